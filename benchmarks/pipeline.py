@@ -1,0 +1,132 @@
+"""Everything around the solving: orchestration, reading, the warehouse and the report."""
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from benchmarks.depots import SITE_WEIGHTS
+from benchmarks.harness import EXAMPLES, example, measure, row, solve
+from hinterland.agenda import derive, model_named
+from schemas.faults import Findings
+from schemas.study import validate
+from tasks.examples import write_example
+from tasks.intake import load_study
+from tasks.reading.folder import read_settings, read_tables
+from tasks.recording import Record
+from tasks.reporting.page import write_report
+from warehouse.publisher import Warehouse
+
+
+def _command(folder: str, *arguments: object) -> float:
+    environment, began = os.environ | {"HINTERLAND_HOME": f"{folder}/home"}, time.perf_counter()
+    subprocess.run(
+        [sys.executable, "-m", "flows", *map(str, arguments)],
+        cwd=folder,
+        env=environment,
+        check=True,
+        capture_output=True,
+    )
+    return time.perf_counter() - began
+
+
+def orchestration() -> None:
+    """The whole command on `valencia`. With every case reused, all that is left is the fixed cost."""
+    with tempfile.TemporaryDirectory() as folder:
+        first, fresh, reused = (
+            _command(folder, "run", EXAMPLES / "valencia", *more) for more in ((), ("--fresh",), ())
+        )
+        quick = [
+            min(_command(folder, *arguments) for _ in range(3)) for arguments in (("--help",), ("sql", "FROM runs"))
+        ]
+    row("first run on a machine", "later runs", "every case reused", "solving alone, one core", "--help", "sql")
+    row(
+        *(f"{seconds:.1f} s" for seconds in (first, fresh, reused, measure(solve, example("valencia")).seconds, *quick))
+    )
+
+
+def _ingest(folder: Path) -> None:
+    record, settings = Record("shipments", "manual"), read_settings(folder, (), findings := Findings())
+    record.raw(sheets := read_tables(folder, settings, findings))
+    record.inputs(validate(settings, sheets, findings))
+    findings.stop_on_errors()
+
+
+def ingest() -> None:
+    """Made-up shipments with dates and times: read, parsed, validated and put into DuckDB."""
+    rng, times = np.random.default_rng(1), []
+    for count in (100_000, 1_000_000):
+        with tempfile.TemporaryDirectory() as name:
+            write_example("valencia", folder := Path(name), as_workbook=False)
+            imports = rng.integers(2, size=count)
+            shipments = {
+                "customer": pl.read_csv(folder / "demand.csv")["customer"].sample(count, with_replacement=True, seed=1),
+                "period": np.datetime64("2026-01-01", "ms")
+                + rng.integers(365 * 86_400, size=count) * np.timedelta64(1, "s"),
+                "imports": imports,
+                "exports": 1 - imports,
+            }
+            pl.DataFrame(shipments).write_csv(folder / "demand.csv", separator=";", datetime_format="%d/%m/%Y %H:%M:%S")
+            times.append(measure(_ingest, folder))
+    row(*times, f"{times[1].seconds / times[0].seconds:.1f}× the time for 10× the rows")
+
+
+def _recorder(*overrides: str) -> Callable[[], Record]:
+    """Solves `valencia` once, and gives a way to record that as a new run."""
+    folder = EXAMPLES / "valencia"
+    study = load_study(folder, *overrides)
+    agenda, sheets = derive(study, Findings()), read_tables(folder, study.settings, Findings())
+    [posed] = agenda.problems
+    shared = (model := model_named(posed.model)).share(posed.problem)
+    batches = [posed.labelled(model.run(posed.problem, case, shared)) for case in posed.cases]
+
+    def recorded() -> Record:
+        record = Record("valencia", "schedule")
+        record.settings(study.settings)
+        record.raw(sheets)
+        record.inputs(study)
+        record.agenda(agenda)
+        record.finish(Findings(), record.plans(batches))
+        return record
+
+    return recorded
+
+
+def ten_years() -> None:
+    """Publishing a run of `valencia`, and the slowest of the manual's queries, with 1 and with 120 runs stored."""
+    manual = (EXAMPLES.parent / "docs" / "warehouse.md").read_text("utf-8")
+    queries, recorded = re.findall(r"```sql\n(.*?)```", manual, re.DOTALL), _recorder()
+    with tempfile.TemporaryDirectory() as folder:
+        warehouse = Warehouse.at(Path(folder, "hinterland.duckdb"))
+        for month in range(1, 121):
+            record, began = recorded(), time.perf_counter()
+            warehouse.keep(record.stage, record.run_id)
+            if month in (1, 120) or month % 17 == 0:
+                warehouse.publish()
+            if month in (1, 120):
+                publishing, slowest = time.perf_counter() - began, 0.0
+                for query in queries:
+                    with warehouse.reading() as connection:
+                        began = time.perf_counter()
+                        connection.execute(query).fetchall()
+                        slowest = max(slowest, time.perf_counter() - began)
+                row(month, f"{warehouse.path.stat().st_size / 1e6:.0f} MB", f"{publishing:.1f} s", f"{slowest:.2f} s")
+
+
+def report() -> None:
+    """The report on `valencia` with nine fronts."""
+    record = _recorder(f"depots.pareto.site_weights={SITE_WEIGHTS}")()
+    with tempfile.TemporaryDirectory() as folder:
+        began = time.perf_counter()
+        write_report(record.stage, record.run_id, path := Path(folder, "report.html"))
+        row(f"{path.stat().st_size / 1e6:.1f} MB", f"{time.perf_counter() - began:.1f} s")
+
+
+BENCHMARKS = (orchestration, ingest, ten_years, report)

@@ -1,0 +1,72 @@
+"""Supply chains and pricing."""
+
+import time
+from dataclasses import asdict, fields
+from itertools import product
+
+import numpy as np
+import polars as pl
+from scipy import stats
+
+from benchmarks.chains import Factors, generate
+from benchmarks.harness import example, measure, row, solve, verdict
+from hinterland.agenda import derive
+from hinterland.notebook import study_from
+from hinterland.solving.direct import Direct
+from hinterland.solving.fronts import limited
+from hinterland.solving.highs import Deadline
+from hinterland.supply_chain.cases import CO2, COST, space_of
+from schemas.faults import Findings
+from schemas.study import Study
+
+# Table 4 of the paper: how each measure moves as each factor goes from low to high.
+PUBLISHED = {
+    "mean_design_distance": "↑↑··↑",
+    "distinct_designs": "↑↑··↑",
+    "lanes_used_share": "·↓··↓",
+    "triangle_covered_share": "↓·↓·↑",
+    "extremes_distance": "·↑··↑",
+}
+
+
+def _afresh(study: Study, limits: list[float]) -> list[float]:
+    direct = Direct(space_of(derive(study, Findings()).problems[0].problem), 1e-4)
+    return [direct.optimise(limited(COST, CO2, limit), Deadline()).value for limit in limits]
+
+
+def front() -> None:
+    """The 22 points of `factories`, against one plain solve for each."""
+    auto = measure(solve, study := example("factories"))
+    afresh = measure(_afresh, study, auto.result["solutions"]["impact_limit"].to_list())
+    assert np.allclose(afresh.result, auto.result["solutions"]["objective"], rtol=2e-4)
+    row(verdict(auto), afresh, f"{afresh.seconds / auto.seconds:.1f}×")
+
+
+def factors() -> None:
+    """Mean at the low level → at the high level, over a half fraction of the 32 combinations; the paper's in brackets."""
+    results = []
+    for seed, levels in enumerate(levels for levels in product((False, True), repeat=5) if sum(levels) % 2):
+        began, chosen = time.perf_counter(), Factors(*levels)
+        solved = solve(study_from({"supply_chain": {"gap": 0.005}}, **generate(chosen, seed)))
+        results.append(asdict(chosen) | solved["fronts"].row(0, named=True))
+        print(chosen, f"{time.perf_counter() - began:.0f} s", flush=True)
+    table, names = pl.DataFrame(results), [field.name for field in fields(Factors)]
+    design = np.c_[table[names].to_numpy() - 0.5, np.ones(table.height)]
+    row("Measure", *names)
+    for measure_name, arrows in PUBLISHED.items():
+        effects, [residual], *_ = np.linalg.lstsq(design, table[measure_name].to_numpy())
+        freedom = table.height - design.shape[1]
+        noise = stats.t.ppf(0.975, freedom) * np.sqrt(residual / freedom * 4 / table.height)
+        cells = [
+            f"{effects[-1] - effect / 2:.3g} → {effects[-1] + effect / 2:.3g} {'·' if abs(effect) < noise else '↑' if effect > 0 else '↓'} ({arrow})"
+            for effect, arrow in zip(effects, arrows, strict=False)
+        ]
+        row(measure_name, *cells)
+
+
+def pricing() -> None:
+    """The whole grid of `grocer`."""
+    row(verdict(measure(solve, example("grocer"))))
+
+
+BENCHMARKS = (front, factors, pricing)

@@ -1,0 +1,63 @@
+"""The command line. Each command imports what it needs when it runs, so that `--help` and `sql` answer at once."""
+
+import io
+import os
+import sys
+
+import typer
+
+from flows.cli import results, studies
+from flows.cli.common import BAD_INPUT, NO_PLAN
+from schemas.faults import StudyError
+from tasks.presenting.terminal import say
+
+app = typer.Typer(
+    help="Plan empty-container depots, dry ports and repositioning from a folder of tables.",
+    epilog="Start with: hinterland init my-study, and then: hinterland run my-study",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    *(studies.init, studies.check, studies.run, studies.serve),
+    *(results.sql, results.runs, results.report, results.compare, results.export, results.publish, results.prune),
+):
+    app.command()(command)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        from hinterland import __version__
+
+        print(f"hinterland {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: bool = typer.Option(
+        False, "--version", callback=_version, is_eager=True, help="Show the version and exit."
+    ),
+) -> None:
+    pass
+
+
+def main() -> None:
+    from warehouse.database import WarehouseError
+
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        app(prog_name="hinterland")
+    except (StudyError, WarehouseError) as error:
+        for fault in getattr(error, "faults", [error]):
+            say(f"error: {fault}")
+        sys.exit(BAD_INPUT)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        say(f"error: {error.filename}: {error.strerror}." if error.filename else f"error: {error}")
+        sys.exit(BAD_INPUT if error.filename else NO_PLAN)

@@ -1,0 +1,153 @@
+"""The commands that take a study."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from flows.cli.common import NO_PLAN, Dask, Overrides, StudyFolder, WarehouseFile, Workers
+from schemas.faults import Findings, StudyError
+from tasks.presenting.terminal import harmless, say, show
+
+MONTHLY = "0 6 1 * *"
+
+
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="A new or empty folder.")],
+    example: Annotated[
+        str, typer.Option(metavar="NAME", help="valencia, carolina, europe, factories or grocer.")
+    ] = "valencia",
+    format: Annotated[Literal["csv", "xlsx"], typer.Option(help="A file for each table, or one workbook.")] = "csv",
+) -> None:
+    """Write an example study to edit."""
+    from tasks.examples import write_example
+
+    write_example(example, folder, as_workbook=format == "xlsx")
+    print(f"Wrote the example {example} to {folder}. Next: hinterland run {folder}")
+
+
+def check(study: StudyFolder, overrides: Overrides = None, warehouse: WarehouseFile = None) -> None:
+    """List every problem in a study, and solve nothing."""
+    from hinterland.agenda import derive, model_named
+    from tasks.intake import gathering, read_study, with_history
+    from tasks.quality import check_quality
+    from warehouse.publisher import Warehouse
+
+    try:
+        with gathering(findings := Findings()):
+            checked, previous = with_history(read_study(study, overrides or (), findings), Warehouse.at(warehouse))
+            check_quality(checked, previous, findings)
+            agenda = derive(checked, findings)
+    finally:
+        for warning in findings.warnings:
+            say(f"warning: {warning}")
+    for name, rows in checked.tables.items():
+        print(harmless(f"{name}: {rows.height:,} rows"))
+    doomed = False
+    for posed in agenda.problems:
+        reason = model_named(posed.model).doubt(posed.problem)
+        doomed |= bool(reason)
+        print(
+            harmless(
+                f"{posed.title}: "
+                + (
+                    f"No plan exists: {reason}"
+                    if reason
+                    else f"{len(posed.cases)} case{'s' * (len(posed.cases) != 1)} to solve"
+                )
+            )
+        )
+    if doomed:
+        raise typer.Exit(NO_PLAN)
+    print(f"No errors, {len(findings.warnings)} warning{'s' * (len(findings.warnings) != 1)}.")
+
+
+def run(
+    study: StudyFolder,
+    overrides: Overrides = None,
+    warehouse: WarehouseFile = None,
+    fresh: Annotated[bool, typer.Option("--fresh", help="Solve every case, also those that have not changed.")] = False,
+    report: Annotated[bool, typer.Option(help="Write the HTML report beside the warehouse.")] = True,
+    workers: Workers = None,
+    dask: Dask = None,
+) -> None:
+    """Solve and audit every case in a study, and publish the plans."""
+    from flows.local_server import prefect_server, stop_on_signals
+    from warehouse.publisher import Warehouse
+
+    stop_on_signals("Stopped. Run it again to carry on from the cases that were finished.")
+    _must_exist(study)
+    (target := Warehouse.at(warehouse)).check()
+    with prefect_server() as wait_for_server:
+        say("Starting up")
+        import great_expectations  # noqa: F401  (It is slow to import, and the server is slow to start.)
+
+        from flows.planning import RunFailed, flush, plan
+
+        wait_for_server()
+        try:
+            outcome = plan(
+                str(study), str(target.path), overrides, fresh=fresh, report=report, workers=workers, dask=dask
+            )
+        except RunFailed as failure:
+            outcome = failure.outcome
+        finally:
+            flush()
+    show(outcome.summary)
+    print(f"\nRun {outcome.run_id}" + (f" is in {target.path}" if outcome.published else " is not published"))
+    if outcome.report:
+        print(f"Report: {outcome.report}")
+    for trouble in outcome.troubles:
+        say(f"error: {trouble}")
+    if outcome.troubles:
+        raise typer.Exit(NO_PLAN)
+
+
+def serve(
+    study: StudyFolder,
+    overrides: Overrides = None,
+    warehouse: WarehouseFile = None,
+    cron: Annotated[str, typer.Option(metavar="SCHEDULE", help="When to replan, in UTC.")] = MONTHLY,
+    settle: Annotated[
+        float, typer.Option(min=0, metavar="SECONDS", help="How long expert data must stay unchanged.")
+    ] = 5,
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, metavar="N", help="For the local Prefect server; 0 takes a free one.")
+    ] = 0,
+    watch_only: Annotated[
+        bool, typer.Option("--watch-only", help="Only emit the event, for the deployments of prefect.yaml.")
+    ] = False,
+    workers: Workers = None,
+    dask: Dask = None,
+) -> None:
+    """Replan monthly, and whenever new expert data arrives."""
+    import os
+
+    from flows.local_server import prefect_server, stop_on_signals
+    from flows.schedule import last_due
+    from tasks.reading.folder import study_folder
+    from warehouse.publisher import Warehouse
+
+    stop_on_signals("Stopped.")
+    folder = study_folder(study)
+    last_due(cron)
+    (target := Warehouse.at(warehouse)).check()
+    if watch_only and not os.environ.get("PREFECT_API_URL"):
+        raise StudyError("--watch-only sends its events to the server at PREFECT_API_URL, which is not set.")
+    with prefect_server(lasting=True, port=port) as wait_for_server:
+        from flows.serving import Service
+
+        service = Service(folder, target, overrides or [], settle)
+        print(f"Prefect: {wait_for_server().removesuffix('/api')}", flush=True)
+        if watch_only:
+            service.watch()
+        else:
+            service.serve(cron, workers, dask)
+
+
+def _must_exist(study: Path) -> None:
+    """Spares a mistyped path the wait for a server."""
+    if not ((study.parent if study.is_file() else study) / "study.toml").is_file():
+        from tasks.reading.folder import study_folder
+
+        study_folder(study)

@@ -1,0 +1,138 @@
+"""The Prefect server behind a command: the one that `PREFECT_API_URL` names, or else one of our own."""
+
+import itertools
+import os
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from importlib.metadata import version
+from pathlib import Path
+
+import httpx
+import psutil
+from filelock import FileLock, Timeout
+
+from schemas.faults import StudyError
+
+STARTUP_SECONDS = 240
+
+_flow_runs: list[str] = []
+
+
+def home() -> Path:
+    return Path(os.environ.get("HINTERLAND_HOME") or Path.home() / ".hinterland")
+
+
+@contextmanager
+def prefect_server(*, lasting: bool = False, port: int = 0) -> Iterator[Callable[[], str]]:
+    """Enter this before importing Prefect. Gives a function that waits until the server is up and returns its URL."""
+    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+    os.environ.setdefault("PREFECT_LOGGING_INTERNAL_LEVEL", "CRITICAL")
+    if url := os.environ.get("PREFECT_API_URL"):
+        yield lambda: _reachable(url)
+        return
+    with ExitStack() as stack:
+        try:
+            folder = _free_folder(home() / ("serve" if lasting else "run"), stack)
+            log = stack.enter_context((folder / "server.log").open("wb"))
+        except OSError as error:
+            raise StudyError(
+                f"Prefect's state cannot be kept in {home()}: {error.strerror}. Set HINTERLAND_HOME."
+            ) from None
+        ready = folder / f"ready-{version('prefect')}"
+        if not ready.exists():  # A first start that was cut short leaves a database that never opens.
+            for leftover in (*folder.glob("prefect.db*"), *folder.glob("ready-*"), *folder.glob("memo_store.toml")):
+                leftover.unlink()
+        _keep_apart(folder)
+        command = [sys.executable, "-P", "-m", "flows.server_process", str(port), "lasting" if lasting else "brief"]
+        server = subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=log, start_new_session=True
+        )
+        stack.callback(_stop, server)
+        assert server.stdout is not None
+        os.environ["PREFECT_API_URL"] = url = server.stdout.readline().decode().strip()
+        yield lambda: _wait_for(server, url, ready)
+
+
+def _free_folder(parent: Path, stack: ExitStack) -> Path:
+    """Commands that run at once each get a database of their own."""
+    for number in itertools.count(1):
+        folder = parent / str(number)
+        folder.mkdir(parents=True, exist_ok=True)
+        with suppress(Timeout):
+            stack.enter_context(FileLock(folder / "lock", timeout=0))
+            break
+    return folder
+
+
+def _keep_apart(folder: Path) -> None:
+    for name in [
+        name for name in os.environ if name.startswith(("PREFECT_API_", "PREFECT_PROFILE", "PREFECT_SERVER_DATABASE_"))
+    ]:
+        del os.environ[name]
+    os.environ["PREFECT_HOME"] = str(folder)
+    for name in ("NO_PROXY", "no_proxy"):
+        os.environ[name] = ",".join(filter(None, [os.environ.get(name), "127.0.0.1"]))
+
+
+def _reachable(url: str) -> str:
+    try:
+        httpx.get(f"{url.rstrip('/')}/health", timeout=20)
+    except (httpx.ConnectError, httpx.TimeoutException, httpx.UnsupportedProtocol, httpx.InvalidURL) as error:
+        if "CERTIFICATE" not in str(error):  # Prefect's own client has the user's settings for that.
+            raise StudyError(f"No Prefect server answers at PREFECT_API_URL={url}. Start it, or unset that.") from None
+    return url
+
+
+def _wait_for(server: subprocess.Popen[bytes], url: str, ready: Path) -> str:
+    deadline = time.monotonic() + STARTUP_SECONDS
+    with httpx.Client(timeout=1, trust_env=False) as client:
+        while url and server.poll() is None and time.monotonic() < deadline:
+            with suppress(httpx.HTTPError):
+                client.get(f"{url}/health").raise_for_status()
+                ready.touch()
+                return url
+            time.sleep(0.1)
+    if url:
+        ready.unlink(missing_ok=True)
+    log = ready.with_name("server.log")
+    last_words = log.read_text(errors="replace").strip().rpartition("\n")[2]
+    raise StudyError(f"The local Prefect server did not start: {last_words or 'it took too long'}. See {log}.")
+
+
+def _stop(server: subprocess.Popen[bytes]) -> None:
+    server.terminate()
+    with suppress(subprocess.TimeoutExpired):
+        server.wait(5)
+    server.kill()
+    server.communicate()
+
+
+def note_flow_run() -> None:
+    from prefect.runtime import flow_run
+
+    _flow_runs.append(str(flow_run.id))
+
+
+def stop_on_signals(farewell: str) -> None:
+    """Ctrl-C ends everything at once. That is safe at any moment, so there is no need to wait for the solvers."""
+
+    def stop(number: int, frame: object) -> None:
+        signal.signal(number, signal.SIG_IGN)
+        for run in _flow_runs:
+            with suppress(Exception):
+                state = {"state": {"type": "CANCELLED", "message": "Interrupted"}, "force": True}
+                httpx.post(f"{os.environ['PREFECT_API_URL']}/flow_runs/{run}/set_state", json=state, timeout=1)
+        children = psutil.Process().children(recursive=True)
+        for child in children:
+            with suppress(psutil.Error):
+                child.kill()
+        psutil.wait_procs(children, timeout=1)
+        os.write(2, f"\n{farewell}\n".encode())
+        os._exit(128 + number)
+
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, stop)

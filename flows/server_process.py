@@ -1,0 +1,31 @@
+"""A Prefect server on 127.0.0.1 that lives no longer than the process that started it."""
+
+import os
+import socket
+import sys
+import threading
+
+
+def main(port: int, lasting: bool) -> None:
+    """Prints its port once it has one. A lasting server also runs the scheduler, the automations and the UI."""
+    listener = socket.create_server(("127.0.0.1", port))
+    address = f"http://127.0.0.1:{listener.getsockname()[1]}/api"
+    print(address, flush=True)
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    os.environ |= {"PREFECT_API_URL": address, "PREFECT_UI_ENABLED": str(lasting)}
+
+    def end_with_parent() -> None:
+        os.read(sys.stdin.fileno(), 1)  # The pipe closes however the parent ends, even if it is killed.
+        os._exit(0)
+
+    threading.Thread(target=end_with_parent, daemon=True).start()
+
+    import uvicorn
+    from prefect.server.api.server import create_app
+
+    app = create_app(ephemeral=not lasting, final=True)
+    uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="on", timeout_graceful_shutdown=1)).run([listener])
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]), sys.argv[2] == "lasting")

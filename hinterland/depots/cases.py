@@ -1,0 +1,172 @@
+"""The depot cases, and the series of goals that solves each."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from hinterland.depots.infeasibility import explain
+from hinterland.depots.memberships import LEVELS, Range, compromises, membership_goal, satisfaction_goal, satisfy
+from hinterland.depots.plans import Plans
+from hinterland.depots.problem import OBJECTIVES, DepotProblem
+from hinterland.depots.shared import Network, Shared, combined_impact, three_objectives, two_objectives
+from hinterland.results import OUT_OF_TIME, Case, Solution, Status
+from hinterland.solving.front_measures import with_measures
+from hinterland.solving.fronts import Front, limited
+from hinterland.solving.goals import Goal, Optimiser, Result, break_ties, no_worse, refine
+from hinterland.solving.highs import Deadline
+from hinterland.solving.program import Program
+from schemas.priorities import parse_priority
+
+COST = {"cost": 1.0}
+PARTS_OF_A_STEP = 5
+
+
+def cases(problem: DepotProblem) -> list[Case]:
+    settings = problem.settings
+    found = [Case(f"min_{objective}") for objective in problem.objectives]
+    if "existing" in problem.depots["status"]:
+        found.append(Case("baseline"))
+    found += [Case(label) for label in settings.priorities]
+    if settings.compromise:
+        found.append(Case("compromise", {"site_weight": float(settings.compromise.site_weight)}))
+    if settings.pareto:
+        found += [Case("pareto", {"site_weight": float(weight)}) for weight in settings.pareto.site_weights]
+    return found
+
+
+def solve(problem: DepotProblem, case: Case, shared: Shared) -> list[Solution]:
+    if case.label == "pareto":
+        assert shared.nominal is not None
+        return _front(problem, case, shared.nominal)
+    if case.label == "compromise":
+        return _compromise(problem, case, shared)
+    if case.label in problem.settings.priorities:
+        return [_priority(problem, case, shared)]
+    return [_optimum(problem, case, shared.tolerant)]
+
+
+def _existing(problem: DepotProblem) -> np.ndarray:
+    return problem.depots["status"].eq_missing("existing").to_numpy().astype(float)
+
+
+def _optimum(problem: DepotProblem, case: Case, network: Network) -> Solution:
+    deadline, first = Deadline(problem.settings.time_limit), case.label.removeprefix("min_")
+    if case.label == "baseline":
+        # The shared cuts may rest on the planner's controls, which do not bind the baseline.
+        network, first = Network(network.space.with_design(_existing(problem)), network.structure), "cost"
+    optimiser = network.optimiser(problem.settings)
+    order = [{name: 1.0} for name in sorted(problem.objectives, key=lambda name: name != first)]
+    result = break_ties(optimiser, optimiser.optimise(Goal(order[0]), deadline), order, deadline)
+    if not result.status.has_plan:
+        return _no_plan(problem, case, result.status, deadline.spent)
+    result = _least_overload(problem, optimiser, result, deadline)
+    result = replace(result, value=result[order[0]], bound=min(result.bound, result[order[0]]))
+    return Plans(problem, network.space).solution(case, result, deadline.spent)
+
+
+def _priority(problem: DepotProblem, case: Case, shared: Shared) -> Solution:
+    deadline, ranges = Deadline(problem.settings.time_limit), shared.ranges
+    optimiser = shared.tolerant.optimiser(problem.settings)
+    result = Result(ranges[0].status)
+    if result.status.has_plan:
+        result = satisfy(optimiser, ranges, parse_priority(case.label), deadline)
+    if not result.status.has_plan:
+        return _no_plan(problem, case, result.status, deadline.spent)
+    kpis = {"satisfaction": -result.value} | {level: result.measures[level] for level in LEVELS}
+    result = _least_overload(problem, optimiser, result, deadline)
+    return _fuzzy(Plans(problem, shared.tolerant.space), case, result, ranges, kpis, deadline.spent)
+
+
+def _compromise(problem: DepotProblem, case: Case, shared: Shared) -> list[Solution]:
+    settings, ranges = problem.settings, shared.compromise_ranges
+    assert settings.compromise is not None
+    if not ranges[0].status.has_plan:
+        return [_no_plan(problem, case, ranges[0].status, 0)]
+    optimiser, plans = shared.tolerant.optimiser(settings), Plans(problem, shared.tolerant.space)
+    solutions = []
+    for floor, result, deadline in compromises(optimiser, ranges, settings.compromise.step, settings.time_limit):
+        point = Case(case.label, {**case.parameters, "membership_floor": floor})
+        if result.status.has_plan:
+            result = _least_overload(problem, optimiser, result, deadline)
+            result = replace(result, value=-sum(each.membership(result) for each in ranges))
+            solutions.append(_fuzzy(plans, point, result, ranges, {}, deadline.spent))
+        else:
+            solutions.append(_no_plan(problem, point, result.status, deadline.spent))
+    return solutions
+
+
+def _fuzzy(
+    plans: Plans, case: Case, result: Result, ranges: Sequence[Range], kpis: dict[str, float], seconds: float
+) -> Solution:
+    """A solution whose goal was a maximum, with its memberships and the ranges that they rest on."""
+    for each in ranges:
+        kpis[f"membership_{each.name}"] = each.membership(result)
+        kpis |= {f"best_{each.name}": each.best, f"worst_{each.name}": each.worst}
+    status = max(result.status, *(each.status for each in ranges), key=list(Status).index)
+    maximum = replace(result, status=status, value=-result.value, bound=-min(result.bound, result.value))
+    return plans.solution(case, maximum, seconds, kpis)
+
+
+def _least_overload(problem: DepotProblem, optimiser: Optimiser, result: Result, deadline: Deadline) -> Result:
+    """Step 3: with no objective worse, use the least capacity above nominal."""
+    if not result.measures.get("overload"):
+        return result
+    goal = Goal({"overload": 1.0}, no_worse(result, *three_objectives().values()), constant=-problem.depots.height)
+    return refine(optimiser, result, goal, deadline)
+
+
+def _front(problem: DepotProblem, case: Case, network: Network) -> list[Solution]:
+    settings, pareto = problem.settings, problem.settings.pareto
+    assert pareto is not None
+    front = Front(
+        network.optimiser(settings), COST, combined_impact(case.parameters["site_weight"]), settings.time_limit
+    )
+    if pareto.impact_limits:
+        points = front.at(pareto.impact_limits)
+    else:
+        points = front.trace(lambda top, _: top * (1 - np.arange(0, 1, pareto.step)), PARTS_OF_A_STEP)
+    plans, solutions = Plans(problem, network.space), []
+    least = front.least_impact() if any(point.result.status is Status.INFEASIBLE for point in points) else None
+    for point in points:
+        at = Case(case.label, {**case.parameters, "impact_limit": point.limit})
+        if point.result.status.has_plan:
+            solutions.append(plans.solution(at, point.result, point.seconds))
+        elif least and least.status.has_plan and point.result.status is Status.INFEASIBLE:
+            message = f"No plan exists: the impact limit is {point.limit:,.10g}, but the least is {least.value:,.10g}."
+            solutions.append(Solution.without_plan(at, Status.INFEASIBLE, message, point.seconds))
+        else:
+            solutions.append(_no_plan(problem, at, point.result.status, point.seconds))
+    return with_measures(solutions, "impact", problem.lanes.height)
+
+
+def _no_plan(problem: DepotProblem, case: Case, status: Status, seconds: float) -> Solution:
+    if status is not Status.INFEASIBLE:
+        return Solution.without_plan(case, status, OUT_OF_TIME, seconds)
+    design = _existing(problem) if case.label == "baseline" else None
+    return Solution.without_plan(case, status, explain(problem, _tolerance(problem, case), design), seconds)
+
+
+def _tolerance(problem: DepotProblem, case: Case) -> float:
+    return 1.0 if case.label == "pareto" else problem.settings.capacity_tolerance
+
+
+def program(problem: DepotProblem, case: Case, kpis: Mapping[str, float]) -> Program:
+    """The case's first step. Where that is a maximum, the program minimises its negative."""
+    space = Network.of(problem, _tolerance(problem, case)).space
+    weight, limit = case.parameters.get("site_weight", 0.0), case.parameters.get("impact_limit")
+    objectives = two_objectives(weight) if case.label == "compromise" else three_objectives()
+    ranges = [
+        Range(name, terms, kpis[f"best_{name}"], kpis[f"worst_{name}"], Status.OPTIMAL)
+        for name, terms in objectives.items()
+        if f"best_{name}" in kpis
+    ]
+    if case.label == "baseline":
+        return space.with_design(_existing(problem)).stating(Goal(COST))
+    if case.label == "pareto":
+        return space.stating(limited(COST, combined_impact(weight), limit))
+    if case.label == "compromise":
+        return space.stating(membership_goal(ranges, [case.parameters.get("membership_floor")] * len(ranges)))
+    if case.label.removeprefix("min_") in OBJECTIVES and case.label not in problem.settings.priorities:
+        return space.stating(Goal({case.label.removeprefix("min_"): 1.0}))
+    return space.stating(satisfaction_goal(ranges, parse_priority(case.label)))

@@ -1,0 +1,132 @@
+"""Fuzzy goals: each objective's membership falls from 1 at its best value to 0 at its worst."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from hinterland.depots.problem import OBJECTIVES
+from hinterland.results import Status
+from hinterland.solving.goals import Goal, Limit, Optimiser, Result, Terms, break_ties, no_worse, refine
+from hinterland.solving.highs import Deadline
+from schemas.priorities import Priority
+from schemas.settings.depots import Depots
+
+LEVELS = tuple(f"level_{name}" for name in OBJECTIVES)
+
+
+@dataclass(frozen=True)
+class Range:
+    name: str
+    terms: Terms
+    best: float
+    worst: float
+    status: Status
+    """Whether both ends are proven, or why there are none."""
+
+    @property
+    def width(self) -> float:
+        """0 where best and worst differ by rounding alone."""
+        return self.worst - self.best if self.worst - self.best > 1e-8 * abs(self.worst) + 1e-9 else 0.0
+
+    def membership(self, result: Result) -> float:
+        return (self.worst - result[self.terms]) / self.width if self.width else 1.0
+
+    def at_least(self, level: str | float) -> tuple[Limit, ...]:
+        """membership ≥ a level, which is a number or the name of a variable."""
+        if not self.width:
+            return ()
+        if isinstance(level, str):
+            return (Limit({**self.terms, level: self.width}, self.worst),)
+        return (Limit(self.terms, self.worst - level * self.width),)
+
+
+def find_ranges(optimiser: Optimiser, objectives: Mapping[str, Terms], settings: Depots) -> list[Range]:
+    def least(terms: Terms, gap: float | None = None) -> Result:
+        deadline = Deadline(settings.time_limit)
+        found = optimiser.optimise(Goal(terms, gap=gap), deadline)
+        order = [terms, *(other for other in objectives.values() if other is not terms)]
+        return break_ties(optimiser, found, order, deadline) if settings.worst == "payoff" else found
+
+    def greatest(terms: Terms, gap: float | None = None) -> Result:
+        negated = {name: -weight for name, weight in terms.items()}
+        return optimiser.optimise(Goal(negated, gap=gap), Deadline(settings.time_limit))
+
+    def ranges(gap: float | None) -> tuple[list[Range], float]:
+        """The ranges, and the most by which an end may be off, as a share of its range."""
+        bests = [least(terms, gap) for terms in objectives.values()]
+        found, doubt = [], 0.0
+        for (name, terms), best in zip(objectives.items(), bests, strict=True):
+            others = bests if settings.worst == "payoff" or not best.status.has_plan else [best, greatest(terms, gap)]
+            status = max((end.status for end in others), key=list(Status).index)
+            if not status.has_plan:
+                return [Range(name, terms, 0, 0, status)], 0.0
+            found.append(Range(name, terms, best[terms], max(end[terms] for end in others), status))
+            unproven = sum(end.value - end.bound for end in ([best] if settings.worst == "payoff" else others))
+            doubt = max(
+                doubt, unproven / (found[-1].width or max(1e-8 * abs(best.value), 1e-9) / max(settings.gap, 1e-9))
+            )
+        return found, doubt
+
+    found, doubt = ranges(None)
+    # A gap that is small against an objective may be large against its range, and so against the memberships.
+    proven = all(each.status is Status.OPTIMAL for each in found)
+    return ranges(0.0)[0] if proven and doubt > 2 * settings.gap else found
+
+
+def satisfaction_goal(ranges: Sequence[Range], priority: Priority) -> Goal:
+    levels = dict(zip(OBJECTIVES, LEVELS, strict=True))
+    limits = [limit for each in ranges for limit in each.at_least(levels[each.name])]
+    limits += [Limit({levels[name]: -weight for name, weight in rule.items()}, 0) for rule in priority.rules]
+    return Goal({levels[name]: -weight for name, weight in priority.weights.items()}, tuple(limits))
+
+
+def membership_goal(ranges: Sequence[Range], floors: Sequence[float | None]) -> Goal:
+    """Maximise the sum of memberships, each at or above its floor."""
+    terms = {name: weight / each.width for each in ranges if each.width for name, weight in each.terms.items()}
+    constant = -sum(each.worst / each.width if each.width else 1.0 for each in ranges)
+    limits = (each.at_least(floor) for each, floor in zip(ranges, floors, strict=True) if floor is not None)
+    return Goal(terms, tuple(limit for own in limits for limit in own), constant)
+
+
+def satisfy(optimiser: Optimiser, ranges: Sequence[Range], priority: Priority, deadline: Deadline) -> Result:
+    """Steps 1 and 2: the most satisfaction and, keeping its levels, the greatest sum of memberships."""
+    first = optimiser.optimise(satisfaction_goal(ranges, priority), deadline)
+    if not first.status.has_plan:
+        return first
+    levels = {level: first.measures[level] for level in LEVELS}
+    floors = [min(level, each.membership(first)) for level, each in zip(levels.values(), ranges, strict=True)]
+    second = refine(optimiser, first, membership_goal(ranges, floors), deadline)
+    second = _settle_rangeless(optimiser, ranges, second, deadline)
+    return replace(second, measures={**second.measures, **levels})
+
+
+def _settle_rangeless(optimiser: Optimiser, ranges: Sequence[Range], result: Result, deadline: Deadline) -> Result:
+    """An objective with no range in the payoff table can still be worse than it need be."""
+    for each in ranges:
+        if not each.width and result[each.terms] > each.worst * (1 + 1e-8) + 1e-9:
+            goal = Goal(each.terms, no_worse(result, *(other.terms for other in ranges)))
+            result = refine(optimiser, result, goal, deadline)
+    return result
+
+
+def compromises(
+    optimiser: Optimiser, ranges: Sequence[Range], step: float, time_limit: float | None
+) -> Iterator[tuple[float, Result, Deadline]]:
+    """Each floor α, from the greatest that both memberships reach, with the best plan that keeps to it."""
+    deadline, level = Deadline(time_limit), LEVELS[0]
+    balanced = optimiser.optimise(Goal({level: -1}, tuple(x for r in ranges for x in r.at_least(level))), deadline)
+    free = optimiser.optimise(membership_goal(ranges, [None, None]), Deadline(time_limit))
+    if not (balanced.status.has_plan and free.status.has_plan):
+        yield 0.0, free if balanced.status.has_plan else balanced, deadline
+        return
+    top, last = (max(min(*(each.membership(plan) for each in ranges), 1.0), 0.0) for plan in (balanced, free))
+    earlier = None
+    for count in range(int(1 / step) + 2):
+        floor, deadline = max(top - count * step, 0.0), Deadline(time_limit)
+        result = earlier = optimiser.optimise(membership_goal(ranges, [floor, floor]), deadline, near=earlier)
+        if result.status.has_plan:
+            result = _settle_rangeless(optimiser, ranges, result, deadline)
+        if result.status is Status.OPTIMAL and Status.FEASIBLE in (balanced.status, free.status):
+            result = replace(result, status=Status.FEASIBLE)
+        yield floor, result, deadline
+        if floor <= last + 1e-9:
+            return

@@ -1,0 +1,178 @@
+"""Recomputes every scenario's balances, limits and cost from its rows, and the objective from those costs."""
+
+import numpy as np
+import polars as pl
+
+from hinterland.auditing import Ledger
+from hinterland.dry_ports.problem import DryPortProblem
+from hinterland.results import Solution
+
+_LANE = ["origin", "destination", "mode"]
+_RATES = {
+    "stock": "holding_cost",
+    "leased": "lease_cost",
+    "returned": "lease_return_cost",
+    "on_lease": "lease_period_cost",
+    "imported": "import_cost",
+    "exported": "export_cost",
+    "backlog_imports": "backorder_cost",
+    "backlog_exports": "backorder_cost",
+}
+
+
+class DryPortAudit:
+    """Arrays are by scenario, site and period."""
+
+    def __init__(self, problem: DryPortProblem) -> None:
+        self.problem, self.sites, self.settings = problem, problem.sites, problem.settings
+        self.shape = (len(problem.scenarios), problem.sites.height, problem.periods)
+        kinds = problem.sites["kind"].to_numpy()
+        self.customer, self.dry_port, self.seaport = (kinds == kind for kind in ("customer", "dry_port", "seaport"))
+        self.scale = max(1.0, float(problem.scenarios.demand.max(initial=0)) * 0.1)
+
+    def __call__(self, solution: Solution) -> list[str]:
+        ledger, rows = Ledger(), solution.evidence["sites"]
+        flows = solution.evidence["flows"].join(self.problem.lanes.rename({"cost": "laden_cost"}), on=_LANE)
+        if flows.height != solution.evidence["flows"].height or not flows["period"].is_between(1, self.shape[2]).all():
+            return ["it uses a lane or a period that does not exist"]
+        flows = flows.with_columns(arrival=pl.col("period") + pl.col("lead_time"))
+        held = {name: self._gather(rows, "site", "period", name) for name in rows.columns[3:]}
+        opened = solution.tables["open_sites"]["site"].to_list()
+        ledger.at_most(
+            "the negative of an amount",
+            -np.array([flows["boxes"].to_numpy().min(initial=0), *map(np.min, held.values())]),
+            0,
+        )
+        self._check_design(ledger, opened, solution.tables["links"], flows)
+        self._check_lanes(ledger, flows)
+        self._check_laden(ledger, flows, held)
+        self._check_empties(ledger, flows, held, opened)
+        self._check_costs(ledger, solution, flows, held, opened)
+        ledger.proof(solution, self.settings.gap)
+        return ledger.faults
+
+    def _column(self, name: str, blank: float = 0.0) -> np.ndarray:
+        return self.sites[name].fill_null(blank).to_numpy()[:, None]
+
+    def _scenario(self, rows: pl.DataFrame) -> np.ndarray:
+        return rows["scenario"].cast(pl.Enum(self.problem.scenarios.names)).to_physical().to_numpy()
+
+    def _gather(self, rows: pl.DataFrame, site: str, period: str, value: str = "boxes") -> np.ndarray:
+        rows = rows.filter(pl.col(period) <= self.shape[2])
+        place = rows[site].cast(pl.Enum(self.sites["id"])).to_physical().to_numpy()
+        cells = np.ravel_multi_index((self._scenario(rows), place, rows[period].to_numpy() - 1), self.shape)
+        return np.bincount(cells, rows[value].to_numpy(), int(np.prod(self.shape))).reshape(self.shape).astype(float)
+
+    def _in_and_out(self, flows: pl.DataFrame, cargo: str) -> tuple[np.ndarray, np.ndarray]:
+        own = flows.filter(cargo=cargo)
+        return self._gather(own, "destination", "arrival"), self._gather(own, "origin", "period")
+
+    def _check_design(self, ledger: Ledger, opened: list[str], links: pl.DataFrame, flows: pl.DataFrame) -> None:
+        ports, pairs = self.problem.dry_ports, set(links["origin", "destination"].rows())
+        ledger.forced(opened, dict(ports["id", "force"].rows()))
+        ledger.controls(opened, ports.filter(status="existing")["id"].to_list(), self.settings)
+        closed = set(ports["id"]) - set(opened)
+        ledger.require(all(closed.isdisjoint(pair) for pair in pairs), "a link ends at a closed dry port")
+        ledger.require(
+            {*opened, *self.problem.ids("customer")} <= set(links["destination"]), "a site has no link towards the sea"
+        )
+        for cargo, origin, destination in flows["cargo", "origin", "destination"].unique().rows():
+            inland, seaward = (origin, destination) in pairs, (destination, origin) in pairs
+            allowed = {"inbound": inland, "outbound": seaward, "empty": inland or seaward}[cargo]
+            ledger.require(allowed, f"{cargo} boxes go from {origin} to {destination} without a link")
+
+    def _check_lanes(self, ledger: Ledger, flows: pl.DataFrame) -> None:
+        to_sea = (pl.col("cargo") == "outbound") & pl.col("destination").is_in(self.problem.ids("seaport"))
+        ledger.require(
+            flows.filter(pl.col("arrival") > self.shape[2], ~to_sea).is_empty(), "a move arrives after the horizon"
+        )
+        loads = (
+            flows.drop_nulls("capacity")
+            .group_by("scenario", *_LANE, "period")
+            .agg(pl.col("boxes").sum(), pl.col("capacity").first())
+        )
+        ledger.at_most("a lane's load", loads["boxes"].to_numpy(), loads["capacity"].to_numpy(), self.scale)
+
+    def _check_laden(self, ledger: Ledger, flows: pl.DataFrame, held: dict[str, np.ndarray]) -> None:
+        for place, (way, cargo) in enumerate((("imports", "inbound"), ("exports", "outbound"))):
+            arriving, leaving = self._in_and_out(flows, cargo)
+            ledger.equal(
+                f"the {cargo} boxes leaving a dry port",
+                leaving[:, self.dry_port],
+                arriving[:, self.dry_port],
+                self.scale,
+            )
+            backlog = held[f"backlog_{way}"]
+            settled = (leaving if place else arriving) + held[f"rejected_{way}"] + np.diff(backlog, prepend=0)
+            due = self.problem.scenarios.demand[:, place]
+            ledger.equal(f"the {way} served, rejected or owed", settled[:, self.customer], due, self.scale)
+            ledger.equal("the last backlog", backlog[..., -1], 0, self.scale)
+
+    def _check_empties(
+        self, ledger: Ledger, flows: pl.DataFrame, held: dict[str, np.ndarray], opened: list[str]
+    ) -> None:
+        arriving, leaving = self._in_and_out(flows, "empty")
+        handling = dict(self.sites.filter(self.customer)["id", "handling_periods"].rows())
+
+        def at_customers(cargo: str, end: str, period: pl.Expr) -> np.ndarray:
+            own = flows.filter(pl.col(end).is_in(list(handling)), cargo=cargo)
+            timed = own.with_columns(handling=pl.col(end).replace_strict(handling, return_dtype=pl.Int64)).with_columns(
+                when=period
+            )
+            return self._gather(timed, end, "when")
+
+        unpacked = at_customers("inbound", "destination", pl.col("arrival") + pl.col("handling"))
+        packed = at_customers("outbound", "origin", (pl.col("period") - pl.col("handling")).clip(lower_bound=1))
+        in_use = (~self.dry_port | self.sites["id"].is_in(opened).to_numpy())[:, None]
+        gained = held["leased"] - held["returned"] + held["imported"] - held["exported"] + unpacked - packed
+        stock = self._column("initial_stock") * in_use + (arriving - leaving + gained).cumsum(axis=-1)
+        ledger.equal("a site's stock", held["stock"], stock, self.scale)
+        ledger.at_most(
+            "a site's stock", held["stock"], np.where(in_use, self._column("storage_capacity", np.inf), 0), self.scale
+        )
+        ledger.equal(
+            "the boxes on lease", held["on_lease"], (held["leased"] - held["returned"]).cumsum(axis=-1), self.scale
+        )
+        ledger.equal("leasing outside dry ports", (held["leased"] + held["returned"])[:, ~self.dry_port], 0)
+        ledger.equal("shipping outside seaports", (held["imported"] + held["exported"])[:, ~self.seaport], 0)
+        next_laden = np.zeros(self.shape)
+        next_laden[..., :-1] = self._in_and_out(flows, "outbound")[1][..., 1:]
+        cover = np.where(
+            self.customer[:, None],
+            self.settings.customer_stock_cover * (leaving + next_laden),
+            self.settings.stock_cover * leaving,
+        )
+        ledger.at_most("the stock needed as cover", cover, held["stock"], self.scale)
+        if not self.settings.export_surplus:
+            ledger.at_most(
+                "a seaport's exports", held["exported"].sum(axis=-1), held["imported"].sum(axis=-1), self.scale
+            )
+
+    def _check_costs(
+        self, ledger: Ledger, solution: Solution, flows: pl.DataFrame, held: dict[str, np.ndarray], opened: list[str]
+    ) -> None:
+        chance, stated = self.problem.scenarios.probability, solution.tables["scenario_kpis"]
+        paid = flows.select(
+            pl.col("boxes") * pl.when(cargo="empty").then("empty_cost").otherwise("laden_cost")
+        ).to_series()
+        transport = np.bincount(self._scenario(flows), paid.to_numpy(), len(chance))
+        at_sites = sum(held[name] * self._column(rate) for name, rate in _RATES.items())
+        rejected = (held["rejected_imports"] + held["rejected_exports"]) * solution.parameters["rejection_cost"]
+        costs = transport + (at_sites + rejected).sum(axis=(1, 2))
+        ledger.equal("a scenario's operating cost", stated.filter(kpi="operating_cost")["value"].to_numpy(), costs)
+        links = self.problem.links.join(solution.tables["links"], on=["origin", "destination"], how="semi")
+        design = float(self.sites.filter(pl.col("id").is_in(opened))["fixed_cost"].sum()) + float(links["cost"].sum())
+        ledger.kpis(solution, {"cost": design + chance @ costs, "transport_cost": float(chance @ transport)})
+        expected = solution.tables["flows"]
+        ledger.equal("the expected flows' cost", expected["cost"].to_numpy().sum(), chance @ transport)
+        ledger.equal(
+            "the expected flow",
+            expected["boxes"].to_numpy().sum(),
+            chance[self._scenario(flows)] @ flows["boxes"].to_numpy(),
+        )
+        # The mean of θ is best at the costs' own mean or at one of the costs above it, so try them all.
+        levels = np.append(costs[costs > chance @ costs], chance @ costs)
+        robust = min(
+            level + 2 * solution.parameters["risk_weight"] * chance @ np.maximum(costs - level, 0) for level in levels
+        )
+        ledger.equal("the objective", solution.objective, design + robust)

@@ -1,0 +1,88 @@
+"""Designs as vectors, dry ports first and then links, and what is known of each."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from hinterland.dry_ports.problem import DryPortProblem
+from hinterland.dry_ports.recourse import Operations, Prices, Recourse
+from hinterland.dry_ports.robust import robust_cost
+from hinterland.results import Status
+from hinterland.solving.highs import Deadline
+
+
+def leaders(problem: DryPortProblem) -> np.ndarray:
+    """For each switch, the one that it follows; one past the last switch stands for "always on".
+
+    A link that costs nothing does no harm, so it opens with its dry port. Any other switch follows itself.
+    """
+    ports = {port: place for place, port in enumerate(problem.ids("dry_port"))}
+    always = len(ports) + problem.links.height
+    links = [
+        len(ports) + place if cost else ports.get(origin, ports.get(destination, always))
+        for place, (origin, destination, cost) in enumerate(problem.links.rows())
+    ]
+    return np.array([*ports.values(), *links], int)
+
+
+@dataclass(frozen=True)
+class Plan:
+    design: np.ndarray
+    operations: Sequence[Operations]
+    """One for each scenario."""
+
+    @property
+    def costs(self) -> np.ndarray:
+        return np.array([each.cost for each in self.operations])
+
+    def objective(self, problem: DryPortProblem, risk_weight: float) -> float:
+        operating, _ = robust_cost(self.costs, problem.scenarios.probability, risk_weight)
+        return float(problem.design_costs @ self.design) + operating
+
+
+@dataclass
+class Knowledge:
+    """What one search hands on to the next. It all stays true as λ or ν rises, but for plans that reject boxes."""
+
+    prices: list[Prices] = field(default_factory=list)
+    plans: list[Plan] = field(default_factory=list)
+    bound: float = 0.0
+    """No design is better than this."""
+
+    def copy(self) -> "Knowledge":
+        return Knowledge(list(self.prices), list(self.plans), self.bound)
+
+    def for_dearer_rejection(self) -> "Knowledge":
+        plans = [plan for plan in self.plans if not any(each.rejects for each in plan.operations)]
+        return Knowledge(list(self.prices), plans, self.bound)
+
+
+@dataclass(frozen=True)
+class Found:
+    status: Status
+    plan: Plan | None = None
+    objective: float = math.inf
+    bound: float = 0.0
+    iterations: Sequence[tuple[float, float | None, int, float]] = ()
+    """Lower bound, upper bound, subproblems solved and seconds spent."""
+
+
+def operate_design(
+    problem: DryPortProblem, design: np.ndarray, recourse: Recourse, known: Knowledge, deadline: Deadline | None = None
+) -> Plan:
+    """The design with each scenario's least-cost operations."""
+    for plan in known.plans:
+        if np.array_equal(plan.design, design):
+            return plan
+    operations, prices = zip(
+        *(recourse.solve(design, demand, deadline) for demand in problem.scenarios.demand), strict=True
+    )
+    known.prices += prices
+    known.plans.append(Plan(design, operations))
+    return known.plans[-1]
+
+
+def is_proven(objective: float, bound: float, gap: float) -> bool:
+    return math.isfinite(objective) and objective - bound <= max(gap, 1e-9) * objective + 1e-9

@@ -1,0 +1,97 @@
+"""The first stage in Pyomo, and the two programs built on it: the extensive form and Benders' master.
+
+minimise  Σ fixed_cost · open + Σ link_cost · link + E[θ] + λ E|θ − E[θ]|,   θ_s ≥ operating cost in s
+"""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+from pyomo.environ import Binary, Block, ConcreteModel, Constraint, NonNegativeReals, Objective, Var
+
+from hinterland.controls import apply_controls, forced_bounds
+from hinterland.dry_ports.link_limits import LinkLimits
+from hinterland.dry_ports.operations import Givens, operate
+from hinterland.dry_ports.problem import DryPortProblem
+from hinterland.dry_ports.scenarios import WAYS
+from hinterland.solving.program import new_model, total
+
+
+def extensive_form(problem: DryPortProblem, risk_weight: float, rejection_cost: float) -> ConcreteModel:
+    model = master(problem, risk_weight)
+    model.scenario = Block(range(len(problem.scenarios)))
+    for number, demand in enumerate(problem.scenarios.demand):
+        operate(model.scenario[number], problem, _givens(model, problem, demand), rejection_cost)
+    model.at_least_operations = Constraint(
+        list(model.theta), rule=lambda m, s: m.theta[s] >= m.scenario[s].operating_cost
+    )
+    return model
+
+
+def master(problem: DryPortProblem, risk_weight: float, unit: float = 1.0) -> ConcreteModel:
+    """Money is counted in multiples of `unit`."""
+    model = new_model()
+    add_design(model, problem)
+    connect(model, problem)
+    apply_controls(model, model.open, problem.dry_ports, problem.settings)
+    add_robust_objective(model, problem, risk_weight, unit)
+    return model
+
+
+def add_design(model: Any, problem: DryPortProblem) -> None:
+    model.open = Var(problem.ids("dry_port"), domain=Binary, bounds=forced_bounds(problem.dry_ports))
+    model.link = Var(problem.links["origin", "destination"].rows(), domain=Binary)
+
+
+def connect(model: Any, problem: DryPortProblem) -> None:
+    """A link needs its dry port, an open dry port needs a link to the sea, and every customer needs a link."""
+    seaward = defaultdict(list)
+    for (_, destination), link in model.link.items():
+        seaward[destination].append(link)
+    ends = [(*link, end) for link in model.link for end in link if end in model.open]
+    model.needs_dry_port = Constraint(ends, rule=lambda m, a, b, port: m.link[a, b] <= m.open[port])
+    model.needs_seaport = Constraint(list(model.open), rule=lambda m, port: total(m, seaward[port]) >= m.open[port])
+    model.needs_link = Constraint(problem.ids("customer"), rule=lambda m, customer: total(m, seaward[customer]) >= 1)
+
+
+def add_robust_objective(model: Any, problem: DryPortProblem, risk_weight: float, unit: float) -> None:
+    """E|θ − E[θ]| is twice the expected excess over the mean."""
+    chance = dict(enumerate(problem.scenarios.probability.tolist()))
+    model.theta, model.excess = (Var(list(chance), domain=NonNegativeReals) for _ in range(2))
+    model.mean = Var(domain=NonNegativeReals)
+    model.averaging = Constraint(expr=model.mean == total(model, (p * model.theta[s] for s, p in chance.items())))
+    model.above_mean = Constraint(list(chance), rule=lambda m, s: m.excess[s] >= m.theta[s] - m.mean)
+    switches = [*model.open.values(), *model.link.values()]
+    design = total(model, (cost * switch for cost, switch in zip(problem.design_costs.tolist(), switches, strict=True)))
+    deviation = 2 * total(model, (p * model.excess[s] for s, p in chance.items()))
+    model.objective = Objective(expr=design / unit + model.mean + risk_weight * deviation)
+
+
+def add_mean_scenario(model: Any, problem: DryPortProblem, rejection_cost: float, unit: float) -> None:
+    """Operating cost is convex in demand, so its mean is at least the cost of the mean demand."""
+    demand = problem.scenarios.mean().demand[0]
+    model.typical = block = Block()
+    operate(block, problem, _givens(model, problem, demand), rejection_cost)
+    model.at_least_typical = Constraint(expr=model.mean >= block.operating_cost / unit)
+
+
+def _givens(model: Any, problem: DryPortProblem, demand: np.ndarray) -> Givens:
+    customers, limits = problem.ids("customer"), LinkLimits.of(problem)
+    return Givens(
+        {(WAYS[w], customers[c], t + 1): float(boxes) for (w, c, t), boxes in np.ndenumerate(demand)},
+        dict(model.open.items()),
+        {
+            (*ends, *stream): limit * link
+            for (ends, link), own in zip(model.link.items(), limits(demand).tolist(), strict=True)
+            for stream, limit in zip(limits.streams, own, strict=True)
+        },
+    )
+
+
+def subproblem(problem: DryPortProblem) -> ConcreteModel:
+    """One scenario with no demand and no allowance, which are right-hand sides to be set, and switches to be fixed."""
+    model = new_model()
+    model.open = Var(problem.ids("dry_port"), bounds=(0, 1))
+    operate(model, problem, Givens(defaultdict(float), dict(model.open.items()), defaultdict(float)), 0.0)
+    model.cost = Objective(expr=model.operating_cost)
+    return model

@@ -1,0 +1,212 @@
+"""The second stage in Pyomo: one scenario's least-cost operations, given a design.
+
+imports:     laden in + rejected + backlog_t = imports_t + backlog_{t−1},  backlog_T = 0;  exports alike
+dry ports:   laden boxes leave in the period in which they arrive
+stock:       stock_t = stock_{t−1} + empties in − empties out + what the site itself gains
+cover:       stock_t ≥ cover × what the site is about to send out
+links:       each stream over the horizon ≤ its limit × the link's switch
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from pyomo.environ import Constraint, Expression, NonNegativeReals, Var
+
+from hinterland.dry_ports.link_limits import streams
+from hinterland.dry_ports.problem import DryPortProblem
+from hinterland.dry_ports.scenarios import WAYS
+from hinterland.solving.program import total
+
+Move = tuple[str, str, str, str, int]
+"""Cargo (inbound, outbound or empty), origin, destination, mode, and the period in which it leaves."""
+
+
+@dataclass(frozen=True)
+class Givens:
+    """What operations take as given. Each value is a number or an expression."""
+
+    demand: Mapping[tuple[str, str, int], Any]
+    """By way, customer and period."""
+    is_open: Mapping[str, Any]
+    allowance: Mapping[tuple[str, str, str, int], Any]
+    """By the link's two ends and the stream."""
+
+
+def operate(block: Any, problem: DryPortProblem, givens: Givens, rejection_cost: float) -> None:
+    add_decisions(block, problem)
+    serve_customers(block, problem, givens)
+    pass_laden_through(block, problem)
+    balance_stock(block, problem, givens)
+    limit_storage(block, problem, givens)
+    track_leases(block)
+    keep_cover(block, problem)
+    limit_exports(block, problem)
+    limit_lanes(block, problem)
+    limit_links(block, problem, givens)
+    add_cost(block, problem, rejection_cost)
+
+
+def add_decisions(block: Any, problem: DryPortProblem) -> None:
+    last, links = problem.periods, set(problem.links["origin", "destination"].rows())
+    block.site = {site["id"]: site for site in problem.sites.to_dicts()}
+    block.periods = range(1, last + 1)
+    arrivals: dict[Move, int] = {}
+    for origin, destination, mode, lead in problem.lanes["origin", "destination", "mode", "lead_time"].rows():
+        for cargo in ("inbound" if (origin, destination) in links else "outbound", "empty"):
+            may_be_late = cargo == "outbound" and block.site[destination]["kind"] == "seaport"
+            arrivals |= {
+                (cargo, origin, destination, mode, t): t + lead
+                for t in block.periods
+                if may_be_late or t + lead <= last
+            }
+
+    def amounts(*index: Any, **options: Any) -> Var:
+        return Var(*index, block.periods, domain=NonNegativeReals, **options)
+
+    block.due = arrivals
+    block.move = Var(list(arrivals), domain=NonNegativeReals)
+    block.stock = amounts(list(block.site), bounds=lambda b, site, _: (0, b.site[site]["storage_capacity"]))
+    block.backlog = amounts(WAYS, problem.ids("customer"), bounds=lambda _, way, c, t: (0, 0 if t == last else None))
+    block.rejected = amounts(WAYS, problem.ids("customer"))
+    for name in ("leased", "returned", "on_lease"):
+        setattr(block, name, amounts(problem.ids("dry_port")))
+    for name in ("imported", "exported"):
+        setattr(block, name, amounts(problem.ids("seaport")))
+    block.arriving, block.leaving = defaultdict(list), defaultdict(list)
+    for move, boxes in block.move.items():
+        cargo, origin, destination, _, t = move
+        block.leaving[cargo, origin, t].append(boxes)
+        block.arriving[cargo, destination, arrivals[move]].append(boxes)
+
+
+def arrive(block: Any, cargo: str, site: str, *periods: int) -> Any:
+    return total(block, (boxes for t in periods for boxes in block.arriving[cargo, site, t]))
+
+
+def leave(block: Any, cargo: str, site: str, *periods: int) -> Any:
+    return total(block, (boxes for t in periods for boxes in block.leaving[cargo, site, t]))
+
+
+def serve_customers(block: Any, problem: DryPortProblem, givens: Givens) -> None:
+    def rule(b: Any, way: str, customer: str, t: int) -> Any:
+        served = arrive(b, "inbound", customer, t) if way == "imports" else leave(b, "outbound", customer, t)
+        owed = b.backlog[way, customer, t - 1] if t > 1 else 0
+        return (
+            served + b.rejected[way, customer, t] + b.backlog[way, customer, t]
+            == givens.demand[way, customer, t] + owed
+        )
+
+    block.serve = Constraint(list(block.backlog), rule=rule)
+
+
+def pass_laden_through(block: Any, problem: DryPortProblem) -> None:
+    block.pass_through = Constraint(
+        ("inbound", "outbound"),
+        problem.ids("dry_port"),
+        block.periods,
+        rule=lambda b, cargo, port, t: arrive(b, cargo, port, t) == leave(b, cargo, port, t),
+    )
+
+
+def balance_stock(block: Any, problem: DryPortProblem, givens: Givens) -> None:
+    def gain(b: Any, site: str, t: int) -> Any:
+        if b.site[site]["kind"] == "dry_port":
+            return b.leased[site, t] - b.returned[site, t]
+        if b.site[site]["kind"] == "seaport":
+            return b.imported[site, t] - b.exported[site, t]
+        handling = min(b.site[site]["handling_periods"], problem.periods)
+        packed_now = range(1, handling + 2) if t == 1 else [t + handling]
+        return arrive(b, "inbound", site, t - handling) - leave(b, "outbound", site, *packed_now)
+
+    def rule(b: Any, site: str, t: int) -> Any:
+        before = b.stock[site, t - 1] if t > 1 else b.site[site]["initial_stock"] * givens.is_open.get(site, 1)
+        return b.stock[site, t] == before + arrive(b, "empty", site, t) - leave(b, "empty", site, t) + gain(b, site, t)
+
+    block.stock_balance = Constraint(list(block.stock), rule=rule)
+
+
+def limit_storage(block: Any, problem: DryPortProblem, givens: Givens) -> None:
+    block.storage = Constraint(
+        problem.ids("dry_port"),
+        block.periods,
+        rule=lambda b, port, t: b.stock[port, t] <= b.site[port]["storage_capacity"] * givens.is_open[port],
+    )
+
+
+def track_leases(block: Any) -> None:
+    def rule(b: Any, port: str, t: int) -> Any:
+        return (
+            b.on_lease[port, t] == (b.on_lease[port, t - 1] if t > 1 else 0) + b.leased[port, t] - b.returned[port, t]
+        )
+
+    block.leases = Constraint(list(block.on_lease), rule=rule)
+
+
+def keep_cover(block: Any, problem: DryPortProblem) -> None:
+    def rule(b: Any, site: str, t: int) -> Any:
+        sent, cover = leave(b, "empty", site, t), problem.settings.stock_cover
+        if b.site[site]["kind"] == "customer":
+            sent, cover = sent + leave(b, "outbound", site, t + 1), problem.settings.customer_stock_cover
+        return b.stock[site, t] >= cover * sent if cover else Constraint.Skip
+
+    block.cover = Constraint(list(block.stock), rule=rule)
+
+
+def limit_exports(block: Any, problem: DryPortProblem) -> None:
+    def rule(b: Any, port: str) -> Any:
+        return total(b, (b.exported[port, t] - b.imported[port, t] for t in b.periods)) <= 0
+
+    block.no_surplus = Constraint([] if problem.settings.export_surplus else problem.ids("seaport"), rule=rule)
+
+
+def limit_lanes(block: Any, problem: DryPortProblem) -> None:
+    capacity = {
+        lane[:3]: lane[3] for lane in problem.lanes["origin", "destination", "mode", "capacity"].drop_nulls().rows()
+    }
+    sharing = defaultdict(list)
+    for move, boxes in block.move.items():
+        if move[1:4] in capacity:
+            sharing[move[1:]].append(boxes)
+    block.lane_capacity = Constraint(list(sharing), rule=lambda b, *key: total(b, sharing[key]) <= capacity[key[:3]])
+
+
+def limit_links(block: Any, problem: DryPortProblem, givens: Givens) -> None:
+    links, carried = problem.links["origin", "destination"].rows(), defaultdict(list)
+    inland = set(links)
+    for move, boxes in block.move.items():
+        cargo, origin, destination, _, t = move
+        if (origin, destination) in inland:
+            carried[origin, destination, "empty_inland" if cargo == "empty" else cargo].append((block.due[move], boxes))
+        else:
+            carried[destination, origin, "empty_seaward" if cargo == "empty" else cargo].append((t, boxes))
+
+    def rule(b: Any, sea_end: str, land_end: str, kind: str, last: int) -> Any:
+        so_far = (boxes for t, boxes in carried[sea_end, land_end, kind] if t <= last)
+        return total(b, so_far) <= givens.allowance[sea_end, land_end, kind, last]
+
+    block.link_limit = Constraint(links, streams(problem), rule=rule)
+
+
+CHARGES = {
+    "stock": "holding_cost",
+    "leased": "lease_cost",
+    "returned": "lease_return_cost",
+    "on_lease": "lease_period_cost",
+    "imported": "import_cost",
+    "exported": "export_cost",
+    "backlog": "backorder_cost",
+}
+"""Each variable whose last two indices are a site and a period, and the site's rate for it."""
+
+
+def add_cost(block: Any, problem: DryPortProblem, rejection_cost: float) -> None:
+    prices = {
+        lane[:3]: lane[3:] for lane in problem.lanes["origin", "destination", "mode", "cost", "empty_cost"].rows()
+    }
+    terms = [prices[move[1:4]][move[0] == "empty"] * boxes for move, boxes in block.move.items()]
+    for name, rate in CHARGES.items():
+        terms += [block.site[key[-2]][rate] * boxes for key, boxes in getattr(block, name).items()]
+    terms += [rejection_cost * boxes for boxes in block.rejected.values()]
+    block.operating_cost = Expression(expr=total(block, terms))

@@ -1,0 +1,82 @@
+"""Scenarios of demand: listed by the planner, or drawn around a forecast."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from hinterland.periods import Clock, horizon, warn_of_holes, within
+from schemas import limits
+from schemas.faults import Findings, listed, quoted
+from schemas.settings.dry_ports import DryPorts
+
+DEFAULT_COUNT = 50
+WAYS = ("imports", "exports")
+
+
+@dataclass(frozen=True)
+class Scenarios:
+    names: tuple[str, ...]
+    probability: np.ndarray
+    demand: np.ndarray
+    """Boxes by scenario, way (imports, exports), customer and period."""
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def mean(self) -> "Scenarios":
+        return Scenarios(("mean",), np.ones(1), np.einsum("s,swct->wct", self.probability, self.demand)[None])
+
+
+def draw(forecast: np.ndarray, count: int, cv: float, seed: int | Sequence[int]) -> Scenarios:
+    """Each customer and period gets one lognormal factor of mean 1, for its imports and exports alike."""
+    limits.SCENARIO_CELLS.enforce(count * forecast[0].size, "study.toml")
+    variance = np.log1p(cv**2)
+    factors = np.random.default_rng(seed).lognormal(-variance / 2, np.sqrt(variance), (count, 1, *forecast.shape[1:]))
+    return Scenarios(tuple(f"S{n + 1}" for n in range(count)), np.full(count, 1 / count), forecast * factors)
+
+
+def forecast_from(demand: pl.DataFrame, customers: list[str], settings: DryPorts, findings: Findings) -> np.ndarray:
+    demand = Clock.over([demand], settings.start).number(demand)
+    if not demand.height:
+        findings.error("[dry_ports] needs rows in the table demand, or a table of scenarios.", "study.toml")
+    timeless = demand.filter(pl.col("period").is_null())
+    findings.flag(timeless.head(1), "period", "the period is missing. Dry-port design needs one for every row.")
+    last = horizon(settings, demand)
+    limits.SCENARIO_CELLS.enforce(len(customers) * last, "study.toml")
+    inside = within(demand.drop_nulls("period"), 1, last, findings)
+    warn_of_holes(inside, 1, last, findings)
+    return _as_array(inside.with_columns(scenario=pl.lit("")), [""], customers, last)[0]
+
+
+def listed_in(rows: pl.DataFrame, customers: list[str], settings: DryPorts, findings: Findings) -> Scenarios:
+    rows = Clock.over([rows], settings.start).number(rows)
+    last = horizon(settings, rows)
+    inside = pl.col("period").filter(pl.col("period").is_between(1, last)).unique()
+    each = rows.group_by("scenario", maintain_order=True).agg(
+        pl.col("_file", "_sheet", "_line").first(), pl.col("probability").max(), periods=inside
+    )
+    limits.SCENARIO_CELLS.enforce(each.height * len(customers) * last, rows["_file"][0])
+    findings.flag(
+        each.filter(pl.col("periods").list.len() < last),
+        "period",
+        lambda row: (
+            f"scenario {quoted(row['scenario'])} is missing period "
+            f"{listed(sorted(set(range(1, last + 1)) - set(row['periods'])))}. If it has no demand then, add a row of zeros."
+        ),
+    )
+    names, chances = each["scenario"].to_list(), each["probability"].fill_null(1).to_numpy()
+    demand = _as_array(within(rows, 1, last, findings), names, customers, last)
+    return Scenarios(tuple(names), chances / chances.sum(), demand)
+
+
+def _as_array(rows: pl.DataFrame, scenarios: list[str], customers: list[str], last: int) -> np.ndarray:
+    demand = np.zeros((len(scenarios), 2, len(customers), last))
+    scenario, customer = (
+        rows[column].cast(pl.Enum(names)).to_physical().to_numpy()
+        for column, names in (("scenario", scenarios), ("customer", customers))
+    )
+    for way, name in enumerate(WAYS):
+        np.add.at(demand, (scenario, way, customer, rows["period"].to_numpy() - 1), rows[name].to_numpy())
+    return demand

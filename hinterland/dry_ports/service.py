@@ -1,0 +1,28 @@
+"""Service KPIs of each scenario, from arrays by scenario, way, customer and period."""
+
+import numpy as np
+
+from hinterland.dry_ports.scenarios import WAYS
+
+
+def ratio(part: np.ndarray, whole: np.ndarray) -> np.ndarray:
+    """NaN, which is stored as NULL, where there is nothing to take a share of."""
+    return np.divide(part, whole, out=np.full(np.shape(part), np.nan), where=whole > 1e-9)
+
+
+def service_kpis(demand: np.ndarray, backlog: np.ndarray, rejected: np.ndarray) -> dict[str, np.ndarray]:
+    """Oldest orders are served first, so a period's own orders get only what is left after the backlog."""
+    on_time = np.clip(demand - backlog - rejected, 0, None)
+    in_full = (demand > 0) & (on_time >= demand * (1 - 1e-7) - 1e-9)
+    parts = {
+        "service_level": (on_time, demand),
+        "fill_rate": (in_full, demand > 0),
+        "backlog_share": (backlog, demand),
+        "rejected_share": (rejected, demand),
+    }
+    kpis = {}
+    for name, (part, whole) in parts.items():
+        by_way, of = part.sum(axis=(2, 3)), whole.sum(axis=(2, 3))
+        kpis[name] = ratio(by_way.sum(axis=1), of.sum(axis=1))
+        kpis |= {f"{name}_{way}": ratio(by_way[:, place], of[:, place]) for place, way in enumerate(WAYS)}
+    return kpis

@@ -1,0 +1,43 @@
+"""Hashes of content, by which unchanged inputs and cases are known."""
+
+import dataclasses
+import hashlib
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import polars as pl
+from pydantic import BaseModel
+
+from schemas.columns import PLACE
+
+
+def fingerprint(*values: Any) -> str:
+    digest = hashlib.sha256()
+    for part in _parts(values):
+        digest.update(len(part).to_bytes(8, "big") + part)
+    return digest.hexdigest()[:24]
+
+
+def content_hash(rows: pl.DataFrame) -> str:
+    """The same for the same values, whatever file they stand in and in whatever order."""
+    return fingerprint(np.sort(rows.drop(PLACE, strict=False).hash_rows(seed=0).to_numpy()))
+
+
+def _parts(value: Any) -> Iterator[bytes]:
+    if isinstance(value, pl.DataFrame):
+        yield repr(value.schema).encode()
+        yield value.hash_rows(seed=0).to_numpy().tobytes() if value.height else b""
+    elif isinstance(value, np.ndarray):
+        yield repr((value.shape, value.dtype)).encode()
+        yield value.tobytes()
+    elif isinstance(value, BaseModel):
+        yield value.model_dump_json().encode()
+    elif dataclasses.is_dataclass(value):
+        yield from _parts({field.name: getattr(value, field.name) for field in dataclasses.fields(value)})
+    elif isinstance(value, Mapping | list | tuple):
+        yield f"[{len(value)}".encode()
+        for item in value.items() if isinstance(value, Mapping) else value:
+            yield from _parts(item)
+    else:
+        yield repr(value).encode()

@@ -1,0 +1,24 @@
+"""Distances over the Earth."""
+
+import polars as pl
+
+EARTH_RADIUS_KM = 6371.0088
+
+
+def great_circle_km(lat: pl.Expr, lon: pl.Expr, to_lat: pl.Expr, to_lon: pl.Expr) -> pl.Expr:
+    north, east = (to_lat - lat).radians(), (to_lon - lon).radians()
+    haversine = (north / 2).sin() ** 2 + lat.radians().cos() * to_lat.radians().cos() * (east / 2).sin() ** 2
+    return 2 * EARTH_RADIUS_KM * haversine.clip(0, 1).sqrt().arcsin()
+
+
+def with_ends(pairs: pl.DataFrame, sites: pl.DataFrame, *columns: str) -> pl.DataFrame:
+    """The pairs whose ends are both among `sites`, with these columns of the origin and, as `to_…`, the destination."""
+    origins = sites.select(*columns, origin="id")
+    destinations = sites.select(pl.col(columns).name.prefix("to_"), destination="id")
+    return pairs.join(origins, on="origin", maintain_order="left").join(
+        destinations, on="destination", maintain_order="left"
+    )
+
+
+DIRECT_KM = great_circle_km(pl.col("lat"), pl.col("lon"), pl.col("to_lat"), pl.col("to_lon"))
+"""The great-circle length of a pair from `with_ends(pairs, sites, "lat", "lon")`."""

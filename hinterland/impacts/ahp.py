@@ -1,0 +1,88 @@
+"""Fuzzy AHP on arrays. A fuzzy matrix has shape (n, n, 3): the lower, middle and upper value of each cell."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+RANDOM_INDEX = dict(enumerate((0.58, 0.90, 1.12, 1.24, 1.32, 1.41, 1.45, 1.49, 1.51, 1.48, 1.56, 1.57, 1.59), 3))
+SCALE = (*(1 / n for n in range(9, 1, -1)), *range(1, 10))
+
+
+def triangle(value: float) -> np.ndarray:
+    """A judgment on Saaty's scale as a triangle. 1 stays crisp, or the order of the criteria would matter."""
+    if value < 1:
+        return reciprocal(triangle(1 / value))
+    return np.ones(3) if value == 1 else np.clip([value - 1, value, value + 1], 1, 9)
+
+
+def reciprocal(cell: np.ndarray) -> np.ndarray:
+    return 1 / cell[::-1]
+
+
+def panel(matrices: Sequence[np.ndarray]) -> np.ndarray:
+    return _geometric_mean(np.array(matrices), axis=0)
+
+
+def buckley(matrix: np.ndarray) -> np.ndarray:
+    rows = _geometric_mean(matrix, axis=1)
+    return _normalised((rows * reciprocal(rows.sum(axis=0))).mean(axis=1))
+
+
+def eigenvector(matrix: np.ndarray) -> np.ndarray:
+    values, vectors = np.linalg.eig(matrix[..., 1])
+    return _normalised(vectors[:, values.real.argmax()].real)
+
+
+def kwong_bai(matrix: np.ndarray) -> np.ndarray:
+    return _normalised(_geometric_mean(matrix @ [1 / 6, 4 / 6, 1 / 6], axis=1))
+
+
+def chang(matrix: np.ndarray) -> np.ndarray:
+    """Extent analysis: each criterion weighs the least possibility that its extent is at least another's."""
+    sums = matrix.sum(axis=1)
+    lower, middle, upper = (sums * reciprocal(sums.sum(axis=0))).T
+    overlap, behind = np.maximum(upper[:, None] - lower, 0), middle - middle[:, None]
+    possibility = np.divide(overlap, overlap + behind, out=np.ones_like(overlap), where=behind > 1e-12)
+    return _normalised(possibility.min(axis=1))
+
+
+METHODS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
+    method.__name__: method for method in (buckley, eigenvector, kwong_bai, chang)
+}
+
+
+def consistency_ratio(matrix: np.ndarray) -> float:
+    n = len(matrix)
+    if n <= 2:
+        return 0.0
+    principal = np.linalg.eigvals(matrix[..., 1]).real.max()
+    return max(0.0, float(principal - n) / (n - 1) / RANDOM_INDEX[min(n, max(RANDOM_INDEX))])
+
+
+def least_consistent(matrix: np.ndarray) -> tuple[int, int, float, float]:
+    """The judgment furthest from the ratio of its weights, the scale value that mends it best, and the ratio then."""
+    weights = eigenvector(matrix)
+    error = np.abs(np.log(matrix[..., 1] * weights / weights[:, None]))
+    i, j = (int(index) for index in np.unravel_index(np.triu(error, 1).argmax(), error.shape))
+
+    def ratio_with(value: float) -> float:
+        mended = matrix.copy()
+        mended[i, j], mended[j, i] = value, 1 / value
+        return consistency_ratio(mended)
+
+    best = min(SCALE, key=ratio_with)
+    return i, j, best, ratio_with(best)
+
+
+def similarity(weights: np.ndarray, others: np.ndarray) -> float:
+    """Bryson's measure: 1 − the sine of the angle between two sets of weights."""
+    cosine = weights @ others / np.linalg.norm(weights) / np.linalg.norm(others)
+    return float(1 - np.sqrt(max(0.0, 1 - cosine**2)))
+
+
+def _geometric_mean(values: np.ndarray, axis: int) -> np.ndarray:
+    return np.exp(np.log(values).mean(axis=axis))
+
+
+def _normalised(weights: np.ndarray) -> np.ndarray:
+    return weights / weights.sum()

@@ -1,0 +1,97 @@
+"""Each impact's criteria weights, and each site's coefficient from its ratings."""
+
+from collections import defaultdict
+
+import numpy as np
+import polars as pl
+
+from hinterland.impacts.panel import weigh
+from schemas.faults import Findings, did_you_mean, listed, quoted
+from schemas.parsing.typed import empty
+from schemas.study import Study
+from schemas.tables import IMPACTS, SITES
+
+Assessment = dict[str, pl.DataFrame]
+"""`site_impacts`, `criteria_weights` and, where experts judged, `expert_weights`, `experts` and `panels`."""
+
+_SITE_IMPACTS = {"site": pl.String, "value": pl.Float64, "source": pl.String, "impact": pl.String}
+
+
+def assess(study: Study, findings: Findings) -> Assessment:
+    settings, depots = study.settings.impacts, study.settings.depots
+    sites = study.tables.get(depots.sites if depots else "sites", empty(SITES))
+    judgments = study.table(settings, "judgments")
+    for expert in set(settings.without_experts) - set(judgments["expert"]):
+        hint = did_you_mean(expert, judgments["expert"].unique())
+        findings.error(f"{quoted(expert)} is not an expert.{hint}", "study.toml", column="impacts.without_experts")
+    judgments = judgments.filter(~pl.col("expert").is_in(settings.without_experts))
+    rows: dict[str, list[dict]] = defaultdict(list)
+    for impact in IMPACTS:
+        criteria = study.table(settings, "criteria").filter(impact=impact)
+        found = _weights(impact, criteria, judgments.filter(impact=impact), study, findings)
+        weights = [row["weight"] for row in found.get("criteria_weights", ())]
+        ratings = study.table(settings, "ratings").filter(impact=impact)
+        found["site_impacts"] = _coefficients(impact, sites, criteria, weights, ratings, depots is not None, findings)
+        for name, own in found.items():
+            rows[name] += [row | {"impact": impact} for row in own]
+    frames = {name: pl.DataFrame(own) for name, own in rows.items() if own}
+    return frames | {"site_impacts": pl.DataFrame(rows["site_impacts"], _SITE_IMPACTS)}
+
+
+def _weights(
+    impact: str, criteria: pl.DataFrame, judgments: pl.DataFrame, study: Study, findings: Findings
+) -> dict[str, list[dict]]:
+    names, given = criteria["criterion"].to_list(), criteria["weight"]
+    found: dict[str, list[dict]] = {}
+    if given.count():
+        weights, source = given.fill_null(0).to_numpy(), "given"
+        blank = criteria.filter(pl.col("weight").is_null())
+        findings.flag(blank, "weight", f"other {impact} criteria have a weight. Give one to all, or to none.")
+        if not blank.height and abs(weights.sum() - 1) > 0.0101:
+            findings.flag(criteria.head(1), "weight", f"the {impact} weights add up to {weights.sum():.4g}, not to 1.")
+        unused = f"criteria gives the {impact} weights, so these judgments are not used."
+        findings.flag(judgments.head(1), None, unused, warning=True)
+    elif len(names) <= 1:
+        weights, source = np.ones(len(names)), "given"
+    elif not judgments.height:
+        findings.flag(criteria.head(1), "weight", f"{impact} has neither weights nor judgments. Give one or the other.")
+        return {}
+    elif verdict := weigh(impact, names, judgments, study.settings.impacts, findings):
+        weights, source = verdict.weights, "judgments"
+        found = {"expert_weights": verdict.expert_weights, "experts": verdict.experts, "panels": [verdict.panel]}
+    else:
+        return {}
+    pairs = zip(names, weights.tolist(), strict=True)
+    return found | {"criteria_weights": [{"criterion": name, "weight": w, "source": source} for name, w in pairs]}
+
+
+def _coefficients(
+    impact: str,
+    sites: pl.DataFrame,
+    criteria: pl.DataFrame,
+    weights: list[float],
+    ratings: pl.DataFrame,
+    depots_need_one: bool,
+    findings: Findings,
+) -> list[dict]:
+    column = f"{impact}_impact"
+    scores = {name: {s["level"]: s["score"] for s in levels} for name, levels in criteria["criterion", "scores"].rows()}
+    rated: dict[str, dict[str, float]] = defaultdict(dict)
+    for site, criterion, level in ratings["site", "criterion", "level"].rows():
+        rated[site][criterion] = scores[criterion][level]
+    complete = [site for site, own in rated.items() if len(own) == len(scores)]
+    if depots_need_one and (scores or sites.filter(kind="depot")[column].count()):
+        findings.flag(
+            sites.filter(pl.col("kind") == "depot", pl.col(column).is_null(), ~pl.col("id").is_in(complete)),
+            "id",
+            lambda row: (
+                f"{quoted(row['id'])} has no {impact} rating"
+                + (f" for {listed(name for name in scores if name not in rated[row['id']])}" if scores else "")
+                + f". Add it to ratings, or give the depot a {column}."
+            ),
+        )
+    values = {
+        site: (float(np.dot(weights, [rated[site][c] for c in scores])), "ratings") for site in complete if weights
+    }
+    values |= {site: (value, "given") for site, value in sites["id", column].drop_nulls().rows()}
+    return [{"site": site, "value": value, "source": source} for site, (value, source) in values.items()]

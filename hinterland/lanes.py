@@ -1,0 +1,143 @@
+"""Lanes: which mode runs between which sites, and at what distance, time and cost."""
+
+from collections.abc import Collection, Mapping
+
+import numpy as np
+import polars as pl
+from scipy.spatial import KDTree
+
+from hinterland.geography import DIRECT_KM, EARTH_RADIUS_KM, with_ends
+from schemas import limits
+from schemas.columns import PLACE
+from schemas.faults import Findings, quoted
+from schemas.settings.inputs import Mode
+
+Kinds = tuple[str, str]
+
+ROUNDING = 1e-9
+"""What every rounding to whole periods or boxes allows for floating point."""
+
+_COLUMNS = {
+    **dict.fromkeys(("origin", "destination", "mode"), pl.String),
+    **dict.fromkeys(("km", "hours", "cost", "empty_cost", "co2_kg", "capacity", "link_cost"), pl.Float64),
+    "lead_time": pl.Int64,
+    "estimated": pl.Boolean,
+}
+
+
+def derive_lanes(
+    sites: pl.DataFrame,
+    distances: pl.DataFrame,
+    modes: Mapping[str, Mode],
+    joins: Collection[Kinds],
+    findings: Findings,
+    *,
+    period_hours: float | None = None,
+    within_km: float | None = None,
+) -> pl.DataFrame:
+    """Every one-way lane between the pairs of kinds in `joins`, taken in both directions.
+
+    With `period_hours`, lead times follow from travel times. With `within_km`, longer lanes are left out.
+    """
+    joins = _both_ways(joins)
+    reverse = distances.rename({"origin": "destination", "destination": "origin"}).select(distances.columns)
+    listed = pl.concat([distances, reverse]).unique(
+        ["origin", "destination", "mode"], keep="first", maintain_order=True
+    )
+    listed = with_ends(listed, sites, "kind").filter(
+        pl.concat_str("kind", "to_kind", separator=" ").is_in([" ".join(kinds) for kinds in joins])
+    )
+    parts = [pl.DataFrame(schema=_COLUMNS)]
+    for name, mode in (modes or {"road": Mode()}).items():
+        own = listed.filter(mode=name).with_columns(estimated=False)
+        if mode.detour:
+            allowed = [kinds for kinds in joins if mode.between is None or kinds in _both_ways(mode.between)]
+            estimated = _estimate(sites, own, allowed, mode.detour, within_km, name, findings)
+            own = pl.concat([own, estimated.with_columns(mode=pl.lit(name), estimated=True)], how="diagonal")
+        if within_km is not None:
+            unmeasured = own.filter(pl.col("km").is_null()).unique(PLACE, maintain_order=True)
+            findings.flag(unmeasured, "km", "without km, this lane cannot serve for street turns.", warning=True)
+            own = own.filter(pl.col("km") <= within_km + ROUNDING)
+        parts.append(_price(own, name, mode, period_hours, findings))
+    return pl.concat(parts).sort("origin", "destination", "mode")
+
+
+def _both_ways(joins: Collection[Kinds]) -> list[Kinds]:
+    return sorted({*joins, *((b, a) for a, b in joins)})
+
+
+def _estimate(
+    sites: pl.DataFrame,
+    listed: pl.DataFrame,
+    joins: list[Kinds],
+    detour: float,
+    within_km: float | None,
+    mode: str,
+    findings: Findings,
+) -> pl.DataFrame:
+    ends = [(sites.filter(kind=a), sites.filter(kind=b)) for a, b in joins]
+    if within_km is None:
+        limits.LANES.enforce(sum(a.height * b.height for a, b in ends), "study.toml")
+        pairs = [a.select(origin="id").join(b.select(destination="id"), how="cross") for a, b in ends]
+    else:
+        pairs = [_near(a, b, within_km / detour) for a, b in ends]
+    unlisted = pl.concat([listed.select("origin", "destination").clear(), *pairs])
+    unlisted = unlisted.filter(pl.col("origin") != pl.col("destination")).join(
+        listed, on=["origin", "destination"], how="anti"
+    )
+    findings.flag(
+        sites.filter(pl.col("lat").is_null()).join(unlisted, left_on="id", right_on="origin", how="semi"),
+        "lat",
+        lambda row: (
+            f"{quoted(row['id'])} has no coordinates, so its {mode} lanes cannot be estimated. "
+            "Give lat and lon, or list all its lanes in distances."
+        ),
+    )
+    located = with_ends(unlisted, sites.drop_nulls("lat"), "lat", "lon")
+    return located.select("origin", "destination", km=detour * DIRECT_KM)
+
+
+def _near(origins: pl.DataFrame, destinations: pl.DataFrame, km: float) -> pl.DataFrame:
+    """At least the pairs within `km`, found without forming all pairs."""
+
+    def tree(sites: pl.DataFrame) -> KDTree:
+        lat, lon = np.radians(sites.select("lat", "lon").to_numpy().T)
+        return KDTree(EARTH_RADIUS_KM * np.c_[np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+    origins, destinations = origins.drop_nulls("lat"), destinations.drop_nulls("lat")
+    here, there, reach = tree(origins), tree(destinations), km + 1e-3
+    limits.LANES.enforce(here.count_neighbors(there, reach), "study.toml")
+    found = here.sparse_distance_matrix(there, reach, output_type="ndarray")
+    return pl.DataFrame({"origin": origins["id"][found["i"]], "destination": destinations["id"][found["j"]]})
+
+
+def _price(lanes: pl.DataFrame, name: str, mode: Mode, period_hours: float | None, findings: Findings) -> pl.DataFrame:
+    km, unknown = pl.col("km"), pl.lit(None, pl.Float64)
+    hours = km / mode.speed_kmh if mode.speed_kmh else unknown
+    rates = [(mode.cost_per_move, pl.lit(1.0)), (mode.cost_per_km, km), (mode.cost_per_hour, hours)]
+    by_rates = sum((rate * amount for rate, amount in rates if rate), pl.lit(0.0))
+    travel = (hours / period_hours - ROUNDING).ceil().clip(0, 1e6) if period_hours else pl.lit(0)
+    priced = lanes.with_columns(
+        hours=hours,
+        cost=pl.coalesce("cost", by_rates if any(rate is not None for rate, _ in rates) else unknown),
+        lead_time=pl.coalesce("lead_time", pl.lit(mode.lead_time), travel),
+        capacity=pl.coalesce("capacity", pl.lit(mode.capacity)),
+        co2_kg=km * mode.co2_kg_per_km if mode.co2_kg_per_km is not None else pl.lit(0.0),
+    ).with_columns(empty_cost=pl.col("cost") * mode.empty_cost_factor)
+    rate = "speed_kmh" if mode.cost_per_hour else "cost_per_km, cost_per_hour or cost_per_move"
+    for column, remedy in (("cost", rate), ("lead_time", "lead_time, or speed_kmh with the lane's km,")):
+        lacking = priced.filter(pl.col(column).is_null())
+        advice = f"Set {remedy} under [modes.{name}] in study.toml"
+        rows = lacking.filter(~pl.col("estimated")).unique(PLACE, maintain_order=True)
+        findings.flag(rows, column, f"this lane has no {column}. {advice}, or give it here.")
+        if lacking["estimated"].any():
+            findings.error(f"estimated {name} lanes have no {column}. {advice}.", "study.toml")
+    return priced.select(*_COLUMNS).cast(pl.Schema(_COLUMNS))
+
+
+def emissions(modes: Mapping[str, Mode], boxes: np.ndarray, co2_kg: np.ndarray) -> dict[str, float | None]:
+    """The KPI `co2_kg`, where a mode sets a rate. It is unknown if boxes use such a lane that has no km."""
+    if all(mode.co2_kg_per_km is None for mode in modes.values()):
+        return {}
+    total = float(boxes[boxes > 0] @ co2_kg[boxes > 0])
+    return {"co2_kg": None if np.isnan(total) else total}

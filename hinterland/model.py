@@ -1,0 +1,63 @@
+"""What the pipeline asks of a model, and how one case is solved and audited."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+import polars as pl
+
+from hinterland.results import Case, Frames, Solution, Status, tabulate
+from schemas.faults import Findings, listed
+from schemas.study import Study
+
+if TYPE_CHECKING:
+    from hinterland.solving.program import Program
+
+Problem = TypeVar("Problem")
+
+Audit = Callable[[Solution], list[str]]
+
+
+def _nothing(problem: Any) -> None:
+    return None
+
+
+@dataclass(frozen=True)
+class Model(Generic[Problem]):
+    name: str
+    """Its section in study.toml."""
+    pose: Callable[[Study, pl.DataFrame, Findings], Problem]
+    """Its frozen data, from a study and the sites' impact coefficients. Reports what it cannot work with."""
+    cases: Callable[[Problem], list[Case]]
+    solve: Callable[[Problem, Case, Any], list[Solution]]
+    """Solves a case, given what `prepare` returned. It leaves that unchanged, so no plan depends on another."""
+    auditor: Callable[[Problem], Audit]
+    prepare: Callable[[Problem], Any] = _nothing
+    """Work that all cases share."""
+    obstacle: Callable[[Problem], str | None] = _nothing
+    """Why no plan can exist, if a quick look shows it."""
+    program: Callable[[Problem, Case, Mapping[str, float]], "Program"] | None = None
+    """The whole formulation of a stored solution's case, given its KPIs, for another solver."""
+    foresee: Callable[[Problem], str | None] = _nothing
+    """The same for the main cases, where `solve` goes on to explain it further."""
+
+    def doubt(self, problem: Problem) -> str | None:
+        return self.obstacle(problem) or self.foresee(problem)
+
+    def share(self, problem: Problem) -> Any:
+        return None if self.obstacle(problem) else self.prepare(problem)
+
+    def run(self, problem: Problem, case: Case, shared: Any) -> Frames:
+        if reason := self.obstacle(problem):
+            return tabulate([Solution.without_plan(case, Status.INFEASIBLE, f"No plan exists: {reason}")])
+        audit = self.auditor(problem)
+        return tabulate([audited(solution, audit) for solution in self.solve(problem, case, shared)])
+
+
+def audited(solution: Solution, audit: Audit) -> Solution:
+    """The solution, or a failure without its plan and figures if the audit finds fault with it."""
+    faults = audit(solution) if solution.status.has_plan else []
+    if not faults:
+        return replace(solution, evidence=None)
+    message = f"The audit rejected this plan: {listed(faults, 5)}."
+    return Solution.without_plan(Case(solution.label, solution.parameters), Status.FAILED, message, solution.seconds)

@@ -1,0 +1,51 @@
+"""Hinterland without the pipeline: Polars frames in, Polars frames out."""
+
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import polars as pl
+
+from hinterland.agenda import derive, model_named
+from hinterland.results import Frames, combine
+from schemas.faults import Findings, did_you_mean
+from schemas.parsing.cells import Sheet, as_text, folded, trimmed
+from schemas.settings.loading import settings_from
+from schemas.study import Study, table_roles, validate
+
+
+def study_from(settings: Mapping[str, Any], **tables: pl.DataFrame) -> Study:
+    """A validated study, from what study.toml would hold and a frame for each table. Raises StudyError."""
+    findings = Findings()
+    checked = settings_from(settings, findings)
+    roles, sheets = table_roles(checked), {}
+    for name, frame in tables.items():
+        if name not in roles:
+            findings.warn(f"no model in this study uses this table.{did_you_mean(name, roles)}", name)
+        ours = {folded(theirs): column for column, theirs in checked.options(name).columns.items()}
+        cells = as_text(frame.fill_nan(None)).select(trimmed(pl.all()))
+        cells.columns = [ours.get(folded(header), folded(header)) for header in cells.columns]
+        sheets[name] = [Sheet(cells.with_row_index("_line", 1).cast({"_line": pl.Int64}), name, comma_separated=True)]
+    study = validate(checked, sheets, findings)
+    findings.stop_on_errors()
+    _pass_on(findings)
+    return study
+
+
+def solve(study: Study) -> Frames:
+    """Solves and audits every case. The frames are named as the warehouse's views, and joined by `solution_id`."""
+    findings = Findings()
+    agenda = derive(study, findings)
+    _pass_on(findings)
+    batches = []
+    for posed in agenda.problems:
+        model = model_named(posed.model)
+        shared = model.share(posed.problem)
+        batches += [posed.labelled(model.run(posed.problem, case, shared)) for case in posed.cases]
+    plans = {name: frame.rename({"number": "solution_id"}) for name, frame in combine(batches).items()}
+    return plans | agenda.impacts()
+
+
+def _pass_on(findings: Findings) -> None:
+    for warning in findings.warnings:
+        warnings.warn(str(warning), stacklevel=3)

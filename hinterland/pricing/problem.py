@@ -1,0 +1,52 @@
+"""The pricing problem's data: the opening stock's shape over age, for each profile."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from schemas.faults import Findings, did_you_mean, listed, quoted
+from schemas.settings.pricing import Pricing
+from schemas.study import Study
+
+PUBLISHED = {"uniform": ((0, 1), (1, 1)), "plateau": ((0, 1), (0.5, 1), (1, 0)), "falling": ((0, 1), (1, 0))}
+"""Corners of each profile: age as a share of the shelf life, and relative density."""
+
+
+@dataclass(frozen=True)
+class PricingProblem:
+    settings: Pricing
+    profiles: dict[str, np.ndarray]
+    """Two rows: the ages of the corners, and the units for each unit of age there."""
+
+
+def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> PricingProblem:
+    settings = study.settings.pricing
+    assert settings is not None
+    rows = study.table(settings, "age_profiles")
+    too_old = rows.filter(pl.col("age") > settings.shelf_life)
+    findings.flag(too_old, "age", lambda row: f"{row['age']:g} is beyond the shelf_life of {settings.shelf_life:g}.")
+    own = {}
+    for (name,), corners in rows.sort("age", maintain_order=True).group_by("profile", maintain_order=True):
+        own[str(name)] = corners["age", "density"].to_numpy().T
+        if not np.trapezoid(corners["density"], corners["age"]):
+            findings.flag(
+                corners.head(1),
+                "density",
+                f"{quoted(name)} holds no stock. Give two ages or more, and a density above 0.",
+            )
+    known = {
+        name: np.array(corners, float).T * [[settings.shelf_life], [1]] for name, corners in PUBLISHED.items()
+    } | own
+    profiles = {}
+    for name in settings.profiles or sorted(own) or PUBLISHED:
+        if (shape := known.get(name, known.get(name.lower()))) is None:
+            message = f"{quoted(name)} is not a profile.{did_you_mean(name, known, f'Use one of {listed(known)}.')}"
+            findings.error(message, "study.toml", column="pricing.profiles")
+        else:
+            profiles[name] = shape * [[1], [settings.stock / (np.trapezoid(shape[1], shape[0]) or 1)]]
+    fastest, most_elastic = max(settings.markdown_speeds or [0]), max(settings.elasticities)
+    if fastest * most_elastic > 1 + 1e-9:
+        message = f"{fastest:g} is above 1/α = {1 / most_elastic:.4g}, where old stock would sell faster than fresh. Lower it."
+        findings.error(message, "study.toml", column="pricing.markdown_speeds")
+    return PricingProblem(settings, profiles)

@@ -1,0 +1,9 @@
+"""Repositioning: which empty boxes to move where and when, by type and condition."""
+
+from hinterland.model import Model
+from hinterland.repositioning.audit import RepositioningAudit
+from hinterland.repositioning.cases import cases, program, solve
+from hinterland.repositioning.infeasibility import obstacle
+from hinterland.repositioning.problem import pose
+
+MODEL = Model("repositioning", pose, cases, solve, RepositioningAudit, obstacle=obstacle, program=program)

@@ -1,0 +1,96 @@
+"""Which belief holds for each site or lane in each period, and the plain values that a case plans with."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from hinterland.lanes import ROUNDING
+from schemas.beliefs import Belief, parse_belief
+from schemas.faults import Findings, Row, fault_at
+from schemas.tables import BELIEF_PARAMETERS
+
+KEYS = ("site", "origin", "destination", "mode", "period")
+
+
+@dataclass(frozen=True)
+class Beliefs:
+    beliefs: tuple[Belief, ...]
+    choice: dict[str, np.ndarray]
+    """For each parameter, by site or lane and by period, the number of the belief that holds, or −1."""
+
+
+@dataclass(frozen=True)
+class Values:
+    """By site or lane, and by period from the first. No capacity is infinity."""
+
+    lane_cost: np.ndarray
+    lane_capacity: np.ndarray
+    holding_cost: np.ndarray
+    storage_capacity: np.ndarray
+    shortage_cost: np.ndarray
+
+
+def resolve(
+    rows: pl.DataFrame, sites: pl.DataFrame, lanes: pl.DataFrame, periods: range, findings: Findings
+) -> Beliefs:
+    rows = rows.with_row_index("number").with_columns(keys=pl.sum_horizontal(pl.col(KEYS).is_not_null()))
+    choice = {}
+    for parameter in BELIEF_PARAMETERS:
+        owners = (
+            lanes.select("origin", "destination", "mode") if parameter.startswith("lane") else sites.select(site="id")
+        )
+        own = rows.filter(parameter=parameter).sort("keys", descending=True, maintain_order=True)
+        choice[parameter] = _choose(own, owners, periods, findings)
+    return Beliefs(tuple(parse_belief(text) for text in rows["belief"]), choice)
+
+
+def _choose(rows: pl.DataFrame, owners: pl.DataFrame, periods: range, findings: Findings) -> np.ndarray:
+    """Rows come most specific first, and the first to reach a value keeps it."""
+    chosen = np.full((owners.height, len(periods)), -1, np.int32)
+    places = {key: owners.with_row_index().group_by(key).agg("index") for key in owners.columns}
+    index = {key: dict(groups.rows()) for key, groups in places.items()}
+    idle = []
+    earlier: dict[int, Row] = {}
+    for row in rows.iter_rows(named=True):
+        matching = np.arange(owners.height)
+        for key in (key for key in index if row[key] is not None):
+            matching = np.intersect1d(matching, np.array(index[key].get(row[key], ()), int), assume_unique=True)
+        when = (
+            range(len(periods))
+            if row["period"] is None
+            else [row["period"] - periods.start] * (row["period"] in periods)
+        )
+        cells = np.ix_(matching, np.array(when, int))
+        if not chosen[cells].size:
+            idle.append(row["number"])
+        holders = (earlier[number] for number in np.unique(chosen[cells]) if number >= 0)
+        if rival := next((holder for holder in holders if holder["keys"] == row["keys"]), None):
+            message = (
+                f"this row and line {rival['_line']} are equally specific about the same value. Make one more specific."
+            )
+            findings.add(fault_at(row, "belief", message))
+        chosen[cells] = np.where(chosen[cells] < 0, row["number"], chosen[cells])
+        earlier[row["number"]] = row
+    unused = rows.filter(pl.col("number").is_in(idle))
+    findings.flag(unused, None, "this belief is about nothing in the network and horizon.", warning=True)
+    return chosen
+
+
+def values_for(beliefs: Beliefs, sites: pl.DataFrame, lanes: pl.DataFrame, case: Mapping[str, float]) -> Values:
+    def planned(parameter: str, stated: pl.Series, risk: str) -> np.ndarray:
+        believed = np.array([*(belief.inverse(1 - case[risk]) for belief in beliefs.beliefs), np.nan])
+        choice, is_capacity = beliefs.choice[parameter], parameter.endswith("capacity")
+        values = np.where(
+            choice < 0, stated.fill_null(np.inf if is_capacity else 0).to_numpy()[:, None], believed[choice]
+        )
+        return np.floor(values + ROUNDING) if is_capacity else values
+
+    return Values(
+        planned("lane_cost", lanes["empty_cost"], "budget_risk"),
+        planned("lane_capacity", lanes["capacity"], "lane_confidence"),
+        planned("holding_cost", sites["holding_cost"], "budget_risk"),
+        planned("storage_capacity", sites["storage_capacity"], "storage_confidence"),
+        planned("shortage_cost", sites["shortage_cost"], "budget_risk"),
+    )

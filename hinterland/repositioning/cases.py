@@ -1,0 +1,79 @@
+"""One case for each α, β and γ, solved by paths or by the arc model."""
+
+from collections.abc import Mapping
+
+import polars as pl
+
+from hinterland.repositioning.beliefs import Values, values_for
+from hinterland.repositioning.formulation import formulate
+from hinterland.repositioning.infeasibility import explain
+from hinterland.repositioning.network import Network
+from hinterland.repositioning.plans import describe
+from hinterland.repositioning.problem import RepositioningProblem
+from hinterland.repositioning.search import Search
+from hinterland.results import OUT_OF_TIME, UNPROVEN, Case, Solution, Status, grid
+from hinterland.solving.highs import Deadline, Solver
+from hinterland.solving.program import Program, compile_model
+
+Attempt = tuple[Status, float, float, pl.DataFrame]
+"""The status, the cost by the solver's own count, the bound and the moves."""
+
+_MOVES = {
+    "lane": pl.Int64,
+    "period": pl.Int64,
+    "container_type": pl.String,
+    "condition": pl.String,
+    "boxes": pl.Float64,
+}
+
+
+def cases(problem: RepositioningProblem) -> list[Case]:
+    settings = problem.settings
+    return grid(
+        "min_cost",
+        budget_risk=settings.budget_risks,
+        storage_confidence=settings.storage_confidences,
+        lane_confidence=settings.lane_confidences,
+    )
+
+
+def solve(problem: RepositioningProblem, case: Case, shared: None) -> list[Solution]:
+    deadline = Deadline(problem.settings.time_limit)
+    values = values_for(problem.beliefs, problem.sites, problem.lanes, case.parameters)
+    status, cost, bound, moves = (_by_arcs if problem.settings.method == "direct" else _by_paths)(
+        problem, values, deadline
+    )
+    if not status.has_plan:
+        reason = OUT_OF_TIME if status is Status.NO_PLAN else explain(problem, values)
+        return [Solution.without_plan(case, status, reason, deadline.spent)]
+    kpis, tables = describe(problem, values, moves)
+    message = UNPROVEN if status is Status.FEASIBLE else None
+    return [
+        Solution(
+            case.label, status, cost, min(max(bound, 0), cost), deadline.spent, message, case.parameters, kpis, tables
+        )
+    ]
+
+
+def _by_paths(problem: RepositioningProblem, values: Values, deadline: Deadline) -> Attempt:
+    network = Network(problem, values)
+    if not network.boxes.size:
+        return Status.OPTIMAL, 0.0, 0.0, pl.DataFrame(schema=_MOVES)
+    search = Search(network, problem.settings.gap, deadline).run()
+    if (best := search.best) is None:
+        return search.status, 0.0, 0.0, pl.DataFrame()
+    return search.status, best.cost, search.bound, network.moves(best.edges, best.types, best.boxes)
+
+
+def _by_arcs(problem: RepositioningProblem, values: Values, deadline: Deadline) -> Attempt:
+    arcs = compile_model(formulate(problem, values))
+    outcome = Solver(arcs).solve_mixed(problem.settings.gap, deadline)
+    if outcome.values is None:
+        return outcome.status, 0.0, 0.0, pl.DataFrame()
+    amounts = zip(arcs.columns["move"].keys, outcome.values[arcs["move"]].round(), strict=True)
+    moves = pl.DataFrame([(*move, boxes) for move, boxes in amounts if boxes], _MOVES, orient="row")
+    return outcome.status, outcome.objective, outcome.bound, moves
+
+
+def program(problem: RepositioningProblem, case: Case, kpis: Mapping[str, float]) -> Program:
+    return compile_model(formulate(problem, values_for(problem.beliefs, problem.sites, problem.lanes, case.parameters)))

@@ -1,0 +1,165 @@
+"""The arc model in Pyomo: whole boxes by lane, period, type and condition.
+
+pickups:   dirty boxes leaving a customer = its imports
+orders:    clean boxes arriving at a customer + shortage = its exports
+yards:     stock_t = stock_{t−1} + arrivals − departures, with dirty boxes turning clean at cleaning sites
+dwell:     stock_t ≤ departures in t + 1 … t + Δ
+capacity:  on each lane and at each yard, over all types and conditions
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import product
+from typing import Any
+
+from pyomo.environ import ConcreteModel, Constraint, NonNegativeIntegers, NonNegativeReals, Objective, Var
+
+from hinterland.repositioning.beliefs import Values
+from hinterland.repositioning.problem import DWELL_LIMITED, RepositioningProblem
+from hinterland.solving.program import new_model, total
+
+CONDITIONS = ("clean", "dirty")
+
+
+def formulate(problem: RepositioningProblem, values: Values) -> ConcreteModel:
+    model = new_model()
+    add_decisions(model, problem)
+    collect_pickups(model)
+    fill_orders(model)
+    balance_stock(model, problem)
+    limit_dwell(model, problem)
+    limit_storage(model, problem, values)
+    limit_lanes(model, problem, values)
+    add_cost(model, problem, values)
+    return model
+
+
+def add_decisions(model: Any, problem: RepositioningProblem) -> None:
+    model.kind = dict(problem.sites["id", "kind"].rows())
+    model.place = {site: place for place, site in enumerate(model.kind)}
+    model.pickups, model.orders = (
+        {row[:3]: row[3] for row in rows.rows()} for rows in (problem.pickups, problem.orders)
+    )
+    lanes = problem.lanes["origin", "destination", "lead_time"].rows()
+    model.move = Var(list(_moves(model, problem)), domain=NonNegativeIntegers)
+    model.shortage = Var(list(model.orders), domain=NonNegativeReals)
+    model.stock = Var(
+        problem.yards["id"].to_list(), problem.periods, problem.container_types, CONDITIONS, domain=NonNegativeReals
+    )
+    model.arriving, model.leaving = defaultdict(list), defaultdict(list)
+    for (lane, t, *box), boxes in model.move.items():
+        origin, destination, lead = lanes[lane]
+        model.leaving[origin, t, *box].append(boxes)
+        model.arriving[destination, t + lead, *box].append(boxes)
+    for site, kind, condition, arrival, boxes, _ in problem.entering.rows():
+        model.arriving[site, arrival, kind, condition].append(boxes)
+
+
+def _moves(model: Any, problem: RepositioningProblem) -> Iterator[tuple[int, int, str, str]]:
+    """Lane, period of departure, type and condition."""
+    pickups, orders, types = defaultdict(list), defaultdict(list), problem.container_types
+    for rows, by_customer in ((model.pickups, pickups), (model.orders, orders)):
+        for customer, t, kind in rows:
+            by_customer[customer].append((t, kind))
+    for lane, (origin, destination, lead) in enumerate(problem.lanes["origin", "destination", "lead_time"].rows()):
+        if model.kind[origin] == "customer":
+            yield from ((lane, t, kind, "dirty") for t, kind in pickups[origin])
+        elif model.kind[destination] == "customer":
+            yield from ((lane, t - lead, kind, "clean") for t, kind in orders[destination] if t - lead >= problem.first)
+        else:
+            conditions = CONDITIONS[:1] if model.kind[origin] == "cleaning" else CONDITIONS
+            yield from product([lane], range(problem.first, problem.last - lead + 1), types, conditions)
+
+
+def collect_pickups(model: Any) -> None:
+    model.collect = Constraint(
+        list(model.pickups), rule=lambda m, *key: total(m, m.leaving[*key, "dirty"]) == m.pickups[key]
+    )
+
+
+def fill_orders(model: Any) -> None:
+    model.fill = Constraint(
+        list(model.orders), rule=lambda m, *key: total(m, m.arriving[*key, "clean"]) + m.shortage[key] == m.orders[key]
+    )
+
+
+def _arrived(model: Any, problem: RepositioningProblem, site: str, t: int, *box: str) -> list[Any]:
+    """What arrives in t. The first period also takes all that an earlier plan left waiting."""
+    if t != problem.first:
+        return list(model.arriving.get((site, t, *box), ()))
+    return [boxes for since in range(model.earliest, t + 1) for boxes in model.arriving.get((site, since, *box), ())]
+
+
+def balance_stock(model: Any, problem: RepositioningProblem) -> None:
+    model.earliest = min([problem.first, *problem.entering["arrival_period"]])
+
+    def rule(m: Any, site: str, t: int, kind: str, condition: str) -> Any:
+        before = m.stock[site, t - 1, kind, condition] if t > problem.first else 0
+        change = total(m, _arrived(m, problem, site, t, kind, condition)) - total(
+            m, m.leaving.get((site, t, kind, condition), ())
+        )
+        if m.kind[site] == "cleaning":
+            began = t - problem.cleaning_periods
+            batches = range(m.earliest if t == problem.first else began, began + 1)
+            cleaned = total(
+                m, (boxes for since in batches for boxes in m.arriving.get((site, since, kind, "dirty"), ()))
+            )
+            change += cleaned if condition == "clean" else -cleaned
+        return m.stock[site, t, kind, condition] == before + change
+
+    model.balance = Constraint(list(model.stock), rule=rule)
+
+
+def limit_dwell(model: Any, problem: RepositioningProblem) -> None:
+    if (dwell := problem.max_dwell) is None:
+        return
+
+    def rule(m: Any, site: str, t: int, *box: str) -> Any:
+        deadline = max(t + dwell, problem.first)
+        if t >= problem.first:
+            waiting = m.stock[site, t, *box]
+        else:
+            waiting = sum(
+                boxes for since in range(m.earliest, t + 1) for boxes in m.arriving.get((site, since, *box), ())
+            )
+        leaving = (boxes for later in range(t + 1, deadline + 1) for boxes in m.leaving.get((site, later, *box), ()))
+        return waiting <= total(m, leaving)
+
+    sites = [site for site, kind in model.kind.items() if kind in DWELL_LIMITED]
+    periods = range(model.earliest, problem.last - dwell + 1)
+    model.dwell = Constraint(sites, periods, problem.container_types, CONDITIONS, rule=rule)
+
+
+def limit_storage(model: Any, problem: RepositioningProblem, values: Values) -> None:
+    boxes = list(product(problem.container_types, CONDITIONS))
+
+    def rule(m: Any, site: str, t: int) -> Any:
+        capacity = float(values.storage_capacity[m.place[site], t - problem.first])
+        return (
+            Constraint.Skip
+            if capacity == float("inf")
+            else total(m, (m.stock[site, t, *box] for box in boxes)) <= capacity
+        )
+
+    model.storage_capacity = Constraint(problem.yards["id"].to_list(), problem.periods, rule=rule)
+
+
+def limit_lanes(model: Any, problem: RepositioningProblem, values: Values) -> None:
+    capacity, sharing = values.lane_capacity.tolist(), defaultdict(list)
+    for (lane, t, *_), boxes in model.move.items():
+        if capacity[lane][t - problem.first] < float("inf"):
+            sharing[lane, t].append(boxes)
+    model.lane_capacity = Constraint(
+        list(sharing), rule=lambda m, lane, t: total(m, sharing[lane, t]) <= capacity[lane][t - problem.first]
+    )
+
+
+def add_cost(model: Any, problem: RepositioningProblem, values: Values) -> None:
+    def charge(variable: Any, prices: list[list[float]], place: Any) -> Any:
+        return total(model, (prices[place[key[0]]][key[1] - problem.first] * boxes for key, boxes in variable.items()))
+
+    model.cost = Objective(
+        expr=charge(model.move, values.lane_cost.tolist(), range(problem.lanes.height))
+        + charge(model.stock, values.holding_cost.tolist(), model.place)
+        + charge(model.shortage, values.shortage_cost.tolist(), model.place)
+    )

@@ -1,0 +1,74 @@
+"""Why boxes cannot be repositioned. Orders may go short, so the trouble is always a box with nowhere to go."""
+
+from collections import defaultdict
+
+import numpy as np
+import polars as pl
+
+from hinterland.repositioning.beliefs import Values
+from hinterland.repositioning.network import Network
+from hinterland.repositioning.path_generation import PathMaster
+from hinterland.repositioning.problem import RepositioningProblem
+from hinterland.solving.highs import Deadline
+from schemas.faults import listed
+
+
+def obstacle(problem: RepositioningProblem) -> str | None:
+    stranded = problem.pickups.join(
+        problem.lanes, left_on="customer", right_on="origin", how="anti", maintain_order="left"
+    )
+    if not stranded.height:
+        return None
+    pickups = listed(f"{boxes} at {customer} in period {period}" for customer, period, _, boxes in stranded.rows())
+    return f"no lane can carry these pickups: {pickups}. Add a lane from each of those customers to distances."
+
+
+def explain(problem: RepositioningProblem, values: Values) -> str:
+    """Names the boxes that are left over when as many as possible move, and the capacities that would free them."""
+    elastic = Values(
+        np.zeros_like(values.lane_cost),
+        values.lane_capacity + 1e-6,  # An edge of no capacity would be left out of the network.
+        np.zeros_like(values.holding_cost),
+        values.storage_capacity + 1e-6,
+        np.zeros_like(values.shortage_cost),
+    )
+    network = Network(problem, elastic)
+    master = PathMaster(network)
+    _settle(master)
+    places = [*problem.pickups["customer", "period"].rows(), *problem.entering["site", "arrival_period"].rows()]
+    left = [
+        f"{np.ceil(n - 1e-3):.0f} at {site} in period {t}"
+        for (site, t), n in zip(places, master.stranded, strict=True)
+        if n > 1e-3
+    ]
+    cause = (
+        f"these boxes have nowhere to go: {listed(left)}."
+        if left
+        else "the capacities cannot be shared out in whole boxes."
+    )
+    master = PathMaster(network, excess_cost=1e-3)
+    _settle(master)
+    remedies = _raises(problem, network, master.load - network.capacity)
+    if master.stranded.sum() > 1e-3:
+        remedies.append("add a lane that takes them on to a depot, or allow a longer dwell")
+    return f"No plan exists: {cause}" + (f" There would be one if you {listed(remedies)}." if remedies else "")
+
+
+def _settle(master: PathMaster) -> None:
+    master.solve(Deadline())
+    while master.generate():
+        master.solve(Deadline())
+
+
+def _raises(problem: RepositioningProblem, network: Network, excess: np.ndarray) -> list[str]:
+    lanes = problem.lanes.select(
+        pl.format("the {} capacity from {} to {}", "mode", "origin", "destination")
+    ).to_series()
+    names = [*lanes, *(f"the storage_capacity of {site}" for site in problem.sites["id"])]
+    slots = defaultdict(list)
+    for slot in np.flatnonzero(excess > 1e-3):
+        slots[names[slot // network.periods]].append(slot)
+    return [
+        f"raise {name} by {np.ceil(excess[own].max() - 1e-3):.0f} in period {listed((slot % network.periods + problem.first for slot in own), 4)}"
+        for name, own in slots.items()
+    ]

@@ -1,0 +1,112 @@
+"""From the program over paths to a proven plan in whole boxes."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from hinterland.repositioning.network import Network
+from hinterland.repositioning.path_generation import Flows, PathMaster
+from hinterland.results import Status
+from hinterland.solving.highs import Deadline, OutOfTime, Solver
+from hinterland.solving.program import Program
+
+
+@dataclass
+class Search:
+    network: Network
+    gap: float
+    deadline: Deadline
+    best: Flows | None = None
+    bound: float = 0.0
+
+    @property
+    def status(self) -> Status:
+        if self.best is None:
+            return Status.INFEASIBLE if math.isinf(self.bound) else Status.NO_PLAN
+        proven = self.best.cost - self.bound <= max(self.gap, 1e-7) * self.best.cost + 1e-9
+        return Status.OPTIMAL if proven else Status.FEASIBLE
+
+    def run(self) -> "Search":
+        self.master = master = PathMaster(self.network)
+        with suppress(OutOfTime):
+            self._generate(Deadline(self.deadline.remaining * 0.85))
+        if self.status in (Status.NO_PLAN, Status.FEASIBLE) and master.values.size:
+            outcome = Solver(master.as_integer_program()).solve_mixed(self.gap / 10, self.deadline)
+            self._offer(None if outcome.values is None else master.whole(outcome.values))
+        if self.status in (Status.NO_PLAN, Status.FEASIBLE) and self.deadline.remaining and master.values.size:
+            self._close_the_gap()
+        return self
+
+    def _offer(self, flows: Flows | None) -> None:
+        if flows and (self.best is None or flows.cost < self.best.cost):
+            self.best = flows
+
+    def _generate(self, deadline: Deadline) -> None:
+        master, network = self.master, self.network
+        # No plan costs more than every box taking the dearest step at every turn, and every order going short.
+        dearest = network.boxes[: network.sources].sum() * network.cost.max() * (network.periods + 1) * network.width
+        dearest += network.shortage_cost @ network.boxes[network.sources :]
+        while True:
+            value = master.solve(deadline)
+            self._offer(master.whole(master.values))
+            stranding = master.stranded.sum() > 1e-6
+            added = master.generate()
+            self.bound = math.inf if master.bound > dearest * (1 + 1e-9) + 1 else master.bound
+            if self.status in (Status.OPTIMAL, Status.INFEASIBLE):
+                return
+            if stranding and not added and master.penalty < 1e14:
+                master.raise_penalty()
+            elif not added or (not stranding and value - self.bound <= self.gap / 2 * value):
+                return
+
+    def _close_the_gap(self) -> None:
+        """An integer program on the edges that a better plan could use, which are few once prices are known.
+
+        A plan costs the Lagrangian bound plus what each box's path costs beyond the cheapest from its source.
+        """
+        network, master, edges = self.network, self.master, self.network.edges
+        room = math.inf if self.best is None else self.best.cost - master.at_prices + 1e-6
+        sources = np.arange(network.sources)
+        ahead, behind, costs = master.backward.labels, master.forward.labels, network.cost + master.tolls
+        own = network.type_of[sources], network.first_end + sources
+        behind[:] = np.inf
+        behind[own] = -ahead[own]
+        master.forward.run(costs)
+        excess = [
+            there[edges.tail] + costs[edges.slot] + on[edges.head] for there, on in zip(behind, ahead, strict=True)
+        ]
+        types, kept = np.nonzero(np.array([np.isfinite(each) & (each <= room) for each in excess]))
+        outcome = Solver(on_edges(network, kept, types)).solve_mixed(self.gap, self.deadline)
+        if outcome.values is not None:
+            boxes = outcome.values[: len(kept)].round()
+            self._offer(Flows(kept[boxes > 0], types[boxes > 0], boxes[boxes > 0], outcome.objective))
+        self.bound = max(self.bound, min(outcome.bound, self.best.cost if self.best else math.inf))
+
+
+def on_edges(network: Network, edges: np.ndarray, types: np.ndarray) -> Program:
+    """The flow program with a column for each of these edges and types, and then one for each order's shortage."""
+    count, orders = len(edges), np.arange(network.sources, len(network.boxes))
+    tail, head, slot = (array[edges] for array in (network.edges.tail, network.edges.head, network.edges.slot))
+    ends = network.type_of * network.size + network.first_end + np.arange(len(network.boxes))
+    nodes, row = np.unique(
+        np.r_[ends, types * network.size + tail, types * network.size + head, ends[orders]], return_inverse=True
+    )
+    columns = np.r_[np.arange(count), np.arange(count + len(orders))]
+    signs = np.r_[np.ones(count), -np.ones(count + len(orders))]
+    balance = sparse.csr_array((signs, (row[len(ends) :], columns)), (len(nodes), count + len(orders)))
+    supply = np.zeros(len(nodes))
+    supply[row[: len(ends)]] = np.where(np.arange(len(ends)) < network.sources, network.boxes, -network.boxes)
+    inside = np.flatnonzero((nodes % network.size < network.beyond) | (nodes % network.size >= network.first_end))
+    limited = np.flatnonzero(np.isfinite(network.capacity[slot]))
+    slots, place = np.unique(slot[limited], return_inverse=True)
+    loads = sparse.csr_array((np.ones(len(limited)), (place, limited)), (len(slots), balance.shape[1]))
+    program = Program.over(
+        np.zeros(balance.shape[1]), np.full(balance.shape[1], np.inf), np.r_[network.cost[slot], network.shortage_cost]
+    )
+    program = program.with_rows("balance", balance[inside], supply[inside], supply[inside])
+    return replace(
+        program.with_rows("capacity", loads, -np.inf, network.capacity[slots]), integer=np.ones(program.width, bool)
+    )

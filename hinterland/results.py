@@ -1,0 +1,122 @@
+"""What solving a case gives, whatever the model."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+from itertools import product
+from typing import Any
+
+import polars as pl
+
+from schemas import limits
+
+Frames = dict[str, pl.DataFrame]
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    INFEASIBLE = "infeasible"
+    NO_PLAN = "no_plan"
+    FAILED = "failed"
+
+    @property
+    def has_plan(self) -> bool:
+        return self in (Status.OPTIMAL, Status.FEASIBLE)
+
+
+OUT_OF_TIME = "The time limit struck before any plan was found. Raise time_limit."
+UNPROVEN = "The time limit struck before this plan was proven best."
+
+
+@dataclass(frozen=True)
+class Case:
+    """One unit of work, which gives one solution or a series of them."""
+
+    label: str
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        values = (f"{name} {value:g}" if isinstance(value, float) else value for name, value in self.parameters.items())
+        return f"{self.label} ({', '.join(values)})" if self.parameters else self.label
+
+
+def grid(label: str, **axes: Sequence[Any]) -> list[Case]:
+    """One case for each combination of the parameters' values."""
+    limits.CASES.enforce(math.prod(map(len, axes.values())), "study.toml")
+    return [Case(label, dict(zip(axes, values, strict=True))) for values in product(*axes.values())]
+
+
+@dataclass(frozen=True)
+class Solution:
+    label: str
+    status: Status
+    objective: float | None = None
+    bound: float | None = None
+    seconds: float = 0.0
+    message: str | None = None
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    kpis: Mapping[str, float | None] = field(default_factory=dict)
+    tables: Mapping[str, pl.DataFrame] = field(default_factory=dict)
+    """The plan's rows, under the names of the warehouse's tables."""
+    evidence: Any = None
+    """Rows that the audit needs and that are too many to store."""
+
+    @classmethod
+    def without_plan(cls, case: Case, status: Status, message: str, seconds: float = 0.0) -> "Solution":
+        return cls(case.label, status, seconds=seconds, message=message, parameters=case.parameters)
+
+    @property
+    def gap(self) -> float | None:
+        if self.objective is None or self.bound is None:
+            return None
+        distance = abs(self.objective - self.bound)
+        return 0.0 if distance <= 1e-9 else distance / (abs(self.objective) or abs(self.bound))
+
+
+def is_failure(label: str, status: str) -> bool:
+    """An infeasible baseline is a finding about today's network, not a failure of the run."""
+    return not Status(status).has_plan and (label, status) != ("baseline", Status.INFEASIBLE)
+
+
+_SOLUTION = {
+    "number": pl.Int64,
+    "label": pl.String,
+    "status": pl.String,
+    "objective": pl.Float64,
+    "bound": pl.Float64,
+    "gap": pl.Float64,
+    "seconds": pl.Float64,
+    "message": pl.String,
+}
+
+
+def tabulate(solutions: Sequence[Solution]) -> Frames:
+    """Solutions as frames, tied together by the column `number`."""
+    rows = [
+        {"number": number, **{name: getattr(solution, name) for name in list(_SOLUTION)[1:]}, **solution.parameters}
+        for number, solution in enumerate(solutions)
+    ]
+    kpis = [(number, *kpi) for number, solution in enumerate(solutions) for kpi in solution.kpis.items()]
+    frames = {
+        "solutions": pl.DataFrame(rows, schema_overrides=_SOLUTION, infer_schema_length=None),
+        "kpis": pl.DataFrame(kpis, {"number": pl.Int64, "kpi": pl.String, "value": pl.Float64}, orient="row"),
+    }
+    for name in dict.fromkeys(name for solution in solutions for name in solution.tables):
+        parts = {number: solution.tables[name] for number, solution in enumerate(solutions) if name in solution.tables}
+        numbers = pl.DataFrame({"number": list(parts), "rows": [part.height for part in parts.values()]})
+        column = numbers.filter(pl.col("rows") > 0).select(pl.col("number").repeat_by("rows").explode()).drop_nulls()
+        frames[name] = pl.concat(parts.values(), how="vertical_relaxed", rechunk=True).with_columns(column)
+    return frames
+
+
+def combine(batches: Sequence[Frames]) -> Frames:
+    """Several tabulations as one, numbered on from each other."""
+    parts: dict[str, list[pl.DataFrame]] = {}
+    first = 0
+    for batch in batches:
+        for name, frame in batch.items():
+            parts.setdefault(name, []).append(frame.with_columns(pl.col("number") + first))
+        first += batch["solutions"].height
+    return {name: pl.concat(frames, how="diagonal_relaxed") for name, frames in parts.items()}

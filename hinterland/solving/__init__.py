@@ -1,0 +1,1 @@
+"""What the models share to get an optimum: the solver adapter, goals, the tree search and fronts."""

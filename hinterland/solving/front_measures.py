@@ -1,0 +1,52 @@
+"""The five measures of a front, and its knee."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+from scipy.spatial.distance import pdist
+
+from hinterland.results import Solution
+
+
+def describe_front(
+    costs: np.ndarray, impacts: np.ndarray, designs: np.ndarray, lane_shares: np.ndarray
+) -> tuple[int, dict[str, float | None]]:
+    """The position of the knee and the measures, for non-dominated points in order of rising cost.
+
+    With both objectives scaled from 0 to 1, the knee is the point furthest below the line between the two ends.
+    The covered area lies between that line and straight lines through the points.
+    """
+    cost_range, impact_range = costs[-1] - costs[0], impacts[0] - impacts[-1]
+    knee, covered = 0, None
+    if cost_range > 0 and impact_range > 0:
+        x, y = (costs - costs[0]) / cost_range, (impacts - impacts[-1]) / impact_range
+        knee, covered = int(np.argmin(np.round(x + y, 12))), float(1 - 2 * np.trapezoid(y, x))
+    return knee, {
+        "points": len(costs),
+        "mean_design_distance": float(pdist(designs.astype(float), "cityblock").mean()) if len(costs) > 1 else 0.0,
+        "distinct_designs": len({design.tobytes() for design in designs}),
+        "lanes_used_share": float(lane_shares.mean()),
+        "triangle_covered_share": covered,
+        "extremes_distance": float(np.hypot(cost_range, impact_range)),
+    }
+
+
+def with_measures(solutions: Sequence[Solution], impact: str, lanes: int) -> list[Solution]:
+    """The front's solutions, the knee among them carrying the table `fronts`. `impact` names the second KPI."""
+    planned = {(s.kpis["cost"], s.kpis[impact]): n for n, s in enumerate(solutions) if s.status.has_plan}
+    if not planned:
+        return list(solutions)
+    values = np.array(sorted(planned), float)
+    order = [planned[cost, other] for cost, other in values]
+    opened = [set(solutions[n].tables["open_sites"]["site"]) for n in order]
+    sites = sorted(set().union(*opened))
+    designs = np.array([[site in design for site in sites] for design in opened])
+    used = np.array([solutions[n].tables["flows"].height for n in order])
+    knee, measures = describe_front(values[:, 0], values[:, 1], designs, used / max(lanes, 1))
+    marked = list(solutions)
+    marked[order[knee]] = replace(
+        marked[order[knee]], tables={**marked[order[knee]].tables, "fronts": pl.DataFrame([measures])}
+    )
+    return marked

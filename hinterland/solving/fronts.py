@@ -1,0 +1,99 @@
+"""Pareto fronts of cost against one other objective, by the ε-constraint method, for any design model."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from hinterland.solving.goals import PRECISION, Goal, Limit, Optimiser, Result, Terms, break_ties
+from hinterland.solving.highs import Deadline
+
+Spacing = Callable[[float, float], Iterable[float]]
+"""The limits to try, given the impact of the cheapest plan and the least impact."""
+
+
+@dataclass(frozen=True)
+class Point:
+    limit: float | None
+    result: Result
+    seconds: float
+
+
+def limited(cost: Terms, impact: Terms, limit: float | None) -> Goal:
+    return Goal(cost, () if limit is None else (Limit(impact, limit),))
+
+
+class Front:
+    def __init__(self, optimiser: Optimiser, cost: Terms, impact: Terms, time_limit: float | None) -> None:
+        self.optimiser, self.cost, self.impact, self.time_limit = optimiser, cost, impact, time_limit
+        self._last: Result | None = None
+
+    def point(self, limit: float | None) -> Point:
+        """The cheapest plan within the limit and, among those, the one of least impact."""
+        deadline = Deadline(self.time_limit)
+        cheapest = self.optimiser.optimise(
+            limited(self.cost, self.impact, limit), deadline, near=None if limit is None else self._last
+        )
+        if limit is not None and cheapest.status.has_plan:
+            self._last = cheapest
+        result = break_ties(self.optimiser, cheapest, (self.cost, self.impact), deadline)
+        return Point(limit, replace(result, proof=None), deadline.spent)
+
+    def least_impact(self) -> Result:
+        return self.optimiser.optimise(Goal(self.impact), Deadline(self.time_limit))
+
+    def at(self, limits: Iterable[float]) -> list[Point]:
+        """One point for each limit. Where another limit's plan is better on both counts, that plan stands."""
+        points = [self.point(limit) for limit in sorted(limits, reverse=True)]
+        kept = self._efficient(points)
+        for place, point in enumerate(points):
+            if point.result.status.has_plan:
+                better = next(other.result for other in kept if self._covers(other.result, point.result))
+                proven = replace(better, status=point.result.status, bound=min(point.result.bound, better.value))
+                points[place] = replace(point, result=proven)
+        return points
+
+    def trace(self, spacing: Spacing, between: int = 1) -> list[Point]:
+        """The distinct non-dominated points, cheapest first.
+
+        Where the design changes from one limit to the next, the step is split into `between` parts.
+        """
+        cheapest = self.point(None)
+        cleanest = self.least_impact() if cheapest.result.status.has_plan else cheapest.result
+        if not cleanest.status.has_plan:
+            return [cheapest]
+        top, bottom = cheapest.result[self.impact], min(cleanest.value, cheapest.result[self.impact])
+        points = [replace(cheapest, limit=top)]
+        latest = cheapest.result
+        inner = [limit for limit in spacing(top, bottom) if _less(bottom, limit) and _less(limit, top)]
+        step = top - inner[0] if inner else top - bottom
+        for higher, limit in pairwise([top, *inner, bottom]):
+            if not _less(limit, latest[self.impact]):
+                continue
+            points.append(found := self.point(limit))
+            if not found.result.status.has_plan:
+                continue
+            if not np.array_equal(found.result.design, latest.design):
+                finer = (higher - step * part / between for part in range(between - 1, 0, -1))
+                points += [self.point(at) for at in finer if _less(limit, at) and _less(at, latest[self.impact])]
+            latest = found.result
+        return self._efficient(points) + [point for point in points if not point.result.status.has_plan]
+
+    def _covers(self, one: Result, other: Result) -> bool:
+        return not any(_less(other[terms], one[terms]) for terms in (self.cost, self.impact))
+
+    def _efficient(self, points: list[Point]) -> list[Point]:
+        kept: list[Point] = []
+        planned = (point for point in points if point.result.status.has_plan)
+        for point in sorted(planned, key=lambda point: point.result[self.cost]):
+            if kept and self._covers(kept[-1].result, point.result):
+                continue
+            while kept and self._covers(point.result, kept[-1].result):
+                kept.pop()
+            kept.append(point)
+        return kept
+
+
+def _less(one: float, other: float) -> bool:
+    return one < other - PRECISION * max(abs(one), abs(other), 1e-3)

@@ -1,0 +1,195 @@
+"""Goals: what to minimise and what to keep within limits, said in a design model's measures.
+
+A design model opens sites and sends flows through them, and has several measures such as cost and impact. Every
+case, be it one optimum, a priority or a point of a front, is a goal or a series of goals over those measures.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Protocol
+
+import numpy as np
+from scipy import sparse
+
+from hinterland.results import UNPROVEN, Case, Frames, Solution, Status
+from hinterland.solving.highs import Deadline
+from hinterland.solving.program import Program
+
+Terms = Mapping[str, float]
+
+SIZE = 1e4
+"""About how large a measure is inside the solver, which puts the solver's tolerances at 1e-11 of it."""
+PRECISION = 1e-9
+"""The relative difference below which two values count as one."""
+
+
+@dataclass(frozen=True)
+class Limit:
+    terms: Terms
+    at_most: float
+
+
+@dataclass(frozen=True)
+class Goal:
+    minimise: Terms
+    limits: tuple[Limit, ...] = ()
+    constant: float = 0.0
+    gap: float | None = None
+    """A gap of its own, in place of the optimiser's."""
+
+
+@dataclass(frozen=True)
+class Result:
+    status: Status
+    value: float = math.inf
+    bound: float = -math.inf
+    measures: Terms = field(default_factory=dict)
+    design: np.ndarray = field(default_factory=lambda: np.empty(0))
+    values: np.ndarray = field(default_factory=lambda: np.empty(0))
+    """The value of every column."""
+    proof: Any = None
+    """What the optimiser keeps, to start a related goal from."""
+
+    def __getitem__(self, terms: Terms) -> float:
+        return sum(weight * self.measures[name] for name, weight in terms.items())
+
+    def as_solution(self, case: Case, seconds: float, kpis: Mapping[str, float | None], tables: Frames) -> Solution:
+        bound = self.bound if math.isfinite(self.bound) else None
+        message = UNPROVEN if self.status is Status.FEASIBLE else None
+        return Solution(case.label, self.status, self.value, bound, seconds, message, case.parameters, kpis, tables)
+
+
+class Optimiser(Protocol):
+    def optimise(
+        self, goal: Goal, deadline: Deadline, *, near: Result | None = None, within: Result | None = None
+    ) -> Result:
+        """`near` solved the same goal with other limits. `within` solved a goal on which this one allows no loss."""
+
+
+@dataclass(frozen=True)
+class Scaled:
+    """A goal over the scaled measures: minimise cost·z with rows·z ≤ sides."""
+
+    cost: np.ndarray
+    rows: np.ndarray
+    sides: np.ndarray
+    unit: float
+    constant: float
+
+    def value(self, scaled: float) -> float:
+        return scaled * self.unit + self.constant
+
+    def slack(self, scaled: float, gap: float) -> float:
+        """How far below a plan's scaled value a bound may lie and still prove it."""
+        return max(gap * abs(self.value(scaled)) / self.unit, PRECISION * abs(scaled), 1e-7)
+
+
+@dataclass(frozen=True)
+class Space:
+    """A design model's program, with a column for each measure and each level."""
+
+    program: Program
+    names: tuple[str, ...]
+    units: np.ndarray
+
+    @classmethod
+    def of(cls, program: Program, volume: float, levels: Sequence[str] = ()) -> "Space":
+        """`volume` is the total flow, roughly. Levels are further variables from 0 to 1 that goals may use."""
+        rows = np.array(list(program.measures.values()))
+        typical = [_median(row[~program.integer]) * max(volume, 1e-3) + _median(row[program.integer]) for row in rows]
+        units = np.array([(size or 1.0) / SIZE for size in typical])
+        rows = rows / units[:, None]
+        # The bounds allow for any design, as a baseline opens its sites whatever is forced.
+        ends = np.stack(
+            [rows * np.where(program.integer, end, bound) for end, bound in enumerate((program.lower, program.upper))]
+        )
+        lower, upper = ends.min(axis=0).sum(axis=1), ends.max(axis=0).sum(axis=1)
+        names, count = (*program.measures, *levels), len(levels)
+        wide = program.with_columns("measure", names, np.r_[lower, np.zeros(count)], np.r_[upper, np.full(count, SIZE)])
+        definitions = np.c_[rows, -np.eye(len(rows), len(names))]
+        return cls(wide.with_rows("measure", definitions, 0, 0), names, np.r_[units, np.full(count, 1 / SIZE)])
+
+    @property
+    def switches(self) -> np.ndarray:
+        """The columns that open sites."""
+        return self.program["open"]
+
+    def scaled(self, goal: Goal) -> Scaled:
+        def row(terms: Terms) -> np.ndarray:
+            return np.array([terms.get(name, 0.0) for name in self.names]) * self.units
+
+        cost = row(goal.minimise)
+        rows = np.array([row(limit.terms) for limit in goal.limits]).reshape(-1, len(self.names))
+        unit, norms = (np.abs(cost).max() or 1.0) / 100, np.abs(rows).max(axis=1, initial=0)
+        norms[norms == 0] = 1
+        sides = np.array([limit.at_most for limit in goal.limits]) / norms
+        return Scaled(cost / unit, rows / norms[:, None], sides, float(unit), goal.constant)
+
+    def spread(self, rows: np.ndarray) -> sparse.csr_array:
+        """Rows over the measures, as rows over all columns."""
+        narrow = sparse.csr_array(rows)
+        columns = self.program["measure"][narrow.indices]
+        return sparse.csr_array((narrow.data, columns, narrow.indptr), (len(rows), self.program.width))
+
+    def pursuing(self, goal: Scaled) -> Program:
+        program = self.program.with_rows("limit", self.spread(goal.rows), -np.inf, goal.sides)
+        return replace(program, cost=self.spread(goal.cost[None]).toarray()[0], offset=goal.constant / goal.unit)
+
+    def stating(self, goal: Goal) -> Program:
+        """The whole program for a goal, whose optimum is the goal's value in the planner's units."""
+        scaled = self.scaled(goal)
+        program = self.pursuing(scaled)
+        return replace(program, cost=program.cost * scaled.unit, offset=goal.constant)
+
+    def with_design(self, design: np.ndarray) -> "Space":
+        """The same model with exactly these sites open, whatever the rules on opening say."""
+        program = self.program.fixing(self.switches, design)
+        rules = self.rows_within(self.switches)
+        lower, upper = np.where(rules, -np.inf, program.row_lower), np.where(rules, np.inf, program.row_upper)
+        return replace(self, program=replace(program, row_lower=lower, row_upper=upper))
+
+    def rows_within(self, columns: np.ndarray) -> np.ndarray:
+        """Which rows hold no columns but these."""
+        others = np.ones(self.program.width)
+        others[columns] = others[self.program["nothing"]] = 0
+        return abs(self.program.matrix) @ others == 0
+
+    def result(self, goal: Goal, values: np.ndarray, bound: float, proven: bool, proof: Any = None) -> Result:
+        values = np.where(np.abs(values) < 1e-9, 0.0, values)
+        measures = dict(zip(self.names, (values[self.program["measure"]] * self.units).tolist(), strict=True))
+        measures |= {name: float((row * values).sum()) for name, row in self.program.measures.items()}
+        found = Result(Status.OPTIMAL if proven else Status.FEASIBLE, measures=measures, proof=proof)
+        value = found[goal.minimise] + goal.constant
+        return replace(found, value=value, bound=min(bound, value), design=values[self.switches] > 0.5, values=values)
+
+
+def _median(coefficients: np.ndarray) -> float:
+    sizes = np.abs(coefficients[coefficients != 0])
+    return float(np.median(sizes)) if sizes.size else 0.0
+
+
+def refine(optimiser: Optimiser, result: Result, goal: Goal, deadline: Deadline) -> Result:
+    """The best plan by a further goal, whose limits keep what `result` achieved. Its value and bound stay."""
+    if not result.status.has_plan:
+        return result
+    better = optimiser.optimise(goal, deadline, within=result)
+    status = Status.FEASIBLE if better.status in (Status.FEASIBLE, Status.NO_PLAN) else result.status
+    before = result[goal.minimise] + goal.constant
+    if better.value < before - PRECISION * max(abs(result[goal.minimise]), 1e-3):
+        return replace(better, status=status, value=result.value, bound=result.bound)
+    return replace(result, status=status, proof=better.proof or result.proof)
+
+
+def no_worse(result: Result, *objectives: Terms) -> tuple[Limit, ...]:
+    return tuple(Limit(terms, result[terms]) for terms in objectives)
+
+
+def break_ties(optimiser: Optimiser, result: Result, objectives: Sequence[Terms], deadline: Deadline) -> Result:
+    """`result` is best by the first objective. Minimises each further one, with none before it worse."""
+    for place in range(1, len(objectives)):
+        if result.status.has_plan:
+            result = refine(optimiser, result, Goal(objectives[place], no_worse(result, *objectives[:place])), deadline)
+    if not result.status.has_plan:
+        return result
+    return replace(result, value=result[objectives[0]], bound=min(result.bound, result[objectives[0]]))

@@ -1,0 +1,170 @@
+"""The one adapter to HiGHS."""
+
+import math
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from hinterland.results import Status
+from hinterland.solving.program import Program
+
+_Model = highspy.HighsModelStatus
+_OPTIONS = {"output_flag": False, "threads": 1, "small_matrix_value": 1e-12, "large_matrix_value": 1e20}
+
+
+class SolverError(Exception):
+    """HiGHS ended in a state that says nothing about the problem."""
+
+
+class OutOfTime(Exception):
+    pass
+
+
+class Deadline:
+    def __init__(self, seconds: float | None = None) -> None:
+        self.began = time.perf_counter()
+        self.seconds = math.inf if seconds is None else seconds
+
+    @property
+    def spent(self) -> float:
+        return time.perf_counter() - self.began
+
+    @property
+    def remaining(self) -> float:
+        return max(self.seconds - self.spent, 0.0)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: Status
+    objective: float = math.inf
+    bound: float = -math.inf
+    values: np.ndarray | None = None
+
+
+class Solver:
+    """A program loaded into HiGHS, to be changed and solved again from its last basis."""
+
+    def __init__(self, program: Program, **options: Any) -> None:
+        self.highs = highspy.Highs()
+        self.set(**_OPTIONS | options)
+        matrix = program.matrix
+        self._check(
+            self.highs.passModel(
+                *(program.width, matrix.shape[0], matrix.nnz, int(highspy.MatrixFormat.kRowwise), 1, program.offset),
+                *(program.cost, program.lower, program.upper, program.row_lower, program.row_upper),
+                *(matrix.indptr, matrix.indices, matrix.data, program.integer.astype(np.int32)),
+            )
+        )
+
+    def set(self, **options: Any) -> None:
+        for name, value in options.items():
+            self._check(self.highs.setOptionValue(name, value))
+
+    def bound_columns(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
+        self._check(self.highs.changeColsBounds(len(columns), columns, lower, upper))
+
+    def bound_rows(self, rows: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
+        self._check(self.highs.changeRowsBounds(len(rows), rows, lower, upper))
+
+    def price_columns(self, columns: np.ndarray, cost: np.ndarray) -> None:
+        self._check(self.highs.changeColsCost(len(columns), columns, cost))
+
+    def add_rows(self, entries: Any, lower: np.ndarray, upper: np.ndarray) -> None:
+        rows = sparse.csr_array(entries)
+        self._check(self.highs.addRows(len(lower), lower, upper, rows.nnz, rows.indptr, rows.indices, rows.data))
+
+    def add_columns(self, entries: Any, cost: np.ndarray, upper: np.ndarray) -> None:
+        new, lower = sparse.csc_array(entries), np.zeros(len(cost))
+        self._check(self.highs.addCols(len(cost), cost, lower, upper, new.nnz, new.indptr, new.indices, new.data))
+
+    def delete_rows(self, rows: np.ndarray) -> None:
+        self._check(self.highs.deleteRows(len(rows), rows))
+
+    def forget_basis(self) -> None:
+        self.highs.clearSolver()
+
+    def solve_linear(self, deadline: Deadline | None = None) -> bool:
+        """Whether the linear program is feasible. Raises OutOfTime."""
+        for restart in ({}, {"simplex_strategy": 4}, {"simplex_strategy": 1, "presolve": "on"}):
+            if restart:  # A warm start now and then ends in numerical trouble that a cold one does not meet.
+                self.forget_basis()
+                self.set(**restart)
+            if deadline and deadline.remaining <= 0:
+                raise OutOfTime
+            # For linear programs, HiGHS counts the limit over all runs on one object.
+            self.set(time_limit=self.highs.getRunTime() + (deadline.remaining if deadline else math.inf))
+            self.highs.run()
+            status = self.highs.getModelStatus()
+            if status == _Model.kTimeLimit:
+                raise OutOfTime
+            if status in (_Model.kOptimal, _Model.kModelEmpty, _Model.kInfeasible):
+                if restart:
+                    self.set(simplex_strategy=1)
+                return bool(status != _Model.kInfeasible)
+        raise SolverError(f"HiGHS ended with the status {self.highs.modelStatusToString(status)}")
+
+    def solve_mixed(self, gap: float, deadline: Deadline, start: np.ndarray | None = None) -> Outcome:
+        """Solves a program with or without integer columns, keeping the best plan if time runs out."""
+        if deadline.remaining <= 0:
+            return Outcome(Status.NO_PLAN)
+        self.set(mip_rel_gap=gap, mip_abs_gap=1e-9, time_limit=deadline.remaining)
+        if start is not None:
+            self.highs.setSolution(len(start), np.arange(len(start)), start)
+        self.highs.run()
+        status, info = self.highs.getModelStatus(), self.highs.getInfo()
+        if status in (_Model.kInfeasible, _Model.kUnboundedOrInfeasible):
+            return Outcome(Status.INFEASIBLE, bound=math.inf)
+        if status not in (_Model.kOptimal, _Model.kTimeLimit):
+            raise SolverError(f"HiGHS ended with the status {self.highs.modelStatusToString(status)}")
+        proven, branched = status == _Model.kOptimal, info.mip_node_count >= 0
+        bound = info.mip_dual_bound if branched else self.objective if proven else -math.inf
+        if not proven and info.primal_solution_status != highspy.kSolutionStatusFeasible:
+            return Outcome(Status.NO_PLAN, bound=bound)
+        return Outcome(Status.OPTIMAL if proven else Status.FEASIBLE, self.objective, bound, self.values)
+
+    @property
+    def objective(self) -> float:
+        return float(self.highs.getObjectiveValue())
+
+    @property
+    def values(self) -> np.ndarray:
+        return np.array(self.highs.getSolution().col_value)
+
+    @property
+    def duals(self) -> np.ndarray:
+        return np.array(self.highs.getSolution().row_dual)
+
+    @property
+    def reduced_costs(self) -> np.ndarray:
+        return np.array(self.highs.getSolution().col_dual)
+
+    @property
+    def ray(self) -> np.ndarray | None:
+        """Multipliers of the rows that prove infeasibility."""
+        _, found, ray = self.highs.getDualRay()
+        return np.array(ray) if found else None
+
+    @staticmethod
+    def _check(status: Any) -> None:
+        if status == highspy.HighsStatus.kError:
+            raise SolverError("HiGHS refused a change to the model or to its options")
+
+
+def write_program(program: Program, path: Path) -> None:
+    """As LP or MPS, by the file's ending. Names are families and positions, as ids may hold any character."""
+    highs = Solver(program).highs
+    for families, name_one in ((program.columns, highs.passColName), (program.rows, highs.passRowName)):
+        for name, family in families.items():
+            stem = "".join(character if character.isalnum() else "_" for character in name)
+            for number, position in enumerate(family.positions):
+                name_one(
+                    int(position), f"_{stem}_{number}" if stem.startswith(("e", "inf", "nan")) else f"{stem}_{number}"
+                )
+    if highs.writeModel(str(path)) == highspy.HighsStatus.kError:
+        raise OSError(f"HiGHS could not write {path}")

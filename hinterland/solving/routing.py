@@ -1,0 +1,116 @@
+"""The flows of one design, and the Benders cut that their duals give for every design and every goal."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+
+from hinterland.solving.goals import Scaled, Space
+from hinterland.solving.highs import Deadline, Solver
+
+
+@dataclass(frozen=True)
+class Choices:
+    """Rows that each share one demand among options that cost it differently but are otherwise alike."""
+
+    rows: np.ndarray
+    columns: np.ndarray
+    """For each such row and each option, its column, or −1."""
+    gates: np.ndarray
+    """For each option, the site that must be open, or −1."""
+    kinds: np.ndarray
+    """For each row, its kind. Rows of different kinds never share a cluster."""
+
+
+@dataclass(frozen=True)
+class Structure:
+    """What makes a design model easy once its customers' rows are priced: it falls apart by site."""
+
+    gate: np.ndarray
+    """For each column, the site that must be open for it to flow, or −1."""
+    own_rows: np.ndarray
+    """The rows that concern one site alone, such as its capacity."""
+    best_use: Callable[[np.ndarray], np.ndarray]
+    """Given a price for each column, the least that each site can cost if open, keeping its own rows."""
+    choices: Choices | None = None
+
+
+@dataclass(frozen=True)
+class Routing:
+    value: float
+    """Infinite where the design cannot meet the goal's limits."""
+    multipliers: np.ndarray | None
+    """Of the program's rows and then the goal's limits: the duals, or else a ray."""
+    plan: Callable[[], np.ndarray] = lambda: np.empty(0)
+
+
+class Router(Protocol):
+    def route(self, goal: Scaled, design: np.ndarray, deadline: Deadline) -> Routing:
+        """The best flows for a design, which may be fractional."""
+
+
+class WarmRouter:
+    """Keeps the whole linear program in HiGHS, and goes on from its last basis."""
+
+    def __init__(self, space: Space, structure: Structure) -> None:
+        program = space.program
+        self.space, self.gate = space, structure.gate
+        self.gated = np.flatnonzero(structure.gate >= 0)
+        linear = replace(program, integer=np.zeros(program.width, bool), cost=np.zeros(program.width), offset=0.0)
+        self.solver = Solver(linear, presolve="off", simplex_dual_edge_weight_strategy=1)
+        self.design = np.ones(len(space.switches))
+        self.goal: Scaled | None = None
+
+    def route(self, goal: Scaled, design: np.ndarray, deadline: Deadline) -> Routing:
+        if goal is not self.goal:
+            self._pursue(goal)
+        solver, upper = self.solver, self.space.program.upper
+        moved = self.gated[(design != self.design)[self.gate[self.gated]]]
+        solver.bound_columns(moved, np.zeros(len(moved)), upper[moved] * design[self.gate[moved]])
+        solver.bound_columns(self.space.switches, design, design)
+        self.design = design
+        if solver.solve_linear(deadline):
+            return Routing(solver.objective, solver.duals, lambda: solver.values)
+        return Routing(np.inf, solver.ray)
+
+    def _pursue(self, goal: Scaled) -> None:
+        old, lower = self.goal, np.full(len(goal.sides), -np.inf)
+        rows = len(self.space.program.row_lower) + np.arange(len(old.sides) if old else 0)
+        if old and np.array_equal(old.rows, goal.rows):
+            self.solver.bound_rows(rows, lower, goal.sides)
+        else:
+            self.solver.delete_rows(rows)
+            self.solver.add_rows(self.space.spread(goal.rows), lower, goal.sides)
+        self.solver.price_columns(self.space.program["measure"], goal.cost)
+        self.goal = goal
+
+
+class Cutter:
+    """Works a cut out from the multipliers alone, so that it holds however inexact they are."""
+
+    def __init__(self, space: Space, structure: Structure) -> None:
+        self.program, self.structure = space.program, structure
+        self.kept = np.r_[space.switches, space.program["measure"]]
+        self.free = np.setdiff1d(np.flatnonzero(structure.gate < 0), self.kept)
+
+    def __call__(self, multipliers: np.ndarray) -> np.ndarray:
+        """(a, b) such that a·(design, measures) ≤ b for every plan."""
+        program, free = self.program, self.free
+        multipliers = multipliers[: len(program.row_lower)].copy()
+        sides = np.where(multipliers > 0, program.row_lower, program.row_upper)
+        multipliers[self.structure.own_rows] = multipliers[np.isinf(sides)] = 0
+        prices = -(multipliers @ program.matrix)
+        ungated = np.where(prices[free] > 0, program.lower[free], program.upper[free]) * prices[free]
+        cut = np.r_[prices[self.kept], -(multipliers * np.where(multipliers, sides, 0)).sum() - ungated.sum()]
+        best_use = self.structure.best_use(prices)
+        cut[: len(best_use)] += best_use
+        return cut
+
+
+def fill(prices: np.ndarray, sizes: np.ndarray, room: np.ndarray | float) -> np.ndarray:
+    """For each row a continuous knapsack: how much of each lot to take, cheapest first, until `room` is full."""
+    order = prices.argsort(axis=1, kind="stable")
+    sizes, taken = np.take_along_axis(sizes, order, 1), np.empty_like(sizes)
+    np.put_along_axis(taken, order, np.clip(np.reshape(room, (-1, 1)) - (sizes.cumsum(axis=1) - sizes), 0, sizes), 1)
+    return taken

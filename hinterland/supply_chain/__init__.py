@@ -1,0 +1,9 @@
+"""A four-echelon supply chain: which suppliers, plants and warehouses to use, weighing cost against CO₂."""
+
+from hinterland.model import Model
+from hinterland.supply_chain.audit import SupplyChainAudit
+from hinterland.supply_chain.cases import cases, program, solve
+from hinterland.supply_chain.infeasibility import obstacle
+from hinterland.supply_chain.problem import pose
+
+MODEL = Model("supply_chain", pose, cases, solve, SupplyChainAudit, obstacle=obstacle, program=program)

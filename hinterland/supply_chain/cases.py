@@ -1,0 +1,68 @@
+"""The front of cost against CO₂, and each of its points as a plan."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import polars as pl
+
+from hinterland.results import OUT_OF_TIME, Case, Solution, Status
+from hinterland.solving.direct import Direct
+from hinterland.solving.front_measures import with_measures
+from hinterland.solving.fronts import Front, Point, limited
+from hinterland.solving.goals import Optimiser, Space
+from hinterland.solving.program import Program, compile_model
+from hinterland.solving.tree import Tree
+from hinterland.supply_chain.formulation import formulate
+from hinterland.supply_chain.infeasibility import explain
+from hinterland.supply_chain.problem import SupplyChainProblem
+from hinterland.supply_chain.structure import structure
+
+COST, CO2 = {"cost": 1.0}, {"co2_kg": 1.0}
+
+
+def cases(problem: SupplyChainProblem) -> list[Case]:
+    return [Case("pareto")]
+
+
+def space_of(problem: SupplyChainProblem) -> Space:
+    return Space.of(compile_model(formulate(problem)), sum(problem.needs.values()))
+
+
+def solve(problem: SupplyChainProblem, case: Case, shared: None) -> list[Solution]:
+    settings, space = problem.settings, space_of(problem)
+    optimiser: Optimiser = Direct(space, settings.gap)
+    if settings.method == "auto":
+        optimiser = Tree(space, structure(problem, space.program), settings.gap)
+    points = Front(optimiser, COST, CO2, settings.time_limit).trace(
+        lambda top, bottom: np.linspace(top, bottom, settings.points)
+    )
+    return with_measures([_solution(problem, space, point) for point in points], "co2_kg", problem.arcs.height)
+
+
+def _solution(problem: SupplyChainProblem, space: Space, point: Point) -> Solution:
+    result, case = point.result, Case("pareto", {"impact_limit": point.limit})
+    if not result.status.has_plan:
+        reason = OUT_OF_TIME if result.status is Status.NO_PLAN else explain(problem)
+        return Solution.without_plan(case, result.status, reason, point.seconds)
+    arcs = problem.arcs.with_columns(boxes=result.values[space.program["flow"]]).filter(pl.col("boxes") > 1e-7)
+    flows = arcs.select("origin", "destination", "item", "boxes", cost=pl.col("cost") * pl.col("boxes"))
+    sent = flows.group_by("item", site="origin", maintain_order=True).agg(pl.col("boxes").sum())
+    use = sent.join(problem.capabilities, on=["site", "item"], maintain_order="left").group_by(
+        "site", maintain_order=True
+    )
+    use = use.agg(throughput=pl.col("boxes").sum(), utilisation=(pl.col("boxes") / pl.col("capacity")).max())
+    opened = problem.facilities.filter(result.design)
+    open_sites = opened.select(site="id").join(use, on="site", how="left", maintain_order="left")
+    kpis = {
+        "cost": result.measures["cost"],
+        "co2_kg": result.measures["co2_kg"],
+        "fixed_cost": float(opened["fixed_cost"].sum()),
+        "transport_cost": float(flows["cost"].sum()),
+        "open_facilities": opened.height,
+    }
+    tables = {"open_sites": open_sites.with_columns(pl.col("throughput").fill_null(0)), "flows": flows}
+    return result.as_solution(case, point.seconds, kpis, tables)
+
+
+def program(problem: SupplyChainProblem, case: Case, kpis: Mapping[str, float]) -> Program:
+    return space_of(problem).stating(limited(COST, CO2, case.parameters.get("impact_limit")))

@@ -1,0 +1,119 @@
+"""The supply-chain problem's data: facilities, what they can send, bills of materials, demand and arcs."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from hinterland.geography import with_ends
+from schemas import limits
+from schemas.faults import Findings, quoted
+from schemas.references import flag_unknown
+from schemas.settings.supply_chain import SupplyChain
+from schemas.study import Study
+from schemas.tables import FACILITIES
+
+NEXT_ECHELON = {"supplier": "plant", "plant": "warehouse", "warehouse": "customer"}
+
+
+@dataclass(frozen=True)
+class SupplyChainProblem:
+    settings: SupplyChain
+    facilities: pl.DataFrame
+    """id, kind, force and fixed_cost."""
+    capabilities: pl.DataFrame
+    """site, item and capacity."""
+    materials: pl.DataFrame
+    """product, component and quantity."""
+    demand: pl.DataFrame
+    """customer, product and quantity."""
+    arcs: pl.DataFrame
+    """origin, destination, item, cost, capacity, and co2_kg of both the origin and the route."""
+
+    @property
+    def needs(self) -> dict[str, float]:
+        """How much of each product and component all demand comes to."""
+        needs: dict[str, float] = {}
+        for product, quantity in self.demand["product", "quantity"].rows():
+            needs[product] = needs.get(product, 0) + quantity
+        for product, component, quantity in self.materials.rows():
+            needs[component] = needs.get(component, 0) + quantity * needs.get(product, 0)
+        return needs
+
+
+def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> SupplyChainProblem:
+    settings = study.settings.supply_chain
+    assert settings is not None
+    sites, capabilities, materials, demand, routes = (study.table(settings, role) for role in settings.needs)
+    _check_items(sites, capabilities, materials, demand, routes, findings)
+    materials = materials.filter(pl.col("quantity") > 0).select("product", "component", "quantity").sort(pl.all())
+    demand = demand.group_by("customer", "product").agg(pl.col("quantity").sort().sum()).filter(pl.col("quantity") > 0)
+    if not demand.height:
+        findings.error("nothing is demanded.", settings.product_demand)
+    facilities = sites.filter(pl.col("kind").is_in(FACILITIES)).sort("id")
+    return SupplyChainProblem(
+        settings,
+        facilities.select("id", "kind", "force", pl.col("fixed_cost").fill_null(0)),
+        capabilities.select("site", "item", "capacity").sort("site", "item"),
+        materials,
+        demand.sort("customer", "product"),
+        _arcs(sites, capabilities, materials, demand, routes, findings),
+    )
+
+
+def _check_items(
+    sites: pl.DataFrame,
+    capabilities: pl.DataFrame,
+    materials: pl.DataFrame,
+    demand: pl.DataFrame,
+    routes: pl.DataFrame,
+    findings: Findings,
+) -> None:
+    products, components = set(materials["product"]), set(materials["component"])
+    findings.flag(
+        materials.filter(pl.col("component").is_in(list(products))),
+        "component",
+        lambda row: f"{quoted(row['component'])} is also a product. Give the component a name of its own.",
+    )
+    of_suppliers = pl.col("site").is_in(sites.filter(kind="supplier")["id"].to_list())
+    flag_unknown(capabilities.filter(of_suppliers), "item", sorted(components), "the components of materials", findings)
+    flag_unknown(capabilities.filter(~of_suppliers), "item", sorted(products), "the products of materials", findings)
+    flag_unknown(demand, "product", sorted(products), "the products of materials", findings)
+    flag_unknown(routes, "item", sorted(products | components), "materials", findings)
+
+
+def _arcs(
+    sites: pl.DataFrame,
+    capabilities: pl.DataFrame,
+    materials: pl.DataFrame,
+    demand: pl.DataFrame,
+    routes: pl.DataFrame,
+    findings: Findings,
+) -> pl.DataFrame:
+    routes = with_ends(routes, sites, "kind")
+    findings.flag(
+        routes.filter(pl.col("kind").replace_strict(NEXT_ECHELON, default=None).ne_missing(pl.col("to_kind"))),
+        "destination",
+        lambda row: (
+            f"no route leads from a {row['kind']} to a {row['to_kind']}. "
+            "Routes go from supplier to plant, plant to warehouse and warehouse to customer."
+        ),
+    )
+    sends = capabilities.select("item", origin="site", own_co2_kg="co2_kg")
+    general = routes.filter(pl.col("item").is_null()).drop("item")
+    limits.LANES.enforce(general.height * sends["item"].n_unique(), "study.toml")
+    arcs = pl.concat([routes.join(sends, on=["origin", "item"]), general.join(sends, on="origin")], how="diagonal")
+    plants = capabilities.filter(pl.col("site").is_in(sites.filter(kind="plant")["id"].to_list()))
+    takes = pl.concat(
+        [
+            plants.join(materials, left_on="item", right_on="product").select(destination="site", item="component"),
+            capabilities.select(destination="site", item="item"),
+            demand.select(destination="customer", item="product"),
+        ]
+    )
+    key = ["origin", "destination", "item"]
+    return (
+        arcs.unique(key, keep="first", maintain_order=True)
+        .join(takes, on=["destination", "item"], how="semi")
+        .select(*key, pl.col("cost").fill_null(0), "capacity", co2_kg=pl.sum_horizontal("co2_kg", "own_co2_kg"))
+        .sort(key)
+    )

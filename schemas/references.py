@@ -1,0 +1,98 @@
+"""References from one table to another, and to study.toml."""
+
+from collections.abc import Collection, Mapping
+
+import polars as pl
+
+from schemas.faults import Findings, Row, did_you_mean, listed, quoted
+from schemas.tables import TABLES
+
+
+def source_of(rows: pl.DataFrame, name: str) -> str:
+    """What to call a table in a message."""
+    one_file = rows.height and rows["_file"].n_unique() == 1 and rows["_sheet"][0] is None
+    return str(rows["_file"][0]) if one_file else name
+
+
+def flag_unknown(rows: pl.DataFrame, column: str, known: Collection[str], where: str, findings: Findings) -> None:
+    def describe(row: Row) -> str:
+        value = row[column]
+        padded = [name for name in known if name.lstrip("0") == value.lstrip("0")]
+        advice = f"Use one of {listed(known)}." if 0 < len(known) <= 8 else "Add it there, or correct it here."
+        hint = did_you_mean(value, known, advice)
+        if padded:
+            hint = f" Did you mean {quoted(padded[0])}? Spreadsheets drop leading zeros, except in cells of text."
+        return f"{quoted(value)} is not in {where}.{hint}"
+
+    findings.flag(rows.filter(~pl.col(column).is_in(list(known))), column, describe)
+
+
+def check_sites(tables: Mapping[str, pl.DataFrame], findings: Findings) -> None:
+    """Every column that names a site names a known one, of a kind that makes sense there."""
+    sites = tables["sites"].drop_nulls("id")
+    kinds = dict(sites.select("id", "kind").rows())
+    for role, rows in tables.items():
+        for column in TABLES[role].columns:
+            if column.site_kinds is None:
+                continue
+            flag_unknown(rows, column.name, kinds, source_of(sites, "sites"), findings)
+            if column.site_kinds:
+                others = set(TABLES["sites"]["kind"].choices) - set(column.site_kinds)
+                wrong = sites.filter(pl.col("kind").is_in(list(others))).select(
+                    pl.col("id").alias(column.name), _id="id", _kind="kind", _due=pl.lit(" or ".join(column.site_kinds))
+                )
+                findings.flag(
+                    rows.join(wrong, on=column.name, maintain_order="left"),
+                    column.name,
+                    lambda row: f"{quoted(row['_id'])} is a {row['_kind']}, but a {row['_due']} is needed here.",
+                )
+
+
+def check_modes(tables: Mapping[str, pl.DataFrame], modes: Collection[str], findings: Findings) -> None:
+    for role in ("distances", "beliefs"):
+        if role in tables:
+            flag_unknown(tables[role], "mode", list(modes) or ["road"], "the [modes] of study.toml", findings)
+
+
+def link_criteria(tables: Mapping[str, pl.DataFrame], findings: Findings) -> dict[str, pl.DataFrame]:
+    """Judgments and ratings name known criteria and levels. Returns both, spelt as `criteria` spells them."""
+    criteria = tables["criteria"].drop_nulls(["impact", "criterion"])
+    where = source_of(criteria, "criteria")
+    linked = {role: tables[role] for role in ("judgments", "ratings") if role in tables}
+    for impact in TABLES["criteria"]["impact"].choices:
+        names = criteria.filter(impact=impact)["criterion"].to_list()
+        spelling = {name.lower().replace(" ", "_"): name for name in names}
+        for role, column in (("judgments", "criterion"), ("judgments", "versus"), ("ratings", "criterion")):
+            if role in linked:
+                key = pl.col(column).str.to_lowercase().str.replace_all(" ", "_")
+                ours = pl.when((pl.col("impact") == impact) & key.is_in(list(spelling))).then(key.replace(spelling))
+                linked[role] = linked[role].with_columns(ours.fill_null(pl.col(column)).alias(column))
+                flag_unknown(linked[role].filter(impact=impact), column, names, f"{where} for {impact}", findings)
+    if "ratings" in linked and not criteria["_unread"].any():
+        for impact, criterion, scores in criteria.select("impact", "criterion", "scores").rows():
+            rated = linked["ratings"].filter(impact=impact, criterion=criterion)
+            levels = [score["level"] for score in scores]
+            flag_unknown(rated, "level", levels, f"the levels that {where} scores for {criterion}", findings)
+    return linked
+
+
+def infer_impacts(judgments: pl.DataFrame, criteria: pl.DataFrame, findings: Findings) -> pl.DataFrame:
+    """A bare pairwise matrix does not say which impact it is about, but the names of its criteria do."""
+    bare = pl.col("impact").is_null() & pl.col("_column").is_not_null()
+    known = {
+        impact: {name.lower().replace(" ", "_") for name in group["criterion"]}
+        for (impact,), group in criteria.drop_nulls(["impact", "criterion"]).group_by("impact", maintain_order=True)
+    }
+    parts = [judgments.filter(~bare)]
+    pending = judgments.filter(bare)
+    # A new matrix begins wherever the lines are not consecutive.
+    block = (pl.col("_line").diff().fill_null(0).abs() > 1).cum_sum()
+    for matrix in pending.with_columns(_block=block).partition_by("_file", "_sheet", "expert", "_block"):
+        names = {name.lower().replace(" ", "_") for name in (*matrix["criterion"], *matrix["versus"]) if name}
+        shared = {impact: len(names & own) for impact, own in known.items()}
+        best = [impact for impact, count in shared.items() if count == max(shared.values())]
+        if len(best) == 1:
+            parts.append(matrix.drop("_block").with_columns(impact=pl.lit(best[0])))
+        else:
+            findings.flag(matrix.head(1), None, "which impact is this matrix about? Write it in the corner cell.")
+    return pl.concat(parts).sort("_file", "_sheet", "_line", maintain_order=True)

@@ -1,0 +1,112 @@
+"""Settings on how to read and judge the input."""
+
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field, field_validator
+
+from schemas.columns import Unit
+from schemas.settings.base import Amount, AnyCase, Many, Periods, Positive, Section, Share, TableName, Word
+from schemas.tables import CONTAINER_SITES
+
+_MULTIPLES = {"ones": 1.0, "thousands": 1e3, "millions": 1e6}
+UNIT_FACTORS = {
+    Unit.KM: {"km": 1.0, "m": 1e-3, "mi": 1.609344, "miles": 1.609344, "nautical_miles": 1.852},
+    Unit.KG: {"kg": 1.0, "g": 1e-3, "tonnes": 1e3},
+    Unit.SHARE: {"percent": 0.01},
+    Unit.MONEY: _MULTIPLES | {"cents": 0.01},
+    Unit.BOXES: _MULTIPLES,
+    Unit.MOVES: _MULTIPLES,
+    Unit.UNITS: _MULTIPLES,
+}
+
+
+class Spelling(Section):
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark; by default settled from each file."""
+    day_first: bool | None = None
+    """Whether 01/02/2026 is the first of February; by default settled from each file."""
+    encoding: str | None = None
+    """The code page of text files that are not Unicode, such as `cp1250`."""
+    delimiter: Literal[",", ";", "\t", "|"] | None = None
+    """What parts the cells of text files; by default settled from each header."""
+
+    @field_validator("encoding")
+    @classmethod
+    def _known(cls, name: str | None) -> str | None:
+        try:
+            "a".encode(name or "utf-8")
+        except (LookupError, ValueError):
+            raise ValueError(f'"{name}" is not an encoding. Try "cp1252", "cp1250" or "cp1251"') from None
+        return name
+
+
+class TableOptions(Spelling):
+    sheet: str | None = None
+    """The sheet to read, in a workbook that has several."""
+    columns: dict[Word, str] = {}
+    """Your own header for each of our columns, as in `{ customer = "Kunde" }`."""
+    units: dict[Word, Word] = {}
+    """Your own unit for each of our columns, as in `{ km = "miles" }`."""
+
+
+def _site_kind(value: object) -> str:
+    kind = str(value).strip().lower().replace(" ", "_")
+    if kind not in CONTAINER_SITES:
+        raise ValueError(f'"{value}" is not one of {", ".join(CONTAINER_SITES)}')
+    return kind
+
+
+SiteKind = Annotated[str, BeforeValidator(_site_kind)]
+
+
+class Mode(Section):
+    cost_per_move: Amount | None = None
+    """Cost of each move of a box."""
+    cost_per_km: Amount | None = None
+    """Cost of a box for each km."""
+    cost_per_hour: Amount | None = None
+    """Cost of a box for each hour; needs `speed_kmh`."""
+    empty_cost_factor: Amount = 1
+    """What an empty box pays, as a multiple of that cost."""
+    speed_kmh: Positive | None = None
+    """Average speed."""
+    lead_time: Periods | None = None
+    """Periods under way, where a row gives none."""
+    capacity: Amount | None = None
+    """Most boxes leaving on a lane in a period, where a row gives none."""
+    co2_kg_per_km: Amount | None = None
+    """CO₂ of a box for each km."""
+    detour: Annotated[Positive, Field(ge=1, le=100)] | None = None
+    """If set, the mode also runs on every unlisted pair, at this multiple of the great-circle distance."""
+    between: list[tuple[SiteKind, SiteKind]] | None = None
+    """The pairs of kinds, in either direction, to which those estimated lanes are limited."""
+
+
+class Impacts(Section):
+    takes = ("criteria", "judgments", "ratings")
+
+    method: Annotated[Literal["buckley", "eigenvector", "kwong_bai", "chang"], AnyCase] = "buckley"
+    """How weights follow from judgments."""
+    max_consistency_ratio: Amount | None = None
+    """Refuse an expert or a panel that is less consistent than this."""
+    strong_agreement: Share = 0.7
+    """The similarity to the panel at and above which an expert agrees strongly."""
+    strong_disagreement: Share = 0.4
+    """The similarity at and below which an expert disagrees strongly."""
+    without_experts: Many[str] = []
+    """Experts to leave out."""
+    leave_one_out: bool = False
+    """Add one variant for each expert left out."""
+    criteria: TableName = "criteria"
+    """The table of criteria."""
+    judgments: TableName = "judgments"
+    """The table of judgments."""
+    ratings: TableName = "ratings"
+    """The table of ratings."""
+
+
+class Quality(Section):
+    on_failure: Annotated[Literal["warn", "stop"], AnyCase] = "warn"
+    """Whether a failed quality check stops the run."""
+    max_drift: Positive = 0.25
+    """The relative change from the previous run beyond which a total is suspect."""

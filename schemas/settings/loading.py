@@ -1,0 +1,188 @@
+"""From the text of study.toml to checked settings, with every fault traced to its line."""
+
+import re
+import tomllib
+from collections.abc import Iterator, Mapping, Sequence
+from copy import deepcopy
+from functools import reduce
+from typing import Any, get_args, get_origin
+
+from pydantic import ValidationError
+
+from schemas.faults import Fault, Findings, StudyError, did_you_mean, listed, quoted
+from schemas.settings.base import Section
+from schemas.settings.study import BASE, Settings, Variant
+
+FILE = "study.toml"
+FIXED_FOR_VARIANTS = ("name", "currency", "input", "tables", "quality", "variants")
+
+Key = tuple[str, ...]
+Places = Mapping[Key, int | None]
+"""The line on which each setting stands; None for one that came from the command line."""
+
+
+def parse_settings(text: str, name: str, overrides: Sequence[str], findings: Findings) -> Settings:
+    """`name` is the default name of the study. Each override reads `section.key=value`."""
+    try:
+        given = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        line = re.search(r"line (\d+)", str(error))
+        advice = 'Write text in straight quotes, as in name = "north", and numbers with a decimal point, as in 1.15.'
+        raise StudyError(Fault(f"{error}. {advice}", FILE, line=int(line[1]) if line else None)) from None
+    places: dict[Key, int | None] = dict(_lines(text))
+    given = {"name": name} | _fold_case(given, Settings)
+    for override in overrides:
+        key, value = _override(override)
+        given = merged(given, _fold_case(value, Settings))
+        places[key] = None
+    return settings_from(given, findings, places)
+
+
+def settings_from(given: Mapping[str, Any], findings: Findings, places: Places | None = None) -> Settings:
+    """Settings at fault are reported and left out, so that the tables can still be checked."""
+    try:
+        settings = Settings.model_validate(given)
+    except ValidationError as error:
+        findings.errors += _faults(error, places or {})
+        sound = deepcopy(dict(given))
+        for key in {_locate(problem["loc"])[0] for problem in error.errors()}:
+            reduce(lambda table, part: table.get(part, {}), key[:-1], sound).pop(key[-1], None)
+        try:
+            settings = Settings.model_validate(sound)
+        except ValidationError:
+            raise StudyError(*findings.errors) from None
+    if not settings.readers:
+        raise StudyError(*findings.errors, Fault(f"there is nothing to solve. Add one of {_model_sections()}.", FILE))
+    for name in list(settings.variants):
+        try:
+            variant_settings(settings, name, places)
+        except StudyError as error:
+            findings.errors += error.faults
+            del settings.variants[name]
+    return settings
+
+
+def variant_settings(settings: Settings, name: str, places: Places | None = None) -> Settings:
+    overrides, prefix = _fold_case(settings.variants[name].overrides, Settings), ("variants", name)
+    if name.lower() == BASE:
+        raise StudyError(_fault(prefix, f'"{BASE}" is the study itself. Choose another name.', places or {}))
+    if fixed := [key for key in overrides if key in FIXED_FOR_VARIANTS]:
+        raise StudyError(_fault(prefix, f"a variant cannot change {listed(fixed)}.", places or {}))
+    given = settings.model_dump(exclude_unset=True, exclude={"variants"})
+    try:
+        return Settings.model_validate(merged(given, overrides))
+    except ValidationError as error:
+        raise StudyError(*_faults(error, places or {}, prefix)) from None
+
+
+def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    result = dict(base)
+    for key, value in changes.items():
+        both_tables = isinstance(value, dict) and isinstance(result.get(key), dict)
+        result[key] = merged(result[key], value) if both_tables else value
+    return result
+
+
+def section_in(annotation: Any) -> type[Section] | None:
+    """The section class that a field holds, whether alone, optional or one for each name."""
+    options = (annotation, *get_args(annotation))
+    return next((option for option in options if isinstance(option, type) and issubclass(option, Section)), None)
+
+
+def _model_sections() -> str:
+    sections = {name: section_in(field.annotation) for name, field in Settings.model_fields.items()}
+    return ", ".join(f"[{name}]" for name, section in sections.items() if section and "gap" in section.model_fields)
+
+
+def _fold_case(given: Any, section: type[Section]) -> Any:
+    """Lower the keys that are ours, and leave the names that the user chose."""
+    if not isinstance(given, dict):
+        return given
+    folded = {}
+    for key, value in given.items():
+        field = section.model_fields.get(key.lower())
+        inner = section_in(field.annotation) if field else None
+        if field and inner and get_origin(field.annotation) is dict and isinstance(value, dict):
+            lower = key.lower() == "modes"
+            value = {name.lower() if lower else name: _fold_case(item, inner) for name, item in value.items()}
+        elif inner:
+            value = _fold_case(value, inner)
+        folded[key.lower() if field else key] = value
+    return folded
+
+
+def _override(text: str) -> tuple[Key, dict[str, Any]]:
+    name, equals, written = (part.strip() for part in text.partition("="))
+    if not equals or not name:
+        raise StudyError(f"--set {text}: write a setting and its value, as in --set depots.gap=1e-3.")
+    try:
+        value = tomllib.loads(f"value = {written}")["value"]
+    except tomllib.TOMLDecodeError:
+        value = written
+    for key in reversed(name.split(".")):
+        value = {key: value}
+    return tuple(name.lower().split(".")), value
+
+
+def _lines(text: str) -> Iterator[tuple[Key, int]]:
+    def path(dotted: str) -> Key:
+        return tuple(part.strip(" \t\"'").lower() for part in dotted.split("."))
+
+    section: Key = ()
+    for number, line in enumerate(text.splitlines(), 1):
+        if header := re.match(r"\s*\[([^\[\],]+)\]\s*(#.*)?$", line):
+            section = path(header[1])
+            yield section, number
+        elif setting := re.match(r"([^#=\[]+)=", line):
+            yield section + path(setting[1]), number
+
+
+def _fault(key: Key, message: str, places: Places) -> Fault:
+    lowered = tuple(part.lower() for part in key)
+    for length in range(len(key), 0, -1):
+        inside = [line for place, line in places.items() if place[:length] == lowered[:length]]
+        if inside:
+            line = places.get(lowered[:length], inside[0])
+            return Fault(message, FILE if line else "--set", line=line, column=".".join(key))
+    return Fault(message, FILE, column=".".join(key))
+
+
+def _faults(error: ValidationError, places: Places, prefix: Key = ()) -> list[Fault]:
+    messages: dict[Key, str] = {}
+    for problem in error.errors():
+        key, section = _locate(problem["loc"])
+        known = [*section.model_fields, *(Variant.model_fields if prefix and len(key) == 1 else ())]
+        messages.setdefault(prefix + key, _explain(problem, key, known))
+    return [_fault(key, message, places) for key, message in messages.items()]
+
+
+def _locate(location: Sequence[str | int]) -> tuple[Key, type[Section]]:
+    """The setting that an error is about, and the section that holds it."""
+    section: type[Section] = Settings
+    key: Key = ()
+    parts = [str(part) for part in location]
+    while parts:
+        key += (parts.pop(0),)
+        field = section.model_fields.get(key[-1])
+        inner = section_in(field.annotation) if field else None
+        if field and parts and get_origin(field.annotation) is dict:
+            key += (parts.pop(0),)
+        if not inner or not parts:
+            break
+        section = inner
+    return key, section
+
+
+def _explain(problem: Mapping[str, Any], key: Key, known: list[str]) -> str:
+    message = problem["msg"].removeprefix("Value error, ").rstrip(".")
+    match problem["type"]:
+        case "extra_forbidden":
+            return f"there is no such setting.{did_you_mean(key[-1], known, f'Use one of {listed(known, 40)}.')}"
+        case "missing":
+            return "this setting is needed."
+        case "model_type" | "dict_type":
+            return f"needs a section, as in [{'.'.join(key)}]."
+        case "value_error":
+            return message if message.endswith("?") else f"{message}."
+    shown = quoted(problem["input"]) if isinstance(problem["input"], str) else str(problem["input"])[:60]
+    return f"{shown} {message.replace('Input should', 'should').replace('Value should', 'should')}."

@@ -1,0 +1,41 @@
+"""The `[repositioning]` section."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from schemas.settings.base import Amount, Chance, ContainerSection, Moment, Periods, Positive, Several, TableName
+
+
+class Repositioning(ContainerSection):
+    needs = ("sites", "demand")
+    takes = ("distances", "beliefs", "stock")
+
+    period_hours: Annotated[Positive, Field(ge=0.01, le=10_000)] = 24
+    """The length of a period."""
+    cleaning_periods: Periods = 0
+    """Periods until a dirty box that reaches a cleaning site is clean."""
+    cleaning_hours: Amount | None = None
+    """The same in hours, rounded up to periods, so that it holds on any clock."""
+    max_dwell_periods: Periods | None = None
+    """The longest that a box may wait at a terminal or seaport."""
+    max_dwell_hours: Amount | None = None
+    """The same in hours, rounded down to periods."""
+    shortage_cost: Amount | None = None
+    """Cost of a box that an order goes without. Every order needs one: from here, `sites` or `beliefs`."""
+    holding_cost: Amount = 0
+    """Cost of holding a box for a period, where `sites` gives none."""
+    budget_risks: Several[Chance] = [0.05]
+    """α: the risk that a cost is higher than planned. One case for each α, β and γ."""
+    storage_confidences: Several[Chance] = [0.95]
+    """β: the confidence that planned storage is there."""
+    lane_confidences: Several[Chance] = [0.95]
+    """γ: the confidence that planned lane capacity is there."""
+    from_period: Annotated[Periods, Field(ge=1)] | Moment | None = None
+    """Replan from this period or date on, starting from an earlier plan's state."""
+    from_plan: str | None = None
+    """The id of that plan, or of its run; by default the study's latest plan that reaches `from_period`."""
+    beliefs: TableName = "beliefs"
+    """The table of beliefs."""
+    stock: TableName = "stock"
+    """The table of opening stock."""

@@ -1,0 +1,64 @@
+"""study.toml as a whole."""
+
+from typing import Annotated, Any
+
+from pydantic import ConfigDict, Field
+
+from schemas.settings.base import Amount, Many, ModelSection, Section, Word
+from schemas.settings.depots import Depots
+from schemas.settings.dry_ports import DryPorts
+from schemas.settings.inputs import Impacts, Mode, Quality, Spelling, TableOptions
+from schemas.settings.pricing import Pricing
+from schemas.settings.repositioning import Repositioning
+from schemas.settings.supply_chain import SupplyChain
+
+BASE = "base"
+
+
+class Variant(Section):
+    """Any other key overrides the setting of that name, as in `depots.max_open = 6`."""
+
+    model_config = ConfigDict(extra="allow")
+
+    scale: dict[str, Amount | dict[Word, Amount]] = {}
+    """Factors: `scale.demand = 1.2` for all volumes, or `scale.sites.fixed_cost = 1.1` for one column."""
+    open: Many[str] = []
+    """Sites forced open."""
+    closed: Many[str] = []
+    """Sites forced closed."""
+
+    @property
+    def overrides(self) -> dict[str, Any]:
+        return self.model_extra or {}
+
+
+class Settings(Section):
+    name: Annotated[str, Field(min_length=1)] = "study"
+    """Ties a study's runs together; by default the folder's name."""
+    currency: str = ""
+    """A label for money."""
+    input: Spelling = Spelling()
+    tables: dict[str, TableOptions] = {}
+    quality: Quality = Quality()
+    modes: dict[Word, Mode] = {}
+    impacts: Impacts = Impacts()
+    depots: Depots | None = None
+    dry_ports: DryPorts | None = None
+    repositioning: Repositioning | None = None
+    supply_chain: SupplyChain | None = None
+    pricing: Pricing | None = None
+    variants: dict[str, Variant] = {}
+
+    @property
+    def models(self) -> dict[str, ModelSection]:
+        return {name: section for name, section in self if isinstance(section, ModelSection)}
+
+    @property
+    def readers(self) -> dict[str, Section]:
+        """The sections that read tables."""
+        weighs = self.depots is not None or "impacts" in self.model_fields_set
+        return {**self.models, **({"impacts": self.impacts} if weighs else {})}
+
+    def options(self, table: str) -> TableOptions:
+        own = next((options for name, options in self.tables.items() if name.lower() == table.lower()), TableOptions())
+        return own.model_copy(update={key: value for key, value in self.input if getattr(own, key) is None})

@@ -1,0 +1,77 @@
+"""What-ifs: each variant is the study with some settings, factors or forced sites changed."""
+
+from dataclasses import replace
+
+import polars as pl
+
+from schemas.columns import Unit
+from schemas.faults import Findings, did_you_mean, listed, quoted
+from schemas.settings.loading import FILE, variant_settings
+from schemas.settings.study import Variant
+from schemas.study import Study, table_roles
+from schemas.tables import TABLES
+
+VOLUMES = {"demand": ("imports", "exports"), "scenarios": ("imports", "exports"), "product_demand": ("quantity",)}
+SCALABLE = (Unit.MONEY, Unit.BOXES, Unit.MOVES, Unit.UNITS, Unit.KM, Unit.KG)
+
+
+def expand(study: Study, findings: Findings) -> list[Study]:
+    """The study itself, its named variants, and one variant for each expert left out if that is asked for."""
+    named = [_named(study, name, variant, findings) for name, variant in study.settings.variants.items()]
+    return [study, *named, *_without_each_expert(study, findings)]
+
+
+def _named(study: Study, name: str, variant: Variant, findings: Findings) -> Study:
+    roles, tables = table_roles(study.settings), dict(study.tables)
+
+    def refuse(key: str, message: str) -> None:
+        findings.error(message, FILE, column=f"variants.{name}.{key}")
+
+    for target, factors in variant.scale.items():
+        if not isinstance(factors, dict):
+            scaled = [table for table in tables if roles[table] in VOLUMES and target in (table, "demand")]
+            if not scaled:
+                refuse(f"scale.{target}", "only demand scales whole. Name a column, as in scale.sites.fixed_cost.")
+            tables |= {table: tables[table].with_columns(pl.col(VOLUMES[roles[table]]) * factors) for table in scaled}
+        elif target not in tables:
+            refuse(f"scale.{target}", f"the study has no such table.{did_you_mean(target, tables)}")
+        else:
+            columns = TABLES[roles[target]].columns
+            known = [c.name for c in columns if c.unit in SCALABLE and tables[target][c.name].count()]
+            for column, factor in factors.items():
+                if column in known:
+                    tables[target] = tables[target].with_columns(pl.col(column) * factor)
+                else:
+                    hint = did_you_mean(column, known, f"It has {listed(known) or 'none'}.")
+                    refuse(f"scale.{target}.{column}", f"{target} has no such column of amounts.{hint}")
+
+    forced = dict.fromkeys(variant.open, "open") | dict.fromkeys(variant.closed, "closed")
+    sites = [table for table in tables if roles[table] == "sites"]
+    ids = [site for table in sites for site in tables[table]["id"]]
+    for site, force in forced.items():
+        if site not in ids:
+            refuse(force, f"{quoted(site)} is not a site.{did_you_mean(site, ids)}")
+        elif site in variant.open and site in variant.closed:
+            refuse(force, f"{quoted(site)} is forced both open and closed.")
+    for table in sites if forced else ():
+        force_now = pl.col("id").replace_strict(forced, default=pl.col("force"), return_dtype=pl.String)
+        tables[table] = tables[table].with_columns(force=force_now)
+    return replace(study, settings=variant_settings(study.settings, name), tables=tables, variant=name)
+
+
+def _without_each_expert(study: Study, findings: Findings) -> list[Study]:
+    impacts = study.settings.impacts
+    if not impacts.leave_one_out:
+        return []
+    judgments = study.table(impacts, "judgments").filter(~pl.col("expert").is_in(impacts.without_experts))
+    panel = judgments.with_columns(size=pl.col("expert").n_unique().over("impact"))
+    dispensable = panel.group_by("expert", maintain_order=True).agg(pl.col("size").min()).filter(pl.col("size") > 1)
+    if dispensable.height < max(judgments["expert"].n_unique(), 1):
+        findings.warn("an impact's only expert cannot be left out.", FILE, column="impacts.leave_one_out")
+    others = dict.fromkeys(set(study.settings.models) - {"depots"})
+    variants = []
+    for expert in dispensable["expert"]:
+        fewer = impacts.model_copy(update={"without_experts": [*impacts.without_experts, expert]})
+        settings = study.settings.model_copy(update={"impacts": fewer, **others})
+        variants.append(replace(study, settings=settings, variant=f"without {expert}"))
+    return variants

@@ -1,0 +1,57 @@
+"""Rolling replanning: fetching the stored plans that a repositioning run may carry on from."""
+
+from hinterland.results import Frames
+from schemas.faults import Fault, StudyError
+from schemas.settings.repositioning import Repositioning
+from schemas.study import Study, readers
+from warehouse.database import Connection, WarehouseError, query
+from warehouse.publisher import Warehouse
+
+
+def earlier_plans(study: Study, warehouse: Warehouse) -> Frames:
+    """All variants carry on from the same plan: the one that the study itself names."""
+    sections = [section for _, section in readers(study.settings) if isinstance(section, Repositioning)]
+    rolling = [section for section in sections if section.from_period is not None]
+    if len({section.from_plan for section in rolling}) > 1:
+        raise StudyError(Fault("a variant cannot carry on from another plan than the study does.", "study.toml"))
+    if not rolling:
+        return {}
+    try:
+        if warehouse.waiting:  # The plan to carry on from may be among them.
+            warehouse.publish()
+        with warehouse.reading() as connection:
+            return plan_rows(connection, _choose(connection, study.settings.name, rolling[0]))
+    except WarehouseError as error:
+        raise StudyError(
+            Fault(f"the earlier plan cannot be read. {error}", "study.toml", column="repositioning.from_period")
+        ) from None
+
+
+def plan_rows(connection: Connection, solution_id: str) -> Frames:
+    return {
+        table: query(connection, f"SELECT * FROM stored.{table} WHERE solution_id = ?", solution_id)
+        for table in ("windows", "opening_boxes", "flows")
+    }
+
+
+def _choose(connection: Connection, study: str, section: Repositioning) -> str:
+    """The plan that `from_plan` names, or the study's latest that reaches `from_period`: its first case."""
+    if isinstance(section.from_period, int):
+        period = "$3"
+    else:
+        period = "floor(epoch($3 - clock_start) / 3600 / period_hours + 1e-9) + 1"
+    found = connection.execute(
+        f"""SELECT solution_id FROM repositioning_plans JOIN runs USING (run_id)
+            WHERE cost IS NOT NULL AND CASE WHEN $2 IS NULL
+                THEN study = $1 AND variant = 'base' AND {period} BETWEEN first_period AND last_period + 1
+                ELSE solution_id = $2 OR (run_id = $2 AND variant = 'base') END
+            ORDER BY started_at DESC, solution_id LIMIT 1""",
+        [study, section.from_plan, section.from_period],
+    ).fetchall()
+    if not found:
+        wanted = (
+            f'"{section.from_plan}"' if section.from_plan else f"of {study} that reaches period {section.from_period}"
+        )
+        message = f"the warehouse has no repositioning plan {wanted}. Plan the earlier periods first."
+        raise StudyError(Fault(message, "study.toml", column="repositioning.from_period"))
+    return str(found[0][0])

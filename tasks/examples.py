@@ -1,0 +1,30 @@
+"""The example studies, written out for a planner to edit."""
+
+import shutil
+from pathlib import Path
+
+import hinterland
+from schemas.faults import StudyError, did_you_mean, listed, quoted
+
+
+def examples() -> dict[str, Path]:
+    """A wheel holds them inside the package, and a checkout beside it."""
+    package = Path(hinterland.__file__).parent
+    folder = package / "examples" if (package / "examples").is_dir() else package.parent / "examples"
+    return {path.parent.name: path.parent for path in sorted(folder.glob("*/study.toml"))}
+
+
+def write_example(name: str, folder: Path, *, as_workbook: bool) -> None:
+    known = examples()
+    if name not in known:
+        raise StudyError(f"There is no example {quoted(name)}.{did_you_mean(name, known)} There are {listed(known)}.")
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise StudyError(f"{folder} is there already and is not an empty folder. Name a new one.")
+    folder.mkdir(parents=True, exist_ok=True)
+    tables = sorted(known[name].glob("*.csv"))
+    for path in (known[name] / "study.toml", known[name] / "README.md", *(() if as_workbook else tables)):
+        shutil.copyfile(path, folder / path.name)
+    if as_workbook and tables:
+        from tasks.exporting.template import write_template
+
+        write_template(known[name], folder / "study.xlsx")

@@ -1,0 +1,52 @@
+"""A stored case's whole formulation as an LP or MPS file, built again from the run's stored inputs."""
+
+import json
+import shutil
+import tempfile
+from pathlib import Path
+
+import polars as pl
+
+from hinterland.agenda import derive, model_named
+from hinterland.results import Case
+from hinterland.solving.highs import write_program
+from schemas.faults import Findings
+from schemas.settings import Settings
+from schemas.study import Study
+from tasks.continuing import plan_rows
+from tasks.presenting.run import Run
+from warehouse.database import WarehouseError
+
+
+def stored_study(run: Run, solution_id: str) -> Study:
+    tables = {}
+    for name, role in run.query("SELECT table_name, role FROM input_tables WHERE run_id = ?", run.run_id).rows():
+        rows = run.query(
+            f"FROM input_{role} WHERE run_id = ? AND table_name = ? ORDER BY file, sheet, line", run.run_id, name
+        )
+        located = rows.rename({"file": "_file", "sheet": "_sheet", "line": "_line"}).with_columns(
+            _column=pl.lit(None, pl.String)
+        )
+        tables[name] = located.drop("run_id", "table_name")
+    continues = run.of_plan("repositioning_plans", solution_id)["continues"].drop_nulls().to_list()
+    earlier = plan_rows(run.connection, continues[0]) if continues else {}
+    return Study(Settings.model_validate(json.loads(run.about["settings"])), tables, earlier=earlier)
+
+
+def write_model(run: Run, solution_id: str, path: Path, ending: str) -> None:
+    plan = run.of_plan("solutions", solution_id).row(0, named=True)
+    model = model_named(plan["model"])
+    if model.program is None:
+        raise WarehouseError(f"The model {model.name} is worked out by formula, so it has no LP or MPS form.")
+    problems = derive(stored_study(run, solution_id), Findings()).problems
+    problem = next(
+        posed.problem for posed in problems if (posed.variant, posed.model) == (plan["variant"], plan["model"])
+    )
+    parameters = {name: value for name, value in plan.items() if isinstance(value, float)}
+    program = model.program(
+        problem, Case(plan["label"], parameters), dict(run.of_plan("kpis", solution_id)["kpi", "value"].rows())
+    )
+    with tempfile.TemporaryDirectory() as folder:  # HiGHS goes by the ending, and says little if it cannot write.
+        write_program(program, draft := Path(folder, f"model.{ending}"))
+        path.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(draft, path)

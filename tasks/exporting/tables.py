@@ -1,0 +1,56 @@
+"""Every view's rows for a run or a plan, as CSV files, Parquet files or one workbook."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import polars as pl
+
+from tasks.exporting.text import FORMULA
+from tasks.exporting.workbook import Tab, write_workbook
+from tasks.presenting.run import Run
+from warehouse.schema import views
+
+
+def rows_by_view(run: Run, solution_id: str | None) -> Iterator[tuple[str, str, pl.DataFrame]]:
+    """The name, the comment and the rows of each view that has some; the wide views first."""
+    plans = "solution_id IN (SELECT solution_id FROM solutions WHERE run_id = $1 AND solution_id = coalesce($2, solution_id))"
+    for view in sorted(views(), key=lambda view: not view.name.endswith("_plans")):
+        if view.name not in ("raw_rows", "latest_runs"):
+            if "solution_id" in run.query(f"FROM {view.name} LIMIT 0").columns:
+                rows = run.query(f"FROM {view.name} WHERE {plans}", run.run_id, solution_id).sort(
+                    "solution_id", maintain_order=True
+                )
+            else:
+                rows = run.query(f"FROM {view.name} WHERE run_id = ?", run.run_id)
+            if rows.height:
+                yield view.name, view.comment, rows
+
+
+def _flat(rows: pl.DataFrame) -> pl.DataFrame:
+    scores = pl.selectors.list().list.eval(pl.element().struct.json_encode()).list.join(",")
+    return rows.with_columns(scores)
+
+
+def write_csv(run: Run, solution_id: str | None, folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, _, rows in rows_by_view(run, solution_id):
+        guarded = _flat(rows).with_columns(pl.col(pl.String).str.replace(f"(?s){FORMULA}", "'${0}"))
+        guarded.write_csv(folder / f"{name}.csv", include_bom=True)
+
+
+def write_parquet(run: Run, solution_id: str | None, folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, _, rows in rows_by_view(run, solution_id):
+        rows.write_parquet(folder / f"{name}.parquet")
+
+
+def write_excel(run: Run, solution_id: str | None, path: Path) -> None:
+    sql = "SELECT column_name, comment FROM duckdb_columns() WHERE database_name = current_database() AND schema_name = 'main' AND table_name = ?"
+    tabs, contents = [], []
+    for name, comment, rows in rows_by_view(run, solution_id):
+        if name != "lanes":
+            filled = _flat(rows).select(column.name for column in rows if column.count())
+            tabs.append(Tab(name, filled, dict(run.query(sql, name).drop_nulls().rows())))
+            contents.append((name, rows.height, comment))
+    index = pl.DataFrame(contents, ["sheet", "rows", "what it holds"], orient="row")
+    write_workbook(path, [Tab("contents", index), *tabs])

@@ -1,0 +1,52 @@
+"""A study's CSV files as one workbook, with a drop-down list wherever a cell has few right values."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import polars as pl
+
+from schemas.columns import Kind, Table
+from schemas.faults import Findings
+from schemas.tables import TABLES
+from tasks.exporting.workbook import MOST_ROWS, Tab, write_workbook
+from tasks.reading.folder import read_settings
+
+_SAATY = [*(f"1/{n}" for n in range(9, 1, -1)), *map(str, range(1, 10))]
+
+
+def write_template(study: Path, path: Path) -> None:
+    frames = {
+        name: pl.read_csv(study / f"{name}.csv", infer_schema=False)
+        for name in TABLES
+        if (study / f"{name}.csv").exists()
+    }
+    lists: dict[str, Sequence[str] | str] = {
+        "mode": list(read_settings(study, (), Findings()).modes) or ["road"],
+        "value": _SAATY,
+    }
+    if "criteria" in frames:
+        lists["level"] = [name for name in frames["criteria"].columns if name not in TABLES["criteria"].names]
+        lists["criterion"] = lists["versus"] = _column("criteria", frames["criteria"], "criterion")
+    write_workbook(
+        path,
+        [_tab(TABLES[name], rows, lists, _column("sites", frames["sites"], "id")) for name, rows in frames.items()],
+    )
+
+
+def _column(sheet: str, rows: pl.DataFrame, name: str) -> str:
+    letter = chr(ord("A") + rows.columns.index(name))
+    return f"={sheet}!${letter}$2:${letter}${min(rows.height + 5000, MOST_ROWS)}"
+
+
+def _tab(table: Table, rows: pl.DataFrame, lists: dict[str, Sequence[str] | str], sites: str) -> Tab:
+    """Ids and judgments stay text, or Excel would make 007 a 7 and 1/3 a date."""
+    columns = [column for column in table.columns if column.name in rows.columns]
+    words = [column.name for column in columns if column.kind in (Kind.TEXT, Kind.KEYWORD, Kind.RATIO)]
+    choices = {
+        column.name: own
+        for column in columns
+        if (own := list(column.choices) or (sites if column.site_kinds is not None else lists.get(column.name)))
+        and table.name != "criteria"
+    }
+    comments = {column.name: column.comment for column in columns}
+    return Tab(table.name, rows.with_columns(pl.exclude(words).cast(pl.Float64)), comments, choices, is_input=True)

@@ -1,0 +1,61 @@
+"""Titled tables of text, which the terminal, the Prefect artifact and the report each draw in their own way."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+Row = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Block:
+    title: str
+    headers: Sequence[str] = ()
+    rows: Sequence[Sequence[str]] = ()
+    notes: Sequence[str] = field(default_factory=list)
+
+    @classmethod
+    def of(
+        cls, title: str, rows: Iterable[Row], columns: Mapping[str, Callable[[Row], object]], notes: Sequence[str] = ()
+    ) -> "Block":
+        """Columns that are empty throughout are left out."""
+        cells = [{header: str(show(row) or "") for header, show in columns.items()} for row in rows]
+        headers = [header for header in columns if any(row[header] for row in cells)]
+        return cls(title, headers, [[row[header] for header in headers] for row in cells], notes)
+
+    def is_numeric(self, column: int) -> bool:
+        return all(re.fullmatch(r"[\d\s.,%()+−\-e]*", row[column]) for row in self.rows)
+
+
+def amount(value: float | None, digits: int = 4) -> str:
+    """Whole, with separators, once it has as many digits as matter."""
+    if value is None:
+        return ""
+    return f"{value:,.0f}" if abs(value) >= 10 ** (digits - 1) else f"{round(value, 9) + 0.0:.{digits}g}"
+
+
+def percent(share: float | None, *, signed: bool = False, digits: int = 1) -> str:
+    return "" if share is None else f"{round(share, digits + 2) + 0.0:{'+' if signed else ''}.{digits}%}"
+
+
+def outcome(row: Row) -> str:
+    return (
+        f"feasible, gap {percent(row['gap'], digits=2)}"
+        if row["status"] == "feasible" and row["gap"] is not None
+        else row["status"]
+    )
+
+
+def as_markdown(blocks: Iterable[Block]) -> str:
+    def text(value: str) -> str:
+        return re.sub(r"([\\`*_\[\]|#!~])", r"\\\1", " ".join(value.split())).replace("&", "&amp;").replace("<", "&lt;")
+
+    lines = []
+    for block in (block for block in blocks if block.rows or block.notes):
+        lines += [f"## {text(block.title)}", ""]
+        if block.rows:
+            table = [map(text, block.headers), ["---"] * len(block.headers), *(map(text, row) for row in block.rows)]
+            lines += [*(f"| {' | '.join(cells)} |" for cells in table), ""]
+        lines += [line for note in block.notes for line in (text(note), "")]
+    return "\n".join(lines)

@@ -1,0 +1,1 @@
+"""One presenter for each model, named as its section of study.toml."""

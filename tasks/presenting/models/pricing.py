@@ -1,0 +1,104 @@
+"""Markdown pricing: each case in a line, the recommendation and the report's charts."""
+
+import polars as pl
+
+from tasks.presenting.blocks import Block, amount
+from tasks.presenting.charts import Chart, bars, line
+from tasks.presenting.run import Finding, Run
+
+TITLE = "Markdown pricing"
+_CASE = ("profile", "elasticity", "age_sensitivity")
+
+
+def _plans(run: Run) -> pl.DataFrame:
+    return run.rows("pricing_plans", "revenue IS NOT NULL", "solution_id")
+
+
+def summary(run: Run) -> list[Block]:
+    richest = pl.col("revenue").arg_max()
+    cases = (
+        _plans(run)
+        .group_by(_CASE, maintain_order=True)
+        .agg(
+            pl.col("markdown_speed", "revenue", "waste").get(richest),
+            pl.col("halving_speed", "halving_revenue_loss").first(),
+        )
+    )
+    columns = {
+        "Profile": lambda row: row["profile"],
+        "α": lambda row: amount(row["elasticity"], 3),
+        "β": lambda row: amount(row["age_sensitivity"]),
+        "γ of most revenue": lambda row: f"{row['markdown_speed']:.3f}",
+        "Revenue": lambda row: f"{row['revenue']:,.1f}",
+        "Waste": lambda row: f"{row['waste']:,.1f}",
+        "γ that halves waste": lambda row: "" if row["halving_speed"] is None else f"{row['halving_speed']:.3f}",
+        "Revenue it costs": lambda row: "" if row["halving_speed"] is None else f"{row['halving_revenue_loss']:,.1f}",
+    }
+    notes = ["Where no γ is given, none up to 1/α halves the waste."] * cases["halving_speed"].is_null().any()
+    return [Block.of(f"Markdown pricing (revenue in {run.currency})", cases.to_dicts(), columns, notes)]
+
+
+def _middle_case(run: Run) -> pl.DataFrame:
+    """The first profile, at the middle α and the middle β."""
+    plans = _plans(run).filter(pl.col("profile") == pl.col("profile").first())
+    for name in _CASE[1:]:
+        plans = plans.filter(pl.col(name) == pl.col(name).quantile(0.5, "lower"))
+    return plans
+
+
+def finding(run: Run) -> Finding | None:
+    if not (plans := _middle_case(run)).height:
+        return None
+    slowest = plans.row(0, named=True)
+    plan = plans.filter(pl.col("revenue") >= slowest["revenue"]).sort("waste", maintain_order=True).row(0, named=True)
+    sentences = [
+        f"For the profile “{plan['profile']}” with α = {plan['elasticity']:.3g} and β = {plan['age_sensitivity']:g}, mark down at γ = {plan['markdown_speed']:.3g}.",
+        f"That wastes least without taking less than γ = {slowest['markdown_speed']:g} does: {amount(plan['waste'], 3)} units against "
+        f"{amount(slowest['waste'], 3)}, and {run.money(plan['revenue'])} against {run.money(slowest['revenue'])}.",
+    ]
+    if plan["halving_speed"]:
+        loss = plan["halving_revenue_loss"]
+        sentences.append(
+            f"Waste halves at γ = {plan['halving_speed']:.3g}, which {'costs' if loss > 0 else 'gains'} {run.money(abs(loss))}."
+        )
+    return Finding(plan["solution_id"], sentences)
+
+
+def exhibits(run: Run) -> list[Chart | Block]:
+    if not (chosen := finding(run)):
+        return []
+    case = _middle_case(run).row(0, named=True)
+    plans = _plans(run).filter(profile=case["profile"], age_sensitivity=case["age_sensitivity"])
+    groups = [(f"α = {alpha:.3g}", own) for (alpha,), own in plans.group_by("elasticity", maintain_order=True)]
+    note, revenue = f"Profile “{case['profile']}”, β = {case['age_sensitivity']:g}.", f"Revenue ({run.currency})"
+    curves = run.of_plan("pricing_curves", chosen.solution_id).with_columns(
+        at=(pl.col("bin_start") + pl.col("bin_end")) / 2
+    )
+    curves = curves.unpivot(["sales", "waste"], index=["axis", "at"])
+    return [
+        Chart(
+            "Revenue against waste, as γ rises",
+            "Waste (units)",
+            revenue,
+            [line(name, own["waste"], own["revenue"]) for name, own in groups],
+            note,
+        ),
+        Chart(
+            "Waste by markdown speed",
+            "Markdown speed γ",
+            "Waste (units)",
+            [line(name, own["markdown_speed"], own["waste"]) for name, own in groups],
+            note,
+        ),
+        *(
+            Chart(
+                f"Sales and waste by {axis}",
+                f"{axis.title()} (unit of shelf life)",
+                "Units",
+                bars(curves.filter(axis=axis), "at", "value", "variable"),
+                "For the recommended markdown.",
+                {"barmode": "stack"},
+            )
+            for axis in ("age", "time")
+        ),
+    ]

@@ -1,0 +1,1 @@
+"""From a study's files, in whatever form, to sheets of text."""

@@ -1,0 +1,96 @@
+"""Reading one file, of any supported format, as sheets of one table."""
+
+import io
+import re
+from pathlib import Path
+
+import polars as pl
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from schemas import limits
+from schemas.columns import Table
+from schemas.faults import Fault, Findings, StudyError, did_you_mean, listed, quoted
+from schemas.parsing.cells import Sheet, as_text, folded
+from schemas.settings.inputs import TableOptions
+from tasks.reading.layout import Grid, Headers, as_sheet, filled
+from tasks.reading.matrices import distance_matrix, judgment_matrices
+from tasks.reading.text import decode, find_delimiter, split
+from tasks.reading.workbooks import Workbook
+
+TEXT, EXCEL, PARQUET = (".csv", ".tsv", ".txt"), (".xlsx", ".xlsm"), (".parquet",)
+ENDINGS = TEXT + EXCEL + PARQUET
+
+
+def read_bytes(path: Path, file: str) -> bytes:
+    try:
+        limits.FILE_BYTES.enforce(path.stat().st_size, file)
+        return path.read_bytes()
+    except OSError as error:
+        raise StudyError(Fault(f"this file cannot be read: {error.strerror}.", file)) from None
+
+
+def read_file(
+    data: bytes, file: str, name: str, table: Table, options: TableOptions, findings: Findings
+) -> list[Sheet]:
+    """`name` is what the study calls the table, which a workbook's sheet may be named after."""
+    headers, ending = Headers(table, options), Path(file).suffix.lower()
+    if ending in EXCEL:
+        grids = _sheets_of(Workbook(data, file), name, headers, options)
+    elif ending in PARQUET:
+        grids = [_parquet(data, file)]
+    else:
+        text = decode(data, file, options.encoding, findings)
+        delimiter = options.delimiter or find_delimiter(text, file, headers.known)
+        text = re.sub(r'(?i)\A"?sep=.[^\r\n]*', "", text, count=1)
+        grids = [Grid.of(split(text, file, delimiter), file, delimiter=delimiter)]
+    return [read_grid(grid, headers, findings) for grid in grids]
+
+
+def read_grid(grid: Grid, headers: Headers, findings: Findings) -> Sheet:
+    if not grid.rows.height:
+        raise grid.fault(f"there is nothing in it. It needs a header with {listed(headers.table.names)}.")
+    position, _ = headers.find(grid)
+    named = {headers.name(cell) for cell in grid.rows["cells"][position] if cell}
+    matrix = None
+    if headers.table.name == "distances" and "destination" not in named and len(named & {*headers.table.names}) < 2:
+        matrix = distance_matrix(grid)
+    elif headers.table.name == "judgments" and not named & {"versus", "value", "middle"}:
+        matrix = judgment_matrices(grid, headers)
+    return matrix or as_sheet(grid, headers, findings)
+
+
+def _sheets_of(workbook: Workbook, name: str, headers: Headers, options: TableOptions) -> list[Grid]:
+    chosen = [sheet for sheet in workbook.sheets if folded(sheet) == folded(options.sheet or name)]
+    if options.sheet and not chosen:
+        hint = did_you_mean(options.sheet, workbook.sheets, f"It has {listed(workbook.sheets)}.")
+        raise StudyError(Fault(f"there is no sheet {quoted(options.sheet)}.{hint}", workbook.file))
+    grids = [Grid.of(workbook.lines(sheet), workbook.file, sheet) for sheet in chosen or workbook.sheets]
+    grids = [grid for grid in grids if grid.rows.height]
+    if not grids:
+        raise StudyError(Fault("there is nothing in it.", workbook.file, *chosen[:1]))
+    if headers.table.name == "judgments":  # A sheet for each expert.
+        return [grid for grid in grids if headers.find(grid)[1] > 1 or judgment_matrices(grid, headers)] or grids[:1]
+    grids = [grid for grid in grids if headers.find(grid)[1] > 1] or grids
+    if len(grids) > 1:
+        choice = f'Name one in study.toml: [tables.{name}] sheet = "{grids[0].sheet}".'
+        raise StudyError(Fault(f"{listed(grid.sheet for grid in grids)} could each be {name}. {choice}", workbook.file))
+    return grids
+
+
+def _parquet(data: bytes, file: str) -> Grid:
+    """Rows are numbered as in a CSV file: the header is line 1."""
+    try:
+        parquet = pq.ParquetFile(io.BytesIO(data))
+        size = parquet.metadata
+        limits.ROWS.enforce(size.num_rows, file)
+        limits.CELLS.enforce(size.num_rows * size.num_columns, file)
+        limits.UNPACKED_BYTES.enforce(sum(size.row_group(n).total_byte_size for n in range(size.num_row_groups)), file)
+        arrow = parquet.read()
+        arrow.validate(full=True)
+        numbered = pl.DataFrame(arrow.rename_columns([str(place) for place in range(arrow.num_columns)]))
+        cells = as_text(numbered.fill_nan(None)).select(cells=pl.concat_list(pl.all()))
+    except (pa.ArrowException, pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError, ValueError) as error:
+        raise StudyError(Fault(f"this is not a readable Parquet file ({error}). Write it again.", file)) from None
+    rows = pl.concat([pl.DataFrame({"cells": [arrow.column_names]}), cells]).with_row_index("_line", 1)
+    return Grid(filled(rows.cast({"_line": pl.Int64})), file)

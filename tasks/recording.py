@@ -1,0 +1,104 @@
+"""A run's rows, gathered in a DuckDB database of its own until they are published."""
+
+import secrets
+from collections.abc import Mapping, Sequence
+from datetime import UTC, datetime
+
+import polars as pl
+
+from hinterland import __version__
+from hinterland.agenda import Agenda
+from hinterland.fingerprints import content_hash, fingerprint
+from hinterland.results import Frames, combine, is_failure
+from schemas.faults import Findings, listed
+from schemas.parsing.cells import Sheet, plain
+from schemas.settings import Settings
+from schemas.study import Study, table_roles
+from warehouse.database import insert
+from warehouse.schema import staging
+
+
+def now() -> datetime:
+    return datetime.now(UTC).replace(tzinfo=None)
+
+
+class Record:
+    def __init__(self, study: str, trigger: str) -> None:
+        started = now()
+        self.run_id = f"{started:%Y%m%d-%H%M%S}-{secrets.token_hex(3)}"
+        self.stage = staging()
+        self.run: dict[str, object] = {
+            "study": study,
+            "started_at": started,
+            "trigger": trigger,
+            "version": __version__,
+        }
+        self._digests: set[str] = set()
+
+    @property
+    def study(self) -> str:
+        return str(self.run["study"])
+
+    def add(self, table: str, rows: pl.DataFrame) -> None:
+        insert(self.stage, table, rows.with_columns(run_id=pl.lit(self.run_id)))
+
+    def settings(self, settings: Settings) -> None:
+        written = settings.model_dump_json(exclude_unset=True)
+        self.run |= {"study": settings.name, "currency": settings.currency, "settings": written}
+
+    def raw(self, tables: Mapping[str, Sequence[Sheet]]) -> None:
+        for name, sheets in tables.items():
+            for sheet in sheets:
+                cells = pl.struct(plain(pl.col(column)) for column in sheet.names).struct.json_encode()
+                rows = sheet.located().select(file="_file", sheet="_sheet", line="_line", cells=cells)
+                self._add_once("raw_rows", rows, "raw_tables", table_name=name)
+        self.run["input_hash"] = fingerprint(self.run.get("settings"), sorted(self._digests))
+
+    def inputs(self, study: Study) -> None:
+        roles = table_roles(study.settings)
+        hashes = {name: content_hash(rows) for name, rows in study.tables.items()}
+        for name, rows in study.tables.items():
+            located = rows.drop("_column").rename({"_file": "file", "_sheet": "sheet", "_line": "line"})
+            about = {"table_name": name, "role": roles[name], "content_hash": hashes[name], "row_count": rows.height}
+            self._add_once(f"input_{roles[name]}", located, "input_tables", **about)
+        self.run["input_hash"] = fingerprint(study.settings.model_dump_json(exclude={"input", "tables"}), hashes)
+
+    def agenda(self, agenda: Agenda) -> None:
+        for table, rows in agenda.impacts().items():
+            self.add(table, rows)
+        for posed in agenda.problems:
+            if (lanes := getattr(posed.problem, "lanes", None)) is not None:
+                self._add_once("lanes", lanes, "lane_tables", variant=posed.variant, model=posed.model)
+
+    def plans(self, batches: Sequence[Frames]) -> str | None:
+        """Returns why the run has failed, if it has."""
+        reused = sum("reused_from" in batch["solutions"].columns for batch in batches)
+        self.run |= {"cases": len(batches), "cases_reused": reused}
+        frames = combine(batches)
+        count = frames["solutions"].height if frames else 0
+        ids = pl.Series("solution_id", [f"{self.run_id}-{n + 1:0{max(len(str(count)), 3)}}" for n in range(count)])
+        for table, rows in frames.items():
+            self.add(table, rows.drop("number").with_columns(ids.gather(rows["number"])))
+        outcomes = frames["solutions"]["label", "status"].rows() if frames else []
+        failures = [f"{label} ({status})" for label, status in outcomes if is_failure(label, status)]
+        return (
+            f"{len(failures)} of {count} solutions have no plan: {listed(dict.fromkeys(failures), 4)}."
+            if failures
+            else None
+        )
+
+    def finish(self, findings: Findings, reason: str | None) -> None:
+        faults = [("error", fault) for fault in findings.errors] + [("warning", fault) for fault in findings.warnings]
+        rows = [(severity, f.file, f.sheet, f.line, f.column, f.message) for severity, f in faults]
+        names = ["severity", "file", "sheet", "line", "column_name", "finding"]
+        schema = {name: pl.Int64 if name == "line" else pl.String for name in names}
+        self.add("findings", pl.DataFrame(rows, schema, orient="row"))
+        self.run |= {"finished_at": now(), "status": "failed" if reason else "completed", "reason": reason}
+        self.add("runs", pl.DataFrame([self.run]))
+
+    def _add_once(self, table: str, rows: pl.DataFrame, index: str, **about: object) -> None:
+        digest = fingerprint(table, rows)
+        self.add(index, pl.DataFrame([about | {"digest": digest}]))
+        if digest not in self._digests:
+            self._digests.add(digest)
+            insert(self.stage, table, rows.with_columns(digest=pl.lit(digest)))

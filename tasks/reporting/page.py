@@ -1,0 +1,90 @@
+"""Puts the report together, from the warehouse alone."""
+
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from schemas.faults import Fault
+from tasks.presenting.blocks import Block, percent
+from tasks.presenting.charts import Chart
+from tasks.presenting.run import Run, presenter
+from tasks.presenting.summary import remarks, what_ifs
+from tasks.reporting.maps import map_data
+from warehouse.database import Connection
+
+_HERE = Path(__file__).parent
+
+
+def write_report(connection: Connection, run_id: str, path: Path) -> None:
+    run = Run(connection, run_id)
+    sections = [_section(run, model) for model in run.models]
+    environment = Environment(
+        loader=FileSystemLoader(_HERE), autoescape=True, undefined=StrictUndefined, trim_blocks=True
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.tests["chart"] = lambda exhibit: isinstance(exhibit, Chart)
+    page = environment.get_template("page.html").render(
+        run=run.about,
+        sections=sections,
+        quality=_quality(run, sections),
+        plotly=files("plotly").joinpath("package_data/plotly.min.js").read_text("utf-8"),
+        script=(_HERE / "page.js").read_text("utf-8"),
+        style=(_HERE / "page.css").read_text("utf-8"),
+    )
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(page, "utf-8")
+
+
+def _section(whole: Run, model: str) -> dict[str, Any]:
+    shown, run = presenter(model), whole.of_variant(whole.models[model][0])
+    finding = shown.finding(run)
+    return {
+        "model": model,
+        "title": shown.TITLE,
+        "finding": finding,
+        "map": finding and map_data(run, model, finding.solution_id),
+        "exhibits": [remarks(run, model), *shown.exhibits(run), what_ifs(run, model), *shown.summary(run)],
+    }
+
+
+def _quality(run: Run, sections: list[dict[str, Any]]) -> list[Block]:
+    estimated = []
+    for section in (section for section in sections if section["finding"]):
+        part, whole = run.query(
+            """SELECT coalesce(sum(cost) FILTER (estimated), 0), (SELECT value FROM kpis WHERE solution_id = $1 AND kpi = 'cost')
+               FROM flows WHERE solution_id = $1""",
+            section["finding"].solution_id,
+        ).row(0)
+        if whole:
+            estimated.append(
+                f"{section['title']}: {percent(part / whole)} of the recommended plan's cost rests on distances estimated from coordinates."
+            )
+    findings = run.query(
+        "SELECT severity, finding, file, sheet, line, column_name FROM findings WHERE run_id = ?", run.run_id
+    )
+    checks = run.query("SELECT * FROM quality_checks WHERE run_id = ?", run.run_id).to_dicts()
+    columns = {
+        "Table": lambda row: row["table_name"],
+        "Check": lambda row: row["check_name"],
+        "Outcome": lambda row: row["outcome"],
+        "Expected": lambda row: row["expected"],
+        "Observed": lambda row: row["observed"],
+    }
+    tally = ", ".join(
+        f"{sum(c['outcome'] == o for c in checks)} {o}" for o in dict.fromkeys(c["outcome"] for c in checks)
+    )
+    return [
+        Block("Estimated distances", notes=estimated),
+        Block(
+            "Warnings and errors",
+            notes=[f"{severity.title()}: {Fault(*fault)}" for severity, *fault in findings.rows()] or ["None."],
+        ),
+        Block.of(
+            "Checks",
+            [check for check in checks if check["outcome"] in ("warned", "failed")],
+            columns,
+            [f"{tally}."] * bool(checks),
+        ),
+    ]

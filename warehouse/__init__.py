@@ -1,0 +1,1 @@
+"""The DuckDB warehouse: its migrations, its views and its publisher."""

@@ -1,0 +1,198 @@
+"""The only way in which the warehouse changes: a private copy is written, and then takes the file's place.
+
+Readers keep the file they opened, so nobody waits and nobody sees half a run. A run is first saved beside the
+warehouse as a small warehouse of its own, so that it is not lost if it cannot be published yet.
+"""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import duckdb
+from filelock import FileLock
+
+from warehouse.database import Busy, Connection, WarehouseError, attach, opened
+from warehouse.schema import MIGRATIONS, create_views, format_of, migrate, stored_tables
+
+
+@dataclass(frozen=True)
+class Warehouse:
+    path: Path
+
+    @classmethod
+    def at(cls, path: Path | str | None) -> "Warehouse":
+        return cls(Path(path or os.environ.get("HINTERLAND_WAREHOUSE") or "hinterland.duckdb").expanduser().resolve())
+
+    @property
+    def state(self) -> Path:
+        """The folder beside it: runs that wait to be published, solved cases to reuse, and the lock."""
+        return self.path.with_name(f"{self.path.name}.state")
+
+    @property
+    def waiting(self) -> list[Path]:
+        return sorted(self.state.glob("waiting/*.duckdb"))
+
+    def check(self) -> None:
+        """Refuses what could never be published to, before a run spends time on it."""
+        try:
+            if self.path.is_dir():
+                raise WarehouseError(f"{self.path} is a folder. Name a file, such as hinterland.duckdb.")
+            if self.path.exists():
+                with suppress(Busy), opened(self.path) as connection:
+                    format_of(connection)
+            (self.state / "waiting").mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise WarehouseError(f"Nothing can be written beside {self.path}: {error.strerror}.") from None
+
+    def keep(self, stage: Connection, run_id: str) -> None:
+        """Saves a staged run among those that wait."""
+        with self._locked(), self._draft("run") as draft:
+            attach(stage, draft, "kept", read_only=False)
+            try:
+                stage.execute("COPY FROM DATABASE memory TO kept; CHECKPOINT kept")
+            finally:
+                with suppress(duckdb.Error):
+                    stage.execute("DETACH kept")
+            _put_in_place(draft, self.state / "waiting" / f"{run_id}.duckdb")
+
+    def publish(self) -> list[str]:
+        """Appends every waiting run, in one atomic step. Returns their ids."""
+        with self._locked():
+            if not (runs := self.waiting):
+                return []
+            with self._rewritten() as connection:
+                for run in runs:
+                    _append(connection, run)
+            for run in runs:
+                run.unlink()
+        return [run.stem for run in runs]
+
+    def upgrade(self) -> None:
+        with self._locked(), self._rewritten():
+            pass
+
+    def drop(self, run_ids: list[str]) -> None:
+        with self._locked(), self._rewritten(compact=True) as connection:
+            tables = stored_tables(connection)
+            for table in (table for table, key in tables.items() if key == "run_id"):
+                connection.execute(f"DELETE FROM stored.{table} WHERE run_id IN (SELECT unnest(?))", [run_ids])
+            used = " UNION ".join(f"SELECT digest FROM stored.{kind}_tables" for kind in ("raw", "input", "lane"))
+            for table in (table for table, key in tables.items() if key == "digest"):
+                connection.execute(f"DELETE FROM stored.{table} WHERE digest NOT IN ({used})")
+
+    @contextmanager
+    def reading(self) -> Iterator[Connection]:
+        with opened(self.path) as connection:
+            applied = format_of(connection)
+            if applied == 0:
+                raise WarehouseError(f"{self.path} holds no runs. Run a study first.")
+            if applied == max(MIGRATIONS):
+                yield connection
+                return
+        self.upgrade()
+        with opened(self.path) as connection:
+            yield connection
+
+    @contextmanager
+    def _locked(self) -> Iterator[None]:
+        """The system drops this lock when its holder dies, so a kill leaves nothing in the way."""
+        try:
+            (self.state / "waiting").mkdir(parents=True, exist_ok=True)
+            with FileLock(self.state / "lock"):
+                yield
+        except (OSError, duckdb.Error) as error:
+            raise WarehouseError(
+                f"{self.path} cannot be written: {getattr(error, 'strerror', None) or error}."
+            ) from None
+
+    @contextmanager
+    def _draft(self, name: str) -> Iterator[Path]:
+        draft = self.state / f"{name}.draft"
+
+        def clear() -> None:
+            draft.unlink(missing_ok=True)
+            _log_of(draft).unlink(missing_ok=True)
+
+        clear()
+        try:
+            yield draft
+        finally:
+            clear()
+
+    @contextmanager
+    def _rewritten(self, *, compact: bool = False) -> Iterator[Connection]:
+        with self._draft("copy") as draft, self._draft("compact") as compacted, ExitStack() as holding:
+            if self.path.exists():
+                self._copy(draft, holding)
+            with opened(draft, read_only=False) as connection:
+                connection.begin()
+                migrate(connection)
+                connection.commit()
+                connection.begin()
+                yield connection
+                create_views(connection)
+                connection.commit()
+                connection.execute("CHECKPOINT")
+                if compact:
+                    attach(connection, compacted, "compacted", read_only=False)
+                    connection.execute("COPY FROM DATABASE warehouse TO compacted; USE compacted")
+                    create_views(connection)
+                    connection.execute("CHECKPOINT compacted")
+            if os.name == "nt":  # Windows replaces no file that is open, even by us.
+                holding.close()
+            _put_in_place(compacted if compact else draft, self.path)
+
+    def _copy(self, draft: Path, holding: ExitStack) -> None:
+        if _log_of(self.path).exists():  # Left by a writer that crashed, or in use by one that is still there.
+            with opened(self.path, read_only=False) as connection:
+                format_of(connection)
+                connection.execute("CHECKPOINT")
+        # Our read lock keeps writers out until the swap, or their changes would be lost. Closing any handle on
+        # the file would drop that lock, so the handle that is copied from stays open too.
+        source = holding.enter_context(self.path.open("rb"))
+        format_of(holding.enter_context(opened(self.path)))
+        with draft.open("wb") as target:
+            shutil.copyfileobj(source, target, 1 << 22)
+
+
+def _append(connection: Connection, run: Path) -> None:
+    alias = "run_" + "".join(filter(str.isalnum, run.stem))
+    attach(connection, run, alias, read_only=True)
+    [(landed,)] = connection.execute("SELECT count(*) FROM stored.runs WHERE run_id = ?", [run.stem]).fetchall()
+    if landed:  # Killed between the swap and the tidying.
+        return
+    theirs = connection.execute(
+        "SELECT table_name FROM duckdb_tables() WHERE database_name = ? AND schema_name = 'stored' AND estimated_size > 0",
+        [alias],
+    ).fetchall()
+    keys = stored_tables(connection)
+    for (table,) in theirs:
+        if table not in keys:
+            raise WarehouseError(f"The waiting run {run} is from a newer release. Upgrade Hinterland to publish it.")
+        new = f"WHERE digest NOT IN (SELECT DISTINCT digest FROM stored.{table})" if keys[table] == "digest" else ""
+        connection.execute(f"INSERT INTO stored.{table} BY NAME SELECT * FROM {alias}.stored.{table} {new}")
+
+
+def _log_of(path: Path) -> Path:
+    return path.with_name(f"{path.name}.wal")
+
+
+def _put_in_place(draft: Path, target: Path) -> None:
+    if _log_of(draft).exists() and _log_of(draft).stat().st_size:
+        raise OSError(0, "its copy was not written in full")
+    with draft.open("r+b") as file:
+        os.fsync(file.fileno())
+    if target.exists():
+        shutil.copymode(target, draft)
+        with suppress(OSError, AttributeError):
+            os.chown(draft, -1, target.stat().st_gid)
+    draft.replace(target)
+    if os.name != "nt":
+        folder = os.open(target.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)

@@ -1,0 +1,82 @@
+-- Every run, also those that failed.
+CREATE OR REPLACE VIEW runs AS SELECT
+    run_id,        -- The run's id, which begins with its start
+    study,         -- The study's name
+    started_at,    -- When it began (UTC)
+    finished_at,   -- When it ended (UTC)
+    status,        -- completed, or failed if the input was refused or a case has no plan
+    trigger,       -- Why it ran: manual, schedule, expert-data, or one of the last two after catch-up:
+    input_hash,    -- A hash of the settings and of the tables' content
+    version,       -- The release of Hinterland that ran it
+    reason,        -- Why it failed
+    currency,      -- The label of its money
+    settings,      -- Its settings (JSON)
+    cases,         -- Cases in the run (count)
+    cases_reused   -- Those taken unchanged from an earlier run (count)
+FROM stored.runs;
+
+-- The last run of each study that gave a plan.
+CREATE OR REPLACE VIEW latest_runs AS SELECT
+    study,
+    arg_max(run_id, started_at) AS run_id
+FROM stored.runs WHERE run_id IN (SELECT run_id FROM stored.solutions WHERE objective IS NOT NULL) GROUP BY study;
+
+-- Errors and warnings about a run's input.
+CREATE OR REPLACE VIEW findings AS SELECT
+    run_id,
+    severity,      -- error or warning
+    file,          -- The file, within the study's folder
+    sheet,         -- The sheet, in a workbook
+    line,          -- The line in the file or the row in the sheet, from 1
+    column_name,   -- The column or setting
+    finding        -- What is wrong, and what to do
+FROM stored.findings;
+
+-- Checks on plausibility, and on drift from the study's previous run.
+CREATE OR REPLACE VIEW quality_checks AS SELECT
+    run_id,
+    check_name,    -- What was checked
+    table_name,    -- The table, as the study names it
+    outcome,       -- passed, warned, failed (which stopped the run) or skipped (nothing to compare with)
+    expected,      -- What is plausible
+    observed,      -- What was found
+    figure         -- The total whose drift is watched, in the unit that the check names
+FROM stored.quality_checks;
+
+-- Each row of the input as text, with every column that it had.
+CREATE OR REPLACE VIEW raw_rows AS SELECT
+    run_id,
+    table_name,
+    file,
+    sheet,
+    line,
+    cells          -- Its cells by column (JSON)
+FROM stored.raw_tables JOIN stored.raw_rows USING (digest);
+
+-- The validated tables of each run. Their rows are in the views that begin with input_.
+CREATE OR REPLACE VIEW input_tables AS SELECT
+    run_id,
+    table_name,
+    role,          -- The kind of table: sites, demand and so on
+    content_hash,  -- A hash of its values, whatever the format and order of its rows
+    row_count      -- Its rows (count)
+FROM stored.input_tables;
+
+-- The one-way lanes that each model could use.
+CREATE OR REPLACE VIEW lanes AS SELECT
+    run_id,
+    variant,       -- base for the study itself, or the name of a what-if
+    model,         -- depots, dry_ports, repositioning, supply_chain or pricing
+    origin,        -- The id of the site where it starts
+    destination,   -- The id of the site where it ends
+    mode,          -- The mode of transport
+    km,            -- The lane's length (km)
+    estimated,     -- Whether that length was estimated from coordinates rather than given
+    hours,         -- Time under way (hours)
+    lead_time,     -- Time under way (periods)
+    cost,          -- Cost of moving a laden box (currency)
+    empty_cost,    -- Cost of moving an empty box (currency)
+    link_cost,     -- Cost of opening the link, where distances gives one (currency)
+    capacity,      -- Most that may leave in a period; NULL if unlimited (boxes)
+    co2_kg         -- CO₂ of moving a box (kg)
+FROM stored.lane_tables JOIN stored.lanes USING (digest);

@@ -1,0 +1,96 @@
+-- One row for each repositioning case.
+CREATE OR REPLACE VIEW repositioning_plans AS
+WITH figures AS (SELECT run_id, solution_id, {kpis} FROM stored.kpis GROUP BY run_id, solution_id)
+SELECT
+    run_id,
+    solution_id,
+    variant,
+    budget_risk,
+    storage_confidence,
+    lane_confidence,
+    status,
+    gap,
+    first_period,      -- The first period planned
+    last_period,       -- The last period planned
+    period_hours,      -- The length of a period (hours)
+    clock_start,       -- When period 1 begins, if the study has dates
+    continues,         -- The solution whose state this one starts from
+    cost,              -- KPI: Transport, holding and shortage cost (currency)
+    transport_cost,    -- KPI: Cost of all moves (currency)
+    holding_cost,      -- KPI: Cost of all stock (currency)
+    shortage_cost,     -- KPI: Cost of all missing boxes (currency)
+    shortages,         -- KPI: Missing from orders (boxes)
+    service_level,     -- KPI: Ordered boxes that are delivered (share, 0 to 1)
+    boxes_moved,       -- KPI: Departures (boxes)
+    boxes_cleaned,     -- KPI: Dirty boxes that go into cleaning (boxes)
+    co2_kg             -- KPI: CO₂ of all moves (kg)
+FROM stored.solutions LEFT JOIN figures USING (run_id, solution_id) LEFT JOIN stored.windows USING (run_id, solution_id)
+WHERE model = 'repositioning';
+
+-- The dispatch list: which boxes leave where, when, by which mode and in what condition.
+CREATE OR REPLACE VIEW dispatches AS SELECT
+    solution_id,
+    period,
+    clock_start + to_microseconds(CAST((period - 1) * period_hours * 3.6e9 AS BIGINT)) AS departs_at,  -- When that period begins
+    origin,
+    destination,
+    mode,
+    container_type,
+    condition,
+    CAST(boxes AS BIGINT) AS boxes,  -- How many (boxes)
+    arrival_period,
+    clock_start + to_microseconds(CAST((arrival_period - 1) * period_hours * 3.6e9 AS BIGINT)) AS arrives_at,  -- When that period begins
+    km,
+    cost               -- What they cost in all (currency)
+FROM stored.flows JOIN stored.windows USING (run_id, solution_id);
+
+-- Each mode's part in a plan of any model.
+CREATE OR REPLACE VIEW mode_shares AS SELECT
+    solution_id,
+    mode,
+    sum(boxes) AS boxes,  -- Departures (boxes)
+    sum(cost) AS cost,    -- What they cost (currency)
+    sum(boxes) / sum(sum(boxes)) OVER (PARTITION BY solution_id) AS share  -- Of the plan's departures (share, 0 to 1)
+FROM stored.flows GROUP BY solution_id, mode;
+
+-- The boxes that a plan starts with: on hand, in cleaning or under way.
+CREATE OR REPLACE VIEW opening_boxes AS SELECT
+    solution_id,
+    site,
+    container_type,
+    condition,
+    arrival_period,    -- When they reach the site; before the plan's first period for boxes that are already waiting
+    boxes,             -- How many (boxes)
+    carried_over       -- Whether they come from the earlier plan rather than from the table of stock
+FROM stored.opening_boxes;
+
+-- Stock at each period's end. Boxes in cleaning count as dirty.
+CREATE OR REPLACE VIEW stock_levels AS SELECT
+    solution_id,
+    site,
+    period,
+    container_type,
+    condition,
+    boxes,             -- How many (boxes)
+    cost               -- Cost of holding them for the period (currency)
+FROM stored.stock_levels;
+
+-- Dirty boxes that go into cleaning.
+CREATE OR REPLACE VIEW cleanings AS SELECT
+    solution_id,
+    site,
+    period,
+    container_type,
+    ready_period,      -- The first period in which they can leave clean
+    boxes              -- How many (boxes)
+FROM stored.cleanings;
+
+-- Orders that go without boxes.
+CREATE OR REPLACE VIEW shortages AS SELECT
+    solution_id,
+    customer,          -- The customer's id
+    period,
+    container_type,
+    boxes,             -- How many are missing (boxes)
+    cost               -- What that costs (currency)
+FROM stored.shortages;
