@@ -24,5 +24,5 @@ benchmarks: .venv/installed
 # The tests also open a warehouse with the oldest DuckDB that it promises to serve.
 .venv/testing: .venv/installed
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[dev]"
-	$(BIN)/pip install --quiet --upgrade --only-binary :all: --target .venv/old-duckdb duckdb==1.0.0
+	$(BIN)/pip install --quiet --upgrade --no-warn-conflicts --only-binary :all: --target .venv/old-duckdb duckdb==1.0.0
 	touch $@

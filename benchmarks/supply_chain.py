@@ -43,7 +43,7 @@ def front() -> None:
 
 
 def factors() -> None:
-    """Mean at the low level → at the high level, over a half fraction of the 32 combinations; the paper's in brackets."""
+    """Means at the low and the high level, over a half fraction of the 32 combinations; the paper's in brackets."""
     results = []
     for seed, levels in enumerate(levels for levels in product((False, True), repeat=5) if sum(levels) % 2):
         began, chosen = time.perf_counter(), Factors(*levels)
@@ -58,7 +58,8 @@ def factors() -> None:
         freedom = table.height - design.shape[1]
         noise = stats.t.ppf(0.975, freedom) * np.sqrt(residual / freedom * 4 / table.height)
         cells = [
-            f"{effects[-1] - effect / 2:.3g} → {effects[-1] + effect / 2:.3g} {'·' if abs(effect) < noise else '↑' if effect > 0 else '↓'} ({arrow})"
+            f"{effects[-1] - effect / 2:.3g} → {effects[-1] + effect / 2:.3g} "
+            f"{'·' if abs(effect) < noise else '↑' if effect > 0 else '↓'} ({arrow})"
             for effect, arrow in zip(effects, arrows, strict=False)
         ]
         row(measure_name, *cells)

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
-from prefect.utilities.annotations import quote
 
 from hinterland.agenda import Posed
 from hinterland.results import Case, Frames, Solution, Status, tabulate
@@ -68,15 +67,14 @@ class FanOut:
                 for key, result in self._results():
                     for job in preparing.get(key) or [jobs[key]]:
                         if key in preparing and not isinstance(result, BaseException):
-                            self._submit(job.key, steps.solve_case, job.title, job.posed, case=job.case, shared=result)
+                            self._submit(job.key, steps.solve_case, job.title, job.posed, job.case, *result.contents)
                         else:
                             done[job.key] = self._conclude(job, result, f"{len(done) + 1}/{len(jobs)}")
         return [job.posed.labelled(done[job.key]) for group in groups for job in group]
 
-    def _submit(self, key: str, task: Any, title: str, posed: Posed, **more: Any) -> None:
-        # Quoting spares Prefect a walk through every array, in search of futures.
-        bulky = {name: quote(value) for name, value in (more | {"problem": posed.problem}).items()}
-        future = self.runner.submit(task, {"title": title, "model": posed.model, **bulky})
+    def _submit(self, key: str, task: Any, title: str, posed: Posed, *more: Any) -> None:
+        arguments = steps.Sealed(posed.problem, *more)
+        future = self.runner.submit(task, {"title": title, "model": posed.model, "arguments": arguments})
         self.running[key] = title, future
         future.add_done_callback(lambda _: self.finished.put(key))
 

@@ -31,8 +31,8 @@ def prefect_server(*, lasting: bool = False, port: int = 0) -> Iterator[Callable
     """Enter this before importing Prefect. Gives a function that waits until the server is up and returns its URL."""
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     os.environ.setdefault("PREFECT_LOGGING_INTERNAL_LEVEL", "CRITICAL")
-    if url := os.environ.get("PREFECT_API_URL"):
-        yield lambda: _reachable(url)
+    if configured := os.environ.get("PREFECT_API_URL", ""):
+        yield lambda: _reachable(configured)
         return
     with ExitStack() as stack:
         try:

@@ -96,6 +96,8 @@ def plan(
             outcome.report = steps.write_run_report(record, target)
         except OSError as error:
             outcome.troubles.append(f"The report could not be written: {error.strerror}.")
+    if trigger != "manual":
+        say(f"Run {outcome.run_id} ({trigger}) has ended. {' '.join(outcome.troubles)}")
     if outcome.troubles:
         raise RunFailed(outcome)
     return outcome

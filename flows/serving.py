@@ -67,14 +67,12 @@ class Service:
             schedule=Cron(cron, timezone="UTC"),
             **common,
         )
-        on_event = DeploymentEventTrigger(expect={EVENT}, match=self.resource)
+        on_event = DeploymentEventTrigger(expect={EVENT}, match={**self.resource})
         rerun: Any = plan.to_deployment(
             f"{self.name}-expert-data", parameters=given | {"trigger": "expert-data"}, triggers=[on_event], **common
         )
         self._catch_up(cron, monthly.apply(), rerun.apply())
-        say(
-            f'Replanning {self.settings.name} on the schedule "{cron}" (UTC) and when its expert data changes. Ctrl-C stops.'
-        )
+        say(f'Replanning {self.settings.name} on the schedule "{cron}" (UTC) and on new expert data. Ctrl-C stops.')
         threading.Thread(target=self.watch, daemon=True).start()
         serve(monthly, rerun, print_starting_message=False, limit=1, query_seconds=2)
 

@@ -21,40 +21,88 @@ class Plausible:
 
 SUITES = {
     "distances": (
-        Plausible("length", None, 25_000, "at most 25,000 km", "km", "{value:,.0f} km is further than any route. Is it in metres?"),
         Plausible(
-            "shorter_than_direct", 0.9, None, "at least 0.9 of the great-circle distance, give or take 10 km", "km",
+            "length",
+            None,
+            25_000,
+            "at most 25,000 km",
+            "km",
+            "{value:,.0f} km is further than any route. Is it in metres?",
+        ),
+        Plausible(
+            "shorter_than_direct",
+            0.9,
+            None,
+            "at least 0.9 of the great-circle distance, give or take 10 km",
+            "km",
             "this is {value:.2f} of the straight line between the sites. Is it in miles, or is a coordinate wrong?",
         ),
         Plausible(
-            "detour", None, 4, "over land, at most 4 times the great-circle distance, give or take 10 km", "km",
+            "detour",
+            None,
+            4,
+            "over land, at most 4 times the great-circle distance, give or take 10 km",
+            "km",
             "this is {value:,.1f} times the straight line between the sites. Check it and their coordinates.",
         ),
     ),
     "demand": (
-        Plausible("volume", None, 5e6, "at most 5,000,000 boxes in a row", "imports", "{value:,.0f} boxes is more than most ports see."),
         Plausible(
-            "outsized_volume", None, 100, "at most 100 times what nine in ten rows stay under", "imports",
+            "volume",
+            None,
+            5e6,
+            "at most 5,000,000 boxes in a row",
+            "imports",
+            "{value:,.0f} boxes is more than most ports see.",
+        ),
+        Plausible(
+            "outsized_volume",
+            None,
+            100,
+            "at most 100 times what nine in ten rows stay under",
+            "imports",
             "imports and exports here are {value:,.0f} times what nine in ten rows stay under. Is it a typing error?",
         ),
     ),
     "sites": (
-        Plausible("null_island", 0.01, None, "not at 0°, 0°", "lat", "0°, 0° is in the Atlantic. Leave unknown coordinates empty."),
-        Plausible("latitude", -60, 75, "from 60° S to 75° N", "lat", "latitude {value:g} is polar. Are lat and lon swapped?"),
         Plausible(
-            "swapped_coordinates", None, 5, "not five times nearer the other sites with lat and lon swapped", "lat",
+            "null_island",
+            0.01,
+            None,
+            "not at 0°, 0°",
+            "lat",
+            "0°, 0° is in the Atlantic. Leave unknown coordinates empty.",
+        ),
+        Plausible(
+            "latitude", -60, 75, "from 60° S to 75° N", "lat", "latitude {value:g} is polar. Are lat and lon swapped?"
+        ),
+        Plausible(
+            "swapped_coordinates",
+            None,
+            5,
+            "not five times nearer the other sites with lat and lon swapped",
+            "lat",
             "lat and lon look swapped: the other way round, this site is {value:,.0f} times nearer the others.",
         ),
         Plausible(
-            "remote_site", None, 8, "within 8 times the distance from the centre that nine in ten sites keep to", "lat",
+            "remote_site",
+            None,
+            8,
+            "within 8 times the distance from the centre that nine in ten sites keep to",
+            "lat",
             "this site is {value:,.0f} times further out than most. Check its coordinates.",
         ),
         Plausible(
-            "all_coordinates_swapped", None, 1.5, "the given distances fit no better with lat and lon swapped", "lat",
-            "lat and lon look swapped throughout: the given distances fit {value:.1f} times better the other way round.",
+            "all_coordinates_swapped",
+            None,
+            1.5,
+            "the given distances fit no better with lat and lon swapped",
+            "lat",
+            "lat and lon look swapped throughout: the given distances fit {value:.1f} times better the other way "
+            "round.",
         ),
     ),
-}  # fmt: skip
+}
 
 
 def drift(name: str, previous: float, most: float) -> Plausible:

@@ -133,7 +133,7 @@ def _scenarios(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
     each = stated.unique("scenario", keep="first", maintain_order=True)
     unstated = each.filter(pl.col("_stated").is_null())
     findings.flag(unstated, "probability", "this scenario has no probability. Give one to all scenarios, or to none.")
-    total = each["_stated"].sum()
+    total = float(each["_stated"].sum())
     if not unstated.height and abs(total - 1) > 1.0001e-3:
         findings.flag(each.head(1), "probability", f"the scenarios' probabilities add up to {total:.6g}, not to 1.")
     return rows

@@ -9,7 +9,7 @@ from prefect import task
 from prefect.cache_policies import NO_CACHE
 
 from hinterland.agenda import Agenda, derive, model_named
-from hinterland.results import Case, Frames
+from hinterland.results import Frames
 from schemas.faults import Findings
 from schemas.parsing.cells import Sheet
 from schemas.settings import Settings
@@ -55,14 +55,21 @@ def derive_problems(study: Study, record: Record, findings: Findings) -> Agenda:
     return agenda
 
 
+class Sealed:
+    """Keeps Prefect and Dask from searching a problem's every array for futures, and from rebuilding it."""
+
+    def __init__(self, *contents: Any) -> None:
+        self.contents = contents
+
+
 @step(name="prepare", task_run_name="{title}")
-def prepare(title: str, model: str, problem: Any) -> Any:
-    return model_named(model).share(problem)
+def prepare(title: str, model: str, arguments: Sealed) -> Sealed:
+    return Sealed(model_named(model).share(*arguments.contents))
 
 
 @step(name="solve and audit", task_run_name="{title}")
-def solve_case(title: str, model: str, problem: Any, case: Case, shared: Any) -> Frames:
-    return model_named(model).run(problem, case, shared)
+def solve_case(title: str, model: str, arguments: Sealed) -> Frames:
+    return model_named(model).run(*arguments.contents)
 
 
 @step(name="publish")

@@ -77,4 +77,4 @@ def insert(connection: Connection, table: str, rows: "pl.DataFrame") -> None:
 def query(connection: Connection, sql: str, *parameters: object) -> "pl.DataFrame":
     import polars as pl
 
-    return pl.DataFrame(connection.execute(sql, parameters).to_arrow_table())
+    return pl.DataFrame(connection.sql(sql, params=parameters).to_arrow_table())

@@ -41,7 +41,8 @@ def find_plan(connection: Connection, name: str, run_id: str | None = None) -> s
         run, _, name = name.rpartition(":")
         run_id = find_run(connection, run)
     rows = connection.execute(
-        "SELECT solution_id FROM solutions WHERE run_id = $1 AND (variant || '/' || label) IN ($2, 'base/' || $2) ORDER BY 1",
+        "SELECT solution_id FROM solutions WHERE run_id = $1 AND (variant || '/' || label) IN ($2, "
+        "'base/' || $2) ORDER BY 1",
         [run_id or find_run(connection, None), name],
     ).fetchall()
     if len(rows) > 1:
@@ -54,8 +55,10 @@ def old_runs(connection: Connection, keep: int, before: datetime | None, study: 
     rows = connection.execute(
         f"""SELECT run_id FROM (
                 SELECT *, count(*) FILTER ({_PLANNED}) OVER newer AS later_plans FROM runs
-                WINDOW newer AS (PARTITION BY study ORDER BY started_at DESC ROWS UNBOUNDED PRECEDING EXCLUDE CURRENT ROW)
-            ) WHERE later_plans >= $1 AND started_at < coalesce($2, 'infinity'::TIMESTAMP) AND study = coalesce($3, study)
+                WINDOW newer AS (PARTITION BY study ORDER BY started_at DESC
+                                 ROWS UNBOUNDED PRECEDING EXCLUDE CURRENT ROW)
+            ) WHERE later_plans >= $1 AND started_at < coalesce($2, 'infinity'::TIMESTAMP)
+            AND study = coalesce($3, study)
             ORDER BY started_at""",
         [keep, before, study],
     ).fetchall()

@@ -165,7 +165,8 @@ def _append(connection: Connection, run: Path) -> None:
     if landed:  # Killed between the swap and the tidying.
         return
     theirs = connection.execute(
-        "SELECT table_name FROM duckdb_tables() WHERE database_name = ? AND schema_name = 'stored' AND estimated_size > 0",
+        "SELECT table_name FROM duckdb_tables() WHERE database_name = ? AND schema_name = 'stored' AND "
+        "estimated_size > 0",
         [alias],
     ).fetchall()
     keys = stored_tables(connection)

@@ -20,7 +20,10 @@ def obstacle(problem: DepotProblem) -> str | None:
         stranded = problem.customers.filter(pl.col(way) > 0).join(problem.lanes, left_on="id", right_on=end, how="anti")
         if stranded.height:
             names, boxes = listed(sorted(stranded["id"])), stranded[way].sum()
-            return f"{names} must {verb} {boxes:,.0f} empties, but no lane leads to a depot or seaport. Add one to distances."
+            return (
+                f"{names} must {verb} {boxes:,.0f} empties, but no lane leads to a depot or seaport. "
+                "Add one to distances."
+            )
     for port, capacity, imports, exports in problem.seaports.drop_nulls("flow_capacity").rows():
         if abs(imports - exports) > capacity * (1 + 1e-9):
             need = f"{abs(imports - exports):,.0f} empties to balance its imports and exports"

@@ -52,7 +52,10 @@ def obstacle(problem: DryPortProblem) -> str | None:
     hubs = problem.ids("seaport") + ports.filter(pl.col("force").ne_missing("closed"))["id"].to_list()
     reached = set(problem.links.filter(pl.col("origin").is_in(hubs))["destination"])
     if stranded := [customer for customer in problem.ids("customer") if customer not in reached]:
-        return f"{listed(stranded)} can be reached only through dry ports that are forced closed or have no lane to a seaport."
+        return (
+            f"{listed(stranded)} can be reached only through dry ports that are forced closed or have no lane to "
+            "a seaport."
+        )
     return contradiction(ports, problem.settings, "dry ports")
 
 
@@ -94,7 +97,8 @@ def solve(problem: DryPortProblem, case: Case, shared: Shared) -> list[Solution]
     notes = [UNPROVEN] if found.status is Status.FEASIBLE else []
     if padding := kpis["padding"]:
         notes.append(
-            f"At λ above ½ the objective gains by wasting money in cheap scenarios: it holds {padding:,.0f} of such padding. The plan and its KPIs do not."
+            "At λ above ½ the objective gains by wasting money in cheap scenarios: "
+            f"it holds {padding:,.0f} of such padding. The plan and its KPIs do not."
         )
     if settings.stochastic_value and groundwork.mean_plan:
         kpis["stochastic_solution_value"] = max(
@@ -144,7 +148,10 @@ def _iterations(groundwork: Groundwork, found: Found) -> pl.DataFrame:
 def explain(problem: DryPortProblem) -> str:
     changes = stretch(compile_model(master(problem, 0)), dict.fromkeys(RULES, 1.0))
     remedies = listed(loosen(change) for change in changes)
-    return f"No plan exists: the dry ports that the controls allow cannot reach every customer. There would be one if you {remedies}."
+    return (
+        "No plan exists: the dry ports that the controls allow cannot reach every customer. "
+        f"There would be one if you {remedies}."
+    )
 
 
 def program(problem: DryPortProblem, case: Case, kpis: Mapping[str, float]) -> Program:

@@ -30,7 +30,7 @@ class Givens:
     demand: Mapping[tuple[str, str, int], Any]
     """By way, customer and period."""
     is_open: Mapping[str, Any]
-    allowance: Mapping[tuple[str, str, str, int], Any]
+    allowance: Mapping[tuple, Any]
     """By the link's two ends and the stream."""
 
 

@@ -133,7 +133,7 @@ def _by_site(problem: DryPortProblem, amounts: _Amounts) -> dict[str, np.ndarray
 
 def _site_periods(problem: DryPortProblem, values: dict[str, np.ndarray]) -> pl.DataFrame:
     """The rows that are not all 0, from arrays by ([scenario,] site, period)."""
-    *scenario, site, period = places = np.nonzero(sum(values.values()))
+    *scenario, site, period = places = np.nonzero(np.sum(list(values.values()), axis=0))
     keys = {"scenario": pl.Series(problem.scenarios.names)[scenario[0]]} if scenario else {}
     keys |= {"site": problem.sites["id"][site], "period": pl.Series(period + 1)}
     return pl.DataFrame(keys | {name: array[places] for name, array in values.items()})

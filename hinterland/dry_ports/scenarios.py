@@ -63,7 +63,8 @@ def listed_in(rows: pl.DataFrame, customers: list[str], settings: DryPorts, find
         "period",
         lambda row: (
             f"scenario {quoted(row['scenario'])} is missing period "
-            f"{listed(sorted(set(range(1, last + 1)) - set(row['periods'])))}. If it has no demand then, add a row of zeros."
+            f"{listed(sorted(set(range(1, last + 1)) - set(row['periods'])))}. If it has no demand then, "
+            "add a row of zeros."
         ),
     )
     names, chances = each["scenario"].to_list(), each["probability"].fill_null(1).to_numpy()
@@ -78,5 +79,5 @@ def _as_array(rows: pl.DataFrame, scenarios: list[str], customers: list[str], la
         for column, names in (("scenario", scenarios), ("customer", customers))
     )
     for way, name in enumerate(WAYS):
-        np.add.at(demand, (scenario, way, customer, rows["period"].to_numpy() - 1), rows[name].to_numpy())
+        np.add.at(demand[:, way], (scenario, customer, rows["period"].to_numpy() - 1), rows[name].to_numpy())
     return demand

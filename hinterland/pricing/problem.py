@@ -47,6 +47,9 @@ def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> PricingProb
             profiles[name] = shape * [[1], [settings.stock / (np.trapezoid(shape[1], shape[0]) or 1)]]
     fastest, most_elastic = max(settings.markdown_speeds or [0]), max(settings.elasticities)
     if fastest * most_elastic > 1 + 1e-9:
-        message = f"{fastest:g} is above 1/α = {1 / most_elastic:.4g}, where old stock would sell faster than fresh. Lower it."
+        message = (
+            f"{fastest:g} is above 1/α = {1 / most_elastic:.4g}, where old stock would sell faster than fresh. "
+            "Lower it."
+        )
         findings.error(message, "study.toml", column="pricing.markdown_speeds")
     return PricingProblem(settings, profiles)

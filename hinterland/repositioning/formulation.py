@@ -57,7 +57,9 @@ def add_decisions(model: Any, problem: RepositioningProblem) -> None:
 
 def _moves(model: Any, problem: RepositioningProblem) -> Iterator[tuple[int, int, str, str]]:
     """Lane, period of departure, type and condition."""
-    pickups, orders, types = defaultdict(list), defaultdict(list), problem.container_types
+    pickups: dict[str, list[tuple[int, str]]] = defaultdict(list)
+    orders: dict[str, list[tuple[int, str]]] = defaultdict(list)
+    types = problem.container_types
     for rows, by_customer in ((model.pickups, pickups), (model.orders, orders)):
         for customer, t, kind in rows:
             by_customer[customer].append((t, kind))

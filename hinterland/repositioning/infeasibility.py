@@ -69,6 +69,7 @@ def _raises(problem: RepositioningProblem, network: Network, excess: np.ndarray)
     for slot in np.flatnonzero(excess > 1e-3):
         slots[names[slot // network.periods]].append(slot)
     return [
-        f"raise {name} by {np.ceil(excess[own].max() - 1e-3):.0f} in period {listed((slot % network.periods + problem.first for slot in own), 4)}"
+        f"raise {name} by {np.ceil(excess[own].max() - 1e-3):.0f} in period "
+        f"{listed((slot % network.periods + problem.first for slot in own), 4)}"
         for name, own in slots.items()
     ]

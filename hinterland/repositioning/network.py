@@ -6,6 +6,7 @@ and each edge uses at most one capacity. All container types share it. Pickups, 
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import polars as pl
@@ -66,7 +67,7 @@ class Layout:
             chain = exits if limited else exits * 2
             self.states += len(exits)
         self.entry[site, condition] = chain[0]
-        self.waits += [(site, state, following) for state, following in zip(chain, chain[1:], strict=False)]
+        self.waits += [(site, state, following) for state, following in pairwise(chain)]
         return [(state, site, condition) for state in exits]
 
     def after(self, site: int, condition: int, waited: int) -> int:

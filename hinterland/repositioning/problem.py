@@ -91,7 +91,8 @@ def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> Repositioni
     )
     if demand["date"].is_null().all():
         warn_of_holes(demand, first, last, findings)
-    orders, opening = _whole_boxes(demand, "exports", findings), _opening(stock, first, last, earlier, findings)
+    known_until = max(first - 1, earlier.shift_to(clock, first) + 1) if earlier else None
+    orders, opening = _whole_boxes(demand, "exports", findings), _opening(stock, first, last, known_until, findings)
     if earlier:
         carried = carried_over(earlier, clock, first, study.table(settings, "sites"), sites)
         orders, opening = less_under_way(orders, carried, sites, last), pl.concat([carried, opening])
@@ -160,11 +161,11 @@ def _whole_boxes(demand: pl.DataFrame, way: str, findings: Findings) -> pl.DataF
     return totals.select(*key, pl.col("boxes").round().cast(pl.Int64)).filter(pl.col("boxes") > 0)
 
 
-def _opening(stock: pl.DataFrame, first: int, last: int, earlier: Earlier | None, findings: Findings) -> pl.DataFrame:
-    """An earlier plan has already dealt with the rows before `first`."""
+def _opening(stock: pl.DataFrame, first: int, last: int, known_until: int | None, findings: Findings) -> pl.DataFrame:
+    """An earlier plan's state already holds the boxes on hand, and those due up to `known_until`."""
+    if known_until is not None:
+        stock = stock.filter(pl.col("period") > known_until)
     stock = stock.with_columns(pl.col("period").fill_null(1), pl.col("container_type").fill_null(ANY_TYPE))
-    if earlier:
-        stock = stock.filter(pl.col("period") >= first)
     rows = within(stock, first, last, findings).filter(pl.col("boxes") > 0)
     findings.flag(rows.filter(pl.col("boxes") % 1 != 0), "boxes", "repositioning moves whole boxes.")
     return rows.with_columns(arrival_period="period", carried_over=False).select(*OPENING).cast(pl.Schema(OPENING))

@@ -21,21 +21,21 @@ OPENING = {
 
 @dataclass(frozen=True)
 class Earlier:
+    opening: pl.DataFrame
+    flows: pl.DataFrame
     solution_id: str
     first: int
     last: int
     start: datetime | None
     hours: float
     cleaning_periods: int
-    opening: pl.DataFrame
-    flows: pl.DataFrame
 
     @classmethod
     def among(cls, stored: Frames) -> "Earlier":
         if not stored:
             raise refusal("there is no earlier plan to carry on from.")
         columns = ("solution_id", "first_period", "last_period", "clock_start", "period_hours", "cleaning_periods")
-        return cls(*stored["windows"].select(columns).row(0), stored["opening_boxes"], stored["flows"])
+        return cls(stored["opening_boxes"], stored["flows"], *stored["windows"].select(columns).row(0))
 
     def shift_to(self, clock: Clock, first: int) -> int:
         """What to add to the earlier plan's periods to get ours. Refuses clocks that do not fit together."""
@@ -56,7 +56,7 @@ class Earlier:
         """
         key = ("container_type", "condition", "arrival_period", "boxes")
         left = self.flows.filter(pl.col("period") < period)
-        given = self.opening.filter(pl.col("carried_over") | (pl.col("arrival_period") < period))
+        given = self.opening.filter(pl.col("carried_over") | (pl.col("arrival_period") < max(period, 2)))
         lots: dict[tuple[str, str, str], deque[list[int]]] = defaultdict(deque)
         for site, kind, condition, arrival, boxes in sorted(
             [*given.select("site", *key).rows(), *left.select("destination", *key).rows()], key=lambda row: row[3]

@@ -57,7 +57,7 @@ class ClusterRouter:
             duals = solver.duals if feasible else solver.ray
             if duals is None:
                 return Routing(np.inf, None)
-            prices = duals[: len(self.shared_rows)]
+            prices, of_limits, _ = np.split(duals, [len(self.shared_rows), len(base.row_lower)])
             costs, wanted = wishes(prices)
             if feasible:
                 self.prices, values = prices, solver.values
@@ -70,7 +70,7 @@ class ClusterRouter:
             if finer.max() == clusters.max():
                 break
             clusters = _split(self.choices.kinds, costs, wanted) if feasible and attempt < FRESH_STARTS else finer
-        multipliers[self.shared_rows], multipliers[height:] = prices, duals[len(prices) : len(prices) + len(goal.sides)]
+        multipliers[self.shared_rows], multipliers[height:] = prices, of_limits
         multipliers[self.choices.rows] = np.where(wanted > 0, costs, -np.inf).max(axis=1)
         if not feasible:
             return Routing(np.inf, multipliers)
@@ -118,7 +118,7 @@ def _disagree(clusters: np.ndarray, wanted: np.ndarray) -> np.ndarray:
 def _split(
     clusters: np.ndarray, costs: np.ndarray, wanted: np.ndarray, unsettled: np.ndarray | bool = True
 ) -> np.ndarray:
-    """Parts the unsettled clusters by choice and second choice, and sets the nearly indifferent apart in small groups."""
+    """Parts the unsettled clusters by first and second choice, with the nearly indifferent in small groups."""
     spare = np.where(wanted > 0, np.inf, costs)
     margin = spare.min(axis=1) - np.where(wanted > 0, costs, -np.inf).max(axis=1)
     keys = np.array([spare.argmin(axis=1) * unsettled, _signature(wanted) * unsettled, clusters])

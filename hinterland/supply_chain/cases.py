@@ -47,10 +47,10 @@ def _solution(problem: SupplyChainProblem, space: Space, point: Point) -> Soluti
     arcs = problem.arcs.with_columns(boxes=result.values[space.program["flow"]]).filter(pl.col("boxes") > 1e-7)
     flows = arcs.select("origin", "destination", "item", "boxes", cost=pl.col("cost") * pl.col("boxes"))
     sent = flows.group_by("item", site="origin", maintain_order=True).agg(pl.col("boxes").sum())
-    use = sent.join(problem.capabilities, on=["site", "item"], maintain_order="left").group_by(
-        "site", maintain_order=True
+    loads = sent.join(problem.capabilities, on=["site", "item"], maintain_order="left")
+    use = loads.group_by("site").agg(
+        throughput=pl.col("boxes").sum(), utilisation=(pl.col("boxes") / pl.col("capacity")).max()
     )
-    use = use.agg(throughput=pl.col("boxes").sum(), utilisation=(pl.col("boxes") / pl.col("capacity")).max())
     opened = problem.facilities.filter(result.design)
     open_sites = opened.select(site="id").join(use, on="site", how="left", maintain_order="left")
     kpis = {

@@ -64,7 +64,7 @@ def balance_warehouses(model: Any, problem: SupplyChainProblem) -> None:
 
 
 def supply_plants(model: Any, problem: SupplyChainProblem) -> None:
-    used = defaultdict(list)
+    used: dict[tuple[str, str], list[Any]] = defaultdict(list)
     made = problem.capabilities.join(problem.materials, left_on="item", right_on="product", maintain_order="left_right")
     for site, product, component, quantity in made["site", "item", "component", "quantity"].rows():
         if model.kind[site] == "plant":

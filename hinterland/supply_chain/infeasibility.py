@@ -48,4 +48,7 @@ def explain(problem: SupplyChainProblem) -> str:
             remedies.append(f"add routes that can bring {amount} more of {item} all the way to {sites[0]}")
         else:
             remedies.append(f"raise the capacity of {' to '.join(sites)} for {item} by {amount}")
-    return f"No plan exists: the routes and facilities cannot carry the demand. There would be one if you {listed(remedies)}."
+    return (
+        "No plan exists: the routes and facilities cannot carry the demand. "
+        f"There would be one if you {listed(remedies)}."
+    )

@@ -4,7 +4,7 @@ import re
 
 import polars as pl
 
-from schemas.faults import Findings, quoted
+from schemas.faults import Findings, Row, quoted
 from schemas.parsing.cells import plain
 
 _MONTHS = (
@@ -62,17 +62,16 @@ def parse_periods(rows: pl.DataFrame, day_first: bool | None, findings: Findings
         "period",
         lambda row: f"{quoted(row['period'])} is not a period or a date. Write 1, 2, 3… or 2026-01-31 06:00.",
     )
-    findings.flag(
-        refused.filter(is_date),
-        "period",
-        lambda row: (
-            f"{quoted(row['period'])} could be {row['by_day']:%d %B} or {row['by_month']:%d %B}. "
-            "Set day_first = true or false under [input] in study.toml."
-            if day_first is None
-            else f"{quoted(row['period'])} does not put the {'day' if day_first else 'month'} first, as day_first or the "
-            "file's other dates do. Write them all one way."
-        ),
-    )
+
+    def doubt(row: Row) -> str:
+        text = quoted(row["period"])
+        if day_first is None:
+            setting = "Set day_first = true or false under [input] in study.toml."
+            return f"{text} could be {row['by_day']:%d %B} or {row['by_month']:%d %B}. {setting}"
+        first = "day" if day_first else "month"
+        return f"{text} does not put the {first} first, as day_first or the file's other dates do. Write them one way."
+
+    findings.flag(refused.filter(is_date), "period", doubt)
     return {"period": joined["number"], "date": joined["date"]}
 
 

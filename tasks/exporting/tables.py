@@ -13,7 +13,10 @@ from warehouse.schema import views
 
 def rows_by_view(run: Run, solution_id: str | None) -> Iterator[tuple[str, str, pl.DataFrame]]:
     """The name, the comment and the rows of each view that has some; the wide views first."""
-    plans = "solution_id IN (SELECT solution_id FROM solutions WHERE run_id = $1 AND solution_id = coalesce($2, solution_id))"
+    plans = (
+        "solution_id IN (SELECT solution_id FROM solutions WHERE run_id = $1 AND solution_id = coalesce($2, "
+        "solution_id))"
+    )
     for view in sorted(views(), key=lambda view: not view.name.endswith("_plans")):
         if view.name not in ("raw_rows", "latest_runs"):
             if "solution_id" in run.query(f"FROM {view.name} LIMIT 0").columns:
@@ -45,7 +48,10 @@ def write_parquet(run: Run, solution_id: str | None, folder: Path) -> None:
 
 
 def write_excel(run: Run, solution_id: str | None, path: Path) -> None:
-    sql = "SELECT column_name, comment FROM duckdb_columns() WHERE database_name = current_database() AND schema_name = 'main' AND table_name = ?"
+    sql = (
+        "SELECT column_name, comment FROM duckdb_columns() WHERE database_name = current_database() AND "
+        "schema_name = 'main' AND table_name = ?"
+    )
     tabs, contents = [], []
     for name, comment, rows in rows_by_view(run, solution_id):
         if name != "lanes":

@@ -87,7 +87,10 @@ def _flat(settings: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any
 
 
 def _rows_changed(old: Run, new: Run, name: str, role: str) -> list[str]:
-    values = f"SELECT * EXCLUDE (run_id, table_name, file, sheet, line) FROM input_{TABLES[role].name} WHERE run_id = ? AND table_name = ?"
+    values = (
+        "SELECT * EXCLUDE (run_id, table_name, file, sheet, "
+        f"line) FROM input_{TABLES[role].name} WHERE run_id = ? AND table_name = ?"
+    )
     gone, come = (
         old.query(f"{values} EXCEPT ALL {values} ORDER BY ALL", a.run_id, name, b.run_id, name)
         for a, b in ((old, new), (new, old))
@@ -136,7 +139,8 @@ def _cases(old: Run, new: Run) -> Block:
     sql = f"""SELECT {", ".join(_CASE)}, solution_id, status, objective,
                      (SELECT coalesce(list(site), []) FROM open_sites AS o WHERE o.solution_id = s.solution_id) AS sites
               FROM solutions AS s WHERE run_id = ? AND model <> 'pricing'
-                AND (label <> 'compromise' OR solution_id IN (SELECT min(solution_id) FROM solutions WHERE label = 'compromise' GROUP BY run_id, variant))
+                AND (label <> 'compromise' OR solution_id IN (
+                    SELECT min(solution_id) FROM solutions WHERE label = 'compromise' GROUP BY run_id, variant))
                 AND (label <> 'pareto' OR solution_id IN (SELECT knee_solution_id FROM fronts)) ORDER BY solution_id"""
     before, after = (run.query(sql, run.run_id) for run in (old, new))
     pairs = after.join(before, on=_CASE, nulls_equal=True, suffix="_before", maintain_order="left").to_dicts()

@@ -1,6 +1,7 @@
 """The tables with which a run ends."""
 
 from dataclasses import replace
+from typing import Any
 
 from schemas.faults import listed
 from schemas.settings.study import BASE
@@ -30,7 +31,7 @@ def what_ifs(run: Run, model: str) -> Block:
     plans = []
     for variant in variants:
         finding = presenter(model).finding(run.of_variant(variant))
-        plan = {"variant": variant, "label": "no plan", "cost": None, "sites": None}
+        plan: dict[str, Any] = {"variant": variant, "label": "no plan", "cost": None, "sites": None}
         if finding:
             kpis = dict(run.of_plan("kpis", finding.solution_id)["kpi", "value"].rows())
             label = run.of_plan("solutions", finding.solution_id)["label"][0]
@@ -64,7 +65,8 @@ def remarks(run: Run, model: str) -> Block:
     """Each distinct message once, with the cases that it is about."""
     rows = run.query(
         """SELECT message, list(DISTINCT if(variant = ?, '', variant || ': ') || label) AS labels
-           FROM solutions WHERE run_id = ? AND model = ? AND message IS NOT NULL AND (model <> 'pricing' OR objective IS NULL)
+           FROM solutions WHERE run_id = ? AND model = ? AND message IS NOT NULL
+             AND (model <> 'pricing' OR objective IS NULL)
            GROUP BY message ORDER BY bool_and(objective IS NOT NULL), min(solution_id) LIMIT 12""",
         *(BASE, run.run_id, model),
     )

@@ -44,5 +44,5 @@ def _print_table(console: Console, block: Block) -> None:
         table.add_column(Text(harmless(header)), justify="right" if numeric else "left", overflow="fold", **fixed)  # type: ignore[arg-type]
         least += width + 2
     for row in block.rows:
-        table.add_row(*(Text(harmless(cell)) for cell in row))
+        table.add_row(*(Text(harmless(cell.rstrip(" ")).ljust(len(cell), "\xa0")) for cell in row))
     Console(highlight=False, width=max(console.width, least)).print(table)

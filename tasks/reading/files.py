@@ -68,7 +68,7 @@ def _sheets_of(workbook: Workbook, name: str, headers: Headers, options: TableOp
     grids = [Grid.of(workbook.lines(sheet), workbook.file, sheet) for sheet in chosen or workbook.sheets]
     grids = [grid for grid in grids if grid.rows.height]
     if not grids:
-        raise StudyError(Fault("there is nothing in it.", workbook.file, *chosen[:1]))
+        raise StudyError(Fault("there is nothing in it.", workbook.file, next(iter(chosen), None)))
     if headers.table.name == "judgments":  # A sheet for each expert.
         return [grid for grid in grids if headers.find(grid)[1] > 1 or judgment_matrices(grid, headers)] or grids[:1]
     grids = [grid for grid in grids if headers.find(grid)[1] > 1] or grids

@@ -115,7 +115,8 @@ def _check_widths(grid: Grid, body: pl.DataFrame, header: list, known: list[int]
     findings.flag(
         grid.placed(body.filter(cells.len() > width).filter(cells.slice(width).list.drop_nulls().list.len() > 0)),
         None,
-        f"this row has more cells than the header's {width}. Put quotes round a cell that holds {quoted(grid.delimiter)}.",
+        f"this row has more cells than the header's {width}. "
+        f"Put quotes round a cell that holds {quoted(grid.delimiter)}.",
     )
     findings.flag(
         grid.placed(body.filter(cells.len() <= max(known))),

@@ -21,8 +21,13 @@ _KINDS = {
     "supply_chain": ("supplier", "plant", "warehouse", "customer"),
 }
 _SYMBOLS = {
-    **{"site_weight": "β", "membership_floor": "α", "risk_weight": "λ", "rejection_cost": "ν"},
-    **{"budget_risk": "α", "storage_confidence": "β", "lane_confidence": "γ"},
+    "site_weight": "β",
+    "membership_floor": "α",
+    "risk_weight": "λ",
+    "rejection_cost": "ν",
+    "budget_risk": "α",
+    "storage_confidence": "β",
+    "lane_confidence": "γ",
 }
 
 
@@ -45,7 +50,7 @@ def map_data(run: Run, model: str, recommended: str) -> dict[str, Any] | None:
     corners = located["lon", "lat"].to_numpy()
     low, high = corners.min(axis=0), corners.max(axis=0)
     margin = np.maximum((high - low) * 0.08, 0.3)
-    reach = max(high - low) + 2 * margin.max()
+    reach = 1.6 * (max(high - low) + 2 * margin.max())
     alike = plans.join(
         shown.unique(["variant", "sites"], keep="first", maintain_order=True), on=["variant", "sites"], suffix="_shown"
     )
@@ -83,10 +88,12 @@ def _plans(run: Run, model: str, recommended: str) -> pl.DataFrame:
                WHERE run_id = ? AND model = ? AND objective IS NOT NULL
            )
            SELECT *,
-               (SELECT coalesce(list(site ORDER BY site), []) FROM open_sites WHERE solution_id = own.solution_id) AS sites,
+               (SELECT coalesce(list(site ORDER BY site), []) FROM open_sites
+                WHERE solution_id = own.solution_id) AS sites,
                (SELECT count(DISTINCT (origin, destination)) FROM flows WHERE solution_id = own.solution_id) AS size,
                (SELECT max(value) FROM kpis WHERE solution_id = own.solution_id AND kpi = 'cost') AS cost
-           FROM own ORDER BY solution_id <> ?, variant <> ?, label IN ('pareto', 'compromise') AND NOT knee, solution_id""",
+           FROM own
+           ORDER BY solution_id <> ?, variant <> ?, label IN ('pareto', 'compromise') AND NOT knee, solution_id""",
         *(run.run_id, model, recommended, BASE),
     )
     in_series = pl.col("label").is_in(["pareto", "compromise"]) & ~pl.col("knee")

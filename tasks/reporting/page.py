@@ -53,13 +53,15 @@ def _quality(run: Run, sections: list[dict[str, Any]]) -> list[Block]:
     estimated = []
     for section in (section for section in sections if section["finding"]):
         part, whole = run.query(
-            """SELECT coalesce(sum(cost) FILTER (estimated), 0), (SELECT value FROM kpis WHERE solution_id = $1 AND kpi = 'cost')
+            """SELECT coalesce(sum(cost) FILTER (estimated), 0),
+                      (SELECT value FROM kpis WHERE solution_id = $1 AND kpi = 'cost')
                FROM flows WHERE solution_id = $1""",
             section["finding"].solution_id,
         ).row(0)
         if whole:
             estimated.append(
-                f"{section['title']}: {percent(part / whole)} of the recommended plan's cost rests on distances estimated from coordinates."
+                f"{section['title']}: {percent(part / whole)} of the recommended plan's cost rests on distances "
+                "estimated from coordinates."
             )
     findings = run.query(
         "SELECT severity, finding, file, sheet, line, column_name FROM findings WHERE run_id = ?", run.run_id

@@ -74,14 +74,14 @@ def network(seed):
         for s, c, t in product(range(3), customers, (1, 2, 3))
     ]
     options = {
-        **{
-            "link_cost": 25,
-            "stock_cover": 0.3,
-            "customer_stock_cover": 0.2,
-            "export_surplus": False,
-            "handling_periods": 1,
-        },
-        **{"min_open": 1, "max_open": 1, "max_changes": 1},
+        "link_cost": 25,
+        "stock_cover": 0.3,
+        "customer_stock_cover": 0.2,
+        "export_surplus": False,
+        "handling_periods": 1,
+        "min_open": 1,
+        "max_open": 1,
+        "max_changes": 1,
     }
     settings = {
         "risk_weights": [0.3, 1.5],

@@ -218,6 +218,15 @@ def test_rolling_replanning_neither_makes_nor_loses_a_box(seed):
         assert carried_on(settings, tables, before, period, method="direct")["min_cost"]["cost"] == approx(rest)
 
 
+def test_opening_stock_counts_once_when_the_clock_is_moved_on():
+    start = datetime(2026, 3, 1)
+    tables = LINE | {"demand": "customer,period,imports,exports\nB,2026-03-01 08:00,0,3", "stock": "site,boxes\nW,2"}
+    first = Solved(build(LINE_SETTINGS, tables, start=start))
+    for hours in (0, 3):
+        later = carried_on(LINE_SETTINGS, tables, first, 1, start=start + timedelta(hours=hours))
+        assert (later.frames["opening_boxes"]["boxes"].sum(), later["min_cost"]["shortages"]) == (2, 1)
+
+
 def test_rolling_replanning_by_date_keeps_the_earlier_clock():
     start = datetime(2026, 3, 1)
     rows = [("A", 0, 2, 0), ("B", 8, 0, 2)]

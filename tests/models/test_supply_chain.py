@@ -1,5 +1,5 @@
 from dataclasses import replace
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 
 import numpy as np
 import polars as pl
@@ -48,7 +48,7 @@ def chain(seed):
                 "co2_kg": round(rng.random(), 2),
                 "capacity": int(rng.integers(15, 90)),
             }
-            for origins, destinations in zip(names, names[1:], strict=False)
+            for origins, destinations in pairwise(names)
             for a, b in product(origins, destinations)
             for item in items[a[0]]
         ],

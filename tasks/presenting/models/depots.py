@@ -24,10 +24,13 @@ def _cases(run: Run) -> pl.DataFrame:
 
 def summary(run: Run) -> list[Block]:
     def with_change(name: str, row: Row) -> str:
+        if row[name] is None:
+            return ""
         change = percent(row[f"{name}_change"], signed=True, digits=0) if row["label"] != "baseline" else ""
-        return f"{amount(row[name])} {f'({change})':>7}" if change else amount(row[name])
+        return f"{amount(row[name])} {f'({change})':>7}" if change else amount(row[name]) + " " * 8 * has_baseline
 
     cases = _cases(run)
+    has_baseline = cases["cost_change"].is_not_null().any()
     columns = {
         "Case": lambda row: row["label"],
         **{title: lambda row, name=name: with_change(name, row) for name, title in OBJECTIVES.items()},
@@ -36,11 +39,13 @@ def summary(run: Run) -> list[Block]:
         "Open depots": lambda row: row["depots"],
     }
     shares = _open_shares(run)
-    notes = ["Changes in brackets are from the baseline."] * cases["cost_change"].is_not_null().any()
+    notes = ["Changes in brackets are from the baseline."] * has_baseline
     notes += ["Every plan is optimal, proven within the gap."] * (cases["status"] == "optimal").all()
     notes += ["No plan is dominated by another."] * cases["dominated_by"].is_null().all()
     for word, share in (("Always", 1), ("Never", 0)) if shares.height else ():
-        notes.append(f"{word} open, the baseline aside: {' '.join(shares.filter(share=share)['site']) or 'none'}")
+        notes.append(
+            f"{word} open, over all plans but the baseline: {' '.join(shares.filter(share=share)['site']) or 'none'}"
+        )
     return [
         Block.of(f"Depots (cost in {run.currency} a year)", cases.to_dicts(), columns, notes),
         front_table(run, "depots"),
@@ -95,7 +100,8 @@ def finding(run: Run) -> Finding | None:
             if plan[f"{name}_change"] is not None
         ]
         sentences.append(
-            f"It costs {run.money(plan['cost'])} a year, {run.money(abs(saving))} {'less' if saving >= 0 else 'more'} than "
+            f"It costs {run.money(plan['cost'])} a year, {run.money(abs(saving))} "
+            f"{'less' if saving >= 0 else 'more'} than "
             f"today's network ({percent(plan['cost_change'], signed=True)})"
             + (f", and changes {listed(changes)}." if changes else ".")
         )
@@ -104,7 +110,8 @@ def finding(run: Run) -> Finding | None:
         sentences += ["Today's network cannot carry the demand." for row in baselines if row["status"] == "infeasible"]
     if plan["moves_above_capacity"] >= 1:
         sentences.append(
-            f"It runs {amount(plan['moves_above_capacity'])} moves a year above nominal capacity, as the tolerance allows."
+            f"It runs {amount(plan['moves_above_capacity'])} moves a year above nominal capacity, "
+            "as the tolerance allows."
         )
     return Finding(plan["solution_id"], sentences + proof(plan))
 
@@ -233,7 +240,8 @@ def _experts(run: Run) -> list[Chart | Block]:
         "Similarity to the panel": lambda row: f"{row['similarity']:.2f}",
     }
     notes = [
-        f"The {panel['impact']} panel has a consistency ratio of {panel['consistency_ratio']:.3f} and {'' if panel['consensus'] else 'no '}"
+        f"The {panel['impact']} panel has a consistency ratio of {panel['consistency_ratio']:.3f} and "
+        f"{'' if panel['consensus'] else 'no '}"
         f"consensus: {panel['agreement']:.0%} agree strongly and {panel['disagreement']:.0%} disagree strongly."
         for panel in run.rows("panels").to_dicts()
     ]

@@ -72,7 +72,8 @@ def finding(run: Run) -> Finding | None:
         f"That is the best choice at {votes} of the {count} settings of risk weight and rejection cost."
         if count > 1
         else "That has the least cost, allowing for risk.",
-        f"At λ = {plan['risk_weight']:g} and ν = {plan['rejection_cost']:g}, the expected cost is {run.money(plan['cost'])}, give or take "
+        f"At λ = {plan['risk_weight']:g} and ν = {plan['rejection_cost']:g}, "
+        f"the expected cost is {run.money(plan['cost'])}, give or take "
         f"{run.money(plan['cost_deviation'])}"
         + (
             f", and {percent(plan['service_level'])} of boxes are served on time."

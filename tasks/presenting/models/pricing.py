@@ -51,15 +51,24 @@ def finding(run: Run) -> Finding | None:
         return None
     slowest = plans.row(0, named=True)
     plan = plans.filter(pl.col("revenue") >= slowest["revenue"]).sort("waste", maintain_order=True).row(0, named=True)
-    sentences = [
-        f"For the profile “{plan['profile']}” with α = {plan['elasticity']:.3g} and β = {plan['age_sensitivity']:g}, mark down at γ = {plan['markdown_speed']:.3g}.",
-        f"That wastes least without taking less than γ = {slowest['markdown_speed']:g} does: {amount(plan['waste'], 3)} units against "
-        f"{amount(slowest['waste'], 3)}, and {run.money(plan['revenue'])} against {run.money(slowest['revenue'])}.",
-    ]
+    case = f"For the profile “{plan['profile']}” with α = {plan['elasticity']:.3g} and β = {plan['age_sensitivity']:g}"
+    speed, waste, revenue = f"γ = {plan['markdown_speed']:.3g}", amount(plan["waste"], 3), run.money(plan["revenue"])
+    sentences = [f"{case}, mark down at {speed}." if plan["markdown_speed"] else f"{case}, keep the full price."]
+    if plan == slowest:
+        sentences.append(
+            f"That takes {revenue} and wastes {waste} units; no faster markdown tried does better on both."
+        )
+    else:
+        sentences.append(
+            f"That wastes least without losing revenue: {waste} units and {revenue}, against "
+            f"{amount(slowest['waste'], 3)} units and {run.money(slowest['revenue'])} at γ = "
+            f"{slowest['markdown_speed']:g}."
+        )
     if plan["halving_speed"]:
         loss = plan["halving_revenue_loss"]
         sentences.append(
-            f"Waste halves at γ = {plan['halving_speed']:.3g}, which {'costs' if loss > 0 else 'gains'} {run.money(abs(loss))}."
+            f"Waste halves at γ = {plan['halving_speed']:.3g}, "
+            f"which {'costs' if loss > 0 else 'gains'} {run.money(abs(loss))}."
         )
     return Finding(plan["solution_id"], sentences)
 

@@ -48,8 +48,10 @@ def finding(run: Run) -> Finding | None:
     if not (plan := _recommended(run)):
         return None
     sentences = [
-        f"Make {amount(plan['boxes_moved'])} box moves over periods {plan['first_period']} to {plan['last_period']}, at a cost of {run.money(plan['cost'])}.",
-        f"That is the cheapest plan at a budget risk of {plan['budget_risk']:g}, with {plan['storage_confidence']:.0%} confidence in storage "
+        f"Make {amount(plan['boxes_moved'])} box moves over periods {plan['first_period']} to "
+        f"{plan['last_period']}, at a cost of {run.money(plan['cost'])}.",
+        f"That is the cheapest plan at a budget risk of {plan['budget_risk']:g}, "
+        f"with {plan['storage_confidence']:.0%} confidence in storage "
         f"and {plan['lane_confidence']:.0%} in lane capacity.",
     ]
     if plan["service_level"] is not None:

@@ -46,7 +46,8 @@ def finding(run: Run) -> Finding | None:
     else:
         extra, saved = run.money(plan["cost"] - cheapest["cost"]), percent(1 - plan["co2_kg"] / cheapest["co2_kg"])
         sentences.append(
-            f"It is the knee of the front: {saved} less CO₂ than the cheapest plan for {extra} more; beyond it, each kg saved costs much more."
+            f"It is the knee of the front: {saved} less CO₂ than the cheapest plan for {extra} more; beyond it, "
+            "each kg saved costs much more."
         )
     return Finding(plan["solution_id"], sentences + proof(plan))
 

@@ -1,0 +1,3 @@
+from tests.pipeline.harness import server, shell, warehouse
+
+__all__ = ["server", "shell", "warehouse"]

@@ -1,0 +1,127 @@
+"""Real processes and real servers, all on 127.0.0.1."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+
+import httpx
+import psutil
+import pytest
+
+from hinterland.agenda import derive, model_named
+from schemas.faults import Findings
+from schemas.study import validate
+from tasks.intake import with_history
+from tasks.reading.folder import read_settings, read_tables
+from tasks.recording import Record
+from warehouse.database import query
+from warehouse.publisher import Warehouse
+
+HINTERLAND = [sys.executable, "-m", "flows"]
+
+
+def recorded(folder, *overrides, warehouse=None):
+    """A run of the study, staged but not published, without Prefect."""
+    settings, record = read_settings(folder, overrides, findings := Findings()), Record("", "manual")
+    record.settings(settings)
+    record.raw(sheets := read_tables(folder, settings, findings))
+    record.inputs(study := validate(settings, sheets, findings))
+    record.agenda(agenda := derive(with_history(study, warehouse)[0] if warehouse else study, findings))
+    batches = []
+    for posed in agenda.problems:
+        shared = (model := model_named(posed.model)).share(posed.problem)
+        batches += [posed.labelled(model.run(posed.problem, case, shared)) for case in posed.cases]
+    record.finish(findings, record.plans(batches))
+    return record
+
+
+def publish(warehouse, folder, *overrides):
+    record = recorded(folder, *overrides, warehouse=warehouse)
+    warehouse.keep(record.stage, record.run_id)
+    warehouse.publish()
+    return record.run_id
+
+
+def rows(warehouse, sql, *parameters):
+    with warehouse.reading() as connection:
+        return query(connection, sql, *parameters).rows()
+
+
+@pytest.fixture
+def warehouse(tmp_path):
+    return Warehouse.at(tmp_path / "hinterland.duckdb")
+
+
+class Shell:
+    """Runs commands in a folder, as a user would."""
+
+    def __init__(self, folder, **environment):
+        self.folder = folder
+        self.options = {
+            "cwd": folder,
+            "env": os.environ | {"HINTERLAND_HOME": str(folder / "home")} | environment,
+            "text": True,
+        }
+
+    def __call__(self, *arguments, status=0, program=HINTERLAND):
+        done = subprocess.run([*program, *map(str, arguments)], capture_output=True, timeout=400, **self.options)
+        assert done.returncode == status and "Traceback" not in done.stderr, done.stdout + done.stderr
+        return done
+
+    def sql(self, text):
+        return json.loads(self("sql", text, "--format", "json").stdout)
+
+    @contextmanager
+    def background(self, *arguments, program=HINTERLAND):
+        log = self.folder / f"log-{time.monotonic_ns()}.txt"
+        with log.open("w") as file:
+            process = psutil.Popen([*program, *map(str, arguments)], stdout=file, stderr=file, **self.options)
+        process.output = log.read_text
+        try:
+            yield process
+        finally:
+            print(log.read_text())
+            with suppress(psutil.Error):
+                for each in (*process.children(recursive=True), process):
+                    each.kill()
+            process.wait()
+
+
+def eventually(condition, seconds=240):
+    """Waits for something that must happen. The limit only keeps a broken test from hanging."""
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.2)
+    return result
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    """The URL of a full Prefect server."""
+    home = tmp_path_factory.mktemp("prefect")
+    command, environment = (
+        [sys.executable, "-m", "flows.server_process", "0", "lasting"],
+        os.environ | {"PREFECT_HOME": str(home)},
+    )
+    with (
+        (home / "log").open("w") as log,
+        subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=log, env=environment, text=True
+        ) as process,
+    ):
+        url = process.stdout.readline().strip()
+        httpx.get(f"{url}/health", timeout=240).raise_for_status()
+        yield url
+
+
+@pytest.fixture
+def shell(tmp_path, server):
+    return Shell(tmp_path, PREFECT_API_URL=server, PREFECT_HOME=str(tmp_path / "prefect"))
+
+
+def api(server, path, **body):
+    return httpx.post(f"{server}/{path}", json=body, timeout=60).raise_for_status().json()

@@ -1,0 +1,187 @@
+"""Schedules, events, interruptions and clusters."""
+
+import json
+import re
+import signal
+import sys
+from contextlib import ExitStack, suppress
+from datetime import UTC, datetime
+from pathlib import Path
+
+import httpx
+import psutil
+from prefect.workers.process import ProcessWorker
+
+from flows.schedule import last_due
+from tasks.expert_data import Watcher
+from tests.models.test_dry_ports import network
+from tests.pipeline.harness import Shell, api, eventually, publish, rows
+from tests.support import EXAMPLES, ROOT, TINY, edit, frame, write
+from warehouse.database import WarehouseError, opened
+
+BIN = Path(sys.executable).parent
+
+
+def triggers(warehouse):
+    with suppress(WarehouseError):
+        return [trigger for (trigger,) in rows(warehouse, "SELECT trigger FROM runs ORDER BY started_at")]
+    return []
+
+
+def air_weights(warehouse):
+    return [
+        weight
+        for (weight,) in rows(
+            warehouse,
+            "SELECT weight FROM criteria_weights JOIN runs USING (run_id) WHERE criterion = 'air' ORDER BY started_at",
+        )
+    ]
+
+
+def test_the_watcher_waits_for_data_that_is_new_whole_and_settled(tiny):
+    watcher, clock = Watcher(tiny, (), settle=5, known=None), iter(range(0, 1000, 3))
+    assert watcher.has_news()
+
+    def events(**files):
+        write(tiny, {name.replace("_", "."): text for name, text in files.items()})
+        return sum(watcher.poll(next(clock)) for _ in range(4))
+
+    judgments = TINY["judgments.csv"]
+    assert events() == 0
+    assert events(judgments_csv=judgments.replace(",", ";")) == 0
+    assert events(judgments_csv=judgments[:-8]) == 0
+    assert events(judgments_csv="") == 0
+    assert events(judgments_csv=judgments, **{"~$judgments_xlsx": "lock"}) == 0
+    assert events(demand_csv=TINY["demand.csv"] + "A,1,1\n") == 0
+    for value in "456":
+        write(tiny, {"judgments.csv": judgments.replace("3", value) + "\n" * int(value)})
+        assert not watcher.poll(next(clock))
+    assert events() == 1
+    assert events(ratings_csv=TINY["ratings.csv"].replace("low", "high")) == 1
+
+
+def test_when_a_run_was_last_due():
+    assert last_due("0 6 1 * *", datetime(2026, 3, 1, 5, tzinfo=UTC)) == datetime(2026, 2, 1, 6)
+
+
+def test_serve_catches_up_and_reruns_on_new_judgments(tmp_path, tiny, warehouse):
+    publish(warehouse, tiny)
+    with opened(warehouse.path, read_only=False) as connection:
+        connection.execute("UPDATE stored.runs SET started_at = started_at - INTERVAL 40 DAY")
+    with Shell(tmp_path).background("serve", tiny, "--settle", 1) as serving:
+        eventually(lambda: triggers(warehouse) == ["manual", "catch-up: schedule"])
+        edit(tiny / "judgments.csv", "noise,3", "noise,1/7")
+        eventually(lambda: triggers(warehouse) == ["manual", "catch-up: schedule", "expert-data"])
+        address = re.search(r"Prefect: (http://127\.0\.0\.1:\d+)", serving.output())[1]
+        schedules = [
+            s["schedule"]["cron"] for each in api(f"{address}/api", "deployments/filter") for s in each["schedules"]
+        ]
+        family = [serving, *serving.children(recursive=True)]
+        assert {c.laddr.ip for p in family[:2] for c in p.net_connections() if c.status == "LISTEN"} == {"127.0.0.1"}
+        serving.send_signal(signal.SIGINT)
+        assert psutil.wait_procs(family, timeout=60)[1] == []
+    assert schedules == ["0 6 1 * *"]
+    assert air_weights(warehouse)[1] > 0.6 > 0.4 > air_weights(warehouse)[2]
+
+
+def test_serve_catches_up_on_data_that_arrived_while_it_was_down(shell, tiny, warehouse):
+    publish(warehouse, tiny)
+    edit(tiny / "judgments.csv", "noise,3", "noise,1/7")
+    with shell.background("serve", tiny):
+        eventually(lambda: triggers(warehouse) == ["manual", "catch-up: expert-data"])
+    assert air_weights(warehouse)[1] < 0.4
+
+
+def test_the_deployments_of_prefect_yaml_run_on_a_worker(tmp_path, server, tiny, warehouse):
+    shell = Shell(
+        tmp_path,
+        PREFECT_API_URL=server,
+        PREFECT_HOME=str(tmp_path / "prefect"),
+        HINTERLAND_STUDY="tiny",
+        PREFECT_WORKER_QUERY_SECONDS="1",
+    )
+    write(tmp_path, {"prefect.yaml": (ROOT / "prefect.yaml").read_text()})
+    api(
+        server,
+        "work_pools/",
+        name="hinterland",
+        type="process",
+        base_job_template=ProcessWorker.get_default_base_job_template(),
+    )
+    shell("--no-prompt", "deploy", "--all", program=[BIN / "prefect"])
+    monthly = httpx.get(f"{server}/deployments/name/hinterland/monthly").json()
+    assert [each["schedule"]["cron"] for each in monthly["schedules"]] == ["0 6 1 * *"]
+    soon = datetime.fromtimestamp(datetime.now(UTC).timestamp() + 15, UTC)
+    httpx.post(
+        f"{server}/deployments/{monthly['id']}/schedules",
+        json=[{"schedule": {"interval": 86_400, "anchor_date": soon.isoformat()}}],
+    ).raise_for_status()
+    with shell.background("worker", "start", "--pool", "hinterland", program=[BIN / "prefect"]):
+        eventually(lambda: triggers(warehouse) == ["schedule"])
+        edit(tiny / "judgments.csv", "noise,3", "noise,1/7")
+        with shell.background("serve", tiny, "--watch-only", "--settle", 0):
+            eventually(lambda: triggers(warehouse) == ["schedule", "expert-data"])
+    assert air_weights(warehouse)[0] > 0.6 > 0.4 > air_weights(warehouse)[1]
+    for name in ("monthly", "expert-data"):
+        httpx.delete(
+            f"{server}/deployments/{httpx.get(f'{server}/deployments/name/hinterland/{name}').json()['id']}"
+        ).raise_for_status()
+
+
+def test_an_interrupted_run_leaves_nothing_behind_and_resumes(tmp_path, warehouse):
+    shell = Shell(tmp_path)
+    arguments = (
+        "run",
+        EXAMPLES / "valencia",
+        "--no-report",
+        "--set",
+        "depots.priorities=equal",
+        "--set",
+        "depots.pareto.step=0.01",
+    )
+    for stop, cue in ((signal.SIGKILL, "[2/6]"), (signal.SIGINT, "[5/6]")):
+        with shell.background(*arguments, "--workers", 1) as running:
+            eventually(lambda cue=cue, running=running: cue in running.output() or "Reusing 5" in running.output())
+            family = [running, *running.children(recursive=True)]
+            running.send_signal(stop)
+            assert len(family) > 1 and running.wait() in (-9, 130)
+            eventually(
+                lambda family=family: not any(each.is_running() and each.status() != "zombie" for each in family)
+            )
+    assert not warehouse.path.exists()
+    assert "Reusing 5 of 6 cases" in shell(*arguments).stderr
+    assert rows(warehouse, "SELECT status, cases, cases_reused FROM runs") == [("completed", 6, 5)]
+
+
+def test_dask_workers_give_the_same_plans_also_when_one_is_killed(shell, tmp_path, warehouse):
+    settings, tables = network(0)
+    grid = settings["dry_ports"] | {"risk_weights": [0, 0.2, 0.4, 0.8, 1, 2], "link_cost": 25}
+    toml = "[modes.road]\n[modes.rail]\n[dry_ports]\n" + "".join(
+        f"{name} = {json.dumps(value)}\n" for name, value in grid.items()
+    )
+    folder = write(
+        tmp_path / "study",
+        {f"{name}.csv": frame(own).write_csv() for name, own in tables.items()} | {"study.toml": toml},
+    )
+    alone = publish(warehouse, folder)
+    (tmp_path / "elsewhere").mkdir()
+    cluster, local = (
+        Shell(tmp_path / "elsewhere", PREFECT_HOME=str(tmp_path / "elsewhere")),
+        ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"),
+    )
+    with ExitStack() as stack:
+        scheduler = stack.enter_context(cluster.background("scheduler", "--port", 0, *local, program=[BIN / "dask"]))
+        address = eventually(lambda: re.search(r"Scheduler at:\s+(\S+)", scheduler.output()))[1]
+        workers = [
+            stack.enter_context(
+                cluster.background("worker", address, "--nthreads", 1, "--no-nanny", *local, program=[BIN / "dask"])
+            )
+            for _ in range(2)
+        ]
+        eventually(lambda: all("Registered to" in worker.output() for worker in workers))
+        with shell.background("run", folder, "--no-report", "--dask", address) as running:
+            eventually(lambda: "[2/12]" in running.output() or running.poll() is not None)
+            workers[0].kill()
+            assert running.wait() == 0
+    plans = "SELECT risk_weight, rejection_cost, objective, f.* EXCLUDE (solution_id) FROM solutions JOIN flows f USING (solution_id) WHERE (run_id = ?) = ? ORDER BY ALL"
+    assert rows(warehouse, plans, alone, True) == rows(warehouse, plans, alone, False) != []
