@@ -2,7 +2,6 @@
 
 import itertools
 import os
-import signal
 import subprocess
 import sys
 import time
@@ -12,14 +11,11 @@ from importlib.metadata import version
 from pathlib import Path
 
 import httpx
-import psutil
 from filelock import FileLock, Timeout
 
 from schemas.faults import StudyError
 
 STARTUP_SECONDS = 240
-
-_flow_runs: list[str] = []
 
 
 def home() -> Path:
@@ -109,30 +105,3 @@ def _stop(server: subprocess.Popen[bytes]) -> None:
         server.wait(5)
     server.kill()
     server.communicate()
-
-
-def note_flow_run() -> None:
-    from prefect.runtime import flow_run
-
-    _flow_runs.append(str(flow_run.id))
-
-
-def stop_on_signals(farewell: str) -> None:
-    """Ctrl-C ends everything at once. That is safe at any moment, so there is no need to wait for the solvers."""
-
-    def stop(number: int, frame: object) -> None:
-        signal.signal(number, signal.SIG_IGN)
-        for run in _flow_runs:
-            with suppress(Exception):
-                state = {"state": {"type": "CANCELLED", "message": "Interrupted"}, "force": True}
-                httpx.post(f"{os.environ['PREFECT_API_URL']}/flow_runs/{run}/set_state", json=state, timeout=1)
-        children = psutil.Process().children(recursive=True)
-        for child in children:
-            with suppress(psutil.Error):
-                child.kill()
-        psutil.wait_procs(children, timeout=1)
-        os.write(2, f"\n{farewell}\n".encode())
-        os._exit(128 + number)
-
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, stop)

@@ -8,10 +8,11 @@ from prefect import flow, get_run_logger
 from prefect.artifacts import create_markdown_artifact
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
+from prefect.runtime import flow_run
 from prefect.utilities.annotations import quote
 
 from flows.fan_out import FanOut, task_runner
-from flows.local_server import note_flow_run
+from flows.stopping import cancel_on_stop
 from schemas.faults import Findings, StudyError
 from tasks import steps
 from tasks.intake import gathering
@@ -69,7 +70,7 @@ def plan(
     dask: str | None = None,
 ) -> Outcome:
     """Checks a study, solves and audits every case in it, and publishes the run to the warehouse."""
-    note_flow_run()
+    cancel_on_stop(str(flow_run.id))
     target, findings = Warehouse.at(warehouse), Findings()
     target.check()
     runner, store = task_runner(workers, dask), CaseStore(target.state / "cases")

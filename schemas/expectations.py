@@ -45,6 +45,15 @@ SUITES = {
             "km",
             "this is {value:,.1f} times the straight line between the sites. Check it and their coordinates.",
         ),
+        Plausible(
+            "outsized_cost",
+            None,
+            1e5,
+            "at most 100,000 times what a cheap lane costs",
+            "cost",
+            "this is {value:.0e} times what a cheap lane costs, which strains the solver. To forbid a lane, "
+            "leave it out.",
+        ),
     ),
     "demand": (
         Plausible(

@@ -108,6 +108,7 @@ def _distance_figures(distances: pl.DataFrame, sites: pl.DataFrame) -> pl.DataFr
     return with_ends(distances, sites, "lat", "lon").select(
         *PLACE,
         length=km,
+        outsized_cost=pl.col("cost") / pl.col("cost").filter(pl.col("cost") > 0).quantile(0.1, "lower"),
         shorter_than_direct=pl.when(km + LEEWAY_KM < DIRECT_KM)
         .then(km / DIRECT_KM)
         .when(DIRECT_KM.is_not_null() & km.is_not_null())

@@ -72,10 +72,11 @@ def run(
     dask: Dask = None,
 ) -> None:
     """Solve and audit every case in a study, and publish the plans."""
-    from flows.local_server import prefect_server, stop_on_signals
+    from flows.local_server import prefect_server
+    from flows.stopping import Stop
     from warehouse.publisher import Warehouse
 
-    stop_on_signals("Stopped. Run it again to carry on from the cases that were finished.")
+    Stop("Stopped. Run it again to carry on from the cases that were finished.").install()
     _must_exist(study)
     (target := Warehouse.at(warehouse)).check()
     with prefect_server() as wait_for_server:
@@ -123,12 +124,13 @@ def serve(
     """Replan monthly, and whenever new expert data arrives."""
     import os
 
-    from flows.local_server import prefect_server, stop_on_signals
+    from flows.local_server import prefect_server
     from flows.schedule import last_due
+    from flows.stopping import Stop
     from tasks.reading.folder import study_folder
     from warehouse.publisher import Warehouse
 
-    stop_on_signals("Stopped.")
+    Stop("Stopped.").install()
     folder = study_folder(study)
     last_due(cron)
     (target := Warehouse.at(warehouse)).check()

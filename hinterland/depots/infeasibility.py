@@ -9,7 +9,8 @@ from pyomo.environ import Constraint
 from hinterland.controls import RULES, contradiction, loosen
 from hinterland.depots.formulation import formulate, inflow
 from hinterland.depots.problem import DepotProblem
-from hinterland.solving.elastic import Stretch, stretch
+from hinterland.solving.elastic import FALSELY_INFEASIBLE, Stretch, stretch
+from hinterland.solving.highs import SolverError
 from hinterland.solving.program import compile_model
 from schemas.faults import listed
 
@@ -66,6 +67,8 @@ def explain(problem: DepotProblem, tolerance: float, design: np.ndarray | None) 
     if design is None and contradiction(problem.depots, problem.settings, "depots"):
         return f"No plan exists: {quick}"
     remedies = [_remedy(problem, tolerance, change) for change in _stretches(problem, tolerance, design)]
+    if not quick and not remedies:
+        raise SolverError(FALSELY_INFEASIBLE)
     cause = (
         quick or ("the existing depots cannot" if design is not None else "the network cannot") + " carry the demand."
     )

@@ -74,16 +74,18 @@ def _a_year(demand: pl.DataFrame, settings: Depots, findings: Findings) -> pl.Da
         years.head(1), "period", "this looks like a year, but periods are months. Keep one year, without periods."
     )
     last = horizon(settings, demand)
-    first = max(last - MONTHS + 1, 1)
+    earliest = 1 if settings.start else min(demand["period"].sort()[0], last)
+    first = max(last - MONTHS + 1, earliest)
+    months = last - first + 1
     recent = within(demand, first, last, findings)
     warn_of_holes(recent, first, last, findings)
     if not recent.height:
         findings.flag(demand.head(1), "period", "no row lies in the horizon. Check `start` and `periods`.")
-    if last >= MONTHS:
+    if months == MONTHS:
         return recent
-    message = f"there are {last} months of demand; they are scaled by {MONTHS}/{last} to make a year."
+    message = f"there are {months} months of demand; they are scaled by {MONTHS}/{months} to make a year."
     findings.warn(message, demand["_file"][0], sheet=demand["_sheet"][0], column="period")
-    return recent.with_columns(pl.col("imports", "exports") * MONTHS / last)
+    return recent.with_columns(pl.col("imports", "exports") * MONTHS / months)
 
 
 def _through_seaports(demand: pl.DataFrame, sites: pl.DataFrame, findings: Findings) -> pl.DataFrame:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from hinterland.controls import RULES, contradiction, loosen
-from hinterland.dry_ports.designs import Found, Knowledge, Plan, operate_design
+from hinterland.dry_ports.designs import Found, Knowledge, Plan, operate_design, without_idle_delay
 from hinterland.dry_ports.formulation import extensive_form, master
 from hinterland.dry_ports.methods import best_design, for_mean_demand
 from hinterland.dry_ports.plans import describe
@@ -15,8 +15,8 @@ from hinterland.dry_ports.problem import DryPortProblem
 from hinterland.dry_ports.recourse import Recourse, compile_subproblem
 from hinterland.dry_ports.validation import validate
 from hinterland.results import OUT_OF_TIME, UNPROVEN, Case, Solution, Status, grid
-from hinterland.solving.elastic import stretch
-from hinterland.solving.highs import Deadline, OutOfTime
+from hinterland.solving.elastic import FALSELY_INFEASIBLE, stretch
+from hinterland.solving.highs import Deadline, OutOfTime, SolverError
 from hinterland.solving.program import Program, compile_model
 from schemas.faults import listed
 
@@ -93,7 +93,9 @@ def solve(problem: DryPortProblem, case: Case, shared: Shared) -> list[Solution]
     if found.plan is None:
         reason = OUT_OF_TIME if found.status is Status.NO_PLAN else explain(problem)
         return [Solution.without_plan(case, found.status, reason, deadline.spent)]
-    kpis, tables, evidence = describe(problem, shared.subproblem, case, found.plan)
+    kpis, tables, evidence = describe(
+        problem, shared.subproblem, case, without_idle_delay(problem, found.plan, recourse)
+    )
     notes = [UNPROVEN] if found.status is Status.FEASIBLE else []
     if padding := kpis["padding"]:
         notes.append(
@@ -147,6 +149,8 @@ def _iterations(groundwork: Groundwork, found: Found) -> pl.DataFrame:
 
 def explain(problem: DryPortProblem) -> str:
     changes = stretch(compile_model(master(problem, 0)), dict.fromkeys(RULES, 1.0))
+    if not changes:
+        raise SolverError(FALSELY_INFEASIBLE)
     remedies = listed(loosen(change) for change in changes)
     return (
         "No plan exists: the dry ports that the controls allow cannot reach every customer. "

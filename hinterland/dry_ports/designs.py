@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from hinterland.dry_ports.recourse import Operations, Prices, Recourse
 from hinterland.dry_ports.robust import robust_cost
 from hinterland.results import Status
 from hinterland.solving.highs import Deadline
+
+TOKEN_COST = 1e-5
 
 
 def leaders(problem: DryPortProblem) -> np.ndarray:
@@ -82,6 +84,20 @@ def operate_design(
     known.prices += prices
     known.plans.append(Plan(design, operations))
     return known.plans[-1]
+
+
+def without_idle_delay(problem: DryPortProblem, plan: Plan, recourse: Recourse) -> Plan:
+    """Where backlog costs nothing, operations may delay boxes for no reason, and the service level would be chance."""
+    if problem.sites.filter(kind="customer")["backorder_cost"].to_numpy().all():
+        return plan
+    recourse.discourage_delay(TOKEN_COST)
+    operations = []
+    for least, demand in zip(plan.operations, problem.scenarios.demand, strict=True):
+        prompt = recourse.solve(plan.design, demand, None)[0]
+        cost = prompt.cost - TOKEN_COST * prompt.values[np.isin(prompt.columns, recourse.program["backlog"])].sum()
+        operations.append(replace(prompt, cost=least.cost) if cost <= least.cost * (1 + 1e-9) + 1e-9 else least)
+    recourse.discourage_delay(0)
+    return Plan(plan.design, operations)
 
 
 def is_proven(objective: float, bound: float, gap: float) -> bool:

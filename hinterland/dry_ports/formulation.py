@@ -17,13 +17,22 @@ from hinterland.dry_ports.scenarios import WAYS
 from hinterland.solving.program import new_model, total
 
 
-def extensive_form(problem: DryPortProblem, risk_weight: float, rejection_cost: float) -> ConcreteModel:
-    model = master(problem, risk_weight)
+def money_unit(problem: DryPortProblem, rejection_cost: float) -> float:
+    """About a thousandth of a plan's cost. The solver's tolerances are absolute, and fail on rows of billions."""
+    per_box = min(float(np.median(problem.lanes["cost"].to_numpy())), rejection_cost)
+    operating = float(problem.scenarios.mean().demand.sum()) * per_box
+    return (max(operating, float(np.median(problem.dry_ports["fixed_cost"].to_numpy()))) or 1.0) / 1e3
+
+
+def extensive_form(
+    problem: DryPortProblem, risk_weight: float, rejection_cost: float, unit: float = 1.0
+) -> ConcreteModel:
+    model = master(problem, risk_weight, unit)
     model.scenario = Block(range(len(problem.scenarios)))
     for number, demand in enumerate(problem.scenarios.demand):
         operate(model.scenario[number], problem, _givens(model, problem, demand), rejection_cost)
     model.at_least_operations = Constraint(
-        list(model.theta), rule=lambda m, s: m.theta[s] >= m.scenario[s].operating_cost
+        list(model.theta), rule=lambda m, s: m.theta[s] >= m.scenario[s].operating_cost / unit
     )
     return model
 

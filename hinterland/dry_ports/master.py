@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from hinterland.dry_ports.designs import leaders
-from hinterland.dry_ports.formulation import add_mean_scenario, master
+from hinterland.dry_ports.formulation import add_mean_scenario, master, money_unit
 from hinterland.dry_ports.problem import DryPortProblem
 from hinterland.results import Status
 from hinterland.solving.highs import Deadline, Outcome, Solver
@@ -20,9 +20,7 @@ _PLAIN_BRANCHING = dict.fromkeys(
 
 class Master:
     def __init__(self, problem: DryPortProblem, risk_weight: float, rejection_cost: float, *, with_mean: bool) -> None:
-        prices = problem.lanes["cost"].to_numpy()
-        operating = problem.scenarios.mean().demand.sum() * min(float(np.median(prices)), rejection_cost)
-        self.unit = max(operating, float(np.median(problem.dry_ports["fixed_cost"].to_numpy())), 1.0) / 1e3
+        self.unit = money_unit(problem, rejection_cost)
         self.leaders, self.with_mean = leaders(problem), with_mean
         model = master(problem, risk_weight, self.unit)
         if with_mean:

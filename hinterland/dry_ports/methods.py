@@ -7,7 +7,7 @@ import numpy as np
 
 from hinterland.dry_ports.benders import Benders
 from hinterland.dry_ports.designs import Found, Knowledge, is_proven, leaders, operate_design
-from hinterland.dry_ports.formulation import extensive_form
+from hinterland.dry_ports.formulation import extensive_form, money_unit
 from hinterland.dry_ports.problem import DryPortProblem
 from hinterland.dry_ports.recourse import Recourse
 from hinterland.results import Status
@@ -28,7 +28,8 @@ def for_mean_demand(problem: DryPortProblem) -> DryPortProblem:
 
 
 def _direct(problem: DryPortProblem, risk_weight: float, recourse: Recourse, deadline: Deadline) -> Found:
-    program = compile_model(extensive_form(problem, risk_weight, recourse.rejection_cost))
+    unit = money_unit(problem, recourse.rejection_cost)
+    program = compile_model(extensive_form(problem, risk_weight, recourse.rejection_cost, unit))
     switches, gap = np.r_[program["open"], program["link"]], problem.settings.gap
     best, objective = None, math.inf
     while True:
@@ -40,11 +41,11 @@ def _direct(problem: DryPortProblem, risk_weight: float, recourse: Recourse, dea
         plan = operate_design(problem, np.append(chosen, 1)[leaders(problem)], recourse, Knowledge())
         if plan.objective(problem, risk_weight) < objective:
             best, objective = plan, plan.objective(problem, risk_weight)
-        if outcome.status is not Status.OPTIMAL or is_proven(objective, outcome.bound, gap):
+        if outcome.status is not Status.OPTIMAL or is_proven(objective, outcome.bound * unit, gap):
             break
         deciding = leaders(problem) == np.arange(len(switches))
         program = program.excluding(switches[deciding], chosen[deciding])
     if best is None:
         return Found(outcome.status)
-    bound = min(max(outcome.bound, 0.0), objective)
+    bound = min(max(outcome.bound * unit, 0.0), objective)
     return Found(Status.OPTIMAL if is_proven(objective, bound, gap) else Status.FEASIBLE, best, objective, bound)

@@ -16,6 +16,8 @@ from schemas.study import Study
 
 FROM_THE_SEA = ("seaport", "dry_port", "customer")
 JOINS = (("seaport", "customer"), ("dry_port", "customer"), ("seaport", "dry_port"))
+WIDEST_RANGE = 1e6
+"""Beyond this ratio of costs in one row, the extensive form loses the smaller to rounding."""
 SITE_SETTINGS = (
     *("fixed_cost", "holding_cost", "backorder_cost", "import_cost", "export_cost"),
     *("lease_cost", "lease_return_cost", "lease_period_cost", "handling_periods"),
@@ -70,6 +72,13 @@ def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> DryPortProb
         pl.col("initial_stock").fill_null(0),
         *(pl.col(name).fill_null(getattr(settings, name)) for name in SITE_SETTINGS),
     ).cast({"handling_periods": pl.Int64})
+    dearest = max(lanes["cost"].to_numpy().max(initial=0), 1)
+    if settings.method == "direct" and max(settings.rejection_costs) > WIDEST_RANGE * dearest:
+        message = (
+            f"`direct` cannot weigh a cost above {WIDEST_RANGE * dearest:g} against these lanes'. Lower it, "
+            "or use `auto`."
+        )
+        findings.error(message, "study.toml", column="dry_ports.rejection_costs")
     links = _links(lanes, sites, settings, findings)
     return DryPortProblem(settings, study.settings.modes, filled, lanes, links, scenarios, forecast)
 

@@ -47,6 +47,10 @@ class Recourse:
         self.solved = 0
         self.ports = np.empty(0)
 
+    def discourage_delay(self, cost: float) -> None:
+        backlog = self.program["backlog"]
+        self.solver.price_columns(backlog, self.program.cost[backlog] + cost)
+
     def solve(self, design: np.ndarray, demand: np.ndarray, deadline: Deadline | None) -> tuple[Operations, Prices]:
         program, solver = self.program, self.solver
         ports, links = np.split(design, [len(program["open"])])

@@ -9,6 +9,7 @@ import polars as pl
 from hinterland.lanes import ROUNDING
 from schemas.beliefs import Belief, parse_belief
 from schemas.faults import Findings, Row, fault_at
+from schemas.settings.inputs import Mode
 from schemas.tables import BELIEF_PARAMETERS
 
 KEYS = ("site", "origin", "destination", "mode", "period")
@@ -19,6 +20,8 @@ class Beliefs:
     beliefs: tuple[Belief, ...]
     choice: dict[str, np.ndarray]
     """For each parameter, by site or lane and by period, the number of the belief that holds, or −1."""
+    empty_cost_factors: np.ndarray
+    """By lane: an empty box pays this multiple of the lane's cost, be that stated or believed."""
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,12 @@ class Values:
 
 
 def resolve(
-    rows: pl.DataFrame, sites: pl.DataFrame, lanes: pl.DataFrame, periods: range, findings: Findings
+    rows: pl.DataFrame,
+    sites: pl.DataFrame,
+    lanes: pl.DataFrame,
+    modes: Mapping[str, Mode],
+    periods: range,
+    findings: Findings,
 ) -> Beliefs:
     rows = rows.with_row_index("number").with_columns(keys=pl.sum_horizontal(pl.col(KEYS).is_not_null()))
     choice = {}
@@ -43,7 +51,8 @@ def resolve(
         )
         own = rows.filter(parameter=parameter).sort("keys", descending=True, maintain_order=True)
         choice[parameter] = _choose(own, owners, periods, findings)
-    return Beliefs(tuple(parse_belief(text) for text in rows["belief"]), choice)
+    factors = [modes.get(mode, Mode()).empty_cost_factor for mode in lanes["mode"]]
+    return Beliefs(tuple(parse_belief(text) for text in rows["belief"]), choice, np.array(factors))
 
 
 def _choose(rows: pl.DataFrame, owners: pl.DataFrame, periods: range, findings: Findings) -> np.ndarray:
@@ -88,7 +97,7 @@ def values_for(beliefs: Beliefs, sites: pl.DataFrame, lanes: pl.DataFrame, case:
         return np.floor(values + ROUNDING) if is_capacity else values
 
     return Values(
-        planned("lane_cost", lanes["empty_cost"], "budget_risk"),
+        planned("lane_cost", lanes["cost"], "budget_risk") * beliefs.empty_cost_factors[:, None],
         planned("lane_capacity", lanes["capacity"], "lane_confidence"),
         planned("holding_cost", sites["holding_cost"], "budget_risk"),
         planned("storage_capacity", sites["storage_capacity"], "storage_confidence"),

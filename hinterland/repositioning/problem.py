@@ -73,6 +73,12 @@ def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> Repositioni
     _check_rows(sites, demand, stock, findings)
     earlier = None if settings.from_period is None else Earlier.among(dict(study.earlier))
     clock = Clock.over([demand, stock], settings.start or (earlier.start if earlier else None), settings.period_hours)
+    _check_one_clock(
+        demand,
+        [stock, beliefs],
+        settings.start is not None or (earlier is not None and earlier.start is not None),
+        findings,
+    )
     demand, stock, beliefs = (clock.number(rows) for rows in (demand, stock, beliefs))
     first, last = first_period(settings, clock), horizon(settings, demand, stock)
     if first > last or first < 1:
@@ -102,7 +108,7 @@ def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> Repositioni
         "storage_capacity",
         *(pl.col(c).fill_null(pl.lit(getattr(settings, c))) for c in ("holding_cost", "shortage_cost")),
     )
-    resolved = resolve(beliefs, held, lanes, range(first, last + 1), findings)
+    resolved = resolve(beliefs, held, lanes, study.settings.modes, range(first, last + 1), findings)
     _check_shortage_costs(demand, held, resolved, first, findings)
     return RepositioningProblem(
         *(settings, study.settings.modes, clock, first, last, *_durations(settings, findings), held, lanes),
@@ -144,6 +150,18 @@ def _check_rows(sites: pl.DataFrame, demand: pl.DataFrame, stock: pl.DataFrame, 
             findings.flag(untyped, "container_type", "other rows name a container_type, so this one must too.")
 
 
+def _check_one_clock(demand: pl.DataFrame, others: list[pl.DataFrame], has_start: bool, findings: Findings) -> None:
+    for rows in others if not has_start and not demand["date"].count() else ():
+        message = (
+            "this is a date, but demand has numbered periods. Set `start` under [repositioning], or give a number."
+        )
+        findings.flag(rows.drop_nulls("date"), "period", message)
+
+
+def _fractional(boxes: pl.Expr) -> pl.Expr:
+    return (boxes - boxes.round()).abs() > ROUNDING * boxes.clip(lower_bound=1)
+
+
 def _whole_boxes(demand: pl.DataFrame, way: str, findings: Findings) -> pl.DataFrame:
     key = ["customer", "period", "container_type"]
     totals = (
@@ -152,9 +170,7 @@ def _whole_boxes(demand: pl.DataFrame, way: str, findings: Findings) -> pl.DataF
         .agg(pl.col("_file", "_sheet", "_line").first(), boxes=pl.col(way).sum())
         .sort(key)
     )
-    broken = totals.filter(
-        (pl.col("boxes") - pl.col("boxes").round()).abs() > ROUNDING * pl.col("boxes").clip(lower_bound=1)
-    )
+    broken = totals.filter(_fractional(pl.col("boxes")))
     findings.flag(
         broken, way, lambda row: f"{row['boxes']:g} is not a whole number, and repositioning moves whole boxes."
     )
@@ -167,8 +183,12 @@ def _opening(stock: pl.DataFrame, first: int, last: int, known_until: int | None
         stock = stock.filter(pl.col("period") > known_until)
     stock = stock.with_columns(pl.col("period").fill_null(1), pl.col("container_type").fill_null(ANY_TYPE))
     rows = within(stock, first, last, findings).filter(pl.col("boxes") > 0)
-    findings.flag(rows.filter(pl.col("boxes") % 1 != 0), "boxes", "repositioning moves whole boxes.")
-    return rows.with_columns(arrival_period="period", carried_over=False).select(*OPENING).cast(pl.Schema(OPENING))
+    findings.flag(rows.filter(_fractional(pl.col("boxes"))), "boxes", "repositioning moves whole boxes.")
+    return (
+        rows.with_columns(pl.col("boxes").round(), arrival_period="period", carried_over=False)
+        .select(*OPENING)
+        .cast(pl.Schema(OPENING))
+    )
 
 
 def _check_shortage_costs(

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hinterland.repositioning.network import Network
+from hinterland.solving.highs import SolverError
 
 
 @dataclass(frozen=True)
@@ -27,10 +28,10 @@ class Sweep:
         self.other, self.slot = other[self.order], edges.slot[self.order]
         self.starts = np.r_[0, np.bincount(own, minlength=network.size).cumsum()]
         self.labels = np.empty((len(network.types), network.size))
-        # Moves that take no time can form a circle at no cost. A trace of cost keeps paths from going round it.
         instant = (edges.tail // network.width == edges.head // network.width) & (edges.slot < network.lane_slots)
-        self.instant = np.flatnonzero(instant[self.order])
-        self.trace = 1e-11 * max(float(network.cost.max()), float(network.shortage_cost.max(initial=0)), 1.0)
+        self.has_circles = bool(instant.any())
+        self.settled, self.passes = np.zeros(self.labels.shape, np.int32), 0
+        """When each label last fell. Moves that take no time can form a circle at no cost; this leads out of it."""
         periods = [
             [self._level(begin, begin + layout.states), self._level(begin + layout.states, begin + network.width)]
             for begin in range(0, network.beyond + forward, network.width)
@@ -47,7 +48,7 @@ class Sweep:
     def run(self, slot_costs: np.ndarray) -> None:
         """Fills in `labels`, which the caller has set where paths finish, and to infinity elsewhere."""
         self.costs = slot_costs[self.slot]
-        self.costs[self.instant] += self.trace
+        self.settled[:] = self.passes = 0
         for levels in self.periods:
             self._relax(*levels[0])
             changed = self._relax(*levels[1])
@@ -59,14 +60,18 @@ class Sweep:
         if not nodes.size:
             return False
         best = np.minimum.reduceat(self.labels.take(self.other[edges], axis=1) + self.costs[edges], offsets, axis=1)
-        changed = bool(self.instant.size) and bool((best < self.labels[:, nodes]).any())
+        fallen = best < self.labels[:, nodes] if self.has_circles else None
         self.labels[:, nodes] = best
-        return changed
+        if fallen is None:
+            return False
+        self.passes += 1
+        self.settled[:, nodes] = np.where(fallen, self.passes, self.settled[:, nodes])
+        return bool(fallen.any())
 
     def follow(self, nodes: np.ndarray, types: np.ndarray) -> Paths:
         """The cheapest path from each node, all walked together."""
         nodes, walking, steps = nodes.copy(), np.arange(len(nodes)), [(np.empty(0, int), np.empty(0, int))]
-        while True:
+        for _ in self.starts:  # No path is longer than there are nodes.
             begin, degree = self.starts[nodes[walking]], self.starts[nodes[walking] + 1] - self.starts[nodes[walking]]
             walking, begin, degree = walking[degree > 0], begin[degree > 0], degree[degree > 0]
             if not walking.size:
@@ -74,8 +79,13 @@ class Sweep:
                 return Paths(path, self.order[edge], nodes)
             offsets, owner = degree.cumsum() - degree, np.repeat(np.arange(len(walking)), degree)
             options = begin[owner] + np.arange(len(owner)) - offsets[owner]
-            totals = self.labels[types[walking][owner], self.other[options]] + self.costs[options]
-            cheapest = np.flatnonzero(totals == np.minimum.reduceat(totals, offsets)[owner])
-            taken = options[cheapest[np.r_[True, np.diff(owner[cheapest]) > 0]]]
+            reached = types[walking][owner], self.other[options]
+            totals = self.labels[reached] + self.costs[options]
+            ranks = np.where(
+                totals == np.minimum.reduceat(totals, offsets)[owner], self.settled[reached], self.passes + 1
+            )
+            best = np.flatnonzero(ranks == np.minimum.reduceat(ranks, offsets)[owner])
+            taken = options[best[np.r_[True, np.diff(owner[best]) > 0]]]
             steps.append((walking, taken))
             nodes[walking] = self.other[taken]
+        raise SolverError("a path goes round in a circle")

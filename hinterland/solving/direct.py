@@ -17,9 +17,10 @@ class Direct:
         scaled, switches = self.space.scaled(goal), self.space.switches
         gap = self.gap if goal.gap is None else goal.gap
         program = self.space.pursuing(scaled)
+        start = within.values.clip(program.lower, program.upper) if within else None
         best, plan = math.inf, None
         while True:
-            outcome = Solver(program).solve_mixed(gap, deadline, within.values if within else None)
+            outcome = Solver(program).solve_mixed(gap, deadline, start)
             proven = outcome.status in (Status.OPTIMAL, Status.INFEASIBLE)
             if outcome.values is None:
                 break

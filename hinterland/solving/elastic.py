@@ -10,6 +10,8 @@ from scipy import sparse
 from hinterland.solving.highs import Deadline, Solver
 from hinterland.solving.program import Program
 
+FALSELY_INFEASIBLE = "HiGHS found no plan, yet no limit is in the way. Costs of very different sizes can cause that."
+
 PATIENCE = 60.0
 """Seconds. Any set of changes that works is a true answer, so the least need not be proven."""
 

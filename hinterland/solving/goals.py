@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from hinterland.results import UNPROVEN, Case, Frames, Solution, Status
-from hinterland.solving.highs import Deadline
+from hinterland.solving.highs import Deadline, SolverError
 from hinterland.solving.program import Program
 
 Terms = Mapping[str, float]
@@ -97,7 +97,7 @@ class Space:
     def of(cls, program: Program, volume: float, levels: Sequence[str] = ()) -> "Space":
         """`volume` is the total flow, roughly. Levels are further variables from 0 to 1 that goals may use."""
         rows = np.array(list(program.measures.values()))
-        typical = [_median(row[~program.integer]) * max(volume, 1e-3) + _median(row[program.integer]) for row in rows]
+        typical = [_modest(row[~program.integer]) * max(volume, 1e-3) + _modest(row[program.integer]) for row in rows]
         units = np.array([(size or 1.0) / SIZE for size in typical])
         rows = rows / units[:, None]
         # The bounds allow for any design, as a baseline opens its sites whatever is forced.
@@ -133,8 +133,13 @@ class Space:
         return sparse.csr_array((narrow.data, columns, narrow.indptr), (len(rows), self.program.width))
 
     def pursuing(self, goal: Scaled) -> Program:
+        """As one would write it by hand: the objective on the flows themselves, and no measure that no limit needs."""
         program = self.program.with_rows("limit", self.spread(goal.rows), -np.inf, goal.sides)
-        return replace(program, cost=self.spread(goal.cost[None]).toarray()[0], offset=goal.constant / goal.unit)
+        rows, columns = program.rows["measure"].positions, program["measure"]
+        cost = self.spread(goal.cost[None]).toarray()[0] + goal.cost[: len(rows)] @ program.matrix[rows]
+        idle = ~goal.rows.any(axis=0)[: len(rows)]
+        program.row_lower[rows[idle]], program.row_upper[rows[idle]] = -np.inf, np.inf
+        return replace(program.fixing(columns[: len(rows)][idle], 0), cost=cost, offset=goal.constant / goal.unit)
 
     def stating(self, goal: Goal) -> Program:
         """The whole program for a goal, whose optimum is the goal's value in the planner's units."""
@@ -164,16 +169,20 @@ class Space:
         return replace(found, value=value, bound=min(bound, value), design=values[self.switches] > 0.5, values=values)
 
 
-def _median(coefficients: np.ndarray) -> float:
+def _modest(coefficients: np.ndarray) -> float:
+    """A size that good plans use: the dearest lanes may be priced only to keep plans off them."""
     sizes = np.abs(coefficients[coefficients != 0])
-    return float(np.median(sizes)) if sizes.size else 0.0
+    return float(np.quantile(sizes, 0.1, method="lower")) if sizes.size else 0.0
 
 
 def refine(optimiser: Optimiser, result: Result, goal: Goal, deadline: Deadline) -> Result:
     """The best plan by a further goal, whose limits keep what `result` achieved. Its value and bound stay."""
     if not result.status.has_plan:
         return result
-    better = optimiser.optimise(goal, deadline, within=result)
+    try:
+        better = optimiser.optimise(goal, deadline, within=result)
+    except SolverError:  # The limits leave next to no room, and rounding may leave none. What is proven stands.
+        return result
     status = Status.FEASIBLE if better.status in (Status.FEASIBLE, Status.NO_PLAN) else result.status
     before = result[goal.minimise] + goal.constant
     if better.value < before - PRECISION * max(abs(result[goal.minimise]), 1e-3):

@@ -117,6 +117,11 @@ class Solver:
         if start is not None:
             self.highs.setSolution(len(start), np.arange(len(start)), start)
         self.highs.run()
+        if self.highs.getModelStatus() not in (_Model.kOptimal, _Model.kTimeLimit):
+            # Where costs span many orders of magnitude, presolve can take a feasible program for infeasible.
+            self.forget_basis()
+            self.set(presolve="off", time_limit=deadline.remaining)
+            self.highs.run()
         status, info = self.highs.getModelStatus(), self.highs.getInfo()
         if status in (_Model.kInfeasible, _Model.kUnboundedOrInfeasible):
             return Outcome(Status.INFEASIBLE, bound=math.inf)

@@ -12,8 +12,9 @@ import numpy as np
 
 from hinterland.results import Status
 from hinterland.solving.clusters import ClusterRouter
+from hinterland.solving.direct import Direct
 from hinterland.solving.goals import Goal, Result, Scaled, Space, Terms
-from hinterland.solving.highs import Deadline, OutOfTime
+from hinterland.solving.highs import Deadline, OutOfTime, SolverError
 from hinterland.solving.master import Master, Relaxation
 from hinterland.solving.routing import Cutter, Router, Routing, Structure, WarmRouter
 
@@ -67,6 +68,12 @@ class Tree:
     def optimise(
         self, goal: Goal, deadline: Deadline, *, near: Result | None = None, within: Result | None = None
     ) -> Result:
+        try:
+            return self._search(goal, deadline, near, within)
+        except SolverError:  # Cuts from costs of very different sizes can be too ill-conditioned to solve.
+            return Direct(self.space, self.gap).optimise(goal, deadline, within=within)
+
+    def _search(self, goal: Goal, deadline: Deadline, near: Result | None, within: Result | None) -> Result:
         scaled, program = self.space.scaled(goal), self.space.program
         earlier = near.proof if near and near.proof and not near.proof.worn else None
         if within and within.proof:

@@ -23,7 +23,7 @@ def obstacle(problem: SupplyChainProblem) -> str | None:
         problem.facilities.filter(pl.col("force").ne_missing("closed")), left_on="site", right_on="id"
     )
     for item, needed in problem.needs.items():
-        for kind in ("plant", "warehouse") if item in problem.materials["product"] else ("supplier",):
+        for kind in ("plant", "warehouse") if item in problem.demand["product"] else ("supplier",):
             available = float(usable.filter(kind=kind, item=item)["capacity"].fill_null(math.inf).sum())
             if needed > available * (1 + 1e-9):
                 return (

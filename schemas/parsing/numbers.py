@@ -12,6 +12,7 @@ _CODES = "EUR|USD|GBP|CHF|JPY|CNY|RMB|INR|BRL|CAD|AUD|NZD|SGD|HKD|SEK|NOK|DKK|PL
 _CURRENCY = rf"(?i)(?:US|R|C|A|HK)?\p{{Sc}}|{_CODES}|kr\.?|zł"
 _SIGNS = {"€": "EUR", "£": "GBP", "US$": "USD", "R$": "BRL", "₹": "INR", "ZŁ": "PLN"}
 _GAP = r"[ \x{a0}\x{2009}\x{202f}'’]"
+_LOOKALIKES = dict(zip("−０１２３４５６７８９．，", "-0123456789.,", strict=True))
 _COUNTS = (Unit.BOXES, Unit.MOVES)
 
 
@@ -53,7 +54,7 @@ def parse_numbers(
 def _readings(rows: pl.DataFrame, column: Column) -> pl.DataFrame:
     """Each distinct text, with what it means under either decimal mark."""
     text = pl.col("text")
-    bare, factor, currency = text.str.replace("−", "-"), pl.lit(1.0), pl.lit(None, pl.String)
+    bare, factor, currency = text.str.replace_many(_LOOKALIKES), pl.lit(1.0), pl.lit(None, pl.String)
     if column.unit is Unit.MONEY:
         currency = text.str.extract(f"({_CURRENCY})").str.to_uppercase().replace(_SIGNS)
         bare = bare.str.replace(rf"^(-?)(?:{_CURRENCY})\s*", "${1}").str.replace(rf"\s*(?:{_CURRENCY})$", "")

@@ -24,7 +24,7 @@ Places = Mapping[Key, int | None]
 def parse_settings(text: str, name: str, overrides: Sequence[str], findings: Findings) -> Settings:
     """`name` is the default name of the study. Each override reads `section.key=value`."""
     try:
-        given = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+        given = tomllib.loads(re.sub("\r\n?", "\n", text).replace("\xa0", " "))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         line = re.search(r"line (\d+)", str(error))
         advice = 'Write text in straight quotes, as in name = "north", and numbers with a decimal point, as in 1.15.'

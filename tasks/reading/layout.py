@@ -29,12 +29,19 @@ class Grid:
     @classmethod
     def of(cls, lines: Iterable[Line], file: str, sheet: str | None = None, delimiter: str | None = None) -> "Grid":
         parts, remaining, size = [pl.DataFrame(schema={"_line": pl.Int64, "cells": pl.List(pl.String)})], iter(lines), 0
-        while chunk := list(islice(remaining, 2000)):
-            numbers, cells = zip(*chunk, strict=True)
-            size += sum(map(len, cells))
+        while True:
+            # One flat list, as a list for each row would keep the garbage collector busy.
+            numbers, offsets, flat = [], [0], []
+            for number, cells in islice(remaining, 2000):
+                flat += cells
+                numbers.append(number)
+                offsets.append(len(flat))
+            if not numbers:
+                break
             limits.ROWS.enforce(numbers[-1], file)
-            limits.CELLS.enforce(size, file)
-            parts.append(pl.DataFrame({"_line": numbers, "cells": pl.Series(pa.array(cells, pa.list_(pa.string())))}))
+            limits.CELLS.enforce(size := size + len(flat), file)
+            rows = pa.ListArray.from_arrays(offsets, pa.array(flat, pa.string()))
+            parts.append(pl.DataFrame({"_line": numbers, "cells": pl.Series(rows)}))
         return cls(filled(pl.concat(parts, rechunk=True)), file, sheet, delimiter)
 
     def fault(self, message: str, line: int | None = None) -> StudyError:

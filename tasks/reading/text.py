@@ -22,7 +22,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 # Signs that another code page has been read as Western: words of accents alone, or symbols inside words.
-_GARBLED = re.compile(r"[\xc0-\xff]{4}|[a-zA-Z][¹³¿¾¼½¥¯¡¢£¤¦§¨©¬±¶¸ƒ†‡‰][a-zA-Z]|[a-z][¹³]|[ÃÂ][\x80-\xbf]")
+_GARBLED = re.compile(r"[^\x00-\x7f]{4}|[a-zA-Z][¹³¿¾¼½¥¯¡¢£¤¦§¨©¬±¶¸ƒ†‡‰][a-zA-Z]|[a-z][¹³]|[ÃÂ][\x80-\xbf]")
 
 
 def decode(data: bytes, file: str, encoding: str | None, findings: Findings) -> str:

@@ -96,7 +96,7 @@ def test_the_same_accent_written_two_ways_is_one_id(tiny):
     ("cells", "overrides", "values"),
     [
         (["1.860", "2,5"], (), [1860, 2.5]),
-        (["1.860", "2.5"], (), [1.86, 2.5]),
+        (["1.860", "２．５"], (), [1.86, 2.5]),
         (["1.860", "1.000.000"], (), [1860, 1e6]),
         (["1.860", "0.125"], (), [1.86, 0.125]),
         (["1.860", "7"], ("tables.distances.decimal=,",), [1860, 7]),
@@ -229,7 +229,7 @@ def test_your_own_headers_and_units(tiny):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_study_toml_in_any_encoding_and_letter_case(tiny, encoding):
-    write(tiny, {"study.toml": 'Name = "Náquera"\r\n[Depots]\r\nMETHOD = "Direct"\r\n'.encode(encoding)})
+    write(tiny, {"study.toml": 'Name = "Náquera"\r\n[Depots]\r\nMETHOD\xa0= "Direct"\r\n'.encode(encoding)})
     settings = examine(tiny)[0].settings
     assert (settings.name, settings.depots.method) == ("Náquera", "direct")
 

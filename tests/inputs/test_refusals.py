@@ -97,6 +97,7 @@ def test_all_faults_come_at_once_and_each_kind_is_capped(tiny):
         ({"demand.xls": b"old"}, "Save it as .xlsx or .csv"),
         ({"demand.parquet": b"PAR1"}, "not a readable Parquet file"),
         ({"demand.csv": "customer,imports,exports\nМосква,1,1".encode("cp1251")}, "line 2: this is not UTF-8 or Western European text"),
+        ({"demand.csv": "customer,imports,exports\n澳骋钝耳,1,1".encode("gbk")}, "name its code page"),
         ({"demand.csv": TINY["demand.csv"], "demand/a.csv": TINY["demand.csv"]}, "each hold the table demand. Keep one."),
         ({}, '[depots] needs the table "demand"'),
     ],

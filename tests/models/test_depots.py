@@ -134,6 +134,24 @@ def test_compromises_equal_brute_force(seed):
     assert sweep[-1]["objective"] == approx(-brute.least(lambda f: -sum(memberships(f))))
 
 
+@pytest.mark.parametrize("method", ["auto", "direct"])
+@pytest.mark.parametrize("seed", [0, 3, 4, 6])
+def test_a_prohibitive_price_acts_as_a_missing_lane(seed, method):
+    settings, tables = network(seed)
+    listed = {(row["origin"], row["destination"]) for row in tables["distances"]}
+    barred = [
+        {"origin": f"C{c}", "destination": f"D{d}", "km": 1e9}
+        for c in range(5)
+        for d in range(4)
+        if (f"C{c}", f"D{d}") not in listed
+    ]
+    solved = solve_network(
+        settings, tables | {"distances": tables["distances"] + barred}, method=method, priorities="equal"
+    )
+    assert barred and solved["equal"]["status"] == "optimal"
+    assert solved["min_cost"]["cost"] == approx(BruteForce(settings, tables).least(lambda f: f[0]))
+
+
 def test_the_payoff_table_gives_the_worst_values():
     settings, tables = network(0)
     solved = solve_network(settings, tables, worst="payoff", priorities="equal")
@@ -187,6 +205,8 @@ def test_demand_by_month_is_the_latest_twelve_or_scaled_to_a_year():
 
     boxes, warned = transport(14)
     assert boxes == approx(sum(range(3, 15))) and "2 of 14 rows lie outside periods 3 to 14" in warned
+    later = "customer,period,imports,exports\nA,7,1,0\nA,8,2,0"
+    assert "scaled by 12/2" in warnings_of({"depots": {}}, **TABLES | {"demand": later})
     boxes, warned = transport(3)
     assert boxes == approx(6 * 4) and "scaled by 12/3" in warned
 

@@ -221,6 +221,45 @@ def test_imports_may_reach_a_dry_port_before_they_are_due(method):
     assert (plan["cost"], plan["service_level"]) == approx((7 + 2 + 30, 1))
 
 
+@pytest.mark.parametrize("method", ["auto", "direct"])
+def test_boxes_are_not_delayed_just_because_delay_is_free(method):
+    tables = {
+        "distances": "origin,destination,cost\nP,H,1\nH,C,1\nP,C,1",
+        "demand": "customer,period,imports,exports\nC,1,4,0\nC,2,4,0\nC,3,4,0",
+    }
+    plan = solve({"dry_ports": {"scenarios": 1, "demand_cv": 0, "method": method}}, **PAPER | tables)["design"]
+    assert (plan["cost"], plan["service_level"]) == (12, 1)
+
+
+@pytest.mark.parametrize("method", ["auto", "direct"])
+def test_the_currency_does_not_change_the_plan(method):
+    def objectives(factor):
+        sites = PAPER_SITES.replace("dry_port,7", f"dry_port,{7 * factor}")
+        distances = f"origin,destination,cost,capacity\nP,H,{factor},\nH,C,{2 * factor},10\nP,C,{9 * factor},"
+        settings = {
+            "scenarios": 3,
+            "risk_weights": [0.4, 3],
+            "rejection_costs": 1e4 * factor,
+            "backorder_cost": 5 * factor,
+            "method": method,
+        }
+        return [
+            plan["objective"] / factor
+            for plan in solve({"dry_ports": settings}, **PAPER | {"sites": sites, "distances": distances}).plans
+        ]
+
+    assert objectives(1e8) == approx(objectives(1)) == objectives(1e-3)
+
+
+def test_a_huge_rejection_cost_is_solved_by_auto_and_refused_by_direct():
+    settings, tables = (
+        PAPER_SETTINGS | {"rejection_costs": 1e10},
+        PAPER | {"distances": "origin,destination,cost\nP,H,1\nH,C,2"},
+    )
+    assert solve({"dry_ports": settings}, **tables)["design"]["cost"] == approx(100)
+    assert "`direct` cannot weigh" in refusal({"dry_ports": settings | {"method": "direct"}}, **tables)
+
+
 def test_a_plan_that_rejects_everything_has_service_level_zero():
     plan = solve(
         {"dry_ports": PAPER_SETTINGS | {"rejection_costs": 0.5}},

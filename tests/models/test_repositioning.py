@@ -13,7 +13,7 @@ from hinterland.solving.highs import Solver
 from schemas.beliefs import parse_belief
 from schemas.faults import StudyError
 from tasks.intake import load_study
-from tests.support import DATA, EXAMPLES, Solved, expected, posed, refusal, study, unaudited
+from tests.support import DATA, EXAMPLES, Solved, expected, posed, refusal, solve, study, unaudited
 
 MODES = {"road": {"cost_per_km": 1, "speed_kmh": 10}, "rail": {"cost_per_km": 0.4, "speed_kmh": 10}}
 
@@ -174,6 +174,27 @@ def test_a_plan_worked_out_on_paper(method):
         [60, 18, 100, 2 / 3]
     )
     assert solved.rows("cleanings", plan)["period", "ready_period", "boxes"].rows() == [(2, 4, 2)]
+
+
+@pytest.mark.parametrize("cost_back", [0, 1])
+def test_a_huge_shortage_cost_and_free_circles_do_not_blur_the_optimum(cost_back):
+    tables = {
+        "sites": "id,kind\nA,depot\nB,depot\nC,customer",
+        "distances": f"origin,destination,cost,lead_time\nA,B,0,0\nB,A,{cost_back},0\nB,C,2,0\nA,C,2.005,0",
+        "demand": "customer,period,imports,exports\nC,1,0,110",
+        "stock": "site,boxes\nA,100",
+    }
+    settings = {"repositioning": {"shortage_cost": 1e10}, "variants": {"more": {"scale": {"stock": {"boxes": 1.1}}}}}
+    assert solve(settings, **tables).plans[1]["cost"] == approx(220)
+
+
+def test_a_believed_cost_is_scaled_for_empties_and_a_date_needs_a_clock():
+    settings = {"modes": {"road": MODES["road"] | {"empty_cost_factor": 0.5}}, "repositioning": LINE_SETTINGS}
+    beliefs = 'parameter,belief,period\nlane_cost,"linear(10, 10)",'
+    assert solve(settings, **LINE, beliefs=beliefs)["min_cost"]["transport_cost"] == 30
+    assert "this is a date, but demand has numbered periods" in refusal(
+        settings, **LINE, beliefs=beliefs + "2031-01-01"
+    )
 
 
 def test_changing_period_hours_alone_replans_on_another_clock():

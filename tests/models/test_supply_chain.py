@@ -120,6 +120,15 @@ def test_a_route_with_no_item_carries_each_that_has_no_row_of_its_own():
     )
 
 
+def test_a_product_that_needs_no_components_needs_no_supplier():
+    tables = chain(0)
+    plan = solve(
+        {"supply_chain": {"points": 2}},
+        **tables | {"materials": [row | {"quantity": 0} for row in tables["materials"]]},
+    ).plans[0]
+    assert {site[0] for site in plan["open"]} == {"P", "W"}
+
+
 def test_impossible_chains_are_explained_and_impossible_values_refused():
     tables, settings = chain(0), {"supply_chain": {}}
     small = [row | {"capacity": 1} if row["site"][0] == "P" else row for row in tables["capabilities"]]

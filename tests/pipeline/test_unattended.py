@@ -128,8 +128,7 @@ def test_the_deployments_of_prefect_yaml_run_on_a_worker(tmp_path, server, tiny,
         ).raise_for_status()
 
 
-def test_an_interrupted_run_leaves_nothing_behind_and_resumes(tmp_path, warehouse):
-    shell = Shell(tmp_path)
+def test_an_interrupted_run_leaves_nothing_behind_and_resumes(shell, tmp_path, warehouse):
     arguments = (
         "run",
         EXAMPLES / "valencia",
@@ -137,10 +136,10 @@ def test_an_interrupted_run_leaves_nothing_behind_and_resumes(tmp_path, warehous
         "--set",
         "depots.priorities=equal",
         "--set",
-        "depots.pareto.step=0.01",
+        "depots.pareto.step=0.02",
     )
     for stop, cue in ((signal.SIGKILL, "[2/6]"), (signal.SIGINT, "[5/6]")):
-        with shell.background(*arguments, "--workers", 1) as running:
+        with Shell(tmp_path).background(*arguments, "--workers", 1) as running:
             eventually(lambda cue=cue, running=running: cue in running.output() or "Reusing 5" in running.output())
             family = [running, *running.children(recursive=True)]
             running.send_signal(stop)
