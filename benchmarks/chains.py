@@ -31,11 +31,12 @@ class Factors:
     overcapacity: bool = False
 
 
-def generate(factors: Factors, seed: int) -> dict[str, pl.DataFrame]:
+def generate(factors: Factors, seed: int, grouped: int = 1) -> dict[str, pl.DataFrame]:
+    """With `grouped`, each customer stands for that many of the paper's."""
     rng = np.random.default_rng(seed)
     count, customer_count = (10, 500) if factors.size else (5, 250)
     sites = {kind: [f"{kind[0].upper()}{n + 1:02}" for n in range(count)] for kind in FIXED_COSTS[False]}
-    customers = [f"C{n + 1:03}" for n in range(customer_count)]
+    customers = [f"C{n + 1:03}" for n in range(customer_count // grouped)]
     products = [f"product {n + 1}" for n in range(7 if factors.complexity else 4)]
     components = [f"part {n + 1}" for n in range(COMPONENTS)]
     load = 0.25 if factors.overcapacity else 0.5
@@ -50,7 +51,9 @@ def generate(factors: Factors, seed: int) -> dict[str, pl.DataFrame]:
     def emission() -> float:
         return round(rng.uniform(*((0.05, 0.15) if factors.emissions else (0.008, 0.12))), 4)
 
-    demand = {(customer, product): int(rng.integers(50, 151)) for customer in customers for product in products}
+    demand = {
+        (customer, product): grouped * int(rng.integers(50, 151)) for customer in customers for product in products
+    }
     recipe = {
         (p, c): int(rng.integers(1, 4)) for p in products for c in some(components, 4 if factors.complexity else 2)
     }

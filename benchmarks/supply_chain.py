@@ -47,7 +47,7 @@ def factors() -> None:
     results = []
     for seed, levels in enumerate(levels for levels in product((False, True), repeat=5) if sum(levels) % 2):
         began, chosen = time.perf_counter(), Factors(*levels)
-        solved = solve(study_from({"supply_chain": {"gap": 0.005}}, **generate(chosen, seed)))
+        solved = solve(study_from({"supply_chain": {"gap": 0.005, "points": 8}}, **generate(chosen, seed, grouped=25)))
         results.append(asdict(chosen) | solved["fronts"].row(0, named=True))
         print(chosen, f"{time.perf_counter() - began:.0f} s", flush=True)
     table, names = pl.DataFrame(results), [field.name for field in fields(Factors)]

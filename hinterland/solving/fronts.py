@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from hinterland.results import Status
 from hinterland.solving.goals import PRECISION, Goal, Limit, Optimiser, Result, Terms, break_ties
 from hinterland.solving.highs import Deadline
 
@@ -71,7 +72,10 @@ class Front:
         for higher, limit in pairwise([top, *inner, bottom]):
             if not _less(limit, latest[self.impact]):
                 continue
-            points.append(found := self.point(limit))
+            found = self.point(limit)
+            if found.result.status is Status.INFEASIBLE:  # Only by rounding, as the cleanest plan keeps to it.
+                found = self.point(limit * (1 + PRECISION))
+            points.append(found)
             if not found.result.status.has_plan:
                 continue
             if not np.array_equal(found.result.design, latest.design):

@@ -15,6 +15,12 @@ from hinterland.solving.program import Program
 
 _Model = highspy.HighsModelStatus
 _OPTIONS = {"output_flag": False, "threads": 1, "small_matrix_value": 1e-12, "large_matrix_value": 1e20}
+# The later ones are for a limit set exactly at what is possible, which rounding can put just out of reach.
+_RESTARTS: tuple[dict[str, Any], ...] = (
+    {"simplex_strategy": 4},
+    {"simplex_strategy": 1, "primal_feasibility_tolerance": 1e-6},
+    {"primal_feasibility_tolerance": 1e-5, "presolve": "on"},
+)
 
 
 class SolverError(Exception):
@@ -91,7 +97,7 @@ class Solver:
 
     def solve_linear(self, deadline: Deadline | None = None) -> bool:
         """Whether the linear program is feasible. Raises OutOfTime."""
-        for restart in ({}, {"simplex_strategy": 4}, {"simplex_strategy": 1, "presolve": "on"}):
+        for restart in ({}, *_RESTARTS):
             if restart:  # A warm start now and then ends in numerical trouble that a cold one does not meet.
                 self.forget_basis()
                 self.set(**restart)
@@ -105,7 +111,7 @@ class Solver:
                 raise OutOfTime
             if status in (_Model.kOptimal, _Model.kModelEmpty, _Model.kInfeasible):
                 if restart:
-                    self.set(simplex_strategy=1)
+                    self.set(simplex_strategy=1, primal_feasibility_tolerance=1e-7)
                 return bool(status != _Model.kInfeasible)
         raise SolverError(f"HiGHS ended with the status {self.highs.modelStatusToString(status)}")
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hinterland.solving.goals import Scaled, Space
+from hinterland.solving.goals import SIZE, Scaled, Space
 from hinterland.solving.highs import Deadline, Solver
 from hinterland.solving.program import Program
 
@@ -51,10 +51,15 @@ class Master:
         self._load(loaded)
 
     def add(self, cut: np.ndarray) -> None:
-        size = max(np.abs(cut[self.measures]).max(), np.abs(cut[self.sites]).max(initial=0) * 1e-6)
+        size = max(np.abs(cut[self.measures]).max(), np.abs(cut[self.sites]).max(initial=0) / SIZE)
+        cut = cut / (size or 1.0)
+        # Rounding leaves specks, which upset the solver's scaling. Moving each to the side keeps the cut valid.
+        specks = np.flatnonzero(np.abs(cut[:-1]) * np.maximum(self.base.upper, -self.base.lower) < VIOLATION / 10)
+        cut[-1] -= np.minimum(cut[specks] * self.base.lower[specks], cut[specks] * self.base.upper[specks]).sum()
+        cut[specks] = 0
         if self.count == len(self.pool):  # This also makes the pool our own, where it was shared.
             self.pool = np.r_[self.pool, np.empty((self.count + 16, len(cut)))]
-        self.pool[self.count] = cut / (size or 1.0)
+        self.pool[self.count] = cut
         self.count += 1
 
     def relax(self, lower: np.ndarray, upper: np.ndarray, enough: float, deadline: Deadline) -> Relaxation | None:

@@ -15,7 +15,7 @@ from hinterland.solving.tree import Tree
 from hinterland.supply_chain.formulation import formulate
 from hinterland.supply_chain.infeasibility import explain
 from hinterland.supply_chain.problem import SupplyChainProblem
-from hinterland.supply_chain.structure import structure
+from hinterland.supply_chain.structure import cover_cuts, structure
 
 COST, CO2 = {"cost": 1.0}, {"co2_kg": 1.0}
 
@@ -32,7 +32,7 @@ def solve(problem: SupplyChainProblem, case: Case, shared: None) -> list[Solutio
     settings, space = problem.settings, space_of(problem)
     optimiser: Optimiser = Direct(space, settings.gap)
     if settings.method == "auto":
-        optimiser = Tree(space, structure(problem, space.program), settings.gap)
+        optimiser = Tree(space, structure(problem, space.program), settings.gap, cover_cuts(problem, space))
     points = Front(optimiser, COST, CO2, settings.time_limit).trace(
         lambda top, bottom: np.linspace(top, bottom, settings.points)
     )

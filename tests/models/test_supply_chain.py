@@ -8,7 +8,8 @@ from pytest import approx
 from scipy.optimize import linprog
 
 from benchmarks.chains import Factors, generate
-from tests.support import EXAMPLES, refusal, solve, study, unaudited
+from hinterland.notebook import study_from
+from tests.support import EXAMPLES, Solved, refusal, solve, study, unaudited
 
 ECHELONS = {"supplier": ["S0", "S1"], "plant": ["P0", "P1"], "warehouse": ["W0", "W1"], "customer": ["C0", "C1"]}
 RECIPE = {("x", "a"): 2, ("x", "b"): 1, ("y", "b"): 3}
@@ -101,6 +102,12 @@ def test_the_front_equals_brute_force(seed, method):
     assert front[0]["cost"] == approx(brute_force(tables, 1e9))
     assert brute_force(tables, front[-1]["co2_kg"] - 1e-3) == np.inf
     assert all(a["cost"] < b["cost"] and a["co2_kg"] > b["co2_kg"] for a, b in combinations(front, 2))
+
+
+def test_the_front_reaches_the_least_co2_though_rounding_is_against_it():
+    tables = generate(Factors(complexity=True), seed=4, grouped=25)
+    front = Solved(study_from({"supply_chain": {"gap": 0.005, "points": 8}}, **tables)).plans
+    assert [point["status"] for point in front] == ["optimal"] * 8
 
 
 def test_the_example_is_what_the_generator_draws():
