@@ -31,10 +31,10 @@ class Factors:
     overcapacity: bool = False
 
 
-def generate(factors: Factors, seed: int, grouped: int = 1) -> dict[str, pl.DataFrame]:
-    """With `grouped`, each customer stands for that many of the paper's."""
+def generate(factors: Factors, seed: int, grouped: int = 1, large: int = 10) -> dict[str, pl.DataFrame]:
+    """With `grouped`, each customer stands for that many of the paper's. A large echelon has `large` facilities."""
     rng = np.random.default_rng(seed)
-    count, customer_count = (10, 500) if factors.size else (5, 250)
+    count, customer_count = (large, 500) if factors.size else (5, 250)
     sites = {kind: [f"{kind[0].upper()}{n + 1:02}" for n in range(count)] for kind in FIXED_COSTS[False]}
     customers = [f"C{n + 1:03}" for n in range(customer_count // grouped)]
     products = [f"product {n + 1}" for n in range(7 if factors.complexity else 4)]
