@@ -137,7 +137,7 @@ class Space:
         program = self.program.with_rows("limit", self.spread(goal.rows), -np.inf, goal.sides)
         rows, columns = program.rows["measure"].positions, program["measure"]
         cost = self.spread(goal.cost[None]).toarray()[0] + goal.cost[: len(rows)] @ program.matrix[rows]
-        idle = ~goal.rows.any(axis=0)[: len(rows)]
+        idle = ~goal.rows[:, : len(rows)].any(axis=0)
         program.row_lower[rows[idle]], program.row_upper[rows[idle]] = -np.inf, np.inf
         return replace(program.fixing(columns[: len(rows)][idle], 0), cost=cost, offset=goal.constant / goal.unit)
 
