@@ -49,10 +49,18 @@ def factors() -> None:
     for seed, levels in enumerate(levels for levels in product((False, True), repeat=5) if sum(levels) % 2):
         began, chosen = time.perf_counter(), Factors(*levels)
         solved = solve(
-            study_from({"supply_chain": {"gap": 0.005, "points": 8}}, **generate(chosen, seed, grouped=25, large=7))
+            study_from(
+                {"supply_chain": {"gap": 0.005, "points": 8, "time_limit": 5}},
+                **generate(chosen, seed, grouped=25, large=7),
+            )
         )
         results.append(asdict(chosen) | solved["fronts"].row(0, named=True))
-        print(chosen, f"{time.perf_counter() - began:.0f} s", file=sys.stderr)
+        print(
+            chosen,
+            f"{time.perf_counter() - began:.0f} s",
+            dict(solved["solutions"]["status"].value_counts().rows()),
+            file=sys.stderr,
+        )
     table, names = pl.DataFrame(results), [field.name for field in fields(Factors)]
     design = np.c_[table[names].to_numpy() - 0.5, np.ones(table.height)]
     row("Measure", *names)

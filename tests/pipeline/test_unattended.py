@@ -5,7 +5,7 @@ import re
 import signal
 import sys
 from contextlib import ExitStack, suppress
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import httpx
@@ -111,11 +111,11 @@ def test_the_deployments_of_prefect_yaml_run_on_a_worker(tmp_path, server, tiny,
     shell("--no-prompt", "deploy", "--all", program=[BIN / "prefect"])
     monthly = httpx.get(f"{server}/deployments/name/hinterland/monthly").json()
     assert [each["schedule"]["cron"] for each in monthly["schedules"]] == ["0 6 1 * *"]
-    soon = datetime.fromtimestamp(datetime.now(UTC).timestamp() + 15, UTC)
-    httpx.post(
-        f"{server}/deployments/{monthly['id']}/schedules",
-        json=[{"schedule": {"interval": 86_400, "anchor_date": soon.isoformat()}}],
-    ).raise_for_status()
+    now = datetime.now(UTC)
+    soon = {"interval": 86_400, "anchor_date": (now + timedelta(seconds=5)).isoformat()}
+    httpx.post(f"{server}/deployments/{monthly['id']}/schedules", json=[{"schedule": soon}]).raise_for_status()
+    # The scheduler would get round to this schedule only after its time has passed.
+    api(server, f"deployments/{monthly['id']}/schedule", start_time=now.isoformat())
     with shell.background("worker", "start", "--pool", "hinterland", program=[BIN / "prefect"]):
         eventually(lambda: triggers(warehouse) == ["schedule"])
         edit(tiny / "judgments.csv", "noise,3", "noise,1/7")
