@@ -80,7 +80,7 @@ def compare(
     study: StudyName = None,
     warehouse: WarehouseFile = None,
 ) -> None:
-    """Show what differs between two runs or two plans; by default a study's last two runs."""
+    """Show what differs between two runs or two plans. By default, a study's last two runs."""
     from tasks.presenting import comparison
 
     with _warehouse(warehouse).reading() as connection:
@@ -97,7 +97,7 @@ def export(
     output: Output = None,
     warehouse: WarehouseFile = None,
 ) -> None:
-    """Write a run or a plan as Excel, CSV, Parquet or GeoJSON, or a case's model as LP or MPS."""
+    """Write a run, a plan or a model for other programs. The formats lp and mps hold a case's whole formulation."""
     from typing import get_args
 
     from tasks.exporting import choice
@@ -112,7 +112,7 @@ def export(
 
 
 def publish(warehouse: WarehouseFile = None) -> None:
-    """Publish the runs that were kept while the warehouse could not be written."""
+    """Publish the runs that are waiting. They were kept while the warehouse could not be written."""
     print("\n".join(f"Published {run_id}" for run_id in _warehouse(warehouse).publish()) or "No run is waiting.")
 
 
