@@ -58,8 +58,8 @@ class FanOut:
         done = {key: batch for key in jobs if not fresh and (batch := self.store.get(key))}
         if done:
             self.say(f"Reusing {len(done)} of {len(jobs)} cases, whose inputs have not changed.")
-        todo = [[job for job in group if job.key not in done and jobs[job.key] is job] for group in groups]
-        preparing = {f"prepare {number}": group for number, group in enumerate(todo) if group}
+        left = [[job for job in group if job.key not in done and jobs[job.key] is job] for group in groups]
+        preparing = {f"prepare {number}": group for number, group in enumerate(left) if group}
         if preparing:
             with self.runner:
                 for key, group in preparing.items():
