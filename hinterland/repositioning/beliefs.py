@@ -51,7 +51,8 @@ def resolve(
         )
         own = rows.filter(parameter=parameter).sort("keys", descending=True, maintain_order=True)
         choice[parameter] = _choose(own, owners, periods, findings)
-    factors = [modes.get(mode, Mode()).empty_cost_factor for mode in lanes["mode"]]
+    by_mode = {name: mode.empty_cost_factor for name, mode in modes.items()}
+    factors = [by_mode.get(mode, 1.0) for mode in lanes["mode"]]
     return Beliefs(tuple(parse_belief(text) for text in rows["belief"]), choice, np.array(factors))
 
 

@@ -72,13 +72,14 @@ def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> Repositioni
     demand, stock, beliefs = (study.table(settings, role) for role in ("demand", "stock", "beliefs"))
     _check_rows(sites, demand, stock, findings)
     earlier = None if settings.from_period is None else Earlier.among(dict(study.earlier))
-    clock = Clock.over([demand, stock], settings.start or (earlier.start if earlier else None), settings.period_hours)
-    _check_one_clock(
-        demand,
-        [stock, beliefs],
-        settings.start is not None or (earlier is not None and earlier.start is not None),
-        findings,
-    )
+    start = settings.start or (earlier.start if earlier else None)
+    clock = Clock.over([demand, stock], start, settings.period_hours)
+    if start is None and not demand["date"].count():
+        message = (
+            "this is a date, but demand has numbered periods. Set `start` under [repositioning], or give a number."
+        )
+        for rows in (stock, beliefs):
+            findings.flag(rows.drop_nulls("date"), "period", message)
     demand, stock, beliefs = (clock.number(rows) for rows in (demand, stock, beliefs))
     first, last = first_period(settings, clock), horizon(settings, demand, stock)
     if first > last or first < 1:
@@ -148,14 +149,6 @@ def _check_rows(sites: pl.DataFrame, demand: pl.DataFrame, stock: pl.DataFrame, 
         for rows in (demand, stock):
             untyped = rows.filter(pl.col("container_type").is_null())
             findings.flag(untyped, "container_type", "other rows name a container_type, so this one must too.")
-
-
-def _check_one_clock(demand: pl.DataFrame, others: list[pl.DataFrame], has_start: bool, findings: Findings) -> None:
-    for rows in others if not has_start and not demand["date"].count() else ():
-        message = (
-            "this is a date, but demand has numbered periods. Set `start` under [repositioning], or give a number."
-        )
-        findings.flag(rows.drop_nulls("date"), "period", message)
 
 
 def _fractional(boxes: pl.Expr) -> pl.Expr:
