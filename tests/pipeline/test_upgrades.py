@@ -1,0 +1,62 @@
+"""A warehouse that an earlier release wrote opens whole in this one."""
+
+import lzma
+from collections import Counter
+
+import pytest
+
+from tests.pipeline.harness import Shell, publish, rows
+from tests.support import DATA
+from warehouse.database import opened
+from warehouse.schema import MIGRATIONS, format_of
+
+MODELS = {"depots", "dry_ports", "repositioning", "supply_chain", "pricing"}
+
+
+@pytest.fixture(params=sorted((DATA / "warehouses").glob("*.xz")), ids=lambda path: path.name.partition(".")[0])
+def released(request, warehouse):
+    """Unpacks the warehouse, and gives each view's typed columns and rows as the release's own views show them."""
+    warehouse.path.write_bytes(lzma.decompress(request.param.read_bytes()))
+    with opened(warehouse.path) as connection:
+        views = connection.execute("SELECT view_name FROM duckdb_views() WHERE NOT internal").fetchall()
+        columns = {view: columns_of(connection, view) for (view,) in views}
+        return {view: (own, rows_of(connection, view, own)) for view, own in columns.items()}
+
+
+def columns_of(connection, view):
+    return {name: kind for name, kind, *_ in connection.execute(f"DESCRIBE {view}").fetchall()}
+
+
+def rows_of(connection, view, columns):
+    names = ", ".join(f'"{name}"' for name in columns)
+    return Counter(map(repr, connection.execute(f"SELECT {names} FROM {view}").fetchall()))
+
+
+def test_the_fixture_has_every_model_and_rows_in_every_view(released, warehouse):
+    assert [view for view, (_, found) in released.items() if not found] == []
+    assert {model for (model,) in rows(warehouse, "SELECT model FROM solutions")} == MODELS
+
+
+def test_every_row_of_every_view_survives_the_upgrade(released, warehouse):
+    warehouse.upgrade()
+    with opened(warehouse.path) as connection:
+        assert format_of(connection) == max(MIGRATIONS)
+        for view, (columns, before) in released.items():
+            assert columns.items() <= columns_of(connection, view).items(), view
+            assert rows_of(connection, view, columns) == before, view
+
+
+def test_every_row_survives_a_new_run_and_its_pruning(released, warehouse, tiny):
+    warehouse.drop([publish(warehouse, tiny)])
+    with opened(warehouse.path) as connection:
+        for view, (columns, before) in released.items():
+            assert rows_of(connection, view, columns) == before, view
+
+
+def test_every_stored_run_can_still_be_reported_and_exported(released, warehouse):
+    shell = Shell(warehouse.path.parent)
+    for (run_id,) in rows(warehouse, "SELECT run_id FROM runs WHERE status = 'completed'"):
+        shell("report", run_id, "--output", f"{run_id}.html")
+        shell("export", run_id)
+        assert run_id in (shell.folder / f"{run_id}.html").read_text("utf-8")
+        assert (shell.folder / f"{run_id}.xlsx").stat().st_size
