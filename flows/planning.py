@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from prefect import flow, get_run_logger
+from prefect import flow
 from prefect.artifacts import create_markdown_artifact
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
@@ -19,9 +19,9 @@ from tasks.intake import gathering
 from tasks.presenting.blocks import Block, as_markdown
 from tasks.presenting.comparison import changes_since_last_run
 from tasks.presenting.summary import summarise
-from tasks.presenting.terminal import say as print_progress
 from tasks.recording import Record
 from tasks.reuse import CaseStore
+from tasks.steps import say
 from warehouse.database import WarehouseError
 from warehouse.publisher import Warehouse
 
@@ -51,11 +51,6 @@ def flush() -> None:
     """Sends what Prefect still holds, before its server goes away."""
     APILogWorker.drain_all(timeout=30)
     EventsWorker.drain_all(timeout=30)
-
-
-def say(message: str) -> None:
-    get_run_logger().info("%s", message)
-    print_progress(message)
 
 
 @flow(name="hinterland", persist_result=False)

@@ -69,10 +69,12 @@ class Solution:
 
     @property
     def gap(self) -> float | None:
-        if self.objective is None or self.bound is None:
-            return None
-        distance = abs(self.objective - self.bound)
-        return 0.0 if distance <= 1e-9 else distance / (abs(self.objective) or abs(self.bound))
+        return None if self.objective is None or self.bound is None else relative_gap(self.objective, self.bound)
+
+
+def relative_gap(objective: float, bound: float) -> float:
+    distance = abs(objective - bound)
+    return 0.0 if distance <= 1e-9 else distance / (abs(objective) or abs(bound))
 
 
 def is_failure(label: str, status: str) -> bool:

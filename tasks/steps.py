@@ -5,16 +5,18 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from prefect import task
+from prefect import get_run_logger, task
 from prefect.cache_policies import NO_CACHE
 
 from hinterland.agenda import Agenda, derive, model_named
+from hinterland.progress import narrated
 from hinterland.results import Frames
 from schemas.faults import Findings
 from schemas.parsing.cells import Sheet
 from schemas.settings import Settings
 from schemas.study import Study, validate
 from tasks.intake import with_history
+from tasks.presenting.terminal import say as print_progress
 from tasks.quality import check_quality
 from tasks.reading.folder import read_settings, read_tables, study_folder
 from tasks.recording import Record
@@ -22,6 +24,12 @@ from tasks.reporting.page import write_report
 from warehouse.publisher import Warehouse
 
 step = partial(task, cache_policy=NO_CACHE, persist_result=False)
+
+
+def say(message: str) -> None:
+    """To the terminal and to Prefect's log."""
+    get_run_logger().info("%s", message)
+    print_progress(message)
 
 
 @step(name="ingest")
@@ -64,12 +72,14 @@ class Sealed:
 
 @step(name="prepare", task_run_name="{title}")
 def prepare(title: str, model: str, arguments: Sealed) -> Sealed:
-    return Sealed(model_named(model).share(*arguments.contents))
+    with narrated(title, say):
+        return Sealed(model_named(model).share(*arguments.contents))
 
 
 @step(name="solve and audit", task_run_name="{title}")
 def solve_case(title: str, model: str, arguments: Sealed) -> Frames:
-    return model_named(model).run(*arguments.contents)
+    with narrated(title, say):
+        return model_named(model).run(*arguments.contents)
 
 
 @step(name="publish")
