@@ -8,6 +8,7 @@ import polars as pl
 
 from hinterland.agenda import derive, model_named
 from hinterland.results import Frames, combine
+from hinterland.solving.highs import leaving_threads_free
 from schemas.faults import Findings, did_you_mean
 from schemas.parsing.cells import Sheet, as_text, folded, trimmed
 from schemas.settings.loading import settings_from
@@ -38,10 +39,11 @@ def solve(study: Study) -> Frames:
     agenda = derive(study, findings)
     _pass_on(findings)
     batches = []
-    for posed in agenda.problems:
-        model = model_named(posed.model)
-        shared = model.share(posed.problem)
-        batches += [posed.labelled(model.run(posed.problem, case, shared)) for case in posed.cases]
+    with leaving_threads_free():
+        for posed in agenda.problems:
+            model = model_named(posed.model)
+            shared = model.share(posed.problem)
+            batches += [posed.labelled(model.run(posed.problem, case, shared)) for case in posed.cases]
     plans = {name: frame.rename({"number": "solution_id"}) for name, frame in combine(batches).items()}
     return plans | agenda.impacts()
 

@@ -2,6 +2,8 @@
 
 import math
 import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,11 +12,12 @@ import highspy
 import numpy as np
 from scipy import sparse
 
+from hinterland import progress
 from hinterland.results import Status
 from hinterland.solving.program import Program
 
 _Model = highspy.HighsModelStatus
-_OPTIONS = {"output_flag": False, "threads": 1, "small_matrix_value": 1e-12, "large_matrix_value": 1e20}
+_OPTIONS = {"output_flag": False, "small_matrix_value": 1e-12, "large_matrix_value": 1e20}
 # The later ones are for a limit set exactly at what is possible, which rounding can put just out of reach.
 _RESTARTS: tuple[dict[str, Any], ...] = (
     {"simplex_strategy": 4},
@@ -95,6 +98,19 @@ class Solver:
     def forget_basis(self) -> None:
         self.highs.clearSolver()
 
+    def watch(self, see: Callable[[float, float], None]) -> "Solver":
+        """Has `see` called with the best value and the bound while a mixed program is solved, if anybody is waiting."""
+        if progress.is_watched():
+            self.highs.cbMipInterrupt.subscribe(
+                lambda event: see(event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)
+            )
+        return self
+
+    def _run(self) -> None:
+        # A thread's first solve fixes how many threads HiGHS uses there, and any other number is then an error.
+        self.set(threads=highspy.Highs.getThreadSchedulerNumThreads() or 1)
+        self.highs.run()
+
     def solve_linear(self, deadline: Deadline | None = None) -> bool:
         """Whether the linear program is feasible. Raises OutOfTime."""
         for restart in ({}, *_RESTARTS):
@@ -105,7 +121,7 @@ class Solver:
                 raise OutOfTime
             # For linear programs, HiGHS counts the limit over all runs on one object.
             self.set(time_limit=self.highs.getRunTime() + (deadline.remaining if deadline else math.inf))
-            self.highs.run()
+            self._run()
             status = self.highs.getModelStatus()
             if status == _Model.kTimeLimit:
                 raise OutOfTime
@@ -122,12 +138,12 @@ class Solver:
         self.set(mip_rel_gap=gap, mip_abs_gap=1e-9, time_limit=deadline.remaining)
         if start is not None:
             self.highs.setSolution(len(start), np.arange(len(start)), start)
-        self.highs.run()
+        self._run()
         if self.highs.getModelStatus() not in (_Model.kOptimal, _Model.kTimeLimit):
             # Where costs span many orders of magnitude, presolve can take a feasible program for infeasible.
             self.forget_basis()
             self.set(presolve="off", time_limit=deadline.remaining)
-            self.highs.run()
+            self._run()
         status, info = self.highs.getModelStatus(), self.highs.getInfo()
         if status in (_Model.kInfeasible, _Model.kUnboundedOrInfeasible):
             return Outcome(Status.INFEASIBLE, bound=math.inf)
@@ -165,6 +181,17 @@ class Solver:
     def _check(status: Any) -> None:
         if status == highspy.HighsStatus.kError:
             raise SolverError("HiGHS refused a change to the model or to its options")
+
+
+@contextmanager
+def leaving_threads_free() -> Iterator[None]:
+    """Afterwards, the caller's own use of HiGHS may still choose its number of threads."""
+    chosen = highspy.Highs.getThreadSchedulerNumThreads()
+    try:
+        yield
+    finally:
+        if not chosen:
+            highspy.Highs.resetThreadScheduler(True)
 
 
 def write_program(program: Program, path: Path) -> None:
