@@ -1,5 +1,6 @@
 """What the pipeline asks of a model, and how one case is solved and audited."""
 
+import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
@@ -33,7 +34,7 @@ class Model(Generic[Problem]):
     """Solves a case, given what `prepare` returned. It leaves that unchanged, so no plan depends on another."""
     auditor: Callable[[Problem], Audit]
     prepare: Callable[[Problem], Any] = _nothing
-    """Work that all cases share."""
+    """Work that all cases share. What it returns has `seconds`, the time that it took."""
     obstacle: Callable[[Problem], str | None] = _nothing
     """Why no plan can exist, if a quick look shows it."""
     program: Callable[[Problem, Case, Mapping[str, float]], "Program"] | None = None
@@ -50,8 +51,16 @@ class Model(Generic[Problem]):
     def run(self, problem: Problem, case: Case, shared: Any) -> Frames:
         if reason := self.obstacle(problem):
             return tabulate([Solution.without_plan(case, Status.INFEASIBLE, f"No plan exists: {reason}")])
-        audit = self.auditor(problem)
-        return tabulate([audited(solution, audit) for solution in self.solve(problem, case, shared)])
+        began, audit = time.perf_counter(), self.auditor(problem)
+        solutions = [audited(solution, audit) for solution in self.solve(problem, case, shared)]
+        share_of_groundwork = getattr(shared, "seconds", 0.0) / len(self.cases(problem))
+        return tabulate(_timed(solutions, time.perf_counter() - began + share_of_groundwork))
+
+
+def _timed(solutions: list[Solution], seconds: float) -> list[Solution]:
+    """Spreads the part of a case's time that no solution has counted, so that their seconds add up to all of it."""
+    uncounted = max(seconds - sum(solution.seconds for solution in solutions), 0.0) / len(solutions)
+    return [replace(solution, seconds=solution.seconds + uncounted) for solution in solutions]
 
 
 def audited(solution: Solution, audit: Audit) -> Solution:
