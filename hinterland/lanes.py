@@ -141,3 +141,9 @@ def emissions(modes: Mapping[str, Mode], boxes: np.ndarray, co2_kg: np.ndarray) 
         return {}
     total = float(boxes[boxes > 0] @ co2_kg[boxes > 0])
     return {"co2_kg": None if np.isnan(total) else total}
+
+
+def distance_driven(boxes: np.ndarray, km: np.ndarray) -> dict[str, float | None]:
+    """The KPI `box_km`. It is unknown if boxes use a lane that has no km."""
+    total = float(boxes[boxes > 0] @ km[boxes > 0])
+    return {"box_km": None if np.isnan(total) else total}

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from hinterland.depots.problem import DepotProblem
-from hinterland.lanes import emissions
+from hinterland.lanes import distance_driven, emissions
 from hinterland.results import Case, Solution
 from hinterland.solving.goals import Result, Space
 
@@ -20,6 +20,7 @@ class Plans:
         self.turns = (lanes["origin"].is_in(customers) & lanes["destination"].is_in(customers)).to_numpy()
         self.routes = lanes.select("origin", "destination", "mode", "km", "estimated")
         self.prices, self.co2_kg = lanes["empty_cost"].to_numpy(), lanes["co2_kg"].to_numpy()
+        self.km = lanes["km"].to_numpy()
         self.capacities = problem.depots["flow_capacity"].to_numpy()
 
     def solution(self, case: Case, result: Result, seconds: float, kpis: Mapping[str, float] | None = None) -> Solution:
@@ -36,6 +37,7 @@ class Plans:
             "open_depots": int(result.design.sum()),
             "moves_above_capacity": float(np.maximum(moves - self.capacities, 0).sum()),
             **emissions(self.problem.modes, boxes, self.co2_kg[used]),
+            **distance_driven(boxes, self.km[used]),
         }
         if self.problem.settings.street_turn_km is not None:
             figures["street_turns"] = float(boxes[self.turns[used]].sum())

@@ -12,7 +12,7 @@ from hinterland.dry_ports.robust import robust_cost
 from hinterland.dry_ports.scenarios import WAYS
 from hinterland.dry_ports.service import ratio, service_kpis
 from hinterland.geography import with_ends
-from hinterland.lanes import emissions
+from hinterland.lanes import distance_driven, emissions
 from hinterland.results import Case, Frames
 from hinterland.solving.program import Program
 
@@ -81,6 +81,7 @@ def describe(
         "stock_variation": _variation(amounts["stock"], chance),
         **_shares(problem, flows, links),
         **emissions(problem.modes, flows["boxes"].to_numpy(), flows["co2_kg"].to_numpy()),
+        **distance_driven(flows["boxes"].to_numpy(), flows["km"].to_numpy()),
     }
     if kpis["padding"] and kpis["padding"] < 1e-9 * costs.max():
         kpis["padding"] = 0.0

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from hinterland.lanes import emissions
+from hinterland.lanes import distance_driven, emissions
 from hinterland.repositioning.beliefs import Values
 from hinterland.repositioning.problem import RepositioningProblem
 from hinterland.results import Frames
@@ -52,6 +52,7 @@ def describe(
     for mode in sorted(problem.lanes["mode"].unique()):
         kpis[f"share_by_{mode}"] = float(flows.filter(mode=mode)["boxes"].sum()) / moved if moved else None
     kpis |= emissions(problem.modes, flows["boxes"].to_numpy(), lanes["co2_kg"].to_numpy())
+    kpis |= distance_driven(flows["boxes"].to_numpy(), flows["km"].to_numpy())
     window = {
         "first_period": problem.first,
         "last_period": problem.last,
