@@ -1,7 +1,6 @@
 """The one adapter to HiGHS."""
 
 import math
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -14,6 +13,7 @@ from scipy import sparse
 
 from hinterland import progress
 from hinterland.results import Status
+from hinterland.solving.deadlines import Deadline, OutOfTime
 from hinterland.solving.program import Program
 
 _Model = highspy.HighsModelStatus
@@ -28,24 +28,6 @@ _RESTARTS: tuple[dict[str, Any], ...] = (
 
 class SolverError(Exception):
     """HiGHS ended in a state that says nothing about the problem."""
-
-
-class OutOfTime(Exception):
-    pass
-
-
-class Deadline:
-    def __init__(self, seconds: float | None = None) -> None:
-        self.began = time.perf_counter()
-        self.seconds = math.inf if seconds is None else seconds
-
-    @property
-    def spent(self) -> float:
-        return time.perf_counter() - self.began
-
-    @property
-    def remaining(self) -> float:
-        return max(self.seconds - self.spent, 0.0)
 
 
 @dataclass(frozen=True)

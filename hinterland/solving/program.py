@@ -1,7 +1,11 @@
 """A Pyomo formulation, compiled once to sparse arrays."""
 
+import logging
+import sys
 import threading
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -10,7 +14,10 @@ from pyomo.environ import ConcreteModel, Constraint, Objective, Var, quicksum
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
 from scipy import sparse
 
+from hinterland.solving.deadlines import Deadline, OutOfTime
+
 _COMPILING = threading.Lock()
+_BUILDING: ContextVar[Deadline | None] = ContextVar("building", default=None)
 
 
 @dataclass(frozen=True)
@@ -81,6 +88,11 @@ class Program:
         row[0, switches] = 1 - 2 * setting
         return self.with_rows("excluded", row, 1 - setting.sum(), np.inf)
 
+    def at_most(self, positions: np.ndarray, most: float) -> "Program":
+        upper = self.upper.copy()
+        upper[positions] = np.minimum(upper[positions], most)
+        return replace(self, upper=upper)
+
     def fixing(self, positions: np.ndarray, values: Any) -> "Program":
         lower, upper, integer = self.lower.copy(), self.upper.copy(), self.integer.copy()
         lower[positions], upper[positions], integer[positions] = values, values, False
@@ -93,8 +105,26 @@ def new_model() -> ConcreteModel:
     return model
 
 
+@contextmanager
+def building_within(deadline: Deadline) -> Iterator[None]:
+    """Has `total` raise OutOfTime once building has taken half the time, as compiling takes nearly as long again."""
+    token, log = _BUILDING.set(deadline.share(1 / 2)), logging.getLogger("pyomo.core")
+    log.addFilter(_not_about_time)
+    try:
+        yield
+    finally:
+        _BUILDING.reset(token)
+
+
+def _not_about_time(record: logging.LogRecord) -> bool:
+    """Pyomo logs every exception that passes through a rule as an error."""
+    return not isinstance(sys.exception(), OutOfTime)
+
+
 def total(block: Any, terms: Iterable[Any]) -> Any:
     """A sum that is an expression even when it has no terms, so that a constraint on it can still fail."""
+    if (deadline := _BUILDING.get()) and deadline.remaining <= 0:
+        raise OutOfTime
     return quicksum(list(terms) or [block.model().nothing])
 
 
