@@ -4,7 +4,11 @@ import math
 
 from hinterland.results import Status
 from hinterland.solving.goals import Goal, Result, Space
-from hinterland.solving.highs import Deadline, Solver
+from hinterland.solving.highs import Deadline, Outcome
+from hinterland.solving.scaling import solve_scaled
+
+SEARCH_SHARE = 0.95
+"""Of the time that is left. The rest is for routing the design that the search ends with."""
 
 
 class Direct:
@@ -14,25 +18,30 @@ class Direct:
     def optimise(
         self, goal: Goal, deadline: Deadline, *, near: Result | None = None, within: Result | None = None
     ) -> Result:
-        scaled, switches = self.space.scaled(goal), self.space.switches
+        """A switch comes back only nearly 0, and flow leaks through it. So each design is fixed and routed again.
+
+        If that costs more than the search believed, the design is ruled out and the search repeated. The bound is the
+        lesser of the search's and those of the designs ruled out.
+        """
         gap = self.gap if goal.gap is None else goal.gap
-        program = self.space.pursuing(scaled)
-        start = within.values.clip(program.lower, program.upper) if within else None
-        best, plan = math.inf, None
+        program, switches = self.space.stating(goal), self.space.switches
+        best, bound, bound_of_routed = Outcome(Status.NO_PLAN), -math.inf, math.inf
         while True:
-            outcome = Solver(program).solve_mixed(gap, deadline, start)
-            proven = outcome.status in (Status.OPTIMAL, Status.INFEASIBLE)
-            if outcome.values is None:
+            searching, start = deadline.share(SEARCH_SHARE), within.values if within else None
+            found = solve_scaled(program, gap, searching, start, goal.post)
+            bound = max(bound, min(found.bound, bound_of_routed))
+            proven = found.status in (Status.OPTIMAL, Status.INFEASIBLE)
+            if found.values is None:
                 break
-            # A switch comes back only nearly 0, and flow leaks through it. So fix the design and route again.
-            design = outcome.values[switches].round()
-            flows = Solver(program.fixing(switches, design))
-            if flows.solve_linear() and flows.objective < best:
-                best, plan = flows.objective, flows.values
-            slack = scaled.slack(best - program.offset, gap) * 1.001
-            if not proven or (plan is not None and best - outcome.bound <= slack):
+            design = found.values[switches].round()
+            fixed = program.fixing(switches, design)
+            # A linear program is always finished, as the plan would be lost without it.
+            routed = solve_scaled(fixed, gap, deadline if fixed.integer.any() else Deadline())
+            best = min(best, routed, key=lambda outcome: outcome.objective)
+            if not proven or goal.is_proven(best.objective, bound, gap):
                 break
+            bound_of_routed = min(bound_of_routed, routed.bound)
             program = program.excluding(switches, design)
-        if plan is None:
-            return Result(Status.INFEASIBLE if proven else Status.NO_PLAN)
-        return self.space.result(goal, plan, outcome.bound * scaled.unit, proven)
+        if best.values is None:
+            return Result(Status.INFEASIBLE if bound == math.inf else Status.NO_PLAN)
+        return self.space.result(goal, best.values, bound, goal.is_proven(best.objective, bound, gap))

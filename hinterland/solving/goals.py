@@ -7,11 +7,13 @@ case, be it one optimum, a priority or a point of a front, is a goal or a series
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
 from scipy import sparse
 
+from hinterland import progress
 from hinterland.results import UNPROVEN, Case, Frames, Solution, Status
 from hinterland.solving.highs import Deadline, SolverError
 from hinterland.solving.program import Program
@@ -22,6 +24,10 @@ SIZE = 1e4
 """About how large a measure is inside the solver, which puts the solver's tolerances at 1e-11 of it."""
 PRECISION = 1e-9
 """The relative difference below which two values count as one."""
+PROOF_PRECISION = 1e-8
+"""The relative gap that rounding alone may leave between a plan and its bound."""
+FEASIBILITY = 1e-7
+"""By how much of its terms' size a plan may miss a row or a limit."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +43,20 @@ class Goal:
     constant: float = 0.0
     gap: float | None = None
     """A gap of its own, in place of the optimiser's."""
+
+    def is_proven(self, value: float, bound: float, gap: float) -> bool:
+        """Allowing for the rounding in a value's terms, which a constant may all but cancel."""
+        rounding = PROOF_PRECISION * max(abs(value), abs(self.constant))
+        return math.isfinite(value) and value - bound <= gap * abs(value) + rounding
+
+    def post(self, best: float, bound: float) -> None:
+        """Shows where the search stands. A goal that minimises negative terms is shown as the maximum that it is."""
+        if dict(self.minimise) in ({name: 1.0} for name in self.minimise):
+            progress.post(best, bound, next(iter(self.minimise)).replace("_", " "))
+        elif max(self.minimise.values(), default=0) < 0 or self.constant < 0:
+            progress.post(-best, -bound, "value")
+        else:
+            progress.post(best, bound, "value")
 
 
 @dataclass(frozen=True)
@@ -92,23 +112,24 @@ class Space:
     program: Program
     names: tuple[str, ...]
     units: np.ndarray
+    volume: float = 1.0
 
     @classmethod
     def of(cls, program: Program, volume: float, levels: Sequence[str] = ()) -> "Space":
         """`volume` is the total flow, roughly. Levels are further variables from 0 to 1 that goals may use."""
         rows = np.array(list(program.measures.values()))
-        typical = [_modest(row[~program.integer]) * max(volume, 1e-3) + _modest(row[program.integer]) for row in rows]
+        typical = [_modest(row[~program.integer]) * (volume or 1.0) + _modest(row[program.integer]) for row in rows]
         units = np.array([(size or 1.0) / SIZE for size in typical])
         rows = rows / units[:, None]
         # The bounds allow for any design, as a baseline opens its sites whatever is forced.
-        ends = np.stack(
-            [rows * np.where(program.integer, end, bound) for end, bound in enumerate((program.lower, program.upper))]
-        )
+        least, most = program.lower.copy(), program.upper.copy()
+        least[program["open"]], most[program["open"]] = 0, 1
+        ends = np.stack([rows * np.where(rows != 0, bound, 0) for bound in (least, most)])
         lower, upper = ends.min(axis=0).sum(axis=1), ends.max(axis=0).sum(axis=1)
         names, count = (*program.measures, *levels), len(levels)
         wide = program.with_columns("measure", names, np.r_[lower, np.zeros(count)], np.r_[upper, np.full(count, SIZE)])
         definitions = np.c_[rows, -np.eye(len(rows), len(names))]
-        return cls(wide.with_rows("measure", definitions, 0, 0), names, np.r_[units, np.full(count, 1 / SIZE)])
+        return cls(wide.with_rows("measure", definitions, 0, 0), names, np.r_[units, np.full(count, 1 / SIZE)], volume)
 
     @property
     def switches(self) -> np.ndarray:
@@ -160,8 +181,34 @@ class Space:
         others[columns] = others[self.program["nothing"]] = 0
         return abs(self.program.matrix) @ others == 0
 
+    @cached_property
+    def _specks(self) -> np.ndarray:
+        """For each column, the size below which its value is rounding."""
+        return PRECISION * np.minimum(np.abs(self.program.upper), 1)
+
+    @cached_property
+    def _rules(self) -> tuple[np.ndarray, sparse.csr_array, sparse.csr_array]:
+        """The formulation's own rows: their positions, entries, and the sizes of those."""
+        rows = np.setdiff1d(np.arange(len(self.program.row_lower)), self.program.rows["measure"].positions)
+        return rows, self.program.matrix[rows], abs(self.program.matrix[rows])
+
+    def admits(self, result: Result, goal: Goal) -> bool:
+        """Whether the plan keeps to every row and limit, measured against the size of what they add up."""
+        rows, entries, sizes = self._rules
+        activity = entries @ result.values
+        missed = np.maximum(self.program.row_lower[rows] - activity, activity - self.program.row_upper[rows])
+        allowed = FEASIBILITY * (sizes @ np.abs(result.values)) + PRECISION * self.volume
+        return bool((missed <= allowed).all()) and all(self._keeps_to(result, limit) for limit in goal.limits)
+
+    def _keeps_to(self, result: Result, limit: Limit) -> bool:
+        """A level runs from 0 to 1, so its rounding is that of 1, however small it is itself."""
+        sizes = {name: abs(result.measures[name]) if name in self.program.measures else 1.0 for name in limit.terms}
+        size = sum(abs(weight) * sizes[name] for name, weight in limit.terms.items())
+        return result[limit.terms] <= limit.at_most + FEASIBILITY * size
+
     def result(self, goal: Goal, values: np.ndarray, bound: float, proven: bool, proof: Any = None) -> Result:
-        values = np.where(np.abs(values) < 1e-9, 0.0, values)
+        values = values.clip(self.program.lower, self.program.upper)
+        values[np.abs(values) < self._specks] = 0
         measures = dict(zip(self.names, (values[self.program["measure"]] * self.units).tolist(), strict=True))
         measures |= {name: float((row * values).sum()) for name, row in self.program.measures.items()}
         found = Result(Status.OPTIMAL if proven else Status.FEASIBLE, measures=measures, proof=proof)
@@ -175,6 +222,12 @@ def _modest(coefficients: np.ndarray) -> float:
     return float(np.quantile(sizes, 0.1, method="lower")) if sizes.size else 0.0
 
 
+def cheapest_use(optimiser: Optimiser, space: Space, deadline: Deadline) -> tuple[np.ndarray, np.ndarray] | None:
+    """Which flows the cheapest plan has, and which sites it opens."""
+    cheapest = optimiser.optimise(Goal({"cost": 1.0}), deadline)
+    return (cheapest.values[space.program["flow"]] > 0, cheapest.design) if cheapest.status.has_plan else None
+
+
 def refine(optimiser: Optimiser, result: Result, goal: Goal, deadline: Deadline) -> Result:
     """The best plan by a further goal, whose limits keep what `result` achieved. Its value and bound stay."""
     if not result.status.has_plan:
@@ -185,7 +238,7 @@ def refine(optimiser: Optimiser, result: Result, goal: Goal, deadline: Deadline)
         return result
     status = Status.FEASIBLE if better.status in (Status.FEASIBLE, Status.NO_PLAN) else result.status
     before = result[goal.minimise] + goal.constant
-    if better.value < before - PRECISION * max(abs(result[goal.minimise]), 1e-3):
+    if better.value < before - PRECISION * abs(result[goal.minimise]):
         return replace(better, status=status, value=result.value, bound=result.bound)
     return replace(result, status=status, proof=better.proof or result.proof)
 
