@@ -6,6 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
+from hinterland.solving.evidence import ROUNDING, Region
 from hinterland.solving.goals import Scaled, Space
 from hinterland.solving.highs import Deadline, Solver
 
@@ -93,19 +94,42 @@ class Cutter:
         self.program, self.structure = space.program, structure
         self.kept = np.r_[space.switches, space.program["measure"]]
         self.free = np.setdiff1d(np.flatnonzero(structure.gate < 0), self.kept)
+        self.by_column = space.program.matrix.T.tocsr()
+        self.sizes_by_column = abs(self.by_column)
 
     def __call__(self, multipliers: np.ndarray) -> np.ndarray:
-        """(a, b) such that a·(design, measures) ≤ b for every plan."""
+        """(a, b) such that a·(design, measures) ≤ b for every plan.
+
+        The multipliers price every column. No plan pays less at those prices than each open site's best use and the
+        other columns' cheaper ends. Each sum gives way by its rounding, as a dual of 1e9 leaves few digits for costs.
+        """
         program, free = self.program, self.free
         multipliers = multipliers[: len(program.row_lower)].copy()
         sides = np.where(multipliers > 0, program.row_lower, program.row_upper)
         multipliers[self.structure.own_rows] = multipliers[np.isinf(sides)] = 0
-        prices = -(multipliers @ program.matrix)
+        prices = -(self.by_column @ multipliers) - ROUNDING * (self.sizes_by_column @ np.abs(multipliers))
         ungated = np.where(prices[free] > 0, program.lower[free], program.upper[free]) * prices[free]
-        cut = np.r_[prices[self.kept], -(multipliers * np.where(multipliers, sides, 0)).sum() - ungated.sum()]
+        paid = np.append(multipliers * np.where(multipliers, sides, 0), ungated)
+        cut = np.append(prices[self.kept], ROUNDING * np.abs(paid).sum() - paid.sum())
         best_use = self.structure.best_use(prices)
         cut[: len(best_use)] += best_use
         return cut
+
+    def bound(self, cut: np.ndarray, goal: Scaled, design: np.ndarray, routing: Routing) -> float:
+        """What the cut and the limits' prices prove of one design's value. It is infinite if they rule it out."""
+        assert routing.multipliers is not None
+        measures, limits = self.program["measure"], len(goal.sides)
+        region = Region(
+            np.vstack([cut[:-1], np.hstack([np.zeros((limits, len(design))), goal.rows])]),
+            np.full(1 + limits, -np.inf),
+            np.append(cut[-1], goal.sides),
+            np.append(design, self.program.lower[measures]),
+            np.append(design, self.program.upper[measures]),
+        )
+        multipliers = np.append(-1.0, routing.multipliers[len(self.program.row_lower) :])
+        if np.isinf(routing.value):
+            return np.inf if region.is_refuted_by(multipliers) else -np.inf
+        return region.least(np.append(np.zeros(len(design)), goal.cost), multipliers)
 
 
 def fill(prices: np.ndarray, sizes: np.ndarray, room: np.ndarray | float) -> np.ndarray:

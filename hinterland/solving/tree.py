@@ -2,14 +2,19 @@
 
 The tree's leaves cover all designs, and each holds a bound with the prices of the goal's limits. When a limit moves,
 those prices move the bound, so only the few leaves that might now beat the best design are opened again.
+
+No bound rests on the solver's word: each is worked out from multipliers (see `evidence`), and the plan is checked
+against the rows. Where that falls short of a proof, the goal goes to the whole formulation.
 """
 
 import heapq
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from hinterland import progress
 from hinterland.results import Status
 from hinterland.solving.clusters import ClusterRouter
 from hinterland.solving.direct import Direct
@@ -57,6 +62,16 @@ class Proof:
     """The limits that the design found could tighten only at a loss."""
 
 
+def can_decompose(space: Space) -> bool:
+    """Cuts come from the duals of a linear program over bounded, non-negative columns, whatever its rows are.
+
+    So the switches must be the only whole numbers. The routing would relax any other.
+    """
+    program = space.program
+    others = np.delete(program.integer, space.switches)
+    return not others.any() and bool((program.lower >= 0).all() and np.isfinite(program.upper).all())
+
+
 class Tree:
     def __init__(self, space: Space, structure: Structure, gap: float, cuts: np.ndarray | None = None) -> None:
         self.space, self.gap = space, gap
@@ -64,14 +79,17 @@ class Tree:
         self.router: Router = (ClusterRouter if many else WarmRouter)(space, structure)
         self.cutter, self.master = Cutter(space, structure), Master(space, cuts)
         self.branching = Branching(len(space.switches))
+        self.whole = Direct(space, gap)
 
     def optimise(
         self, goal: Goal, deadline: Deadline, *, near: Result | None = None, within: Result | None = None
     ) -> Result:
+        if not can_decompose(self.space):
+            return self.whole.optimise(goal, deadline, within=within)
         try:
             return self._search(goal, deadline, near, within)
-        except SolverError:  # Cuts from costs of very different sizes can be too ill-conditioned to solve.
-            return Direct(self.space, self.gap).optimise(goal, deadline, within=within)
+        except SolverError:
+            return self.whole.optimise(goal, deadline, within=within)
 
     def _search(self, goal: Goal, deadline: Deadline, near: Result | None, within: Result | None) -> Result:
         scaled, program = self.space.scaled(goal), self.space.program
@@ -85,6 +103,7 @@ class Tree:
                 Leaf(-math.inf, program.lower[self.space.switches], program.upper[self.space.switches], scaled.sides)
             ]
         search = Search(self, scaled, self.gap if goal.gap is None else goal.gap, leaves, deadline)
+        search.post = goal.post
         hint = within or near
         if within and within.proof and goal.minimise in within.proof.binding:
             search.accept(within.design.astype(float), within[goal.minimise] / scaled.unit, within.values)
@@ -96,8 +115,12 @@ class Tree:
         proof = Proof(search.leaves, [leaf for leaf in search.leaves if leaf.bound <= tie], work, worn, binding)
         if search.plan is None:
             return Result(Status.INFEASIBLE if proven else Status.NO_PLAN)
-        bound = scaled.value(min((leaf.bound for leaf in search.leaves), default=search.best))
-        return self.space.result(goal, search.plan, bound, proven, proof)
+        result = self.space.result(goal, search.plan, scaled.value(search.bound), proven, proof)
+        if not self.space.admits(result, goal) or (
+            proven and not goal.is_proven(result.value, result.bound, search.gap)
+        ):
+            raise SolverError("the plan is not as good as its routing claimed")
+        return result
 
 
 class Branching:
@@ -129,6 +152,18 @@ class Search:
         self.routed: dict[bytes, float] = {}
         self.prices = np.zeros(len(goal.sides))
         self.nodes = 0
+        self.post: Callable[[float, float], None] = progress.post
+
+    @property
+    def bound(self) -> float:
+        """The leaves are a heap, and no measure goes beyond its own bounds."""
+        ends = (self.master.base.lower[self.master.measures], self.master.base.upper[self.master.measures])
+        floor = float(self.goal.cost @ np.where(self.goal.cost > 0, *ends))
+        return max(self.leaves[0].bound if self.leaves else self.best, floor)
+
+    def _show(self) -> None:
+        if progress.is_watched():
+            self.post(self.goal.value(self.best), self.goal.value(min(self.bound, self.best)))
 
     def run(self, first_design: np.ndarray | None) -> bool:
         """Whether the search came to its end before the deadline."""
@@ -144,7 +179,9 @@ class Search:
                 heapq.heapreplace(self.leaves, first)
                 for leaf in others:
                     heapq.heappush(self.leaves, leaf)
+                self._show()
         except OutOfTime:
+            heapq.heapify(self.leaves)
             return False
         return True
 
@@ -190,7 +227,7 @@ class Search:
             lower, upper = leaf.lower.copy(), leaf.upper.copy()
             lower[site] = upper[site] = opened
             child = self.master.relax(lower, upper, self.enough, self.deadline)
-            if child:
+            if child and math.isfinite(child.bound + relaxed.bound):
                 moved = max(abs(opened - relaxed.point[site]), 1e-3)
                 self.branching.learn(site, opened, max(min(child.bound, self.enough) - relaxed.bound, 0) / moved)
             bound, prices = (child.bound, child.limit_prices) if child else (math.inf, None)
@@ -198,12 +235,16 @@ class Search:
         return children
 
     def _try(self, design: np.ndarray) -> None:
-        """Routes a whole design, which gives its exact value and a cut."""
-        routing = self._route(design)
-        self.routed[design.tobytes()] = routing.value
+        """Routes a whole design, which gives its value, a cut, and a bound that must bear that value out."""
+        routing, bound = self._route(design)
         if routing.value < self.best and routing.multipliers is not None:
             self.accept(design, routing.value, routing.plan())
             self.prices = routing.multipliers[len(routing.multipliers) - len(self.prices) :]
+        if math.isfinite(routing.value) and bound >= routing.value - self.goal.slack(routing.value, 0):
+            bound = routing.value
+        if bound < self.enough:
+            raise SolverError("the duals of a design's routing do not bear out its value")
+        self.routed[design.tobytes()] = bound
 
     def accept(self, design: np.ndarray, value: float, plan: np.ndarray) -> None:
         self.routed[design.tobytes()] = self.best = value
@@ -225,10 +266,15 @@ class Search:
             if self.plan is None and not centre.all():
                 self._try(np.ceil(centre) + 0.0)
             before, relaxed = relaxed.bound, self.master.relax(leaf.lower, leaf.upper, self.enough, self.deadline)
+            if relaxed:
+                self.leaves[0] = Leaf(relaxed.bound, leaf.lower, leaf.upper, self.goal.sides, relaxed.limit_prices)
+                self._show()
             stalled = 0 if relaxed and relaxed.bound - before > self.goal.slack(before, 2e-4) else stalled + 1
 
-    def _route(self, design: np.ndarray) -> Routing:
+    def _route(self, design: np.ndarray) -> tuple[Routing, float]:
+        """The routing, and the bound on the design that its multipliers prove."""
         routing = self.router.route(self.goal, design, self.deadline)
-        if routing.multipliers is not None:
-            self.master.add(self.cutter(routing.multipliers))
-        return routing
+        if routing.multipliers is None:
+            return routing, -math.inf
+        self.master.add(cut := self.cutter(routing.multipliers))
+        return routing, self.cutter.bound(cut, self.goal, design, routing)
