@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from itertools import product
 from typing import Any
@@ -66,6 +66,10 @@ class Solution:
     @classmethod
     def without_plan(cls, case: Case, status: Status, message: str, seconds: float = 0.0) -> "Solution":
         return cls(case.label, status, seconds=seconds, message=message, parameters=case.parameters)
+
+    def remarking(self, remark: str | None) -> "Solution":
+        """With one more sentence in its message."""
+        return replace(self, message=" ".join(filter(None, (self.message, remark)))) if remark else self
 
     @property
     def gap(self) -> float | None:

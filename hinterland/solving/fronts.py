@@ -12,6 +12,8 @@ from hinterland.solving.highs import Deadline
 
 Spacing = Callable[[float, float], Iterable[float]]
 """The limits to try, given the impact of the cheapest plan and the least impact."""
+BLURRED = 0.1
+"""A front is blurred if more than this share of its range of costs is unproven at its cheap end."""
 
 
 @dataclass(frozen=True)
@@ -62,8 +64,10 @@ class Front:
         """
         cheapest = self.point(None)
         cleanest = self.least_impact() if cheapest.result.status.has_plan else cheapest.result
-        if not cleanest.status.has_plan:
+        if not cheapest.result.status.has_plan:
             return [cheapest]
+        if not cleanest.status.has_plan:
+            return [replace(cheapest, limit=cheapest.result[self.impact]), Point(None, cleanest, 0.0)]
         top, bottom = cheapest.result[self.impact], min(cleanest.value, cheapest.result[self.impact])
         points = [replace(cheapest, limit=top)]
         latest = cheapest.result
@@ -84,6 +88,20 @@ class Front:
             latest = found.result
         return self._efficient(points) + [point for point in points if not point.result.status.has_plan]
 
+    def collapse(self, points: list[Point]) -> str | None:
+        """What a traced front should say if it shows no trade-off, or none that the gap does not blur."""
+        plans = [point.result for point in points if point.result.status.has_plan]
+        if not plans or len(plans) < len(points) or any(plan.status is not Status.OPTIMAL for plan in plans):
+            return None
+        cheapest, dearest = plans[0], plans[-1]
+        unproven = cheapest[self.cost] - cheapest.bound
+        if _less(cheapest.bound, cheapest[self.cost]) and unproven > BLURRED * (dearest[self.cost] - cheapest.bound):
+            return (
+                "The costs along this front lie within the gap of each other, or nearly, so cheaper points may be "
+                "missing. Set a smaller gap, such as 1e-7, to tell them apart."
+            )
+        return "This front is one point: the cheapest plan also has the least impact." if len(plans) == 1 else None
+
     def _covers(self, one: Result, other: Result) -> bool:
         return not any(_less(other[terms], one[terms]) for terms in (self.cost, self.impact))
 
@@ -100,4 +118,4 @@ class Front:
 
 
 def _less(one: float, other: float) -> bool:
-    return one < other - PRECISION * max(abs(one), abs(other), 1e-3)
+    return one < other - PRECISION * max(abs(one), abs(other))
