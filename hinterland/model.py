@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import polars as pl
 
+from hinterland import prohibitive
 from hinterland.results import Case, Frames, Solution, Status, tabulate
 from schemas.faults import Findings, listed
 from schemas.study import Study
@@ -41,6 +42,8 @@ class Model(Generic[Problem]):
     """The whole formulation of a stored solution's case, given its KPIs, for another solver."""
     foresee: Callable[[Problem], str | None] = _nothing
     """The same for the main cases, where `solve` goes on to explain it further."""
+    lanes: Callable[[Problem], pl.DataFrame | None] = _nothing
+    """The priced lanes on which its plans have flows."""
 
     def doubt(self, problem: Problem) -> str | None:
         return self.obstacle(problem) or self.foresee(problem)
@@ -53,8 +56,19 @@ class Model(Generic[Problem]):
             return tabulate([Solution.without_plan(case, Status.INFEASIBLE, f"No plan exists: {reason}")])
         began, audit = time.perf_counter(), self.auditor(problem)
         solutions = [audited(solution, audit) for solution in self.solve(problem, case, shared)]
+        if (lanes := self.lanes(problem)) is not None:
+            solutions = _with_misuse_noted(solutions, prohibitive.priced_to_forbid(lanes))
         share_of_groundwork = getattr(shared, "seconds", 0.0) / len(self.cases(problem))
         return tabulate(_timed(solutions, time.perf_counter() - began + share_of_groundwork))
+
+
+def _with_misuse_noted(solutions: list[Solution], unwanted: pl.DataFrame) -> list[Solution]:
+    return [
+        solution.remarking(prohibitive.misuse(solution.tables["flows"], unwanted))
+        if unwanted.height and solution.status.has_plan
+        else solution
+        for solution in solutions
+    ]
 
 
 def _timed(solutions: list[Solution], seconds: float) -> list[Solution]:

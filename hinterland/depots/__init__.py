@@ -7,4 +7,6 @@ from hinterland.depots.problem import pose
 from hinterland.depots.shared import prepare
 from hinterland.model import Model
 
-MODEL = Model("depots", pose, cases, solve, DepotAudit, prepare, obstacle, program, foresee)
+MODEL = Model(
+    "depots", pose, cases, solve, DepotAudit, prepare, obstacle, program, foresee, lanes=lambda problem: problem.lanes
+)

@@ -36,22 +36,28 @@ def cases(problem: DepotProblem) -> list[Case]:
 
 
 def solve(problem: DepotProblem, case: Case, shared: Shared) -> list[Solution]:
+    """The groundwork counts against each case's time limit."""
+    limit = problem.settings.time_limit
+    seconds = None if limit is None else limit - shared.seconds
+    network = {"pareto": shared.nominal, "baseline": shared.whole}.get(case.label) or shared.tolerant
+    allowed = network.problem or problem
     if case.label == "pareto":
-        assert shared.nominal is not None
-        return _front(problem, case, shared.nominal)
-    if case.label == "compromise":
-        return _compromise(problem, case, shared)
-    if case.label in problem.settings.priorities:
-        return [_priority(problem, case, shared)]
-    return [_optimum(problem, case, shared.tolerant)]
+        solutions = with_measures(_front(allowed, case, network, seconds), "impact", problem.lanes.height)
+    elif case.label == "compromise":
+        solutions = _compromise(allowed, case, shared, seconds)
+    elif case.label in problem.settings.priorities:
+        solutions = [_priority(allowed, case, shared, Deadline(seconds))]
+    else:
+        solutions = [_optimum(allowed, case, network, Deadline(seconds))]
+    return [solution.remarking(network.remark) for solution in solutions]
 
 
 def _existing(problem: DepotProblem) -> np.ndarray:
     return problem.depots["status"].eq_missing("existing").to_numpy().astype(float)
 
 
-def _optimum(problem: DepotProblem, case: Case, network: Network) -> Solution:
-    deadline, first = Deadline(problem.settings.time_limit), case.label.removeprefix("min_")
+def _optimum(problem: DepotProblem, case: Case, network: Network, deadline: Deadline) -> Solution:
+    first = case.label.removeprefix("min_")
     if case.label == "baseline":
         # The shared cuts may rest on the planner's controls, which do not bind the baseline.
         network, first = Network(network.space.with_design(_existing(problem)), network.structure), "cost"
@@ -65,9 +71,8 @@ def _optimum(problem: DepotProblem, case: Case, network: Network) -> Solution:
     return Plans(problem, network.space).solution(case, result, deadline.spent)
 
 
-def _priority(problem: DepotProblem, case: Case, shared: Shared) -> Solution:
-    deadline, ranges = Deadline(problem.settings.time_limit), shared.ranges
-    optimiser = shared.tolerant.optimiser(problem.settings)
+def _priority(problem: DepotProblem, case: Case, shared: Shared, deadline: Deadline) -> Solution:
+    ranges, optimiser = shared.ranges, shared.tolerant.optimiser(problem.settings)
     result = Result(ranges[0].status)
     if result.status.has_plan:
         result = satisfy(optimiser, ranges, parse_priority(case.label), deadline)
@@ -78,14 +83,14 @@ def _priority(problem: DepotProblem, case: Case, shared: Shared) -> Solution:
     return _fuzzy(Plans(problem, shared.tolerant.space), case, result, ranges, kpis, deadline.spent)
 
 
-def _compromise(problem: DepotProblem, case: Case, shared: Shared) -> list[Solution]:
+def _compromise(problem: DepotProblem, case: Case, shared: Shared, seconds: float | None) -> list[Solution]:
     settings, ranges = problem.settings, shared.compromise_ranges
     assert settings.compromise is not None
     if not ranges[0].status.has_plan:
         return [_no_plan(problem, case, ranges[0].status, 0)]
     optimiser, plans = shared.tolerant.optimiser(settings), Plans(problem, shared.tolerant.space)
     solutions = []
-    for floor, result, deadline in compromises(optimiser, ranges, settings.compromise.step, settings.time_limit):
+    for floor, result, deadline in compromises(optimiser, ranges, settings.compromise.step, seconds):
         point = Case(case.label, {**case.parameters, "membership_floor": floor})
         if result.status.has_plan:
             result = _least_overload(problem, optimiser, result, deadline)
@@ -116,12 +121,10 @@ def _least_overload(problem: DepotProblem, optimiser: Optimiser, result: Result,
     return refine(optimiser, result, goal, deadline)
 
 
-def _front(problem: DepotProblem, case: Case, network: Network) -> list[Solution]:
+def _front(problem: DepotProblem, case: Case, network: Network, seconds: float | None) -> list[Solution]:
     settings, pareto = problem.settings, problem.settings.pareto
     assert pareto is not None
-    front = Front(
-        network.optimiser(settings), COST, combined_impact(case.parameters["site_weight"]), settings.time_limit
-    )
+    front = Front(network.optimiser(settings), COST, combined_impact(case.parameters["site_weight"]), seconds)
     if pareto.impact_limits:
         points = front.at(pareto.impact_limits)
     else:
@@ -137,7 +140,8 @@ def _front(problem: DepotProblem, case: Case, network: Network) -> list[Solution
             solutions.append(Solution.without_plan(at, Status.INFEASIBLE, message, point.seconds))
         else:
             solutions.append(_no_plan(problem, at, point.result.status, point.seconds))
-    return with_measures(solutions, "impact", problem.lanes.height)
+    remark = None if pareto.impact_limits else front.collapse(points)
+    return [solution.remarking(remark) for solution in solutions]
 
 
 def _no_plan(problem: DepotProblem, case: Case, status: Status, seconds: float) -> Solution:
@@ -153,7 +157,8 @@ def _tolerance(problem: DepotProblem, case: Case) -> float:
 
 def program(problem: DepotProblem, case: Case, kpis: Mapping[str, float]) -> Program:
     """The case's first step. Where that is a maximum, the program minimises its negative."""
-    space = Network.of(problem, _tolerance(problem, case)).space
+    network = Network.of(problem, tolerance := _tolerance(problem, case))
+    space = (network if case.label == "baseline" else network.without_forbidden(problem, tolerance, Deadline())).space
     weight, limit = case.parameters.get("site_weight", 0.0), case.parameters.get("impact_limit")
     objectives = two_objectives(weight) if case.label == "compromise" else three_objectives()
     ranges = [

@@ -25,7 +25,7 @@ class Range:
     @property
     def width(self) -> float:
         """0 where best and worst differ by rounding alone."""
-        return self.worst - self.best if self.worst - self.best > 1e-8 * abs(self.worst) + 1e-9 else 0.0
+        return self.worst - self.best if self.worst - self.best > 1e-8 * abs(self.worst) else 0.0
 
     def membership(self, result: Result) -> float:
         return (self.worst - result[self.terms]) / self.width if self.width else 1.0
@@ -39,20 +39,25 @@ class Range:
         return (Limit(self.terms, self.worst - level * self.width),)
 
 
-def find_ranges(optimiser: Optimiser, objectives: Mapping[str, Terms], settings: Depots) -> list[Range]:
-    def least(terms: Terms, gap: float | None = None) -> Result:
-        deadline = Deadline(settings.time_limit)
-        found = optimiser.optimise(Goal(terms, gap=gap), deadline)
+def find_ranges(
+    optimiser: Optimiser, objectives: Mapping[str, Terms], settings: Depots, deadline: Deadline | None = None
+) -> list[Range]:
+    """Each objective's best and worst value. All the solves share one deadline."""
+    overall = deadline or Deadline(settings.time_limit)
+
+    def least(terms: Terms, gap: float | None, objectives_left: int) -> Result:
+        own = overall.share(1 / (objectives_left + 1))  # The worst values take about as long as one best.
+        found = optimiser.optimise(Goal(terms, gap=gap), own)
         order = [terms, *(other for other in objectives.values() if other is not terms)]
-        return break_ties(optimiser, found, order, deadline) if settings.worst == "payoff" else found
+        return break_ties(optimiser, found, order, own) if settings.worst == "payoff" else found
 
     def greatest(terms: Terms, gap: float | None = None) -> Result:
         negated = {name: -weight for name, weight in terms.items()}
-        return optimiser.optimise(Goal(negated, gap=gap), Deadline(settings.time_limit))
+        return optimiser.optimise(Goal(negated, gap=gap), overall.share(1 / 2))
 
     def ranges(gap: float | None) -> tuple[list[Range], float]:
         """The ranges, and the most by which an end may be off, as a share of its range."""
-        bests = [least(terms, gap) for terms in objectives.values()]
+        bests = [least(terms, gap, len(objectives) - done) for done, terms in enumerate(objectives.values())]
         found, doubt = [], 0.0
         for (name, terms), best in zip(objectives.items(), bests, strict=True):
             others = bests if settings.worst == "payoff" or not best.status.has_plan else [best, greatest(terms, gap)]
@@ -62,14 +67,18 @@ def find_ranges(optimiser: Optimiser, objectives: Mapping[str, Terms], settings:
             found.append(Range(name, terms, best[terms], max(end[terms] for end in others), status))
             unproven = sum(end.value - end.bound for end in ([best] if settings.worst == "payoff" else others))
             doubt = max(
-                doubt, unproven / (found[-1].width or max(1e-8 * abs(best.value), 1e-9) / max(settings.gap, 1e-9))
+                doubt, unproven / (found[-1].width or (1e-8 * abs(best.value) or 1e-9) / max(settings.gap, 1e-9))
             )
         return found, doubt
 
     found, doubt = ranges(None)
     # A gap that is small against an objective may be large against its range, and so against the memberships.
     proven = all(each.status is Status.OPTIMAL for each in found)
-    return ranges(0.0)[0] if proven and doubt > 2 * settings.gap else found
+    if not proven or doubt <= 2 * settings.gap:
+        return found
+    exact = ranges(0.0)[0]
+    finished = all(each.status is Status.OPTIMAL for each in exact)
+    return exact if finished else [replace(each, status=Status.FEASIBLE) for each in found]
 
 
 def satisfaction_goal(ranges: Sequence[Range], priority: Priority) -> Goal:
@@ -102,7 +111,7 @@ def satisfy(optimiser: Optimiser, ranges: Sequence[Range], priority: Priority, d
 def _settle_rangeless(optimiser: Optimiser, ranges: Sequence[Range], result: Result, deadline: Deadline) -> Result:
     """An objective with no range in the payoff table can still be worse than it need be."""
     for each in ranges:
-        if not each.width and result[each.terms] > each.worst * (1 + 1e-8) + 1e-9:
+        if not each.width and result[each.terms] > each.worst * (1 + 1e-8):
             goal = Goal(each.terms, no_worse(result, *(other.terms for other in ranges)))
             result = refine(optimiser, result, goal, deadline)
     return result
@@ -113,15 +122,16 @@ def compromises(
 ) -> Iterator[tuple[float, Result, Deadline]]:
     """Each floor α, from the greatest that both memberships reach, with the best plan that keeps to it."""
     deadline, level = Deadline(time_limit), LEVELS[0]
-    balanced = optimiser.optimise(Goal({level: -1}, tuple(x for r in ranges for x in r.at_least(level))), deadline)
-    free = optimiser.optimise(membership_goal(ranges, [None, None]), Deadline(time_limit))
+    balance = Goal({level: -1}, tuple(limit for each in ranges for limit in each.at_least(level)))
+    balanced = optimiser.optimise(balance, deadline.share(1 / 3))
+    free = optimiser.optimise(membership_goal(ranges, [None, None]), deadline.share(1 / 2))
     if not (balanced.status.has_plan and free.status.has_plan):
         yield 0.0, free if balanced.status.has_plan else balanced, deadline
         return
     top, last = (max(min(*(each.membership(plan) for each in ranges), 1.0), 0.0) for plan in (balanced, free))
     earlier = None
     for count in range(int(1 / step) + 2):
-        floor, deadline = max(top - count * step, 0.0), Deadline(time_limit)
+        floor, deadline = max(top - count * step, 0.0), Deadline(time_limit) if count else deadline
         result = earlier = optimiser.optimise(membership_goal(ranges, [floor, floor]), deadline, near=earlier)
         if result.status.has_plan:
             result = _settle_rangeless(optimiser, ranges, result, deadline)

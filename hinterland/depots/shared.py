@@ -5,16 +5,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hinterland import prohibitive
 from hinterland.depots.formulation import add_overload, formulate
 from hinterland.depots.memberships import LEVELS, Range, find_ranges
 from hinterland.depots.problem import OBJECTIVES, DepotProblem
 from hinterland.depots.structure import structure
 from hinterland.solving.direct import Direct
-from hinterland.solving.goals import Optimiser, Space, Terms
+from hinterland.solving.goals import Optimiser, Space, Terms, cheapest_use
+from hinterland.solving.highs import Deadline
 from hinterland.solving.program import compile_model
 from hinterland.solving.routing import Structure
 from hinterland.solving.tree import Tree
 from schemas.settings.depots import Depots
+
+GROUNDWORK_SHARE = 0.6
+"""Of the time limit. Each case has what the groundwork leaves."""
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,10 @@ class Network:
     space: Space
     structure: Structure
     cuts: np.ndarray | None = None
+    problem: DepotProblem | None = None
+    """What it was built from, if that is not the study's whole problem."""
+    remark: str | None = None
+    """What its plans should say."""
 
     @classmethod
     def of(cls, problem: DepotProblem, tolerance: float) -> "Network":
@@ -38,6 +47,16 @@ class Network:
             return Direct(self.space, settings.gap)
         return Tree(self.space, self.structure, settings.gap, self.cuts)
 
+    def without_forbidden(self, problem: DepotProblem, tolerance: float, deadline: Deadline) -> "Network":
+        """Without the lanes and depots whose price is meant to forbid them, unless the cheapest plan needs them."""
+        left = prohibitive.allowed(
+            problem.lanes, problem.depots, lambda: cheapest_use(self.optimiser(problem.settings), self.space, deadline)
+        )
+        if left is None:
+            return self
+        allowed = replace(problem, lanes=left.lanes, depots=left.sites)
+        return replace(Network.of(allowed, tolerance), problem=allowed, remark=left.remark)
+
 
 @dataclass(frozen=True)
 class Shared:
@@ -46,6 +65,9 @@ class Shared:
     """For the fronts, which allow no depot above its capacity."""
     ranges: Sequence[Range] = ()
     compromise_ranges: Sequence[Range] = ()
+    whole: Network | None = None
+    """For the baseline, as today's network may need what is forbidden to the others."""
+    seconds: float = 0.0
 
 
 def combined_impact(site_weight: float) -> Terms:
@@ -61,15 +83,17 @@ def two_objectives(site_weight: float) -> dict[str, Terms]:
 
 
 def prepare(problem: DepotProblem) -> Shared:
-    settings = problem.settings
-    tolerant = Network.of(problem, settings.capacity_tolerance)
-    optimiser = tolerant.optimiser(settings)
-    ranges = find_ranges(optimiser, three_objectives(), settings) if settings.priorities else ()
-    compromise = settings.compromise
-    pair = find_ranges(optimiser, two_objectives(compromise.site_weight), settings) if compromise else ()
+    settings, tolerance = problem.settings, problem.settings.capacity_tolerance
+    deadline = Deadline(settings.time_limit).share(GROUNDWORK_SHARE)
+    whole = Network.of(problem, tolerance)
+    tolerant = whole.without_forbidden(problem, tolerance, deadline.share(1 / 2))
+    nominal = None
+    if settings.pareto and tolerance > 1:
+        nominal = Network.of(problem, 1).without_forbidden(problem, 1, deadline.share(1 / 2))
+    optimiser, compromise = tolerant.optimiser(settings), settings.compromise
+    for_priorities = deadline.share(0.6 if compromise else 1)
+    ranges = find_ranges(optimiser, three_objectives(), settings, for_priorities) if settings.priorities else ()
+    pair = find_ranges(optimiser, two_objectives(compromise.site_weight), settings, deadline) if compromise else ()
     if isinstance(optimiser, Tree):
         tolerant = replace(tolerant, cuts=optimiser.master.cuts)
-    nominal = None
-    if settings.pareto:
-        nominal = tolerant if settings.capacity_tolerance == 1 else Network.of(problem, 1)
-    return Shared(tolerant, nominal, ranges, pair)
+    return Shared(tolerant, (nominal or tolerant) if settings.pareto else None, ranges, pair, whole, deadline.spent)

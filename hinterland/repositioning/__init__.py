@@ -6,4 +6,13 @@ from hinterland.repositioning.cases import cases, program, solve
 from hinterland.repositioning.infeasibility import obstacle
 from hinterland.repositioning.problem import pose
 
-MODEL = Model("repositioning", pose, cases, solve, RepositioningAudit, obstacle=obstacle, program=program)
+MODEL = Model(
+    "repositioning",
+    pose,
+    cases,
+    solve,
+    RepositioningAudit,
+    obstacle=obstacle,
+    program=program,
+    lanes=lambda problem: problem.lanes,
+)

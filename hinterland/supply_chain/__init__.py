@@ -6,4 +6,13 @@ from hinterland.supply_chain.cases import cases, program, solve
 from hinterland.supply_chain.infeasibility import obstacle
 from hinterland.supply_chain.problem import pose
 
-MODEL = Model("supply_chain", pose, cases, solve, SupplyChainAudit, obstacle=obstacle, program=program)
+MODEL = Model(
+    "supply_chain",
+    pose,
+    cases,
+    solve,
+    SupplyChainAudit,
+    obstacle=obstacle,
+    program=program,
+    lanes=lambda problem: problem.arcs,
+)

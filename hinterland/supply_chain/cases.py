@@ -1,15 +1,18 @@
 """The front of cost against CO₂, and each of its points as a plan."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
+from hinterland import prohibitive
 from hinterland.results import OUT_OF_TIME, Case, Solution, Status
 from hinterland.solving.direct import Direct
 from hinterland.solving.front_measures import with_measures
 from hinterland.solving.fronts import Front, Point, limited
-from hinterland.solving.goals import Optimiser, Space
+from hinterland.solving.goals import Optimiser, Space, cheapest_use
+from hinterland.solving.highs import Deadline
 from hinterland.solving.program import Program, compile_model
 from hinterland.solving.tree import Tree
 from hinterland.supply_chain.formulation import formulate
@@ -29,14 +32,32 @@ def space_of(problem: SupplyChainProblem) -> Space:
 
 
 def solve(problem: SupplyChainProblem, case: Case, shared: None) -> list[Solution]:
-    settings, space = problem.settings, space_of(problem)
-    optimiser: Optimiser = Direct(space, settings.gap)
-    if settings.method == "auto":
-        optimiser = Tree(space, structure(problem, space.program), settings.gap, cover_cuts(problem, space))
-    points = Front(optimiser, COST, CO2, settings.time_limit).trace(
-        lambda top, bottom: np.linspace(top, bottom, settings.points)
+    """Building the model counts against each point's time limit."""
+    settings, groundwork = problem.settings, Deadline(problem.settings.time_limit)
+    allowed, space, remark = _without_forbidden(problem, groundwork.share(1 / 2))
+    front = Front(_optimiser(allowed, space), COST, CO2, groundwork.remaining)
+    points = front.trace(lambda top, bottom: np.linspace(top, bottom, settings.points))
+    collapse = front.collapse(points)
+    solutions = [_solution(allowed, space, point).remarking(collapse).remarking(remark) for point in points]
+    return with_measures(solutions, "co2_kg", problem.arcs.height)
+
+
+def _optimiser(problem: SupplyChainProblem, space: Space) -> Optimiser:
+    if problem.settings.method == "direct":
+        return Direct(space, problem.settings.gap)
+    return Tree(space, structure(problem, space.program), problem.settings.gap, cover_cuts(problem, space))
+
+
+def _without_forbidden(problem: SupplyChainProblem, deadline: Deadline) -> tuple[SupplyChainProblem, Space, str | None]:
+    """Without the routes and facilities whose price is meant to forbid them, unless the cheapest plan needs them."""
+    space = space_of(problem)
+    left = prohibitive.allowed(
+        problem.arcs, problem.facilities, lambda: cheapest_use(_optimiser(problem, space), space, deadline)
     )
-    return with_measures([_solution(problem, space, point) for point in points], "co2_kg", problem.arcs.height)
+    if left is None:
+        return problem, space, None
+    allowed = replace(problem, arcs=left.lanes, facilities=left.sites)
+    return allowed, space_of(allowed), left.remark
 
 
 def _solution(problem: SupplyChainProblem, space: Space, point: Point) -> Solution:
@@ -44,7 +65,7 @@ def _solution(problem: SupplyChainProblem, space: Space, point: Point) -> Soluti
     if not result.status.has_plan:
         reason = OUT_OF_TIME if result.status is Status.NO_PLAN else explain(problem)
         return Solution.without_plan(case, result.status, reason, point.seconds)
-    arcs = problem.arcs.with_columns(boxes=result.values[space.program["flow"]]).filter(pl.col("boxes") > 1e-7)
+    arcs = problem.arcs.with_columns(boxes=result.values[space.program["flow"]]).filter(pl.col("boxes") > 0)
     flows = arcs.select("origin", "destination", "item", "boxes", cost=pl.col("cost") * pl.col("boxes"))
     sent = flows.group_by("item", site="origin", maintain_order=True).agg(pl.col("boxes").sum())
     loads = sent.join(problem.capabilities, on=["site", "item"], maintain_order="left")
@@ -65,4 +86,5 @@ def _solution(problem: SupplyChainProblem, space: Space, point: Point) -> Soluti
 
 
 def program(problem: SupplyChainProblem, case: Case, kpis: Mapping[str, float]) -> Program:
-    return space_of(problem).stating(limited(COST, CO2, case.parameters.get("impact_limit")))
+    _, space, _ = _without_forbidden(problem, Deadline())
+    return space.stating(limited(COST, CO2, case.parameters.get("impact_limit")))
