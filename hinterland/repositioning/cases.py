@@ -2,18 +2,22 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import polars as pl
 
+from hinterland import progress
 from hinterland.repositioning.beliefs import Values, values_for
 from hinterland.repositioning.formulation import formulate
 from hinterland.repositioning.infeasibility import explain
 from hinterland.repositioning.network import Network
 from hinterland.repositioning.plans import describe
 from hinterland.repositioning.problem import RepositioningProblem
+from hinterland.repositioning.scope import paths_can_take
 from hinterland.repositioning.search import Search
 from hinterland.results import OUT_OF_TIME, UNPROVEN, Case, Solution, Status, grid
-from hinterland.solving.highs import Deadline, Solver
-from hinterland.solving.program import Program, compile_model
+from hinterland.solving.highs import Deadline, OutOfTime
+from hinterland.solving.program import Program, building_within, compile_model
+from hinterland.solving.scaling import solve_scaled
 
 Attempt = tuple[Status, float, float, pl.DataFrame]
 """The status, the cost by the solver's own count, the bound and the moves."""
@@ -40,9 +44,8 @@ def cases(problem: RepositioningProblem) -> list[Case]:
 def solve(problem: RepositioningProblem, case: Case, shared: None) -> list[Solution]:
     deadline = Deadline(problem.settings.time_limit)
     values = values_for(problem.beliefs, problem.sites, problem.lanes, case.parameters)
-    status, cost, bound, moves = (_by_arcs if problem.settings.method == "direct" else _by_paths)(
-        problem, values, deadline
-    )
+    by_paths = problem.settings.method == "auto" and paths_can_take(problem, values, formulate)
+    status, cost, bound, moves = (_by_paths if by_paths else _by_arcs)(problem, values, deadline)
     if not status.has_plan:
         reason = OUT_OF_TIME if status is Status.NO_PLAN else explain(problem, values)
         return [Solution.without_plan(case, status, reason, deadline.spent)]
@@ -66,8 +69,14 @@ def _by_paths(problem: RepositioningProblem, values: Values, deadline: Deadline)
 
 
 def _by_arcs(problem: RepositioningProblem, values: Values, deadline: Deadline) -> Attempt:
-    arcs = compile_model(formulate(problem, values))
-    outcome = Solver(arcs).solve_mixed(problem.settings.gap, deadline)
+    try:
+        with building_within(deadline):
+            arcs = compile_model(formulate(problem, values))
+    except OutOfTime:
+        return Status.NO_PLAN, 0.0, 0.0, pl.DataFrame()
+    # No box need take one lane twice in a period. Saying so tells the solver how large the numbers are.
+    arcs = arcs.at_most(np.append(arcs["move"], arcs["stock"]), problem.boxes)
+    outcome = solve_scaled(arcs, problem.settings.gap, deadline, see=progress.post)
     if outcome.values is None:
         return outcome.status, 0.0, 0.0, pl.DataFrame()
     amounts = zip(arcs.columns["move"].keys, outcome.values[arcs["move"]].round(), strict=True)

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from hinterland.repositioning.network import Network
 from hinterland.repositioning.sweeps import Paths, Sweep
+from hinterland.solving.evidence import ROUNDING
 from hinterland.solving.highs import Deadline, Solver, SolverError
 from hinterland.solving.program import Program
 
@@ -45,7 +46,7 @@ class PathMaster:
         self.joins = sparse.eye_array(ends, format="csr")
         self.types = network.type_of
         self.values, self.prices, self.tolls = np.empty(0), np.empty(0), np.empty(0)
-        self.bound = 0.0
+        self.bound = self.at_prices = 0.0
 
     @property
     def stranded(self) -> np.ndarray:
@@ -115,7 +116,10 @@ class PathMaster:
         """Lagrange's bound: with orders and capacities priced, each box takes its cheapest path alone."""
         network, sources = self.network, self.network.sources
         worth = np.r_[cheapest[:sources], np.minimum(self.prices[sources:], network.shortage_cost)]
-        self.at_prices = float(worth @ network.boxes - self.tolls[self.limited] @ network.capacity[self.limited])
+        paid_in_tolls = self.tolls[self.limited] @ network.capacity[self.limited]
+        # A price of 1e9 on an order leaves a path's cost few digits, so the bound gives way by their rounding.
+        largest_terms = (np.abs(worth) + np.abs(self.prices[sources:]).max(initial=0)) @ network.boxes + paid_in_tolls
+        self.at_prices = float(worth @ network.boxes - paid_in_tolls - ROUNDING * largest_terms)
         self.bound = max(self.bound, self.at_prices)
 
     def _add(self, ends: np.ndarray, paths: Paths) -> None:

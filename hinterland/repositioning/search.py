@@ -7,11 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
+from hinterland import progress
 from hinterland.repositioning.network import Network
 from hinterland.repositioning.path_generation import Flows, PathMaster
 from hinterland.results import Status
-from hinterland.solving.highs import Deadline, OutOfTime, Solver
+from hinterland.solving.highs import Deadline, OutOfTime, SolverError
 from hinterland.solving.program import Program
+from hinterland.solving.scaling import solve_scaled
 
 
 @dataclass
@@ -26,19 +28,22 @@ class Search:
     def status(self) -> Status:
         if self.best is None:
             return Status.INFEASIBLE if math.isinf(self.bound) else Status.NO_PLAN
-        proven = self.best.cost - self.bound <= max(self.gap, 1e-7) * self.best.cost + 1e-9
+        proven = self.best.cost - self.bound <= max(self.gap, 1e-7) * self.best.cost
         return Status.OPTIMAL if proven else Status.FEASIBLE
 
     def run(self) -> "Search":
         self.master = master = PathMaster(self.network)
-        with suppress(OutOfTime):
+        with suppress(OutOfTime, SolverError):  # The integer programs below go on from wherever this ends.
             self._generate(Deadline(self.deadline.remaining * 0.85))
         if self.status in (Status.NO_PLAN, Status.FEASIBLE) and master.values.size:
-            outcome = Solver(master.as_integer_program()).solve_mixed(self.gap / 10, self.deadline)
+            outcome = solve_scaled(master.as_integer_program(), self.gap / 10, self.deadline, see=self._show)
             self._offer(None if outcome.values is None else master.whole(outcome.values))
         if self.status in (Status.NO_PLAN, Status.FEASIBLE) and self.deadline.remaining and master.values.size:
             self._close_the_gap()
         return self
+
+    def _show(self, best: float = math.inf, _bound_over_some_paths: float = 0.0) -> None:
+        progress.post(min(best, self.best.cost if self.best else math.inf), self.bound)
 
     def _offer(self, flows: Flows | None) -> None:
         if flows and (self.best is None or flows.cost < self.best.cost):
@@ -55,6 +60,7 @@ class Search:
             stranding = master.stranded.sum() > 1e-6
             added = master.generate()
             self.bound = math.inf if master.bound > dearest * (1 + 1e-9) + 1 else master.bound
+            self._show()
             if self.status in (Status.OPTIMAL, Status.INFEASIBLE):
                 return
             if stranding and not added and master.penalty < 1e14:
@@ -68,7 +74,7 @@ class Search:
         A plan costs the Lagrangian bound plus what each box's path costs beyond the cheapest from its source.
         """
         network, master, edges = self.network, self.master, self.network.edges
-        room = math.inf if self.best is None else self.best.cost - master.at_prices + 1e-6
+        room = math.inf if self.best is None else self.best.cost * (1 + 1e-9) - master.at_prices
         sources = np.arange(network.sources)
         ahead, behind, costs = master.backward.labels, master.forward.labels, network.cost + master.tolls
         own = network.type_of[sources], network.first_end + sources
@@ -79,7 +85,7 @@ class Search:
             there[edges.tail] + costs[edges.slot] + on[edges.head] for there, on in zip(behind, ahead, strict=True)
         ]
         types, kept = np.nonzero(np.array([np.isfinite(each) & (each <= room) for each in excess]))
-        outcome = Solver(on_edges(network, kept, types)).solve_mixed(self.gap, self.deadline)
+        outcome = solve_scaled(on_edges(network, kept, types), self.gap, self.deadline, see=self._show)
         if outcome.values is not None:
             boxes = outcome.values[: len(kept)].round()
             self._offer(Flows(kept[boxes > 0], types[boxes > 0], boxes[boxes > 0], outcome.objective))
@@ -104,7 +110,9 @@ def on_edges(network: Network, edges: np.ndarray, types: np.ndarray) -> Program:
     slots, place = np.unique(slot[limited], return_inverse=True)
     loads = sparse.csr_array((np.ones(len(limited)), (place, limited)), (len(slots), balance.shape[1]))
     program = Program.over(
-        np.zeros(balance.shape[1]), np.full(balance.shape[1], np.inf), np.r_[network.cost[slot], network.shortage_cost]
+        np.zeros(balance.shape[1]),
+        np.full(balance.shape[1], network.boxes.sum()),
+        np.r_[network.cost[slot], network.shortage_cost],
     )
     program = program.with_rows("balance", balance[inside], supply[inside], supply[inside])
     return replace(
