@@ -1,0 +1,52 @@
+"""With costs and capacities from 1e-6 to 1e9, both methods prove the optimum that enumeration finds."""
+
+import math
+
+import pytest
+from pytest import approx
+
+from tests.models import extremes
+from tests.support import solve
+
+GAP = 1e-6
+both_methods = pytest.mark.parametrize("method", ["auto", "direct"])
+
+
+def assert_proven(plan, optimum):
+    assert plan["status"] == ("optimal" if math.isfinite(optimum) else "infeasible"), plan["message"]
+    if math.isfinite(optimum):
+        assert plan["cost"] == approx(optimum, rel=3 * GAP, abs=0)
+        assert plan["bound"] <= optimum * (1 + 2 * GAP)
+
+
+@both_methods
+@pytest.mark.parametrize("seed", range(24))
+def test_depots(seed, method):
+    tables = extremes.depots(seed)
+    costs = extremes.depot_costs(tables)
+    solved = solve({"depots": {"method": method, "gap": GAP, "priorities": "equal"}}, **tables)
+    assert_proven(solved["min_cost"], min(costs.values()))
+    if existing := tuple(site["id"] for site in tables["sites"] if site.get("status") == "existing"):
+        assert_proven(solved["baseline"], costs[existing])
+    assert len({plan["status"] for plan in solved.plans if plan["label"] != "baseline"}) == 1
+
+
+@both_methods
+@pytest.mark.parametrize("seed", range(24))
+def test_supply_chains(seed, method):
+    tables = extremes.chain(seed)
+    front = solve({"supply_chain": {"method": method, "gap": GAP, "points": 3}}, **tables).plans
+    assert_proven(front[0], extremes.chain_cost(tables))
+    for point in front[1:]:
+        # The front may be all but vertical, so a point's cost is held between those of two limits close to its own.
+        looser, tighter = (extremes.chain_cost(tables, point["impact_limit"] * (1 + by)) for by in (1e-6, -1e-6))
+        assert point["status"] == "optimal" and point["cost"] >= looser * (1 - 3 * GAP)
+        assert point["cost"] <= tighter * (1 + 3 * GAP) or "Left out" in point["message"]
+
+
+@both_methods
+@pytest.mark.parametrize("seed", range(24))
+def test_repositioning(seed, method):
+    tables = extremes.yards(seed)
+    plan = solve({"repositioning": {"method": method, "gap": GAP}}, **tables)["min_cost"]
+    assert_proven(plan, extremes.yards_cost(tables))
