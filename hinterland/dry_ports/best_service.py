@@ -1,27 +1,41 @@
 """Among a design's least-cost operations, those that serve best. Otherwise the solver's ties would set the KPIs."""
 
-from collections.abc import Callable, Iterator
+import hashlib
+import math
+import weakref
+from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
 from hinterland.dry_ports.designs import Plan
-from hinterland.dry_ports.least_cost import LeastCost
+from hinterland.dry_ports.least_cost import LeastCost, Ties
 from hinterland.dry_ports.problem import DryPortProblem
 from hinterland.dry_ports.recourse import Operations, Recourse
 from hinterland.dry_ports.tied_orders import TiedOrders
 from hinterland.solving.highs import Deadline, OutOfTime, SolverError
+from hinterland.solving.program import Program
 
-SPECK = 1e-9
+SPECK = 1e-7
 """Inside the solver, where an order is about a hundred, an amount below this is rounding."""
 NOTICEABLE = 1e-6
 """Likewise, the least difference between two operations that counts."""
 SAME_COST = 1e-8
 """The relative difference that rounding may leave between two least costs."""
 
-Minimise = Callable[[np.ndarray, np.ndarray], np.ndarray]
-"""From an objective and the best operations so far, to operations that are no worse by it."""
+
+@dataclass(frozen=True)
+class _Best:
+    operations: Operations | None = None
+    dearest_order: float = math.inf
+    """At any rejection cost above this, the least-cost operations are the same ones, and none rejects a box."""
+
+
+_REMEMBERED: dict[int, dict[tuple[float, bytes], list[_Best]]] = {}
+"""By subproblem, for as long as that lives. A grid's cases share a few designs. An entry follows from its key alone,
+so no plan depends on which case came first."""
 
 
 def with_best_service(problem: DryPortProblem, plan: Plan, recourse: Recourse, deadline: Deadline | None) -> Plan:
@@ -36,16 +50,42 @@ def with_best_service(problem: DryPortProblem, plan: Plan, recourse: Recourse, d
     Each step keeps what those before it reached. If the deadline passes, the best operations so far stand, and so they
     do where a search among tied orders ends at its limit on nodes.
     """
-    operations, demands = list(plan.operations), problem.scenarios.demand
+    rejection_cost, found = recourse.rejection_cost, None
+    if not any(least.rejects for least in plan.operations):
+        highest = max(rejection_cost, *problem.settings.rejection_costs)
+        found = _remembered(problem, recourse.program, plan.design, highest, deadline)
+    if found is None or any(best.dearest_order >= rejection_cost * (1 - SAME_COST) for best in found):
+        found = _remembered(problem, recourse.program, plan.design, rejection_cost, deadline)
+    operations = list(plan.operations)
+    for scenario, (least, best) in enumerate(zip(plan.operations, found, strict=True)):
+        if best.operations and abs(best.operations.cost - least.cost) <= SAME_COST * least.cost:
+            operations[scenario] = replace(best.operations, cost=least.cost)
+    return replace(plan, operations=operations)
+
+
+def _remembered(
+    problem: DryPortProblem, subproblem: Program, design: np.ndarray, rejection_cost: float, deadline: Deadline | None
+) -> list[_Best]:
+    if id(subproblem) not in _REMEMBERED:
+        weakref.finalize(subproblem, _REMEMBERED.pop, id(subproblem), None)
+    memory, demands = _REMEMBERED.setdefault(id(subproblem), {}), problem.scenarios.demand
+    key = rejection_cost, hashlib.sha256((design > 0).tobytes() + demands.tobytes()).digest()
+    if key in memory:
+        return memory[key]
+    found = [_Best()] * len(demands)
     if deadline and not deadline.remaining:
-        return plan
-    service = _Service(problem, LeastCost(recourse, plan.design, demands, deadline))
+        return found
+    least = LeastCost(problem, subproblem, design, rejection_cost, deadline)
+    service = _Service(problem, least)
     with suppress(OutOfTime):
-        for scenario, (least, demand) in enumerate(zip(plan.operations, demands, strict=True)):
-            with suppress(SolverError):  # What has been found is still of least cost.
-                for values in service.improvements(demand):
-                    operations[scenario] = service.as_operations(values, least.cost) or operations[scenario]
-    return Plan(plan.design, operations)
+        for scenario, demand in enumerate(demands):
+            with suppress(SolverError):  # What has been found by then is still of least cost.
+                ties = least.ties(demand, service.late)
+                for values in service.improvements(ties, demand):
+                    found[scenario] = _Best(service.as_operations(values), ties.dearest_order)
+    if not deadline or deadline.remaining:
+        memory[key] = found
+    return found
 
 
 class _Service:
@@ -58,48 +98,38 @@ class _Service:
         held = [site in ports for site, _ in whole.columns["stock"].keys]
         self.sent_out = np.array(sent_out, float) @ picking[whole["move"]]
         self.held = np.array(held, float) @ picking[whole["stock"]]
-        self.probe = np.zeros(len(least.columns))
-        self.probe[self.late] = np.random.default_rng(0).uniform(1, 2, len(self.late))
 
-    def improvements(self, demand: np.ndarray) -> Iterator[np.ndarray]:
+    def improvements(self, ties: Ties, demand: np.ndarray) -> Iterator[np.ndarray]:
         """Least-cost operations, each serving no worse than those before."""
-        least = self.least
-        values = least.enter(demand)
-        yield values
-        if values[self.late].max(initial=0) > SPECK and self._orders_are_tied(values):
-            tied = TiedOrders(least.face, self.backlog, self.rejected, demand / least.box_unit, least.deadline)
-            for objective in ("missed", "unfilled", self.backlog.sum(axis=0)):
-                values = tied.keep_least(objective, values)
-                yield values
-            yield from self._turn_over(tied.minimise, values)
-        else:
-            least.hold(self.late, values)
-            yield from self._turn_over(least.minimise, values)
+        values = ties.known
+        if (ties.program.lower == ties.program.upper).all():
+            yield values
+            return
+        tied = TiedOrders(ties, self.backlog, self.rejected, demand / self.least.box_unit, self.least.deadline)
+        for objective in ("missed", "unfilled", self.backlog.sum(axis=0)):
+            values = tied.keep_least(objective, values)
+            yield values
+        yield from self._turn_over(tied, values)
 
-    def _orders_are_tied(self, values: np.ndarray) -> bool:
-        """If backlog or rejections can vary at all, then so, almost surely, can their sum under random weights."""
-        ends = (self.least.minimise(sign * self.probe, values) for sign in (1, -1))
-        return any(np.abs(end - values)[self.late].max() > NOTICEABLE for end in ends)
-
-    def _turn_over(self, minimise: Minimise, values: np.ndarray) -> Iterator[np.ndarray]:
+    def _turn_over(self, tied: TiedOrders, values: np.ndarray) -> Iterator[np.ndarray]:
         """Dinkelbach's method: operations beat the ratio r exactly if their sent out − r × held is above 0."""
         while True:
-            sent_out, held = self.sent_out @ values, self.held @ values
+            # Not `@`, for which BLAS would wake its threads at a hundred times the cost.
+            sent_out, held = (self.sent_out * values).sum(), (self.held * values).sum()
             if sent_out > NOTICEABLE >= held:
                 return
             shortfall = (sent_out / held if sent_out > NOTICEABLE else 0.0) * self.held - self.sent_out
-            better = minimise(shortfall, values)
-            if shortfall @ better > -NOTICEABLE - SPECK * sent_out:
+            better = tied.minimise(shortfall, values)
+            if (shortfall * better).sum() > -NOTICEABLE - SPECK * sent_out:
                 break
             values = better
             yield values
         if held > NOTICEABLE >= sent_out:
-            yield minimise(self.held, values)
+            yield tied.minimise(self.held, values)
 
-    def as_operations(self, values: np.ndarray, least_cost: float) -> Operations | None:
-        """None unless they cost the least, counted from the amounts that are kept."""
+    def as_operations(self, values: np.ndarray) -> Operations:
+        """Their cost is that of the amounts that are kept."""
         used = np.flatnonzero(values > SPECK)
         columns, boxes = self.least.columns[used].astype(np.int32), values[used] * self.least.box_unit
-        if abs(self.least.prices[columns] @ boxes - least_cost) > SAME_COST * least_cost:
-            return None
-        return Operations(least_cost, columns, boxes, bool(np.isin(used, self.rejected.indices).any()))
+        cost = float((self.least.prices[columns] * boxes).sum())
+        return Operations(cost, columns, boxes, bool((values[self.rejected.indices] > SPECK).any()))

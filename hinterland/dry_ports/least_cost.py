@@ -5,11 +5,13 @@ column that has a reduced cost at its bound and keep each row that has a dual ti
 and no tolerance that a second objective could spend.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
-from hinterland.dry_ports.recourse import Recourse
+from hinterland.dry_ports.link_limits import LinkLimits
+from hinterland.dry_ports.problem import DryPortProblem
 from hinterland.solving.highs import Deadline, Solver, SolverError
 from hinterland.solving.program import Program
 
@@ -19,7 +21,22 @@ NO_PRICE = 1e-8
 """A reduced cost or a dual below this, inside the solver, is a tie."""
 ROUNDING = 1e-13
 """The share of its terms' size by which a reduced cost may be off."""
-DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
+
+
+@dataclass(frozen=True)
+class Ties:
+    """One scenario's least-cost operations. They differ from `known` only in `places`, the columns of `program`."""
+
+    known: np.ndarray
+    places: np.ndarray
+    program: Program
+    dearest_order: float
+    """The most that one more box of an order would cost, by the duals."""
+
+    def widened(self, values: np.ndarray) -> np.ndarray:
+        operations = self.known.copy()
+        operations[self.places] = values[: len(self.places)]
+        return operations
 
 
 def _unit(amounts: np.ndarray, quantile: float) -> float:
@@ -35,8 +52,15 @@ def _unit(amounts: np.ndarray, quantile: float) -> float:
 class LeastCost:
     """Its vectors hold only the subproblem's `columns`, which the design leaves usable, in multiples of `box_unit`."""
 
-    def __init__(self, recourse: Recourse, design: np.ndarray, demands: np.ndarray, deadline: Deadline | None) -> None:
-        whole, self.limits, self.deadline = recourse.program, recourse.limits, deadline
+    def __init__(
+        self,
+        problem: DryPortProblem,
+        whole: Program,
+        design: np.ndarray,
+        rejection_cost: float,
+        deadline: Deadline | None,
+    ) -> None:
+        demands, self.limits, self.deadline = problem.scenarios.demand, LinkLimits.of(problem), deadline
         ports, self.links = np.split(design, [len(whole["open"])])
         self.serve, self.link_rows = whole.rows["serve"].positions, whole.rows["link_limit"].positions
         closed_rows = self.link_rows.reshape(len(self.links), -1)[self.links == 0].ravel()
@@ -44,8 +68,9 @@ class LeastCost:
         usable[whole.matrix[closed_rows].indices] = usable[whole["open"]] = False
         self.columns = np.flatnonzero(usable)
         self.prices = whole.cost.copy()
-        self.prices[whole["rejected"]] = recourse.rejection_cost
+        self.prices[whole["rejected"]] = rejection_cost
         self.box_unit = _unit(demands, 0.5)
+        self.money_unit = _unit(self.prices[usable], 0.25)
         self.taken_by_design = whole.matrix[:, whole["open"]] @ ports
         self.whole = whole
         matrix = whole.matrix[:, self.columns]
@@ -56,12 +81,10 @@ class LeastCost:
             whole.lower[usable] / self.box_unit,
             whole.upper[usable] / self.box_unit,
             np.zeros(len(self.columns), bool),
-            self.prices[usable] / _unit(self.prices[usable], 0.25),
+            self.prices[usable] / self.money_unit,
         )
         self.sizes = abs(self.program.matrix).T
         self.solver = Solver(self.program, presolve="on")
-        self.face = self.program
-        """The least-cost operations of the latest scenario: the program with its bounds drawn in."""
 
     def _sides(self, demand: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         lower, upper = self.whole.row_lower.copy(), self.whole.row_upper.copy()
@@ -70,46 +93,42 @@ class LeastCost:
         lower, upper = ((side - self.taken_by_design)[self.rows] / self.box_unit for side in (lower, upper))
         return lower, upper
 
-    def enter(self, demand: np.ndarray) -> np.ndarray:
-        """Turns to this scenario, and returns one of its least-cost operations."""
-        program = self.program
+    def ties(self, demand: np.ndarray, watched: np.ndarray) -> Ties:
+        """Each of the `watched` columns is among the places unless it is always 0."""
+        program, solver = self.program, self.solver
         row_lower, row_upper = self._sides(demand)
-        self._confine(replace(program, row_lower=row_lower, row_upper=row_upper))
-        values = self._solve(program.cost, DUAL_SIMPLEX)
-        duals, activity = self.solver.duals, program.matrix @ values
-        held = np.abs(self.solver.reduced_costs) > NO_PRICE + ROUNDING * (self.sizes @ np.abs(duals))
-        tight = np.abs(duals) > NO_PRICE
-        nearer_side = np.where(activity - row_lower < row_upper - activity, row_lower, row_upper)
-        self._confine(
-            replace(
-                program,
-                lower=np.where(held, values, program.lower),
-                upper=np.where(held, values, program.upper),
-                row_lower=np.where(tight, nearer_side, row_lower),
-                row_upper=np.where(tight, nearer_side, row_upper),
-            )
-        )
-        return values
-
-    def hold(self, places: np.ndarray, values: np.ndarray) -> None:
-        """Keeps only the operations that agree with `values` in these places."""
-        self._confine(self.face.fixing(places, values[places]))
-
-    def minimise(self, objective: np.ndarray, incumbent: np.ndarray) -> np.ndarray:
-        if not objective[self.face.lower < self.face.upper].any():
-            return incumbent
-        return self._solve(objective, PRIMAL_SIMPLEX)
-
-    def _confine(self, face: Program) -> None:
-        columns = np.flatnonzero((face.lower != self.face.lower) | (face.upper != self.face.upper))
-        rows = np.flatnonzero((face.row_lower != self.face.row_lower) | (face.row_upper != self.face.row_upper))
-        self.solver.bound_columns(columns, face.lower[columns], face.upper[columns])
-        self.solver.bound_rows(rows, face.row_lower[rows], face.row_upper[rows])
-        self.face = face
-
-    def _solve(self, objective: np.ndarray, strategy: int) -> np.ndarray:
-        self.solver.set(simplex_strategy=strategy)
-        self.solver.price_columns(np.arange(len(objective)), objective)
-        if not self.solver.solve_linear(self.deadline):
+        solver.bound_rows(np.arange(len(self.rows)), row_lower, row_upper)
+        if not solver.solve_linear(self.deadline):
             raise SolverError("HiGHS found no operations where some are known")
-        return self.solver.values
+        values, duals = solver.values, solver.duals
+        unpriced = np.abs(solver.reduced_costs) <= NO_PRICE + ROUNDING * (self.sizes @ np.abs(duals))
+        tight = (np.abs(duals) > NO_PRICE) | (row_lower == row_upper)
+        free = _unsettled(program.matrix[tight], unpriced)
+        places = np.union1d(np.flatnonzero(free), watched[values[watched] > 0])
+        entries = program.matrix[:, places]
+        rows = abs(entries) @ free[places] > 0
+        # Sides are measured from the known operations, so that rounding cannot put those outside them.
+        activity, own = program.matrix @ values, entries @ values[places]
+        below, above = (
+            np.where(tight, 0, np.maximum(room, 0)) for room in (activity - row_lower, row_upper - activity)
+        )
+        tied = Program(
+            entries[rows],
+            (own - below)[rows],
+            (own + above)[rows],
+            np.where(free, np.minimum(program.lower, values), values)[places],
+            np.where(free, np.maximum(program.upper, values), values)[places],
+            np.zeros(len(places), bool),
+            np.zeros(len(places)),
+        )
+        dearest_order = duals[np.isin(self.rows, self.serve)].max() * self.money_unit
+        return Ties(values, places, tied, float(dearest_order))
+
+
+def _unsettled(equations: sparse.csr_array, free: np.ndarray) -> np.ndarray:
+    """The free columns that are left when each equation with only one of them has settled it. Few are, as a rule."""
+    free, candidates = free.copy(), np.flatnonzero(free)
+    entries = abs(equations[:, candidates]).sign()
+    while (settling := entries @ free[candidates] == 1).any():
+        free[candidates[settling @ entries > 0]] = False
+    return free

@@ -4,16 +4,19 @@ import numpy as np
 
 from hinterland.dry_ports.scenarios import WAYS
 
+IN_FULL = 1e-7
+"""An order that misses no more than this share of its boxes is filled in full."""
+
 
 def ratio(part: np.ndarray, whole: np.ndarray) -> np.ndarray:
     """NaN, which is stored as NULL, where there is nothing to take a share of."""
-    return np.divide(part, whole, out=np.full(np.shape(part), np.nan), where=whole > 1e-9)
+    return np.divide(part, whole, out=np.full(np.shape(part), np.nan), where=whole > 0)
 
 
 def service_kpis(demand: np.ndarray, backlog: np.ndarray, rejected: np.ndarray) -> dict[str, np.ndarray]:
     """Oldest orders are served first, so a period's own orders get only what is left after the backlog."""
     on_time = np.clip(demand - backlog - rejected, 0, None)
-    in_full = (demand > 0) & (on_time >= demand * (1 - 1e-7) - 1e-9)
+    in_full = (demand > 0) & (on_time >= demand * (1 - IN_FULL))
     parts = {
         "service_level": (on_time, demand),
         "fill_rate": (in_full, demand > 0),

@@ -3,9 +3,9 @@
 An order of d boxes is late by its period's backlog and rejections, but misses no more than its own boxes, as the rest
 are older orders'. Minimising min(d, late) needs a binary, and so does counting the orders that are filled:
 
-missed ≥ late − older · lost,   missed ≥ d · lost,   late ≤ (d + older) · unfilled
+missed ≥ late − older · lost,   missed ≥ d · lost,   late ≤ most · unfilled
 
-Here `older` is the most backlog that the order can inherit.
+Here `most` is the most that `late` can be, and `older` is what of that exceeds d.
 """
 
 from contextlib import suppress
@@ -14,85 +14,110 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from hinterland.solving.highs import Deadline, OutOfTime, Solver, SolverError
+from hinterland.dry_ports.implied_bounds import implied_bounds
+from hinterland.dry_ports.least_cost import Ties
+from hinterland.dry_ports.service import IN_FULL
+from hinterland.solving.highs import Deadline, Solver, SolverError
 from hinterland.solving.program import Program
 
 NODES = 200
 """The most nodes for one search. Unlike a limit on time, this gives the same plan on every machine."""
 GAIN = 1e-9
 """The relative gain below which the incumbent stays."""
+_SEARCH = {
+    "mip_max_nodes": NODES,
+    "mip_feasibility_tolerance": 1e-8,
+    # On programs this small, these cost more than they save.
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    **{f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")},
+}
 
 
 class TiedOrders:
-    """Least-cost operations, narrowed by one objective after another. Its vectors are those of `face`."""
+    """Least-cost operations, narrowed by one objective after another."""
 
     def __init__(
         self,
-        face: Program,
+        ties: Ties,
         backlog: sparse.csr_array,
         rejected: sparse.csr_array,
         demand: np.ndarray,
         deadline: Deadline | None,
     ) -> None:
         """`backlog` and `rejected` have a row for each cell of `demand`, whose last axis is the period."""
-        self.deadline, self.width = deadline or Deadline(), face.width
-        may_be_late = (backlog + rejected) @ (face.upper > 0) > 0
-        orders = np.flatnonzero(may_be_late & (demand.ravel() > 0))
-        may_wait = (backlog @ (face.upper > 0) > 0).reshape(demand.shape)
-        inherited = np.zeros(demand.shape)
-        for t in range(1, demand.shape[-1]):
-            inherited[..., t] = (inherited[..., t - 1] + demand[..., t - 1]) * may_wait[..., t - 1]
-        self.late, self.boxes = (backlog + rejected)[orders], demand.ravel()[orders]
-        older, keys = inherited.ravel()[orders], range(len(orders))
-        one, diagonal = sparse.eye_array(len(orders)), sparse.diags_array
-        rows = sparse.block_array(
-            [
-                [self.late, -one, diagonal(-older), None],
-                [None, -one, diagonal(self.boxes), None],
-                [self.late, None, None, diagonal(-self.boxes - older)],
-                [None, one, None, diagonal(-self.boxes)],  # It excludes nothing, and tightens the bound.
-            ]
-        )
+        self.ties, self.deadline = ties, deadline or Deadline()
+        late, boxes = (backlog + rejected)[:, ties.places], demand.ravel()
+        least, most = (late @ bound for bound in implied_bounds(ties.program))
+        most = np.minimum(most, demand.cumsum(axis=-1).ravel())
+        orders = np.flatnonzero((most - least > IN_FULL * boxes / 2) & (boxes > 0))
+        self.late, self.boxes = late[orders], boxes[orders]
+        self.program = self._with_orders(least[orders], most[orders])
+        self.switches = np.concatenate([self.program["lost"], self.program["unfilled"]])
+        self.relaxed = Solver(self.program, presolve="off")
+
+    def _with_orders(self, least: np.ndarray, most: np.ndarray) -> Program:
+        """Given the least and the most by which each order can be late."""
+        keys, older = range(len(most)), np.where(most > self.boxes * (1 + GAIN), most - self.boxes, 0)
         program = (
-            face.with_columns("missed", keys, 0, self.boxes)
+            self.ties.program.with_columns("missed", keys, 0, self.boxes)
             .with_columns("lost", keys, 0, older > 0)
-            .with_columns("unfilled", keys, 0, 1)
-            .with_rows("orders", rows, -np.inf, 0)
+            .with_columns("unfilled", keys, least > IN_FULL * self.boxes, 1)
         )
-        self.switches = np.concatenate([program["lost"], program["unfilled"]])
-        self.program = replace(program, integer=np.isin(np.arange(program.width), self.switches))
+        if not keys:
+            return program
+        one, diagonal = sparse.eye_array(len(keys)), sparse.diags_array
+        rows = [
+            [self.late, -one, diagonal(-older), None],
+            [None, -one, diagonal(self.boxes), None],
+            [self.late, None, None, diagonal(-most)],
+        ]
+        return program.with_rows("orders", sparse.block_array(rows), -np.inf, 0)
 
     def keep_least(self, objective: str | np.ndarray, incumbent: np.ndarray) -> np.ndarray:
-        """Minimises `missed`, `unfilled` or a vector, and from then on allows nothing worse."""
+        """As `minimise`, and from then on allows nothing worse."""
+        best, cost = self.minimise(objective, incumbent), self._cost(objective)
+        if cost.any():
+            least = cost @ self._completed(best)
+            self.program = self.program.with_rows("kept", cost[None], -np.inf, least)
+            self.relaxed.add_rows(cost[None], np.array([-np.inf]), np.array([least]))
+        return best
+
+    def minimise(self, objective: str | np.ndarray, incumbent: np.ndarray) -> np.ndarray:
+        """The operations with the least `missed`, `unfilled` or product with a vector; in a tie, the incumbent."""
+        cost, start = self._cost(objective), self._completed(incumbent)
+        if not cost.any():
+            return incumbent
+        # A count can only fall by a whole order.
+        least_gain = 1 - 1e-3 if cost[self.switches].any() else GAIN * (np.abs(cost) @ np.abs(start) + 1)
+        to_beat = cost @ start - least_gain
+        self.relaxed.price_columns(np.arange(len(cost)), cost)
+        if not self.relaxed.solve_linear(self.deadline) or self.relaxed.objective >= to_beat:
+            return incumbent
+        if not len(self.switches):
+            return self.ties.widened(self.relaxed.values)
+        program = replace(self.program, cost=cost)
+        solver = Solver(replace(program, integer=np.isin(np.arange(program.width), self.switches)), **_SEARCH)
+        with suppress(SolverError):  # That is how the limit on nodes ends. Whatever it leaves is checked below.
+            solver.solve_mixed(GAIN, self.deadline, start)
+        found = solver.values
+        if len(found) != len(cost) or cost @ found >= to_beat:
+            return incumbent
+        # Boxes can leak through a binary that is only nearly 0.
+        exact = Solver(program.fixing(self.switches, found[self.switches].round()))
+        return self.ties.widened(exact.values) if exact.solve_linear() and exact.objective < to_beat else incumbent
+
+    def _cost(self, objective: str | np.ndarray) -> np.ndarray:
         cost = np.zeros(self.program.width)
         if isinstance(objective, str):
             cost[self.program[objective]] = 1
         else:
-            cost[: self.width] = objective
-        best = self._search(cost, incumbent)
-        self.program = self.program.with_rows("kept", cost[None], -np.inf, cost @ self._completed(best))
-        return best
+            cost[: len(self.ties.places)] = objective[self.ties.places]
+        return cost
 
-    def minimise(self, objective: np.ndarray, incumbent: np.ndarray) -> np.ndarray:
-        return self._search(np.pad(objective, (0, self.program.width - self.width)), incumbent)
-
-    def _completed(self, values: np.ndarray) -> np.ndarray:
-        """With the values of missed, lost and unfilled that follow from the operations."""
+    def _completed(self, operations: np.ndarray) -> np.ndarray:
+        """The program's columns, with the values of missed, lost and unfilled that follow from the operations."""
+        values = operations[self.ties.places]
         late = self.late @ values
         lost = (late > self.boxes) & (self.program.upper[self.program["lost"]] > 0)
-        return np.concatenate([values, late.clip(0, self.boxes), lost, late > GAIN * self.boxes])
-
-    def _search(self, cost: np.ndarray, incumbent: np.ndarray) -> np.ndarray:
-        program, start = replace(self.program, cost=cost), self._completed(incumbent)
-        solver = Solver(program, mip_max_nodes=NODES, mip_feasibility_tolerance=1e-8)
-        with suppress(SolverError):  # So the limit on nodes ends. Whatever it leaves is checked below.
-            if solver.solve_mixed(GAIN, self.deadline, start).values is None and not self.deadline.remaining:
-                raise OutOfTime
-        found = solver.values
-        if not cost @ found < cost @ start - GAIN * (np.abs(cost) @ np.abs(start)):
-            return incumbent
-        # Boxes can leak through a binary that is only nearly 0.
-        exact = Solver(program.fixing(self.switches, found[self.switches].round()))
-        if exact.solve_linear() and cost @ exact.values < cost @ start:
-            return exact.values[: self.width]
-        return incumbent
+        return np.concatenate([values, late.clip(0, self.boxes), lost, late > IN_FULL * self.boxes])
