@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 import polars as pl
 
 from hinterland import prohibitive
-from hinterland.results import Case, Frames, Solution, Status, tabulate
+from hinterland.results import Case, Frames, Solution, Status, by_name, tabulate
 from schemas.faults import Findings, listed
 from schemas.study import Study
 
@@ -59,7 +59,7 @@ class Model(Generic[Problem]):
         if (lanes := self.lanes(problem)) is not None:
             solutions = _with_misuse_noted(solutions, prohibitive.priced_to_forbid(lanes))
         share_of_groundwork = getattr(shared, "seconds", 0.0) / len(self.cases(problem))
-        return tabulate(_timed(solutions, time.perf_counter() - began + share_of_groundwork))
+        return by_name(tabulate(_timed(solutions, time.perf_counter() - began + share_of_groundwork)))
 
 
 def _with_misuse_noted(solutions: list[Solution], unwanted: pl.DataFrame) -> list[Solution]:

@@ -117,6 +117,17 @@ def tabulate(solutions: Sequence[Solution]) -> Frames:
     return frames
 
 
+_KEYS = ("period", "site", "customer", "origin", "destination", "mode", "cargo", "container_type", "condition", "item")
+
+
+def by_name(frames: Frames) -> Frames:
+    """Each plan's rows by period and id, for a reader. Solvers have them in another order."""
+    return {
+        name: rows.sort("number", *(key for key in _KEYS if key in rows.columns), maintain_order=True)
+        for name, rows in frames.items()
+    }
+
+
 def combine(batches: Sequence[Frames]) -> Frames:
     """Several tabulations as one, numbered on from each other."""
     parts: dict[str, list[pl.DataFrame]] = {}

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from hinterland.lanes import derive_lanes
+from hinterland.ordering import Order
 from hinterland.periods import Clock, horizon, warn_of_holes, within
 from schemas.faults import Findings, quoted
 from schemas.settings.depots import Depots
@@ -52,13 +53,17 @@ def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> DepotProble
     has_impacts = bool(impacts["site"].is_in(depots["id"].to_list()).any())
     if not has_impacts and (settings.priorities or settings.pareto or settings.compromise):
         findings.warn("the depots have no impacts, so there is nothing to trade against cost.", "study.toml")
+    seaports = _with_demand(sites.filter(kind="seaport").select("id", "flow_capacity"), demand, "seaport")
+    customers = _with_demand(sites.filter(kind="customer").select("id"), demand, "customer")
+    lanes = _lanes(study, settings, sites, demand, findings)
+    order = Order.of(pl.concat([depots, seaports, customers], how="diagonal"), lanes)
     return DepotProblem(
         settings,
         study.settings.modes,
-        depots,
-        _with_demand(sites.filter(kind="seaport").select("id", "flow_capacity"), demand, "seaport"),
-        _with_demand(sites.filter(kind="customer").select("id"), demand, "customer"),
-        _lanes(study, settings, sites, demand, findings),
+        order.sort(depots, "id"),
+        order.sort(seaports, "id"),
+        order.sort(customers, "id"),
+        order.sort(lanes, "origin", "destination"),
         has_impacts,
     )
 
@@ -145,5 +150,5 @@ def _lanes(
         lanes = pl.concat(
             [lanes, turns.filter(pl.col("origin").is_in(importers), pl.col("destination").is_in(exporters))]
         )
-    cheapest_first = lanes.sort("origin", "destination", "empty_cost", "mode")
+    cheapest_first = lanes.sort("origin", "destination", "empty_cost", "co2_kg", "km", "mode", nulls_last=True)
     return cheapest_first.unique(["origin", "destination"], keep="first", maintain_order=True)

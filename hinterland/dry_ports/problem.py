@@ -1,6 +1,7 @@
 """The dry-port problem's data: sites with their costs, lanes, the links that may open, and scenarios."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
@@ -8,6 +9,7 @@ import polars as pl
 from hinterland.dry_ports.scenarios import DEFAULT_COUNT, Scenarios, draw, forecast_from, listed_in
 from hinterland.geography import with_ends
 from hinterland.lanes import derive_lanes
+from hinterland.ordering import Order
 from schemas import limits
 from schemas.faults import Findings, quoted
 from schemas.settings.dry_ports import DryPorts
@@ -29,7 +31,7 @@ class DryPortProblem:
     settings: DryPorts
     modes: dict[str, Mode]
     sites: pl.DataFrame
-    """By id, with each of SITE_SETTINGS filled in."""
+    """With each of SITE_SETTINGS filled in."""
     lanes: pl.DataFrame
     links: pl.DataFrame
     """origin (nearer the sea), destination and cost."""
@@ -47,6 +49,13 @@ class DryPortProblem:
 
     def ids(self, kind: str) -> list[str]:
         return self.sites.filter(kind=kind)["id"].to_list()
+
+    def sample(self, count: int, seed: Sequence[int]) -> Scenarios:
+        """Fresh scenarios around the forecast. A seed deals its draws to the customers in order of id."""
+        assert self.forecast is not None
+        by_id = pl.Series(self.ids("customer")).arg_sort().to_numpy()
+        drawn = draw(self.forecast[:, by_id], count, self.settings.demand_cv, seed)
+        return drawn.arranged(drawn.names, by_id.argsort())
 
     @property
     def design_costs(self) -> np.ndarray:
@@ -80,7 +89,24 @@ def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> DryPortProb
         )
         findings.error(message, "study.toml", column="dry_ports.rejection_costs")
     links = _links(lanes, sites, settings, findings)
-    return DryPortProblem(settings, study.settings.modes, filled, lanes, links, scenarios, forecast)
+    return _in_order(DryPortProblem(settings, study.settings.modes, filled, lanes, links, scenarios, forecast))
+
+
+def _in_order(problem: DryPortProblem) -> DryPortProblem:
+    """With sites and listed scenarios in the order of their data. Drawn scenarios stay in the order of the draw."""
+    customers, scenarios, forecast = problem.ids("customer"), problem.scenarios, problem.forecast
+    basis = scenarios if forecast is None else Scenarios(("forecast",), np.ones(1), forecast[None])
+    order = Order.of(problem.sites, problem.lanes, problem.links, basis.outline(customers))
+    sites = order.sort(problem.sites, "id")
+    places = sites.filter(kind="customer")["id"].cast(pl.Enum(customers)).to_physical().to_numpy()
+    return replace(
+        problem,
+        sites=sites,
+        lanes=order.sort(problem.lanes, "origin", "destination", "mode"),
+        links=order.sort(problem.links, "origin", "destination"),
+        scenarios=scenarios.arranged(order.names("scenario") if forecast is None else scenarios.names, places),
+        forecast=None if forecast is None else forecast[:, places],
+    )
 
 
 def _check_sites(sites: pl.DataFrame, findings: Findings) -> None:

@@ -28,6 +28,21 @@ class Scenarios:
     def mean(self) -> "Scenarios":
         return Scenarios(("mean",), np.ones(1), np.einsum("s,swct->wct", self.probability, self.demand)[None])
 
+    def arranged(self, names: Sequence[str], customers: np.ndarray) -> "Scenarios":
+        """The scenarios of these names, with the customers at these places, in that order."""
+        place = {name: number for number, name in enumerate(self.names)}
+        chosen = [place[name] for name in names]
+        demand = np.ascontiguousarray(self.demand[chosen][:, :, customers])
+        return Scenarios(tuple(names), self.probability[chosen], demand)
+
+    def outline(self, customers: Sequence[str]) -> pl.DataFrame:
+        """For each scenario and customer, one number that differs where the demand does."""
+        ways, _, periods = self.demand.shape[1:]
+        weights = np.sqrt(np.pi + np.arange(ways * periods)).reshape(ways, periods)
+        scenarios = pl.DataFrame({"scenario": self.names, "probability": self.probability})
+        pairs = scenarios.join(pl.DataFrame({"customer": customers}), how="cross", maintain_order="left_right")
+        return pairs.with_columns(demand=np.einsum("swct,wt->sc", self.demand, weights).ravel())
+
 
 def draw(forecast: np.ndarray, count: int, cv: float, seed: int | Sequence[int]) -> Scenarios:
     """Each customer and period gets one lognormal factor of mean 1, for its imports and exports alike."""
@@ -69,10 +84,11 @@ def listed_in(rows: pl.DataFrame, customers: list[str], settings: DryPorts, find
     )
     names, chances = each["scenario"].to_list(), each["probability"].fill_null(1).to_numpy()
     demand = _as_array(within(rows, 1, last, findings), names, customers, last)
-    return Scenarios(tuple(names), chances / chances.sum(), demand)
+    return Scenarios(tuple(names), chances / np.sort(chances).sum(), demand)
 
 
 def _as_array(rows: pl.DataFrame, scenarios: list[str], customers: list[str], last: int) -> np.ndarray:
+    rows = rows.sort(WAYS)  # So that rows add up to the same last digit in any order.
     demand = np.zeros((len(scenarios), 2, len(customers), last))
     scenario, customer = (
         rows[column].cast(pl.Enum(names)).to_physical().to_numpy()

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from hinterland.geography import with_ends
+from hinterland.ordering import Order
 from schemas import limits
 from schemas.faults import Findings, quoted
 from schemas.references import flag_unknown
@@ -49,14 +50,19 @@ def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> SupplyChain
     demand = demand.group_by("customer", "product").agg(pl.col("quantity").sort().sum()).filter(pl.col("quantity") > 0)
     if not demand.height:
         findings.error("nothing is demanded.", settings.product_demand)
-    facilities = sites.filter(pl.col("kind").is_in(FACILITIES)).sort("id")
+    facilities = sites.filter(pl.col("kind").is_in(FACILITIES)).select(
+        "id", "kind", "force", pl.col("fixed_cost").fill_null(0)
+    )
+    arcs = _arcs(sites, capabilities, materials, demand, routes, findings)
+    capabilities = capabilities.select("site", "item", "capacity")
+    order = Order.of(facilities, capabilities, materials, demand, arcs)
     return SupplyChainProblem(
         settings,
-        facilities.select("id", "kind", "force", pl.col("fixed_cost").fill_null(0)),
-        capabilities.select("site", "item", "capacity").sort("site", "item"),
-        materials,
-        demand.sort("customer", "product"),
-        _arcs(sites, capabilities, materials, demand, routes, findings),
+        order.sort(facilities, "id"),
+        order.sort(capabilities, "site", "item"),
+        order.sort(materials, "product", "component"),
+        order.sort(demand, "customer", "product"),
+        order.sort(arcs, "origin", "destination", "item"),
     )
 
 
