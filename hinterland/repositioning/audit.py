@@ -2,13 +2,18 @@
 
 from collections import Counter, defaultdict
 
-from hinterland.auditing import Ledger
+import numpy as np
+import polars as pl
+
+from hinterland.auditing import Ledger, share, travel
 from hinterland.repositioning.beliefs import Values, values_for
 from hinterland.repositioning.problem import DWELL_LIMITED, RepositioningProblem
 from hinterland.results import Solution
 
 Tally = Counter[tuple[str, str, str]]
 """Boxes by site, type and condition."""
+
+_MOVE = ("origin", "destination", "mode", "period", "arrival_period", "container_type", "condition", "boxes")
 
 
 class RepositioningAudit:
@@ -27,21 +32,32 @@ class RepositioningAudit:
         transport = self._dispatch(ledger, solution, values, arriving, leaving)
         if ledger.faults:
             return ledger.faults
-        shortage, missing = self._serve(ledger, values, arriving, leaving)
+        shortage, missing = self._serve(ledger, solution, values, arriving, leaving)
+        ordered = int(problem.orders["boxes"].sum())
         for site, kind, condition, arrival, boxes, _ in problem.opening.rows():
             arriving[arrival][site, kind, condition] += boxes
+            ordered += boxes if self.kind.get(site) == "customer" and arrival <= problem.last else 0
         holding = self._hold(ledger, solution, values, arriving, leaving)
+        self._check_cleaning(ledger, solution, arriving)
+        self._check_start(ledger, solution)
         costs = {"transport_cost": transport, "holding_cost": holding, "shortage_cost": shortage}
-        ledger.kpis(solution, costs | {"cost": sum(costs.values()), "shortages": missing})
-        ledger.equal("the objective", solution.objective, sum(costs.values()))
+        service = {"shortages": missing, "service_level": share(ordered - missing, ordered)}
+        ledger.kpis(solution, costs | service | {"cost": sum(costs.values())})
+        # The solver's own count may hold a speck of a box.
+        ledger.equal("the objective", solution.objective, sum(costs.values()), self._least_price(values))
         ledger.proof(solution, problem.settings.gap)
-        return ledger.faults
+        return ledger.close(solution)
+
+    @staticmethod
+    def _least_price(values: Values) -> float:
+        prices = (values.lane_cost, values.holding_cost, values.shortage_cost)
+        return min(float(np.min(price, where=price > 0, initial=1.0)) for price in prices)
 
     def _dispatch(self, ledger: Ledger, solution: Solution, values: Values, arriving: dict, leaving: dict) -> float:
         loads: Counter[tuple[int, int]] = Counter()
-        costs = []
+        costs, used = [], []
         for move in solution.tables["flows"].iter_rows(named=True):
-            origin, destination, t, boxes = move["origin"], move["destination"], move["period"], move["boxes"]
+            origin, destination, t, boxes = move["origin"], move["destination"], move["period"], move["boxes"] or 0
             lane, lead = self.lanes.get((origin, destination, move["mode"]), (-1, 0))
             in_time = t in self.problem.periods and (
                 t + lead <= self.problem.last or self.kind.get(origin) == "customer"
@@ -56,12 +72,27 @@ class RepositioningAudit:
             leaving[t][origin, move["container_type"], move["condition"]] += boxes
             arriving[t + lead][destination, move["container_type"], move["condition"]] += boxes
             loads[lane, t - self.problem.first] += boxes
+            used.append(lane)
             costs.append(boxes * values.lane_cost[lane, t - self.problem.first])
         ledger.at_most("a lane's load", list(loads.values()), [values.lane_capacity[slot] for slot in loads])
-        ledger.equal("the cost of a move", solution.tables["flows"]["cost"].to_numpy(), costs)
+        self._check_moves(ledger, solution, self.problem.lanes[used] if used else self.problem.lanes.clear(), costs)
         return float(sum(costs))
 
-    def _serve(self, ledger: Ledger, values: Values, arriving: dict, leaving: dict) -> tuple[float, float]:
+    def _check_moves(self, ledger: Ledger, solution: Solution, lanes: pl.DataFrame, costs: list[float]) -> None:
+        """`lanes` and `costs` are those of each move."""
+        flows = solution.tables["flows"]
+        ledger.columns("flows", flows, {"cost": costs, "km": lanes["km"], "estimated": lanes["estimated"]}, _MOVE)
+        boxes, modes = flows["boxes"].to_numpy(), flows["mode"].to_numpy()
+        due = {
+            f"share_by_{mode}": share(boxes[modes == mode].sum(), boxes.sum())
+            for mode in self.problem.lanes["mode"].unique()
+        }
+        due |= travel(self.problem.modes, boxes, lanes["km"].to_numpy(), lanes["co2_kg"].to_numpy())
+        ledger.kpis(solution, due | {"boxes_moved": boxes.sum()})
+
+    def _serve(
+        self, ledger: Ledger, solution: Solution, values: Values, arriving: dict, leaving: dict
+    ) -> tuple[float, float]:
         def at_customers(tallies: dict[int, Tally]) -> Counter:
             return Counter(
                 {
@@ -72,18 +103,22 @@ class RepositioningAudit:
                 }
             )
 
-        pickups = Counter({(t, site, kind, "dirty"): n for site, t, kind, n in self.problem.pickups.rows()})
+        pickups = Counter(
+            {(t, site, kind, self.problem.returns): n for site, t, kind, n in self.problem.pickups.rows()}
+        )
         orders = Counter({(t, site, kind, "clean"): n for site, t, kind, n in self.problem.orders.rows()})
         ledger.require(at_customers(leaving) == pickups, "the boxes collected are not the customers' imports")
         ledger.require(not at_customers(arriving) - orders, "a customer gets boxes that it has not ordered")
         short = orders - at_customers(arriving)
-        cost = sum(
-            n * values.shortage_cost[self.place[site], t - self.problem.first] for (t, site, *_), n in short.items()
-        )
-        return float(cost), short.total()
+        rows = [
+            (t, site, kind, n, n * values.shortage_cost[self.place[site], t - self.problem.first])
+            for (t, site, kind, _), n in short.items()
+        ]
+        _compare(ledger, solution, "shortages", rows, ["customer", "container_type"], ["boxes", "cost"])
+        return float(sum(row[-1] for row in rows)), short.total()
 
     def _hold(self, ledger: Ledger, solution: Solution, values: Values, arriving: dict, leaving: dict) -> float:
-        problem, cost, levels = self.problem, 0.0, {}
+        problem, levels = self.problem, []
         stock: Tally = Counter()
         for t in range(min([problem.first, *arriving]), problem.last + 1):
             stock.update(arriving[t])
@@ -99,13 +134,36 @@ class RepositioningAudit:
             for box, boxes in stock.items():
                 ledger.require(boxes > 0, f"{box[0]} sends boxes that it does not have in period {t}")
                 held[self.place[box[0]]] += boxes
-                levels[t, *box] = boxes
+                levels.append((t, *box, boxes, boxes * values.holding_cost[self.place[box[0]], t - problem.first]))
             places, totals = list(held), list(held.values())
             ledger.at_most(f"a yard's stock in period {t}", totals, values.storage_capacity[places, t - problem.first])
-            cost += float(values.holding_cost[places, t - problem.first] @ totals)
-        stated = solution.tables["stock_levels"]["period", "site", "container_type", "condition", "boxes"].rows()
-        ledger.require({row[:4]: row[4] for row in stated} == levels, "the stock levels do not follow from the moves")
-        return cost
+        _compare(ledger, solution, "stock_levels", levels, ["site", "container_type", "condition"], ["boxes", "cost"])
+        return float(sum(level[-1] for level in levels))
+
+    def _check_cleaning(self, ledger: Ledger, solution: Solution, arriving: dict) -> None:
+        rows = [
+            (t, site, kind, t + self.problem.cleaning_periods, boxes)
+            for t in self.problem.periods
+            for (site, kind, condition), boxes in arriving[t].items()
+            if self.kind[site] == "cleaning" and condition == "dirty"
+        ]
+        _compare(ledger, solution, "cleanings", rows, ["site", "container_type"], ["ready_period", "boxes"])
+        ledger.kpis(solution, {"boxes_cleaned": sum(row[-1] for row in rows)})
+
+    def _check_start(self, ledger: Ledger, solution: Solution) -> None:
+        """These tables say where the plan starts from, and the next plan reads them."""
+        problem, windows = self.problem, solution.tables["windows"]
+        ledger.rows("opening_boxes", solution.tables["opening_boxes"], problem.opening, problem.opening.columns)
+        window = {
+            "first_period": problem.first,
+            "last_period": problem.last,
+            "clock_start": problem.clock.start,
+            "period_hours": problem.clock.hours,
+            "cleaning_periods": problem.cleaning_periods,
+            "continues": problem.continues,
+        }
+        ledger.columns("windows", windows, {}, window)
+        ledger.require(windows.to_dicts() == [window], "the window is not the problem's")
 
     def _check_dwell(self, ledger: Ledger, stock: Tally, t: int, leaving: dict) -> None:
         dwell = self.problem.max_dwell
@@ -117,3 +175,11 @@ class RepositioningAudit:
                 leaving[later][box] for later in range(t + 1, deadline + 1)
             ):
                 ledger.require(False, f"boxes at {box[0]} in period {t} wait too long")
+
+
+def _compare(
+    ledger: Ledger, solution: Solution, table: str, rows: list[tuple], names: list[str], numbers: list[str]
+) -> None:
+    """Each of the rows that are due holds its period, its names and its numbers."""
+    schema = {"period": pl.Int64, **dict.fromkeys(names, pl.String), **dict.fromkeys(numbers, pl.Float64)}
+    ledger.rows(table, solution.tables[table], pl.DataFrame(rows, schema, orient="row"), ["period", *names])

@@ -1,6 +1,6 @@
 """The arc model in Pyomo: whole boxes by lane, period, type and condition.
 
-pickups:   dirty boxes leaving a customer = its imports
+pickups:   boxes leaving a customer, in the condition `returns` = its imports
 orders:    clean boxes arriving at a customer + shortage = its exports
 yards:     stock_t = stock_{t−1} + arrivals − departures, with dirty boxes turning clean at cleaning sites
 dwell:     stock_t ≤ departures in t + 1 … t + Δ
@@ -36,6 +36,7 @@ def formulate(problem: RepositioningProblem, values: Values) -> ConcreteModel:
 
 def add_decisions(model: Any, problem: RepositioningProblem) -> None:
     model.kind = dict(problem.sites["id", "kind"].rows())
+    model.returns = problem.returns
     model.place = {site: place for place, site in enumerate(model.kind)}
     model.pickups, model.orders = (
         {row[:3]: row[3] for row in rows.rows()} for rows in (problem.pickups, problem.orders)
@@ -65,7 +66,7 @@ def _moves(model: Any, problem: RepositioningProblem) -> Iterator[tuple[int, int
             by_customer[customer].append((t, kind))
     for lane, (origin, destination, lead) in enumerate(problem.lanes["origin", "destination", "lead_time"].rows()):
         if model.kind[origin] == "customer":
-            yield from ((lane, t, kind, "dirty") for t, kind in pickups[origin])
+            yield from ((lane, t, kind, problem.returns) for t, kind in pickups[origin])
         elif model.kind[destination] == "customer":
             yield from ((lane, t - lead, kind, "clean") for t, kind in orders[destination] if t - lead >= problem.first)
         else:
@@ -75,7 +76,7 @@ def _moves(model: Any, problem: RepositioningProblem) -> Iterator[tuple[int, int
 
 def collect_pickups(model: Any) -> None:
     model.collect = Constraint(
-        list(model.pickups), rule=lambda m, *key: total(m, m.leaving[*key, "dirty"]) == m.pickups[key]
+        list(model.pickups), rule=lambda m, *key: total(m, m.leaving[*key, m.returns]) == m.pickups[key]
     )
 
 

@@ -147,8 +147,9 @@ class Network:
             return end, lane, t - problem.first, lead, self._places(pairs[far])
 
         end, lane, t, lead, yard = served(problem.pickups, "origin", "destination")
-        head = np.minimum(t + lead, self.periods) * self.width + layout.entry[yard, DIRTY]
-        parts: list[tuple] = [(self.first_end + end, head, lane * self.periods + t, DIRTY)]
+        returned = DIRTY if problem.returns == "dirty" else CLEAN
+        head = np.minimum(t + lead, self.periods) * self.width + layout.entry[yard, returned]
+        parts: list[tuple] = [(self.first_end + end, head, lane * self.periods + t, returned)]
         end, lane, t, lead, yard = served(problem.orders, "destination", "origin")
         end, lane, t, yard = (array[t >= lead] for array in (end, lane, t - lead, yard))
         parts.append(

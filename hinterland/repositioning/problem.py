@@ -7,8 +7,9 @@ from itertools import product
 import polars as pl
 
 from hinterland.lanes import ROUNDING, derive_lanes
+from hinterland.ordering import Order
 from hinterland.periods import Clock, horizon, warn_of_holes, within
-from hinterland.repositioning.beliefs import Beliefs, resolve
+from hinterland.repositioning.beliefs import KEYS, Beliefs, resolve
 from hinterland.repositioning.rolling import OPENING, Earlier, carried_over, first_period, less_under_way, refusal
 from schemas import limits
 from schemas.faults import Findings, quoted
@@ -43,6 +44,8 @@ class RepositioningProblem:
     """The boxes that are on hand or under way, as the warehouse's `opening_boxes`."""
     beliefs: Beliefs
     continues: str | None
+    returns: str = "dirty"
+    """The condition of the boxes that are picked up."""
 
     @property
     def periods(self) -> range:
@@ -60,14 +63,20 @@ class RepositioningProblem:
         )
 
     @property
+    def boxes(self) -> int:
+        """All that there are to move."""
+        return int(self.pickups["boxes"].sum()) + int(self.entering["boxes"].sum())
+
+    @property
     def container_types(self) -> list[str]:
-        return sorted({kind for rows in (self.pickups, self.orders, self.entering) for kind in rows["container_type"]})
+        ends = (self.pickups, self.orders, self.entering)
+        return list(dict.fromkeys(kind for rows in ends for kind in rows["container_type"]))
 
 
 def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> RepositioningProblem:
     settings = study.settings.repositioning
     assert settings is not None
-    in_use = pl.col("force").ne_missing("closed") & pl.col("status").ne_missing("candidate")
+    in_use = pl.coalesce(pl.col("force") == "open", pl.col("status").ne_missing("candidate"))
     sites = study.table(settings, "sites").filter(in_use, pl.col("kind").is_in([*YARDS, "customer"])).sort("id")
     demand, stock, beliefs = (study.table(settings, role) for role in ("demand", "stock", "beliefs"))
     _check_rows(sites, demand, stock, findings)
@@ -109,15 +118,36 @@ def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> Repositioni
         "storage_capacity",
         *(pl.col(c).fill_null(pl.lit(getattr(settings, c))) for c in ("holding_cost", "shortage_cost")),
     )
+    pickups = _whole_boxes(demand, "imports", findings)
+    opening = opening.group_by(pl.exclude("boxes")).agg(pl.col("boxes").sum()).select(*OPENING)
+    believed = beliefs.select("parameter", "belief", *KEYS)
+    order = Order.of(held, lanes, pickups, orders.rename({"boxes": "ordered"}), opening, believed)
+    held, lanes = order.sort(held, "id"), order.sort(lanes, "origin", "destination", "mode")
     resolved = resolve(beliefs, held, lanes, study.settings.modes, range(first, last + 1), findings)
     _check_shortage_costs(demand, held, resolved, first, findings)
-    return RepositioningProblem(
+    returns = settings.returns or ("dirty" if "cleaning" in study.table(settings, "sites")["kind"] else "clean")
+    problem = RepositioningProblem(
         *(settings, study.settings.modes, clock, first, last, *_durations(settings, findings), held, lanes),
-        *(_whole_boxes(demand, "imports", findings), orders),
-        opening.group_by(pl.exclude("boxes")).agg(pl.col("boxes").sum()).select(*OPENING).sort(*OPENING),
+        order.sort(pickups, "customer", "period", "container_type"),
+        order.sort(orders, "customer", "period", "container_type"),
+        order.sort(opening, *OPENING),
         resolved,
         earlier.solution_id if earlier else None,
+        returns,
     )
+    _check_cleaning(problem, findings)
+    return problem
+
+
+def _check_cleaning(problem: RepositioningProblem, findings: Findings) -> None:
+    dirty = int(problem.entering.filter(condition="dirty")["boxes"].sum())
+    dirty += int(problem.pickups["boxes"].sum()) if problem.returns == "dirty" else 0
+    if dirty and problem.orders.height and "cleaning" not in problem.sites["kind"]:
+        message = (
+            f"{dirty:,} boxes are dirty and no cleaning site is in use, so they can fill no order. Open one, or set "
+            'returns = "clean" and list the stock as clean.'
+        )
+        findings.warn(message, "study.toml", column="repositioning")
 
 
 def _durations(settings: Repositioning, findings: Findings) -> tuple[int, int | None]:

@@ -1,10 +1,20 @@
 """The `[repositioning]` section."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
-from schemas.settings.base import Amount, Chance, ContainerSection, Moment, Periods, Positive, Several, TableName
+from schemas.settings.base import (
+    Amount,
+    AnyCase,
+    Chance,
+    ContainerSection,
+    Moment,
+    Periods,
+    Positive,
+    Several,
+    TableName,
+)
 
 
 class Repositioning(ContainerSection):
@@ -13,6 +23,8 @@ class Repositioning(ContainerSection):
 
     period_hours: Annotated[Positive, Field(ge=0.01, le=10_000)] = 24
     """The length of a period."""
+    returns: Annotated[Literal["dirty", "clean"], AnyCase] | None = None
+    """The condition of customers' imports; by default `dirty` if `sites` lists a cleaning site, else `clean`."""
     cleaning_periods: Periods = 0
     """Periods until a dirty box that reaches a cleaning site is clean."""
     cleaning_hours: Amount | None = None
