@@ -20,12 +20,12 @@ from hinterland.dry_ports.service import IN_FULL
 from hinterland.solving.highs import Deadline, Solver, SolverError
 from hinterland.solving.program import Program
 
-NODES = 200
-"""The most nodes for one search. Unlike a limit on time, this gives the same plan on every machine."""
+FEWEST_NODES, NODES_TIMES_COLUMNS = 50, 500_000
+"""The limit on one search's nodes is lower where each takes longer. Unlike a limit on time, it gives the same plan on
+every machine."""
 GAIN = 1e-9
 """The relative gain below which the incumbent stays."""
 _SEARCH = {
-    "mip_max_nodes": NODES,
     "mip_feasibility_tolerance": 1e-8,
     # On programs this small, these cost more than they save.
     "mip_allow_restart": False,
@@ -97,7 +97,8 @@ class TiedOrders:
         if not len(self.switches):
             return self.ties.widened(self.relaxed.values)
         program = replace(self.program, cost=cost)
-        solver = Solver(replace(program, integer=np.isin(np.arange(program.width), self.switches)), **_SEARCH)
+        mixed = replace(program, integer=np.isin(np.arange(program.width), self.switches))
+        solver = Solver(mixed, mip_max_nodes=max(FEWEST_NODES, NODES_TIMES_COLUMNS // program.width), **_SEARCH)
         with suppress(SolverError):  # That is how the limit on nodes ends. Whatever it leaves is checked below.
             solver.solve_mixed(GAIN, self.deadline, start)
         found = solver.values
