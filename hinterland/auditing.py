@@ -1,45 +1,138 @@
 """The ledger in which an audit notes what does not add up."""
 
-from collections.abc import Collection, Mapping
+import math
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
+import polars as pl
 from numpy.typing import ArrayLike
 
 from hinterland.results import Solution, Status
 from schemas.settings.base import Controls
+from schemas.settings.inputs import Mode
 
 TOLERANCE = 1e-6
+"""By what share of their size two numbers may differ."""
+RESIDUAL_BOXES, RESIDUAL_SHARE = 1e-4, 4e-9
+"""What a solver may leave in any balance: so many boxes or, in a large study, this share of all its boxes."""
+
+
+def residual(volume: float) -> float:
+    """The same for a study that moves `volume` boxes. However few those are, it stays a millionth of them."""
+    return min(TOLERANCE * volume, max(RESIDUAL_BOXES, RESIDUAL_SHARE * volume))
+
+
+def share(part: float, whole: float) -> float | None:
+    return part / whole if whole else None
+
+
+def travel(modes: Mapping[str, Mode], boxes: np.ndarray, km: np.ndarray, co2_kg: np.ndarray) -> dict[str, float]:
+    """The KPIs that add up the lanes in use. One lane's NaN makes the sum unknown."""
+    due = {"box_km": float((boxes * km).sum())}
+    if any(mode.co2_kg_per_km is not None for mode in modes.values()):
+        due["co2_kg"] = float((boxes * co2_kg).sum())
+    return due
 
 
 class Ledger:
+    """None and NaN stand for NULL. `scale` is the size of the numbers that were added up, and so of their rounding.
+
+    `slack` is what may be missed besides.
+    """
+
     def __init__(self) -> None:
         self.faults: list[str] = []
+        self._kpis: set[str] = set()
+        self._tables: set[str] = set()
 
     def require(self, condition: object, fault: str) -> None:
         if not condition:
             self.faults.append(fault)
 
-    def equal(self, what: str, stated: ArrayLike | None, due: ArrayLike, scale: float = 1.0) -> None:
-        """`scale` is the size of the numbers that were added up, and so of their rounding."""
-        self._compare(what, stated, due, scale, "should be")
+    def equal(
+        self, what: str, stated: ArrayLike | None, due: ArrayLike | None, scale: ArrayLike = 0.0, slack: float = 0.0
+    ) -> None:
+        """NULL is right only where NULL is due."""
+        self._compare(what, stated, due, scale, slack, exactly=True)
 
-    def at_most(self, what: str, stated: ArrayLike | None, limit: ArrayLike, scale: float = 1.0) -> None:
-        self._compare(what, stated, limit, scale, "may be at most")
+    def at_most(
+        self, what: str, stated: ArrayLike | None, limit: ArrayLike | None, scale: ArrayLike = 0.0, slack: float = 0.0
+    ) -> None:
+        self._compare(what, stated, limit, scale, slack, exactly=False)
 
-    def _compare(self, what: str, stated: ArrayLike | None, due: ArrayLike, scale: float, verb: str) -> None:
-        left, right = np.broadcast_arrays(np.asarray(stated, float), np.asarray(due, float))
-        excess = np.abs(left - right) if verb == "should be" else left - right
-        wrong = np.flatnonzero(~(excess <= TOLERANCE * np.maximum(scale, np.abs(left))) | ~np.isfinite(left))
-        if wrong.size:
-            self.faults.append(f"{what} is {left.flat[wrong[0]]:,.10g} but {verb} {right.flat[wrong[0]]:,.10g}")
+    def _compare(
+        self,
+        what: str,
+        stated: ArrayLike | None,
+        due: ArrayLike | None,
+        scale: ArrayLike,
+        slack: float,
+        *,
+        exactly: bool,
+    ) -> None:
+        left, right = np.asarray(stated, float), np.asarray(due, float)
+        excess = np.abs(left - right) if exactly else left - right
+        sound = (excess <= TOLERANCE * np.maximum(scale, np.abs(left)) + slack) & np.isfinite(left)
+        if exactly:
+            sound |= np.isnan(left) & np.isnan(right)
+        if not sound.all():
+            first = np.flatnonzero(~sound)[0]
+            found, wanted = (_shown(np.broadcast_to(side, sound.shape).flat[first]) for side in (left, right))
+            self.faults.append(f"{what} is {found} but {'should be' if exactly else 'may be at most'} {wanted}")
 
-    def kpis(self, solution: Solution, due: Mapping[str, float]) -> None:
+    def kpis(self, solution: Solution, due: Mapping[str, float | None], scale: float = 0.0, slack: float = 0.0) -> None:
         for name, value in due.items():
-            self.equal(name, solution.kpis.get(name), value)
+            self.require(name in solution.kpis, f"{name} is missing")
+            self.equal(name, solution.kpis.get(name), value, scale, slack)
+        self._kpis.update(due)
+
+    def stated(self, solution: Solution, name: str, least: float = -math.inf, most: float = math.inf) -> float:
+        """A KPI that the rows do not settle. It must lie in this range, and the caller checks what else it can."""
+        self._kpis.add(name)
+        value = solution.kpis.get(name)
+        number = math.nan if value is None else value
+        self.require(
+            math.isfinite(number) and least <= number <= most,
+            f"{name} is {_shown(number)} but should be from {least:,.10g} to {most:,.10g}",
+        )
+        return number
+
+    def columns(
+        self,
+        table: str,
+        rows: pl.DataFrame,
+        due: Mapping[str, ArrayLike],
+        others: Collection[str] = (),
+        slack: float = 0.0,
+    ) -> None:
+        """Each column of a stored table is either due, row for row, or among `others`, which the caller checks."""
+        self._tables.add(table)
+        present = rows.columns
+        if strays := sorted(set(present) ^ {*due, *others}):
+            self.faults.append(f"the audit expects other columns in {table}: {', '.join(strays)}")
+        for name, values in due.items():
+            if name in present:
+                self.equal(f"{table}.{name}", rows[name].to_numpy(), values, slack=slack)
+
+    def rows(self, table: str, stated: pl.DataFrame, due: pl.DataFrame, key: Sequence[str], slack: float = 0.0) -> None:
+        """A stored table must have the rows that are due, in any order. Its other columns are numbers."""
+        self._tables.add(table)
+        if set(key) <= set(stated.columns) and stated.height == due.height:
+            stated, due = stated.sort(key), due.sort(key)
+            if all(stated[name].equals(due[name]) for name in key):
+                numbers = {name: due[name].to_numpy() for name in due.columns if name not in key}
+                self.columns(table, stated, numbers, key, slack)
+                return
+        self.faults.append(f"the rows of {table} do not follow from the plan")
+
+    def close(self, solution: Solution) -> list[str]:
+        """All faults. A KPI or table that nothing has checked is one, so that a new figure cannot slip by."""
+        unknown = (solution.kpis.keys() - self._kpis) | (solution.tables.keys() - self._tables)
+        return self.faults + [f"the audit does not know {name}" for name in sorted(unknown)]
 
     def proof(self, solution: Solution, gap: float) -> None:
         if solution.status is Status.OPTIMAL:
-            self.at_most("the gap of a plan called optimal", solution.gap, gap)
+            self.at_most("the gap of a plan called optimal", solution.gap, gap, 1.0)
 
     def forced(self, opened: Collection[str], forces: Mapping[str, str | None]) -> None:
         for site, force in forces.items():
@@ -51,3 +144,7 @@ class Ledger:
         self.require(controls.max_open is None or len(opened) <= controls.max_open, "more than max_open are open")
         changes = len(set(opened) ^ set(existing))
         self.require(controls.max_changes is None or changes <= controls.max_changes, "max_changes is exceeded")
+
+
+def _shown(number: float) -> str:
+    return "NULL" if math.isnan(number) else f"{number:,.10g}"

@@ -10,6 +10,9 @@ from hinterland.lanes import distance_driven, emissions
 from hinterland.results import Case, Solution
 from hinterland.solving.goals import Result, Space
 
+SPECK, NEGLIGIBLE = 1e-7, 1e-10
+"""A flow is only rounding if it is below so many boxes, and below this share of all boxes and of each objective."""
+
 
 class Plans:
     def __init__(self, problem: DepotProblem, space: Space) -> None:
@@ -20,12 +23,20 @@ class Plans:
         self.turns = (lanes["origin"].is_in(customers) & lanes["destination"].is_in(customers)).to_numpy()
         self.routes = lanes.select("origin", "destination", "mode", "km", "estimated")
         self.prices, self.co2_kg = lanes["empty_cost"].to_numpy(), lanes["co2_kg"].to_numpy()
+        self.impacts = np.append(problem.depots["transport_impact"].to_numpy(), 0)
         self.km = lanes["km"].to_numpy()
         self.capacities = problem.depots["flow_capacity"].to_numpy()
 
+    def _worth_a_row(self, boxes: np.ndarray) -> np.ndarray:
+        """A speck on a lane priced at 1e9 is part of the cost, so it must be among the rows that add up to that."""
+        used = np.flatnonzero(boxes > 0)
+        parts = boxes[used] * np.array([np.ones(len(used)), self.prices[used], self.impacts[self.into[used]]])
+        counts = (parts > NEGLIGIBLE * parts.sum(axis=1, keepdims=True)).any(axis=0)
+        return used[counts | (boxes[used] > SPECK)]
+
     def solution(self, case: Case, result: Result, seconds: float, kpis: Mapping[str, float] | None = None) -> Solution:
         boxes = result.values[self.flow]
-        used = np.flatnonzero(boxes > 1e-7)
+        used = self._worth_a_row(boxes)
         boxes, costs = boxes[used], boxes[used] * self.prices[used]
         moves = 2 * np.bincount(self.into[used], boxes, len(self.capacities) + 1)[:-1]
         utilisation = np.divide(moves, self.capacities, out=np.zeros(len(moves)), where=self.capacities > 0)

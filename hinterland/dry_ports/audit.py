@@ -1,23 +1,19 @@
-"""Recomputes every scenario's balances, limits and cost from its rows, and the objective from those costs."""
+"""Recomputes every scenario's balances and limits from its rows, and then every figure that is stored."""
 
 import numpy as np
 import polars as pl
 
-from hinterland.auditing import Ledger
+from hinterland.auditing import Ledger, residual
+from hinterland.dry_ports.audit_figures import Figures
+from hinterland.dry_ports.audit_search import check_search
 from hinterland.dry_ports.problem import DryPortProblem
 from hinterland.results import Solution
 
 _LANE = ["origin", "destination", "mode"]
-_RATES = {
-    "stock": "holding_cost",
-    "leased": "lease_cost",
-    "returned": "lease_return_cost",
-    "on_lease": "lease_period_cost",
-    "imported": "import_cost",
-    "exported": "export_cost",
-    "backlog_imports": "backorder_cost",
-    "backlog_exports": "backorder_cost",
-}
+_AMOUNTS = (
+    *("stock", "leased", "returned", "on_lease", "imported", "exported"),
+    *("backlog_imports", "backlog_exports", "rejected_imports", "rejected_exports"),
+)
 
 
 class DryPortAudit:
@@ -28,15 +24,16 @@ class DryPortAudit:
         self.shape = (len(problem.scenarios), problem.sites.height, problem.periods)
         kinds = problem.sites["kind"].to_numpy()
         self.customer, self.dry_port, self.seaport = (kinds == kind for kind in ("customer", "dry_port", "seaport"))
-        self.scale = max(1.0, float(problem.scenarios.demand.max(initial=0)) * 0.1)
+        ordered = problem.scenarios.demand.sum(axis=(1, 2, 3)).max()
+        self.slack = residual(ordered + float(problem.sites["initial_stock"].sum()))
 
     def __call__(self, solution: Solution) -> list[str]:
         ledger, rows = Ledger(), solution.evidence["sites"]
         flows = solution.evidence["flows"].join(self.problem.lanes.rename({"cost": "laden_cost"}), on=_LANE)
         if flows.height != solution.evidence["flows"].height or not flows["period"].is_between(1, self.shape[2]).all():
             return ["it uses a lane or a period that does not exist"]
-        flows = flows.with_columns(arrival=pl.col("period") + pl.col("lead_time"))
-        held = {name: self._gather(rows, "site", "period", name) for name in rows.columns[3:]}
+        flows = flows.with_columns(arrival=pl.col("period") + pl.col("lead_time"), number=self._scenario(flows))
+        held = {name: self._gather(rows, "site", "period", name) for name in _AMOUNTS}
         opened = solution.tables["open_sites"]["site"].to_list()
         ledger.at_most(
             "the negative of an amount",
@@ -47,9 +44,10 @@ class DryPortAudit:
         self._check_lanes(ledger, flows)
         self._check_laden(ledger, flows, held)
         self._check_empties(ledger, flows, held, opened)
-        self._check_costs(ledger, solution, flows, held, opened)
+        Figures(self.problem, solution, flows, held).check(ledger)
+        check_search(ledger, self.problem, solution)
         ledger.proof(solution, self.settings.gap)
-        return ledger.faults
+        return ledger.close(solution)
 
     def _column(self, name: str, blank: float = 0.0) -> np.ndarray:
         return self.sites[name].fill_null(blank).to_numpy()[:, None]
@@ -91,7 +89,7 @@ class DryPortAudit:
             .group_by("scenario", *_LANE, "period")
             .agg(pl.col("boxes").sum(), pl.col("capacity").first())
         )
-        ledger.at_most("a lane's load", loads["boxes"].to_numpy(), loads["capacity"].to_numpy(), self.scale)
+        ledger.at_most("a lane's load", loads["boxes"].to_numpy(), loads["capacity"].to_numpy(), slack=self.slack)
 
     def _check_laden(self, ledger: Ledger, flows: pl.DataFrame, held: dict[str, np.ndarray]) -> None:
         for place, (way, cargo) in enumerate((("imports", "inbound"), ("exports", "outbound"))):
@@ -100,13 +98,22 @@ class DryPortAudit:
                 f"the {cargo} boxes leaving a dry port",
                 leaving[:, self.dry_port],
                 arriving[:, self.dry_port],
-                self.scale,
+                slack=self.slack,
             )
             backlog = held[f"backlog_{way}"]
             settled = (leaving if place else arriving) + held[f"rejected_{way}"] + np.diff(backlog, prepend=0)
             due = self.problem.scenarios.demand[:, place]
-            ledger.equal(f"the {way} served, rejected or owed", settled[:, self.customer], due, self.scale)
-            ledger.equal("the last backlog", backlog[..., -1], 0, self.scale)
+            ledger.equal(
+                f"the {way} served, rejected or owed",
+                settled[:, self.customer],
+                due,
+                backlog[:, self.customer],
+                self.slack,
+            )
+            ledger.equal(
+                f"the {way} owed or rejected at a port", (backlog + held[f"rejected_{way}"])[:, ~self.customer], 0
+            )
+            ledger.equal("the last backlog", backlog[..., -1], 0, slack=self.slack)
 
     def _check_empties(
         self, ledger: Ledger, flows: pl.DataFrame, held: dict[str, np.ndarray], opened: list[str]
@@ -126,12 +133,20 @@ class DryPortAudit:
         in_use = (~self.dry_port | self.sites["id"].is_in(opened).to_numpy())[:, None]
         gained = held["leased"] - held["returned"] + held["imported"] - held["exported"] + unpacked - packed
         stock = self._column("initial_stock") * in_use + (arriving - leaving + gained).cumsum(axis=-1)
-        ledger.equal("a site's stock", held["stock"], stock, self.scale)
+        turned_over = (leaving + packed + held["returned"] + held["exported"]).cumsum(axis=-1)
+        ledger.equal("a site's stock", held["stock"], stock, turned_over, slack=self.slack)
         ledger.at_most(
-            "a site's stock", held["stock"], np.where(in_use, self._column("storage_capacity", np.inf), 0), self.scale
+            "a site's stock",
+            held["stock"],
+            np.where(in_use, self._column("storage_capacity", np.inf), 0),
+            slack=self.slack,
         )
         ledger.equal(
-            "the boxes on lease", held["on_lease"], (held["leased"] - held["returned"]).cumsum(axis=-1), self.scale
+            "the boxes on lease",
+            held["on_lease"],
+            (held["leased"] - held["returned"]).cumsum(axis=-1),
+            turned_over,
+            slack=self.slack,
         )
         ledger.equal("leasing outside dry ports", (held["leased"] + held["returned"])[:, ~self.dry_port], 0)
         ledger.equal("shipping outside seaports", (held["imported"] + held["exported"])[:, ~self.seaport], 0)
@@ -142,37 +157,8 @@ class DryPortAudit:
             self.settings.customer_stock_cover * (leaving + next_laden),
             self.settings.stock_cover * leaving,
         )
-        ledger.at_most("the stock needed as cover", cover, held["stock"], self.scale)
+        ledger.at_most("the stock needed as cover", cover, held["stock"], slack=self.slack)
         if not self.settings.export_surplus:
             ledger.at_most(
-                "a seaport's exports", held["exported"].sum(axis=-1), held["imported"].sum(axis=-1), self.scale
+                "a seaport's exports", held["exported"].sum(axis=-1), held["imported"].sum(axis=-1), slack=self.slack
             )
-
-    def _check_costs(
-        self, ledger: Ledger, solution: Solution, flows: pl.DataFrame, held: dict[str, np.ndarray], opened: list[str]
-    ) -> None:
-        chance, stated = self.problem.scenarios.probability, solution.tables["scenario_kpis"]
-        paid = flows.select(
-            pl.col("boxes") * pl.when(cargo="empty").then("empty_cost").otherwise("laden_cost")
-        ).to_series()
-        transport = np.bincount(self._scenario(flows), paid.to_numpy(), len(chance))
-        at_sites = sum(held[name] * self._column(rate) for name, rate in _RATES.items())
-        rejected = (held["rejected_imports"] + held["rejected_exports"]) * solution.parameters["rejection_cost"]
-        costs = transport + (at_sites + rejected).sum(axis=(1, 2))
-        ledger.equal("a scenario's operating cost", stated.filter(kpi="operating_cost")["value"].to_numpy(), costs)
-        links = self.problem.links.join(solution.tables["links"], on=["origin", "destination"], how="semi")
-        design = float(self.sites.filter(pl.col("id").is_in(opened))["fixed_cost"].sum()) + float(links["cost"].sum())
-        ledger.kpis(solution, {"cost": design + chance @ costs, "transport_cost": float(chance @ transport)})
-        expected = solution.tables["flows"]
-        ledger.equal("the expected flows' cost", expected["cost"].to_numpy().sum(), chance @ transport)
-        ledger.equal(
-            "the expected flow",
-            expected["boxes"].to_numpy().sum(),
-            chance[self._scenario(flows)] @ flows["boxes"].to_numpy(),
-        )
-        # The mean of θ is best at the costs' own mean or at one of the costs above it, so try them all.
-        levels = np.append(costs[costs > chance @ costs], chance @ costs)
-        robust = min(
-            level + 2 * solution.parameters["risk_weight"] * chance @ np.maximum(costs - level, 0) for level in levels
-        )
-        ledger.equal("the objective", solution.objective, design + robust)

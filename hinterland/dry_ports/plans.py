@@ -71,7 +71,7 @@ def describe(
     links = _links(problem, plan, flows)
     costs = plan.costs
     kpis = {name: _mean(values, chance) for name, values in by_scenario.items()} | {
-        "fixed_cost": float(problem.design_costs @ plan.design - links["cost"].sum()),
+        "fixed_cost": float(problem.dry_ports["fixed_cost"].to_numpy() @ plan.design[: problem.dry_ports.height]),
         "link_cost": float(links["cost"].sum()),
         "cost_deviation": float(chance @ np.abs(costs - chance @ costs)),
         "padding": robust_cost(costs, chance, case.parameters["risk_weight"])[1],

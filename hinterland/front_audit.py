@@ -1,0 +1,58 @@
+"""Recomputes a front's measures and its knee from the plans on it, which no single plan's audit can see."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from hinterland.auditing import Ledger
+from hinterland.results import Solution
+
+MEASURES = (
+    *("points", "mean_design_distance", "distinct_designs"),
+    *("lanes_used_share", "triangle_covered_share", "extremes_distance"),
+)
+
+
+def check_measures_alone(ledger: Ledger, solution: Solution) -> None:
+    """What can be said of the table `fronts`, which the knee carries, without the other plans."""
+    if (stated := solution.tables.get("fronts")) is not None:
+        ledger.columns("fronts", stated, {}, MEASURES)
+        ledger.require(solution.label == "pareto" and stated.height == 1, "a front has one row of measures")
+
+
+def front_faults(solutions: Sequence[Solution], impact: str, lanes: int) -> list[str]:
+    """For all the solutions of one case. `impact` names the second KPI, and `lanes` counts those that plans may use."""
+    plans = [solution for solution in solutions if solution.label == "pareto" and solution.status.has_plan]
+    knees = [plan for plan in plans if "fronts" in plan.tables]
+    if len(knees) != 1:
+        return ["a front has one knee"] if plans else []
+
+    def pair(plan: Solution) -> tuple[float, float]:
+        return plan.kpis["cost"] or 0.0, plan.kpis[impact] or 0.0
+
+    ledger, points = Ledger(), {pair(plan): plan for plan in plans}
+    designs = [frozenset(plan.tables["open_sites"]["site"]) for plan in points.values()]
+    # A site that k of n designs open sets k (n − k) pairs of them apart.
+    count, openings = len(designs), Counter(site for design in designs for site in design)
+    differences = sum(times * (count - times) for times in openings.values())
+    (least_cost, most_impact), (most_cost, least_impact) = min(points), max(points)
+    width, height, covered = most_cost - least_cost, most_impact - least_impact, math.nan
+    if width > 0 and height > 0:
+        scaled = {
+            point: ((point[0] - least_cost) / width, (point[1] - least_impact) / height) for point in sorted(points)
+        }
+        covered = 1 - sum((x2 - x1) * (y1 + y2) for (x1, y1), (x2, y2) in pairwise(scaled.values()))
+        ledger.at_most("the knee's scaled sum", sum(scaled[pair(knees[0])]), min(map(sum, scaled.values())), 1.0)
+    due = {
+        "points": count,
+        "mean_design_distance": differences / max(math.comb(count, 2), 1),
+        "distinct_designs": len(set(designs)),
+        "lanes_used_share": np.mean([plan.tables["flows"].height for plan in points.values()]) / max(lanes, 1),
+        "triangle_covered_share": covered,
+        "extremes_distance": math.hypot(width, height),
+    }
+    ledger.columns("fronts", knees[0].tables["fronts"], due, slack=1e-12)
+    return ledger.faults
