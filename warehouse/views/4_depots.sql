@@ -47,5 +47,6 @@ SELECT
     cost / nullif(base_cost, 0) - 1 AS cost_change,  -- Change from the baseline (share)
     transport_impact / nullif(base_transport, 0) - 1 AS transport_impact_change,  -- Change from the baseline (share)
     site_impact / nullif(base_site, 0) - 1 AS site_impact_change,  -- Change from the baseline (share)
-    dominated_by            -- The label of a plan that is nowhere worse and somewhere better; not judged for front points
+    dominated_by,           -- The label of a plan that is nowhere worse and somewhere better; not judged for front points
+    box_km                  -- KPI: Boxes times the km that they travel; NULL if a lane in use has no km (box-km)
 FROM plans LEFT JOIN baselines USING (run_id, variant) LEFT JOIN dominated USING (run_id, solution_id);

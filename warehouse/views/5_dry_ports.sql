@@ -33,7 +33,9 @@ SELECT
     inventory_turnover,        -- KPI: Empties sent out of dry ports over their mean stock (times in the horizon)
     stochastic_solution_value, -- KPI: What the design that is best for mean demand would cost more (currency)
     validation_lower,          -- KPI: Lower confidence bound on the true optimum (currency)
-    validation_upper           -- KPI: Upper confidence bound on the true optimum (currency)
+    validation_upper,          -- KPI: Upper confidence bound on the true optimum (currency)
+    box_km,                    -- KPI: Boxes times the km that they travel; NULL if a lane in use has no km (box-km)
+    co2_kg                     -- KPI: CO₂ of all moves (kg)
 FROM stored.solutions LEFT JOIN figures USING (run_id, solution_id) LEFT JOIN opened USING (run_id, solution_id)
 WHERE model = 'dry_ports';
 

@@ -23,7 +23,8 @@ SELECT
     service_level,     -- KPI: Ordered boxes that are delivered (share, 0 to 1)
     boxes_moved,       -- KPI: Departures (boxes)
     boxes_cleaned,     -- KPI: Dirty boxes that go into cleaning (boxes)
-    co2_kg             -- KPI: CO₂ of all moves (kg)
+    co2_kg,            -- KPI: CO₂ of all moves (kg)
+    box_km             -- KPI: Boxes times the km that they travel; NULL if a lane in use has no km (box-km)
 FROM stored.solutions LEFT JOIN figures USING (run_id, solution_id) LEFT JOIN stored.windows USING (run_id, solution_id)
 WHERE model = 'repositioning';
 
