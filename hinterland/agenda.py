@@ -6,11 +6,14 @@ from typing import Any
 
 import polars as pl
 
+from hinterland.fingerprints import fingerprint
 from hinterland.impacts import Assessment, assess
 from hinterland.model import Model
+from hinterland.recommending import objection
 from hinterland.results import Case, Frames
 from schemas import limits
 from schemas.faults import Findings, StudyError
+from schemas.settings.loading import setting_fault
 from schemas.settings.study import BASE
 from schemas.study import Study
 from schemas.variants import expand
@@ -45,6 +48,9 @@ class Agenda:
     """By variant."""
     problems: list[Posed]
 
+    def of_variant(self, variant: str) -> list[Posed]:
+        return [posed for posed in self.problems if posed.variant == variant]
+
     def impacts(self) -> Frames:
         """All variants' assessments as one."""
         parts: dict[str, list[pl.DataFrame]] = {}
@@ -72,6 +78,9 @@ def derive(study: Study, findings: Findings) -> Agenda:
                         replace(fault, message=f"in the variant {variant.variant}, {fault.message}"), warning=warning
                     )
         limits.CASES.enforce(sum(len(posed.cases) for posed in agenda.problems), "study.toml")
+        _check_recommendations(study, variant, agenda, findings)
+        if variant.variant in study.settings.variants and not findings.errors:
+            _warn_if_idle(study, variant, agenda, findings)
     findings.stop_on_errors()
     return agenda
 
@@ -88,3 +97,38 @@ def _derive_variant(study: Study, agenda: Agenda, findings: Findings) -> None:
             problem = model.pose(study, impacts, findings)
             if len(findings.errors) == errors:
                 agenda.problems.append(Posed(study.variant, name, problem, model.cases(problem)))
+
+
+def _check_recommendations(study: Study, variant: Study, agenda: Agenda, findings: Findings) -> None:
+    for posed in agenda.of_variant(variant.variant):
+        key: tuple[str, ...] = (posed.model, "recommend")
+        if not (message := objection(variant.settings.models[posed.model], posed.cases)):
+            continue
+        if setting_fault(study.settings, key, message) in findings.errors:  # A variant inherits the study's fault.
+            continue
+        if variant is not study:
+            key = ("variants", variant.variant, *key)
+        findings.add(setting_fault(study.settings, key, message))
+
+
+def _warn_if_idle(study: Study, variant: Study, agenda: Agenda, findings: Findings) -> None:
+    if _substance(variant, agenda) == _substance(study, agenda):
+        message = (
+            "this variant changes nothing: its results will be those of the study itself. "
+            "It sets only what already holds, or what no model uses."
+        )
+        findings.add(setting_fault(study.settings, ("variants", variant.variant), message), warning=True)
+
+
+def _substance(study: Study, agenda: Agenda) -> str:
+    """A hash of all that the results follow from: each model's problem, or the impacts where there is no model."""
+    if not study.settings.models:
+        return fingerprint(agenda.assessments.get(study.variant))
+    parts = []
+    for posed in agenda.of_variant(study.variant):
+        section = study.settings.models[posed.model]
+        # Modes act through the lanes that are made from them, and tables through their rows, whatever their names.
+        data = {name: value for name, value in vars(posed.problem).items() if name not in ("modes", "settings")}
+        tables = {role for role in section.table_names() if isinstance(getattr(section, role), str)}
+        parts.append((posed.model, data, section.model_dump_json(exclude=tables)))
+    return fingerprint(parts)

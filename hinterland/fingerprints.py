@@ -10,6 +10,7 @@ import polars as pl
 from pydantic import BaseModel
 
 from schemas.columns import PLACE
+from schemas.settings.base import ModelSection
 
 
 def fingerprint(*values: Any) -> str:
@@ -31,6 +32,8 @@ def _parts(value: Any) -> Iterator[bytes]:
     elif isinstance(value, np.ndarray):
         yield repr((value.shape, value.dtype)).encode()
         yield value.tobytes()
+    elif isinstance(value, ModelSection):  # Which plan is recommended changes no plan.
+        yield value.model_dump_json(exclude={"recommend"}).encode()
     elif isinstance(value, BaseModel):
         yield value.model_dump_json().encode()
     elif dataclasses.is_dataclass(value):

@@ -1,5 +1,6 @@
 """What all sections of study.toml have in common."""
 
+import math
 from datetime import UTC, date, datetime
 from typing import Annotated, Any, ClassVar, Literal, TypeVar
 
@@ -8,6 +9,8 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from schemas import limits
 
 T = TypeVar("T")
+
+TEXT_PARAMETERS = ("label", "profile")
 
 
 def _lower(value: Any) -> Any:
@@ -41,6 +44,21 @@ def _as_moment(value: Any) -> Any:
     raise ValueError("needs a date such as 2026-01-31")
 
 
+def _as_recommendation(value: Any) -> Any:
+    if isinstance(value, str) and value.strip():
+        return value.strip()
+    if not isinstance(value, dict) or not value:
+        raise ValueError('needs a label, "knee", or a case\'s parameters, as in { risk_weight = 1 }')
+    parameters = {str(name).lower(): given for name, given in value.items()}
+    for name, given in parameters.items():
+        is_number = isinstance(given, int | float) and not isinstance(given, bool) and math.isfinite(given)
+        if name in TEXT_PARAMETERS and not isinstance(given, str):
+            raise ValueError(f"{name} needs text, in quotes")
+        if name not in TEXT_PARAMETERS and not is_number:
+            raise ValueError(f"{name} needs one number")
+    return parameters
+
+
 AnyCase = BeforeValidator(_lower)
 Word = Annotated[str, AnyCase]
 Number = Annotated[float, BeforeValidator(_not_boolean)]
@@ -53,6 +71,7 @@ Periods = Annotated[int, BeforeValidator(_not_boolean), Field(ge=0, le=limits.PE
 Moment = Annotated[datetime, BeforeValidator(_as_moment)]
 Many = Annotated[list[T], BeforeValidator(_as_list), AfterValidator(_distinct)]
 Several = Annotated[list[T], BeforeValidator(_as_list), Field(min_length=1), AfterValidator(_distinct)]
+Recommendation = Annotated[str | dict[str, float | str], BeforeValidator(_as_recommendation)]
 TableName = Annotated[str, Field(pattern=r"^[\w][\w \-]*$")]
 
 
@@ -75,6 +94,8 @@ class ModelSection(Section):
     """The relative gap within which a plan counts as optimal."""
     time_limit: Positive | None = None
     """Seconds for each case, and for each point of a front or sweep."""
+    recommend: Recommendation | None = Field(None, exclude_if=lambda value: value is None)
+    """The plan that the report and exports take: a label, `knee`, or a case's parameters. It changes no plan."""
 
 
 class ContainerSection(ModelSection):

@@ -59,7 +59,13 @@ def settings_from(given: Mapping[str, Any], findings: Findings, places: Places |
         except StudyError as error:
             findings.errors += error.faults
             del settings.variants[name]
+    settings.source.lines = places or {}
     return settings
+
+
+def setting_fault(settings: Settings, key: Key, message: str) -> Fault:
+    """A fault that shows only once the tables are read, traced to the setting's line all the same."""
+    return _fault(key, message, settings.source.lines)
 
 
 def variant_settings(settings: Settings, name: str, places: Places | None = None) -> Settings:

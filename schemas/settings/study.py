@@ -1,8 +1,10 @@
 """study.toml as a whole."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Annotated, Any
 
-from pydantic import ConfigDict, Field
+from pydantic import ConfigDict, Field, PrivateAttr
 
 from schemas.settings.base import Amount, Many, ModelSection, Section, Word
 from schemas.settings.depots import Depots
@@ -32,6 +34,13 @@ class Variant(Section):
         return self.model_extra or {}
 
 
+@dataclass
+class Source:
+    """Where the settings were written. That is no part of what they are, so any two sources are equal."""
+
+    lines: Mapping[tuple[str, ...], int | None] = field(default_factory=dict, compare=False)
+
+
 class Settings(Section):
     name: Annotated[str, Field(min_length=1)] = "study"
     """Ties a study's runs together; by default the folder's name."""
@@ -48,6 +57,12 @@ class Settings(Section):
     supply_chain: SupplyChain | None = None
     pricing: Pricing | None = None
     variants: dict[str, Variant] = {}
+
+    _source: Source = PrivateAttr(default_factory=Source)
+
+    @property
+    def source(self) -> Source:
+        return self._source
 
     @property
     def models(self) -> dict[str, ModelSection]:
