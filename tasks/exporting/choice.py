@@ -4,16 +4,18 @@ from pathlib import Path
 
 from tasks.exporting.geojson import write_geojson
 from tasks.exporting.tables import write_csv, write_excel, write_parquet
-from tasks.presenting.run import Run, presenter
-from warehouse.database import Connection, WarehouseError
-from warehouse.history import find_plan, find_run
+from tasks.presenting.naming import named_plan, recommended_plan
+from tasks.presenting.run import Run
+from tasks.presenting.terminal import say
+from warehouse.database import Connection
+from warehouse.history import find_run
 
 _TABLES = {"xlsx": write_excel, "csv": write_csv, "parquet": write_parquet}
 
 
 def export(connection: Connection, name: str | None, format: str, output: Path | None) -> Path:
     """`name` is a run's or a plan's. A format that holds one plan takes a run's recommended one."""
-    plan = find_plan(connection, name) if name else None
+    plan = named_plan(connection, name) if name else None
     run = Run(connection, plan.rpartition("-")[0] if plan else find_run(connection, name))
     if format not in _TABLES:
         plan = plan or _recommended(run)
@@ -30,7 +32,7 @@ def export(connection: Connection, name: str | None, format: str, output: Path |
 
 
 def _recommended(run: Run) -> str:
-    findings = (presenter(model).finding(run.of_variant(variants[0])) for model, variants in run.models.items())
-    if finding := next(filter(None, findings), None):
-        return finding.solution_id
-    raise WarehouseError(f"Run {run.run_id} has no plan to recommend. Name a case by its id or its label.")
+    solution_id, warnings = recommended_plan(run)
+    for warning in warnings:
+        say(f"warning: {warning}")
+    return solution_id

@@ -7,12 +7,12 @@ import polars as pl
 
 from tasks.exporting.text import FORMULA
 from tasks.exporting.workbook import Tab, write_workbook
-from tasks.presenting.run import Run
+from tasks.presenting.run import Run, presenter
 from warehouse.schema import views
 
 
 def rows_by_view(run: Run, solution_id: str | None) -> Iterator[tuple[str, str, pl.DataFrame]]:
-    """The name, the comment and the rows of each view that has some; the wide views first."""
+    """The name, the comment and the rows of each view that has some; the wide views first, and a run's advice last."""
     plans = (
         "solution_id IN (SELECT solution_id FROM solutions WHERE run_id = $1 AND solution_id = coalesce($2, "
         "solution_id))"
@@ -27,6 +27,20 @@ def rows_by_view(run: Run, solution_id: str | None) -> Iterator[tuple[str, str, 
                 rows = run.query(f"FROM {view.name} WHERE run_id = ?", run.run_id)
             if rows.height:
                 yield view.name, view.comment, rows
+    if solution_id is None and run.models:
+        yield "recommended", "The recommended plan of each model and variant, or why there is none.", _recommended(run)
+
+
+def _recommended(run: Run) -> pl.DataFrame:
+    rows: list[tuple[str, str, str | None, str | None]] = []
+    for model, variants in run.models.items():
+        for own in map(run.of_variant, variants):
+            if finding := presenter(model).finding(own):
+                words = " ".join([*finding.alerts, *finding.sentences, *finding.caveats])
+                rows.append((model, own.variant, finding.solution_id, words))
+            else:
+                rows.append((model, own.variant, None, presenter(model).choose(own).refusal))
+    return pl.DataFrame(rows, dict.fromkeys(("model", "variant", "solution_id", "advice"), pl.String), orient="row")
 
 
 def _flat(rows: pl.DataFrame) -> pl.DataFrame:

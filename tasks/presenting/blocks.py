@@ -7,6 +7,9 @@ from typing import Any
 
 Row = Mapping[str, Any]
 
+TIGHT_GAP = 0.001
+"""A wider gap is always told, also where the study's own `gap` lets it count as optimal."""
+
 
 @dataclass(frozen=True)
 class Block:
@@ -25,7 +28,7 @@ class Block:
         return cls(title, headers, [[row[header] for header in headers] for row in cells], notes)
 
     def is_numeric(self, column: int) -> bool:
-        return all(re.fullmatch(r"[\d\s.,%()+−\-e]*", row[column]) for row in self.rows)
+        return all(re.fullmatch(r"[\d\s.,%()+−\-e]*(points|unknown)?", row[column]) for row in self.rows)
 
 
 def amount(value: float | None, digits: int = 4) -> str:
@@ -39,12 +42,19 @@ def percent(share: float | None, *, signed: bool = False, digits: int = 1) -> st
     return "" if share is None else f"{round(share, digits + 2) + 0.0:{'+' if signed else ''}.{digits}%}"
 
 
+def counted(count: float, noun: str) -> str:
+    return f"{amount(count)} {noun}{'s' * (count != 1)}"
+
+
+def is_proven(row: Row) -> bool:
+    """Whether a plan may be called the best, with no word on its gap."""
+    return bool(row["status"] == "optimal" and row["gap"] is not None and row["gap"] <= TIGHT_GAP)
+
+
 def outcome(row: Row) -> str:
-    return (
-        f"feasible, gap {percent(row['gap'], digits=2)}"
-        if row["status"] == "feasible" and row["gap"] is not None
-        else row["status"]
-    )
+    if row["gap"] is None or is_proven(row):
+        return str(row["status"])
+    return f"{row['status']}, gap {percent(row['gap'], digits=2)}"
 
 
 def as_markdown(blocks: Iterable[Block]) -> str:

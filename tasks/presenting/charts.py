@@ -76,7 +76,9 @@ def heat_map(
         "showscale": False,
     }
     plain = {"type": "category", "showgrid": False}
-    return Chart(f"{title} ({unit})", x_title, y_title, [trace], layout={"xaxis": plain, "yaxis": plain})
+    return Chart(
+        f"{title} ({unit})" if unit else title, x_title, y_title, [trace], layout={"xaxis": plain, "yaxis": plain}
+    )
 
 
 CATEGORIES = {"type": "category"}

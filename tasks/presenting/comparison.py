@@ -8,10 +8,12 @@ import polars as pl
 
 from schemas.faults import listed
 from schemas.tables import TABLES
+from tasks.presenting.advice import refusal
 from tasks.presenting.blocks import Block, amount, percent
-from tasks.presenting.run import Run, presenter
+from tasks.presenting.naming import named_plan
+from tasks.presenting.run import Run, presenter, proof
 from warehouse.database import Connection, WarehouseError
-from warehouse.history import find_plan, find_run, recent_runs
+from warehouse.history import find_run, recent_runs
 
 SHOWN = 25
 _CASE = (
@@ -28,7 +30,7 @@ def compare(connection: Connection, first: str | None, second: str | None, study
             raise WarehouseError("There are not yet two runs of this study to compare. Name two runs or two plans.")
         return compare_runs(Run(connection, latest[1]), Run(connection, latest[0]))
     latest_run = find_run(connection, study)
-    plans = [find_plan(connection, name, latest_run) for name in (first, second) if name]
+    plans = [named_plan(connection, name, latest_run) for name in (first, second) if name]
     if not any(plans):
         before = Run(connection, find_run(connection, first))
         return compare_runs(before, Run(connection, find_run(connection, second or before.about["study"])))
@@ -54,11 +56,14 @@ def changes_since_last_run(connection: Connection, run_id: str) -> list[Block]:
 def compare_runs(old: Run, new: Run) -> list[Block]:
     blocks = [*inputs_changed(old, new), _weights(old, new), _cases(old, new)]
     for model in (model for model in new.models if model in old.models):
-        before, after = (presenter(model).finding(run) for run in (old, new))
+        runs = [run.of_variant(run.models[model][0]) for run in (old, new)]
+        before, after = plans = [presenter(model).choose(run).recommended for run in runs]
+        heading = f"{presenter(model).TITLE}, recommended plan"
         if before and after:
-            blocks += compare_plans(
-                new, before.solution_id, after.solution_id, f"{presenter(model).TITLE}, recommended plan: "
-            )
+            blocks += compare_plans(new, before["solution_id"], after["solution_id"], f"{heading}: ")
+        else:
+            lacking = (run for run, plan in zip(runs, plans, strict=True) if not plan)
+            blocks.append(Block(heading, notes=[f"Run {run.run_id}. {refusal(run, model)}" for run in lacking]))
     return blocks
 
 
@@ -125,7 +130,8 @@ def _figures(
         "Change": lambda row: amount(row["change"]),
         "%": lambda row: percent(row["change"] / abs(row["old"]), signed=True) if row["change"] and row["old"] else "",
     }
-    return Block.of(title, [row for row in rows if row["change"] != 0 or not changed_only], columns)
+    known = [row for row in rows if row["old"] is not None or row["new"] is not None]
+    return Block.of(title, [row for row in known if row["change"] != 0 or not changed_only], columns)
 
 
 def _weights(old: Run, new: Run) -> Block:
@@ -150,23 +156,24 @@ def _cases(old: Run, new: Run) -> Block:
         if {*row["sites"]} != {*row["sites_before"]}
         or amount(row["objective"], 6) != amount(row["objective_before"], 6)
     ]
+    telling = [key for key in _CASE if after[key].dtype == pl.String or after[key].drop_nulls().n_unique() > 1]
     columns = {
         "Case": lambda row: " ".join(
-            f"{row[k]:g}" if isinstance(row[k], float) else row[k] for k in _CASE if row[k] not in (None, "base")
+            f"{row[k]:g}" if isinstance(row[k], float) else row[k] for k in telling if row[k] not in (None, "base")
         ),
         "Objective before": lambda row: amount(row["objective_before"]) or row["status_before"],
         "After": lambda row: amount(row["objective"]) or row["status"],
         "Opens": lambda row: " ".join(sorted({*row["sites"]} - {*row["sites_before"]})),
         "Closes": lambda row: " ".join(sorted({*row["sites_before"]} - {*row["sites"]})),
     }
-    notes = [
-        f"{len(pairs) - len(changed)} of the {len(pairs)} cases in both runs keep their sites and their objective."
-    ]
+    sites = "their sites and " * any(row["sites"] or row["sites_before"] for row in pairs)
+    notes = [f"{len(pairs) - len(changed)} of the {len(pairs)} cases in both runs keep {sites}their objective."]
     return Block.of("Cases that changed", changed, columns, notes if pairs else [])
 
 
 def compare_plans(run: Run, old: str, new: str, heading: str = "") -> list[Block]:
-    for plan in (run.of_plan("solutions", solution).row(0, named=True) for solution in (old, new)):
+    plans = [run.of_plan("solutions", solution).row(0, named=True) for solution in (old, new)]
+    for plan in plans:
         if plan["objective"] is None:
             raise WarehouseError(
                 f"{plan['label']} ({plan['solution_id']}) has no plan to compare: it is {plan['status']}."
@@ -186,10 +193,13 @@ def compare_plans(run: Run, old: str, new: str, heading: str = "") -> list[Block
     more = f" The first {SHOWN} are shown." if len(moved) > SHOWN else ""
     note = f"{len(moved):,} of {len(after):,} customers move, going by the site with which each exchanges most.{more}"
     kpis = [dict(run.of_plan("kpis", solution)["kpi", "value"].rows()) for solution in (old, new)]
+    bounded = (plan for plan in plans if plan["model"] != "pricing")
+    doubts = [f"{plan['solution_id']}: {doubt}" for plan in bounded for doubt in proof(plan)]
+    title, notes = f"{heading}{old} → {new}", doubts + sites * bool(was or now)
     return [
-        Block(f"{heading}{old} → {new}", notes=sites if was or now else ["No site opens or closes."]),
+        Block(title, notes=notes),
         Block.of("Customers that move", moved[:SHOWN], columns, [note] if after else []),
-        _figures("KPIs", "KPI", kpis[0], kpis[1], changed_only=False),
+        _figures("KPIs" if notes else f"{title}: KPIs", "KPI", kpis[0], kpis[1], changed_only=False),
     ]
 
 

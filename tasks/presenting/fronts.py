@@ -1,13 +1,20 @@
-"""The table of a model's fronts."""
+"""The table of a model's fronts, and what can be said for a point of one."""
 
-from tasks.presenting.blocks import Block, amount, percent
-from tasks.presenting.run import Run
+from hinterland.recommending import FRONT, Wish
+from tasks.presenting.blocks import Block, Row, amount, percent
+from tasks.presenting.choosing import all_proven, has_plan, impact_of, messages
+from tasks.presenting.run import Plan, Run
 
 
 def front_table(run: Run, model: str) -> Block:
-    fronts = run.rows("fronts", order="site_weight").filter(model=model).to_dicts()
+    """A front of one point has no measures, and is left out."""
+    fronts = run.rows("fronts", "points > 1", "site_weight").filter(model=model).to_dicts()
     for front in fronts:
         front["kpis"] = dict(run.of_plan("kpis", front["knee_solution_id"])["kpi", "value"].rows())
+
+    def at_knee(row: Row, kpi: str) -> str:
+        return amount(row["kpis"].get(kpi)) if row["points"] > 2 else ""
+
     columns = {
         "Site weight": lambda row: amount(row["site_weight"]),
         "Points": lambda row: row["points"],
@@ -16,8 +23,51 @@ def front_table(run: Run, model: str) -> Block:
         "Lanes used": lambda row: percent(row["lanes_used_share"]),
         "Triangle covered": lambda row: percent(row["triangle_covered_share"]),
         "End to end": lambda row: amount(row["extremes_distance"]),
-        "Knee: cost": lambda row: amount(row["kpis"]["cost"]),
-        "Knee: impact": lambda row: amount(row["kpis"].get("impact")),
-        "Knee: open sites": lambda row: " ".join(run.opened(row["knee_solution_id"])),
+        "Knee: cost": lambda row: at_knee(row, "cost"),
+        "Knee: impact": lambda row: at_knee(row, "impact"),
+        "Knee: open sites": lambda row: " ".join(run.opened(row["knee_solution_id"])) if row["points"] > 2 else "",
     }
     return Block.of("Pareto fronts", fronts, columns)
+
+
+def is_hollow(run: Run, model: str, plan: Plan) -> bool:
+    """Whether this is a proven point of a front with nothing to set against cost. No remark on that front applies."""
+    if (plan["label"], plan["status"]) != (FRONT, "optimal"):
+        return False
+    return not any(map(impact_of, front_of(run, model, plan)))
+
+
+def front_of(run: Run, model: str, point: Plan) -> list[Plan]:
+    return [p for p in run.plans(model) if (p["label"], p["site_weight"]) == (FRONT, point["site_weight"])]
+
+
+def reason_on_front(run: Run, model: str, point: Plan, kpi: str, noun: str) -> str:
+    """`kpi` is what the front sets against cost, and `noun` its name."""
+    front, wish = front_of(run, model, point), Wish.of(run.section(model))
+    planned = sorted(filter(has_plan, front), key=lambda each: each["cost"])
+    found = "" if all_proven(front) else " found"
+    if wish and wish.limit is not None:
+        return f"It is the cheapest point{found} on the front with {noun} of at most {amount(wish.limit)}."
+    first, last = planned[0], planned[-1]
+    if point["cost"] == first["cost"]:
+        no_bend = ", and the front has no bend that would favour another" * (len(planned) > 1 and not found)
+        return f"It is the cheapest point{found} on the front{no_bend * point['knee']}."
+    if not first[kpi] > point[kpi] > last[kpi]:
+        return "It is the knee of the front."
+    before = (point["cost"] - first["cost"]) / (first[kpi] - point[kpi])
+    beyond = (last["cost"] - point["cost"]) / (point[kpi] - last[kpi])
+    return (
+        f"It is the knee of the front{found}: beyond it, each unit of {noun} saved costs {beyond / before:,.1f} times "
+        "as much as before it, on average."
+    )
+
+
+def front_caveats(run: Run, model: str, point: Plan) -> list[str]:
+    """Of the rest of the point's front: what the solver said, and how much of it is in doubt."""
+    if is_hollow(run, model, point):
+        return []
+    front = front_of(run, model, point)
+    said = dict.fromkeys(message for each in filter(has_plan, front) for message in messages(each))
+    unproven = sum(not all_proven([each]) for each in front)
+    doubt = f"{unproven} of the front's {len(front)} points are not proven, so better ones may exist."
+    return [*said, *[doubt] * (len(front) > 1 and unproven > 0)]

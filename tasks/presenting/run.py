@@ -1,16 +1,25 @@
 """One run in the warehouse, as its presenters see it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from importlib import import_module
-from typing import Any, Protocol, cast
+from typing import TYPE_CHECKING, Any, Protocol, cast
 
 import polars as pl
 
+from schemas.settings import Settings
+from schemas.settings.base import ModelSection
+from schemas.settings.loading import variant_settings
 from schemas.settings.study import BASE
-from tasks.presenting.blocks import Block, amount
+from tasks.presenting.blocks import Block, amount, is_proven
 from tasks.presenting.charts import Chart
 from warehouse.database import Connection, query
+
+if TYPE_CHECKING:
+    from tasks.presenting.choosing import Choice
+
+Plan = dict[str, Any]
+"""A row of `solutions`, with its KPIs, and `knee` for whether it is a front's."""
 
 
 @dataclass(frozen=True)
@@ -18,6 +27,12 @@ class Finding:
     solution_id: str
     """The plan that is recommended."""
     sentences: list[str]
+    """What to do, and then why."""
+    alerts: list[str] = field(default_factory=list)
+    """What must be read before those."""
+    comparison: Block = field(default_factory=lambda: Block(""))
+    """The plan beside those that it is chosen over."""
+    caveats: list[str] = field(default_factory=list)
 
 
 class Presenter(Protocol):
@@ -26,6 +41,8 @@ class Presenter(Protocol):
     TITLE: str
 
     def summary(self, run: "Run") -> list[Block]: ...
+
+    def choose(self, run: "Run") -> "Choice": ...
 
     def finding(self, run: "Run") -> Finding | None: ...
 
@@ -41,6 +58,8 @@ class Run:
     connection: Connection
     run_id: str
     variant: str = BASE
+    _plans: dict[tuple[str, str, str], list[Plan]] = field(default_factory=dict, repr=False, compare=False)
+    """Those read so far, by run, variant and model. A run's variants share this."""
 
     def query(self, sql: str, *parameters: object) -> pl.DataFrame:
         return query(self.connection, sql, *parameters)
@@ -61,6 +80,36 @@ class Run:
         return self.query("SELECT * FROM runs WHERE run_id = ?", self.run_id).row(0, named=True)
 
     @cached_property
+    def settings(self) -> Settings:
+        return Settings.model_validate_json(self.about["settings"] or "{}")
+
+    @cached_property
+    def settings_of_variant(self) -> Settings:
+        is_named = self.variant in self.settings.variants
+        return variant_settings(self.settings, self.variant) if is_named else self.settings
+
+    def section(self, model: str) -> ModelSection:
+        return self.settings_of_variant.models[model]
+
+    def plans(self, model: str) -> list[Plan]:
+        """This variant's solutions of a model, in their order, also those that have no plan."""
+        if (key := (self.run_id, self.variant, model)) not in self._plans:
+            own = "SELECT * FROM solutions WHERE run_id = $1 AND variant = $2 AND model = $3"
+            knee = "solution_id IN (SELECT knee_solution_id FROM fronts WHERE run_id = $1)"
+            rows = self.query(f"SELECT *, {knee} AS knee FROM ({own}) ORDER BY solution_id", *key).to_dicts()
+            plans = {row["solution_id"]: row for row in rows}
+            kpis = self.query(f"SELECT * FROM kpis SEMI JOIN ({own}) USING (solution_id)", *key)
+            for solution_id, kpi, value in kpis.rows():
+                plans[solution_id][kpi] = value
+            if not any("box_km" in row for row in rows):  # Runs of format 5 have the flows, but not the KPI.
+                distances = f"""SELECT solution_id, if(count(km) = count(*), sum(boxes * km), NULL)
+                                FROM flows SEMI JOIN ({own}) USING (solution_id) GROUP BY solution_id"""
+                for solution_id, box_km in self.query(distances, *key).rows():
+                    plans[solution_id]["box_km"] = box_km
+            self._plans[key] = rows
+        return self._plans[key]
+
+    @cached_property
     def models(self) -> dict[str, list[str]]:
         """Each model in the run, and its variants."""
         pairs = "SELECT model, variant FROM solutions WHERE run_id = ? GROUP BY ALL ORDER BY min(solution_id)"
@@ -75,10 +124,16 @@ class Run:
 
     @property
     def currency(self) -> str:
-        return str(self.about["currency"] or "currency")
+        """Empty if the study names none."""
+        return str(self.about["currency"] or "")
+
+    def in_money(self, title: str, per: str = "") -> str:
+        """The title of a sum of money, with as much of a unit as there is."""
+        unit = f"{self.currency} {per}".strip()
+        return f"{title} ({unit})" if unit else title
 
     def money(self, value: float) -> str:
-        return f"{amount(value)} {self.about['currency'] or ''}".strip()
+        return f"{amount(value)} {self.currency}".strip()
 
     def named(self, solution_id: str) -> list[str]:
         """The plan's open sites, each as `name (id)`."""
@@ -91,7 +146,10 @@ class Run:
 
 def proof(plan: dict[str, Any]) -> list[str]:
     """A sentence of caution, for a plan that is not proven optimal."""
-    if plan["status"] == "optimal":
+    if is_proven(plan):
         return []
-    gap = "by an unknown amount" if plan["gap"] is None else f"by up to {plan['gap']:.2%}"
-    return [f"A time limit struck, so it is not proven best: another plan may beat it {gap}."]
+    if plan["gap"] is not None and plan["gap"] < 0.00005:  # The doubt lies in a step before or after the main one.
+        return ["A time limit struck, so this plan is not proven best in every respect."]
+    cause = "The study allows a wide gap" if plan["status"] == "optimal" else "A time limit struck"
+    gap = "by an unknown amount" if plan["gap"] is None else f"by a gap of up to {plan['gap']:.2%}"
+    return [f"{cause}, so this plan is not proven best: another may beat it {gap}."]

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from schemas.settings.study import BASE
-from tasks.presenting.blocks import amount
+from tasks.presenting.blocks import amount, is_proven, outcome
 from tasks.presenting.charts import escaped
 from tasks.presenting.run import Run
 from tasks.reporting.outlines import countries
@@ -31,8 +31,8 @@ _SYMBOLS = {
 }
 
 
-def map_data(run: Run, model: str, recommended: str) -> dict[str, Any] | None:
-    """None if no site of the model has coordinates."""
+def map_data(run: Run, model: str, recommended: str, *, is_recommended: bool = True) -> dict[str, Any] | None:
+    """None if no site of the model has coordinates. It opens on that plan, also where that is not fit to recommend."""
     sites = run.sites.filter(pl.col("kind").is_in(_KINDS.get(model, ())))
     located = sites.drop_nulls("lat").with_row_index()
     if not located.height:
@@ -54,6 +54,7 @@ def map_data(run: Run, model: str, recommended: str) -> dict[str, Any] | None:
     alike = plans.join(
         shown.unique(["variant", "sites"], keep="first", maintain_order=True), on=["variant", "sites"], suffix="_shown"
     )
+    several = [name for name in _SYMBOLS if plans[name].drop_nulls().n_unique() > 1]
     return {
         "sites": escaped(
             located.select(
@@ -70,7 +71,7 @@ def map_data(run: Run, model: str, recommended: str) -> dict[str, Any] | None:
         "plans": [
             {
                 "id": plan["solution_id"],
-                "title": _title(plan, recommended),
+                "title": _title(plan, several, recommended if is_recommended else None),
                 "open": [place[site] for site in plan["sites"] if site in place],
                 "flows": by_plan.get((plan["solution_id"],), flows.clear())
                 .drop("solution_id")
@@ -84,7 +85,7 @@ def map_data(run: Run, model: str, recommended: str) -> dict[str, Any] | None:
 def _plans(run: Run, model: str, recommended: str) -> pl.DataFrame:
     plans = run.query(
         """WITH own AS (
-               SELECT *, solution_id IN (SELECT knee_solution_id FROM fronts) AS knee FROM solutions
+               SELECT *, solution_id IN (SELECT knee_solution_id FROM fronts WHERE points > 2) AS knee FROM solutions
                WHERE run_id = ? AND model = ? AND objective IS NOT NULL
            )
            SELECT *,
@@ -102,7 +103,9 @@ def _plans(run: Run, model: str, recommended: str) -> pl.DataFrame:
     return plans.with_columns(shown=(wanted & fits) | (pl.col("solution_id") == recommended))
 
 
-def _title(plan: dict[str, Any], recommended: str) -> str:
+def _title(plan: dict[str, Any], parameters: list[str], recommended: str | None) -> str:
     parts = [f"[{plan['variant']}]"] * (plan["variant"] != BASE) + ["knee" if plan["knee"] else plan["label"]]
-    parts += [f"{symbol} = {plan[name]:.4g}" for name, symbol in _SYMBOLS.items() if plan[name] is not None]
-    return f"{' '.join(parts)}: cost {amount(plan['cost'])}{' (recommended)' * (plan['solution_id'] == recommended)}"
+    parts += [f"{_SYMBOLS[name]} = {plan[name]:.4g}" for name in parameters if plan[name] is not None]
+    doubt = "" if is_proven(plan) else f", {outcome(plan)}"
+    mark = " (recommended)" * (plan["solution_id"] == recommended)
+    return f"{' '.join(parts)}: cost {amount(plan['cost'])}{doubt}{mark}"

@@ -7,9 +7,11 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from schemas.faults import Fault
+from tasks.presenting.advice import heading
 from tasks.presenting.blocks import Block, percent
 from tasks.presenting.charts import Chart
 from tasks.presenting.run import Run, presenter
+from tasks.presenting.side_by_side import NOTICEABLE, estimated_share
 from tasks.presenting.summary import remarks, what_ifs
 from tasks.reporting.maps import map_data
 from warehouse.database import Connection
@@ -39,30 +41,26 @@ def write_report(connection: Connection, run_id: str, path: Path) -> None:
 
 def _section(whole: Run, model: str) -> dict[str, Any]:
     shown, run = presenter(model), whole.of_variant(whole.models[model][0])
-    finding = shown.finding(run)
+    choice = shown.choose(run)
     return {
         "model": model,
-        "title": shown.TITLE,
-        "finding": finding,
-        "map": finding and map_data(run, model, finding.solution_id),
+        "title": heading(run, model),
+        "variant": run.variant,
+        "finding": shown.finding(run),
+        "refusal": choice.refusal,
+        "estimated": estimated_share(run, choice.recommended) if choice.recommended else 0,
+        "map": choice.plan and map_data(run, model, choice.plan["solution_id"], is_recommended=not choice.refusal),
         "exhibits": [remarks(run, model), *shown.exhibits(run), what_ifs(run, model), *shown.summary(run)],
     }
 
 
 def _quality(run: Run, sections: list[dict[str, Any]]) -> list[Block]:
-    estimated = []
-    for section in (section for section in sections if section["finding"]):
-        part, whole = run.query(
-            """SELECT coalesce(sum(cost) FILTER (estimated), 0),
-                      (SELECT value FROM kpis WHERE solution_id = $1 AND kpi = 'cost')
-               FROM flows WHERE solution_id = $1""",
-            section["finding"].solution_id,
-        ).row(0)
-        if whole:
-            estimated.append(
-                f"{section['title']}: {percent(part / whole)} of the recommended plan's cost rests on distances "
-                "estimated from coordinates."
-            )
+    estimated = [
+        f"{section['title']}: {percent(section['estimated'])} of the recommended plan's cost rests on distances "
+        "estimated from coordinates."
+        for section in sections
+        if section["estimated"] >= NOTICEABLE
+    ]
     findings = run.query(
         "SELECT severity, finding, file, sheet, line, column_name FROM findings WHERE run_id = ?", run.run_id
     )

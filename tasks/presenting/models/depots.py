@@ -1,18 +1,18 @@
-"""Depot location: the closing table, the recommendation and the report's charts."""
-
-from typing import Any
+"""Depot location: the closing table and the report's charts."""
 
 import polars as pl
 
-from schemas.faults import listed
-from tasks.presenting.blocks import Block, Row, amount, outcome, percent
+from tasks.presenting.blocks import Block, Row, amount, is_proven, outcome, percent
 from tasks.presenting.charts import CATEGORIES, PALETTE, PERCENT, Chart, bars, line, points
+from tasks.presenting.choosing import case_name, has_plan
 from tasks.presenting.fronts import front_table
-from tasks.presenting.run import Finding, Run, proof
+from tasks.presenting.models.depot_advice import MODEL, choose, finding, impacts_in
+from tasks.presenting.run import Run
+
+__all__ = ["OBJECTIVES", "TITLE", "choose", "exhibits", "finding", "summary"]
 
 TITLE = "Depots"
 OBJECTIVES = {"cost": "Cost", "transport_impact": "Transport impact", "site_impact": "Site impact"}
-_FIXED_LABELS = ("baseline", "pareto", "compromise", *(f"min_{name}" for name in OBJECTIVES))
 
 
 def _cases(run: Run) -> pl.DataFrame:
@@ -29,27 +29,39 @@ def summary(run: Run) -> list[Block]:
         change = percent(row[f"{name}_change"], signed=True, digits=0) if row["label"] != "baseline" else ""
         return f"{amount(row[name])} {f'({change})':>7}" if change else amount(row[name]) + " " * 8 * has_baseline
 
-    cases = _cases(run)
-    has_baseline = cases["cost_change"].is_not_null().any()
+    cases, impacts, chosen = _cases(run), impacts_in(run), choose(run).recommended
+    if chosen and chosen["label"] == "pareto":
+        cases = pl.concat([cases, run.of_plan("depot_plans", chosen["solution_id"])])
+    plans = {plan["solution_id"]: plan for plan in run.plans(MODEL)}
+    has_baseline = cases.filter(pl.col("label") != "baseline")["cost_change"].is_not_null().any()
+    proven = all(map(is_proven, cases.to_dicts()))
     columns = {
         "Case": lambda row: row["label"],
-        **{title: lambda row, name=name: with_change(name, row) for name, title in OBJECTIVES.items()},
-        "Status": lambda row: outcome(row) if (cases["status"] != "optimal").any() else "",
-        "Dominated by": lambda row: row["dominated_by"],
+        **{OBJECTIVES[name]: lambda row, name=name: with_change(name, row) for name in ("cost", *impacts)},
+        "Status": lambda row: "" if proven else outcome(row),
+        "Dominated by": lambda row: row["dominated_by"] if impacts else "",
         "Open depots": lambda row: row["depots"],
+        "Box-km": lambda row: amount(plans[row["solution_id"]].get("box_km")),
     }
-    shares = _open_shares(run)
     notes = ["Changes in brackets are from the baseline."] * has_baseline
-    notes += ["Every plan is optimal, proven within the gap."] * (cases["status"] == "optimal").all()
-    notes += ["No plan is dominated by another."] * cases["dominated_by"].is_null().all()
-    for word, share in (("Always", 1), ("Never", 0)) if shares.height else ():
-        notes.append(
-            f"{word} open, over all plans but the baseline: {' '.join(shares.filter(share=share)['site']) or 'none'}"
-        )
-    return [
-        Block.of(f"Depots (cost in {run.currency} a year)", cases.to_dicts(), columns, notes),
-        front_table(run, "depots"),
-    ]
+    if proven:
+        notes.append(f"{'Each plan here' if cases.height > 1 else 'The plan'} is optimal, proven within the gap.")
+    is_judged = impacts and cases["cost"].count() > 1 and "pareto" not in cases["label"]
+    if is_judged and cases["dominated_by"].is_null().all():
+        notes.append("No plan is dominated by another.")
+    shares, but = _open_shares(run), " but the baseline" * (cases.filter(label="baseline")["cost"].count() > 0)
+    for word, share in (("Always", 1), ("Never", 0)) if _alternatives(run) > 1 else ():
+        if sites := " ".join(shares.filter(share=share)["site"]):
+            notes.append(f"{word} open, over all plans{but}: {sites}")
+    if chosen:
+        notes.append(f"Recommended: {case_name(run, MODEL, chosen)}.")
+    title = f"Depots (cost {f'in {run.currency} ' * bool(run.currency)}a year)"
+    return [Block.of(title, cases.to_dicts(), columns, notes), front_table(run, MODEL)]
+
+
+def _alternatives(run: Run) -> int:
+    """How many plans there are, the baseline aside."""
+    return sum(has_plan(plan) and plan["label"] != "baseline" for plan in run.plans(MODEL))
 
 
 def _open_shares(run: Run) -> pl.DataFrame:
@@ -63,92 +75,24 @@ def _open_shares(run: Run) -> pl.DataFrame:
     )
 
 
-def _recommended(run: Run) -> tuple[dict[str, Any], str] | None:
-    plans = run.rows("depot_plans", "cost IS NOT NULL", "dominated_by IS NOT NULL, label <> 'equal', solution_id")
-    knees = run.rows("fronts", "model = 'depots'")["knee_solution_id"].to_list()
-    label = pl.col("label")
-    for choice, reason in (
-        (
-            label == "equal",
-            "It comes closest to the best on cost, transport impact and site impact, with none put first.",
-        ),
-        (~label.is_in(_FIXED_LABELS), "It best meets the study's priority, “{label}”."),
-        (label == "compromise", "It is the compromise that brings cost and impact equally close to their best."),
-        (pl.col("solution_id").is_in(knees), "It is the knee of the front: beyond it, less impact costs much more."),
-        (label == "min_cost", "It costs least."),
-    ):
-        for plan in plans.filter(choice).head(1).to_dicts():
-            return plan, reason.format(**plan)
-    return None
-
-
-def finding(run: Run) -> Finding | None:
-    if not (choice := _recommended(run)):
-        return None
-    plan, reason = choice
-    depots = run.named(plan["solution_id"])
-    sentences = [
-        f"Run {len(depots)} depot{'s' * (len(depots) != 1)}: {listed(depots, 12) or 'none is needed'}.",
-        reason,
-    ]
-    baselines = run.rows("depot_plans", "label = 'baseline'").to_dicts()
-    if baselines and baselines[0]["cost"] is not None:
-        saving = baselines[0]["cost"] - plan["cost"]
-        changes = [
-            f"{title.lower()} by {percent(plan[f'{name}_change'], signed=True)}"
-            for name, title in list(OBJECTIVES.items())[1:]
-            if plan[f"{name}_change"] is not None
-        ]
-        sentences.append(
-            f"It costs {run.money(plan['cost'])} a year, {run.money(abs(saving))} "
-            f"{'less' if saving >= 0 else 'more'} than "
-            f"today's network ({percent(plan['cost_change'], signed=True)})"
-            + (f", and changes {listed(changes)}." if changes else ".")
-        )
-    else:
-        sentences.append(f"It costs {run.money(plan['cost'])} a year.")
-        sentences += ["Today's network cannot carry the demand." for row in baselines if row["status"] == "infeasible"]
-    if plan["moves_above_capacity"] >= 1:
-        sentences.append(
-            f"It runs {amount(plan['moves_above_capacity'])} moves a year above nominal capacity, "
-            "as the tolerance allows."
-        )
-    return Finding(plan["solution_id"], sentences + proof(plan))
-
-
 def exhibits(run: Run) -> list[Chart | Block]:
-    if not (choice := _recommended(run)):
-        return []
-    cases, use = _cases(run).drop_nulls("cost"), run.of_plan("open_sites", choice[0]["solution_id"]).sort("site")
-    shares = {"xaxis": CATEGORIES, "yaxis": PERCENT}
-    return [
-        *_fronts(run, cases),
-        *_side_by_side(run, cases),
-        Chart(
-            "How often each depot opens",
-            "Depot",
-            "Plans that open it (%)",
-            bars(_open_shares(run), "site", "share"),
-            "Over all cases and points of fronts, the baseline aside.",
-            shares,
-        ),
-        Chart(
-            "Utilisation in the recommended plan",
-            "Depot",
-            "Of nominal capacity (%)",
-            bars(use, "site", "utilisation"),
-            layout=shares,
-        ),
-        *_experts(run),
-    ]
+    cases, choice = _cases(run).drop_nulls("cost"), choose(run)
+    shown: list[Chart | Block] = [*_fronts(run, cases), *_side_by_side(run, cases)]
+    layout = {"xaxis": CATEGORIES, "yaxis": PERCENT}
+    if _alternatives(run) > 1:
+        often = bars(_open_shares(run), "site", "share")
+        note = f"Over {_alternatives(run):,} plans{', the baseline aside' * ('baseline' in cases['label'])}."
+        shown.append(Chart("How often each depot opens", "Depot", "Plans that open it (%)", often, note, layout))
+    if choice.plan and (use := run.of_plan("open_sites", choice.plan["solution_id"]).sort("site")).height:
+        title, traces = f"Utilisation in {choice.title}", bars(use, "site", "utilisation")
+        shown.append(Chart(title, "Depot", "Of nominal capacity (%)", traces, layout=layout))
+    return shown + _experts(run)
 
 
 def _fronts(run: Run, cases: pl.DataFrame) -> list[Chart]:
-    plans, knees = (
-        run.rows("depot_plans", "label = 'pareto' AND cost IS NOT NULL", "site_weight, cost"),
-        run.rows("fronts", "model = 'depots'"),
-    )
-    if not plans.height:
+    plans = run.rows("depot_plans", "label = 'pareto' AND cost IS NOT NULL", "site_weight, cost")
+    fronts = run.rows("fronts", "model = 'depots'")
+    if not (fronts["points"] > 1).any():
         return []
     traces = [
         line(
@@ -161,42 +105,21 @@ def _fronts(run: Run, cases: pl.DataFrame) -> list[Chart]:
         )
         for (weight,), own in plans.group_by("site_weight", maintain_order=True)
     ]
-    at_knee = plans.filter(pl.col("solution_id").is_in(knees["knee_solution_id"].to_list()))
-    traces.append(
-        points(
-            "Knee",
-            at_knee["impact"],
-            at_knee["cost"],
-            "diamond",
-            "black",
-            text=at_knee["depots"],
-            customdata=at_knee["solution_id"],
-        )
-    )
+    knees = fronts.filter(pl.col("points") > 2)["knee_solution_id"].to_list()
+    chosen = [plan["solution_id"] for plan in filter(None, [choose(run).recommended])]
+    for name, ids, symbol, colour in (("Knee", knees, "diamond", "black"), ("Recommended", chosen, "star", PALETTE[2])):
+        if (own := plans.filter(pl.col("solution_id").is_in(ids))).height:
+            about = {"text": own["depots"], "customdata": own["solution_id"]}
+            traces.append(points(name, own["impact"], own["cost"], symbol, colour, 14, **about))
     for base in cases.filter(label="baseline").to_dicts():
-        weights = knees["site_weight"]
+        weights = fronts["site_weight"]
         impacts = (base["transport_impact"] or 0) + weights * (base["site_impact"] or 0)
-        traces.append(
-            points(
-                "Baseline",
-                impacts,
-                [base["cost"]] * len(weights),
-                "x",
-                PALETTE[5],
-                text=[f"β = {w:g}" for w in weights],
-            )
-        )
-    note = "At nominal capacity. Click a point to see its depots on the map."
-    return [
-        Chart(
-            "Cost against impact",
-            "Transport impact + β × site impact (impact)",
-            f"Cost ({run.currency} a year)",
-            traces,
-            note,
-            wide=True,
-        )
-    ]
+        costs, text = [base["cost"]] * len(weights), [f"β = {w:g}" for w in weights]
+        traces.append(points("Baseline", impacts, costs, "x", PALETTE[5], text=text))
+    has_map = run.sites.filter(pl.col("kind").is_in(["seaport", "depot", "customer"]))["lat"].count() > 0
+    note = "The front keeps to nominal capacity." + " Click a point to see its depots on the map." * has_map
+    axes = "Transport impact + β × site impact (impact)", run.in_money("Cost", "a year")
+    return [Chart("Cost against impact", *axes, traces, note, wide=True)]
 
 
 def _side_by_side(run: Run, cases: pl.DataFrame) -> list[Chart]:
@@ -211,13 +134,15 @@ def _side_by_side(run: Run, cases: pl.DataFrame) -> list[Chart]:
     layout = {"height": 160 + 22 * cases.height, "yaxis": CATEGORIES | {"autorange": "reversed", "dtick": 1}}
     return [
         Chart("The cases side by side", "Multiple of the best value (×)", "Case", traces, layout=layout, wide=True)
-    ] * bool(traces)
+    ] * (bool(traces) and cases.height > 1)
 
 
 def _experts(run: Run) -> list[Chart | Block]:
     shown: list[Chart | Block] = []
     weights = run.rows("variant_weights", order="impact DESC, weight DESC")
     for (impact,), own in weights.group_by("impact", maintain_order=True):
+        if own.height < 2:
+            continue
         by_expert = run.rows("expert_weights", order="expert").filter(impact=impact)
         traces = [
             *bars(own.rename({"weight": "Used"}), "criterion", "Used"),
@@ -232,17 +157,20 @@ def _experts(run: Run) -> list[Chart | Block]:
                 layout={"xaxis": CATEGORIES, "yaxis": PERCENT},
             )
         )
+    experts = run.rows("experts")
+    panels = set(experts.filter(pl.len().over("impact") > 1)["impact"])
     columns = {
         "Impact": lambda row: row["impact"],
         "Expert": lambda row: row["expert"],
         "Consistency ratio": lambda row: f"{row['consistency_ratio']:.3f}",
         "Consistent": lambda row: "yes" if row["consistency_ratio"] <= 0.1 else "no",
-        "Similarity to the panel": lambda row: f"{row['similarity']:.2f}",
+        "Similarity to the panel": lambda row: f"{row['similarity']:.2f}" if row["impact"] in panels else "",
     }
     notes = [
         f"The {panel['impact']} panel has a consistency ratio of {panel['consistency_ratio']:.3f} and "
         f"{'' if panel['consensus'] else 'no '}"
         f"consensus: {panel['agreement']:.0%} agree strongly and {panel['disagreement']:.0%} disagree strongly."
         for panel in run.rows("panels").to_dicts()
+        if panel["impact"] in panels
     ]
-    return [*shown, Block.of("Consistency and consensus", run.rows("experts").to_dicts(), columns, notes)]
+    return [*shown, Block.of("Consistency" + " and consensus" * bool(panels), experts.to_dicts(), columns, notes)]

@@ -1,15 +1,20 @@
 """Dry-port design: the grid, the recommendation and the report's charts."""
 
-from typing import Any
+from collections import Counter
 
 import polars as pl
 
 from schemas.faults import listed
-from tasks.presenting.blocks import Block, amount, outcome, percent
+from tasks.presenting.blocks import Block, amount, counted, is_proven, outcome, percent
 from tasks.presenting.charts import CATEGORIES, Chart, bars, heat_map, line
-from tasks.presenting.run import Finding, Run, proof
+from tasks.presenting.choosing import NAMED, Choice, all_proven, case_name, choose_among, has_plan, is_fit, messages
+from tasks.presenting.run import Finding, Plan, Run
+from tasks.presenting.side_by_side import BOX_KM, CO2, NOTICEABLE, RECOMMENDED, Figure, estimates, side_by_side, trade
 
 TITLE = "Dry ports"
+MODEL = "dry_ports"
+MANY_REJECTED = 0.05
+"""A plan that turns away this share of imports or of exports says so first."""
 _AXES = (("rejection_cost", "Rejection cost ν (a box)"), ("risk_weight", "Risk weight λ"))
 _COMPONENTS = {
     "fixed_cost": "Dry ports",
@@ -23,111 +28,171 @@ _COMPONENTS = {
 }
 
 
+def _is_uncertain(run: Run) -> bool:
+    """Whether there are several scenarios. With one, nothing is expected, spread or at risk."""
+    planned = [plan["solution_id"] for plan in run.plans(MODEL) if has_plan(plan)]
+    return bool(planned) and run.of_plan("scenario_kpis", planned[0])["scenario"].n_unique() > 1
+
+
+def _cost_title(run: Run) -> str:
+    return "Expected cost" if _is_uncertain(run) else "Cost"
+
+
 def summary(run: Run) -> list[Block]:
+    uncertain, plans = _is_uncertain(run), run.rows("dry_port_plans", order="solution_id")
+    has_risk = uncertain or plans["risk_weight"].n_unique() > 1
     columns = {
-        "λ": lambda row: f"{row['risk_weight']:g}",
+        "λ": lambda row: f"{row['risk_weight']:g}" if has_risk else "",
         "ν": lambda row: f"{row['rejection_cost']:g}",
         "Dry ports": lambda row: row["dry_ports"] or ("none" if row["cost"] is not None else ""),
-        "Expected cost": lambda row: amount(row["cost"]),
-        "Spread": lambda row: amount(row["cost_deviation"]),
+        _cost_title(run): lambda row: amount(row["cost"]),
+        "Spread": lambda row: amount(row["cost_deviation"]) if uncertain else "",
         "Service level": lambda row: percent(row["service_level"]),
         "Fill rate": lambda row: percent(row["fill_rate"]),
         "Turnover": lambda row: amount(row["inventory_turnover"], 3),
-        "Stochastic value": lambda row: amount(row["stochastic_solution_value"]),
+        "Stochastic value": lambda row: amount(row["stochastic_solution_value"]) if uncertain else "",
         "Validated from": lambda row: amount(row["validation_lower"]),
         "to": lambda row: amount(row["validation_upper"]),
         "Status": outcome,
     }
-    notes = ["Spread is the mean absolute deviation of cost across scenarios."]
-    return [
-        Block.of(
-            f"Dry ports (cost in {run.currency})",
-            run.rows("dry_port_plans", order="solution_id").to_dicts(),
-            columns,
-            notes,
-        )
-    ]
+    notes = ["Spread is the mean absolute deviation of cost across scenarios."] * uncertain
+    if plans.height > 1 and (plan := choose(run).recommended):
+        notes.append(f"Recommended: {case_name(run, MODEL, plan)}.")
+    return [Block.of(TITLE + f" (cost in {run.currency})" * bool(run.currency), plans.to_dicts(), columns, notes)]
 
 
-def _recommended(run: Run) -> tuple[dict[str, Any], int, int] | None:
-    """Of the ports that most grid points open, the point with the dearest rejection and the least risk weight."""
-    plans = run.rows("dry_port_plans", "cost IS NOT NULL", "rejection_cost DESC, risk_weight")
-    if not plans.height:
-        return None
-    best = (
-        plans.with_columns(votes=pl.len().over("dry_ports"))
-        .sort("votes", descending=True, maintain_order=True)
-        .row(0, named=True)
-    )
-    return best, best["votes"], plans.height
+def _ports(run: Run) -> dict[str, str | None]:
+    return dict(run.rows("dry_port_plans")["solution_id", "dry_ports"].rows())
+
+
+def choose(run: Run) -> Choice:
+    """Of the ports that most fit grid points open, the point with the dearest rejection and the least risk weight."""
+    ports = _ports(run)
+
+    def by_votes(plans: list[Plan]) -> list[Plan]:
+        votes = Counter(ports[plan["solution_id"]] for plan in plans if is_fit(plan))
+
+        def rank(plan: Plan) -> tuple[float, float, float]:
+            support = votes[ports[plan["solution_id"]]] if is_fit(plan) else 0
+            return -support, -plan["rejection_cost"], plan["risk_weight"]
+
+        return sorted(plans, key=rank)
+
+    return choose_among(run, MODEL, by_votes)
 
 
 def finding(run: Run) -> Finding | None:
-    if not (choice := _recommended(run)):
+    choice = choose(run)
+    if not (plan := choice.recommended):
         return None
-    plan, votes, count = choice
-    ports = run.named(plan["solution_id"])
-    sentences = [
-        f"Open {len(ports)} dry port{'s' * (len(ports) > 1)}: {listed(ports, 12)}." if ports else "Open no dry port.",
-        f"That is the best choice at {votes} of the {count} settings of risk weight and rejection cost."
-        if count > 1
-        else "That has the least cost, allowing for risk.",
-        f"At λ = {plan['risk_weight']:g} and ν = {plan['rejection_cost']:g}, "
-        f"the expected cost is {run.money(plan['cost'])}, give or take "
-        f"{run.money(plan['cost_deviation'])}"
-        + (
-            f", and {percent(plan['service_level'])} of boxes are served on time."
-            if plan["service_level"] is not None
-            else "."
-        ),
+    grid, ports, uncertain = run.plans(MODEL), run.named(plan["solution_id"]), _is_uncertain(run)
+    role = "Cheapest" if all_proven(grid) else "Cheapest found"
+    cheapest = min([plan, *filter(has_plan, grid)], key=lambda each: float(f"{each['cost']:.9g}"))
+    ours, theirs = (each | {"rejected": _rejected(run, each)} for each in (plan, cheapest))
+    figures = [
+        Figure("cost", run.in_money(_cost_title(run)), "cost"),
+        Figure("rejected", "Boxes turned away", "rejection of boxes"),
+        *[Figure("cost_deviation", run.in_money("Spread"), "spread of cost")] * uncertain,
+        *[Figure("service_level", "Boxes served on time", "service level", is_share=True)]
+        * (plan["service_level"] is not None),
+        BOX_KM,
+        CO2,
+        Figure("open_dry_ports", "Open dry ports"),
     ]
-    if (value := plan["stochastic_solution_value"] or 0) >= 1:
+    sentences = [
+        f"Open {counted(len(ports), 'dry port')}: {listed(ports, 12)}." if ports else "Open no dry port.",
+        *[NAMED] * choice.named,
+        *_support(run, plan),
+        _outlook(run, plan),
+        *trade(run, ours, theirs, figures, role),
+    ]
+    if uncertain and (value := plan.get("stochastic_solution_value") or 0) >= 1:
         sentences.append(f"Planning for uncertainty saves {run.money(value)} against a design for mean demand.")
-    return Finding(plan["solution_id"], sentences + proof(plan))
+    rejected = {way: plan.get(f"rejected_share_{way}") or 0 for way in ("imports", "exports")}
+    shares = [f"{percent(share)} of {way}" for way, share in rejected.items() if share >= NOTICEABLE]
+    rejection = [f"This plan turns away {listed(shares)}, at {run.money(plan['rejection_cost'])} a box."] * bool(shares)
+    is_grave = max(rejected.values()) >= MANY_REJECTED
+    caveats = [*rejection * (not is_grave), *estimates(run, plan), *messages(plan)]
+    if cheapest["rejection_cost"] != plan["rejection_cost"]:
+        caveats.append(
+            f"The {role.lower()} plan prices a rejected box at {run.money(cheapest['rejection_cost'])} and this one at "
+            f"{run.money(plan['rejection_cost'])}, so their costs are not like for like."
+        )
+    plans = ({role: theirs} if len(grid) > 1 else {}) | {RECOMMENDED: ours}
+    return Finding(
+        plan["solution_id"],
+        sentences,
+        [*choice.alerts, *_unsettled(grid, plan), *rejection * is_grave],
+        side_by_side(plans, figures, lambda each: case_name(run, MODEL, each)),
+        [*caveats, *_changes(run, plan)],
+    )
+
+
+def _rejected(run: Run, plan: Plan) -> float:
+    sql = "SELECT coalesce(sum(rejected_imports), 0) + coalesce(sum(rejected_exports), 0) FROM site_periods"
+    return round(float(run.query(f"{sql} WHERE solution_id = ?", plan["solution_id"]).item()), 6)
+
+
+def _support(run: Run, plan: Plan) -> list[str]:
+    grid, ports = run.plans(MODEL), _ports(run)
+    if len(grid) == 1:
+        risk = ", allowing for risk" * (plan["risk_weight"] > 0 and _is_uncertain(run))
+        return [f"That has the least {_cost_title(run).lower()}{risk}."] * is_proven(plan)
+    votes = sum(is_fit(each) and ports[each["solution_id"]] == ports[plan["solution_id"]] for each in grid)
+    axes = [name.replace("_", " ") for name, _ in reversed(_AXES) if len({each[name] for each in grid}) > 1]
+    what = "the best choice" if all_proven(grid) else "the choice found"
+    return [f"That is {what} at {votes} of the {len(grid)} settings of {listed(axes)}."]
+
+
+def _outlook(run: Run, plan: Plan) -> str:
+    setting, cost = f"a rejection cost ν of {plan['rejection_cost']:g}", f"the cost is {run.money(plan['cost'])}"
+    if _is_uncertain(run):
+        setting = f"a risk weight λ of {plan['risk_weight']:g} and {setting}"
+        cost = f"the expected cost is {run.money(plan['cost'])}, give or take {run.money(plan['cost_deviation'])}"
+    service = plan["service_level"]
+    return f"At {setting}, {cost}{'' if service is None else f', and {percent(service)} of boxes are served on time'}."
+
+
+def _unsettled(grid: list[Plan], plan: Plan) -> list[str]:
+    count = sum(each is not plan and not all_proven([each]) for each in grid)
+    alert = f"At {count} other of the {len(grid)} settings no plan is proven, and other dry ports may be better there."
+    return [alert] * bool(count)
+
+
+def _changes(run: Run, plan: Plan) -> list[str]:
+    """Against the dry ports that exist, if any do."""
+    sql = """SELECT id FROM input_sites
+             WHERE run_id = ? AND table_name = ? AND kind = 'dry_port' AND status = 'existing'"""
+    today = set(run.query(sql, run.run_id, run.section(MODEL).table_names()["sites"])["id"])
+    opened = set(run.opened(plan["solution_id"]))
+    verbs = (("opens", opened - today), ("closes", today - opened))
+    changes = "; it ".join(f"{verb} {listed(sorted(sites))}" for verb, sites in verbs if sites)
+    return [f"Against today it {changes}. Today's dry ports are not costed as a case."] * bool(today and changes)
 
 
 def exhibits(run: Run) -> list[Chart | Block]:
-    if not (choice := _recommended(run)):
+    if not (plan := (choice := choose(run)).plan):
         return []
-    plans, chosen, money = (
-        run.rows("dry_port_plans", "cost IS NOT NULL"),
-        choice[0]["solution_id"],
-        f"Cost ({run.currency})",
-    )
+    plans, chosen = run.rows("dry_port_plans", "cost IS NOT NULL"), plan["solution_id"]
     grids = (
-        ("Expected cost", "cost", ",.0f", run.currency),
+        (_cost_title(run), "cost", ",.0f", run.currency),
         ("Service level", "service_level", ".2%", "boxes on time"),
         ("Fill rate", "fill_rate", ".2%", "customer-periods in full"),
         ("Inventory turnover", "inventory_turnover", ".2f", "times in the horizon"),
     )
-    scenarios = run.of_plan("scenario_kpis", chosen).filter(kpi="cost").sort("value")
-    spread = line(
-        "Cost", scenarios["value"], scenarios["probability"].cum_sum(), line={"shape": "hv"}, text=scenarios["scenario"]
-    )
-    kpis = dict(run.of_plan("kpis", chosen)["kpi", "value"].rows())
-    parts = pl.DataFrame({"part": list(_COMPONENTS.values()), "cost": [kpis[name] for name in _COMPONENTS]})
-    which = "For the recommended plan."
-    return [
-        *(heat_map(title, plans, _AXES, kpi, style, unit) for title, kpi, style, unit in grids if plans[kpi].count()),
-        Chart(
-            "Cost across scenarios",
-            money,
-            "Chance of costing no more (%)",
-            [spread],
-            which,
-            {"yaxis": {"tickformat": ".0%"}},
-        ),
-        Chart(
-            "What the cost is made of",
-            "Component",
-            f"Expected cost ({run.currency})",
-            bars(parts, "part", "cost"),
-            which,
-            {"xaxis": CATEGORIES},
-        ),
-        *_convergence(run, plans, chosen),
-        *_confidence(run, chosen),
+    shown: list[Chart | Block] = [
+        heat_map(title, plans, _AXES, kpi, style, unit) for title, kpi, style, unit in grids if plans[kpi].count() > 1
     ]
+    which = f"For {choice.title}."
+    if _is_uncertain(run):
+        own = run.of_plan("scenario_kpis", chosen).filter(kpi="cost").sort("value")
+        spread = line("Cost", own["value"], own["probability"].cum_sum(), line={"shape": "hv"}, text=own["scenario"])
+        axes = run.in_money("Cost"), "Chance of costing no more (%)"
+        shown.append(Chart("Cost across scenarios", *axes, [spread], which, {"yaxis": {"tickformat": ".0%"}}))
+    if parts := [{"part": title, "cost": plan[name]} for name, title in _COMPONENTS.items() if plan[name]]:
+        axes, traces = ("Component", run.in_money(_cost_title(run))), bars(pl.DataFrame(parts), "part", "cost")
+        shown.append(Chart("What the cost is made of", *axes, traces, which, {"xaxis": CATEGORIES}))
+    return [*shown, *_convergence(run, plans, chosen), *_confidence(run, chosen)]
 
 
 def _convergence(run: Run, plans: pl.DataFrame, chosen: str) -> list[Chart]:
@@ -147,17 +212,13 @@ def _convergence(run: Run, plans: pl.DataFrame, chosen: str) -> list[Chart]:
         line("Best design", own["iteration"], own["upper_bound"]),
     ]
     note = f"For λ = {longest['risk_weight']:g} and ν = {longest['rejection_cost']:g}, the case with most iterations."
-    return [Chart("Convergence", "Iteration (count)", f"Objective ({run.currency})", traces, note)]
+    return [Chart("Convergence", "Iteration (count)", run.in_money("Objective"), traces, note * (plans.height > 1))]
 
 
 def _confidence(run: Run, chosen: str) -> list[Chart | Block]:
     rounds = run.of_plan("validation_rounds", chosen).sort("round")
     if not rounds.height:
-        return [
-            Block(
-                "Confidence interval", notes=["None was worked out. Add [dry_ports.validation] to study.toml for one."]
-            )
-        ]
+        return []
     traces = [
         line(f"{end.title()} bound", rounds["sample_size"], rounds[f"{end}_bound"], marker={"size": 10})
         for end in ("lower", "upper")
@@ -170,7 +231,7 @@ def _confidence(run: Run, chosen: str) -> list[Chart | Block]:
         Chart(
             "Confidence interval",
             "Scenarios in each sample (count)",
-            f"Objective ({run.currency})",
+            run.in_money("Objective"),
             traces,
             note,
             {"xaxis": CATEGORIES},

@@ -4,9 +4,11 @@ import polars as pl
 
 from tasks.presenting.blocks import Block, amount
 from tasks.presenting.charts import Chart, bars, line
+from tasks.presenting.choosing import Choice, asked_for, choose_among, has_plan
 from tasks.presenting.run import Finding, Run
 
 TITLE = "Markdown pricing"
+MODEL = "pricing"
 _CASE = ("profile", "elasticity", "age_sensitivity")
 
 
@@ -28,39 +30,49 @@ def summary(run: Run) -> list[Block]:
         "Profile": lambda row: row["profile"],
         "α": lambda row: amount(row["elasticity"], 3),
         "β": lambda row: amount(row["age_sensitivity"]),
-        "γ of most revenue": lambda row: f"{row['markdown_speed']:.3f}",
+        "γ of most revenue" if _plans(run).height > cases.height else "γ": lambda row: f"{row['markdown_speed']:.3f}",
         "Revenue": lambda row: f"{row['revenue']:,.1f}",
         "Waste": lambda row: f"{row['waste']:,.1f}",
-        "γ that halves waste": lambda row: "" if row["halving_speed"] is None else f"{row['halving_speed']:.3f}",
-        "Revenue it costs": lambda row: "" if row["halving_speed"] is None else f"{row['halving_revenue_loss']:,.1f}",
+        "γ that halves waste": lambda row: f"{row['halving_speed']:.3f}" if row["halving_speed"] else "",
+        "Revenue it costs": lambda row: f"{row['halving_revenue_loss']:,.1f}" if row["halving_speed"] else "",
     }
-    notes = ["Where no γ is given, none up to 1/α halves the waste."] * cases["halving_speed"].is_null().any()
-    return [Block.of(f"Markdown pricing (revenue in {run.currency})", cases.to_dicts(), columns, notes)]
+    where = "Where no γ is given, none" if cases["halving_speed"].count() else "No γ"
+    notes = [f"{where} up to 1/α halves the waste."] * cases["halving_speed"].is_null().any()
+    return [Block.of(TITLE + f" (revenue in {run.currency})" * bool(run.currency), cases.to_dicts(), columns, notes)]
 
 
 def _middle_case(run: Run) -> pl.DataFrame:
-    """The first profile, at the middle α and the middle β."""
-    plans = _plans(run).filter(pl.col("profile") == pl.col("profile").first())
+    """Of the cases that `recommend` names, or of all: the first profile, at the middle α and the middle β."""
+    asked = [plan["solution_id"] for plan in asked_for(run, MODEL)]
+    plans = _plans(run).filter(pl.col("solution_id").is_in(asked))
+    plans = plans.filter(pl.col("profile") == pl.col("profile").first())
     for name in _CASE[1:]:
         plans = plans.filter(pl.col(name) == pl.col(name).quantile(0.5, "lower"))
     return plans
 
 
-def finding(run: Run) -> Finding | None:
+def choose(run: Run) -> Choice:
+    """The markdown of least waste that loses no revenue. Markdowns are evaluated, so they need no bound."""
     if not (plans := _middle_case(run)).height:
+        return choose_among(run, MODEL)
+    best = plans.filter(pl.col("revenue") >= plans["revenue"][0]).sort("waste", maintain_order=True)["solution_id"][0]
+    plan = next(plan for plan in filter(has_plan, run.plans(MODEL)) if plan["solution_id"] == best)
+    return Choice(plan, named=run.section(MODEL).recommend is not None)
+
+
+def finding(run: Run) -> Finding | None:
+    if not (plan := choose(run).recommended):
         return None
-    slowest = plans.row(0, named=True)
-    plan = plans.filter(pl.col("revenue") >= slowest["revenue"]).sort("waste", maintain_order=True).row(0, named=True)
+    slowest = (plans := _middle_case(run)).row(0, named=True)
     case = f"For the profile “{plan['profile']}” with α = {plan['elasticity']:.3g} and β = {plan['age_sensitivity']:g}"
     speed, waste, revenue = f"γ = {plan['markdown_speed']:.3g}", amount(plan["waste"], 3), run.money(plan["revenue"])
     sentences = [f"{case}, mark down at {speed}." if plan["markdown_speed"] else f"{case}, keep the full price."]
-    if plan == slowest:
-        sentences.append(
-            f"That takes {revenue} and wastes {waste} units; no faster markdown tried does better on both."
-        )
+    if plan["solution_id"] == slowest["solution_id"]:
+        rivals = "no faster markdown tried does better on both" if plans.height > 1 else "no other markdown was tried"
+        sentences.append(f"That takes {revenue} and wastes {waste} units; {rivals}.")
     else:
         sentences.append(
-            f"That wastes least without losing revenue: {waste} units and {revenue}, against "
+            f"Of those tried, that wastes least without losing revenue: {waste} units and {revenue}, against "
             f"{amount(slowest['waste'], 3)} units and {run.money(slowest['revenue'])} at γ = "
             f"{slowest['markdown_speed']:g}."
         )
@@ -79,12 +91,12 @@ def exhibits(run: Run) -> list[Chart | Block]:
     case = _middle_case(run).row(0, named=True)
     plans = _plans(run).filter(profile=case["profile"], age_sensitivity=case["age_sensitivity"])
     groups = [(f"α = {alpha:.3g}", own) for (alpha,), own in plans.group_by("elasticity", maintain_order=True)]
-    note, revenue = f"Profile “{case['profile']}”, β = {case['age_sensitivity']:g}.", f"Revenue ({run.currency})"
+    note, revenue = f"Profile “{case['profile']}”, β = {case['age_sensitivity']:g}.", run.in_money("Revenue")
     curves = run.of_plan("pricing_curves", chosen.solution_id).with_columns(
         at=(pl.col("bin_start") + pl.col("bin_end")) / 2
     )
     curves = curves.unpivot(["sales", "waste"], index=["axis", "at"])
-    return [
+    by_speed = [
         Chart(
             "Revenue against waste, as γ rises",
             "Waste (units)",
@@ -99,6 +111,9 @@ def exhibits(run: Run) -> list[Chart | Block]:
             [line(name, own["markdown_speed"], own["waste"]) for name, own in groups],
             note,
         ),
+    ]
+    return [
+        *by_speed * (plans.height > len(groups)),
         *(
             Chart(
                 f"Sales and waste by {axis}",

@@ -1,14 +1,29 @@
 """Repositioning: the cases, the recommendation and the report's charts."""
 
-from typing import Any
-
 import polars as pl
 
-from tasks.presenting.blocks import Block, amount, outcome, percent
+from schemas.faults import listed
+from tasks.presenting.blocks import Block, amount, counted, is_proven, outcome, percent
 from tasks.presenting.charts import CATEGORIES, PERCENT, Chart, bars, line
-from tasks.presenting.run import Finding, Run, proof
+from tasks.presenting.choosing import NAMED, Choice, case_name, choose_among, has_plan, messages
+from tasks.presenting.run import Finding, Plan, Run
+from tasks.presenting.side_by_side import BOX_KM, CO2, RECOMMENDED, Figure, estimates, side_by_side
 
 TITLE = "Repositioning"
+MODEL = "repositioning"
+_LEVELS = {
+    "budget_risk": ("α", "a budget risk of {:g}", {"lane_cost", "holding_cost", "shortage_cost"}),
+    "storage_confidence": ("β", "{:.4g}% confidence in storage", {"storage_capacity"}),
+    "lane_confidence": ("γ", "{:.4g}% confidence in lane capacity", {"lane_capacity"}),
+}
+"""Each level's symbol and wording, and the parameters whose beliefs it acts on."""
+
+
+def levels_in(run: Run) -> list[str]:
+    """Of α, β and γ, those that have a belief to act on."""
+    sql = "SELECT DISTINCT parameter FROM input_beliefs WHERE run_id = ? AND table_name = ?"
+    believed = set(run.query(sql, run.run_id, run.section(MODEL).table_names()["beliefs"])["parameter"])
+    return [name for name, (_, _, parameters) in _LEVELS.items() if parameters & believed]
 
 
 def summary(run: Run) -> list[Block]:
@@ -16,11 +31,10 @@ def summary(run: Run) -> list[Block]:
         rows = run.of_plan("mode_shares", solution_id).sort("share", descending=True)
         return ", ".join(f"{mode} {share:.0%}" for mode, share in rows["mode", "share"].rows())
 
-    plans = run.rows("repositioning_plans", order="solution_id").to_dicts()
+    levels, cases = levels_in(run), run.rows("repositioning_plans", order="solution_id")
+    plans = cases.unique([*levels, "status", "cost"], keep="first", maintain_order=True)
     columns = {
-        "α": lambda row: f"{row['budget_risk']:g}",
-        "β": lambda row: f"{row['storage_confidence']:g}",
-        "γ": lambda row: f"{row['lane_confidence']:g}",
+        **{_LEVELS[name][0]: lambda row, name=name: f"{row[name]:g}" for name in levels},
         "Cost": lambda row: amount(row["cost"]),
         "Transport": lambda row: amount(row["transport_cost"]),
         "Holding": lambda row: amount(row["holding_cost"]),
@@ -30,43 +44,63 @@ def summary(run: Run) -> list[Block]:
         "Moves by mode": lambda row: shares(row["solution_id"]),
         "Status": outcome,
     }
-    notes = [
-        f"Periods {plan['first_period']} to {plan['last_period']}"
-        + (f", carrying on from {plan['continues']}" if plan["continues"] else "")
-        + f". The dispatch list: hinterland sql \"FROM dispatches WHERE solution_id = '{plan['solution_id']}'\""
-        for plan in filter(None, [_recommended(run)])
-    ]
-    return [Block.of(f"Repositioning (cost in {run.currency})", plans, columns, notes)]
+    idle = [f"{name}s" for name in _LEVELS if name not in levels and cases[name].n_unique() > 1]
+    notes = [f"No belief is there for {listed(idle)} to act on, so cases that differ only in that are alike."] * bool(
+        idle
+    )
+    if chosen := choose(run).recommended:
+        plan = _with_window(run, chosen)
+        carrying_on = f", carrying on from {plan['continues']}" if plan["continues"] else ""
+        query = f"FROM dispatches WHERE solution_id = '{plan['solution_id']}'"
+        dispatches = f' The dispatch list: hinterland sql "{query}"' * bool(plan["boxes_moved"])
+        notes.append(f"{_periods(plan).capitalize()}{carrying_on}.{dispatches}")
+    title = TITLE + f" (cost in {run.currency})" * bool(run.currency)
+    return [Block.of(title, plans.to_dicts(), columns, notes)]
 
 
-def _recommended(run: Run) -> dict[str, Any] | None:
-    """The first case: the first value that the study lists for each of α, β and γ. Replanning carries on from it."""
-    return next(iter(run.rows("repositioning_plans", "cost IS NOT NULL", "solution_id").to_dicts()), None)
+def choose(run: Run) -> Choice:
+    """By default the first case: the first value that the study lists for each of α, β and γ."""
+    return choose_among(run, MODEL)
+
+
+def _with_window(run: Run, plan: Plan) -> Plan:
+    return run.of_plan("repositioning_plans", plan["solution_id"]).row(0, named=True) | plan
+
+
+def _periods(plan: Plan) -> str:
+    first, last = plan["first_period"], plan["last_period"]
+    return f"period {first}" if first == last else f"periods {first} to {last}"
 
 
 def finding(run: Run) -> Finding | None:
-    if not (plan := _recommended(run)):
+    if not (choice := choose(run)).recommended:
         return None
-    sentences = [
-        f"Make {amount(plan['boxes_moved'])} box moves over periods {plan['first_period']} to "
-        f"{plan['last_period']}, at a cost of {run.money(plan['cost'])}.",
-        f"That is the cheapest plan at a budget risk of {plan['budget_risk']:g}, "
-        f"with {plan['storage_confidence']:.0%} confidence in storage "
-        f"and {plan['lane_confidence']:.0%} in lane capacity.",
-    ]
+    plan = _with_window(run, choice.recommended)
+    moves = counted(plan["boxes_moved"], "box move") if plan["boxes_moved"] else "no box moves"
+    levels = [_LEVELS[name][1].format(plan[name] * (1 if name == "budget_risk" else 100)) for name in levels_in(run)]
+    at = f" at {listed(levels)}" * bool(levels)
+    sentences = [f"Make {moves} over {_periods(plan)}, at a cost of {run.money(plan['cost'])}."]
+    sentences += [NAMED] * choice.named
+    sentences += [f"That is the cheapest plan{at}."] if is_proven(plan) else [f"It is planned{at}."] * bool(at)
     if plan["service_level"] is not None:
-        short = (
-            f"; {amount(plan['shortages'])} go short, which accounts for {run.money(plan['shortage_cost'])}."
-            if plan["shortages"]
-            else "."
+        short = f"; the shortage of {amount(plan['shortages'])} accounts for {run.money(plan['shortage_cost'])}"
+        sentences.append(
+            f"It delivers {percent(plan['service_level'])} of the boxes ordered{short * bool(plan['shortages'])}."
         )
-        sentences.append(f"It delivers {percent(plan['service_level'])} of the boxes ordered{short}")
-    return Finding(plan["solution_id"], sentences + proof(plan))
+    caveats = estimates(run, plan) + messages(plan)
+    if plan["solution_id"] != next(filter(has_plan, run.plans(MODEL)))["solution_id"]:
+        caveats.append(
+            f'Replanning carries on from the first case, unless you set from_plan = "{plan["solution_id"]}".'
+        )
+    figures = [Figure("cost", run.in_money("Cost")), BOX_KM, CO2]
+    comparison = side_by_side({RECOMMENDED: plan}, figures, lambda each: case_name(run, MODEL, each))
+    return Finding(plan["solution_id"], sentences, choice.alerts, comparison, caveats)
 
 
 def exhibits(run: Run) -> list[Chart | Block]:
-    if not (plan := _recommended(run)):
+    if not (chosen := choose(run).plan):
         return []
+    plan = _with_window(run, chosen)
     periods = f"Period ({plan['period_hours']:g} hours each)"
     stacked = {
         "barmode": "stack",
@@ -74,40 +108,41 @@ def exhibits(run: Run) -> list[Chart | Block]:
         "xaxis": {"range": [plan["first_period"] - 0.5, plan["last_period"] + 0.5]},
     }
 
-    def over_time(title: str, view: str, by: str, axis: str) -> Chart | Block:
+    def over_time(title: str, view: str, by: str, axis: str) -> list[Chart]:
         rows = (
             run.of_plan(view, plan["solution_id"]).group_by(by, "period").agg(pl.col("boxes").sum()).sort(by, "period")
         )
-        return (
-            Chart(title, periods, axis, bars(rows, "period", "boxes", by), layout=stacked)
-            if rows.height
-            else Block(title, notes=["None."])
-        )
+        return [Chart(title, periods, axis, bars(rows, "period", "boxes", by), layout=stacked)] if rows.height else []
 
-    shares = run.of_plan("mode_shares", plan["solution_id"]).sort("mode")
-    plans = run.rows("repositioning_plans", "cost IS NOT NULL", "storage_confidence, lane_confidence, budget_risk DESC")
-    curves = [
-        line(f"β = {beta:g}, γ = {gamma:g}", own["cost"], 1 - own["budget_risk"], marker={"size": 9})
-        for (beta, gamma), own in plans.group_by("storage_confidence", "lane_confidence", maintain_order=True)
-    ]
-    note = "List several budget_risks in study.toml to trace it." if plans["budget_risk"].n_unique() == 1 else ""
+    shares, layout = (
+        run.of_plan("mode_shares", plan["solution_id"]).sort("mode"),
+        {"xaxis": CATEGORIES, "yaxis": PERCENT},
+    )
+    by_mode = Chart("Shares by mode", "Mode", "Departures (%)", bars(shares, "mode", "share"), layout=layout)
     return [
-        over_time("Stock over time", "stock_levels", "condition", "Stock at the period's end (boxes)"),
-        over_time("Moves over time", "flows", "mode", "Departures (boxes)"),
-        Chart(
-            "Shares by mode",
-            "Mode",
-            "Departures (%)",
-            bars(shares, "mode", "share"),
-            layout={"xaxis": CATEGORIES, "yaxis": PERCENT},
-        ),
-        over_time("Shortages by container type", "shortages", "container_type", "Missing (boxes)"),
-        Chart(
-            "The distribution of cost",
-            f"Optimal cost ({run.currency})",
-            "Belief that it is no more, 1 − α (%)",
-            curves,
-            note,
-            {"yaxis": PERCENT | {"range": [0, 1.02]}},
-        ),
+        *over_time("Stock over time", "stock_levels", "condition", "Stock at the period's end (boxes)"),
+        *over_time("Moves over time", "flows", "mode", "Departures (boxes)"),
+        *[by_mode] * (shares.height > 1),
+        *over_time("Shortages by container type", "shortages", "container_type", "Missing (boxes)"),
+        *_distribution(run),
     ]
+
+
+def _distribution(run: Run) -> list[Chart]:
+    """It takes beliefs about costs, and several budget risks."""
+    plans = run.rows("repositioning_plans", "cost IS NOT NULL", "storage_confidence, lane_confidence, budget_risk DESC")
+    levels = levels_in(run)
+    if "budget_risk" not in levels or plans["budget_risk"].n_unique() < 2:
+        return []
+    curves = [
+        line(
+            ", ".join(f"{_LEVELS[name][0]} = {own[name][0]:g}" for name in levels[1:]) or "Cost",
+            own["cost"],
+            1 - own["budget_risk"],
+            marker={"size": 9},
+        )
+        for _, own in plans.unique(levels, maintain_order=True).group_by("variant", *levels[1:], maintain_order=True)
+    ]
+    cost = run.in_money("Optimal cost" if all(map(is_proven, plans.to_dicts())) else "Cost of the plan found")
+    layout = {"yaxis": PERCENT | {"range": [0, 1.02]}}
+    return [Chart("The distribution of cost", cost, "Belief that it is no more, 1 − α (%)", curves, layout=layout)]

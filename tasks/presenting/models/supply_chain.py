@@ -1,73 +1,87 @@
 """Supply chains: the front, the recommendation and the report's charts."""
 
-from typing import Any
-
 from schemas.faults import listed
-from tasks.presenting.blocks import Block, amount, outcome, percent
-from tasks.presenting.charts import CATEGORIES, PERCENT, Chart, bars, line, points
-from tasks.presenting.fronts import front_table
-from tasks.presenting.run import Finding, Run, proof
+from tasks.presenting.blocks import Block, amount, is_proven, outcome
+from tasks.presenting.charts import CATEGORIES, PALETTE, PERCENT, Chart, bars, line, points
+from tasks.presenting.choosing import DEAR, NAMED, Choice, all_proven, case_name, choose_among, has_plan
+from tasks.presenting.fronts import front_caveats, front_table, reason_on_front
+from tasks.presenting.run import Finding, Run
+from tasks.presenting.side_by_side import CO2, RECOMMENDED, Figure, side_by_side, trade
 
 TITLE = "Supply chain"
+MODEL = "supply_chain"
+
+
+def _emits(run: Run) -> bool:
+    return any(plan.get("co2_kg") for plan in run.plans(MODEL))
 
 
 def summary(run: Run) -> list[Block]:
+    plans, emits = run.rows("supply_chain_plans", order="solution_id").to_dicts(), _emits(run)
+    chosen = (choose(run).recommended or {}).get("solution_id") if len(plans) > 1 else None
     columns = {
         "Cost": lambda row: amount(row["cost"]),
-        "CO₂ (kg)": lambda row: amount(row["co2_kg"]),
+        "CO₂ (kg)": lambda row: amount(row["co2_kg"]) if emits else "",
         "Status": outcome,
         "Open facilities": lambda row: row["facilities"],
+        "Recommended": lambda row: "yes" if row["solution_id"] == chosen else "",
     }
-    plans = run.rows("supply_chain_plans", order="solution_id").to_dicts()
-    return [Block.of(f"Supply chain (cost in {run.currency})", plans, columns), front_table(run, "supply_chain")]
+    title = TITLE + f" (cost in {run.currency})" * bool(run.currency)
+    return [Block.of(title, plans, columns), front_table(run, MODEL)]
 
 
-def _knee(run: Run) -> dict[str, Any] | None:
-    return next(
-        iter(
-            run.rows(
-                "supply_chain_plans", "cost IS NOT NULL AND solution_id IN (SELECT knee_solution_id FROM fronts)"
-            ).to_dicts()
-        ),
-        None,
-    )
+def choose(run: Run) -> Choice:
+    """By default the front's knee."""
+    return choose_among(run, MODEL)
 
 
 def finding(run: Run) -> Finding | None:
-    if not (plan := _knee(run)):
+    choice = choose(run)
+    if not (plan := choice.recommended):
         return None
-    cheapest = run.rows("supply_chain_plans", "cost IS NOT NULL", "cost").row(0, named=True)
+    front = run.plans(MODEL)
+    role = "Cheapest" if all_proven(front) else "Cheapest found"
+    cheapest = min(filter(has_plan, front), key=lambda each: each["cost"])
+    figures = [Figure("cost", run.in_money("Cost"), "cost"), CO2, Figure("open_facilities", "Open facilities")]
+    emissions = f" and emits {amount(plan['co2_kg'])} kg of CO₂" * _emits(run)
     sentences = [
         f"Use {listed(run.named(plan['solution_id']), 30)}.",
-        f"That costs {run.money(plan['cost'])} and emits {amount(plan['co2_kg'])} kg of CO₂.",
+        f"That costs {run.money(plan['cost'])}{emissions}.",
+        *[NAMED] * choice.named,
     ]
-    if plan["solution_id"] == cheapest["solution_id"]:
-        sentences.append("It is the cheapest plan, and the front has no bend that would favour another.")
-    else:
-        extra, saved = run.money(plan["cost"] - cheapest["cost"]), percent(1 - plan["co2_kg"] / cheapest["co2_kg"])
-        sentences.append(
-            f"It is the knee of the front: {saved} less CO₂ than the cheapest plan for {extra} more; beyond it, "
-            "each kg saved costs much more."
+    if len(front) > 1:
+        sentences += [reason_on_front(run, MODEL, plan, "co2_kg", "CO₂"), *trade(run, plan, cheapest, figures, role)]
+    elif is_proven(plan):
+        sentences.append("It is the cheapest plan.")
+    plans = ({role: cheapest} if len(front) > 1 else {}) | {RECOMMENDED: plan}
+    comparison = side_by_side(plans, figures, lambda each: case_name(run, MODEL, each))
+    alerts, extra, tonnes = choice.alerts, plan["cost"] - cheapest["cost"], (cheapest["co2_kg"] - plan["co2_kg"]) / 1000
+    if tonnes > 0:
+        sentences.append(f"That is {run.money(extra / tonnes)} for each tonne saved.")
+    if not choice.named and extra > DEAR * cheapest["cost"]:
+        dear = (
+            f"Weigh this plan before you follow it. It costs {run.money(extra)} more than the {role.lower()}. Only the "
+            "default rule picks it, which puts no price on CO₂. To name another, set recommend in [supply_chain]."
         )
-    return Finding(plan["solution_id"], sentences + proof(plan))
+        alerts = [*alerts, dear]
+    return Finding(plan["solution_id"], sentences, alerts, comparison, front_caveats(run, MODEL, plan))
 
 
 def exhibits(run: Run) -> list[Chart | Block]:
-    if not (knee := _knee(run)):
-        return []
-    plans = run.rows("supply_chain_plans", "cost IS NOT NULL", "cost")
-    traces = [
-        line("Front", plans["co2_kg"], plans["cost"], text=plans["facilities"], customdata=plans["solution_id"]),
-        points("Knee", [knee["co2_kg"]], [knee["cost"]], "diamond", "black"),
-    ]
-    use = bars(run.of_plan("open_sites", knee["solution_id"]).sort("site"), "site", "utilisation")
-    return [
-        Chart("Cost against CO₂", "CO₂ (kg)", f"Cost ({run.currency})", traces),
-        Chart(
-            "Utilisation at the knee",
-            "Facility",
-            "Of capacity, for its fullest item (%)",
-            use,
-            layout={"xaxis": CATEGORIES, "yaxis": PERCENT},
-        ),
-    ]
+    choice, plans = choose(run), run.rows("supply_chain_plans", "cost IS NOT NULL", "cost")
+    shown: list[Chart | Block] = []
+    if plans.height > 1:
+        traces = [
+            line("Front", plans["co2_kg"], plans["cost"], text=plans["facilities"], customdata=plans["solution_id"])
+        ]
+        for plan in filter(has_plan, run.plans(MODEL)):
+            if plan is choice.recommended:
+                traces.append(points("Recommended", [plan["co2_kg"]], [plan["cost"]], "star", PALETTE[2], 14))
+            elif plan["knee"] and plans.height > 2:
+                traces.append(points("Knee", [plan["co2_kg"]], [plan["cost"]], "diamond", "black"))
+        shown.append(Chart("Cost against CO₂", "CO₂ (kg)", run.in_money("Cost"), traces))
+    if choice.plan and (use := run.of_plan("open_sites", choice.plan["solution_id"]))["utilisation"].count():
+        axes, layout = ("Facility", "Of capacity, for its fullest item (%)"), {"xaxis": CATEGORIES, "yaxis": PERCENT}
+        traces = bars(use.sort("site"), "site", "utilisation")
+        shown.append(Chart(f"Utilisation in {choice.title}", *axes, traces, layout=layout))
+    return shown

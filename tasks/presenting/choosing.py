@@ -1,0 +1,144 @@
+"""Which plan is recommended, whatever the model: the one that is asked for, as long as it is fit to follow."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from hinterland.recommending import CHEAPEST, FRONT, Wish
+from hinterland.results import UNPROVEN
+from tasks.presenting.blocks import amount, is_proven
+from tasks.presenting.run import Plan, Run, proof
+
+WIDEST_GAP = 0.05
+"""No plan is recommended that may be further than this from the best."""
+DEAR = 0.1
+"""A plan that only a default rule picks comes with an alert if it costs this much more than the cheapest."""
+NAMED = "The study names this plan in its setting “recommend”."
+
+_WITHOUT_PLAN = {
+    "infeasible": "is infeasible",
+    "no_plan": "found no plan within the time limit",
+    "failed": "failed",
+}
+_PARAMETERS = {
+    "site_weight": "site weight",
+    "risk_weight": "λ =",
+    "rejection_cost": "ν =",
+    "budget_risk": "α =",
+    "storage_confidence": "β =",
+    "lane_confidence": "γ =",
+}
+
+
+@dataclass(frozen=True)
+class Choice:
+    plan: Plan | None
+    """The plan to show. With a refusal it is only the one that would have been recommended, if there is one."""
+    named: bool
+    """Whether the setting `recommend` asks for it."""
+    refusal: str | None = None
+    """Why nothing is recommended."""
+    alerts: list[str] = field(default_factory=list)
+    """What must be read before the recommendation."""
+
+    @property
+    def recommended(self) -> Plan | None:
+        return None if self.refusal else self.plan
+
+    @property
+    def title(self) -> str:
+        return "the unproven plan" if self.refusal else "the recommended plan"
+
+
+def has_plan(plan: Plan) -> bool:
+    return plan["objective"] is not None
+
+
+def impact_of(point: Plan) -> float:
+    """What its front sets against cost: the depots' weighted impact, or a supply chain's CO₂."""
+    return float(point.get("impact", point.get("co2_kg")) or 0)
+
+
+def is_fit(plan: Plan) -> bool:
+    """By its gap and not by its status, as a loose `gap` setting lets a plan be optimal far from the best."""
+    return has_plan(plan) and plan["gap"] is not None and plan["gap"] <= WIDEST_GAP + 1e-12
+
+
+def all_proven(plans: list[Plan]) -> bool:
+    """Whether each of these cases is settled, so that none can hide a better plan."""
+    return all(is_proven(plan) or plan["status"] == "infeasible" for plan in plans)
+
+
+def asked_for(run: Run, model: str) -> list[Plan]:
+    """The cases that `recommend` names, or else all. One point stands for each front and each sweep."""
+    plans, wish = run.plans(model), Wish.of(run.section(model))
+    labels = list({plan["label"] for plan in plans})
+    series: dict[object, list[Plan]] = {}
+    for plan in plans:
+        if wish is None or wish.names(plan["label"], plan, labels):
+            in_series = plan["label"] in (FRONT, "compromise")
+            series.setdefault((plan["label"], plan["site_weight"]) if in_series else plan["solution_id"], []).append(
+                plan
+            )
+    return [point for points in series.values() if (point := _standing_for(points, wish))]
+
+
+def _standing_for(points: list[Plan], wish: Wish | None) -> Plan | None:
+    planned = [point for point in points if has_plan(point)]
+    if points[0]["label"] != FRONT or not planned:
+        return (planned or points)[0]
+    if wish and wish.limit is not None:
+        most = wish.limit * (1 + 1e-7)
+        planned = [point for point in planned if impact_of(point) <= most]
+    elif not (wish and wish.asks_for(CHEAPEST)):
+        planned = [point for point in planned if point["knee"]]
+    return min(planned, key=lambda point: point["cost"], default=None)
+
+
+def choose_among(run: Run, model: str, ranked: Callable[[list[Plan]], list[Plan]] = list) -> Choice:
+    """The first fit plan, of those asked for, in the order that the model's own rule gives them."""
+    wish = Wish.of(run.section(model))
+    candidates = ranked(asked_for(run, model))
+    if not candidates:
+        return Choice(None, bool(wish), f"No plan that was found meets recommend = {wish}.")
+    first = candidates[0]
+    if fit := next(filter(is_fit, candidates), None):
+        passed_over = [f"{_shortfall(run, model, first)} So the next in line is taken."] * (fit is not first)
+        return Choice(fit, bool(wish), alerts=[*proof(fit), *passed_over])
+    shown = next(filter(has_plan, candidates), None)
+    refusal = _shortfall(run, model, shown or first)
+    if shown:
+        remedy = "Lower gap" if shown["status"] == "optimal" else "Raise time_limit"
+        refusal += f" Nothing is recommended beyond a gap of {WIDEST_GAP:.0%}. {remedy} and run again."
+    elif first["message"]:
+        refusal += f" {first['message']}"
+    if wish:
+        refusal += f" The study asks for it with recommend = {wish}, so no other is put in its place."
+    return Choice(shown, bool(wish), refusal)
+
+
+def _shortfall(run: Run, model: str, plan: Plan) -> str:
+    case = f"The case {case_name(run, model, plan)}" if len(run.plans(model)) > 1 else "The study's only case"
+    if not has_plan(plan):
+        return f"{case} {_WITHOUT_PLAN[plan['status']]}."
+    doubt = "no bound, so a far better plan may exist" if plan["gap"] is None else f"a gap of {plan['gap']:.2%}"
+    return f"{case} is not proven: its plan costs {run.money(plan['cost'])} and has {doubt}."
+
+
+def case_name(run: Run, model: str, plan: Plan) -> str:
+    """What tells this case from the model's others, if anything does."""
+    plans = run.plans(model)
+    alike = [other for other in plans if other["label"] == plan["label"]]
+    varying = [name for name in _PARAMETERS if len({other[name] for other in alike}) > 1]
+    parameters = ", ".join(f"{_PARAMETERS[name]} {plan[name]:g}" for name in varying)
+    if plan["label"] == FRONT:
+        limit = f" within {amount(plan['impact_limit'])}" if plan["impact_limit"] is not None and len(alike) > 1 else ""
+        label = "knee" if plan["knee"] and len(alike) > 2 else f"{FRONT}{limit}"
+    else:
+        label = "" if parameters and len(alike) == len(plans) else plan["label"]
+    return ", ".join(filter(None, [label, parameters]))
+
+
+def messages(plan: Plan) -> list[str]:
+    """What the solver had to say of a plan, beyond the want of a proof, which is an alert."""
+    message = (plan["message"] or "").replace(UNPROVEN, "").strip()
+    return [message] if message else []

@@ -1,0 +1,36 @@
+"""Plans by name, those that only a run's presenters can tell included."""
+
+from hinterland.recommending import KNEE
+from schemas.settings.study import BASE
+from tasks.presenting.advice import refusal
+from tasks.presenting.run import Run, presenter
+from warehouse.database import Connection, WarehouseError
+from warehouse.history import find_plan, find_run
+
+RECOMMENDED = "recommended"
+
+
+def named_plan(connection: Connection, name: str, run_id: str | None = None) -> str | None:
+    """As `find_plan`, where the label may also be `recommended` or `knee`, unless a study has that name."""
+    run_name, _, rest = name.rpartition(":")
+    variant, _, label = rest.rpartition("/")
+    if label not in (RECOMMENDED, KNEE) or connection.execute("FROM runs WHERE study = ?", [name]).fetchall():
+        return find_plan(connection, name, run_id)
+    run = Run(connection, find_run(connection, run_name) if run_name else run_id or find_run(connection, None))
+    if label == RECOMMENDED:
+        return recommended_plan(run, variant or None)[0]
+    knees = run.of_variant(variant or BASE).rows("fronts", order="knee_solution_id")["knee_solution_id"]
+    return str(knees[0]) if len(knees) else None
+
+
+def recommended_plan(run: Run, variant: str | None = None) -> tuple[str, list[str]]:
+    """The first model's recommended plan, and what to be warned of. Models that set `recommend` shut out the rest."""
+    runs = {model: run.of_variant(variant or own[0]) for model, own in run.models.items() if variant in (None, *own)}
+    asking = {model: own for model, own in runs.items() if own.section(model).recommend is not None}
+    refusals: list[str] = []
+    for model, own in (asking or runs).items():
+        if finding := presenter(model).finding(own):
+            return finding.solution_id, [*refusals, *finding.alerts]
+        refusals.append(refusal(own, model))
+    why = " ".join(refusals) or (f'It has no variant "{variant}".' if variant else run.about["reason"] or "")
+    raise WarehouseError(f"Run {run.run_id} has no plan to recommend. {why} Name a case by its id or its label.")
