@@ -33,6 +33,7 @@ def test_valencia_from_an_installed_wheel_with_a_server_of_its_own(tmp_path, war
     baseline = next(line for line in done.stdout.splitlines() if line.startswith("baseline"))
     assert baseline.split()[1:6] == ["92,787,735", "553,443", "42,678", "min_transport_impact", "D01"]
     assert "38,802,342  (-58%)" in done.stdout and "Never open, over all plans but the baseline: D03" in done.stdout
+    assert "Run 9 depots" in done.stdout and "Recommended: pareto within 81" in done.stdout
     assert f"Report: {next(tmp_path.glob('hinterland-reports/*.html'))}" in done.stdout
     stored = {
         row[:2]: row[2]
