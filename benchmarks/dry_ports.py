@@ -1,12 +1,16 @@
 """Dry-port design. The cost structures and sizes are those of Tables 6.1 and 6.21 of Sarmadi's thesis (2020)."""
 
+import math
+import time
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import polars as pl
 
-from benchmarks.harness import Measured, example, measure, row, solve, verdict
+from benchmarks.harness import EXAMPLES, Measured, example, measure, row, solve, verdict
+from benchmarks.priced_links import priced_links
 from schemas.study import Study
+from tasks.intake import load_study
 
 ONE_CASE = ("dry_ports.risk_weights=0.1", "dry_ports.rejection_costs=1000")
 PLAIN = "dry_ports.stochastic_value=false"
@@ -19,6 +23,9 @@ COST_STRUCTURES = (
 )
 LADDER = ((2, 10), (3, 20), (5, 30), (6, 40), (8, 50))
 LADDER_SECONDS = 30
+SMALL_STUDIES = 32
+PRICED_LINKS = EXAMPLES.parent / "tests" / "data" / "cases" / "solving" / "priced-links"
+US_EAST = EXAMPLES.parents[1] / "shared" / "public" / "dry-ports" / "us-east-150"
 
 
 @cache
@@ -103,4 +110,42 @@ def ladder() -> None:
         row(f"{ports} × {customers}", *cells)
 
 
-BENCHMARKS = (one_case, thesis_grid, costly_links, scenarios, ladder)
+def _cpu_seconds(study: Study) -> tuple[float, float]:
+    """And the proven objective. These runs are too short for a process each."""
+    began = time.process_time()
+    status, objective = solve(study)["solutions"]["status", "objective"].row(0)
+    assert status == "optimal"
+    return time.process_time() - began, objective
+
+
+def small_priced_links() -> None:
+    """Small studies with priced links, in CPU time. `auto` is allowed 1.5 times `direct`, plus a second."""
+    _cpu_seconds(priced_links(0, "direct"))  # The first solve pays for imports.
+    studies = {f"seed {seed}": partial(priced_links, seed) for seed in range(SMALL_STUDIES)}
+    studies["priced-links"] = lambda method: load_study(PRICED_LINKS, f"dry_ports.method={method}")
+    row("Study", "`auto`", "`direct`", "Share of the allowance")
+    times = []
+    for name, study in studies.items():
+        (auto, found), (direct, due) = _cpu_seconds(study("auto")), _cpu_seconds(study("direct"))
+        assert math.isclose(found, due, rel_tol=2e-4)
+        times.append((auto, direct, auto / (1.5 * direct + 1)))
+        row(name, f"{auto:.1f} s", f"{direct:.1f} s", f"{times[-1][2]:.0%}")
+    autos, directs, shares = zip(*times, strict=True)
+    row("All", f"{sum(autos):.0f} s", f"{sum(directs):.0f} s", f"at most {max(shares):.0%}")
+
+
+def short_limit() -> None:
+    """`us-east-150` stopped at 25 s, against its proven optimum."""
+    if not US_EAST.is_dir():
+        row("The public data is not beside the project")
+        return
+    proven, stopped = (measure(solve, load_study(US_EAST, *limit)) for limit in ((), ("dry_ports.time_limit=25",)))
+    optimum, (cost, seconds) = (
+        proven.result["solutions"]["objective"][0],
+        stopped.result["solutions"]["objective", "seconds"].row(0),
+    )
+    above = "no plan" if cost is None else f"{cost / optimum - 1:.2%} above the optimum"
+    row(verdict(proven), verdict(stopped), above, f"{seconds:.1f} s stored")
+
+
+BENCHMARKS = (one_case, thesis_grid, costly_links, scenarios, ladder, small_priced_links, short_limit)

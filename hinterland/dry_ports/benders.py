@@ -1,102 +1,111 @@
 """`method = "auto"`: multi-cut Benders decomposition."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from hinterland.dry_ports.budget import building_by
 from hinterland.dry_ports.cuts import Cuts
-from hinterland.dry_ports.designs import Found, Knowledge, Plan, is_proven, operate_design
+from hinterland.dry_ports.designs import Knowledge, Plan, operate_design
 from hinterland.dry_ports.master import Master
-from hinterland.dry_ports.problem import DryPortProblem
-from hinterland.dry_ports.recourse import Prices, Recourse
+from hinterland.dry_ports.patience import Patience
+from hinterland.dry_ports.recourse import Prices
 from hinterland.dry_ports.robust import robust_cost
+from hinterland.dry_ports.search import DOUBT, Search
 from hinterland.results import Status
 from hinterland.solving.highs import Deadline, OutOfTime
+from schemas.settings import dry_ports as settings
 
 NUDGE = 1e-3
 MANY_LINKS = 60
 """With more links than this to decide, cuts alone close the gap too slowly, and the master holds the mean scenario."""
+SMALL_SUBPROBLEM, FEW_SCENARIOS = 8000, 10
+"""But not with at most so many columns and scenarios: such a master is then hardly easier than the extensive form."""
+MASTER_SHARE = 0.8
+"""Of the time left. The rest is for working out what the master's design costs."""
+TIE = 1e-10
+"""A design whose estimate is within this share of the best plan's cost is no better."""
+LOOSE_CUT = 0.99
+"""A cut that shows less than this share of its design's cost needs another beside it."""
 
 
-class Benders:
-    """One case's search. It adds to `known` what it learns."""
+class Benders(Search):
+    """A master proposes designs, and the scenarios' dual solutions tell it what they and others would cost."""
 
-    def __init__(self, problem: DryPortProblem, risk_weight: float, recourse: Recourse, known: Knowledge) -> None:
-        self.problem, self.risk_weight, self.recourse, self.known = problem, risk_weight, recourse, known
-        self.options, self.gap = problem.settings.benders, problem.settings.gap
-        self.cuts, self.probability = Cuts(problem), problem.scenarios.probability
-        self.core: np.ndarray | None = None
-        self.best = min(known.plans, key=self._objective, default=None)
+    core: np.ndarray | None = None
+    gave_up = False
+    """Whether it ended because the extensive form is likely to be quicker."""
 
-    def _objective(self, plan: Plan | None) -> float:
-        return math.inf if plan is None else plan.objective(self.problem, self.risk_weight)
+    @cached_property
+    def cuts(self) -> Cuts:
+        return Cuts(self.problem)
 
-    def _estimate(self, design: np.ndarray, costs: np.ndarray) -> float:
-        return float(self.problem.design_costs @ design) + robust_cost(costs, self.probability, self.risk_weight)[0]
-
-    def search(self, deadline: Deadline) -> Found:
-        log: list[tuple[float, float | None, int, float]] = []
-        solved_before = self.recourse.solved
-
-        def note() -> None:
-            upper = self._objective(self.best)
-            solved = self.recourse.solved - solved_before
-            log.append((min(self.known.bound, upper), upper if self.best else None, solved, deadline.spent))
-
-        try:
-            if self.best:
-                note()
-            for _ in self._iterate(deadline):
-                note()
-        except OutOfTime:
-            note()
-        objective, bound = self._objective(self.best), self.known.bound
-        if self.best is None:
-            return Found(Status.INFEASIBLE if math.isinf(bound) else Status.NO_PLAN)
-        status = Status.OPTIMAL if is_proven(objective, bound, self.gap) else Status.FEASIBLE
-        return Found(status, self.best, objective, min(bound, objective), log)
-
-    def _closed(self) -> bool:
-        return math.isinf(self.known.bound) or is_proven(self._objective(self.best), self.known.bound, self.gap)
+    @property
+    def options(self) -> settings.Benders:
+        return self.problem.settings.benders
 
     def _iterate(self, deadline: Deadline) -> Iterator[None]:
-        many_links = self.options.mean_scenario and (self.problem.links["cost"] > 0).sum() > MANY_LINKS
         tried: set[bytes] = set()
-        master = None
+        leads, master = self.known.leads[:1], None
+        patience = Patience(self.problem, self.recourse.program.width)
         while not self._closed():
-            # The first plan comes from the light master, so that a short time limit still gives one.
-            with_mean = many_links and self.best is not None
-            if master is None or master.with_mean != with_mean:
-                master = self._new_master(with_mean)
-            # Some time is kept for working out what the master's design costs.
-            outcome, design = master.solve(self._master_gap(with_mean), Deadline(deadline.remaining * 0.8))
-            self.known.bound = max(self.known.bound, min(outcome.bound, self._objective(self.best)))
-            if design is None and outcome.status is Status.NO_PLAN:
+            if deadline.remaining <= 0:
                 raise OutOfTime
+            if self.best and patience.is_spent(1 - self.known.bound / self.upper):
+                self.gave_up = True
+                return
+            if master is None or master.with_mean != self._wants_mean():
+                master = self._new_master(deadline)
+            is_lead = leads and not master.with_mean and not self._has_mean_cuts()
+            design = leads.pop() if is_lead else self._propose(master, deadline)
             if design is not None and not self._closed():
                 if design.tobytes() in tried:  # Its cuts are in, and it is no better than the best.
+                    self.excluded.append(design)
                     master.exclude(design)
                 else:
                     tried.add(design.tobytes())
                     self._learn(master, design, deadline)
             yield
 
+    def _wants_mean(self) -> bool:
+        """The first plan comes from the light master, so that a short time limit still gives one."""
+        is_small = self.recourse.program.width <= SMALL_SUBPROBLEM and len(self.problem.scenarios) <= FEW_SCENARIOS
+        has_many_links = (self.problem.links["cost"] > 0).sum() > MANY_LINKS
+        return self.options.mean_scenario and has_many_links and not is_small and self.best is not None
+
+    def _has_mean_cuts(self) -> bool:
+        return any(each.of_mean for each in self.known.prices)
+
+    def _propose(self, master: Master, deadline: Deadline) -> np.ndarray | None:
+        """The master's next design, if there is one. Takes its bound."""
+        master.scale = self.scale = self.scale.suited_to(self.upper)
+        outcome, design = master.solve(self._master_gap(master.with_mean), deadline.share(MASTER_SHARE))
+        if outcome.status is Status.INFEASIBLE:
+            return self._design_left(deadline)
+        self._accept(outcome.bound)
+        if design is None:
+            raise OutOfTime
+        return design
+
     def _master_gap(self, with_mean: bool) -> float:
-        upper = self._objective(self.best)
-        still_open = 1 - self.known.bound / upper if upper > 0 else 0.0
+        """A heavy master need not be solved much more closely than the search has come."""
+        still_open = 1 - self.known.bound / self.upper if self.upper > 0 else 0.0
         return max(self.gap / 4, min(still_open / 8, 0.0025)) if with_mean else self.gap / 10
 
-    def _new_master(self, with_mean: bool) -> Master:
-        master = Master(self.problem, self.risk_weight, self.recourse.rejection_cost, with_mean=with_mean)
-        everywhere = [each for each in self.known.prices if each.of_mean]
-        if everywhere and not with_mean:
+    def _new_master(self, deadline: Deadline) -> Master:
+        with building_by(deadline):
+            master = Master(self.problem, self.risk_weight, self.recourse.rejection_cost, with_mean=self._wants_mean())
+        if self._has_mean_cuts() and not master.with_mean:
             mean_cuts = Cuts(replace(self.problem, scenarios=self.problem.scenarios.mean()))
-            master.cut(np.concatenate([mean_cuts.rows([each]) for each in everywhere]), aggregated=True)
-        for plan in self.known.plans:
+            rows = [mean_cuts.rows([each]) for each in self.known.prices if each.of_mean]
+            master.cut(np.concatenate(rows), aggregated=True)
+        for plan in self.known.plans if self.known.prices else ():
             self._cut(master, plan.design, self._strongest(plan.design)[0])
+        for design in self.excluded:
+            master.exclude(design)
         return master
 
     def _strongest(self, design: np.ndarray) -> tuple[list[Prices], np.ndarray]:
@@ -104,30 +113,41 @@ class Benders:
         estimates = self.cuts.estimates(self.known.prices, design)
         return [self.known.prices[k] for k in estimates.argmax(axis=0)], estimates.max(axis=0)
 
+    def _may_win(self, design: np.ndarray, least_costs: np.ndarray) -> bool:
+        operating, _ = robust_cost(least_costs.clip(0), self.problem.scenarios.probability, self.risk_weight)
+        return float(self.problem.design_costs @ design) + operating < self.upper * (1 - TIE)
+
     def _learn(self, master: Master, design: np.ndarray, deadline: Deadline) -> None:
         """Solves the design's scenarios until it is seen not to win, and gives the master its cuts."""
-        scenarios, upper, shared = self.problem.scenarios, self._objective(self.best), self.options.shared_cuts
-        point, known = self._nudged(design, master), self.known.prices
+        scenarios = self.problem.scenarios
+        shared = self.options.shared_cuts and len(scenarios) > 1
+        point, known = self._nudged(design), self.known.prices
         prices: list[Any] = [None] * len(scenarios)
-        costs, operations = np.zeros(len(scenarios)), []
-        if shared and len(scenarios) > 1:
-            known.append(replace(self.recourse.solve(point, scenarios.mean().demand[0], deadline)[1], of_mean=True))
-            prices, costs = self._strongest(design)
+        least_costs, operations = np.zeros(len(scenarios)), []
+        if shared:
+            _, of_mean = self.recourse.solve(point, scenarios.mean().demand[0], deadline)
+            known.append(replace(of_mean, of_mean=True))
+            prices, least_costs = self._strongest(design)
         for number, demand in enumerate(scenarios.demand):
-            if shared and self._estimate(design, costs) >= upper:
+            if shared and not self._may_win(design, least_costs):
                 break
             own, dual = self.recourse.solve(point, demand, deadline)
             known.append(replace(dual, of_mean=len(scenarios) == 1))
             operations.append(own)
-            prices[number], costs[number] = dual, self.cuts.row(dual, number) @ np.append(design, 1)
-        if self._estimate(design, costs) < upper:
+            prices[number], least_costs[number] = dual, self.cuts.row(dual, number) @ np.append(design, 1)
+        if self._may_win(design, least_costs):
+            exact = Knowledge(plans=list(self.known.plans))
             plan = Plan(design, operations) if point is design else None
-            plan = plan or operate_design(self.problem, design, self.recourse, Knowledge(), deadline)
+            plan = plan or operate_design(self.problem, design, self.recourse, exact, deadline)
             self.known.plans.append(plan)
-            self.best = min(self.best, plan, key=self._objective)
+            self._offer(plan)
+            # Beside a huge capacity, even a nudge lets all the boxes through that a closed site would stop.
+            if exact.prices and least_costs.sum() < LOOSE_CUT * plan.costs.sum():
+                known += exact.prices
+                self._cut(master, design, exact.prices)
         self._cut(master, design, prices)
 
-    def _nudged(self, design: np.ndarray, master: Master) -> np.ndarray:
+    def _nudged(self, design: np.ndarray) -> np.ndarray:
         """A hair's breadth from the design towards a core point, which moves as Papadakos has it.
 
         A design has many optimal duals, and most make its closed ports look far better than they are. Those that
@@ -136,7 +156,7 @@ class Benders:
         if not self.options.pareto_cuts:
             return design
         if self.core is None:
-            self.core = np.append(np.full(len(design), 0.5), 1)[master.leaders]
+            self.core = np.append(np.full(len(design), 0.5), 1)[self.leaders]
         self.core = (self.core + design) / 2
         return design + NUDGE * (np.clip(self.core, 0.1, 1) - design)
 
@@ -144,12 +164,12 @@ class Benders:
         """One cut for each scenario, unless their mean alone rules the design out."""
         if master.with_mean and len(prices) == 1:  # The master holds this scenario whole.
             return
-        rows, upper = self.cuts.rows(prices), self._objective(self.best)
-        mean = self.probability @ rows
-        least = np.append(self.problem.design_costs, 0) + mean
-        if self.options.shared_cuts and least @ np.append(design, 1) > upper * (1 + 1e-6):
-            master.cut(mean[None], aggregated=True)
+        rows, ceiling = self.cuts.rows(prices), self.upper * (1 + DOUBT)
+        mean = self.problem.scenarios.probability @ rows
+        least_total = np.append(self.problem.design_costs, 0) + mean
+        if self.options.shared_cuts and least_total @ np.append(design, 1) > ceiling:
+            master.cut(mean[None], aggregated=True, at=design)
         else:
-            master.cut(rows, aggregated=False)
+            master.cut(rows, aggregated=False, at=design)
         if self.options.knapsack and self.best:
-            master.require((np.append(np.zeros(len(design)), upper * (1 + 1e-6)) - least) / master.unit)
+            master.require(np.append(np.zeros(len(design)), ceiling) - least_total, at=design)

@@ -1,6 +1,7 @@
 """Benders cuts. Only right-hand sides change with the scenario, so any dual solution gives a cut for each."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -9,6 +10,11 @@ from hinterland.dry_ports.designs import leaders
 from hinterland.dry_ports.link_limits import LinkLimits
 from hinterland.dry_ports.problem import DryPortProblem
 from hinterland.dry_ports.recourse import Prices
+
+ROUNDING = 1e-13
+"""Each term of a cut gives up this share of its size, as huge terms may cancel and leave only their rounding."""
+NEGLIGIBLE = 1e-7
+"""In the master's units, a saving that is too small for the solver to weigh."""
 
 
 class Cuts:
@@ -29,16 +35,42 @@ class Cuts:
             np.array([each.links[links].ravel() for each in prices])
             @ self.limits[:, links].reshape(len(self.demand), -1).T
         )
-        on_demand = np.array([each.demand for each in prices]) @ self.demand.T
-        return np.array([[each.constant + each.ports @ ports] for each in prices]) + on_demand + on_links
+        of_demand = np.array([_shaved(each.demand) for each in prices]) @ self.demand.T
+        of_ports = np.array([[_shaved(each.constant) + _shaved(each.ports) @ ports] for each in prices])
+        return of_ports + of_demand + _shaved(on_links)
 
     def row(self, prices: Prices, scenario: int) -> np.ndarray:
         on_links = (prices.links * self.limits[scenario]).sum(axis=1)
-        return np.r_[prices.ports, on_links, prices.constant + prices.demand @ self.demand[scenario]]
+        constant = _shaved(prices.constant) + _shaved(prices.demand) @ self.demand[scenario]
+        return np.concatenate([_shaved(prices.ports), _shaved(on_links), [constant]])
 
     def rows(self, prices: Sequence[Prices]) -> np.ndarray:
         """One cut for each scenario, each from its own dual solution."""
         return _clipped(np.array([self.row(own, scenario) for scenario, own in enumerate(prices)]) @ self.fold)
+
+
+def _shaved(terms: Any) -> Any:
+    return terms - ROUNDING * np.abs(terms)
+
+
+def tamed(rows: np.ndarray, at: np.ndarray | None, ceiling: np.ndarray) -> np.ndarray:
+    """Cuts with no number far above its row's ceiling, and none that is negligible. They are only ever weakened.
+
+    Each is written as its value at the design `at`, plus a change for each switch that is flipped. Lowering any of
+    these keeps it valid, and it still shows that design's cost up to the ceiling. By default `at` is its peak.
+    """
+    slopes, ceiling = rows[:, :-1], ceiling[:, None]
+    origin = (slopes > 0) * 1.0 if at is None else np.broadcast_to(at, slopes.shape)
+    flip = 1 - 2 * origin
+    value = np.minimum(rows[:, -1:] + (slopes * origin).sum(axis=1, keepdims=True), ceiling)
+    changes = np.minimum(slopes * flip, ceiling)
+    is_negligible = np.abs(changes) < NEGLIGIBLE
+    value += (np.minimum(changes, 0) * is_negligible).sum(axis=1, keepdims=True)
+    changes = np.where(is_negligible, 0.0, changes)
+    # A cut that is nowhere above 0 says nothing, however far below it is.
+    value = np.maximum(value, -np.maximum(changes, 0).sum(axis=1, keepdims=True))
+    slopes = _clipped(np.hstack([changes, value]))[:, :-1] * flip
+    return np.hstack([slopes, value - (slopes * origin).sum(axis=1, keepdims=True)])
 
 
 def _clipped(rows: np.ndarray) -> np.ndarray:

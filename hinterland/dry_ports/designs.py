@@ -14,6 +14,9 @@ from hinterland.solving.highs import Deadline
 
 TOKEN_COST = 1e-5
 
+Iteration = tuple[float, float | None, int, float]
+"""Lower bound, upper bound, subproblems solved and seconds spent."""
+
 
 def leaders(problem: DryPortProblem) -> np.ndarray:
     """For each switch, the one that it follows; one past the last switch stands for "always on".
@@ -34,6 +37,8 @@ class Plan:
     design: np.ndarray
     operations: Sequence[Operations]
     """One for each scenario."""
+    other_costs: float = 0.0
+    """What an unfamiliar formulation's objective adds to the design's and the operations' costs."""
 
     @property
     def costs(self) -> np.ndarray:
@@ -41,7 +46,7 @@ class Plan:
 
     def objective(self, problem: DryPortProblem, risk_weight: float) -> float:
         operating, _ = robust_cost(self.costs, problem.scenarios.probability, risk_weight)
-        return float(problem.design_costs @ self.design) + operating
+        return float(problem.design_costs @ self.design) + operating + self.other_costs
 
 
 @dataclass
@@ -52,9 +57,11 @@ class Knowledge:
     plans: list[Plan] = field(default_factory=list)
     bound: float = 0.0
     """No design is better than this."""
+    leads: list[np.ndarray] = field(default_factory=list)
+    """Designs that are likely to be good, the likeliest first."""
 
     def copy(self) -> "Knowledge":
-        return Knowledge(list(self.prices), list(self.plans), self.bound)
+        return Knowledge(list(self.prices), list(self.plans), self.bound, list(self.leads))
 
     def for_dearer_rejection(self) -> "Knowledge":
         plans = [plan for plan in self.plans if not any(each.rejects for each in plan.operations)]
@@ -67,8 +74,7 @@ class Found:
     plan: Plan | None = None
     objective: float = math.inf
     bound: float = 0.0
-    iterations: Sequence[tuple[float, float | None, int, float]] = ()
-    """Lower bound, upper bound, subproblems solved and seconds spent."""
+    iterations: Sequence[Iteration] = ()
 
 
 def operate_design(
@@ -101,4 +107,4 @@ def without_idle_delay(problem: DryPortProblem, plan: Plan, recourse: Recourse) 
 
 
 def is_proven(objective: float, bound: float, gap: float) -> bool:
-    return math.isfinite(objective) and objective - bound <= max(gap, 1e-9) * objective + 1e-9
+    return math.isfinite(objective) and objective - bound <= max(gap, 1e-9) * objective

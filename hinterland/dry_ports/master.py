@@ -1,56 +1,102 @@
 """Benders' master problem: the first stage, with what the cuts say of the second."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from hinterland.dry_ports.cuts import tamed
 from hinterland.dry_ports.designs import leaders
-from hinterland.dry_ports.formulation import add_mean_scenario, master, money_unit
+from hinterland.dry_ports.formulation import add_mean_scenario, master
 from hinterland.dry_ports.problem import DryPortProblem
+from hinterland.dry_ports.scales import Scale
 from hinterland.results import Status
 from hinterland.solving.highs import Deadline, Outcome, Solver
-from hinterland.solving.program import compile_model
+from hinterland.solving.program import Program, compile_model
 
 _PLAIN_BRANCHING = dict.fromkeys(
     (f"mip_heuristic_run_{name}" for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")), False
 ) | {"mip_allow_restart": False, "mip_heuristic_effort": 0.0, "mip_pscost_minreliable": 0}
+HIGHEST_CUT = 1e6
+"""In the master's units, the most that a cut adds to the objective. That is far above the best plan."""
+RAREST = 1e-6
+"""The probability below which a scenario's cuts may rise no further."""
+
+
+@dataclass(frozen=True)
+class _Cuts:
+    """In money: the variable ≥ rows·(design, 1), where no variable stands for 0."""
+
+    rows: np.ndarray
+    variable: str | None
+    at: np.ndarray | None
 
 
 class Master:
+    """It keeps the formulation and the cuts in money, so that it can be stated afresh in other units."""
+
     def __init__(self, problem: DryPortProblem, risk_weight: float, rejection_cost: float, *, with_mean: bool) -> None:
-        self.unit = money_unit(problem, rejection_cost)
-        self.leaders, self.with_mean = leaders(problem), with_mean
-        model = master(problem, risk_weight, self.unit)
+        self.leaders, self.with_mean, self.probability = leaders(problem), with_mean, problem.scenarios.probability
+        model = master(problem, risk_weight)
         if with_mean:
-            add_mean_scenario(model, problem, rejection_cost, self.unit)
+            add_mean_scenario(model, problem, rejection_cost, 1.0)
         program = compile_model(model)
-        self.switches = np.r_[program["open"], program["link"]]
-        count = len(self.switches)
-        following = np.eye(count, count + 1)
-        following[np.arange(count), self.leaders] -= 1
-        self.program = program
-        self._add(following[following.any(axis=1)], upper=0.0)
+        self.switches = np.concatenate([program["open"], program["link"]])
+        self.rules = self._following_leaders(program)
+        self.cuts: list[_Cuts] = []
+        self.scale = Scale.guessed(problem, rejection_cost)
 
-    def cut(self, rows: np.ndarray, *, aggregated: bool) -> None:
-        self._add(-rows / self.unit, np.resize(self.program["mean" if aggregated else "theta"], len(rows)))
+    @property
+    def unit(self) -> float:
+        return self.scale.money
 
-    def require(self, row: np.ndarray) -> None:
+    def cut(self, rows: np.ndarray, *, aggregated: bool, at: np.ndarray | None = None) -> None:
+        """Cuts on the mean cost, or one on each scenario's. `at` is the design that they were found for."""
+        self.cuts.append(_Cuts(rows, "mean" if aggregated else "theta", at))
+
+    def require(self, row: np.ndarray, at: np.ndarray | None = None) -> None:
         """row·(design, 1) ≥ 0"""
-        self._add(row[None])
+        self.cuts.append(_Cuts(-row[None], None, at))
 
     def exclude(self, design: np.ndarray) -> None:
-        self.program = self.program.excluding(self.switches, design)
+        self.rules = self.rules.excluding(self.switches, design)
 
-    def _add(self, rows: np.ndarray, columns: np.ndarray | None = None, upper: float = np.inf) -> None:
-        narrow, shape = sparse.csr_array(rows[:, :-1]), (len(rows), self.program.width)
-        entries = sparse.csr_array((narrow.data, self.switches[narrow.indices], narrow.indptr), shape)
-        if columns is not None:
-            entries += sparse.csr_array((np.ones(len(rows)), columns, np.arange(len(rows) + 1)), shape)
-        self.program = self.program.with_rows("cuts", entries, -rows[:, -1], upper - rows[:, -1])
+    def _following_leaders(self, program: Program) -> Program:
+        """With each free link equal to its dry port, or to 1."""
+        count = len(self.switches)
+        followers = np.flatnonzero(self.leaders != np.arange(count))
+        each = sparse.eye_array(count + 1, format="csr")
+        differences = each[followers] - each[self.leaders[followers]]
+        sides = -differences[:, [count]].toarray().ravel()
+        return program.with_rows("following", self._widened(differences[:, :count], program.width), sides, sides)
+
+    def _widened(self, on_switches: Any, width: int) -> sparse.csr_array:
+        narrow = sparse.csr_array(on_switches)
+        return sparse.csr_array((narrow.data, self.switches[narrow.indices], narrow.indptr), (narrow.shape[0], width))
+
+    @property
+    def program(self) -> Program:
+        """As the solver is to see it."""
+        program = self.scale.relaxing(self.rules)
+        if not self.cuts:
+            return program
+        entries, sides = zip(*map(self._as_rows, self.cuts), strict=True)
+        return program.with_rows("cuts", sparse.vstack(entries), np.concatenate(sides), np.inf)
+
+    def _as_rows(self, cuts: _Cuts) -> tuple[sparse.csr_array, np.ndarray]:
+        count, width = len(cuts.rows), self.rules.width
+        weight = self.probability.clip(RAREST) if cuts.variable == "theta" else np.ones(count)
+        rows = tamed(cuts.rows / self.unit, cuts.at, HIGHEST_CUT / weight)
+        entries = self._widened(-rows[:, :-1], width)
+        if cuts.variable:
+            bounded = np.resize(self.rules[cuts.variable], count)
+            entries += sparse.csr_array((np.ones(count), bounded, np.arange(count + 1)), (count, width))
+        return entries, rows[:, -1]
 
     def solve(self, gap: float, deadline: Deadline) -> tuple[Outcome, np.ndarray | None]:
+        """The outcome, with its bound in money, and its design."""
         if self.with_mean:
             outcome = self._ports_then_links(gap, deadline)
         else:
@@ -60,10 +106,11 @@ class Master:
 
     def _ports_then_links(self, gap: float, deadline: Deadline) -> Outcome:
         """Ports matter far more than links. So rank the sets of ports with links relaxed, and finish each in turn."""
-        ports, integer = self.program["open"], self.program.integer.copy()
-        integer[self.program["link"]] = False
-        others, best, finished = replace(self.program, integer=integer), Outcome(Status.NO_PLAN), math.inf
-        unfinished = -math.inf
+        program = self.program
+        ports, integer = program["open"], program.integer.copy()
+        integer[program["link"]] = False
+        others, best = replace(program, integer=integer), Outcome(Status.NO_PLAN)
+        finished, unfinished = math.inf, -math.inf  # Bounds on the sets of ports that are done, and on the others.
         while True:
             ranked = Solver(others, **_PLAIN_BRANCHING).solve_mixed(gap / 10, deadline)
             unfinished = max(unfinished, ranked.bound)
@@ -71,7 +118,7 @@ class Master:
                 status = best.status if best.status.has_plan else ranked.status
                 return replace(best, status=status, bound=min(finished, unfinished))
             chosen = ranked.values[ports].round()
-            linked = Solver(self.program.fixing(ports, chosen), **_PLAIN_BRANCHING).solve_mixed(gap, deadline)
+            linked = Solver(program.fixing(ports, chosen), **_PLAIN_BRANCHING).solve_mixed(gap, deadline)
             best = min(best, linked, key=lambda outcome: outcome.objective)
             finished = min(finished, max(linked.bound, unfinished))
             others = others.excluding(ports, chosen)

@@ -1,14 +1,22 @@
 """One linear program that serves every scenario and design, by a change of its right-hand sides."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hinterland.dry_ports.budget import building_by
 from hinterland.dry_ports.formulation import subproblem
 from hinterland.dry_ports.link_limits import LinkLimits
 from hinterland.dry_ports.problem import DryPortProblem
+from hinterland.dry_ports.scales import doublings
 from hinterland.solving.highs import Deadline, Solver, SolverError
 from hinterland.solving.program import Program, compile_model
+
+NO_BOXES = 1e-7
+"""In the solver's units, an amount that is only rounding."""
+MOST_BOXES, MOST_CAPACITY, DEAREST = 1e8, 1e19, 1e12
+"""How large scaling may make an order or a stock, a capacity, and a price."""
 
 
 @dataclass(frozen=True)
@@ -34,22 +42,38 @@ class Operations:
     rejects: bool
 
 
-def compile_subproblem(problem: DryPortProblem) -> Program:
-    return compile_model(subproblem(problem))
+def compile_subproblem(problem: DryPortProblem, deadline: Deadline | None = None) -> Program:
+    """Raises OutOfTime."""
+    with building_by(deadline or Deadline()):
+        return compile_model(subproblem(problem))
 
 
 class Recourse:
-    def __init__(self, problem: DryPortProblem, program: Program, rejection_cost: float) -> None:
+    """`is_familiar` says whether this program is all that there is to operating a design (familiarity.py)."""
+
+    def __init__(
+        self, problem: DryPortProblem, program: Program, rejection_cost: float, *, is_familiar: bool = True
+    ) -> None:
         self.program, self.rejection_cost, self.limits = program, rejection_cost, LinkLimits.of(problem)
+        self.is_familiar = is_familiar
         self.serve, self.link_rows = program.rows["serve"].positions, program.rows["link_limit"].positions
-        self.solver = Solver(program, presolve="on")
-        self.solver.price_columns(program["rejected"], np.full(len(program["rejected"]), rejection_cost))
+        self.cost = program.cost.copy()
+        self.cost[program["rejected"]] = rejection_cost
+        box_doublings = _box_doublings(problem)
+        self.no_boxes = NO_BOXES / 2.0**box_doublings
+        self.solver = Solver(
+            replace(program, cost=self.cost),
+            presolve="on",
+            user_bound_scale=box_doublings,
+            user_objective_scale=doublings(self.cost, DEAREST),
+        )
         self.solved = 0
         self.ports = np.empty(0)
 
     def discourage_delay(self, cost: float) -> None:
         backlog = self.program["backlog"]
-        self.solver.price_columns(backlog, self.program.cost[backlog] + cost)
+        self.cost[backlog] = self.program.cost[backlog] + cost
+        self.solver.price_columns(backlog, self.cost[backlog])
 
     def solve(self, design: np.ndarray, demand: np.ndarray, deadline: Deadline | None) -> tuple[Operations, Prices]:
         program, solver = self.program, self.solver
@@ -64,11 +88,31 @@ class Recourse:
         if not solver.solve_linear(deadline):
             raise SolverError("a scenario has no feasible operations, though rejecting everything always is")
         self.solved += 1
-        cost, values, duals = solver.objective, solver.values, solver.duals
-        of_demand, of_links, of_ports = duals[self.serve], duals[self.link_rows], solver.reduced_costs[program["open"]]
-        constant = cost - of_demand @ demand.ravel() - of_links @ allowance - of_ports @ ports
-        used = np.flatnonzero(values > 1e-6).astype(np.int32)
-        rejects = bool((values[program["rejected"]] > 1e-6).any())
-        return Operations(cost, used, values[used], rejects), Prices(
-            constant, of_demand, of_ports, of_links.reshape(len(links), -1)
-        )
+        return self.operations_from(solver.values), self._prices(len(links))
+
+    def operations_from(self, values: np.ndarray) -> Operations:
+        """Their cost is that of the boxes that are kept, as rounding on a forbidden lane can be worth millions."""
+        used = np.flatnonzero(values > self.no_boxes).astype(np.int32)
+        rejects = bool((values[self.program["rejected"]] > self.no_boxes).any())
+        return Operations(float(self.cost[used] @ values[used]), used, values[used], rejects)
+
+    def _prices(self, links: int) -> Prices:
+        """The constant is the dual objective with no demand, no allowance and no dry port.
+
+        It is added up from the duals and not taken from the solver's objective, so the cut holds whatever that says.
+        """
+        program, duals, reduced = self.program, self.solver.duals, self.solver.reduced_costs
+        of_ports = reduced[program["open"]]
+        reduced[program["open"]] = 0
+        sides = np.where(duals > 0, program.row_lower, program.row_upper)
+        ends = np.where(reduced > 0, program.lower, program.upper)
+        constant = duals @ np.where(np.isfinite(sides), sides, 0) + reduced @ np.where(np.isfinite(ends), ends, 0)
+        return Prices(float(constant), duals[self.serve], of_ports, duals[self.link_rows].reshape(links, -1))
+
+
+def _box_doublings(problem: DryPortProblem) -> int:
+    """Capacities count where they are small. A huge one is never reached, and must only stay finite for HiGHS."""
+    amounts = np.append(problem.scenarios.demand, problem.sites["initial_stock"].to_numpy())
+    capacities = np.append(problem.sites["storage_capacity"].drop_nulls(), problem.lanes["capacity"].drop_nulls())
+    wanted = doublings(np.append(amounts, capacities.clip(max=amounts.max())), MOST_BOXES)
+    return min(wanted, math.floor(math.log2(MOST_CAPACITY / (capacities.sum() + 1))))

@@ -1,18 +1,21 @@
 """Statistical bounds on the optimum under the true distribution of demand, by sample average approximation."""
 
+from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import polars as pl
 from scipy import stats
 
-from hinterland.dry_ports.designs import Knowledge, Plan, operate_design
-from hinterland.dry_ports.methods import best_design
+from hinterland.dry_ports.designs import Knowledge, Plan
+from hinterland.dry_ports.methods import best_design, plan_for
 from hinterland.dry_ports.problem import DryPortProblem
 from hinterland.dry_ports.recourse import Prices, Recourse
 from hinterland.dry_ports.robust import robust_cost
 from hinterland.dry_ports.scenarios import draw
-from hinterland.solving.highs import Deadline
+from hinterland.results import Status
+from hinterland.solving.highs import Deadline, OutOfTime, SolverError
 
 MORE_SCENARIOS, MORE_REPLICATIONS = 10, 1
 
@@ -29,50 +32,62 @@ def upper_bound(problem: DryPortProblem, plan: Plan, risk_weight: float, confide
 
 
 def validate(
-    problem: DryPortProblem, risk_weight: float, recourse: Recourse, prices: list[Prices]
+    problem: DryPortProblem,
+    risk_weight: float,
+    recourse: Recourse,
+    prices: list[Prices],
+    deadline: Deadline | None = None,
 ) -> pl.DataFrame | None:
-    """The rows of `validation_rounds`; None if a time limit left a sample without a plan."""
+    """The rows of `validation_rounds`, for the rounds that end in time; None if none does."""
+    options, deadline = problem.settings.validation, deadline or Deadline(problem.settings.time_limit)
+    assert options is not None
+    rounds = []
+    with suppress(OutOfTime):
+        for number in range(1, options.max_rounds + 1):
+            rounds.append(_round(problem, number, risk_weight, recourse, prices, deadline))
+            if rounds[-1]["statistical_gap"] <= options.target_gap:
+                break
+    return pl.DataFrame(rounds) if rounds else None
+
+
+def _round(
+    problem: DryPortProblem,
+    number: int,
+    risk_weight: float,
+    recourse: Recourse,
+    prices: list[Prices],
+    deadline: Deadline,
+) -> dict[str, Any]:
     settings, options, forecast = problem.settings, problem.settings.validation, problem.forecast
     assert options is not None and forecast is not None
+    size = len(problem.scenarios) + MORE_SCENARIOS * (number - 1)
+    count = options.replications + MORE_REPLICATIONS * (number - 1)
 
-    def sample(size: int, *stream: int) -> DryPortProblem:
-        return replace(problem, scenarios=draw(forecast, size, settings.demand_cv, [settings.seed, *stream]))
+    def sample(size: int, stream: int) -> DryPortProblem:
+        return replace(problem, scenarios=draw(forecast, size, settings.demand_cv, [settings.seed, number, stream]))
 
-    rounds = []
-    for number in range(options.max_rounds):
-        size = len(problem.scenarios) + MORE_SCENARIOS * number
-        count = options.replications + MORE_REPLICATIONS * number
-        optima = [
-            best_design(
-                sample(size, number + 1, n + 1),
-                risk_weight,
-                recourse,
-                Knowledge(list(prices)),
-                Deadline(settings.time_limit),
-            )
-            for n in range(count)
-        ]
-        lowest = min(optima, key=lambda found: found.objective).plan
-        if lowest is None or any(found.plan is None for found in optima):
-            return None
-        fresh = sample(options.scenarios, number + 1, count + 1)
-        lower = lower_bound(np.array([found.bound for found in optima]), options.confidence)
-        upper = upper_bound(
-            fresh, operate_design(fresh, lowest.design, recourse, Knowledge()), risk_weight, options.confidence
-        )
-        gap = (upper - lower) / upper if upper else 0.0
-        ports = " ".join(port for port, is_open in zip(problem.ids("dry_port"), lowest.design, strict=False) if is_open)
-        rounds.append((number + 1, size, count, lower, upper, gap, ports, risk_weight > 0))
-        if gap <= options.target_gap:
-            break
-    names = [
-        "round",
-        "sample_size",
-        "replications",
-        "lower_bound",
-        "upper_bound",
-        "statistical_gap",
-        "dry_ports",
-        "approximate",
-    ]
-    return pl.DataFrame(rounds, names, orient="row")
+    optima = []
+    for done in range(count):
+        # An unproven optimum still has a true bound. So each takes an even share, with one kept for the fresh sample.
+        share = deadline.share(1 / (count - done + 1))
+        known = Knowledge(list(prices))
+        optima.append(best_design(sample(size, done + 1), risk_weight, recourse, known, share, "cost of a sample"))
+        if optima[-1].status is Status.NO_PLAN:
+            raise OutOfTime
+    lowest, fresh = min(optima, key=lambda found: found.objective).plan, sample(options.scenarios, count + 1)
+    plan = lowest and plan_for(fresh, lowest.design, recourse, Knowledge(), deadline)
+    if plan is None:
+        raise SolverError("validation drew a sample of demand that the formulation allows no plan for")
+    lower = lower_bound(np.array([found.bound for found in optima]), options.confidence)
+    upper = upper_bound(fresh, plan, risk_weight, options.confidence)
+    ports = (port for port, is_open in zip(problem.ids("dry_port"), plan.design, strict=False) if is_open)
+    return {
+        "round": number,
+        "sample_size": size,
+        "replications": count,
+        "lower_bound": lower,
+        "upper_bound": upper,
+        "statistical_gap": (upper - lower) / upper if upper else 0.0,
+        "dry_ports": " ".join(sorted(ports)),
+        "approximate": risk_weight > 0,
+    }

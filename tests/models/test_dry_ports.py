@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy.optimize import linprog
 
-from hinterland.dry_ports import benders
+from hinterland.dry_ports import benders, patience
 from hinterland.dry_ports.robust import robust_cost
 from hinterland.dry_ports.scenarios import draw
 from hinterland.dry_ports.validation import lower_bound
@@ -133,6 +133,8 @@ def test_carolina_at_mean_demand_gives_the_expected_value(method):
 @pytest.mark.parametrize("seed", range(12))
 def test_auto_equals_direct(seed, monkeypatch):
     monkeypatch.setattr(benders, "MANY_LINKS", 0 if seed % 3 == 2 else 60)
+    monkeypatch.setattr(benders, "SMALL_SUBPROBLEM", 0)
+    monkeypatch.setattr(patience, "MOST_COLUMNS", 0 if seed % 4 else patience.MOST_COLUMNS)
     settings, tables = network(seed)
     options = {"shared_cuts": seed % 4 != 1, "pareto_cuts": seed % 6 != 1, "knapsack": seed % 2 == 0}
     auto, direct = solve_with(settings, tables, benders=options), solve_with(settings, tables, method="direct")

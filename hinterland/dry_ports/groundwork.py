@@ -1,0 +1,117 @@
+"""The work that the points of the λ/ν grid share."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from hinterland import progress
+from hinterland.dry_ports import budget
+from hinterland.dry_ports.benders import Benders
+from hinterland.dry_ports.budget import Budget
+from hinterland.dry_ports.designs import Iteration, Knowledge, Plan, operate_design
+from hinterland.dry_ports.familiarity import is_familiar
+from hinterland.dry_ports.methods import best_design, for_mean_demand, plan_for
+from hinterland.dry_ports.problem import DryPortProblem
+from hinterland.dry_ports.recourse import Recourse, compile_subproblem
+from hinterland.dry_ports.sketch import sketch_designs
+from hinterland.results import Status
+from hinterland.solving.highs import OutOfTime
+from hinterland.solving.program import Program
+
+OF_MEAN = "cost at mean demand"
+
+
+@dataclass(frozen=True)
+class Groundwork:
+    """What the cases of one ν share: the problem for mean demand, solved, and its design run in every scenario."""
+
+    known: Knowledge
+    mean_plan: Plan | None
+    """Unless the time limit left that design unproven."""
+    iterations: tuple[Iteration, ...]
+    seconds: float
+    """From the start of the shared work to the end of this part."""
+
+
+@dataclass(frozen=True)
+class Shared:
+    subproblem: Program | None
+    """None if the time limit struck while it was being built."""
+    by_rejection_cost: dict[float, Groundwork]
+    seconds: float = 0.0
+    is_familiar: bool = True
+
+
+def prepare(problem: DryPortProblem) -> Shared:
+    settings, time = problem.settings, Budget(problem.settings.time_limit)
+    try:
+        subproblem = compile_subproblem(problem, time.until(budget.LAST_STEP))
+    except OutOfTime:
+        return Shared(None, {}, time.spent)
+    familiar = is_familiar(problem, subproblem)
+    is_hurried = settings.time_limit is not None and settings.method == "auto" and familiar
+    sketches = sketch_designs(problem, time.until(budget.SKETCH)) if is_hurried else {}
+    ladder = _Ladder(problem, time)
+    by_cost = {
+        cost: ladder.climb(Recourse(problem, subproblem, cost, is_familiar=familiar), sketches.get(cost))
+        for cost in sorted(settings.rejection_costs)
+    }
+    return Shared(subproblem, by_cost, time.spent, familiar)
+
+
+class _Ladder:
+    """Cuts and bounds stay valid as ν rises, so each ν starts from the one below it."""
+
+    def __init__(self, problem: DryPortProblem, time: Budget) -> None:
+        self.problem, self.settings, self.time = problem, problem.settings, time
+        self.known, self.known_of_mean = Knowledge(), Knowledge()
+        self.operating_seconds = 0.0
+        """What it takes to run a design in every scenario, and so what a case must be left with."""
+
+    def climb(self, recourse: Recourse, sketch: np.ndarray | None) -> Groundwork:
+        self.known = self.known.for_dearer_rejection()
+        self.known_of_mean = self.known_of_mean.for_dearer_rejection() if recourse.is_familiar else Knowledge()
+        if sketch is not None:
+            self.known.leads, self.known_of_mean.leads = [sketch], [sketch]
+            if not self.operating_seconds:
+                self._operate_first(sketch, recourse)
+        guides = self.settings.method == "auto" and self.settings.benders.shared_cuts and recourse.is_familiar
+        mean_plan, iterations = self._solve_mean(recourse) if guides or self.settings.stochastic_value else (None, ())
+        if guides:
+            known = self.known
+        elif recourse.is_familiar:  # Only plans to fall back on.
+            known = Knowledge(plans=self.known.plans, leads=self.known.leads)
+        else:  # Nothing that is known of mean demand need hold for the scenarios.
+            known = Knowledge()
+        return Groundwork(known, mean_plan, iterations if guides else (), self.time.spent)
+
+    def _operate_first(self, design: np.ndarray, recourse: Recourse) -> None:
+        deadline = self.time.until(budget.LAST_STEP)
+        with suppress(OutOfTime):
+            plan = operate_design(self.problem, design, recourse, self.known, deadline)
+            progress.post(plan.objective(self.problem, 0), self.known.bound)
+        self.operating_seconds = deadline.spent
+
+    def _solve_mean(self, recourse: Recourse) -> tuple[Plan | None, tuple[Iteration, ...]]:
+        """The design that is best for mean demand, run in every scenario, and the search's steps."""
+        began, learnt = self.time.spent, len(self.known_of_mean.prices)
+        deadline = self.time.until(budget.MEAN_DEMAND, less=self.operating_seconds / 2)
+        task = (for_mean_demand(self.problem), 0, recourse, self.known_of_mean)
+        if self.settings.stochastic_value:
+            mean = best_design(*task, deadline, OF_MEAN)
+        else:  # Only its cuts are wanted, and the extensive form would add none.
+            mean = Benders(*task, OF_MEAN).search(deadline)
+        self.known.prices += self.known_of_mean.prices[learnt:]
+        # By Jensen's inequality, no design does better over the scenarios.
+        self.known.bound = max(self.known.bound, mean.bound)
+        steps = tuple((lower, None, solved, began + spent) for lower, _, solved, spent in mean.iterations)
+        if mean.plan is None:
+            return None, steps
+        self.known.leads = [mean.plan.design, *self.known.leads]
+        if mean.status is Status.OPTIMAL or not self.known.plans:
+            deadline = self.time.until(budget.SHARED_WORK, less=self.operating_seconds)
+            with suppress(OutOfTime):
+                plan = plan_for(self.problem, mean.plan.design, recourse, self.known, deadline)
+                return plan if mean.status is Status.OPTIMAL else None, steps
+        return None, steps

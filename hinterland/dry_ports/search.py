@@ -1,0 +1,117 @@
+"""What both methods keep while they look for the best design: the best plan, the bound, and the designs ruled out."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from hinterland import progress
+from hinterland.dry_ports.designs import Found, Iteration, Knowledge, Plan, is_proven, leaders
+from hinterland.dry_ports.formulation import master
+from hinterland.dry_ports.problem import DryPortProblem
+from hinterland.dry_ports.recourse import Recourse
+from hinterland.dry_ports.scales import Scale
+from hinterland.results import Status
+from hinterland.solving.highs import Deadline, OutOfTime, Solver
+from hinterland.solving.program import Program, compile_model
+
+DOUBT = 1e-6
+"""A bound that is above a plan's cost by more than this share of it is false."""
+
+
+class Search:
+    """One case's search, which adds to `known` what it learns. `of` names its objective to whoever is waiting.
+
+    No design in `excluded` is better than `best`. So the lesser of that plan's cost and a bound on the other designs
+    is a bound on all.
+    """
+
+    def __init__(
+        self, problem: DryPortProblem, risk_weight: float, recourse: Recourse, known: Knowledge, of: str = "cost"
+    ) -> None:
+        self.problem, self.risk_weight, self.recourse, self.known, self.of = problem, risk_weight, recourse, known, of
+        self.gap, self.leaders = problem.settings.gap, leaders(problem)
+        self.scale = Scale.guessed(problem, recourse.rejection_cost)
+        self.excluded: list[np.ndarray] = []
+        self.best: Plan | None = None
+        self.upper = math.inf
+        for plan in known.plans:
+            self._offer(plan)
+        self.scale = self.scale.suited_to(self.upper)
+
+    def search(self, deadline: Deadline, after: Sequence[Iteration] = ()) -> Found:
+        """`after` is the log of a search that this one carries on."""
+        log = list(after)
+        solved_before = self.recourse.solved - (after[-1][2] if after else 0)
+
+        def note() -> None:
+            lower, solved = min(self.known.bound, self.upper), self.recourse.solved - solved_before
+            log.append((lower, self.upper if self.best else None, solved, deadline.spent))
+            self._post()
+
+        self._post()
+        if self.best and not after:
+            note()
+        with suppress(OutOfTime):
+            for _ in self._iterate(deadline):
+                note()
+        if not self._closed():
+            note()
+        if self.best is None:
+            return Found(Status.INFEASIBLE if math.isinf(self.known.bound) else Status.NO_PLAN)
+        status = Status.OPTIMAL if self._closed() else Status.FEASIBLE
+        return Found(status, self.best, self.upper, min(self.known.bound, self.upper), log)
+
+    def _iterate(self, deadline: Deadline) -> Iterator[None]:
+        """Yields after each step, until the gap is closed. Raises OutOfTime."""
+        raise NotImplementedError
+
+    def _closed(self) -> bool:
+        return math.isinf(self.known.bound) or is_proven(self.upper, self.known.bound, self.gap)
+
+    def _post(self, best: float = math.inf, bound: float = 0.0) -> None:
+        """With the solver's own figures, while it is at work."""
+        upper = min(best, self.upper)
+        progress.post(upper, min(max(bound, self.known.bound), upper), self.of)
+
+    def _offer(self, plan: Plan) -> None:
+        objective = plan.objective(self.problem, self.risk_weight)
+        if objective < self.upper:
+            self.best, self.upper = plan, objective
+        if objective * (1 + DOUBT) < self.known.bound:
+            self.known.bound = 0.0
+
+    def _accept(self, bound: float) -> None:
+        """Takes a solver's bound on the designs not excluded, unless it is too coarse or the best plan belies it."""
+        best_is_covered = self.best and not any(np.array_equal(self.best.design, each) for each in self.excluded)
+        is_belied = best_is_covered and bound > self.upper * (1 + DOUBT)
+        if not is_belied and self.scale.resolves(min(bound, self.upper)):
+            self.known.bound = max(self.known.bound, min(bound, self.upper))
+
+    def _without_excluded(self, program: Program) -> Program:
+        switches = np.concatenate([program["open"], program["link"]])
+        deciding = self.leaders == np.arange(len(switches))
+        for design in self.excluded:
+            program = program.excluding(switches[deciding], design[deciding])
+        return program
+
+    def _design_in(self, program: Program, values: np.ndarray) -> np.ndarray:
+        chosen = values[np.concatenate([program["open"], program["link"]])].round() + 0.0
+        return np.append(chosen, 1)[self.leaders]
+
+    def _design_left(self, deadline: Deadline) -> np.ndarray | None:
+        """Checks a solver's word that no design is left, and closes the search if it is true.
+
+        Every design can be operated, by rejecting orders. So only the first stage's rules matter, whose numbers are
+        small and whole.
+        """
+        rules = self._without_excluded(compile_model(master(self.problem, 0)))
+        outcome = Solver(replace(rules, cost=np.zeros(rules.width))).solve_mixed(0, deadline)
+        if outcome.values is not None:
+            return self._design_in(rules, outcome.values)
+        if outcome.status is not Status.INFEASIBLE:
+            raise OutOfTime
+        self.known.bound = self.upper
+        return None

@@ -1,0 +1,43 @@
+"""A good design in a fraction of the time: the best for one average period of mean demand. It proves nothing."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from hinterland.dry_ports.designs import Knowledge
+from hinterland.dry_ports.methods import best_design
+from hinterland.dry_ports.problem import DryPortProblem
+from hinterland.dry_ports.recourse import Recourse, compile_subproblem
+from hinterland.solving.highs import Deadline, OutOfTime
+
+SKETCH_GAP = 0.005
+
+
+def for_one_period(problem: DryPortProblem) -> DryPortProblem:
+    """Nothing takes time, and the period bears its share of what is paid or held once."""
+    mean, periods = problem.scenarios.mean(), problem.periods
+    return replace(
+        problem,
+        settings=problem.settings.model_copy(update={"gap": max(problem.settings.gap, SKETCH_GAP)}),
+        sites=problem.sites.with_columns(pl.col("fixed_cost", "initial_stock") / periods, handling_periods=0),
+        lanes=problem.lanes.with_columns(lead_time=0),
+        links=problem.links.with_columns(pl.col("cost") / periods),
+        scenarios=replace(mean, demand=mean.demand.mean(axis=-1, keepdims=True)),
+    )
+
+
+def sketch_designs(problem: DryPortProblem, deadline: Deadline) -> dict[float, np.ndarray]:
+    """A design for each ν. One that gets no time takes the design of the ν below it."""
+    period, known = for_one_period(problem), Knowledge()
+    designs: dict[float, np.ndarray] = {}
+    with suppress(OutOfTime):
+        subproblem, design = compile_subproblem(period, deadline), None
+        for cost in sorted(problem.settings.rejection_costs):
+            known = known.for_dearer_rejection()
+            found = best_design(period, 0, Recourse(period, subproblem, cost), known, deadline, "cost of one period")
+            design = found.plan.design if found.plan else design
+            if design is not None:
+                designs[cost] = design
+    return designs
