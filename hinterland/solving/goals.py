@@ -100,6 +100,10 @@ class Scaled:
     def value(self, scaled: float) -> float:
         return scaled * self.unit + self.constant
 
+    def loosened(self) -> "Scaled":
+        """With each limit wider by a hair, for one that rounding has put just out of reach."""
+        return replace(self, sides=self.sides + PRECISION / 10 * np.abs(self.sides))
+
     def slack(self, scaled: float, gap: float) -> float:
         """How far below a plan's scaled value a bound may lie and still prove it."""
         return max(gap * abs(self.value(scaled)) / self.unit, PRECISION * abs(scaled), 1e-7)

@@ -156,10 +156,10 @@ class Search:
 
     @property
     def bound(self) -> float:
-        """The leaves are a heap, and no measure goes beyond its own bounds."""
+        """The leaves are a heap but for the first, which may be under way. No measure goes beyond its own bounds."""
         ends = (self.master.base.lower[self.master.measures], self.master.base.upper[self.master.measures])
         floor = float(self.goal.cost @ np.where(self.goal.cost > 0, *ends))
-        return max(self.leaves[0].bound if self.leaves else self.best, floor)
+        return max(min((leaf.bound for leaf in self.leaves[:3]), default=self.best), floor)
 
     def _show(self) -> None:
         if progress.is_watched():
@@ -181,7 +181,6 @@ class Search:
                     heapq.heappush(self.leaves, leaf)
                 self._show()
         except OutOfTime:
-            heapq.heapify(self.leaves)
             return False
         return True
 
@@ -236,7 +235,9 @@ class Search:
 
     def _try(self, design: np.ndarray) -> None:
         """Routes a whole design, which gives its value, a cut, and a bound that must bear that value out."""
-        routing, bound = self._route(design)
+        routing, bound = self._route(design, self.goal)
+        if math.isinf(routing.value) and bound < math.inf:  # Perhaps a limit is exactly what this design can do.
+            routing, bound = self._route(design, self.goal.loosened())
         if routing.value < self.best and routing.multipliers is not None:
             self.accept(design, routing.value, routing.plan())
             self.prices = routing.multipliers[len(routing.multipliers) - len(self.prices) :]
@@ -262,7 +263,7 @@ class Search:
             design = np.clip(relaxed.point[: len(leaf.upper)], leaf.lower, leaf.upper)
             centre = design if centre is None or stalled else (design + centre) / 2
             centre = np.where((centre < 0.02) & (design == 0), 0.0, centre)
-            self._route(centre)
+            self._route(centre, self.goal)
             if self.plan is None and not centre.all():
                 self._try(np.ceil(centre) + 0.0)
             before, relaxed = relaxed.bound, self.master.relax(leaf.lower, leaf.upper, self.enough, self.deadline)
@@ -271,9 +272,9 @@ class Search:
                 self._show()
             stalled = 0 if relaxed and relaxed.bound - before > self.goal.slack(before, 2e-4) else stalled + 1
 
-    def _route(self, design: np.ndarray) -> tuple[Routing, float]:
+    def _route(self, design: np.ndarray, goal: Scaled) -> tuple[Routing, float]:
         """The routing, and the bound on the design that its multipliers prove."""
-        routing = self.router.route(self.goal, design, self.deadline)
+        routing = self.router.route(goal, design, self.deadline)
         if routing.multipliers is None:
             return routing, -math.inf
         self.master.add(cut := self.cutter(routing.multipliers))
