@@ -36,10 +36,13 @@ class Case:
 
     label: str
     parameters: Mapping[str, Any] = field(default_factory=dict)
+    idle: tuple[str, ...] = ()
+    """The parameters that have no bearing on this study, and so are not in its name."""
 
     def __str__(self) -> str:
-        values = (f"{name} {value:g}" if isinstance(value, float) else value for name, value in self.parameters.items())
-        return f"{self.label} ({', '.join(values)})" if self.parameters else self.label
+        telling = {name: value for name, value in self.parameters.items() if name not in self.idle}
+        values = (f"{name} {value:g}" if isinstance(value, float) else value for name, value in telling.items())
+        return f"{self.label} ({', '.join(values)})" if telling else self.label
 
 
 def grid(label: str, **axes: Sequence[Any]) -> list[Case]:

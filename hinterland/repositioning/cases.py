@@ -1,6 +1,7 @@
 """One case for each α, β and γ, solved by paths or by the arc model."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -33,12 +34,15 @@ _MOVES = {
 
 def cases(problem: RepositioningProblem) -> list[Case]:
     settings = problem.settings
-    return grid(
+    found = grid(
         "min_cost",
         budget_risk=settings.budget_risks,
         storage_confidence=settings.storage_confidences,
         lane_confidence=settings.lane_confidences,
     )
+    if problem.beliefs.beliefs or len(found) > 1:
+        return found
+    return [replace(found[0], idle=tuple(found[0].parameters))]
 
 
 def solve(problem: RepositioningProblem, case: Case, shared: None) -> list[Solution]:
