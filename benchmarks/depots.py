@@ -54,7 +54,7 @@ def priorities() -> None:
 def _priorities(*overrides: str) -> Study:
     study = example("valencia", *overrides)
     assert study.settings.depots is not None
-    depots = study.settings.depots.model_copy(update={"pareto": None})
+    depots = study.settings.depots.model_copy(update={"pareto": None, "recommend": None})
     return replace(study, settings=study.settings.model_copy(update={"depots": depots}))
 
 

@@ -51,8 +51,8 @@ SUITES = {
             1e5,
             "at most 100,000 times what a cheap lane costs",
             "cost",
-            "this is {value:.0e} times what a cheap lane costs, which strains the solver. To forbid a lane, "
-            "leave it out.",
+            "this is {value:.0e} times what a cheap lane costs, so it may be taken as forbidden. To be sure "
+            "of that, leave the lane out.",
         ),
     ),
     "demand": (

@@ -93,7 +93,7 @@ class ModelSection(Section):
     gap: Annotated[Number, Field(ge=0, lt=1)] = 1e-4
     """The relative gap within which a plan counts as optimal."""
     time_limit: Positive | None = None
-    """Seconds for each case, and for each point of a front or sweep."""
+    """Seconds for each case, and for each point of a front or sweep, with building and shared work."""
     recommend: Recommendation | None = Field(None, exclude_if=lambda value: value is None)
     """The plan that the report and exports take: a label, `knee`, or a case's parameters. It changes no plan."""
 
