@@ -55,7 +55,7 @@ class Model(Generic[Problem]):
         if reason := self.obstacle(problem):
             return tabulate([Solution.without_plan(case, Status.INFEASIBLE, f"No plan exists: {reason}")])
         began, audit = time.perf_counter(), self.auditor(problem)
-        solutions = [audited(solution, audit) for solution in self.solve(problem, case, shared)]
+        solutions = _all_audited(self.solve(problem, case, shared), audit)
         if (lanes := self.lanes(problem)) is not None:
             solutions = _with_misuse_noted(solutions, prohibitive.priced_to_forbid(lanes))
         share_of_groundwork = getattr(shared, "seconds", 0.0) / len(self.cases(problem))
@@ -75,6 +75,15 @@ def _timed(solutions: list[Solution], seconds: float) -> list[Solution]:
     """Spreads the part of a case's time that no solution has counted, so that their seconds add up to all of it."""
     uncounted = max(seconds - sum(solution.seconds for solution in solutions), 0.0) / len(solutions)
     return [replace(solution, seconds=solution.seconds + uncounted) for solution in solutions]
+
+
+def _all_audited(solutions: list[Solution], audit: Audit) -> list[Solution]:
+    """A front's measures rest on all its plans, which an audit checks `together`. The knee carries them."""
+    of_front = audit.together(solutions) if hasattr(audit, "together") else []
+    return [
+        audited(solution, (lambda _: of_front) if of_front and "fronts" in solution.tables else audit)
+        for solution in solutions
+    ]
 
 
 def audited(solution: Solution, audit: Audit) -> Solution:

@@ -4,9 +4,12 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from hinterland import notebook
+from hinterland.solving import front_measures
 from hinterland.solving.front_measures import describe_front
 from tests.models.depot_oracle import BruteForce, network
-from tests.support import solve
+from tests.models.test_supply_chain import chain
+from tests.support import solve, study
 
 ROAD = {"road": {"cost_per_km": 1}}
 
@@ -95,3 +98,16 @@ def test_the_five_measures_and_the_knee_worked_out_on_paper():
     area_below = 0.2 * 0.6 + 0.3 * 0.15 + 0.5 * 0.05
     assert knee == 1
     assert list(measures.values()) == approx([4, (1 + 1 + 3 + 0 + 2 + 2) / 6, 3, 0.2, 1 - area_below / 0.5, 50])
+
+
+def test_a_front_with_wrong_measures_fails_at_its_knee(monkeypatch):
+    describe = front_measures.describe_front
+
+    def one_point_too_many(*front):
+        knee, measures = describe(*front)
+        return knee, measures | {"points": measures["points"] + 1}
+
+    monkeypatch.setattr(front_measures, "describe_front", one_point_too_many)
+    frames = notebook.solve(study({"supply_chain": {"points": 4}}, **chain(0)))
+    assert sorted(frames["solutions"]["status"]) == ["failed", "optimal", "optimal", "optimal"]
+    assert "fronts" not in frames
