@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from enum import StrEnum
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -38,6 +39,29 @@ class StudyError(Exception):
         return "\n".join(map(str, self.faults))
 
 
+class Topic(StrEnum):
+    """What a reading is about, in the order in which they are shown."""
+
+    FORMAT = "format"
+    HEADER = "header"
+    COLUMN = "column"
+    DECIMAL_MARK = "decimal mark"
+    DATES = "dates"
+    NAMES = "names"
+    LEFT_OUT = "left out"
+    TOTAL = "total"
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One thing that was understood from a file, for the planner to confirm."""
+
+    topic: Topic
+    text: str
+    file: str | None = None
+    sheet: str | None = None
+
+
 @dataclass
 class Findings:
     """Collects errors and warnings, so that the user hears of them all at once."""
@@ -46,6 +70,11 @@ class Findings:
     warnings: list[Fault] = field(default_factory=list)
     headers: dict[tuple[str | None, str | None, str | None], str] = field(default_factory=dict)
     """The user's own header for a (file, sheet, column), where it differs from ours."""
+    readings: list[Reading] = field(default_factory=list)
+
+    def understood(self, topic: Topic, text: str, file: str | None, sheet: str | None = None) -> None:
+        if (reading := Reading(topic, text, file, sheet)) not in self.readings:
+            self.readings.append(reading)
 
     def add(self, fault: Fault, *, warning: bool = False) -> None:
         fault = replace(fault, column=self.headers.get((fault.file, fault.sheet, fault.column), fault.column))

@@ -13,7 +13,8 @@ from schemas.columns import Table
 from schemas.faults import Fault, Findings, StudyError, did_you_mean, listed, quoted
 from schemas.parsing.cells import Sheet, as_text, folded
 from schemas.settings.inputs import TableOptions
-from tasks.reading.layout import Grid, Headers, as_sheet, filled
+from tasks.reading.grids import Grid, filled
+from tasks.reading.layout import Headers, as_sheet
 from tasks.reading.matrices import distance_matrix, judgment_matrices
 from tasks.reading.text import decode, find_delimiter, split
 from tasks.reading.workbooks import Workbook
