@@ -40,7 +40,7 @@ def derive_lanes(
     With `period_hours`, lead times follow from travel times. With `within_km`, longer lanes are left out.
     """
     joins = _both_ways(joins)
-    reverse = distances.rename({"origin": "destination", "destination": "origin"}).select(distances.columns)
+    reverse = _reversed(distances.filter(pl.col("direction").fill_null("both") == "both"))
     listed = pl.concat([distances, reverse]).unique(
         ["origin", "destination", "mode"], keep="first", maintain_order=True
     )
@@ -53,13 +53,32 @@ def derive_lanes(
         if mode.detour:
             allowed = [kinds for kinds in joins if mode.between is None or kinds in _both_ways(mode.between)]
             estimated = _estimate(sites, own, allowed, mode.detour, within_km, name, findings)
+            _warn_of_estimated_returns(own, estimated, findings)
             own = pl.concat([own, estimated.with_columns(mode=pl.lit(name), estimated=True)], how="diagonal")
+        own = own.filter(pl.col("direction").ne_missing("none"))
         if within_km is not None:
             unmeasured = own.filter(pl.col("km").is_null()).unique(PLACE, maintain_order=True)
             findings.flag(unmeasured, "km", "without km, this lane cannot serve for street turns.", warning=True)
             own = own.filter(pl.col("km") <= within_km + ROUNDING)
         parts.append(_price(own, name, mode, period_hours, findings))
     return pl.concat(parts).sort("origin", "destination", "mode")
+
+
+def _reversed(rows: pl.DataFrame) -> pl.DataFrame:
+    return rows.rename({"origin": "destination", "destination": "origin"}).select(rows.columns)
+
+
+def _warn_of_estimated_returns(listed: pl.DataFrame, estimated: pl.DataFrame, findings: Findings) -> None:
+    returns = _reversed(listed.filter(direction="one_way")).join(estimated, on=["origin", "destination"], how="semi")
+    findings.flag(
+        returns,
+        "direction",
+        lambda row: (
+            f"the way back, from {quoted(row['origin'])} to {quoted(row['destination'])}, is estimated, as the mode "
+            'has a detour. To forbid it, add its row with the direction "none".'
+        ),
+        warning=True,
+    )
 
 
 def _both_ways(joins: Collection[Kinds]) -> list[Kinds]:

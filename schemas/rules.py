@@ -80,7 +80,8 @@ def _sites(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
 
 def _distances(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
     rows = rows.filter(pl.col("origin").ne_missing(pl.col("destination")) | pl.col("origin").is_null())
-    findings.flag(rows.filter(pl.col("km").is_null() & pl.col("cost").is_null() & _READ), "km", "give km or cost.")
+    unpriced = rows.filter(pl.col("km").is_null(), pl.col("cost").is_null(), pl.col("direction").ne_missing("none"))
+    findings.flag(unpriced.filter(_READ), "km", 'give km or cost. If there is no such lane, set direction to "none".')
     return rows
 
 

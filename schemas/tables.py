@@ -85,6 +85,11 @@ DISTANCES = Table(
         whole("lead_time", meaning="Time under way", unit=Unit.PERIODS, most=1e6, models=DRY_PORTS + REPOSITIONING),
         boxes("capacity", meaning="Most boxes leaving in a period, each way", models=DRY_PORTS + REPOSITIONING),
         money("link_cost", meaning="Cost of opening the link between these sites", models=DRY_PORTS),
+        keyword(
+            "direction",
+            meaning="`both` if blank. `one_way` does not serve the reverse, and `none` forbids this lane",
+            choices=("both", "one_way", "none"),
+        ),
     ),
     key=("origin", "destination", "mode"),
 )

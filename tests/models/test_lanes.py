@@ -3,6 +3,8 @@ import math
 import pytest
 from pytest import approx
 
+from hinterland.lanes import derive_lanes
+from schemas.faults import Findings
 from tests.support import posed, refusal, study
 
 SITES = "id,kind,lat,lon\nP,seaport,0,10\nT,terminal,0,11\nA,customer,1,11"
@@ -72,3 +74,27 @@ def test_a_lane_that_cannot_be_priced_is_refused(modes, distances, message):
         "distances": distances,
     }
     assert message in refusal({"modes": modes, "repositioning": {}}, **tables)
+
+
+@pytest.mark.parametrize(
+    ("rows", "detour", "due"),
+    [
+        ("P,A,5,", None, {("P", "A"): False, ("A", "P"): False}),
+        ("P,A,5,One way", None, {("P", "A"): False}),
+        ("P,A,5,one_way", 1.2, {("P", "A"): False, ("A", "P"): True}),
+        ("P,A,5,both\nA,P,,none", 1.2, {("P", "A"): False}),
+        ("P,A,,none", 1.2, {("A", "P"): True}),
+        ("P,A,5,none", None, {}),
+    ],
+)
+def test_a_direction_says_which_ways_a_row_serves(rows, detour, due):
+    checked = study(
+        {"modes": {"road": {"cost_per_km": 1, "detour": detour}}, "depots": {}},
+        sites="id,kind,lat,lon\nP,seaport,39,0\nA,customer,39.03,0",
+        demand="customer,imports,exports\nA,1,1",
+        distances=f"origin,destination,km,direction\n{rows}",
+    )
+    sites, distances, findings = checked.tables["sites"], checked.tables["distances"], Findings()
+    found = derive_lanes(sites, distances, checked.settings.modes, [("seaport", "customer")], findings)
+    assert {(a, b): estimated for a, b, estimated in found["origin", "destination", "estimated"].rows()} == due
+    assert any("the way back" in fault.message for fault in findings.warnings) == (rows == "P,A,5,one_way")
