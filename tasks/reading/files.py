@@ -2,6 +2,7 @@
 
 import io
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 import polars as pl
@@ -35,17 +36,28 @@ def read_file(
     data: bytes, file: str, name: str, table: Table, options: TableOptions, findings: Findings
 ) -> list[Sheet]:
     """`name` is what the study calls the table, which a workbook's sheet may be named after."""
-    headers, ending = Headers(table, options), Path(file).suffix.lower()
-    if ending in EXCEL:
+    headers = Headers(table, options)
+    if Path(file).suffix.lower() in EXCEL:
         grids = _sheets_of(Workbook(data, file), name, headers, options)
-    elif ending in PARQUET:
-        grids = [_parquet(data, file)]
     else:
-        text = decode(data, file, options.encoding, findings)
-        delimiter = options.delimiter or find_delimiter(text, file, headers.known)
-        text = re.sub(r'(?i)\A"?sep=.[^\r\n]*', "", text, count=1)
-        grids = [Grid.of(split(text, file, delimiter), file, delimiter=delimiter)]
+        grids = read_grids(data, file, options, headers.known, findings)
     return [read_grid(grid, headers, findings) for grid in grids]
+
+
+def read_grids(
+    data: bytes, file: str, options: TableOptions, known_headers: Callable[[list[str]], int], findings: Findings
+) -> list[Grid]:
+    """The cells of a file of any format: one grid, or one for each visible sheet."""
+    ending = Path(file).suffix.lower()
+    if ending in EXCEL:
+        workbook = Workbook(data, file)
+        return [Grid.of(workbook.lines(sheet), file, sheet) for sheet in workbook.sheets]
+    if ending in PARQUET:
+        return [_parquet(data, file)]
+    text = decode(data, file, options.encoding, findings)
+    delimiter = options.delimiter or find_delimiter(text, file, known_headers)
+    text = re.sub(r'(?i)\A"?sep=.[^\r\n]*', "", text, count=1)
+    return [Grid.of(split(text, file, delimiter), file, delimiter=delimiter)]
 
 
 def read_grid(grid: Grid, headers: Headers, findings: Findings) -> Sheet:
