@@ -17,7 +17,7 @@ RATES = {"backorder_cost": 15, "lease_cost": 20, "lease_return_cost": 5, "lease_
 
 def priced_links(seed: int, method: str) -> Study:
     rng = np.random.default_rng(seed)
-    ports, customers, periods = rng.integers(2, 4), rng.integers(4, 9), rng.integers(3, 7)
+    ports, customers, periods = rng.integers(1, 4), rng.integers(4, 8), rng.integers(2, 6)
     sites = [
         {"id": "SEA", "kind": "seaport", "lat": 34.2, "lon": -77.95, "storage_capacity": 2000, "holding_cost": 0.2}
     ]

@@ -5,4 +5,6 @@ from hinterland.dry_ports.cases import cases, obstacle, prepare, program, solve
 from hinterland.dry_ports.problem import pose
 from hinterland.model import Model
 
-MODEL = Model("dry_ports", pose, cases, solve, DryPortAudit, prepare, obstacle, program)
+MODEL = Model(
+    "dry_ports", pose, cases, solve, DryPortAudit, prepare, obstacle, program, lanes=lambda problem: problem.lanes
+)

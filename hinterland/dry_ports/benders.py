@@ -49,7 +49,7 @@ class Benders(Search):
 
     def _iterate(self, deadline: Deadline) -> Iterator[None]:
         tried: set[bytes] = set()
-        leads, master = self.known.leads[:1], None
+        master = None
         patience = Patience(self.problem, self.recourse.program.width)
         while not self._closed():
             if deadline.remaining <= 0:
@@ -59,8 +59,7 @@ class Benders(Search):
                 return
             if master is None or master.with_mean != self._wants_mean():
                 master = self._new_master(deadline)
-            is_lead = leads and not master.with_mean and not self._has_mean_cuts()
-            design = leads.pop() if is_lead else self._propose(master, deadline)
+            design = self._propose(master, deadline)
             if design is not None and not self._closed():
                 if design.tobytes() in tried:  # Its cuts are in, and it is no better than the best.
                     self.excluded.append(design)
@@ -75,9 +74,6 @@ class Benders(Search):
         is_small = self.recourse.program.width <= SMALL_SUBPROBLEM and len(self.problem.scenarios) <= FEW_SCENARIOS
         has_many_links = (self.problem.links["cost"] > 0).sum() > MANY_LINKS
         return self.options.mean_scenario and has_many_links and not is_small and self.best is not None
-
-    def _has_mean_cuts(self) -> bool:
-        return any(each.of_mean for each in self.known.prices)
 
     def _propose(self, master: Master, deadline: Deadline) -> np.ndarray | None:
         """The master's next design, if there is one. Takes its bound."""
@@ -98,9 +94,10 @@ class Benders(Search):
     def _new_master(self, deadline: Deadline) -> Master:
         with building_by(deadline):
             master = Master(self.problem, self.risk_weight, self.recourse.rejection_cost, with_mean=self._wants_mean())
-        if self._has_mean_cuts() and not master.with_mean:
+        of_mean = [each for each in self.known.prices if each.of_mean]
+        if of_mean and not master.with_mean:
             mean_cuts = Cuts(replace(self.problem, scenarios=self.problem.scenarios.mean()))
-            rows = [mean_cuts.rows([each]) for each in self.known.prices if each.of_mean]
+            rows = [mean_cuts.rows([each]) for each in of_mean]
             master.cut(np.concatenate(rows), aggregated=True)
         for plan in self.known.plans if self.known.prices else ():
             self._cut(master, plan.design, self._strongest(plan.design)[0])

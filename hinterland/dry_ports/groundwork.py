@@ -1,7 +1,7 @@
 """The work that the points of the λ/ν grid share."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -73,9 +73,10 @@ class _Ladder:
         self.known = self.known.for_dearer_rejection()
         self.known_of_mean = self.known_of_mean.for_dearer_rejection() if recourse.is_familiar else Knowledge()
         if sketch is not None:
-            self.known.leads, self.known_of_mean.leads = [sketch], [sketch]
+            self.known.leads = [sketch]
             if not self.operating_seconds:
                 self._operate_first(sketch, recourse)
+                self._bound_first(recourse)
         guides = self.settings.method == "auto" and self.settings.benders.shared_cuts and recourse.is_familiar
         mean_plan, iterations = self._solve_mean(recourse) if guides or self.settings.stochastic_value else (None, ())
         if guides:
@@ -92,6 +93,15 @@ class _Ladder:
             plan = operate_design(self.problem, design, recourse, self.known, deadline)
             progress.post(plan.objective(self.problem, 0), self.known.bound)
         self.operating_seconds = deadline.spent
+
+    def _bound_first(self, recourse: Recourse) -> None:
+        """The cut with everything open. It shows no saving anywhere, so by itself it gives a fair bound."""
+        others_need = self.operating_seconds if len(self.settings.rejection_costs) > 1 else 0.0
+        everything, demand = np.ones(len(self.problem.design_costs)), self.problem.scenarios.mean().demand[0]
+        with suppress(OutOfTime):
+            _, prices = recourse.solve(everything, demand, self.time.until(budget.SHARED_WORK, less=others_need))
+            for known in (self.known, self.known_of_mean):
+                known.prices.append(replace(prices, of_mean=True))
 
     def _solve_mean(self, recourse: Recourse) -> tuple[Plan | None, tuple[Iteration, ...]]:
         """The design that is best for mean demand, run in every scenario, and the search's steps."""

@@ -46,6 +46,8 @@ class Master:
         self.switches = np.concatenate([program["open"], program["link"]])
         self.rules = self._following_leaders(program)
         self.cuts: list[_Cuts] = []
+        self._stated: dict[float, list[tuple[sparse.csr_array, np.ndarray]]] = {}
+        """By money unit, the cuts that have been turned into the solver's rows."""
         self.scale = Scale.guessed(problem, rejection_cost)
 
     @property
@@ -82,7 +84,9 @@ class Master:
         program = self.scale.relaxing(self.rules)
         if not self.cuts:
             return program
-        entries, sides = zip(*map(self._as_rows, self.cuts), strict=True)
+        stated = self._stated.setdefault(self.unit, [])
+        stated += map(self._as_rows, self.cuts[len(stated) :])
+        entries, sides = zip(*stated, strict=True)
         return program.with_rows("cuts", sparse.vstack(entries), np.concatenate(sides), np.inf)
 
     def _as_rows(self, cuts: _Cuts) -> tuple[sparse.csr_array, np.ndarray]:

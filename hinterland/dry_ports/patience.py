@@ -10,8 +10,10 @@ from hinterland.dry_ports.problem import DryPortProblem
 ROUNDS = 8
 COLUMNS_FOR_A_ROUND = 125
 """Benders gets one more round in all for so many columns of the extensive form."""
+QUICK_COLUMNS = 5000
+"""Below this it gets fewer still, as the extensive form takes only seconds."""
 COLUMNS_FOR_A_SLOW_ROUND = 300
-"""And for so many, one more round in which to halve its gap."""
+"""For so many, Benders gets one more round in which to halve its gap."""
 MOST_COLUMNS = 150_000
 """A larger extensive form is no way out."""
 
@@ -20,7 +22,7 @@ class Patience:
     def __init__(self, problem: DryPortProblem, subproblem_columns: int) -> None:
         columns = subproblem_columns * len(problem.scenarios)
         self.has_way_out = bool(problem.links["cost"].to_numpy().any()) and columns <= MOST_COLUMNS
-        self.most_rounds = ROUNDS + columns // COLUMNS_FOR_A_ROUND
+        self.most_rounds = ROUNDS + columns / COLUMNS_FOR_A_ROUND * min(columns / QUICK_COLUMNS, 1)
         self.rounds_to_halve = ROUNDS + columns // COLUMNS_FOR_A_SLOW_ROUND
         self.gaps: list[float] = []
 
