@@ -19,8 +19,9 @@ TITLE_ROWS = 50
 class Headers:
     """Knows a table's columns under our names and under the user's."""
 
-    def __init__(self, table: Table, options: TableOptions) -> None:
+    def __init__(self, table: Table, options: TableOptions, called: str | None = None) -> None:
         self.table = table
+        self.called = called or table.name
         self.mapped = {folded(theirs): ours for ours, theirs in options.columns.items()}
         self.squeezed = {name.replace("_", ""): name for name in table.names}
 
