@@ -1,6 +1,7 @@
 """Faults in a user's files: where each one is, what it is, and what to do about it."""
 
 import difflib
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
@@ -10,6 +11,8 @@ if TYPE_CHECKING:
     import polars as pl
 
 SHOWN_OF_A_KIND = 10
+RESULT = "[result]"
+"""Stands as the sheet of the rows that a query gives. No workbook can have a sheet of this name."""
 
 Row = Mapping[str, Any]
 
@@ -24,6 +27,8 @@ class Fault:
 
     def __str__(self) -> str:
         parts = [self.file, self.sheet and f"sheet {self.sheet}", self.line and f"line {self.line}", self.column]
+        if self.sheet == RESULT:  # Its header counts as line 1, as in a file.
+            parts[1:3] = [f"row {self.line - 1} of its result" if self.line and self.line > 1 else "its result"]
         place = ", ".join(part for part in parts if part)
         return f"{place}: {self.message}" if place else self.message
 
@@ -37,6 +42,10 @@ class StudyError(Exception):
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.faults))
+
+
+class StudyWarning(UserWarning):
+    """What `hinterland check` prints as a warning, as a notebook gets it."""
 
 
 class Topic(StrEnum):
@@ -97,6 +106,11 @@ class Findings:
         if rows.height > SHOWN_OF_A_KIND:
             more = f"and {rows.height - SHOWN_OF_A_KIND:,} more rows like those."
             self.add(Fault(more, rows["_file"][0], rows["_sheet"][0], None, column), warning=warning)
+
+    def pass_on_warnings(self, stacklevel: int = 3) -> None:
+        """As Python's warnings, placed at the caller of the function that calls this."""
+        for warning in self.warnings:
+            warnings.warn(str(warning), StudyWarning, stacklevel=stacklevel)
 
     def stop_on_errors(self) -> None:
         if self.errors:

@@ -12,6 +12,7 @@ from schemas.study import table_roles
 from schemas.tables import TABLES
 from tasks.reading.files import ENDINGS, read_bytes, read_file, read_grid
 from tasks.reading.layout import Grid, Headers
+from tasks.reading.queries import QUERY, read_query
 from tasks.reading.text import decode
 from tasks.reading.workbooks import Workbook
 
@@ -41,7 +42,11 @@ def entries(folder: Path) -> list[Path]:
 def table_files(folder: Path, name: str) -> list[list[Path]]:
     """The files of each place that holds the table: a file of its name, or a folder."""
     named = [path for path in entries(folder) if folded(path.name if path.is_dir() else path.stem) == folded(name)]
-    places = [_files_under(path) for path in named if path.is_dir() or path.suffix.lower() in ENDINGS]
+    places = [
+        _files_under(path) if path.is_dir() else [path]
+        for path in named
+        if path.is_dir() or path.suffix.lower() in (*ENDINGS, QUERY)
+    ]
     return places or [[path] for path in named if path.suffix.lower() in _UNREADABLE]
 
 
@@ -87,6 +92,8 @@ def _read_table(
         return None
     if not places[0]:
         raise StudyError(Fault(f"this folder holds no file that ends in {listed(ENDINGS)}.", f"{name}/"))
+    if places[0][0].suffix.lower() == QUERY:
+        return [read_query(places[0][0], TABLES[role], settings, options, findings)]
     sheets: list[Sheet] = []
     faults: list[Fault] = []
     seen: dict[int, str] = {}

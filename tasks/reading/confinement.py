@@ -1,0 +1,101 @@
+"""A user's query gets no files, network or extensions, and only so much time and memory.
+
+DuckDB's own limits do not hold within one call of a function, so the query runs in a process that can be ended.
+"""
+
+import json
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+
+import polars as pl
+import psutil
+
+from schemas.faults import Fault, StudyError, did_you_mean, listed, quoted
+
+SECONDS = 60
+"""Of processor time, so that a busy machine does not fail a query."""
+BYTES = 2_000_000_000
+_PROGRAM = Path(__file__).with_name("query_process.py")
+_LIGHTEN = "Look for a join that lacks its condition, or filter the rows sooner."
+_OUTSIDE = re.compile(r"(?i)Permission|extension|disabled by configuration")
+
+
+def run_confined(sql: str, file: str, tables: Mapping[str, pl.DataFrame], known: list[str]) -> bytes:
+    """The result as a Parquet file. `known` names all the tables that the query could have used."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        asked = {"sql": sql, "tables": list(tables), "bytes": BYTES * 3 // 4}
+        (folder / "query.json").write_text(json.dumps(asked), "utf-8")
+        for number, rows in enumerate(tables.values()):
+            rows.write_ipc(folder / f"{number}.arrow", compat_level=pl.CompatLevel.oldest())
+        if excess := _supervise(folder):
+            raise StudyError(Fault(f"{excess} {_LIGHTEN}", file, line=_first_line(sql)))
+        if (folder / "error.json").exists():
+            raise StudyError(_fault(sql, file, known, **json.loads((folder / "error.json").read_text("utf-8"))))
+        return (folder / "result.parquet").read_bytes()
+
+
+def _supervise(folder: Path) -> str | None:
+    """Runs the query, and says why it was ended, if it was."""
+    quiet = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
+    process, began = psutil.Popen([sys.executable, "-P", _PROGRAM, folder], cwd=folder, **quiet), time.monotonic()
+    try:
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                if process.memory_info().rss > BYTES:
+                    return _too_large()
+                if sum(process.cpu_times()[:2]) > SECONDS or time.monotonic() - began > 5 * SECONDS:
+                    return f"this query was stopped after {SECONDS} seconds."
+            time.sleep(0.02)
+        return "this query broke off, perhaps for want of memory." if process.returncode else None
+    finally:
+        with suppress(psutil.Error):
+            process.kill()
+        process.wait()
+
+
+def _too_large() -> str:
+    return f"this query needs more than {BYTES / 1e9:g} GB of memory."
+
+
+def _fault(sql: str, file: str, known: list[str], kind: str, message: str) -> Fault:
+    details = {}
+    with suppress(ValueError):
+        details = json.loads(message[message.index("{") :])
+    said = details.get("exception_message") or re.sub(r"^[\w ]+ Error: ", "", message)
+    line, column = _place(sql, details.get("position"), said)
+    tables = f"The tables in raw/ are {listed(known, 20)}." if known else "The folder raw/ has no files."
+    if kind == "NotASelect":
+        said = "this file must hold one SELECT and nothing else. Use WITH for steps on the way."
+    elif kind in ("OutOfMemoryException", "MemoryError"):
+        said = f"{_too_large()} {_LIGHTEN}"
+    elif _OUTSIDE.search(f"{kind} {said}"):
+        said = f"a query may not reach for files, the network or extensions. Use the tables of raw/ by name. {tables}"
+    elif missing := re.match(r"Table with name (.+?) does not exist", said):
+        said = f"there is no table {quoted(missing[1])}.{did_you_mean(missing[1], known)} {tables}"
+    return Fault(" ".join(said.split()), file, line=line, column=column and f"column {column}")
+
+
+def _place(sql: str, position: str | None, message: str) -> tuple[int, int | None]:
+    """The line and column of an error. Where DuckDB gives none, they are those of the name that it speaks of."""
+    if position is not None:
+        before = sql.encode()[: int(position)].decode(errors="ignore")
+    else:
+        named = re.findall(r"""with name "?([^\s"]+)|"([^"]+)"|'(\w+)\(""", message)
+        code = re.sub(r"--.*", lambda comment: " " * len(comment[0]), sql)
+        found = (re.search(rf"(?i)(?<!\w){re.escape(''.join(name))}(?!\w)", code) for name in named)
+        if not (match := next(filter(None, found), None)):
+            return _first_line(sql), None
+        before = sql[: match.start()]
+    return before.count("\n") + 1, len(before.rpartition("\n")[2]) + 1
+
+
+def _first_line(sql: str) -> int:
+    lines = enumerate(sql.splitlines(), 1)
+    return next((number for number, line in lines if line.strip() and not line.lstrip().startswith("--")), 1)

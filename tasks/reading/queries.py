@@ -1,0 +1,65 @@
+"""A table that is `NAME.sql`: one SELECT over the files in the study's folder `raw/`."""
+
+import re
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import polars as pl
+
+from schemas.columns import Table
+from schemas.faults import RESULT, Fault, Findings, StudyError, Topic, listed
+from schemas.parsing.cells import Sheet
+from schemas.settings import Settings
+from schemas.settings.inputs import TableOptions
+from tasks.reading.confinement import run_confined
+from tasks.reading.files import read_bytes, read_grid, read_grids
+from tasks.reading.layout import Headers
+from tasks.reading.raw import RAW, raw_sources, read_raw
+from tasks.reading.raw_columns import typed
+from tasks.reading.text import decode
+
+QUERY = ".sql"
+
+
+@dataclass
+class Answer(Sheet):
+    """A query's result, with what it was made from."""
+
+    query: str = ""
+    sources: dict[str, list[Sheet]] = field(default_factory=dict)
+
+
+def read_query(path: Path, table: Table, settings: Settings, options: TableOptions, findings: Findings) -> Sheet:
+    """`options` say how the raw files are spelt, and what the result's columns are called."""
+    file, errors = path.name, len(findings.errors)
+    sql = decode(read_bytes(path, file), file, options.encoding, findings).replace("\r\n", "\n")
+    places = raw_sources(path.parent)
+    sources = {
+        name: sheets
+        for stem, files in places.items()
+        if _mentions(sql, stem, or_its_sheets=True)
+        for name, sheets in read_raw(path.parent, stem, files, options, findings).items()
+        if _mentions(sql, name)
+    }
+    tables = {name: _joined(sheets, sql, options, findings) for name, sheets in sources.items()}
+    if len(findings.errors) > errors:
+        raise StudyError(Fault(f"this query was not run, as its files in {RAW}/ have errors.", file))
+    result = run_confined(sql, file, tables, list(places))
+    [grid] = read_grids(result, "result.parquet", options, len, Findings())
+    origins = listed(dict.fromkeys(sheet.file for sheets in sources.values() for sheet in sheets))
+    findings.understood(Topic.FORMAT, f"a query over {origins or 'no file'}", file, RESULT)
+    sheet = read_grid(replace(grid, file=file, sheet=RESULT), Headers(table, options), findings)
+    if not sheet.cells.height:
+        findings.warn("this query gives no rows.", file)
+    return Answer(**vars(sheet), query=sql, sources=sources)
+
+
+def _mentions(sql: str, name: str, *, or_its_sheets: bool = False) -> bool:
+    code = re.sub(r"(?m)--.*$", "", sql)
+    goes_on = r"[^\W_]" if or_its_sheets else r"\w"
+    return bool(re.search(rf"(?i)(?<!\w){re.escape(name)}(?!{goes_on})", code))
+
+
+def _joined(sheets: list[Sheet], sql: str, options: TableOptions, findings: Findings) -> pl.DataFrame:
+    parts = [typed(sheet, lambda header: _mentions(sql, header), options, findings) for sheet in sheets]
+    return pl.concat(parts, how="diagonal_relaxed")

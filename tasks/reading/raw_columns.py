@@ -1,0 +1,94 @@
+"""The types that a raw file's columns have in SQL. No table declares them, so each is guessed here from its cells."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+
+import polars as pl
+
+from schemas.columns import Column, Kind, Unit
+from schemas.faults import Findings, Topic, quoted
+from schemas.parsing.cells import Sheet, plain
+from schemas.parsing.dates import parse_periods
+from schemas.parsing.numbers import parse_numbers, read_as
+from schemas.settings.inputs import TableOptions
+
+NO_VALUE = r"(?i)^(?:null|n/a|#n/a|nan|\\N|[-–—])$"
+"""Among numbers or dates, these are NULL."""
+LOOKS_LIKE_AN_ID = r"^(?:0\d+|\d+[eE]\d+|\d{16,})$"
+"""As a number, 007 would become 7 and 1E5 would become 100000."""
+LOOKS_LIKE_A_DAY = (
+    r"^(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)|\d\d?[-. ]+\p{L}{3,}[-., ]+\d{2,4})(?:[ T].*)?$"
+)
+COORDINATE = re.compile(r"(?i)^(?:lat|lon|lng)|itude")
+
+
+def typed(sheet: Sheet, is_used: Callable[[str], bool], options: TableOptions, findings: Findings) -> pl.DataFrame:
+    """The sheet under its own headers. A column that can be read in two ways stays text, and is refused if used."""
+    rows, columns = sheet.located(), []
+    mark = options.decimal or _decimal_mark(rows, [name for name in sheet.names if not COORDINATE.search(name)])
+    for name in sheet.names:
+        header, own = sheet.headers.get(name, name), Findings()
+        blanked = rows.select(
+            pl.when(~pl.col(name).str.contains(NO_VALUE)).then(name).alias("period"),
+            "_file",
+            "_sheet",
+            "_line",
+            "_column",
+        )
+        values = _as_dates(blanked, options, own)
+        if values is None:
+            values = _as_numbers(
+                blanked, name, options.decimal or _decimal_mark(blanked, ["period"]) or mark, sheet, own
+            )
+        if is_used(header):
+            for faults, warning in ((own.errors, False), (own.warnings, True)):
+                for fault in faults:
+                    findings.add(replace(fault, column=header), warning=warning)
+        if values is None or own.errors:
+            values = rows.select(plain(pl.col(name))).to_series()
+        if is_used(header):
+            findings.understood(Topic.COLUMN, f"{quoted(header)} {_kind_of(values)}", sheet.file, sheet.sheet)
+        columns.append(values.alias(header if header.lower() not in (c.name.lower() for c in columns) else name))
+    return pl.DataFrame(columns)
+
+
+def _kind_of(values: pl.Series) -> str:
+    return "holds numbers" if values.dtype.is_numeric() else "holds dates" if values.dtype.is_temporal() else "is text"
+
+
+def _decimal_mark(rows: pl.DataFrame, names: list[str]) -> str | None:
+    """The mark that some of these cells need, if none needs the other."""
+    texts = pl.concat([pl.Series(dtype=pl.String), *(rows[name].unique().rename("") for name in names)]).to_frame(
+        "text"
+    )
+    point, comma = (texts.select(read_as(pl.col("text"), mark)).to_series().is_not_null() for mark in ".,")
+    needed = [mark for mark, only in ((".", point & ~comma), (",", comma & ~point)) if only.any()]
+    return needed[0] if len(needed) == 1 else None
+
+
+def _as_dates(rows: pl.DataFrame, options: TableOptions, findings: Findings) -> pl.Series | None:
+    texts = rows["period"].drop_nulls().unique()
+    if texts.is_empty() or not texts.str.contains(LOOKS_LIKE_A_DAY).all():
+        return None
+    dates = parse_periods(rows, options.day_first, findings)["date"]
+    return dates.dt.date() if (dates == dates.dt.truncate("1d")).all() else dates
+
+
+def _as_numbers(rows: pl.DataFrame, name: str, mark: str | None, sheet: Sheet, findings: Findings) -> pl.Series | None:
+    texts = rows["period"].drop_nulls().unique()
+    if texts.is_empty() or texts.str.contains(LOOKS_LIKE_AN_ID).any():
+        return None
+    unit = Unit.SHARE if texts.str.ends_with("%").any() else Unit.DEGREES if COORDINATE.search(name) else Unit.MONEY
+    column = Column("period", Kind.NUMBER, "", unit)
+    if not texts.str.contains(r"^\W*(?:\p{L}{2,3}\W*)?\d").any():
+        return None
+    either = [parse_numbers(rows, [column], each, False, Findings())["period"].is_not_null() for each in ".,"]
+    others = rows.filter(pl.col("period").is_not_null() & ~(either[0] | either[1]))
+    if others.height:
+        if 2 * others.height < rows["period"].count() and rows["period"].str.contains(r"\d[.,]\d").any():
+            message = "is not a number, so this whole column is text in SQL. Mend the cell, or leave it empty."
+            findings.flag(others.head(1), None, lambda row: f"{quoted(row['period'])} {message}", warning=True)
+        return None
+    values = parse_numbers(rows, [column], mark, sheet.comma_separated, findings)["period"]
+    return values.cast(pl.Int64) if ((values % 1 == 0) & (values.abs() < 1e15)).all() else values
