@@ -1,6 +1,5 @@
 """Hinterland without the pipeline: Polars frames in, Polars frames out."""
 
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -29,7 +28,7 @@ def study_from(settings: Mapping[str, Any], **tables: pl.DataFrame) -> Study:
         sheets[name] = [Sheet(cells.with_row_index("_line", 1).cast({"_line": pl.Int64}), name, comma_separated=True)]
     study = validate(checked, sheets, findings)
     findings.stop_on_errors()
-    _pass_on(findings)
+    findings.pass_on_warnings()
     return study
 
 
@@ -37,7 +36,7 @@ def solve(study: Study) -> Frames:
     """Solves and audits every case. The frames are named as the warehouse's views, and joined by `solution_id`."""
     findings = Findings()
     agenda = derive(study, findings)
-    _pass_on(findings)
+    findings.pass_on_warnings()
     batches = []
     with leaving_threads_free():
         for posed in agenda.problems:
@@ -46,8 +45,3 @@ def solve(study: Study) -> Frames:
             batches += [posed.labelled(model.run(posed.problem, case, shared)) for case in posed.cases]
     plans = {name: frame.rename({"number": "solution_id"}) for name, frame in combine(batches).items()}
     return plans | agenda.impacts()
-
-
-def _pass_on(findings: Findings) -> None:
-    for warning in findings.warnings:
-        warnings.warn(str(warning), stacklevel=3)

@@ -6,6 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from schemas.faults import Findings, StudyError
+from schemas.parsing.cells import Sheet
+from schemas.settings import Settings
 from schemas.study import Study, validate
 from tasks.continuing import earlier_plans
 from tasks.reading.folder import read_settings, read_tables, study_folder
@@ -27,16 +29,26 @@ def gathering(findings: Findings) -> Iterator[None]:
 
 def read_study(path: Path, overrides: Sequence[str], findings: Findings) -> Study:
     """The study with its sound tables; the faults are in `findings`."""
+    return validate(*read_folder(path, overrides, findings), findings)
+
+
+def read_folder(path: Path, overrides: Sequence[str], findings: Findings) -> tuple[Settings, dict[str, list[Sheet]]]:
     folder = study_folder(path)
     settings = read_settings(folder, overrides, findings)
-    return validate(settings, read_tables(folder, settings, findings), findings)
+    return settings, read_tables(folder, settings, findings)
 
 
 def load_study(path: Path | str, *overrides: str) -> Study:
-    """For a notebook: a validated study from its folder. Raises StudyError."""
-    with gathering(findings := Findings()):
-        study = read_study(Path(path), overrides, findings)
-        findings.stop_on_errors()
+    """For a notebook: a validated study from its folder. Raises StudyError, and warns as `hinterland check` does."""
+    try:
+        with gathering(findings := Findings()):
+            study = read_study(Path(path), overrides, findings)
+            findings.stop_on_errors()
+    except StudyError:
+        with suppress(Warning):  # Where warnings are errors, the real ones still come first.
+            findings.pass_on_warnings()
+        raise
+    findings.pass_on_warnings()
     return study
 
 
