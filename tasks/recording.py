@@ -14,6 +14,9 @@ from schemas.faults import Findings, listed
 from schemas.parsing.cells import Sheet, plain
 from schemas.settings import Settings
 from schemas.study import Study, table_roles
+from tasks.explaining import readings
+from tasks.reading.queries import Answer
+from tasks.reading.raw import RAW
 from warehouse.database import insert
 from warehouse.schema import staging
 
@@ -34,6 +37,8 @@ class Record:
             "version": __version__,
         }
         self._digests: set[str] = set()
+        self._sheets: Mapping[str, Sequence[Sheet]] = {}
+        self._checked: Study | None = None
 
     @property
     def study(self) -> str:
@@ -47,7 +52,15 @@ class Record:
         self.run |= {"study": settings.name, "currency": settings.currency, "settings": written}
 
     def raw(self, tables: Mapping[str, Sequence[Sheet]]) -> None:
+        """The cells as they were read. For a table from SQL, also its query and the files that it is over."""
+        self._sheets, sources = tables, {}
         for name, sheets in tables.items():
+            for answer in (sheet for sheet in sheets if isinstance(sheet, Answer)):
+                self.add(
+                    "table_queries", pl.DataFrame([{"table_name": name, "file": answer.file, "query": answer.query}])
+                )
+                sources |= {f"{RAW}/{source}": own for source, own in answer.sources.items()}
+        for name, sheets in {**tables, **sources}.items():
             for sheet in sheets:
                 cells = pl.struct(plain(pl.col(column)) for column in sheet.names).struct.json_encode()
                 rows = sheet.located().select(file="_file", sheet="_sheet", line="_line", cells=cells)
@@ -55,7 +68,7 @@ class Record:
         self.run["input_hash"] = fingerprint(self.run.get("settings"), sorted(self._digests))
 
     def inputs(self, study: Study) -> None:
-        roles = table_roles(study.settings)
+        self._checked, roles = study, table_roles(study.settings)
         hashes = {name: content_hash(rows) for name, rows in study.tables.items()}
         for name, rows in study.tables.items():
             located = rows.drop("_column").rename({"_file": "file", "_sheet": "sheet", "_line": "line"})
@@ -93,6 +106,7 @@ class Record:
         names = ["severity", "file", "sheet", "line", "column_name", "finding"]
         schema = {name: pl.Int64 if name == "line" else pl.String for name in names}
         self.add("findings", pl.DataFrame(rows, schema, orient="row"))
+        self.add("readings", readings(self._sheets, self._checked, findings))
         self.run |= {"finished_at": now(), "status": "failed" if reason else "completed", "reason": reason}
         self.add("runs", pl.DataFrame([self.run]))
 

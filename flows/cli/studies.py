@@ -1,7 +1,7 @@
 """The commands that take a study."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -26,19 +26,36 @@ def init(
     print(f"Wrote the example {example} to {folder}. Next: hinterland run {folder}")
 
 
-def check(study: StudyFolder, overrides: Overrides = None, warehouse: WarehouseFile = None) -> None:
+def check(
+    study: StudyFolder,
+    overrides: Overrides = None,
+    warehouse: WarehouseFile = None,
+    explain: Annotated[
+        bool, typer.Option("--explain", help="Show how each table was read, what was left out, and its totals.")
+    ] = False,
+) -> None:
     """List every problem in a study, and solve nothing."""
     from hinterland.agenda import derive, model_named
-    from tasks.intake import gathering, read_study, with_history
+    from schemas.study import validate
+    from tasks.explaining import readings
+    from tasks.intake import gathering, read_folder, with_history
+    from tasks.presenting.readings import reading_blocks
     from tasks.quality import check_quality
     from warehouse.publisher import Warehouse
 
+    sheets: dict[str, Any] = {}
+    checked = None
     try:
         with gathering(findings := Findings()):
-            checked, previous = with_history(read_study(study, overrides or (), findings), Warehouse.at(warehouse))
+            settings, sheets = read_folder(study, overrides or (), findings)
+            checked = validate(settings, sheets, findings)
+            checked, previous = with_history(checked, Warehouse.at(warehouse))
             check_quality(checked, previous, findings)
             agenda = derive(checked, findings)
     finally:
+        if explain:  # Also where there are errors, as it often shows their cause.
+            show(reading_blocks(readings(sheets, checked, findings)))
+            print()
         for warning in findings.warnings:
             say(f"warning: {warning}")
     for name, rows in checked.tables.items():

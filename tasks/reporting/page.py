@@ -10,6 +10,7 @@ from schemas.faults import Fault
 from tasks.presenting.advice import heading
 from tasks.presenting.blocks import Block, percent
 from tasks.presenting.charts import Chart
+from tasks.presenting.readings import reading_blocks
 from tasks.presenting.run import Run, presenter
 from tasks.presenting.side_by_side import NOTICEABLE, estimated_share
 from tasks.presenting.summary import remarks, what_ifs
@@ -31,6 +32,7 @@ def write_report(connection: Connection, run_id: str, path: Path) -> None:
         run=run.about,
         sections=sections,
         quality=_quality(run, sections),
+        readings=reading_blocks(run.query("FROM readings WHERE run_id = ?", run_id)),
         plotly=files("plotly").joinpath("package_data/plotly.min.js").read_text("utf-8"),
         script=(_HERE / "page.js").read_text("utf-8"),
         style=(_HERE / "page.css").read_text("utf-8"),

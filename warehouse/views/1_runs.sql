@@ -53,6 +53,25 @@ CREATE OR REPLACE VIEW raw_rows AS SELECT
     cells          -- Its cells by column (JSON)
 FROM stored.raw_tables JOIN stored.raw_rows USING (digest);
 
+-- What was understood from each file, as `hinterland check --explain` prints it.
+CREATE OR REPLACE VIEW readings AS SELECT
+    run_id,
+    position,      -- Its place among the run's readings, from 1
+    table_name,
+    file,
+    sheet,
+    topic,         -- format, header, column, decimal mark, dates, names, left out or total
+    reading        -- What was understood
+FROM stored.readings;
+
+-- The query behind each table that came from SQL. The rows of its files are in raw_rows, as the tables raw/NAME.
+CREATE OR REPLACE VIEW table_queries AS SELECT
+    run_id,
+    table_name,
+    file,
+    query          -- The file's text (SQL)
+FROM stored.table_queries;
+
 -- The validated tables of each run. Their rows are in the views that begin with input_.
 CREATE OR REPLACE VIEW input_tables AS SELECT
     run_id,

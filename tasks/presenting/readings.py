@@ -1,0 +1,24 @@
+"""What was understood from each table, for `check --explain` and the report."""
+
+from itertools import groupby
+
+import polars as pl
+
+from schemas.faults import Fault
+from tasks.presenting.blocks import Block
+
+
+def reading_blocks(readings: pl.DataFrame) -> list[Block]:
+    """One for each table. A file's name and a topic stand once, beside their first line."""
+    blocks = []
+    for table, own in groupby(readings.sort("position").iter_rows(named=True), lambda row: row["table_name"]):
+        lines, before = [], ("", "")
+        for row in own:
+            place = str(Fault("", row["file"], row["sheet"])).removesuffix(": ")
+            same_place = place == before[0]
+            lines.append(
+                ["" if same_place else place, "" if (place, row["topic"]) == before else row["topic"], row["reading"]]
+            )
+            before = place, row["topic"]
+        blocks.append(Block(f"How {table} was read", ["File", "About", "Understood"], lines))
+    return blocks
