@@ -13,7 +13,6 @@ from hinterland.dry_ports.methods import best_design, plan_for
 from hinterland.dry_ports.problem import DryPortProblem
 from hinterland.dry_ports.recourse import Prices, Recourse
 from hinterland.dry_ports.robust import robust_cost
-from hinterland.dry_ports.scenarios import draw
 from hinterland.results import Status
 from hinterland.solving.highs import Deadline, OutOfTime, SolverError
 
@@ -58,13 +57,13 @@ def _round(
     prices: list[Prices],
     deadline: Deadline,
 ) -> dict[str, Any]:
-    settings, options, forecast = problem.settings, problem.settings.validation, problem.forecast
-    assert options is not None and forecast is not None
+    settings, options = problem.settings, problem.settings.validation
+    assert options is not None
     size = len(problem.scenarios) + MORE_SCENARIOS * (number - 1)
     count = options.replications + MORE_REPLICATIONS * (number - 1)
 
     def sample(size: int, stream: int) -> DryPortProblem:
-        return replace(problem, scenarios=draw(forecast, size, settings.demand_cv, [settings.seed, number, stream]))
+        return replace(problem, scenarios=problem.sample(size, [settings.seed, number, stream]))
 
     optima = []
     for done in range(count):
