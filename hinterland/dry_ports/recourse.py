@@ -106,7 +106,11 @@ class Recourse:
         reduced[program["open"]] = 0
         sides = np.where(duals > 0, program.row_lower, program.row_upper)
         ends = np.where(reduced > 0, program.lower, program.upper)
-        constant = duals @ np.where(np.isfinite(sides), sides, 0) + reduced @ np.where(np.isfinite(ends), ends, 0)
+        # Not `@`, for which BLAS would wake its threads at a hundred times the cost.
+        constant = sum(
+            (prices * np.where(np.isfinite(limits), limits, 0)).sum()
+            for prices, limits in ((duals, sides), (reduced, ends))
+        )
         return Prices(float(constant), duals[self.serve], of_ports, duals[self.link_rows].reshape(links, -1))
 
 
