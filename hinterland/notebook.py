@@ -9,9 +9,11 @@ from hinterland.agenda import derive, model_named
 from hinterland.results import Frames, combine
 from hinterland.solving.highs import leaving_threads_free
 from schemas.faults import Findings, did_you_mean
-from schemas.parsing.cells import Sheet, as_text, folded, trimmed
+from schemas.parsing.cells import as_text, trimmed
+from schemas.parsing.headings import sheet_of_frame
 from schemas.settings.loading import settings_from
 from schemas.study import Study, table_roles, validate
+from schemas.tables import TABLES
 
 
 def study_from(settings: Mapping[str, Any], **tables: pl.DataFrame) -> Study:
@@ -22,10 +24,8 @@ def study_from(settings: Mapping[str, Any], **tables: pl.DataFrame) -> Study:
     for name, frame in tables.items():
         if name not in roles:
             findings.warn(f"no model in this study uses this table.{did_you_mean(name, roles)}", name)
-        ours = {folded(theirs): column for column, theirs in checked.options(name).columns.items()}
         cells = as_text(frame.fill_nan(None)).select(trimmed(pl.all()))
-        cells.columns = [ours.get(folded(header), folded(header)) for header in cells.columns]
-        sheets[name] = [Sheet(cells.with_row_index("_line", 1).cast({"_line": pl.Int64}), name, comma_separated=True)]
+        sheets[name] = [sheet_of_frame(cells, name, TABLES.get(roles.get(name, "")), checked.options(name))]
     study = validate(checked, sheets, findings)
     findings.stop_on_errors()
     findings.pass_on_warnings()

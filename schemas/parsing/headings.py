@@ -1,10 +1,27 @@
-"""Whether a sheet has the columns of its table, and whether the study's mappings name real ones."""
+"""Whether a sheet has the columns of its table, in units that can be used."""
 
-from schemas.columns import Table
-from schemas.faults import Findings, did_you_mean, listed, nearest, quoted
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+
+import polars as pl
+
+from schemas.columns import Table, Unit
+from schemas.faults import Findings, Topic, did_you_mean, listed, nearest, quoted
 from schemas.parsing.cells import Sheet, folded
+from schemas.parsing.naming import Names, setting
+from schemas.parsing.units import said_by, same_currency
 from schemas.settings.inputs import UNIT_FACTORS, TableOptions
 from schemas.tables import CRITERIA
+
+_ABOVE_ONE = r"^\D?(?:[1-9]\d|[2-9]|1[.,]\d*[1-9])[^%]*$"
+
+
+def sheet_of_frame(cells: pl.DataFrame, name: str, table: Table | None, options: TableOptions) -> Sheet:
+    """A frame of text as a sheet, with its headers read as a file's are. `table` is None if no model uses it."""
+    header = cells.columns
+    placed = cells.rename({column: str(place) for place, column in enumerate(header)})
+    sheet = Sheet(placed.with_row_index("_line", 1).cast({"_line": pl.Int64}), name, comma_separated=True)
+    return Names(table or Table(name, "", ()), options, name).headed(sheet, header)
 
 
 def check_options(name: str, table: Table, options: TableOptions, findings: Findings) -> TableOptions:
@@ -24,13 +41,24 @@ def check_options(name: str, table: Table, options: TableOptions, findings: Find
     return options.model_copy(update={"units": units})
 
 
+def without_false_ports(sheet: Sheet, options: TableOptions, site_ids: Collection[str]) -> Sheet:
+    """A column such as "Port" is `seaport` only if it names sites. It may hold the ports overseas."""
+    header = folded(sheet.headers.get("seaport", "seaport"))
+    if header.replace("_", "") == "seaport" or "seaport" in options.columns or header in sheet.names:
+        return sheet
+    if {port.casefold() for port in sheet.cells["seaport"].drop_nulls().unique()} & set(map(str.casefold, site_ids)):
+        return sheet
+    headers = {header if name == "seaport" else name: written for name, written in sheet.headers.items()}
+    return replace(sheet, cells=sheet.cells.rename({"seaport": header}), headers=headers)
+
+
 def has_its_columns(sheet: Sheet, table: Table, findings: Findings) -> bool:
     unknown = [name for name in sheet.names if name not in table.names]
     missing = [column.name for column in table.columns if column.required and column.name not in sheet.names]
     for name in missing:
         similar = nearest(name, [sheet.headers.get(other, other) for other in unknown])
         advice = f"Is it {quoted(similar)}? Rename it," if similar else "Add it,"
-        mapping = f'or name yours in study.toml: [tables.{table.name}] columns.{name} = "{similar or "…"}".'
+        mapping = "or name yours: " + setting(sheet.called or table.name, f'columns.{name} = "{similar or "…"}"')
         findings.add(sheet.fault(f"the column {quoted(name)} is missing. {advice} {mapping}"))
     absent = [name for name in table.names if name not in sheet.names]
     for name in unknown:
@@ -41,3 +69,75 @@ def has_its_columns(sheet: Sheet, table: Table, findings: Findings) -> bool:
             hint = f" Did you mean {quoted(meant)}?" if meant else ""
             findings.add(sheet.fault(f"no model uses this column; it is only kept.{hint}", name), warning=True)
     return not missing
+
+
+def settle_units(sheet: Sheet, table: Table, options: TableOptions, findings: Findings) -> dict[str, str]:
+    """The unit to convert each column from. study.toml has the last word; what cannot be told is asked."""
+    units = dict(sheet.units)
+    for name, text in sheet.stated.items():
+        column, said = table[name], said_by(text)
+        if not column.numeric or name in options.units or not sheet.cells[name].count():
+            continue
+        conversions = said.conversions(column)
+        if said.fits(column):
+            # Cells such as 25%, and those that a workbook stores as 0.25, are shares already.
+            if conversions and (column.unit is not Unit.SHARE or sheet.cells[name].str.contains(_ABOVE_ONE).any()):
+                units[name] = conversions[0]
+        elif name not in options.columns or said.misfits(column) or conversions:
+            findings.add(sheet.fault(_unit_question(sheet, table, name), name))
+    units |= options.units
+    _note_columns(sheet, table, units, findings)
+    return units
+
+
+def _unit_question(sheet: Sheet, table: Table, name: str) -> str:
+    column, text = table[name], sheet.stated[name]
+    said = said_by(text)
+    what = "does not fit" if said.misfits(column) else "is not known for"
+    problem = (
+        f"the unit {quoted(text)} {what} {name} ({column.meaning.lower()}{f', in {column.unit}' * bool(column.unit)})."
+    )
+    known = UNIT_FACTORS.get(column.unit, {})
+    plain = next((unit for unit, factor in known.items() if factor == 1), None)
+    advice = "Convert the numbers and drop the unit, or reword the header if this is something else."
+    if unit := next(iter(said.conversions(column)), plain):
+        line = setting(sheet.called or table.name, f'units.{name} = "{unit}"')
+        others = f" The units are {listed(known)}." * (len(known) > 1)
+        advice += f" If the numbers are right as {unit}: {line}{others}"
+    return f"{problem} {advice}"
+
+
+def _note_columns(sheet: Sheet, table: Table, units: Mapping[str, str], findings: Findings) -> None:
+    for name in sheet.names:
+        header = quoted(sheet.headers.get(name, name))
+        if name in table.names:
+            currencies = said_by(sheet.stated.get(name, "")).currencies
+            own = "" if table[name].unit is Unit.MONEY else table[name].unit
+            unit = " of ".join(filter(None, [units.get(name, "").replace("_", " "), *currencies])) or own
+            text = f"{header} is {name}, in {unit}" if unit else f"{header} is {name}"
+        else:
+            is_level = table is CRITERIA and sheet.cells[name].str.contains(r"^\W*\d").any()
+            text = f"{header} is a rating level" if is_level else f"{header} is only kept"
+        if sheet.captions is None or name in sheet.headers:
+            findings.understood(Topic.COLUMN, text, sheet.file, sheet.sheet)
+
+
+def check_currencies(
+    currency: str, sheets: Mapping[str, Sequence[Sheet]], options: Mapping[str, TableOptions], findings: Findings
+) -> None:
+    """Headers may name one currency only, which is the study's if it has one. Nothing is ever exchanged."""
+    own = said_by(currency)
+    first = (own.currencies[0], "the study's currency") if own.currencies else None
+    for table, of_table in sheets.items():
+        for sheet, name in ((each, column) for each in of_table for column in each.stated):
+            said = said_by(sheet.stated[name])
+            if table not in options or name in options[table].units or not sheet.cells[name].count():
+                continue
+            for stated in said.currencies:
+                first = first or (stated, f"{quoted(sheet.headers.get(name, name))} of {sheet.file}")
+                if same_currency(stated, first[0]) and not own.meanings:
+                    continue
+                scale = next((word for word in said.meanings if word in ("thousands", "millions", "cents")), "ones")
+                line = setting(table, f'units.{name} = "{"ones" if own.meanings else scale}"')
+                problem = f"this is in {stated}, but {first[1]} is {currency if own.currencies else f'in {first[0]}'}."
+                findings.add(sheet.fault(f"{problem} Convert to one currency. If they are the same: {line}", name))

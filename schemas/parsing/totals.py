@@ -1,38 +1,194 @@
-"""Rows that add up other rows, and so are no data."""
+"""Rows that add up other rows, and so are no data.
 
-from collections.abc import Collection
+A label is enough for a row that could not be data anyway. One that could must also be the sum of others.
+"""
 
+import re
+from dataclasses import replace
+from functools import cache, cached_property
+
+import numpy as np
 import polars as pl
 
-from schemas.columns import Table
 from schemas.faults import Findings
-from schemas.parsing.numbers import parse_numbers
+from schemas.parsing.signs import Signs
+from schemas.parsing.sums import Sums
 
-_TOTALS = (
-    r"(?i)^(?:(?:grand |sub-? ?)?totals?|total general|total général|totale|totaal|totalt|sum|summe|suma|somme|soma"
-    r"|gesamt|gesamtsumme|gesamtergebnis|razem|toplam|итого|合计|总计|合計)\s*:?$"
+_NEVER_A_NAME = (
+    r"(?:grand|sub|sous)[- ]?tota\w+|total g[eé]n[eé]ral|zwischensumme|gesamt(?:summe|ergebnis)|teilergebnis"
 )
+_TOTAL = (
+    rf"(?:{_NEVER_A_NAME}|totals?|totale[sn]?|totaux|(?:eind)?totaal|totalt|sum|summe|summa|suma|somme|somma|soma"
+    r"|gesamt|insgesamt|ergebnis|razem|celkem|toplam|итого|всего|合计|总计|小计|合計|小計)"
+)
+_STATISTIC = r"average|avg|mean|min|max|minimum|maximum|mittelwert|promedio|moyenne|overall|result|σ|∑"
+ONLY_TOTAL = rf"(?i)^\W*(?:{_TOTAL}|{_STATISTIC})\W*$"
+SAYS_TOTAL = rf"{ONLY_TOTAL}|^\W*{_TOTAL}\b|\b{_TOTAL}\W*$"
+_MOST_NAMELESS = 10_000
+"""How many rows without a name are tried as sums. Any more are faults."""
 
 
-def without_totals(rows: pl.DataFrame, table: Table, site_ids: Collection[str], findings: Findings) -> pl.DataFrame:
-    """A totals row says so where a name should be, or has no names and sums the rows above it."""
-    words = [column for column in table.columns if not column.numeric]
-    label = pl.coalesce([column.name for column in words])
-    keyed = pl.all_horizontal(True, *(pl.col(c.name).is_not_null() for c in words if c.required))
-    unknown_site = pl.any_horizontal(
-        False, *(~pl.col(c.name).is_in(list(site_ids)) for c in words if c.required and c.site_kinds is not None)
-    )
-    labelled = label.str.contains(_TOTALS) & (~keyed | unknown_site)
-    is_total = rows.select(labelled.fill_null(False)).to_series()
-    if rows.height > 2 and rows.tail(1).select(label).item() is None and _sums_up(rows, table):
-        is_total[-1] = True
-    findings.flag(rows.filter(is_total), None, "left out as a row of totals.", warning=True)
-    return rows.filter(~is_total)
+def _is_plain(label: str) -> bool:
+    """Whether the label can hardly be a name, as "Total Energies" is."""
+    return bool(re.search(rf"{ONLY_TOTAL}|{_NEVER_A_NAME}", label))
 
 
-def _sums_up(rows: pl.DataFrame, table: Table) -> bool:
-    columns = [c for c in table.columns if c.numeric and rows[c.name][-1] is not None]
-    readings = [parse_numbers(rows, columns, mark, False, Findings()).values() for mark in ".,"]
-    return bool(columns) and any(
-        all(v[-1] is not None and abs(v[:-1].sum() - v[-1]) <= 1e-4 * abs(v[-1]) for v in values) for values in readings
-    )
+def _group_of(label: str) -> str:
+    return re.sub(rf"(?i)\b{_TOTAL}\b(?: for\b| of\b)?", "", label).strip(" :-–*()").lower()
+
+
+class Totals:
+    def __init__(self, signs: Signs) -> None:
+        self.signs, self.cells, self.table = signs, signs.cells, signs.table
+        self.groups = cache(self._groups)
+
+    @cached_property
+    def labels(self) -> dict[str, np.ndarray]:
+        """For each column, the rows in which it speaks of a total."""
+        signs = self.signs
+        found = {name: signs.where(name, pl.first().str.contains(SAYS_TOTAL)) for name in signs.texts}
+        for name in () if signs.whole.all() else (name for name in signs.sheet.names if name not in signs.texts):
+            found[name] = self.cells[name].str.contains(SAYS_TOTAL).fill_null(False).to_numpy() & ~signs.whole
+        return {name: mask for name, mask in found.items() if mask.any()}
+
+    def labelled(self, notes: np.ndarray, findings: Findings) -> np.ndarray:
+        signs, totals = self.signs, self.signs.nowhere()
+        if not self.labels:
+            return totals
+        # A real site may be called Total.
+        labels = {name: mask & ~signs.vouched.get(name, signs.nowhere()) for name, mask in self.labels.items()}
+        unlabelled = ~signs.any_of(labels.values()) & ~notes
+        sums = Sums(self.cells, self.table, unlabelled & signs.whole)
+        totals |= labels.pop("period", signs.nowhere())
+        for name, mask in labels.items():
+            for row in np.flatnonzero(mask & ~signs.whole & ~totals).tolist():
+                totals[row] = self._is_total_of_no_one(row, name, sums)
+        for name, mask in labels.items():
+            rows = np.flatnonzero(mask & signs.whole & ~totals).tolist()
+            if not self.table.key:
+                totals[self._subtotals_among(rows, name, sums, findings)] = True
+            elif name == "id":
+                totals[[row for row in rows if sums.run_beside(row) > 1]] = True
+        return totals | self._total_under_a_sites_name(unlabelled, findings)
+
+    def _is_total_of_no_one(self, row: int, name: str, sums: Sums) -> bool:
+        """For a row that lacks a key or a real site. If it is no total, that is reported as its fault."""
+        signs, label = self.signs, self.cells[name][row]
+        others = [key for key in signs.keys if key != name and self.cells[key][row] is not None]
+        if name not in signs.keys and others:
+            return _is_plain(label) and (len(others) < len(signs.keys) or sums.run_beside(row) > 1)
+        if _is_plain(label) or name not in signs.site_columns:
+            return _is_plain(label) or not others or name in signs.vouched
+        # "Total Energies" may be a site that was forgotten.
+        return self._names_a_group(label) or sums.run_beside(row) > 0 or sums.of_all(row)
+
+    def _subtotals_among(self, rows: list[int], name: str, sums: Sums, findings: Findings) -> list[int]:
+        """For rows that could be data, such as `WINE,Total,0,2500`. What cannot be told is asked."""
+        totals, alike, unlike, labels = [], [], [], self.cells[name]
+        for row in (row for row in rows if re.search(f"(?i){_TOTAL}", labels[row])):
+            is_clear = _is_plain(labels[row]) or self._names_a_group(labels[row])
+            peers = self._peers(row, name, sums.counts)
+            parts = next((len(each) for each in peers if len(each) and sums.of_rows(row, each)), 0)
+            if name in self.signs.keys:  # As in a scenario called Total.
+                totals += [row] if is_clear and (parts > 1 or (sums.of_all(row) and not len(peers[0]))) else []
+            elif not len(peers[0]):  # The site has no other rows, so this one is its data.
+                continue
+            elif parts > 1 or (is_clear and (parts or sums.run_beside(row) > 1)):
+                totals.append(row)
+            else:
+                (alike if parts else unlike).append(row)
+        proven = {labels[row] for row in totals}
+        totals += [row for row in alike if labels[row] in proven]
+        asked = [row for row in alike if labels[row] not in proven]
+        asked += [row for row in unlike if _is_plain(labels[row]) or labels[row] in proven]
+        problem = "this row speaks of a total, but is not plainly the sum of other rows."
+        findings.flag(self.cells[sorted(asked)], name, f"{problem} Delete it, or reword its label if it is data.")
+        findings.flag(self.cells[sorted({*unlike} - {*asked})], name, f"{problem} It counts as data.", warning=True)
+        return totals
+
+    @cached_property
+    def _all_texts(self) -> set[str]:
+        columns = (self.signs.sites, *self.signs.distinct.values())
+        return {text.lower().strip(" :") for texts in columns for text in texts}
+
+    def _names_a_group(self, label: str) -> bool:
+        return _group_of(label) in self._all_texts
+
+    def _groups(self, names: tuple[str, ...]) -> dict[tuple, np.ndarray]:
+        grouped = self.cells.select(names).with_row_index("_row").group_by(names).agg("_row")
+        keys = grouped.drop("_row").iter_rows()
+        return {key: rows.to_numpy() for key, rows in zip(keys, grouped["_row"], strict=True)}
+
+    def _peers(self, row: int, labelled: str, counts: np.ndarray) -> list[np.ndarray]:
+        """The rows that agree with this one wherever it is filled: in our columns, and then in all."""
+        given = [name for name in self.signs.texts if name != labelled and self.cells[name][row] is not None]
+        peers = []
+        for names in (tuple(name for name in given if name in self.table.names), tuple(given)):
+            rows = self.groups(names)[tuple(self.cells[name][row] for name in names)] if names else np.zeros(0, int)
+            peers.append(rows[counts[rows]])
+        return peers
+
+    def _total_under_a_sites_name(self, unlabelled: np.ndarray, findings: Findings) -> np.ndarray:
+        """Where a site is called Total, a further row of that name, which comes last and adds up all, is the total."""
+        totals, last = self.signs.nowhere(), int(np.flatnonzero(unlabelled).max(initial=0))
+        others = unlabelled & (np.arange(len(totals)) != last)
+        for name in () if self.table.key or last < 2 else self.signs.site_columns:
+            is_named_so = re.search(ONLY_TOTAL, self.cells[name][last] or "")
+            if is_named_so and Sums(self.cells, self.table, others).of_all(last):
+                totals[last] = (self.labels[name] & others).any()
+                if not totals[last]:
+                    doubt = "this row adds up all the others, but counts, as a site has this name."
+                    findings.flag(self.cells[last], name, doubt, warning=True)
+        return totals
+
+    def unlabelled(self, left_out: np.ndarray) -> np.ndarray:
+        signs, totals = self.signs, self.signs.nowhere()
+        nameless = ~left_out & ~signs.any_of(signs.filled(name) for name in signs.keys)
+        sums = Sums(self.cells, self.table, ~left_out & ~nameless)
+        runs = {row: sums.run_beside(row) for row in np.flatnonzero(nameless)[:_MOST_NAMELESS].tolist()}
+        # A row that equals one other is a subtotal only among subtotals. Alone, it has lost its name.
+        fewest = 1 if all(runs.values()) and max(runs.values(), default=0) > 1 else 2
+        for row, run in runs.items():
+            totals[row] = run >= fewest or (sums.counted_before[-1] > 1 and sums.of_all(row))
+        for name in () if self.table.key else signs.texts:
+            means_on_hand = self.table.name == "stock" and name == "period"
+            if name not in signs.keys and not means_on_hand and self.cells[name].null_count():
+                totals |= self._subtotals_left_blank(name, sums.counts)
+        return totals
+
+    def _subtotals_left_blank(self, name: str, counts: np.ndarray) -> np.ndarray:
+        """The rows that leave a column blank, if every one of them adds up the other rows of its site."""
+        blank = counts & ~self.signs.filled(name)
+        if not blank.any() or 2 * blank.sum() >= counts.sum():
+            return self.signs.nowhere()
+        # Blanks are common and such subtotals rare, so one site's rows are tried first.
+        first = int(np.argmax(blank))
+        own = ~self.signs.any_of(
+            self.cells[key].ne_missing(self.cells[key][first]).to_numpy() for key in self.signs.keys
+        )
+        one_site = Totals(Signs(replace(self.signs.sheet, cells=self.signs.sheet.cells.filter(own)), self.table, ()))
+        are_sums = (
+            one_site._parts_of_each(name, blank[own], counts[own]) and self._parts_of_each(name, blank, counts) > 1
+        )
+        return blank if are_sums else self.signs.nowhere()
+
+    def _parts_of_each(self, name: str, rows: np.ndarray, counts: np.ndarray) -> int:
+        """The most parts that any of the rows adds up; 0 unless each is the sum of its peers."""
+        sums, most = Sums(self.cells, self.table, counts & ~rows), 0
+        for row in np.flatnonzero(rows).tolist():
+            peers = self._peers(row, name, sums.counts)
+            if not (parts := next((len(each) for each in peers if len(each) and sums.of_rows(row, each)), 0)):
+                return 0
+            most = max(most, parts)
+        return most
+
+    def group_headings(self, totals: np.ndarray) -> np.ndarray:
+        """Rows that hold nothing but `North`, where another is `Total North`. A year's heading is never one."""
+        if not totals.any():
+            return self.signs.nowhere()
+        labels = {label for name, mask in self.labels.items() for label in self.cells[name].filter(mask & totals)}
+        groups = pl.Series([_group_of(label) for label in labels if not re.search(r"\d", label)], dtype=pl.String)
+        cells = [pl.col(name) for name in self.signs.sheet.names]
+        is_alone = pl.sum_horizontal(cell.is_not_null() for cell in cells) == 1
+        heads = is_alone & pl.coalesce(cells).str.to_lowercase().is_in(groups.implode())
+        return np.asarray(self.cells.select(heads.fill_null(False)).to_series().to_numpy() & ~totals)

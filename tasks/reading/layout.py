@@ -1,93 +1,135 @@
 """Finding the table in a grid of cells: its header, its rows, and what stands around them."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import islice
 
 import polars as pl
 
-from schemas.columns import Table
-from schemas.faults import Findings, listed, quoted
-from schemas.parsing.cells import EXACT, Sheet, folded
-from schemas.settings.inputs import TableOptions
+from schemas.faults import Findings, Topic, listed, quoted
+from schemas.parsing.asides import leave_out
+from schemas.parsing.cells import Sheet
+from schemas.parsing.naming import NUMBER_LIKE, Names
+from schemas.parsing.notes import NOTE
+from schemas.parsing.units import said_by
+from schemas.tables import TABLES
+from tasks.reading.blocks import first_table, without_table_beside
 from tasks.reading.grids import Grid
 from tasks.reading.grids import filled as filled
 
 TITLE_ROWS = 50
 """How far down the header is looked for."""
 
+Cells = Sequence[str | None]
 
-class Headers:
-    """Knows a table's columns under our names and under the user's."""
 
-    def __init__(self, table: Table, options: TableOptions, called: str | None = None) -> None:
-        self.table = table
-        self.called = called or table.name
-        self.mapped = {folded(theirs): ours for ours, theirs in options.columns.items()}
-        self.squeezed = {name.replace("_", ""): name for name in table.names}
-
-    def name(self, header: str) -> str:
-        name = folded(header)
-        if name in self.mapped:
-            return self.mapped[name]
-        name = self.squeezed.get(name.replace("_", ""), name)
-        return f"{name} (replaced)" if name in self.mapped.values() else name
+class Headers(Names):
+    """Finds a table's header among other rows."""
 
     def known(self, cells: Iterable[str | None]) -> int:
-        return len({self.name(cell[:200]) for cell in islice(cells, 1000) if cell} & set(self.table.names))
+        return len(self.columns_in(cells))
 
     def find(self, grid: Grid) -> tuple[int, int]:
         """The position of the row that looks most like the header, and how many columns it names."""
-        counts = [self.known(cells) for cells in grid.rows["cells"].head(TITLE_ROWS).to_list()]
-        return (counts.index(max(counts)), max(counts)) if counts else (0, 0)
+        rows = grid.rows["cells"].head(TITLE_ROWS).to_list()
+        named = [self.columns_in(cells) for cells in rows]
+        exact = [
+            len({self.name(cell[:200]) for cell in islice(cells, 1000) if cell} & own)
+            for cells, own in zip(rows, named, strict=True)
+        ]
+        best = max(range(len(rows)), key=lambda row: (len(named[row]), exact[row]), default=None)
+        if best is None:
+            return 0, 0
+        # A second table may have more columns than the first.
+        for row in range(best - 1):
+            is_full = 2 * sum(map(bool, rows[row + 1])) > sum(map(bool, rows[row]))
+            if self.required and self.required <= named[row] and is_full and not has_numbers(rows[row]):
+                return row, len(named[row])
+        return best, len(named[best])
+
+
+def has_numbers(cells: Cells) -> bool:
+    return any(re.search(NUMBER_LIKE, cell) for cell in cells if cell)
 
 
 def as_sheet(grid: Grid, headers: Headers, findings: Findings) -> Sheet:
     position, known = headers.find(grid)
     if not known:
         needed = listed(column.name for column in headers.table.columns if column.required)
-        mapping = f"or name your own in study.toml under [tables.{headers.table.name}.columns]"
+        mapping = f"or name your own in study.toml under [tables.{headers.called}.columns]"
         raise grid.fault(f"no header was found. Start the table with the columns {needed}, {mapping}.", 1)
-    line, header = grid.rows.row(position)
+    header = grid.rows["cells"][position].to_list()
+    sheet = placed_sheet(grid, position, header, headers, findings)
+    sheet = headers.headed(sheet, header)
+    return _with_row_of_units(sheet, headers, findings)
+
+
+def placed_sheet(grid: Grid, position: int, header: Cells, headers: Headers, findings: Findings) -> Sheet:
+    """The rows under the header, with each column named by its place."""
+    line = grid.rows["_line"][position]
     body = grid.rows.slice(position + 1)
-    if header[0] is None or header[0] in body["cells"].list.first():
-        body = body.filter(pl.col("cells") != pl.lit(header, pl.List(pl.String)))
-    places: dict[str, int] = {}
-    for place, written in enumerate(header):
-        name = headers.name(written or "") or f"column {place + 1}"
-        if name in places and (name in headers.table.names or headers.table.name == "criteria"):
-            raise grid.fault(f"two columns are headed {quoted(name)}. Keep one.", line)
-        places[f"{name} {place + 1}" if name in places else name] = place
-    _check_widths(grid, body, header, [places[name] for name in headers.table.names if name in places], findings)
-    cells = body.select("_line", **{f"{p}": pl.col("cells").list.get(p, null_on_oob=True) for p in places.values()})
-    kept = {name: place for name, place in places.items() if header[place] or cells[f"{place}"].count()}
-    return Sheet(
-        cells.select("_line", *(pl.col(f"{place}").alias(_literal(name)) for name, place in kept.items())),
-        grid.file,
-        grid.sheet,
-        comma_separated=grid.delimiter == ",",
-        headers={name: (header[place] or name).replace(EXACT, "") for name, place in kept.items()},
-        header_line=line,
-    )
+    cells = body.select("_line", **{f"{p}": pl.col("cells").list.get(p, null_on_oob=True) for p in range(len(header))})
+    sheet = Sheet(cells, grid.file, grid.sheet, comma_separated=grid.delimiter == ",", header_line=line)
+    note_header(grid, position, findings)
+    if headers.table.name in TABLES:
+        sheet = without_table_beside(sheet, header, headers, findings)
+    sheet = first_table(sheet, grid.rows.head(position), header, headers, findings)
+    if sheet.cells.height < body.height:
+        body = body.join(sheet.cells.select("_line"), on="_line", how="semi")
+    last_known = max((place for place, cell in enumerate(header) if cell and headers.guess(cell)), default=0)
+    _check_widths(grid, body, header, last_known, findings)
+    kept = [place for place in sheet.names if header[int(place)] or sheet.cells[place].count()]
+    return replace(sheet, cells=sheet.cells.select("_line", *kept))
 
 
-def _literal(name: str) -> str:
-    """Polars reads `*` and `^…$` as patterns, and a header is only a name."""
-    return f"({name})" if name == "*" or name.startswith("^") else name
+def note_header(grid: Grid, position: int, findings: Findings, shape: str = "") -> None:
+    findings.understood(Topic.HEADER, f"line {grid.rows['_line'][position]}{shape}", grid.file, grid.sheet)
+    titles = Sheet(grid.rows.head(position), grid.file, grid.sheet)
+    leave_out(titles, titles.cells, "above the header", findings, warn=False)
 
 
-def _check_widths(grid: Grid, body: pl.DataFrame, header: list, known: list[int], findings: Findings) -> None:
+def _with_row_of_units(sheet: Sheet, headers: Headers, findings: Findings) -> Sheet:
+    """A first row that holds units where numbers should be, such as `,,km,EUR`."""
+    if not sheet.cells.height:
+        return sheet
+    row = sheet.cells.row(0, named=True)
+    given = [
+        column for column in headers.table.columns if row.get(column.name) and re.search(r"[^\s–—-]", row[column.name])
+    ]
+    units = {column.name: row[column.name] for column in given if column.numeric}
+    said = [said_by(text) for text in units.values()]
+    if not units or any(
+        re.fullmatch(rf"{NUMBER_LIKE}.*", text) and not re.match(r"\W*(000|1\W?000 ?\w)", text)
+        for text in units.values()
+    ):
+        return sheet
+    are_units = all(not each.unknown and (each.meanings or each.currencies) for each in said)
+    keys = [row[column.name] for column in given if column.required and not column.numeric]
+    is_nameless = all(re.fullmatch(r"(?i)[(\[].*[)\]]|units?:?|einheit|unidad|text", key) for key in keys)
+    is_bracketed = all(text[0] in "([" for text in units.values())
+    if not (is_nameless or (are_units and (is_bracketed or not has_numbers(list(units.values()))))):
+        return sheet
+    leave_out(sheet, sheet.cells.head(1), "the row of units", findings, warn=False)
+    stated = {name: f"{sheet.stated.get(name, '')} {text.strip('()[]')}".strip() for name, text in units.items()}
+    return replace(sheet, cells=sheet.cells.slice(1), stated=sheet.stated | stated)
+
+
+def _check_widths(grid: Grid, body: pl.DataFrame, header: Cells, last_known: int, findings: Findings) -> None:
     if not grid.delimiter:
         return
     width = max(place for place, cell in enumerate(header) if cell) + 1
     cells = pl.col("cells").list
+    uneven = body.filter((cells.len() > width) | (cells.len() <= last_known))
+    is_note = cells.first().str.contains(rf"{NOTE}|^\*").fill_null(False)
     findings.flag(
-        grid.placed(body.filter(cells.len() > width).filter(cells.slice(width).list.drop_nulls().list.len() > 0)),
+        grid.placed(uneven.filter(cells.slice(width).list.drop_nulls().list.len() > 0, ~is_note)),
         None,
         f"this row has more cells than the header's {width}. "
         f"Put quotes round a cell that holds {quoted(grid.delimiter)}.",
     )
     findings.flag(
-        grid.placed(body.filter(cells.len() <= max(known))),
+        grid.placed(uneven.filter(cells.len().is_between(2, last_known), ~is_note)),
         None,
         f"this row has fewer cells than the header's {width}; the rest are read as empty.",
         warning=True,

@@ -1,114 +1,128 @@
-"""Square matrices of distances and of pairwise judgments, turned into rows."""
+"""A matrix of distances or costs, turned into rows."""
 
 import re
 from pathlib import PurePosixPath
 
 import polars as pl
 
-from schemas.parsing.cells import EXACT, Sheet, folded
-from schemas.tables import IMPACTS
-from tasks.reading.layout import Grid, Headers
+from schemas.faults import Findings
+from schemas.parsing.asides import leave_out
+from schemas.parsing.captions import MEASURES, guess_measure
+from schemas.parsing.cells import EXACT, Sheet
+from schemas.parsing.notes import NOTE
+from schemas.parsing.units import said_by
+from schemas.settings.inputs import TableOptions
+from schemas.tables import DISTANCES
+from tasks.reading.grids import Grid
+from tasks.reading.layout import TITLE_ROWS, Cells, Headers, note_header
+from tasks.reading.pairwise import DASHES
+from tasks.reading.pairwise import judgment_matrices as judgment_matrices
 
-_NOTHING = ["-", "–", "—", "x", "X"]
-_CORNER_WORDS = {"criterion", "criteria", "versus", "vs", "impact", "expert", *IMPACTS}
+_UNKNOWN = r"(?i)^(?:n/?a|n\.a\.|\?)$"
+_VALUE = rf"^(?:[{EXACT}$€£\s+-]*[\d.,½⅓¼]|[A-Z]{{3}} \d|[a-zA-Z]{{3}}-\d|[{''.join(DASHES)}]$)|(?i:n/?a)$"
 
 
-def distance_matrix(grid: Grid) -> Sheet | None:
-    """Origins down the side and destinations along the top. The corner or a title may say `miles` or `cost`."""
-    rows = grid.rows.head(50).rows()
-    top = next((n for n, (_, cells) in enumerate(rows[:-1]) if _heads_matrix(cells, rows[n + 1][1])), None)
-    if top is None:
+def distance_matrix(grid: Grid, headers: Headers | None = None, findings: Findings | None = None) -> Sheet | None:
+    """Origins down the side and destinations along the top. A dash forbids the lane, and a blank says nothing."""
+    headers, findings = headers or Headers(DISTANCES, TableOptions()), findings or Findings()
+    if (place := find_matrix(grid)) is None:
         return None
-    side = next(place for place, cell in enumerate(rows[top + 1][1]) if cell)
-    line, header = rows[top]
-    said = set(
-        re.findall(r"[a-z]+", " ".join(filter(None, [*(c for _, r in rows[:top] for c in r), header[side]])).lower())
-    )
-    corner = set(re.findall(r"[a-z]+", (header[side] or "").lower()))
-    measures = {"km": {"km", "kilometres", "kilometers"}, "miles": {"mi", "miles"}, "cost": {"cost", "costs"}}
-    stated = [name for name, words in measures.items() if corner & words]
-    stated = stated or [name for name, words in measures.items() if said & words] or ["km"]
+    top, side = place
+    rows = grid.rows["cells"].head(top + 1).to_list()
+    header, line = rows[top], grid.rows["_line"][top]
+    sheet = Sheet(grid.rows, grid.file, grid.sheet, grid.delimiter == ",", header_line=line, called=headers.called)
+    note_header(grid, top, findings, ", of a matrix with origins down the side")
+    body, footer = _body(grid, sheet, top, side, findings)
+    captions = {
+        "corner": " ".join(filter(None, header[: side + 1])),
+        "title": " ".join(cell for cells in rows[:top] for cell in cells if cell and not re.search(NOTE, cell)),
+        "sheet": grid.sheet if grid.sheet and grid.sheet.casefold() != headers.called.casefold() else "",
+        "file": PurePosixPath(grid.file).stem if "/" in grid.file else "",
+        "footer": " ".join(
+            [*(cell for cells in rows[:top] for cell in cells if cell and re.search(NOTE, cell)), footer]
+        ).strip(),
+    }
+    sheet.captions = {place: text.replace(EXACT, "") for place, text in captions.items() if text}
+    stated = guess_measure(sheet.captions) or {name for name in headers.options.units if name in MEASURES}
     if len(stated) > 1:
         raise grid.fault("does this matrix hold km, miles or cost? Write one of them in its corner cell.", line)
-    column = "cost" if stated == ["cost"] else "km"
-    cells = (
-        grid.rows.slice(top + 1)
-        .with_columns(
-            origin=pl.col("cells").list.get(side, null_on_oob=True), place=pl.int_ranges(pl.col("cells").list.len())
-        )
-        .explode("cells", "place")
-        .filter(pl.col("place") > side, ~pl.col("cells").is_in(_NOTHING))
-        .with_columns(destination=pl.col("place").replace_strict(dict(enumerate(header)), default=None))
+    measure = next((name for name in MEASURES if name in stated), "km")
+    if measure == "km":
+        lengths = (said_by(text).conversions(DISTANCES["km"]) for text in sheet.captions.values())
+        sheet.units = {"km": next(filter(None, lengths), ["km"])[0]}
+    sheet.cells = _lanes(body, header, side, measure)
+    unknown = pl.col(measure).str.contains(_UNKNOWN).fill_null(False)
+    message = "this cell says nothing, like a blank. Write a dash if there is no such lane."
+    findings.flag(
+        sheet.located().filter(unknown, pl.col("origin") != pl.col("destination")), None, message, warning=True
     )
-    rows_of_matrix = cells.select(
-        "_line",
-        "origin",
-        pl.col("destination").cast(pl.String),
-        pl.col("cells").alias(column),
-        _column=pl.col("destination").cast(pl.String),
-    )
-    units = {"km": "miles"} if stated == ["miles"] else {}
-    return Sheet(rows_of_matrix, grid.file, grid.sheet, grid.delimiter == ",", header_line=line, units=units)
+    sheet.cells = sheet.cells.filter(~unknown)
+    return sheet
 
 
-def _heads_matrix(cells: list[str | None], below: list[str | None]) -> bool:
+def find_matrix(grid: Grid) -> tuple[int, int] | None:
+    """The positions of the row of destinations and of the column of origins."""
+    rows = grid.rows["cells"].head(TITLE_ROWS).to_list()
+    top = next((row for row in range(len(rows) - 1) if _heads_matrix(rows[row], rows[row + 1])), None)
+    return None if top is None else (top, next(place for place, cell in enumerate(rows[top + 1]) if cell))
+
+
+def _heads_matrix(cells: Cells, below: Cells) -> bool:
     side = next(place for place, cell in enumerate(below) if cell)
     values = [cell for cell in below[side + 1 :] if cell]
-    numeric = sum(_is_value(cell) for cell in values)
-    return any(cells[side + 1 :]) and numeric * 2 >= len(values) and (bool(values) or len(cells) == len(below) > 2)
+    numeric = sum(bool(re.match(_VALUE, cell)) for cell in values)
+    names = sum(map(bool, cells[side + 1 :]))
+    is_title = bool(re.search(NOTE, below[side] or "")) or names < len(values) / 2
+    return (
+        bool(names)
+        and not is_title
+        and numeric * 2 >= len(values)
+        and (bool(values) or (len(cells) > 2 and names > 1) or len(cells) == len(below) > 2)
+    )
 
 
-def _is_value(cell: str) -> bool:
-    return cell in _NOTHING or bool(re.match(rf"[{EXACT}$€£\s+-]*[\d.,½⅓¼]|[a-zA-Z]{{3}}-\d", cell))
+def _body(grid: Grid, sheet: Sheet, top: int, side: int, findings: Findings) -> tuple[pl.DataFrame, str]:
+    """The rows of origins, and the text of the footer."""
+    body, header = grid.rows.slice(top + 1), grid.rows["cells"][top].to_list()
+    cells = pl.col("cells").list
+    values = cells.slice(side + 1).list.drop_nulls()
+    is_repeat = pl.col("cells") == pl.lit(header, pl.List(pl.String))
+    names = [cell for cell in header[side + 1 :] if cell]
+    has_values = values.list.eval(pl.element().str.contains(_VALUE)).list.any()
+    is_header = is_repeat | (
+        (values.list.len() > 1) & ~has_values & values.list.eval(pl.element().is_in(names)).list.any()
+    )
+    origins = body.filter(~is_header)["cells"].list.get(side, null_on_oob=True).drop_nulls()
+    again = body.filter(is_header)
+    if again.height and (origins.is_duplicated().any() or not again.select(is_repeat.all()).item()):
+        advice = "Give each matrix a sheet or file of its own, and say in its corner what it holds."
+        raise grid.fault(f"a second matrix starts here, under a repeated header. {advice}", again["_line"][0])
+    leave_out(sheet, again, "the header again, as at a page break", findings, warn=False)
+    body = body.filter(~is_header)
+    first = cells.drop_nulls().list.first()
+    is_note = ~first.is_in(names) & (
+        (cells.drop_nulls().list.len() == 1) | (first.str.contains(rf"{NOTE}|^\*") & first.str.contains(r"\W"))
+    )
+    notes = body.filter(is_note)
+    leave_out(sheet, notes, "a note, or a row with no lanes", findings, warn=False)
+    footer = " ".join(cell for row in notes["cells"] for cell in row if cell and " " in cell)
+    return body.filter(~is_note), footer
 
 
-def judgment_matrices(grid: Grid, headers: Headers) -> Sheet | None:
-    """One or more matrices, each headed by a row of criteria.
-
-    The expert and the impact stand in columns of those names, or in the corner cell, or in a title above the
-    matrix. Failing those, the sheet or the file is named after the expert.
-    """
-    found = []
-    header: list[str | None] = []
-    keys: dict[str, int] = {}
-    title, defaults, side = None, {}, 0
-    stacked = sum(_heads_judgments(cells) for cells in grid.rows["cells"].to_list()) > 1
-    for line, cells in grid.rows.rows():
-        texts = [cell for cell in cells if cell]
-        if len(texts) == 1 and not (header and folded(texts[0]) in map(folded, filter(None, header[side + 1 :]))):
-            title = texts[0]
-        elif _heads_judgments(cells):
-            header = cells
-            keys = {headers.name(cell): place for place, cell in enumerate(cells) if cell}
-            side = keys.get("criterion", max(keys.get("expert", -1), keys.get("impact", -1)) + 1)
-            defaults, title = _owner(grid, cells[side] if side < len(cells) else None, title, stacked), None
-        elif header:
-            for key in ("expert", "impact"):
-                if keys.get(key, len(cells)) < len(cells) and cells[keys[key]]:
-                    defaults[key] = cells[keys[key]]
-            side = side if any(cells[: side + 1]) else next(place for place, cell in enumerate(cells) if cell)
-            found += [
-                (line, defaults["expert"], defaults["impact"], cells[side], versus, value, versus)
-                for versus, value in zip(header[side + 1 :], cells[side + 1 :], strict=False)
-                if versus and value and value not in _NOTHING
-            ]
-    names = ("expert", "impact", "criterion", "versus", "value", "_column")
-    rows = pl.DataFrame(found, {"_line": pl.Int64} | dict.fromkeys(names, pl.String), orient="row")
-    square = set(map(folded, rows["criterion"].drop_nulls())) & {folded(cell) for cell in header if cell}
-    return Sheet(rows, grid.file, grid.sheet, grid.delimiter == ",") if square else None
-
-
-def _heads_judgments(cells: list[str | None]) -> bool:
-    texts = [cell for cell in cells if cell]
-    return len(texts) > 1 and not any(_is_value(cell) for cell in texts[1:])
-
-
-def _owner(grid: Grid, corner: str | None, title: str | None, stacked: bool) -> dict[str, str | None]:
-    path = PurePosixPath(grid.file)
-    sheet = None if re.fullmatch(r"(?i)judgments|(sheet|hoja|tabelle|feuil)\d+", grid.sheet or "") else grid.sheet
-    stem = path.stem if len(path.parts) > 1 else None
-    labels = [label for label in (corner, *((title, sheet, stem) if stacked else (sheet, stem, title))) if label]
-    words = [re.findall(r"[^\s_\\/:,()-]+", label) for label in labels]
-    impact = next((word for label in words for word in label if word.lower() in IMPACTS), None)
-    names = (" ".join(word for word in label if word.lower() not in _CORNER_WORDS) for label in words)
-    return {"expert": next(filter(None, names), "expert"), "impact": impact}
+def _lanes(body: pl.DataFrame, header: Cells, side: int, measure: str) -> pl.DataFrame:
+    cells = pl.col("cells")
+    destination = pl.col("place").replace_strict(dict(enumerate(header)), default=None, return_dtype=pl.String)
+    is_dash = cells.is_in(DASHES)
+    return (
+        body.with_columns(origin=cells.list.get(side, null_on_oob=True), place=pl.int_ranges(cells.list.len()))
+        .explode("cells", "place")
+        .filter(pl.col("place") > side, cells.is_not_null())
+        .select(
+            "_line",
+            "origin",
+            destination.alias("destination"),
+            pl.when(~is_dash).then(cells).alias(measure),
+            direction=pl.when(is_dash).then(pl.lit("none")),
+            _column=destination,
+        )
+    )

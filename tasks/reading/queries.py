@@ -48,7 +48,7 @@ def read_query(path: Path, table: Table, settings: Settings, options: TableOptio
     [grid] = read_grids(result, "result.parquet", options, len, Findings())
     origins = listed(dict.fromkeys(sheet.file for sheets in sources.values() for sheet in sheets))
     findings.understood(Topic.FORMAT, f"a query over {origins or 'no file'}", file, RESULT)
-    sheet = read_grid(replace(grid, file=file, sheet=RESULT), Headers(table, options), findings)
+    sheet = read_grid(replace(grid, file=file, sheet=RESULT), Headers(table, options, path.stem), findings)
     if not sheet.cells.height:
         findings.warn("this query gives no rows.", file)
     return Answer(**vars(sheet), query=sql, sources=sources)

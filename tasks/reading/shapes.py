@@ -2,24 +2,51 @@
 
 from schemas.faults import Fault, Findings, StudyError, did_you_mean, listed, quoted
 from schemas.parsing.cells import Sheet, folded
+from schemas.parsing.naming import setting
 from schemas.settings.inputs import TableOptions
 from tasks.reading.grids import Grid
 from tasks.reading.layout import Headers, as_sheet
-from tasks.reading.matrices import distance_matrix, judgment_matrices
+from tasks.reading.matrices import distance_matrix, find_matrix
+from tasks.reading.months import months_across
+from tasks.reading.pairwise import judgment_matrices
 from tasks.reading.workbooks import Workbook
 
 
 def read_grid(grid: Grid, headers: Headers, findings: Findings) -> Sheet:
     if not grid.rows.height:
         raise grid.fault(f"there is nothing in it. It needs a header with {listed(headers.table.names)}.")
+    sheet = None
+    if _is_distance_matrix(grid, headers):
+        sheet = distance_matrix(grid, headers, findings)
+    elif headers.table.name == "judgments" and not _exact_names(grid, headers) & {"versus", "value", "middle"}:
+        sheet = judgment_matrices(grid, headers, findings)
+    elif headers.table.name in ("demand", "scenarios"):
+        sheet = months_across(grid, headers, findings)
+    return sheet or as_sheet(grid, headers, findings)
+
+
+def _exact_names(grid: Grid, headers: Headers) -> set[str]:
     position, _ = headers.find(grid)
-    named = {headers.name(cell) for cell in grid.rows["cells"][position] if cell}
-    matrix = None
-    if headers.table.name == "distances" and "destination" not in named and len(named & {*headers.table.names}) < 2:
-        matrix = distance_matrix(grid)
-    elif headers.table.name == "judgments" and not named & {"versus", "value", "middle"}:
-        matrix = judgment_matrices(grid, headers)
-    return matrix or as_sheet(grid, headers, findings)
+    return {headers.name(cell) for cell in grid.rows["cells"][position] if cell} & set(headers.table.names)
+
+
+def _is_distance_matrix(grid: Grid, headers: Headers) -> bool:
+    """`From,To,km` heads a list. `km,TO,MI` heads a matrix, as those are sites, which come again down the side."""
+    if headers.table.name != "distances" or (place := find_matrix(grid)) is None:
+        return False
+    exact = _exact_names(grid, headers)
+    if "destination" in exact or len(exact) > 1:
+        return False
+    top, side = place
+    along_the_top = [cell for cell in grid.rows["cells"][top].to_list()[side + 1 :] if cell]
+    down_the_side = set(
+        grid.rows["cells"].slice(top + 1).list.get(side, null_on_oob=True).drop_nulls().str.to_lowercase()
+    )
+    if any(cell.lower() in down_the_side - {"total"} for cell in along_the_top):
+        return True
+    position, _ = headers.find(grid)
+    is_list = {"origin", "destination"} <= headers.columns_in(grid.rows["cells"][position]) and position >= top
+    return not is_list and 2 * headers.known(along_the_top) < len(along_the_top)
 
 
 def sheets_of(workbook: Workbook, name: str, headers: Headers, options: TableOptions) -> list[Grid]:
@@ -33,8 +60,15 @@ def sheets_of(workbook: Workbook, name: str, headers: Headers, options: TableOpt
         raise StudyError(Fault("there is nothing in it.", workbook.file, next(iter(chosen), None)))
     if headers.table.name == "judgments":  # A sheet for each expert.
         return [grid for grid in grids if headers.find(grid)[1] > 1 or judgment_matrices(grid, headers)] or grids[:1]
-    grids = [grid for grid in grids if headers.find(grid)[1] > 1] or grids
+    matrices = [grid for grid in grids if _is_distance_matrix(grid, headers)]
+    lists = [grid for grid in grids if headers.find(grid)[1] > 1 and not any(grid is matrix for matrix in matrices)]
+    if matrices and not lists:  # A sheet for each mode or measure.
+        return matrices
+    ways = [grid for grid in grids if folded(grid.sheet or "").removesuffix("s") in ("import", "export")]
+    if headers.table.name in ("demand", "scenarios") and len(ways) == 2:
+        return ways
+    grids = lists or [grid for grid in grids if headers.find(grid)[1]] or grids
     if len(grids) > 1:
-        choice = f'Name one in study.toml: [tables.{name}] sheet = "{grids[0].sheet}".'
+        choice = "Name one: " + setting(name, f'sheet = "{grids[0].sheet}"')
         raise StudyError(Fault(f"{listed(grid.sheet for grid in grids)} could each be {name}. {choice}", workbook.file))
     return grids

@@ -1,0 +1,44 @@
+"""Leaving out the rows that are no data, and saying so."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+import polars as pl
+
+from schemas.columns import Table
+from schemas.faults import Findings, Topic, listed, quoted
+from schemas.parsing.cells import Sheet
+from schemas.parsing.notes import guess_notes
+from schemas.parsing.signs import Signs
+from schemas.parsing.totals import SAYS_TOTAL, Totals
+
+
+def only_data(sheet: Sheet, table: Table, site_ids: Collection[str], findings: Findings) -> Sheet:
+    """The sheet without its totals and notes. Each of those is warned of."""
+    if not sheet.cells.height:
+        return sheet
+    signs = Signs(sheet, table, site_ids)
+    notes, finder = guess_notes(signs), Totals(signs)
+    totals = finder.labelled(notes, findings)
+    totals |= finder.unlabelled(notes | totals)
+    notes |= finder.group_headings(totals)
+    if not (notes | totals).any():
+        return sheet
+    rows = signs.cells.filter(totals)
+    in_column = pl.col("_column").str.contains(SAYS_TOTAL).fill_null(False)
+    for column in rows.filter(in_column)["_column"].unique(maintain_order=True):
+        findings.understood(Topic.LEFT_OUT, f"the column {quoted(column)}: totals", sheet.file, sheet.sheet)
+        findings.add(sheet.fault("left out as a column of totals.", column), warning=True)
+    leave_out(sheet, rows.filter(~in_column), "a row of totals", findings)
+    leave_out(sheet, signs.cells.filter(notes & ~totals), "a note", findings)
+    return replace(sheet, cells=sheet.cells.filter(~(notes | totals)))
+
+
+def leave_out(sheet: Sheet, rows: pl.DataFrame, reason: str, findings: Findings, *, warn: bool = True) -> None:
+    """Says that `rows`, which need only their `_line`, are left out."""
+    lines = rows["_line"].unique(maintain_order=True)
+    if len(lines):
+        where = f"line{'s' * (len(lines) > 1)} {listed(lines)}"
+        findings.understood(Topic.LEFT_OUT, f"{where}: {reason}", sheet.file, sheet.sheet)
+    if warn:
+        findings.flag(replace(sheet, cells=lines.to_frame()).located(), None, f"left out as {reason}.", warning=True)

@@ -1,0 +1,203 @@
+"""What a matrix of distances holds, in which unit and for which mode, from its corner, its title and its names."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+import polars as pl
+
+from schemas.faults import Findings, Topic, quoted
+from schemas.parsing.cells import Sheet
+from schemas.parsing.naming import setting
+from schemas.parsing.units import said_by, words_of
+from schemas.settings.inputs import TableOptions
+from schemas.tables import DISTANCES
+
+MEASURES = ("km", "cost", "capacity", "lead_time")
+_TIME = "time"
+_MEASURE_WORDS = {
+    "km": r"dist|distan\w+|entfernung\w*|afstand\w*|lengths?",
+    "cost": r"cost[eos]?s?|rates?|tarif\w*|prices?|charges?|fees?|\w*kosten|\w*preise?"
+    r"|\w*raten|precios?|couts?|prix|custos?",
+    "capacity": r"capacit\w+|kapazitat\w*|capacidad",
+    "lead_time": r"lead",
+    _TIME: r"times?|durations?|\w*zeit(?:en)?|dauer|tiempos?|temps|duree",
+}
+_MODE_WORDS = {
+    "road": r"road|trucks?|trucking|lorry|haulage|drayage|driving|drive|strasse|lkw|carretera|camion|routier",
+    "rail": r"rail|railway|trains?|bahn|schiene|ferrocarril|tren|ferroviaire",
+    "barge": r"barges?|river|waterway|binnenschiff|barcaza",
+    "sea": r"sea|ships?|vessels?|feeder|ocean|maritime|shortsea",
+}
+_FILLER = (
+    r"from|to|origins?|destinations?|orig|dest|od|[a-z]|\d+|von|nach|de|desde|hasta|origen|destino|origine|vers|van|naar"
+    r"|matrix|matriz|matrice|table|data|(?:sheet|hoja|tabelle|feuil|blad|foglio|planilha)\d*|unnamed|index|ids?|names?|codes?"
+    r"|sites?|locations?|(?:sea)?ports?|depots?|customers?|terminals?|city|towns?|nodes?|lanes?|between|and|by|the|for|all"
+    r"|are|one|way|travel|transport|freight|row|column|labels|sum|trip"
+)
+_LENGTHS = {"km", "miles", "nautical_miles", "metres"}
+_UNIT_PLACES = r"(?i)[(\[]([^)\]]*)[)\]]|\b(?:in|en)\s+(\S+(?:\s+miles)?)|((?:\bper\b|\bpro\b|/)\s*\S+)"
+
+
+def measures_in(text: str) -> set[str]:
+    """What the text says that a matrix holds. In "EUR per km", that is cost."""
+    said = said_by(text)
+    found = {
+        name for name, words in _MEASURE_WORDS.items() if any(re.fullmatch(words, word) for word in words_of(text))
+    }
+    found |= {"cost"} if said.currencies else set()
+    found |= {"km"} if _LENGTHS & set(said.meanings) or (said.meanings == ("m",) and not found) else set()
+    if _TIME in said.meanings and not found - {"km", "lead_time"} and not _LENGTHS & set(said.meanings):
+        return {_TIME}  # Also for "distances in minutes".
+    return found - {_TIME} if "lead_time" in found else found
+
+
+def guess_measure(captions: dict[str, str]) -> set[str]:
+    """The corner has the last word, unless it only says "distance". A name counts where the sheet itself is silent."""
+    corner = captions.get("corner", "")
+    said = said_by(corner)
+    if (found := measures_in(corner)) and (found != {"km"} or said.meanings):
+        return found
+    footer = said_by(captions.get("footer", ""))
+    in_footer = (
+        measures_in(captions["footer"]) if footer.currencies or {*_LENGTHS, _TIME} & set(footer.meanings) else set()
+    )
+    others = (measures_in(captions.get(place, "")) for place in ("title", "sheet", "file"))
+    others_say = next((each for each in others if each), set())
+    if found and others_say != {_TIME}:
+        return found
+    return others_say or in_footer
+
+
+def as_captioned(
+    sheets: Sequence[Sheet], modes: Collection[str], options: TableOptions, findings: Findings
+) -> list[Sheet]:
+    """Gives each matrix its mode and unit, or asks. One of times is left out if there are others."""
+    timed = [sheet for sheet in sheets if sheet.captions is not None and guess_measure(sheet.captions) == {_TIME}]
+    for sheet in timed:
+        problem = "this matrix holds times, which are no unit of distance or cost"
+        if len(timed) == len(sheets):
+            advice = "Give a matrix of km or of costs; times follow from the mode's speed_kmh."
+            findings.add(sheet.fault(f"{problem}. {advice} If it does hold km, write km in its corner cell."))
+        else:
+            findings.add(
+                sheet.fault(f"{problem}, so it is left out. Times follow from the mode's speed_kmh."), warning=True
+            )
+            findings.understood(Topic.LEFT_OUT, "all of it: a matrix of times", sheet.file, sheet.sheet)
+    usable = [sheet for sheet in sheets if not any(sheet is other for other in timed)]
+    return [
+        sheet if sheet.captions is None else _settled(sheet, sheet.captions, modes, options, findings)
+        for sheet in usable
+    ] or timed
+
+
+def _settled(
+    sheet: Sheet, captions: dict[str, str], modes: Collection[str], options: TableOptions, findings: Findings
+) -> Sheet:
+    measure = next(name for name in MEASURES if name in sheet.names)
+    named = next(
+        (
+            found
+            for place in ("corner", "title", "sheet", "file")
+            if (found := _modes_in(captions.get(place, ""), modes))
+        ),
+        [],
+    )
+    if len(named) > 1:
+        findings.add(sheet.fault(f"is this matrix for {' or '.join(named)}? Write one of them in its corner cell."))
+    unit = _unit_words(captions, measure, modes)
+    if measure not in options.units and (doubt := _doubtful(captions, unit, measure, modes)):
+        column = DISTANCES[measure]
+        usual = next(iter(said_by(unit).conversions(column)), {"km": "km", "lead_time": "periods"}.get(measure, "ones"))
+        line = setting(sheet.called or DISTANCES.name, f'units.{measure} = "{usual}"')
+        advice = "Write only km, miles, nautical miles, metres or cost in its corner cell, with any mode of study.toml"
+        findings.add(
+            sheet.fault(f"the unit of this matrix is not known: it says {quoted(doubt)}. {advice}. Or, {line}")
+        )
+        unit = ""
+    cells = sheet.cells.with_columns(mode=pl.lit(named[0])) if named else sheet.cells
+    said = said_by(unit)
+    shown = [options.units.get(measure) or next(iter(said.conversions(DISTANCES[measure])), ""), *said.currencies]
+    words = " of ".join(filter(None, shown)).replace("_", " ") or ("km" if measure == "km" else "")
+    text = f"its cells are {measure}" + f", in {words}" * bool(words) + (f", by {named[0]}" if named else "")
+    findings.understood(Topic.COLUMN, text, sheet.file, sheet.sheet)
+    return replace(sheet, cells=cells, stated={measure: unit} if unit else {})
+
+
+def _modes_in(text: str, modes: Collection[str]) -> list[str]:
+    """The study's modes that the text names. A usual mode that the study lacks is named too, to be refused."""
+    phrase = re.sub(r"\bsea miles?\b", "", " ".join(words_of(text)))
+    own = [mode for mode in modes if re.search(rf"\b{re.escape(' '.join(words_of(mode)))}\b", phrase)]
+    own = [mode for mode in own if not any(mode != other and mode in other for other in own)]
+    usual = {name: words for name, words in _MODE_WORDS.items() if re.search(rf"\b(?:{words})\b", phrase)}
+    return own or [next((mode for mode in modes if re.fullmatch(words, mode)), name) for name, words in usual.items()]
+
+
+def _telling(text: str, modes: Collection[str]) -> str:
+    """The text without the words that name a measure or a mode, or that say nothing."""
+    own = {word for mode in modes for word in words_of(mode)}
+    silent = "|".join([*_MEASURE_WORDS.values(), *_MODE_WORDS.values(), _FILLER])
+    phrase = " ".join(words_of(re.sub(r"(?i)\bsea miles?\b", "nmi", text)))
+    words = [
+        w
+        for w in phrase.split()
+        if (said_by(w).meanings and w != "h") or (w not in own and not re.fullmatch(silent, w))
+    ]
+    return " ".join(words).strip("/ ")
+
+
+def _unit_words(captions: dict[str, str], measure: str, modes: Collection[str]) -> str:
+    """The words of the first caption that gives a unit. Of a title, only those that are one or stand as one."""
+    corner = _telling(captions.get("corner", ""), modes)
+    found = [corner]
+    for place in ("title", "sheet", "file", "footer"):
+        text = captions.get(place, "")
+        if measures_in(text) - {measure} and corner:
+            continue  # The corner overrules it.
+        said = said_by(text)
+        units = [*said.conversions(DISTANCES[measure]), *(said.currencies if measure == "cost" else ())]
+        if measure != "km" and place != "footer":
+            units += [word for word in said.meanings if word in ("per km", "per miles", "per teu", "per tonnes", "teu")]
+        found.append(" ".join(units))
+    if measure == "km":
+        return next((each for each in found if said_by(each).conversions(DISTANCES["km"])), corner)
+    return " ".join(dict.fromkeys(filter(None, found)))
+
+
+def _doubtful(captions: dict[str, str], unit: str, measure: str, modes: Collection[str]) -> str | None:
+    """The caption whose words may change what the numbers mean, if there is one."""
+    said = said_by(unit)
+    if not said.fits(DISTANCES[measure]):
+        return captions.get("corner") if said.unknown else unit
+    if said.conversions(DISTANCES[measure]) or said.currencies or measures_in(captions.get("corner", "")) - {"km"}:
+        return None
+    for text in (captions.get("title", ""), captions.get("sheet", "")):
+        # Where the measure is named, only the place of a unit matters: "Distances of the Valencia network" is plain.
+        places = [" ".join(parts) for parts in re.findall(_UNIT_PLACES, text)] if guess_measure(captions) else [text]
+        if any(not said_by(_telling(place, modes)).fits(DISTANCES[measure]) for place in places):
+            return text
+    return None
+
+
+def with_measures_joined(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
+    """Makes one row of a lane's cells in matrices of different measures. Those that disagree stay, to be refused."""
+    of_matrix = pl.col("_column").is_not_null()
+    cells = rows.filter(of_matrix)
+    given = [name for name in MEASURES if cells[name].count()]
+    if len(given) < 2:
+        return rows
+    key = ["origin", "destination", "mode"]
+    forbids = pl.col("direction").eq_missing("none")
+    overruled = forbids.any().over(key) & ~forbids
+    message = "this lane is left out, as another matrix has a dash for it."
+    findings.flag(cells.filter(overruled, pl.col("origin") != pl.col("destination")), None, message, warning=True)
+    cells = cells.filter(~overruled)
+    for name in given:
+        there = cells.drop_nulls(name).unique(key, keep="first").select(*key, _value=name)
+        back = there.rename({"origin": "destination", "destination": "origin"}).select(there.columns)
+        values = pl.concat([there, back]).unique(key, keep="first")
+        cells = cells.join(values, on=key, how="left", maintain_order="left")
+        cells = cells.with_columns(pl.coalesce(name, pl.when(~forbids).then("_value"))).drop("_value")
+    return pl.concat(
+        [rows.filter(~of_matrix), cells.unique([*key, *given, "_unread"], keep="first", maintain_order=True)]
+    )

@@ -1,0 +1,175 @@
+"""Which of a table's columns each header stands for."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import islice
+
+import polars as pl
+
+from schemas.columns import Column, Kind, Table, Unit
+from schemas.faults import Findings, StudyError, listed, quoted
+from schemas.parsing.cells import EXACT, Sheet, as_keyword, folded
+from schemas.parsing.dates import parse_periods
+from schemas.parsing.synonyms import synonyms
+from schemas.parsing.units import said_by, words_of
+from schemas.settings.inputs import TableOptions, section_for
+
+NUMBER_LIKE = rf"^[{EXACT}$€£(\s+−-]*(?:[A-Z]{{3}} ?)?[.,]?\d"
+_BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
+_BOX_TYPES = r"(?i)20|22|40|42|45|53|reefer|dry|tank|flat|open.?top|\b(?:hc|hq|dv|dc|gp|rf)\b"
+_YEAR_HEADERS = {"year", "jahr", "ano", "annee", "jaar", "anno"}
+_SAMPLE = 200
+_EXACTLY, _WITH_A_UNIT = -2, -1
+
+
+@dataclass(frozen=True)
+class Guess:
+    column: str
+    rank: int
+    """The lowest wins: our own name, then that with a unit, then the synonyms in their order."""
+    unit: str = ""
+
+
+class Names:
+    """Knows a table's columns under our names, under the usual ones and under the user's."""
+
+    def __init__(self, table: Table, options: TableOptions, called: str | None = None) -> None:
+        self.table, self.options = table, options
+        self.called = called or table.name
+        """The study's name for the table."""
+        self.mapped = {folded(theirs): ours for ours, theirs in options.columns.items()}
+        self.squeezed = {name.replace("_", ""): name for name in table.names}
+        self.usual = {
+            word.replace(" ", ""): Guess(name, rank)
+            for name in table.names
+            for rank, word in enumerate(synonyms(table.name, name))
+        } | {word: Guess(name, _WITH_A_UNIT) for word, name in self.squeezed.items()}
+        self.required = {column.name for column in table.columns if column.required}
+        self.guess = lru_cache(maxsize=10_000)(self._guess)
+
+    def name(self, header: str) -> str:
+        """The header's name, with no guessing."""
+        name = folded(header)
+        if name in self.mapped:
+            return self.mapped[name]
+        name = self.squeezed.get(name.replace("_", ""), name)
+        return f"{name} (replaced)" if name in self.mapped.values() else name
+
+    def columns_in(self, cells: Iterable[str | None]) -> set[str]:
+        """The columns that a row would name, if it were the header."""
+        return {guess.column for cell in islice(cells, 1000) if cell and (guess := self.guess(cell))}
+
+    def _guess(self, header: str) -> Guess | None:
+        header = header[:200]
+        bracketed = " ".join(_BRACKETS.findall(header))
+        words = words_of(_BRACKETS.sub(" ", header))
+        guess = self._usual(words, bracketed)
+        if (name := self.name(header)) in self.table.names:
+            unit = guess.unit if guess and guess.column == name else bracketed
+            return Guess(name, _EXACTLY, unit if folded(header) in self.mapped else "")
+        return None if guess is None or guess.column in self.mapped.values() else guess
+
+    def _usual(self, words: list[str], bracketed: str) -> Guess | None:
+        """A known header, and after it nothing but a unit."""
+        for length in range(min(len(words), 5), 0, -1):
+            guess, suffix = self.usual.get("".join(words[:length])), " ".join(words[length:])
+            if guess and (not suffix or (self.table[guess.column].numeric and _is_unit(suffix))):
+                own = "km" if words[:length] == ["road", "km"] else ""
+                return replace(guess, unit=f"{own} {suffix} {bracketed}".strip())
+        alone = " ".join(words)
+        if "km" in self.table.names and said_by(alone).conversions(self.table["km"]) and len(alone) > 1:
+            return Guess("km", 0, alone) if said_by(alone).fits(self.table["km"]) else None
+        return None
+
+    def headed(self, sheet: Sheet, header: Sequence[str | None]) -> Sheet:
+        """Names the sheet's columns, which come named by their places in `header`."""
+        written = {place: (header[int(place)] or "").replace(EXACT, "") for place in sheet.names}
+        chosen = self._choose(sheet, written)
+        places: dict[str, str] = {}
+        for place, text in written.items():
+            name = chosen[place].column if place in chosen else self.name(text) or f"column {int(place) + 1}"
+            if name in places and (name in self.table.names or self.table.name == "criteria"):
+                advice = "Keep one, and move any second table to a sheet of its own."
+                raise StudyError(sheet.fault(f"two columns are headed {quoted(name)}. {advice}"))
+            places[f"{name} {int(place) + 1}" if name in places else name] = place
+        return replace(
+            sheet,
+            cells=sheet.cells.select(
+                "_line",
+                *(pl.nth(sheet.cells.get_column_index(place)).alias(_literal(name)) for name, place in places.items()),
+            ),
+            headers={name: written[place] or name for name, place in places.items()},
+            called=self.called,
+            stated={guess.column: guess.unit for guess in chosen.values() if guess.unit},
+        )
+
+    def _choose(self, sheet: Sheet, written: dict[str, str]) -> dict[str, Guess]:
+        guesses = {place: guess for place, text in written.items() if text and (guess := self.guess(text))}
+        has_years = any("".join(words_of(text)) in _YEAR_HEADERS for text in written.values())
+        chosen = {}
+        for column in self.table.columns:
+            rivals = {place: guess for place, guess in guesses.items() if guess.column == column.name}
+            if exact := {place: guess for place, guess in rivals.items() if guess.rank == _EXACTLY}:
+                chosen |= exact
+                continue
+            if not column.required:
+                rivals = {p: guess for p, guess in rivals.items() if _looks_like(column, sheet.cells[p], has_years)}
+            rivals = _likeliest(column, rivals)
+            if len(rivals) > 1:
+                headers = [quoted(written[place]) for place in rivals]
+                advice = setting(self.called, f"columns.{column.name} = {headers[0]}")
+                raise StudyError(sheet.fault(f"{listed(headers)} could each be {column.name}. Name one: {advice}"))
+            chosen |= rivals
+        return chosen
+
+
+def setting(table: str, line: str) -> str:
+    return f"under {section_for(table)} in study.toml, write {line}."
+
+
+def _is_unit(suffix: str) -> bool:
+    said = said_by(suffix)
+    return bool(said.meanings or said.currencies) and all(word.startswith("per ") for word in said.unknown)
+
+
+def _likeliest(column: Column, rivals: dict[str, Guess]) -> dict[str, Guess]:
+    """A wrong column of names shows itself, but one of numbers would not, so no synonym beats another there."""
+    if column.numeric:
+        rivals = {place: guess for place, guess in rivals.items() if said_by(guess.unit).fits(column)} or rivals
+        if column.unit is Unit.KM:
+            rivals = {place: guess for place, guess in rivals.items() if guess.unit == "km"} or rivals
+        return {place: guess for place, guess in rivals.items() if guess.rank == _WITH_A_UNIT} or rivals
+    best = min((guess.rank for guess in rivals.values()), default=0)
+    return {place: guess for place, guess in rivals.items() if guess.rank == best}
+
+
+def _looks_like(column: Column, cells: pl.Series, beside_years: bool) -> bool:
+    """An optional column is taken under another header only if most of its cells suit it."""
+    sample = cells.drop_nulls().head(_SAMPLE)
+    text = pl.first()
+    if column.kind is Kind.PERIOD:
+        read = as_periods(sample.to_list())
+        suits = read["date"].is_not_null() | (read["period"].is_not_null() & (not beside_years))
+    elif column.numeric:
+        return sample.is_empty() or sample.str.contains(NUMBER_LIKE).any()
+    elif column.choices:
+        suits = sample.to_frame().select(as_keyword(text).is_in(column.choices)).to_series()
+    elif column.name == "container_type":
+        suits = sample.str.contains(_BOX_TYPES)
+    else:
+        return True
+    return 2 * suits.sum() > len(sample)
+
+
+def as_periods(texts: Sequence[str]) -> dict[str, pl.Series]:
+    """Each text as a `period` or a `date`, with day and month in either order; null where it is neither."""
+    rows = Sheet(pl.DataFrame({"period": texts}, {"period": pl.String}).with_row_index("_line"), "").located()
+    by_day, by_month = (parse_periods(rows, day_first, Findings()) for day_first in (True, False))
+    return {"period": by_day["period"], "date": by_day["date"].fill_null(by_month["date"])}
+
+
+def _literal(name: str) -> str:
+    """Polars reads `*` and `^…$` as patterns, and a header is only a name."""
+    return f"({name})" if name == "*" or name.startswith("^") else name

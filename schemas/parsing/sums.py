@@ -1,0 +1,72 @@
+"""Whether a row's numbers are the sums of other rows'."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from schemas.columns import Table, Unit
+from schemas.faults import Findings
+from schemas.parsing.numbers import parse_numbers
+
+_ROUNDING = 1e-3
+"""A total of rounded numbers may be off by this share of itself."""
+
+
+class Sums:
+    """`counts` marks the rows that may be parts of a sum. The decimal mark is not settled yet, so either will do."""
+
+    def __init__(self, rows: pl.DataFrame, table: Table, counts: np.ndarray) -> None:
+        self.rows, self.counts = rows, counts
+        self.columns = [c for c in table.columns if c.numeric and c.name in rows.columns and c.unit is not Unit.DEGREES]
+        if len(self.columns) > 1:  # A scenario's probability stands on each of its rows.
+            self.columns = [column for column in self.columns if column.unit is not Unit.SHARE]
+        self.counted_before = np.concatenate([[0], np.cumsum(counts)])
+
+    @cached_property
+    def _readings(self) -> list[tuple[np.ndarray, np.ndarray]]:
+        """For each decimal mark, the numbers, and the sums of the parts before each row."""
+        readings = []
+        for mark in ".," if self.columns else "":
+            parsed = parse_numbers(self.rows, self.columns, mark, False, Findings())
+            values = np.column_stack([parsed[column.name].to_numpy() for column in self.columns])
+            values = np.where(np.isfinite(values), values, np.nan)
+            parts = np.nan_to_num(values) * self.counts[:, None]
+            readings.append((values, np.vstack([np.zeros(len(self.columns)), parts.cumsum(axis=0)])))
+        return readings
+
+    def of_rows(self, row: int, parts: np.ndarray) -> bool:
+        return any(_agree(values[row], np.nansum(values[parts], axis=0)) for values, _ in self._readings)
+
+    def of_all(self, row: int) -> bool:
+        return any(_agree(values[row], before[-1]) for values, before in self._readings)
+
+    def run_beside(self, row: int) -> int:
+        """How many rows, just above it or just below it, add up to this row; 0 if none do."""
+        return max(
+            (int(self.counted_before[end] - self.counted_before[start]) for start, end in self._runs(row)), default=0
+        )
+
+    def _runs(self, row: int) -> Iterator[tuple[int, int]]:
+        for values, before in self._readings:
+            total = values[row]
+            largest = int(np.argmax(np.nan_to_num(total)))
+            running, nearly = before[:, largest], total[largest] * (1 + _ROUNDING)
+            # No number is negative, so the running sum rises, and the run's far end can be searched for.
+            start = int(np.searchsorted(running, running[row] - nearly))
+            end = int(np.searchsorted(running, running[row + 1] + nearly, side="right")) - 1
+            # Rows at the far end may hold 0 in that column, and belong to the next run.
+            for first in range(start, min(start + 20, row)):
+                if _agree(total, before[row] - before[first]):
+                    yield first, row
+                    break
+            for last in range(end, max(end - 20, row + 1), -1):
+                if _agree(total, before[last] - before[row + 1]):
+                    yield row + 1, last
+                    break
+
+
+def _agree(total: np.ndarray, summed: np.ndarray) -> bool:
+    given = ~np.isnan(total)
+    return bool(given.any() and (np.abs(total - summed)[given] <= _ROUNDING * np.abs(total[given])).all())

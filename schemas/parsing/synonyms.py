@@ -1,0 +1,65 @@
+"""The headers that planners usually give to our columns, without accents and the likeliest first."""
+
+_CUSTOMER = (
+    "customer id, customer code, customer no, customer number, client id, client code, kundennummer, kunden nr, "
+    "client, kunde, cliente, klant, customers, customer name, client name"
+)
+_SITE = (
+    "site id, site code, location id, location code, code, codigo, locode, un locode, site, location, facility, node, "
+    "standort, sitio, ubicacion, locatie"
+)
+_QUANTITY = "qty, units, volume, menge, cantidad, quantite, aantal"
+
+_IN_ANY_TABLE = {
+    "customer": _CUSTOMER,
+    "site": f"{_SITE}, depot",
+    "origin": "origin id, origin code, from id, from site, from location, from, orig, source, von, origen, desde, "
+    "origine, origem, de, van",
+    "destination": "destination id, destination code, to id, to site, to location, to, dest, nach, ziel, destino, "
+    "hasta, destinazione, vers, naar",
+    "period": "date, datum, fecha, day, week, woche, semana, semaine, month, monat, mes, mois, maand, mese, periode, "
+    "periodo",
+    "imports": "import, import boxes, import containers, import volume, inbound, importe, importaciones, importacion, "
+    "importations, importazioni, importacoes, einfuhr, invoer",
+    "exports": "export, export boxes, export containers, export volume, outbound, exporte, exportaciones, exportacion, "
+    "exportations, esportazioni, exportacoes, ausfuhr, uitvoer",
+    "seaport": "port, gateway, hafen, seehafen, puerto",
+    "container_type": "box type, equipment type, size type, equipment, containertyp, type, typ, tipo",
+    "cost": "rate, price, tariff, freight rate, freight cost, transport cost, unit cost, costs, kosten, preis, "
+    "coste, costo, precio, tarifa, tarif, cout, prix, custo",
+    "km": "distance, dist, road distance, road km, entfernung, distanz, distancia, distanza, afstand",
+    "mode": "transport mode, mode of transport, modality, modo, verkehrstrager",
+    "capacity": "kapazitat, capacidad, capacite",
+    "co2_kg": "co2, co2e, emissions",
+    "quantity": _QUANTITY,
+    "product": "product id, sku, produkt, producto, produit",
+    "component": "component id, part, komponente, componente",
+    "criterion": "criteria, kriterium, criterio, critere",
+    "expert": "respondent, experte, experto",
+    "scenario": "scenario id, scenario name, szenario, escenario",
+    "probability": "prob, likelihood, wahrscheinlichkeit, probabilidad, probabilite",
+}
+_IN_ONE_TABLE = {
+    "sites": {
+        "id": _SITE,
+        "kind": "site type, location type, facility type, node type, type, category, role, typ, art, tipo",
+        "name": "site name, location name, nombre, nom, naam, nome, bezeichnung",
+        "lat": "latitude, breitengrad, breite, latitud, latitudine",
+        "lon": "longitude, lng, long, langengrad, lange, longitud, longitudine",
+        "fixed_cost": "fixed costs, annual fixed cost, fixkosten, coste fijo, costo fijo, cout fixe",
+        "flow_capacity": "throughput capacity",
+        "storage_capacity": "yard capacity, lagerkapazitat",
+    },
+    "stock": {"boxes": f"containers, empties, quantity, count, stock, bestand, {_QUANTITY}", "period": "arrival, eta"},
+    "beliefs": {"origin": "from", "site": "site id, location"},
+    "ratings": {"level": "rating"},
+    "judgments": {"versus": "compared with, compared to", "value": "judgment, judgement"},
+    "capabilities": {"item": "product, sku"},
+    "routes": {"item": "product, sku"},
+    "product_demand": {"quantity": f"demand, {_QUANTITY}"},
+}
+
+
+def synonyms(table: str, column: str) -> list[str]:
+    words = _IN_ONE_TABLE.get(table, {}).get(column) or _IN_ANY_TABLE.get(column)
+    return words.split(", ") if words else []

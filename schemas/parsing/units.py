@@ -1,0 +1,127 @@
+"""What a few words, such as `kEUR a year` or `nautical miles`, say about the numbers under them."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+from schemas.columns import Column, Unit
+from schemas.parsing.cells import EXACT
+
+_CODES = "eur|usd|gbp|chf|jpy|cny|inr|brl|cad|aud|nzd|sgd|hkd|sek|nok|dkk|pln|czk|huf|ron|try|zar|mxn|aed|krw"
+_CURRENCY_NAMES = {"€": "eur", "euros?": "eur", "£": "gbp", r"us\$": "usd", r"r\$": "brl", "rmb": "cny", "₹": "inr"}
+_CURRENCY = rf"{_CODES}|\$|¥"
+_SCALES = {"k": "thousands", "t": "thousands", "m": "millions"}
+
+# Each phrase is what it means, and is tried in this order.
+_PHRASES = {
+    "nautical_miles": r"nautical miles?|naut miles?|sea miles?|nmi?|seemeilen|millas nauticas|milles nautiques",
+    "km": r"kms?|kilomet(?:re|er|ro)s?|kilometern|chilometri",
+    "miles": r"(?:statute )?miles?|mi|mileage|meilen|millas",
+    "metres": r"met(?:re|er|ro)s?|metern|metri",
+    "m": r"m",
+    "thousands": r"(?:x ?)?1? ?000s?|thousands?|k|tsd|tausend|milliers",
+    "millions": r"millions?|mn|mio|millionen|millones",
+    "cents": r"cents?|ct",
+    "percent": r"%|percent|pct|prozent",
+    "kg": r"kgs?|kilograms?",
+    "g": r"g|grams?",
+    "tonnes": r"t|tonnes?",
+    "teu": r"teus?|feus?|ffe",
+    "box": r"box(?:es)?|containers?|cntrs?|ctrs?|units?|moves?|pcs|pieces?|slots?|stuck|stk"
+    r"|contenedor(?:es)?|conteneurs?",
+    "year": r"years?|yr|p a|pa|annum|annual|yearly|jahr|ano|an",
+    "period": r"periods?",
+    "time": r"min(?:ute|uto)?s?|minuten|h|hrs?|hours?|horas|heures|stunden|std|sec(?:ond)?s?|days?|tage?|dias?|jours?"
+    r"|weeks?|wk|months?|monthly|weekly|daily|monat|mes|mois",
+    "degrees": r"°(?: [ne])?|deg(?:rees?)?|wgs ?84|dd",
+    "": r"in|en|of|a|no|number|count|decimal|laden|net|co2e?|(?:19|20)\d\d",
+    "per": r"per|pro|por|par|je|/",
+}
+_PHRASE = re.compile("|".join(rf"(?<!\S)({phrase})(?!\S)" for phrase in _PHRASES.values()) + r"|(\S+)")
+
+_MULTIPLES = {"thousands": "thousands", "millions": "millions", "m": "millions"}
+_CONVERTED = {
+    Unit.KM: {"km": "km", "miles": "miles", "nautical_miles": "nautical_miles", "metres": "m", "m": "m"},
+    Unit.KG: {"kg": "kg", "g": "g", "tonnes": "tonnes"},
+    Unit.SHARE: {"percent": "percent"},
+    Unit.MONEY: _MULTIPLES | {"cents": "cents"},
+    Unit.BOXES: _MULTIPLES,
+    Unit.MOVES: _MULTIPLES,
+    Unit.UNITS: _MULTIPLES,
+}
+"""For each kind of column, the meanings that convert it, under their names in `[tables.NAME] units`."""
+_HARMLESS = {
+    Unit.MONEY: {"box", "per box"},
+    Unit.BOXES: {"box"},
+    Unit.MOVES: {"box", "year", "per year"},
+    Unit.UNITS: {"box", "per box", "year", "per year"},
+    Unit.KG: {"per box"},
+    Unit.DEGREES: {"degrees"},
+    Unit.PERIODS: {"period"},
+}
+_YEARLY = ("fixed_cost", "link_cost", "opening_cost", "closing_cost", "imports", "exports")
+
+
+def words_of(text: str) -> list[str]:
+    """Lower case, without accents or punctuation. Signs such as € and / are words."""
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text.replace(EXACT, ""))
+    bare = "".join(char for char in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(char))
+    return re.findall(r"(?:\bus|\br)?\$|[€£¥₹%°/]|[^\W_]+", bare)
+
+
+@dataclass(frozen=True)
+class Said:
+    meanings: tuple[str, ...]
+    """Keys of `_PHRASES`. What follows "per" keeps that word."""
+    currencies: tuple[str, ...]
+    unknown: tuple[str, ...]
+
+    def conversions(self, column: Column) -> list[str]:
+        known = _CONVERTED.get(column.unit, {})
+        return list(dict.fromkeys(known[meaning] for meaning in self.meanings if meaning in known))
+
+    def misfits(self, column: Column) -> list[str]:
+        """What is understood, but is no unit of this column."""
+        fitting = {*_CONVERTED.get(column.unit, ()), *_HARMLESS.get(column.unit, ()), "per period"}
+        if column.name in _YEARLY:
+            fitting |= {"year", "per year"}
+        if column.name == "fixed_cost":
+            fitting -= {"per box"}
+        money = () if column.unit is Unit.MONEY else self.currencies
+        return [*(meaning for meaning in self.meanings if meaning not in fitting), *money]
+
+    def fits(self, column: Column) -> bool:
+        return not self.unknown and not self.misfits(column) and len(self.conversions(column)) < 2
+
+
+def said_by(text: str) -> Said:
+    meanings, currencies, unknown, per = [], [], [], ""
+    names = [*_PHRASES, None]
+    for match in _PHRASE.finditer(" ".join(map(_spelt_out, words_of(text)))):
+        meaning = names[(match.lastindex or 1) - 1]
+        if meaning == "per" or match[0] == "a":
+            per = "per "
+            continue
+        if meaning is None and re.fullmatch(_CURRENCY, match[0]):
+            currencies.append(match[0].upper())
+        elif meaning is None:
+            unknown.append(per + match[0])
+        elif meaning:
+            meanings.append(per + meaning)
+        per = ""
+    return Said(tuple(meanings), tuple(dict.fromkeys(currencies)), tuple(unknown))
+
+
+def _spelt_out(word: str) -> str:
+    """`€` is `eur`, and `keur` is `thousands eur`."""
+    if scaled := re.fullmatch(rf"([ktm])({_CODES}|teu)", word):
+        return f"{_SCALES[scaled[1]]} {scaled[2]}"
+    return next(
+        (code for name, code in _CURRENCY_NAMES.items() if re.fullmatch(name, word)), word.replace("dollars", "$")
+    )
+
+
+def same_currency(one: str, other: str) -> bool:
+    """A bare sign stands for any of the currencies that use it."""
+    shared = {"$": ("USD", "CAD", "AUD", "NZD", "SGD", "HKD", "MXN"), "¥": ("JPY", "CNY")}
+    return one == other or one in shared.get(other, ()) or other in shared.get(one, ())
