@@ -1,30 +1,74 @@
 """The clock of a study: which period each row falls in, and which rows lie outside the horizon."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import datetime, timedelta
+from dataclasses import dataclass, replace
+from datetime import date, datetime, time, timedelta, timezone
 
 import polars as pl
 
 from hinterland.lanes import ROUNDING
 from schemas import limits
 from schemas.faults import Findings, listed
+from schemas.parsing.date_forms import Span
+from schemas.parsing.dates import TIMING
+from schemas.parsing.year_weeks import DAY_HOURS, WEEK_HOURS
 from schemas.settings.base import ContainerSection
+
+SHORTEST_SHIFT_HOURS = 4
+_NO_OFFSET = timedelta(0)
 
 
 @dataclass(frozen=True)
 class Clock:
+    """Months and whole days go by dates as they were written, from midnight. Other periods go by UTC."""
+
     start: datetime | None
     hours: float | None = None
     """The length of a period; calendar months if None."""
+    in_utc: bool = False
+    steady_offset: timedelta | None = None
+    """If set, it stands for every offset, so that shifts keep their hours across summer time."""
 
     @classmethod
-    def over(cls, tables: Sequence[pl.DataFrame], start: datetime | None, hours: float | None = None) -> "Clock":
-        return cls(
-            start
-            or min((table["date"].sort(nulls_last=True)[0] for table in tables if table["date"].count()), default=None),
-            hours,
-        )
+    def over(
+        cls,
+        tables: Sequence[pl.DataFrame],
+        start: datetime | None,
+        hours: float | None = None,
+        earlier_start: datetime | None = None,
+    ) -> "Clock":
+        """`earlier_start` is that of the stored plan which this one carries on from, whose clock is kept."""
+        times = pl.concat(with_timing(table).select("date", "_offset").drop_nulls("date") for table in tables)
+        whole_days = hours is None or hours % DAY_HOURS == 0
+        day_begins = start.time() if start else time()
+        if whole_days and (earlier_start is None or earlier_start.time() == day_begins):
+            midnight = times.select(pl.col("date").min().dt.truncate("1d")).item()
+            return cls(start.replace(tzinfo=None) if start else earlier_start or midnight, hours)
+        clock = cls(None, hours, True, _guess_steady_offset(times, hours))
+        earliest = times.select(clock._time_of_rows().min()).item()
+        return replace(clock, start=clock.time_of(start) if start else earlier_start or earliest)
+
+    def time_of(self, moment: datetime) -> datetime:
+        """A setting's moment, as this clock shows it."""
+        offset = moment.utcoffset()
+        if offset is None or not self.in_utc:
+            return moment.replace(tzinfo=None)
+        return moment.replace(tzinfo=None) - (offset if self.steady_offset is None else self.steady_offset)
+
+    def _time_of_rows(self) -> pl.Expr:
+        offset = pl.col("_offset")
+        if self.steady_offset is not None:
+            offset = pl.when(offset.is_not_null()).then(self.steady_offset)
+        return pl.col("date") - offset.fill_null(_NO_OFFSET) if self.in_utc else pl.col("date")
+
+    def period_at(self, day: date) -> int:
+        return int(pl.select(self.period_of(pl.lit(datetime.combine(day, time())))).item())
+
+    def month(self, period: int) -> date:
+        """The first day of a period that is a month."""
+        assert self.start is not None
+        year, month = divmod(self.start.year * 12 + self.start.month - 1 + period - 1, 12)
+        return date(year, month + 1, 1)
 
     def period_of(self, date: pl.Expr) -> pl.Expr:
         if self.start is None:
@@ -36,12 +80,53 @@ class Clock:
         return (elapsed / self.hours + ROUNDING).floor().cast(pl.Int64) + 1
 
     def number(self, rows: pl.DataFrame) -> pl.DataFrame:
-        return rows.with_columns(period=pl.coalesce("period", self.period_of(pl.col("date"))))
+        return with_timing(rows).with_columns(period=pl.coalesce("period", self.period_of(self._time_of_rows())))
 
     def begins(self, period: pl.Expr) -> pl.Expr:
         if self.start is None or self.hours is None:
             return pl.lit(None, pl.Datetime("us"))
         return pl.lit(self.start) + (period - 1) * pl.lit(timedelta(hours=self.hours))
+
+
+def with_timing(rows: pl.DataFrame) -> pl.DataFrame:
+    """Rows that do not come from `Study.timed` have plain dates."""
+    return rows.with_columns(pl.lit(None, dtype).alias(name) for name, dtype in TIMING.items() if name not in rows)
+
+
+def _guess_steady_offset(times: pl.DataFrame, hours: float | None) -> timedelta | None:
+    """The first offset, where the rows begin shifts: as written they lie whole periods apart, but not in UTC."""
+    zoned = times.drop_nulls("_offset").unique().sort("date", "_offset")
+    if hours is None or hours < SHORTEST_SHIFT_HOURS or zoned["_offset"].n_unique() != 2:
+        return None
+    periods = (pl.col("date") - pl.col("date").first()).dt.total_seconds() / 3600 / hours
+    changes = pl.col("_offset").diff().drop_nulls().abs()
+    is_summer_time = (changes <= timedelta(hours=1)).all() & ((changes > _NO_OFFSET).sum() <= 2)
+    return zoned["_offset"][0] if zoned.select((periods % 1 == 0).all() & is_summer_time).item() else None
+
+
+def check_times(rows: pl.DataFrame, clock: Clock, start: datetime | None, findings: Findings) -> None:
+    """For periods of so many hours: what does not fit them is said, since a row falls into one period only."""
+    rows, span = with_timing(rows), pl.col("_span")
+    quarters = "a quarter is too long for one period. Give these boxes by the day or the week."
+    findings.flag(rows.filter(span == Span.QUARTER).head(1), "period", quarters)
+    hours = clock.hours or 0
+    if hours % WEEK_HOURS:
+        weeks = f"a week's boxes all fall on its Monday, as periods last {hours:g} hours. Set period_hours = 168."
+        findings.flag(rows.filter(span == Span.WEEK).head(1), "period", weeks, warning=True)
+    months = (
+        f"a month's boxes all fall on its first day, as periods last {hours:g} hours. Give them by the day or week."
+    )
+    findings.flag(rows.filter(span == Span.MONTH).head(1), "period", months, warning=True)
+    if clock.in_utc and start and not start.tzinfo:
+        findings.flag(
+            rows.filter(pl.col("_offset") != _NO_OFFSET).head(1),
+            "period",
+            lambda row: (
+                "this time has an offset and `start` has none, so `start` is taken as UTC. For local time, write "
+                f"start = {start.replace(tzinfo=timezone(row['_offset'])).isoformat()}."
+            ),
+            warning=True,
+        )
 
 
 def horizon(section: ContainerSection, *tables: pl.DataFrame) -> int:

@@ -37,10 +37,14 @@ class Belief:
 
 def parse_belief(text: str) -> Belief:
     """Raises ValueError, with an example of the right form."""
+    if re.fullmatch(r"\d+(?:\.\d+)?(?:e[+-]?\d+)?", text) and float(text) <= LARGEST_NUMBER:  # A certain value.
+        return _checked("linear", [text, text])
     match = re.fullmatch(r"\s*([a-z]+)\s*\((.*)\)\s*", text.lower(), re.DOTALL)
     if not match or match[1] not in EXAMPLES:
         hint = did_you_mean(text.partition("(")[0].strip(), EXAMPLES)
-        raise ValueError(f"{quoted(text)} is not a belief.{hint} Write one of {'; '.join(EXAMPLES.values())}.")
+        raise ValueError(
+            f"{quoted(text)} is not a belief.{hint} Write a number, or one of {'; '.join(EXAMPLES.values())}."
+        )
     kind, inside = match.groups()
     try:
         return _checked(kind, inside.replace(",", ".").split(";") if ";" in inside else inside.split(","))

@@ -51,7 +51,15 @@ def check_sites(tables: Mapping[str, pl.DataFrame], findings: Findings) -> None:
 def check_modes(tables: Mapping[str, pl.DataFrame], modes: Collection[str], findings: Findings) -> None:
     for role in ("distances", "beliefs"):
         if role in tables:
-            flag_unknown(tables[role], "mode", list(modes) or ["road"], "the [modes] of study.toml", findings)
+            rows, known = tables[role], list(modes) or ["road"]
+            is_lost = (pl.col("mode") == "road").fill_null(False) & pl.lit("road" not in known)
+            advice = f"Name one of {listed(known)} in the column mode, or add [modes.road] to study.toml."
+            findings.flag(
+                rows.filter(is_lost),
+                "mode",
+                f'"road", the mode where none is named, is not in the [modes] of study.toml. {advice}',
+            )
+            flag_unknown(rows.filter(~is_lost), "mode", known, "the [modes] of study.toml", findings)
 
 
 def link_criteria(tables: Mapping[str, pl.DataFrame], findings: Findings) -> dict[str, pl.DataFrame]:

@@ -12,9 +12,9 @@ from schemas.faults import Findings, Row, listed, quoted
 _READ = ~pl.col("_unread")
 
 
-def with_defaults(rows: pl.DataFrame, table: Table, findings: Findings) -> pl.DataFrame:
+def with_defaults(rows: pl.DataFrame, table: Table, findings: Findings, usual_mode: str = "road") -> pl.DataFrame:
     if table.name == "distances":
-        return rows.with_columns(pl.col("mode").fill_null("road"))
+        return rows.with_columns(pl.col("mode").fill_null(usual_mode))
     if table.name == "stock":
         return rows.with_columns(pl.col("condition").fill_null("clean"))
     if table.name in ("demand", "scenarios"):

@@ -6,16 +6,26 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from schemas import limits, references
+from schemas.columns import PLACE
 from schemas.contracts import check_values
 from schemas.faults import Findings, StudyError, did_you_mean, listed, quoted
+from schemas.free_lanes import warn_of_free_lanes
+from schemas.names import Spellings, likeness, spelt_as
+from schemas.parsing.captions import as_captioned, with_measures_joined
 from schemas.parsing.cells import Sheet, plain
+from schemas.parsing.dates import TIMING
+from schemas.parsing.headings import check_currencies
 from schemas.parsing.typed import check_options, empty, parse_sheet
+from schemas.parsing.year_weeks import check_numbering, guess_weeks
 from schemas.rules import check_rows, with_defaults
 from schemas.settings import Settings
 from schemas.settings.base import Section
+from schemas.settings.inputs import section_for
 from schemas.settings.loading import FILE, variant_settings
 from schemas.settings.study import BASE
 from schemas.tables import TABLES
+
+_DATED_ROW = (*PLACE, "date")
 
 
 @dataclass(frozen=True)
@@ -28,6 +38,8 @@ class Study:
     """The stored tables of the plan that this run carries on from, if any."""
     unsound: frozenset[str] = frozenset()
     """The tables that were refused."""
+    timing: Mapping[str, pl.DataFrame] = field(default_factory=dict)
+    """By table, the rows whose date stands for a week, month or quarter, or has an offset from UTC."""
 
     def can_read(self, section: Section) -> bool:
         names = section.table_names()
@@ -36,6 +48,13 @@ class Study:
     def table(self, section: Section, role: str) -> pl.DataFrame:
         """The table that `section` uses in this role; empty if the study has none."""
         return self.tables.get(section.table_names().get(role, ""), empty(TABLES[role]))
+
+    def timed(self, section: Section, role: str) -> pl.DataFrame:
+        """The same table, with the columns of TIMING where its dates do not tell all."""
+        rows, timing = self.table(section, role), self.timing.get(section.table_names().get(role, ""))
+        if timing is None:
+            return rows
+        return rows.join(timing, on=_DATED_ROW, how="left", nulls_equal=True, maintain_order="left")
 
 
 def readers(settings: Settings) -> list[tuple[str, Section]]:
@@ -68,26 +87,81 @@ def validate(settings: Settings, sheets: Mapping[str, Sequence[Sheet]], findings
         for name, role in roles.items()
         for sheet in sheets.get(name, ())
         if role == "sites" and "id" in sheet.names
-        for site in sheet.cells.select(plain(pl.col("id"))).to_series().drop_nulls()
+        for site in sheet.cells.drop_nulls({"id", "kind"} & {*sheet.names}).select(plain(pl.col("id"))).to_series()
     }
+    sheets = {name: as_captioned(own, settings.modes, settings.options(name), findings) for name, own in sheets.items()}
+    check_currencies(settings.currency, sheets, {name: settings.options(name) for name in roles}, findings)
     tables: dict[str, pl.DataFrame] = {}
+    timing: dict[str, pl.DataFrame] = {}
+    spellings = _spellings(settings, sheets, roles)
     for name, role in sorted(roles.items(), key=lambda item: list(TABLES).index(item[1])):
         options = check_options(name, TABLES[role], settings.options(name), findings)
+        check_numbering(sheets.get(name, ()), _period_hours(settings, name), findings)
+        if options.weeks is None and "period" in TABLES[role].names:
+            weeks = guess_weeks(sheets.get(name, ()), _period_hours(settings, name), section_for(name), findings)
+            options = options.model_copy(update={"weeks": weeks})
         parts = [parse_sheet(sheet, TABLES[role], options, site_ids, findings) for sheet in sheets.get(name, ())]
         if parts and all(part is not None for part in parts):
             rows = pl.concat(part for part in parts if part is not None)
             limits.ROWS.enforce(rows.height, name)
+            rows = spellings.apply(rows, TABLES[role], _site_ids_for(settings, name, tables), findings)
+            if "date" in rows and (told := rows.filter(pl.any_horizontal(pl.col(*TIMING).is_not_null()))).height:
+                timing[name] = told.select(*_DATED_ROW, *TIMING).unique(_DATED_ROW)
+            rows = rows.drop(*TIMING, strict=False)
             if role == "judgments":
                 criteria = tables.get(settings.impacts.criteria, empty(TABLES["criteria"]))
                 rows = references.infer_impacts(rows, criteria, findings)
-            rows = with_defaults(rows, TABLES[role], findings)
+            rows = with_defaults(rows, TABLES[role], findings, settings.usual_mode)
+            if role == "distances":
+                rows = with_measures_joined(rows, findings)
             check_values(rows, TABLES[role], findings)
             tables[name] = check_rows(rows, TABLES[role], findings)
     _check_references(settings, tables, findings)
     _warn_of_unused_columns(settings, tables, roles, findings)
     faulty = {(fault.file, fault.sheet) for fault in findings.errors}
     sound = [name for name in tables if not any((sheet.file, sheet.sheet) in faulty for sheet in sheets[name])]
-    return Study(settings, {name: tables[name].drop("_unread") for name in sound}, unsound=frozenset(sheets) - {*sound})
+    tables = {name: tables[name].drop("_unread") for name in sound}
+    return Study(with_tables_spelling(settings, tables), tables, unsound=frozenset(sheets) - {*sound}, timing=timing)
+
+
+def with_tables_spelling(settings: Settings, tables: Mapping[str, pl.DataFrame]) -> Settings:
+    """The settings, with the experts and profiles that they name spelt as the tables spell them."""
+    for reader, key, role, column in (
+        ("impacts", "without_experts", "judgments", "expert"),
+        ("pricing", "profiles", "age_profiles", "profile"),
+    ):
+        section = getattr(settings, reader)
+        if section and (names := getattr(section, key)) and (rows := tables.get(getattr(section, role))) is not None:
+            spelt = list(dict.fromkeys(spelt_as(rows[column].drop_nulls().unique(), names)))
+            settings = settings.model_copy(update={reader: section.model_copy(update={key: spelt})})
+    return settings
+
+
+def _spellings(settings: Settings, sheets: Mapping[str, Sequence[Sheet]], roles: Mapping[str, str]) -> Spellings:
+    everyone = [settings, *(variant_settings(settings, name) for name in settings.variants)]
+    spellings = Spellings({mode for each in everyone for mode in each.modes})
+    bills = [sheet for name, own in sheets.items() if roles.get(name) == "materials" for sheet in own]
+    products, components = (
+        [item for sheet in bills if column in sheet.names for item in sheet.cells[column].drop_nulls()]
+        for column in ("product", "component")
+    )
+    spellings.keep_apart(products, components)
+    return spellings
+
+
+def _readers_of(settings: Settings, table: str) -> list[Section]:
+    return [section for _, section in readers(settings) if table in section.table_names().values()]
+
+
+def _period_hours(settings: Settings, table: str) -> list[float | None]:
+    return [getattr(section, "period_hours", None) for section in _readers_of(settings, table)]
+
+
+def _site_ids_for(settings: Settings, table: str, tables: Mapping[str, pl.DataFrame]) -> set[str]:
+    """The ids of the sites that this table's rows may name."""
+    rated = settings.depots.sites if settings.depots else "sites"
+    names = {section.table_names().get("sites", rated) for section in _readers_of(settings, table)}
+    return {site for name in names if name in tables for site in tables[name]["id"].drop_nulls()}
 
 
 def _check_presence(
@@ -103,8 +177,10 @@ def _check_presence(
                 forms = f"Add {name}.csv, .tsv, .xlsx or .parquet, a folder {name}/, or a sheet in study.xlsx."
                 findings.error(f"[{reader}] needs the table {quoted(name)}. {forms}", FILE)
     for name in settings.tables:
-        if name.lower() not in map(str.lower, roles):
-            findings.error(f"no model reads such a table.{did_you_mean(name, roles)}", FILE, column=f"tables.{name}")
+        if likeness(name) not in map(likeness, roles):
+            own = [f"[tables.{called}]" for called, role in roles.items() if role == name.lower()]
+            hint = f" This study's {name} are in {listed(own)}; write that." if own else did_you_mean(name, roles)
+            findings.error(f"no model reads such a table.{hint}", FILE, column=f"tables.{name}")
 
 
 def _check_references(settings: Settings, tables: dict[str, pl.DataFrame], findings: Findings) -> None:
@@ -114,6 +190,7 @@ def _check_references(settings: Settings, tables: dict[str, pl.DataFrame], findi
             own = {role: tables[name] for role, name in names.items() if name in tables}
             if "sites" in own:
                 references.check_sites(own, findings)
+                warn_of_free_lanes(own, findings)
             references.check_modes(own, each.modes, findings)
             if reader == "impacts" and "criteria" in own:
                 tables |= {names[role]: rows for role, rows in references.link_criteria(own, findings).items()}

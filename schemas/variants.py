@@ -6,9 +6,10 @@ import polars as pl
 
 from schemas.columns import Unit
 from schemas.faults import Findings, did_you_mean, listed, quoted
+from schemas.names import spelt_as
 from schemas.settings.loading import FILE, variant_settings
 from schemas.settings.study import Variant
-from schemas.study import Study, table_roles
+from schemas.study import Study, table_roles, with_tables_spelling
 from schemas.tables import TABLES
 
 VOLUMES = {"demand": ("imports", "exports"), "scenarios": ("imports", "exports"), "product_demand": ("quantity",)}
@@ -27,7 +28,7 @@ def _named(study: Study, name: str, variant: Variant, findings: Findings) -> Stu
     def refuse(key: str, message: str) -> None:
         findings.error(message, FILE, column=f"variants.{name}.{key}")
 
-    for target, factors in variant.scale.items():
+    for target, factors in zip(spelt_as([*tables, "demand"], variant.scale), variant.scale.values(), strict=True):
         if not isinstance(factors, dict):
             scaled = [table for table in tables if roles[table] in VOLUMES and target in (table, "demand")]
             if not scaled:
@@ -45,18 +46,20 @@ def _named(study: Study, name: str, variant: Variant, findings: Findings) -> Stu
                     hint = did_you_mean(column, known, f"It has {listed(known) or 'none'}.")
                     refuse(f"scale.{target}.{column}", f"{target} has no such column of amounts.{hint}")
 
-    forced = dict.fromkeys(variant.open, "open") | dict.fromkeys(variant.closed, "closed")
     sites = [table for table in tables if roles[table] == "sites"]
     ids = [site for table in sites for site in tables[table]["id"]]
+    opened, closed = spelt_as(ids, variant.open), spelt_as(ids, variant.closed)
+    forced = dict.fromkeys(opened, "open") | dict.fromkeys(closed, "closed")
     for site, force in forced.items():
         if site not in ids:
             refuse(force, f"{quoted(site)} is not a site.{did_you_mean(site, ids)}")
-        elif site in variant.open and site in variant.closed:
+        elif site in opened and site in closed:
             refuse(force, f"{quoted(site)} is forced both open and closed.")
     for table in sites if forced else ():
         force_now = pl.col("id").replace_strict(forced, default=pl.col("force"), return_dtype=pl.String)
         tables[table] = tables[table].with_columns(force=force_now)
-    return replace(study, settings=variant_settings(study.settings, name), tables=tables, variant=name)
+    settings = with_tables_spelling(variant_settings(study.settings, name), tables)
+    return replace(study, settings=settings, tables=tables, variant=name)
 
 
 def _without_each_expert(study: Study, findings: Findings) -> list[Study]:

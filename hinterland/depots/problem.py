@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from hinterland.depots import year
 from hinterland.lanes import derive_lanes
 from hinterland.ordering import Order
-from hinterland.periods import Clock, horizon, warn_of_holes, within
 from schemas.faults import Findings, quoted
 from schemas.settings.depots import Depots
 from schemas.settings.inputs import Mode
@@ -14,7 +14,7 @@ from schemas.study import Study
 
 OBJECTIVES = ("cost", "transport_impact", "site_impact")
 JOINS = (("customer", "seaport"), ("customer", "depot"), ("seaport", "depot"))
-MONTHS = 12
+MONTHS = year.MONTHS
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> DepotProble
     settings = study.settings.depots
     assert settings is not None
     sites = study.table(settings, "sites").filter(pl.col("kind").is_in(["seaport", "depot", "customer"]))
-    demand = _through_seaports(_a_year(study.table(settings, "demand"), settings, findings), sites, findings)
+    demand = _through_seaports(year.a_year(study.timed(settings, "demand"), settings, findings), sites, findings)
     for kind in ("seaport", "depot", "customer"):
         if kind not in sites["kind"]:
             findings.error(f"[depots] needs at least one {kind} among the sites.", "study.toml")
@@ -66,31 +66,6 @@ def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> DepotProble
         order.sort(lanes, "origin", "destination"),
         has_impacts,
     )
-
-
-def _a_year(demand: pl.DataFrame, settings: Depots, findings: Findings) -> pl.DataFrame:
-    if not demand.height:
-        findings.error("there are no rows of demand.", settings.demand)
-    demand = Clock.over([demand], settings.start).number(demand)
-    if not demand["period"].count():
-        return demand
-    years = demand.filter(pl.col("date").is_null(), pl.col("period").min() >= 1900)
-    findings.flag(
-        years.head(1), "period", "this looks like a year, but periods are months. Keep one year, without periods."
-    )
-    last = horizon(settings, demand)
-    earliest = 1 if settings.start else min(demand["period"].sort()[0], last)
-    first = max(last - MONTHS + 1, earliest)
-    months = last - first + 1
-    recent = within(demand, first, last, findings)
-    warn_of_holes(recent, first, last, findings)
-    if not recent.height:
-        findings.flag(demand.head(1), "period", "no row lies in the horizon. Check `start` and `periods`.")
-    if months == MONTHS:
-        return recent
-    message = f"there are {months} months of demand; they are scaled by {MONTHS}/{months} to make a year."
-    findings.warn(message, demand["_file"][0], sheet=demand["_sheet"][0], column="period")
-    return recent.with_columns(pl.col("imports", "exports") * MONTHS / months)
 
 
 def _through_seaports(demand: pl.DataFrame, sites: pl.DataFrame, findings: Findings) -> pl.DataFrame:
@@ -140,7 +115,7 @@ def _lanes(
     distances, modes = study.table(settings, "distances"), study.settings.modes
     lanes = derive_lanes(sites, distances, modes, JOINS, findings)
     if settings.street_turn_km is not None:
-        road = {"road": modes.get("road", Mode())}
+        road = {study.settings.usual_mode: modes.get(study.settings.usual_mode, Mode())}
         turns = derive_lanes(
             sites, distances, road, [("customer", "customer")], findings, within_km=settings.street_turn_km
         )

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from hinterland.periods import Clock, horizon, warn_of_holes, within
+from hinterland.months import in_whole_months
+from hinterland.periods import horizon, warn_of_holes, within
 from schemas import limits
 from schemas.faults import Findings, listed, quoted
 from schemas.settings.dry_ports import DryPorts
@@ -53,7 +54,7 @@ def draw(forecast: np.ndarray, count: int, cv: float, seed: int | Sequence[int])
 
 
 def forecast_from(demand: pl.DataFrame, customers: list[str], settings: DryPorts, findings: Findings) -> np.ndarray:
-    demand = Clock.over([demand], settings.start).number(demand)
+    demand = in_whole_months(demand, settings, findings)
     if not demand.height:
         findings.error("[dry_ports] needs rows in the table demand, or a table of scenarios.", "study.toml")
     timeless = demand.filter(pl.col("period").is_null())
@@ -66,7 +67,7 @@ def forecast_from(demand: pl.DataFrame, customers: list[str], settings: DryPorts
 
 
 def listed_in(rows: pl.DataFrame, customers: list[str], settings: DryPorts, findings: Findings) -> Scenarios:
-    rows = Clock.over([rows], settings.start).number(rows)
+    rows = in_whole_months(rows, settings, findings)
     last = horizon(settings, rows)
     inside = pl.col("period").filter(pl.col("period").is_between(1, last)).unique()
     each = rows.group_by("scenario", maintain_order=True).agg(

@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from datetime import datetime
 from itertools import product
 
 import polars as pl
 
 from hinterland.lanes import ROUNDING, derive_lanes
 from hinterland.ordering import Order
-from hinterland.periods import Clock, horizon, warn_of_holes, within
+from hinterland.periods import Clock, check_times, horizon, warn_of_holes, within
 from hinterland.repositioning.beliefs import KEYS, Beliefs, resolve
 from hinterland.repositioning.rolling import OPENING, Earlier, carried_over, first_period, less_under_way, refusal
 from schemas import limits
@@ -78,19 +79,21 @@ def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> Repositioni
     assert settings is not None
     in_use = pl.coalesce(pl.col("force") == "open", pl.col("status").ne_missing("candidate"))
     sites = study.table(settings, "sites").filter(in_use, pl.col("kind").is_in([*YARDS, "customer"])).sort("id")
-    demand, stock, beliefs = (study.table(settings, role) for role in ("demand", "stock", "beliefs"))
+    demand, stock, beliefs = (study.timed(settings, role) for role in ("demand", "stock", "beliefs"))
     _check_rows(sites, demand, stock, findings)
     earlier = None if settings.from_period is None else Earlier.among(dict(study.earlier))
-    start = settings.start or (earlier.start if earlier else None)
-    clock = Clock.over([demand, stock], start, settings.period_hours)
-    if start is None and not demand["date"].count():
+    earlier_start = earlier.start if earlier else None
+    clock = Clock.over([demand, stock], settings.start, settings.period_hours, earlier_start)
+    for rows in (demand, stock, beliefs):
+        check_times(rows, clock, settings.start, findings)
+    if not (settings.start or earlier_start) and not demand["date"].count():
         message = (
             "this is a date, but demand has numbered periods. Set `start` under [repositioning], or give a number."
         )
         for rows in (stock, beliefs):
             findings.flag(rows.drop_nulls("date"), "period", message)
     demand, stock, beliefs = (clock.number(rows) for rows in (demand, stock, beliefs))
-    first, last = first_period(settings, clock), horizon(settings, demand, stock)
+    first, last = first_period(_on_the_clock(settings, clock), clock), horizon(settings, demand, stock)
     if first > last or first < 1:
         raise refusal(f"this is period {first}, but the horizon is 1 to {last}. Set `periods`, or add demand.")
     lanes = derive_lanes(
@@ -137,6 +140,12 @@ def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> Repositioni
     )
     _check_cleaning(problem, findings)
     return problem
+
+
+def _on_the_clock(settings: Repositioning, clock: Clock) -> Repositioning:
+    if not isinstance(settings.from_period, datetime):
+        return settings
+    return settings.model_copy(update={"from_period": clock.time_of(settings.from_period)})
 
 
 def _check_cleaning(problem: RepositioningProblem, findings: Findings) -> None:

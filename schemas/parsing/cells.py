@@ -26,7 +26,13 @@ class Sheet:
     """Each column's header, as the user wrote it."""
     header_line: int | None = None
     units: dict[str, str] = field(default_factory=dict)
-    """Units that the sheet itself states."""
+    """Units that the sheet itself states, under their names in study.toml."""
+    called: str | None = None
+    """The study's name for the table, which advice must use."""
+    stated: dict[str, str] = field(default_factory=dict)
+    """What a header, a row of units or a caption says of a column's unit, in the user's words."""
+    captions: dict[str, str] | None = None
+    """Set for a matrix of distances: its `corner`, `title`, `sheet`, `file` and `footer`, where it has them."""
 
     @property
     def names(self) -> list[str]:
@@ -72,7 +78,7 @@ def _as_text(column: pl.Series) -> pl.Series:
         digits = cell.cast(pl.String).str.replace(r"\.0*$", "")
         text = pl.when(digits.str.contains(".", literal=True)).then(EXACT + digits).otherwise(digits)
     elif isinstance(dtype, pl.Datetime):
-        text = (cell.dt.convert_time_zone("UTC") if dtype.time_zone else cell).dt.to_string("%Y-%m-%d %H:%M:%S%.f")
+        text = cell.dt.to_string("%Y-%m-%d %H:%M:%S%.f" + ("%:z" if dtype.time_zone else ""))
     elif dtype.is_nested() or dtype in (pl.Binary, pl.Object, pl.Duration):
         return pl.Series(column.name, [None if value is None else str(value) for value in column], pl.String)
     else:

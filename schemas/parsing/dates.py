@@ -1,78 +1,40 @@
-"""Periods and dates in their usual spellings. Day and month are never swapped in silence."""
+"""A column of periods and dates. Day and month are never swapped in silence."""
 
 import re
 
 import polars as pl
 
-from schemas.faults import Findings, Row, quoted
-from schemas.parsing.cells import plain
+from schemas.faults import Findings, Row, Topic, quoted
+from schemas.parsing.cells import EXACT, plain
+from schemas.parsing.date_forms import SERIAL_DAYS, Span, readings, serial_date
 
-_MONTHS = (
-    "jan|ene|gen|jän",
-    "feb|fév|fev",
-    "mar|mär|mrz|mrt",
-    "apr|abr|avr",
-    "may|mai|mei|mag",
-    "jun|juin|giu",
-    "jul|juil|lug",
-    "aug|ago|aoû|aou",
-    "sep|set",
-    "oct|okt|ott|out",
-    "nov",
-    "dec|dez|dic|déc",
-)
-_TIME = (
-    r"(?:t|,?\s+)(?<hour>\d\d?):(?<minute>\d\d)(?::(?<second>\d\d)(?:[.,]\d+)?)?\s*(?<half>[ap]m)?"
-    r"\s*(?:z|utc|(?<sign>[+-])(?<hours>\d\d):?(?<minutes>\d\d)?)?$"
-)
-_YEAR, _NAME = r"(?<year>\d{4}|\d\d)", r"(?<month>\p{L}{3,10})\.?"
-_UNAMBIGUOUS = (
-    r"(?<year>\d{4})[-/.](?<month>\d\d?)[-/.](?<day>\d\d?)",
-    r"(?<year>(?:19|20)\d\d)(?<month>\d\d)(?<day>\d\d)?",
-    r"(?<year>\d{4})[-/m](?<month>\d\d?)(?<day>x)?",
-    r"(?<month>\d\d?)[-/.](?<year>\d{4})(?<day>x)?",
-    rf"(?<day>\d\d?)\.\s?(?<month>\d\d?)\.\s?{_YEAR}",
-    rf"(?<day>\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?(?:de )?{_NAME}[-/ ,]*(?:de )?{_YEAR}",
-    rf"{_NAME} (?<day>\d\d?)(?:st|nd|rd|th)?,? (?<year>\d{{4}})",
-    rf"{_NAME}[-/ ]{_YEAR}(?<day>x)?",
-    rf"(?<year>\d{{4}})[-/ ]{_NAME}(?:[-/ ](?<day>\d\d?))?",
-)
-_DAY_FIRST = rf"(?<day>\d\d?)[-/](?<month>\d\d?)[-/]{_YEAR}"
-_MONTH_FIRST = rf"(?<month>\d\d?)[-/](?<day>\d\d?)[-/]{_YEAR}"
+TIMING = {"_span": pl.String(), "_offset": pl.Duration("us")}
+"""What a date does not tell: whether it stands for a week, month or quarter, and its offset from UTC."""
+
+_TEXT, _BY_DAY, _BY_MONTH = pl.col("text"), pl.col("by_day"), pl.col("by_month")
+_SPANS = {Span.WEEK: "ISO weeks, from Monday", Span.MONTH: "months", Span.QUARTER: "calendar quarters"}
 
 
-def parse_periods(rows: pl.DataFrame, day_first: bool | None, findings: Findings) -> dict[str, pl.Series]:
-    """The column `period` as two: `period` for numbers and `date` for dates."""
-    texts = rows.select(text=pl.col("period").drop_nulls().unique())
-    number = plain(pl.col("text")).str.extract(r"^(-?\d{1,5})(?:[.,]0{1,2})?$").cast(pl.Int64)
-    read = pl.concat([texts.with_columns(number=number), _readings(texts["text"])], how="horizontal")
-    if day_first is None:
-        by_day = read.filter(pl.col("by_day").is_not_null() & pl.col("by_month").is_null()).height
-        by_month = read.filter(pl.col("by_month").is_not_null() & pl.col("by_day").is_null()).height
-        day_first = by_day >= by_month if by_day or by_month else None
-    either = pl.when(pl.col("by_day") == pl.col("by_month")).then("by_day")
-    read = read.with_columns(date=either if day_first is None else pl.col("by_day" if day_first else "by_month"))
-    joined = rows.drop("date", strict=False).join(
-        read, left_on="period", right_on="text", how="left", suffix="_", maintain_order="left"
+def parse_periods(
+    rows: pl.DataFrame, day_first: bool | None, findings: Findings, *, weeks: bool = False, section: str = "[input]"
+) -> dict[str, pl.Series]:
+    """The column `period` as `period` for numbers, `date` for dates as they were written, and the columns of TIMING.
+
+    `section` is where study.toml holds this table's settings.
+    """
+    texts = rows.select(text=pl.col("period").drop_nulls().unique(maintain_order=True))
+    read = _with_serial_dates(texts.hstack(readings(texts["text"], weeks)))
+    dotted_order, other_order = _guess_orders(read) if day_first is None else (day_first, day_first)
+    order = pl.when("dotted").then(pl.lit(dotted_order, pl.Boolean)).otherwise(pl.lit(other_order, pl.Boolean))
+    read = read.with_columns(day_first=order).with_columns(
+        date=pl.when("day_first").then(_BY_DAY).when(~pl.col("day_first") | (_BY_DAY == _BY_MONTH)).then(_BY_MONTH)
     )
-    refused = joined.filter(pl.col("period").is_not_null() & pl.col("number").is_null() & pl.col("date").is_null())
-    is_date = pl.col("by_day").is_not_null() | pl.col("by_month").is_not_null()
-    findings.flag(
-        refused.filter(~is_date),
-        "period",
-        lambda row: f"{quoted(row['period'])} is not a period or a date. Write 1, 2, 3… or 2026-01-31 06:00.",
-    )
-
-    def doubt(row: Row) -> str:
-        text = quoted(row["period"])
-        if day_first is None:
-            setting = "Set day_first = true or false under [input] in study.toml."
-            return f"{text} could be {row['by_day']:%d %B} or {row['by_month']:%d %B}. {setting}"
-        first = "day" if day_first else "month"
-        return f"{text} does not put the {first} first, as day_first or the file's other dates do. Write them one way."
-
-    findings.flag(refused.filter(is_date), "period", doubt)
-    return {"period": joined["number"], "date": joined["date"]}
+    _refuse(rows, read.filter(pl.col("number").is_null(), pl.col("date").is_null()), section, findings)
+    _check_half_converted(rows, read, findings)
+    _note(rows, read, findings)
+    values = read.select("text", "number", "date", _span="span", _offset="offset")
+    joined = rows.select(text="period").join(values, on="text", how="left", maintain_order="left")
+    return {"period": joined["number"], **{name: joined[name] for name in ("date", *TIMING)}}
 
 
 def fraction_behind(text: str) -> str | None:
@@ -82,43 +44,120 @@ def fraction_behind(text: str) -> str | None:
         return None
     for candidate in (f"{text}-2000", text):
         swapped = re.sub(r"^([^\W\d]+)\.?[- ](\d\d?)-", r"\2-\1-", candidate)
-        date = _readings(pl.Series([swapped])).select(pl.coalesce("by_day", "by_month")).item()
+        days = readings(pl.Series([swapped])).filter(pl.col("span").is_null() | (pl.col("span") == Span.MONTH))
+        date = days.select(pl.coalesce(_BY_DAY, _BY_MONTH).first()).item()
         if date and min(date.day, date.month) == 1 and max(date.day, date.month) <= 9:
             return f"1/{max(date.day, date.month)}"
     return None
 
 
-def _readings(texts: pl.Series) -> pl.DataFrame:
-    """What each text means if the day comes first, and if the month does."""
-    text = plain(pl.col("text")).str.to_lowercase()
-    split = pl.DataFrame({"text": texts}).select(day=text.str.replace(_TIME, ""), time=text.str.extract_groups(_TIME))
-    days = split.select(pl.col("day").unique())
-    certain = pl.coalesce([_date(pattern) for pattern in _UNAMBIGUOUS])
-    days = days.with_columns(
-        by_day=certain.fill_null(_date(_DAY_FIRST)), by_month=certain.fill_null(_date(_MONTH_FIRST))
+def _with_serial_dates(read: pl.DataFrame) -> pl.DataFrame:
+    """Numbers are a spreadsheet's serial dates if none of them could be a period."""
+    number = plain(_TEXT).str.extract(r"^(-?\d{1,5})(?:[.,]0{1,2})?$").cast(pl.Int64, strict=False)
+    serial = pl.when(number.is_between(*SERIAL_DAYS).all()).then(serial_date(plain(_TEXT)))
+    return read.with_columns(
+        pl.col("by_day", "by_month").fill_null(serial),
+        number=pl.when(serial.is_null()).then(number),
+        serial=serial.is_not_null(),
+        orderless=pl.col("orderless") & serial.is_null(),
     )
-    dated = split.join(days, on="day", how="left", maintain_order="left")
-    return dated.select(pl.col("by_day", "by_month") + _time_of_day(pl.col("time")))
 
 
-def _date(pattern: str) -> pl.Expr:
-    parts = pl.col("day").str.extract_groups(f"^{pattern}$").struct
-    month = parts.field("month")
-    named = [pl.when(month.str.contains(f"^({names})")).then(pl.lit(str(n))) for n, names in enumerate(_MONTHS, 1)]
-    year = parts.field("year").str.replace(r"^(\d\d)$", "20${1}")
-    written = pl.concat_str(year, pl.coalesce(*named, month), parts.field("day").fill_null("1"), separator="-")
-    date = written.str.to_datetime("%Y-%m-%d", time_unit="us", strict=False)
-    return pl.when(date.dt.year().is_between(1900, 2200)).then(date)
+def _guess_orders(read: pl.DataFrame) -> tuple[bool | None, bool | None]:
+    """Whether the day comes first in dates with dots, and in the others; None where nothing tells.
+
+    Dots put the day first by custom, unless the file's other dates put the month first.
+    """
+
+    def shown_by(dates: pl.DataFrame) -> bool | None:
+        by_day = dates.filter(_BY_DAY.is_not_null(), _BY_MONTH.is_null()).height
+        by_month = dates.filter(_BY_MONTH.is_not_null(), _BY_DAY.is_null()).height
+        return by_day >= by_month if by_day or by_month else None
+
+    dotted, others = shown_by(read.filter("dotted")), shown_by(read.filter(~pl.col("dotted")))
+    return True if dotted is None and others is not False else dotted, others
 
 
-def _time_of_day(time: pl.Expr) -> pl.Expr:
-    """The time since midnight, less any offset from UTC; null for an impossible time."""
+def _rows_of(rows: pl.DataFrame, read: pl.DataFrame) -> pl.DataFrame:
+    places = rows.select("period", pl.col("^_.*$"))
+    return places.join(read, left_on="period", right_on="text", maintain_order="left")
 
-    def part(name: str) -> pl.Expr:
-        return time.struct.field(name).cast(pl.Int64, strict=False).fill_null(0)
 
-    half = time.struct.field("half")
-    hour = pl.when(half.is_null()).then(part("hour")).otherwise(part("hour") % 12 + 12 * (half == "pm"))
-    offset = (part("hours") * 60 + part("minutes")) * pl.when(time.struct.field("sign") == "-").then(-1).otherwise(1)
-    possible = (hour * 60 + part("minute") <= 24 * 60) & (part("minute") < 60) & (part("second") < 60)
-    return pl.when(possible).then(pl.duration(hours=hour, minutes=part("minute") - offset, seconds=part("second")))
+def _refuse(rows: pl.DataFrame, unread: pl.DataFrame, section: str, findings: Findings) -> None:
+    if not unread.height:
+        return
+    as_week = readings(unread["text"], weeks=True)["span"] == Span.WEEK
+    refused = _rows_of(rows, unread.with_columns(as_week=as_week))
+
+    def unknown(row: Row) -> str:
+        weeks = f" If these are weeks, set weeks = true under {section} in study.toml." if row["as_week"] else ""
+        forms = "Write 1, 2, 3… or 2026-01-31 06:00, 2026-01, 2026-W03 or 2026Q1."
+        return f"{quoted(row['period'].removeprefix(EXACT))} is not a period or a date. {forms}{weeks}"
+
+    def doubt(row: Row) -> str:
+        text = quoted(row["period"])
+        if row["day_first"] is None:
+            setting = f"Set day_first = true or false under {section} in study.toml."
+            return f"{text} could be {row['by_day']:%d %B} or {row['by_month']:%d %B}. {setting}"
+        first = "day" if row["day_first"] else "month"
+        return f"{text} does not put the {first} first, as day_first or the file's other dates do. Write them one way."
+
+    is_date = _BY_DAY.is_not_null() | _BY_MONTH.is_not_null()
+    findings.flag(refused.filter(~is_date), "period", unknown)
+    findings.flag(refused.filter(is_date), "period", doubt)
+
+
+def _check_half_converted(rows: pl.DataFrame, read: pl.DataFrame, findings: Findings) -> None:
+    """A spreadsheet that expects the other order converts the dates up to the 12th, swapped, and leaves the rest.
+
+    That is refused, unless the converted dates lie nearer the others as they stand than they would if swapped back.
+    """
+    date = pl.col("date")
+    days = read.filter(date.is_not_null(), pl.col("span").is_null(), pl.col("offset").is_null())
+    left = days.filter("orderless", date.dt.day() > 12).select(left=date).sort("left")
+    converted = days.filter(~pl.col("orderless"))
+    if not left.height or (converted["date"].dt.day() > 12).any():
+        return
+    converted = converted.filter(date.dt.day() != date.dt.month())
+    converted = converted.with_columns(swapped=date.dt.replace(month=date.dt.day(), day=date.dt.month()))
+    if not converted.height:
+        return
+
+    def days_apart(column: str) -> int:
+        dates = converted.select(pl.col(column).dt.truncate("1d").unique()).sort(column)
+        near = dates.join_asof(left, left_on=column, right_on="left", strategy="nearest")
+        return int(near.select((pl.col(column) - pl.col("left")).dt.total_days().abs().sum()).item())
+
+    example = days.filter("orderless", date.dt.day() > 12).row(0, named=True)
+    first = _rows_of(rows, converted).head(1)
+    message = (
+        f"a spreadsheet may have swapped day and month: every date that it converted is the 12th or earlier, and "
+        f"those such as {quoted(example['text'])} are left as text. Is this {first['date'][0]:%d %B} or "
+        f"{first['swapped'][0]:%d %B}? Import the original again with this column as text, or write every date "
+        f"rightly in the form {example['date']:%Y-%m-%d}."
+    )
+    findings.flag(first, "period", message, warning=days_apart("date") < days_apart("swapped"))
+
+
+def _note(rows: pl.DataFrame, read: pl.DataFrame, findings: Findings) -> None:
+    dated, has_order = read.drop_nulls("date"), pl.col("orderless") & pl.col("day_first").is_not_null()
+    kinds = {
+        "the day comes first": has_order & pl.col("day_first"),
+        "the month comes first": has_order & ~pl.col("day_first"),
+        "a spreadsheet's serial dates, counted from 1900": pl.col("serial"),
+        "days": ~pl.col("orderless") & ~pl.col("serial") & pl.col("span").is_null() & pl.col("offset").is_null(),
+        "times with an offset, each in the day on which it is written": pl.col("offset").is_not_null(),
+        **{words: pl.col("span") == span for span, words in _SPANS.items()},
+    }
+    for words, is_kind in kinds.items():
+        for example in dated.filter(is_kind).head(1).select(plain(_TEXT), "date").iter_rows(named=True):
+            meaning = f"{'begins on' if words in _SPANS.values() else 'is'} {example['date']:%d %B %Y}"
+            text = f"{words}: {quoted(example['text'])} {meaning}"
+            findings.understood(Topic.DATES, text, rows["_file"][0], rows["_sheet"][0])
+    if dated["serial"].any():
+        findings.flag(
+            _rows_of(rows, dated.filter("serial").head(1)).head(1),
+            "period",
+            lambda row: f"numbers are read as a spreadsheet's serial dates: this one is {row['date']:%d %B %Y}.",
+            warning=True,
+        )

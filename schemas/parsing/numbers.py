@@ -5,15 +5,16 @@ from collections.abc import Sequence
 import polars as pl
 
 from schemas.columns import Column, Kind, Unit
-from schemas.faults import Findings, Row, listed, quoted
+from schemas.faults import Findings, Row, Topic, listed, quoted
 from schemas.parsing.cells import EXACT, plain
+from schemas.parsing.marks import IN_DOUBT, Mark, guess_marks
 
 _CODES = "EUR|USD|GBP|CHF|JPY|CNY|RMB|INR|BRL|CAD|AUD|NZD|SGD|HKD|SEK|NOK|DKK|PLN|CZK|TRY|ZAR|MXN|AED|KRW"
 _CURRENCY = rf"(?i)(?:US|R|C|A|HK)?\p{{Sc}}|{_CODES}|kr\.?|zł"
 _SIGNS = {"€": "EUR", "£": "GBP", "US$": "USD", "R$": "BRL", "₹": "INR", "ZŁ": "PLN"}
 _GAP = r"[ \x{a0}\x{2009}\x{202f}'’]"
-_LOOKALIKES = dict(zip("−０１２３４５６７８９．，", "-0123456789.,", strict=True))
-_COUNTS = (Unit.BOXES, Unit.MOVES)
+_LOOKALIKES = dict(zip("−–０１２３４５６７８９．，", "--0123456789.,", strict=True))
+_MARKS = {".": "point", ",": "comma"}
 
 
 def read_as(text: pl.Expr, mark: str) -> pl.Expr:
@@ -22,33 +23,63 @@ def read_as(text: pl.Expr, mark: str) -> pl.Expr:
     grouped = (
         rf"[1-9]\d{{0,2}}(?:{other}\d{{3}})+|[1-9]\d?(?:{other}\d\d)+{other}\d{{3}}|[1-9]\d{{0,2}}(?:{_GAP}\d{{3}})+"
     )
-    well_formed = text.str.contains(rf"^[+-]?(?:(?:\d+|{grouped})(?:{point}\d*)?|{point}\d+)(?:[eE][+-]?\d+)?$")
+    ungrouped = rf"(?:\d+(?:{point}\d*)?|{point}\d+)(?:[eE][+-]?\d+)?"  # No number with an exponent has thousands.
+    well_formed = text.str.contains(rf"^[+-]?(?:{ungrouped}|(?:{grouped})(?:{point}\d*)?)$")
     digits = text.str.replace_all(f"{other}|{_GAP}", "").str.replace(",", ".", literal=True)
     return pl.when(well_formed).then(digits.cast(pl.Float64, strict=False))
 
 
 def parse_numbers(
-    rows: pl.DataFrame, columns: Sequence[Column], decimal: str | None, comma_separated: bool, findings: Findings
+    rows: pl.DataFrame,
+    columns: Sequence[Column],
+    decimal: str | None,
+    comma_separated: bool,
+    findings: Findings,
+    *,
+    section: str = "[input]",
 ) -> dict[str, pl.Series]:
-    """Each column's values, null where blank or refused. One decimal mark holds for the whole file."""
+    """Each column's values, null where blank or refused. `section` is where study.toml holds the table's settings."""
     readings = {column.name: _readings(rows, column) for column in columns}
     _refuse_mixed_currencies(rows, readings, findings)
-    decimal = decimal or _settle(readings)
+    marks = guess_marks(columns, readings, decimal, comma_separated)
+    setting = f'Set decimal = "." or decimal = "," under {section} in study.toml.'
     values = {}
     for column in columns:
-        # A comma-separated file has decimal points, but 1.860 boxes is too odd to take on that alone.
-        odd = pl.col("text").str.contains(".", literal=True) & pl.lit(column.unit in _COUNTS)
-        agreed = pl.col(".").eq_missing(pl.col(",")) | (~odd & comma_separated)
-        value = pl.col(decimal) if decimal else pl.when(agreed).then(pl.col("."))
-        read = readings[column.name].with_columns(value=value)
-        if refused := read.filter(pl.col("value").is_null())["text"].to_list():
-            faulty = rows.filter(pl.col(column.name).is_in(refused))
-            faulty = faulty.join(read, left_on=column.name, right_on="text", suffix="_", maintain_order="left")
-            _refuse(faulty, column, decimal, findings)
+        mark = marks[column.name]
+        read = readings[column.name].with_columns(value=mark.value)
+        if (refused := read.filter(pl.col("value").is_null())).height:
+            _refuse(_rows_of(rows, column, refused), column, mark, setting, findings)
+        if mark.borrowed and (doubtful := read.filter(IN_DOUBT).drop_nulls("value").head(1)).height:
+            taken = f"{quoted(doubtful['text'][0])} is read as {doubtful['value'][0]:.12g}"
+            message = f"{taken}, though only columns of another kind tell the decimal mark. {setting}"
+            findings.flag(_rows_of(rows, column, doubtful).head(1), column.name, message, warning=True)
         values[column.name] = rows[column.name].replace_strict(
             read["text"], read["value"], default=None, return_dtype=pl.Float64
         )
+    _note_marks(rows, readings, marks, findings)
     return values
+
+
+def _rows_of(rows: pl.DataFrame, column: Column, read: pl.DataFrame) -> pl.DataFrame:
+    return rows.join(read, left_on=column.name, right_on="text", suffix="_", maintain_order="left")
+
+
+def _note_marks(
+    rows: pl.DataFrame, readings: dict[str, pl.DataFrame], marks: dict[str, Mark], findings: Findings
+) -> None:
+    """For each mark, the columns that depend on it, with the example that is most in doubt."""
+    for sign, word in _MARKS.items():
+        other = pl.col("," if sign == "." else ".")
+        depending = {
+            name: read.with_columns(value=marks[name].value).filter(
+                pl.col("value") == pl.col(sign), pl.col("value").ne_missing(other)
+            )
+            for name, read in readings.items()
+        }
+        if depending := {name: read for name, read in depending.items() if read.height}:
+            example = pl.concat(depending.values()).sort(~IN_DOUBT, maintain_order=True).row(0, named=True)
+            text = f"a {word}, in {listed(depending)}: {quoted(example['text'])} is {example['value']:.12g}"
+            findings.understood(Topic.DECIMAL_MARK, text, rows["_file"][0], rows["_sheet"][0])
 
 
 def _readings(rows: pl.DataFrame, column: Column) -> pl.DataFrame:
@@ -62,8 +93,10 @@ def _readings(rows: pl.DataFrame, column: Column) -> pl.DataFrame:
     elif column.unit is Unit.SHARE:
         bare, factor = bare.str.replace(r"\s*%$", ""), pl.when(text.str.ends_with("%")).then(0.01).otherwise(1.0)
     elif column.unit is Unit.DEGREES:
+        ahead, behind = ("N", "S") if column.most <= 90 else ("E", "W")
+        bare = bare.str.replace(rf"^(\d.*?)\s*{ahead}$", "${1}").str.replace(rf"^(\d.*?)\s*{behind}$", "-${1}")
         bare = bare.str.replace(r"\s*°$", "")
-    bare = bare.str.replace(r"^\((.*)\)$", "-${1}")
+    bare = bare.str.replace(r"^\((.*)\)$", "-${1}").str.replace(r"^(.*\d)\s?-$", "-${1}")
     exact = pl.when(text.str.starts_with(EXACT)).then(plain(text).cast(pl.Float64, strict=False))
 
     def reading(mark: str) -> pl.Expr:
@@ -80,40 +113,23 @@ def _readings(rows: pl.DataFrame, column: Column) -> pl.DataFrame:
     return texts.with_columns(bare=bare).select("text", reading("."), reading(","), currency=currency)
 
 
-def _settle(readings: dict[str, pl.DataFrame]) -> str | None:
-    """The decimal mark for which most of the file's numbers can only be read."""
-    votes = {
-        mark: sum(
-            read.filter(pl.col(mark).is_not_null() & pl.col(other).is_null()).height for read in readings.values()
-        )
-        for mark, other in (".,", ",.")
-    }
-    return max(votes, key=votes.__getitem__) if any(votes.values()) else None
+def _refuse(rows: pl.DataFrame, column: Column, mark: Mark, setting: str, findings: Findings) -> None:
+    def no_number(row: Row) -> str:
+        text = row[column.name]
+        advice = "Write digits." if column.required else "Write digits, or leave the cell empty."
+        if column.name == "cost":  # An empty cost is no way to forbid a lane.
+            advice = 'Write digits. If there is no such lane, set direction to "none", or in routes leave the row out.'
+        return f"{quoted(text)} is not a {'finite ' * ('inf' in text.lower())}number. {advice}"
 
+    def in_doubt(row: Row) -> str:
+        either = f"could be {row['.']:.12g} or {row[',']:.12g}"
+        return f"{quoted(row[column.name])} {either}, and nothing else in the file tells. {setting}"
 
-def _refuse(rows: pl.DataFrame, column: Column, decimal: str | None, findings: Findings) -> None:
-    def shown(row: Row) -> str:
-        return quoted(row[column.name])
-
+    misfit = f"does not fit this file's decimal mark, {quoted(mark.sign)}. Write all its numbers one way."
     readable = pl.col(".").is_not_null() | pl.col(",").is_not_null()
-    findings.flag(
-        rows.filter(~readable),
-        column.name,
-        lambda row: (
-            f"{shown(row)} is not a {'finite ' * ('inf' in row[column.name].lower())}number. "
-            + ("Write digits." if column.required else "Write digits, or leave the cell empty.")
-        ),
-    )
-    setting = 'Set decimal = "." or decimal = "," under [input] in study.toml.'
-    findings.flag(
-        rows.filter(readable),
-        column.name,
-        lambda row: (
-            f"{shown(row)} does not fit this file's decimal mark, {quoted(decimal)}. Write all its numbers one way."
-            if decimal
-            else f"{shown(row)} could be {row['.']:g} or {row[',']:g}, and nothing else in the file tells. {setting}"
-        ),
-    )
+    findings.flag(rows.filter(~readable), column.name, no_number)
+    findings.flag(rows.filter(IN_DOUBT), column.name, in_doubt)
+    findings.flag(rows.filter(readable, ~IN_DOUBT), column.name, lambda row: f"{quoted(row[column.name])} {misfit}")
 
 
 def _refuse_mixed_currencies(rows: pl.DataFrame, readings: dict[str, pl.DataFrame], findings: Findings) -> None:

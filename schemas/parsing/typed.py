@@ -4,16 +4,17 @@ from collections.abc import Collection
 
 import polars as pl
 
-from schemas.columns import PLACE, Column, Kind, Table
+from schemas.columns import PLACE, Column, Kind, Table, Unit
 from schemas.faults import Findings, quoted
+from schemas.parsing.asides import only_data
 from schemas.parsing.cells import Sheet, as_keyword, plain
-from schemas.parsing.dates import fraction_behind, parse_periods
+from schemas.parsing.dates import TIMING, fraction_behind, parse_periods
 from schemas.parsing.headings import check_options as check_options
-from schemas.parsing.headings import has_its_columns
+from schemas.parsing.headings import has_its_columns, settle_units, without_false_ports
 from schemas.parsing.numbers import parse_numbers
-from schemas.parsing.totals import without_totals
-from schemas.settings.inputs import UNIT_FACTORS, TableOptions
-from schemas.tables import CRITERIA, JUDGMENTS
+from schemas.parsing.placeholders import without_placeholders
+from schemas.settings.inputs import UNIT_FACTORS, TableOptions, section_for
+from schemas.tables import BELIEFS, CRITERIA, JUDGMENTS
 
 SCORES = pl.List(pl.Struct({"level": pl.String, "score": pl.Float64}))
 
@@ -40,24 +41,31 @@ def parse_sheet(
     sheet: Sheet, table: Table, options: TableOptions, site_ids: Collection[str], findings: Findings
 ) -> pl.DataFrame | None:
     """None if a needed column is missing. `_unread` marks the rows with a cell that has been refused."""
+    sheet = without_false_ports(sheet, options, site_ids)
     findings.headers |= {(sheet.file, sheet.sheet, name): header for name, header in sheet.headers.items()}
     if not has_its_columns(sheet, table, findings):
         return None
+    sheet = only_data(sheet, table, site_ids, findings)
     levels = [Column(name, Kind.NUMBER, "") for name in sheet.names if table is CRITERIA and name not in table.names]
     columns = [*table.columns, *levels]
     rows = sheet.located().select(
         *(pl.col(c.name) if c.name in sheet.names else pl.lit(None, pl.String).alias(c.name) for c in columns), *PLACE
     )
-    rows = without_totals(rows, table, site_ids, findings)
+    rows = without_placeholders(rows, table, site_ids, findings)
+    section = section_for(sheet.called or table.name)
+    if table is BELIEFS:
+        rows = _with_plain_beliefs(rows, sheet, options, section, findings)
     if table is JUDGMENTS:
         rows = _restore_fractions(rows, findings)
     numeric = [column for column in columns if column.numeric]
     levels = [level for level in levels if rows[level.name].str.contains(r"^\W*\d").any()]
     numeric = [column for column in numeric if column in table.columns or column in levels]
-    values = parse_numbers(rows, numeric, options.decimal, sheet.comma_separated, findings)
+    values = parse_numbers(rows, numeric, options.decimal, sheet.comma_separated, findings, section=section)
+    timing: dict[str, pl.Series] = {}
     if "period" in table.names:
-        values |= parse_periods(rows, options.day_first, findings)
-    for name, unit in (sheet.units | options.units).items():
+        values |= parse_periods(rows, options.day_first, findings, weeks=bool(options.weeks), section=section)
+        timing = {name: values.pop(name) for name in TIMING}
+    for name, unit in settle_units(sheet, table, options, findings).items():
         values[name] *= UNIT_FACTORS[table[name].unit][unit]
     read = {name: series.is_not_null() for name, series in values.items() if name != "date"}
     if "date" in values:
@@ -70,7 +78,20 @@ def parse_sheet(
     )
     if table is CRITERIA:
         typed = _with_scores(typed, [level.name for level in levels], findings)
-    return typed.select(*dtypes(table), *PLACE, "_unread")
+    return typed.select(*dtypes(table), *PLACE, "_unread", **timing)
+
+
+def _with_plain_beliefs(
+    rows: pl.DataFrame, sheet: Sheet, options: TableOptions, section: str, findings: Findings
+) -> pl.DataFrame:
+    """A belief that is one number is read like any amount, and written in the one way that `parse_belief` takes."""
+    belief = pl.col("belief")
+    is_number = belief.str.contains(r"\d") & ~belief.str.contains(r"[(:;]|\p{L}{4}")
+    cells = rows.with_columns(pl.when(is_number).then(belief))
+    column = Column("belief", Kind.NUMBER, "", Unit.MONEY, required=True)
+    values = parse_numbers(cells, [column], options.decimal, sheet.comma_separated, findings, section=section)
+    written = pl.lit(values["belief"]).cast(pl.String).str.strip_suffix(".0")
+    return rows.with_columns(belief=written.fill_null(belief))
 
 
 def _restore_fractions(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:

@@ -1,7 +1,7 @@
 """What all sections of study.toml have in common."""
 
 import math
-from datetime import UTC, date, datetime
+from datetime import date, datetime
 from typing import Annotated, Any, ClassVar, Literal, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
@@ -38,7 +38,7 @@ def _as_moment(value: Any) -> Any:
         except ValueError:
             raise ValueError("needs a date such as 2026-01-31 or 2026-01-31T06:00:00") from None
     if isinstance(value, datetime):
-        return value.astimezone(UTC).replace(tzinfo=None) if value.tzinfo else value
+        return value
     if isinstance(value, date):
         return datetime(value.year, value.month, value.day)
     raise ValueError("needs a date such as 2026-01-31")
@@ -106,7 +106,7 @@ class ContainerSection(ModelSection):
     distances: TableName = "distances"
     """The table of distances."""
     start: Moment | None = None
-    """When period 1 begins, if periods are dates; by default the earliest date."""
+    """When period 1 begins, if periods are dates; by default the earliest date, from midnight for whole days."""
     periods: Annotated[Periods, Field(ge=1)] | None = None
     """The last period of the horizon; by default that of the last row."""
 

@@ -1,5 +1,6 @@
 """Settings on how to read and judge the input."""
 
+import re
 from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field, field_validator
@@ -12,11 +13,13 @@ _MULTIPLES = {"ones": 1.0, "thousands": 1e3, "millions": 1e6}
 UNIT_FACTORS = {
     Unit.KM: {"km": 1.0, "m": 1e-3, "mi": 1.609344, "miles": 1.609344, "nautical_miles": 1.852},
     Unit.KG: {"kg": 1.0, "g": 1e-3, "tonnes": 1e3},
-    Unit.SHARE: {"percent": 0.01},
+    Unit.SHARE: {"percent": 0.01, "ones": 1.0},
     Unit.MONEY: _MULTIPLES | {"cents": 0.01},
     Unit.BOXES: _MULTIPLES,
     Unit.MOVES: _MULTIPLES,
     Unit.UNITS: _MULTIPLES,
+    Unit.PERIODS: {"periods": 1.0},
+    Unit.DEGREES: {"degrees": 1.0},
 }
 
 
@@ -25,6 +28,8 @@ class Spelling(Section):
     """The decimal mark; by default settled from each file."""
     day_first: bool | None = None
     """Whether 01/02/2026 is the first of February; by default settled from each file."""
+    weeks: bool | None = None
+    """Whether 202603 and 2026-03 are week 3 and not March; by default settled from each table."""
     encoding: str | None = None
     """The code page of text files that are not Unicode, such as `cp1250`."""
     delimiter: Literal[",", ";", "\t", "|"] | None = None
@@ -47,6 +52,11 @@ class TableOptions(Spelling):
     """Your own header for each of our columns, as in `{ customer = "Kunde" }`."""
     units: dict[Word, Word] = {}
     """Your own unit for each of our columns, as in `{ km = "miles" }`."""
+
+
+def section_for(table: str) -> str:
+    """The heading in study.toml of a table's own options."""
+    return f"[tables.{table}]" if re.fullmatch(r"[A-Za-z0-9_-]+", table) else f'[tables."{table}"]'
 
 
 def _site_kind(value: object) -> str:

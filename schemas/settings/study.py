@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import ConfigDict, Field, PrivateAttr
 
+from schemas.names import likeness
 from schemas.settings.base import Amount, Many, ModelSection, Section, Word
 from schemas.settings.depots import Depots
 from schemas.settings.dry_ports import DryPorts
@@ -74,6 +75,14 @@ class Settings(Section):
         weighs = self.depots is not None or "impacts" in self.model_fields_set
         return {**self.models, **({"impacts": self.impacts} if weighs else {})}
 
+    @property
+    def usual_mode(self) -> str:
+        """The mode of rows that name none."""
+        return next(iter(self.modes)) if len(self.modes) == 1 else "road"
+
     def options(self, table: str) -> TableOptions:
-        own = next((options for name, options in self.tables.items() if name.lower() == table.lower()), TableOptions())
+        sections = [options for name, options in self.tables.items() if likeness(name) == likeness(table)]
+        own = TableOptions().model_copy(
+            update={key: getattr(each, key) for each in sections for key in each.model_fields_set}
+        )
         return own.model_copy(update={key: value for key, value in self.input if getattr(own, key) is None})

@@ -125,7 +125,7 @@ def test_a_number_that_a_workbook_stores_as_one_is_never_in_doubt(tiny):
         ("02-Mar-26", "25. März 2026", ()),
         ("02/03/2026", "2026-03-25", ("input.day_first=true",)),
         ("03-02-2026", "2026-03-25", ("tables.demand.day_first=false",)),
-        ("2026-03-02T01:00:00+01:00", "3/25/2026 12:00 AM", ()),
+        ("2026-03-02T00:00:00+01:00", "3/25/2026 12:00 AM", ()),
     ],
 )
 def test_dates(tiny, first, second, overrides):
@@ -191,7 +191,7 @@ def test_a_workbook_is_read_as_it_is_shown(tiny):
 @pytest.mark.parametrize(
     ("matrix", "column", "factor"),
     [
-        (",P,W1,W2\nP,0,5,3\nW1,6,0,\nA,-,1,4\n", "km", 1),
+        (",P,W1,W2\nP,0,5,3\nW1,6,0,\nA,,1,4\n", "km", 1),
         ("Road distances in miles\nFrom / to;P;W1;W2\nP;;5;3\nW1;6;;\nA;;1;4\n", "km", 1.609344),
         ("cost\tP\tW1\tW2\nP\tx\t5\t3\nW1\t6\tx\t\nA\t\t1\t4\n", "cost", 1),
     ],

@@ -1,0 +1,97 @@
+"""A year of demand: the latest 12 whole months or 52 weeks, or what there is, scaled up."""
+
+from datetime import date
+
+import polars as pl
+
+from hinterland.months import DAY, IF_IDLE, WEEK, Cover, guess_cover, month_end, spread
+from hinterland.periods import Clock, horizon, warn_of_holes, within
+from schemas.faults import Findings
+from schemas.settings.depots import Depots
+
+MONTHS, WEEKS, DAYS = 12, 52, 365
+
+
+def a_year(rows: pl.DataFrame, settings: Depots, findings: Findings) -> pl.DataFrame:
+    if not rows.height:
+        findings.error("there are no rows of demand.", settings.demand)
+    cover, demand = guess_cover(rows), spread(rows)
+    clock = Clock.over([demand], settings.start)
+    demand = clock.number(demand)
+    if not demand["period"].count():
+        return demand
+    years = demand.filter(pl.col("date").is_null(), pl.col("period").min() >= 1900)
+    findings.flag(
+        years.head(1), "period", "this looks like a year, but periods are months. Keep one year, without periods."
+    )
+    last = horizon(settings, demand)
+    first = 1 if settings.start else min(demand["period"].sort()[0], last)
+    if cover is None:
+        return _latest_months(demand, first, last, findings)
+    starts_late = cover.starts_late and clock.period_at(cover.first) == first
+    ends_early = cover.ends_early and clock.period_at(cover.last) == last
+    has_a_year = (last - ends_early) - (first + starts_late) + 1 >= MONTHS
+    # Named weeks straddle months, so they are counted as weeks wherever the study does not ask for months.
+    by_weeks = not has_a_year or ends_early or demand["_span"].count()
+    if cover.weeks and by_weeks and not (settings.start or settings.periods):
+        return _latest_weeks(rows, *cover.weeks, findings)
+    if ends_early:
+        _warn_of_part(demand, f"end on {cover.last:%d %B %Y}", month_end(cover.last), findings)
+    if has_a_year or not (starts_late or ends_early):
+        return _latest_months(demand, first + starts_late, last - ends_early, findings)
+    if starts_late:
+        _warn_of_part(demand, f"begin on {cover.first:%d %B %Y}", cover.first.replace(day=1), findings)
+    days = Cover(
+        cover.first if starts_late else clock.month(first), cover.last if ends_early else month_end(clock.month(last))
+    )
+    recent = within(demand, first, last, findings)
+    warn_of_holes(recent, first, last, findings)
+    return _latest_days(recent, days, findings)
+
+
+def _latest_months(demand: pl.DataFrame, earliest: int, last: int, findings: Findings) -> pl.DataFrame:
+    first = max(last - MONTHS + 1, earliest)
+    recent = within(demand, first, last, findings)
+    warn_of_holes(recent, first, last, findings)
+    if not recent.height:
+        findings.flag(demand.head(1), "period", "no row lies in the horizon. Check `start` and `periods`.")
+        return recent
+    return _scaled(recent, last - first + 1, MONTHS, "months", findings)
+
+
+def _latest_weeks(rows: pl.DataFrame, earliest: date, last: date, findings: Findings) -> pl.DataFrame:
+    first = max(earliest, last - (WEEKS - 1) * WEEK)
+    recent, weeks = _since(rows, first, findings), (last - first) // WEEK + 1
+    if missing := weeks - recent["date"].dt.date().n_unique():
+        _warn(recent, f"{missing} of the {weeks} weeks have no rows, and so no demand. Is data missing?", findings)
+    return _scaled(recent, weeks, WEEKS, "weeks", findings)
+
+
+def _latest_days(rows: pl.DataFrame, cover: Cover, findings: Findings) -> pl.DataFrame:
+    first = max(cover.first, cover.last - (DAYS - 1) * DAY)
+    return _scaled(_since(rows, first, findings), (cover.last - first).days + 1, DAYS, "days", findings)
+
+
+def _since(rows: pl.DataFrame, first: date, findings: Findings) -> pl.DataFrame:
+    is_recent = pl.col("date").dt.date() >= first
+    older = rows.filter(~is_recent)
+    message = f"{older.height:,} of {rows.height:,} rows lie before the latest year, from {first}, and are left out."
+    findings.flag(older.head(1), "period", message, warning=True)
+    return rows.filter(is_recent)
+
+
+def _scaled(rows: pl.DataFrame, count: int, in_a_year: int, unit: str, findings: Findings) -> pl.DataFrame:
+    if count == in_a_year:
+        return rows
+    _warn(rows, f"there are {count} {unit} of demand; they are scaled by {in_a_year}/{count} to make a year.", findings)
+    return rows.with_columns(pl.col("imports", "exports") * in_a_year / count)
+
+
+def _warn_of_part(rows: pl.DataFrame, when: str, edge: date, findings: Findings) -> None:
+    message = f"the rows {when}, and a part of a month does not count as a month. {IF_IDLE.format(day=edge)}"
+    _warn(rows, message, findings)
+
+
+def _warn(rows: pl.DataFrame, message: str, findings: Findings) -> None:
+    if rows.height:
+        findings.warn(message, rows["_file"][0], sheet=rows["_sheet"][0], column="period")

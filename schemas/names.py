@@ -1,0 +1,110 @@
+"""Names that differ only in letter case, the encoding of accents or the kind of space are one name."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from schemas.columns import Table
+from schemas.faults import Findings, Topic, quoted
+
+FAMILIES = {
+    "container_type": "container_type",
+    **dict.fromkeys(("item", "product", "component"), "item"),
+    **dict.fromkeys(("criterion", "versus"), "criterion"),
+    **{name: name for name in ("scenario", "expert", "profile")},
+}
+"""The columns of names that no table lists, by what they name. The first spelling in the study stands."""
+
+_INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+
+
+def likeness(name: str) -> str:
+    """The same for names that a reader would take for one. 007 and 7 stay apart, and so do Leon and León."""
+    return " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", name).casefold()).split())
+
+
+def spelt_as(known: Iterable[str], names: Iterable[str]) -> list[str]:
+    """Each name as `known` spells it. A name that is like none of them, or like several, stays as it is."""
+    alike = defaultdict(set)
+    for name in known:
+        alike[likeness(name)].add(name)
+    matches = ((unicodedata.normalize("NFC", name), alike[likeness(name)]) for name in names)
+    return [next(iter(like)) if len(like) == 1 else name for name, like in matches]
+
+
+@dataclass
+class Spellings:
+    """The names that a study's tables have used so far."""
+
+    modes: Collection[str]
+    used: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+
+    def apply(self, rows: pl.DataFrame, table: Table, site_ids: Collection[str], findings: Findings) -> pl.DataFrame:
+        """The rows with one spelling for each name."""
+        if table.name == "sites":
+            _warn_of_lookalike_sites(rows, findings)
+        for column in table.columns:
+            family = FAMILIES.get(column.name)
+            if not (family or column.name == "mode" or column.site_kinds is not None):
+                continue
+            names = rows[column.name].drop_nulls().unique(maintain_order=True).to_list()
+            if family:
+                self._learn(family, names)
+            if table.name == "criteria":  # Each impact's criteria keep their own spelling.
+                continue
+            known = self.used[family] if family else self.modes if column.name == "mode" else site_ids
+            changes = {old: new for old, new in zip(names, spelt_as(known, names), strict=True) if old != new}
+            if changes:
+                _tell(rows, column.name, changes, findings, warn=family not in (None, "criterion"))
+                rows = rows.with_columns(pl.col(column.name).replace(changes))
+        return rows
+
+    def keep_apart(self, products: Iterable[str], components: Iterable[str]) -> None:
+        """A product "A" and a component "a" are two items, as no item is both."""
+        firsts = ({likeness(name): name for name in reversed(list(names))} for names in (products, components))
+        of_products, of_components = firsts
+        for key in sorted(of_products.keys() & of_components.keys()):
+            self.used["item"] += [of_products[key], of_components[key]]
+
+    def _learn(self, family: str, names: Iterable[str]) -> None:
+        seen = {likeness(name) for name in self.used[family]}
+        for name in names:
+            if (key := likeness(name)) not in seen:
+                seen.add(key)
+                self.used[family].append(name)
+
+
+def _tell(rows: pl.DataFrame, column: str, changes: dict[str, str], findings: Findings, *, warn: bool) -> None:
+    changed = rows.filter(pl.col(column).is_in(list(changes)))
+    firsts = changed.unique(column, keep="first", maintain_order=True)
+    for (file, sheet), own in changed.group_by("_file", "_sheet", maintain_order=True):
+        name = own[column][0]
+        text = f"{column}: {quoted(name)} is {quoted(changes[name])} ({own.height:,} cells respelt in all)"
+        findings.understood(Topic.NAMES, text, file, sheet)
+    if warn:
+        same = "which differs only in case or spacing. If they are two things, name them further apart."
+        findings.flag(
+            firsts,
+            column,
+            lambda row: f"{quoted(row[column])} is read as {quoted(changes[row[column]])}, {same}",
+            warning=True,
+        )
+
+
+def _warn_of_lookalike_sites(sites: pl.DataFrame, findings: Findings) -> None:
+    sites = sites.drop_nulls("id")
+    keyed = sites.with_columns(_like=pl.Series([likeness(site) for site in sites["id"]], dtype=pl.String))
+    twins = keyed.with_columns(_first=pl.col("id").first().over("_like")).filter(pl.col("id") != pl.col("_first"))
+    findings.flag(
+        twins,
+        "id",
+        lambda row: (
+            f"{quoted(row['id'])} differs from {quoted(row['_first'])} only in case or spacing, but they count as two "
+            "sites. If they are one, keep one row."
+        ),
+        warning=True,
+    )

@@ -1,0 +1,76 @@
+"""What a number in the column of periods counts: whether 202603 is March or week 3, and whether 3 is a period."""
+
+import re
+from collections.abc import Collection, Sequence
+
+import polars as pl
+
+from schemas.faults import Findings, quoted
+from schemas.parsing.cells import Sheet
+from schemas.parsing.date_forms import SIX_DIGITS
+
+DAY_HOURS, WEEK_HOURS, SHORTEST_MONTH_HOURS = 24, 168, 672
+LAST_LEDGER_PERIOD = 16
+"""Ledgers close a year with periods 13 to 16, so these do not prove that the numbers are weeks."""
+
+_SAYS_WEEKS = re.compile(r"(?i)week|woche|semana|semaine|settimana|\b(?:wk|[ck]w)\b")
+_SAYS_MONTHS = re.compile(r"(?i)month|monat|maand|\b(?:m[eê]s|mois|mese)\b")
+_SAYS_DAYS = re.compile(r"(?i)\b(?:day|tag|d[ií]a|jour)\b")
+_SAYS_QUARTERS = re.compile(r"(?i)quart|trimest|\bqtr\b")
+_HOURS = {_SAYS_DAYS: DAY_HOURS, _SAYS_WEEKS: WEEK_HOURS, _SAYS_QUARTERS: None}
+
+
+def check_numbering(sheets: Sequence[Sheet], period_hours: Collection[float | None], findings: Findings) -> None:
+    """Weeks 1 to 52 under the header "Week" must not pass for 52 months, nor for 52 days."""
+    for sheet in (sheet for sheet in sheets if "period" in sheet.names):
+        header = sheet.headers.get("period", "")
+        for hours in (hours for words, hours in _HOURS.items() if words.search(header)):
+            numbered = sheet.located().filter(pl.col("period").str.contains(r"^\d{1,3}$")).head(1)
+            if None in period_hours:
+                advice = "Write dates, as in 2026-01-31, 2026-W03 or 2026Q1, or head the column `period` if they are."
+                findings.flag(numbered, "period", f"numbered periods are months here, and these seem not. {advice}")
+            elif hours and set(period_hours) != {hours}:
+                message = (
+                    f"each number is one period, and periods do not last {hours} hours. Set period_hours = {hours}."
+                )
+                findings.flag(numbered, "period", message, warning=True)
+
+
+def guess_weeks(
+    sheets: Sequence[Sheet], period_hours: Collection[float | None], section: str, findings: Findings
+) -> bool:
+    """One answer for all of a table's files. `period_hours` has each reading model's period, or None for months."""
+    dated = [sheet for sheet in sheets if "period" in sheet.names]
+    headers = " ".join(sheet.headers.get("period", "") for sheet in dated)
+    if _SAYS_WEEKS.search(headers):
+        return True
+    found = [(sheet, texts) for sheet in dated if len(texts := _six_digits(sheet))]
+    if not found:
+        return False
+    pairs = {(int(text[:4]), int(text[4:])) for _, texts in found for text in texts}
+    highest = max(number for _, number in pairs)
+    turns_the_year = any(number == 12 and (year + 1, 1) in pairs for year, number in pairs)
+    weekly = set(period_hours) == {WEEK_HOURS}
+    monthly = all(hours is None or hours >= SHORTEST_MONTH_HOURS for hours in period_hours)
+    if highest > LAST_LEDGER_PERIOD:
+        return True
+    if _SAYS_MONTHS.search(headers) or (highest == 12 and (turns_the_year or monthly)):
+        return False
+    sheet, texts = found[0]
+    weeks = weekly or highest > 12
+    taken = f"is read as a year and a {'week' if weeks else 'month'}"
+    settled = weeks or monthly
+    advice = f"Set weeks = true or false under {section} in study.toml."
+    message = f"{quoted(texts[0])} {taken if settled else 'could be a year and a month, or a year and a week'}."
+    findings.flag(
+        sheet.located().filter(period=texts[0]).head(1),
+        "period",
+        f"{message} {'To be sure, s' + advice[1:] if settled else advice}",
+        warning=settled,
+    )
+    return weeks
+
+
+def _six_digits(sheet: Sheet) -> pl.Series:
+    texts = sheet.cells["period"].unique(maintain_order=True)
+    return texts.filter(texts.str.contains(f"^{SIX_DIGITS}$") & texts.str.contains("^[0-9]+$"))
