@@ -18,6 +18,7 @@ class Limit:
 
 FILE_BYTES = Limit(500_000_000, "bytes in one file", "Add up its rows, or split it into a folder of files.")
 UNPACKED_BYTES = Limit(2_000_000_000, "bytes in an unpacked workbook or Parquet file", "Add up its rows first.")
+UNZIPPED_BYTES = Limit(FILE_BYTES.most, "bytes or more in an unpacked .gz file", FILE_BYTES.remedy)
 ROWS = Limit(10_000_000, "rows in one table", "Add up rows with the same key first.")
 CELLS = Limit(100_000_000, "cells in one file or sheet", "Delete the rows and columns that are not needed.")
 SITES = Limit(50_000, "sites", "Group nearby customers.")

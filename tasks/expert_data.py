@@ -9,7 +9,10 @@ from schemas.faults import Findings, StudyError
 from schemas.settings.inputs import Impacts
 from tasks.intake import read_study
 from tasks.presenting.terminal import say
-from tasks.reading.folder import WORKBOOK, entries, read_settings, table_files
+from tasks.reading.folder import read_settings
+from tasks.reading.lookalikes import guess_table
+from tasks.reading.places import entries, files_under, study_workbooks, table_files
+from tasks.reading.raw import RAW
 from warehouse.database import Connection
 
 ExpertData = dict[str, str]
@@ -68,7 +71,12 @@ class Watcher:
         try:
             names = read_settings(self.folder, self.overrides, Findings()).impacts.table_names().values()
             files = [file for name in (*names, "sites") for place in table_files(self.folder, name) for file in place]
-            files += [path for path in entries(self.folder) if path.name.lower() == WORKBOOK]
+            # Also what the tables may be made from, and what is refused for looking like one of them.
+            around = [
+                path for path in entries(self.folder) if path.name.lower() == RAW or guess_table(path.stem, names)
+            ]
+            files += [file for path in around for file in files_under(path)]
+            files += study_workbooks(self.folder)
             return [(path, path.stat().st_mtime_ns, path.stat().st_size) for path in files]
         except (StudyError, OSError) as error:
             return str(error)

@@ -1,7 +1,9 @@
 """Reading one file, of any supported format, as sheets of one table."""
 
+import gzip
 import io
 import re
+import zlib
 from collections.abc import Callable
 from pathlib import Path
 
@@ -11,18 +13,24 @@ import pyarrow.parquet as pq
 
 from schemas import limits
 from schemas.columns import Table
-from schemas.faults import Fault, Findings, StudyError
-from schemas.parsing.cells import Sheet, as_text
+from schemas.faults import Fault, Findings, StudyError, Topic
+from schemas.parsing.cells import Sheet, as_text, folded
 from schemas.settings.inputs import TableOptions
+from tasks.reading import memory
+from tasks.reading.endings import ENDINGS as ENDINGS
+from tasks.reading.endings import EXCEL as EXCEL
+from tasks.reading.endings import PARQUET, WORKBOOKS, ending
+from tasks.reading.endings import TEXT as TEXT
 from tasks.reading.grids import Grid, filled
 from tasks.reading.layout import Headers
 from tasks.reading.shapes import read_grid as read_grid
 from tasks.reading.shapes import sheets_of
-from tasks.reading.text import decode, find_delimiter, split
+from tasks.reading.shown import read_sheet, shown_grid
+from tasks.reading.text import DELIMITERS, decode, encoding_name, find_delimiter, split
 from tasks.reading.workbooks import Workbook
 
-TEXT, EXCEL, PARQUET = (".csv", ".tsv", ".txt"), (".xlsx", ".xlsm"), (".parquet",)
-ENDINGS = TEXT + EXCEL + PARQUET
+_GZIP, _CHUNK_BYTES = b"\x1f\x8b", 2**22
+_DELIMITER_NAMES = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 
 
 def read_bytes(path: Path, file: str) -> bytes:
@@ -38,27 +46,72 @@ def read_file(
 ) -> list[Sheet]:
     """`name` is what the study calls the table, which a workbook's sheet may be named after."""
     headers = Headers(table, options, name)
-    if Path(file).suffix.lower() in EXCEL:
-        grids = sheets_of(Workbook(data, file), name, headers, options)
-    else:
-        grids = read_grids(data, file, options, headers.known, findings)
-    return [read_grid(grid, headers, findings) for grid in grids]
+    if not _is_workbook(data, file):
+        return [read_grid(grid, headers, findings) for grid in read_grids(data, file, options, headers.known, findings)]
+    workbook = Workbook(data, file)
+    wanted = [sheet for sheet in workbook.hidden if folded(sheet) == folded(options.sheet or name)]
+    if options.sheet:
+        workbook.sheets += wanted
+    elif wanted := [sheet for sheet in wanted if not sheet.startswith("_")]:
+        message = "this sheet has the table's name, but is hidden. Unhide it, or begin its name with _."
+        raise StudyError(Fault(message, file, wanted[0]))
+    grids = sheets_of(workbook, name, headers, options)
+    if not options.sheet:
+        _tell_of_other_sheets(workbook, [grid.sheet for grid in grids], name, findings)
+    return [read_sheet(workbook, grid, headers, options, findings) for grid in grids]
+
+
+def _is_workbook(data: bytes, file: str) -> bool:
+    """Business systems export text with tabs under the ending .xls, because Excel then opens it."""
+    is_text = not data.startswith((b"PK", b"\xd0\xcf")) and b"\t" in data[:4000] and b"<" not in data[:20]
+    return ending(file) in WORKBOOKS and not (ending(file) == ".xls" and is_text)
+
+
+def _tell_of_other_sheets(workbook: Workbook, read: list[str | None], name: str, findings: Findings) -> None:
+    for sheet in (*workbook.sheets, *workbook.hidden):
+        if sheet in read or sheet.startswith("_"):
+            continue
+        findings.understood(Topic.LEFT_OUT, f"the sheet {sheet}", workbook.file, read[0])
+        if sheet in workbook.hidden or folded(name) in folded(sheet):
+            what = "hidden sheet" if sheet in workbook.hidden else "sheet"
+            advice = f"If it holds rows of {name}, move them to the sheet {read[0]}; else begin its name with _."
+            findings.warn(f"this {what} is not read. {advice}", workbook.file, sheet=sheet)
 
 
 def read_grids(
     data: bytes, file: str, options: TableOptions, known_headers: Callable[[list[str]], int], findings: Findings
 ) -> list[Grid]:
     """The cells of a file of any format: one grid, or one for each visible sheet."""
-    ending = Path(file).suffix.lower()
-    if ending in EXCEL:
+    if _is_workbook(data, file):
         workbook = Workbook(data, file)
-        return [Grid.of(workbook.lines(sheet), file, sheet) for sheet in workbook.sheets]
-    if ending in PARQUET:
+        for sheet in (sheet for sheet in workbook.hidden if not sheet.startswith("_")):
+            findings.warn("this hidden sheet is not read. Unhide it, or begin its name with _.", file, sheet=sheet)
+        return [shown_grid(workbook, sheet, findings) for sheet in workbook.sheets]
+    if ending(file) in PARQUET:
+        findings.understood(Topic.FORMAT, "Parquet", file)
         return [_parquet(data, file)]
+    if packed := data.startswith(_GZIP):
+        data = _unpacked(data, file)
+    memory.text_must_fit(data, DELIMITERS, file)
     text = decode(data, file, options.encoding, findings)
     delimiter = options.delimiter or find_delimiter(text, file, known_headers)
+    form = f"text in {encoding_name(data, options.encoding)}, parted by {_DELIMITER_NAMES[delimiter]}"
+    findings.understood(Topic.FORMAT, f"{form}, packed with gzip" if packed else form, file)
     text = re.sub(r'(?i)\A"?sep=.[^\r\n]*', "", text, count=1)
     return [Grid.of(split(text, file, delimiter), file, delimiter=delimiter)]
+
+
+def _unpacked(data: bytes, file: str) -> bytes:
+    """It is measured first, piece by piece, as a small file can unpack to any size."""
+    try:
+        with gzip.open(io.BytesIO(data)) as content:
+            size = 0
+            while chunk := content.read(_CHUNK_BYTES):
+                limits.UNZIPPED_BYTES.enforce(size := size + len(chunk), file)
+            content.seek(0)
+            return content.read(size)
+    except (OSError, EOFError, zlib.error) as error:
+        raise StudyError(Fault(f"this is not a readable gzip file ({error}). Pack or copy it again.", file)) from None
 
 
 def _parquet(data: bytes, file: str) -> Grid:
@@ -68,7 +121,9 @@ def _parquet(data: bytes, file: str) -> Grid:
         size = parquet.metadata
         limits.ROWS.enforce(size.num_rows, file)
         limits.CELLS.enforce(size.num_rows * size.num_columns, file)
-        limits.UNPACKED_BYTES.enforce(sum(size.row_group(n).total_byte_size for n in range(size.num_row_groups)), file)
+        unpacked = sum(size.row_group(n).total_byte_size for n in range(size.num_row_groups))
+        limits.UNPACKED_BYTES.enforce(unpacked, file)
+        memory.must_fit(size.num_rows, size.num_rows * size.num_columns, unpacked, file)
         arrow = parquet.read()
         arrow.validate(full=True)
         numbered = pl.DataFrame(arrow.rename_columns([str(place) for place in range(arrow.num_columns)]))

@@ -1,127 +1,150 @@
-"""A study's folder: its settings, and which file or sheet holds each table."""
+"""A study's folder: its settings, and the sheets of each table."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
 from schemas import limits
-from schemas.faults import Fault, Findings, StudyError, did_you_mean, listed
+from schemas.columns import Table
+from schemas.faults import Fault, Findings, StudyError, did_you_mean, listed, quoted
 from schemas.parsing.cells import Sheet, folded
 from schemas.settings import Settings
+from schemas.settings.inputs import TableOptions
 from schemas.settings.loading import FILE, parse_settings
 from schemas.study import table_roles
 from schemas.tables import TABLES
-from tasks.reading.files import ENDINGS, read_bytes, read_file, read_grid
-from tasks.reading.layout import Grid, Headers
+from tasks.reading import memory
+from tasks.reading.endings import ENDINGS, UNREADABLE, ending, stem
+from tasks.reading.files import read_bytes, read_file
+from tasks.reading.grids import Grid
+from tasks.reading.layout import Headers
+from tasks.reading.lookalikes import Source, refusal, sheets_elsewhere, unread, warn_of_unread
+from tasks.reading.places import WORKBOOK as WORKBOOK
+from tasks.reading.places import entries as entries
+from tasks.reading.places import files_under, gives_way, settings_files, study_workbooks, table_places
+from tasks.reading.places import table_files as table_files
 from tasks.reading.queries import QUERY, read_query
+from tasks.reading.shown import read_sheet
 from tasks.reading.text import decode
 from tasks.reading.workbooks import Workbook
-
-WORKBOOK = "study.xlsx"
-_UNREADABLE = (".xls", ".xlsb", ".ods", ".numbers", ".json", ".gz", ".zip")
 
 
 def study_folder(path: Path) -> Path:
     """The folder, given it or the study.toml or study.xlsx in it."""
     folder = path.parent if path.is_file() else path
-    if not (folder / FILE).is_file():
+    if not (folder.is_dir() and settings_files(folder)):
+        misnamed = [each.name for each in entries(folder) if FILE in each.name.lower()] if folder.is_dir() else []
         what = f"holds no {FILE}" if folder.is_dir() else "is not a folder"
-        raise StudyError(f"{folder} {what}. `hinterland init FOLDER` writes a study to start from.")
+        advice = f"Name {misnamed[0]} so." if misnamed else "`hinterland init FOLDER` writes a study to start from."
+        raise StudyError(f"{folder} {what}. {advice}")
     return folder.resolve()
 
 
 def read_settings(folder: Path, overrides: Sequence[str], findings: Findings) -> Settings:
-    text = decode(read_bytes(folder / FILE, FILE), FILE, None, findings)
+    path, *others = (folder.is_dir() and settings_files(folder)) or [folder / FILE]
+    for other in others:
+        findings.warn(f"this is not read, as the settings are in {FILE}. Keep one.", other.name)
+    text = decode(read_bytes(path, FILE), FILE, None, findings)
     return parse_settings(text, folder.name, overrides, findings)
-
-
-def entries(folder: Path) -> list[Path]:
-    """What a folder holds, without hidden files and the lock files of Excel and LibreOffice."""
-    return sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~", "_")))
-
-
-def table_files(folder: Path, name: str) -> list[list[Path]]:
-    """The files of each place that holds the table: a file of its name, or a folder."""
-    named = [path for path in entries(folder) if folded(path.name if path.is_dir() else path.stem) == folded(name)]
-    places = [
-        _files_under(path) if path.is_dir() else [path]
-        for path in named
-        if path.is_dir() or path.suffix.lower() in (*ENDINGS, QUERY)
-    ]
-    return places or [[path] for path in named if path.suffix.lower() in _UNREADABLE]
-
-
-def _files_under(path: Path) -> list[Path]:
-    if path.is_dir():
-        inside = (entry for entry in entries(path) if not (entry.is_dir() and entry.is_symlink()))
-        return [file for entry in inside for file in _files_under(entry)]
-    return [path] if path.suffix.lower() in ENDINGS + _UNREADABLE else []
 
 
 def read_tables(
     folder: Path, settings: Settings, findings: Findings, only: Sequence[str] | None = None
 ) -> dict[str, list[Sheet]]:
     """The sheets of each table that the study has. One that cannot be read is reported, and has none."""
-    book = next((path for path in entries(folder) if path.name.lower() == WORKBOOK), None)
+    book = next(iter(study_workbooks(folder)), None)
     workbook = Workbook(read_bytes(book, book.name), book.name) if book else None
     roles = table_roles(settings)
+    sources = {name: _sources(folder, workbook, name, settings.options(name)) for name in roles}
+    read = {source for found in sources.values() for source in found}
+    missing = [name for name in roles if not sources[name]]
+    passed_over = [*unread(folder, workbook, roles, read), *sheets_elsewhere(folder, missing, read)]
     tables: dict[str, list[Sheet]] = {}
     for name in roles if only is None else only:
         try:
-            if (sheets := _read_table(folder, workbook, name, roles[name], settings, findings)) is not None:
-                tables[name] = sheets
+            if sources[name]:
+                tables[name] = _read_table(folder, workbook, name, sources[name], settings, findings)
+            elif workbook and (sheet := settings.options(name).sheet):
+                hint = did_you_mean(sheet, workbook.sheets, f"It has {listed(workbook.sheets)}.")
+                raise StudyError(Fault(f"there is no sheet {quoted(sheet)}.{hint}", workbook.file))
+            elif lookalikes := [each for each in passed_over if each.table == name]:
+                raise StudyError(*map(refusal, lookalikes))
         except StudyError as error:
             findings.errors += error.faults
             tables[name] = []
-    _warn_of_unused(folder, workbook, [*roles, *(settings.options(name).sheet or name for name in roles)], findings)
+    warn_of_unread(passed_over, workbook, {name: found[0] for name, found in sources.items() if found}, roles, findings)
     return tables
 
 
+def _sources(folder: Path, workbook: Workbook | None, name: str, options: TableOptions) -> list[Source]:
+    """Where the table is. A hidden sheet counts only if the settings name it."""
+    found: list[Source] = [(path.name, None) for path in table_places(folder, name)]
+    if workbook:
+        tabs = workbook.sheets + (workbook.hidden if options.sheet else [])
+        found += [(workbook.file, tab) for tab in tabs if folded(tab) == folded(options.sheet or name)]
+    return [source for source in found if not gives_way(folder / source[0])] or found
+
+
 def _read_table(
-    folder: Path, workbook: Workbook | None, name: str, role: str, settings: Settings, findings: Findings
-) -> list[Sheet] | None:
-    options, places = settings.options(name), table_files(folder, name)
-    tabs = [sheet for sheet in (workbook.sheets if workbook else ()) if folded(sheet) == folded(options.sheet or name)]
-    if len(places) + len(tabs) > 1:
-        found = [*(files[0].relative_to(folder).parts[0] if files else f"{name}/" for files in places)]
-        found += [f"the sheet {tab} of {WORKBOOK}" for tab in tabs]
+    folder: Path, workbook: Workbook | None, name: str, sources: list[Source], settings: Settings, findings: Findings
+) -> list[Sheet]:
+    if len(sources) > 1:
+        found = (f"the sheet {tab} of {file}" if tab else file for file, tab in sources)
         raise StudyError(f"{listed(found)} each hold the table {name}. Keep one.")
-    if workbook and tabs:
-        grid = Grid.of(workbook.lines(tabs[0]), workbook.file, tabs[0])
-        return [read_grid(grid, Headers(TABLES[role], options), findings)]
-    if not places:
-        return None
-    if not places[0]:
-        raise StudyError(Fault(f"this folder holds no file that ends in {listed(ENDINGS)}.", f"{name}/"))
-    if places[0][0].suffix.lower() == QUERY:
-        return [read_query(places[0][0], TABLES[role], settings, options, findings)]
+    [(file, tab)], table, options = sources, TABLES[table_roles(settings)[name]], settings.options(name)
+    if workbook and tab:
+        grid = Grid.of(workbook.lines(tab), file, tab)
+        return [read_sheet(workbook, grid, Headers(table, options, name), options, findings)]
+    if ending(file) == QUERY:
+        return [read_query(folder / file, table, settings, options, findings)]
+    return _read_files(folder, _readable(folder, folder / file, name, findings), name, table, options, findings)
+
+
+def _readable(folder: Path, place: Path, name: str, findings: Findings) -> list[Path]:
+    """The table's files. In a folder, whatever else is there is named."""
+    paths = files_under(place)
+    readable = [path for path in paths if ending(path.name) in ENDINGS]
+    originals = {path.with_name(stem(path.name)): path for path in readable if not gives_way(path)}
+    faults = []
+    for path in paths:
+        file, twin = path.relative_to(folder).as_posix(), originals.get(path.with_name(stem(path.name) or path.name))
+        if ending(file) in UNREADABLE:
+            faults.append(Fault("this format cannot be read. Save it as .xlsx or .csv, in place of this file.", file))
+        elif ending(file) not in ENDINGS:
+            advice = "If it holds rows, save it as .xlsx or .csv; else begin its name with _."
+            findings.warn(f"this is not read as part of the table {name}. {advice}", file)
+        elif twin and twin != path:
+            doubt = Fault(f"this may be {twin.name} in another format. Keep one, or give them different names.", file)
+            if gives_way(path):
+                faults.append(doubt)
+            else:
+                findings.add(doubt, warning=True)
+    if not readable and not faults:
+        faults.append(Fault(f"this folder holds no file that ends in {listed(ENDINGS, len(ENDINGS))}.", f"{name}/"))
+    if faults:
+        raise StudyError(*faults)
+    return readable
+
+
+def _read_files(
+    folder: Path, paths: list[Path], name: str, table: Table, options: TableOptions, findings: Findings
+) -> list[Sheet]:
     sheets: list[Sheet] = []
     faults: list[Fault] = []
     seen: dict[int, str] = {}
-    for path in places[0]:
+    for path in paths:
         file = path.relative_to(folder).as_posix()
         try:
-            if path.suffix.lower() in _UNREADABLE:
-                raise StudyError(Fault("this format cannot be read. Save it as .xlsx or .csv.", file))
             data = read_bytes(path, file)
-            if seen.setdefault(hash(data), file) != file and not TABLES[role].key:
+            if seen.setdefault(hash(data), file) != file and not table.key:
                 findings.warn(f"this is a copy of {seen[hash(data)]}, and the rows of both count.", file)
-            sheets += read_file(data, file, name, TABLES[role], options, findings)
+            sheets += read_file(data, file, name, table, options, findings)
         except StudyError as error:
             faults += error.faults
-        limits.ROWS.enforce(sum(sheet.cells.height for sheet in sheets), name)
+        except MemoryError:
+            raise StudyError(Fault(f"this is too large for the memory that is left. {memory.REMEDY}", file)) from None
+        limits.ROWS.enforce(rows := sum(sheet.cells.height for sheet in sheets), name)
+        if len(paths) > 1:  # Each may fit alone, but they are checked and recorded together.
+            memory.must_fit(rows, sum(sheet.cells.height * len(sheet.names) for sheet in sheets), 0, f"{name}/")
     if faults:
         raise StudyError(*faults)
     return sheets
-
-
-def _warn_of_unused(folder: Path, workbook: Workbook | None, used: Sequence[str], findings: Findings) -> None:
-    tables: list[tuple[str, str, str | None]] = [
-        (path.stem, path.name, None)
-        for path in entries(folder)
-        if (path.suffix.lower() in set(ENDINGS) - {".txt"} and path.name.lower() != WORKBOOK) or path.name in TABLES
-    ]
-    tables += [(sheet, workbook.file, sheet) for sheet in workbook.sheets if sheet != "README"] if workbook else []
-    for name, file, sheet in tables:
-        if folded(name) not in map(folded, used):
-            hint = "" if folded(name) in TABLES else did_you_mean(name, used)
-            findings.warn(f"no model in this study uses this table.{hint}", file, sheet=sheet)

@@ -35,7 +35,13 @@ class Grid:
                 break
             limits.ROWS.enforce(numbers[-1], file)
             limits.CELLS.enforce(size := size + len(flat), file)
-            rows = pa.ListArray.from_arrays(offsets, pa.array(flat, pa.string()))
+            # Arrow's own allocator would reserve a gigabyte of addresses for these few bytes.
+            pool = pa.system_memory_pool()
+            starts, texts = (
+                pa.array(offsets, pa.int32(), memory_pool=pool),
+                pa.array(flat, pa.string(), memory_pool=pool),
+            )
+            rows = pa.ListArray.from_arrays(starts, texts, pool=pool)
             parts.append(pl.DataFrame({"_line": numbers, "cells": pl.Series(rows)}))
         return cls(filled(pl.concat(parts, rechunk=True)), file, sheet, delimiter)
 

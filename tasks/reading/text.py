@@ -6,7 +6,7 @@ import io
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import chain, islice
 
 from schemas.faults import Fault, Findings, StudyError, quoted
 
@@ -14,6 +14,7 @@ Line = tuple[int, list[str]]
 """A row's line number in its file, and its cells."""
 
 DELIMITERS = ",;\t|"
+_PIECE = 2**20
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -26,7 +27,7 @@ _GARBLED = re.compile(r"[^\x00-\x7f]{4}|[a-zA-Z][¹³¿¾¼½¥¯¡¢£¤¦§¨�
 
 
 def decode(data: bytes, file: str, encoding: str | None, findings: Findings) -> str:
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
+    marked = _unicode_form(data)
     try:
         text = data.decode(marked or "utf-8")
     except UnicodeError as error:
@@ -34,6 +35,21 @@ def decode(data: bytes, file: str, encoding: str | None, findings: Findings) -> 
     if "\0" in text:
         raise StudyError(Fault("this is not a text file. Save it as CSV in UTF-8, or give it its true ending.", file))
     return text.removesuffix("\x1a")
+
+
+def encoding_name(data: bytes, encoding: str | None) -> str:
+    """What `decode` reads these bytes as."""
+    marked = _unicode_form(data)
+    if not marked and not data.isascii():
+        try:
+            data.decode()
+        except UnicodeError:
+            return encoding or "Windows-1252"
+    return (marked or "utf-8").upper().removesuffix("-SIG")
+
+
+def _unicode_form(data: bytes) -> str | None:
+    return next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
@@ -61,24 +77,45 @@ def _from_code_page(data: bytes, file: str, encoding: str | None, position: int,
 
 
 def split(text: str, file: str, delimiter: str) -> Iterator[Line]:
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
-    line = 1
+    ran_out = False
+
+    def pieces() -> Iterator[io.StringIO]:
+        """Piece by piece, as a StringIO takes four bytes for each character."""
+        nonlocal ran_out
+        start = 0
+        while start < len(text):
+            end = text.find("\n", start + _PIECE) + 1 or len(text)
+            yield io.StringIO(text[start:end], newline=None)
+            start = end
+        ran_out = True  # The reader asks beyond the last line before it gives a row only from inside quotes.
+
+    reader = csv.reader(chain.from_iterable(pieces()), delimiter=delimiter, skipinitialspace=True)
+    line, above = 1, list[str]()
     try:
         for cells in reader:
-            if reader.line_num > line and _swallows_rows(cells, delimiter, reader.line_num - line):
+            if ran_out or (reader.line_num > line and _swallows_rows(cells, delimiter, len(above))):
                 raise csv.Error("a quotation mark is not closed")
             yield line, cells
-            line = reader.line_num + 1
+            line, above = reader.line_num + 1, cells or above
     except csv.Error as error:
         raise StudyError(Fault(f"this row cannot be read: {error}. Check its quotes.", file, line=line)) from None
 
 
-def _swallows_rows(cells: list[str], delimiter: str, extra_lines: int) -> bool:
-    """A cell of several lines is an address or a note, unless its further lines look like rows."""
-    further = [line for cell in cells for line in cell.split("\n")[1:] if line]
-    return cells[-1].endswith("\n") or (
-        len(further) >= extra_lines and all(line.count(delimiter) >= max(len(cells) - 1, 2) for line in further)
-    )
+def _swallows_rows(cells: list[str], delimiter: str, width_above: int) -> bool:
+    """A cell of several lines is an address or a note, unless it holds a row's delimiters for each further line.
+
+    That is what lies between two stray quotes. Prose puts a space after its commas, so in a row that is as wide as
+    the one above it, those do not count.
+    """
+    for cell in cells:
+        breaks = len(re.findall(r"\n+", cell))
+        in_prose = len(re.findall(rf"{re.escape(delimiter)} ", cell)) if len(cells) == width_above else 0
+        # A stray quote that ends at the opening quote of a later cell leaves that cell's closing quote behind.
+        ends_in_quote = cell.endswith('"') and cell.count('"') == 1
+        delimiters = cell.count(delimiter) - (0 if ends_in_quote else in_prose * (delimiter in ",;"))
+        if breaks and delimiters >= breaks * max(min(len(cells), width_above or len(cells)) - 1, 2):
+            return True
+    return False
 
 
 def find_delimiter(text: str, file: str, known_headers: Callable[[list[str]], int]) -> str:

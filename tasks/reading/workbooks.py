@@ -1,81 +1,85 @@
-"""The cells of an Excel workbook, as the person who keeps it sees them."""
+"""A workbook of any format, and the cells of its sheets."""
 
 import io
-import re
-import warnings
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cached_property
-from typing import Any
-
-from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
 from schemas import limits
 from schemas.faults import Fault, StudyError
-from schemas.parsing.cells import EXACT
+from tasks.reading import memory
+from tasks.reading.spreadsheets.archive import links, part_of_kind
+from tasks.reading.spreadsheets.merges import filled_down
+from tasks.reading.spreadsheets.ods import Ods
+from tasks.reading.spreadsheets.page import Page, Tab
+from tasks.reading.spreadsheets.xlsb import Xlsb
+from tasks.reading.spreadsheets.xlsx import Xlsx
 from tasks.reading.text import Line
 
-# The quick reader gives an error, or a formula with no stored result, as an empty cell, and 007 as 7.
-_BEYOND_QUICK_READER = re.compile(rb'\bt="e"|[<:]f[ >/]|formatCode="00+"')
-_FAR_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?r="(?:[A-Z]{2,3}\d{5,}|[A-Z]{3}\d+)"')
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_FREE_PADDING = 1_000_000
 
 
 class Workbook:
+    """Its content tells its format, whatever its ending."""
+
     def __init__(self, data: bytes, file: str) -> None:
         self.data, self.file = data, file
-        with self._reading(), zipfile.ZipFile(io.BytesIO(data)) as archive:
-            limits.UNPACKED_BYTES.enforce(sum(entry.file_size for entry in archive.infolist()), file)
-            parts = (archive.read(name) for name in archive.namelist() if re.search(r"worksheets/|styles", name))
-            self.needs_care = any(_BEYOND_QUICK_READER.search(part) or _FAR_CELL.search(part) for part in parts)
-            self.quick = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        self._latest: dict[str, Page] = {}
+        with self._reading():
+            self.format, tabs = _opened(data, file)
+        self._tabs = {tab.name: tab for tab in tabs}
+        self.sheets = [tab.name for tab in tabs if not tab.hidden]
+        self.hidden = [tab.name for tab in tabs if tab.hidden]
 
-    @cached_property
-    def sheets(self) -> list[str]:
-        return [sheet.name for sheet in self.quick.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
+    def page(self, sheet: str) -> Page:
+        if sheet not in self._latest:
+            self._latest.clear()
+            with self._reading():
+                page = self._tabs[sheet].read()
+            memory.must_fit(len(page.rows), page.size, 0, self.file)
+            self._latest[sheet] = page
+        return self._latest[sheet]
 
     def lines(self, sheet: str) -> Iterator[Line]:
-        with self._reading():
-            rows = self._carefully(sheet) if self.needs_care else self._quickly(sheet)
-            for line, row in enumerate(rows, 1):
-                yield line, [cell if type(cell) is str else _text(cell) for cell in row]
-
-    def _quickly(self, sheet: str) -> Iterable[list[Any]]:
-        return self.quick.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
-
-    def _carefully(self, sheet: str) -> Iterator[list[Any]]:
-        import openpyxl
-
-        with warnings.catch_warnings(action="ignore"):
-            results, formulas = (
-                openpyxl.load_workbook(io.BytesIO(self.data), read_only=True, data_only=computed)[sheet]
-                for computed in (True, False)
-            )
-        results.reset_dimensions()
-        formulas.reset_dimensions()
-        for cells, written in zip(results.iter_rows(), formulas.iter_rows(values_only=True), strict=True):
-            yield [_shown(cell, formula) for cell, formula in zip(cells, written, strict=True)]
+        """Enough to find a table by: what is merged over columns stands in the first of them alone."""
+        return padded(filled_down(self.page(sheet)))
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
         try:
             yield
-        except (StudyError, KeyboardInterrupt, GeneratorExit):
+        except StudyError:
             raise
-        except BaseException as error:  # A damaged file can make the Rust reader panic, which is no Exception.
-            advice = "If it has a password or is still being saved, save it again as a plain .xlsx."
+        except MemoryError:
+            raise StudyError(Fault(f"this is too large for the memory left. {memory.REMEDY}", self.file)) from None
+        except Exception as error:  # A damaged file can make a reader fail in any way.
+            advice = "It may have a password, or be half saved. Save it as .xlsx or .csv, with no password."
             raise StudyError(Fault(f"this is not a readable Excel workbook ({error}). {advice}", self.file)) from None
 
 
-def _shown(cell: Any, formula: Any) -> Any:
-    if cell.value is None:
-        return formula if cell.data_type != "str" else None
-    if isinstance(cell.value, int) and re.fullmatch("00+", cell.number_format or ""):
-        return str(cell.value).zfill(len(cell.number_format))
-    return cell.value
+def _opened(data: bytes, file: str) -> tuple[str, list[Tab]]:
+    if data.startswith(_OLD_EXCEL):
+        from tasks.reading.spreadsheets.xls import xls_tabs
+
+        return "Excel 97–2003 workbook", xls_tabs(data, file)
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    limits.UNPACKED_BYTES.enforce(sum(entry.file_size for entry in archive.infolist()), file)
+    if "content.xml" in archive.namelist():
+        return "OpenDocument spreadsheet", Ods(archive, file).tabs()
+    try:
+        main = part_of_kind(links(archive, ""), "officeDocument")
+    except KeyError:
+        main = None
+    main = main or ("xl/workbook.bin" if "xl/workbook.bin" in archive.namelist() else "xl/workbook.xml")
+    if main.endswith(".bin"):
+        return "binary Excel workbook", Xlsb(archive, main, file).tabs()
+    return "Excel workbook", Xlsx(archive, main, file).tabs()
 
 
-def _text(value: Any) -> str:
-    if isinstance(value, float):
-        return str(int(value)) if value.is_integer() else f"{EXACT}{value!r}"
-    return "" if value is None else str(value)
+def padded(rows: dict[int, list[str]]) -> Iterator[Line]:
+    """Rows in order and of one width, unless a stray cell far to the right would make that dear."""
+    widths = sorted(map(len, rows.values())) or [0]
+    affordable = widths[-1] * len(widths) <= 2 * sum(widths) + _FREE_PADDING
+    width = widths[-1] if affordable else widths[len(widths) // 2]
+    return ((line, rows[line] + [""] * (width - len(rows[line]))) for line in sorted(rows))

@@ -1,0 +1,136 @@
+"""Files and sheets that are not read, although they look like a table of the study. None goes unmentioned."""
+
+import re
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from schemas.faults import Fault, Findings, StudyError, did_you_mean, nearest
+from schemas.parsing.cells import folded
+from schemas.tables import TABLES
+from tasks.reading.endings import ENDINGS, NO_DATA, WORKBOOKS, ending, stem
+from tasks.reading.files import read_bytes
+from tasks.reading.places import entries, study_workbooks
+from tasks.reading.queries import QUERY
+from tasks.reading.raw import RAW
+from tasks.reading.workbooks import Workbook
+
+_LIKENESS = 0.8
+"""One slip of the keys in five letters, though not in the first."""
+_OUTPUT_WORDS = {"result", "results", "plan", "plans", "report", "output"}
+
+Source = tuple[str, str | None]
+"""A file or folder in the study's folder, and a sheet if it is the study's workbook."""
+
+
+@dataclass(frozen=True)
+class Unread:
+    file: str
+    sheet: str | None
+    table: str | None
+    """The table that it looks like."""
+    remedy: str
+
+    def fault(self, message: str) -> Fault:
+        return Fault(message, self.file, self.sheet)
+
+
+def guess_table(label: str, names: Collection[str]) -> str | None:
+    """The table whose name stands in the label, perhaps misspelt or in the singular. The longest name wins."""
+    exact = {folded(name): name for name in names}
+    if folded(label) in exact or folded(label) in TABLES:
+        return exact.get(folded(label))
+    words = _words(label)
+    for name in sorted(names, key=len, reverse=True):
+        count = len(_words(name))
+        phrases = ["".join(words[start : start + count]) for start in range(len(words))]
+        alike = [phrase for phrase in (*phrases, "".join(words)) if phrase[:1] == folded(name)[:1]]
+        if nearest("".join(_words(name)), alike, _LIKENESS):
+            return name
+    return None
+
+
+def _words(label: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+|\d+", folded(label))
+
+
+def unread(folder: Path, workbook: Workbook | None, names: Collection[str], read: Collection[Source]) -> list[Unread]:
+    """All in the folder and in the study's workbook that might be a table, apart from what is `read`."""
+    found = [
+        _unread_file(path, names)
+        for path in entries(folder)
+        if (path.name, None) not in read and not (workbook and path.name == workbook.file) and _may_hold_data(path)
+    ]
+    if workbook:
+        for sheet in (*workbook.sheets, *workbook.hidden):
+            if (workbook.file, sheet) not in read and sheet != "README":
+                table = guess_table(sheet, names)
+                remedy = f"Unhide this hidden sheet, and name it {table}"
+                remedy = remedy if sheet in workbook.hidden else f"Name the sheet {table}"
+                found.append(Unread(workbook.file, sheet, table, remedy))
+    return [each for each in found if not (each.sheet or "").startswith("_")]
+
+
+def _may_hold_data(path: Path) -> bool:
+    if path.is_dir():
+        with suppress(OSError):
+            return path.name.lower() != RAW and any(ending(file.name) in ENDINGS for file in entries(path))
+        return False
+    return ending(path.name) not in NO_DATA
+
+
+def _unread_file(path: Path, names: Collection[str]) -> Unread:
+    table = guess_table(path.name if path.is_dir() else stem(path.name), names)
+    if path.is_dir():
+        return Unread(f"{path.name}/", None, table, f"Name the folder {table}")
+    if ending(path.name) in (*ENDINGS, QUERY):
+        return Unread(path.name, None, table, f"Name it {table}{ending(path.name)}")
+    return Unread(path.name, None, table, f"Save it as .xlsx or .csv, with the name {table}.xlsx or {table}.csv")
+
+
+def sheets_elsewhere(folder: Path, missing: Collection[str], read: Collection[Source]) -> Iterator[Unread]:
+    """Sheets named as a missing table, in another table's workbook or in a copy of the study's."""
+    own = study_workbooks(folder)[:1]
+    for path in entries(folder) if missing else ():
+        words = set(_words(stem(path.name)))
+        related = (path.name, None) in read or ("study" in words and not words & _OUTPUT_WORDS)
+        if related and path not in own and ending(path.name) in WORKBOOKS:
+            with suppress(StudyError):
+                sheets = Workbook(read_bytes(path, path.name), path.name).sheets
+                for table, sheet in ((t, s) for t in missing for s in sheets if folded(s) == folded(t)):
+                    yield Unread(path.name, sheet, table, f"Save this sheet as {table}.xlsx, or move it to study.xlsx")
+
+
+def refusal(each: Unread) -> Fault:
+    aside = "If it is not that table, begin its name with _."
+    return each.fault(f"this looks like the table {each.table}, but would not be read. {each.remedy}. {aside}")
+
+
+def warn_of_unread(
+    found: list[Unread],
+    workbook: Workbook | None,
+    sources: Mapping[str, Source],
+    names: Collection[str],
+    findings: Findings,
+) -> None:
+    """`sources` tell where each table was read from."""
+    for each in found:
+        label = each.sheet or stem(each.file)
+        if each.table in sources:
+            file, sheet = sources[each.table or ""]
+            source = f"the sheet {sheet} of {file}" if sheet else file
+            message = f"this is not read: the table {each.table} comes from {source} alone."
+            message += " If both hold its rows, put them together; else begin this one's name with _."
+        elif each.table:
+            continue  # It has been refused.
+        elif workbook and each.sheet in workbook.hidden:
+            message = "this hidden sheet is not read. Begin its name with _ if that is meant."
+        elif workbook and not each.sheet and label.lower() == "study":
+            message = f"this is not read, as the study's workbook is {workbook.file}. Keep one."
+        elif each.sheet or ending(each.file) in set(ENDINGS) - {".txt"} or label.lower() in (*TABLES, "study"):
+            hint = "" if folded(label) in TABLES else did_you_mean(label, names)
+            message = f"no model in this study uses this table.{hint}"
+        else:
+            continue
+        findings.add(each.fault(message), warning=True)

@@ -1,0 +1,56 @@
+"""Where a study's folder keeps its settings, its workbook and each table."""
+
+from pathlib import Path
+
+from schemas.faults import StudyError, listed
+from schemas.parsing.cells import folded
+from schemas.settings.loading import FILE
+from tasks.reading.endings import ENDINGS, SECOND_CHOICE, WORKBOOKS, ending, stem
+from tasks.reading.queries import QUERY
+
+WORKBOOK = "study.xlsx"
+
+
+def entries(folder: Path) -> list[Path]:
+    """What a folder holds, without hidden files and the lock files of Excel and LibreOffice."""
+    return sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~", "_")))
+
+
+def settings_files(folder: Path) -> list[Path]:
+    """study.toml in any letter case. The one to read comes first."""
+    found = [path for path in entries(folder) if path.name.lower() == FILE and path.is_file()]
+    if len(found) > 1 and folder / FILE not in found:
+        raise StudyError(f"{listed(path.name for path in found)} each hold the settings. Keep one.")
+    return sorted(found, key=lambda path: path.name != FILE)
+
+
+def study_workbooks(folder: Path) -> list[Path]:
+    """study.xlsx in any format. The one to read comes first."""
+    found = [path for path in entries(folder) if path.stem.lower() == "study" and ending(path.name) in WORKBOOKS]
+    return sorted(found, key=lambda path: (WORKBOOKS.index(ending(path.name)), path.name != WORKBOOK))
+
+
+def table_places(folder: Path, name: str) -> list[Path]:
+    """Each readable file, query or folder that has the table's name."""
+    return [
+        path
+        for path in entries(folder)
+        if folded(path.name if path.is_dir() else stem(path.name)) == folded(name)
+        and (path.is_dir() or ending(path.name) in (*ENDINGS, QUERY))
+    ]
+
+
+def gives_way(path: Path) -> bool:
+    return ending(path.name) in SECOND_CHOICE and not path.is_dir()
+
+
+def files_under(path: Path) -> list[Path]:
+    """Every file, of any format. A link to a folder is listed, and not followed."""
+    if not path.is_dir():
+        return [path]
+    return [file for entry in entries(path) for file in ([entry] if entry.is_symlink() else files_under(entry))]
+
+
+def table_files(folder: Path, name: str) -> list[list[Path]]:
+    """The files of each place that holds the table: a file of its name, or a folder."""
+    return [files_under(place) for place in table_places(folder, name)]

@@ -1,0 +1,145 @@
+"""Excel's XML workbooks, .xlsx and .xlsm, Strict or not."""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import datetime
+from functools import cache, cached_property, partial
+from xml.etree.ElementTree import Element
+from zipfile import ZipFile
+
+from tasks.reading.spreadsheets.archive import links, local, part_of_kind, streamed, tree
+from tasks.reading.spreadsheets.formats import (
+    BUILT_IN,
+    EPOCH_1900,
+    EPOCH_1904,
+    GENERAL,
+    NumberFormat,
+    date_text,
+    number_format,
+)
+from tasks.reading.spreadsheets.page import Merge, Page, Tab
+
+_YES = ("1", "true")
+_DIGITS = "0123456789"
+_ESCAPED = re.compile(r"_x(00[0-9A-Fa-f]{2})_")
+
+
+class Xlsx:
+    def __init__(self, archive: ZipFile, part: str, file: str) -> None:
+        self.archive, self.file = archive, file
+        self.book, self.links = tree(archive, part), links(archive, part)
+        self.epoch = EPOCH_1904 if self._setting("workbookPr", "date1904") in _YES else EPOCH_1900
+        unfinished = self._setting("calcPr", "calcCompleted") in ("0", "false")
+        unsaved = self._setting("calcPr", "calcMode") == "manual" and self._setting("calcPr", "calcOnSave") == "0"
+        self.awaits_calculation = self._setting("calcPr", "fullCalcOnLoad") in _YES or unfinished or unsaved
+
+    def _setting(self, element: str, name: str) -> str | None:
+        return next((found.get(name) for found in self.book.iterfind("{*}" + element)), None)
+
+    def tabs(self) -> list[Tab]:
+        tabs = []
+        for sheet in self.book.iterfind("{*}sheets/{*}sheet"):
+            about = {local(name): value for name, value in sheet.attrib.items()}
+            link = self.links.get(about.get("id", ""))
+            if link and link.kind == "worksheet":
+                hidden = about.get("state", "visible") != "visible"
+                tabs.append(Tab(about["name"], hidden, partial(self._page, link.part)))
+        return tabs
+
+    @cached_property
+    def strings(self) -> list[str]:
+        part = part_of_kind(self.links, "sharedStrings")
+        items = streamed(self.archive, part, "*") if part else ()
+        return [_string(item) for item in items if local(item.tag) == "si"]
+
+    @cached_property
+    def styles(self) -> dict[str | None, NumberFormat]:
+        """By a cell's attribute `s`, which is absent for the first."""
+        if not (part := part_of_kind(self.links, "styles")):
+            return {}
+        root = tree(self.archive, part)
+        own = root.iterfind("{*}numFmts/{*}numFmt")
+        codes = BUILT_IN | {int(each.attrib["numFmtId"]): each.get("formatCode", "") for each in own}
+        used = (int(style.get("numFmtId", 0)) for style in root.iterfind("{*}cellXfs/{*}xf"))
+        styles = {str(index): number_format(codes.get(number, "")) for index, number in enumerate(used)}
+        return {None: styles.get("0", GENERAL), **styles}
+
+    def _page(self, part: str) -> Page:
+        page, line = Page(self.file, self.epoch, self.awaits_calculation), 0
+        for element in streamed(self.archive, part, "*/{*}sheetData"):
+            if local(element.tag) != "row":
+                _read_looks(element, page)
+                continue
+            line = int(element.get("r") or line + 1)
+            self._read_row(element, line, page)
+            if line in page.rows and _is_hidden(element, "ht"):
+                page.hidden_lines.add(line)
+        return page
+
+    def _read_row(self, row: Element, line: int, page: Page) -> None:
+        namespace, place = row.tag.removesuffix("row"), -1
+        value_tag, formula_tag = f"{namespace}v", f"{namespace}f"
+        for cell in row:
+            address = cell.get("r")
+            place = _place(address.rstrip(_DIGITS)) if address else place + 1
+            if not len(cell):
+                continue
+            kind, stored = cell.get("t", "n"), cell.findtext(value_tag)
+            if kind == "e":
+                page.put_error(line, place, stored or "")
+                continue
+            value, style = self._value(cell, kind, stored), self.styles.get(cell.get("s"), GENERAL)
+            if (formula := cell.findtext(formula_tag)) is not None:
+                page.put_formula(line, place, formula, value, style)
+            elif value is not None:
+                page.put(line, place, value, style)
+
+    def _value(self, cell: Element, kind: str, stored: str | None) -> str | float | None:
+        if kind == "inlineStr":
+            return "".join(map(_string, cell.iterfind("{*}is"))) or stored
+        if not stored:
+            return stored if kind == "str" else None
+        if kind == "s":
+            return self.strings[int(stored)]
+        try:
+            return _CONVERSIONS[kind](stored)
+        except (KeyError, ValueError):
+            return _unescaped(stored)
+
+
+_CONVERSIONS: dict[str, Callable[[str], str | float]] = {
+    "n": float,
+    "b": lambda stored: str(stored in _YES),
+    "d": lambda stored: date_text(datetime.fromisoformat(stored).replace(tzinfo=None)),
+}
+
+
+def _read_looks(sheet: Element, page: Page) -> None:
+    for column in sheet.iterfind("{*}cols/{*}col"):
+        if _is_hidden(column, "width"):
+            page.hide_places(int(column.attrib["min"]) - 1, int(column.attrib["max"]) - 1)
+    for merge in sheet.iterfind("{*}mergeCells/{*}mergeCell"):
+        if corners := re.fullmatch(r"([A-Z]+)(\d+):([A-Z]+)(\d+)", merge.get("ref", "").replace("$", "")):
+            page.merges.append(Merge(int(corners[2]), _place(corners[1]), int(corners[4]), _place(corners[3])))
+
+
+def _is_hidden(element: Element, size: str) -> bool:
+    with suppress(ValueError):
+        return element.get("hidden") in _YES or float(element.get(size, 1)) == 0
+    return False
+
+
+@cache
+def _place(letters: str) -> int:
+    return sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters.upper()))) - 1
+
+
+def _string(item: Element) -> str:
+    """Plain or rich text, without the phonetic guide that Japanese text may carry."""
+    runs = (run for part in item for run in (part if local(part.tag) == "r" else [part]))
+    return _unescaped("".join(run.text or "" for run in runs if local(run.tag) == "t"))
+
+
+def _unescaped(text: str) -> str:
+    return _ESCAPED.sub(lambda code: chr(int(code[1], 16)), text) if "_x" in text else text
