@@ -44,6 +44,20 @@ def month_end(day: date) -> date:
     return day.replace(day=monthrange(day.year, day.month)[1])
 
 
+def guess_quarters(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
+    """Three dates or more, one in each quarter and three months apart, stand for their quarters."""
+    rows = with_timing(rows)
+    days = rows.select(_DAY.drop_nulls().unique().sort()).to_series()
+    months = days.dt.year() * 12 + days.dt.month()
+    if len(days) < 3 or rows["_span"].count() or not (months.diff().drop_nulls() == 3).all():
+        return rows
+    message = (
+        "the dates lie three months apart, so each row is read as a quarter's boxes. If not, write months: 2026-01."
+    )
+    findings.flag(rows.head(1), "period", message, warning=True)
+    return rows.with_columns(pl.col("date").dt.truncate("1q"), _span=pl.lit(Span.QUARTER.value))
+
+
 def guess_cover(rows: pl.DataFrame) -> Cover | None:
     """None where rows are whole months or quarters. A month is whole if no more is missing than dates usually skip."""
     dated = with_timing(rows).drop_nulls("date")
@@ -95,6 +109,7 @@ def in_whole_months(rows: pl.DataFrame, section: ContainerSection, findings: Fin
 
     A small part is left out instead, unless the study's `start` or `periods` asks for it or nothing else would remain.
     """
+    rows = guess_quarters(rows, findings)
     cover, rows = guess_cover(rows), spread(rows)
     for first, last in _parts_of_months(cover) if cover else ():
         days, whole = (last - first).days + 1, month_end(first).day

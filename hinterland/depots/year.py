@@ -4,7 +4,7 @@ from datetime import date
 
 import polars as pl
 
-from hinterland.months import DAY, IF_IDLE, WEEK, Cover, guess_cover, month_end, spread
+from hinterland.months import DAY, IF_IDLE, WEEK, Cover, guess_cover, guess_quarters, month_end, spread
 from hinterland.periods import Clock, horizon, warn_of_holes, within
 from schemas.faults import Findings
 from schemas.settings.depots import Depots
@@ -15,6 +15,7 @@ MONTHS, WEEKS, DAYS = 12, 52, 365
 def a_year(rows: pl.DataFrame, settings: Depots, findings: Findings) -> pl.DataFrame:
     if not rows.height:
         findings.error("there are no rows of demand.", settings.demand)
+    rows = guess_quarters(rows, findings)
     cover, demand = guess_cover(rows), spread(rows)
     clock = Clock.over([demand], settings.start)
     demand = clock.number(demand)

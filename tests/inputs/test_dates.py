@@ -126,6 +126,7 @@ def test_serial_dates_keep_their_time_and_are_noted():
         ([f"2026{week:02}" for week in range(1, 53)], {}, 520),
         ([f"2026{month:02}" for month in range(1, 7)], {}, 120),
         (["2026Q1"], {}, 40),
+        (["2026-03-31", "2026-06-30", "2026-09-30", "2026-12-31"], {}, 40),
         (["Q4 2025", "Q1 2026", "Q2 2026", "Q3 2026", "Q4 2026"], {}, 40),
         ([f"2026-{month:02}-01T00:00+01:00" for month in range(1, 13)], {"start": "2026-01-01T00:00+01:00"}, 120),
     ],
@@ -201,8 +202,8 @@ def test_frames_and_parquet_keep_their_time_zone(tiny):
     assert read.tables["demand"]["date"][0] == framed.tables["demand"]["date"][0] == datetime(2026, 4, 1)
 
 
-@pytest.mark.parametrize(("stored_start", "first"), [(None, 3), (datetime(2026, 3, 1, 5), 3)])
-def test_replanning_keeps_the_stored_clock_be_it_local_or_utc(stored_start, first):
+@pytest.mark.parametrize("stored_start", [None, datetime(2026, 3, 1, 5)])
+def test_replanning_keeps_the_stored_clock_be_it_local_or_utc(stored_start):
     given = tables([f"2026-03-0{day}T00:00-05:00" for day in (1, 2, 3, 4)])
     frames = Solved(study({"repositioning": {}}, **given)).frames
     stored = {name: frames[name].cast({"solution_id": pl.String}) for name in ("windows", "opening_boxes", "flows")}
@@ -210,7 +211,7 @@ def test_replanning_keeps_the_stored_clock_be_it_local_or_utc(stored_start, firs
         stored["windows"] = stored["windows"].with_columns(clock_start=stored_start)
     later = study({"repositioning": {"from_period": "2026-03-03T00:00-05:00"}}, **given)
     replanned = posed(replace(later, earlier=stored))[1]
-    assert (replanned.first, sorted(replanned.pickups["period"])) == (first, [3, 4])
+    assert (replanned.first, sorted(replanned.pickups["period"])) == (3, [3, 4])
 
 
 @pytest.mark.parametrize("in_workbook", [False, True])
