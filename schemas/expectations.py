@@ -52,7 +52,7 @@ SUITES = {
             "at most 100,000 times what a cheap lane costs",
             "cost",
             "this is {value:.0e} times what a cheap lane costs, so it may be taken as forbidden. To be sure "
-            "of that, leave the lane out.",
+            'of that, set direction to "none".',
         ),
     ),
     "demand": (

@@ -1,17 +1,22 @@
 """References from one table to another, and to study.toml."""
 
 from collections.abc import Collection, Mapping
+from pathlib import PurePath
 
 import polars as pl
 
-from schemas.faults import Findings, Row, did_you_mean, listed, quoted
+from schemas.faults import RESULT, Findings, Row, did_you_mean, listed, quoted
 from schemas.tables import TABLES
 
 
 def source_of(rows: pl.DataFrame, name: str) -> str:
     """What to call a table in a message."""
-    one_file = rows.height and rows["_file"].n_unique() == 1 and rows["_sheet"][0] is None
-    return str(rows["_file"][0]) if one_file else name
+    places = rows.select("_file", "_sheet").unique().rows()
+    if len(places) == 1:
+        file, sheet = places[0]
+        return str(file) if sheet in (None, RESULT) else f"the sheet {sheet} of {file}"
+    folders = {PurePath(file).parts[0] for file, _ in places}
+    return folders.pop() if len(folders) == 1 else name
 
 
 def flag_unknown(rows: pl.DataFrame, column: str, known: Collection[str], where: str, findings: Findings) -> None:

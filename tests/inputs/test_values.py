@@ -9,6 +9,7 @@ from hinterland.agenda import derive
 from schemas.beliefs import parse_belief
 from schemas.faults import Findings, StudyError
 from schemas.variants import expand
+from tests.inputs.test_forms import workbook
 from tests.support import TINY, edit, examine, posed, study, write
 
 YARD = {"sites": "id,kind\nY,depot\nC,customer", "demand": "customer,period,imports,exports\nC,1,0,5"}
@@ -114,6 +115,14 @@ def test_lookalike_names_in_tables_and_settings(tiny):
     base, changed = expand(read, findings)
     assert (base.settings.impacts.without_experts, changed.settings.impacts.without_experts) == (["E1"], ["E2"])
     assert changed.tables["sites"].filter(force="closed")["id"].to_list() == ["Río Sur"]
+
+
+@pytest.mark.parametrize("in_workbook", [False, True])
+def test_an_unknown_site_is_missed_in_the_studys_own_table(tiny, in_workbook):
+    lines = TINY["sites.csv"].replace("\nB,", "\nZ,").splitlines()
+    halves = {"ports/1.csv": "\n".join(lines[:3]), "ports/2.csv": "\n".join([lines[0], *lines[3:]])}
+    write(tiny, {"study.xlsx": workbook(ports=[line.split(",") for line in lines])} if in_workbook else halves)
+    assert re.search('"B" is not in (the sheet )?ports', said(examine(tiny, "depots.sites=ports")[1].errors))
 
 
 def test_sites_that_are_listed_apart_stay_apart(tiny):
