@@ -39,11 +39,12 @@ def parse_numbers(
     section: str = "[input]",
 ) -> dict[str, pl.Series]:
     """Each column's values, null where blank or refused. `section` is where study.toml holds the table's settings."""
+    values = {column.name: pl.Series(column.name, dtype=pl.Float64).clear(rows.height) for column in columns}
+    columns = [column for column in columns if rows[column.name].count()]
     readings = {column.name: _readings(rows, column) for column in columns}
     _refuse_mixed_currencies(rows, readings, findings)
     marks = guess_marks(columns, readings, decimal, comma_separated)
     setting = f'Set decimal = "." or decimal = "," under {section} in study.toml.'
-    values = {}
     for column in columns:
         mark = marks[column.name]
         read = readings[column.name].with_columns(value=mark.value)
