@@ -1,5 +1,7 @@
 """Rolling replanning: fetching the stored plans that a repositioning run may carry on from."""
 
+from datetime import UTC, datetime, time
+
 from hinterland.results import Frames
 from schemas.faults import Fault, StudyError
 from schemas.settings.repositioning import Repositioning
@@ -36,17 +38,22 @@ def plan_rows(connection: Connection, solution_id: str) -> Frames:
 
 def _choose(connection: Connection, study: str, section: Repositioning) -> str:
     """The plan that `from_plan` names, or the study's latest that reaches `from_period`: its first case."""
-    if isinstance(section.from_period, int):
-        period = "$3"
-    else:
-        period = "floor(epoch($3 - clock_start) / 3600 / period_hours + 1e-9) + 1"
+    wanted_from: list[object] = [section.from_period]
+    period = "$3"
+    if isinstance(moment := section.from_period, datetime):
+        # As in `Clock.over`: whole days go by the time as it was written, and other periods by UTC.
+        in_utc = moment.astimezone(UTC) if moment.tzinfo else moment
+        day_begins = section.start.time() if section.start else time()
+        wanted_from = [moment.replace(tzinfo=None), in_utc.replace(tzinfo=None), day_begins]
+        on_its_clock = "CASE WHEN period_hours % 24 = 0 AND CAST(clock_start AS TIME) = $5 THEN $3 ELSE $4 END"
+        period = f"floor(epoch({on_its_clock} - clock_start) / 3600 / period_hours + 1e-9) + 1"
     found = connection.execute(
         f"""SELECT solution_id FROM repositioning_plans JOIN runs USING (run_id)
             WHERE cost IS NOT NULL AND CASE WHEN $2 IS NULL
                 THEN study = $1 AND variant = 'base' AND {period} BETWEEN first_period AND last_period + 1
                 ELSE solution_id = $2 OR (run_id = $2 AND variant = 'base') END
             ORDER BY started_at DESC, solution_id LIMIT 1""",
-        [study, section.from_plan, section.from_period],
+        [study, section.from_plan, *wanted_from],
     ).fetchall()
     if not found:
         wanted = (
