@@ -18,8 +18,8 @@ from schemas.study import Study
 
 FROM_THE_SEA = ("seaport", "dry_port", "customer")
 JOINS = (("seaport", "customer"), ("dry_port", "customer"), ("seaport", "dry_port"))
-WIDEST_RANGE = 1e6
-"""Beyond this ratio of costs in one row, the extensive form loses the smaller to rounding."""
+WIDEST_RANGE, TESTED_COST = 1e6, 1e9
+"""`direct` is tested with costs up to the second. It takes more only within the first's ratio to the dearest lane."""
 SITE_SETTINGS = (
     *("fixed_cost", "holding_cost", "backorder_cost", "import_cost", "export_cost"),
     *("lease_cost", "lease_return_cost", "lease_period_cost", "handling_periods"),
@@ -81,12 +81,9 @@ def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> DryPortProb
         pl.col("initial_stock").fill_null(0),
         *(pl.col(name).fill_null(getattr(settings, name)) for name in SITE_SETTINGS),
     ).cast({"handling_periods": pl.Int64})
-    dearest = max(lanes["cost"].to_numpy().max(initial=0), 1)
-    if settings.method == "direct" and max(settings.rejection_costs) > WIDEST_RANGE * dearest:
-        message = (
-            f"`direct` cannot weigh a cost above {WIDEST_RANGE * dearest:g} against these lanes'. Lower it, "
-            "or use `auto`."
-        )
+    most = max(WIDEST_RANGE * lanes["cost"].to_numpy().max(initial=0), TESTED_COST)
+    if settings.method == "direct" and max(settings.rejection_costs) > most:
+        message = f"`direct` cannot weigh a cost above {most:g} against these lanes'. Lower it, or use `auto`."
         findings.error(message, "study.toml", column="dry_ports.rejection_costs")
     links = _links(lanes, sites, settings, findings)
     return _in_order(DryPortProblem(settings, study.settings.modes, filled, lanes, links, scenarios, forecast))
@@ -132,7 +129,7 @@ def _check_sites(sites: pl.DataFrame, findings: Findings) -> None:
 def _scenarios(
     study: Study, settings: DryPorts, customers: list[str], findings: Findings
 ) -> tuple[Scenarios, np.ndarray | None]:
-    rows = study.table(settings, "scenarios")
+    rows = study.timed(settings, "scenarios")
     if rows.height:
         if settings.validation:
             message = "listed scenarios cannot be validated, as no fresh ones can be drawn. Set scenarios to a number."
@@ -142,7 +139,7 @@ def _scenarios(
         findings.error(
             "there are no rows of scenarios. Add some, or remove the table.", settings.table_names()["scenarios"]
         )
-    forecast = forecast_from(study.table(settings, "demand"), customers, settings, findings)
+    forecast = forecast_from(study.timed(settings, "demand"), customers, settings, findings)
     count = settings.scenarios if isinstance(settings.scenarios, int) else DEFAULT_COUNT
     if check := settings.validation:
         limits.SCENARIO_CELLS.enforce(

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from pytest import approx
 
-from hinterland.dry_ports import benders, patience, problem
+from hinterland.dry_ports import benders, patience
 from hinterland.dry_ports.cuts import tamed
 from hinterland.dry_ports.master import Master
 from hinterland.dry_ports.scales import Scale
@@ -29,7 +29,6 @@ ORDINARY = {
 
 @pytest.mark.parametrize("seed", range(12))
 def test_both_methods_find_what_enumeration_finds(seed, monkeypatch):
-    monkeypatch.setattr(problem, "WIDEST_RANGE", math.inf, raising=False)
     monkeypatch.setattr(patience, "MOST_COLUMNS", 0)
     if seed % 4 == 1:
         monkeypatch.setattr(benders, "MANY_LINKS", 0)
