@@ -27,7 +27,8 @@ def count_volumes_once(
     page: Page, rows: Rows, header_line: int, names: list[str], table: Table, sheet: str, findings: Findings
 ) -> None:
     """Changes filled rows. `names` are those of the header's cells. Where it matters whose volume it is, asks."""
-    volumes = guess_volume_places(names, table)
+    unheaded = [""] * (max(map(len, rows.values())) - len(names))
+    volumes = guess_volume_places(names + unheaded, table)
     keys = [place for place, name in enumerate(names) if name in table.names and place not in volumes]
     for merge, lines in covered_lines(page):
         places = [place for place in sorted(volumes) if merge.left <= place <= merge.right]

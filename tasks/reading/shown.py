@@ -17,7 +17,7 @@ from tasks.reading.layout import Headers
 from tasks.reading.merged import count_volumes_once, is_amount
 from tasks.reading.shapes import read_grid
 from tasks.reading.spreadsheets.formats import PERCENT
-from tasks.reading.spreadsheets.merges import covered_lines, fill_across, filled_down
+from tasks.reading.spreadsheets.merges import Rows, covered_lines, fill_across, filled_down
 from tasks.reading.spreadsheets.page import Cell, Page, letters
 from tasks.reading.workbooks import Workbook, padded
 
@@ -33,8 +33,8 @@ def read_sheet(workbook: Workbook, grid: Grid, headers: Headers, options: TableO
     _tell_of(workbook, tab, findings)
     if not grid.rows.height:
         return read_grid(grid, headers, findings)
-    header_line = grid.rows["_line"][headers.find(grid)[0]]
     rows = filled_down(page)
+    header_line = _guess_header_line(rows, grid.rows["_line"][headers.find(grid)[0]])
     fill_across(page, rows, header_line)
     names = [guess.column if (guess := headers.guess(cell)) else "" for cell in rows[header_line]]
     if page.merges:
@@ -50,12 +50,17 @@ def shown_grid(workbook: Workbook, tab: str, findings: Findings) -> Grid:
     page = workbook.page(tab)
     _tell_of(workbook, tab, findings)
     rows = filled_down(page)
-    fill_across(page, rows, min((line for line, row in rows.items() if sum(map(bool, row)) > 1), default=1))
+    fill_across(page, rows, _guess_header_line(rows, 1))
     numbers = [merge for merge, lines in covered_lines(page) if lines[1:] and is_amount(page.at(merge.top, merge.left))]
     if numbers:
         message = f"the numbers merged over {listed(numbers)} stand in each row, so a sum counts them more than once."
         findings.warn(f"{message} If they are volumes, unmerge them.", page.file, sheet=tab, line=numbers[0].top)
     return Grid.of(padded(rows), workbook.file, tab)
+
+
+def _guess_header_line(rows: Rows, start: int) -> int:
+    """The first row from `start` with several cells. One cell is a title, even if it names a column."""
+    return next((line for line in sorted(rows) if line >= start and sum(map(bool, rows[line])) > 1), start)
 
 
 def _tell_of(workbook: Workbook, tab: str, findings: Findings) -> None:

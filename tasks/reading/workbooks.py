@@ -4,10 +4,12 @@ import io
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import islice
 
 from schemas import limits
 from schemas.faults import Fault, StudyError
 from tasks.reading import memory
+from tasks.reading.layout import TITLE_ROWS
 from tasks.reading.spreadsheets.archive import links, part_of_kind
 from tasks.reading.spreadsheets.merges import filled_down
 from tasks.reading.spreadsheets.ods import Ods
@@ -25,7 +27,7 @@ class Workbook:
 
     def __init__(self, data: bytes, file: str) -> None:
         self.data, self.file = data, file
-        self._latest: dict[str, Page] = {}
+        self._pages: dict[str, Page] = {}
         with self._reading():
             self.format, tabs = _opened(data, file)
         self._tabs = {tab.name: tab for tab in tabs}
@@ -33,13 +35,15 @@ class Workbook:
         self.hidden = [tab.name for tab in tabs if tab.hidden]
 
     def page(self, sheet: str) -> Page:
-        if sheet not in self._latest:
-            self._latest.clear()
+        if sheet not in self._pages:
             with self._reading():
                 page = self._tabs[sheet].read()
-            memory.must_fit(len(page.rows), page.size, 0, self.file)
-            self._latest[sheet] = page
-        return self._latest[sheet]
+            # A table is as wide as its header, which may be any of the first rows.
+            width = max(map(len, islice(page.rows.values(), TITLE_ROWS)), default=0)
+            limits.CELLS.enforce(cells := max(page.size, len(page.rows) * width), self.file)
+            memory.must_fit(len(page.rows), cells, 0, self.file)
+            self._pages[sheet] = page
+        return self._pages[sheet]
 
     def lines(self, sheet: str) -> Iterator[Line]:
         """Enough to find a table by: what is merged over columns stands in the first of them alone."""

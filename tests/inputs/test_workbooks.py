@@ -210,6 +210,12 @@ def test_a_volume_with_two_owners_is_asked_about(tiny, merge, cells):
     assert outcome(tiny, {"demand.xlsx": xlsx(DEMAND)})[0] is not None
 
 
+def test_a_volume_merged_over_months_is_asked_about(tiny):
+    months = [["Imports"], ["customer", "Jan 2026", "Feb 2026"], ["A", 10, None], ["B", 5, 6]]
+    rows, said = outcome(tiny, {"demand.xlsx": xlsx(months, [(0, 0, 0, 2), (2, 1, 2, 2)])})
+    assert rows is None and "one volume is merged over B3:C3" in said
+
+
 def test_a_value_merged_over_columns_holds_for_each(tiny):
     matrix = [["cost", "W1", "W2"], ["P", 5, None], ["A", 1, 4], ["B", 2, 1]]
     rows, _ = outcome(tiny, {"distances.xlsx": xlsx(matrix, [(1, 1, 1, 2)])}, "distances")
@@ -349,3 +355,30 @@ def test_a_stray_space_and_formatted_rows_are_no_cells(address):
 def test_an_export_with_tabs_under_the_ending_xls(tiny):
     rows, _ = outcome(tiny, {"demand.xls": TINY["demand.csv"].replace(",", "\t").encode("utf-16")})
     assert volumes(rows) == [("A", 10, 0), ("B", 0, 4)]
+
+
+def test_the_styles_of_an_opendocument_sheet():
+    space = 'xmlns:style="urn:oasis:names:tc:opendocument:xmlns:style:1.0" xmlns:number="urn:oasis:names:tc:opendocument:xmlns:datastyle:1.0"'
+    styles = (
+        f'<office:automatic-styles {space}><number:number-style style:name="N1"><number:number number:display-factor="1000"/></number:number-style>'
+        '<style:style style:name="c1" style:family="table-cell" style:data-style-name="N1"/>'
+        '<style:style style:name="t1" style:family="table"><style:table-properties table:display="false"/></style:style></office:automatic-styles>'
+    )
+    padded = '<table:table-cell office:value-type="float" office:value="7"><text:p>007</text:p></table:table-cell>'
+    scaled = '<table:table-cell table:style-name="c1" table:number-columns-repeated="2" office:value-type="float" office:value="2000"/>'
+    data = rewritten(
+        ods([[padded, scaled]]),
+        ("<office:body>", f"{styles}<office:body>"),
+        ('table:name="Sheet1"', 'table:name="old" table:style-name="t1"'),
+    )
+    page = (workbook := Workbook(data, "book.ods")).page("old")
+    assert (workbook.hidden, page.rows, page.scaled) == (
+        ["old"],
+        {1: ["007", "2000", "2000"]},
+        {(1, 1e-3): [1], (2, 1e-3): [1]},
+    )
+
+
+def test_a_damaged_sheet_is_refused(tiny):
+    rows, said = outcome(tiny, {"demand.xlsx": rewritten(xlsx(DEMAND), ("</sheetData>", ""))})
+    assert rows is None and "not a readable Excel workbook" in said

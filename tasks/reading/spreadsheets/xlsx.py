@@ -62,8 +62,8 @@ class Xlsx:
         own = root.iterfind("{*}numFmts/{*}numFmt")
         codes = BUILT_IN | {int(each.attrib["numFmtId"]): each.get("formatCode", "") for each in own}
         used = (int(style.get("numFmtId", 0)) for style in root.iterfind("{*}cellXfs/{*}xf"))
-        styles = {str(index): number_format(codes.get(number, "")) for index, number in enumerate(used)}
-        return {None: styles.get("0", GENERAL), **styles}
+        styles = [number_format(codes.get(number, "")) for number in used] or [GENERAL]
+        return {None: styles[0], **{str(index): style for index, style in enumerate(styles)}}
 
     def _page(self, part: str) -> Page:
         page, line = Page(self.file, self.epoch, self.awaits_calculation), 0
