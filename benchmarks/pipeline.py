@@ -2,6 +2,7 @@
 
 import os
 import re
+import resource
 import subprocess
 import sys
 import tempfile
@@ -11,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
+import xlsxwriter
 
 from benchmarks.depots import SITE_WEIGHTS
 from benchmarks.harness import EXAMPLES, example, measure, row, solve
@@ -59,23 +61,65 @@ def _ingest(folder: Path) -> None:
     findings.stop_on_errors()
 
 
+def _shipments(folder: Path, count: int) -> Path:
+    """`valencia`, with made-up shipments that have dates and times."""
+    write_example("valencia", folder, as_workbook=False)
+    rng = np.random.default_rng(1)
+    imports = rng.integers(2, size=count)
+    shipments = {
+        "customer": pl.read_csv(folder / "demand.csv")["customer"].sample(count, with_replacement=True, seed=1),
+        "period": np.datetime64("2026-01-01", "ms") + rng.integers(365 * 86_400, size=count) * np.timedelta64(1, "s"),
+        "imports": imports,
+        "exports": 1 - imports,
+    }
+    pl.DataFrame(shipments).write_csv(folder / "demand.csv", separator=";", datetime_format="%d/%m/%Y %H:%M:%S")
+    return folder
+
+
 def ingest() -> None:
     """Made-up shipments with dates and times: read, parsed, validated and put into DuckDB."""
-    rng, times = np.random.default_rng(1), []
+    times = []
     for count in (100_000, 1_000_000):
         with tempfile.TemporaryDirectory() as name:
-            write_example("valencia", folder := Path(name), as_workbook=False)
-            imports = rng.integers(2, size=count)
-            shipments = {
-                "customer": pl.read_csv(folder / "demand.csv")["customer"].sample(count, with_replacement=True, seed=1),
-                "period": np.datetime64("2026-01-01", "ms")
-                + rng.integers(365 * 86_400, size=count) * np.timedelta64(1, "s"),
-                "imports": imports,
-                "exports": 1 - imports,
-            }
-            pl.DataFrame(shipments).write_csv(folder / "demand.csv", separator=";", datetime_format="%d/%m/%Y %H:%M:%S")
-            times.append(measure(_ingest, folder))
+            times.append(measure(_ingest, _shipments(Path(name), count)))
     row(*times, f"{times[1].seconds / times[0].seconds:.1f}× the time for 10× the rows")
+
+
+def stray_cells() -> None:
+    """`valencia` with its demand in a workbook, and the same with what users leave far below the table."""
+    strays = {"nothing": None, "a space in Z1048576": "Z1048576", "a space in XFD1048576": "XFD1048576"}
+    runs = {}
+    for what in (*strays, "100,000 formatted rows"):
+        with tempfile.TemporaryDirectory() as name:
+            write_example("valencia", folder := Path(name), as_workbook=False)
+            demand = pl.read_csv(folder / "demand.csv")
+            (folder / "demand.csv").unlink()
+            with xlsxwriter.Workbook(folder / "demand.xlsx") as book:
+                sheet, bold = book.add_worksheet(), book.add_format({"bold": True})
+                for line, cells in enumerate([demand.columns, *demand.rows()]):
+                    sheet.write_row(line, 0, cells)
+                if address := strays.get(what):
+                    sheet.write(address, " ")
+                elif what not in strays:
+                    sheet.write_column(demand.height + 1, 25, [None] * 100_000, bold)
+            runs[what] = measure(_ingest, folder)
+        row(what, runs[what], f"{runs[what].peak_mb / runs['nothing'].peak_mb:.2f}× the memory")
+
+
+def largest_files() -> None:
+    """`hinterland check` on made-up shipments under a cap of 4 GB of addresses. Each is read or refused."""
+    for count in (1_000_000, 9_000_000):
+        with tempfile.TemporaryDirectory() as name:
+            command = [sys.executable, "-m", "flows", "check", _shipments(Path(name), count)]
+            done = subprocess.run(command, cwd=name, capture_output=True, text=True, preexec_fn=_cap_memory)
+        refusal = next((line for line in done.stderr.splitlines() if "too large" in line), None)
+        if done.returncode and not refusal:
+            raise RuntimeError(f"{count:,} rows were neither read nor refused: {done.stderr[-500:]}")
+        row(f"{count:,} rows", refusal or "read")
+
+
+def _cap_memory() -> None:
+    resource.setrlimit(resource.RLIMIT_AS, (4 * 2**30, 4 * 2**30))
 
 
 def _recorder(*overrides: str) -> Callable[[], Record]:
@@ -129,4 +173,4 @@ def report() -> None:
         row(f"{path.stat().st_size / 1e6:.1f} MB", f"{time.perf_counter() - began:.1f} s")
 
 
-BENCHMARKS = (orchestration, ingest, ten_years, report)
+BENCHMARKS = (orchestration, ingest, stray_cells, largest_files, ten_years, report)
