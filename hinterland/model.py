@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import polars as pl
 
-from hinterland import prohibitive
+from hinterland.prohibitive import Unwanted
 from hinterland.results import Case, Frames, Solution, Status, by_name, tabulate
 from schemas.faults import Findings, listed
 from schemas.study import Study
@@ -44,6 +44,8 @@ class Model(Generic[Problem]):
     """The same for the main cases, where `solve` goes on to explain it further."""
     lanes: Callable[[Problem], pl.DataFrame | None] = _nothing
     """The priced lanes on which its plans have flows."""
+    sites: Callable[[Problem], pl.DataFrame | None] = _nothing
+    """The sites that its plans may open, each with its `fixed_cost`."""
 
     def doubt(self, problem: Problem) -> str | None:
         return self.obstacle(problem) or self.foresee(problem)
@@ -57,18 +59,10 @@ class Model(Generic[Problem]):
         began, audit = time.perf_counter(), self.auditor(problem)
         solutions = _all_audited(self.solve(problem, case, shared), audit)
         if (lanes := self.lanes(problem)) is not None:
-            solutions = _with_misuse_noted(solutions, prohibitive.priced_to_forbid(lanes))
+            unwanted = Unwanted.among(lanes, self.sites(problem))
+            solutions = [each.remarking(unwanted.used_in(each.tables)) if each.tables else each for each in solutions]
         share_of_groundwork = getattr(shared, "seconds", 0.0) / len(self.cases(problem))
         return by_name(tabulate(_timed(solutions, time.perf_counter() - began + share_of_groundwork)))
-
-
-def _with_misuse_noted(solutions: list[Solution], unwanted: pl.DataFrame) -> list[Solution]:
-    return [
-        solution.remarking(prohibitive.misuse(solution.tables["flows"], unwanted))
-        if unwanted.height and solution.status.has_plan
-        else solution
-        for solution in solutions
-    ]
 
 
 def _timed(solutions: list[Solution], seconds: float) -> list[Solution]:

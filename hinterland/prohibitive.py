@@ -4,7 +4,7 @@ The cheapest plan avoids such a lane by itself. But the lane stretches the worst
 plan that seeks the least impact would use it at any price. So unless the cheapest plan needs them, these lanes go.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,12 +12,14 @@ import polars as pl
 
 from schemas.faults import listed
 
-Use = tuple[np.ndarray, np.ndarray]
-"""Which lanes carry flow in a plan, and which sites are open."""
+Use = tuple[np.ndarray, np.ndarray, float]
+"""Which lanes carry flow in a plan, which sites are open, and what it costs."""
 
 LEAST_PRICE = 9999
 LEAP_TO_NINES, LEAP_TO_POWER_OF_TEN, LEAP_TO_ANY = 10, 100, 1000
 """How many times dearer than all cheaper lanes a price must be. A number that no tariff would have needs less."""
+LEAST_SITE_PRICE = 1e6
+"""Fixed costs differ by large factors. So one that is no row of nines must also be this high, and dwarf the plan."""
 
 
 def is_nines(numbers: np.ndarray) -> np.ndarray:
@@ -45,11 +47,24 @@ def thresholds(lanes: pl.DataFrame) -> np.ndarray:
     return np.unique(prices[outsized & (prices * 1.001 >= leap_needed * next_lower)])
 
 
-def _forbidding_fixed_costs(sites: pl.DataFrame) -> np.ndarray:
-    """Fixed costs truly differ by large factors, so only a row of nines counts."""
+def _surely_forbidding(lanes: pl.DataFrame) -> np.ndarray:
+    """The lanes beyond a threshold above which every price is one that no tariff has."""
+    prices = lanes["cost"].to_numpy()
+    return _beyond(prices[_leap_needed(lanes) == LEAP_TO_ANY], lanes)
+
+
+def _beyond(ordinary_prices: np.ndarray, lanes: pl.DataFrame) -> np.ndarray:
+    limits = thresholds(lanes)
+    return lanes["cost"].to_numpy() >= limits[limits > ordinary_prices.max(initial=0)].min(initial=np.inf)
+
+
+def _forbidding_fixed_costs(sites: pl.DataFrame, plan_cost: float) -> np.ndarray:
+    """Where the other sites cost nothing, a row of nines is held against the plan's cost instead."""
     costs = sites["fixed_cost"].to_numpy()
-    ordinary = costs[~is_nines(costs)]
-    return is_nines(costs) & (costs * 1.001 >= LEAP_TO_NINES * ordinary.max(initial=0)) & (ordinary.size > 0)
+    beyond = _beyond(np.empty(0), sites.select(cost="fixed_cost"))
+    if not (costs[~beyond & ~is_nines(costs)] > 0).any():
+        beyond = (costs > plan_cost) & (costs == 0).any()
+    return beyond & (is_nines(costs) | (costs >= max(LEAST_SITE_PRICE, LEAP_TO_NINES * plan_cost)))
 
 
 @dataclass(frozen=True)
@@ -63,14 +78,14 @@ class Allowed:
 def allowed(lanes: pl.DataFrame, sites: pl.DataFrame, cheapest: Callable[[], Use | None]) -> Allowed | None:
     """What is left without the forbidden lanes and sites, or None if there are none.
 
-    Lanes go from the lowest threshold that lies above every lane of the cheapest plan.
+    Lanes go from the lowest threshold above every lane of the cheapest plan, and so do those that are surely
+    forbidding. What the cheapest plan uses stays.
     """
-    prices, limits, dear_sites = lanes["cost"].to_numpy(), thresholds(lanes), _forbidding_fixed_costs(sites)
-    if not (limits.size or dear_sites.any()) or (use := cheapest()) is None:
+    if not (thresholds(lanes).size or _forbidding_fixed_costs(sites, 0).any()) or (use := cheapest()) is None:
         return None
-    used, opened = use
-    barred = prices >= limits[limits > prices[used].max(initial=0)].min(initial=np.inf)
-    closed = pl.Series(dear_sites & ~opened)
+    used, opened, cost = use
+    barred = _beyond(lanes["cost"].to_numpy()[used], lanes) | (_surely_forbidding(lanes) & ~used)
+    closed = pl.Series(_forbidding_fixed_costs(sites, cost) & ~opened)
     if not (barred.any() or closed.any()):
         return None
     names = listed([*sorted(sites.filter(closed)["id"]), *_names(lanes.filter(barred))], 4)
@@ -90,15 +105,23 @@ def _names(lanes: pl.DataFrame) -> list[str]:
     )
 
 
-def priced_to_forbid(lanes: pl.DataFrame) -> pl.DataFrame:
-    """The lanes that a planner surely does not want used: beyond a threshold, and with a price that no tariff has."""
-    beyond = lanes["cost"].to_numpy() >= thresholds(lanes).min(initial=np.inf)
-    return lanes.filter(beyond & (_leap_needed(lanes) < LEAP_TO_ANY))
+@dataclass(frozen=True)
+class Unwanted:
+    """The lanes and sites that a planner surely does not want used."""
 
+    lanes: pl.DataFrame
+    sites: list[str]
 
-def misuse(flows: pl.DataFrame, unwanted: pl.DataFrame) -> str | None:
-    """What a plan says if it uses any of these lanes all the same."""
-    key = [name for name in ("origin", "destination", "mode", "item") if name in unwanted.columns]
-    used = _names(flows.join(unwanted, on=key, how="semi"))
-    advice = "Its cost includes that price. Add another way, or give the real price."
-    return f"This plan uses what is priced as if to forbid it: {listed(used, 4)}. {advice}" if used else None
+    @classmethod
+    def among(cls, lanes: pl.DataFrame, sites: pl.DataFrame | None) -> "Unwanted":
+        dear = [] if sites is None else sites.filter(_forbidding_fixed_costs(sites, np.inf))["id"].to_list()
+        return cls(lanes.filter(_surely_forbidding(lanes)), dear)
+
+    def used_in(self, tables: Mapping[str, pl.DataFrame]) -> str | None:
+        """What a plan says if it uses any of them all the same."""
+        used = sorted(set(self.sites) & set(tables["open_sites"]["site"])) if self.sites else []
+        if self.lanes.height:
+            key = [name for name in ("origin", "destination", "mode", "item") if name in self.lanes.columns]
+            used += _names(tables["flows"].join(self.lanes, on=key, how="semi"))
+        advice = "Its cost includes that price. Add another way, or give the real price."
+        return f"This plan uses what is priced as if to forbid it: {listed(used, 4)}. {advice}" if used else None

@@ -8,5 +8,15 @@ from hinterland.depots.shared import prepare
 from hinterland.model import Model
 
 MODEL = Model(
-    "depots", pose, cases, solve, DepotAudit, prepare, obstacle, program, foresee, lanes=lambda problem: problem.lanes
+    "depots",
+    pose,
+    cases,
+    solve,
+    DepotAudit,
+    prepare,
+    obstacle,
+    program,
+    foresee,
+    lanes=lambda problem: problem.lanes,
+    sites=lambda problem: problem.depots,
 )

@@ -6,5 +6,14 @@ from hinterland.dry_ports.problem import pose
 from hinterland.model import Model
 
 MODEL = Model(
-    "dry_ports", pose, cases, solve, DryPortAudit, prepare, obstacle, program, lanes=lambda problem: problem.lanes
+    "dry_ports",
+    pose,
+    cases,
+    solve,
+    DryPortAudit,
+    prepare,
+    obstacle,
+    program,
+    lanes=lambda problem: problem.lanes,
+    sites=lambda problem: problem.dry_ports,
 )

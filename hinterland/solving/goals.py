@@ -226,10 +226,12 @@ def _modest(coefficients: np.ndarray) -> float:
     return float(np.quantile(sizes, 0.1, method="lower")) if sizes.size else 0.0
 
 
-def cheapest_use(optimiser: Optimiser, space: Space, deadline: Deadline) -> tuple[np.ndarray, np.ndarray] | None:
-    """Which flows the cheapest plan has, and which sites it opens."""
+def cheapest_use(optimiser: Optimiser, space: Space, deadline: Deadline) -> tuple[np.ndarray, np.ndarray, float] | None:
+    """Which flows the cheapest plan has, which sites it opens, and its cost."""
     cheapest = optimiser.optimise(Goal({"cost": 1.0}), deadline)
-    return (cheapest.values[space.program["flow"]] > 0, cheapest.design) if cheapest.status.has_plan else None
+    if not cheapest.status.has_plan:
+        return None
+    return cheapest.values[space.program["flow"]] > 0, cheapest.design, cheapest.value
 
 
 def refine(optimiser: Optimiser, result: Result, goal: Goal, deadline: Deadline) -> Result:

@@ -15,4 +15,5 @@ MODEL = Model(
     obstacle=obstacle,
     program=program,
     lanes=lambda problem: problem.arcs,
+    sites=lambda problem: problem.facilities,
 )

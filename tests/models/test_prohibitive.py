@@ -102,3 +102,49 @@ def test_a_plan_that_cannot_do_without_such_a_lane_says_so():
 )
 def test_which_prices_may_be_meant_to_forbid(costs, found):
     assert thresholds(pl.DataFrame({"cost": pl.Series(costs, dtype=pl.Float64)})).tolist() == found
+
+
+def equal_plan(tables, changes, **settings):
+    sites = [row | changes.get(row["id"], {}) for row in tables["sites"]]
+    return solve({"modes": ROAD, "depots": {"priorities": "equal", **settings}}, **tables | {"sites": sites})["equal"]
+
+
+@pytest.mark.parametrize("price", [1e7, 1e9, 5e9])
+def test_a_depot_that_dwarfs_the_plan_is_as_if_closed(price):
+    tables = network(0)[1]
+    closed, priced = (equal_plan(tables, {"D2": change}) for change in ({"force": "closed"}, {"fixed_cost": price}))
+    assert (priced["cost"], priced["worst_cost"]) == approx((closed["cost"], closed["worst_cost"]))
+
+
+@pytest.mark.parametrize(("others", "price", "km"), [(0, 9999, 300), (50, 100_000, 1)])
+def test_a_fixed_cost_that_may_be_real_stays(others, price, km):
+    tables = network(0)[1]
+    tables["distances"] = [row | {"km": row["km"] * km} for row in tables["distances"]]
+    costs = {f"D{n}": {"fixed_cost": price if n == 2 else others} for n in range(4)}
+    assert equal_plan(tables, costs)["message"] is None
+
+
+def test_a_plan_that_must_open_such_a_depot_says_so():
+    plan = equal_plan(network(0)[1], {"D2": {"fixed_cost": 9_999_999}}, min_open=4)
+    assert "priced as if to forbid it: D2." in plan["message"]
+
+
+def test_one_forbidden_lane_that_is_needed_does_not_bring_back_the_others():
+    tables = network(0)[1]
+    tables["sites"].append({"id": "Z", "kind": "customer"})
+    tables["demand"].append({"customer": "Z", "seaport": "P0", "imports": 1, "exports": 0})
+    tables["distances"].append({"origin": "Z", "destination": "P0", "cost": 9_999_999})
+    direct = [row for row in tables["distances"] if (row["origin"], row["destination"]) == ("C0", "P0")]
+    others = [row for row in tables["distances"] if row not in direct]
+    missing, priced = (
+        solve({"modes": ROAD, "depots": {"gap": 1e-9, "priorities": "equal"}}, **tables | {"distances": others + more})
+        for more in ([], [{"origin": "C0", "destination": "P0", "cost": 9_999_999}])
+    )
+    assert [[plan.get("cost", 0), plan.get("worst_cost", 0)] for plan in priced.plans] == figures(
+        missing, "cost", "worst_cost"
+    )
+
+
+def test_real_prices_in_round_millions_are_not_taken_for_forbidding():
+    distances = "origin,destination,cost\nP,W1,1000000\nP,W2,3100000\nA,W1,1\nA,W2,4500000\nB,W1,2200000\nB,W2,10000000"
+    assert {plan["message"] for plan in solve({"depots": {}}, **TABLES | {"distances": distances}).plans} == {None}
