@@ -6,6 +6,7 @@ from typing import Any
 import polars as pl
 
 from hinterland.agenda import derive, model_named
+from hinterland.plausibility import flag_implausible
 from hinterland.results import Frames, combine
 from hinterland.solving.highs import leaving_threads_free
 from schemas.faults import Findings, did_you_mean
@@ -27,6 +28,7 @@ def study_from(settings: Mapping[str, Any], **tables: pl.DataFrame) -> Study:
         cells = as_text(frame.fill_nan(None)).select(trimmed(pl.all()))
         sheets[name] = [sheet_of_frame(cells, name, TABLES.get(roles.get(name, "")), checked.options(name))]
     study = validate(checked, sheets, findings)
+    flag_implausible(study, findings)
     findings.stop_on_errors()
     findings.pass_on_warnings()
     return study
@@ -34,7 +36,7 @@ def study_from(settings: Mapping[str, Any], **tables: pl.DataFrame) -> Study:
 
 def solve(study: Study) -> Frames:
     """Solves and audits every case. The frames are named as the warehouse's views, and joined by `solution_id`."""
-    findings = Findings()
+    findings = Findings(headers=dict(study.headers))
     agenda = derive(study, findings)
     findings.pass_on_warnings()
     batches = []

@@ -40,6 +40,8 @@ class Study:
     """The tables that were refused."""
     timing: Mapping[str, pl.DataFrame] = field(default_factory=dict)
     """By table, the rows whose date stands for a week, month or quarter, or has an offset from UTC."""
+    headers: Mapping[tuple[str | None, str | None, str | None], str] = field(default_factory=dict)
+    """The user's own header for each (file, sheet, column), for later messages."""
 
     def can_read(self, section: Section) -> bool:
         names = section.table_names()
@@ -121,7 +123,8 @@ def validate(settings: Settings, sheets: Mapping[str, Sequence[Sheet]], findings
     faulty = {(fault.file, fault.sheet) for fault in findings.errors}
     sound = [name for name in tables if not any((sheet.file, sheet.sheet) in faulty for sheet in sheets[name])]
     tables = {name: tables[name].drop("_unread") for name in sound}
-    return Study(with_tables_spelling(settings, tables), tables, unsound=frozenset(sheets) - {*sound}, timing=timing)
+    settings, unsound = with_tables_spelling(settings, tables), frozenset(sheets) - {*sound}
+    return Study(settings, tables, unsound=unsound, timing=timing, headers=dict(findings.headers))
 
 
 def with_tables_spelling(settings: Settings, tables: Mapping[str, pl.DataFrame]) -> Settings:

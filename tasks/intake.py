@@ -5,6 +5,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
+from hinterland.plausibility import flag_implausible
 from schemas.faults import Findings, StudyError
 from schemas.parsing.cells import Sheet
 from schemas.settings import Settings
@@ -43,6 +44,7 @@ def load_study(path: Path | str, *overrides: str) -> Study:
     try:
         with gathering(findings := Findings()):
             study = read_study(Path(path), overrides, findings)
+            flag_implausible(study, findings)
             findings.stop_on_errors()
     except StudyError:
         with suppress(Warning):  # Where warnings are errors, the real ones still come first.
