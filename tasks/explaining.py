@@ -38,7 +38,7 @@ def readings(sheets: Mapping[str, Sequence[Sheet]], study: Study | None, finding
     )
     rows = [
         (
-            owners.get((each.file, each.sheet)) or by_file.get(each.file or "", each.file),
+            owners.get((each.file or "", each.sheet)) or by_file.get(each.file or "", each.file),
             each.file,
             each.sheet,
             each.topic.value,

@@ -53,7 +53,8 @@ class Record:
 
     def raw(self, tables: Mapping[str, Sequence[Sheet]]) -> None:
         """The cells as they were read. For a table from SQL, also its query and the files that it is over."""
-        self._sheets, sources = tables, {}
+        self._sheets = tables
+        sources: dict[str, Sequence[Sheet]] = {}
         for name, sheets in tables.items():
             for answer in (sheet for sheet in sheets if isinstance(sheet, Answer)):
                 self.add(

@@ -79,7 +79,7 @@ def _fault(sql: str, file: str, known: list[str], kind: str, message: str) -> Fa
         said = f"a query may not reach for files, the network or extensions. Use the tables of raw/ by name. {tables}"
     elif missing := re.match(r"Table with name (.+?) does not exist", said):
         said = f"there is no table {quoted(missing[1])}.{did_you_mean(missing[1], known)} {tables}"
-    return Fault(" ".join(said.split()), file, line=line, column=column and f"column {column}")
+    return Fault(" ".join(said.split()), file, line=line, column=f"column {column}" if column else None)
 
 
 def _place(sql: str, position: str | None, message: str) -> tuple[int, int | None]:

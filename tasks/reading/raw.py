@@ -1,10 +1,18 @@
 """The files in a study's folder `raw/`, which may have any columns."""
 
+from dataclasses import replace
+from itertools import product
 from pathlib import Path
+
+import numpy as np
+import polars as pl
 
 from schemas.columns import Column, Kind, Table
 from schemas.faults import Fault, Findings, StudyError, listed
-from schemas.parsing.cells import Sheet, folded
+from schemas.parsing.asides import leave_out
+from schemas.parsing.cells import Sheet, folded, plain
+from schemas.parsing.numbers import read_as
+from schemas.parsing.totals import ONLY_TOTAL, SAYS_TOTAL
 from schemas.settings.inputs import TableOptions
 from tasks.reading.files import read_bytes, read_grids
 from tasks.reading.grids import Grid
@@ -57,4 +65,32 @@ def guess_header(grid: Grid) -> list[str]:
 
 def _under_its_header(grid: Grid, findings: Findings) -> Sheet:
     table = Table(RAW, "", tuple(Column(folded(header), Kind.TEXT, "") for header in guess_header(grid)))
-    return as_sheet(grid, Headers(table, TableOptions()), findings)
+    return _without_totals(as_sheet(grid, Headers(table, TableOptions()), findings), findings)
+
+
+def _without_totals(sheet: Sheet, findings: Findings) -> Sheet:
+    """No column is known to be a key here. So a total both says so, and adds up the rows above it in some column."""
+
+    def speaks(words: str) -> np.ndarray:
+        says = pl.any_horizontal(False, *(pl.col(name).str.contains(words) for name in sheet.names))
+        return sheet.cells.with_columns(_says=says.fill_null(False))["_says"].to_numpy()
+
+    labelled = speaks(SAYS_TOTAL)
+    if not labelled.any():
+        return sheet
+    is_plain, rows, totals = speaks(ONLY_TOTAL), np.flatnonzero(labelled), np.zeros(len(labelled), bool)
+    starts = np.append(0, rows[:-1] + 1)
+    # "Total Energies" may equal the one row above it by chance, so that counts only among other subtotals.
+    has_parts = (rows - starts != 1) | is_plain[rows]
+    for name, mark in product(sheet.names, ".,"):
+        number = pl.coalesce(read_as(plain(pl.col(name)), mark), read_as(plain(pl.col(name)), "."))
+        values = sheet.cells.select(number).to_series().fill_null(0).to_numpy()
+        before = np.append(0, np.where(labelled, 0, values).cumsum())
+        of_group = np.isclose(values[rows], before[rows] - before[starts], atol=0)
+        of_all = np.isclose(values[rows], before[rows], atol=0)
+        adds_up = (values[rows] != 0) & (of_group | of_all)
+        totals[rows] |= adds_up & (has_parts | (adds_up & has_parts).any())
+    leave_out(sheet, sheet.cells.filter(totals), "a row of totals", findings)
+    doubt = "this row speaks of a total, but is not the sum of those above. It counts, unless the query leaves it out."
+    findings.flag(sheet.located().filter(is_plain & ~totals), None, doubt, warning=True)
+    return replace(sheet, cells=sheet.cells.filter(~totals))

@@ -25,7 +25,8 @@ COORDINATE = re.compile(r"(?i)^(?:lat|lon|lng)|itude")
 
 def typed(sheet: Sheet, is_used: Callable[[str], bool], options: TableOptions, findings: Findings) -> pl.DataFrame:
     """The sheet under its own headers. A column that can be read in two ways stays text, and is refused if used."""
-    rows, columns = sheet.located(), []
+    rows = sheet.located()
+    columns: list[pl.Series] = []
     mark = options.decimal or _decimal_mark(rows, [name for name in sheet.names if not COORDINATE.search(name)])
     for name in sheet.names:
         header, own = sheet.headers.get(name, name), Findings()

@@ -93,6 +93,8 @@ def workbook(**sheets):
     [
         ({"s.csv": "Kunde;Menge\nA;1.234,5\nA;2\n".encode("utf-16")}, "s", 1236.5),
         ({"s.csv": "Export of März\n\nKunde;Menge;x\nA;€ 1.000,5;a\nA;n/a;b\n".encode("cp1252")}, "S", 1000.5),
+        ({"s.csv": "Kunde,Menge\nA,1\nA,2\nA Total,3\nB,4\nB Total,4\nGrand total,7\n"}, "s", 7),
+        ({"s.csv": "Kunde,Menge\nShell,5\nTotal Energies,5\nBP,1\n"}, "s", 11),
         ({"s/jan.csv": "Kunde,Menge\nA,1\n", "s/feb.csv": "Menge;Kunde\n2,5;A\n"}, "s", 3.5),
         ({"my book.xlsx": workbook(a=[["Kunde", "Menge"], ["A", 1.125]])}, '"my book"', 1.125),
         ({"b.xlsx": workbook(a=[["x"], [1]], Later=[["Kunde", "Menge"], ["A", 7]]), "junk.pdf": b"\0"}, "b_later", 7),
