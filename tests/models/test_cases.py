@@ -1,23 +1,58 @@
-"""Small made-up studies whose right outcome is known. Each folder's case.toml says what it is about."""
+"""Small made-up studies whose right outcome is known.
+
+Each folder's case.toml says what it is about. `value` is the objective, or the KPI `kpi`, of the first solution with
+`label` and `variant`. `says` is a pattern for an error, a warning or a plan's message. With both, either is right.
+"""
 
 import re
 import tomllib
+import warnings
 
 import pytest
 from pytest import approx
 
+from hinterland import notebook
+from schemas.faults import StudyError
 from tasks.intake import load_study
-from tests.support import DATA, Solved
+from tests.support import DATA
 
-CASES = sorted((DATA / "cases" / "solving").iterdir())
+
+def cases(*kinds):
+    folders = [folder for kind in kinds for folder in sorted((DATA / "cases" / kind).iterdir())]
+    return pytest.mark.parametrize("folder", folders, ids=lambda folder: folder.name)
+
+
+def outcome(folder, case, *overrides):
+    """The value, or None, and all that was said."""
+    with warnings.catch_warnings(record=True, action="always") as said:
+        try:
+            frames = notebook.solve(load_study(folder, *overrides))
+        except StudyError as error:
+            return None, str(error)
+    words = [str(warning.message) for warning in said]
+    if "solutions" not in frames:
+        return frames["criteria_weights"]["weight"].max(), " ".join(words)
+    assert set(frames["solutions"].filter(frames["solutions"]["label"] != "baseline")["status"]) == {"optimal"}
+    plans = frames["solutions"].filter(True, **{key: case[key] for key in ("label", "variant") if key in case})
+    kpis = frames["kpis"].filter(solution_id=plans["solution_id"][0], kpi=case.get("kpi", ""))
+    value = kpis["value"].item() if "kpi" in case else plans["objective"][0]
+    return value, " ".join([*words, *frames["solutions"]["message"].drop_nulls()])
+
+
+def assert_right(folder, *overrides):
+    case = tomllib.loads((folder / "case.toml").read_text("utf-8"))
+    value, said = outcome(folder, case, *overrides)
+    is_right = "value" in case and value == approx(case["value"], rel=case.get("within", 2e-4))
+    assert is_right or ("says" in case and re.search(case["says"], said, re.IGNORECASE)), (value, said)
 
 
 @pytest.mark.parametrize("method", ["auto", "direct"])
-@pytest.mark.parametrize("folder", CASES, ids=lambda folder: folder.name)
-def test_the_known_outcome(folder, method):
-    case, [model] = tomllib.loads((folder / "case.toml").read_text("utf-8")), load_study(folder).settings.models
-    plans = Solved(load_study(folder, f"{model}.method={method}")).plans
-    plan = next(plan for plan in plans if all(plan[key] == case[key] for key in ("label", "variant") if key in case))
-    assert plan["status"] == "optimal"
-    if plan[case.get("kpi", "objective")] != approx(case["value"], rel=case.get("within", 2e-4)):
-        assert "says" in case and re.search(case["says"], plan["message"] or ""), plan
+@cases("solving", "rules")
+def test_solving(folder, method):
+    [model] = load_study(folder).settings.models
+    assert_right(folder, f"{model}.method={method}")
+
+
+@cases("reading")
+def test_reading(folder):
+    assert_right(folder)
