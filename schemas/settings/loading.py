@@ -14,7 +14,7 @@ from schemas.settings.base import Section
 from schemas.settings.study import BASE, Settings, Variant
 
 FILE = "study.toml"
-FIXED_FOR_VARIANTS = ("name", "currency", "input", "tables", "quality", "variants")
+FIXED_FOR_VARIANTS = ("name", "currency", "input", "tables", "quality", "variants", "notify")
 
 Key = tuple[str, ...]
 Places = Mapping[Key, int | None]

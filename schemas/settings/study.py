@@ -11,6 +11,7 @@ from schemas.settings.base import Amount, Many, ModelSection, Section, Word
 from schemas.settings.depots import Depots
 from schemas.settings.dry_ports import DryPorts
 from schemas.settings.inputs import Impacts, Mode, Quality, Spelling, TableOptions
+from schemas.settings.notify import Notify
 from schemas.settings.pricing import Pricing
 from schemas.settings.repositioning import Repositioning
 from schemas.settings.supply_chain import SupplyChain
@@ -58,6 +59,7 @@ class Settings(Section):
     supply_chain: SupplyChain | None = None
     pricing: Pricing | None = None
     variants: dict[str, Variant] = {}
+    notify: Notify | None = Field(None, exclude=True)
 
     _source: Source = PrivateAttr(default_factory=Source)
 
