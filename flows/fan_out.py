@@ -1,21 +1,25 @@
 """One Prefect task for each case that has to be solved, on this machine's cores or on a Dask cluster."""
 
 import os
-import queue
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
+from prefect import State
+from prefect.client.schemas.objects import TaskRunResult
+from prefect.futures import PrefectFuture, as_completed
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
 from hinterland.agenda import Posed
+from hinterland.progress import every
 from hinterland.results import Case, Frames, Solution, Status, tabulate
 from schemas.faults import StudyError, listed
 from tasks import steps
-from tasks.reuse import CaseStore, case_keys
+from tasks.reuse import CaseStore, case_keys, product
 
 HEARTBEAT = 30
-"""Seconds of silence after which the run says what it is waiting for."""
+"""Seconds between the lines that say what a Dask cluster is working on."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,10 @@ class Job:
     @property
     def title(self) -> str:
         return f"{self.posed.title}: {self.case}"
+
+
+Running = dict[PrefectFuture[Any], tuple[Job, PrefectFuture[Any]]]
+"""Each case's future, with its job and the future of the work that it shares."""
 
 
 def task_runner(workers: int | None, dask: str | None) -> TaskRunner[Any]:
@@ -48,53 +56,75 @@ def task_runner(workers: int | None, dask: str | None) -> TaskRunner[Any]:
 class FanOut:
     def __init__(self, runner: TaskRunner[Any], store: CaseStore, run_id: str, say: Callable[[str], None]) -> None:
         self.runner, self.store, self.run_id, self.say = runner, store, run_id, say
-        self.finished: queue.Queue[str] = queue.Queue()
-        self.running: dict[str, tuple[str, Any]] = {}
+        self.ended: list[State] = []
+        """The final states of the cases' tasks, for the next step to hang on."""
 
-    def solve(self, problems: list[Posed], *, fresh: bool) -> list[Frames]:
-        """Each case's frames, in the cases' order. A case that breaks is a failed solution, and the rest go on."""
+    def solve(self, problems: list[Posed], *, fresh: bool, after: State | None = None) -> list[Frames]:
+        """Each case's frames, in the cases' order. A case that breaks is a failed solution, and the rest go on.
+
+        `after` is the state of the task that gave the problems.
+        """
         groups = [[Job(posed, *pair) for pair in zip(posed.cases, case_keys(posed), strict=True)] for posed in problems]
         jobs = {job.key: job for group in reversed(groups) for job in group}
         done = {key: batch for key in jobs if not fresh and (batch := self.store.get(key))}
         if done:
             self.say(f"Reusing {len(done)} of {len(jobs)} cases, whose inputs have not changed.")
-        left = [[job for job in group if job.key not in done and jobs[job.key] is job] for group in groups]
-        preparing = {f"prepare {number}": group for number, group in enumerate(left) if group}
-        if preparing:
+        for key in done:
+            self.ended.append(steps.reuse_case(jobs[key].title, return_state=True, wait_for=[after]))
+        left = [
+            own for group in groups if (own := [job for job in group if job.key not in done and jobs[job.key] is job])
+        ]
+        if left:
             with self.runner:
-                for key, group in preparing.items():
-                    self._submit(key, steps.prepare, f"{group[0].posed.title}: shared work", group[0].posed)
-                for key, result in self._results():
-                    for job in preparing.get(key) or [jobs[key]]:
-                        if key in preparing and not isinstance(result, BaseException):
-                            self._submit(job.key, steps.solve_case, job.title, job.posed, job.case, *result.contents)
-                        else:
-                            done[job.key] = self._conclude(job, result, f"{len(done) + 1}/{len(jobs)}")
+                running = self._submit(left, after)
+                with self._saying_what_runs(running):
+                    for future in as_completed(list(running)):
+                        job, shared = running.pop(future)
+                        done[job.key] = self._conclude(job, future, shared, f"{len(done) + 1}/{len(jobs)}")
         return [job.posed.labelled(done[job.key]) for group in groups for job in group]
 
-    def _submit(self, key: str, task: Any, title: str, posed: Posed, *more: Any) -> None:
-        arguments = steps.Sealed(posed.problem, *more)
-        future = self.runner.submit(task, {"title": title, "model": posed.model, "arguments": arguments})
-        self.running[key] = title, future
-        future.add_done_callback(lambda _: self.finished.put(key))
+    def _submit(self, groups: list[list[Job]], after: State | None) -> Running:
+        """The shared work goes first, so that no worker waits for a task that has none."""
+        source = (
+            {TaskRunResult(id=after.state_details.task_run_id)} if after and after.state_details.task_run_id else set()
+        )
 
-    def _results(self) -> Iterator[tuple[str, Any]]:
-        while self.running:
-            try:
-                key = self.finished.get(timeout=HEARTBEAT)
-            except queue.Empty:
-                self.say(f"Still working on {listed((title for title, _ in self.running.values()), 2)}.")
-                continue
-            try:
-                result = self.running.pop(key)[1].result()
-            except Exception as error:
-                result = error
-            yield key, result
+        def submit(task: Any, title: str, posed: Posed, *more: Any, **upstream: Any) -> PrefectFuture[Any]:
+            given = {"title": title, "model": posed.model, "arguments": steps.Sealed(posed.problem, *more)}
+            edges: Any = None if upstream else {"arguments": source}
+            return self.runner.submit(task, given | upstream | {"code": product()}, dependencies=edges)
 
-    def _conclude(self, job: Job, result: Frames | BaseException, progress: str) -> Frames:
-        if isinstance(result, BaseException):
-            message = f"This case broke off with {type(result).__name__}: {result}"
+        shared = [submit(steps.prepare, f"{group[0].posed.title}: shared work", group[0].posed) for group in groups]
+        return {
+            submit(steps.solve_case, job.title, job.posed, job.case, shared=own): (job, own)
+            for group, own in zip(groups, shared, strict=True)
+            for job in group
+        }
+
+    @contextmanager
+    def _saying_what_runs(self, running: Running) -> Iterator[None]:
+        """On this machine each solve speaks for itself. A Dask worker's words reach only Prefect's log."""
+        if isinstance(self.runner, ThreadPoolTaskRunner):
+            yield
+            return
+        with every(
+            HEARTBEAT,
+            lambda _: self.say(f"Still working on {listed([job.title for job, _ in [*running.values()]], 2)}."),
+        ):
+            yield
+
+    def _conclude(self, job: Job, future: PrefectFuture[Any], shared: PrefectFuture[Any], progress: str) -> Frames:
+        try:
+            shared.result()
+            result = future.result()
+        except steps.NoPlan as failure:
+            result = failure.batch
+        except Exception as error:
+            message = f"This case broke off with {type(error).__name__}: {error}"
             result = tabulate([Solution.without_plan(job.case, Status.FAILED, message)])
+        with suppress(Exception):  # A worker that has died leaves no state.
+            state = (shared if shared.state.is_failed() else future).state
+            self.ended += [state] * (state.is_completed() or state.is_failed())
         self.store.put(job.key, result, self.run_id)
         solutions = result["solutions"]
         points = f"{solutions.height} points, " if solutions.height > 1 else ""

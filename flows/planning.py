@@ -2,25 +2,28 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
-from prefect import flow
+from prefect import allow_failure, flow
 from prefect.artifacts import create_markdown_artifact
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
-from prefect.runtime import flow_run
-from prefect.utilities.annotations import quote
+from prefect.runtime import deployment, flow_run
 
 from flows.fan_out import FanOut, task_runner
 from flows.stopping import cancel_on_stop
-from schemas.faults import Findings, StudyError
-from tasks import steps
-from tasks.intake import gathering
+from schemas.faults import StudyError
+from tasks import graph, steps
+from tasks.notifying import salvaged
 from tasks.presenting.blocks import Block, as_markdown
 from tasks.presenting.comparison import changes_since_last_run
+from tasks.presenting.news import changed_recommendations
+from tasks.presenting.run import Run
 from tasks.presenting.summary import summarise
 from tasks.recording import Record
 from tasks.reuse import CaseStore
+from tasks.stages import Intake, Refused
 from tasks.steps import say
 from warehouse.database import WarehouseError
 from warehouse.publisher import Warehouse
@@ -34,6 +37,8 @@ class Outcome:
     report: Path | None = None
     troubles: list[str] = field(default_factory=list)
     """Why the run is not a full success: a case without a plan, or results that could not be published."""
+    news: list[str] = field(default_factory=list)
+    """How the recommendations differ from the study's run before."""
 
 
 class RunFailed(Exception):
@@ -66,47 +71,58 @@ def plan(
 ) -> Outcome:
     """Checks a study, solves and audits every case in it, and publishes the run to the warehouse."""
     cancel_on_stop(str(flow_run.id))
-    target, findings = Warehouse.at(warehouse), Findings()
-    target.check()
-    runner, store = task_runner(workers, dask), CaseStore(target.state / "cases")
-    record = Record(Path(study).resolve().name, trigger)
+    intake, record = (
+        Intake(Path(study), overrides or [], Warehouse.at(warehouse)),
+        Record(Path(study).resolve().name, trigger),
+    )
+    unattended = trigger != "manual" or deployment.id is not None
     try:
-        with gathering(findings):
-            say(f"Reading {study}")
-            settings, sheets = steps.ingest(Path(study), overrides or [], record, quote(findings))
-            checked = steps.validate_tables(quote(settings), quote(sheets), record, quote(findings))
-            checked = steps.check_expectations(quote(checked), target, record, quote(findings))
-            agenda = steps.derive_problems(quote(checked), record, quote(findings))
-    except Exception as error:
-        reason = str(error) if isinstance(error, StudyError) else f"{type(error).__name__}: {error}"
-        _close(record, findings, reason, target)
+        intake.warehouse.check()
+        cases = FanOut(task_runner(workers, dask), CaseStore(intake.warehouse.state / "cases"), record.run_id, say)
+    except (StudyError, WarehouseError) as error:
+        _announce(Outcome(record.run_id, troubles=[str(error)]), record, intake, unattended)
         raise
-    finally:
-        for warning in findings.warnings:
-            say(f"warning: {warning}")
-    batches = FanOut(runner, store, record.run_id, say).solve(agenda.problems, fresh=fresh)
-    outcome = _close(record, findings, record.plans(batches), target)
-    store.tidy()
+    try:
+        say(f"Reading {study}")
+        for step in (partial(graph.ingest, unattended=unattended), graph.validate, graph.expect, graph.derive):
+            last = step(intake, return_state=True)
+            intake = last.result()
+        _say_warnings(intake)
+        batches = cases.solve(intake.agenda.problems if intake.agenda else [], fresh=fresh, after=last)
+    except Exception as error:
+        if isinstance(error, Refused):
+            _say_warnings(intake := error.intake)
+        reason = str(error) if isinstance(error, StudyError) else f"{type(error).__name__}: {error}"
+        record = graph.gather(record, intake, None, reason, wait_for=[allow_failure(last)])
+        _announce(_publish(record, intake, unattended), record, intake, unattended)
+        raise
+    record = graph.gather(record, intake, batches, None, wait_for=[allow_failure(state) for state in cases.ended])
+    outcome = _publish(record, intake, unattended)
+    cases.store.tidy()
     if report:
         try:
-            outcome.report = steps.write_run_report(record, target)
-        except OSError as error:
-            outcome.troubles.append(f"The report could not be written: {error.strerror}.")
-    if trigger != "manual":
-        say(f"Run {outcome.run_id} ({trigger}) has ended. {' '.join(outcome.troubles)}")
+            outcome.report = steps.write_run_report(record, intake.warehouse)
+        except Exception as error:  # The plans are stored, and what is wrong must still be told.
+            outcome.troubles.append(f"The report could not be written: {getattr(error, 'strerror', None) or error}.")
+    _announce(outcome, record, intake, unattended)
     if outcome.troubles:
         raise RunFailed(outcome)
     return outcome
 
 
-def _close(record: Record, findings: Findings, reason: str | None, target: Warehouse) -> Outcome:
-    """Publishes the run as it stands, and leaves its summary as an artifact."""
-    record.finish(findings, reason)
-    outcome, changes = Outcome(record.run_id, troubles=[reason] if reason else []), []
+def _say_warnings(intake: Intake) -> None:
+    for warning in intake.findings.warnings:
+        say(f"warning: {warning}")
+
+
+def _publish(record: Record, intake: Intake, unattended: bool) -> Outcome:
+    """Publishes the run as it stands, and leaves its summary as an artifact. With nobody waiting, it tries again."""
+    target, reason, changes = intake.warehouse, record.run["reason"], []
+    outcome = Outcome(record.run_id, troubles=[str(reason)] if reason else [])
     try:
-        earlier = [run_id for run_id in steps.publish(record, target) if run_id < record.run_id]
+        published = graph.publish.with_options(retries=2 if unattended else 0)(record, intake)
         outcome.published = True
-        if earlier:
+        if earlier := [run_id for run_id in published if run_id < record.run_id]:
             say(f"Also published {', '.join(earlier)}, which had been waiting.")
     except WarehouseError as error:
         kept = any(path.stem == record.run_id for path in target.waiting)
@@ -119,6 +135,24 @@ def _close(record: Record, findings: Findings, reason: str | None, target: Wareh
     outcome.summary = summarise(record.stage, record.run_id)
     with suppress(WarehouseError), target.reading() as connection:
         changes = changes_since_last_run(connection, record.run_id)
+        outcome.news = changed_recommendations(connection, Run(record.stage, record.run_id))
     markdown = as_markdown([*outcome.summary, Block("Troubles", notes=outcome.troubles), *changes])
     create_markdown_artifact(markdown, key="hinterland-run", description=f"Run {record.run_id}")
     return outcome
+
+
+def _announce(outcome: Outcome, record: Record, intake: Intake, unattended: bool) -> None:
+    """Says how the run ended where no command will, and sends what `[notify]` asks for."""
+    if unattended:
+        for line in "\n".join(outcome.troubles).splitlines():
+            say(f"error: {line}")
+        say(f"Run {outcome.run_id} ({record.run['trigger']}) has {'failed' if outcome.troubles else 'ended'}.")
+    wanted = intake.settings.notify if intake.settings else salvaged(intake.path)
+    if wanted is None:
+        return
+    troubles = outcome.troubles if "failure" in wanted.on else []
+    news = outcome.news if "change" in wanted.on else []
+    if troubles or news:
+        subject = f"Hinterland, {record.study}: {'the run failed' if troubles else 'the recommendation has changed'}"
+        where = [f"Run {outcome.run_id}", *([f"Report: {outcome.report}"] if outcome.report else [])]
+        graph.notify(record, wanted, subject, "\n".join([*troubles, *news, *where]), return_state=True)

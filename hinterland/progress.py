@@ -52,20 +52,29 @@ def post(best: float, bound: float, of: str = "cost") -> None:
 
 
 @contextmanager
-def narrated(title: str, say: Callable[[str], None]) -> Iterator[None]:
-    """While the block runs, says the latest standing that was posted in it, every so often."""
-    board, ended, began = _Board(), threading.Event(), time.perf_counter()
+def every(seconds: float, act: Callable[[float], None]) -> Iterator[None]:
+    """While the block runs, calls `act` this often with the seconds that have passed."""
+    ended, began = threading.Event(), time.perf_counter()
 
-    def narrate() -> None:
-        while not ended.wait(EVERY):
-            say(f"{title}: {board.standing} after {time.perf_counter() - began:.0f} s")
+    def repeat() -> None:
+        while not ended.wait(seconds):
+            act(time.perf_counter() - began)
 
-    narrator = threading.Thread(target=copy_context().run, args=[narrate], daemon=True)
-    token = _BOARD.set(board)
-    narrator.start()
+    thread = threading.Thread(target=copy_context().run, args=[repeat], daemon=True)
+    thread.start()
     try:
         yield
     finally:
         ended.set()
-        narrator.join()
+        thread.join()
+
+
+@contextmanager
+def narrated(title: str, say: Callable[[str], None]) -> Iterator[None]:
+    """While the block runs, says the latest standing that was posted in it, every so often."""
+    token = _BOARD.set(board := _Board())
+    try:
+        with every(EVERY, lambda seconds: say(f"{title}: {board.standing} after {seconds:.0f} s")):
+            yield
+    finally:
         _BOARD.reset(token)

@@ -7,8 +7,6 @@ from pathlib import Path
 
 from hinterland.plausibility import flag_implausible
 from schemas.faults import Findings, StudyError
-from schemas.parsing.cells import Sheet
-from schemas.settings import Settings
 from schemas.study import Study, validate
 from tasks.continuing import earlier_plans
 from tasks.reading.folder import read_settings, read_tables, study_folder
@@ -30,13 +28,9 @@ def gathering(findings: Findings) -> Iterator[None]:
 
 def read_study(path: Path, overrides: Sequence[str], findings: Findings) -> Study:
     """The study with its sound tables; the faults are in `findings`."""
-    return validate(*read_folder(path, overrides, findings), findings)
-
-
-def read_folder(path: Path, overrides: Sequence[str], findings: Findings) -> tuple[Settings, dict[str, list[Sheet]]]:
     folder = study_folder(path)
     settings = read_settings(folder, overrides, findings)
-    return settings, read_tables(folder, settings, findings)
+    return validate(settings, read_tables(folder, settings, findings), findings)
 
 
 def load_study(path: Path | str, *overrides: str) -> Study:

@@ -17,6 +17,7 @@ from schemas.study import Study, table_roles
 from tasks.explaining import readings
 from tasks.reading.queries import Answer
 from tasks.reading.raw import RAW
+from tasks.stages import Intake
 from warehouse.database import insert
 from warehouse.schema import staging
 
@@ -46,6 +47,19 @@ class Record:
 
     def add(self, table: str, rows: pl.DataFrame) -> None:
         insert(self.stage, table, rows.with_columns(run_id=pl.lit(self.run_id)))
+
+    def intake(self, intake: Intake) -> None:
+        """All that was taken in, however far that got."""
+        if intake.settings:
+            self.settings(intake.settings)
+        if intake.sheets is not None:
+            self.raw(intake.sheets)
+        if intake.study and intake.is_valid:
+            self.inputs(intake.study)
+        if intake.checks is not None:
+            self.add("quality_checks", intake.checks)
+        if intake.agenda:
+            self.agenda(intake.agenda)
 
     def settings(self, settings: Settings) -> None:
         written = settings.model_dump_json(exclude_unset=True)

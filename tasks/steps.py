@@ -5,16 +5,18 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from prefect import get_run_logger, task
+from prefect import State, get_run_logger, task
 from prefect.cache_policies import NO_CACHE
+from prefect.states import Completed
 
 from hinterland.agenda import Agenda, derive, model_named
 from hinterland.progress import narrated
-from hinterland.results import Frames
+from hinterland.results import Frames, is_failure
 from schemas.faults import Findings
 from schemas.parsing.cells import Sheet
 from schemas.settings import Settings
 from schemas.study import Study, validate
+from tasks.code_check import require_code
 from tasks.intake import with_history
 from tasks.presenting.terminal import say as print_progress
 from tasks.quality import check_quality
@@ -30,6 +32,61 @@ def say(message: str) -> None:
     """To the terminal and to Prefect's log."""
     get_run_logger().info("%s", message)
     print_progress(message)
+
+
+class Sealed:
+    """Keeps Prefect and Dask from searching a problem's every array for futures, and from rebuilding it."""
+
+    def __init__(self, *contents: Any) -> None:
+        self.contents = contents
+
+
+class NoPlan(Exception):
+    """Fails a case's task, and still hands on what there is to store."""
+
+    def __init__(self, reason: str, batch: Frames) -> None:
+        super().__init__(reason, batch)
+        self.reason, self.batch = reason, batch
+
+    def __str__(self) -> str:
+        return self.reason
+
+
+@step(name="prepare", task_run_name="{title}")
+def prepare(title: str, model: str, arguments: Sealed, code: str | None = None) -> Sealed:
+    """`code` is the fingerprint of the run's own code, which a worker's must equal."""
+    require_code(code)
+    with narrated(title, say):
+        return Sealed(model_named(model).share(*arguments.contents))
+
+
+@step(name="solve and audit", task_run_name="{title}")
+def solve_case(
+    title: str, model: str, arguments: Sealed, shared: Sealed | None = None, code: str | None = None
+) -> Frames:
+    """Given what `prepare` returned as `shared`, the task fails if the case ends without a plan."""
+    require_code(code)
+    with narrated(title, say):
+        batch = model_named(model).run(*arguments.contents, *(shared.contents if shared else ()))
+    for label, status, message in batch["solutions"]["label", "status", "message"].rows() if shared else ():
+        if is_failure(label, status):
+            raise NoPlan(message, batch)
+    return batch
+
+
+@step(name="solve and audit", task_run_name="{title}")
+def reuse_case(title: str) -> State:
+    return Completed(name="Cached", message="Its data, settings and code are as in an earlier run.")
+
+
+@step(name="report")
+def write_run_report(record: Record, warehouse: Warehouse) -> Path:
+    path = warehouse.path.with_name("hinterland-reports") / f"{record.run_id}.html"
+    write_report(record.stage, record.run_id, path)
+    return path
+
+
+# For a flow of your own that fills one Record and one Findings as it goes. Ours has the tasks of `tasks.graph`.
 
 
 @step(name="ingest")
@@ -63,33 +120,7 @@ def derive_problems(study: Study, record: Record, findings: Findings) -> Agenda:
     return agenda
 
 
-class Sealed:
-    """Keeps Prefect and Dask from searching a problem's every array for futures, and from rebuilding it."""
-
-    def __init__(self, *contents: Any) -> None:
-        self.contents = contents
-
-
-@step(name="prepare", task_run_name="{title}")
-def prepare(title: str, model: str, arguments: Sealed) -> Sealed:
-    with narrated(title, say):
-        return Sealed(model_named(model).share(*arguments.contents))
-
-
-@step(name="solve and audit", task_run_name="{title}")
-def solve_case(title: str, model: str, arguments: Sealed) -> Frames:
-    with narrated(title, say):
-        return model_named(model).run(*arguments.contents)
-
-
 @step(name="publish")
 def publish(record: Record, warehouse: Warehouse) -> list[str]:
     warehouse.keep(record.stage, record.run_id)
     return warehouse.publish()
-
-
-@step(name="report")
-def write_run_report(record: Record, warehouse: Warehouse) -> Path:
-    path = warehouse.path.with_name("hinterland-reports") / f"{record.run_id}.html"
-    write_report(record.stage, record.run_id, path)
-    return path

@@ -1,12 +1,12 @@
 """The commands that take a study."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import typer
 
 from flows.cli.common import NO_PLAN, Dask, Overrides, StudyFolder, WarehouseFile, Workers
-from schemas.faults import Findings, StudyError
+from schemas.faults import StudyError
 from tasks.presenting.terminal import harmless, say, show
 
 MONTHLY = "0 6 1 * *"
@@ -35,30 +35,27 @@ def check(
     ] = False,
 ) -> None:
     """List every problem in a study, and solve nothing."""
-    from hinterland.agenda import derive, model_named
-    from schemas.study import validate
+    from hinterland.agenda import model_named
     from tasks.explaining import readings
-    from tasks.intake import gathering, read_folder, with_history
     from tasks.presenting.readings import reading_blocks
-    from tasks.quality import check_quality
+    from tasks.stages import STAGES, Intake, Refused, advance
     from warehouse.publisher import Warehouse
 
-    sheets: dict[str, Any] = {}
-    checked = None
+    intake = Intake(study, overrides or (), Warehouse.at(warehouse))
     try:
-        with gathering(findings := Findings()):
-            settings, sheets = read_folder(study, overrides or (), findings)
-            checked = validate(settings, sheets, findings)
-            checked, previous = with_history(checked, Warehouse.at(warehouse))
-            check_quality(checked, previous, findings)
-            agenda = derive(checked, findings)
+        intake = advance(intake, *STAGES)
+    except Refused as refusal:
+        intake = refusal.intake
+        raise
     finally:
         if explain:  # Also where there are errors, as it often shows their cause.
-            show(reading_blocks(readings(sheets, checked, findings)))
+            show(reading_blocks(readings(intake.sheets or {}, intake.study, intake.findings)))
             print()
-        for warning in findings.warnings:
+        for warning in intake.findings.warnings:
             say(f"warning: {warning}")
-    for name, rows in checked.tables.items():
+    assert intake.study and intake.agenda
+    agenda, findings = intake.agenda, intake.findings
+    for name, rows in intake.study.tables.items():
         print(harmless(f"{name}: {rows.height:,} rows"))
     doomed = False
     for posed in agenda.problems:

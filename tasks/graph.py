@@ -1,0 +1,84 @@
+"""The flow's tasks before and after the cases. Each returns what the next takes, so Prefect's graph is the pipeline."""
+
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from prefect import State
+
+from hinterland.results import Frames
+from schemas.settings.notify import Notify
+from tasks import notifying, stages
+from tasks.recording import Record
+from tasks.stages import Intake, advance
+from tasks.steps import say, step
+from warehouse.database import Busy
+
+STILL_SECONDS, PATIENCE = 2, 60
+"""An unattended run reads once no file has changed for the first, or it has waited for the second."""
+
+
+@step(name="ingest")
+def ingest(intake: Intake, unattended: bool) -> Intake:
+    if unattended:
+        _wait_until_written(intake.path)
+    return advance(intake, stages.with_settings, stages.with_sheets)
+
+
+def _wait_until_written(folder: Path) -> None:
+    def is_fresh(path: Path) -> bool:
+        with suppress(OSError):
+            return abs(time.time() - path.stat().st_mtime) < STILL_SECONDS and ".duckdb" not in str(path)
+        return False
+
+    began = time.monotonic()
+    while time.monotonic() - began < PATIENCE and any(map(is_fresh, (*folder.glob("*.*"), *folder.glob("*/*.*")))):
+        time.sleep(0.5)
+
+
+@step(name="validate")
+def validate(read: Intake) -> Intake:
+    return advance(read, stages.with_study)
+
+
+@step(name="expectations")
+def expect(valid: Intake) -> Intake:
+    return advance(valid, stages.with_checks)
+
+
+@step(name="lanes and impacts")
+def derive(plausible: Intake) -> Intake:
+    return advance(plausible, stages.with_agenda)
+
+
+@step(name="record")
+def gather(record: Record, intake: Intake, batches: Sequence[Frames] | None, reason: str | None) -> Record:
+    """`reason` is why the run did not get as far as its cases."""
+    record.intake(intake)
+    record.finish(intake.findings, reason if batches is None else record.plans(batches))
+    return record
+
+
+def _is_busy(task: Any, task_run: Any, state: State) -> bool:
+    return isinstance(state.result(raise_on_failure=False), Busy)
+
+
+@step(name="publish", retry_delay_seconds=[2, 5], retry_condition_fn=_is_busy)
+def publish(record: Record, intake: Intake) -> list[str]:
+    """The runs that were published, this one among them."""
+    intake.warehouse.keep(record.stage, record.run_id)
+    return intake.warehouse.publish()
+
+
+class NotSent(Exception):
+    pass
+
+
+@step(name="notify")
+def notify(record: Record, wanted: Notify, subject: str, body: str) -> None:
+    if troubles := notifying.send(wanted, subject, body):
+        for trouble in troubles:
+            say(f"warning: {trouble}")
+        raise NotSent(" ".join(troubles))

@@ -1,0 +1,89 @@
+"""From a study's folder to its agenda, in stages that each take what the one before returned."""
+
+from collections.abc import Callable, Mapping, Sequence
+from copy import deepcopy
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import polars as pl
+
+from hinterland.agenda import Agenda, derive
+from schemas.faults import Findings, StudyError
+from schemas.parsing.cells import Sheet
+from schemas.settings import Settings
+from schemas.study import Study, validate
+from tasks.intake import with_history
+from tasks.quality import check_quality
+from tasks.reading.folder import read_settings, read_tables, study_folder
+from warehouse.publisher import Warehouse
+
+
+@dataclass(frozen=True)
+class Intake:
+    """A study as far as it has been taken in."""
+
+    path: Path
+    overrides: Sequence[str]
+    warehouse: Warehouse
+    findings: Findings = field(default_factory=Findings)
+    settings: Settings | None = None
+    sheets: Mapping[str, Sequence[Sheet]] | None = None
+    study: Study | None = None
+    is_valid: bool = False
+    """Whether the tables were without fault."""
+    checks: pl.DataFrame | None = None
+    agenda: Agenda | None = None
+
+
+class Refused(StudyError):
+    """Carries all that could be taken in, so that the failed run is recorded with it."""
+
+    intake: Intake
+
+
+def with_settings(intake: Intake) -> Intake:
+    return replace(intake, settings=read_settings(study_folder(intake.path), intake.overrides, intake.findings))
+
+
+def with_sheets(intake: Intake) -> Intake:
+    assert intake.settings is not None
+    return replace(intake, sheets=read_tables(study_folder(intake.path), intake.settings, intake.findings))
+
+
+def with_study(intake: Intake) -> Intake:
+    assert intake.settings is not None and intake.sheets is not None
+    study = validate(intake.settings, intake.sheets, intake.findings)
+    return replace(intake, study=study, is_valid=not intake.findings.errors)
+
+
+def with_checks(intake: Intake) -> Intake:
+    assert intake.study is not None
+    study, previous = with_history(intake.study, intake.warehouse)
+    return replace(intake, study=study, checks=check_quality(study, previous, intake.findings))
+
+
+def with_agenda(intake: Intake) -> Intake:
+    assert intake.study is not None
+    return replace(intake, agenda=derive(intake.study, intake.findings))
+
+
+Stage = Callable[[Intake], Intake]
+STAGES: tuple[Stage, ...] = (with_settings, with_sheets, with_study, with_checks, with_agenda)
+
+
+def advance(intake: Intake, *stages: Stage) -> Intake:
+    """Leaves `intake` as it was. After a fault, the later stages still look for theirs before it is Refused."""
+    intake = replace(intake, findings=deepcopy(intake.findings))
+    try:
+        for stage in STAGES[STAGES.index(stages[0]) :]:
+            if stage not in stages and not intake.findings.errors:
+                break
+            intake = stage(intake)
+    except StudyError as error:
+        for fault in error.faults:
+            intake.findings.add(fault)
+    if intake.findings.errors:
+        refusal = Refused(*intake.findings.errors)
+        refusal.intake = intake
+        raise refusal
+    return intake

@@ -1,0 +1,113 @@
+"""What Prefect shows of a run, what a run tells those who are not watching, and whose work it trusts."""
+
+import json
+import shutil
+import sys
+
+from tests.pipeline.harness import api, eventually
+from tests.pipeline.mailboxes import mail_server, web_server
+from tests.support import ROOT, edit
+
+SECRET = "s3cr3t-t0ken"
+
+
+def graph_of(server, folder, nodes):
+    """The study's last run as {task: (state, the tasks before it)}, once the server has heard of `nodes`."""
+    runs = [
+        run
+        for run in api(server, "flow_runs/filter", sort="START_TIME_DESC")
+        if run["parameters"].get("study") == str(folder)
+    ]
+
+    def drawn():
+        tasks = api(server, "task_runs/filter", flow_runs={"id": {"any_": [runs[0]["id"]]}})
+        names = {task["id"]: task["name"] if ":" in task["name"] else task["name"].rpartition("-")[0] for task in tasks}
+        found = {
+            names[task["id"]]: (
+                task["state_name"],
+                {names.get(each["id"]) for own in task["task_inputs"].values() for each in own},
+            )
+            for task in tasks
+        }
+        return (
+            set(nodes) <= set(found) and not {"Pending", "Running"} & {state for state, _ in found.values()} and found
+        )
+
+    return eventually(drawn)
+
+
+def test_the_graph_is_the_pipeline_and_a_failure_or_a_change_is_sent(shell, server, tiny):
+    cases = [
+        f"depots: {label}" for label in ("min_cost", "min_transport_impact", "min_site_impact", "baseline", "equal")
+    ]
+    with web_server() as (url, posts), mail_server() as (port, mails):
+        with (tiny / "study.toml").open("a") as settings:
+            settings.write(
+                f'recommend = "min_cost"\n[notify]\nwebhook = "{url}/{SECRET}"\nemail = "planning@example.com"\nsmtp = "$MAIL"\n'
+            )
+        shell.options["env"]["MAIL"] = f"smtp://user:{SECRET}@127.0.0.1:{port}"
+        said = [shell("run", tiny)]
+        first = graph_of(server, tiny, [*cases, "report"])
+        assert {name: before for name, (_, before) in first.items()} == {
+            "ingest": set(),
+            "validate": {"ingest"},
+            "expectations": {"validate"},
+            "lanes and impacts": {"expectations"},
+            "depots: shared work": {"lanes and impacts"},
+            **{case: {"depots: shared work"} for case in cases},
+            "record": {"lanes and impacts", *cases},
+            "publish": {"record", "lanes and impacts"},
+            "report": {"record", "lanes and impacts"},
+        }
+
+        said.append(shell("run", tiny, "--no-report"))
+        again = graph_of(server, tiny, [*cases, "publish"])
+        assert [again[case] for case in cases] == [("Cached", {"lanes and impacts"})] * 5
+        assert posts == mails == []
+
+        edit(tiny / "demand.csv", "A,10", "Z,10")
+        said.append(shell("run", tiny, status=2))
+        states = {name: state for name, (state, _) in graph_of(server, tiny, ["notify"]).items()}
+        assert states == dict.fromkeys(["ingest", "record", "publish", "notify"], "Completed") | {"validate": "Failed"}
+
+        edit(tiny / "demand.csv", "Z,10", "A,10")
+        edit(tiny / "sites.csv", "candidate,50", "candidate,500")
+        said.append(shell("run", tiny))
+    assert [(path, post["subject"]) for path, post in posts] == [
+        (f"/{SECRET}", "Hinterland, tiny: the run failed"),
+        (f"/{SECRET}", "Hinterland, tiny: the recommendation has changed"),
+    ]
+    assert (
+        'demand.csv, line 2, customer: "Z"' in posts[0][1]["text"] and "It adds W1. It drops W2." in posts[1][1]["text"]
+    )
+    assert [(mail["To"], mail["Subject"]) for mail in mails] == [
+        ("planning@example.com", post["subject"]) for _, post in posts
+    ]
+    kept = [path.read_text() for path in (shell.folder / "hinterland-reports").iterdir()]
+    kept += [
+        json.dumps(shell.sql("FROM runs")),
+        json.dumps(shell.sql("FROM findings")),
+        *(done.stdout + done.stderr for done in said),
+    ]
+    assert not any(SECRET in text for text in kept)
+
+
+def test_a_worker_with_other_code_solves_nothing(shell, server, tiny, tmp_path):
+    other = tmp_path / "other"
+    for package in ("flows", "hinterland", "schemas", "tasks", "warehouse"):
+        shutil.copytree(ROOT / package, other / package, ignore=shutil.ignore_patterns("__pycache__"))
+    edit(other / "hinterland" / "depots" / "formulation.py", "HEADROOM = 100", "HEADROOM = 99")
+    program = """
+import time, distributed
+cluster = distributed.LocalCluster(n_workers=1, threads_per_worker=1, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None)
+print("at", cluster.scheduler_address, flush=True)
+time.sleep(600)
+"""
+    cluster = type(shell)(shell.folder, **shell.options["env"] | {"PYTHONPATH": str(other)})
+    with cluster.background("-c", program, program=[sys.executable]) as scheduler:
+        address = eventually(lambda: scheduler.output().partition("at tcp://")[2].partition("\n")[0])
+        refused = shell("run", tiny, "--no-report", "--dask", f"tcp://{address}", status=1)
+    assert "other code" in refused.stdout and shell.sql("SELECT DISTINCT status FROM solutions") == [
+        {"status": "failed"}
+    ]
+    assert not list((shell.folder / "hinterland.duckdb.state").glob("cases/*.zip"))
