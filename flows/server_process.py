@@ -5,6 +5,8 @@ import socket
 import sys
 import threading
 
+from flows.server_access import only_from_its_own_pages
+
 
 def main(port: int, lasting: bool) -> None:
     """Prints its port once it has one. A lasting server also runs the scheduler, the automations and the UI."""
@@ -12,7 +14,14 @@ def main(port: int, lasting: bool) -> None:
     address = f"http://127.0.0.1:{listener.getsockname()[1]}/api"
     print(address, flush=True)
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
-    os.environ |= {"PREFECT_API_URL": address, "PREFECT_UI_ENABLED": str(lasting)}
+    os.environ |= {
+        "PREFECT_API_URL": address,
+        "PREFECT_UI_ENABLED": str(lasting),
+        "PREFECT_UI_API_URL": "/api",  # The UI asks whichever address it was opened at.
+        "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": address.removesuffix("/api"),
+    }
+    if home := os.environ.get("PREFECT_HOME"):
+        os.chdir(home)  # Away from any .env, prefect.toml or pyproject.toml, which Prefect would obey.
 
     def end_with_parent() -> None:
         os.read(sys.stdin.fileno(), 1)  # The pipe closes however the parent ends, even if it is killed.
@@ -23,7 +32,7 @@ def main(port: int, lasting: bool) -> None:
     import uvicorn
     from prefect.server.api.server import create_app
 
-    app = create_app(ephemeral=not lasting, final=True)
+    app = only_from_its_own_pages(create_app(ephemeral=not lasting, final=True))
     uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="on", timeout_graceful_shutdown=1)).run([listener])
 
 

@@ -2,10 +2,12 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 import time
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import httpx
 import psutil
@@ -114,7 +116,7 @@ def server(tmp_path_factory):
         ) as process,
     ):
         url = process.stdout.readline().strip()
-        httpx.get(f"{url}/health", timeout=240).raise_for_status()
+        request("GET", f"{url}/health")
         yield url
 
 
@@ -123,5 +125,21 @@ def shell(tmp_path, server):
     return Shell(tmp_path, PREFECT_API_URL=server, PREFECT_HOME=str(tmp_path / "prefect"))
 
 
+def request(method, url, **options):
+    """Asks again while the server is busy, as Prefect's own client does. Any other error is raised."""
+
+    def answered():
+        response = httpx.request(method, url, timeout=240, **options)
+        return response.status_code not in (408, 429, 502, 503) and response
+
+    return eventually(answered).raise_for_status()
+
+
 def api(server, path, **body):
-    return httpx.post(f"{server}/{path}", json=body, timeout=60).raise_for_status().json()
+    return request("POST", f"{server}/{path}", json=body).json()
+
+
+def server_of(serving):
+    """The URL, with the password in it, of the server that `hinterland serve` says it has started."""
+    said = eventually(lambda: re.search(r"Prefect: http://(\S+)\n.* password in (.+)\n", serving.output()))
+    return f"http://{Path(said[2]).read_text().strip()}@{said[1]}/api"

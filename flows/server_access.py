@@ -1,0 +1,76 @@
+"""Who may use a Prefect server: the password of ours, the pages that it answers, and getting into the user's own."""
+
+import os
+import secrets
+from collections.abc import Awaitable, Callable
+from pathlib import Path
+from typing import Any
+
+from schemas.faults import StudyError
+
+SERVER_PASSWORD, CLIENT_PASSWORD = "PREFECT_SERVER_API_AUTH_STRING", "PREFECT_API_AUTH_STRING"
+LOOPBACK = (b"127.0.0.1", b"localhost")
+
+App = Callable[[Any, Any, Any], Awaitable[None]]
+
+
+def choose_password(file: Path) -> str:
+    """The user's, which is written nowhere, or else a new one, in a file that only the user can read."""
+    file.unlink(missing_ok=True)
+    given = {os.environ[name] for name in (SERVER_PASSWORD, CLIENT_PASSWORD) if os.environ.get(name)}
+    if len(given) > 1:
+        raise StudyError(f"{CLIENT_PASSWORD} is not the password in {SERVER_PASSWORD}. Make them equal, or unset one.")
+    if given:
+        if not (password := given.pop()).isascii():
+            raise StudyError(f"Prefect takes only ASCII in a password. Change {SERVER_PASSWORD} or {CLIENT_PASSWORD}.")
+        return password
+    password = f"hinterland:{secrets.token_urlsafe(24)}"
+    with open(file, "x", opener=lambda path, flags: os.open(path, flags, 0o600)) as private:
+        private.write(f"{password}\n")
+    return password
+
+
+def only_from_its_own_pages(app: App) -> App:
+    """Refuses requests and websockets from another site's page, also one whose name now resolves to this machine."""
+
+    async def guarded(scope: Any, receive: Any, send: Any) -> None:
+        if scope["type"] == "lifespan" or _is_own(dict(scope["headers"])):
+            await app(scope, receive, send)
+        elif scope["type"] == "websocket":
+            await send({"type": "websocket.close"})
+        else:
+            await send({"type": "http.response.start", "status": 403, "headers": [(b"content-type", b"text/plain")]})
+            await send({"type": "http.response.body", "body": b"This server answers only its own pages on 127.0.0.1."})
+
+    return guarded
+
+
+def _is_own(headers: dict[bytes, bytes]) -> bool:
+    """Any port will do, so that a tunnel can lead here. Programs send no origin."""
+    host = headers.get(b"host", b"")
+    return host.partition(b":")[0] in LOOPBACK and headers.get(b"origin") in (None, b"http://" + host)
+
+
+def admitted(url: str) -> str:
+    """Asks the user's own server through Prefect's client, which has their settings and retries a busy server."""
+    import httpx
+    from prefect import get_client
+
+    try:
+        with get_client(sync_client=True) as client:
+            client.read_flows(limit=1)
+    except httpx.HTTPStatusError as error:
+        if (status := error.response.status_code) in (401, 403):
+            advice = "Correct it" if os.environ.get(CLIENT_PASSWORD) else "Set it"
+            raise StudyError(
+                f"The Prefect server at PREFECT_API_URL={url} wants another password than {CLIENT_PASSWORD} gives. "
+                f"{advice}, or PREFECT_API_KEY for Prefect Cloud."
+            ) from None
+        advice = "The address usually ends in /api." if status < 500 else "See its log."
+        raise StudyError(f"The server at PREFECT_API_URL={url} answers with status {status}. {advice}") from None
+    except (httpx.HTTPError, httpx.InvalidURL, ValueError) as error:
+        cause = f" ({error})" if "CERTIFICATE" in str(error) else ""
+        raise StudyError(
+            f"No Prefect server answers at PREFECT_API_URL={url}{cause}. Start it, or unset that."
+        ) from None
+    return url
