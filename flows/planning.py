@@ -7,12 +7,12 @@ from pathlib import Path
 
 from prefect import allow_failure, flow
 from prefect.artifacts import create_markdown_artifact
-from prefect.events.worker import EventsWorker
-from prefect.logging.handlers import APILogWorker
-from prefect.runtime import deployment, flow_run
+from prefect.runtime import deployment
 
 from flows.fan_out import FanOut, task_runner
-from flows.stopping import cancel_on_stop
+from flows.flushing import flush as flush
+from flows.interruptions import accounted_for
+from flows.stopping import end_with_serve
 from schemas.faults import StudyError
 from tasks import graph, steps
 from tasks.notifying import salvaged
@@ -27,6 +27,8 @@ from tasks.stages import Intake, Refused
 from tasks.steps import say
 from warehouse.database import WarehouseError
 from warehouse.publisher import Warehouse
+
+end_with_serve()  # Already on import, as Prefect would keep calling a server that has gone before it starts the flow.
 
 
 @dataclass
@@ -52,12 +54,6 @@ class RunFailed(Exception):
         return " ".join(self.outcome.troubles)
 
 
-def flush() -> None:
-    """Sends what Prefect still holds, before its server goes away."""
-    APILogWorker.drain_all(timeout=30)
-    EventsWorker.drain_all(timeout=30)
-
-
 @flow(name="hinterland", persist_result=False)
 def plan(
     study: str,
@@ -70,7 +66,6 @@ def plan(
     dask: str | None = None,
 ) -> Outcome:
     """Checks a study, solves and audits every case in it, and publishes the run to the warehouse."""
-    cancel_on_stop(str(flow_run.id))
     intake, record = (
         Intake(Path(study), overrides or [], Warehouse.at(warehouse)),
         Record(Path(study).resolve().name, trigger),
@@ -82,8 +77,15 @@ def plan(
     except (StudyError, WarehouseError) as error:
         _announce(Outcome(record.run_id, troubles=[str(error)]), record, intake, unattended)
         raise
+    with accounted_for(record, intake):
+        return _carry_out(record, intake, cases, fresh=fresh, report=report, unattended=unattended)
+
+
+def _carry_out(
+    record: Record, intake: Intake, cases: FanOut, *, fresh: bool, report: bool, unattended: bool
+) -> Outcome:
     try:
-        say(f"Reading {study}")
+        say(f"Reading {intake.path}")
         for step in (partial(graph.ingest, unattended=unattended), graph.validate, graph.expect, graph.derive):
             last = step(intake, return_state=True)
             intake = last.result()

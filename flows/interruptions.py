@@ -1,0 +1,45 @@
+"""Within the flow: seeing to it that a run which is cut short is recorded, in the warehouse and in Prefect."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+
+from prefect.runtime import flow_run
+
+from flows.stopping import cancel_on_stop, record_stops_in
+from flows.unfinished import cancel
+from schemas.faults import Findings
+from tasks.recording import Record
+from tasks.stages import Intake, with_settings
+from warehouse.underway import Note, record_interrupted
+
+
+@contextmanager
+def accounted_for(record: Record, intake: Intake) -> Iterator[None]:
+    """First settles for earlier runs that were killed outright, and so could not do it themselves."""
+    warehouse = intake.warehouse
+    cancel_on_stop(str(flow_run.id))
+    record_stops_in(warehouse.path)
+    (note := Note(warehouse, record.run_id, str(flow_run.id))).write(
+        record.run | {"study": _name(intake) or record.study}
+    )
+    try:
+        killed = record_interrupted(warehouse, stopped_now=False)
+        with suppress(Exception):  # This run does not depend on it.
+            cancel(killed)
+        yield
+    except BaseException as error:
+        if not isinstance(error, Exception) or "status" not in record.run:
+            note.abandon()
+            record_interrupted(warehouse)
+        else:
+            note.remove()
+        raise
+    note.remove()
+
+
+def _name(intake: Intake) -> str | None:
+    with suppress(Exception):  # It is for `ingest` to say what is wrong with the settings.
+        if settings := with_settings(replace(intake, findings=Findings())).settings:
+            return settings.name
+    return None

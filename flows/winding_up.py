@@ -1,0 +1,79 @@
+"""What a stopped command turns into. It ends the command's processes, and tells Prefect and the warehouse."""
+
+import json
+import os
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from flows.stopping import FLOW_RUN
+
+PATIENCE_SECONDS = 30
+"""After this the process ends, whoever has not answered. The next run records what this could not."""
+
+
+def main(farewell: str, flow_runs: list[str], warehouse: str | None, status: int) -> None:
+    children = psutil.Process().children(recursive=True)
+    flow_runs = flow_runs + _kill([child for child in children if not _is_server(child)])
+    _within_patience(
+        lambda: farewell and os.write(2, f"\n{farewell}\n".encode()),
+        lambda: warehouse and _record(Path(warehouse)),
+        lambda: flow_runs and _cancel(flow_runs),
+    )
+    _kill(children)
+    os._exit(status)
+
+
+def _is_server(process: psutil.Process) -> bool:
+    with suppress(psutil.Error):
+        return "flows.server_process" in process.cmdline()
+    return False
+
+
+def _kill(processes: list[psutil.Process]) -> list[str]:
+    """Returns the flow runs that Prefect had started them for."""
+    flow_runs = []
+    for process in processes:
+        with suppress(psutil.Error):
+            flow_runs.append(process.environ().get(FLOW_RUN))
+        with suppress(psutil.Error):
+            process.kill()
+    psutil.wait_procs(processes, timeout=2)
+    return [flow_run for flow_run in flow_runs if flow_run]
+
+
+def _record(path: Path) -> None:
+    from warehouse.publisher import Warehouse
+    from warehouse.underway import record_interrupted
+
+    record_interrupted(Warehouse(path))
+
+
+def _cancel(flow_runs: list[str]) -> None:
+    from flows.unfinished import cancel
+
+    cancel(flow_runs)
+
+
+def _within_patience(*duties: Callable[[], object]) -> None:
+    """Side by side, so that none is kept from its work by another that fails or hangs."""
+
+    def attempt(duty: Callable[[], object]) -> None:
+        with suppress(Exception):
+            duty()
+
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    threads = [threading.Thread(target=attempt, args=[duty], daemon=True) for duty in duties]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join(max(0, deadline - time.monotonic()))
+
+
+if __name__ == "__main__":
+    main(**json.loads(sys.argv[1]))

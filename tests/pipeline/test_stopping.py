@@ -1,0 +1,115 @@
+"""A run stops when told, however it is told, and both Prefect and the warehouse hear of it."""
+
+import signal
+import subprocess
+from contextlib import contextmanager, suppress
+
+import psutil
+import pytest
+
+from tasks.recording import Record
+from tests.pipeline.harness import HINTERLAND, Shell, api, eventually, publish, rows, server_of
+from tests.support import write
+from warehouse.history import recent_runs
+from warehouse.underway import Note, record_interrupted
+
+ENDLESS = """
+import os, pathlib, sys, time
+if "run" in sys.orig_argv or "PREFECT__FLOW_RUN_ID" in os.environ:
+    from hinterland.depots.plans import Plans
+    Plans.solution = lambda *_: (pathlib.Path(__file__).with_name("solving").touch(), time.sleep(3600))
+"""
+RUNS = "SELECT study, trigger, status FROM runs ORDER BY started_at"
+
+
+def endless(shell):
+    """A shell whose runs never finish a case, and a function that waits until another is at one."""
+    site = write(shell.folder / "site", {"sitecustomize.py": ENDLESS})
+
+    def solving():
+        eventually((site / "solving").exists)
+        (site / "solving").unlink()
+
+    return Shell(shell.folder, **shell.options["env"] | {"PYTHONPATH": str(site)}), solving
+
+
+@contextmanager
+def unread(shell, *arguments):
+    """A command whose reader has gone."""
+    process = psutil.Popen(
+        [*HINTERLAND, *map(str, arguments)], stdout=subprocess.PIPE, stderr=subprocess.STDOUT, **shell.options
+    )
+    process.stdout.close()
+    try:
+        yield process
+    finally:
+        with suppress(psutil.Error):
+            process.kill()
+
+
+def states(server, study):
+    """Of the study's flow runs that have begun, in order, and of all their tasks."""
+    runs = [
+        run
+        for run in api(server, "flow_runs/filter", sort="START_TIME_ASC")
+        if run["parameters"].get("study") == str(study) and run["start_time"]
+    ]
+    tasks = api(server, "task_runs/filter", flow_runs={"id": {"any_": [run["id"] for run in runs]}})
+    return [run["state_type"] for run in runs], {task["state_type"] for task in tasks}
+
+
+def has_ended(process):
+    with suppress(psutil.NoSuchProcess):
+        return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
+    return True
+
+
+def test_a_run_that_nobody_reads_stops_when_told_and_otherwise_carries_on(shell, server, tiny, warehouse):
+    slow, solving = endless(shell)
+    for count, (number, status) in enumerate([(signal.SIGINT, 130), (signal.SIGKILL, -9)]):
+        with unread(slow, "run", tiny, "--workers", 1) as running:
+            solving()
+            eventually(lambda: "RUNNING" in states(server, tiny)[1])
+            running.send_signal(number)
+            assert running.wait(240) == status
+        assert rows(warehouse, RUNS) == [("tiny", "manual", "interrupted")]
+        assert states(server, tiny)[0] == ["CANCELLED", "RUNNING"][: count + 1]
+    with unread(shell, "run", tiny, "--no-report") as running:
+        assert running.wait(400) == 0
+    assert [status for *_, status in rows(warehouse, RUNS)] == ["interrupted", "interrupted", "completed"]
+    eventually(lambda: states(server, tiny) == (["CANCELLED", "CANCELLED", "COMPLETED"], {"COMPLETED", "CANCELLED"}))
+    assert not list(warehouse.state.glob("*.underway*"))
+
+
+@pytest.mark.slow
+def test_no_flow_outlives_serve(tmp_path, tiny, warehouse):
+    slow, solving = endless(Shell(tmp_path))
+    for earlier, number in (([], signal.SIGKILL), (["CRASHED"], signal.SIGTERM)):
+        with slow.background("serve", tiny, "--workers", 1) as serving:
+            solving()
+            assert states(server_of(serving), tiny)[0] == [*earlier, "RUNNING"]
+            family = [serving, *serving.children(recursive=True)]
+            serving.send_signal(number)
+            eventually(lambda family=family: all(map(has_ended, family)))
+        assert rows(warehouse, RUNS) == [("tiny", "catch-up: schedule", "interrupted")] * (len(earlier) + 1)
+    assert serving.returncode == 143 and serving.output().endswith("Stopped.\n")
+
+
+def test_only_a_run_that_is_gone_and_unsaved_is_interrupted_and_it_is_never_the_last_run(tiny, warehouse):
+    good = publish(warehouse, tiny)
+    gone, alive = Record("tiny", "schedule"), Record("tiny", "manual")
+    notes = {run_id: Note(warehouse, run_id, f"flow of {run_id}") for run_id in (good, gone.run_id, alive.run_id)}
+    for note in notes.values():
+        note.write(gone.run)
+    notes[good].abandon()
+    notes[gone.run_id].abandon()
+    assert set(record_interrupted(warehouse)) == {f"flow of {good}", f"flow of {gone.run_id}"}
+    assert rows(warehouse, "SELECT run_id, status FROM runs ORDER BY started_at") == [
+        (good, "completed"),
+        (gone.run_id, "interrupted"),
+    ]
+    [(started, finished)] = rows(warehouse, "SELECT started_at, finished_at FROM runs WHERE run_id = ?", gone.run_id)
+    assert started == gone.run["started_at"] <= finished
+    assert rows(warehouse, "FROM latest_runs") == [("tiny", good)]
+    with warehouse.reading() as connection:
+        assert recent_runs(connection, "tiny", 2) == [good]
