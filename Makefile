@@ -1,17 +1,23 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test benchmarks
+.PHONY: demo test quick lint benchmarks
 
 demo: .venv/installed
 	$(BIN)/hinterland run examples/valencia
 
-test: .venv/testing
+test: lint
+	$(BIN)/pytest -q -n 2 --dist worksteal
+
+# The tests that need no server and are not slow.
+quick: lint
+	$(BIN)/pytest -q -n 2 --dist worksteal -m "not server and not slow"
+
+lint: .venv/testing
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/pytest -q -n 2 --dist worksteal
 
 benchmarks: .venv/installed
 	$(BIN)/python -m benchmarks

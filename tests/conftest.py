@@ -15,6 +15,13 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "server" in item.fixturenames:
+            item.add_marker("server")
+
+
 @pytest.fixture
 def tiny(tmp_path):
     return write(tmp_path / "tiny", TINY)
