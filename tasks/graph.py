@@ -69,7 +69,7 @@ def _is_busy(task: Any, task_run: Any, state: State) -> bool:
 def publish(record: Record, intake: Intake) -> list[str]:
     """The runs that were published, this one among them."""
     intake.warehouse.keep(record.stage, record.run_id)
-    return intake.warehouse.publish()
+    return intake.warehouse.publish(say)
 
 
 class NotSent(Exception):

@@ -6,7 +6,8 @@ warehouse as a small warehouse of its own, so that it is not lost if it cannot b
 
 import os
 import shutil
-from collections.abc import Iterator
+import sys
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,8 +15,14 @@ from pathlib import Path
 import duckdb
 from filelock import FileLock
 
+from warehouse.damage import damage_of, set_aside
 from warehouse.database import Busy, Connection, WarehouseError, attach, opened
+from warehouse.ownership import hand_back, inherit, make_folder, require_access
 from warehouse.schema import MIGRATIONS, create_views, format_of, migrate, stored_tables
+
+
+def _to_stderr(message: str) -> None:
+    print(message, file=sys.stderr)
 
 
 @dataclass(frozen=True)
@@ -43,7 +50,8 @@ class Warehouse:
             if self.path.exists():
                 with suppress(Busy), opened(self.path) as connection:
                     format_of(connection)
-            (self.state / "waiting").mkdir(parents=True, exist_ok=True)
+            require_access(self.path, self.state)
+            self._make_state()
         except OSError as error:
             raise WarehouseError(f"Nothing can be written beside {self.path}: {error.strerror}.") from None
 
@@ -56,14 +64,19 @@ class Warehouse:
             finally:
                 with suppress(duckdb.Error):
                     stage.execute("DETACH kept")
+            inherit(draft, self.path if self.path.exists() else self.state)
             _put_in_place(draft, self.state / "waiting" / f"{run_id}.duckdb")
 
-    def publish(self) -> list[str]:
-        """Appends every waiting run, in one atomic step. Returns their ids."""
+    def publish(self, say: Callable[[str], None] = _to_stderr) -> list[str]:
+        """Appends every sound waiting run, in one atomic step. Returns their ids, and says what it has set aside."""
         with self._locked():
+            for run in self.waiting:
+                if damage := damage_of(run):
+                    folder = set_aside(run, self.state).parent
+                    say(f"warning: The waiting file {run.name!r} is set aside in {folder}, as {damage}.")
             if not (runs := self.waiting):
                 return []
-            with self._rewritten() as connection:
+            with self._rewritten(say=say) as connection:
                 for run in runs:
                     _append(connection, run)
             for run in runs:
@@ -96,13 +109,21 @@ class Warehouse:
         with opened(self.path) as connection:
             yield connection
 
+    def _make_state(self) -> None:
+        make_folder(self.state, self.path)
+        make_folder(self.state / "waiting", self.state)
+
     @contextmanager
     def _locked(self) -> Iterator[None]:
         """The system drops this lock when its holder dies, so a kill leaves nothing in the way."""
         try:
-            (self.state / "waiting").mkdir(parents=True, exist_ok=True)
-            with FileLock(self.state / "lock"):
-                yield
+            self._make_state()
+            with FileLock(lock := self.state / "lock"):
+                inherit(lock, self.state)
+                try:
+                    yield
+                finally:
+                    hand_back(self.state)
         except (OSError, duckdb.Error) as error:
             raise WarehouseError(
                 f"{self.path} cannot be written: {getattr(error, 'strerror', None) or error}."
@@ -123,10 +144,13 @@ class Warehouse:
             clear()
 
     @contextmanager
-    def _rewritten(self, *, compact: bool = False) -> Iterator[Connection]:
+    def _rewritten(self, *, compact: bool = False, say: Callable[[str], None] = _to_stderr) -> Iterator[Connection]:
         with self._draft("copy") as draft, self._draft("compact") as compacted, ExitStack() as holding:
             if self.path.exists():
                 self._copy(draft, holding)
+            elif (log := _log_of(self.path)).exists():  # DuckDB would replay it into the new file.
+                folder = set_aside(log, self.state).parent
+                say(f"warning: {log.name} is set aside in {folder}, as the warehouse that it belonged to has gone.")
             with opened(draft, read_only=False) as connection:
                 connection.begin()
                 migrate(connection)
@@ -136,11 +160,7 @@ class Warehouse:
                 create_views(connection)
                 connection.commit()
                 connection.execute("CHECKPOINT")
-                if compact:
-                    attach(connection, compacted, "compacted", read_only=False)
-                    connection.execute("COPY FROM DATABASE warehouse TO compacted; USE compacted")
-                    create_views(connection)
-                    connection.execute("CHECKPOINT compacted")
+            compact = compact and _compacted(draft, compacted)
             if os.name == "nt":  # Windows replaces no file that is open, even by us.
                 holding.close()
             _put_in_place(compacted if compact else draft, self.path)
@@ -156,6 +176,19 @@ class Warehouse:
         format_of(holding.enter_context(opened(self.path)))
         with draft.open("wb") as target:
             shutil.copyfileobj(source, target, 1 << 22)
+
+
+def _compacted(source: Path, target: Path) -> bool:
+    """False if DuckDB cannot copy all that analysts have added. The file then keeps its size, and reuses the room."""
+    try:
+        with opened(source, read_only=False) as connection:
+            attach(connection, target, "compacted", read_only=False)
+            connection.execute("COPY FROM DATABASE warehouse TO compacted; USE compacted")
+            create_views(connection)
+            connection.execute("CHECKPOINT compacted")
+    except duckdb.Error:
+        return False
+    return True
 
 
 def _append(connection: Connection, run: Path) -> None:
@@ -187,9 +220,7 @@ def _put_in_place(draft: Path, target: Path) -> None:
     with draft.open("r+b") as file:
         os.fsync(file.fileno())
     if target.exists():
-        shutil.copymode(target, draft)
-        with suppress(OSError, AttributeError):
-            os.chown(draft, -1, target.stat().st_gid)
+        inherit(draft, target)
     draft.replace(target)
     if os.name != "nt":
         folder = os.open(target.parent, os.O_RDONLY)

@@ -113,7 +113,8 @@ def export(
 
 def publish(warehouse: WarehouseFile = None) -> None:
     """Publish the runs that are waiting. They were kept while the warehouse could not be written."""
-    print("\n".join(f"Published {run_id}" for run_id in _warehouse(warehouse).publish()) or "No run is waiting.")
+    published = _warehouse(warehouse).publish(say)
+    print("\n".join(f"Published {run_id}" for run_id in published) or "No run is waiting.")
 
 
 def prune(

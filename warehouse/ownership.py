@@ -1,0 +1,58 @@
+"""Whoever writes to a warehouse, it stays open to the same people."""
+
+import os
+import stat
+from contextlib import suppress
+from pathlib import Path
+
+from warehouse.database import WarehouseError
+
+
+def inherit(path: Path, model: Path) -> None:
+    """Gives `path` the owner, group and mode of `model`, as far as this user may."""
+    with suppress(OSError):
+        if path.is_symlink():
+            return
+        wanted = model.stat()
+        mode = stat.S_IMODE(wanted.st_mode)
+        if path.is_dir() and not model.is_dir():
+            mode |= (mode & 0o444) >> 2 | 0o700  # Who may read the file may enter the folder.
+        elif model.is_dir() and not path.is_dir():
+            mode &= 0o666
+        for owner, group in ((-1, wanted.st_gid), (wanted.st_uid, -1)):
+            with suppress(OSError, AttributeError):
+                os.lchown(path, owner, group)
+        path.chmod(mode)
+
+
+def make_folder(folder: Path, model: Path) -> None:
+    if not folder.is_dir():
+        folder.mkdir(parents=True, exist_ok=True)
+        inherit(folder, model)
+
+
+def hand_back(folder: Path) -> None:
+    """What root has left in another user's folder becomes that user's."""
+    if os.name == "nt" or os.geteuid() != 0 or (owner := folder.stat()).st_uid == 0:
+        return
+    for _, folders, files, handle in os.fwalk(folder):
+        for name in (*folders, *files):
+            with suppress(OSError):
+                found = os.stat(name, dir_fd=handle, follow_symlinks=False)
+                if found.st_uid == 0 and (name in folders or found.st_nlink == 1):
+                    os.chown(name, owner.st_uid, owner.st_gid, dir_fd=handle, follow_symlinks=False)
+
+
+def require_access(warehouse: Path, state: Path) -> None:
+    """Refuses a user who could not take the lock, keep a run, or replace the file."""
+    advice = "Ask its owner to share it, as docs/warehouse.md describes, or name another file with --warehouse."
+    for path in (warehouse.parent, warehouse, state, state / "waiting", state / "lock"):
+        needed = os.W_OK | os.R_OK | (os.X_OK if path.is_dir() else 0)
+        if path.exists() and not os.access(path, needed):
+            raise WarehouseError(f"{warehouse} cannot be written: you may not write to {path}. {advice}")
+    if warehouse.exists():
+        folder = warehouse.parent.stat()
+        if folder.st_mode & stat.S_ISVTX and os.geteuid() not in (0, folder.st_uid, warehouse.stat().st_uid):
+            raise WarehouseError(
+                f"{warehouse} cannot be written: in this folder only its owner may replace it. {advice}"
+            )
