@@ -1,5 +1,6 @@
 """Solved cases on disk, so that only what changed is solved again and an interrupted run resumes."""
 
+import hashlib
 import io
 import secrets
 import time
@@ -16,9 +17,12 @@ import schemas
 from hinterland.agenda import Posed
 from hinterland.fingerprints import fingerprint
 from hinterland.results import Frames, Status
+from warehouse.ownership import inherit, make_folder
 
 KEPT_DAYS = 100
 """A case that no run has asked for in this long is dropped."""
+
+DIGEST_BYTES = 64
 
 
 @cache
@@ -33,8 +37,23 @@ def case_keys(posed: Posed) -> list[str]:
     return [fingerprint(problem, case) for case in posed.cases]
 
 
+def _digest(key: str, content: bytes) -> bytes:
+    return hashlib.sha256(key.encode() + content).hexdigest().encode()
+
+
+def _packed(key: str, batch: Frames) -> bytes:
+    """A zip file whose comment, which ends it, is a digest of the key and of every byte before."""
+    with zipfile.ZipFile(whole := io.BytesIO(), "w") as archive:
+        archive.comment = bytes(DIGEST_BYTES)
+        for name, frame in batch.items():
+            frame.write_parquet(buffer := io.BytesIO())
+            archive.writestr(name, buffer.getvalue())
+    content = whole.getvalue()[:-DIGEST_BYTES]
+    return content + _digest(key, content)
+
+
 class CaseStore:
-    """Only ever a shortcut: what cannot be read is solved again, and what cannot be written is not kept."""
+    """Only ever a shortcut: what has changed on disk is solved again, and what cannot be written is not kept."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -42,7 +61,10 @@ class CaseStore:
     def get(self, key: str) -> Frames | None:
         path = self.folder / f"{key}.zip"
         try:
-            with zipfile.ZipFile(path) as archive:
+            kept = path.read_bytes()
+            if kept[-DIGEST_BYTES:] != _digest(key, kept[:-DIGEST_BYTES]):
+                return None
+            with zipfile.ZipFile(io.BytesIO(kept)) as archive:
                 batch = {name: pl.read_parquet(archive.read(name)) for name in archive.namelist()}
         except (OSError, zipfile.BadZipFile, pl.exceptions.PolarsError):
             return None
@@ -57,11 +79,9 @@ class CaseStore:
         draft = self.folder / f"{secrets.token_hex(8)}.draft"
         with suppress(OSError):
             try:
-                self.folder.mkdir(parents=True, exist_ok=True)
-                with zipfile.ZipFile(draft, "w") as archive:
-                    for name, frame in batch.items():
-                        frame.write_parquet(buffer := io.BytesIO())
-                        archive.writestr(name, buffer.getvalue())
+                make_folder(self.folder, self.folder.parent)
+                draft.write_bytes(_packed(key, batch))
+                inherit(draft, self.folder)
                 draft.replace(self.folder / f"{key}.zip")
             finally:
                 draft.unlink(missing_ok=True)
