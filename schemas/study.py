@@ -53,7 +53,11 @@ class Study:
 
     def timed(self, section: Section, role: str) -> pl.DataFrame:
         """The same table, with the columns of TIMING where its dates do not tell all."""
-        rows, timing = self.table(section, role), self.timing.get(section.table_names().get(role, ""))
+        name = section.table_names().get(role, "")
+        return self.timed_rows(name) if name in self.tables else empty(TABLES[role])
+
+    def timed_rows(self, name: str) -> pl.DataFrame:
+        rows, timing = self.tables[name], self.timing.get(name)
         if timing is None:
             return rows
         return rows.join(timing, on=_DATED_ROW, how="left", nulls_equal=True, maintain_order="left")

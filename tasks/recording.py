@@ -84,11 +84,13 @@ class Record:
 
     def inputs(self, study: Study) -> None:
         self._checked, roles = study, table_roles(study.settings)
-        hashes = {name: content_hash(rows) for name, rows in study.tables.items()}
+        hashes = {name: content_hash(study.timed_rows(name)) for name in study.tables}
         for name, rows in study.tables.items():
             located = rows.drop("_column").rename({"_file": "file", "_sheet": "sheet", "_line": "line"})
             about = {"table_name": name, "role": roles[name], "content_hash": hashes[name], "row_count": rows.height}
             self._add_once(f"input_{roles[name]}", located, "input_tables", **about)
+            if name in study.timing:
+                self._timing(name, study.timed_rows(name))
         self.run["input_hash"] = fingerprint(study.settings.model_dump_json(exclude={"input", "tables"}), hashes)
 
     def agenda(self, agenda: Agenda) -> None:
@@ -124,6 +126,11 @@ class Record:
         self.add("readings", readings(self._sheets, self._checked, findings))
         self.run |= {"finished_at": now(), "status": "failed" if reason else "completed", "reason": reason}
         self.add("runs", pl.DataFrame([self.run]))
+
+    def _timing(self, name: str, rows: pl.DataFrame) -> None:
+        seconds = pl.col("_offset").dt.total_seconds()
+        timing = rows.select("date", file="_file", sheet="_sheet", line="_line", span="_span", offset_seconds=seconds)
+        self.add("timing", timing.unique(maintain_order=True).with_columns(table_name=pl.lit(name)))
 
     def _add_once(self, table: str, rows: pl.DataFrame, index: str, **about: object) -> None:
         digest = fingerprint(table, rows)

@@ -19,7 +19,7 @@ from warehouse.database import WarehouseError
 
 
 def stored_study(run: Run, solution_id: str) -> Study:
-    tables = {}
+    tables, timing = {}, {}
     for name, role in run.query("SELECT table_name, role FROM input_tables WHERE run_id = ?", run.run_id).rows():
         rows = run.query(
             f"FROM input_{role} WHERE run_id = ? AND table_name = ? ORDER BY file, sheet, line", run.run_id, name
@@ -28,9 +28,26 @@ def stored_study(run: Run, solution_id: str) -> Study:
             _column=pl.lit(None, pl.String)
         )
         tables[name] = located.drop("run_id", "table_name")
+        if (told := _stored_timing(run, name)).height:
+            timing[name] = told
     continues = run.of_plan("repositioning_plans", solution_id)["continues"].drop_nulls().to_list()
     earlier = plan_rows(run.connection, continues[0]) if continues else {}
-    return Study(Settings.model_validate(json.loads(run.about["settings"])), tables, earlier=earlier)
+    return Study(Settings.model_validate(json.loads(run.about["settings"])), tables, earlier=earlier, timing=timing)
+
+
+def _stored_timing(run: Run, name: str) -> pl.DataFrame:
+    rows = run.query(
+        "SELECT file AS _file, sheet AS _sheet, line AS _line, NULL::VARCHAR AS _column, date, span AS _span, "
+        "offset_seconds FROM stored.timing WHERE run_id = ? AND table_name = ?",
+        run.run_id,
+        name,
+    )
+    if (twice := rows.filter(pl.struct("_file", "_sheet", "_line", "date").is_duplicated())).height:
+        raise WarehouseError(
+            f"{twice['_file'][0]}, line {twice['_line'][0]} has one date in two columns, with different spans or "
+            "offsets, so the model cannot be built again. Give each a row of its own, and run the study again."
+        )
+    return rows.with_columns(_offset=pl.duration(seconds="offset_seconds", time_unit="us")).drop("offset_seconds")
 
 
 def write_model(run: Run, solution_id: str, path: Path, ending: str) -> None:
