@@ -3,20 +3,25 @@
 import lzma
 from collections import Counter
 
+import openpyxl
 import pytest
 
-from tests.pipeline.harness import Shell, publish, rows
+from tasks.exporting.choice import export
+from tasks.reporting.page import write_report
+from tests.pipeline.harness import publish, rows
 from tests.support import DATA
 from warehouse.database import opened
 from warehouse.schema import MIGRATIONS, format_of
 
+RELEASED_FORMATS = (5,)
 MODELS = {"depots", "dry_ports", "repositioning", "supply_chain", "pricing"}
 
 
-@pytest.fixture(params=sorted((DATA / "warehouses").glob("*.xz")), ids=lambda path: path.name.partition(".")[0])
+@pytest.fixture(params=RELEASED_FORMATS, ids="format-{}".format)
 def released(request, warehouse):
     """Unpacks the warehouse, and gives each view's typed columns and rows as the release's own views show them."""
-    warehouse.path.write_bytes(lzma.decompress(request.param.read_bytes()))
+    packed = DATA / "warehouses" / f"format-{request.param}.duckdb.xz"
+    warehouse.path.write_bytes(lzma.decompress(packed.read_bytes()))
     with opened(warehouse.path) as connection:
         views = connection.execute("SELECT view_name FROM duckdb_views() WHERE NOT internal").fetchall()
         columns = {view: columns_of(connection, view) for (view,) in views}
@@ -54,9 +59,9 @@ def test_every_row_survives_a_new_run_and_its_pruning(released, warehouse, tiny)
 
 
 def test_every_stored_run_can_still_be_reported_and_exported(released, warehouse):
-    shell = Shell(warehouse.path.parent)
-    for (run_id,) in rows(warehouse, "SELECT run_id FROM runs WHERE status = 'completed'"):
-        shell("report", run_id, "--output", f"{run_id}.html")
-        shell("export", run_id)
-        assert run_id in (shell.folder / f"{run_id}.html").read_text("utf-8")
-        assert (shell.folder / f"{run_id}.xlsx").stat().st_size
+    runs = rows(warehouse, "SELECT run_id FROM runs WHERE status = 'completed'")
+    with warehouse.reading() as connection:
+        for (run_id,) in runs:
+            write_report(connection, run_id, page := warehouse.path.with_name(f"{run_id}.html"))
+            workbook = export(connection, run_id, "xlsx", page.with_suffix(".xlsx"))
+            assert run_id in page.read_text("utf-8") and "solutions" in openpyxl.load_workbook(workbook).sheetnames
