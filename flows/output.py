@@ -20,9 +20,9 @@ class _Unheeded(io.FileIO):
 
 
 def outlast_readers() -> None:
-    if sys.stdout and sys.stdout is sys.__stdout__:
+    if sys.stdout is sys.__stdout__ and sys.stdout is not None:
         sys.stdout = _unheeded(sys.stdout)
-    if sys.stderr and sys.stderr is sys.__stderr__:
+    if sys.stderr is sys.__stderr__ and sys.stderr is not None:
         sys.stderr = _unheeded(sys.stderr)
 
 

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from typing import Any
 
 from prefect import State, get_client
 from prefect.client.orchestration import SyncPrefectClient
@@ -17,7 +18,8 @@ def cancel(flow_runs: Sequence[str]) -> None:
     """These flow runs and their tasks, save for those that have ended."""
     if not flow_runs:
         return
-    among, state = {"id": {"any_": list(flow_runs)}}, Cancelled(message="Interrupted")
+    among = {"id": {"any_": list(flow_runs)}}
+    state: State = Cancelled(message="Interrupted")
     with get_client(sync_client=True) as client:
         _end(client, among, state)
         time.sleep(LATE_NEWS_SECONDS)
@@ -30,7 +32,7 @@ def crash_all() -> None:
         _end(client, {}, Crashed(message="Its command was killed."))
 
 
-def _end(client: SyncPrefectClient, among: dict[str, object], state: State) -> None:
+def _end(client: SyncPrefectClient, among: dict[str, Any], state: State) -> None:
     for flow_run in client.read_flow_runs(flow_run_filter=FlowRunFilter.model_validate(among | UNFINISHED)):
         client.set_flow_run_state(flow_run.id, state.fresh_copy(), force=True)
     flow_runs, task_runs = FlowRunFilter.model_validate(among), TaskRunFilter.model_validate(UNFINISHED)

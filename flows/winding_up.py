@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -20,11 +21,7 @@ PATIENCE_SECONDS = 30
 def main(farewell: str, flow_runs: list[str], warehouse: str | None, status: int) -> None:
     children = psutil.Process().children(recursive=True)
     flow_runs = flow_runs + _kill([child for child in children if not _is_server(child)])
-    _within_patience(
-        lambda: farewell and os.write(2, f"\n{farewell}\n".encode()),
-        lambda: warehouse and _record(Path(warehouse)),
-        lambda: flow_runs and _cancel(flow_runs),
-    )
+    _within_patience(partial(_say, farewell), partial(_record, warehouse), partial(_cancel, flow_runs))
     _kill(children)
     os._exit(status)
 
@@ -47,14 +44,23 @@ def _kill(processes: list[psutil.Process]) -> list[str]:
     return [flow_run for flow_run in flow_runs if flow_run]
 
 
-def _record(path: Path) -> None:
+def _say(farewell: str) -> None:
+    if farewell:
+        os.write(2, f"\n{farewell}\n".encode())
+
+
+def _record(path: str | None) -> None:
+    if path is None:
+        return
     from warehouse.publisher import Warehouse
     from warehouse.underway import record_interrupted
 
-    record_interrupted(Warehouse(path))
+    record_interrupted(Warehouse(Path(path)))
 
 
 def _cancel(flow_runs: list[str]) -> None:
+    if not flow_runs:  # Prefect is slow to import.
+        return
     from flows.unfinished import cancel
 
     cancel(flow_runs)

@@ -19,7 +19,7 @@ if "run" in sys.orig_argv or "PREFECT__FLOW_RUN_ID" in os.environ:
     from hinterland.depots.plans import Plans
     Plans.solution = lambda *_: (pathlib.Path(__file__).with_name("solving").touch(), time.sleep(3600))
 """
-RUNS = "SELECT study, trigger, status FROM runs ORDER BY started_at"
+RUNS = "SELECT study, status FROM runs ORDER BY started_at"
 
 
 def endless(shell):
@@ -72,11 +72,11 @@ def test_a_run_that_nobody_reads_stops_when_told_and_otherwise_carries_on(shell,
             eventually(lambda: "RUNNING" in states(server, tiny)[1])
             running.send_signal(number)
             assert running.wait(240) == status
-        assert rows(warehouse, RUNS) == [("tiny", "manual", "interrupted")]
+        assert rows(warehouse, RUNS) == [("tiny", "interrupted")]
         assert states(server, tiny)[0] == ["CANCELLED", "RUNNING"][: count + 1]
     with unread(shell, "run", tiny, "--no-report") as running:
         assert running.wait(400) == 0
-    assert [status for *_, status in rows(warehouse, RUNS)] == ["interrupted", "interrupted", "completed"]
+    assert [status for _, status in rows(warehouse, RUNS)] == ["interrupted", "interrupted", "completed"]
     eventually(lambda: states(server, tiny) == (["CANCELLED", "CANCELLED", "COMPLETED"], {"COMPLETED", "CANCELLED"}))
     assert not list(warehouse.state.glob("*.underway*"))
 
@@ -91,7 +91,7 @@ def test_no_flow_outlives_serve(tmp_path, tiny, warehouse):
             family = [serving, *serving.children(recursive=True)]
             serving.send_signal(number)
             eventually(lambda family=family: all(map(has_ended, family)))
-        assert rows(warehouse, RUNS) == [("tiny", "catch-up: schedule", "interrupted")] * (len(earlier) + 1)
+        assert rows(warehouse, RUNS) == [("tiny", "interrupted")] * (len(earlier) + 1)
     assert serving.returncode == 143 and serving.output().endswith("Stopped.\n")
 
 
