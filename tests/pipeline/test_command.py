@@ -12,6 +12,7 @@ from tests.pipeline.harness import Shell, api, eventually, publish, rows
 from tests.support import EXAMPLES, ROOT, TINY, edit, expected, write
 
 
+@pytest.mark.slow
 def test_valencia_from_an_installed_wheel_with_a_server_of_its_own(tmp_path, warehouse):
     subprocess.run(
         [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path],

@@ -180,6 +180,7 @@ def browser():
     ("model", "charts", "maps"),
     [("depots", 6, 1), ("dry_ports", 8, 0), ("repositioning", 5, 1), ("supply_chain", 2, 0), ("pricing", 4, 0)],
 )
+@pytest.mark.slow
 def test_the_report_in_a_browser(stored, browser, tmp_path, model, charts, maps):
     warehouse, runs = stored
     with warehouse.reading() as connection:
