@@ -1,19 +1,67 @@
-"""When replanning was last due."""
+"""When replanning is due. Prefect's own parser reads the schedule, so what passes here is what its server runs."""
 
-from datetime import UTC, datetime
+from collections.abc import Iterator
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo, available_timezones
 
-from cronsim import CronSim, CronSimError
+from schemas.faults import StudyError, did_you_mean, quoted
 
-from schemas.faults import StudyError
+MONTHLY = "0 6 1 * *"
+_CLOCK_CHANGE = timedelta(hours=2)
+"""The most that a zone's clocks move at once. A search by the clock starts this far on the safe side."""
 
 
-def last_due(cron: str, now: datetime | None = None) -> datetime:
+def last_due(cron: str, now: datetime | None = None, timezone: str = "UTC") -> datetime:
     """In UTC, without a zone, as the warehouse keeps times."""
+    now = _in_utc(now)
+    return next(due for due in _times(cron, timezone, now, backwards=True) if due <= now).replace(tzinfo=None)
+
+
+def next_due(cron: str, now: datetime | None = None, timezone: str = "UTC") -> datetime:
+    """In UTC, without a zone."""
+    now = _in_utc(now)
+    return next(due for due in _times(cron, timezone, now, backwards=False) if due > now).replace(tzinfo=None)
+
+
+def check_schedule(cron: str, timezone: str) -> None:
+    last_due(cron, timezone=timezone)
+    next_due(cron, timezone=timezone)
+
+
+def _in_utc(moment: datetime | None) -> datetime:
+    moment = moment or datetime.now(UTC)
+    return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+
+
+def _zone(name: str) -> ZoneInfo:
+    known = available_timezones() - {"localtime", "Factory"}
+    if name not in known:
+        hint = did_you_mean(name, sorted(known), 'Name one such as "Europe/Madrid".')
+        raise StudyError(f"--timezone {quoted(name)} is not a time zone.{hint}")
+    return ZoneInfo(name)
+
+
+def _times(cron: str, timezone: str, around: datetime, *, backwards: bool) -> Iterator[datetime]:
+    """As on Prefect's server, the schedule goes by the zone's clock, and an hour that comes twice counts once."""
+    from prefect._vendor.croniter import croniter  # Prefect has no public way to look back.
+    from prefect.client.schemas.schedules import CronSchedule
+
+    zone = _zone(timezone)
+    if len(cron.split()) != 5:
+        raise _refusal(cron, "it needs five fields")
+    start = around.astimezone(zone).replace(tzinfo=None) + (_CLOCK_CHANGE if backwards else -_CLOCK_CHANGE)
     try:
-        if len(cron.split()) != 5:
-            raise CronSimError("it needs five fields")
-        return next(CronSim(cron, now or datetime.now(UTC), reverse=True)).replace(tzinfo=None)
-    except (CronSimError, StopIteration) as error:
-        raise StudyError(
-            f'--cron "{cron}" is not a schedule ({error}). "0 6 1 * *" is 06:00 on the first of each month.'
-        ) from None
+        clock = croniter(CronSchedule(cron=cron).cron, start)
+    except ValueError:
+        raise _refusal(cron, "Prefect cannot read it") from None
+    while True:
+        try:
+            shown = clock.get_prev(datetime) if backwards else clock.get_next(datetime)
+        except ValueError:
+            raise _refusal(cron, "that day never comes") from None
+        yield shown.replace(tzinfo=zone).astimezone(UTC)
+
+
+def _refusal(cron: str, reason: str) -> StudyError:
+    examples = f'"{MONTHLY}" is 06:00 on the first of each month, and "0 6 * * L5" on its last Friday.'
+    return StudyError(f'--cron "{cron}" is not a schedule ({reason}). {examples}')
