@@ -1,4 +1,4 @@
-"""Noticing that a study's judgments, ratings or criteria have changed, are whole, and have settled."""
+"""Noticing that the judgments, ratings or criteria of a study or its variants are new, whole and settled."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -7,13 +7,14 @@ from hinterland.fingerprints import content_hash
 from hinterland.impacts import assess
 from schemas.faults import Findings, StudyError
 from schemas.settings.inputs import Impacts
+from schemas.study import table_roles
+from schemas.variants import expand
 from tasks.intake import read_study
 from tasks.presenting.terminal import say
-from tasks.reading.folder import read_settings
-from tasks.reading.lookalikes import guess_table
-from tasks.reading.places import entries, files_under, study_workbooks, table_files
-from tasks.reading.raw import RAW
+from tasks.stamps import stamps
 from warehouse.database import Connection
+
+UNUSABLE = "The expert data is not usable as it stands, so nothing is run:"
 
 ExpertData = dict[str, str]
 """The hash of each table's content, by its name."""
@@ -31,10 +32,12 @@ class Watcher:
         self.folder, self.overrides, self.settle, self.known = folder, overrides, settle, known
         self.seen: object = None
         self.since: float | None = None
+        self.refusal: str | None = None
+        """Why the data was not usable when it was last read."""
 
     def poll(self, now: float) -> bool:
-        if (stamps := self._stamps()) != self.seen:
-            self.seen, self.since = stamps, now
+        if (found := self._stamps()) != self.seen:
+            self.seen, self.since = found, now
         if self.since is None or now - self.since < self.settle:
             return False
         self.since = None
@@ -42,41 +45,38 @@ class Watcher:
 
     def has_news(self) -> bool:
         """Whether the data is sound, and differs from what was last planned with or announced."""
-        stamps = self._stamps()
+        before = self._stamps()
         try:
             data = self._read()
         except (StudyError, OSError) as error:
-            say(f"The expert data is not usable as it stands, so nothing is run:\n{error}")
+            if str(error) != self.refusal:
+                say(f"{UNUSABLE}\n{error}")
+            self.refusal = str(error)
             return False
-        if self._stamps() != stamps:  # It was saved again meanwhile.
+        self.refusal = None
+        if self._stamps() != before:  # It was saved again meanwhile.
             return False
         news, self.known = data != (self.known or {}), data
         return news
 
     def _read(self) -> ExpertData:
         study = read_study(self.folder, self.overrides, findings := Findings())
-        impacts = study.settings.impacts
-        if not study.can_read(impacts) or "sites" in study.unsound:
+        roles = table_roles(study.settings)
+        if any(_is_watched(roles[name]) for name in study.unsound):
             raise StudyError(*findings.errors)
-        assess(study, own := Findings())
+        own = Findings()
+        for variant in [study] if findings.errors else expand(study, Findings()):
+            assess(variant, own)
         own.stop_on_errors()
-        data = {
-            name: content_hash(study.tables[name]) for name in impacts.table_names().values() if name in study.tables
-        }
+        data = {name: content_hash(rows) for name, rows in study.tables.items() if roles[name] in Impacts.takes}
         if self.known and not data:
             raise StudyError("Its tables are gone.")
         return data
 
     def _stamps(self) -> object:
-        try:
-            names = read_settings(self.folder, self.overrides, Findings()).impacts.table_names().values()
-            files = [file for name in (*names, "sites") for place in table_files(self.folder, name) for file in place]
-            # Also what the tables may be made from, and what is refused for looking like one of them.
-            around = [
-                path for path in entries(self.folder) if path.name.lower() == RAW or guess_table(path.stem, names)
-            ]
-            files += [file for path in around for file in files_under(path)]
-            files += study_workbooks(self.folder)
-            return [(path, path.stat().st_mtime_ns, path.stat().st_size) for path in files]
-        except (StudyError, OSError) as error:
-            return str(error)
+        return stamps(self.folder, self.overrides, _is_watched)
+
+
+def _is_watched(role: str) -> bool:
+    """Ratings name sites, so a mended table of sites can make them usable."""
+    return role in (*Impacts.takes, "sites")

@@ -1,0 +1,47 @@
+"""Telling that a study's files have changed, without reading its tables."""
+
+from collections.abc import Callable, Collection, Sequence
+from pathlib import Path
+
+from schemas.faults import Findings, StudyError
+from schemas.study import table_roles
+from tasks.reading.endings import WORKBOOKS, ending
+from tasks.reading.folder import read_settings
+from tasks.reading.lookalikes import guess_table
+from tasks.reading.places import entries, files_under, settings_files, table_places
+from tasks.reading.raw import RAW
+
+
+def stamps(folder: Path, overrides: Sequence[str], counts: Callable[[str], bool] = lambda _: True) -> object:
+    """Differs once the settings have changed, or a table whose role `counts`, in the study or in a variant.
+
+    A log, a report or a warehouse in the study's folder is no part of it, so no run sets off the next.
+    """
+    found: list[object] = []
+    try:
+        found += map(_stamp, settings_files(folder))
+        roles = table_roles(read_settings(folder, overrides, Findings()))
+        names = [name for name, role in roles.items() if counts(role)]
+        found += (_stamp(file) for place in _places(folder, names) for file in files_under(place))
+    except (StudyError, OSError) as error:
+        found.append(str(error))
+    return found
+
+
+def _places(folder: Path, names: Collection[str]) -> list[Path]:
+    """The tables, what they may be made from, and what is refused for looking like one of them."""
+    around = [
+        path
+        for path in entries(folder)
+        if path.name.lower() == RAW or ending(path.name) in WORKBOOKS or guess_table(path.stem, names)
+    ]
+    return sorted({*around, *(place for name in names for place in table_places(folder, name))})
+
+
+def _stamp(path: Path) -> object:
+    """The time of the last change of any kind also shows a mended permission, and a copy that kept its date."""
+    try:
+        about = path.stat()
+    except OSError as error:
+        return path, error.errno
+    return path, about.st_size, about.st_mtime_ns, about.st_ctime_ns
