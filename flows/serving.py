@@ -1,44 +1,52 @@
-"""`hinterland serve`: the monthly schedule, the event for new expert data, and catching up on both."""
+"""`hinterland serve`: the schedule, the event for new expert data, catching up on both, and seeing runs through."""
 
+import asyncio
+import itertools
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from datetime import datetime
+from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
-from uuid import UUID
 
-from prefect import get_client, serve
-from prefect.client.schemas.filters import FlowRunFilter
+import httpx
 from prefect.deployments.runner import EntrypointType
-from prefect.events import DeploymentEventTrigger, emit_event
+from prefect.events import DeploymentEventTrigger
+from prefect.runner import Runner
 from prefect.schedules import Cron
 
+from flows.events import EVENT as EVENT
+from flows.events import STUDY_PREFIX, Courier, plain_name
+from flows.journal import Journal
 from flows.planning import plan
-from flows.schedule import last_due
+from flows.pulse import beat, give_up
+from flows.recovery import Recovery
+from flows.schedule import last_due, next_due
+from flows.served_runs import ServedRuns
 from hinterland.fingerprints import fingerprint
 from schemas.faults import Findings
-from tasks.expert_data import ExpertData, Watcher, stored_expert_data
-from tasks.presenting.terminal import say
+from tasks.expert_data import UNUSABLE, ExpertData, Watcher, stored_expert_data
+from tasks.postings import Posting, now
 from tasks.reading.folder import read_settings
+from tasks.stages import Intake
 from warehouse.database import WarehouseError
 from warehouse.history import recent_runs
 from warehouse.publisher import Warehouse
 
-EVENT = "hinterland.expert-data.arrived"
 POLL_SECONDS = 0.5
+FOLLOW_EVERY = 4
+"""Looks at the files, for each look at how the runs have gone."""
 
 
 class Service:
     def __init__(self, folder: Path, warehouse: Warehouse, overrides: Sequence[str], settle: float) -> None:
-        self.folder, self.warehouse, self.overrides = folder, warehouse, list(overrides)
+        self.folder, self.warehouse, self.overrides, self.settle = folder, warehouse, list(overrides), settle
         self.settings = read_settings(folder, overrides, findings := Findings())
         findings.stop_on_errors()
-        self.name = (
-            f"{''.join(filter(str.isalnum, self.settings.name))}-{fingerprint(str(folder), str(warehouse.path))[:6]}"
-        )
-        self.resource = {"prefect.resource.id": f"hinterland.study.{self.name}"}
+        self.name = f"{plain_name(self.settings.name)}-{fingerprint(str(folder), str(warehouse.path))[:6]}"
+        self.resource = {"prefect.resource.id": f"{STUDY_PREFIX}{self.name}"}
         self.last_run, planned_with = self._history()
         self.watcher = Watcher(folder, overrides, settle, planned_with)
 
@@ -52,57 +60,131 @@ class Service:
                 return started, stored_expert_data(connection, run_id)
         return None, None
 
-    def serve(self, cron: str, workers: int | None, dask: str | None) -> None:
-        given = {
-            "study": str(self.folder),
-            "warehouse": str(self.warehouse.path),
-            "overrides": self.overrides,
-            "workers": workers,
-            "dask": dask,
-        }
-        common: dict[str, Any] = {"entrypoint_type": EntrypointType.MODULE_PATH}
-        monthly: Any = plan.to_deployment(
-            f"{self.name}-monthly",
-            parameters=given | {"trigger": "schedule"},
-            schedule=Cron(cron, timezone="UTC"),
-            **common,
-        )
-        on_event = DeploymentEventTrigger(expect={EVENT}, match={**self.resource})
-        rerun: Any = plan.to_deployment(
-            f"{self.name}-expert-data", parameters=given | {"trigger": "expert-data"}, triggers=[on_event], **common
-        )
-        self._catch_up(cron, monthly.apply(), rerun.apply())
-        say(f'Replanning {self.settings.name} on the schedule "{cron}" (UTC) and on new expert data. Ctrl-C stops.')
-        threading.Thread(target=self.watch, daemon=True).start()
-        serve(monthly, rerun, print_starting_message=False, limit=1, query_seconds=2)
-
-    def _catch_up(self, cron: str, monthly: UUID, rerun: UUID) -> None:
-        """One run makes up for all that was missed, so runs that were left waiting are dropped."""
-        missed = self.last_run is None or self.last_run < last_due(cron)
-        arrived = self.watcher.has_news() and self.last_run is not None
-        left_waiting = FlowRunFilter.model_validate(
-            {"deployment_id": {"any_": [monthly, rerun]}, "state": {"type": {"any_": ["SCHEDULED"]}}}
-        )
-        with get_client(sync_client=True) as client:
-            for waiting in client.read_flow_runs(flow_run_filter=left_waiting):
-                if waiting.expected_start_time and waiting.expected_start_time.timestamp() < time.time():
-                    client.delete_flow_run(waiting.id)
-            if missed or arrived:
-                say(
-                    "Catching up: "
-                    + (
-                        "expert data has arrived since the last plan."
-                        if arrived
-                        else "there is no plan since the last one was due."
-                    )
-                )
-                trigger = f"catch-up: {'expert-data' if arrived else 'schedule'}"
-                client.create_flow_run_from_deployment(rerun if arrived else monthly, parameters={"trigger": trigger})
+    def serve(
+        self, cron: str, workers: int | None, dask: str | None, timezone: str = "UTC", patience: float = 120
+    ) -> None:
+        """Ends the process with status 1 if the server does not answer for `patience` seconds."""
+        self._begin(kind="serve", cron=cron, timezone=timezone)
+        threading.Thread(target=beat, args=(self.journal, patience), daemon=True).start()
+        try:
+            runner = Runner(limit=1, query_seconds=2)
+            runs = self._deploy(runner, Cron(cron, timezone=timezone, active=True), workers=workers, dask=dask)
+            self._catch_up(runs, last_due(cron, timezone=timezone))
+            self.journal.say(
+                f'Replanning {self.settings.name} on the schedule "{cron}" ({timezone}) and on new expert data. '
+                f"The next run is due at {next_due(cron, timezone=timezone):%Y-%m-%d %H:%M} UTC. Ctrl-C stops."
+            )
+            threading.Thread(target=self._keep_watch, args=(partial(self._follow, runs),), daemon=True).start()
+            asyncio.run(runner.start())
+        except Exception as error:
+            give_up(self.journal, self.journal.posting.outage or f"Prefect broke off with {error!r}.")
 
     def watch(self) -> None:
-        say(f"Watching the judgments, ratings and criteria in {self.folder}")
-        while True:
-            if self.watcher.poll(time.monotonic()):
-                say("New expert data has arrived.")
-                emit_event(EVENT, self.resource, payload={"study": str(self.folder)})
+        """Only emits the event, also when a failed run's inputs are mended. It outlasts any outage of the server."""
+        self._begin(kind="watch-only")
+        threading.Thread(target=beat, args=(self.journal, None), daemon=True).start()
+        self._keep_watch(self._follow_warehouse)
+
+    def _begin(self, **about: Any) -> None:
+        posting = Posting(study=self.settings.name, folder=self.folder, since=now(), **about)
+        self.journal = Journal(Intake(self.folder, self.overrides, self.warehouse), self.settings, self.name, posting)
+        self.courier = Courier(self.resource, self.folder, self.journal.say)
+        self.recovery = Recovery(self.journal, self.settle, now())
+        self.recovery.recall()
+        self.journal.say(f"Log: {self.journal.log_path}")
+        if failure := self.recovery.failure:
+            self.journal.say(f"The last run failed: {failure.reason}")
+
+    def _deploy(self, runner: Runner, schedule: Any, **options: object) -> ServedRuns:
+        given = {"study": str(self.folder), "warehouse": str(self.warehouse.path), "overrides": self.overrides}
+
+        def add(name: str, trigger: str, **when: Any) -> Any:
+            parameters = given | options | {"trigger": trigger}
+            deployment: Any = plan.to_deployment(
+                f"{self.name}-{name}", parameters=parameters, entrypoint_type=EntrypointType.MODULE_PATH, **when
+            )
+            return runner.add_deployment(deployment)
+
+        on_event = DeploymentEventTrigger(expect={EVENT}, match={**self.resource})
+        return ServedRuns(
+            add("monthly", "schedule", schedule=schedule), add("expert-data", "expert-data", triggers=[on_event])
+        )
+
+    def _catch_up(self, runs: ServedRuns, due: datetime) -> None:
+        if self.recovery.failure and self.recovery.failure.began >= due:
+            return  # It is planned again as soon as its inputs pass their checks.
+        arrived = self.watcher.has_news() and self.last_run is not None
+        self.journal.posting.refusal = self.watcher.refusal
+        if arrived:
+            self.journal.say("Catching up: expert data has arrived since the last plan.")
+            runs.start("catch-up: expert-data")
+        elif self.last_run is None or self.last_run < due:
+            self.journal.say("Catching up: there is no plan since the last one was due.")
+            runs.start("catch-up: schedule")
+
+    def _keep_watch(self, follow: Callable[[], None]) -> None:
+        self.journal.say(f"Watching the judgments, ratings and criteria in {self.folder}")
+        said: set[str] = set()
+
+        def attempt(duty: Callable[[], None]) -> None:
+            try:
+                duty()
+            except httpx.TransportError:
+                pass  # The pulse tells of an outage.
+            except Exception as error:  # A watch that died would leave a service that only seems to work.
+                if repr(error) not in said:
+                    self.journal.say(f"error: The watch met {error!r}, and goes on.")
+                said.add(repr(error))
+
+        for turn in itertools.count():
+            attempt(self._watch_files)
+            if turn % FOLLOW_EVERY == 0:
+                attempt(follow)
             time.sleep(POLL_SECONDS)
+
+    def _watch_files(self) -> None:
+        self.recovery.mending.look(now())
+        # After a failure, a change of any input counts, and one change must not start two runs.
+        if not self.recovery.failure:
+            if self.watcher.poll(time.monotonic()):
+                self.journal.say("New expert data has arrived.")
+                self.courier.announce()
+            if (refusal := self.watcher.refusal) and refusal != self.journal.posting.refusal:
+                self.journal.log(f"{UNUSABLE}\n{refusal}")
+                self.journal.notify("the expert data is not usable", refusal)
+            self.journal.posting.refusal = refusal
+        self.courier.deliver()
+
+    def _follow(self, runs: ServedRuns) -> None:
+        ended, is_busy = runs.news()
+        for run in ended:
+            assert run.state is not None
+            if run.state.is_completed():
+                self.recovery.succeeded()
+            else:
+                began = (run.start_time or run.state.timestamp).astimezone(UTC).replace(tzinfo=None)
+                self.recovery.failed(run.state.type.value, run.state.message or "", began, now())
+        if is_busy:
+            return
+        if self.recovery.failure:
+            self.recovery.recall()
+        if trigger := self._cause_to_replan():
+            try:
+                runs.start(trigger)
+            except httpx.HTTPError:
+                self.courier.announce()
+
+    def _follow_warehouse(self) -> None:
+        """The runs are a worker's, so it is the warehouse that tells how they went."""
+        self.recovery.unpublished = bool(self.warehouse.waiting)
+        before = self.recovery.failure
+        self.recovery.recall()
+        if (failure := self.recovery.failure) and failure != before:
+            self.journal.say(f"error: The last run failed: {failure.reason}")
+        if self._cause_to_replan():
+            self.courier.announce()
+
+    def _cause_to_replan(self) -> str | None:
+        if trigger := self.recovery.cause_to_replan(now()):
+            self.watcher.has_news()  # That run takes in whatever is new.
+        return trigger

@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from flows.cli import results, studies
+from flows.cli import results, service, studies
 from flows.cli.common import BAD_INPUT, NO_PLAN
 from schemas.faults import StudyError
 from tasks.presenting.terminal import say
@@ -21,7 +21,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (
-    *(studies.init, studies.check, studies.run, studies.serve),
+    *(studies.init, studies.check, studies.run, service.serve, service.status),
     *(results.sql, results.runs, results.report, results.compare, results.export, results.publish, results.prune),
 ):
     app.command()(command)

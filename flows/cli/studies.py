@@ -6,10 +6,9 @@ from typing import Annotated, Literal
 import typer
 
 from flows.cli.common import NO_PLAN, Dask, Overrides, StudyFolder, WarehouseFile, Workers
-from schemas.faults import StudyError
+from flows.cli.service import serve as serve
+from flows.schedule import MONTHLY as MONTHLY
 from tasks.presenting.terminal import harmless, say, show
-
-MONTHLY = "0 6 1 * *"
 
 
 def init(
@@ -116,49 +115,6 @@ def run(
         say(f"error: {trouble}")
     if outcome.troubles:
         raise typer.Exit(NO_PLAN)
-
-
-def serve(
-    study: StudyFolder,
-    overrides: Overrides = None,
-    warehouse: WarehouseFile = None,
-    cron: Annotated[str, typer.Option(metavar="SCHEDULE", help="When to replan, in UTC.")] = MONTHLY,
-    settle: Annotated[
-        float, typer.Option(min=0, metavar="SECONDS", help="How long expert data must stay unchanged.")
-    ] = 5,
-    port: Annotated[
-        int, typer.Option(min=0, max=65535, metavar="N", help="For the local Prefect server; 0 takes a free one.")
-    ] = 0,
-    watch_only: Annotated[
-        bool, typer.Option("--watch-only", help="Only emit the event, for the deployments of prefect.yaml.")
-    ] = False,
-    workers: Workers = None,
-    dask: Dask = None,
-) -> None:
-    """Replan monthly, and whenever new expert data arrives."""
-    import os
-
-    from flows.local_server import prefect_server
-    from flows.schedule import last_due
-    from flows.stopping import Stop
-    from tasks.reading.folder import study_folder
-    from warehouse.publisher import Warehouse
-
-    Stop("Stopped.").install()
-    folder = study_folder(study)
-    last_due(cron)
-    (target := Warehouse.at(warehouse)).check()
-    if watch_only and not os.environ.get("PREFECT_API_URL"):
-        raise StudyError("--watch-only sends its events to the server at PREFECT_API_URL, which is not set.")
-    with prefect_server(lasting=True, port=port) as wait_for_server:
-        from flows.serving import Service
-
-        service = Service(folder, target, overrides or [], settle)
-        print(f"Prefect: {wait_for_server().removesuffix('/api')}", flush=True)
-        if watch_only:
-            service.watch()
-        else:
-            service.serve(cron, workers, dask)
 
 
 def _must_exist(study: Path) -> None:

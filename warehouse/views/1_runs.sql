@@ -5,7 +5,7 @@ CREATE OR REPLACE VIEW runs AS SELECT
     started_at,    -- When it began (UTC)
     finished_at,   -- When it ended (UTC); NULL if it was killed outright
     status,        -- completed; failed if the input was refused or a case has no plan; or interrupted
-    trigger,       -- Why it ran: manual, schedule, expert-data, or one of the last two after catch-up:
+    trigger,       -- Why it ran: manual, mended, retry, schedule, expert-data, or one of the last two after catch-up:
     input_hash,    -- A hash of the settings and of the tables' content
     version,       -- The release of Hinterland that ran it
     reason,        -- Why it failed

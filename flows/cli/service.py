@@ -1,0 +1,120 @@
+"""The commands for running unattended."""
+
+import json
+from datetime import datetime, timedelta
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from flows.cli.common import NO_PLAN, Dask, Overrides, StudyFolder, StudyName, WarehouseFile, Workers
+from flows.schedule import MONTHLY, check_schedule
+from schemas.faults import StudyError
+from tasks.presenting.terminal import harmless
+
+if TYPE_CHECKING:
+    from flows.health import Health
+    from tasks.past_runs import PastRun
+
+OWN_SERVER_PATIENCE, OTHER_SERVER_PATIENCE = 10, 120
+"""Seconds without an answer before `serve` stops. Nobody restarts its own server, but another may come back."""
+
+Timezone = Annotated[str, typer.Option(metavar="ZONE", help="The schedule's time zone, such as Europe/Madrid.")]
+
+
+def serve(
+    study: StudyFolder,
+    overrides: Overrides = None,
+    warehouse: WarehouseFile = None,
+    cron: Annotated[str, typer.Option(metavar="SCHEDULE", help="When to replan.")] = MONTHLY,
+    settle: Annotated[
+        float, typer.Option(min=0, max=86_400, metavar="SECONDS", help="How long changed files must stay unchanged.")
+    ] = 5,
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, metavar="N", help="For the local Prefect server; 0 takes a free one.")
+    ] = 0,
+    watch_only: Annotated[
+        bool, typer.Option("--watch-only", help="Only emit the event, for the deployments of prefect.yaml.")
+    ] = False,
+    workers: Workers = None,
+    dask: Dask = None,
+    timezone: Timezone = "UTC",
+) -> None:
+    """Replan monthly, whenever new expert data arrives, and when a failed run's inputs are mended."""
+    import os
+
+    from flows.local_server import how_to_open, prefect_server
+    from flows.stopping import Stop, record_stops_in
+    from tasks.reading.folder import study_folder
+    from warehouse.publisher import Warehouse
+
+    Stop("Stopped.").install()
+    folder = study_folder(study)
+    (target := Warehouse.at(warehouse)).check()
+    record_stops_in(target.path)
+    has_own_server = not os.environ.get("PREFECT_API_URL")
+    if watch_only and has_own_server:
+        raise StudyError("--watch-only sends its events to the server at PREFECT_API_URL, which is not set.")
+    with prefect_server(lasting=True, port=port) as wait_for_server:
+        check_schedule(cron, timezone)  # It imports Prefect, which must first know of its server.
+        from flows.serving import Service
+
+        service = Service(folder, target, overrides or [], settle)
+        print(how_to_open(wait_for_server()), flush=True)
+        if watch_only:
+            service.watch()
+        else:
+            patience = OWN_SERVER_PATIENCE if has_own_server else OTHER_SERVER_PATIENCE
+            service.serve(cron, workers, dask, timezone, patience)
+
+
+def status(
+    study: StudyName = None,
+    format: Annotated[Literal["text", "json"], typer.Option(help="json is an array, an object a study.")] = "text",
+    grace: Annotated[
+        int, typer.Option(min=0, max=525_600, metavar="MINUTES", help="How long after it is due a run may take.")
+    ] = 60,
+    cron: Annotated[
+        str | None, typer.Option(metavar="SCHEDULE", help="When runs are due, if a scheduler of your own starts them.")
+    ] = None,
+    timezone: Timezone = "UTC",
+    warehouse: WarehouseFile = None,
+) -> None:
+    """Tell a monitor how replanning goes. Exits with 1 if a run has failed or is overdue, or a service is dead."""
+    from flows.health import examine
+    from tasks.postings import now
+    from warehouse.publisher import Warehouse
+
+    schedule = None if cron is None else (cron, timezone)
+    found = examine(Warehouse.at(warehouse), study, timedelta(minutes=grace), now(), schedule)
+    if format == "json":
+        print(json.dumps([_as_object(health) for health in found], indent=2, default=_as_instant))
+    else:
+        print(harmless("\n\n".join(map(_as_text, found))))
+    if any(health.troubles for health in found):
+        raise typer.Exit(NO_PLAN)
+
+
+def _as_object(health: "Health") -> dict[str, object]:
+    from dataclasses import asdict
+
+    return {"study": health.study, "ok": not health.troubles} | asdict(health)
+
+
+def _as_instant(moment: datetime) -> str:
+    return f"{moment:%Y-%m-%dT%H:%M:%S}Z"
+
+
+def _as_text(health: "Health") -> str:
+    def told(run: "PastRun | None") -> str:
+        return f"{run.started_at:%Y-%m-%d %H:%M} UTC, {run.run_id}, {run.status}" if run else "none"
+
+    lines = [
+        f"{health.study}: {'NOT OK' if health.troubles else 'OK'}",
+        f"Service:       {health.service}",
+        f"Last run:      {told(health.last_run)}",
+        f"Last good run: {told(health.last_good_run)}",
+        f"Next due:      {f'{health.next_due:%Y-%m-%d %H:%M} UTC' if health.next_due else 'unknown'}",
+        *(f"error: {trouble}" for trouble in health.troubles),
+        *(f"warning: {warning}" for warning in health.warnings),
+    ]
+    return "\n  ".join(lines)

@@ -1,0 +1,57 @@
+"""The event for new expert data: whom it names, and seeing that it arrives."""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+from uuid import UUID, uuid4
+
+import httpx
+from prefect import get_client
+from prefect.events import Event, Resource
+
+from hinterland.fingerprints import fingerprint
+
+EVENT = "hinterland.expert-data.arrived"
+STUDY_PREFIX = "hinterland.study."
+FOLDER_LABEL = "hinterland.folder"
+RESEND_SECONDS = 3
+
+
+def plain_name(study: str) -> str:
+    return "".join(filter(str.isalnum, study))
+
+
+def folder_mark(folder: Path) -> str:
+    """Stands for the folder where a path would be read as a pattern."""
+    return fingerprint(str(folder))[:12]
+
+
+class Courier:
+    """Holds an event until the server has taken it. Prefect's `emit_event` drops what it cannot send."""
+
+    def __init__(self, resource: dict[str, str], folder: Path, say: Callable[[str], None]) -> None:
+        self.resource, self.folder, self.say = resource | {FOLDER_LABEL: folder_mark(folder)}, folder, say
+        self.pending: UUID | None = None
+        self.refused_at: float | None = None
+
+    def announce(self) -> None:
+        """All the news of one outage makes one event."""
+        self.pending = uuid4()
+
+    def deliver(self) -> None:
+        if not self.pending or (self.refused_at and time.monotonic() - self.refused_at < RESEND_SECONDS):
+            return
+        # It is dated anew, as triggers pass over old events. It keeps its id, so that it counts once.
+        event = Event(
+            id=self.pending, event=EVENT, resource=Resource(self.resource), payload={"study": str(self.folder)}
+        )
+        try:
+            with get_client(sync_client=True) as client:
+                client.request("POST", "/events", json=[event.model_dump(mode="json")]).raise_for_status()
+        except httpx.HTTPError as error:
+            if self.refused_at is None:
+                self.say(f"warning: The event was not delivered ({type(error).__name__}). Trying until it is.")
+            self.refused_at = time.monotonic()
+            return
+        self.say("The event has been delivered.")
+        self.pending = self.refused_at = None

@@ -1,0 +1,116 @@
+"""Whether each study is being replanned as it should. While all is well, this needs neither Prefect nor its server."""
+
+import time
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from flows.schedule import last_due, next_due
+from tasks.past_runs import PastRun, past_runs
+from tasks.postings import Posting, postings
+from warehouse.database import WarehouseError
+from warehouse.publisher import Warehouse
+
+PUBLISHING_SECONDS = 60
+"""Every run waits for a moment, while it is being published."""
+
+
+@dataclass
+class Health:
+    study: str
+    service: str = "none"
+    """`alive`, `dead`, or `none` if the study has never been served."""
+    last_run: PastRun | None = None
+    last_good_run: PastRun | None = None
+    next_due: datetime | None = None
+    overdue: bool = False
+    failed: bool = False
+    troubles: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def examine(
+    warehouse: Warehouse, study: str | None, grace: timedelta, now: datetime, schedule: tuple[str, str] | None = None
+) -> list[Health]:
+    """`schedule` is a cron expression and its zone, and stands in for the posted ones."""
+    posted, shared = postings(warehouse), _unpublished(warehouse)
+    shared += [f"{path} cannot be read." for path, posting in posted.items() if posting is None]
+    runs: dict[str, list[PastRun]] | None = None
+    try:
+        runs = past_runs(warehouse, filter(None, posted.values()))
+    except WarehouseError as error:
+        if not any(posted.values()):
+            raise
+        shared.append(str(error))
+    names = sorted({*(runs or ()), *(posting.study for posting in posted.values() if posting)})
+    if not (names := [name for name in names if study in (None, name)]):
+        whose = f' of the study "{study}"' if study else ""
+        raise WarehouseError(f"{warehouse.path} knows no run or service{whose}. Name another with --warehouse.")
+    found = [Health(name) for name in names]
+    for health in found:
+        own = {path: posting for path, posting in posted.items() if posting and posting.study == health.study}
+        _judge_services(health, own)
+        _judge_runs(health, (runs or {}).get(health.study, []), list(own.values()))
+        timetables = [posting for posting in own.values() if posting.cron]
+        if schedule:
+            about = {"cron": schedule[0], "timezone": schedule[1], "since": datetime.min}
+            timetables = [Posting.model_validate({"kind": "deployed", "study": "", "folder": "", **about})]
+        for timetable in timetables if runs is not None else ():
+            _judge_schedule(health, timetable, grace, now)
+        health.troubles += shared
+    return found
+
+
+def _unpublished(warehouse: Warehouse) -> list[str]:
+    late = []
+    for path in warehouse.waiting:
+        with suppress(OSError):
+            if time.time() - path.stat().st_mtime > PUBLISHING_SECONDS:
+                late.append(f"The run {path.stem} is not published. `hinterland publish` does that, or says why not.")
+    return late
+
+
+def _judge_services(health: Health, own: dict[Path, Posting]) -> None:
+    for path, posting in own.items():
+        if posting.kind == "deployed":
+            continue
+        if not posting.is_alive():
+            health.service = "dead"
+            health.troubles.append(
+                f"The service has not been heard from since {posting.posted_at:%Y-%m-%d %H:%M} UTC. "
+                f"Start it again, or delete {path} if it is retired."
+            )
+        elif health.service == "none":
+            health.service = "alive"
+        if posting.outage:
+            health.troubles.append(posting.outage)
+        if posting.refusal:
+            health.warnings.append(f"The expert data is not usable: {posting.refusal}")
+
+
+def _judge_runs(health: Health, runs: list[PastRun], own: list[Posting]) -> None:
+    """A run that crashed, or could not be published, is known only to its service."""
+    health.last_run = last = next(iter(runs), None)
+    health.last_good_run = good = next((run for run in runs if run.is_good), None)
+    failures = [(posting.failure.began, posting.failure.reason) for posting in own if posting.failure]
+    if last and not last.is_good:
+        failures.append((last.started_at, last.reason or last.status))
+    if failures and not (good and good.started_at > max(failures)[0]):
+        health.failed = True
+        health.troubles.append(f"The last run failed: {max(failures)[1]}")
+
+
+def _judge_schedule(health: Health, posting: Posting, grace: timedelta, now: datetime) -> None:
+    assert posting.cron is not None
+    cron, zone, good = posting.cron, posting.timezone, health.last_good_run
+    is_current = posting.due and posting.due[0] <= now < posting.due[1]
+    last, coming = posting.due if posting.due and is_current else (last_due(cron, now, zone), next_due(cron, now, zone))
+    health.next_due = min(coming, health.next_due or coming)
+    if good and good.started_at >= last:
+        return
+    is_due_at_once = good is None and posting.kind == "serve"
+    missed = posting.since if is_due_at_once else last_due(cron, now - grace, zone)
+    if now - grace >= missed >= (good.started_at if good else posting.since):
+        health.overdue = True
+        health.troubles.append(f"A run is overdue: there has been no good one since {missed:%Y-%m-%d %H:%M} UTC.")

@@ -1,0 +1,71 @@
+"""How a service speaks: to the terminal, its log, `hinterland status`, and those whom `[notify]` names."""
+
+import os
+import socket
+import threading
+from contextlib import suppress
+from pathlib import Path
+
+from schemas.faults import Findings, StudyError
+from schemas.settings import Settings
+from tasks.notifying import notify
+from tasks.postings import Posting, now, posting_path, postings
+from tasks.presenting.terminal import harmless, say
+from tasks.reading.folder import read_settings
+from tasks.stages import Intake
+
+LOG_BYTES = 5_000_000
+"""Past this size the log starts anew, and one older log is kept."""
+
+
+class Journal:
+    """Neither a closed terminal nor a full disk keeps a failure from the other listeners."""
+
+    def __init__(self, intake: Intake, settings: Settings, name: str, posting: Posting) -> None:
+        self.intake, self.settings, self.posting = intake, settings, posting
+        self.path = posting_path(intake.warehouse, name, posting.kind)
+        self.log_path: Path = self.path.with_suffix(".log")
+        self._lock = threading.Lock()
+        posting.host, posting.pid = socket.gethostname(), os.getpid()
+        self._take_over()
+        self.post()
+
+    def _take_over(self) -> None:
+        """From the study's services that have ended, also under another name or in another folder."""
+        own = self.posting
+        for path, earlier in postings(self.intake.warehouse).items():
+            if not earlier or earlier.kind == "deployed" or (earlier.is_alive() and path != self.path):
+                continue
+            if earlier.study == own.study or earlier.folder == own.folder:
+                own.failure = earlier.failure or own.failure
+                with suppress(OSError):
+                    path.unlink()
+
+    def post(self) -> None:
+        with self._lock, suppress(OSError):
+            self.posting.posted_at = now()
+            self.posting.save(self.path)
+
+    def say(self, message: str) -> None:
+        self.log(message)
+        with suppress(OSError):
+            say(message)
+
+    def log(self, message: str) -> None:
+        with self._lock, suppress(OSError):
+            if self.log_path.exists() and self.log_path.stat().st_size > LOG_BYTES:
+                self.log_path.replace(self.log_path.with_suffix(".old.log"))
+            with self.log_path.open("a", encoding="utf-8", errors="backslashreplace") as log:
+                log.writelines(f"{now():%Y-%m-%d %H:%M:%S}Z {line}\n" for line in harmless(message).splitlines())
+
+    def notify(self, what: str, body: str) -> None:
+        self.refresh()
+        for trouble in notify(self.settings, f"Hinterland, {self.settings.name}: {what}", body):
+            self.say(f"warning: {trouble}")
+
+    def refresh(self) -> None:
+        """Takes up the study's present settings. While they cannot be read, the last good ones hold."""
+        with suppress(StudyError, OSError):
+            settings = read_settings(self.intake.path, self.intake.overrides, findings := Findings())
+            findings.stop_on_errors()
+            self.settings, self.posting.study = settings, settings.name

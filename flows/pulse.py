@@ -1,0 +1,50 @@
+"""A service's sign of life, and its watch on Prefect's server."""
+
+import os
+import time
+from typing import NoReturn
+
+from prefect import get_client
+
+from flows.journal import Journal
+from flows.schedule import last_due, next_due
+from tasks.postings import now
+
+BEAT_SECONDS = 3
+
+
+def beat(journal: Journal, patience: float | None) -> NoReturn:
+    """Ends the process once the server has not answered for `patience` seconds. With None, it waits for good."""
+    posting, answered_at = journal.posting, time.monotonic()
+    while True:
+        if posting.cron and not (posting.due and now() < posting.due[1]):
+            posting.due = (
+                last_due(posting.cron, None, posting.timezone),
+                next_due(posting.cron, None, posting.timezone),
+            )
+        if (outage := _outage()) is None:
+            answered_at = time.monotonic()
+            if posting.outage:
+                journal.say("The Prefect server answers again.")
+        elif not posting.outage:
+            journal.say(f"warning: {outage}")
+        elif patience is not None and time.monotonic() - answered_at > patience:
+            give_up(journal, outage)
+        posting.outage = outage
+        journal.post()
+        time.sleep(BEAT_SECONDS)
+
+
+def _outage() -> str | None:
+    with get_client(sync_client=True, httpx_settings={"timeout": 10}) as client:
+        error = client.api_healthcheck()
+    return f"The Prefect server does not answer ({type(error).__name__})." if error else None
+
+
+def give_up(journal: Journal, reason: str) -> NoReturn:
+    """From any thread. The server and a run under way end with this process, and the next start catches up."""
+    journal.posting.outage = reason
+    journal.post()
+    journal.say(f"error: {reason} The service stops, and nothing is replanned until it is started again.")
+    journal.notify("the service has stopped", reason)
+    os._exit(1)

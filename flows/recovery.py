@@ -1,0 +1,127 @@
+"""What a service does about a failed run. It tries again what may pass, and otherwise waits for mended inputs."""
+
+import re
+from contextlib import suppress
+from datetime import datetime, timedelta
+
+from flows.journal import Journal
+from tasks.mending import Mending
+from tasks.past_runs import PastRun, past_runs
+from tasks.postings import Failure
+from warehouse.database import Busy, WarehouseError
+from warehouse.underway import record_interrupted
+
+PAUSES = (10, 60, 600)
+"""Seconds before each further try of a run that broke off."""
+BUSY_PAUSE, BLOCKED_PAUSE = timedelta(seconds=5), timedelta(minutes=5)
+"""Between tries to publish: to a warehouse that someone holds, and to one that cannot be written."""
+
+_RAISED = re.compile(r"(?:Flow run encountered an exception[:.] ?)?(?:(\w+): )?(.*)", re.DOTALL)
+_VERDICTS = ("Refused", "RunFailed")
+"""The flow has judged the study, and would judge it the same again."""
+_ANNOUNCED = (*_VERDICTS, "StudyError", "WarehouseError", "Busy")
+
+
+class Recovery:
+    def __init__(self, journal: Journal, settle: float, now: datetime) -> None:
+        self.journal, self.warehouse = journal, journal.intake.warehouse
+        self.mending = Mending(journal.intake, settle, journal.say, now)
+        self.tries = 0
+        self.retry_at: datetime | None = None
+        self.publish_at = now
+        self.recalled: object = None
+        record_interrupted(self.warehouse, stopped_now=False)
+        self.unpublished = bool(self.warehouse.waiting)
+
+    @property
+    def failure(self) -> Failure | None:
+        return self.journal.posting.failure
+
+    def recall(self) -> None:
+        """Takes up the warehouse's last run, whoever started it, unless a later one has failed without a trace."""
+        try:
+            stamp = self.warehouse.path.stat().st_mtime_ns
+        except OSError:
+            return
+        if stamp == self.recalled or not (run := self._last_run()):  # Opening it keeps an analyst from writing.
+            return
+        self.recalled = stamp
+        if not (self.failure and self.failure.began >= run.started_at):
+            self._hold(None if run.is_good else Failure(began=run.started_at, reason=run.reason or run.status))
+
+    def succeeded(self) -> None:
+        self.journal.refresh()
+        self.journal.log("The run has ended well.")
+        self._hold(None)
+
+    def failed(self, state: str, message: str, began: datetime, now: datetime) -> None:
+        """`state` and `message` are Prefect's, of a flow run that did not complete."""
+        self.journal.refresh()
+        record_interrupted(self.warehouse, stopped_now=False)
+        parts, run = _RAISED.fullmatch(message), self._last_run()
+        assert parts is not None
+        raised, row = parts[1], run if run and run.started_at >= began else None
+        self.unpublished = bool(self.warehouse.waiting)
+        is_stored = self.unpublished or row is not None
+        if state == "FAILED" and raised in _ANNOUNCED:
+            reason = parts[2]
+            self.journal.log(f"error: {reason}")  # The flow has printed it.
+        else:
+            reason = f"The run {'was cancelled' if state == 'CANCELLED' else 'broke off'}. {message}".strip()
+            self.journal.say(f"error: {reason}")
+            flow_has_told = row is not None and row.status == "failed"
+            if not flow_has_told and not self.tries:
+                self.journal.notify("the run failed", reason)
+        self._hold(Failure(began=row.started_at if row else began, reason=reason))
+        may_pass = state != "CANCELLED" and not (raised in _VERDICTS and is_stored)
+        self._plan_ahead(may_pass, now)
+
+    def _plan_ahead(self, may_pass: bool, now: datetime) -> None:
+        self.retry_at = None
+        if may_pass and self.tries < len(PAUSES):
+            self.retry_at = now + timedelta(seconds=PAUSES[self.tries])
+            self.journal.say(f"That may pass. Trying again in {PAUSES[self.tries]} s.")
+            return
+        self.tries = 0
+        if self.unpublished:
+            self.journal.say("The run will be published as soon as the warehouse allows.")
+        else:
+            self.journal.say("Watching all the study's inputs, to replan once they are mended.")
+
+    def cause_to_replan(self, now: datetime) -> str | None:
+        """The trigger of the run to start, if any. Ask only while no run is under way."""
+        if self.unpublished and now >= self.publish_at:
+            self._publish(now)
+        if self.failure and self.mending.is_mended(self.failure.began, now):
+            self.tries, self.retry_at = 0, None
+            self.journal.say("The last run failed, and the inputs now pass their checks. Replanning.")
+            return "mended"
+        if self.retry_at and now >= self.retry_at:
+            self.tries, self.retry_at = self.tries + 1, None
+            return "retry"
+        return None
+
+    def _publish(self, now: datetime) -> None:
+        try:
+            published = self.warehouse.publish()
+        except WarehouseError as error:
+            self.publish_at = now + (BUSY_PAUSE if isinstance(error, Busy) else BLOCKED_PAUSE)
+            return
+        self.unpublished = False
+        if published:
+            self.journal.say(f"Published {', '.join(published)}, which had been waiting.")
+        self.recall()
+        if self.failure and str(self.warehouse.path) in self.failure.reason:  # It needed an earlier plan from there.
+            self._plan_ahead(True, now)
+
+    def _hold(self, failure: Failure | None) -> None:
+        self.journal.posting.failure = failure
+        if failure is None:
+            self.tries, self.retry_at = 0, None
+        self.journal.post()
+
+    def _last_run(self) -> PastRun | None:
+        posting = self.journal.posting
+        with suppress(WarehouseError, KeyError):
+            return past_runs(self.warehouse, [posting])[posting.study][0]
+        return None

@@ -1,0 +1,158 @@
+"""Schedules, what `hinterland status` makes of them, and what a service does after a failure. No server is needed."""
+
+import asyncio
+import json
+import os
+import socket
+import sys
+from datetime import UTC, datetime, timedelta
+
+import pytest
+from prefect.server.schemas.schedules import CronSchedule
+
+from flows.health import examine
+from flows.journal import Journal
+from flows.recovery import PAUSES, Recovery
+from flows.schedule import MONTHLY, check_schedule, last_due, next_due
+from schemas.faults import Findings, StudyError
+from tasks.postings import Posting, now, posting_path
+from tasks.reading.folder import read_settings
+from tasks.recording import Record
+from tasks.stages import Intake
+from tasks.stamps import stamps
+from tests.pipeline.harness import Shell, publish
+from tests.support import write
+from warehouse.database import opened
+
+HOUR = timedelta(hours=1)
+
+
+def test_when_a_run_was_last_due():
+    assert last_due(MONTHLY, datetime(2026, 3, 1, 5, tzinfo=UTC)) == datetime(2026, 2, 1, 6)
+    assert last_due(MONTHLY, datetime(2026, 3, 1, 5, tzinfo=UTC), "Europe/Madrid") == datetime(2026, 3, 1, 5)
+    assert next_due("0 6 * * L5", datetime(2026, 3, 1, tzinfo=UTC)) == datetime(2026, 3, 27, 6)
+
+
+@pytest.mark.parametrize("cron", [MONTHLY, "0 6 * * L5", "0 6 L * *", "0 6 * * 1#2", "30 2 * * 0", "0 6 13 * 5"])
+def test_the_times_are_those_of_prefects_server_also_when_the_clocks_change(cron):
+    zone, second = "Europe/Madrid", timedelta(seconds=1)
+    dates = asyncio.run(CronSchedule(cron=cron, timezone=zone).get_dates(50, datetime(2026, 1, 1, tzinfo=UTC)))
+    times = [datetime.fromtimestamp(date.timestamp(), UTC).replace(tzinfo=None) for date in dates]
+    assert [next_due(cron, time, zone) for time in times[:-1]] == times[1:]
+    assert [last_due(cron, time - second, zone) for time in times[1:]] == times[:-1]
+
+
+@pytest.mark.parametrize(
+    ("cron", "zone", "message"),
+    [
+        ("0 6 * * 5L", "UTC", '"0 6 * * L5" on its last Friday'),
+        ("0 6 31 2 *", "UTC", "never comes"),
+        ("R 6 1 * *", "UTC", "cannot read"),
+        ("0 6 1 *", "UTC", "five fields"),
+        (MONTHLY, "Europe/Madird", 'Did you mean "Europe/Madrid"?'),
+    ],
+)
+def test_what_is_no_schedule_is_refused(cron, zone, message):
+    with pytest.raises(StudyError) as refusal:
+        check_schedule(cron, zone)
+    assert message in str(refusal.value)
+
+
+def post(warehouse, folder, **changes):
+    alive = {"host": socket.gethostname(), "pid": os.getpid(), "posted_at": now()}
+    about = {"kind": "serve", "study": "tiny", "folder": folder, "since": now(), "cron": MONTHLY, **alive} | changes
+    Posting(**about).save(posting_path(warehouse, "tiny", "serve"))
+
+
+def test_status_tells_overdue_failed_and_dead_apart(tiny, warehouse):
+    def verdict(at=None):
+        [health] = examine(warehouse, None, HOUR, at or now())
+        return health.service, health.overdue, health.failed, len(health.troubles)
+
+    publish(warehouse, tiny)
+    due = next_due(MONTHLY)
+    assert verdict(due + 2 * HOUR) == ("none", False, False, 0)
+    assert examine(warehouse, None, HOUR, due + 2 * HOUR, (MONTHLY, "UTC"))[0].overdue
+    post(warehouse, tiny)
+    assert verdict() == verdict(due + HOUR / 2) == ("alive", False, False, 0)
+    assert verdict(due + 2 * HOUR) == ("alive", True, False, 1)
+    post(warehouse, tiny, posted_at=now() - HOUR)
+    assert verdict() == ("dead", False, False, 1)
+    post(warehouse, tiny, failure={"began": now(), "reason": "It crashed."})
+    assert verdict() == ("alive", False, True, 1)
+    last = publish(warehouse, tiny)
+    assert verdict() == ("alive", False, False, 0)
+    with opened(warehouse.path, read_only=False) as connection:
+        connection.execute("UPDATE stored.runs SET status = 'interrupted' WHERE run_id = ?", [last])
+    post(warehouse, tiny)
+    assert verdict() == ("alive", False, True, 1)
+
+
+def test_a_run_that_could_not_read_its_settings_is_no_study_of_its_own(tiny, warehouse):
+    def failed():
+        return {health.study: health.failed for health in examine(warehouse, None, HOUR, now())}
+
+    (record := Record("tiny", "manual")).finish(Findings(), "study.toml is broken.")
+    warehouse.keep(record.stage, record.run_id)
+    warehouse.publish()
+    post(warehouse, tiny, study="North")
+    assert failed() == {"North": True}
+    publish(warehouse, tiny, "name=North")
+    assert failed() == {"North": False}
+    posting_path(warehouse, "tiny", "serve").unlink()
+    assert failed() == {"North": False}
+
+
+def test_status_needs_no_prefect_while_all_is_well(tmp_path, tiny, warehouse):
+    Shell(tmp_path)("status", status=2)
+    run_id = publish(warehouse, tiny)
+    post(warehouse, tiny, due=(last_due(MONTHLY), next_due(MONTHLY)))
+    done = Shell(tmp_path)("status", "--format", "json", program=[sys.executable, "-X", "importtime", "-m", "flows"])
+    [told] = json.loads(done.stdout)
+    assert (told["ok"], told["service"], told["last_good_run"]["run_id"]) == (True, "alive", run_id)
+    assert told["next_due"] == f"{next_due(MONTHLY).isoformat()}Z"
+    assert " duckdb\n" in done.stderr and " prefect\n" not in done.stderr
+
+
+def test_every_input_is_watched_and_no_output(tiny):
+    inputs = ["study.toml", "demand.csv", "raw/moves.csv", "raw/2026/may.csv", "distances.sql", "sites/more.csv"]
+    outputs = ["serve.log", "log.txt", "hinterland.duckdb", "hinterland-reports/1.html", "~$study.xlsx"]
+    for name in (*outputs, *inputs):
+        before = stamps(tiny, ())
+        (tiny / name).parent.mkdir(parents=True, exist_ok=True)
+        with (tiny / name).open("a") as file:
+            file.write("\n")
+        assert (stamps(tiny, ()) != before) == (name in inputs), name
+
+
+@pytest.fixture
+def recovery(tiny, warehouse):
+    posting = Posting(kind="serve", study="tiny", folder=tiny, since=now())
+    journal = Journal(Intake(tiny, (), warehouse), read_settings(tiny, (), Findings()), "tiny", posting)
+    return Recovery(journal, 5, now())
+
+
+def test_a_run_that_keeps_crashing_is_tried_a_few_times_only(recovery):
+    causes = []
+    for _ in range(len(PAUSES) + 1):
+        recovery.failed("CRASHED", "Out of memory.", now(), now())
+        assert recovery.cause_to_replan(now()) is None
+        causes.append(recovery.cause_to_replan(now() + HOUR))
+    assert causes == ["retry"] * len(PAUSES) + [None]
+
+
+def test_a_verdict_waits_for_inputs_that_are_new_settled_and_sound(recovery, tiny, warehouse):
+    def cause_after(files):
+        write(tiny, files)
+        recovery.mending.look(now())
+        assert recovery.cause_to_replan(now()) is None
+        return recovery.cause_to_replan(now() + HOUR)
+
+    began, demand = now(), (tiny / "demand.csv").read_text()
+    publish(warehouse, tiny)
+    recovery.failed("FAILED", "Flow run encountered an exception: RunFailed: No plan exists.", began, now())
+    assert cause_after({}) is None
+    assert cause_after({"demand.csv": demand + "Z,1,1\n"}) is None
+    assert "demand.csv, line" in recovery.journal.log_path.read_text()
+    assert cause_after({"demand.csv": demand}) == "mended"
+    assert cause_after({}) is None
