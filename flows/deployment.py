@@ -1,13 +1,80 @@
-"""A build step for prefect.yaml."""
+"""The build steps of prefect.yaml."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 
-from tasks.reading.folder import study_folder
+from prefect import get_client
+from prefect.client.schemas.filters import FlowFilter, FlowFilterName
+
+from flows.events import STUDY_PREFIX, folder_mark, plain_name
+from flows.schedule import MONTHLY, check_schedule, last_due, next_due
+from schemas.faults import Findings, StudyError
+from tasks.postings import Posting, now, posting_path
+from tasks.reading.folder import read_settings, study_folder
 from warehouse.publisher import Warehouse
+
+NAMES = ("monthly", "expert-data")
 
 
 def locate(study: str) -> dict[str, str]:
     """Absolute paths, as a worker runs each flow in a folder of its own. HINTERLAND_STUDY overrides `study`."""
     folder = study_folder(Path(os.environ.get("HINTERLAND_STUDY") or study))
     return {"study": str(folder), "warehouse": str(Warehouse.at(None).path)}
+
+
+def describe(study: str, cron: str = MONTHLY, timezone: str = "UTC") -> dict[str, str]:
+    """The paths, the schedule, what the deployments' names begin with, and the events that they answer.
+
+    HINTERLAND_CRON and HINTERLAND_TIMEZONE override the schedule, which is posted for `hinterland status`.
+    """
+    paths = locate(study)
+    cron, timezone = os.environ.get("HINTERLAND_CRON") or cron, os.environ.get("HINTERLAND_TIMEZONE") or timezone
+    check_schedule(cron, timezone)
+    folder = Path(paths["study"])
+    name = read_settings(folder, (), Findings()).name
+    prefix = _prefix(folder, name, _deployed())
+    due = (last_due(cron, timezone=timezone), next_due(cron, timezone=timezone))
+    posting = Posting(kind="deployed", study=name, folder=folder, since=now(), cron=cron, timezone=timezone, due=due)
+    with suppress(OSError):  # Only the worker has to be able to write there.
+        posting.save(posting_path(Warehouse.at(None), folder_mark(folder), posting.kind))
+    resource = f"{STUDY_PREFIX}{plain_name(name)}"
+    return paths | {
+        "cron": cron,
+        "timezone": timezone,
+        "prefix": prefix,
+        "mark": folder_mark(folder),
+        "resource": resource,
+        # An event that names no study is for the first one.
+        "other_resources": resource if prefix else f"!{STUDY_PREFIX}*",
+    }
+
+
+def only_the_first(study: str, prefix: str) -> dict[str, str]:
+    """Ends `prefect deploy` before a later study can take the plain names. That is no error if it has its own."""
+    if not prefix:
+        return {}
+    own = " and ".join(prefix + name for name in NAMES)
+    if _deployed().get(prefix + NAMES[0]) != study:
+        raise StudyError(f"Another study has the plain names. `prefect deploy --all` deploys this one as {own}.")
+    print(f"This study's deployments are {own}. Those with the plain names are left as they are.")
+    raise SystemExit(0)
+
+
+def _prefix(folder: Path, name: str, deployed: dict[str, str]) -> str:
+    """A study keeps the names that it has. The first takes the plain ones."""
+    for deployment, study in sorted(deployed.items(), key=lambda pair: len(pair[0])):
+        for ending in NAMES:
+            if study == str(folder) and deployment.endswith(ending):
+                return deployment.removesuffix(ending)
+    return "" if deployed.keys().isdisjoint(NAMES) else f"{plain_name(name)}-{folder_mark(folder)[:6]}-"
+
+
+def _deployed() -> dict[str, str]:
+    """The study of each deployment that is for a worker, by its name."""
+    ours, found, offset = FlowFilter(name=FlowFilterName(any_=["hinterland"])), {}, 0
+    with get_client(sync_client=True) as client:
+        while page := client.read_deployments(flow_filter=ours, offset=offset):
+            found |= {each.name: str(each.parameters.get("study")) for each in page if each.work_pool_name}
+            offset += len(page)
+    return found

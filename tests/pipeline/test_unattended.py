@@ -8,14 +8,15 @@ from contextlib import ExitStack, suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-import httpx
 import psutil
+import pytest
+from prefect.events import Event
 from prefect.workers.process import ProcessWorker
 
-from flows.schedule import last_due
+from flows.events import EVENT, folder_mark
 from tasks.expert_data import Watcher
 from tests.models.test_dry_ports import network
-from tests.pipeline.harness import Shell, api, eventually, publish, rows
+from tests.pipeline.harness import Shell, api, eventually, publish, request, rows, server_of
 from tests.support import EXAMPLES, ROOT, TINY, edit, frame, write
 from warehouse.database import WarehouseError, opened
 
@@ -60,10 +61,18 @@ def test_the_watcher_waits_for_data_that_is_new_whole_and_settled(tiny):
     assert events(ratings_csv=TINY["ratings.csv"].replace("low", "high")) == 1
 
 
-def test_when_a_run_was_last_due():
-    assert last_due("0 6 1 * *", datetime(2026, 3, 1, 5, tzinfo=UTC)) == datetime(2026, 2, 1, 6)
+def test_the_watcher_sees_the_tables_of_variants(tiny):
+    variant = '[variants.other.impacts]\njudgments = "second_panel"\n'
+    write(tiny, {"study.toml": TINY["study.toml"] + variant, "second_panel.csv": TINY["judgments.csv"]})
+    watcher = Watcher(tiny, (), 0, None)
+    assert watcher.poll(0) and not watcher.poll(1)
+    edit(tiny / "second_panel.csv", "noise,3", "noise,lots")
+    assert not watcher.poll(2) and "second_panel.csv, line" in watcher.refusal
+    edit(tiny / "second_panel.csv", "noise,lots", "noise,1/7")
+    assert watcher.poll(3)
 
 
+@pytest.mark.slow
 def test_serve_catches_up_and_reruns_on_new_judgments(tmp_path, tiny, warehouse):
     publish(warehouse, tiny)
     with opened(warehouse.path, read_only=False) as connection:
@@ -72,9 +81,8 @@ def test_serve_catches_up_and_reruns_on_new_judgments(tmp_path, tiny, warehouse)
         eventually(lambda: triggers(warehouse) == ["manual", "catch-up: schedule"])
         edit(tiny / "judgments.csv", "noise,3", "noise,1/7")
         eventually(lambda: triggers(warehouse) == ["manual", "catch-up: schedule", "expert-data"])
-        address = re.search(r"Prefect: (http://127\.0\.0\.1:\d+)", serving.output())[1]
         schedules = [
-            s["schedule"]["cron"] for each in api(f"{address}/api", "deployments/filter") for s in each["schedules"]
+            s["schedule"]["cron"] for each in api(server_of(serving), "deployments/filter") for s in each["schedules"]
         ]
         family = [serving, *serving.children(recursive=True)]
         assert {c.laddr.ip for p in family[:2] for c in p.net_connections() if c.status == "LISTEN"} == {"127.0.0.1"}
@@ -92,40 +100,57 @@ def test_serve_catches_up_on_data_that_arrived_while_it_was_down(shell, tiny, wa
     assert air_weights(warehouse)[1] < 0.4
 
 
-def test_the_deployments_of_prefect_yaml_run_on_a_worker(tmp_path, server, tiny, warehouse):
-    shell = Shell(
-        tmp_path,
-        PREFECT_API_URL=server,
-        PREFECT_HOME=str(tmp_path / "prefect"),
-        HINTERLAND_STUDY="tiny",
-        PREFECT_WORKER_QUERY_SECONDS="1",
-    )
+def test_the_deployments_of_prefect_yaml_run_on_a_worker_and_keep_studies_apart(tmp_path, server, tiny, warehouse):
+    common = {"PREFECT_API_URL": server, "PREFECT_HOME": str(tmp_path / "prefect"), "PREFECT_WORKER_QUERY_SECONDS": "1"}
+    shell = Shell(tmp_path, HINTERLAND_STUDY="tiny", **common)
+    second = Shell(tmp_path, HINTERLAND_STUDY="south", HINTERLAND_TIMEZONE="Europe/Madrid", **common)
     write(tmp_path, {"prefect.yaml": (ROOT / "prefect.yaml").read_text()})
-    api(
-        server,
-        "work_pools/",
-        name="hinterland",
-        type="process",
-        base_job_template=ProcessWorker.get_default_base_job_template(),
-    )
-    shell("--no-prompt", "deploy", "--all", program=[BIN / "prefect"])
-    monthly = httpx.get(f"{server}/deployments/name/hinterland/monthly").json()
-    assert [each["schedule"]["cron"] for each in monthly["schedules"]] == ["0 6 1 * *"]
-    now = datetime.now(UTC)
+    south = write(tmp_path / "south", TINY)
+    edit(south / "study.toml", "tiny", "south")
+    template = ProcessWorker.get_default_base_job_template()
+    api(server, "work_pools/", name="hinterland", type="process", base_job_template=template)
+    shell("--no-prompt", "deploy", "--name", "monthly", "--name", "expert-data", program=[BIN / "prefect"])
+    for deploying in (second, shell):
+        deploying("--no-prompt", "deploy", "--all", program=[BIN / "prefect"])
+    deployed = {each["name"]: each for each in api(server, "deployments/filter") if each["work_pool_name"]}
+    prefix = f"south-{folder_mark(south)[:6]}-"
+    assert {
+        name: (
+            each["parameters"]["study"],
+            [(own["schedule"]["cron"], own["schedule"]["timezone"]) for own in each["schedules"]],
+            each["global_concurrency_limit"]["limit"],
+        )
+        for name, each in deployed.items()
+    } == {
+        "monthly": (str(tiny), [("0 6 1 * *", "UTC")], 1),
+        "expert-data": (str(tiny), [], 1),
+        f"{prefix}monthly": (str(south), [("0 6 1 * *", "Europe/Madrid")], 1),
+        f"{prefix}expert-data": (str(south), [], 1),
+    }
+    now, monthly = datetime.now(UTC), deployed["monthly"]["id"]
     soon = {"interval": 86_400, "anchor_date": (now + timedelta(seconds=5)).isoformat()}
-    httpx.post(f"{server}/deployments/{monthly['id']}/schedules", json=[{"schedule": soon}]).raise_for_status()
+    request("POST", f"{server}/deployments/{monthly}/schedules", json=[{"schedule": soon}])
     # The scheduler would get round to this schedule only after its time has passed.
-    api(server, f"deployments/{monthly['id']}/schedule", start_time=now.isoformat())
+    api(server, f"deployments/{monthly}/schedule", start_time=now.isoformat())
     with shell.background("worker", "start", "--pool", "hinterland", program=[BIN / "prefect"]):
         eventually(lambda: triggers(warehouse) == ["schedule"])
         edit(tiny / "judgments.csv", "noise,3", "noise,1/7")
         with shell.background("serve", tiny, "--watch-only", "--settle", 0):
             eventually(lambda: triggers(warehouse) == ["schedule", "expert-data"])
     assert air_weights(warehouse)[0] > 0.6 > 0.4 > air_weights(warehouse)[1]
-    for name in ("monthly", "expert-data"):
-        httpx.delete(
-            f"{server}/deployments/{httpx.get(f'{server}/deployments/name/hinterland/{name}').json()['id']}"
-        ).raise_for_status()
+
+    def reruns():
+        ids = [deployed[name]["id"] for name in ("expert-data", f"{prefix}expert-data")]
+        return [api(server, "flow_runs/count", deployments={"id": {"any_": [each]}}) for each in ids]
+
+    assert reruns() == [1, 0]
+    for resource, expected in (("hinterland.study.south", [1, 1]), ("survey.tool", [2, 1])):
+        event = Event(event=EVENT, resource={"prefect.resource.id": resource})
+        request("POST", f"{server}/events", json=[event.model_dump(mode="json")])
+        eventually(lambda expected=expected: sum(reruns()) >= sum(expected))
+        assert reruns() == expected
+    for each in deployed.values():
+        request("DELETE", f"{server}/deployments/{each['id']}")
 
 
 def test_an_interrupted_run_leaves_nothing_behind_and_resumes(shell, tmp_path, warehouse):
@@ -147,9 +172,11 @@ def test_an_interrupted_run_leaves_nothing_behind_and_resumes(shell, tmp_path, w
             eventually(
                 lambda family=family: not any(each.is_running() and each.status() != "zombie" for each in family)
             )
-    assert not warehouse.path.exists()
     assert "Reusing 5 of 6 cases" in shell(*arguments).stderr
-    assert rows(warehouse, "SELECT status, cases, cases_reused FROM runs") == [("completed", 6, 5)]
+    assert rows(warehouse, "SELECT status, cases, cases_reused FROM runs ORDER BY started_at") == [
+        *[("interrupted", None, None)] * 2,
+        ("completed", 6, 5),
+    ]
 
 
 def test_dask_workers_give_the_same_plans_also_when_one_is_killed(shell, tmp_path, warehouse):
