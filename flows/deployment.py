@@ -72,7 +72,8 @@ def _prefix(folder: Path, name: str, deployed: dict[str, str]) -> str:
 
 def _deployed() -> dict[str, str]:
     """The study of each deployment that is for a worker, by its name."""
-    ours, found, offset = FlowFilter(name=FlowFilterName(any_=["hinterland"])), {}, 0
+    ours, offset = FlowFilter(name=FlowFilterName(any_=["hinterland"])), 0
+    found: dict[str, str] = {}
     with get_client(sync_client=True) as client:
         while page := client.read_deployments(flow_filter=ours, offset=offset):
             found |= {each.name: str(each.parameters.get("study")) for each in page if each.work_pool_name}
