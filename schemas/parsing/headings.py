@@ -8,7 +8,7 @@ import polars as pl
 from schemas.columns import Table, Unit
 from schemas.faults import Findings, Topic, did_you_mean, listed, nearest, quoted
 from schemas.parsing.cells import Sheet, folded
-from schemas.parsing.naming import Names, setting
+from schemas.parsing.naming import YEAR_HEADERS, Names, setting
 from schemas.parsing.units import said_by, same_currency
 from schemas.settings.inputs import UNIT_FACTORS, TableOptions
 from schemas.tables import CRITERIA
@@ -68,6 +68,10 @@ def has_its_columns(sheet: Sheet, table: Table, findings: Findings) -> bool:
         if meant not in missing and (meant or table is not CRITERIA):
             hint = f" Did you mean {quoted(meant)}?" if meant else ""
             findings.add(sheet.fault(f"no model uses this column; it is only kept.{hint}", name), warning=True)
+    for name in () if table.key else YEAR_HEADERS.intersection(unknown):
+        if len(years := sheet.cells[name].drop_nulls().unique().sort()) > 1:
+            message = f"the rows of {listed(years)} add up, unless the column period holds dates that part them."
+            findings.add(sheet.fault(message, name), warning=True)
     return not missing
 
 

@@ -18,8 +18,9 @@ from schemas.settings.inputs import TableOptions, section_for
 
 NUMBER_LIKE = rf"^[{EXACT}$€£(\s+−-]*(?:[A-Z]{{3}} ?)?[.,]?\d"
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
+_PIVOTED = re.compile(r"(?i)^(?:sum of|summe von|suma de|somme de) ")
 _BOX_TYPES = r"(?i)20|22|40|42|45|53|reefer|dry|tank|flat|open.?top|\b(?:hc|hq|dv|dc|gp|rf)\b"
-_YEAR_HEADERS = {"year", "jahr", "ano", "annee", "jaar", "anno"}
+YEAR_HEADERS = {"year", "jahr", "ano", "annee", "jaar", "anno"}
 _SAMPLE = 200
 _EXACTLY, _WITH_A_UNIT = -2, -1
 
@@ -64,7 +65,7 @@ class Names:
     def _guess(self, header: str) -> Guess | None:
         header = header[:200]
         bracketed = " ".join(_BRACKETS.findall(header))
-        words = words_of(_BRACKETS.sub(" ", header))
+        words = words_of(_BRACKETS.sub(" ", _PIVOTED.sub("", header)))
         guess = self._usual(words, bracketed)
         if (name := self.name(header)) in self.table.names:
             unit = guess.unit if guess and guess.column == name else bracketed
@@ -75,6 +76,8 @@ class Names:
         """A known header, and after it nothing but a unit."""
         for length in range(min(len(words), 5), 0, -1):
             guess, suffix = self.usual.get("".join(words[:length])), " ".join(words[length:])
+            if guess and guess.column in ("imports", "exports") and re.fullmatch(r"20\d\d", suffix):
+                return replace(guess, unit=bracketed)
             if guess and (not suffix or (self.table[guess.column].numeric and _is_unit(suffix))):
                 own = "km" if words[:length] == ["road", "km"] else ""
                 return replace(guess, unit=f"{own} {suffix} {bracketed}".strip())
@@ -107,8 +110,8 @@ class Names:
 
     def _choose(self, sheet: Sheet, written: dict[str, str]) -> dict[str, Guess]:
         guesses = {place: guess for place, text in written.items() if text and (guess := self.guess(text))}
-        has_years = any("".join(words_of(text)) in _YEAR_HEADERS for text in written.values())
-        chosen = {}
+        has_years = any("".join(words_of(text)) in YEAR_HEADERS for text in written.values())
+        chosen: dict[str, Guess] = {}
         for column in self.table.columns:
             rivals = {place: guess for place, guess in guesses.items() if guess.column == column.name}
             if exact := {place: guess for place, guess in rivals.items() if guess.rank == _EXACTLY}:

@@ -2,7 +2,7 @@
 
 _CUSTOMER = (
     "customer id, customer code, customer no, customer number, client id, client code, kundennummer, kunden nr, "
-    "client, kunde, cliente, klant, customers, customer name, client name"
+    "client, kunde, cliente, klant, customers, customer name, client name, row labels"
 )
 _SITE = (
     "site id, site code, location id, location code, code, codigo, locode, un locode, site, location, facility, node, "

@@ -23,7 +23,8 @@ _TOTAL = (
 )
 _STATISTIC = r"average|avg|mean|min|max|minimum|maximum|mittelwert|promedio|moyenne|overall|result|σ|∑"
 ONLY_TOTAL = rf"(?i)^\W*(?:{_TOTAL}|{_STATISTIC})\W*$"
-SAYS_TOTAL = rf"{ONLY_TOTAL}|^\W*{_TOTAL}\b|\b{_TOTAL}\W*$"
+_ALL = r"^\W*(?:all|alle|todos|tous)(?: \w+s)?\W*$"
+SAYS_TOTAL = rf"{ONLY_TOTAL}|{_ALL}|^\W*{_TOTAL}\b|\b{_TOTAL}\W*$"
 _MOST_NAMELESS = 10_000
 """How many rows without a name are tried as sums. Any more are faults."""
 
@@ -59,7 +60,8 @@ class Totals:
         labels = {name: mask & ~signs.vouched.get(name, signs.nowhere()) for name, mask in self.labels.items()}
         unlabelled = ~signs.any_of(labels.values()) & ~notes
         sums = Sums(self.cells, self.table, unlabelled & signs.whole)
-        totals |= labels.pop("period", signs.nowhere())
+        if "period" in labels and not self.table.key:  # No period is called Total, but "all" may mean each of them.
+            totals |= labels["period"] & ~signs.where("period", pl.first().str.contains(f"(?i){_ALL}"))
         for name, mask in labels.items():
             for row in np.flatnonzero(mask & ~signs.whole & ~totals).tolist():
                 totals[row] = self._is_total_of_no_one(row, name, sums)
@@ -84,8 +86,11 @@ class Totals:
 
     def _subtotals_among(self, rows: list[int], name: str, sums: Sums, findings: Findings) -> list[int]:
         """For rows that could be data, such as `WINE,Total,0,2500`. What cannot be told is asked."""
-        totals, alike, unlike, labels = [], [], [], self.cells[name]
-        for row in (row for row in rows if re.search(f"(?i){_TOTAL}", labels[row])):
+        totals: list[int] = []
+        alike: list[int] = []
+        unlike: list[int] = []
+        labels = self.cells[name]
+        for row in (row for row in rows if re.search(f"(?i){_TOTAL}|{_ALL}", labels[row])):
             is_clear = _is_plain(labels[row]) or self._names_a_group(labels[row])
             peers = self._peers(row, name, sums.counts)
             parts = next((len(each) for each in peers if len(each) and sums.of_rows(row, each)), 0)

@@ -7,12 +7,13 @@ from itertools import islice
 
 import polars as pl
 
+from schemas.columns import Column, Unit
 from schemas.faults import Findings, Topic, listed, quoted
 from schemas.parsing.asides import leave_out
-from schemas.parsing.cells import Sheet
+from schemas.parsing.cells import Sheet, folded
 from schemas.parsing.naming import NUMBER_LIKE, Names
 from schemas.parsing.notes import NOTE
-from schemas.parsing.units import said_by
+from schemas.parsing.units import said_by, units_in_title
 from schemas.tables import TABLES
 from tasks.reading.blocks import first_table, without_table_beside
 from tasks.reading.grids import Grid
@@ -20,6 +21,13 @@ from tasks.reading.grids import filled as filled
 
 TITLE_ROWS = 50
 """How far down the header is looked for."""
+
+_UNITS = ("unit", "units", "uom", "einheit", "unidad")
+_UNIT_COLUMNS = {
+    Unit.KM: (*_UNITS, "distance_unit"),
+    Unit.BOXES: _UNITS,
+    Unit.MONEY: ("currency", "ccy", "währung", "moneda", "devise"),
+}
 
 Cells = Sequence[str | None]
 
@@ -62,7 +70,33 @@ def as_sheet(grid: Grid, headers: Headers, findings: Findings) -> Sheet:
     header = grid.rows["cells"][position].to_list()
     sheet = placed_sheet(grid, position, header, headers, findings)
     sheet = headers.headed(sheet, header)
-    return _with_row_of_units(sheet, headers, findings)
+    sheet = _with_row_of_units(sheet, headers, findings)
+    title = ", ".join(cell for cells in grid.rows["cells"].head(position).to_list() for cell in cells if cell)
+    return _with_units_from_around(sheet, title, headers)
+
+
+def _with_units_from_around(sheet: Sheet, title: str, headers: Headers) -> Sheet:
+    """Where a header names no unit, a column of units or currencies may, or else the title."""
+    stated = dict(sheet.stated)
+    for column in (column for column in headers.table.columns if column.name in sheet.names and column.numeric):
+        says_km = column.name == "km" and folded(sheet.headers["km"]) == "km"
+        if column.name in stated or says_km or column.unit not in _UNIT_COLUMNS:
+            continue
+        beside = [name for name in sheet.names if name in _UNIT_COLUMNS[column.unit]]
+        listed_units = [text for name in beside for text in sheet.cells[name].drop_nulls().unique().sort().head(20)]
+        own = [text for text in listed_units if _is_unit_of(column, text)]
+        if own and len({said_by(text) for text in listed_units}) > 1 and column.unit is not Unit.MONEY:
+            own = [" or ".join(listed_units)]  # To be asked about.
+        if unit := " ".join(own) or units_in_title(title, column):
+            stated[column.name] = unit
+    return replace(sheet, stated=stated)
+
+
+def _is_unit_of(column: Column, text: str) -> bool:
+    said = said_by(text)
+    if column.unit is Unit.MONEY:
+        return bool(said.currencies)
+    return bool(said.conversions(column)) or (column.unit is Unit.BOXES and "teu" in said.meanings)
 
 
 def placed_sheet(grid: Grid, position: int, header: Cells, headers: Headers, findings: Findings) -> Sheet:

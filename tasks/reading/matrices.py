@@ -57,7 +57,19 @@ def distance_matrix(grid: Grid, headers: Headers | None = None, findings: Findin
         sheet.located().filter(unknown, pl.col("origin") != pl.col("destination")), None, message, warning=True
     )
     sheet.cells = sheet.cells.filter(~unknown)
+    if _is_half_dashes(sheet.cells):
+        message = (
+            "one half of this matrix is dashes, so all its lanes are one-way. Leave it blank if they go both ways."
+        )
+        findings.add(sheet.fault(message), warning=True)
     return sheet
+
+
+def _is_half_dashes(lanes: pl.DataFrame) -> bool:
+    given, dashes = lanes.filter(pl.col("direction").is_null()), lanes.filter(direction="none")
+    given = given.filter(pl.col("origin") != pl.col("destination"))
+    two_way = given.join(dashes, left_on=["origin", "destination"], right_on=["destination", "origin"], how="anti")
+    return given.height > 2 and two_way.is_empty()
 
 
 def find_matrix(grid: Grid) -> tuple[int, int] | None:

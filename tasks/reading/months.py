@@ -9,9 +9,10 @@ import polars as pl
 from schemas.faults import Findings, StudyError, Topic, listed, quoted
 from schemas.parsing.asides import leave_out
 from schemas.parsing.cells import EXACT, Sheet
-from schemas.parsing.naming import as_periods
+from schemas.parsing.naming import NUMBER_LIKE, as_periods
 from schemas.parsing.totals import SAYS_TOTAL
-from schemas.parsing.units import said_by, words_of
+from schemas.parsing.units import units_in_title, words_of
+from schemas.tables import IMPORTS
 from tasks.reading.grids import Grid
 from tasks.reading.layout import TITLE_ROWS, Cells, Headers, placed_sheet
 
@@ -59,6 +60,7 @@ def months_across(grid: Grid, headers: Headers, findings: Findings) -> Sheet | N
         text = f"the columns {listed(quoted(header[int(place)]) for place in summaries)}: totals"
         findings.understood(Topic.LEFT_OUT, text, grid.file, grid.sheet)
     others = [place for place in others if place not in summaries]
+    _refuse_unread_periods(sheet, others, slots, header)
     sheet, others = _with_ways(sheet, others, slots, header, titles, findings)
     keys = headers.headed(replace(sheet, cells=sheet.cells.select("_line", *others)), header)
     if clash := [keys.headers[name] for name in ("period", *_WAYS) if name in keys.names]:
@@ -146,7 +148,7 @@ def _without_way(header: str) -> str:
     text = re.sub(_BRACKETS, " ", header.replace("_", " "))
     for pattern in _WAYS.values():
         text = re.sub(pattern, " ", text)
-    return " ".join(text.split()).strip(" -:/,")
+    return " ".join(text.split()).strip(" -:/,*") or " ".join(re.findall(_BRACKETS, header))
 
 
 def _is_summary(header: str) -> bool:
@@ -155,7 +157,11 @@ def _is_summary(header: str) -> bool:
 
 
 def _slots(header: Cells, titles: str, headers: Headers) -> list[_Slot]:
-    texts = {place: _without_way(cell) for place, cell in enumerate(header) if cell and not headers.guess(cell)}
+    texts = {
+        place: _without_way(cell)
+        for place, cell in enumerate(header)
+        if cell and headers.columns_in([cell]) <= {*_WAYS}
+    }
     texts = {place: text for place, text in texts.items() if text and not re.search(_SUMMARY, text)}
     years = set(re.findall(_YEAR, titles))
     year = years.pop() if len(years) == 1 else None
@@ -169,7 +175,7 @@ def _slots(header: Cells, titles: str, headers: Headers) -> list[_Slot]:
         else:
             continue
         written = (header[place] or "").replace(EXACT, "")
-        unit = " ".join(part for part in re.findall(_BRACKETS, written) if not _way_of(part))
+        unit = " ".join(part for part in re.findall(_BRACKETS, written) if not _way_of(part) and part != text)
         slots.append(_Slot(place, written, period, _way_of(written), unit))
     # Quarters among months add them up.
     return [slot for slot in slots if not re.search(_QUARTER, slot.period)] or slots
@@ -195,6 +201,16 @@ def _checked(grid: Grid, line: int, slots: list[_Slot]) -> list[_Slot]:
             advice = 'Keep one, or say in each header what it holds, as in "Imports Jan 2026".'
             raise grid.fault(f"two columns are for the same period. {advice}", line)
     return slots
+
+
+def _refuse_unread_periods(sheet: Sheet, others: list[str], slots: list[_Slot], header: Cells) -> None:
+    """Numbers among the periods, or under a year, would be lost if their column were only kept."""
+    for place in others:
+        written = header[int(place)] or ""
+        is_among = slots[0].place < int(place) < slots[-1].place
+        if (is_among or re.search(_YEAR, written)) and sheet.cells[place].str.contains(NUMBER_LIKE).any():
+            advice = 'Head it like the others, as in "Jan 2026", or delete it.'
+            raise StudyError(sheet.fault(f"which period is column {int(place) + 1}, {quoted(written)}? {advice}"))
 
 
 def _with_ways(
@@ -245,7 +261,7 @@ def _unit(sheet: Sheet, slots: list[_Slot], titles: str) -> str:
         raise StudyError(
             sheet.fault(f"the periods' brackets differ: {listed(map(quoted, sorted(units)))}. Make them alike.")
         )
-    return units.pop() or " ".join(word for word in said_by(titles).meanings if word in ("teu", "thousands"))
+    return units.pop() or units_in_title(titles, IMPORTS)
 
 
 def _melted(rows: pl.DataFrame, keys: pl.DataFrame, slots: list[_Slot]) -> pl.DataFrame:

@@ -5,7 +5,7 @@ from schemas.parsing.cells import Sheet, folded
 from schemas.parsing.naming import setting
 from schemas.settings.inputs import TableOptions
 from tasks.reading.grids import Grid
-from tasks.reading.layout import Headers, as_sheet
+from tasks.reading.layout import TITLE_ROWS, Headers, as_sheet
 from tasks.reading.matrices import distance_matrix, find_matrix
 from tasks.reading.months import months_across
 from tasks.reading.pairwise import judgment_matrices
@@ -49,6 +49,14 @@ def _is_distance_matrix(grid: Grid, headers: Headers) -> bool:
     return not is_list and 2 * headers.known(along_the_top) < len(along_the_top)
 
 
+def _without_notes(matrices: list[Grid]) -> list[Grid]:
+    """A sheet of notes in two columns has the shape of a matrix, but none of the others' sites."""
+    names = [{cell for cells in grid.rows["cells"].head(2).to_list() for cell in cells if cell} for grid in matrices]
+    wide = [grid.rows["cells"].list.drop_nulls().list.len().head(TITLE_ROWS).gt(2).any() for grid in matrices]
+    shared = [any(own & other for other in names if other is not own) for own in names]
+    return [grid for grid, *signs in zip(matrices, wide, shared, strict=True) if any(signs)] or matrices
+
+
 def sheets_of(workbook: Workbook, name: str, headers: Headers, options: TableOptions) -> list[Grid]:
     chosen = [sheet for sheet in workbook.sheets if folded(sheet) == folded(options.sheet or name)]
     if options.sheet and not chosen:
@@ -63,7 +71,7 @@ def sheets_of(workbook: Workbook, name: str, headers: Headers, options: TableOpt
     matrices = [grid for grid in grids if _is_distance_matrix(grid, headers)]
     lists = [grid for grid in grids if headers.find(grid)[1] > 1 and not any(grid is matrix for matrix in matrices)]
     if matrices and not lists:  # A sheet for each mode or measure.
-        return matrices
+        return _without_notes(matrices)
     ways = [grid for grid in grids if folded(grid.sheet or "").removesuffix("s") in ("import", "export")]
     if headers.table.name in ("demand", "scenarios") and len(ways) == 2:
         return ways

@@ -76,6 +76,10 @@ def volumes(rows):
         "customer,imports,exports,,Month,Total\nA,10,1,,2026-01,4\nB,20,2,,2026-02,5\n,,,,2026-03,6\n",
         "customer,rep,imports,exports\nA,Max,5,0\nA,Ana,5,0\nA,Ana,0,1\nB,Total Logistics,15,2\nB,Ana,5,0\n",
         "customer,Port,imports,exports\nA,Shanghai,10,1\nB,Busan,20,2\n",
+        "Row Labels,Sum of imports,Sum of exports\nA,10,1\nB,20,2\nGrand Total,30,3\n",
+        "customer,container_type,imports,exports\nA,20DC,4,1\nA,40HC,6,0\nA,All,10,1\nB,20DC,20,2\nAll customers,,30,3\n",
+        "Volumes (thousands)\ncustomer,Imports 2026,Exports 2026\nA,0.01,0.001\nB,0.02,0.002\n",
+        "Top 1000 customers in Spain\n" + PLAIN,
         "Client,Imports ('000),Export (boxes)\nA,0.01,1\nB,0.02,2\n",
         "customer,client,imports,import,exports,type,month\nA,x,10,7,1,spot,Jan\nB,y,20,7,2,spot,Feb\n",
         "customer,name,imports,exports\nA,Total,5,0\nA,Total,5,1\nB,Total Energies,20,2\n",
@@ -128,7 +132,11 @@ def test_the_total_of_sites_is_no_site(tmp_path):
         ("demand", "SAP export\ncustomer,Jan 2026,Feb 2026\nA,1,2\n", "are they imports or exports?"),
         ("demand", "customer,way,Nov,Dec,Jan\nA,import,1,2,3\n", "which year"),
         ("demand", "Imports 2026\ncustomer,Nov,Dec,Jan\nA,1,2,3\n", "two years"),
-        ("demand", "Imports in TEU\ncustomer,Jan 2026,Feb 2026\nA,1,2\n", '"teu" does not fit'),
+        ("demand", "Imports in TEU\ncustomer,Jan 2026,Feb 2026\nA,1,2\n", '"TEU" does not fit'),
+        ("demand", "Volumes in TEU\n" + PLAIN, '"TEU" does not fit'),
+        ("demand", "customer,way,Jan 2026,Feb 2026,Mar 2026 F\nA,import,1,2,3\n", "which period is column 5"),
+        ("distances", "From,To,Distance,Unit\nP,W,5,mi\nP,A,5,km\n", '"km or mi" is not known'),
+        ("distances", "From,To,Rate,Currency\nP,W,5,USD\nP,A,5,EUR\n", "Convert to one currency"),
         ("sites", SITES + "W2,\n", "line 6, kind: this cell is empty"),
         ("distances", "origin,destination,km,Cost per km\nP,W,5,2\n", "does not fit cost"),
         ("distances", "origin,destination,Cost (EUR),Cost (USD)\nP,W,5,2\n", "could each be cost"),
@@ -233,12 +241,27 @@ BODY = ",P,W\nP,,10\nW,,\n"
         ("Rates and miles\nkm" + BODY, 10, None, "road"),
         (BODY + "All distances in miles\n", 16.09344, None, "road"),
         ("km,w,p,Total\nP,10,,10\nW,,,0\nTotal,10,0,10\nSource: made up,2026\n", 10, None, "road"),
+        ("Distances in miles\nFrom,To,Distance\nP,W,10\n", 16.09344, None, "road"),
+        ("From,To,Distance,Unit\nP,W,10,nm\n", 18.52, None, "road"),
         (",To\nFrom,P,W\nP,0,10\n", 10, None, "road"),
     ],
 )
-def test_what_a_matrix_says_of_itself(tmp_path, text, km, cost, mode):
+def test_what_stands_around_distances_says_what_they_are(tmp_path, text, km, cost, mode):
     rows = read(tmp_path, "distances", {"distances.csv": text})
     assert rows["origin", "destination", "km", "cost", "mode"].rows() == [("P", "W", approx(km), approx(cost), mode)]
+
+
+@pytest.mark.parametrize(
+    ("file", "text", "message"),
+    [
+        ("distances", "km,P,W,A\nP,0,5,6\nW,-,0,7\nA,-,-,0\n", "all its lanes are one-way"),
+        ("demand", "customer,year,imports,exports\nA,2025,1,1\nA,2026,1,1\n", "2025 and 2026 add up"),
+        ("demand", PLAIN + "A,1,1\n" + PLAIN, "added up, as pages of one list"),
+    ],
+)
+def test_what_is_likely_a_slip_is_warned_of(tmp_path, file, text, message):
+    _, findings = attempt(tmp_path, {f"{file}.csv": text})
+    assert not findings.errors and message in " ".join(map(str, findings.warnings))
 
 
 def test_sites_that_are_spelt_like_headers(tmp_path):
@@ -262,7 +285,11 @@ def test_a_matrix_for_each_mode_and_measure(tmp_path, in_a_workbook):
     files = {
         f"distances/{name}.csv": "\n".join(",".join(map(str, row)) for row in rows) for name, rows in cells.items()
     }
-    rows = read(tmp_path, "distances", {"distances.xlsx": workbook(**cells)} if in_a_workbook else files)
+    rows = read(
+        tmp_path,
+        "distances",
+        {"distances.xlsx": workbook(**cells, notes=[["Made up", "today"], ["version", 2]])} if in_a_workbook else files,
+    )
     assert sorted(rows["mode", "origin", "km", "cost"].rows()) == [
         ("rail", "P", 7, None),
         ("road", "P", 5, 50),
@@ -275,6 +302,7 @@ def test_a_matrix_for_each_mode_and_measure(tmp_path, in_a_workbook):
     [
         {"demand.csv": "Customer,Direction,Jan 2026,Feb 2026,Total\nA,Import,1,2,3\nA,Export,3,,3\nA,Total,4,2,6\nTotal,,4,2,6\nSource: made up\n"},
         {"demand.csv": "customer,Imports Jan 2026,Imports Feb 2026,Exports Jan 2026,Total imports\nA,1,2,3,3\nTotal,1,2,3,3\n"},
+        {"demand.csv": "customer,Imports (Jan 2026),Imports (Feb 2026),Exports (Jan 2026)\nA,1,2,3\n"},
         {"demand.csv": "customer,2026-01 imports,2026-01 exports,imports_2026-02\nA,1,3,2\n"},
         {"demand.csv": ",Imports,,Exports,\ncustomer,Jan-26,Feb-26,Jan-26,Feb-26\nA,1,2,3,0\n"},
         {"demand.csv": "customer,Imports,,Exports,\n,Jan-26,Feb-26,Jan-26,Feb-26\nA,1,2,3,0\n"},
