@@ -38,14 +38,17 @@ def _is_distance_matrix(grid: Grid, headers: Headers) -> bool:
     if "destination" in exact or len(exact) > 1:
         return False
     top, side = place
+    position, known = headers.find(grid)
+    names_both_ends = {"origin", "destination"} <= headers.columns_in(grid.rows["cells"][position])
+    if names_both_ends and known > 2 and position < top:  # What seems to head a matrix is a row of the list.
+        return False
     along_the_top = [cell for cell in grid.rows["cells"][top].to_list()[side + 1 :] if cell]
     down_the_side = set(
         grid.rows["cells"].slice(top + 1).list.get(side, null_on_oob=True).drop_nulls().str.to_lowercase()
     )
     if any(cell.lower() in down_the_side - {"total"} for cell in along_the_top):
         return True
-    position, _ = headers.find(grid)
-    is_list = {"origin", "destination"} <= headers.columns_in(grid.rows["cells"][position]) and position >= top
+    is_list = names_both_ends and position >= top
     return not is_list and 2 * headers.known(along_the_top) < len(along_the_top)
 
 
