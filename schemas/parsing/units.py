@@ -121,17 +121,6 @@ def _spelt_out(word: str) -> str:
     )
 
 
-def units_in_title(title: str, column: Column) -> str:
-    """A title's words for this column's unit. They count in brackets or after "in": "Top 1000 customers" has none."""
-    places = [" ".join(parts) for parts in re.findall(r"(?i)[(\[]([^)\]]*)[)\]]|\b(?:in|en) ([^,;(\[]+)", title)]
-    words = ["TEU"] if column.unit is Unit.BOXES and "teu" in said_by(title).meanings else []
-    for said in map(said_by, places):
-        is_of_money = bool(said.currencies)
-        if not said.unknown and is_of_money == (column.unit is Unit.MONEY):
-            words += [*said.conversions(column), *said.currencies]
-    return " ".join(dict.fromkeys(words))
-
-
 def same_currency(one: str, other: str) -> bool:
     """A bare sign stands for any of the currencies that use it."""
     shared = {"$": ("USD", "CAD", "AUD", "NZD", "SGD", "HKD", "MXN"), "¥": ("JPY", "CNY")}

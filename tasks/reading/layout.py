@@ -3,17 +3,18 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, takewhile
 
 import polars as pl
 
-from schemas.columns import Column, Unit
+from schemas.columns import Unit
 from schemas.faults import Findings, Topic, listed, quoted
 from schemas.parsing.asides import leave_out
 from schemas.parsing.cells import Sheet, folded
 from schemas.parsing.naming import NUMBER_LIKE, Names
 from schemas.parsing.notes import NOTE
-from schemas.parsing.units import said_by, units_in_title
+from schemas.parsing.titles import units_in_cells, units_in_title
+from schemas.parsing.units import said_by
 from schemas.tables import TABLES
 from tasks.reading.blocks import first_table, without_table_beside
 from tasks.reading.grids import Grid
@@ -28,6 +29,7 @@ _UNIT_COLUMNS = {
     Unit.BOXES: _UNITS,
     Unit.MONEY: ("currency", "ccy", "währung", "moneda", "devise"),
 }
+_OTHER_MODES = r"(?i)\b(?:rail|train|barge|bahn|schiene|binnenschiff|ferrocarril|tren|ferroviaire)\b"
 
 Cells = Sequence[str | None]
 
@@ -72,11 +74,13 @@ def as_sheet(grid: Grid, headers: Headers, findings: Findings) -> Sheet:
     sheet = headers.headed(sheet, header)
     sheet = _with_row_of_units(sheet, headers, findings)
     title = ", ".join(cell for cells in grid.rows["cells"].head(position).to_list() for cell in cells if cell)
-    return _with_units_from_around(sheet, title, headers)
+    if headers.table.name == "distances":
+        _warn_of_a_mode_in_title(sheet, title, findings)
+    return _with_units_from_around(sheet, ", ".join([title, *_footers(sheet)]), headers)
 
 
 def _with_units_from_around(sheet: Sheet, title: str, headers: Headers) -> Sheet:
-    """Where a header names no unit, a column of units or currencies may, or else the title."""
+    """Where a header names no unit, a column of units or currencies may, or else a title or footer."""
     stated = dict(sheet.stated)
     for column in (column for column in headers.table.columns if column.name in sheet.names and column.numeric):
         says_km = column.name == "km" and folded(sheet.headers["km"]) == "km"
@@ -84,19 +88,22 @@ def _with_units_from_around(sheet: Sheet, title: str, headers: Headers) -> Sheet
             continue
         beside = [name for name in sheet.names if name in _UNIT_COLUMNS[column.unit]]
         listed_units = [text for name in beside for text in sheet.cells[name].drop_nulls().unique().sort().head(20)]
-        own = [text for text in listed_units if _is_unit_of(column, text)]
-        if own and len({said_by(text) for text in listed_units}) > 1 and column.unit is not Unit.MONEY:
-            own = [" or ".join(listed_units)]  # To be asked about.
-        if unit := " ".join(own) or units_in_title(title, column):
+        if unit := units_in_cells(listed_units, column) or units_in_title(title, column):
             stated[column.name] = unit
     return replace(sheet, stated=stated)
 
 
-def _is_unit_of(column: Column, text: str) -> bool:
-    said = said_by(text)
-    if column.unit is Unit.MONEY:
-        return bool(said.currencies)
-    return bool(said.conversions(column)) or (column.unit is Unit.BOXES and "teu" in said.meanings)
+def _footers(sheet: Sheet) -> list[str]:
+    """The sentences that stand alone in the table's last rows."""
+    rows = sheet.cells.drop("_line").tail(TITLE_ROWS).rows()
+    texts = ([cell for cell in row if cell] for row in reversed(rows))
+    return [cells[0] for cells in takewhile(lambda cells: len(cells) == 1, texts) if " " in cells[0]]
+
+
+def _warn_of_a_mode_in_title(sheet: Sheet, title: str, findings: Findings) -> None:
+    if "mode" not in sheet.names and (mode := re.search(_OTHER_MODES, f"{title}, {sheet.sheet or ''}")):
+        message = f"{quoted(mode[0])} in a title or a sheet's name does not set a list's mode. Add a column mode."
+        findings.add(sheet.fault(message), warning=True)
 
 
 def placed_sheet(grid: Grid, position: int, header: Cells, headers: Headers, findings: Findings) -> Sheet:

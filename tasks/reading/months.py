@@ -10,8 +10,9 @@ from schemas.faults import Findings, StudyError, Topic, listed, quoted
 from schemas.parsing.asides import leave_out
 from schemas.parsing.cells import EXACT, Sheet
 from schemas.parsing.naming import NUMBER_LIKE, as_periods
+from schemas.parsing.titles import units_in_title
 from schemas.parsing.totals import SAYS_TOTAL
-from schemas.parsing.units import units_in_title, words_of
+from schemas.parsing.units import words_of
 from schemas.tables import IMPORTS
 from tasks.reading.grids import Grid
 from tasks.reading.layout import TITLE_ROWS, Cells, Headers, placed_sheet

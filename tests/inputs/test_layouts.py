@@ -79,6 +79,8 @@ def volumes(rows):
         "Row Labels,Sum of imports,Sum of exports\nA,10,1\nB,20,2\nGrand Total,30,3\n",
         "customer,container_type,imports,exports\nA,20DC,4,1\nA,40HC,6,0\nA,All,10,1\nB,20DC,20,2\nAll customers,,30,3\n",
         "Volumes (thousands)\ncustomer,Imports 2026,Exports 2026\nA,0.01,0.001\nB,0.02,0.002\n",
+        "Volumes in thousands for 2026\n" + HEAD + "A,0.01,0.001\nB,0.02,0.002\n",
+        HEAD + "A,0.01,0.001\nB,0.02,0.002\nFigures in thousands\n",
         "Top 1000 customers in Spain\n" + PLAIN,
         "Client,Imports ('000),Export (boxes)\nA,0.01,1\nB,0.02,2\n",
         "customer,client,imports,import,exports,type,month\nA,x,10,7,1,spot,Jan\nB,y,20,7,2,spot,Feb\n",
@@ -133,6 +135,12 @@ def test_the_total_of_sites_is_no_site(tmp_path):
         ("demand", "customer,way,Nov,Dec,Jan\nA,import,1,2,3\n", "which year"),
         ("demand", "Imports 2026\ncustomer,Nov,Dec,Jan\nA,1,2,3\n", "two years"),
         ("demand", "Imports in TEU\ncustomer,Jan 2026,Feb 2026\nA,1,2\n", '"TEU" does not fit'),
+        ("demand", PLAIN + "Note: all volumes in TEU\n", '"TEU" does not fit'),
+        ("demand", "Volumes in tonnes\n" + PLAIN, '"tonnes" does not fit'),
+        ("demand", "customer,imports,exports,unit\nA,1,1,tonnes\n", '"tonnes" does not fit'),
+        ("distances", "Mileage table\nFrom,To,Distance\nP,W,5\n", 'units.km = "miles"'),
+        ("distances", "From,To,Distance,Unit\nP,W,5,minutes\n", '"minutes" does not fit'),
+        ("distances", "Rates in USD per km\nFrom,To,Rate\nP,W,2\n", "does not fit cost"),
         ("demand", "Volumes in TEU\n" + PLAIN, '"TEU" does not fit'),
         ("demand", "customer,way,Jan 2026,Feb 2026,Mar 2026 F\nA,import,1,2,3\n", "which period is column 5"),
         ("distances", "From,To,Distance,Unit\nP,W,5,mi\nP,A,5,km\n", '"km or mi" is not known'),
@@ -242,6 +250,9 @@ BODY = ",P,W\nP,,10\nW,,\n"
         (BODY + "All distances in miles\n", 16.09344, None, "road"),
         ("km,w,p,Total\nP,10,,10\nW,,,0\nTotal,10,0,10\nSource: made up,2026\n", 10, None, "road"),
         ("Distances in miles\nFrom,To,Distance\nP,W,10\n", 16.09344, None, "road"),
+        ("Distances in miles as of March 2026\nFrom,To,Distance\nP,W,10\n", 16.09344, None, "road"),
+        ("Units: miles\nFrom,To,Distance\nP,W,10\n", 16.09344, None, "road"),
+        ("From,To,Distance\nP,W,10\nAll distances in miles\n", 16.09344, None, "road"),
         ("From,To,Distance,Unit\nP,W,10,nm\n", 18.52, None, "road"),
         (",To\nFrom,P,W\nP,0,10\n", 10, None, "road"),
     ],
@@ -255,6 +266,7 @@ def test_what_stands_around_distances_says_what_they_are(tmp_path, text, km, cos
     ("file", "text", "message"),
     [
         ("distances", "km,P,W,A\nP,0,5,6\nW,-,0,7\nA,-,-,0\n", "all its lanes are one-way"),
+        ("distances", "Rail distances\nFrom,To,km\nP,W,5\n", "does not set a list's mode"),
         ("demand", "customer,year,imports,exports\nA,2025,1,1\nA,2026,1,1\n", "2025 and 2026 add up"),
         ("demand", PLAIN + "A,1,1\n" + PLAIN, "added up, as pages of one list"),
     ],
@@ -262,6 +274,11 @@ def test_what_stands_around_distances_says_what_they_are(tmp_path, text, km, cos
 def test_what_is_likely_a_slip_is_warned_of(tmp_path, file, text, message):
     _, findings = attempt(tmp_path, {f"{file}.csv": text})
     assert not findings.errors and message in " ".join(map(str, findings.warnings))
+
+
+def test_a_list_with_a_column_of_remarks_is_no_matrix(tmp_path):
+    files = {"distances.csv": "From,To,Distance,Remark\nP,W,10,toll\nW,A,20,\n"}
+    assert read(tmp_path, "distances", files)["origin", "km"].rows() == [("P", 10), ("W", 20)]
 
 
 def test_sites_that_are_spelt_like_headers(tmp_path):
