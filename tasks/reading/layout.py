@@ -140,7 +140,9 @@ def _with_row_of_units(sheet: Sheet, headers: Headers, findings: Findings) -> Sh
     ]
     units = {column.name: row[column.name] for column in given if column.numeric}
     said = [said_by(text) for text in units.values()]
-    if not units or any(
+    texts = [row[name] for name in sheet.names if row[name]]
+    is_dashes = bool(texts) and all(text in ("-", "–", "—") for text in texts)  # No column has a unit.
+    if not (units or is_dashes) or any(
         re.fullmatch(rf"{NUMBER_LIKE}.*", text) and not re.match(r"\W*(000|1\W?000 ?\w)", text)
         for text in units.values()
     ):

@@ -81,6 +81,7 @@ def volumes(rows):
         "Volumes (thousands)\ncustomer,Imports 2026,Exports 2026\nA,0.01,0.001\nB,0.02,0.002\n",
         "Volumes in thousands for 2026\n" + HEAD + "A,0.01,0.001\nB,0.02,0.002\n",
         HEAD + "A,0.01,0.001\nB,0.02,0.002\nFigures in thousands\n",
+        HEAD + ",-,-\nA,10,1\nB,20,2\n",
         "Top 1000 customers in Spain\n" + PLAIN,
         "Client,Imports ('000),Export (boxes)\nA,0.01,1\nB,0.02,2\n",
         "customer,client,imports,import,exports,type,month\nA,x,10,7,1,spot,Jan\nB,y,20,7,2,spot,Feb\n",
