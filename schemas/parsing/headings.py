@@ -9,6 +9,7 @@ from schemas.columns import Table, Unit
 from schemas.faults import Findings, Topic, did_you_mean, listed, nearest, quoted
 from schemas.parsing.cells import Sheet, folded
 from schemas.parsing.naming import YEAR_HEADERS, Names, setting
+from schemas.parsing.split_dates import with_joined_date
 from schemas.parsing.units import said_by, same_currency
 from schemas.settings.inputs import UNIT_FACTORS, TableOptions
 from schemas.tables import CRITERIA
@@ -21,7 +22,8 @@ def sheet_of_frame(cells: pl.DataFrame, name: str, table: Table | None, options:
     header = cells.columns
     placed = cells.rename({column: str(place) for place, column in enumerate(header)})
     sheet = Sheet(placed.with_row_index("_line", 1).cast({"_line": pl.Int64}), name, comma_separated=True)
-    return Names(table or Table(name, "", ()), options, name).headed(sheet, header)
+    table = table or Table(name, "", ())
+    return with_joined_date(Names(table, options, name).headed(sheet, header), table)
 
 
 def check_options(name: str, table: Table, options: TableOptions, findings: Findings) -> TableOptions:

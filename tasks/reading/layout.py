@@ -13,6 +13,7 @@ from schemas.parsing.asides import leave_out
 from schemas.parsing.cells import Sheet, folded
 from schemas.parsing.naming import NUMBER_LIKE, Names
 from schemas.parsing.notes import NOTE
+from schemas.parsing.split_dates import with_joined_date
 from schemas.parsing.titles import units_in_cells, units_in_title
 from schemas.parsing.units import said_by
 from schemas.tables import TABLES
@@ -71,7 +72,7 @@ def as_sheet(grid: Grid, headers: Headers, findings: Findings) -> Sheet:
         raise grid.fault(f"no header was found. Start the table with the columns {needed}, {mapping}.", 1)
     header = grid.rows["cells"][position].to_list()
     sheet = placed_sheet(grid, position, header, headers, findings)
-    sheet = headers.headed(sheet, header)
+    sheet = with_joined_date(headers.headed(sheet, header), headers.table)
     sheet = _with_row_of_units(sheet, headers, findings)
     title = ", ".join(cell for cells in grid.rows["cells"].head(position).to_list() for cell in cells if cell)
     if headers.table.name == "distances":

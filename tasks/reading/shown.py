@@ -77,6 +77,11 @@ def _hidden(page: Page) -> Iterable[tuple[int | None, str]]:
     if lines := sorted(page.hidden_lines & page.rows.keys()):
         advice = "Delete those that should not count; then clear the filter, or unhide the rest."
         yield lines[0], f"rows that are hidden, by a filter or by hand, are counted: {_runs(lines)}. {advice}"
+    if lines := sorted(page.struck_lines):
+        yield (
+            lines[0],
+            f"cells that are struck through are counted: {_runs(lines)}. Delete those that should not count.",
+        )
     rows = page.rows.values() if page.hidden_places else ()
     if places := sorted({place for row in rows for place, cell in enumerate(row) if cell} & page.hidden_places):
         advice = "Delete those that should not count, and unhide the rest."

@@ -31,6 +31,8 @@ class NumberFormat:
     """An id's shape, such as `000` or `C-0000`."""
     factor: float = 1.0
     """What is shown for a stored 1: 100 for a percentage, and 0.001 for thousands."""
+    is_struck: bool = False
+    """Whether the cell's font has a line through it."""
 
     def text(self, number: float, epoch: datetime) -> str:
         if self.is_date and 0 <= number < (datetime.max - epoch).days:

@@ -43,6 +43,7 @@ class Page:
     merges: list[Merge] = field(default_factory=list)
     hidden_lines: set[int] = field(default_factory=set)
     hidden_places: set[int] = field(default_factory=set)
+    struck_lines: set[int] = field(default_factory=set)
     errors: list[Cell] = field(default_factory=list)
     uncalculated: list[Cell] = field(default_factory=list)
     calculated: list[Cell] = field(default_factory=list)
@@ -61,6 +62,8 @@ class Page:
             if style.factor != 1:
                 self.scaled[place, style.factor].append(line)
             value = style.text(value, self.epoch)
+        if style.is_struck:
+            self.struck_lines.add(line)
         row = self.rows.setdefault(line, [])
         if place == len(row):
             row.append(value)

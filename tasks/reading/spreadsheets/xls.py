@@ -1,6 +1,7 @@
 """Excel's workbooks from before 2007, .xls."""
 
 import io
+from dataclasses import replace
 from functools import partial
 
 import xlrd
@@ -12,7 +13,11 @@ from tasks.reading.spreadsheets.page import ERRORS, Merge, Page, Tab
 def xls_tabs(data: bytes, file: str) -> list[Tab]:
     book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
     codes = BUILT_IN | {number: each.format_str for number, each in book.format_map.items() if each.format_str}
-    styles = [number_format(codes.get(style.format_key, "")) for style in book.xf_list]
+    struck = {number for number, font in enumerate(book.font_list) if font.struck_out}
+    styles = [
+        replace(number_format(codes.get(style.format_key, "")), is_struck=style.font_index in struck)
+        for style in book.xf_list
+    ]
     return [Tab(sheet.name, sheet.visibility != 0, partial(_page, sheet, styles, file)) for sheet in book.sheets()]
 
 

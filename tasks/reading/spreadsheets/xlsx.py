@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
 from functools import cache, cached_property, partial
 from xml.etree.ElementTree import Element
@@ -61,8 +62,10 @@ class Xlsx:
         root = tree(self.archive, part)
         own = root.iterfind("{*}numFmts/{*}numFmt")
         codes = BUILT_IN | {int(each.attrib["numFmtId"]): each.get("formatCode", "") for each in own}
-        used = (int(style.get("numFmtId", 0)) for style in root.iterfind("{*}cellXfs/{*}xf"))
-        styles = [number_format(codes.get(number, "")) for number in used] or [GENERAL]
+        struck = {number for number, font in enumerate(root.iterfind("{*}fonts/{*}font")) if _is_struck(font)}
+        used = ((int(xf.get("numFmtId", 0)), int(xf.get("fontId", 0))) for xf in root.iterfind("{*}cellXfs/{*}xf"))
+        styles = [replace(number_format(codes.get(code, "")), is_struck=font in struck) for code, font in used]
+        styles = styles or [GENERAL]
         return {None: styles[0], **{str(index): style for index, style in enumerate(styles)}}
 
     def _page(self, part: str) -> Page:
@@ -122,6 +125,10 @@ def _read_looks(sheet: Element, page: Page) -> None:
     for merge in sheet.iterfind("{*}mergeCells/{*}mergeCell"):
         if corners := re.fullmatch(r"([A-Z]+)(\d+):([A-Z]+)(\d+)", merge.get("ref", "").replace("$", "")):
             page.merges.append(Merge(int(corners[2]), _place(corners[1]), int(corners[4]), _place(corners[3])))
+
+
+def _is_struck(font: Element) -> bool:
+    return any(strike.get("val", "1") in _YES for strike in font.iterfind("{*}strike"))
 
 
 def _is_hidden(element: Element, size: str) -> bool:

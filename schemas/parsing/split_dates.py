@@ -1,0 +1,41 @@
+"""A date that is split over several columns, such as `Year` and `Month`."""
+
+from dataclasses import replace
+
+import polars as pl
+
+from schemas.columns import Table
+from schemas.parsing.cells import Sheet, plain
+from schemas.parsing.naming import YEAR_HEADERS
+
+_PARTS = {
+    "year": YEAR_HEADERS,
+    "quarter": {"quarter", "qtr", "quartal", "trimestre"},
+    "month": {"month", "monat", "mes", "mois", "maand", "mese"},
+    "week": {"week", "wk", "cw", "kw", "woche", "kalenderwoche", "semana", "semaine", "settimana"},
+    "day": {"day", "tag", "dia", "jour"},
+}
+_SPELLINGS = (
+    (("year", "month", "day"), "{}-{}-{}"),
+    (("year", "week"), "{}-W{}"),
+    (("year", "month"), "{}-{}"),
+    (("year", "quarter"), "{}-Q{}"),
+)
+"""The finest that the columns allow is taken."""
+_BEFORE_A_NUMBER = r"^\p{L}+\.? ?(\d\d?)$"
+
+
+def with_joined_date(sheet: Sheet, table: Table) -> Sheet:
+    """With the parts as one column `period`, if the table takes one and the sheet has none."""
+    if "period" not in table.names or "period" in sheet.names:
+        return sheet
+    found = {part: name for part, headers in _PARTS.items() for name in sheet.names if name in headers}
+    for parts, spelling in _SPELLINGS:
+        if found.keys() >= set(parts):
+            names = [found[part] for part in parts]
+            cells = (plain(pl.col(name)).str.replace(_BEFORE_A_NUMBER, "${1}") for name in names)
+            headers = {name: header for name, header in sheet.headers.items() if name not in names}
+            headers["period"] = " and ".join(sheet.headers.get(name, name) for name in names)
+            joined = sheet.cells.with_columns(period=pl.format(spelling, *cells)).drop(names)
+            return replace(sheet, cells=joined, headers=headers)
+    return sheet
