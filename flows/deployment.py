@@ -37,7 +37,8 @@ def describe(study: str, cron: str = MONTHLY, timezone: str = "UTC") -> dict[str
     due = (last_due(cron, timezone=timezone), next_due(cron, timezone=timezone))
     posting = Posting(kind="deployed", study=name, folder=folder, since=now(), cron=cron, timezone=timezone, due=due)
     with suppress(OSError):  # Only the worker has to be able to write there.
-        posting.save(posting_path(Warehouse.at(None), folder_mark(folder), posting.kind))
+        (warehouse := Warehouse.at(None)).make_state()
+        posting.save(posting_path(warehouse, folder_mark(folder), posting.kind))
     resource = f"{STUDY_PREFIX}{plain_name(name)}"
     return paths | {
         "cron": cron,

@@ -13,6 +13,7 @@ from tasks.postings import Posting, now, posting_path, postings
 from tasks.presenting.terminal import harmless, say
 from tasks.reading.folder import read_settings
 from tasks.stages import Intake
+from warehouse.ownership import inherit
 
 LOG_BYTES = 5_000_000
 """Past this size the log starts anew, and one older log is kept."""
@@ -57,6 +58,7 @@ class Journal:
                 self.log_path.replace(self.log_path.with_suffix(".old.log"))
             with self.log_path.open("a", encoding="utf-8", errors="backslashreplace") as log:
                 log.writelines(f"{now():%Y-%m-%d %H:%M:%S}Z {line}\n" for line in harmless(message).splitlines())
+            inherit(self.log_path, self.log_path.parent)
 
     def notify(self, what: str, body: str) -> None:
         self.refresh()

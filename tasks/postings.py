@@ -10,6 +10,7 @@ from typing import Literal
 import psutil
 from pydantic import BaseModel
 
+from warehouse.ownership import inherit, make_folder
 from warehouse.publisher import Warehouse
 
 SILENCE = timedelta(minutes=2)
@@ -39,6 +40,8 @@ class Posting(BaseModel):
     host: str | None = None
     pid: int | None = None
     posted_at: datetime | None = None
+    stopped_at: datetime | None = None
+    """When it was told to stop. A service that died has none."""
     failure: Failure | None = None
     outage: str | None = None
     """What is wrong with Prefect's server."""
@@ -46,7 +49,7 @@ class Posting(BaseModel):
     """Why the expert data is not usable."""
 
     def is_alive(self) -> bool:
-        if self.pid is None or self.posted_at is None or now() - self.posted_at > SILENCE:
+        if self.stopped_at or self.pid is None or self.posted_at is None or now() - self.posted_at > SILENCE:
             return False
         if self.host != socket.gethostname():
             return True
@@ -56,9 +59,10 @@ class Posting(BaseModel):
             return isinstance(error, psutil.AccessDenied)
 
     def save(self, path: Path) -> None:
-        path.parent.mkdir(parents=True, exist_ok=True)
+        make_folder(path.parent, path.parent.parent)
         draft = path.with_suffix(f".{os.getpid()}.draft")
         draft.write_text(self.model_dump_json(indent=2), "utf-8")
+        inherit(draft, path.parent)
         draft.replace(path)
 
 
@@ -73,3 +77,11 @@ def postings(warehouse: Warehouse) -> dict[Path, Posting | None]:
         with suppress(OSError, ValueError):
             found[path] = Posting.model_validate_json(path.read_bytes())
     return found
+
+
+def sign_off(warehouse: Warehouse) -> None:
+    """If this process was a service, posts that it has stopped because it was told to."""
+    for path, posting in postings(warehouse).items():
+        if posting and (posting.host, posting.pid) == (socket.gethostname(), os.getpid()):
+            posting.stopped_at, posting.outage, posting.refusal = now(), None, None
+            posting.save(path)

@@ -51,7 +51,7 @@ class Warehouse:
                 with suppress(Busy), opened(self.path) as connection:
                     format_of(connection)
             require_access(self.path, self.state)
-            self._make_state()
+            self.make_state()
         except OSError as error:
             raise WarehouseError(f"Nothing can be written beside {self.path}: {error.strerror}.") from None
 
@@ -109,7 +109,8 @@ class Warehouse:
         with opened(self.path) as connection:
             yield connection
 
-    def _make_state(self) -> None:
+    def make_state(self) -> None:
+        """The folder is open to the same people as the file."""
         make_folder(self.state, self.path)
         make_folder(self.state / "waiting", self.state)
 
@@ -117,7 +118,7 @@ class Warehouse:
     def _locked(self) -> Iterator[None]:
         """The system drops this lock when its holder dies, so a kill leaves nothing in the way."""
         try:
-            self._make_state()
+            self.make_state()
             with FileLock(lock := self.state / "lock"):
                 inherit(lock, self.state)
                 try:

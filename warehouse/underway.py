@@ -13,6 +13,7 @@ from pathlib import Path
 from filelock import FileLock
 
 from warehouse.database import WarehouseError
+from warehouse.ownership import inherit
 from warehouse.publisher import Warehouse
 from warehouse.schema import staging
 
@@ -32,6 +33,8 @@ class Note:
         with suppress(OSError):
             self.lock.acquire()
             (draft := self.path.with_suffix(".underway-draft")).write_text(json.dumps(noted))
+            for file in (draft, Path(self.lock.lock_file)):  # Another user may be the one who finds them.
+                inherit(file, self.path.parent)
             draft.replace(self.path)
 
     def abandon(self) -> None:
