@@ -96,7 +96,9 @@ def _post(address: SecretStr, subject: str, body: str) -> None:
     from prefect.blocks.notifications import CustomWebhookNotificationBlock
 
     content = {"subject": "{{subject}}", "text": "{{body}}"}
-    hook = CustomWebhookNotificationBlock(name="hinterland", url=_revealed(address), json_data=content, timeout=TIMEOUT)
+    hook = CustomWebhookNotificationBlock(
+        name="hinterland", url=_revealed(address), json_data=content, headers=None, cookies=None, timeout=TIMEOUT
+    )
     hook.notify(f"{subject}\n{body}", subject)
 
 
