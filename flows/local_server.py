@@ -42,6 +42,7 @@ def prefect_server(*, lasting: bool = False, port: int = 0) -> Iterator[Callable
     if configured := os.environ.get("PREFECT_API_URL", ""):
         if password := os.environ.get(SERVER_PASSWORD):
             os.environ.setdefault(CLIENT_PASSWORD, password)
+        _import_prefect()
         yield lambda: admitted(configured)
         return
     with ExitStack() as stack:
@@ -72,7 +73,7 @@ def prefect_server(*, lasting: bool = False, port: int = 0) -> Iterator[Callable
         os.set_inheritable(server.stdin.fileno(), True)  # So that the server is still there for `flows.winding_up`.
         os.environ["PREFECT_API_URL"] = url = server.stdout.readline().decode().strip()
         with chdir(folder):  # Prefect reads .env, prefect.toml and pyproject.toml where it is first imported.
-            import_module("prefect.context")
+            _import_prefect()
 
         @cache
         def clear_up() -> None:
@@ -97,6 +98,16 @@ def how_to_open(url: str) -> str:
     if os.environ.get(CLIENT_PASSWORD):
         return f"{address}\nOpen that in a browser, and log in with the password that you have set."
     return address
+
+
+def _import_prefect() -> None:
+    try:
+        import_module("prefect.context")
+    except ValueError as error:  # Its message may repeat a password.
+        raise StudyError(
+            f"Prefect cannot read its settings ({type(error).__name__}). Check the PREFECT_ variables, and any .env, "
+            f"prefect.toml or pyproject.toml in {Path.cwd()}. `prefect config view` says more."
+        ) from None
 
 
 def _free_folder(parent: Path, stack: ExitStack) -> Path:

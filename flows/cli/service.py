@@ -1,7 +1,9 @@
 """The commands for running unattended."""
 
 import json
+from contextlib import chdir
 from datetime import datetime, timedelta
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
@@ -60,6 +62,9 @@ def serve(
 
         service = Service(folder, target, overrides or [], settle)
         print(how_to_open(wait_for_server()), flush=True)
+        os.environ["PYTHONSAFEPATH"] = "1"  # Each flow's process would import a tasks.py or flows/ from this folder.
+        if has_own_server:  # It would also obey a .env or prefect.toml here.
+            os.chdir(os.environ["PREFECT_HOME"])
         if watch_only:
             service.watch()
         else:
@@ -85,7 +90,9 @@ def status(
     from warehouse.publisher import Warehouse
 
     schedule = None if cron is None else (cron, timezone)
-    found = examine(Warehouse.at(warehouse), study, timedelta(minutes=grace), now(), schedule)
+    target = Warehouse.at(warehouse)
+    with chdir(Path(__file__).parent):  # Prefect, for its cron parser, would read the current folder's settings.
+        found = examine(target, study, timedelta(minutes=grace), now(), schedule)
     if format == "json":
         print(json.dumps([_as_object(health) for health in found], indent=2, default=_as_instant))
     else:
