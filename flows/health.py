@@ -20,7 +20,7 @@ PUBLISHING_SECONDS = 60
 class Health:
     study: str
     service: str = "none"
-    """`alive`, `dead`, or `none` if the study has never been served."""
+    """`alive`, `stopped` when told to, `dead`, or `none` if the study has never been served."""
     last_run: PastRun | None = None
     last_good_run: PastRun | None = None
     next_due: datetime | None = None
@@ -50,8 +50,8 @@ def examine(
     found = [Health(name) for name in names]
     for health in found:
         own = {path: posting for path, posting in posted.items() if posting and posting.study == health.study}
-        _judge_services(health, own)
         _judge_runs(health, (runs or {}).get(health.study, []), list(own.values()))
+        _judge_services(health, own)
         timetables = [posting for posting in own.values() if posting.cron]
         if schedule:
             about = {"cron": schedule[0], "timezone": schedule[1], "since": datetime.min}
@@ -59,6 +59,7 @@ def examine(
         for timetable in timetables if runs is not None else ():
             _judge_schedule(health, timetable, grace, now)
         health.troubles += shared
+        health.warnings += _set_aside(warehouse)
     return found
 
 
@@ -66,27 +67,46 @@ def _unpublished(warehouse: Warehouse) -> list[str]:
     late = []
     for path in warehouse.waiting:
         with suppress(OSError):
-            if time.time() - path.stat().st_mtime > PUBLISHING_SECONDS:
+            is_named_as_a_run = path.name[0].isdigit()
+            if is_named_as_a_run and time.time() - path.stat().st_mtime > PUBLISHING_SECONDS:
                 late.append(f"The run {path.stem} is not published. `hinterland publish` does that, or says why not.")
     return late
+
+
+def _set_aside(warehouse: Warehouse) -> list[str]:
+    damaged = sorted(warehouse.state.glob("set-aside/[0-9]*.duckdb"))
+    return [f"{path} was damaged, and is not published. Delete it once you have seen this." for path in damaged]
 
 
 def _judge_services(health: Health, own: dict[Path, Posting]) -> None:
     for path, posting in own.items():
         if posting.kind == "deployed":
             continue
-        if not posting.is_alive():
+        if posting.stopped_at:
+            _judge_stop(health, posting.stopped_at, path)
+        elif not posting.is_alive():
             health.service = "dead"
             health.troubles.append(
                 f"The service has not been heard from since {posting.posted_at:%Y-%m-%d %H:%M} UTC. "
                 f"Start it again, or delete {path} if it is retired."
             )
-        elif health.service == "none":
+        elif health.service != "dead":
             health.service = "alive"
         if posting.outage:
             health.troubles.append(posting.outage)
         if posting.refusal:
             health.warnings.append(f"The expert data is not usable: {posting.refusal}")
+
+
+def _judge_stop(health: Health, stopped_at: datetime, path: Path) -> None:
+    """A good run since then shows that someone has taken over. The schedule still holds them to its times."""
+    if health.service == "none":
+        health.service = "stopped"
+    is_taken_over = health.last_good_run and health.last_good_run.started_at > stopped_at
+    (health.warnings if is_taken_over else health.troubles).append(
+        f"The service was stopped at {stopped_at:%Y-%m-%d %H:%M} UTC. "
+        f"Start it again, or delete {path} if it is retired."
+    )
 
 
 def _judge_runs(health: Health, runs: list[PastRun], own: list[Posting]) -> None:

@@ -90,7 +90,7 @@ class Recovery:
 
     def cause_to_replan(self, now: datetime) -> str | None:
         """The trigger of the run to start, if any. Ask only while no run is under way."""
-        if self.unpublished and now >= self.publish_at:
+        if now >= self.publish_at and (self.unpublished or self.warehouse.waiting):  # Also what a run by hand has left.
             self._publish(now)
         if self.failure and self.mending.is_mended(self.failure.began, now):
             self.tries, self.retry_at = 0, None
@@ -103,7 +103,7 @@ class Recovery:
 
     def _publish(self, now: datetime) -> None:
         try:
-            published = self.warehouse.publish()
+            published = self.warehouse.publish(self.journal.say)
         except WarehouseError as error:
             self.publish_at = now + (BUSY_PAUSE if isinstance(error, Busy) else BLOCKED_PAUSE)
             return

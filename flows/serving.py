@@ -176,7 +176,6 @@ class Service:
 
     def _follow_warehouse(self) -> None:
         """The runs are a worker's, so it is the warehouse that tells how they went."""
-        self.recovery.unpublished = bool(self.warehouse.waiting)
         before = self.recovery.failure
         self.recovery.recall()
         if (failure := self.recovery.failure) and failure != before:

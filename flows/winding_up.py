@@ -21,7 +21,13 @@ PATIENCE_SECONDS = 30
 def main(farewell: str, flow_runs: list[str], warehouse: str | None, status: int) -> None:
     children = psutil.Process().children(recursive=True)
     flow_runs = flow_runs + _kill([child for child in children if not _is_server(child)])
-    _within_patience(partial(_say, farewell), partial(_record, warehouse), partial(_cancel, flow_runs))
+    if any(map(_is_server, children)):
+        with suppress(OSError, KeyError):
+            os.chdir(os.environ["PREFECT_HOME"])  # Away from the settings of the user's other Prefect projects.
+    duties = [partial(_say, farewell), partial(_cancel, flow_runs)]
+    if warehouse:
+        duties.append(partial(_record, Path(warehouse)))
+    _within_patience(*duties)
     _kill(children)
     os._exit(status)
 
@@ -49,13 +55,14 @@ def _say(farewell: str) -> None:
         os.write(2, f"\n{farewell}\n".encode())
 
 
-def _record(path: str | None) -> None:
-    if path is None:
-        return
+def _record(path: Path) -> None:
+    from tasks.postings import sign_off
     from warehouse.publisher import Warehouse
     from warehouse.underway import record_interrupted
 
-    record_interrupted(Warehouse(Path(path)))
+    with suppress(OSError):
+        sign_off(Warehouse(path))
+    record_interrupted(Warehouse(path))
 
 
 def _cancel(flow_runs: list[str]) -> None:
