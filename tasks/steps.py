@@ -23,6 +23,7 @@ from tasks.quality import check_quality
 from tasks.reading.folder import read_settings, read_tables, study_folder
 from tasks.recording import Record
 from tasks.reporting.page import write_report
+from warehouse.ownership import inherit, make_folder
 from warehouse.publisher import Warehouse
 
 step = partial(task, cache_policy=NO_CACHE, persist_result=False)
@@ -82,7 +83,9 @@ def reuse_case(title: str) -> State:
 @step(name="report")
 def write_run_report(record: Record, warehouse: Warehouse) -> Path:
     path = warehouse.path.with_name("hinterland-reports") / f"{record.run_id}.html"
+    make_folder(path.parent, warehouse.state)  # Or the first run as root would shut the owner out of it.
     write_report(record.stage, record.run_id, path)
+    inherit(path, path.parent)
     return path
 
 
