@@ -1,7 +1,9 @@
 """The commands for running unattended."""
 
 import json
-from contextlib import chdir
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
@@ -42,8 +44,6 @@ def serve(
     timezone: Timezone = "UTC",
 ) -> None:
     """Replan monthly, whenever new expert data arrives, and when a failed run's inputs are mended."""
-    import os
-
     from flows.local_server import how_to_open, prefect_server
     from flows.stopping import Stop, record_stops_in
     from tasks.reading.folder import study_folder
@@ -91,7 +91,7 @@ def status(
 
     schedule = None if cron is None else (cron, timezone)
     target = Warehouse.at(warehouse)
-    with chdir(Path(__file__).parent):  # Prefect, for its cron parser, would read the current folder's settings.
+    with _elsewhere():
         found = examine(target, study, timedelta(minutes=grace), now(), schedule)
     if format == "json":
         print(json.dumps([_as_object(health) for health in found], indent=2, default=_as_instant))
@@ -99,6 +99,18 @@ def status(
         print(harmless("\n\n".join(map(_as_text, found))))
     if any(health.troubles for health in found):
         raise typer.Exit(NO_PLAN)
+
+
+@contextmanager
+def _elsewhere() -> Iterator[None]:
+    """Prefect, if it is imported for its cron parser, would read the current folder's settings."""
+    here = Path.cwd()
+    os.chdir(Path(__file__).parent)
+    try:
+        yield
+    finally:
+        with suppress(OSError):  # Under `sudo -u`, a monitor may stand in a folder that it cannot enter.
+            os.chdir(here)
 
 
 def _as_object(health: "Health") -> dict[str, object]:
