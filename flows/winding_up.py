@@ -24,9 +24,9 @@ def main(farewell: str, flow_runs: list[str], warehouse: str | None, status: int
     if any(map(_is_server, children)):
         with suppress(OSError, KeyError):
             os.chdir(os.environ["PREFECT_HOME"])  # Away from the settings of the user's other Prefect projects.
-    duties = [partial(_say, farewell), partial(_cancel, flow_runs)]
+    duties: list[Callable[[], None]] = [partial(_say, farewell), partial(_cancel, flow_runs)]
     if warehouse:
-        duties.append(partial(_record, Path(warehouse)))
+        duties.append(_recording(Path(warehouse)))
     _within_patience(*duties)
     _kill(children)
     os._exit(status)
@@ -55,14 +55,18 @@ def _say(farewell: str) -> None:
         os.write(2, f"\n{farewell}\n".encode())
 
 
-def _record(path: Path) -> None:
+def _recording(path: Path) -> Callable[[], None]:
+    """The imports come first, as two threads that import Pydantic at once may each get half of it."""
     from tasks.postings import sign_off
     from warehouse.publisher import Warehouse
     from warehouse.underway import record_interrupted
 
-    with suppress(OSError):
-        sign_off(Warehouse(path))
-    record_interrupted(Warehouse(path))
+    def record() -> None:
+        with suppress(OSError):
+            sign_off(Warehouse(path))
+        record_interrupted(Warehouse(path))
+
+    return record
 
 
 def _cancel(flow_runs: list[str]) -> None:
