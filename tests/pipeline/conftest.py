@@ -1,3 +1,3 @@
-from tests.pipeline.harness import server, shell, warehouse
+from tests.pipeline.harness import run_flow, server, shell, warehouse
 
-__all__ = ["server", "shell", "warehouse"]
+__all__ = ["run_flow", "server", "shell", "warehouse"]

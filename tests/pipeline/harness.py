@@ -19,10 +19,16 @@ from schemas.study import validate
 from tasks.intake import with_history
 from tasks.reading.folder import read_settings, read_tables
 from tasks.recording import Record
-from warehouse.database import query
+from warehouse.database import WarehouseError, query
 from warehouse.publisher import Warehouse
 
 HINTERLAND = [sys.executable, "-m", "flows"]
+BRISK = {
+    "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_FLUSH_INTERVAL": "0.5",
+    "PREFECT_SERVER_SERVICES_LATE_RUNS_ENABLED": "false",
+    "PREFECT_SERVER_SERVICES_PAUSE_EXPIRATIONS_ENABLED": "false",
+}
+"""The shared server stores events sooner, and is spared duties that no test needs."""
 
 
 def recorded(folder, *overrides, warehouse=None):
@@ -73,6 +79,12 @@ class Shell:
         assert done.returncode == status and "Traceback" not in done.stderr, done.stdout + done.stderr
         return done
 
+    def importing_from(self, folder):
+        """The same shell, with `folder` first on Python's path."""
+        environment = self.options["env"]
+        path = os.pathsep.join(filter(None, [str(folder), environment.get("PYTHONPATH")]))
+        return Shell(self.folder, **environment | {"PYTHONPATH": path})
+
     def sql(self, text):
         return json.loads(self("sql", text, "--format", "json").stdout)
 
@@ -107,7 +119,7 @@ def server(tmp_path_factory):
     home = tmp_path_factory.mktemp("prefect")
     command, environment = (
         [sys.executable, "-m", "flows.server_process", "0", "lasting"],
-        os.environ | {"PREFECT_HOME": str(home)},
+        os.environ | BRISK | {"PREFECT_HOME": str(home)},
     )
     with (
         (home / "log").open("w") as log,
@@ -125,6 +137,18 @@ def shell(tmp_path, server):
     return Shell(tmp_path, PREFECT_API_URL=server, PREFECT_HOME=str(tmp_path / "prefect"))
 
 
+@pytest.fixture
+def run_flow(server, warehouse):
+    """Runs a study's flow in this process, which spares each run the seconds of importing."""
+    from prefect.settings import PREFECT_API_URL, temporary_settings
+
+    from flows.planning import flush, plan
+
+    with temporary_settings({PREFECT_API_URL: server}):
+        yield lambda folder, **options: plan(str(folder), str(warehouse.path), **options)
+        flush()
+
+
 def request(method, url, **options):
     """Asks again while the server is busy, as Prefect's own client does. Any other error is raised."""
 
@@ -137,6 +161,13 @@ def request(method, url, **options):
 
 def api(server, path, **body):
     return request("POST", f"{server}/{path}", json=body).json()
+
+
+def history(warehouse):
+    """Each run's trigger and status, in order."""
+    with suppress(WarehouseError):
+        return rows(warehouse, "SELECT trigger, status FROM runs ORDER BY started_at")
+    return []
 
 
 def server_of(serving):

@@ -7,6 +7,9 @@ import zipfile
 import pytest
 from pytest import approx
 
+from flows.planning import RunFailed
+from hinterland.depots.plans import Plans
+from tasks.presenting.blocks import as_markdown
 from tests.models.test_dry_ports import PAPER
 from tests.pipeline.harness import Shell, api, eventually, publish, rows
 from tests.support import EXAMPLES, ROOT, TINY, edit, expected, write
@@ -56,15 +59,16 @@ def test_valencia_from_an_installed_wheel_with_a_server_of_its_own(tmp_path, war
     assert rows(warehouse, dominated) == [(0,)]
 
 
-def test_only_what_changed_is_solved_again(shell, tiny, warehouse, server):
+def test_only_what_changed_is_solved_again(run_flow, shell, tiny, warehouse, server, capfd):
     dry_ports = (
         "[dry_ports]\nsites = 'hubs'\ndemand = 'orders'\ndistances = 'links'\nscenarios = 3\nrisk_weights = [0, 0.2]\n"
     )
     tables = {"hubs.csv": PAPER["sites"], "orders.csv": PAPER["demand"], "links.csv": PAPER["distances"]}
     write(tiny, tables | {"study.toml": TINY["study.toml"] + dry_ports})
-    shell("run", tiny, "--no-report")
+    run_flow(tiny, report=False)
     edit(tiny / "judgments.csv", "noise,3", "noise,1/5")
-    assert "Reusing 2 of 7 cases" in shell("run", tiny, "--no-report").stderr
+    run_flow(tiny, report=False)
+    assert "Reusing 2 of 7 cases" in capfd.readouterr().err
     shell("run", tiny, "--no-report", "--fresh", "--workers", 1)
 
     first, second, third = (run_id for (run_id,) in rows(warehouse, "SELECT run_id FROM runs ORDER BY started_at"))
@@ -90,17 +94,14 @@ def test_only_what_changed_is_solved_again(shell, tiny, warehouse, server):
     assert eventually(lambda: wanted <= task_names())
 
 
-def test_a_case_that_breaks_does_not_lose_the_others(shell, tiny, warehouse, server):
-    breaking = """
-import sys
-from hinterland.depots.plans import Plans
-from flows.cli import main
-sound = Plans.solution
-Plans.solution = lambda self, case, *rest: 1 / 0 if case.label == "equal" else sound(self, case, *rest)
-main()
-"""
-    done = shell("-c", breaking, "run", tiny, program=[sys.executable], status=1)
-    assert "1 of 5 solutions have no plan: equal (failed)" in done.stderr and "ZeroDivisionError" in done.stdout
+def test_a_case_that_breaks_does_not_lose_the_others(run_flow, tiny, warehouse, server, monkeypatch):
+    sound = Plans.solution
+    monkeypatch.setattr(
+        Plans, "solution", lambda self, case, *rest: 1 / 0 if case.label == "equal" else sound(self, case, *rest)
+    )
+    with pytest.raises(RunFailed, match=r"1 of 5 solutions have no plan: equal \(failed\)") as failure:
+        run_flow(tiny)
+    assert "ZeroDivisionError" in as_markdown(failure.value.outcome.summary)
     assert rows(warehouse, "SELECT status, count(*) FROM solutions GROUP BY ALL ORDER BY ALL") == [
         ("failed", 1),
         ("optimal", 4),

@@ -6,18 +6,10 @@ import threading
 from contextlib import ExitStack, contextmanager, suppress
 from urllib.parse import urlsplit
 
-import pytest
-
-from tests.pipeline.harness import Shell, api, eventually, publish, rows
+from tests.pipeline.harness import Shell, api, eventually, history, publish
 from tests.pipeline.mailboxes import web_server
 from tests.support import edit
-from warehouse.database import WarehouseError, opened
-
-
-def history(warehouse):
-    with suppress(WarehouseError):
-        return rows(warehouse, "SELECT trigger, status FROM runs ORDER BY started_at")
-    return []
+from warehouse.database import opened
 
 
 def status(shell, expected):
@@ -29,9 +21,8 @@ def child(process, word):
     return next((each for each in process.children() if word in " ".join(each.cmdline())), None)
 
 
-@pytest.mark.slow
-def test_serve_tells_of_each_failure_and_recovers(tmp_path, tiny, warehouse):
-    shell, fault = Shell(tmp_path), 'demand.csv, line 2, customer: "Z"'
+def test_serve_tells_of_each_failure_and_recovers(shell, tmp_path, tiny, warehouse):
+    with_own_server, fault = Shell(tmp_path), 'demand.csv, line 2, customer: "Z"'
     with web_server() as (url, posts):
         with (tiny / "study.toml").open("a") as settings:
             settings.write(f'[notify]\non = "failure"\nwebhook = "{url}"\n')
@@ -45,7 +36,7 @@ def test_serve_tells_of_each_failure_and_recovers(tmp_path, tiny, warehouse):
             assert all(f"error: {fault}" in text for text in (serving.output(), log.read_text()))
         assert status(shell, 1)["service"] == "dead"
 
-        with shell.background("serve", tiny, "--settle", 1) as serving:
+        with with_own_server.background("serve", tiny, "--settle", 1) as serving:
             eventually(lambda: "still not usable" in serving.output())
             with opened(warehouse.path, read_only=False):
                 edit(tiny / "demand.csv", "Z,10", "A,10")

@@ -1,10 +1,12 @@
 """What Prefect shows of a run, what a run tells those who are not watching, and whose work it trusts."""
 
-import json
 import shutil
 import sys
 
-from tests.pipeline.harness import api, eventually
+import pytest
+
+from schemas.faults import StudyError
+from tests.pipeline.harness import api, eventually, rows
 from tests.pipeline.mailboxes import mail_server, web_server
 from tests.support import ROOT, edit
 
@@ -36,7 +38,9 @@ def graph_of(server, folder, nodes):
     return eventually(drawn)
 
 
-def test_the_graph_is_the_pipeline_and_a_failure_or_a_change_is_sent(shell, server, tiny):
+def test_the_graph_is_the_pipeline_and_a_failure_or_a_change_is_sent(
+    run_flow, server, tiny, warehouse, monkeypatch, capfd
+):
     cases = [
         f"depots: {label}" for label in ("min_cost", "min_transport_impact", "min_site_impact", "baseline", "equal")
     ]
@@ -45,8 +49,11 @@ def test_the_graph_is_the_pipeline_and_a_failure_or_a_change_is_sent(shell, serv
             settings.write(
                 f'recommend = "min_cost"\n[notify]\nwebhook = "{url}/{SECRET}"\nemail = "planning@example.com"\nsmtp = "$MAIL"\n'
             )
-        shell.options["env"]["MAIL"] = f"smtp://user:{SECRET}@127.0.0.1:{port}"
-        said = [shell("run", tiny)]
+        monkeypatch.setenv("MAIL", f"smtp://user:{SECRET}@127.0.0.1:{port}")
+        warehouse.check()
+        warehouse.state.chmod(0o770)
+        report = run_flow(tiny).report
+        assert [path.stat().st_mode & 0o777 for path in (report.parent, report)] == [0o770, 0o660]
         first = graph_of(server, tiny, [*cases, "report"])
         assert {name: before for name, (_, before) in first.items()} == {
             "ingest": set(),
@@ -60,19 +67,20 @@ def test_the_graph_is_the_pipeline_and_a_failure_or_a_change_is_sent(shell, serv
             "report": {"record", "lanes and impacts"},
         }
 
-        said.append(shell("run", tiny, "--no-report"))
+        run_flow(tiny, report=False)
         again = graph_of(server, tiny, [*cases, "publish"])
         assert [again[case] for case in cases] == [("Cached", {"lanes and impacts"})] * 5
         assert posts == mails == []
 
         edit(tiny / "demand.csv", "A,10", "Z,10")
-        said.append(shell("run", tiny, status=2))
+        with pytest.raises(StudyError):
+            run_flow(tiny)
         states = {name: state for name, (state, _) in graph_of(server, tiny, ["notify"]).items()}
         assert states == dict.fromkeys(["ingest", "record", "publish", "notify"], "Completed") | {"validate": "Failed"}
 
         edit(tiny / "demand.csv", "Z,10", "A,10")
         edit(tiny / "sites.csv", "candidate,50", "candidate,500")
-        said.append(shell("run", tiny))
+        run_flow(tiny)
     assert [(path, post["subject"]) for path, post in posts] == [
         (f"/{SECRET}", "Hinterland, tiny: the run failed"),
         (f"/{SECRET}", "Hinterland, tiny: the recommendation has changed"),
@@ -83,16 +91,13 @@ def test_the_graph_is_the_pipeline_and_a_failure_or_a_change_is_sent(shell, serv
     assert [(mail["To"], mail["Subject"]) for mail in mails] == [
         ("planning@example.com", post["subject"]) for _, post in posts
     ]
-    kept = [path.read_text() for path in (shell.folder / "hinterland-reports").iterdir()]
-    kept += [
-        json.dumps(shell.sql("FROM runs")),
-        json.dumps(shell.sql("FROM findings")),
-        *(done.stdout + done.stderr for done in said),
-    ]
+    kept = [path.read_text() for path in (warehouse.path.parent / "hinterland-reports").iterdir()]
+    kept += [str(rows(warehouse, f"SELECT COLUMNS(*)::TEXT FROM {view}")) for view in ("runs", "findings")]
+    kept += capfd.readouterr()
     assert not any(SECRET in text for text in kept)
 
 
-def test_a_worker_with_other_code_solves_nothing(shell, server, tiny, tmp_path):
+def test_a_worker_with_other_code_solves_nothing(shell, tiny, tmp_path, warehouse):
     other = tmp_path / "other"
     for package in ("flows", "hinterland", "schemas", "tasks", "warehouse"):
         shutil.copytree(ROOT / package, other / package, ignore=shutil.ignore_patterns("__pycache__"))
@@ -103,11 +108,10 @@ cluster = distributed.LocalCluster(n_workers=1, threads_per_worker=1, processes=
 print("at", cluster.scheduler_address, flush=True)
 time.sleep(600)
 """
-    cluster = type(shell)(shell.folder, **shell.options["env"] | {"PYTHONPATH": str(other)})
+    cluster = shell.importing_from(other)
     with cluster.background("-c", program, program=[sys.executable]) as scheduler:
         address = eventually(lambda: scheduler.output().partition("at tcp://")[2].partition("\n")[0])
         refused = shell("run", tiny, "--no-report", "--dask", f"tcp://{address}", status=1)
-    assert "other code" in refused.stdout and shell.sql("SELECT DISTINCT status FROM solutions") == [
-        {"status": "failed"}
-    ]
+    assert "other code" in refused.stdout and "5 of 5 solutions have no plan" in refused.stderr
+    assert rows(warehouse, "SELECT DISTINCT status FROM solutions") == [("failed",)]
     assert not list((shell.folder / "hinterland.duckdb.state").glob("cases/*.zip"))

@@ -1,8 +1,7 @@
 """Messages reach those who are named, and no error shows a secret."""
 
-import sys
-
 import pytest
+from prefect.blocks.notifications import CustomWebhookNotificationBlock
 
 from schemas.settings.notify import Notify
 from tasks import notifying
@@ -40,16 +39,12 @@ def test_one_recipients_trouble_spares_the_others_and_shows_no_secret():
     assert posts[-1][0] == "/" and not mails and "secret" not in " ".join(troubles)
 
 
-def test_a_block_that_is_saved_on_the_server(shell):
+@pytest.mark.usefixtures("run_flow")
+def test_a_block_that_is_saved_on_the_server():
     with web_server() as (url, posts):
-        program = f"""
-from prefect.blocks.notifications import CustomWebhookNotificationBlock as Hook
-from schemas.settings.notify import Notify
-from tasks.notifying import send
-Hook(name="x", url="{url}", json_data={{"said": "{{{{body}}}}"}}).save("planning", overwrite=True)
-print(send(Notify(block=["custom-webhook/planning", "custom-webhook/none"]), "subject", "body"))
-"""
-        assert "no such block" in shell("-c", program, program=[sys.executable]).stdout
+        CustomWebhookNotificationBlock(name="x", url=url, json_data={"said": "{{body}}"}).save("planning")
+        [trouble] = notifying.send(Notify(block=["custom-webhook/planning", "custom-webhook/none"]), "subject", "body")
+    assert "no such block" in trouble
     assert posts == [("/", {"said": "body"})]
 
 

@@ -1,73 +1,15 @@
-"""The local Prefect server is the user's alone, and a password of their own works."""
+"""The local Prefect server takes the user's password, and nothing else of theirs. strangers.py has whom it refuses."""
 
-import stat
-
-import httpx
 import pytest
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
-from websockets.exceptions import ConnectionClosed, InvalidStatus
-from websockets.sync.client import connect
 
 from flows.flushing import flush
 from flows.server_access import CLIENT_PASSWORD, SERVER_PASSWORD, choose_password
 from schemas.faults import StudyError
-from tests.pipeline.harness import Shell, api, publish, request, rows, server_of
+from tests.pipeline.harness import Shell, rows
 from tests.pipeline.mailboxes import web_server
 from tests.support import write
-
-
-def status_of(method, url, **options):
-    try:
-        return request(method, url, **options).status_code
-    except httpx.HTTPStatusError as error:
-        return error.response.status_code
-
-
-def subscribe(url, token, **options):
-    with connect(
-        f"ws://{url.netloc.decode()}/api/events/out", subprotocols=["prefect"], proxy=None, open_timeout=240, **options
-    ) as socket:
-        socket.send(f'{{"type": "auth", "token": "{token}"}}')
-        return socket.recv()
-
-
-@pytest.mark.slow
-def test_the_server_of_serve_admits_only_its_user(tmp_path, tiny, warehouse):
-    publish(warehouse, tiny)
-    with Shell(tmp_path).background("serve", tiny) as serving:
-        url = httpx.URL(inside := server_of(serving))
-        own, password = f"http://{url.netloc.decode()}", f"{url.username}:{url.password}"
-        [file] = (tmp_path / "home").rglob("password")
-        assert [stat.S_IMODE(path.stat().st_mode) for path in (file, file.parent)] == [0o600, 0o700]
-        command_lines = [" ".join(each.cmdline()) for each in (serving, *serving.children())]
-        assert url.password not in " ".join([serving.output(), *command_lines])
-
-        assert status_of("POST", f"{own}/api/deployments/filter") == 401
-        assert status_of("POST", f"{inside}/deployments/filter", headers={"Origin": own}) == 200
-        for headers in (
-            {"Origin": "https://example.com"},
-            {"Origin": "null"},
-            {"Origin": "http://127.0.0.1"},
-            {"Host": "example.com", "Origin": "http://example.com"},
-        ):
-            assert status_of("POST", f"{inside}/deployments/filter", headers=headers) == 403
-            assert status_of("GET", f"{own}/ui-settings", headers=headers) == 403
-        assert "auth_success" in subscribe(url, password, origin=own)
-        with pytest.raises(ConnectionClosed):
-            subscribe(url, "wrong")
-        with pytest.raises(InvalidStatus):
-            subscribe(url, password, origin="https://example.com")
-
-        def run(status, **environment):
-            theirs = {"PREFECT_API_URL": f"{own}/api", "PREFECT_HOME": str(tmp_path / "prefect")}
-            return Shell(tmp_path, **theirs, **environment)("run", tiny, "--no-report", status=status).stderr
-
-        assert f"wants another password than {CLIENT_PASSWORD} gives" in run(2, **{CLIENT_PASSWORD: "a:b"})
-        run(0, **{CLIENT_PASSWORD: password})
-        assert [each["state_type"] for each in api(inside, "flow_runs/filter") if not each["deployment_id"]] == [
-            "COMPLETED"
-        ]
 
 
 @pytest.mark.slow

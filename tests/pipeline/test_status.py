@@ -4,6 +4,7 @@ import asyncio
 import json
 import os
 import socket
+import stat
 import sys
 from datetime import UTC, datetime, timedelta
 
@@ -15,7 +16,7 @@ from flows.journal import Journal
 from flows.recovery import PAUSES, Recovery
 from flows.schedule import MONTHLY, check_schedule, last_due, next_due
 from schemas.faults import Findings, StudyError
-from tasks.postings import Posting, now, posting_path
+from tasks.postings import Posting, now, posting_path, sign_off
 from tasks.reading.folder import read_settings
 from tasks.recording import Record
 from tasks.stages import Intake
@@ -23,6 +24,7 @@ from tasks.stamps import stamps
 from tests.pipeline.harness import Shell, publish
 from tests.support import write
 from warehouse.database import opened
+from warehouse.underway import Note
 
 HOUR = timedelta(hours=1)
 
@@ -86,6 +88,47 @@ def test_status_tells_overdue_failed_and_dead_apart(tiny, warehouse):
         connection.execute("UPDATE stored.runs SET status = 'interrupted' WHERE run_id = ?", [last])
     post(warehouse, tiny)
     assert verdict() == ("alive", False, True, 1)
+
+
+def test_a_service_that_was_told_to_stop_is_a_trouble_until_someone_takes_over(tiny, warehouse):
+    def verdict(at=None):
+        [health] = examine(warehouse, None, HOUR, at or now())
+        return health.service, len(health.troubles), len(health.warnings)
+
+    publish(warehouse, tiny)
+    post(warehouse, tiny)
+    sign_off(warehouse)
+    assert verdict() == ("stopped", 1, 0)
+    publish(warehouse, tiny)
+    assert verdict() == ("stopped", 0, 1)
+    assert verdict(next_due(MONTHLY) + 2 * HOUR) == ("stopped", 1, 1)
+
+
+def test_what_a_service_and_a_run_leave_is_as_open_as_the_state_folder(tiny, warehouse, request):
+    warehouse.check()
+    warehouse.state.chmod(0o770)
+    request.getfixturevalue("recovery").journal.log("Started.")
+    (note := Note(warehouse, "1", "flow")).write(Record("tiny", "manual").run)
+    left = [*warehouse.state.glob("services/*"), *warehouse.state.glob("1.underway*")]
+    assert [stat.S_IMODE(path.stat().st_mode) for path in (warehouse.state / "services", *left)] == [
+        0o770,
+        *[0o660] * 4,
+    ]
+    note.remove()
+
+
+def test_a_service_sets_broken_waiting_files_aside_and_status_tells_of_a_lost_run(recovery, tiny, warehouse):
+    def health():
+        [found] = examine(warehouse, None, HOUR, now())
+        return len(found.troubles), len(found.warnings)
+
+    publish(warehouse, tiny)
+    write(warehouse.state / "waiting", {"._1.duckdb": "macOS", "1.duckdb": "torn"})
+    for path in warehouse.waiting:
+        os.utime(path, (0, 0))
+    assert health() == (1, 0)
+    assert recovery.cause_to_replan(now()) is None
+    assert health() == (0, 1) and recovery.journal.log_path.read_text().count("is set aside") == 2
 
 
 def test_a_run_that_could_not_read_its_settings_is_no_study_of_its_own(tiny, warehouse):

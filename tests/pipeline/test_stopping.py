@@ -8,8 +8,8 @@ import psutil
 import pytest
 
 from tasks.recording import Record
-from tests.pipeline.harness import HINTERLAND, Shell, api, eventually, publish, rows, server_of
-from tests.support import write
+from tests.pipeline.harness import HINTERLAND, Shell, api, eventually, history, publish, rows, server_of
+from tests.support import edit, write
 from warehouse.history import recent_runs
 from warehouse.underway import Note, record_interrupted
 
@@ -17,20 +17,25 @@ ENDLESS = """
 import os, pathlib, sys, time
 if "run" in sys.orig_argv or "PREFECT__FLOW_RUN_ID" in os.environ:
     from hinterland.depots.plans import Plans
-    Plans.solution = lambda *_: (pathlib.Path(__file__).with_name("solving").touch(), time.sleep(3600))
+    def solution(self, case, *rest, sound=Plans.solution):
+        if case.label == "equal":
+            pathlib.Path(__file__).with_name("solving").touch()
+            time.sleep(3600)
+        return sound(self, case, *rest)
+    Plans.solution = solution
 """
 RUNS = "SELECT study, status FROM runs ORDER BY started_at"
 
 
 def endless(shell):
-    """A shell whose runs never finish a case, and a function that waits until another is at one."""
+    """A shell whose runs never finish their last case, and a function that waits until another is at it."""
     site = write(shell.folder / "site", {"sitecustomize.py": ENDLESS})
 
     def solving():
         eventually((site / "solving").exists)
         (site / "solving").unlink()
 
-    return Shell(shell.folder, **shell.options["env"] | {"PYTHONPATH": str(site)}), solving
+    return shell.importing_from(site), solving
 
 
 @contextmanager
@@ -64,11 +69,12 @@ def has_ended(process):
     return True
 
 
-def test_a_run_that_nobody_reads_stops_when_told_and_otherwise_carries_on(shell, server, tiny, warehouse):
+def test_a_run_that_nobody_reads_stops_when_told_and_the_next_carries_on(shell, server, tiny, warehouse):
     slow, solving = endless(shell)
     for count, (number, status) in enumerate([(signal.SIGINT, 130), (signal.SIGKILL, -9)]):
         with unread(slow, "run", tiny, "--workers", 1) as running:
             solving()
+            eventually(lambda: len(list(warehouse.state.glob("cases/*.zip"))) == 4)
             eventually(lambda: "RUNNING" in states(server, tiny)[1])
             running.send_signal(number)
             assert running.wait(240) == status
@@ -76,22 +82,29 @@ def test_a_run_that_nobody_reads_stops_when_told_and_otherwise_carries_on(shell,
         assert states(server, tiny)[0] == ["CANCELLED", "RUNNING"][: count + 1]
     with unread(shell, "run", tiny, "--no-report") as running:
         assert running.wait(400) == 0
-    assert [status for _, status in rows(warehouse, RUNS)] == ["interrupted", "interrupted", "completed"]
+    assert rows(warehouse, "SELECT status, cases, cases_reused FROM runs ORDER BY started_at") == [
+        *[("interrupted", None, None)] * 2,
+        ("completed", 5, 4),
+    ]
     eventually(lambda: states(server, tiny) == (["CANCELLED", "CANCELLED", "COMPLETED"], {"COMPLETED", "CANCELLED"}))
     assert not list(warehouse.state.glob("*.underway*"))
 
 
 @pytest.mark.slow
-def test_no_flow_outlives_serve(tmp_path, tiny, warehouse):
+def test_no_flow_outlives_serve_and_each_start_makes_up_for_what_was_missed(tmp_path, tiny, warehouse):
+    publish(warehouse, tiny)
+    edit(tiny / "judgments.csv", "noise,3", "noise,1/7")
     slow, solving = endless(Shell(tmp_path))
     for earlier, number in (([], signal.SIGKILL), (["CRASHED"], signal.SIGTERM)):
-        with slow.background("serve", tiny, "--workers", 1) as serving:
+        with slow.background("serve", tiny, "--workers", 1, "--settle", 0) as serving:
             solving()
             assert states(server_of(serving), tiny)[0] == [*earlier, "RUNNING"]
             family = [serving, *serving.children(recursive=True)]
             serving.send_signal(number)
+            eventually(lambda earlier=earlier: len(history(warehouse)) == len(earlier) + 2)
             eventually(lambda family=family: all(map(has_ended, family)))
-        assert rows(warehouse, RUNS) == [("tiny", "interrupted")] * (len(earlier) + 1)
+            serving.wait(240)
+    assert history(warehouse)[1:] == [("catch-up: expert-data", "interrupted"), ("mended", "interrupted")]
     assert serving.returncode == 143 and serving.output().endswith("Stopped.\n")
 
 

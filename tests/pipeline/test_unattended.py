@@ -1,10 +1,10 @@
-"""Schedules, events, interruptions and clusters."""
+"""Schedules, events and clusters."""
 
 import json
 import re
 import signal
 import sys
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -16,17 +16,16 @@ from prefect.workers.process import ProcessWorker
 from flows.events import EVENT, folder_mark
 from tasks.expert_data import Watcher
 from tests.models.test_dry_ports import network
-from tests.pipeline.harness import Shell, api, eventually, publish, request, rows, server_of
-from tests.support import EXAMPLES, ROOT, TINY, edit, frame, write
-from warehouse.database import WarehouseError, opened
+from tests.pipeline.harness import Shell, api, eventually, history, publish, request, rows, server_of
+from tests.pipeline.strangers import assert_admits_only_its_user
+from tests.support import ROOT, TINY, edit, frame, write
+from warehouse.database import opened
 
 BIN = Path(sys.executable).parent
 
 
 def triggers(warehouse):
-    with suppress(WarehouseError):
-        return [trigger for (trigger,) in rows(warehouse, "SELECT trigger FROM runs ORDER BY started_at")]
-    return []
+    return [trigger for trigger, _ in history(warehouse)]
 
 
 def air_weights(warehouse):
@@ -73,11 +72,13 @@ def test_the_watcher_sees_the_tables_of_variants(tiny):
 
 
 @pytest.mark.slow
-def test_serve_catches_up_and_reruns_on_new_judgments(tmp_path, tiny, warehouse):
+def test_serve_is_its_users_alone_catches_up_and_reruns_on_new_judgments(tmp_path, tiny, warehouse):
     publish(warehouse, tiny)
     with opened(warehouse.path, read_only=False) as connection:
         connection.execute("UPDATE stored.runs SET started_at = started_at - INTERVAL 40 DAY")
-    with Shell(tmp_path).background("serve", tiny, "--settle", 1) as serving:
+    shell = Shell(write(tmp_path, {"prefect.toml": "[broken", "tasks.py": "raise SystemExit"}))
+    with shell.background("serve", tiny, "--settle", 1, program=[BIN / "hinterland"]) as serving:
+        assert_admits_only_its_user(serving, tmp_path / "home")
         eventually(lambda: triggers(warehouse) == ["manual", "catch-up: schedule"])
         edit(tiny / "judgments.csv", "noise,3", "noise,1/7")
         eventually(lambda: triggers(warehouse) == ["manual", "catch-up: schedule", "expert-data"])
@@ -89,15 +90,8 @@ def test_serve_catches_up_and_reruns_on_new_judgments(tmp_path, tiny, warehouse)
         serving.send_signal(signal.SIGINT)
         assert psutil.wait_procs(family, timeout=60)[1] == []
     assert schedules == ["0 6 1 * *"]
+    assert "The service was stopped" in shell("status", status=1, program=[BIN / "hinterland"]).stdout
     assert air_weights(warehouse)[1] > 0.6 > 0.4 > air_weights(warehouse)[2]
-
-
-def test_serve_catches_up_on_data_that_arrived_while_it_was_down(shell, tiny, warehouse):
-    publish(warehouse, tiny)
-    edit(tiny / "judgments.csv", "noise,3", "noise,1/7")
-    with shell.background("serve", tiny):
-        eventually(lambda: triggers(warehouse) == ["manual", "catch-up: expert-data"])
-    assert air_weights(warehouse)[1] < 0.4
 
 
 def test_the_deployments_of_prefect_yaml_run_on_a_worker_and_keep_studies_apart(tmp_path, server, tiny, warehouse):
@@ -151,32 +145,6 @@ def test_the_deployments_of_prefect_yaml_run_on_a_worker_and_keep_studies_apart(
         assert reruns() == expected
     for each in deployed.values():
         request("DELETE", f"{server}/deployments/{each['id']}")
-
-
-def test_an_interrupted_run_leaves_nothing_behind_and_resumes(shell, tmp_path, warehouse):
-    arguments = (
-        "run",
-        EXAMPLES / "valencia",
-        "--no-report",
-        "--set",
-        "depots.priorities=equal",
-        "--set",
-        "depots.pareto.step=0.02",
-    )
-    for stop, cue in ((signal.SIGKILL, "[2/6]"), (signal.SIGINT, "[5/6]")):
-        with Shell(tmp_path).background(*arguments, "--workers", 1) as running:
-            eventually(lambda cue=cue, running=running: cue in running.output() or "Reusing 5" in running.output())
-            family = [running, *running.children(recursive=True)]
-            running.send_signal(stop)
-            assert len(family) > 1 and running.wait() in (-9, 130)
-            eventually(
-                lambda family=family: not any(each.is_running() and each.status() != "zombie" for each in family)
-            )
-    assert "Reusing 5 of 6 cases" in shell(*arguments).stderr
-    assert rows(warehouse, "SELECT status, cases, cases_reused FROM runs ORDER BY started_at") == [
-        *[("interrupted", None, None)] * 2,
-        ("completed", 6, 5),
-    ]
 
 
 def test_dask_workers_give_the_same_plans_also_when_one_is_killed(shell, tmp_path, warehouse):
