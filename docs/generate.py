@@ -7,7 +7,7 @@ from typing import get_origin
 
 from schemas import limits
 from schemas.settings import Settings
-from schemas.settings.base import ContainerSection, Controls, ModelSection, Section
+from schemas.settings.base import ContainerSection, Controls, Explanations, ModelSection, Section
 from schemas.settings.inputs import UNIT_FACTORS
 from schemas.settings.loading import section_in
 from schemas.tables import TABLES
@@ -15,7 +15,8 @@ from schemas.tables import TABLES
 SHARED = {
     ModelSection: "Every model",
     ContainerSection: "`[depots]`, `[dry_ports]` and `[repositioning]`",
-    Controls: "`[depots]` and `[dry_ports]`",
+    Controls: "`[depots]` and `[dry_ports]`: controls",
+    Explanations: "`[depots]` and `[dry_ports]`: explanations",
 }
 
 

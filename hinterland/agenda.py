@@ -102,7 +102,8 @@ def _derive_variant(study: Study, agenda: Agenda, findings: Findings) -> None:
 def _check_recommendations(study: Study, variant: Study, agenda: Agenda, findings: Findings) -> None:
     for posed in agenda.of_variant(variant.variant):
         key: tuple[str, ...] = (posed.model, "recommend")
-        if not (message := objection(variant.settings.models[posed.model], posed.cases)):
+        cases = [each for case in posed.cases for each in (case, *case.also_yields)]
+        if not (message := objection(variant.settings.models[posed.model], cases)):
             continue
         if setting_fault(study.settings, key, message) in findings.errors:  # A variant inherits the study's fault.
             continue

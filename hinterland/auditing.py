@@ -34,6 +34,11 @@ def travel(modes: Mapping[str, Mode], boxes: np.ndarray, km: np.ndarray, co2_kg:
     return due
 
 
+def carbon(price: float, boxes: np.ndarray, co2_kg: np.ndarray) -> dict[str, float]:
+    """The KPI `carbon_cost`: the price of a tonne, for the tonnes that are known."""
+    return {"carbon_cost": price * float(np.nansum(boxes * co2_kg)) / 1000}
+
+
 class Ledger:
     """None and NaN stand for NULL. `scale` is the size of the numbers that were added up, and so of their rounding.
 

@@ -37,7 +37,8 @@ def _parts(value: Any) -> Iterator[bytes]:
     elif isinstance(value, BaseModel):
         yield value.model_dump_json().encode()
     elif dataclasses.is_dataclass(value):
-        yield from _parts({field.name: getattr(value, field.name) for field in dataclasses.fields(value)})
+        fields = [field.name for field in dataclasses.fields(value) if field.compare]
+        yield from _parts({name: getattr(value, name) for name in fields})
     elif isinstance(value, Mapping | list | tuple):
         yield f"[{len(value)}".encode()
         for item in value.items() if isinstance(value, Mapping) else value:

@@ -17,6 +17,8 @@ Kinds = tuple[str, str]
 ROUNDING = 1e-9
 """What every rounding to whole periods or boxes allows for floating point."""
 
+KG_IN_A_TONNE = 1000
+
 _COLUMNS = {
     **dict.fromkeys(("origin", "destination", "mode"), pl.String),
     **dict.fromkeys(("km", "hours", "cost", "empty_cost", "co2_kg", "capacity", "link_cost"), pl.Float64),
@@ -34,10 +36,12 @@ def derive_lanes(
     *,
     period_hours: float | None = None,
     within_km: float | None = None,
+    carbon_price: float = 0.0,
 ) -> pl.DataFrame:
     """Every one-way lane between the pairs of kinds in `joins`, taken in both directions.
 
     With `period_hours`, lead times follow from travel times. With `within_km`, longer lanes are left out.
+    With `carbon_price`, both costs include the further column `carbon_cost`.
     """
     joins = _both_ways(joins)
     reverse = _reversed(distances.filter(pl.col("direction").fill_null("both") == "both"))
@@ -60,8 +64,21 @@ def derive_lanes(
             unmeasured = own.filter(pl.col("km").is_null()).unique(PLACE, maintain_order=True)
             findings.flag(unmeasured, "km", "without km, this lane cannot serve for street turns.", warning=True)
             own = own.filter(pl.col("km") <= within_km + ROUNDING)
+        if carbon_price and mode.co2_kg_per_km:
+            unmeasured = own.filter(pl.col("km").is_null()).unique(PLACE, maintain_order=True)
+            findings.flag(unmeasured, "km", "without km, this lane pays no carbon_price.", warning=True)
         parts.append(_price(own, name, mode, period_hours, findings))
-    return pl.concat(parts).sort("origin", "destination", "mode")
+    lanes = pl.concat(parts).sort("origin", "destination", "mode")
+    return _with_carbon(lanes, modes, carbon_price, findings) if carbon_price else lanes
+
+
+def _with_carbon(lanes: pl.DataFrame, modes: Mapping[str, Mode], price: float, findings: Findings) -> pl.DataFrame:
+    if unrated := [
+        f"[modes.{name}]" for name, mode in (modes or {"road": Mode()}).items() if mode.co2_kg_per_km is None
+    ]:
+        findings.warn(f"carbon_price is not paid where co2_kg_per_km is not set: {', '.join(unrated)}.", "study.toml")
+    carbon = price * pl.col("co2_kg").fill_null(0) / KG_IN_A_TONNE
+    return lanes.with_columns(pl.col("cost", "empty_cost") + carbon, carbon_cost=carbon)
 
 
 def _reversed(rows: pl.DataFrame) -> pl.DataFrame:
@@ -166,3 +183,8 @@ def distance_driven(boxes: np.ndarray, km: np.ndarray) -> dict[str, float | None
     """The KPI `box_km`. It is unknown if boxes use a lane that has no km."""
     total = float(boxes[boxes > 0] @ km[boxes > 0])
     return {"box_km": None if np.isnan(total) else total}
+
+
+def carbon_paid(price: float, boxes: np.ndarray, co2_kg: np.ndarray) -> dict[str, float | None]:
+    """The KPI `carbon_cost`, which is a part of the lanes' cost. A lane that has no km pays none."""
+    return {"carbon_cost": price * float(boxes @ np.nan_to_num(co2_kg)) / KG_IN_A_TONNE}

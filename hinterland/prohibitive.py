@@ -33,6 +33,8 @@ def _is_power_of_ten(numbers: np.ndarray) -> np.ndarray:
 
 def _leap_needed(lanes: pl.DataFrame) -> np.ndarray:
     """By how each lane's cost or km was written."""
+    if "carbon_cost" in lanes.columns:
+        lanes = lanes.with_columns((pl.col("cost") - pl.col("carbon_cost")).round(4))
     written = np.array([lanes[name].fill_null(0).to_numpy() for name in ("cost", "km") if name in lanes.columns])
     kinds = [is_nines(written).any(axis=0), _is_power_of_ten(written).any(axis=0)]
     return np.select(kinds, [LEAP_TO_NINES, LEAP_TO_POWER_OF_TEN], LEAP_TO_ANY)

@@ -38,6 +38,10 @@ class Case:
     parameters: Mapping[str, Any] = field(default_factory=dict)
     idle: tuple[str, ...] = ()
     """The parameters that have no bearing on this study, and so are not in its name."""
+    given: Any = None
+    """What this case alone rests on, such as a design. A change to it leaves the other cases fit for reuse."""
+    also_yields: tuple["Case", ...] = ()
+    """The names of further solutions that it may give."""
 
     def __str__(self) -> str:
         telling = {name: value for name, value in self.parameters.items() if name not in self.idle}
@@ -84,9 +88,12 @@ def relative_gap(objective: float, bound: float) -> float:
     return 0.0 if distance <= 1e-9 else distance / (abs(objective) or abs(bound))
 
 
+BASELINE, PREVIOUS, ALTERNATIVE = "baseline", "previous", "alternative"
+
+
 def is_failure(label: str, status: str) -> bool:
-    """An infeasible baseline is a finding about today's network, not a failure of the run."""
-    return not Status(status).has_plan and (label, status) != ("baseline", Status.INFEASIBLE)
+    """That today's network, or the last one recommended, is infeasible is a finding, not a failure of the run."""
+    return not Status(status).has_plan and not (label in (BASELINE, PREVIOUS) and status == Status.INFEASIBLE)
 
 
 _SOLUTION = {

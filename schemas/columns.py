@@ -59,6 +59,8 @@ class Table:
     columns: tuple[Column, ...]
     key: tuple[str, ...] = ()
     """Two rows with the same key must agree. With no key, rows add up."""
+    is_addition: bool = False
+    """Whether a study can be older than this table, and so have a file of its name that means something else."""
 
     @property
     def names(self) -> list[str]:

@@ -42,6 +42,8 @@ class Study:
     """By table, the rows whose date stands for a week, month or quarter, or has an offset from UTC."""
     headers: Mapping[tuple[str | None, str | None, str | None], str] = field(default_factory=dict)
     """The user's own header for each (file, sheet, column), for later messages."""
+    previous: Mapping[str, Mapping[str, pl.DataFrame]] = field(default_factory=dict)
+    """By model, the stored `solutions`, `open_sites` and `links` of the design that was last recommended."""
 
     def can_read(self, section: Section) -> bool:
         names = section.table_names()
@@ -49,7 +51,9 @@ class Study:
 
     def table(self, section: Section, role: str) -> pl.DataFrame:
         """The table that `section` uses in this role; empty if the study has none."""
-        return self.tables.get(section.table_names().get(role, ""), empty(TABLES[role]))
+        rows = self.tables.get(section.table_names().get(role, ""))
+        is_taken = rows is not None and TABLES[role].is_addition and not {*TABLES[role].names} <= {*rows.columns}
+        return empty(TABLES[role]) if rows is None or is_taken else rows
 
     def timed(self, section: Section, role: str) -> pl.DataFrame:
         """The same table, with the columns of TIMING where its dates do not tell all."""
@@ -70,12 +74,15 @@ def readers(settings: Settings) -> list[tuple[str, Section]]:
 
 
 def table_roles(settings: Settings) -> dict[str, str]:
-    """Which kind of table each name stands for."""
+    """Which kind of table each name stands for. An addition leaves its name to any other table that is given it."""
+    uses = [(reader, *use) for reader, section in readers(settings) for use in section.table_names().items()]
     roles: dict[str, str] = {}
-    for reader, section in readers(settings):
-        for role, name in section.table_names().items():
-            if roles.setdefault(name, role) != role:
-                raise StudyError(f"{FILE}, {reader}.{role}: {quoted(name)} is already the table of {roles[name]}.")
+    for reader, role, name in uses:
+        is_taken = any(other != role and likeness(called) == name for _, other, called in uses)
+        if TABLES[role].is_addition and name == role and is_taken:
+            continue
+        if roles.setdefault(name, role) != role:
+            raise StudyError(f"{FILE}, {reader}.{role}: {quoted(name)} is already the table of {roles[name]}.")
     if "ratings" in roles.values() and "sites" not in roles.values():
         roles["sites"] = "sites"
     return roles
@@ -191,10 +198,11 @@ def _check_presence(
 
 
 def _check_references(settings: Settings, tables: dict[str, pl.DataFrame], findings: Findings) -> None:
+    roles = table_roles(settings)
     for each in (settings, *(variant_settings(settings, name) for name in settings.variants)):
         for reader, section in each.readers.items():
             names = {"sites": each.depots.sites if each.depots else "sites"} | section.table_names()
-            own = {role: tables[name] for role, name in names.items() if name in tables}
+            own = {role: tables[name] for role, name in names.items() if name in tables and roles[name] == role}
             if "sites" in own:
                 references.check_sites(own, findings)
                 warn_of_free_lanes(own, findings)

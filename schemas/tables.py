@@ -16,6 +16,7 @@ judgment = partial(Column, kind=Kind.RATIO, least=1 / 9, most=9)
 
 DEPOTS, DRY_PORTS, REPOSITIONING = ("depots",), ("dry_ports",), ("repositioning",)
 DESIGNS = (*DEPOTS, *DRY_PORTS, "supply_chain")
+YARDS = (*DEPOTS, *DRY_PORTS)
 
 CONTAINER_SITES = ("seaport", "depot", "dry_port", "customer", "terminal", "cleaning")
 FACILITIES = ("supplier", "plant", "warehouse")
@@ -25,6 +26,12 @@ BELIEF_PARAMETERS = ("lane_cost", "holding_cost", "shortage_cost", "lane_capacit
 CUSTOMER = text("customer", meaning="The customer's id", required=True, site_kinds=("customer",))
 IMPORTS = boxes("imports", meaning="Laden boxes received", required=True)
 EXPORTS = boxes("exports", meaning="Laden boxes sent", required=True)
+SEAPORT = text(
+    "seaport",
+    meaning="The port used. Depots need it if there are several; for dry ports, a blank means any",
+    site_kinds=("seaport",),
+    models=YARDS,
+)
 ORIGIN = site("origin", meaning="Where the lane starts", required=True)
 DESTINATION = site("destination", meaning="Where the lane ends", required=True)
 IMPACT = keyword("impact", meaning="Which impact", required=True, choices=IMPACTS)
@@ -42,7 +49,7 @@ SITES = Table(
         keyword("status", meaning="Whether it is in use today", choices=("existing", "candidate")),
         keyword("force", meaning="Take the decision out of the model's hands", choices=("open", "closed")),
         money("fixed_cost", meaning="Cost of being open", models=DESIGNS),
-        number("flow_capacity", meaning="Boxes in plus boxes out", unit=Unit.MOVES, models=DEPOTS),
+        number("flow_capacity", meaning="Boxes in plus boxes out", unit=Unit.MOVES, models=YARDS),
         boxes("storage_capacity", meaning="Most empties held at once", models=DEPOTS + DRY_PORTS + REPOSITIONING),
         money("holding_cost", meaning="Cost of holding a box for a period", models=DRY_PORTS + REPOSITIONING),
         boxes("initial_stock", meaning="Empties held before period 1", models=DRY_PORTS),
@@ -56,8 +63,27 @@ SITES = Table(
         money("export_cost", meaning="A seaport's cost of exporting an empty", models=DRY_PORTS),
         whole("handling_periods", meaning="A customer's time to pack or unpack", unit=Unit.PERIODS, models=DRY_PORTS),
         money("shortage_cost", meaning="A customer's cost of a missing box", models=REPOSITIONING),
+        money("handling_cost", meaning="Cost of each box that enters or leaves", models=YARDS + REPOSITIONING),
+        money("opening_cost", meaning="A year's share of the cost of opening, unless it is `existing`", models=YARDS),
+        money("closing_cost", meaning="A year's share of the cost of closing, if it is `existing`", models=YARDS),
+        number("min_throughput", meaning="Least that a depot handles if it opens", unit=Unit.MOVES, models=DEPOTS),
     ),
     key=("id",),
+)
+
+SIZES = Table(
+    "sizes",
+    "Other sizes in which a depot may open, beside that of its own row. A blank takes the site's value",
+    (
+        text("site", meaning="The depot's id", required=True, site_kinds=("depot",)),
+        text("size", meaning="The size's name", required=True),
+        *(
+            SITES[name]
+            for name in ("flow_capacity", "storage_capacity", "fixed_cost", "handling_cost", "min_throughput")
+        ),
+    ),
+    key=("site", "size"),
+    is_addition=True,
 )
 
 DEMAND = Table(
@@ -67,9 +93,9 @@ DEMAND = Table(
         CUSTOMER,
         IMPORTS,
         EXPORTS,
-        text("seaport", meaning="The port used; needed if there are several", site_kinds=("seaport",), models=DEPOTS),
+        SEAPORT,
         period("When"),
-        text("container_type", meaning="The type of box", models=REPOSITIONING),
+        text("container_type", meaning="The type of box", models=DEPOTS + REPOSITIONING),
     ),
 )
 
@@ -139,6 +165,7 @@ SCENARIOS = Table(
         IMPORTS,
         EXPORTS,
         number("probability", meaning="The scenario's chance; all equal if blank", unit=Unit.SHARE, most=1),
+        SEAPORT,
     ),
 )
 
@@ -231,6 +258,6 @@ TABLES = {
     table.name: table
     for table in (
         *(SITES, DEMAND, DISTANCES, CRITERIA, JUDGMENTS, RATINGS, SCENARIOS, BELIEFS, STOCK),
-        *(CAPABILITIES, MATERIALS, PRODUCT_DEMAND, ROUTES, AGE_PROFILES),
+        *(CAPABILITIES, MATERIALS, PRODUCT_DEMAND, ROUTES, AGE_PROFILES, SIZES),
     )
 }

@@ -10,6 +10,7 @@ from schemas.faults import Findings, StudyError
 from schemas.study import Study, validate
 from tasks.continuing import earlier_plans
 from tasks.reading.folder import read_settings, read_tables, study_folder
+from tasks.remembering import previous_designs
 from warehouse.database import WarehouseError
 from warehouse.history import previous_figures
 from warehouse.publisher import Warehouse
@@ -53,4 +54,4 @@ def with_history(study: Study, warehouse: Warehouse) -> tuple[Study, dict[tuple[
     figures: dict[tuple[str, str], float] = {}
     with suppress(WarehouseError), warehouse.reading() as connection:
         figures = previous_figures(connection, study.settings.name)
-    return replace(study, earlier=earlier_plans(study, warehouse)), figures
+    return replace(study, earlier=earlier_plans(study, warehouse), previous=previous_designs(study, warehouse)), figures

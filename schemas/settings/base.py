@@ -109,6 +109,8 @@ class ContainerSection(ModelSection):
     """When period 1 begins, if periods are dates; by default the earliest date, from midnight for whole days."""
     periods: Annotated[Periods, Field(ge=1)] | None = None
     """The last period of the horizon; by default that of the last row."""
+    carbon_price: Amount = 0
+    """The price of a tonne of CO₂, which is added to each lane's cost."""
 
 
 class Controls(Section):
@@ -118,3 +120,14 @@ class Controls(Section):
     """Open at most this many sites."""
     max_changes: Count | None = None
     """Open or close at most this many sites, counted from those that are `existing`."""
+
+
+class Explanations(Section):
+    keep_or_change: bool = False
+    """Add the case `previous`: the design that the study's last run recommended, on today's data."""
+    alternatives: Annotated[Count, Field(le=100)] = 0
+    """Find this many of the cheapest sets of open sites, the cheapest included."""
+    site_values: bool = False
+    """Force each site the other way, and choose the rest again."""
+    outages: bool = False
+    """Lose each open site in turn, and open no other."""

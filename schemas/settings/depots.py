@@ -6,7 +6,19 @@ from pydantic import Field, field_validator
 
 from schemas import limits
 from schemas.priorities import parse_priority, standard_priorities
-from schemas.settings.base import Amount, AnyCase, ContainerSection, Controls, Many, Number, Section, Several, Share
+from schemas.settings.base import (
+    Amount,
+    AnyCase,
+    ContainerSection,
+    Controls,
+    Explanations,
+    Many,
+    Number,
+    Section,
+    Several,
+    Share,
+    TableName,
+)
 
 Step = Annotated[Number, Field(ge=1 / limits.FRONT_POINTS.most, le=1)]
 
@@ -27,10 +39,12 @@ class Compromise(Section):
     """How far the floor on both memberships falls from plan to plan."""
 
 
-class Depots(ContainerSection, Controls):
+class Depots(ContainerSection, Controls, Explanations):
     needs = ("sites", "demand")
-    takes = ("distances",)
+    takes = ("distances", "sizes")
 
+    sizes: TableName = "sizes"
+    """The table of sizes."""
     capacity_tolerance: Annotated[Number, Field(ge=1, le=100)] = 1
     """How far a depot may run above its `flow_capacity`, as a multiple."""
     priorities: Many[str] = []
@@ -41,6 +55,12 @@ class Depots(ContainerSection, Controls):
     """Within this road distance, an importer's empties may go straight to an exporter."""
     street_turn_share: Share = 1
     """The most of each importer's boxes that may do so."""
+    max_customer_km: Amount | None = None
+    """No customer uses a depot that is further away than this."""
+    single_source: bool = False
+    """All of a customer's boxes, in and out, use one depot or seaport. Street turns are exempt."""
+    pool_types: bool = False
+    """Treat all container types as one."""
     pareto: Pareto | None = None
     compromise: Compromise | None = None
 

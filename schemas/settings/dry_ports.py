@@ -11,6 +11,7 @@ from schemas.settings.base import (
     ContainerSection,
     Controls,
     Count,
+    Explanations,
     Periods,
     Section,
     Several,
@@ -44,7 +45,7 @@ class Benders(Section):
     """Add knapsack inequalities from the best plan so far."""
 
 
-class DryPorts(ContainerSection, Controls):
+class DryPorts(ContainerSection, Controls, Explanations):
     needs = ("sites",)
     takes = ("demand", "distances", "scenarios")
 

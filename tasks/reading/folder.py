@@ -10,7 +10,7 @@ from schemas.parsing.cells import Sheet, folded
 from schemas.settings import Settings
 from schemas.settings.inputs import TableOptions
 from schemas.settings.loading import FILE, parse_settings
-from schemas.study import table_roles
+from schemas.study import readers, table_roles
 from schemas.tables import TABLES
 from tasks.reading import memory
 from tasks.reading.endings import ENDINGS, UNREADABLE, ending, stem
@@ -18,6 +18,7 @@ from tasks.reading.files import read_bytes, read_file
 from tasks.reading.grids import Grid
 from tasks.reading.layout import Headers
 from tasks.reading.lookalikes import Source, refusal, sheets_elsewhere, unread, warn_of_unread
+from tasks.reading.namesakes import is_namesake, warn_of_namesake
 from tasks.reading.places import WORKBOOK as WORKBOOK
 from tasks.reading.places import entries as entries
 from tasks.reading.places import files_under, gives_way, settings_files, study_workbooks, table_places
@@ -60,8 +61,14 @@ def read_tables(
     passed_over = [*unread(folder, workbook, roles, read), *sheets_elsewhere(folder, missing, read)]
     tables: dict[str, list[Sheet]] = {}
     for name in roles if only is None else only:
+        table, alike = TABLES[roles[name]], [(each.file, each.sheet) for each in passed_over if each.table == name]
         try:
-            if sources[name]:
+            if _is_unasked(name, table, settings) and all(
+                is_namesake(folder, workbook, source, table) for source in sources[name] or alike
+            ):
+                for source in [*sources.pop(name), *alike]:
+                    warn_of_namesake(source, table, findings)
+            elif sources[name]:
                 tables[name] = _read_table(folder, workbook, name, sources[name], settings, findings)
             elif workbook and (sheet := settings.options(name).sheet):
                 hint = did_you_mean(sheet, workbook.sheets, f"It has {listed(workbook.sheets)}.")
@@ -73,6 +80,12 @@ def read_tables(
             tables[name] = []
     warn_of_unread(passed_over, workbook, {name: found[0] for name, found in sources.items() if found}, roles, findings)
     return tables
+
+
+def _is_unasked(name: str, table: Table, settings: Settings) -> bool:
+    """Whether this is an added table, of which study.toml does not speak."""
+    is_set = any(name in section.model_fields_set for _, section in readers(settings))
+    return table.is_addition and name == table.name and not is_set and folded(name) not in map(folded, settings.tables)
 
 
 def _sources(folder: Path, workbook: Workbook | None, name: str, options: TableOptions) -> list[Source]:

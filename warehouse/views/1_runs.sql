@@ -97,5 +97,6 @@ CREATE OR REPLACE VIEW lanes AS SELECT
     empty_cost,    -- Cost of moving an empty box (currency)
     link_cost,     -- Cost of opening the link, where distances gives one (currency)
     capacity,      -- Most that may leave in a period; NULL if unlimited (boxes)
-    co2_kg         -- CO₂ of moving a box (kg)
+    co2_kg,        -- CO₂ of moving a box (kg)
+    carbon_cost    -- The part of both costs that carbon_price makes, if there is one (currency)
 FROM stored.lane_tables JOIN stored.lanes USING (digest);

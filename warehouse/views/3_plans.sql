@@ -23,7 +23,8 @@ CREATE OR REPLACE VIEW solutions AS SELECT
     profile,             -- The opening stock's shape over age
     elasticity,          -- α: the price elasticity of demand
     age_sensitivity,     -- β: how late in its life a unit loses its appeal
-    markdown_speed       -- γ: how fast the price falls with age
+    markdown_speed,      -- γ: how fast the price falls with age
+    rank                 -- An alternative's place among the cheapest sets of open sites, from 2
 FROM stored.solutions;
 
 -- Every figure of every plan.
@@ -38,7 +39,8 @@ CREATE OR REPLACE VIEW open_sites AS SELECT
     solution_id,
     site,
     throughput,    -- Depots and dry ports: boxes in plus out (moves). Facilities: what they send (units)
-    utilisation    -- Of a depot's flow capacity, a dry port's storage at its peak, or a facility's fullest item (share)
+    utilisation,   -- Of a depot's flow capacity, a dry port's storage at its peak, or a facility's fullest item (share)
+    size           -- The name of a depot's size; NULL for that of its own row
 FROM stored.open_sites;
 
 -- What each plan moves. For dry ports these are expectations over the scenarios.
@@ -53,7 +55,7 @@ CREATE OR REPLACE VIEW flows AS SELECT
     km,
     estimated,
     cargo,           -- Dry ports: inbound or outbound for laden boxes, or empty
-    container_type,  -- Repositioning: the type of box
+    container_type,  -- Depots and repositioning: the type of box
     condition,       -- Repositioning: clean or dirty
     arrival_period,  -- Repositioning: the period in which they arrive
     item             -- Supply chains: the component or product

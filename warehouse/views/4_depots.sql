@@ -3,7 +3,9 @@ CREATE OR REPLACE VIEW depot_plans AS
 WITH figures AS (
     SELECT run_id, solution_id, {kpis} FROM stored.kpis GROUP BY run_id, solution_id
 ), opened AS (
-    SELECT run_id, solution_id, string_agg(site, ' ' ORDER BY site) AS depots FROM stored.open_sites GROUP BY ALL
+    SELECT run_id, solution_id, string_agg(site, ' ' ORDER BY site) AS depots,
+        string_agg(site || ':' || size, ' ' ORDER BY site) AS sizes
+    FROM stored.open_sites GROUP BY ALL
 ), plans AS (
     SELECT * FROM stored.solutions
     LEFT JOIN figures USING (run_id, solution_id) LEFT JOIN opened USING (run_id, solution_id)
@@ -34,7 +36,7 @@ SELECT
     membership_floor,
     depots,                 -- The ids of the open depots
     open_depots,            -- KPI: Open depots (count)
-    cost,                   -- KPI: Fixed and transport cost (currency a year)
+    cost,                   -- KPI: Fixed, transport, handling, opening and closing cost (currency a year)
     fixed_cost,             -- KPI: Fixed cost of the open sites (currency)
     transport_cost,         -- KPI: Cost of all moves (currency)
     transport_impact,       -- KPI: Depots' moves, weighted by their coefficients (impact)
@@ -48,5 +50,11 @@ SELECT
     transport_impact / nullif(base_transport, 0) - 1 AS transport_impact_change,  -- Change from the baseline (share)
     site_impact / nullif(base_site, 0) - 1 AS site_impact_change,  -- Change from the baseline (share)
     dominated_by,           -- The label of a plan that is nowhere worse and somewhere better; not judged for front points
-    box_km                  -- KPI: Boxes times the km that they travel; NULL if a lane in use has no km (box-km)
+    box_km,                 -- KPI: Boxes times the km that they travel; NULL if a lane in use has no km (box-km)
+    handling_cost,          -- KPI: Cost of the boxes that enter and leave sites (currency)
+    opening_cost,           -- KPI: Cost of opening sites that do not exist yet (currency)
+    closing_cost,           -- KPI: Cost of closing existing sites (currency)
+    carbon_cost,            -- KPI: The part of the transport cost that carbon_price makes (currency)
+    sizes,                  -- The open depots that are not at their own size, as id:size
+    rank
 FROM plans LEFT JOIN baselines USING (run_id, variant) LEFT JOIN dominated USING (run_id, solution_id);

@@ -1,0 +1,57 @@
+"""The design that a study's last run recommended, as far as today's study still has its sites."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from schemas.faults import listed
+from schemas.settings.base import Controls
+from schemas.study import Study
+
+
+@dataclass(frozen=True)
+class Previous:
+    sizes: dict[str, str | None]
+    """Its open sites, each with the name of its size, or None for the site's own."""
+    links: tuple[tuple[str, str], ...]
+    """The links that it opens, for dry ports."""
+    remarks: tuple[str, ...]
+    """In what it differs from what was recommended, and which of today's controls it breaks."""
+
+    @classmethod
+    def of(cls, study: Study, model: str, sites: pl.DataFrame, sizes: pl.DataFrame | None = None) -> "Previous | None":
+        """`sites` are those that may open, with id, status and force. `sizes` has the id and size of their others."""
+        settings, stored = getattr(study.settings, model), study.previous.get(model)
+        if not settings.keep_or_change or stored is None:
+            return None
+        opened = dict(stored["open_sites"].sort("site")["site", "size"].rows())
+        offered = {(site, None) for site in sites["id"]} | set([] if sizes is None else sizes["id", "size"].rows())
+        gone = [site for site in opened if (site, None) not in offered]
+        resized = [site for site, size in opened.items() if site not in gone and (site, size) not in offered]
+        kept = {site: None if site in resized else size for site, size in opened.items() if site not in gone}
+        remarks = [f"It is taken without {listed(gone)}, which the study no longer has."] * bool(gone)
+        remarks += [f"{listed(resized)} no longer comes in the size that it had, and has its own."] * bool(resized)
+        if broken := _controls_broken(set(kept), sites, settings):
+            remarks.append(f"{BREAKS_CONTROLS} {listed(broken)}.")
+        return cls(kept, tuple(sorted(stored["links"]["origin", "destination"].rows())), tuple(remarks))
+
+    @property
+    def remark(self) -> str | None:
+        return " ".join(self.remarks) or None
+
+
+BREAKS_CONTROLS = "Today's controls rule this design out:"
+
+
+def _controls_broken(opened: set[str], sites: pl.DataFrame, controls: Controls) -> list[str]:
+    """They do not bind it, as what it would cost is still worth knowing."""
+    forced = sorted(sites.drop_nulls("force")["id", "force"].rows())
+    broken = [f"{site} is forced {force}" for site, force in forced if (site in opened) != (force == "open")]
+    if len(opened) < controls.min_open:
+        broken.append(f"min_open is {controls.min_open}")
+    if controls.max_open is not None and len(opened) > controls.max_open:
+        broken.append(f"max_open is {controls.max_open}")
+    changes = opened ^ set(sites.filter(status="existing")["id"])
+    if controls.max_changes is not None and len(changes) > controls.max_changes:
+        broken.append(f"max_changes is {controls.max_changes}")
+    return broken

@@ -1,0 +1,43 @@
+"""A file that has the name of an added table, and is something else. It meant nothing before, and still does."""
+
+from contextlib import suppress
+from pathlib import Path
+
+from schemas.columns import Table
+from schemas.faults import Findings, StudyError, listed
+from schemas.settings.inputs import TableOptions
+from tasks.reading.endings import ENDINGS, ending
+from tasks.reading.files import read_bytes, read_grids
+from tasks.reading.grids import Grid
+from tasks.reading.layout import Headers
+from tasks.reading.lookalikes import Source
+from tasks.reading.places import files_under
+from tasks.reading.queries import QUERY
+from tasks.reading.workbooks import Workbook
+
+
+def is_namesake(folder: Path, workbook: Workbook | None, source: Source, table: Table) -> bool:
+    """With two of the table's columns, or all that it needs, it is the table, whatever else is wrong with it."""
+    (file, tab), options = source, TableOptions()
+    headers = Headers(table, options, table.name)
+    if ending(file) == QUERY:
+        return False
+    with suppress(StudyError):
+        if workbook and tab and file == workbook.file:
+            grids = [Grid.of(workbook.lines(tab), file, tab)]
+        else:
+            paths = [path for path in files_under(folder / file) if ending(path.name) in ENDINGS]
+            grids = [
+                grid
+                for path in paths
+                for grid in read_grids(read_bytes(path, file), path.name, options, headers.known, Findings())
+            ]
+        found = [headers.columns_in(grid.rows["cells"][headers.find(grid)[0]]) for grid in grids if grid.rows.height]
+        return not any(len(columns) > 1 or headers.required <= columns for columns in found)
+    return False
+
+
+def warn_of_namesake(source: Source, table: Table, findings: Findings) -> None:
+    needed = listed(column.name for column in table.columns if column.required)
+    advice = f"If it is the table {table.name}, give it the columns {needed}; else begin its name with _."
+    findings.warn(f"this is not read. {advice}", source[0], sheet=source[1])

@@ -1,0 +1,44 @@
+"""`keep_or_change`: fetching the designs that the study's last run recommended."""
+
+from hinterland.results import Frames
+from schemas.faults import Fault, StudyError
+from schemas.settings.base import Explanations
+from schemas.study import Study, readers
+from tasks.presenting.run import Run, presenter
+from warehouse.database import Connection, WarehouseError, query
+from warehouse.history import recent_runs
+from warehouse.publisher import Warehouse
+
+RUNS_BACK = 100
+"""How many runs are looked at for one that recommends a design."""
+
+
+def previous_designs(study: Study, warehouse: Warehouse) -> dict[str, Frames]:
+    """By model. Every variant takes the design of the study itself. A first run has none."""
+    sections = readers(study.settings)
+    models = {name for name, section in sections if isinstance(section, Explanations) and section.keep_or_change}
+    if not models or not (warehouse.path.exists() or warehouse.waiting):
+        return {}
+    try:
+        if warehouse.waiting:  # The last run may be among them.
+            warehouse.publish()
+        with warehouse.reading() as connection:
+            found = {model: _last_recommended(connection, study.settings.name, model) for model in sorted(models)}
+            return {model: design_rows(connection, plan) for model, plan in found.items() if plan}
+    except WarehouseError as error:
+        raise StudyError(Fault(f"keep_or_change cannot read the last run. {error}", "study.toml")) from None
+
+
+def design_rows(connection: Connection, solution_id: str) -> Frames:
+    return {
+        view: query(connection, f"FROM {view} WHERE solution_id = ?", solution_id)
+        for view in ("solutions", "open_sites", "links")
+    }
+
+
+def _last_recommended(connection: Connection, study: str, model: str) -> str | None:
+    for run_id in recent_runs(connection, study, RUNS_BACK):
+        run = Run(connection, run_id)
+        if model in run.models and (plan := presenter(model).choose(run.of_variant(run.models[model][0])).recommended):
+            return str(plan["solution_id"])
+    return None

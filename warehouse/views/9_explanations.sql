@@ -1,0 +1,39 @@
+-- Each depot or dry port forced the other way than in the explained plan, and the rest chosen again.
+CREATE OR REPLACE VIEW site_values AS SELECT
+    run_id,
+    variant,
+    site,
+    open,             -- Whether the explained plan opens it
+    cost_if_flipped,  -- The least cost then, which for dry ports is the objective; NULL if there is no plan (currency)
+    cost_if_flipped - objective AS extra_cost,  -- What that is above the explained plan's (currency)
+    flipped_bound,    -- The proven limit below which that cost cannot be (currency)
+    flipped_status,   -- optimal, feasible, infeasible or no_plan
+    flipped_sites,    -- The ids of the sites that are then open, each with its size after a colon unless that is its own
+    model,
+    solution_id
+FROM stored.site_values JOIN stored.solutions USING (run_id, solution_id);
+
+-- Each open site of the explained plan lost while its fixed cost runs on, and no other opened.
+CREATE OR REPLACE VIEW outages AS SELECT
+    run_id,
+    variant,
+    site,
+    extra_cost,      -- Above the explained plan's cost. Depots' unserved boxes cost nothing, and dry ports' cost ν (currency)
+    boxes_unserved,  -- Imports and exports that cannot be served; for dry ports, all expected rejections (boxes)
+    model,
+    solution_id
+FROM stored.outages JOIN stored.solutions USING (run_id, solution_id);
+
+-- What each customer costs to serve, in the depots' named cases. A plan's rows add up to its cost.
+CREATE OR REPLACE VIEW customer_costs AS SELECT
+    run_id,
+    variant,
+    label,
+    solution_id,
+    customer,     -- The customer's id; NULL for what no customer bears, such as closing costs
+    boxes,        -- Its imports plus exports (boxes a year)
+    lane_cost,    -- Its own lanes, and half of each street turn (currency a year)
+    shared_cost,  -- Its share, by moves, of its depots' costs and their lanes to seaports (currency a year)
+    cost,         -- The two together (currency a year)
+    cost / nullif(boxes, 0) AS cost_per_box  -- That, for each of its boxes (currency)
+FROM stored.customer_costs JOIN stored.solutions USING (run_id, solution_id);
