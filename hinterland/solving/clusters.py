@@ -25,6 +25,7 @@ class ClusterRouter:
     def __init__(self, space: Space, structure: Structure) -> None:
         assert structure.choices is not None
         program, self.space, self.choices = space.program, space, structure.choices
+        self.structure = structure
         self.demand = program.row_lower[self.choices.rows]
         self.shared_rows = np.setdiff1d(np.arange(len(program.row_lower)), self.choices.rows)
         self.others = np.setdiff1d(np.arange(program.width), self.choices.columns)
@@ -34,7 +35,7 @@ class ClusterRouter:
         self.prices[np.searchsorted(self.shared_rows, program.rows["measure"].positions[0])] = -1
 
     def route(self, goal: Scaled, design: np.ndarray, deadline: Deadline) -> Routing:
-        openness = np.append(design, 1.0)
+        openness = np.append(self.structure.openness(design), 1.0)
         options = np.flatnonzero(openness[self.choices.gates] > 0)
         columns = self.choices.columns[:, options]
         most = np.where(columns >= 0, openness[self.choices.gates[options]], 0.0)
@@ -43,7 +44,7 @@ class ClusterRouter:
         if stranded.any():
             multipliers[self.choices.rows[stranded]] = 1
             return Routing(np.inf, multipliers)
-        base, entries = self._without_choices(goal, openness), self.entries[columns.ravel()]
+        base, entries = self._without_choices(goal, design, openness), self.entries[columns.ravel()]
 
         def wishes(prices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             """What each option costs each customer at these prices, and the shares that it would choose."""
@@ -78,8 +79,8 @@ class ClusterRouter:
         plan[self.others], plan[columns] = values[: base.width], shares[clusters] * self.demand[:, None]
         return Routing(solver.objective, multipliers, lambda: plan[:-1])
 
-    def _without_choices(self, goal: Scaled, openness: np.ndarray) -> Program:
-        program, others = self.space.program.fixing(self.space.switches, openness[:-1]), self.others
+    def _without_choices(self, goal: Scaled, design: np.ndarray, openness: np.ndarray) -> Program:
+        program, others = self.space.program.fixing(self.space.switches, design), self.others
         goal_rows = self.space.spread(np.r_[goal.cost[None], goal.rows])[:, others]
         base = Program.over(program.lower[others], program.upper[others] * openness[self.other_gates])
         sides = program.row_lower[self.shared_rows], program.row_upper[self.shared_rows]

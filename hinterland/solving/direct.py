@@ -1,10 +1,14 @@
 """`method = "direct"`: each goal goes to HiGHS as one whole mixed-integer program."""
 
 import math
+from dataclasses import replace
+
+import numpy as np
 
 from hinterland.results import Status
 from hinterland.solving.goals import Goal, Result, Space
 from hinterland.solving.highs import Deadline, Outcome
+from hinterland.solving.program import Program
 from hinterland.solving.scaling import solve_scaled
 
 SEARCH_SHARE = 0.95
@@ -14,6 +18,9 @@ SEARCH_SHARE = 0.95
 class Direct:
     def __init__(self, space: Space, gap: float) -> None:
         self.space, self.gap = space, gap
+
+    def over(self, space: Space) -> "Direct":
+        return Direct(space, self.gap)
 
     def optimise(
         self, goal: Goal, deadline: Deadline, *, near: Result | None = None, within: Result | None = None
@@ -34,9 +41,11 @@ class Direct:
             if found.values is None:
                 break
             design = found.values[switches].round()
-            fixed = program.fixing(switches, design)
-            # A linear program is always finished, as the plan would be lost without it.
-            routed = solve_scaled(fixed, gap, deadline if fixed.integer.any() else Deadline())
+            routed, fixed = _routed(program, found.values), program.fixing(switches, design)
+            if fixed.integer.any() and proven and not goal.is_proven(routed.objective, bound, gap):
+                best = min(best, routed, key=lambda outcome: outcome.objective)
+                again = solve_scaled(fixed, gap, deadline)  # The design may do better with other whole numbers.
+                routed = again if again.values is None else replace(_routed(fixed, again.values), bound=again.bound)
             best = min(best, routed, key=lambda outcome: outcome.objective)
             if not proven or goal.is_proven(best.objective, bound, gap):
                 break
@@ -45,3 +54,9 @@ class Direct:
         if best.values is None:
             return Result(Status.INFEASIBLE if bound == math.inf else Status.NO_PLAN)
         return self.space.result(goal, best.values, bound, goal.is_proven(best.objective, bound, gap))
+
+
+def _routed(program: Program, values: np.ndarray) -> Outcome:
+    """The best flows for these whole numbers. It is always finished, as the plan would be lost without it."""
+    whole = np.flatnonzero(program.integer)
+    return solve_scaled(program.fixing(whole, values[whole].round()), 0.0, Deadline())

@@ -1,6 +1,6 @@
 """Which limits to raise, and by how much, so that an impossible problem has a plan."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -22,6 +22,16 @@ class Stretch:
     key: Any
     amount: float
     """Positive where the row's activity must be allowed higher, negative where lower."""
+
+
+@dataclass(frozen=True)
+class Relief:
+    """How a rule may give way where there is no plan."""
+
+    reluctance: float
+    """What a unit beyond the rule weighs. The rules that weigh least are blamed first."""
+    remedy: Callable[[Stretch], str]
+    """The words that follow "There would be a plan if you"."""
 
 
 def stretch(program: Program, reluctance: Mapping[str, float]) -> list[Stretch]:

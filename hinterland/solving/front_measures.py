@@ -33,6 +33,11 @@ def describe_front(
     }
 
 
+def lanes_used(plan: Solution) -> int:
+    flows = plan.tables["flows"]
+    return flows.n_unique(["origin", "destination"]) if "container_type" in flows.columns else flows.height
+
+
 def with_measures(solutions: Sequence[Solution], impact: str, lanes: int) -> list[Solution]:
     """The front's solutions, the knee among them carrying the table `fronts`. `impact` names the second KPI."""
     planned = {(s.kpis["cost"], s.kpis[impact]): n for n, s in enumerate(solutions) if s.status.has_plan}
@@ -43,7 +48,7 @@ def with_measures(solutions: Sequence[Solution], impact: str, lanes: int) -> lis
     opened = [set(solutions[n].tables["open_sites"]["site"]) for n in order]
     sites = sorted(set().union(*opened))
     designs = np.array([[site in design for site in sites] for design in opened])
-    used = np.array([solutions[n].tables["flows"].height for n in order])
+    used = np.array([lanes_used(solutions[n]) for n in order])
     knee, measures = describe_front(values[:, 0], values[:, 1], designs, used / max(lanes, 1))
     marked = list(solutions)
     marked[order[knee]] = replace(

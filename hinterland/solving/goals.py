@@ -86,6 +86,9 @@ class Optimiser(Protocol):
     ) -> Result:
         """`near` solved the same goal with other limits. `within` solved a goal on which this one allows no loss."""
 
+    def over(self, space: "Space") -> "Optimiser":
+        """For the same model with further rules on its designs. It starts from what this one has learnt."""
+
 
 @dataclass(frozen=True)
 class Scaled:
@@ -174,10 +177,33 @@ class Space:
 
     def with_design(self, design: np.ndarray) -> "Space":
         """The same model with exactly these sites open, whatever the rules on opening say."""
-        program = self.program.fixing(self.switches, design)
-        rules = self.rows_within(self.switches)
+        return replace(self, program=self.program.fixing(self.switches, design)).without_rules()
+
+    def without_rules(self) -> "Space":
+        """Without the rows that say which designs are allowed."""
+        program, rules = self.program, self.rows_within(self.switches)
         lower, upper = np.where(rules, -np.inf, program.row_lower), np.where(rules, np.inf, program.row_upper)
         return replace(self, program=replace(program, row_lower=lower, row_upper=upper))
+
+    def with_rule(self, weights: np.ndarray, least: float, most: float = np.inf) -> "Space":
+        """With one more rule on designs: least ≤ weights · design ≤ most."""
+        row = np.zeros((1, self.program.width))
+        row[0, self.switches] = weights
+        return replace(self, program=self.program.with_rows("rule", row, least, most))
+
+    def allows(self, design: np.ndarray) -> bool:
+        """Whether a whole design keeps to the rules on opening."""
+        entries, least, most = self._design_rules
+        counted = np.append(entries @ design, design)
+        return bool(((counted >= least - FEASIBILITY) & (counted <= most + FEASIBILITY)).all())
+
+    @cached_property
+    def _design_rules(self) -> tuple[sparse.csr_array, np.ndarray, np.ndarray]:
+        """Their entries, and the ends of each followed by those of each switch."""
+        program, rules = self.program, self.rows_within(self.switches)
+        least = np.append(program.row_lower[rules], program.lower[self.switches])
+        most = np.append(program.row_upper[rules], program.upper[self.switches])
+        return program.matrix[rules][:, self.switches], least, most
 
     def rows_within(self, columns: np.ndarray) -> np.ndarray:
         """Which rows hold no columns but these."""

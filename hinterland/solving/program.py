@@ -102,6 +102,7 @@ class Program:
 def new_model() -> ConcreteModel:
     model = ConcreteModel()
     model.nothing = Var(bounds=(0, 0))
+    model.reliefs = {}  # By constraint, an `elastic.Relief`.
     return model
 
 

@@ -33,8 +33,26 @@ class Structure:
     own_rows: np.ndarray
     """The rows that concern one site alone, such as its capacity."""
     best_use: Callable[[np.ndarray], np.ndarray]
-    """Given a price for each column, the least that each site can cost if open, keeping its own rows."""
+    """Given a price for each column, the least that each switch's site can cost if open, keeping its own rows."""
     choices: Choices | None = None
+    sites: np.ndarray | None = None
+    """For each switch its site, where a site has one for each size. The formulation must allow only one to be on."""
+
+    def openness(self, design: np.ndarray) -> np.ndarray:
+        """How far each site is open, at any size."""
+        return design if self.sites is None else np.bincount(self.sites, design)
+
+    def all_open(self, allowed: np.ndarray) -> np.ndarray:
+        """The design that opens each site wholly, in equal parts of its allowed sizes."""
+        return allowed if self.sites is None else allowed / np.maximum(self.openness(allowed), 1)[self.sites]
+
+    def rounded_up(self, design: np.ndarray) -> np.ndarray:
+        """A whole design with every site that is at all open, at the size of which it has most."""
+        if self.sites is None:
+            return np.ceil(design) + 0.0
+        by_share = np.argsort(-design, kind="stable")
+        chosen = by_share[np.unique(self.sites[by_share], return_index=True)[1]]
+        return np.isin(np.arange(len(design)), chosen[design[chosen] > 0]).astype(float)
 
 
 @dataclass(frozen=True)
@@ -56,21 +74,22 @@ class WarmRouter:
 
     def __init__(self, space: Space, structure: Structure) -> None:
         program = space.program
-        self.space, self.gate = space, structure.gate
+        self.space, self.gate, self.structure = space, structure.gate, structure
         self.gated = np.flatnonzero(structure.gate >= 0)
         linear = replace(program, integer=np.zeros(program.width, bool), cost=np.zeros(program.width), offset=0.0)
         self.solver = Solver(linear, presolve="off", simplex_dual_edge_weight_strategy=1)
-        self.design = np.ones(len(space.switches))
+        self.openness = np.ones_like(structure.openness(np.ones(len(space.switches))))
         self.goal: Scaled | None = None
 
     def route(self, goal: Scaled, design: np.ndarray, deadline: Deadline) -> Routing:
         if goal is not self.goal:
             self._pursue(goal)
         solver, upper = self.solver, self.space.program.upper
-        moved = self.gated[(design != self.design)[self.gate[self.gated]]]
-        solver.bound_columns(moved, np.zeros(len(moved)), upper[moved] * design[self.gate[moved]])
+        openness = self.structure.openness(design)
+        moved = self.gated[(openness != self.openness)[self.gate[self.gated]]]
+        solver.bound_columns(moved, np.zeros(len(moved)), upper[moved] * openness[self.gate[moved]])
         solver.bound_columns(self.space.switches, design, design)
-        self.design = design
+        self.openness = openness
         if solver.solve_linear(deadline):
             return Routing(solver.objective, solver.duals, lambda: solver.values)
         return Routing(np.inf, solver.ray)

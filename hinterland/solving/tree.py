@@ -10,6 +10,7 @@ against the rows. Where that falls short of a proof, the goal goes to the whole 
 import heapq
 import math
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -76,10 +77,16 @@ class Tree:
     def __init__(self, space: Space, structure: Structure, gap: float, cuts: np.ndarray | None = None) -> None:
         self.space, self.gap = space, gap
         many = structure.choices is not None and len(structure.choices.rows) > MANY_CHOICES
-        self.router: Router = (ClusterRouter if many else WarmRouter)(space, structure)
+        # Routing knows no rule on opening, so that its cuts hold under any.
+        self.router: Router = (ClusterRouter if many else WarmRouter)(space.without_rules(), structure)
         self.cutter, self.master = Cutter(space, structure), Master(space, cuts)
         self.branching = Branching(len(space.switches))
         self.whole = Direct(space, gap)
+
+    def over(self, space: Space) -> "Tree":
+        other = copy(self)
+        other.space, other.master, other.whole = space, Master(space, self.master.cuts), Direct(space, self.gap)
+        return other
 
     def optimise(
         self, goal: Goal, deadline: Deadline, *, near: Result | None = None, within: Result | None = None
@@ -145,6 +152,7 @@ class Search:
 
     def __init__(self, tree: Tree, goal: Scaled, gap: float, leaves: list[Leaf], deadline: Deadline) -> None:
         self.router, self.cutter, self.master, self.branching = tree.router, tree.cutter, tree.master, tree.branching
+        self.space, self.structure = tree.space, tree.cutter.structure
         self.goal, self.gap, self.deadline = goal, gap, deadline
         self.leaves = leaves
         self.best, self.enough = math.inf, math.inf
@@ -211,7 +219,9 @@ class Search:
                 rounds = 0
                 continue
             elif (
-                at_root and self.plan is None and (ample := np.ceil(design.round(6)) + 0.0).tobytes() not in self.routed
+                at_root
+                and self.plan is None
+                and (ample := self.structure.rounded_up(design.round(6))).tobytes() not in self.routed
             ):
                 self._try(ample)  # Any plan is better than none, should time run out.
                 continue
@@ -235,6 +245,9 @@ class Search:
 
     def _try(self, design: np.ndarray) -> None:
         """Routes a whole design, which gives its value, a cut, and a bound that must bear that value out."""
+        if not self.space.allows(design):
+            self.routed[design.tobytes()] = math.inf
+            return
         routing, bound = self._route(design, self.goal)
         if math.isinf(routing.value) and bound < math.inf:  # Perhaps a limit is exactly what this design can do.
             routing, bound = self._route(design, self.goal.loosened())
@@ -256,7 +269,7 @@ class Search:
 
         The master's design swings wildly at first, so each cut is taken halfway from the last one's design.
         """
-        centre, stalled = None if rounds == 1 else leaf.upper, 0
+        centre, stalled = None if rounds == 1 else self.structure.all_open(leaf.upper), 0
         for _ in range(rounds):
             if relaxed is None or relaxed.bound >= self.enough or stalled == 3:
                 return
@@ -265,7 +278,7 @@ class Search:
             centre = np.where((centre < 0.02) & (design == 0), 0.0, centre)
             self._route(centre, self.goal)
             if self.plan is None and not centre.all():
-                self._try(np.ceil(centre) + 0.0)
+                self._try(self.structure.rounded_up(centre))
             before, relaxed = relaxed.bound, self.master.relax(leaf.lower, leaf.upper, self.enough, self.deadline)
             if relaxed:
                 self.leaves[0] = Leaf(relaxed.bound, leaf.lower, leaf.upper, self.goal.sides, relaxed.limit_prices)
