@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
+import polars as pl
 
 from hinterland.auditing import Ledger
 from hinterland.results import Solution
@@ -50,9 +51,14 @@ def front_faults(solutions: Sequence[Solution], impact: str, lanes: int) -> list
         "points": count,
         "mean_design_distance": differences / max(math.comb(count, 2), 1),
         "distinct_designs": len(set(designs)),
-        "lanes_used_share": np.mean([plan.tables["flows"].height for plan in points.values()]) / max(lanes, 1),
+        "lanes_used_share": np.mean([_lanes_in(plan.tables["flows"]) for plan in points.values()]) / max(lanes, 1),
         "triangle_covered_share": covered,
         "extremes_distance": math.hypot(width, height),
     }
     ledger.columns("fronts", knees[0].tables["fronts"], due, slack=1e-12)
     return ledger.faults
+
+
+def _lanes_in(flows: pl.DataFrame) -> int:
+    """A lane has a row for each container type."""
+    return len(set(flows["origin", "destination"].rows())) if "container_type" in flows.columns else flows.height

@@ -72,11 +72,13 @@ def _timed(solutions: list[Solution], seconds: float) -> list[Solution]:
 
 
 def _all_audited(solutions: list[Solution], audit: Audit) -> list[Solution]:
-    """A front's measures rest on all its plans, which an audit checks `together`. The knee carries them."""
-    of_front = audit.together(solutions) if hasattr(audit, "together") else []
+    """A front's measures and an alternative's rank rest on all their case's plans, which an audit checks `together`."""
+    jointly = audit.together(solutions) if hasattr(audit, "together") else []
     return [
-        audited(solution, (lambda _: of_front) if of_front and "fronts" in solution.tables else audit)
-        for solution in solutions
+        audited(
+            each, (lambda _: jointly) if jointly and ("fronts" in each.tables or "rank" in each.parameters) else audit
+        )
+        for each in solutions
     ]
 
 

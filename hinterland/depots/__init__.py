@@ -18,5 +18,5 @@ MODEL = Model(
     program,
     foresee,
     lanes=lambda problem: problem.lanes,
-    sites=lambda problem: problem.depots,
+    sites=lambda problem: problem.sizes.group_by("id").min(),
 )

@@ -1,117 +1,116 @@
-"""Recomputes a depot plan's balances, capacities, KPIs and columns from its rows alone."""
+"""Recomputes a depot plan's rules, KPIs and columns from its rows alone."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import polars as pl
 
-from hinterland.auditing import Ledger, residual, travel
+from hinterland.auditing import Ledger, carbon, travel
+from hinterland.depots.audit_explanations import check_customer_costs, check_outages, ranking_faults
 from hinterland.depots.audit_goals import check_goal
+from hinterland.depots.audit_rules import NOT_FOR_THE_BASELINE, check_rules
 from hinterland.depots.problem import DepotProblem
+from hinterland.depots.traffic import LANE, Atlas, Traffic, Unknown
 from hinterland.front_audit import check_measures_alone, front_faults
-from hinterland.results import Solution
-
-_LANE = ("origin", "destination", "mode")
+from hinterland.results import BASELINE, PREVIOUS, Solution
 
 
 class DepotAudit:
-    """Arrays by site hold the depots, then the seaports, then the customers."""
-
     def __init__(self, problem: DepotProblem) -> None:
-        self.problem, lanes = problem, problem.lanes
-        kinds = (problem.depots, problem.seaports, problem.customers)
-        self.place = {site: place for place, site in enumerate(site for sites in kinds for site in sites["id"])}
-        self.at_depots, self.at_seaports, self.at_customers = np.split(
-            np.arange(len(self.place)), np.cumsum([sites.height for sites in kinds[:2]])
-        )
-        self.number = {lane: number for number, lane in enumerate(lanes.select(_LANE).rows())}
-        self.origin, self.destination = (np.array([self.place[s] for s in lanes[end]], int) for end in _LANE[:2])
-        self.is_turn = np.isin(self.origin, self.at_customers) & np.isin(self.destination, self.at_customers)
-        self.lanes, self.depots, self.seaports, self.customers = map(_numbers, (lanes, *kinds))
+        self.problem, self.atlas = problem, Atlas(problem)
         self.forces = dict(problem.depots["id", "force"].rows())
         self.existing = problem.depots.filter(status="existing")["id"].to_list()
-        self.boxes = problem.boxes
 
     def __call__(self, solution: Solution) -> list[str]:
-        ledger, settings = Ledger(), self.problem.settings
-        flows, opened = solution.tables["flows"], solution.tables["open_sites"]["site"].to_list()
-        used = np.array(
-            [self.number.get(lane, -1) for lane in zip(*(flows[c].to_list() for c in _LANE), strict=True)], int
-        )
-        if (used < 0).any() or not set(opened) <= set(self.forces):
+        try:
+            return self._faults(solution, self.forces)
+        except Unknown:
             return ["it uses a lane or a depot that does not exist"]
-        boxes = flows["boxes"].to_numpy()
-        if not (boxes > 0).all() or len(set(opened)) < len(opened):
-            return ["a flow is not above 0, or a depot opens twice"]
-        places = np.array([self.place[depot] for depot in opened], int)
-        sent, received = (np.bincount(end[used], boxes, len(self.place)) for end in (self.origin, self.destination))
-        turned = np.bincount(self.origin[used], boxes * self.is_turn[used], len(self.place))
-        slack = residual(self.boxes)
-        self._check_customers(ledger, sent, received, turned, slack)
-        tolerance = 1 if solution.label == "pareto" else settings.capacity_tolerance
-        self._check_sites(ledger, sent, received, tolerance * np.isin(self.at_depots, places), slack)
-        if solution.label == "baseline":
-            ledger.require(set(opened) == set(self.existing), "the baseline must open exactly the existing depots")
-        else:
-            ledger.forced(opened, self.forces)
-            ledger.controls(opened, self.existing, settings)
-        values = self._check_figures(ledger, solution, used, places, 2 * received[self.at_depots])
-        check_goal(ledger, solution, settings, values)
-        check_measures_alone(ledger, solution)
-        ledger.proof(solution, settings.gap)
-        return ledger.close(solution)
 
     def together(self, solutions: Sequence[Solution]) -> list[str]:
         """The faults in what one case's solutions say of each other."""
-        return front_faults(solutions, "impact", self.problem.lanes.height)
+        return front_faults(solutions, "impact", self.problem.lanes.height) + ranking_faults(solutions)
 
-    def _check_customers(
-        self, ledger: Ledger, sent: np.ndarray, received: np.ndarray, turned: np.ndarray, slack: float
-    ) -> None:
-        imports, exports, places = self.customers["imports"], self.customers["exports"], self.at_customers
-        ledger.equal("what a customer sends", sent[places], imports, slack=slack)
-        ledger.equal("what a customer gets", received[places], exports, slack=slack)
-        allowed = self.problem.settings.street_turn_share * imports
-        ledger.at_most("an importer's street turns", turned[places], allowed, slack=slack)
+    def _faults(self, solution: Solution, forces: Mapping[str, str | None]) -> list[str]:
+        ledger, settings, tables = Ledger(), self.problem.settings, solution.tables
+        plan = self.atlas.traffic(tables["flows"], tables["open_sites"])
+        if not (plan.boxes > 0).all() or len(set(plan.places)) < len(plan.places):
+            return ["a flow is not above 0, or a depot opens twice"]
+        tolerance = 1 if solution.label == "pareto" else settings.capacity_tolerance
+        check_rules(ledger, plan, tolerance, NOT_FOR_THE_BASELINE if solution.label == BASELINE else ())
+        self._check_design(ledger, solution, forces)
+        values = self._check_figures(ledger, solution, plan)
+        check_goal(ledger, solution, settings, values)
+        check_measures_alone(ledger, solution)
+        if "customer_costs" in tables:
+            check_customer_costs(ledger, tables["customer_costs"], plan, values["cost"])
+        if "site_values" in tables:
+            self._check_site_values(ledger, solution)
+        if "outages" in tables:
+            check_outages(ledger, solution, self.atlas)
+        ledger.proof(solution, settings.gap)
+        return ledger.close(solution)
 
-    def _check_sites(
-        self, ledger: Ledger, sent: np.ndarray, received: np.ndarray, usable: np.ndarray, slack: float
-    ) -> None:
-        """`usable` is the multiple of its capacity that each depot may use."""
-        inflows, ports = received[self.at_depots], self.seaports
-        ledger.equal("what a depot sends", sent[self.at_depots], inflows, slack=slack)
-        ledger.at_most("what a depot takes in", inflows, usable * self.depots["flow_capacity"] / 2, slack=slack)
-        net, moves = (received - sent)[self.at_seaports], (received + sent)[self.at_seaports]
-        ledger.equal("a seaport's net inflow", net, ports["imports"] - ports["exports"], moves, slack)
-        capacity = np.where(np.isnan(ports["flow_capacity"]), np.inf, ports["flow_capacity"])
-        ledger.at_most("a seaport's moves", moves, capacity, slack=slack)
+    def _check_design(self, ledger: Ledger, solution: Solution, forces: Mapping[str, str | None]) -> None:
+        sizes = dict(solution.tables["open_sites"]["site", "size"].rows())
+        if solution.label == BASELINE:
+            ledger.require(sizes == dict.fromkeys(self.existing), "the baseline must open exactly the existing depots")
+        elif solution.label == PREVIOUS:
+            previous = self.problem.previous
+            ledger.require(previous and sizes == previous.sizes, "it must open exactly the previous design's depots")
+        else:
+            ledger.forced(sizes, forces)
+            ledger.controls(sizes, self.existing, self.problem.settings)
 
-    def _check_figures(
-        self, ledger: Ledger, solution: Solution, used: np.ndarray, places: np.ndarray, moves: np.ndarray
-    ) -> dict[str, float]:
-        """Returns the objectives' values. `moves` is by depot, and `places` are the open ones'."""
-        flows, depots = solution.tables["flows"], self.depots
-        boxes, capacity, km = flows["boxes"].to_numpy(), depots["flow_capacity"], self.lanes["km"][used]
-        costs = boxes * self.lanes["empty_cost"][used]
-        by_lane = {"cost": costs, "km": km, "estimated": self.lanes["estimated"][used]}
-        ledger.columns("flows", flows, by_lane, [*_LANE, "boxes"])
-        utilisation = moves / np.where(capacity > 0, capacity, np.inf)
-        by_depot = {"throughput": moves[places], "utilisation": utilisation[places]}
-        ledger.columns("open_sites", solution.tables["open_sites"], by_depot, ["site"])
-        fixed_cost = depots["fixed_cost"][places].sum()
-        objectives = {
-            "cost": costs.sum() + fixed_cost,
-            "transport_impact": moves @ depots["transport_impact"],
-            "site_impact": depots["site_impact"][places].sum(),
+    def _check_figures(self, ledger: Ledger, solution: Solution, plan: Traffic) -> dict[str, float]:
+        """Returns the objectives' values."""
+        problem, depots, boxes, moves = self.problem, self.atlas.depots, plan.boxes, plan.moves
+        costs, km, capacity = boxes * plan.of_lanes("empty_cost"), plan.of_lanes("km"), plan.of_sizes("flow_capacity")
+        by_lane = {"cost": costs, "km": km, "estimated": plan.of_lanes("estimated")}
+        names = [*LANE, "boxes", *["container_type"] * bool(problem.types)]
+        ledger.columns("flows", solution.tables["flows"], by_lane, names)
+        by_depot = {"throughput": moves, "utilisation": moves / np.where(capacity > 0, capacity, np.inf)}
+        ledger.columns("open_sites", solution.tables["open_sites"], by_depot, ["site", "size"])
+        parts = {
+            "fixed_cost": plan.of_sizes("fixed_cost").sum(),
+            "transport_cost": costs.sum(),
+            "handling_cost": moves @ plan.of_sizes("handling_cost"),
+            "opening_cost": depots["opening_cost"][plan.places].sum(),
+            "closing_cost": np.delete(depots["closing_cost"], plan.places).sum(),
         }
-        due = {name: objectives[name] for name in self.problem.objectives}
-        due |= {"fixed_cost": fixed_cost, "transport_cost": costs.sum(), "open_depots": len(places)}
-        if self.problem.settings.street_turn_km is not None:
-            due["street_turns"] = boxes[self.is_turn[used]].sum()
-        ledger.kpis(solution, due | travel(self.problem.modes, boxes, km, self.lanes["co2_kg"][used]))
+        objectives = {
+            "cost": sum(parts.values()),
+            "transport_impact": moves @ depots["transport_impact"][plan.places],
+            "site_impact": plan.of_sizes("site_impact").sum(),
+        }
+        due = {name: objectives[name] for name in problem.objectives} | parts | {"open_depots": len(plan.places)}
+        if problem.settings.street_turn_km is not None:
+            due["street_turns"] = boxes[plan.goes("customer", "customer")].sum()
+        co2_kg = plan.of_lanes("co2_kg")
+        due |= travel(problem.modes, boxes, km, co2_kg) | carbon(problem.settings.carbon_price, boxes, co2_kg)
+        ledger.kpis(solution, due)
         ledger.kpis(solution, {"moves_above_capacity": (moves - capacity).clip(0).sum()}, slack=1e-12 * moves.sum())
         return objectives
 
-
-def _numbers(rows: pl.DataFrame) -> dict[str, np.ndarray]:
-    return {name: rows[name].cast(pl.Float64).to_numpy() for name, kind in rows.schema.items() if kind != pl.String}
+    def _check_site_values(self, ledger: Ledger, solution: Solution) -> None:
+        """Each figure is that of a whole plan, which is audited like any other."""
+        stated, opened = solution.tables["site_values"], set(solution.tables["open_sites"]["site"])
+        ledger.require(sorted(stated["site"]) == sorted(self.forces), "site_values must have each depot once")
+        plans = [solution.evidence["flipped"][site] for site in stated["site"]]
+        for row, plan in zip(stated.to_dicts(), plans, strict=True):
+            site, sites = row["site"], None
+            if plan.status.has_plan:
+                faults = self._faults(plan, self.forces | {site: "closed" if site in opened else "open"})
+                ledger.faults += [f"with {site} the other way, {fault}" for fault in faults]
+                if not self.forces[site]:
+                    ledger.at_most("the cheapest plan's bound", solution.bound or 0.0, plan.objective)
+                sizes = plan.tables["open_sites"].sort("site")["site", "size"].rows()
+                sites = " ".join(name if size is None else f"{name}:{size}" for name, size in sizes)
+            is_so = (row["flipped_status"], row["flipped_sites"]) == (plan.status, sites)
+            ledger.require(is_so, f"site_values does not describe the plan with {site} the other way")
+        due = {
+            "open": stated["site"].is_in(list(opened)).to_numpy(),
+            "cost_if_flipped": pl.Series([plan.objective for plan in plans], dtype=pl.Float64).to_numpy(),
+            "flipped_bound": pl.Series([plan.bound for plan in plans], dtype=pl.Float64).to_numpy(),
+        }
+        ledger.columns("site_values", stated, due, ["site", "flipped_status", "flipped_sites"])

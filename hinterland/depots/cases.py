@@ -5,15 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from hinterland.depots.explanations import explained, without_cheaper
 from hinterland.depots.infeasibility import explain
 from hinterland.depots.memberships import LEVELS, Range, compromises, membership_goal, satisfaction_goal, satisfy
 from hinterland.depots.plans import Plans
 from hinterland.depots.problem import OBJECTIVES, DepotProblem
 from hinterland.depots.shared import Network, Shared, combined_impact, three_objectives, two_objectives
-from hinterland.results import OUT_OF_TIME, Case, Solution, Status
+from hinterland.results import ALTERNATIVE, BASELINE, OUT_OF_TIME, PREVIOUS, Case, Solution, Status
 from hinterland.solving.front_measures import with_measures
 from hinterland.solving.fronts import Front, limited
-from hinterland.solving.goals import Goal, Optimiser, Result, break_ties, no_worse, refine
+from hinterland.solving.goals import Goal, Optimiser, Result, Space, break_ties, no_worse, refine
 from hinterland.solving.highs import Deadline
 from hinterland.solving.program import Program
 from schemas.priorities import parse_priority
@@ -24,9 +25,12 @@ PARTS_OF_A_STEP = 5
 
 def cases(problem: DepotProblem) -> list[Case]:
     settings = problem.settings
-    found = [Case(f"min_{objective}") for objective in problem.objectives]
+    others = tuple(Case(ALTERNATIVE, {"rank": rank}) for rank in range(2, settings.alternatives + 1))
+    found = [Case("min_cost", also_yields=others), *(Case(f"min_{objective}") for objective in problem.objectives[1:])]
     if "existing" in problem.depots["status"]:
-        found.append(Case("baseline"))
+        found.append(Case(BASELINE))
+    if problem.previous:
+        found.append(Case(PREVIOUS, given=problem.previous))
     found += [Case(label) for label in settings.priorities]
     if settings.compromise:
         found.append(Case("compromise", {"site_weight": float(settings.compromise.site_weight)}))
@@ -39,7 +43,9 @@ def solve(problem: DepotProblem, case: Case, shared: Shared) -> list[Solution]:
     """The groundwork counts against each case's time limit."""
     limit = problem.settings.time_limit
     seconds = None if limit is None else limit - shared.seconds
-    network = {"pareto": shared.nominal, "baseline": shared.whole}.get(case.label) or shared.tolerant
+    if case.label in (BASELINE, PREVIOUS):
+        return [_given_design(problem, case, shared.whole, Deadline(seconds))]
+    network = shared.nominal if case.label == "pareto" and shared.nominal else shared.tolerant
     allowed = network.problem or problem
     if case.label == "pareto":
         solutions = with_measures(_front(allowed, case, network, seconds), "impact", problem.lanes.height)
@@ -48,27 +54,43 @@ def solve(problem: DepotProblem, case: Case, shared: Shared) -> list[Solution]:
     elif case.label in problem.settings.priorities:
         solutions = [_priority(allowed, case, shared, Deadline(seconds))]
     else:
-        solutions = [_optimum(allowed, case, network, Deadline(seconds))]
+        optimiser = network.optimiser(problem.settings)
+        solutions = [_optimum(allowed, case, optimiser, network.space, Deadline(seconds))]
+        if case.label == "min_cost" and solutions[0].status.has_plan:
+            solutions = explained(solutions[0], allowed, network, optimiser)
     return [solution.remarking(network.remark) for solution in solutions]
 
 
-def _existing(problem: DepotProblem) -> np.ndarray:
-    return problem.depots["status"].eq_missing("existing").to_numpy().astype(float)
+def _given(problem: DepotProblem, case: Case) -> tuple[DepotProblem, np.ndarray]:
+    """The rules that bind the baseline or the previous design, and its switches."""
+    if case.label == PREVIOUS:
+        assert problem.previous is not None
+        opened = list(problem.previous.sizes.items())
+    else:
+        opened = [(depot, None) for depot in problem.depots.filter(status="existing")["id"]]
+        settings = problem.settings
+        if settings.single_source or settings.max_customer_km is not None or problem.sizes["min_throughput"].max():
+            problem = problem.lapsing("single_source", "max_customer_km")
+    return problem, np.array([size in opened for size in problem.sizes["id", "size"].rows()], float)
 
 
-def _optimum(problem: DepotProblem, case: Case, network: Network, deadline: Deadline) -> Solution:
-    first = case.label.removeprefix("min_")
-    if case.label == "baseline":
-        # The shared cuts may rest on the planner's controls, which do not bind the baseline.
-        network, first = Network(network.space.with_design(_existing(problem)), network.structure), "cost"
-    optimiser = network.optimiser(problem.settings)
+def _given_design(problem: DepotProblem, case: Case, whole: Network | None, deadline: Deadline) -> Solution:
+    binding, design = _given(problem, case)
+    network = whole if whole and binding is problem else Network.of(binding, problem.settings.capacity_tolerance)
+    fixed = Network(network.space.with_design(design), network.structure)
+    solution = _optimum(binding, case, fixed.optimiser(problem.settings), fixed.space, deadline)
+    return solution.remarking(problem.previous.remark if problem.previous and case.label == PREVIOUS else None)
+
+
+def _optimum(problem: DepotProblem, case: Case, optimiser: Optimiser, space: Space, deadline: Deadline) -> Solution:
+    first = case.label.removeprefix("min_") if case.label.startswith("min_") else "cost"
     order = [{name: 1.0} for name in sorted(problem.objectives, key=lambda name: name != first)]
     result = break_ties(optimiser, optimiser.optimise(Goal(order[0]), deadline), order, deadline)
     if not result.status.has_plan:
         return _no_plan(problem, case, result.status, deadline.spent)
     result = _least_overload(problem, optimiser, result, deadline)
     result = replace(result, value=result[order[0]], bound=min(result.bound, result[order[0]]))
-    return Plans(problem, network.space).solution(case, result, deadline.spent)
+    return Plans(problem, space).solution(case, result, deadline.spent)
 
 
 def _priority(problem: DepotProblem, case: Case, shared: Shared, deadline: Deadline) -> Solution:
@@ -147,8 +169,9 @@ def _front(problem: DepotProblem, case: Case, network: Network, seconds: float |
 def _no_plan(problem: DepotProblem, case: Case, status: Status, seconds: float) -> Solution:
     if status is not Status.INFEASIBLE:
         return Solution.without_plan(case, status, OUT_OF_TIME, seconds)
-    design = _existing(problem) if case.label == "baseline" else None
-    return Solution.without_plan(case, status, explain(problem, _tolerance(problem, case), design), seconds)
+    design = _given(problem, case)[1] if case.label in (BASELINE, PREVIOUS) else None
+    whose = "the previous" if case.label == PREVIOUS else "the existing"
+    return Solution.without_plan(case, status, explain(problem, _tolerance(problem, case), design, whose), seconds)
 
 
 def _tolerance(problem: DepotProblem, case: Case) -> float:
@@ -157,8 +180,14 @@ def _tolerance(problem: DepotProblem, case: Case) -> float:
 
 def program(problem: DepotProblem, case: Case, kpis: Mapping[str, float]) -> Program:
     """The case's first step. Where that is a maximum, the program minimises its negative."""
-    network = Network.of(problem, tolerance := _tolerance(problem, case))
-    space = (network if case.label == "baseline" else network.without_forbidden(problem, tolerance, Deadline())).space
+    tolerance = _tolerance(problem, case)
+    if case.label in (BASELINE, PREVIOUS):
+        binding, design = _given(problem, case)
+        return Network.of(binding, tolerance).space.with_design(design).stating(Goal(COST))
+    network = Network.of(problem, tolerance).without_forbidden(problem, tolerance, Deadline())
+    if case.label == ALTERNATIVE:
+        return without_cheaper(network.problem or problem, network, case.parameters["rank"]).stating(Goal(COST))
+    space = network.space
     weight, limit = case.parameters.get("site_weight", 0.0), case.parameters.get("impact_limit")
     objectives = two_objectives(weight) if case.label == "compromise" else three_objectives()
     ranges = [
@@ -166,8 +195,6 @@ def program(problem: DepotProblem, case: Case, kpis: Mapping[str, float]) -> Pro
         for name, terms in objectives.items()
         if f"best_{name}" in kpis
     ]
-    if case.label == "baseline":
-        return space.with_design(_existing(problem)).stating(Goal(COST))
     if case.label == "pareto":
         return space.stating(limited(COST, combined_impact(weight), limit))
     if case.label == "compromise":

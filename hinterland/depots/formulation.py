@@ -1,27 +1,34 @@
-"""The depot model in Pyomo.
+"""The depot model in Pyomo: its decisions, each of its rules, and its objectives.
 
-cost             = Σ fixed_cost · open + Σ lane cost · flow
+cost             = Σ fixed_cost · open + Σ lane cost · flow + Σ handling_cost · moves + opening and closing costs
 transport_impact = Σ w_d · 2 in_d
-site_impact      = Σ storage_capacity_d · v_d · open_d
-
-customers:  out_c = imports_c,  in_c = exports_c
-depots:     in_d = out_d,  2 in_d ≤ τ K_d open_d
-seaports:   in_p − out_p = imports_p − exports_p,  in_p + out_p ≤ K_p
+site_impact      = Σ storage_capacity_ds · v_d · open_ds
 """
 
-from collections import defaultdict
 from typing import Any
 
 import polars as pl
-from pyomo.environ import Binary, ConcreteModel, Constraint, Objective, Var
+from pyomo.environ import ConcreteModel, Constraint, Objective, Set, Var
 
-from hinterland.controls import apply_controls, forced_bounds
+from hinterland.controls import apply_controls
+from hinterland.depots.decisions import HEADROOM as HEADROOM
+from hinterland.depots.decisions import add_decisions, inflow, is_open, moves
+from hinterland.depots.decisions import intake as intake
+from hinterland.depots.decisions import outflow as outflow
 from hinterland.depots.problem import DepotProblem
+from hinterland.depots.rules import (
+    balance_depots,
+    balance_seaports,
+    choose_one_size,
+    forbid_shuttling,
+    limit_service_distance,
+    limit_street_turns,
+    limit_throughput,
+    require_min_throughput,
+    serve_customers,
+    use_one_source,
+)
 from hinterland.solving.program import new_model, total
-
-HEADROOM = 100
-"""No depot takes in more than this many times all the boxes there are. No sound plan needs more than once, but the
-worst feasible plan sends boxes round in circles, and a capacity of 1e12 would swamp every other number."""
 
 
 def formulate(problem: DepotProblem, tolerance: float) -> ConcreteModel:
@@ -30,94 +37,50 @@ def formulate(problem: DepotProblem, tolerance: float) -> ConcreteModel:
     serve_customers(model, problem)
     balance_depots(model, problem)
     balance_seaports(model, problem)
+    choose_one_size(model, problem)
     limit_throughput(model, problem, tolerance)
+    require_min_throughput(model, problem)
+    forbid_shuttling(model, problem)
     limit_street_turns(model, problem)
-    apply_controls(model, model.open, problem.depots, problem.settings)
+    limit_service_distance(model, problem)
+    use_one_source(model, problem)
+    apply_controls(model, {depot: is_open(model, depot) for depot in model.sizes_of}, problem.depots, problem.settings)
     add_objectives(model, problem)
     return model
 
 
-def intake(problem: DepotProblem, tolerance: float) -> dict[str, float]:
-    """The most boxes that each depot can take in."""
-    capacities = problem.depots["id", "flow_capacity"].rows()
-    return {depot: min(tolerance * moves / 2, HEADROOM * problem.boxes) for depot, moves in capacities}
-
-
-def add_decisions(model: Any, problem: DepotProblem, tolerance: float) -> None:
-    room = intake(problem, tolerance)
-    sends = dict(problem.customers["id", "imports"].rows())
-    takes = dict(problem.customers["id", "exports"].rows())
-    ends = problem.lanes["origin", "destination"].rows()
-
-    def most(origin: str, destination: str) -> float:
-        by_demand = [limit for limit in (sends.get(origin), takes.get(destination)) if limit is not None]
-        return min(by_demand) if by_demand else room[origin if origin in room else destination]
-
-    model.open = Var(list(room), domain=Binary, bounds=forced_bounds(problem.depots))
-    model.flow = Var(ends, bounds=lambda _, origin, destination: (0, most(origin, destination)))
-    model.arriving, model.leaving = defaultdict(list), defaultdict(list)
-    for (origin, destination), flow in model.flow.items():
-        model.leaving[origin].append(flow)
-        model.arriving[destination].append(flow)
-
-
-def inflow(model: Any, site: str) -> Any:
-    return total(model, model.arriving[site])
-
-
-def outflow(model: Any, site: str) -> Any:
-    return total(model, model.leaving[site])
-
-
-def serve_customers(model: Any, problem: DepotProblem) -> None:
-    imports, exports = (dict(problem.customers["id", way].rows()) for way in ("imports", "exports"))
-    model.collect = Constraint(list(imports), rule=lambda m, customer: outflow(m, customer) == imports[customer])
-    model.supply = Constraint(list(exports), rule=lambda m, customer: inflow(m, customer) == exports[customer])
-
-
-def balance_depots(model: Any, problem: DepotProblem) -> None:
-    model.depot_balance = Constraint(list(model.open), rule=lambda m, depot: inflow(m, depot) == outflow(m, depot))
-
-
-def balance_seaports(model: Any, problem: DepotProblem) -> None:
-    surplus = dict(problem.seaports.select("id", pl.col("imports") - pl.col("exports")).rows())
-
-    def rule(m: Any, port: str) -> Any:
-        return total(m, [*m.arriving[port], *(-flow for flow in m.leaving[port])]) == surplus[port]
-
-    model.seaport_balance = Constraint(list(surplus), rule=rule)
-
-
-def limit_throughput(model: Any, problem: DepotProblem, tolerance: float) -> None:
-    room, moves = intake(problem, tolerance), dict(problem.seaports["id", "flow_capacity"].drop_nulls().rows())
-    model.depot_capacity = Constraint(list(room), rule=lambda m, d: 2 * inflow(m, d) <= 2 * room[d] * m.open[d])
-    model.seaport_capacity = Constraint(list(moves), rule=lambda m, p: inflow(m, p) + outflow(m, p) <= moves[p])
-
-
-def limit_street_turns(model: Any, problem: DepotProblem) -> None:
-    imports, share = dict(problem.customers["id", "imports"].rows()), problem.settings.street_turn_share
-    turns = defaultdict(list)
-    for (origin, destination), flow in model.flow.items():
-        if origin in imports and destination in imports:
-            turns[origin].append(flow)
-    model.street_turns = Constraint(list(turns), rule=lambda m, c: total(m, turns[c]) <= share * imports[c])
-
-
 def add_objectives(model: Any, problem: DepotProblem) -> None:
-    def weighted(column: str, amount: Any) -> Any:
-        return total(model, (weight * amount(depot) for depot, weight in problem.depots["id", column].rows()))
+    def by_size(column: str, amount: Any) -> Any:
+        return total(model, (row[column] * amount(size) for size, row in model.size.items() if row[column]))
 
-    transport = total(model, map(lambda cost, flow: cost * flow, problem.lanes["empty_cost"], model.flow.values()))
-    model.cost = Objective(expr=weighted("fixed_cost", model.open.__getitem__) + transport)
-    model.transport_impact = Objective(expr=weighted("transport_impact", lambda depot: 2 * inflow(model, depot)))
-    model.site_impact = Objective(expr=weighted("site_impact", model.open.__getitem__))
+    transport = total(model, map(lambda cost, flow: cost * flow, model.arcs["empty_cost"], model.flow.values()))
+    running = by_size("fixed_cost", model.open.__getitem__) + by_size("handling_cost", lambda size: moves(model, size))
+    model.cost = Objective(expr=running + transport + cost_of_change(model, problem))
+    weights = problem.depots["id", "transport_impact"].rows()
+    model.transport_impact = Objective(expr=total(model, (w * 2 * inflow(model, depot) for depot, w in weights if w)))
+    model.site_impact = Objective(expr=by_size("site_impact", model.open.__getitem__))
+
+
+def cost_of_change(model: Any, problem: DepotProblem) -> Any:
+    """Closing is a variable of its own, as an objective's constant would be lost from limits on cost."""
+    opening, closing = (
+        dict(problem.depots.filter(pl.col(name) > 0)["id", name].rows()) for name in ("opening_cost", "closing_cost")
+    )
+    model.closes = Var(list(closing), bounds=(0, 1))
+    model.opens_or_closes = Constraint(list(closing), rule=lambda m, depot: is_open(m, depot) + m.closes[depot] == 1)
+    opened = total(model, (cost * is_open(model, depot) for depot, cost in opening.items()))
+    return opened + total(model, (cost * model.closes[depot] for depot, cost in closing.items()))
 
 
 def add_overload(model: Any, problem: DepotProblem, tolerance: float) -> None:
     """For the last step. A depot's moves above nominal, over the most allowed, are 1 − γ_d."""
-    room = intake(problem, tolerance)
-    nominal = {d: moves for d, moves in problem.depots["id", "flow_capacity"].rows() if 0 < moves < 2 * room[d]}
-    model.excess = Var(list(nominal), bounds=lambda _, d: (0, (tolerance - 1) * nominal[d]))
-    model.above_nominal = Constraint(list(nominal), rule=lambda m, d: 2 * inflow(m, d) <= nominal[d] + m.excess[d])
-    shares = (model.excess[depot] / ((tolerance - 1) * moves) for depot, moves in nominal.items())
+    nominal = {
+        size: row["flow_capacity"] for size, row in model.size.items() if 0 < row["flow_capacity"] < 2 * row["room"]
+    }
+    model.tolerated = Set(initialize=list(nominal), dimen=None)
+    model.excess = Var(model.tolerated, bounds=lambda _, *size: (0, (tolerance - 1) * nominal[size]))
+    model.above_nominal = Constraint(
+        model.tolerated, rule=lambda m, *size: moves(m, size) <= nominal[size] + m.excess[size]
+    )
+    shares = (model.excess[size] / ((tolerance - 1) * capacity) for size, capacity in nominal.items())
     model.overload = Objective(expr=total(model, shares))

@@ -5,11 +5,15 @@ from collections.abc import Mapping
 import numpy as np
 import polars as pl
 
+from hinterland.depots.cost_to_serve import customer_costs
+from hinterland.depots.decisions import arcs
 from hinterland.depots.problem import DepotProblem
-from hinterland.lanes import distance_driven, emissions
+from hinterland.lanes import carbon_paid, distance_driven, emissions
 from hinterland.results import Case, Solution
 from hinterland.solving.goals import Result, Space
 
+SERIES = ("pareto", "compromise")
+"""The cases that give many plans, and so no costs by customer."""
 SPECK, NEGLIGIBLE = 1e-7, 1e-10
 """A flow is only rounding if it is below so many boxes, and below this share of all boxes and of each objective."""
 
@@ -17,15 +21,18 @@ SPECK, NEGLIGIBLE = 1e-7, 1e-10
 class Plans:
     def __init__(self, problem: DepotProblem, space: Space) -> None:
         self.problem, self.flow = problem, space.program["flow"]
-        lanes, customers = problem.lanes, problem.customers["id"].to_list()
+        lanes, customers = arcs(problem), problem.customers["id"].to_list()
         number = {depot: place for place, depot in enumerate(problem.depots["id"])}
         self.into = lanes["destination"].replace_strict(number, default=len(number)).to_numpy()
         self.turns = (lanes["origin"].is_in(customers) & lanes["destination"].is_in(customers)).to_numpy()
-        self.routes = lanes.select("origin", "destination", "mode", "km", "estimated")
+        kind = [pl.col("container_type").replace("", None)] * bool(problem.types)
+        self.routes = lanes.select("origin", "destination", "mode", "km", "estimated", *kind)
         self.prices, self.co2_kg = lanes["empty_cost"].to_numpy(), lanes["co2_kg"].to_numpy()
         self.impacts = np.append(problem.depots["transport_impact"].to_numpy(), 0)
         self.km = lanes["km"].to_numpy()
-        self.capacities = problem.depots["flow_capacity"].to_numpy()
+        of_depots = problem.depots.select("id", "opening_cost", "closing_cost").with_row_index("place")
+        self.sizes = problem.sizes.join(of_depots, on="id", maintain_order="left")
+        self.closing_costs = problem.depots["closing_cost"].to_numpy()
 
     def _worth_a_row(self, boxes: np.ndarray) -> np.ndarray:
         """A speck on a lane priced at 1e9 is part of the cost, so it must be among the rows that add up to that."""
@@ -38,15 +45,21 @@ class Plans:
         boxes = result.values[self.flow]
         used = self._worth_a_row(boxes)
         boxes, costs = boxes[used], boxes[used] * self.prices[used]
-        moves = 2 * np.bincount(self.into[used], boxes, len(self.capacities) + 1)[:-1]
-        utilisation = np.divide(moves, self.capacities, out=np.zeros(len(moves)), where=self.capacities > 0)
-        depots = self.problem.depots
+        opened = self.sizes.filter(result.design)
+        places, capacities = opened["place"].to_numpy(), opened["flow_capacity"].to_numpy()
+        moves = 2 * np.bincount(self.into[used], boxes, len(self.impacts))[places]
+        utilisation = np.divide(moves, capacities, out=np.zeros(len(moves)), where=capacities > 0)
+        handling = moves * opened["handling_cost"].to_numpy()
         figures: dict[str, float | None] = {name: result.measures[name] for name in self.problem.objectives}
         figures |= {
-            "fixed_cost": float(depots["fixed_cost"].to_numpy() @ result.design),
+            "fixed_cost": float(opened["fixed_cost"].sum()),
             "transport_cost": float(costs.sum()),
-            "open_depots": int(result.design.sum()),
-            "moves_above_capacity": float(np.maximum(moves - self.capacities, 0).sum()),
+            "handling_cost": float(handling.sum()),
+            "opening_cost": float(opened["opening_cost"].sum()),
+            "closing_cost": (closing := float(np.delete(self.closing_costs, places).sum())),
+            "open_depots": opened.height,
+            "moves_above_capacity": float(np.maximum(moves - capacities, 0).sum()),
+            **carbon_paid(self.problem.settings.carbon_price, boxes, self.co2_kg[used]),
             **emissions(self.problem.modes, boxes, self.co2_kg[used]),
             **distance_driven(boxes, self.km[used]),
         }
@@ -54,7 +67,10 @@ class Plans:
             figures["street_turns"] = float(boxes[self.turns[used]].sum())
         if "site_weight" in case.parameters:
             figures["impact"] = result[{"transport_impact": 1, "site_impact": case.parameters["site_weight"]}]
-        open_sites = pl.DataFrame({"site": depots["id"], "throughput": moves, "utilisation": utilisation})
+        by_depot = {"site": opened["id"], "throughput": moves, "utilisation": utilisation, "size": opened["size"]}
         flows = self.routes[used].hstack([pl.Series("boxes", boxes), pl.Series("cost", costs)])
-        tables = {"open_sites": open_sites.filter(result.design), "flows": flows}
+        tables = {"open_sites": pl.DataFrame(by_depot), "flows": flows}
+        if case.label not in SERIES:
+            own_costs = opened.select("id", cost=pl.col("fixed_cost") + pl.col("opening_cost") + pl.Series(handling))
+            tables["customer_costs"] = customer_costs(self.problem.customers, own_costs, flows, closing)
         return result.as_solution(case, seconds, {**figures, **(kpis or {})}, tables)

@@ -1,13 +1,16 @@
 """The depot problem's data: a year of demand, the sites, and the cheapest lane between each pair."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import polars as pl
 
 from hinterland.depots import year
-from hinterland.lanes import derive_lanes
+from hinterland.depots.sizes import NO_SIZES, SIZE_COLUMNS, other_sizes, warn_of_idle_rules
+from hinterland.lanes import ROUNDING, derive_lanes
 from hinterland.ordering import Order
-from schemas.faults import Findings, quoted
+from hinterland.previous import Previous
+from schemas.columns import PLACE
+from schemas.faults import Findings, listed, quoted
 from schemas.settings.depots import Depots
 from schemas.settings.inputs import Mode
 from schemas.study import Study
@@ -22,13 +25,22 @@ class DepotProblem:
     settings: Depots
     modes: dict[str, Mode]
     depots: pl.DataFrame
-    """id, status, force, fixed_cost, flow_capacity, transport_impact (a move) and site_impact (in all)."""
+    """id, status, force, opening_cost, closing_cost, transport_impact (a move), and its own size's SIZE_COLUMNS."""
     seaports: pl.DataFrame
     """id, flow_capacity, and the imports and exports through it."""
     customers: pl.DataFrame
     """id, imports and exports."""
     lanes: pl.DataFrame
+    """The cheapest between each pair. Where that is beyond `max_customer_km`, the cheapest within it follows."""
     has_impacts: bool
+    demand: pl.DataFrame = field(default_factory=pl.DataFrame)
+    """customer, seaport, container_type, imports and exports. The type is NULL where `types` is empty."""
+    types: tuple[str, ...] = ()
+    """The container types, if there are several to keep apart."""
+    other_sizes: pl.DataFrame = field(default_factory=NO_SIZES.clone)
+    barred: tuple[tuple[str, str | None], ...] = ()
+    """The id and size of those whose fixed cost is meant to forbid them."""
+    previous: Previous | None = field(default=None, compare=False)
 
     @property
     def boxes(self) -> float:
@@ -38,25 +50,63 @@ class DepotProblem:
     def objectives(self) -> tuple[str, ...]:
         return OBJECTIVES if self.has_impacts else OBJECTIVES[:1]
 
+    @property
+    def sizes(self) -> pl.DataFrame:
+        """Each way in which a depot may open: id, size, force and SIZE_COLUMNS. First come the depots' own sizes."""
+        both = pl.concat([self.depots.select("id", *SIZE_COLUMNS), self.other_sizes], how="diagonal")
+        is_barred = pl.Series([size in self.barred for size in both["id", "size"].rows()], dtype=pl.Boolean)
+        return both.join(self.depots.select("id", "force"), on="id", maintain_order="left").with_columns(
+            force=pl.when(is_barred).then(pl.lit("closed")).otherwise("force"),
+            fixed_cost=pl.when(is_barred).then(0.0).otherwise("fixed_cost"),
+        )
+
+    def by_type(self, kind: str) -> pl.DataFrame:
+        """id, container_type, imports and exports, of each customer or each seaport and each type."""
+        sites = self.customers if kind == "customer" else self.seaports
+        if not self.types:
+            return sites.select("id", pl.lit(None, pl.String).alias("container_type"), "imports", "exports")
+        pairs = sites.select("id").join(
+            pl.DataFrame({"container_type": self.types}), how="cross", maintain_order="left_right"
+        )
+        totals = self.demand.group_by(pl.col(kind).alias("id"), "container_type").agg(_SUMS)
+        return pairs.join(totals, on=["id", "container_type"], how="left", maintain_order="left").fill_null(0)
+
+    def lapsing(self, *settings: str) -> "DepotProblem":
+        """With no minimums and no other sizes, and with these settings at their defaults."""
+        defaults = {name: Depots.model_fields[name].default for name in settings}
+        depots = self.depots.with_columns(min_throughput=0.0)
+        return replace(self, settings=self.settings.model_copy(update=defaults), depots=depots, other_sizes=NO_SIZES)
+
+    def forcing(self, site: str, force: str) -> "DepotProblem":
+        forced = pl.when(id=site).then(pl.lit(force)).otherwise("force")
+        return replace(self, depots=self.depots.with_columns(force=forced))
+
+
+# Summing in sorted order gives the same last digit whatever the order of the rows.
+_SUMS = pl.col("imports", "exports").sort().sum()
+
 
 def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> DepotProblem:
     settings = study.settings.depots
     assert settings is not None
     sites = study.table(settings, "sites").filter(pl.col("kind").is_in(["seaport", "depot", "customer"]))
-    demand = _through_seaports(year.a_year(study.timed(settings, "demand"), settings, findings), sites, findings)
+    rows = _through_seaports(year.a_year(study.timed(settings, "demand"), settings, findings), sites, findings)
+    demand = _by_type(rows, settings, findings)
     for kind in ("seaport", "depot", "customer"):
         if kind not in sites["kind"]:
             findings.error(f"[depots] needs at least one {kind} among the sites.", "study.toml")
     unforceable = sites.filter(pl.col("kind") != "depot", pl.col("force") == "closed")
     findings.flag(unforceable, "force", "depot location can close depots only; this site stays.", warning=True)
-    depots = _depots(sites.filter(kind="depot"), impacts, findings)
+    warn_of_idle_rules(study, sites, findings)
+    rated = _rated(sites.filter(kind="depot"), impacts)
+    depots, sizes = _depots(rated, findings), other_sizes(study.table(settings, "sizes"), rated, settings, findings)
     has_impacts = bool(impacts["site"].is_in(depots["id"].to_list()).any())
     if not has_impacts and (settings.priorities or settings.pareto or settings.compromise):
         findings.warn("the depots have no impacts, so there is nothing to trade against cost.", "study.toml")
     seaports = _with_demand(sites.filter(kind="seaport").select("id", "flow_capacity"), demand, "seaport")
     customers = _with_demand(sites.filter(kind="customer").select("id"), demand, "customer")
     lanes = _lanes(study, settings, sites, demand, findings)
-    order = Order.of(pl.concat([depots, seaports, customers], how="diagonal"), lanes)
+    order = Order.of(pl.concat([depots, seaports, customers], how="diagonal"), lanes, demand, sizes.drop("size"))
     return DepotProblem(
         settings,
         study.settings.modes,
@@ -65,7 +115,24 @@ def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> DepotProble
         order.sort(customers, "id"),
         order.sort(lanes, "origin", "destination"),
         has_impacts,
+        order.sort(demand, "customer", "seaport", "container_type"),
+        tuple(order.names("container_type")),
+        order.sort(sizes, "id", *SIZE_COLUMNS, "size"),
+        previous=Previous.of(study, "depots", depots, sizes),
     )
+
+
+def _by_type(rows: pl.DataFrame, settings: Depots, findings: Findings) -> pl.DataFrame:
+    """One row for each customer, seaport and type that has boxes. A blank type beside named ones is the type ""."""
+    rows = rows.filter(pl.col("imports") + pl.col("exports") > 0)
+    if settings.pool_types or rows["container_type"].n_unique() < 2:
+        rows = rows.with_columns(container_type=pl.lit(None, pl.String))
+    else:
+        named = listed(sorted(rows["container_type"].drop_nulls().unique()))
+        message = f"rows with no type count as a type of their own, beside {named}. Name it, or set pool_types = true."
+        findings.flag(rows.filter(pl.col("container_type").is_null()).head(1), "container_type", message, warning=True)
+        rows = rows.with_columns(pl.col("container_type").fill_null(""))
+    return rows.group_by("customer", "seaport", "container_type").agg(_SUMS)
 
 
 def _through_seaports(demand: pl.DataFrame, sites: pl.DataFrame, findings: Findings) -> pl.DataFrame:
@@ -78,16 +145,19 @@ def _through_seaports(demand: pl.DataFrame, sites: pl.DataFrame, findings: Findi
 
 
 def _with_demand(sites: pl.DataFrame, demand: pl.DataFrame, by: str) -> pl.DataFrame:
-    # Summing in sorted order gives the same last digit whatever the order of the rows.
-    totals = demand.group_by(id=by).agg(pl.col("imports", "exports").sort().sum())
+    totals = demand.group_by(id=by).agg(_SUMS)
     return sites.join(totals, on="id", how="left").with_columns(pl.col("imports", "exports").fill_null(0)).sort("id")
 
 
-def _depots(depots: pl.DataFrame, impacts: pl.DataFrame, findings: Findings) -> pl.DataFrame:
+def _rated(depots: pl.DataFrame, impacts: pl.DataFrame) -> pl.DataFrame:
     for impact in ("transport", "site"):
         values = dict(impacts.filter(impact=impact)["site", "value"].rows())
         coefficient = pl.col("id").replace_strict(values, default=0.0, return_dtype=pl.Float64)
         depots = depots.with_columns(coefficient.alias(f"{impact}_impact"))
+    return depots
+
+
+def _depots(depots: pl.DataFrame, findings: Findings) -> pl.DataFrame:
     findings.flag(
         depots.filter(pl.col("flow_capacity").is_null()),
         "flow_capacity",
@@ -98,6 +168,7 @@ def _depots(depots: pl.DataFrame, impacts: pl.DataFrame, findings: Findings) -> 
         "storage_capacity",
         lambda row: f"the depot {quoted(row['id'])} needs a storage_capacity, as site impact is counted by the slot.",
     )
+    is_existing = pl.col("status").eq_missing("existing")
     return depots.select(
         "id",
         "status",
@@ -106,6 +177,9 @@ def _depots(depots: pl.DataFrame, impacts: pl.DataFrame, findings: Findings) -> 
         "flow_capacity",
         "transport_impact",
         site_impact=pl.col("site_impact") * pl.col("storage_capacity").fill_null(0),
+        **{name: pl.col(name).fill_null(0) for name in ("handling_cost", "min_throughput")},
+        opening_cost=pl.when(is_existing).then(0.0).otherwise(pl.col("opening_cost").fill_null(0)),
+        closing_cost=pl.when(is_existing).then(pl.col("closing_cost").fill_null(0)).otherwise(0.0),
     ).sort("id")
 
 
@@ -113,11 +187,17 @@ def _lanes(
     study: Study, settings: Depots, sites: pl.DataFrame, demand: pl.DataFrame, findings: Findings
 ) -> pl.DataFrame:
     distances, modes = study.table(settings, "distances"), study.settings.modes
-    lanes = derive_lanes(sites, distances, modes, JOINS, findings)
+    lanes = derive_lanes(sites, distances, modes, JOINS, findings, carbon_price=settings.carbon_price)
     if settings.street_turn_km is not None:
         road = {study.settings.usual_mode: modes.get(study.settings.usual_mode, Mode())}
         turns = derive_lanes(
-            sites, distances, road, [("customer", "customer")], findings, within_km=settings.street_turn_km
+            sites,
+            distances,
+            road,
+            [("customer", "customer")],
+            findings,
+            within_km=settings.street_turn_km,
+            carbon_price=settings.carbon_price,
         )
         importers, exporters = (
             demand.filter(pl.col(way) > 0)["customer"].unique().to_list() for way in ("imports", "exports")
@@ -126,4 +206,28 @@ def _lanes(
             [lanes, turns.filter(pl.col("origin").is_in(importers), pl.col("destination").is_in(exporters))]
         )
     cheapest_first = lanes.sort("origin", "destination", "empty_cost", "co2_kg", "km", "mode", nulls_last=True)
-    return cheapest_first.unique(["origin", "destination"], keep="first", maintain_order=True)
+    _warn_of_unmeasured(distances, sites, settings, findings)
+    pair = pl.struct("origin", "destination")
+    too_far = is_too_far(settings, sites.filter(kind="customer")["id"], sites.filter(kind="depot")["id"])
+    first_within_reach = ~too_far & pl.struct(pair, too_far.alias("too_far")).is_first_distinct()
+    return cheapest_first.filter(pair.is_first_distinct() | first_within_reach)
+
+
+def _joins(customers: pl.Series, depots: pl.Series) -> pl.Expr:
+    ends = pl.col("origin", "destination")
+    return pl.any_horizontal(ends.is_in(customers.to_list())) & pl.any_horizontal(ends.is_in(depots.to_list()))
+
+
+def is_too_far(settings: Depots, customers: pl.Series, depots: pl.Series) -> pl.Expr:
+    """Whether a lane joins a customer and a depot that are more than `max_customer_km` apart."""
+    if settings.max_customer_km is None:
+        return pl.repeat(False, pl.len())
+    return _joins(customers, depots) & (pl.col("km") > settings.max_customer_km + ROUNDING).fill_null(False)
+
+
+def _warn_of_unmeasured(distances: pl.DataFrame, sites: pl.DataFrame, settings: Depots, findings: Findings) -> None:
+    if settings.max_customer_km is not None:
+        joins = _joins(sites.filter(kind="customer")["id"], sites.filter(kind="depot")["id"])
+        unmeasured = distances.filter(joins, pl.col("km").is_null(), pl.col("direction").ne_missing("none"))
+        message = "without km, this lane counts as within max_customer_km."
+        findings.flag(unmeasured.unique(PLACE, maintain_order=True), "km", message, warning=True)

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+import polars as pl
 
 from hinterland import prohibitive
+from hinterland.depots.decisions import arcs
 from hinterland.depots.formulation import add_overload, formulate
 from hinterland.depots.memberships import LEVELS, Range, find_ranges
 from hinterland.depots.problem import OBJECTIVES, DepotProblem
@@ -49,12 +51,19 @@ class Network:
 
     def without_forbidden(self, problem: DepotProblem, tolerance: float, deadline: Deadline) -> "Network":
         """Without the lanes and depots whose price is meant to forbid them, unless the cheapest plan needs them."""
-        left = prohibitive.allowed(
-            problem.lanes, problem.depots, lambda: cheapest_use(self.optimiser(problem.settings), self.space, deadline)
-        )
-        if left is None:
+        sizes, lane_of = problem.sizes, arcs(problem)["lane"].to_numpy()
+
+        def cheapest() -> prohibitive.Use | None:
+            if (use := cheapest_use(self.optimiser(problem.settings), self.space, deadline)) is None:
+                return None
+            flowing, opened, cost = use
+            return np.isin(np.arange(problem.lanes.height), lane_of[flowing]), opened, cost
+
+        titled = sizes.with_columns(id=pl.concat_str("id", "size", separator=":", ignore_nulls=True))
+        if (left := prohibitive.allowed(problem.lanes, titled, cheapest)) is None:
             return self
-        allowed = replace(problem, lanes=left.lanes, depots=left.sites)
+        barred = sizes.filter(left.sites["fixed_cost"] != sizes["fixed_cost"])["id", "size"].rows()
+        allowed = replace(problem, lanes=left.lanes, barred=tuple(barred))
         return replace(Network.of(allowed, tolerance), problem=allowed, remark=left.remark)
 
 
@@ -66,7 +75,7 @@ class Shared:
     ranges: Sequence[Range] = ()
     compromise_ranges: Sequence[Range] = ()
     whole: Network | None = None
-    """For the baseline, as today's network may need what is forbidden to the others."""
+    """For the baseline and the previous design, which may need what is forbidden to the others."""
     seconds: float = 0.0
 
 

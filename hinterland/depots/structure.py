@@ -1,12 +1,15 @@
 """How the depot model falls apart by depot, which makes its Benders cuts strong."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import polars as pl
 
-from hinterland.depots.formulation import intake
+from hinterland.depots.decisions import arcs, key, rooms
 from hinterland.depots.problem import DepotProblem
-from hinterland.solving.program import Program
+from hinterland.depots.yards import Size, Yard, Yards
+from hinterland.solving.program import Family, Program
 from hinterland.solving.routing import Choices, Structure
 
 
@@ -40,42 +43,82 @@ class Knapsacks:
 
 
 def structure(problem: DepotProblem, tolerance: float, program: Program) -> Structure:
-    room = intake(problem, tolerance)
-    number = {depot: place for place, depot in enumerate(room)}
-    flows = program["flow"]
-    source, target = (
-        problem.lanes[end].replace_strict(number, default=-1).to_numpy() for end in ("origin", "destination")
+    number = {depot: place for place, depot in enumerate(problem.depots["id"])}
+    sizes = rooms(problem, tolerance).with_columns(site=pl.col("id").replace_strict(number, return_dtype=pl.Int64))
+    flows = arcs(problem).with_columns(
+        column=program["flow"],
+        source=pl.col("origin").replace_strict(number, default=-1, return_dtype=pl.Int64),
+        target=pl.col("destination").replace_strict(number, default=-1, return_dtype=pl.Int64),
     )
     gate = np.full(program.width, -1)
-    gate[flows] = np.maximum(source, target)
-    usable = program.upper[flows] > 0
-    knapsacks = Knapsacks(
-        [flows[usable & (target == depot)] for depot in number.values()],
-        [flows[usable & (source == depot)] for depot in number.values()],
-        program.upper,
-        list(room.values()),
+    gate[program["flow"]] = flows.select(pl.max_horizontal("source", "target")).to_series()
+    gate[program["handled"]] = [number[size[0]] for size in _keys(program.columns["handled"])]
+    usable = flows.filter(program.upper[program["flow"]] > 0)
+    yards = _yards(problem, sizes, usable, program)
+    minimums = _positions(program.rows["min_throughput"])
+    held = {size.switch for yard in yards for size in yard.sizes if size.least}
+    own_rows = [
+        *(program.rows[name].positions for name in ("depot_balance", "depot_capacity", "moves_by_size")),
+        np.array([minimums[size] for place, size in enumerate(_keys(program.columns["open"])) if place in held], int),
+    ]
+    is_plain = not (problem.types or problem.other_sizes.height or held)
+    return Structure(
+        gate,
+        np.concatenate(own_rows),
+        _knapsacks(yards, program) if is_plain else Yards(yards, program.upper),
+        _choices(problem, usable, program),
+        sizes["site"].to_numpy() if problem.other_sizes.height else None,
     )
-    own_rows = np.r_[program.rows["depot_balance"].positions, program.rows["depot_capacity"].positions]
-    return Structure(gate, own_rows, knapsacks, _choices(problem, program))
 
 
-def _choices(problem: DepotProblem, program: Program) -> Choices | None:
+def _keys(family: Family) -> list[tuple[str, ...]]:
+    return [each if isinstance(each, tuple) else (each,) for each in family.keys]
+
+
+def _positions(family: Family) -> dict[tuple[str, ...], int]:
+    return dict(zip(_keys(family), family.positions.tolist(), strict=True))
+
+
+def _yards(problem: DepotProblem, sizes: pl.DataFrame, usable: pl.DataFrame, program: Program) -> list[Yard]:
+    inbound, outbound = (
+        {own: rows["column"].to_numpy() for own, rows in usable.group_by(end, "container_type")}
+        for end in ("target", "source")
+    )
+    handled, yards = _positions(program.columns["handled"]), []
+    for (site,), own in sizes.with_row_index("switch").group_by("site", maintain_order=True):
+        streams = [(site, kind) for kind in problem.types or [None]]
+        lanes = [(inbound[each], outbound[each]) for each in streams if each in inbound and each in outbound]
+        reach = sum(min(program.upper[ins].sum(), program.upper[outs].sum()) for ins, outs in lanes)
+        yards.append(Yard(lanes, [_size(row, handled, reach) for row in own.to_dicts()]))
+    return yards
+
+
+def _size(row: dict[str, Any], handled: dict[tuple[str, ...], int], reach: float) -> Size:
+    """A minimum that is out of reach leaves no best use. It stays a row with a price, which rules the size out."""
+    least = row["min_throughput"] / 2
+    within_reach = least <= min(reach, row["room"])
+    return Size(row["switch"], handled.get(key(row["id"], row["size"])), least * within_reach, row["room"])
+
+
+def _knapsacks(yards: list[Yard], program: Program) -> Knapsacks:
+    """The same as `Yards`, and quicker, for one type and one size."""
+    lanes = [yard.lanes[0] if yard.lanes else (np.empty(0, int), np.empty(0, int)) for yard in yards]
+    room = [yard.sizes[0].most for yard in yards]
+    return Knapsacks([ins for ins, _ in lanes], [outs for _, outs in lanes], program.upper, room)
+
+
+def _choices(problem: DepotProblem, usable: pl.DataFrame, program: Program) -> Choices | None:
     """Where each customer's imports go, and where its exports come from. A street turn would tie two together."""
     if problem.settings.street_turn_km is not None:
         return None
     sites = {site: place for place, site in enumerate([*problem.depots["id"], *problem.seaports["id"]])}
-    customers = {customer: place for place, customer in enumerate(problem.customers["id"])}
-    columns = np.full((2, len(customers), len(sites)), -1)
-    for column, (origin, destination) in zip(
-        program["flow"], problem.lanes["origin", "destination"].rows(), strict=True
-    ):
-        if origin in customers:
-            columns[0, customers[origin], sites[destination]] = column
-        elif destination in customers:
-            columns[1, customers[destination], sites[origin]] = column
+    needs = problem.by_type("customer").select("id", "container_type").with_row_index("need")
+    columns = np.full((2, needs.height, len(sites)), -1)
+    for way, (customer, site) in enumerate((("origin", "destination"), ("destination", "origin"))):
+        own = usable.join(needs.rename({"id": customer}), on=[customer, "container_type"], nulls_equal=True)
+        columns[way, own["need"], own[site].replace_strict(sites, return_dtype=pl.Int64)] = own["column"]
     rows = np.r_[program.rows["collect"].positions, program.rows["supply"].positions]
-    active = program.row_lower[rows] > 0
+    active, types = program.row_lower[rows] > 0, max(len(problem.types), 1)
+    kinds = np.add.outer([0, types], np.arange(needs.height) % types).ravel()
     gates = np.r_[np.arange(problem.depots.height), np.full(problem.seaports.height, -1)]
-    return Choices(
-        rows[active], columns.reshape(len(rows), -1)[active], gates, np.repeat([0, 1], len(customers))[active]
-    )
+    return Choices(rows[active], columns.reshape(len(rows), -1)[active], gates, kinds[active])

@@ -15,6 +15,7 @@ from schemas.settings import Settings
 from schemas.study import Study
 from tasks.continuing import plan_rows
 from tasks.presenting.run import Run
+from tasks.remembering import design_rows
 from warehouse.database import WarehouseError
 
 
@@ -32,7 +33,9 @@ def stored_study(run: Run, solution_id: str) -> Study:
             timing[name] = told
     continues = run.of_plan("repositioning_plans", solution_id)["continues"].drop_nulls().to_list()
     earlier = plan_rows(run.connection, continues[0]) if continues else {}
-    return Study(Settings.model_validate(json.loads(run.about["settings"])), tables, earlier=earlier, timing=timing)
+    previous = dict.fromkeys(run.models, design_rows(run.connection, solution_id))  # For a case `previous`, its own.
+    settings = Settings.model_validate(json.loads(run.about["settings"]))
+    return Study(settings, tables, earlier=earlier, timing=timing, previous=previous)
 
 
 def _stored_timing(run: Run, name: str) -> pl.DataFrame:
@@ -59,7 +62,7 @@ def write_model(run: Run, solution_id: str, path: Path, ending: str) -> None:
     problem = next(
         posed.problem for posed in problems if (posed.variant, posed.model) == (plan["variant"], plan["model"])
     )
-    parameters = {name: value for name, value in plan.items() if isinstance(value, float)}
+    parameters = {name: value for name, value in plan.items() if isinstance(value, float | int)}
     program = model.program(
         problem, Case(plan["label"], parameters), dict(run.of_plan("kpis", solution_id)["kpi", "value"].rows())
     )

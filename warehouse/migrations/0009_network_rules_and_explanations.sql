@@ -16,7 +16,8 @@ CREATE TABLE stored.site_values (
     flipped_bound DOUBLE, flipped_status VARCHAR, flipped_sites VARCHAR
 );
 CREATE TABLE stored.outages (
-    run_id VARCHAR NOT NULL, solution_id VARCHAR NOT NULL, site VARCHAR, extra_cost DOUBLE, boxes_unserved DOUBLE
+    run_id VARCHAR NOT NULL, solution_id VARCHAR NOT NULL, site VARCHAR, extra_cost DOUBLE, boxes_unserved DOUBLE,
+    cost_of_loss DOUBLE
 );
 CREATE TABLE stored.customer_costs (
     run_id VARCHAR NOT NULL, solution_id VARCHAR NOT NULL, customer VARCHAR, boxes DOUBLE, lane_cost DOUBLE,

@@ -16,7 +16,7 @@ WITH figures AS (
 ), dominated AS (
     SELECT own.run_id, own.solution_id, arg_min(other.label, other.solution_id) AS dominated_by
     FROM plans AS own JOIN plans AS other USING (run_id, variant)
-    WHERE own.label <> 'pareto'
+    WHERE own.label <> 'pareto' AND (other.label <> 'previous' OR own.label = 'baseline')
       AND other.cost <= own.cost * (1 + 1e-9)
       AND coalesce(other.transport_impact <= own.transport_impact * (1 + 1e-9), true)
       AND coalesce(other.site_impact <= own.site_impact * (1 + 1e-9), true)

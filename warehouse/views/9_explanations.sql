@@ -20,6 +20,7 @@ CREATE OR REPLACE VIEW outages AS SELECT
     site,
     extra_cost,      -- Above the explained plan's cost. Depots' unserved boxes cost nothing, and dry ports' cost ν (currency)
     boxes_unserved,  -- Imports and exports that cannot be served; for dry ports, all expected rejections (boxes)
+    coalesce(cost_of_loss, extra_cost) AS cost_of_loss,  -- The same cost, without what the lapse of minimums and single sourcing saves by itself (currency)
     model,
     solution_id
 FROM stored.outages JOIN stored.solutions USING (run_id, solution_id);

@@ -1,0 +1,109 @@
+"""What the depot model decides, in Pyomo, and the sums of it that its rules speak of.
+
+A key names its size or its container type only where there is a choice: `open["D1"]` and `open["D1", "large"]`,
+`flow["D1", "C1"]` or `flow["D1", "C1", "40HC"]`.
+"""
+
+from collections import defaultdict
+from typing import Any
+
+import polars as pl
+from pyomo.environ import Binary, Set, Var
+
+from hinterland.depots.problem import DepotProblem, is_too_far
+from hinterland.solving.program import total
+
+HEADROOM = 100
+"""No depot takes in more than this many times all the boxes there are. No sound plan needs more than once, but the
+worst feasible plan sends boxes round in circles, and a capacity of 1e12 would swamp every other number."""
+
+Key = tuple[str, ...]
+
+
+def key(*parts: str | None) -> Key:
+    return tuple(part for part in parts if part is not None)
+
+
+def arcs(problem: DepotProblem) -> pl.DataFrame:
+    """A row for each flow: its `lane`'s number and columns, `container_type`, `too_far`, and the `most` that its
+    customers can send or take."""
+    too_far = is_too_far(problem.settings, problem.customers["id"], problem.depots["id"])
+    pair = pl.struct("origin", "destination")
+    lanes = problem.lanes.with_row_index("lane").with_columns(too_far=too_far)
+    if problem.settings.max_customer_km is not None:
+        lanes = lanes.filter(~pl.col("too_far") | pl.col("too_far").all().over(pair))
+    types = pl.DataFrame({"container_type": problem.types or [None]}, {"container_type": pl.String})
+    typed = lanes.filter(pair.is_first_distinct()).join(types, how="cross", maintain_order="left_right")
+    for end, way in (("origin", "imports"), ("destination", "exports")):
+        needs = problem.by_type("customer").select(pl.col("id").alias(end), "container_type", way)
+        typed = typed.join(needs, on=[end, "container_type"], how="left", nulls_equal=True, maintain_order="left")
+    typed = typed.with_columns(most=pl.min_horizontal("imports", "exports")).drop("imports", "exports")
+    return typed.filter(pl.col("most").ne_missing(0)) if problem.types else typed
+
+
+def rooms(problem: DepotProblem, tolerance: float) -> pl.DataFrame:
+    """The sizes, with the most boxes that each can take in as `room`."""
+    room = (tolerance * pl.col("flow_capacity") / 2).clip(upper_bound=HEADROOM * problem.boxes)
+    return problem.sizes.with_columns(room=room)
+
+
+def intake(problem: DepotProblem, tolerance: float) -> dict[str, float]:
+    """The most boxes that each depot can take in."""
+    return dict(rooms(problem, tolerance).group_by("id", maintain_order=True).agg(pl.col("room").max()).rows())
+
+
+def add_decisions(model: Any, problem: DepotProblem, tolerance: float) -> None:
+    _add_switches(model, problem, tolerance)
+    model.arcs, room = arcs(problem), intake(problem, tolerance)
+    ends = model.arcs.select("origin", "destination", *["container_type"] * bool(problem.types)).rows()
+    most = {
+        arc: room[arc[0] if arc[0] in room else arc[1]] if by_demand is None else by_demand
+        for arc, by_demand in zip(ends, model.arcs["most"], strict=True)
+    }
+    model.flow = Var(ends, bounds=lambda _, *arc: (0, most[arc]))
+    model.arriving, model.leaving = defaultdict(list), defaultdict(list)
+    for (origin, destination, *kind), flow in model.flow.items():
+        model.leaving[origin].append(flow)
+        model.arriving[destination].append(flow)
+        if kind:
+            model.leaving[origin, *kind].append(flow)
+            model.arriving[destination, *kind].append(flow)
+
+
+def _add_switches(model: Any, problem: DepotProblem, tolerance: float) -> None:
+    model.size = {key(size["id"], size["size"]): size for size in rooms(problem, tolerance).to_dicts()}
+    model.sizes_of = defaultdict(list)
+    for size in model.size:
+        model.sizes_of[size[0]].append(size)
+    model.sizes = Set(initialize=list(model.size), dimen=None)
+
+    def forced(_: Any, *size: str) -> tuple[int, int]:
+        force, is_only_size = model.size[size]["force"], len(model.sizes_of[size[0]]) == 1
+        return int(force == "open" and is_only_size), int(force != "closed")
+
+    model.open = Var(model.sizes, domain=Binary, bounds=forced)
+    model.among_several = Set(initialize=[size for size in model.size if len(model.sizes_of[size[0]]) > 1], dimen=None)
+    model.handled = Var(model.among_several, bounds=lambda m, *size: (0, 2 * m.size[size]["room"]))
+
+
+def inflow(model: Any, site: str, *kind: str) -> Any:
+    """Of this container type, or of all."""
+    return total(model, model.arriving[(site, *kind) if kind else site])
+
+
+def outflow(model: Any, site: str, *kind: str) -> Any:
+    return total(model, model.leaving[(site, *kind) if kind else site])
+
+
+def net_inflow(model: Any, site: str, *kind: str) -> Any:
+    own = (site, *kind) if kind else site
+    return total(model, [*model.arriving[own], *(-flow for flow in model.leaving[own])])
+
+
+def moves(model: Any, size: Key) -> Any:
+    """What a depot handles at this size, in and out."""
+    return model.handled[size] if len(model.sizes_of[size[0]]) > 1 else 2 * inflow(model, size[0])
+
+
+def is_open(model: Any, depot: str) -> Any:
+    return total(model, (model.open[size] for size in model.sizes_of[depot]))

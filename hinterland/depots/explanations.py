@@ -1,0 +1,135 @@
+"""The reasons behind the cheapest design: the next best designs, each site the other way, and each site lost.
+
+Each is the same model with one more rule on opening, so it goes on from the cuts that found the cheapest.
+"""
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from itertools import accumulate
+
+import numpy as np
+import polars as pl
+
+from hinterland.depots.outages import outages
+from hinterland.depots.plans import Plans
+from hinterland.depots.problem import DepotProblem
+from hinterland.depots.shared import Network
+from hinterland.results import ALTERNATIVE, Case, Solution, Status
+from hinterland.solving.goals import Goal, Optimiser, Result, Space
+from hinterland.solving.highs import Deadline
+
+CHEAPEST = Goal({"cost": 1.0})
+_SITE_VALUES = {
+    "site": pl.String,
+    "open": pl.Boolean,
+    "cost_if_flipped": pl.Float64,
+    "flipped_bound": pl.Float64,
+    "flipped_status": pl.String,
+    "flipped_sites": pl.String,
+}
+
+
+def explained(cheapest: Solution, problem: DepotProblem, network: Network, optimiser: Optimiser) -> list[Solution]:
+    """The cheapest plan with the tables that the settings ask for, and then its alternatives."""
+    settings = problem.settings
+    if problem.barred and (settings.site_values or settings.alternatives > 1):
+        problem, network = _at_any_price(problem, network)
+        optimiser = network.optimiser(settings)
+    opened, tables, evidence = set(cheapest.tables["open_sites"]["site"]), dict(cheapest.tables), {}
+    others, remark = _alternatives(problem, network, optimiser, opened)
+    if settings.site_values:
+        evidence["flipped"] = dict(_flipped(problem, network, optimiser, opened))
+        rows = [_site_value(site, site in opened, plan) for site, plan in evidence["flipped"].items()]
+        tables["site_values"] = pl.DataFrame(rows, _SITE_VALUES, orient="row")
+    if settings.outages:
+        tables["outages"], evidence["outages"] = outages(problem, cheapest)
+    *solutions, last = [replace(cheapest, tables=tables, evidence=evidence), *others]
+    return [*solutions, last.remarking(remark)]
+
+
+def _at_any_price(problem: DepotProblem, network: Network) -> tuple[DepotProblem, Network]:
+    """A depot whose fixed cost is meant to forbid it may be opened here, at that cost."""
+    if not problem.barred:
+        return problem, network
+    problem = replace(problem, barred=())
+    return problem, Network.of(problem, problem.settings.capacity_tolerance)
+
+
+def _excluding(space: Space, problem: DepotProblem, opened: Collection[str]) -> Space:
+    """Some site must differ from this set, whatever the sizes."""
+    is_among = problem.sizes["id"].is_in(list(opened)).to_numpy()
+    return space.with_rule(np.where(is_among, -1.0, 1.0), 1 - len(opened))
+
+
+def _next_best(
+    problem: DepotProblem, space: Space, optimiser: Optimiser, opened: Collection[str]
+) -> Iterator[tuple[Result, Space, float]]:
+    """The cheapest design of another set of sites than all before it, again and again, with its space and seconds."""
+    while True:
+        deadline, space = Deadline(problem.settings.time_limit), _excluding(space, problem, opened)
+        optimiser = optimiser.over(space)
+        yield (result := optimiser.optimise(CHEAPEST, deadline)), space, deadline.spent
+        if not result.status.has_plan:
+            return
+        opened = set(problem.sizes.filter(result.design)["id"])
+
+
+def _alternatives(
+    problem: DepotProblem, network: Network, optimiser: Optimiser, opened: Collection[str]
+) -> tuple[list[Solution], str | None]:
+    """The second and later, and why they are fewer than were asked for.
+
+    The k-th search bounds the k-th cheapest set. Within the gap, the plans may come out of order, so they are sorted.
+    """
+    wanted = range(2, problem.settings.alternatives + 1)
+    searches = [
+        search for _, search in zip(wanted, _next_best(problem, network.space, optimiser, opened), strict=False)
+    ]
+    found = [(result, seconds) for result, _, seconds in searches if result.status.has_plan]
+    bounds, solutions = accumulate((result.bound for result, _ in found), max), []
+    for rank, bound, (result, seconds) in zip(
+        wanted, bounds, sorted(found, key=lambda each: each[0].value), strict=False
+    ):
+        status = Status.OPTIMAL if CHEAPEST.is_proven(result.value, bound, problem.settings.gap) else Status.FEASIBLE
+        ranked = replace(result, status=status, bound=min(bound, result.value))
+        solutions.append(Plans(problem, network.space).solution(Case(ALTERNATIVE, {"rank": rank}), ranked, seconds))
+    if len(found) == len(searches):
+        return solutions, None
+    if searches[-1][0].status is Status.INFEASIBLE:
+        return solutions, "No further set of open depots has a plan."
+    return solutions, "The time limit struck before a further alternative was found."
+
+
+def without_cheaper(problem: DepotProblem, network: Network, rank: int) -> Space:
+    """The model whose optimum is the alternative of this rank."""
+    problem, network = _at_any_price(problem, network)
+    optimiser = network.optimiser(problem.settings)
+    opened = set(problem.sizes.filter(optimiser.optimise(CHEAPEST, Deadline()).design)["id"])
+    searches = zip(range(2, rank + 1), _next_best(problem, network.space, optimiser, opened), strict=False)
+    return [space for _, (_, space, _) in searches][-1]
+
+
+def _flipped(
+    problem: DepotProblem, network: Network, optimiser: Optimiser, opened: Collection[str]
+) -> Iterator[tuple[str, Solution]]:
+    settings, plans, case = problem.settings, Plans(problem, network.space), Case("min_cost")
+    for site, force in problem.depots["id", "force"].rows():
+        deadline, must_open = Deadline(settings.time_limit), float(site not in opened)
+        if force:  # The planner's own choice is in the formulation, so that is built again.
+            other_way = problem.forcing(site, "open" if must_open else "closed")
+            own = Network.of(other_way, settings.capacity_tolerance)
+            result = own.optimiser(settings).optimise(CHEAPEST, deadline)
+        else:
+            its_sizes = (problem.sizes["id"] == site).to_numpy()
+            optimiser = optimiser.over(network.space.with_rule(its_sizes, must_open, must_open))
+            result = optimiser.optimise(CHEAPEST, deadline)
+        yield site, plans.solution(case, result, 0) if result.status.has_plan else Solution(case.label, result.status)
+
+
+def _site_value(site: str, is_open: bool, plan: Solution) -> tuple[object, ...]:
+    if not plan.status.has_plan:
+        return site, is_open, None, None, plan.status.value, None
+    names = (
+        plan.tables["open_sites"].sort("site").select(pl.concat_str("site", "size", separator=":", ignore_nulls=True))
+    )
+    return site, is_open, plan.objective, plan.bound, plan.status.value, " ".join(names.to_series())

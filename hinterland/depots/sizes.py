@@ -1,0 +1,44 @@
+"""The table `sizes`, and the sites' rules that can have no effect as they are written."""
+
+import polars as pl
+
+from schemas.faults import Findings, quoted
+from schemas.settings.depots import Depots
+from schemas.study import Study
+
+SIZE_COLUMNS = ("fixed_cost", "flow_capacity", "site_impact", "handling_cost", "min_throughput")
+"""What differs from size to size. The site impact is that of all its slots."""
+NO_SIZES = pl.DataFrame(schema={"id": pl.String, "size": pl.String, **dict.fromkeys(SIZE_COLUMNS, pl.Float64)})
+
+_INHERITED = ("fixed_cost", "flow_capacity", "storage_capacity", "handling_cost", "min_throughput")
+
+
+def other_sizes(rows: pl.DataFrame, depots: pl.DataFrame, settings: Depots, findings: Findings) -> pl.DataFrame:
+    """`depots` are rows of `sites`, with the site impact of a slot."""
+    own = depots.select("id", "site_impact", *_INHERITED)
+    sizes = rows.rename({"site": "id"}).join(own, on="id", suffix="_own", maintain_order="left")
+    sizes = sizes.with_columns(pl.coalesce(name, f"{name}_own") for name in _INHERITED)
+    for each in (depots, sizes):
+        findings.flag(
+            each.filter(pl.col("min_throughput") > settings.capacity_tolerance * pl.col("flow_capacity")),
+            "min_throughput",
+            lambda row: (
+                f"{quoted(row['id'])} can never open at this size: it must handle {row['min_throughput']:,.0f} moves, "
+                f"but its flow_capacity is {row['flow_capacity']:,.0f}."
+                + " A blank takes the site's value."
+                * ("size" in row)
+            ),
+            warning=True,
+        )
+    sizes = sizes.with_columns(site_impact=pl.col("site_impact") * pl.col("storage_capacity"))
+    return sizes.select("id", "size", pl.col(SIZE_COLUMNS).fill_null(0))
+
+
+def warn_of_idle_rules(study: Study, sites: pl.DataFrame, findings: Findings) -> None:
+    others = sites.filter(pl.col("kind") != "depot")
+    elsewhere = ["handling_cost"] * (study.settings.repositioning is None)
+    for name in ("opening_cost", "closing_cost", "min_throughput", *elsewhere):
+        message = "depot location takes this at depots only, so it has no effect here."
+        findings.flag(others.filter(pl.col(name) > 0).head(1), name, message, warning=True)
+    undecided = sites.filter(pl.col("kind") == "depot", pl.col("status").is_null(), pl.col("closing_cost") > 0)
+    findings.flag(undecided, "closing_cost", 'this is paid only if the status is "existing".', warning=True)

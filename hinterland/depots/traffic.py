@@ -1,0 +1,112 @@
+"""A depot plan's rows as arrays, for its audit. Arrays by site hold the depots, the seaports, then the customers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from hinterland.auditing import residual
+from hinterland.depots.problem import DepotProblem
+
+LANE = ("origin", "destination", "mode")
+WAYS = ("imports", "exports")
+
+
+class Unknown(Exception):
+    """The plan names something that the problem does not have."""
+
+
+class Atlas:
+    """The problem's own data, by number."""
+
+    def __init__(self, problem: DepotProblem) -> None:
+        self.problem, lanes = problem, problem.lanes
+        kinds = (problem.depots, problem.seaports, problem.customers)
+        self.place = {site: place for place, site in enumerate(site for sites in kinds for site in sites["id"])}
+        self.at_depots, self.at_seaports, self.at_customers = np.split(
+            np.arange(len(self.place)), np.cumsum([sites.height for sites in kinds[:2]])
+        )
+        self.kind = np.repeat(["depot", "seaport", "customer"], [sites.height for sites in kinds])
+        self.lane_number = {lane: number for number, lane in enumerate(lanes.select(LANE).rows())}
+        self.type_number = {kind or None: number for number, kind in enumerate(problem.types or [None])}
+        self.size_number = {size: number for number, size in enumerate(problem.sizes["id", "size"].rows())}
+        self.origin, self.destination = (np.array([self.place[s] for s in lanes[end]], int) for end in LANE[:2])
+        self.lanes, self.sizes, self.depots, self.seaports = map(_numbers, (lanes, problem.sizes, *kinds[:2]))
+        self.has_minimum = np.zeros(len(self.place), bool)
+        self.has_minimum[[self.place[d] for d in problem.sizes.filter(pl.col("min_throughput") > 0)["id"]]] = True
+        self.needs = self.by_site(problem.demand)
+        self.slack = residual(problem.boxes)
+
+    def by_site(self, demand: pl.DataFrame) -> np.ndarray:
+        """Rows of demand by way, site and type, counted at the customer and again at the seaport."""
+        boxes = np.zeros((len(WAYS), len(self.place), len(self.type_number)))
+        types = [self.type_number[kind or None] for kind in demand["container_type"]]
+        for way, name in enumerate(WAYS):
+            for column in ("customer", "seaport"):
+                np.add.at(boxes[way], ([self.place[site] for site in demand[column]], types), demand[name].to_numpy())
+        return boxes
+
+    def traffic(self, flows: pl.DataFrame, opened: pl.DataFrame) -> "Traffic":
+        kinds = flows["container_type"].to_list() if self.problem.types else [None] * flows.height
+        try:
+            lanes = [self.lane_number[lane] for lane in zip(*(flows[name].to_list() for name in LANE), strict=True)]
+            types = [self.type_number[kind or None] for kind in kinds]
+            sizes = [self.size_number[size] for size in opened["site", "size"].rows()]
+        except KeyError:
+            raise Unknown from None
+        places = [self.place[site] for site in opened["site"]]
+        numbers = (np.array(each, int) for each in (lanes, types, sizes, places))
+        return Traffic(self, flows["boxes"].to_numpy(), *numbers, self.needs)
+
+
+@dataclass(frozen=True)
+class Traffic:
+    atlas: Atlas
+    boxes: np.ndarray
+    lanes: np.ndarray
+    types: np.ndarray
+    """Those three are by flow."""
+    sizes: np.ndarray
+    places: np.ndarray
+    """Those two are by open depot."""
+    needs: np.ndarray
+    """The demand that it serves, by way, site and type."""
+
+    @property
+    def origins(self) -> np.ndarray:
+        return np.asarray(self.atlas.origin[self.lanes])
+
+    @property
+    def destinations(self) -> np.ndarray:
+        return np.asarray(self.atlas.destination[self.lanes])
+
+    def goes(self, from_kind: str, to_kind: str) -> np.ndarray:
+        """Which flows run between sites of these kinds."""
+        kind = self.atlas.kind
+        return np.asarray((kind == from_kind)[self.origins] & (kind == to_kind)[self.destinations])
+
+    def sent(self, only: np.ndarray | bool = True) -> np.ndarray:
+        """By site and type."""
+        return self._summed(self.origins, only)
+
+    def received(self, only: np.ndarray | bool = True) -> np.ndarray:
+        return self._summed(self.destinations, only)
+
+    def _summed(self, sites: np.ndarray, only: np.ndarray | bool) -> np.ndarray:
+        count, types = self.needs.shape[1:]
+        return np.bincount(sites * types + self.types, self.boxes * only, count * types).reshape(count, types)
+
+    @property
+    def moves(self) -> np.ndarray:
+        """By open depot."""
+        return np.asarray(2 * self.received().sum(axis=1)[self.places])
+
+    def of_lanes(self, column: str) -> np.ndarray:
+        return np.asarray(self.atlas.lanes[column][self.lanes])
+
+    def of_sizes(self, column: str) -> np.ndarray:
+        return np.asarray(self.atlas.sizes[column][self.sizes])
+
+
+def _numbers(rows: pl.DataFrame) -> dict[str, np.ndarray]:
+    return {name: rows[name].cast(pl.Float64).to_numpy() for name, kind in rows.schema.items() if kind != pl.String}
