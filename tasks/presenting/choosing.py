@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from hinterland.recommending import CHEAPEST, FRONT, Wish
-from hinterland.results import UNPROVEN
+from hinterland.results import ALTERNATIVE, PREVIOUS, UNPROVEN
 from tasks.presenting.blocks import amount, is_proven
 from tasks.presenting.run import Plan, Run, proof
 
@@ -20,6 +20,7 @@ _WITHOUT_PLAN = {
     "failed": "failed",
 }
 _PARAMETERS = {
+    "rank": "rank",
     "site_weight": "site weight",
     "risk_weight": "λ =",
     "rejection_cost": "ν =",
@@ -74,7 +75,8 @@ def asked_for(run: Run, model: str) -> list[Plan]:
     labels = list({plan["label"] for plan in plans})
     series: dict[object, list[Plan]] = {}
     for plan in plans:
-        if wish is None or wish.names(plan["label"], plan, labels):
+        is_aside = plan["label"] in (PREVIOUS, ALTERNATIVE) and not (wish and (wish.label or "rank" in wish.parameters))
+        if not is_aside and (wish is None or wish.names(plan["label"], plan, labels)):
             in_series = plan["label"] in (FRONT, "compromise")
             series.setdefault((plan["label"], plan["site_weight"]) if in_series else plan["solution_id"], []).append(
                 plan

@@ -18,7 +18,7 @@ from warehouse.history import find_run, recent_runs
 SHOWN = 25
 _CASE = (
     *("model", "variant", "label", "site_weight", "risk_weight", "rejection_cost"),
-    *("budget_risk", "storage_confidence", "lane_confidence"),
+    *("budget_risk", "storage_confidence", "lane_confidence", "rank"),
 )
 
 
@@ -159,7 +159,9 @@ def _cases(old: Run, new: Run) -> Block:
     telling = [key for key in _CASE if after[key].dtype == pl.String or after[key].drop_nulls().n_unique() > 1]
     columns = {
         "Case": lambda row: " ".join(
-            f"{row[k]:g}" if isinstance(row[k], float) else row[k] for k in telling if row[k] not in (None, "base")
+            f"{row[k]:g}" if isinstance(row[k], float | int) else row[k]
+            for k in telling
+            if row[k] not in (None, "base")
         ),
         "Objective before": lambda row: amount(row["objective_before"]) or row["status_before"],
         "After": lambda row: amount(row["objective"]) or row["status"],
@@ -183,6 +185,8 @@ def compare_plans(run: Run, old: str, new: str, heading: str = "") -> list[Block
         f"{verb}: {listed(sorted(which), 50) or 'none'}"
         for verb, which in (("Opens", now - was), ("Closes", was - now))
     ]
+    resized = [site for site in sorted(was & now) if run.sizes(old)[site] != run.sizes(new)[site]]
+    sites += [f"Changes size: {listed(resized, 50)}"] * bool(resized)
     before, after = _partners(run, old), _partners(run, new)
     moved = [
         {"id": c, "old": before[c], "new": after[c]}

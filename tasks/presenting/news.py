@@ -37,4 +37,4 @@ def _decision(run: Run, model: str, solution_id: str) -> object:
         return run.of_plan("solutions", solution_id)["markdown_speed"][0]
     if model == "repositioning":
         return set(run.of_plan("flows", solution_id).select(_MOVES).rows())
-    return set(run.opened(solution_id))
+    return run.sizes(solution_id)

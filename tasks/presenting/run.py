@@ -137,8 +137,19 @@ class Run:
 
     def named(self, solution_id: str) -> list[str]:
         """The plan's open sites, each as `name (id)`."""
-        names = dict(self.sites["id", "name"].drop_nulls().rows())
-        return [f"{names[site]} ({site})" if site in names else site for site in self.opened(solution_id)]
+        return [self.site_name(site, size) for site, size in self.sizes(solution_id).items()]
+
+    def site_name(self, site: str, size: str | None = None) -> str:
+        name, about = self._names.get(site), [] if size is None else [size]
+        return f"{name} ({', '.join([site, *about])})" if name else f"{site} ({size})" if size else site
+
+    @cached_property
+    def _names(self) -> dict[str, str]:
+        return dict(self.sites["id", "name"].drop_nulls().rows())
+
+    def sizes(self, solution_id: str) -> dict[str, str | None]:
+        """The plan's open sites in order of id, each with its size, or None for its own."""
+        return dict(self.of_plan("open_sites", solution_id).sort("site")["site", "size"].rows())
 
     def opened(self, solution_id: str) -> list[str]:
         return sorted(self.of_plan("open_sites", solution_id)["site"])

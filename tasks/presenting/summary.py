@@ -5,7 +5,9 @@ from schemas.settings.study import BASE
 from tasks.presenting.advice import advice
 from tasks.presenting.blocks import Block, amount
 from tasks.presenting.choosing import has_plan
+from tasks.presenting.explanations import alternatives
 from tasks.presenting.fronts import is_hollow
+from tasks.presenting.keeping import keep_or_change
 from tasks.presenting.run import Run, presenter
 from tasks.presenting.what_ifs import what_ifs
 from warehouse.database import Connection
@@ -17,10 +19,16 @@ MOST_REMARKS = 12
 
 def summarise(connection: Connection, run_id: str) -> list[Block]:
     run = Run(connection, run_id)
-    blocks = []
+    blocks = [keep_or_change(run.of_variant(variants[0]), model) for model, variants in run.models.items()]
     for model, variants in run.models.items():
         own = run.of_variant(variants[0])
-        blocks += [*advice(own, model), *presenter(model).summary(own), what_ifs(run, model), remarks(run, model)]
+        blocks += [
+            *advice(own, model),
+            *presenter(model).summary(own),
+            alternatives(own, model),
+            what_ifs(run, model),
+            remarks(run, model),
+        ]
     weights = run.query("SELECT * FROM criteria_weights WHERE run_id = ?", run_id).to_dicts()
     if not run.models:
         columns = {"Impact": lambda row: row["impact"], "Criterion": lambda row: row["criterion"]}

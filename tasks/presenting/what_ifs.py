@@ -36,7 +36,9 @@ class _Answer:
 
     @property
     def sites(self) -> set[str] | None:
-        return set(self.run.opened(self.plan["solution_id"])) if self.plan else None
+        """Each with its size, unless that is its own."""
+        sizes = self.run.sizes(self.plan["solution_id"]) if self.plan else None
+        return None if sizes is None else {site if size is None else f"{site}:{size}" for site, size in sizes.items()}
 
     def decides_as(self, other: "_Answer") -> bool:
         """Whether both open the same sites and make the same moves, or set the same markdown."""

@@ -21,6 +21,7 @@ _KINDS = {
     "supply_chain": ("supplier", "plant", "warehouse", "customer"),
 }
 _SYMBOLS = {
+    "rank": "rank",
     "site_weight": "β",
     "membership_floor": "α",
     "risk_weight": "λ",

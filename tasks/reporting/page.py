@@ -10,6 +10,8 @@ from schemas.faults import Fault
 from tasks.presenting.advice import heading
 from tasks.presenting.blocks import Block, percent
 from tasks.presenting.charts import Chart
+from tasks.presenting.explanations import explanations
+from tasks.presenting.keeping import keep_or_change
 from tasks.presenting.readings import reading_blocks
 from tasks.presenting.run import Run, presenter
 from tasks.presenting.side_by_side import NOTICEABLE, estimated_share
@@ -48,11 +50,18 @@ def _section(whole: Run, model: str) -> dict[str, Any]:
         "model": model,
         "title": heading(run, model),
         "variant": run.variant,
+        "keeping": keep_or_change(run, model),
         "finding": shown.finding(run),
         "refusal": choice.refusal,
         "estimated": estimated_share(run, choice.recommended) if choice.recommended else 0,
         "map": choice.plan and map_data(run, model, choice.plan["solution_id"], is_recommended=not choice.refusal),
-        "exhibits": [remarks(run, model), *shown.exhibits(run), what_ifs(run, model), *shown.summary(run)],
+        "exhibits": [
+            remarks(run, model),
+            *explanations(run, model),
+            *shown.exhibits(run),
+            what_ifs(run, model),
+            *shown.summary(run),
+        ],
     }
 
 

@@ -1,6 +1,7 @@
 """Which depot plan to recommend, what it is chosen over, and what to bear in mind."""
 
 from hinterland.recommending import CHEAPEST, FRONT
+from hinterland.results import ALTERNATIVE, BASELINE, PREVIOUS
 from schemas.faults import listed
 from schemas.settings.depots import Depots
 from tasks.presenting.blocks import amount, counted, is_proven, percent
@@ -11,6 +12,13 @@ from tasks.presenting.side_by_side import BOX_KM, CO2, RECOMMENDED, TODAY, Figur
 
 MODEL = "depots"
 IMPACTS = {"transport_impact": "transport impact", "site_impact": "site impact"}
+GIVEN = (BASELINE, PREVIOUS)
+PARTS = {
+    "handling_cost": "Of which handling",
+    "opening_cost": "Of which opening",
+    "closing_cost": "Of which closing",
+    "carbon_cost": "Of which carbon",
+}
 AT_LIMIT = 0.9999
 """Of what a depot may handle."""
 
@@ -45,6 +53,7 @@ def finding(run: Run) -> Finding | None:
     plans = ({TODAY: today} if today and has_plan(today) else {}) | {role: cheapest, RECOMMENDED: plan}
     figures = [
         Figure("cost", run.in_money("Cost", "a year"), "cost"),
+        *(Figure(kpi, title) for kpi, title in PARTS.items()),
         BOX_KM,
         CO2,
         *(Figure(kpi, noun.capitalize(), noun) for kpi, noun in impacts_in(run).items()),
@@ -72,7 +81,7 @@ def finding(run: Run) -> Finding | None:
 
 def _cheapest(run: Run, chosen: Plan) -> tuple[str, Plan]:
     """Its role and the plan: `min_cost` if that is proven, and else the cheapest that any case came upon."""
-    plans = [plan for plan in run.plans(MODEL) if has_plan(plan) and plan["label"] != "baseline"] or [chosen]
+    plans = [plan for plan in run.plans(MODEL) if has_plan(plan) and plan["label"] not in GIVEN] or [chosen]
     if proven := next((plan for plan in plans if plan["label"] == CHEAPEST and is_proven(plan)), None):
         return "Cheapest", proven
     return "Cheapest found", min(plans, key=lambda plan: plan["cost"])
@@ -91,7 +100,7 @@ def _load(run: Run, plan: Plan) -> Plan:
 def _reason(run: Run, plan: Plan, role: str, named: bool) -> list[str]:
     label, impacts = plan["label"], impacts_in(run)
     asked = [NAMED] * named
-    if label == "baseline" or (label != CHEAPEST and not impacts):
+    if label in (*GIVEN, ALTERNATIVE) or (label != CHEAPEST and not impacts):
         return asked
     if label == FRONT:
         impact = f"Impact here is transport impact + {plan['site_weight']:g} × site impact."
@@ -138,6 +147,8 @@ def _default_alert(run: Run, plan: Plan, cheapest: Plan, role: str) -> list[str]
 
 def _caveats(run: Run, plan: Plan, today: Plan | None) -> list[str]:
     caveats = _capacity(run, plan) + estimates(run, plan)
+    if today and today is not plan and (rules := _rules_beyond_today(run)):
+        caveats.append(f"Today's network is costed without {listed(rules)}, which can make it look cheaper.")
     if "transport_impact" in impacts_in(run):
         caveats.append(
             "Transport impact counts moves at depots, weighted by each depot's rating, and not distance. "
@@ -150,6 +161,18 @@ def _caveats(run: Run, plan: Plan, today: Plan | None) -> list[str]:
     if today and today is not plan and has_plan(today) and not is_proven(today):
         caveats.append("Today's cost is not proven the lowest for its depots, so a saving may be overstated.")
     return caveats + (front_caveats(run, MODEL, plan) if plan["label"] == FRONT else messages(plan))
+
+
+def _rules_beyond_today(run: Run) -> list[str]:
+    """Those that bind every case but the baseline."""
+    least = """SELECT 1 FROM input_sites WHERE run_id = $1 AND kind = 'depot' AND min_throughput > 0
+               UNION SELECT 1 FROM input_sizes WHERE run_id = $1 AND min_throughput > 0"""
+    rules = {
+        "min_throughput": run.query(least, run.run_id).height,
+        "max_customer_km": _settings(run).max_customer_km is not None,
+        "single_source": _settings(run).single_source,
+    }
+    return [name for name, is_set in rules.items() if is_set]
 
 
 def _capacity(run: Run, plan: Plan) -> list[str]:

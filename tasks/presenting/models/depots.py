@@ -17,7 +17,7 @@ OBJECTIVES = {"cost": "Cost", "transport_impact": "Transport impact", "site_impa
 
 def _cases(run: Run) -> pl.DataFrame:
     """The named cases, and the first plan of a compromise sweep."""
-    return run.rows("depot_plans", "label <> 'pareto'", "solution_id").unique(
+    return run.rows("depot_plans", "label NOT IN ('pareto', 'alternative')", "solution_id").unique(
         "label", keep="first", maintain_order=True
     )
 
@@ -30,7 +30,7 @@ def summary(run: Run) -> list[Block]:
         return f"{amount(row[name])} {f'({change})':>7}" if change else amount(row[name]) + " " * 8 * has_baseline
 
     cases, impacts, chosen = _cases(run), impacts_in(run), choose(run).recommended
-    if chosen and chosen["label"] == "pareto":
+    if chosen and chosen["label"] in ("pareto", "alternative"):
         cases = pl.concat([cases, run.of_plan("depot_plans", chosen["solution_id"])])
     plans = {plan["solution_id"]: plan for plan in run.plans(MODEL)}
     has_baseline = cases.filter(pl.col("label") != "baseline")["cost_change"].is_not_null().any()
@@ -40,7 +40,9 @@ def summary(run: Run) -> list[Block]:
         **{OBJECTIVES[name]: lambda row, name=name: with_change(name, row) for name in ("cost", *impacts)},
         "Status": lambda row: "" if proven else outcome(row),
         "Dominated by": lambda row: row["dominated_by"] if impacts else "",
-        "Open depots": lambda row: row["depots"],
+        "Open depots": lambda row: " ".join(
+            ":".join(filter(None, each)) for each in run.sizes(row["solution_id"]).items()
+        ),
         "Box-km": lambda row: amount(plans[row["solution_id"]].get("box_km")),
     }
     notes = ["Changes in brackets are from the baseline."] * has_baseline
@@ -49,7 +51,7 @@ def summary(run: Run) -> list[Block]:
     is_judged = impacts and cases["cost"].count() > 1 and "pareto" not in cases["label"]
     if is_judged and cases["dominated_by"].is_null().all():
         notes.append("No plan is dominated by another.")
-    shares, but = _open_shares(run), " but the baseline" * (cases.filter(label="baseline")["cost"].count() > 0)
+    shares, but = _open_shares(run), f" but {given}" if (given := _given(cases)) else ""
     for word, share in (("Always", 1), ("Never", 0)) if _alternatives(run) > 1 else ():
         if sites := " ".join(shares.filter(share=share)["site"]):
             notes.append(f"{word} open, over all plans{but}: {sites}")
@@ -59,15 +61,20 @@ def summary(run: Run) -> list[Block]:
     return [Block.of(title, cases.to_dicts(), columns, notes), front_table(run, MODEL)]
 
 
+def _given(cases: pl.DataFrame) -> str:
+    names = {"baseline": "the baseline", "previous": "the previous design"}
+    return " and ".join(names[label] for label in cases.drop_nulls("cost")["label"] if label in names)
+
+
 def _alternatives(run: Run) -> int:
-    """How many plans there are, the baseline aside."""
-    return sum(has_plan(plan) and plan["label"] != "baseline" for plan in run.plans(MODEL))
+    """How many plans there are, the given designs aside."""
+    return sum(has_plan(plan) and plan["label"] not in ("baseline", "previous") for plan in run.plans(MODEL))
 
 
 def _open_shares(run: Run) -> pl.DataFrame:
     return run.query(
         """WITH plans AS (SELECT solution_id FROM solutions WHERE run_id = $1 AND variant = $2 AND model = 'depots'
-                          AND label <> 'baseline' AND objective IS NOT NULL)
+                          AND label NOT IN ('baseline', 'previous') AND objective IS NOT NULL)
            SELECT id AS site, count(o.site) / count(*) AS share
            FROM (SELECT DISTINCT id FROM input_sites WHERE run_id = $1 AND kind = 'depot') CROSS JOIN plans
            LEFT JOIN open_sites AS o ON o.solution_id = plans.solution_id AND o.site = id GROUP BY id ORDER BY id""",
@@ -81,7 +88,7 @@ def exhibits(run: Run) -> list[Chart | Block]:
     layout = {"xaxis": CATEGORIES, "yaxis": PERCENT}
     if _alternatives(run) > 1:
         often = bars(_open_shares(run), "site", "share")
-        note = f"Over {_alternatives(run):,} plans{', the baseline aside' * ('baseline' in cases['label'])}."
+        note = f"Over {_alternatives(run):,} plans{f', {_given(cases)} aside' * bool(_given(cases))}."
         shown.append(Chart("How often each depot opens", "Depot", "Plans that open it (%)", often, note, layout))
     if choice.plan and (use := run.of_plan("open_sites", choice.plan["solution_id"]).sort("site")).height:
         title, traces = f"Utilisation in {choice.title}", bars(use, "site", "utilisation")

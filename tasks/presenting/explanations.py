@@ -1,0 +1,148 @@
+"""The reasons behind a design: the next best ones, each site's value and loss, and the customers' costs."""
+
+import polars as pl
+
+from hinterland.results import ALTERNATIVE
+from tasks.presenting.blocks import Block, Row, amount, is_proven, outcome, percent
+from tasks.presenting.charts import CATEGORIES, Chart, bars
+from tasks.presenting.choosing import has_plan
+from tasks.presenting.run import Plan, Run, presenter
+
+DEAREST_CUSTOMERS = 15
+_NO_FIGURE = {"infeasible": "no plan exists", "no_plan": "none found in time"}
+
+
+def explanations(run: Run, model: str) -> list[Chart | Block]:
+    return [alternatives(run, model), *_site_values(run, model), _outages(run, model), *_customer_costs(run, model)]
+
+
+def _explained(model: str) -> str:
+    return "the cheapest design" if model == "depots" else "the recommended design"
+
+
+def _figure(run: Run, model: str, title: str) -> str:
+    return run.in_money(title, "a year" * (model == "depots"))
+
+
+def alternatives(run: Run, model: str) -> Block:
+    """They follow the plan that they are alternatives to."""
+    plans = run.plans(model)
+    others = [plan for plan in plans if plan["label"] == ALTERNATIVE and has_plan(plan)]
+    if not others:
+        return Block("")
+    point = [(name, others[0][name]) for name in ("risk_weight", "rejection_cost")]
+    first = next(plan for plan in plans if all(plan[name] == value for name, value in point))
+    usual = run.sizes(first["solution_id"])
+
+    def differs(plan: Row, verb: str) -> str:
+        own = run.sizes(plan["solution_id"])
+        if verb == "closes":
+            return ", ".join(run.site_name(site) for site in sorted(usual.keys() - own.keys()))
+        changed = [
+            site for site in sorted(own) if (site in usual) == (verb == "resizes") and usual.get(site, "") != own[site]
+        ]
+        return ", ".join(run.site_name(site, own[site]) for site in changed)
+
+    def extra(plan: Row) -> float | None:
+        return None if plan is first else plan["objective"] - first["objective"]
+
+    columns = {
+        "Rank": lambda plan: plan["rank"] or 1,
+        _figure(run, model, "Cost" if model == "depots" else "Objective"): lambda plan: amount(plan["objective"]),
+        "More": lambda plan: amount(extra(plan)),
+        "%": lambda plan: (
+            percent(more / first["objective"], signed=True, digits=2)
+            if (more := extra(plan)) and first["objective"]
+            else ""
+        ),
+        **{verb.title(): lambda plan, verb=verb: differs(plan, verb) for verb in ("opens", "closes", "resizes")},
+        "Status": lambda plan: "" if is_proven(plan) else outcome(plan),
+    }
+    note = f"Each has another set of open sites. The changes are from {_explained(model)}."
+    return Block.of("The next best designs", [first, *others], columns, [note])
+
+
+def _site_values(run: Run, model: str) -> list[Chart | Block]:
+    values = run.rows("site_values", f"model = '{model}'", "open DESC, extra_cost DESC NULLS FIRST, site")
+    if not values.height:
+        return []
+
+    def doubt(row: Row) -> str:
+        if row["flipped_status"] == "feasible":
+            return "unproven" + ("" if row["flipped_bound"] is None else f", at least {amount(row['flipped_bound'])}")
+        return _NO_FIGURE.get(row["flipped_status"], "")
+
+    extra = _figure(run, model, "Extra cost")
+    columns = {
+        "Site": lambda row: run.site_name(row["site"]),
+        "Forced": lambda row: "closed" if row["open"] else "open",
+        "Cost then": lambda row: amount(row["cost_if_flipped"]),
+        extra: lambda row: amount(row["extra_cost"]),
+        "Status": doubt,
+        "Open then": lambda row: row["flipped_sites"],
+    }
+    note = f"Each site is forced the other way than in {_explained(model)}, and the rest are chosen again."
+    priced = values.drop_nulls("extra_cost").with_columns(
+        name=pl.col("site").map_elements(run.site_name, pl.String),
+        way=pl.when("open").then(pl.lit("Forced closed")).otherwise(pl.lit("Forced open")),
+    )
+    traces = bars(priced, "extra_cost", "name", "way", orientation="h")
+    layout = {"height": 160 + 22 * priced.height, "yaxis": CATEGORIES | {"autorange": "reversed", "dtick": 1}}
+    close_calls = "A short bar is a close call."
+    chart = Chart(
+        "What each decision is worth", extra, "Site", traces, close_calls, layout | {"barmode": "overlay"}, wide=True
+    )
+    return [*[chart] * (priced.height > 1), Block.of("Each site the other way", values.to_dicts(), columns, [note])]
+
+
+def _outages(run: Run, model: str) -> Block:
+    outages = run.rows("outages", f"model = '{model}'", "round(boxes_unserved) DESC, extra_cost DESC, site").to_dicts()
+    lapses = any(amount(row["cost_of_loss"]) != amount(row["extra_cost"]) for row in outages)
+    columns = {
+        "Site lost": lambda row: run.site_name(row["site"]),
+        "Boxes unserved": lambda row: amount(row["boxes_unserved"] and round(row["boxes_unserved"], 3)),
+        _figure(run, model, "Extra cost"): lambda row: amount(row["extra_cost"]),
+        "From the loss alone": lambda row: amount(row["cost_of_loss"]) if lapses else "",
+    }
+    notes = [f"Each open site of {_explained(model)} is lost, its fixed cost runs on, and no other opens."]
+    if model == "depots" and any(row["boxes_unserved"] > 0.001 for row in outages):
+        notes.append("Unserved boxes cost nothing here, so the extra cost understates such a loss and can be negative.")
+    if lapses:
+        notes.append(
+            "Minimums and single sourcing lapse, which saves money by itself. The last column leaves that out."
+        )
+    return Block.of("If a site is lost", outages, columns, notes if outages else [])
+
+
+def _costed_plan(run: Run, model: str) -> tuple[Plan, str] | None:
+    """A point of a front has no costs by customer, so the cheapest plan stands in for it."""
+    recommended = presenter(model).choose(run).recommended
+    cheapest = next((plan for plan in run.plans(model) if plan["label"] == "min_cost"), None)
+    for plan, name in ((recommended, "the recommended plan"), (cheapest, "the case min_cost")):
+        if plan and run.of_plan("customer_costs", plan["solution_id"]).height:
+            return plan, name
+    return None
+
+
+def _customer_costs(run: Run, model: str) -> list[Block]:
+    if not (costed := _costed_plan(run, model)):
+        return []
+    costs = run.of_plan("customer_costs", costed[0]["solution_id"])
+    customers = costs.drop_nulls("customer").sort("cost", "customer", descending=[True, False])
+    columns = {
+        "Customer": lambda row: run.site_name(row["customer"]),
+        "Boxes": lambda row: amount(row["boxes"]),
+        "Own lanes": lambda row: amount(row["lane_cost"]),
+        "Share of depots": lambda row: amount(row["shared_cost"]),
+        _figure(run, model, "Cost"): lambda row: amount(row["cost"]),
+        "A box": lambda row: amount(row["cost_per_box"], 3),
+    }
+    notes = ["A depot's costs and its lanes to seaports are shared by the moves of its customers."]
+    if customers.height > 1:
+        mean, most = customers["cost"].sum() / customers["boxes"].sum(), customers["cost_per_box"].to_numpy().max()
+        notes.append(f"A box costs {run.money(mean)} on average, and at most {run.money(most)}.")
+    if rest := costs.filter(pl.col("customer").is_null())["cost"].sum():
+        notes.append(f"No customer bears {run.money(rest)}: closing costs, and depots that serve none.")
+    if customers.height > DEAREST_CUSTOMERS:
+        notes.append(f"These are the dearest {DEAREST_CUSTOMERS} of {customers.height:,}; customer_costs has all.")
+    return [Block.of(f"Cost to serve, in {costed[1]}", customers.head(DEAREST_CUSTOMERS).to_dicts(), columns, notes)]
