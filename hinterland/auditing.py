@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
+from itertools import pairwise
 
 import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
 
-from hinterland.results import Solution, Status
+from hinterland.results import ALTERNATIVE, Solution, Status
 from schemas.settings.base import Controls
 from schemas.settings.inputs import Mode
 
@@ -149,6 +150,21 @@ class Ledger:
         self.require(controls.max_open is None or len(opened) <= controls.max_open, "more than max_open are open")
         changes = len(set(opened) ^ set(existing))
         self.require(controls.max_changes is None or changes <= controls.max_changes, "max_changes is exceeded")
+
+
+def ranking_faults(solutions: Sequence[Solution]) -> list[str]:
+    """For the cheapest plan and its alternatives."""
+    others = [solution for solution in solutions if solution.label == ALTERNATIVE]
+    if not others:
+        return []
+    ledger, plans = Ledger(), [solutions[0], *others]
+    ranks = [other.parameters["rank"] for other in others]
+    ledger.require(ranks == list(range(2, len(plans) + 1)), "the alternatives' ranks do not count up from 2")
+    sets = {frozenset(plan.tables["open_sites"]["site"]) for plan in plans}
+    ledger.require(len(sets) == len(plans), "two alternatives open the same sites")
+    for before, after in pairwise(plans):
+        ledger.at_most("the bound of the design before an alternative", before.bound or 0.0, after.objective)
+    return ledger.faults
 
 
 def _shown(number: float) -> str:

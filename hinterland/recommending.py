@@ -12,6 +12,12 @@ from schemas.settings.base import ModelSection
 FRONT, KNEE, CHEAPEST = "pareto", "knee", "min_cost"
 LIMIT = "impact_limit"
 """Names a point of a front. It is no parameter of the case, which is the whole front."""
+WIDEST_GAP = 0.05
+"""No plan is recommended that may be further than this from the best."""
+
+
+def is_close_enough(gap: float | None) -> bool:
+    return gap is not None and gap <= WIDEST_GAP + 1e-12
 
 
 @dataclass(frozen=True)

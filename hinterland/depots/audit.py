@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import polars as pl
 
-from hinterland.auditing import Ledger, carbon, travel
-from hinterland.depots.audit_explanations import check_customer_costs, check_outages, ranking_faults
+from hinterland.auditing import Ledger, carbon, ranking_faults, travel
+from hinterland.depots.audit_explanations import check_customer_costs, check_outages
 from hinterland.depots.audit_goals import check_goal
 from hinterland.depots.audit_rules import NOT_FOR_THE_BASELINE, check_rules
 from hinterland.depots.problem import DepotProblem

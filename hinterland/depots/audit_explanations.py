@@ -1,9 +1,7 @@
-"""The part of the depots' audit that checks the costs by customer, the outages and the order of the alternatives."""
+"""The part of the depots' audit that checks the costs by customer and the outages."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 import polars as pl
@@ -11,7 +9,7 @@ import polars as pl
 from hinterland.auditing import Ledger
 from hinterland.depots.audit_rules import NOT_IN_AN_OUTAGE, check_rules
 from hinterland.depots.traffic import WAYS, Atlas, Traffic
-from hinterland.results import ALTERNATIVE, Solution
+from hinterland.results import Solution
 
 
 def check_customer_costs(ledger: Ledger, stated: pl.DataFrame, plan: Traffic, cost: float) -> None:
@@ -62,18 +60,3 @@ def check_outages(ledger: Ledger, solution: Solution, atlas: Atlas) -> None:
 
 def _running_cost(plan: Traffic) -> float:
     return float(plan.boxes @ plan.of_lanes("empty_cost") + plan.moves @ plan.of_sizes("handling_cost"))
-
-
-def ranking_faults(solutions: Sequence[Solution]) -> list[str]:
-    """For the cheapest plan and its alternatives."""
-    others = [solution for solution in solutions if solution.label == ALTERNATIVE]
-    if not others:
-        return []
-    ledger, plans = Ledger(), [solutions[0], *others]
-    ranks = [other.parameters["rank"] for other in others]
-    ledger.require(ranks == list(range(2, len(plans) + 1)), "the alternatives' ranks do not count up from 2")
-    sets = {frozenset(plan.tables["open_sites"]["site"]) for plan in plans}
-    ledger.require(len(sets) == len(plans), "two alternatives open the same sites")
-    for before, after in pairwise(plans):
-        ledger.at_most("the bound of the design before an alternative", before.bound or 0.0, after.objective)
-    return ledger.faults

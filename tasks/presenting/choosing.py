@@ -3,13 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from hinterland.recommending import CHEAPEST, FRONT, Wish
+from hinterland.recommending import CHEAPEST, FRONT, WIDEST_GAP, Wish, is_close_enough
 from hinterland.results import ALTERNATIVE, PREVIOUS, UNPROVEN
 from tasks.presenting.blocks import amount, is_proven
 from tasks.presenting.run import Plan, Run, proof
 
-WIDEST_GAP = 0.05
-"""No plan is recommended that may be further than this from the best."""
 DEAR = 0.1
 """A plan that only a default rule picks comes with an alert if it costs this much more than the cheapest."""
 NAMED = "The study names this plan in its setting “recommend”."
@@ -61,7 +59,7 @@ def impact_of(point: Plan) -> float:
 
 def is_fit(plan: Plan) -> bool:
     """By its gap and not by its status, as a loose `gap` setting lets a plan be optimal far from the best."""
-    return has_plan(plan) and plan["gap"] is not None and plan["gap"] <= WIDEST_GAP + 1e-12
+    return has_plan(plan) and is_close_enough(plan["gap"])
 
 
 def all_proven(plans: list[Plan]) -> bool:
