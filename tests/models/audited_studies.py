@@ -21,7 +21,8 @@ def depots(random, boxes, money):
     sites = [{"id": "P", "kind": "seaport"}] + [{"id": name, "kind": "customer"} for name in customers]
     sites += [
         {"id": name, "kind": "depot", "status": "existing", "flow_capacity": 110 * boxes, "storage_capacity": 9 * boxes}
-        | {"fixed_cost": random.uniform(9, 60) * boxes * money}
+        | {"fixed_cost": random.uniform(9, 60) * boxes * money, "closing_cost": 5 * boxes * money}
+        | {"handling_cost": 0.1 * money}
         | {"transport_impact": random.uniform(0.1, 1), "site_impact": random.uniform(0.1, 1)}
         for name in yards
     ]
@@ -32,6 +33,7 @@ def depots(random, boxes, money):
     lanes = lanes_between(random, [*product(["P", *customers], yards), ("C0", "C1")], money)
     settings = {"capacity_tolerance": 1.2, "priorities": ["equal"], "street_turn_km": 100, "street_turn_share": 0.3}
     settings |= {"pareto": {"site_weights": [1], "step": 0.1}, "compromise": {"step": 0.2}}
+    settings |= {"site_values": True, "outages": True, "carbon_price": 5 * money}
     return {"depots": settings, "modes": ROAD}, {"sites": sites, "demand": demand, "distances": lanes}
 
 
