@@ -2,10 +2,8 @@
 
 import polars as pl
 
-from hinterland.results import ALTERNATIVE
 from tasks.presenting.blocks import Block, Row, amount, is_proven, outcome, percent
 from tasks.presenting.charts import CATEGORIES, Chart, bars
-from tasks.presenting.choosing import has_plan
 from tasks.presenting.run import Plan, Run, presenter
 
 DEAREST_CUSTOMERS = 15
@@ -25,13 +23,10 @@ def _figure(run: Run, model: str, title: str) -> str:
 
 
 def alternatives(run: Run, model: str) -> Block:
-    """They follow the plan that they are alternatives to."""
-    plans = run.plans(model)
-    others = [plan for plan in plans if plan["label"] == ALTERNATIVE and has_plan(plan)]
-    if not others:
+    ranked = run.rows("alternatives", f"model = '{model}' AND objective IS NOT NULL", "rank").to_dicts()
+    if not ranked:
         return Block("")
-    point = [(name, others[0][name]) for name in ("risk_weight", "rejection_cost")]
-    first = next(plan for plan in plans if all(plan[name] == value for name, value in point))
+    first = ranked[0]
     usual = run.sizes(first["solution_id"])
 
     def differs(plan: Row, verb: str) -> str:
@@ -43,23 +38,20 @@ def alternatives(run: Run, model: str) -> Block:
         ]
         return ", ".join(run.site_name(site, own[site]) for site in changed)
 
-    def extra(plan: Row) -> float | None:
-        return None if plan is first else plan["objective"] - first["objective"]
+    def share(plan: Row) -> str:
+        is_dearer = plan is not first and first["objective"]
+        return percent(plan["extra_cost"] / first["objective"], signed=True, digits=2) if is_dearer else ""
 
     columns = {
-        "Rank": lambda plan: plan["rank"] or 1,
+        "Rank": lambda plan: plan["rank"],
         _figure(run, model, "Cost" if model == "depots" else "Objective"): lambda plan: amount(plan["objective"]),
-        "More": lambda plan: amount(extra(plan)),
-        "%": lambda plan: (
-            percent(more / first["objective"], signed=True, digits=2)
-            if (more := extra(plan)) and first["objective"]
-            else ""
-        ),
+        "More": lambda plan: "" if plan is first else amount(plan["extra_cost"]),
+        "%": share,
         **{verb.title(): lambda plan, verb=verb: differs(plan, verb) for verb in ("opens", "closes", "resizes")},
         "Status": lambda plan: "" if is_proven(plan) else outcome(plan),
     }
     note = f"Each has another set of open sites. The changes are from {_explained(model)}."
-    return Block.of("The next best designs", [first, *others], columns, [note])
+    return Block.of("The next best designs", ranked, columns, [note])
 
 
 def _site_values(run: Run, model: str) -> list[Chart | Block]:

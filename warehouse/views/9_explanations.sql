@@ -38,3 +38,29 @@ CREATE OR REPLACE VIEW customer_costs AS SELECT
     cost,         -- The two together (currency a year)
     cost / nullif(boxes, 0) AS cost_per_box  -- That, for each of its boxes (currency)
 FROM stored.customer_costs JOIN stored.solutions USING (run_id, solution_id);
+
+-- The cheapest sets of open sites, where the setting alternatives asks for them. Rank 1 is the explained plan.
+CREATE OR REPLACE VIEW alternatives AS
+WITH firsts AS (
+    SELECT run_id, variant, model, min(own.solution_id) AS first_id, arg_min(own.objective, own.solution_id) AS least
+    FROM stored.solutions AS own JOIN stored.solutions AS second USING (run_id, variant, model)
+    WHERE second.rank = 2 AND own.risk_weight IS NOT DISTINCT FROM second.risk_weight
+      AND own.rejection_cost IS NOT DISTINCT FROM second.rejection_cost
+    GROUP BY run_id, variant, model
+), opened AS (
+    SELECT solution_id, string_agg(concat_ws(':', site, size), ' ' ORDER BY site) AS sites
+    FROM stored.open_sites GROUP BY solution_id
+)
+SELECT
+    run_id,
+    variant,
+    coalesce(rank, 1) AS rank,        -- Its place, from 1
+    objective,
+    objective - least AS extra_cost,  -- What that is above the first's (currency)
+    sites,                            -- The ids of its open sites, each with its size after a colon unless that is its own
+    status,
+    gap,
+    model,
+    solution_id
+FROM stored.solutions JOIN firsts USING (run_id, variant, model) LEFT JOIN opened USING (solution_id)
+WHERE rank IS NOT NULL OR solution_id = first_id;
