@@ -276,14 +276,17 @@ class Search:
             design = np.clip(relaxed.point[: len(leaf.upper)], leaf.lower, leaf.upper)
             centre = design if centre is None or stalled else (design + centre) / 2
             centre = np.where((centre < 0.02) & (design == 0), 0.0, centre)
-            self._route(centre, self.goal)
+            routing, _ = self._route(centre, self.goal)
             if self.plan is None and not centre.all():
                 self._try(self.structure.rounded_up(centre))
             before, relaxed = relaxed.bound, self.master.relax(leaf.lower, leaf.upper, self.enough, self.deadline)
             if relaxed:
                 self.leaves[0] = Leaf(relaxed.bound, leaf.lower, leaf.upper, self.goal.sides, relaxed.limit_prices)
                 self._show()
-            stalled = 0 if relaxed and relaxed.bound - before > self.goal.slack(before, 2e-4) else stalled + 1
+            if relaxed and relaxed.bound - before > self.goal.slack(before, 2e-4):
+                stalled = 0
+            elif math.isfinite(routing.value):  # A cut that only rules designs out need not raise the bound.
+                stalled += 1
 
     def _route(self, design: np.ndarray, goal: Scaled) -> tuple[Routing, float]:
         """The routing, and the bound on the design that its multipliers prove."""
