@@ -98,4 +98,21 @@ def scaling() -> None:
     )
 
 
-BENCHMARKS = (fronts, priorities, capa, scaling)
+def levante() -> None:
+    """The cheapest design by both methods, and then with all its explanations."""
+    plain = ("depots.alternatives=0", "depots.site_values=false", "depots.outages=false")
+    auto, direct = (
+        measure(solve, _without_variants(example("levante", *plain, f"depots.method={method}")), ("min_cost",))
+        for method in ("auto", "direct")
+    )
+    assert np.allclose(auto.result["solutions"]["objective"], direct.result["solutions"]["objective"], rtol=2e-4)
+    row(verdict(auto), verdict(direct), f"{direct.seconds / auto.seconds:.1f}×")
+    explained = measure(solve, _without_variants(example("levante")), ("min_cost",))
+    row("explained", verdict(explained), f"{explained.seconds / auto.seconds:.1f}× the design alone")
+
+
+def _without_variants(study: Study) -> Study:
+    return replace(study, settings=study.settings.model_copy(update={"variants": {}}))
+
+
+BENCHMARKS = (fronts, priorities, capa, scaling, levante)
