@@ -36,6 +36,7 @@ def _figure(value: float) -> str:
 @dataclass
 class _Board:
     standing: Standing = Standing()
+    step: str = ""
 
 
 _BOARD: ContextVar[_Board | None] = ContextVar("board", default=None)
@@ -49,6 +50,12 @@ def post(best: float, bound: float, of: str = "cost") -> None:
     """Notes the best value so far, infinite with no plan, and its bound. It is cheap, so a search may call it often."""
     if board := _BOARD.get():
         board.standing = Standing(best, bound, of)
+
+
+def begin(step: str) -> None:
+    """What is posted from now on is about this further search of the case, such as "alternative 2"."""
+    if board := _BOARD.get():
+        board.standing, board.step = Standing(), f", {step}"
 
 
 @contextmanager
@@ -74,7 +81,7 @@ def narrated(title: str, say: Callable[[str], None]) -> Iterator[None]:
     """While the block runs, says the latest standing that was posted in it, every so often."""
     token = _BOARD.set(board := _Board())
     try:
-        with every(EVERY, lambda seconds: say(f"{title}: {board.standing} after {seconds:.0f} s")):
+        with every(EVERY, lambda seconds: say(f"{title}{board.step}: {board.standing} after {seconds:.0f} s")):
             yield
     finally:
         _BOARD.reset(token)

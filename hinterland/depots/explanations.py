@@ -5,11 +5,12 @@ Each is the same model with one more rule on opening, so it goes on from the cut
 
 from collections.abc import Collection, Iterator
 from dataclasses import replace
-from itertools import accumulate
+from itertools import accumulate, count
 
 import numpy as np
 import polars as pl
 
+from hinterland import progress
 from hinterland.depots.outages import outages
 from hinterland.depots.plans import Plans
 from hinterland.depots.problem import DepotProblem
@@ -42,6 +43,7 @@ def explained(cheapest: Solution, problem: DepotProblem, network: Network, optim
         rows = [_site_value(site, site in opened, plan) for site, plan in evidence["flipped"].items()]
         tables["site_values"] = pl.DataFrame(rows, _SITE_VALUES, orient="row")
     if settings.outages:
+        progress.begin("outages")
         tables["outages"], evidence["outages"] = outages(problem, cheapest)
     *solutions, last = [replace(cheapest, tables=tables, evidence=evidence), *others]
     return [*solutions, last.remarking(remark)]
@@ -65,7 +67,8 @@ def _next_best(
     problem: DepotProblem, space: Space, optimiser: Optimiser, opened: Collection[str]
 ) -> Iterator[tuple[Result, Space, float]]:
     """The cheapest design of another set of sites than all before it, again and again, with its space and seconds."""
-    while True:
+    for rank in count(2):
+        progress.begin(f"alternative {rank}")
         deadline, space = Deadline(problem.settings.time_limit), _excluding(space, problem, opened)
         optimiser = optimiser.over(space)
         yield (result := optimiser.optimise(CHEAPEST, deadline)), space, deadline.spent
@@ -115,6 +118,7 @@ def _flipped(
     settings, plans, case = problem.settings, Plans(problem, network.space), Case("min_cost")
     for site, force in problem.depots["id", "force"].rows():
         deadline, must_open = Deadline(settings.time_limit), float(site not in opened)
+        progress.begin(f"with {site} {'open' if must_open else 'closed'}")
         if force:  # The planner's own choice is in the formulation, so that is built again.
             other_way = problem.forcing(site, "open" if must_open else "closed")
             own = Network.of(other_way, settings.capacity_tolerance)

@@ -70,7 +70,7 @@ def _answer(run: Run, model: str, previous: Plan, recommended: Plan) -> list[str
 def _changes(run: Run, previous: Plan, plan: Plan) -> list[str]:
     was, now = (run.sizes(each["solution_id"]) for each in (previous, plan))
     resized = [
-        f"{site} from {was[site] or 'its own size'} to {now[site] or 'its own size'}"
+        f"{run.site_name(site)} from {was[site] or 'its own size'} to {now[site] or 'its own size'}"
         for site in sorted(was.keys() & now.keys())
         if was[site] != now[site]
     ]
