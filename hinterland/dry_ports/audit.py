@@ -1,13 +1,17 @@
 """Recomputes every scenario's balances and limits from its rows, and then every figure that is stored."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 
-from hinterland.auditing import Ledger, residual
+from hinterland.auditing import Ledger, ranking_faults, residual
+from hinterland.dry_ports.audit_explanations import check_outages, check_previous_links, check_site_values
 from hinterland.dry_ports.audit_figures import Figures
 from hinterland.dry_ports.audit_search import check_search
-from hinterland.dry_ports.problem import DryPortProblem
-from hinterland.results import Solution
+from hinterland.dry_ports.problem import DryPortProblem, Question
+from hinterland.results import PREVIOUS, Solution
 
 _LANE = ["origin", "destination", "mode"]
 _AMOUNTS = (
@@ -28,7 +32,12 @@ class DryPortAudit:
         self.slack = residual(ordered + float(problem.sites["initial_stock"].sum()))
 
     def __call__(self, solution: Solution) -> list[str]:
-        ledger, rows = Ledger(), solution.evidence["sites"]
+        ledger = Ledger()
+        if solution.label == PREVIOUS and self.problem.previous:
+            check_previous_links(ledger, self.problem, solution)
+            kept = self.problem.with_ports(frozenset(self.problem.previous.sizes), Question())
+            return ledger.faults + DryPortAudit(replace(kept, previous=None))(solution)
+        rows = solution.evidence["sites"]
         flows = solution.evidence["flows"].join(self.problem.lanes.rename({"cost": "laden_cost"}), on=_LANE)
         if flows.height != solution.evidence["flows"].height or not flows["period"].is_between(1, self.shape[2]).all():
             return ["it uses a lane or a period that does not exist"]
@@ -42,12 +51,21 @@ class DryPortAudit:
         )
         self._check_design(ledger, opened, solution.tables["links"], flows)
         self._check_lanes(ledger, flows)
-        self._check_laden(ledger, flows, held)
+        self._check_throughput(ledger, flows)
+        self._check_bookings(ledger, flows, solution.evidence)
+        self._check_late(ledger, held, solution.evidence)
         self._check_empties(ledger, flows, held, opened)
         Figures(self.problem, solution, flows, held).check(ledger)
         check_search(ledger, self.problem, solution)
+        if "site_values" in solution.tables:
+            check_site_values(ledger, self.problem, solution, DryPortAudit)
+        if "outages" in solution.tables:
+            check_outages(ledger, self.problem, solution, DryPortAudit)
         ledger.proof(solution, self.settings.gap)
         return ledger.close(solution)
+
+    def together(self, solutions: Sequence[Solution]) -> list[str]:
+        return ranking_faults(solutions)
 
     def _column(self, name: str, blank: float = 0.0) -> np.ndarray:
         return self.sites[name].fill_null(blank).to_numpy()[:, None]
@@ -71,9 +89,8 @@ class DryPortAudit:
         ledger.controls(opened, ports.filter(status="existing")["id"].to_list(), self.settings)
         closed = set(ports["id"]) - set(opened)
         ledger.require(all(closed.isdisjoint(pair) for pair in pairs), "a link ends at a closed dry port")
-        ledger.require(
-            {*opened, *self.problem.ids("customer")} <= set(links["destination"]), "a site has no link towards the sea"
-        )
+        are_linked = {*opened, *self.problem.ids("customer")} <= set(links["destination"])
+        ledger.require(are_linked or self.problem.question.may_strand, "a site has no link towards the sea")
         for cargo, origin, destination in flows["cargo", "origin", "destination"].unique().rows():
             inland, seaward = (origin, destination) in pairs, (destination, origin) in pairs
             allowed = {"inbound": inland, "outbound": seaward, "empty": inland or seaward}[cargo]
@@ -91,29 +108,43 @@ class DryPortAudit:
         )
         ledger.at_most("a lane's load", loads["boxes"].to_numpy(), loads["capacity"].to_numpy(), slack=self.slack)
 
-    def _check_laden(self, ledger: Ledger, flows: pl.DataFrame, held: dict[str, np.ndarray]) -> None:
-        for place, (way, cargo) in enumerate((("imports", "inbound"), ("exports", "outbound"))):
-            arriving, leaving = self._in_and_out(flows, cargo)
-            ledger.equal(
-                f"the {cargo} boxes leaving a dry port",
-                leaving[:, self.dry_port],
-                arriving[:, self.dry_port],
-                slack=self.slack,
-            )
-            backlog = held[f"backlog_{way}"]
-            settled = (leaving if place else arriving) + held[f"rejected_{way}"] + np.diff(backlog, prepend=0)
-            due = self.problem.scenarios.demand[:, place]
-            ledger.equal(
-                f"the {way} served, rejected or owed",
-                settled[:, self.customer],
-                due,
-                backlog[:, self.customer],
-                self.slack,
-            )
-            ledger.equal(
-                f"the {way} owed or rejected at a port", (backlog + held[f"rejected_{way}"])[:, ~self.customer], 0
-            )
-            ledger.equal("the last backlog", backlog[..., -1], 0, slack=self.slack)
+    def _check_throughput(self, ledger: Ledger, flows: pl.DataFrame) -> None:
+        moves = self._gather(flows, "destination", "arrival") + self._gather(flows, "origin", "period")
+        most = self._column("flow_capacity", np.inf) / self.settings.periods_a_year
+        ledger.at_most("a dry port's throughput", moves[:, self.dry_port], most[self.dry_port], slack=self.slack)
+
+    def _check_bookings(self, ledger: Ledger, flows: pl.DataFrame, late: dict[str, np.ndarray]) -> None:
+        """The laden boxes of each booking balance by themselves, and touch no other seaport."""
+        accounts, place = self.problem.accounts, {site: number for number, site in enumerate(self.sites["id"])}
+        for booking in {seaport for _, seaport in accounts} | set(flows["seaport"].unique()):
+            own = [number for number, (_, seaport) in enumerate(accounts) if seaport == booking]
+            customers = [place[accounts[number][0]] for number in own]
+            is_terminus = self.seaport.copy() if booking is None else (self.sites["id"] == booking).to_numpy().copy()
+            is_terminus[customers] = True
+            boxes = flows.filter(pl.col("seaport").eq_missing(pl.lit(booking, pl.String)))
+            for way, (name, cargo) in enumerate((("imports", "inbound"), ("exports", "outbound"))):
+                arriving, leaving = self._in_and_out(boxes, cargo)
+                passing = leaving[:, self.dry_port], arriving[:, self.dry_port]
+                ledger.equal(f"the {cargo} boxes leaving a dry port", *passing, slack=self.slack)
+                allowed = self.sites.filter(is_terminus | self.dry_port)["id"].to_list()
+                are_allowed = pl.all_horizontal(pl.col("origin", "destination").is_in(allowed))
+                strays = boxes.filter(~are_allowed, cargo=cargo)
+                ledger.require(strays.is_empty(), f"{name} for {booking or 'any seaport'} leave their booking")
+                backlog, due = late["backlog"][:, way, own], self.problem.scenarios.demand[:, way, own]
+                served = (leaving if way else arriving)[:, customers]
+                settled = served + late["rejected"][:, way, own] + np.diff(backlog, prepend=0)
+                ledger.equal(f"the {name} served, rejected or owed", settled, due, backlog, self.slack)
+
+    def _check_late(self, ledger: Ledger, held: dict[str, np.ndarray], late: dict[str, np.ndarray]) -> None:
+        """The sites' rows add up their accounts'."""
+        places = np.flatnonzero(self.customer)[self.problem.owners]
+        ledger.equal("the last backlog", late["backlog"][..., -1], 0, slack=self.slack)
+        for name in ("backlog", "rejected"):
+            ledger.at_most("the negative of an amount", -late[name], 0)
+            for number, way in enumerate(("imports", "exports")):
+                by_site = np.zeros(self.shape)
+                np.add.at(by_site.swapaxes(0, 1), places, late[name][:, number].swapaxes(0, 1))
+                ledger.equal(f"a site's {name}_{way}", held[f"{name}_{way}"], by_site)
 
     def _check_empties(
         self, ledger: Ledger, flows: pl.DataFrame, held: dict[str, np.ndarray], opened: list[str]

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from hinterland.auditing import Ledger, share, travel
+from hinterland.auditing import Ledger, carbon, share, travel
 from hinterland.dry_ports.problem import DryPortProblem
 from hinterland.results import Solution
 
@@ -29,8 +29,11 @@ class Figures:
         self.problem, self.solution, self.held, self.chance = problem, solution, held, problem.scenarios.probability
         self.kinds = problem.sites["kind"].to_numpy()
         rank = {site: _RANK[kind] for site, kind in problem.sites["id", "kind"].rows()}
+        handling = dict(problem.sites["id", "handling_cost"].rows())
+        at_ends = pl.col("origin", "destination").replace_strict(handling, return_dtype=pl.Float64)
         self.flows = flows.with_columns(
             paid=pl.col("boxes") * pl.when(cargo="empty").then("empty_cost").otherwise("laden_cost"),
+            handled=pl.col("boxes") * pl.sum_horizontal(at_ends),
             chance=self.chance[flows["number"].to_numpy()],
             start=pl.col("origin").replace_strict(rank, return_dtype=pl.Int64),
             end=pl.col("destination").replace_strict(rank, return_dtype=pl.Int64),
@@ -39,6 +42,8 @@ class Figures:
         self.links = problem.links.join(solution.tables["links"], on=["origin", "destination"], how="semi")
         self.design = {
             "fixed_cost": float(self.opened["fixed_cost"].sum()),
+            "opening_cost": float(self.opened["opening_cost"].sum()),
+            "closing_cost": float(problem.dry_ports.join(self.opened, on="id", how="anti")["closing_cost"].sum()),
             "link_cost": float(self.links["cost"].sum()),
         }
 
@@ -62,6 +67,7 @@ class Figures:
         rejected = (held["rejected_imports"] + held["rejected_exports"]).sum(axis=(1, 2))
         due["rejection_penalty"] = rejected * self.solution.parameters["rejection_cost"]
         due["transport_cost"] = self._by_scenario(self.flows, "paid")
+        due["handling_cost"] = self._by_scenario(self.flows, "handled")
         costs = np.sum(list(due.values()), axis=0)
         due |= {"operating_cost": costs, "cost": costs + sum(self.design.values()), **self._service()}
         sent_out = self._by_scenario(self.flows.filter(cargo="empty", start=_RANK["dry_port"]), "boxes")
@@ -81,20 +87,23 @@ class Figures:
 
     def _service(self) -> dict[str, np.ndarray]:
         demand, due = self.problem.scenarios.demand, {}
-        backlog, rejected = (
-            np.stack([self.held[f"{name}_{way}"][:, self.kinds == "customer"] for way in ("imports", "exports")], 1)
-            for name in ("backlog", "rejected")
-        )
-        on_time, ordered = np.maximum(demand - backlog - rejected, 0), demand > 0
+        backlog, rejected = self.solution.evidence["backlog"], self.solution.evidence["rejected"]
+        on_time = np.maximum(demand - backlog - rejected, 0)
+        ordered, is_short = self._in_any_account(demand > 0), self._in_any_account(on_time < _NEARLY_ALL * demand)
         for kpi, part, whole in (
             ("service_level", on_time, demand),
-            ("fill_rate", ordered & (on_time >= _NEARLY_ALL * demand), ordered),
+            ("fill_rate", ordered & ~is_short, ordered),
             ("backlog_share", backlog, demand),
             ("rejected_share", rejected, demand),
         ):
             for suffix, ways in (("", [0, 1]), ("_imports", [0]), ("_exports", [1])):
                 due[kpi + suffix] = _ratio(part[:, ways].sum(axis=(1, 2, 3)), whole[:, ways].sum(axis=(1, 2, 3)))
         return due
+
+    def _in_any_account(self, holds: np.ndarray) -> np.ndarray:
+        """By customer, from an array by scenario, way, account and period."""
+        owners = self.problem.owners
+        return np.stack([holds[:, :, owners == customer].any(axis=2) for customer in np.unique(owners)], axis=2)
 
     def _check_risk(self, ledger: Ledger, costs: np.ndarray) -> None:
         chance, solution, mean = self.chance, self.solution, self.chance @ costs
@@ -117,8 +126,11 @@ class Figures:
         mean = (chance * boxes).sum()
         # A scenario without the move has none of its boxes.
         unlisted = pl.when(pl.len() < len(self.chance)).then((1 - chance.sum()).clip(0)).otherwise(0)
+        each = self.flows.group_by("scenario", *_MOVE).agg(  # With all bookings together.
+            pl.col("km", "estimated", "co2_kg", "start", "end", "chance").first(), pl.col("boxes", "paid").sum()
+        )
         expected = (
-            self.flows.group_by(_MOVE)
+            each.group_by(_MOVE)
             .agg(
                 pl.col("km", "estimated", "co2_kg", "start", "end").first(),
                 boxes=mean,
@@ -129,10 +141,11 @@ class Figures:
         )
         ledger.rows("flows", tables["flows"], expected.select(*_MOVE, "boxes", "cost", "km", "estimated"), _MOVE)
         if self.problem.settings.store_scenario_flows:
-            each = self.flows.select("scenario", *_MOVE, "boxes", cost="paid")
+            each = each.select("scenario", *_MOVE, "boxes", cost="paid")
             ledger.rows("scenario_flows", tables.get("scenario_flows", pl.DataFrame()), each, ["scenario", *_MOVE])
-        amounts = (expected[name].to_numpy() for name in ("boxes", "km", "co2_kg"))
-        ledger.kpis(self.solution, travel(self.problem.modes, *amounts))
+        moved, km, co2_kg = (expected[name].to_numpy() for name in ("boxes", "km", "co2_kg"))
+        ledger.kpis(self.solution, travel(self.problem.modes, moved, km, co2_kg))
+        ledger.kpis(self.solution, carbon(self.problem.settings.carbon_price, moved, co2_kg))
         variation = share(float(expected["deviation"].sum()), float(expected["boxes"].sum()))
         ledger.kpis(self.solution, {"flow_variation": variation}, 1.0)
         return expected

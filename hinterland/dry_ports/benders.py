@@ -112,7 +112,7 @@ class Benders(Search):
 
     def _may_win(self, design: np.ndarray, least_costs: np.ndarray) -> bool:
         operating, _ = robust_cost(least_costs.clip(0), self.problem.scenarios.probability, self.risk_weight)
-        return float(self.problem.design_costs @ design) + operating < self.upper * (1 - TIE)
+        return self.problem.cost_of(design) + operating < self.upper * (1 - TIE)
 
     def _learn(self, master: Master, design: np.ndarray, deadline: Deadline) -> None:
         """Solves the design's scenarios until it is seen not to win, and gives the master its cuts."""
@@ -163,7 +163,7 @@ class Benders(Search):
             return
         rows, ceiling = self.cuts.rows(prices), self.upper * (1 + DOUBT)
         mean = self.problem.scenarios.probability @ rows
-        least_total = np.append(self.problem.design_costs, 0) + mean
+        least_total = np.append(self.problem.design_costs, 0) + mean  # Closures can only add to it.
         if self.options.shared_cuts and least_total @ np.append(design, 1) > ceiling:
             master.cut(mean[None], aggregated=True, at=design)
         else:

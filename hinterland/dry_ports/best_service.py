@@ -91,6 +91,7 @@ def _remembered(
 class _Service:
     def __init__(self, problem: DryPortProblem, least: LeastCost) -> None:
         self.least, whole, ports = least, least.whole, set(problem.ids("dry_port"))
+        self.owners = problem.owners
         picking = sparse.eye_array(whole.width, format="csr")[:, least.columns]
         self.backlog, self.rejected = picking[whole["backlog"]], picking[whole["rejected"]]
         self.late = np.union1d(self.backlog.indices, self.rejected.indices)
@@ -105,7 +106,8 @@ class _Service:
         if (ties.program.lower == ties.program.upper).all():
             yield values
             return
-        tied = TiedOrders(ties, self.backlog, self.rejected, demand / self.least.box_unit, self.least.deadline)
+        boxes = demand / self.least.box_unit
+        tied = TiedOrders(ties, self.backlog, self.rejected, boxes, self.least.deadline, self.owners)
         for objective in ("missed", "unfilled", self.backlog.sum(axis=0)):
             values = tied.keep_least(objective, values)
             yield values

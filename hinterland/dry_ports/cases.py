@@ -1,37 +1,55 @@
 """The λ/ν grid: how each of its points is solved."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import replace
 
 import polars as pl
 
 from hinterland.controls import RULES, contradiction, loosen
 from hinterland.dry_ports import budget
-from hinterland.dry_ports.best_service import with_best_service
 from hinterland.dry_ports.budget import Budget
-from hinterland.dry_ports.designs import Found, Knowledge, operate_design, without_idle_delay
+from hinterland.dry_ports.designs import Found, Knowledge, without_idle_delay
+from hinterland.dry_ports.explanations import Explainer, without_cheaper
 from hinterland.dry_ports.formulation import extensive_form, master
-from hinterland.dry_ports.groundwork import Groundwork, Shared, prepare
-from hinterland.dry_ports.methods import best_design
-from hinterland.dry_ports.plans import describe
+from hinterland.dry_ports.grid import explained_point, is_explained, prepare, recourse_at, search_at
+from hinterland.dry_ports.groundwork import Groundwork, Shared
+from hinterland.dry_ports.keeping import as_previous, solve_previous
 from hinterland.dry_ports.problem import DryPortProblem
 from hinterland.dry_ports.recourse import Recourse
+from hinterland.dry_ports.solutions import solution_of
 from hinterland.dry_ports.validation import validate
-from hinterland.results import OUT_OF_TIME, UNPROVEN, Case, Solution, Status, grid
+from hinterland.dry_ports.voting import candidates, grid_of, parameters_of, point_of
+from hinterland.results import ALTERNATIVE, OUT_OF_TIME, PREVIOUS, Case, Solution, Status
 from hinterland.solving.elastic import FALSELY_INFEASIBLE, stretch
-from hinterland.solving.highs import Deadline, OutOfTime, SolverError
+from hinterland.solving.highs import Deadline, SolverError
 from hinterland.solving.program import Program, compile_model
 from schemas.faults import listed
 
 __all__ = ["Groundwork", "Shared", "cases", "explain", "obstacle", "prepare", "program", "solve", "without_idle_delay"]
 
-SERVICE_CUT_SHORT = "The time limit may have left operations of the same cost that serve better."
 UNFAMILIAR_INFEASIBLE = "No plan exists: no design meets the controls and the formulation's further constraints."
 
 
 def cases(problem: DryPortProblem) -> list[Case]:
-    return grid("design", risk_weight=problem.settings.risk_weights, rejection_cost=problem.settings.rejection_costs)
+    """A case that may be explained rests on who its rivals are, so it is not reused once `recommend` changes them.
+
+    Under a time limit a vote may end otherwise when it is held again. So a new previous design, which calls for one,
+    has the candidates solved again with it.
+    """
+    settings, points = problem.settings, candidates(problem.settings)
+    is_tied = problem.previous and settings.time_limit is not None and len(points) > 1
+    given = (points, problem.previous) if is_tied else points if is_explained(problem) else None
+
+    def as_candidate(case: Case) -> Case:
+        ranks = range(2, settings.alternatives + 1)
+        others = tuple(Case(ALTERNATIVE, {**case.parameters, "rank": rank}) for rank in ranks)
+        return replace(case, given=given, also_yields=others)
+
+    found = [as_candidate(case) if point_of(case.parameters) in points else case for case in grid_of(settings)]
+    if problem.previous:
+        at_points = tuple(Case(PREVIOUS, parameters_of(point)) for point in points)
+        found.append(Case(PREVIOUS, given=problem.previous, also_yields=at_points))
+    return found
 
 
 def obstacle(problem: DryPortProblem) -> str | None:
@@ -52,52 +70,32 @@ def obstacle(problem: DryPortProblem) -> str | None:
 
 
 def solve(problem: DryPortProblem, case: Case, shared: Shared) -> list[Solution]:
-    """The solution's seconds are the case's own. Its time limit counts the shared work too."""
-    settings, time = problem.settings, Budget(problem.settings.time_limit, shared.seconds)
-    risk_weight, rejection_cost = case.parameters["risk_weight"], case.parameters["rejection_cost"]
+    """A solution's seconds are its own. A grid point's time limit counts the groundwork too."""
     if shared.subproblem is None:
         return [Solution.without_plan(case, Status.NO_PLAN, OUT_OF_TIME)]
-    groundwork = shared.by_rejection_cost[rejection_cost]
-    recourse = Recourse(problem, shared.subproblem, rejection_cost, is_familiar=shared.is_familiar)
-    known = groundwork.known.copy()
-    _follow_leads(problem, recourse, known, time)
-    began = time.spent
-    found = best_design(problem, risk_weight, recourse, known, time.until(budget.SEARCH))
+    if case.label == PREVIOUS:
+        return [solve_previous(problem, case.given, shared).remarking(case.given.remark)]
+    settings, point, own_time = problem.settings, point_of(case.parameters), Deadline()
+    searched, groundwork = search_at(problem, point, shared), shared.by_rejection_cost[point[1]]
+    found, time = searched.found, Budget(settings.time_limit, searched.ended)
     if found.plan is None:
         reason = OUT_OF_TIME if found.status is Status.NO_PLAN else explain(problem, shared.is_familiar)
-        return [Solution.without_plan(case, found.status, reason, time.clock.spent)]
-    plan, notes = found.plan, [UNPROVEN] if found.status is Status.FEASIBLE else []
-    if shared.is_familiar:  # Otherwise the subproblem's ties need not be the formulation's.
-        deadline = time.until(budget.LAST_STEP)
-        plan = with_best_service(problem, plan, recourse, deadline)
-        notes += [] if deadline.remaining else [SERVICE_CUT_SHORT]
-    kpis, tables, evidence = describe(problem, shared.subproblem, case, plan)
-    if padding := kpis["padding"]:
-        notes.append(
-            "At λ above ½ the objective gains by wasting money in cheap scenarios: "
-            f"it holds {padding:,.0f} of such padding. The plan and its KPIs do not."
-        )
+        return [Solution.without_plan(case, found.status, reason, own_time.spent)]
+    recourse = recourse_at(problem, point, shared)
+    solution = solution_of(problem, case, found, recourse, time.until(budget.LAST_STEP))
     if settings.stochastic_value and groundwork.mean_plan:
-        with_mean_design = groundwork.mean_plan.objective(problem, risk_weight)
-        kpis["stochastic_solution_value"] = max(with_mean_design - found.objective, 0)
+        value = max(groundwork.mean_plan.objective(problem, point[0]) - found.objective, 0)
+        solution = replace(solution, kpis={**solution.kpis, "stochastic_solution_value": value})
     if settings.method == "auto":
-        tables["benders_iterations"] = _iterations(groundwork, found, began)
-    solution = Solution(
-        case.label, found.status, found.objective, found.bound, 0.0, None, case.parameters, kpis, tables, evidence
-    )
+        iterations = _iterations(groundwork, found, searched.began)
+        solution = replace(solution, tables={**solution.tables, "benders_iterations": iterations})
     if settings.validation:
-        solution, remarks = _validated(problem, solution, recourse, known, time.until(budget.LAST_STEP))
-        notes += remarks
-    return [replace(solution, seconds=time.clock.spent, message=" ".join(notes) or None)]
-
-
-def _follow_leads(problem: DryPortProblem, recourse: Recourse, known: Knowledge, time: Budget) -> None:
-    """Works out the designs that the shared work had no time for. The first plan may take all the time there is."""
-    with suppress(OutOfTime):
-        for design in known.leads:
-            operate_design(
-                problem, design, recourse, known, time.until(budget.SEARCH if known.plans else budget.LAST_STEP)
-            )
+        solution, remarks = _validated(problem, solution, recourse, searched.known, time.until(budget.LAST_STEP))
+        solution = solution.remarking(" ".join(remarks))
+    solution = replace(solution, seconds=own_time.spent)
+    if is_explained(problem) and point == explained_point(problem, shared):
+        return Explainer(problem, case, found, recourse, searched.known).explained(solution)
+    return [solution]
 
 
 def _validated(
@@ -145,4 +143,9 @@ def explain(problem: DryPortProblem, is_familiar: bool = True) -> str:
 
 
 def program(problem: DryPortProblem, case: Case, kpis: Mapping[str, float]) -> Program:
-    return compile_model(extensive_form(problem, case.parameters["risk_weight"], case.parameters["rejection_cost"]))
+    if case.label == PREVIOUS:
+        assert problem.previous is not None
+        problem = as_previous(problem, problem.previous)
+    elif case.label == ALTERNATIVE:
+        problem = without_cheaper(problem, case)
+    return compile_model(extensive_form(problem, *point_of(case.parameters)))

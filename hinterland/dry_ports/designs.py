@@ -46,7 +46,7 @@ class Plan:
 
     def objective(self, problem: DryPortProblem, risk_weight: float) -> float:
         operating, _ = robust_cost(self.costs, problem.scenarios.probability, risk_weight)
-        return float(problem.design_costs @ self.design) + operating + self.other_costs
+        return problem.cost_of(self.design) + operating + self.other_costs
 
 
 @dataclass

@@ -24,13 +24,13 @@ from hinterland.dry_ports.scenarios import Scenarios
 from hinterland.solving.program import Program, compile_model
 
 FIRST_STAGE = {
-    *("nothing", "open", "link", "theta", "excess", "mean"),
-    *("needs_dry_port", "needs_seaport", "needs_link", "averaging", "above_mean", *RULES),
+    *("nothing", "open", "closed", "link", "theta", "excess", "mean"),
+    *("needs_dry_port", "needs_seaport", "needs_link", "closure", "other_ports", "averaging", "above_mean", *RULES),
 }
 SECOND_STAGE = {
     *("move", "stock", "backlog", "rejected", "leased", "returned", "on_lease", "imported", "exported"),
     *("serve", "pass_through", "stock_balance", "storage", "leases", "cover", "no_surplus", "lane_capacity"),
-    "link_limit",
+    *("link_limit", "throughput"),
 }
 GIVEN = {"nothing", "open"}
 """The subproblem's columns that belong to the first stage."""
@@ -73,9 +73,10 @@ def _miniature(problem: DryPortProblem) -> DryPortProblem:
     """A few of the sites, with made-up demand, so that the extensive form takes no time to build."""
     ports, customers = problem.ids("dry_port"), problem.ids("customer")
     to_customer = problem.links.filter(destination=customers[0]).row(0)
-    kept = [problem.ids("seaport")[0], ports[0], *to_customer[:2]]
+    accounts = tuple(account for account in problem.accounts if account[0] == customers[0])
+    kept = [problem.ids("seaport")[0], ports[0], *to_customer[:2], *(seaport for _, seaport in accounts if seaport)]
     between = pl.col("origin").is_in(kept) & pl.col("destination").is_in(kept)
-    shape = (MINIATURE_SCENARIOS, 2, 1, min(problem.periods, MINIATURE_PERIODS))
+    shape = (MINIATURE_SCENARIOS, 2, len(accounts), min(problem.periods, MINIATURE_PERIODS))
     demand = 1.0 + np.arange(np.prod(shape)).reshape(shape)
     return replace(
         problem,
@@ -83,6 +84,7 @@ def _miniature(problem: DryPortProblem) -> DryPortProblem:
         lanes=problem.lanes.filter(between),
         links=problem.links.filter(between),
         scenarios=Scenarios(("low", "high"), np.full(MINIATURE_SCENARIOS, 1 / MINIATURE_SCENARIOS), demand),
+        bookings=accounts,
     )
 
 

@@ -1,19 +1,21 @@
 """The first stage in Pyomo, and the two programs built on it: the extensive form and Benders' master.
 
-minimise  Σ fixed_cost · open + Σ link_cost · link + E[θ] + λ E|θ − E[θ]|,   θ_s ≥ operating cost in s
+minimise  Σ (fixed_cost + opening_cost) · open + Σ closing_cost · closed + Σ link_cost · link
+          + E[θ] + λ E|θ − E[θ]|,   θ_s ≥ operating cost in s
 """
 
 from collections import defaultdict
 from typing import Any
 
 import numpy as np
+import polars as pl
 from pyomo.environ import Binary, Block, ConcreteModel, Constraint, NonNegativeReals, Objective, Var
 
 from hinterland.controls import apply_controls, forced_bounds
+from hinterland.dry_ports.decisions import orders
 from hinterland.dry_ports.link_limits import LinkLimits
 from hinterland.dry_ports.operations import Givens, operate
 from hinterland.dry_ports.problem import DryPortProblem
-from hinterland.dry_ports.scenarios import WAYS
 from hinterland.solving.program import new_model, total
 
 
@@ -42,6 +44,8 @@ def master(problem: DryPortProblem, risk_weight: float, unit: float = 1.0) -> Co
     model = new_model()
     add_design(model, problem)
     connect(model, problem)
+    count_closures(model, problem)
+    differ_from_ruled_out(model, problem)
     apply_controls(model, model.open, problem.dry_ports, problem.settings)
     add_robust_objective(model, problem, risk_weight, unit)
     return model
@@ -50,6 +54,8 @@ def master(problem: DryPortProblem, risk_weight: float, unit: float = 1.0) -> Co
 def add_design(model: Any, problem: DryPortProblem) -> None:
     model.open = Var(problem.ids("dry_port"), domain=Binary, bounds=forced_bounds(problem.dry_ports))
     model.link = Var(problem.links["origin", "destination"].rows(), domain=Binary)
+    for ends, is_open in problem.question.set_links.items():
+        model.link[ends].bounds = (int(is_open), int(is_open))
 
 
 def connect(model: Any, problem: DryPortProblem) -> None:
@@ -59,8 +65,26 @@ def connect(model: Any, problem: DryPortProblem) -> None:
         seaward[destination].append(link)
     ends = [(*link, end) for link in model.link for end in link if end in model.open]
     model.needs_dry_port = Constraint(ends, rule=lambda m, a, b, port: m.link[a, b] <= m.open[port])
+    if problem.question.may_strand:
+        return
     model.needs_seaport = Constraint(list(model.open), rule=lambda m, port: total(m, seaward[port]) >= m.open[port])
     model.needs_link = Constraint(problem.ids("customer"), rule=lambda m, customer: total(m, seaward[customer]) >= 1)
+
+
+def count_closures(model: Any, problem: DryPortProblem) -> None:
+    """A closure has a switch of its own, so that no cost is negative and a huge one cancels against nothing."""
+    model.closed = Var(problem.dry_ports.filter(pl.col("closing_cost") > 0)["id"].to_list(), domain=Binary)
+    model.closure = Constraint(list(model.closed), rule=lambda m, port: m.closed[port] + m.open[port] == 1)
+
+
+def differ_from_ruled_out(model: Any, problem: DryPortProblem) -> None:
+    """An alternative opens another set of dry ports than each design before it, whatever the links."""
+
+    def rule(m: Any, number: int) -> Any:
+        opened = problem.question.ruled_out[number]
+        return total(m, (1 - switch if port in opened else switch for port, switch in m.open.items())) >= 1
+
+    model.other_ports = Constraint(range(len(problem.question.ruled_out)), rule=rule)
 
 
 def add_robust_objective(model: Any, problem: DryPortProblem, risk_weight: float, unit: float) -> None:
@@ -71,7 +95,9 @@ def add_robust_objective(model: Any, problem: DryPortProblem, risk_weight: float
     model.averaging = Constraint(expr=model.mean == total(model, (p * model.theta[s] for s, p in chance.items())))
     model.above_mean = Constraint(list(chance), rule=lambda m, s: m.excess[s] >= m.theta[s] - m.mean)
     switches = [*model.open.values(), *model.link.values()]
-    design = total(model, (cost * switch for cost, switch in zip(problem.design_costs.tolist(), switches, strict=True)))
+    terms = [cost * switch for cost, switch in zip(problem.design_costs.tolist(), switches, strict=True)]
+    terms += [cost * model.closed[port] for port, cost in problem.dry_ports["id", "closing_cost"].rows() if cost]
+    design = total(model, terms)
     deviation = 2 * total(model, (p * model.excess[s] for s, p in chance.items()))
     model.objective = Objective(expr=design / unit + model.mean + risk_weight * deviation)
 
@@ -85,9 +111,9 @@ def add_mean_scenario(model: Any, problem: DryPortProblem, rejection_cost: float
 
 
 def _givens(model: Any, problem: DryPortProblem, demand: np.ndarray) -> Givens:
-    customers, limits = problem.ids("customer"), LinkLimits.of(problem)
+    keys, limits = orders(problem), LinkLimits.of(problem)
     return Givens(
-        {(WAYS[w], customers[c], t + 1): float(boxes) for (w, c, t), boxes in np.ndenumerate(demand)},
+        {(*keys[row], t + 1): float(boxes) for (row, t), boxes in np.ndenumerate(demand.reshape(len(keys), -1))},
         dict(model.open.items()),
         {
             (*ends, *stream): limit * link

@@ -33,6 +33,8 @@ class LinkLimits:
     served: np.ndarray
     """For each link its customer, or one past the last customer for a link that serves them all."""
     spare: np.ndarray
+    first_accounts: np.ndarray | None = None
+    """Where each customer's accounts begin, if there are bookings. The limits count them all together."""
 
     @classmethod
     def of(cls, problem: DryPortProblem) -> "LinkLimits":
@@ -42,10 +44,13 @@ class LinkLimits:
         )
         ends, everyone = problem.links["destination"], sum(room[customer] for customer in customers)
         spare = [room[end] + (0 if end in customers else everyone) for end in ends]
-        return cls(streams(problem), np.array([customers.get(end, len(customers)) for end in ends]), np.array(spare))
+        served = np.array([customers.get(end, len(customers)) for end in ends])
+        return cls(streams(problem), served, np.array(spare), problem.first_accounts if problem.bookings else None)
 
     def __call__(self, demand: np.ndarray) -> np.ndarray:
         """One scenario's limits, by link and stream."""
+        if self.first_accounts is not None:
+            demand = np.add.reduceat(demand, self.first_accounts, axis=1)
         own = demand.cumsum(axis=2)
         everyone = own.sum(axis=1, keepdims=True)
         everyone[0] = everyone[0, :, -1]  # Imports reach a dry port before they are due at its customers.

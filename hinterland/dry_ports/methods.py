@@ -47,5 +47,19 @@ def plan_for(
     return found.plan
 
 
+def given_design(
+    problem: DryPortProblem, risk_weight: float, design: np.ndarray, recourse: Recourse, deadline: Deadline
+) -> Found:
+    """With no other design to choose, least-cost operations are their own bound."""
+    try:
+        plan = plan_for(problem, design, recourse, Knowledge(), deadline)
+    except OutOfTime:
+        return Found(Status.NO_PLAN)
+    if plan is None:
+        return Found(Status.INFEASIBLE)
+    objective = plan.objective(problem, risk_weight)
+    return Found(Status.OPTIMAL, plan, objective, objective)
+
+
 def for_mean_demand(problem: DryPortProblem) -> DryPortProblem:
     return replace(problem, scenarios=problem.scenarios.mean())

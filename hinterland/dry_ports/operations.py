@@ -2,6 +2,8 @@
 
 imports:     laden in + rejected + backlog_t = imports_t + backlog_{t−1},  backlog_T = 0;  exports alike
 dry ports:   laden boxes leave in the period in which they arrive
+bookings:    both of those hold for each booked seaport, whose boxes use no other
+throughput:  a dry port's arrivals + departures ≤ flow_capacity / periods_a_year × its switch
 stock:       stock_t = stock_{t−1} + empties in − empties out + what the site itself gains
 cover:       stock_t ≥ cover × what the site is about to send out
 links:       each stream over the horizon ≤ its limit × the link's switch
@@ -12,15 +14,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from pyomo.environ import Constraint, Expression, NonNegativeReals, Var
+from pyomo.environ import Constraint, Expression
 
+from hinterland.dry_ports.bookings import booked, booking_of, unbooked
+from hinterland.dry_ports.decisions import CARGOES, Move, add_decisions, arrive, leave, of_one_booking
 from hinterland.dry_ports.link_limits import streams
 from hinterland.dry_ports.problem import DryPortProblem
-from hinterland.dry_ports.scenarios import WAYS
 from hinterland.solving.program import total
 
-Move = tuple[str, str, str, str, int]
-"""Cargo (inbound, outbound or empty), origin, destination, mode, and the period in which it leaves."""
+__all__ = ["CHARGES", "Givens", "Move", "add_decisions", "arrive", "leave", "operate"]
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,7 @@ class Givens:
     """What operations take as given. Each value is a number or an expression."""
 
     demand: Mapping[tuple[str, str, int], Any]
-    """By way, customer and period."""
+    """By way, with any booking, customer and period."""
     is_open: Mapping[str, Any]
     allowance: Mapping[tuple, Any]
     """By the link's two ends and the stream."""
@@ -40,6 +42,7 @@ def operate(block: Any, problem: DryPortProblem, givens: Givens, rejection_cost:
     pass_laden_through(block, problem)
     balance_stock(block, problem, givens)
     limit_storage(block, problem, givens)
+    limit_throughput(block, problem, givens)
     track_leases(block)
     keep_cover(block, problem)
     limit_exports(block, problem)
@@ -48,50 +51,10 @@ def operate(block: Any, problem: DryPortProblem, givens: Givens, rejection_cost:
     add_cost(block, problem, rejection_cost)
 
 
-def add_decisions(block: Any, problem: DryPortProblem) -> None:
-    last, links = problem.periods, set(problem.links["origin", "destination"].rows())
-    block.site = {site["id"]: site for site in problem.sites.to_dicts()}
-    block.periods = range(1, last + 1)
-    arrivals: dict[Move, int] = {}
-    for origin, destination, mode, lead in problem.lanes["origin", "destination", "mode", "lead_time"].rows():
-        for cargo in ("inbound" if (origin, destination) in links else "outbound", "empty"):
-            may_be_late = cargo == "outbound" and block.site[destination]["kind"] == "seaport"
-            arrivals |= {
-                (cargo, origin, destination, mode, t): t + lead
-                for t in block.periods
-                if may_be_late or t + lead <= last
-            }
-
-    def amounts(*index: Any, **options: Any) -> Var:
-        return Var(*index, block.periods, domain=NonNegativeReals, **options)
-
-    block.due = arrivals
-    block.move = Var(list(arrivals), domain=NonNegativeReals)
-    block.stock = amounts(list(block.site), bounds=lambda b, site, _: (0, b.site[site]["storage_capacity"]))
-    block.backlog = amounts(WAYS, problem.ids("customer"), bounds=lambda _, way, c, t: (0, 0 if t == last else None))
-    block.rejected = amounts(WAYS, problem.ids("customer"))
-    for name in ("leased", "returned", "on_lease"):
-        setattr(block, name, amounts(problem.ids("dry_port")))
-    for name in ("imported", "exported"):
-        setattr(block, name, amounts(problem.ids("seaport")))
-    block.arriving, block.leaving = defaultdict(list), defaultdict(list)
-    for move, boxes in block.move.items():
-        cargo, origin, destination, _, t = move
-        block.leaving[cargo, origin, t].append(boxes)
-        block.arriving[cargo, destination, arrivals[move]].append(boxes)
-
-
-def arrive(block: Any, cargo: str, site: str, *periods: int) -> Any:
-    return total(block, (boxes for t in periods for boxes in block.arriving[cargo, site, t]))
-
-
-def leave(block: Any, cargo: str, site: str, *periods: int) -> Any:
-    return total(block, (boxes for t in periods for boxes in block.leaving[cargo, site, t]))
-
-
 def serve_customers(block: Any, problem: DryPortProblem, givens: Givens) -> None:
     def rule(b: Any, way: str, customer: str, t: int) -> Any:
-        served = arrive(b, "inbound", customer, t) if way == "imports" else leave(b, "outbound", customer, t)
+        moves, cargo = (b.arriving, "inbound") if unbooked(way) == "imports" else (b.leaving, "outbound")
+        served = of_one_booking(b, moves, booked(cargo, booking_of(way)), customer, t)
         owed = b.backlog[way, customer, t - 1] if t > 1 else 0
         return (
             served + b.rejected[way, customer, t] + b.backlog[way, customer, t]
@@ -102,11 +65,12 @@ def serve_customers(block: Any, problem: DryPortProblem, givens: Givens) -> None
 
 
 def pass_laden_through(block: Any, problem: DryPortProblem) -> None:
+    bookings = dict.fromkeys(seaport for _, seaport in problem.accounts)
     block.pass_through = Constraint(
-        ("inbound", "outbound"),
+        [booked(cargo, seaport) for cargo in ("inbound", "outbound") for seaport in bookings],
         problem.ids("dry_port"),
         block.periods,
-        rule=lambda b, cargo, port, t: arrive(b, cargo, port, t) == leave(b, cargo, port, t),
+        rule=lambda b, *key: of_one_booking(b, b.arriving, *key) == of_one_booking(b, b.leaving, *key),
     )
 
 
@@ -133,6 +97,15 @@ def limit_storage(block: Any, problem: DryPortProblem, givens: Givens) -> None:
         block.periods,
         rule=lambda b, port, t: b.stock[port, t] <= b.site[port]["storage_capacity"] * givens.is_open[port],
     )
+
+
+def limit_throughput(block: Any, problem: DryPortProblem, givens: Givens) -> None:
+    def rule(b: Any, port: str, t: int) -> Any:
+        moves = total(b, (way(b, cargo, port, t) for cargo in CARGOES for way in (arrive, leave)))
+        return moves <= b.site[port]["flow_capacity"] / problem.settings.periods_a_year * givens.is_open[port]
+
+    limited = problem.dry_ports.drop_nulls("flow_capacity")["id"].to_list()
+    block.throughput = Constraint(limited, block.periods, rule=rule)
 
 
 def track_leases(block: Any) -> None:
@@ -176,7 +149,7 @@ def limit_links(block: Any, problem: DryPortProblem, givens: Givens) -> None:
     links, carried = problem.links["origin", "destination"].rows(), defaultdict(list)
     inland = set(links)
     for move, boxes in block.move.items():
-        cargo, origin, destination, _, t = move
+        cargo, (origin, destination, _, t) = unbooked(move[0]), move[1:]
         if (origin, destination) in inland:
             carried[origin, destination, "empty_inland" if cargo == "empty" else cargo].append((block.due[move], boxes))
         else:
@@ -201,9 +174,15 @@ CHARGES = {
 """Each variable whose last two indices are a site and a period, and the site's rate for it."""
 
 
+def charge_handling(block: Any, origin: str, destination: str) -> float:
+    """A box pays as it leaves a dry port, and as it enters one."""
+    return float(block.site[origin]["handling_cost"] + block.site[destination]["handling_cost"])
+
+
 def add_cost(block: Any, problem: DryPortProblem, rejection_cost: float) -> None:
     prices = {
-        lane[:3]: lane[3:] for lane in problem.lanes["origin", "destination", "mode", "cost", "empty_cost"].rows()
+        lane[:3]: [cost + charge_handling(block, *lane[:2]) for cost in lane[3:]]
+        for lane in problem.lanes["origin", "destination", "mode", "cost", "empty_cost"].rows()
     }
     terms = [prices[move[1:4]][move[0] == "empty"] * boxes for move, boxes in block.move.items()]
     for name, rate in CHARGES.items():

@@ -1,23 +1,23 @@
 """From a design and its operations to the rows and KPIs of a plan."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import polars as pl
 from scipy import sparse
 
 from hinterland.dry_ports.designs import Plan
+from hinterland.dry_ports.moves import MOVE, Moves
 from hinterland.dry_ports.problem import DryPortProblem
 from hinterland.dry_ports.robust import robust_cost
 from hinterland.dry_ports.scenarios import WAYS
 from hinterland.dry_ports.service import ratio, service_kpis
-from hinterland.geography import with_ends
-from hinterland.lanes import distance_driven, emissions
+from hinterland.lanes import carbon_paid, distance_driven, emissions
 from hinterland.results import Case, Frames
 from hinterland.solving.program import Program
 
 COMPONENTS = {
-    "transport_cost": ("move",),
     "holding_cost": ("stock",),
     "backorder_cost": ("backlog",),
     "lease_cost": ("leased", "returned", "on_lease"),
@@ -30,7 +30,6 @@ OWNERS = {
     "imported": "seaport",
     "exported": "seaport",
 }
-MOVE = ["cargo", "origin", "destination", "mode", "period"]
 
 
 @dataclass(frozen=True)
@@ -53,8 +52,8 @@ class _Amounts:
 
 def describe(
     problem: DryPortProblem, program: Program, case: Case, plan: Plan
-) -> tuple[dict[str, float | None], Frames, Frames]:
-    """The KPIs, the tables to store, and each scenario's rows for the audit."""
+) -> tuple[dict[str, float | None], Frames, dict[str, Any]]:
+    """The KPIs, the tables to store, and each scenario's rows and each account's late boxes for the audit."""
     operations, chance = plan.operations, problem.scenarios.probability
     starts = np.cumsum([0, *(len(each.columns) for each in operations)])
     entries = (
@@ -64,31 +63,32 @@ def describe(
     amounts = _Amounts(
         sparse.csr_array((*entries, starts), (len(chance), program.width)).tocsc(), program, problem.periods
     )
-    moves = _moves(problem, program).with_columns(boxes=chance @ amounts["move"])
-    by_site = _by_site(problem, amounts)
-    by_scenario = _scenario_kpis(problem, case, plan, amounts, moves, by_site)
-    flows = moves.filter(pl.col("boxes") > 0).with_columns(cost=pl.col("boxes") * pl.col("price"))
+    moves, by_site = Moves.of(problem, program, amounts["move"]), _by_site(problem, amounts)
+    late = {name: amounts.by_site(name).reshape(problem.scenarios.demand.shape) for name in ("backlog", "rejected")}
+    by_scenario = _scenario_kpis(problem, case, plan, amounts, moves, by_site, late)
+    flows = moves.expected(chance)
     links = _links(problem, plan, flows)
-    costs = plan.costs
+    costs, ports = plan.costs, problem.dry_ports
+    is_open = plan.design[: ports.height]
     kpis = {name: _mean(values, chance) for name, values in by_scenario.items()} | {
-        "fixed_cost": float(problem.dry_ports["fixed_cost"].to_numpy() @ plan.design[: problem.dry_ports.height]),
+        "fixed_cost": float(ports["fixed_cost"].to_numpy() @ is_open),
+        "opening_cost": float(ports["opening_cost"].to_numpy() @ is_open),
+        "closing_cost": float(ports["closing_cost"].to_numpy() @ (1 - is_open)),
         "link_cost": float(links["cost"].sum()),
         "cost_deviation": float(chance @ np.abs(costs - chance @ costs)),
         "padding": robust_cost(costs, chance, case.parameters["risk_weight"])[1],
-        "open_dry_ports": float(plan.design[: problem.dry_ports.height].sum()),
+        "open_dry_ports": float(is_open.sum()),
         "links_used": float((links["boxes"] > 0).sum()),
-        "flow_variation": _variation(amounts["move"], chance),
+        "flow_variation": _variation(moves.boxes, chance),
         "stock_variation": _variation(amounts["stock"], chance),
         **_shares(problem, flows, links),
         **emissions(problem.modes, flows["boxes"].to_numpy(), flows["co2_kg"].to_numpy()),
         **distance_driven(flows["boxes"].to_numpy(), flows["km"].to_numpy()),
+        **carbon_paid(problem.settings.carbon_price, flows["boxes"].to_numpy(), flows["co2_kg"].to_numpy()),
     }
     if kpis["padding"] and kpis["padding"] < 1e-9 * costs.max():
         kpis["padding"] = 0.0
     names = pl.Series("scenario", problem.scenarios.names)
-    each = amounts["move"].tocsr().tocoo()
-    scenario_flows = moves.select(*MOVE, "price")[each.col].with_columns(names[each.row], boxes=each.data)
-    scenario_flows = scenario_flows.select("scenario", *MOVE, "boxes", cost=pl.col("boxes") * pl.col("price"))
     site_periods = _site_periods(problem, {name: np.tensordot(chance, values, 1) for name, values in by_site.items()})
     tables = {
         "open_sites": _open_sites(problem, plan, flows, site_periods),
@@ -100,20 +100,8 @@ def describe(
         .fill_nan(None),
     }
     if problem.settings.store_scenario_flows:
-        tables["scenario_flows"] = scenario_flows
-    return kpis, tables, {"flows": scenario_flows, "sites": _site_periods(problem, by_site)}
-
-
-def _moves(problem: DryPortProblem, program: Program) -> pl.DataFrame:
-    moves = pl.DataFrame(
-        dict(zip(MOVE, zip(*program.columns["move"].keys, strict=True), strict=False)) or None,
-        {name: pl.Int64 if name == "period" else pl.String for name in MOVE},
-    )
-    lanes = with_ends(
-        problem.lanes.select("origin", "destination", "mode", "km", "estimated", "co2_kg"), problem.sites, "kind"
-    )
-    joined = moves.join(lanes, on=["origin", "destination", "mode"], maintain_order="left")
-    return joined.with_columns(price=program.cost[program["move"]])
+        tables["scenario_flows"] = moves.by_scenario(names)
+    return kpis, tables, {"flows": moves.by_booking(names), "sites": _site_periods(problem, by_site), **late}
 
 
 def _by_site(problem: DryPortProblem, amounts: _Amounts) -> dict[str, np.ndarray]:
@@ -127,7 +115,8 @@ def _by_site(problem: DryPortProblem, amounts: _Amounts) -> dict[str, np.ndarray
 
     found = {"stock": stock} | {name: spread(amounts.by_site(name), kind) for name, kind in OWNERS.items()}
     for name in ("backlog", "rejected"):
-        halves = np.split(amounts.by_site(name), 2, axis=1)
+        by_account = np.split(amounts.by_site(name), 2, axis=1)
+        halves = (np.add.reduceat(half, problem.first_accounts, axis=1) for half in by_account)
         found |= {f"{name}_{way}": spread(half, "customer") for way, half in zip(WAYS, halves, strict=True)}
     return found
 
@@ -145,19 +134,20 @@ def _scenario_kpis(
     case: Case,
     plan: Plan,
     amounts: _Amounts,
-    moves: pl.DataFrame,
+    moves: Moves,
     by_site: dict[str, np.ndarray],
+    late: dict[str, np.ndarray],
 ) -> dict[str, np.ndarray]:
-    demand = problem.scenarios.demand
-    backlog, rejected = (amounts.by_site(name).reshape(demand.shape) for name in ("backlog", "rejected"))
-    sent_out = amounts["move"] @ ((moves["cargo"] == "empty") & (moves["kind"] == "dry_port")).to_numpy().astype(float)
+    sent_out = moves.total((pl.col("cargo") == "empty") & (pl.col("kind") == "dry_port"))
     held = by_site["stock"][:, (problem.sites["kind"] == "dry_port").to_numpy()].sum(axis=1).mean(axis=1)
     return {
-        "cost": plan.costs + problem.design_costs @ plan.design,
+        "cost": plan.costs + problem.cost_of(plan.design),
         "operating_cost": plan.costs,
+        "transport_cost": moves.total(pl.col("price")),
+        "handling_cost": moves.total(pl.col("handling_cost") + pl.col("to_handling_cost")),
         **{name: amounts.cost(*variables) for name, variables in COMPONENTS.items()},
-        "rejection_penalty": rejected.sum(axis=(1, 2, 3)) * case.parameters["rejection_cost"],
-        **service_kpis(demand, backlog, rejected),
+        "rejection_penalty": late["rejected"].sum(axis=(1, 2, 3)) * case.parameters["rejection_cost"],
+        **service_kpis(problem.scenarios.demand, late["backlog"], late["rejected"], problem.first_accounts),
         "inventory_turnover": ratio(sent_out, held),
     }
 

@@ -117,6 +117,8 @@ class Recourse:
 def _box_doublings(problem: DryPortProblem) -> int:
     """Capacities count where they are small. A huge one is never reached, and must only stay finite for HiGHS."""
     amounts = np.append(problem.scenarios.demand, problem.sites["initial_stock"].to_numpy())
-    capacities = np.append(problem.sites["storage_capacity"].drop_nulls(), problem.lanes["capacity"].drop_nulls())
+    throughput = problem.sites["flow_capacity"] / problem.settings.periods_a_year
+    limits = (problem.sites["storage_capacity"], throughput, problem.lanes["capacity"])
+    capacities = np.concatenate([each.drop_nulls() for each in limits])
     wanted = doublings(np.append(amounts, capacities.clip(max=amounts.max())), MOST_BOXES)
     return min(wanted, math.floor(math.log2(MOST_CAPACITY / (capacities.sum() + 1))))

@@ -20,7 +20,7 @@ from hinterland.solving.program import Program
 MONEY = ("theta", "excess", "mean")
 """The variables that count money. Every other continuous one counts boxes."""
 COST_ROWS = ("at_least_operations", "at_least_typical")
-SWITCHED_ROWS = ("storage", "link_limit")
+SWITCHED_ROWS = ("storage", "throughput", "link_limit")
 
 # The figures below are in the solver's units.
 USUAL = 1e3

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from hinterland.dry_ports.bookings import Account, as_rows
 from hinterland.months import in_whole_months
 from hinterland.periods import horizon, warn_of_holes, within
 from schemas import limits
@@ -15,13 +16,16 @@ from schemas.settings.dry_ports import DryPorts
 DEFAULT_COUNT = 50
 WAYS = ("imports", "exports")
 
+Customers = Sequence[str | Account]
+"""Their accounts, where an id alone stands for one that books no seaport."""
+
 
 @dataclass(frozen=True)
 class Scenarios:
     names: tuple[str, ...]
     probability: np.ndarray
     demand: np.ndarray
-    """Boxes by scenario, way (imports, exports), customer and period."""
+    """Boxes by scenario, way (imports, exports), account and period. Without bookings, each customer is one account."""
 
     def __len__(self) -> int:
         return len(self.names)
@@ -29,31 +33,47 @@ class Scenarios:
     def mean(self) -> "Scenarios":
         return Scenarios(("mean",), np.ones(1), np.einsum("s,swct->wct", self.probability, self.demand)[None])
 
-    def arranged(self, names: Sequence[str], customers: np.ndarray) -> "Scenarios":
-        """The scenarios of these names, with the customers at these places, in that order."""
+    def arranged(self, names: Sequence[str], accounts: np.ndarray) -> "Scenarios":
+        """The scenarios of these names, with the accounts at these places, in that order."""
         place = {name: number for number, name in enumerate(self.names)}
         chosen = [place[name] for name in names]
-        demand = np.ascontiguousarray(self.demand[chosen][:, :, customers])
+        demand = np.ascontiguousarray(self.demand[chosen][:, :, accounts])
         return Scenarios(tuple(names), self.probability[chosen], demand)
 
-    def outline(self, customers: Sequence[str]) -> pl.DataFrame:
-        """For each scenario and customer, one number that differs where the demand does."""
+    def outline(self, accounts: Sequence[Account]) -> pl.DataFrame:
+        """For each scenario and account, one number that differs where the demand does."""
         ways, _, periods = self.demand.shape[1:]
         weights = np.sqrt(np.pi + np.arange(ways * periods)).reshape(ways, periods)
         scenarios = pl.DataFrame({"scenario": self.names, "probability": self.probability})
-        pairs = scenarios.join(pl.DataFrame({"customer": customers}), how="cross", maintain_order="left_right")
+        pairs = scenarios.join(as_rows(accounts), how="cross", maintain_order="left_right")
         return pairs.with_columns(demand=np.einsum("swct,wt->sc", self.demand, weights).ravel())
 
 
-def draw(forecast: np.ndarray, count: int, cv: float, seed: int | Sequence[int]) -> Scenarios:
-    """Each customer and period gets one lognormal factor of mean 1, for its imports and exports alike."""
+def draw(
+    forecast: np.ndarray,
+    count: int,
+    cv: float,
+    seed: int | Sequence[int],
+    correlation: float = 0.0,
+    accounts: Sequence[Account] | None = None,
+) -> Scenarios:
+    """Each customer and period gets one lognormal factor of mean 1, for its imports, exports and bookings alike.
+
+    Its logarithm is μ + σ(√ρ Z + √(1 − ρ) ε), with one Z for the scenario. The ε are dealt to the customers in order of
+    id, and Z has a stream of its own, so that a seed gives the same ε at every ρ.
+    """
     limits.SCENARIO_CELLS.enforce(count * forecast[0].size, "study.toml")
-    variance = np.log1p(cv**2)
-    factors = np.random.default_rng(seed).lognormal(-variance / 2, np.sqrt(variance), (count, 1, *forecast.shape[1:]))
-    return Scenarios(tuple(f"S{n + 1}" for n in range(count)), np.full(count, 1 / count), forecast * factors)
+    _, width, periods = forecast.shape
+    owners = range(width) if accounts is None else [customer for customer, _ in accounts]
+    customers, owner = np.unique(owners, return_inverse=True)
+    variance, random = np.log1p(cv**2), np.random.default_rng(seed)
+    own = random.lognormal(-variance / 2, np.sqrt(variance * (1 - correlation)), (count, 1, len(customers), periods))
+    common = random.spawn(1)[0].lognormal(0, np.sqrt(variance * correlation), (count, 1, 1, 1))
+    demand = np.ascontiguousarray(forecast * (own * common)[:, :, owner])
+    return Scenarios(tuple(f"S{n + 1}" for n in range(count)), np.full(count, 1 / count), demand)
 
 
-def forecast_from(demand: pl.DataFrame, customers: list[str], settings: DryPorts, findings: Findings) -> np.ndarray:
+def forecast_from(demand: pl.DataFrame, customers: Customers, settings: DryPorts, findings: Findings) -> np.ndarray:
     demand = in_whole_months(demand, settings, findings)
     if not demand.height:
         findings.error("[dry_ports] needs rows in the table demand, or a table of scenarios.", "study.toml")
@@ -66,7 +86,7 @@ def forecast_from(demand: pl.DataFrame, customers: list[str], settings: DryPorts
     return _as_array(inside.with_columns(scenario=pl.lit("")), [""], customers, last)[0]
 
 
-def listed_in(rows: pl.DataFrame, customers: list[str], settings: DryPorts, findings: Findings) -> Scenarios:
+def listed_in(rows: pl.DataFrame, customers: Customers, settings: DryPorts, findings: Findings) -> Scenarios:
     rows = in_whole_months(rows, settings, findings)
     last = horizon(settings, rows)
     inside = pl.col("period").filter(pl.col("period").is_between(1, last)).unique()
@@ -88,13 +108,13 @@ def listed_in(rows: pl.DataFrame, customers: list[str], settings: DryPorts, find
     return Scenarios(tuple(names), chances / np.sort(chances).sum(), demand)
 
 
-def _as_array(rows: pl.DataFrame, scenarios: list[str], customers: list[str], last: int) -> np.ndarray:
+def _as_array(rows: pl.DataFrame, scenarios: list[str], customers: Customers, last: int) -> np.ndarray:
+    accounts = as_rows([(each, None) if isinstance(each, str) else each for each in customers])
+    rows = rows.join(accounts.with_row_index("account"), on=accounts.columns, nulls_equal=True)
     rows = rows.sort(WAYS)  # So that rows add up to the same last digit in any order.
-    demand = np.zeros((len(scenarios), 2, len(customers), last))
-    scenario, customer = (
-        rows[column].cast(pl.Enum(names)).to_physical().to_numpy()
-        for column, names in (("scenario", scenarios), ("customer", customers))
-    )
+    demand = np.zeros((len(scenarios), 2, accounts.height, last))
+    scenario = rows["scenario"].cast(pl.Enum(scenarios)).to_physical().to_numpy()
+    cells = scenario, rows["account"].to_numpy(), rows["period"].to_numpy() - 1
     for way, name in enumerate(WAYS):
-        np.add.at(demand[:, way], (scenario, customer, rows["period"].to_numpy() - 1), rows[name].to_numpy())
+        np.add.at(demand[:, way], cells, rows[name].to_numpy())
     return demand

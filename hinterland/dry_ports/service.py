@@ -1,4 +1,4 @@
-"""Service KPIs of each scenario, from arrays by scenario, way, customer and period."""
+"""Service KPIs of each scenario, from arrays by scenario, way, account and period."""
 
 import numpy as np
 
@@ -13,13 +13,20 @@ def ratio(part: np.ndarray, whole: np.ndarray) -> np.ndarray:
     return np.divide(part, whole, out=np.full(np.shape(part), np.nan), where=whole > 0)
 
 
-def service_kpis(demand: np.ndarray, backlog: np.ndarray, rejected: np.ndarray) -> dict[str, np.ndarray]:
-    """Oldest orders are served first, so a period's own orders get only what is left after the backlog."""
+def service_kpis(
+    demand: np.ndarray, backlog: np.ndarray, rejected: np.ndarray, first_accounts: np.ndarray | None = None
+) -> dict[str, np.ndarray]:
+    """An account's oldest orders are served first, so a period's own orders get only what is left after its backlog.
+
+    A customer is served in full if all its accounts are. By default, each has one.
+    """
     on_time = np.clip(demand - backlog - rejected, 0, None)
-    in_full = (demand > 0) & (on_time >= demand * (1 - IN_FULL))
+    firsts = np.arange(demand.shape[2]) if first_accounts is None else first_accounts
+    has_ordered = np.logical_or.reduceat(demand > 0, firsts, axis=2)
+    in_full = has_ordered & np.logical_and.reduceat(on_time >= demand * (1 - IN_FULL), firsts, axis=2)
     parts = {
         "service_level": (on_time, demand),
-        "fill_rate": (in_full, demand > 0),
+        "fill_rate": (in_full, has_ordered),
         "backlog_share": (backlog, demand),
         "rejected_share": (rejected, demand),
     }

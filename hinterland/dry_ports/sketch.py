@@ -18,10 +18,11 @@ SKETCH_GAP = 0.005
 def for_one_period(problem: DryPortProblem) -> DryPortProblem:
     """Nothing takes time, and the period bears its share of what is paid or held once."""
     mean, periods = problem.scenarios.mean(), problem.periods
+    once = pl.col("fixed_cost", "opening_cost", "closing_cost", "initial_stock")
     return replace(
         problem,
         settings=problem.settings.model_copy(update={"gap": max(problem.settings.gap, SKETCH_GAP)}),
-        sites=problem.sites.with_columns(pl.col("fixed_cost", "initial_stock") / periods, handling_periods=0),
+        sites=problem.sites.with_columns(once / periods, handling_periods=0),
         lanes=problem.lanes.with_columns(lead_time=0),
         links=problem.links.with_columns(pl.col("cost") / periods),
         scenarios=replace(mean, demand=mean.demand.mean(axis=-1, keepdims=True)),

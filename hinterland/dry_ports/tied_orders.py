@@ -5,7 +5,8 @@ are older orders'. Minimising min(d, late) needs a binary, and so does counting 
 
 missed ≥ late − older · lost,   missed ≥ d · lost,   late ≤ most · unfilled
 
-Here `most` is the most that `late` can be, and `older` is what of that exceeds d.
+Here `most` is the most that `late` can be, and `older` is what of that exceeds d. A customer's orders of one way and
+period, on whichever seaports, share one `unfilled`.
 """
 
 from contextlib import suppress
@@ -44,25 +45,33 @@ class TiedOrders:
         rejected: sparse.csr_array,
         demand: np.ndarray,
         deadline: Deadline | None,
+        owners: np.ndarray,
     ) -> None:
-        """`backlog` and `rejected` have a row for each cell of `demand`, whose last axis is the period."""
+        """`backlog` and `rejected` have a row for each cell of `demand`, by way, account and period.
+
+        `owners` has each account's customer.
+        """
         self.ties, self.deadline = ties, deadline or Deadline()
         late, boxes = (backlog + rejected)[:, ties.places], demand.ravel()
         least, most = (late @ bound for bound in implied_bounds(ties.program))
         most = np.minimum(most, demand.cumsum(axis=-1).ravel())
         orders = np.flatnonzero((most - least > IN_FULL * boxes / 2) & (boxes > 0))
         self.late, self.boxes = late[orders], boxes[orders]
-        self.program = self._with_orders(least[orders], most[orders])
+        way, account, period = np.indices(demand.shape).reshape(3, -1)
+        customer_periods = np.ravel_multi_index((way, owners[account], period), demand.shape)
+        at_stake, self.part_of = np.unique(customer_periods[orders], return_inverse=True)
+        never_filled = np.isin(at_stake, customer_periods[(least > IN_FULL * boxes) & (boxes > 0)])
+        self.program = self._with_orders(most[orders], never_filled)
         self.switches = np.concatenate([self.program["lost"], self.program["unfilled"]])
         self.relaxed = Solver(self.program, presolve="off")
 
-    def _with_orders(self, least: np.ndarray, most: np.ndarray) -> Program:
-        """Given the least and the most by which each order can be late."""
+    def _with_orders(self, most: np.ndarray, never_filled: np.ndarray) -> Program:
+        """Given the most by which each order can be late."""
         keys, older = range(len(most)), np.where(most > self.boxes * (1 + GAIN), most - self.boxes, 0)
         program = (
             self.ties.program.with_columns("missed", keys, 0, self.boxes)
             .with_columns("lost", keys, 0, older > 0)
-            .with_columns("unfilled", keys, least > IN_FULL * self.boxes, 1)
+            .with_columns("unfilled", range(len(never_filled)), never_filled, 1)
         )
         if not keys:
             return program
@@ -70,7 +79,7 @@ class TiedOrders:
         rows = [
             [self.late, -one, diagonal(-older), None],
             [None, -one, diagonal(self.boxes), None],
-            [self.late, None, None, diagonal(-most)],
+            [self.late, None, None, sparse.csr_array((-most, (keys, self.part_of)))],
         ]
         return program.with_rows("orders", sparse.block_array(rows), -np.inf, 0)
 
@@ -121,4 +130,6 @@ class TiedOrders:
         values = operations[self.ties.places]
         late = self.late @ values
         lost = (late > self.boxes) & (self.program.upper[self.program["lost"]] > 0)
-        return np.concatenate([values, late.clip(0, self.boxes), lost, late > IN_FULL * self.boxes])
+        unfilled = self.program.lower[self.program["unfilled"]]
+        unfilled[self.part_of[late > IN_FULL * self.boxes]] = 1
+        return np.concatenate([values, late.clip(0, self.boxes), lost, unfilled])

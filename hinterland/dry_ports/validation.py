@@ -79,7 +79,6 @@ def _round(
         raise SolverError("validation drew a sample of demand that the formulation allows no plan for")
     lower = lower_bound(np.array([found.bound for found in optima]), options.confidence)
     upper = upper_bound(fresh, plan, risk_weight, options.confidence)
-    ports = (port for port, is_open in zip(problem.ids("dry_port"), plan.design, strict=False) if is_open)
     return {
         "round": number,
         "sample_size": size,
@@ -87,6 +86,6 @@ def _round(
         "lower_bound": lower,
         "upper_bound": upper,
         "statistical_gap": (upper - lower) / upper if upper else 0.0,
-        "dry_ports": " ".join(sorted(ports)),
+        "dry_ports": " ".join(sorted(problem.opened_by(plan.design))),
         "approximate": risk_weight > 0,
     }

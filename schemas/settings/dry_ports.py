@@ -13,8 +13,10 @@ from schemas.settings.base import (
     Count,
     Explanations,
     Periods,
+    Positive,
     Section,
     Several,
+    Share,
     TableName,
 )
 
@@ -53,12 +55,16 @@ class DryPorts(ContainerSection, Controls, Explanations):
     """How many scenarios to draw, or the table that lists them; by default the table `scenarios`, else 50."""
     demand_cv: Annotated[Amount, Field(le=10)] = 0.1
     """The coefficient of variation of drawn demand."""
+    demand_correlation: Share = 0
+    """ρ: the share of the variance of a drawn factor's logarithm that all of a scenario's orders have in common."""
     seed: Count = 0
     """The seed of the draw."""
     risk_weights: Several[Amount] = [0.0]
     """λ: the weight of the cost's mean absolute deviation. One case for each, with each rejection cost."""
     rejection_costs: Several[Amount] = [1000.0]
     """ν: the cost of turning a box away."""
+    periods_a_year: Annotated[Positive, Field(ge=0.001)] = 12
+    """In each period, a dry port may handle its `flow_capacity` divided by this."""
     fixed_cost: Amount = 0
     """Cost of opening a dry port."""
     link_cost: Amount = 0

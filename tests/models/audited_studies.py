@@ -41,6 +41,7 @@ def dry_ports(random, boxes, money):
     customers = ["C0", "C1"]
     sites = [{"id": "P", "kind": "seaport"}] + [{"id": name, "kind": "customer"} for name in customers]
     sites += [{"id": "D", "kind": "dry_port", "storage_capacity": 30 * boxes, "force": "open"}]
+    sites[-1] |= {"flow_capacity": 500 * boxes, "handling_cost": 0.3 * money, "opening_cost": boxes * money}
     demand = [
         {"customer": name, "period": t} | {way: random.uniform(2, 20) * boxes for way in ("imports", "exports")}
         for name, t in product(customers, [1, 2, 3])
@@ -50,6 +51,7 @@ def dry_ports(random, boxes, money):
     rates = {"backorder_cost": 3, "holding_cost": 0.2, "lease_cost": 2, "lease_period_cost": 1, "import_cost": 9}
     settings = {name: rate * money for name, rate in (rates | {"fixed_cost": 9 * boxes, "link_cost": boxes}).items()}
     settings |= {"scenarios": 3, "demand_cv": 0.3, "risk_weights": [2], "rejection_costs": [40 * money]}
+    settings |= {"carbon_price": 9 * money, "site_values": True, "outages": True}
     settings |= {"store_scenario_flows": True, "validation": {"replications": 2, "scenarios": 4, "max_rounds": 1}}
     return {"dry_ports": settings, "modes": ROAD}, {"sites": sites, "demand": demand, "distances": lanes}
 

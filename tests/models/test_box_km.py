@@ -9,7 +9,7 @@ from tests.support import solve
 def line(hub, last_km):
     """The dear direct lane has no km, and no plan uses it."""
     return {
-        "sites": f"id,kind,flow_capacity,storage_capacity\nP,seaport,,\nH,{hub},1000,100\nC,customer,,",
+        "sites": f"id,kind,flow_capacity,storage_capacity\nP,seaport,,\nH,{hub},10000,100\nC,customer,,",
         "distances": f"origin,destination,cost,km\nP,H,1,100\nH,C,1,{last_km}\nP,C,500,",
     }
 

@@ -1,4 +1,4 @@
--- One row for each point of the λ/ν grid. Figures are means over the scenarios.
+-- One row for each point of the λ/ν grid, each alternative and the previous design. Figures are means over the scenarios.
 CREATE OR REPLACE VIEW dry_port_plans AS
 WITH figures AS (
     SELECT run_id, solution_id, {kpis} FROM stored.kpis GROUP BY run_id, solution_id
@@ -35,7 +35,13 @@ SELECT
     validation_lower,          -- KPI: Lower confidence bound on the true optimum (currency)
     validation_upper,          -- KPI: Upper confidence bound on the true optimum (currency)
     box_km,                    -- KPI: Boxes times the km that they travel; NULL if a lane in use has no km (box-km)
-    co2_kg                     -- KPI: CO₂ of all moves (kg)
+    co2_kg,                    -- KPI: CO₂ of all moves (kg)
+    label,                     -- design for a point of the grid, alternative or previous
+    rank,                      -- An alternative's place among the cheapest sets of open dry ports, from 2
+    handling_cost,             -- KPI: Boxes entering and leaving dry ports (currency)
+    opening_cost,              -- KPI: Opening the dry ports that do not exist yet (currency)
+    closing_cost,              -- KPI: Closing those that exist (currency)
+    carbon_cost                -- KPI: The part of the lanes' cost that is the price of carbon (currency)
 FROM stored.solutions LEFT JOIN figures USING (run_id, solution_id) LEFT JOIN opened USING (run_id, solution_id)
 WHERE model = 'dry_ports';
 

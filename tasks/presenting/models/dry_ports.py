@@ -1,9 +1,8 @@
 """Dry-port design: the grid, the recommendation and the report's charts."""
 
-from collections import Counter
-
 import polars as pl
 
+from hinterland.dry_ports.voting import DESIGN, by_votes, point_of
 from schemas.faults import listed
 from tasks.presenting.blocks import Block, amount, counted, is_proven, outcome, percent
 from tasks.presenting.charts import CATEGORIES, Chart, bars, heat_map, line
@@ -15,17 +14,26 @@ TITLE = "Dry ports"
 MODEL = "dry_ports"
 MANY_REJECTED = 0.05
 """A plan that turns away this share of imports or of exports says so first."""
+_ON_GRID = f"label = '{DESIGN}'"
 _AXES = (("rejection_cost", "Rejection cost ν (a box)"), ("risk_weight", "Risk weight λ"))
 _COMPONENTS = {
     "fixed_cost": "Dry ports",
+    "opening_cost": "Opening",
+    "closing_cost": "Closing",
     "link_cost": "Links",
     "transport_cost": "Transport",
+    "handling_cost": "Handling",
     "holding_cost": "Holding",
     "backorder_cost": "Backlog",
     "rejection_penalty": "Rejection",
     "lease_cost": "Leasing",
     "import_export_cost": "Import and export",
 }
+
+
+def _grid(run: Run) -> list[Plan]:
+    """Without the alternatives and the previous design."""
+    return [plan for plan in run.plans(MODEL) if plan["label"] == DESIGN]
 
 
 def _is_uncertain(run: Run) -> bool:
@@ -39,7 +47,7 @@ def _cost_title(run: Run) -> str:
 
 
 def summary(run: Run) -> list[Block]:
-    uncertain, plans = _is_uncertain(run), run.rows("dry_port_plans", order="solution_id")
+    uncertain, plans = _is_uncertain(run), run.rows("dry_port_plans", _ON_GRID, "solution_id")
     has_risk = uncertain or plans["risk_weight"].n_unique() > 1
     columns = {
         "λ": lambda row: f"{row['risk_weight']:g}" if has_risk else "",
@@ -56,7 +64,7 @@ def summary(run: Run) -> list[Block]:
         "Status": outcome,
     }
     notes = ["Spread is the mean absolute deviation of cost across scenarios."] * uncertain
-    if plans.height > 1 and (plan := choose(run).recommended):
+    if len(run.plans(MODEL)) > 1 and (plan := choose(run).recommended):
         notes.append(f"Recommended: {case_name(run, MODEL, plan)}.")
     return [Block.of(TITLE + f" (cost in {run.currency})" * bool(run.currency), plans.to_dicts(), columns, notes)]
 
@@ -65,27 +73,36 @@ def _ports(run: Run) -> dict[str, str | None]:
     return dict(run.rows("dry_port_plans")["solution_id", "dry_ports"].rows())
 
 
+def _explained(run: Run) -> set[str]:
+    """The points of the grid that the explanations and the previous design belong to."""
+    others = {point_of(plan) for plan in run.plans(MODEL) if plan["label"] != DESIGN}
+    views = (run.rows(view, f"model = '{MODEL}'") for view in ("site_values", "outages"))
+    with_tables = {solution_id for rows in views for solution_id in rows["solution_id"]}
+    return with_tables | {plan["solution_id"] for plan in _grid(run) if point_of(plan) in others}
+
+
 def choose(run: Run) -> Choice:
-    """Of the ports that most fit grid points open, the point with the dearest rejection and the least risk weight."""
-    ports = _ports(run)
+    """Of the ports that most fit grid points open, the point with the dearest rejection and the least risk weight.
 
-    def by_votes(plans: list[Plan]) -> list[Plan]:
-        votes = Counter(ports[plan["solution_id"]] for plan in plans if is_fit(plan))
+    The model holds the same vote to know what to explain. A time limit can make two votes differ, and then its stands.
+    """
+    ports, explained = _ports(run), _explained(run)
 
-        def rank(plan: Plan) -> tuple[float, float, float]:
-            support = votes[ports[plan["solution_id"]]] if is_fit(plan) else 0
-            return -support, -plan["rejection_cost"], plan["risk_weight"]
+    def ranked(plans: list[Plan]) -> list[Plan]:
+        if any(plan["label"] != DESIGN for plan in plans):
+            return plans
+        ballots = [ports[plan["solution_id"]] or "" if is_fit(plan) else None for plan in plans]
+        in_order = [plans[place] for place in by_votes([point_of(plan) for plan in plans], ballots)]
+        return sorted(in_order, key=lambda plan: plan["solution_id"] not in explained)
 
-        return sorted(plans, key=rank)
-
-    return choose_among(run, MODEL, by_votes)
+    return choose_among(run, MODEL, ranked)
 
 
 def finding(run: Run) -> Finding | None:
     choice = choose(run)
     if not (plan := choice.recommended):
         return None
-    grid, ports, uncertain = run.plans(MODEL), run.named(plan["solution_id"]), _is_uncertain(run)
+    grid, ports, uncertain = _grid(run), run.named(plan["solution_id"]), _is_uncertain(run)
     role = "Cheapest" if all_proven(grid) else "Cheapest found"
     cheapest = min([plan, *filter(has_plan, grid)], key=lambda each: float(f"{each['cost']:.9g}"))
     ours, theirs = (each | {"rejected": _rejected(run, each)} for each in (plan, cheapest))
@@ -118,11 +135,11 @@ def finding(run: Run) -> Finding | None:
             f"The {role.lower()} plan prices a rejected box at {run.money(cheapest['rejection_cost'])} and this one at "
             f"{run.money(plan['rejection_cost'])}, so their costs are not like for like."
         )
-    plans = ({role: theirs} if len(grid) > 1 else {}) | {RECOMMENDED: ours}
+    plans = ({role: theirs} if len(grid) > 1 or plan["label"] != DESIGN else {}) | {RECOMMENDED: ours}
     return Finding(
         plan["solution_id"],
         sentences,
-        [*choice.alerts, *_unsettled(grid, plan), *rejection * is_grave],
+        [*choice.alerts, *_unsettled(grid, plan), *_explained_elsewhere(run, plan), *rejection * is_grave],
         side_by_side(plans, figures, lambda each: case_name(run, MODEL, each)),
         [*caveats, *_changes(run, plan)],
     )
@@ -134,7 +151,9 @@ def _rejected(run: Run, plan: Plan) -> float:
 
 
 def _support(run: Run, plan: Plan) -> list[str]:
-    grid, ports = run.plans(MODEL), _ports(run)
+    grid, ports = _grid(run), _ports(run)
+    if plan["label"] != DESIGN:
+        return []
     if len(grid) == 1:
         risk = ", allowing for risk" * (plan["risk_weight"] > 0 and _is_uncertain(run))
         return [f"That has the least {_cost_title(run).lower()}{risk}."] * is_proven(plan)
@@ -159,6 +178,15 @@ def _unsettled(grid: list[Plan], plan: Plan) -> list[str]:
     return [alert] * bool(count)
 
 
+def _explained_elsewhere(run: Run, plan: Plan) -> list[str]:
+    explained = _explained(run)
+    return [
+        f"The explanations and any previous design are for the case {case_name(run, MODEL, each)}, not for this plan."
+        for each in _grid(run)
+        if each["solution_id"] in explained and point_of(each) != point_of(plan)
+    ]
+
+
 def _changes(run: Run, plan: Plan) -> list[str]:
     """Against the dry ports that exist, if any do."""
     sql = """SELECT id FROM input_sites
@@ -173,7 +201,7 @@ def _changes(run: Run, plan: Plan) -> list[str]:
 def exhibits(run: Run) -> list[Chart | Block]:
     if not (plan := (choice := choose(run)).plan):
         return []
-    plans, chosen = run.rows("dry_port_plans", "cost IS NOT NULL"), plan["solution_id"]
+    plans, chosen = run.rows("dry_port_plans", f"{_ON_GRID} AND cost IS NOT NULL"), plan["solution_id"]
     grids = (
         (_cost_title(run), "cost", ",.0f", run.currency),
         ("Service level", "service_level", ".2%", "boxes on time"),
@@ -189,9 +217,10 @@ def exhibits(run: Run) -> list[Chart | Block]:
         spread = line("Cost", own["value"], own["probability"].cum_sum(), line={"shape": "hv"}, text=own["scenario"])
         axes = run.in_money("Cost"), "Chance of costing no more (%)"
         shown.append(Chart("Cost across scenarios", *axes, [spread], which, {"yaxis": {"tickformat": ".0%"}}))
-    if parts := [{"part": title, "cost": plan[name]} for name, title in _COMPONENTS.items() if plan[name]]:
+    if parts := [{"part": title, "cost": plan[name]} for name, title in _COMPONENTS.items() if plan.get(name)]:
         axes, traces = ("Component", run.in_money(_cost_title(run))), bars(pl.DataFrame(parts), "part", "cost")
-        shown.append(Chart("What the cost is made of", *axes, traces, which, {"xaxis": CATEGORIES}))
+        carbon = f" Transport includes {run.money(paid)} for carbon." if (paid := plan.get("carbon_cost")) else ""
+        shown.append(Chart("What the cost is made of", *axes, traces, which + carbon, {"xaxis": CATEGORIES}))
     return [*shown, *_convergence(run, plans, chosen), *_confidence(run, chosen)]
 
 

@@ -1,0 +1,159 @@
+"""The reasons behind a design: the next best sets of dry ports, each port the other way, and each port lost.
+
+None of these changes the second stage, so every cut that found the design holds for them, and so does every plan.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from itertools import islice
+
+import numpy as np
+import polars as pl
+
+from hinterland.dry_ports import budget
+from hinterland.dry_ports.budget import Budget
+from hinterland.dry_ports.designs import Found, Knowledge, is_proven
+from hinterland.dry_ports.grid import prepare, recourse_at, search_at
+from hinterland.dry_ports.methods import best_design, given_design
+from hinterland.dry_ports.problem import DryPortProblem, Question
+from hinterland.dry_ports.recourse import Recourse
+from hinterland.dry_ports.solutions import solution_of
+from hinterland.dry_ports.voting import point_of
+from hinterland.results import ALTERNATIVE, Case, Solution, Status
+
+NO_MORE = {
+    Status.INFEASIBLE: "No further set of open dry ports has a plan.",
+    Status.NO_PLAN: "The time limit struck before a further alternative was found.",
+}
+_SITE_VALUES = {
+    "site": pl.String,
+    "open": pl.Boolean,
+    "cost_if_flipped": pl.Float64,
+    "flipped_bound": pl.Float64,
+    "flipped_status": pl.String,
+    "flipped_sites": pl.String,
+}
+_OUTAGES = {"site": pl.String, "extra_cost": pl.Float64, "boxes_unserved": pl.Float64}
+
+
+@dataclass(frozen=True)
+class Ranked:
+    ruled_out: tuple[frozenset[str], ...]
+    found: Found
+    """The best design that opens none of those sets. Its bound holds for all such designs."""
+    seconds: float = 0.0
+
+
+class Explainer:
+    """Of the design that was `best` for this case. Each solve has the time limit to itself."""
+
+    def __init__(self, problem: DryPortProblem, case: Case, best: Found, recourse: Recourse, known: Knowledge) -> None:
+        assert best.plan is not None
+        self.problem, self.case, self.recourse, self.known = problem, case, recourse, known
+        self.design, self.opened = best.plan.design, problem.opened_by(best.plan.design)
+        self.ranking = [Ranked((), best)]
+
+    def explained(self, solution: Solution) -> list[Solution]:
+        """The design's solution with the tables that the settings ask for, and then its alternatives."""
+        settings, tables, evidence = self.problem.settings, dict(solution.tables), dict(solution.evidence)
+        others, ports = self._alternatives(), self.problem.ids("dry_port")
+        if settings.site_values:
+            evidence["flipped"] = {port: self._flipped(port) for port in ports}
+            rows = [_site_value(port, port in self.opened, plan) for port, plan in evidence["flipped"].items()]
+            tables["site_values"] = pl.DataFrame(rows, _SITE_VALUES, orient="row")
+        if settings.outages:
+            evidence["outages"] = {port: self._lost(port) for port in ports if port in self.opened}
+            rows = [_outage(port, solution, plan) for port, plan in evidence["outages"].items()]
+            tables["outages"] = pl.DataFrame(rows, _OUTAGES, orient="row")
+        *solutions, last = [replace(solution, tables=tables, evidence=evidence), *others]
+        return [*solutions, last.remarking(NO_MORE.get(self.ranking[-1].found.status))]
+
+    def next_best(self) -> Iterator[Ranked]:
+        """Extends the ranking, until a search finds no plan."""
+        ruled_out: list[frozenset[str]] = []
+        while plan := (last := self.ranking[-1].found).plan:
+            ruled_out.append(self.problem.opened_by(plan.design))
+            question, time = Question(tuple(ruled_out)), Budget(self.problem.settings.time_limit)
+            others = replace(self.problem, question=question)
+            found = self._search(others, lambda ports: ports not in ruled_out, last.bound, time)
+            self.ranking.append(Ranked(question.ruled_out, found, time.spent))
+            yield self.ranking[-1]
+
+    def _search(
+        self, problem: DryPortProblem, allows: Callable[[frozenset[str]], bool], bound: float | None, time: Budget
+    ) -> Found:
+        """Starts from the known plans whose open ports the problem `allows`.
+
+        A problem that only adds to the study's rules comes with a `bound`, and its plans are kept for later searches.
+        """
+        plans = [plan for plan in self.known.plans if allows(problem.opened_by(plan.design))]
+        known = Knowledge(self.known.prices, list(plans), bound or 0.0)
+        risk_weight, deadline = self.case.parameters["risk_weight"], time.until(budget.SEARCH)
+        found = best_design(problem, risk_weight, self.recourse, known, deadline, "cost of another design")
+        if bound is not None:
+            self.known.plans += known.plans[len(plans) :]
+        return found
+
+    def _alternatives(self) -> list[Solution]:
+        """The k-th search bounds the k-th cheapest set. Within the gap plans may come out of order, so are sorted."""
+        settings, solutions = self.problem.settings, []
+        searches = [each for each in islice(self.next_best(), max(settings.alternatives - 1, 0)) if each.found.plan]
+        by_cost = sorted(searches, key=lambda each: each.found.objective)
+        for rank, (search, own) in enumerate(zip(searches, by_cost, strict=True), 2):
+            bound, time = min(search.found.bound, own.found.objective), Budget(settings.time_limit, own.seconds)
+            status = Status.OPTIMAL if is_proven(own.found.objective, bound, settings.gap) else Status.FEASIBLE
+            case, found = Case(ALTERNATIVE, {**self.case.parameters, "rank": rank}), replace(own.found, status=status)
+            last_step = time.until(budget.LAST_STEP)
+            solution = solution_of(self.problem, case, replace(found, bound=bound), self.recourse, last_step)
+            solutions.append(replace(solution, seconds=time.spent))
+        return solutions
+
+    def _flipped(self, port: str) -> Solution:
+        """A search of the ranking bounds it, if all that this ruled out has the port as it is."""
+        is_open = port in self.opened
+        is_forced = self.problem.dry_ports.filter(id=port)["force"][0] is not None
+        covering = [each for each in self.ranking if all((port in ports) == is_open for ports in each.ruled_out)]
+        bound = None if is_forced else max(each.found.bound for each in covering)
+        other_way, time = self.problem.forcing({port: not is_open}), Budget(self.problem.settings.time_limit)
+        found = self._search(other_way, lambda ports: (port in ports) != is_open, bound, time)
+        if found.plan is None:
+            return Solution(self.case.label, found.status)
+        return solution_of(other_way, self.case, found, self.recourse, None)
+
+    def _lost(self, port: str) -> Solution:
+        """The port goes with its links and its stock, and no other link is bought."""
+        problem, time = self.problem, Budget(self.problem.settings.time_limit)
+        ends = [(each,) for each in problem.ids("dry_port")] + problem.links["origin", "destination"].rows()
+        design = self.design * np.array([port not in each for each in ends])
+        without = problem.with_ports(self.opened - {port}, Question(may_strand=True))
+        risk_weight = self.case.parameters["risk_weight"]
+        found = given_design(without, risk_weight, design, self.recourse, time.until(budget.LAST_STEP))
+        if found.plan is None:
+            return Solution(self.case.label, found.status)
+        return solution_of(without, self.case, found, self.recourse, time.until(budget.LAST_STEP))
+
+
+def without_cheaper(problem: DryPortProblem, case: Case) -> DryPortProblem:
+    """The problem whose optimum is the alternative of this case's rank."""
+    point = point_of(case.parameters)
+    only_here = {"risk_weights": [point[0]], "rejection_costs": [point[1]], "time_limit": None}
+    problem = replace(problem, settings=problem.settings.model_copy(update=only_here))
+    shared = prepare(problem)
+    searched = search_at(problem, point, shared)
+    explainer = Explainer(problem, case, searched.found, recourse_at(problem, point, shared), searched.known)
+    *_, last = islice(explainer.next_best(), case.parameters["rank"] - 1)
+    return replace(problem, question=Question(last.ruled_out))
+
+
+def _site_value(port: str, is_open: bool, plan: Solution) -> tuple[object, ...]:
+    names = " ".join(sorted(plan.tables["open_sites"]["site"])) if plan.status.has_plan else None
+    return port, is_open, plan.objective, plan.bound, plan.status.value, names
+
+
+def _outage(port: str, planned: Solution, plan: Solution) -> tuple[object, ...]:
+    """What was paid for the design runs on, so only operations cost more."""
+    if not plan.status.has_plan:
+        return port, None, None
+    before, after = (each.kpis["operating_cost"] or 0.0 for each in (planned, plan))
+    rejected = plan.tables["site_periods"]["rejected_imports", "rejected_exports"].to_numpy().sum()
+    return port, after - before, float(rejected)

@@ -1,0 +1,80 @@
+"""The case `previous`: the design that the last run recommended, on today's data.
+
+Its dry ports are open and no others, and each link that costs something is as it was. Free links open with their dry
+ports, as always. Only a site that is left with none of its links towards the sea, such as a new customer, chooses anew.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from hinterland.dry_ports import budget
+from hinterland.dry_ports.budget import Budget
+from hinterland.dry_ports.designs import Knowledge, leaders
+from hinterland.dry_ports.grid import explained_point, recourse_at
+from hinterland.dry_ports.groundwork import Shared
+from hinterland.dry_ports.methods import best_design, given_design
+from hinterland.dry_ports.problem import DryPortProblem, Question
+from hinterland.dry_ports.solutions import solution_of
+from hinterland.dry_ports.voting import parameters_of
+from hinterland.previous import Previous
+from hinterland.results import OUT_OF_TIME, PREVIOUS, Case, Solution, Status
+from schemas.faults import listed
+
+UNFAMILIAR_INFEASIBLE = "No plan exists: the previous design does not meet the formulation's further constraints."
+
+
+def _links(problem: DryPortProblem, previous: Previous) -> pl.DataFrame:
+    """Today's links, with whether each `was_open`, `is_usable` with those ports, and `is_chosen` anew."""
+    closed, before = list(set(problem.ids("dry_port")) - set(previous.sizes)), set(previous.links)
+    return problem.links.with_columns(
+        was_open=pl.Series([ends in before for ends in problem.links["origin", "destination"].rows()]),
+        is_usable=~pl.any_horizontal(pl.col("origin", "destination").is_in(closed)),
+    ).with_columns(
+        is_chosen=pl.col("is_usable") & ~(pl.col("is_usable") & pl.col("was_open")).any().over("destination")
+    )
+
+
+def as_previous(problem: DryPortProblem, previous: Previous) -> DryPortProblem:
+    kept = _links(problem, previous).filter(pl.col("cost") > 0, ~pl.col("is_chosen"))
+    rows = kept.select("origin", "destination", pl.col("was_open") & pl.col("is_usable")).rows()
+    question = Question(set_links={(origin, destination): is_open for origin, destination, is_open in rows})
+    return problem.with_ports(frozenset(previous.sizes), question)
+
+
+def solve_previous(problem: DryPortProblem, previous: Previous, shared: Shared) -> Solution:
+    """At the recommended point of the grid, with the time limit to itself."""
+    point, time = explained_point(problem, shared), Budget(problem.settings.time_limit)
+    links = _links(problem, previous)
+    case, kept = Case(PREVIOUS, parameters_of(point)), as_previous(problem, previous)
+    if reason := _stranded(problem, previous, links):
+        return Solution.without_plan(case, Status.INFEASIBLE, reason)
+    recourse = recourse_at(problem, point, shared)
+    if shared.is_familiar and links.filter("is_chosen", pl.col("cost") > 0).is_empty():
+        found = given_design(kept, point[0], _only_design(kept), recourse, time.until(budget.LAST_STEP))
+    else:
+        known = Knowledge(list(shared.by_rejection_cost[point[1]].known.prices))
+        found = best_design(kept, point[0], recourse, known, time.until(budget.SEARCH))
+    if found.plan is None:
+        reason = OUT_OF_TIME if found.status is Status.NO_PLAN else UNFAMILIAR_INFEASIBLE
+        return Solution.without_plan(case, found.status, reason, time.spent)
+    solution = solution_of(kept, case, found, recourse, time.until(budget.LAST_STEP))
+    if linked := sorted(set(links.filter("is_chosen", pl.col("cost") > 0)["destination"])):
+        solution = solution.remarking(f"It had no link for {listed(linked)}, so the best are added.")
+    return replace(solution, seconds=time.spent)
+
+
+def _only_design(kept: DryPortProblem) -> np.ndarray:
+    ports = (kept.dry_ports["force"] == "open").to_list()
+    links = [kept.question.set_links.get(ends, False) for ends in kept.links["origin", "destination"].rows()]
+    return np.array([*ports, *links, True], float)[leaders(kept)]
+
+
+def _stranded(problem: DryPortProblem, previous: Previous, links: pl.DataFrame) -> str | None:
+    reached = set(links.filter("is_usable")["destination"])
+    if cut_off := sorted(set(previous.sizes) - reached):
+        return f"No plan exists: the previous design opens {listed(cut_off)}, with no lane to a seaport."
+    if stranded := sorted(set(problem.ids("customer")) - reached):
+        return f"No plan exists: {listed(stranded)} can be reached only through dry ports that were left closed."
+    return None

@@ -1,0 +1,65 @@
+"""The sites as dry-port design takes them: checked, and with every rate filled in."""
+
+import polars as pl
+
+from schemas.faults import Findings, quoted
+from schemas.settings import Settings
+from schemas.settings.dry_ports import DryPorts
+
+FROM_THE_SEA = ("seaport", "dry_port", "customer")
+SITE_SETTINGS = (
+    *("fixed_cost", "holding_cost", "backorder_cost", "import_cost", "export_cost"),
+    *("lease_cost", "lease_return_cost", "lease_period_cost", "handling_periods"),
+)
+OF_DRY_PORTS = ("flow_capacity", "handling_cost", "opening_cost", "closing_cost")
+"""The columns that count at dry ports alone."""
+
+_IS_PORT, _EXISTS = pl.col("kind") == "dry_port", pl.col("status").eq_missing("existing")
+
+
+def filled(sites: pl.DataFrame, settings: DryPorts) -> pl.DataFrame:
+    """Handling, opening and closing cost 0 wherever they cannot be due."""
+    due = {"handling_cost": _IS_PORT, "opening_cost": _IS_PORT & ~_EXISTS, "closing_cost": _IS_PORT & _EXISTS}
+    return sites.select(
+        *("id", "kind", "status", "force", "storage_capacity"),
+        pl.col("initial_stock").fill_null(0),
+        *(pl.col(name).fill_null(getattr(settings, name)) for name in SITE_SETTINGS),
+        pl.when(_IS_PORT).then("flow_capacity"),
+        *(pl.when(is_due).then(name).fill_null(0) for name, is_due in due.items()),
+    ).cast({"handling_periods": pl.Int64})
+
+
+def without_unused(sites: pl.DataFrame) -> pl.DataFrame:
+    """A column that a study does not use must not change the order of its sites, and so which tied plan it gets."""
+    return sites.drop(name for name in OF_DRY_PORTS if not sites[name].max())
+
+
+def check_sites(sites: pl.DataFrame, settings: Settings, findings: Findings) -> None:
+    for kind in FROM_THE_SEA:
+        if kind not in sites["kind"]:
+            findings.error(f"[dry_ports] needs at least one {kind} among the sites.", "study.toml")
+    findings.flag(
+        sites.filter(_IS_PORT, pl.col("storage_capacity").is_null()),
+        "storage_capacity",
+        lambda row: f"the dry port {quoted(row['id'])} needs a storage_capacity.",
+    )
+    findings.flag(
+        sites.filter(pl.col("initial_stock") > pl.col("storage_capacity")),
+        "initial_stock",
+        lambda row: (
+            f"{row['initial_stock']:,g} boxes do not fit in a storage_capacity of {row['storage_capacity']:,g}."
+        ),
+    )
+    unforceable = sites.filter(~_IS_PORT, pl.col("force") == "closed")
+    findings.flag(unforceable, "force", "dry-port design can close dry ports only; this site stays.", warning=True)
+    _warn_of_idle_rules(sites, settings, findings)
+
+
+def _warn_of_idle_rules(sites: pl.DataFrame, settings: Settings, findings: Findings) -> None:
+    taken_by_others = {"flow_capacity": settings.depots, "handling_cost": settings.repositioning}
+    for name in OF_DRY_PORTS:
+        if taken_by_others.get(name) is None:
+            message = "dry-port design takes this at dry ports only, so it has no effect here."
+            findings.flag(sites.filter(~_IS_PORT, pl.col(name) > 0).head(1), name, message, warning=True)
+    undecided = sites.filter(_IS_PORT, pl.col("status").is_null(), pl.col("closing_cost") > 0)
+    findings.flag(undecided, "closing_cost", 'this is paid only if the status is "existing".', warning=True)

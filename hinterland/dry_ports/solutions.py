@@ -1,0 +1,54 @@
+"""From what a search found to a solution: the operations that serve best, their rows, and what is to be said."""
+
+import numpy as np
+
+from hinterland.dry_ports.best_service import with_best_service
+from hinterland.dry_ports.designs import Found, Plan
+from hinterland.dry_ports.plans import describe
+from hinterland.dry_ports.problem import DryPortProblem
+from hinterland.dry_ports.recourse import Recourse
+from hinterland.results import UNPROVEN, Case, Solution, Status
+from hinterland.solving.highs import Deadline
+from hinterland.solving.program import Program
+from schemas.faults import listed
+
+SERVICE_CUT_SHORT = "The time limit may have left operations of the same cost that serve better."
+FULL = 1 - 1e-6
+"""The share of its throughput at which a dry port is full."""
+
+
+def solution_of(
+    problem: DryPortProblem, case: Case, found: Found, recourse: Recourse, deadline: Deadline | None
+) -> Solution:
+    """With no `deadline` only its cost is wanted, so ties in service are left as they fell."""
+    assert found.plan is not None
+    plan, notes = found.plan, [UNPROVEN] if found.status is Status.FEASIBLE else []
+    if deadline and recourse.is_familiar:  # Otherwise the subproblem's ties need not be the formulation's.
+        plan = with_best_service(problem, plan, recourse, deadline)
+        notes += [] if deadline.remaining else [SERVICE_CUT_SHORT]
+    kpis, tables, evidence = describe(problem, recourse.program, case, plan)
+    if padding := kpis["padding"]:
+        notes.append(
+            "At λ above ½ the objective gains by wasting money in cheap scenarios: "
+            f"it holds {padding:,.0f} of such padding. The plan and its KPIs do not."
+        )
+    if full := _full_while_rejecting(problem, recourse.program, plan):
+        notes.append(f"In scenarios that turn boxes away, the flow_capacity of {listed(full)} is used up at times.")
+    message = " ".join(notes) or None
+    return Solution(
+        case.label, found.status, found.objective, found.bound, 0.0, message, case.parameters, kpis, tables, evidence
+    )
+
+
+def _full_while_rejecting(problem: DryPortProblem, program: Program, plan: Plan) -> list[str]:
+    rows, opened = program.rows["throughput"], problem.opened_by(plan.design)
+    entries, busiest = abs(program.matrix[rows.positions]), np.zeros(len(rows.keys))
+    for operations in (each for each in plan.operations if each.rejects and rows.keys):
+        values = np.zeros(program.width)
+        values[operations.columns] = operations.values
+        values[program["open"]] = 0
+        busiest = np.maximum(busiest, entries @ values)
+    capacity = dict(problem.dry_ports["id", "flow_capacity"].rows())
+    yearly = busiest * problem.settings.periods_a_year
+    full = {port for (port, _), moves in zip(rows.keys, yearly, strict=True) if moves > FULL * capacity[port]}
+    return sorted(full & opened)
