@@ -67,6 +67,13 @@ def scenarios() -> None:
     )
 
 
+def explanations() -> None:
+    """One point of `piedmont` with all its explanations, by both methods, and then the whole example."""
+    point = "dry_ports.risk_weights=0", "dry_ports.rejection_costs=1000"
+    auto, direct = (measure(solve, example("piedmont", *point, f"dry_ports.method={m}")) for m in ("auto", "direct"))
+    row(verdict(auto), verdict(direct), verdict(measure(solve, example("piedmont"))))
+
+
 def _cut_down(study: Study, ports: int, customers: int) -> Study:
     most = pl.col("kind").replace_strict({"dry_port": ports, "customer": customers}, default=1)
     sites = study.tables["sites"].filter(pl.int_range(pl.len()).over("kind") < most)
@@ -148,4 +155,4 @@ def short_limit() -> None:
     row(verdict(proven), verdict(stopped), above, f"{seconds:.1f} s stored")
 
 
-BENCHMARKS = (one_case, thesis_grid, costly_links, scenarios, ladder, small_priced_links, short_limit)
+BENCHMARKS = (one_case, thesis_grid, costly_links, scenarios, explanations, ladder, small_priced_links, short_limit)

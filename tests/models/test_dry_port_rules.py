@@ -15,7 +15,7 @@ from hinterland.solving.highs import Deadline, Solver
 from tasks.intake import load_study
 from tests.models import dry_port_oracle as oracle
 from tests.models.test_dry_ports import PAPER, PAPER_SETTINGS
-from tests.support import DATA, Solved, expected, frame, posed, solve, study, unaudited, warnings_of
+from tests.support import DATA, EXAMPLES, Solved, expected, frame, posed, solve, study, unaudited, warnings_of
 
 each_method = pytest.mark.parametrize("method", ["auto", "direct"])
 EXPLAINED = {"alternatives": 4, "site_values": True, "outages": True}
@@ -29,6 +29,15 @@ def test_the_study_of_rules_gives_the_expected_values(method):
         (float(row["which"]), "optimal", approx(float(row["objective"]), rel=1e-6), row["open_sites"].split())
         for row in expected("dry-port-rules")
     ]
+
+
+def test_in_piedmont_both_risk_and_rejection_trade_cost_against_service():
+    overrides = "risk_weights=[0, 0.5]", "rejection_costs=[500, 1000]", "alternatives=0", "site_values=false"
+    solved = Solved(load_study(EXAMPLES / "piedmont", *(f"dry_ports.{each}" for each in overrides)))
+    lax, neutral, _, averse = solved.plans
+    assert lax["cost"] < neutral["cost"] < averse["cost"]
+    assert lax["service_level"] < 0.9 < neutral["service_level"] < 0.99 < averse["service_level"]
+    assert set(neutral["open"]) < set(averse["open"]) and averse["cost_deviation"] < 0.9 * neutral["cost_deviation"]
 
 
 @pytest.mark.parametrize("seed", range(6))
