@@ -22,6 +22,7 @@ from schemas.study import Study
 __all__ = ["FROM_THE_SEA", "JOINS", "SITE_SETTINGS", "DryPortProblem", "Question", "pose"]
 
 JOINS = (("seaport", "customer"), ("dry_port", "customer"), ("seaport", "dry_port"))
+MONTHS_A_YEAR = 12
 WIDEST_RANGE, TESTED_COST = 1e6, 1e9
 """`direct` is tested with costs up to the second. It takes more only within the first's ratio to the dearest lane."""
 
@@ -130,6 +131,9 @@ def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> DryPortProb
     orders = listed if listed.height else study.timed(settings, "demand")
     accounts = accounts_in(orders, sites)
     warn_of_unreachable(orders, lanes, sites, findings)
+    if orders["date"].count() and settings.periods_a_year != MONTHS_A_YEAR:
+        message = f"dated rows are planned by the month, so a year has {MONTHS_A_YEAR} periods. Remove this setting."
+        findings.warn(message, "study.toml", column="dry_ports.periods_a_year")
     scenarios, forecast = _scenarios(study, settings, accounts, findings)
     limits.TIMED_LANES.enforce(lanes.height * scenarios.demand.shape[-1], "study.toml")
     most = max(WIDEST_RANGE * lanes["cost"].to_numpy().max(initial=0), TESTED_COST)

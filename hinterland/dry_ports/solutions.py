@@ -7,6 +7,7 @@ from hinterland.dry_ports.designs import Found, Plan
 from hinterland.dry_ports.plans import describe
 from hinterland.dry_ports.problem import DryPortProblem
 from hinterland.dry_ports.recourse import Recourse
+from hinterland.dry_ports.voting import DESIGN
 from hinterland.results import UNPROVEN, Case, Solution, Status
 from hinterland.solving.highs import Deadline
 from hinterland.solving.program import Program
@@ -32,7 +33,7 @@ def solution_of(
             "At λ above ½ the objective gains by wasting money in cheap scenarios: "
             f"it holds {padding:,.0f} of such padding. The plan and its KPIs do not."
         )
-    if full := _full_while_rejecting(problem, recourse.program, plan):
+    if case.label == DESIGN and (full := _full_while_rejecting(problem, recourse.program, plan)):
         notes.append(f"In scenarios that turn boxes away, the flow_capacity of {listed(full)} is used up at times.")
     message = " ".join(notes) or None
     return Solution(

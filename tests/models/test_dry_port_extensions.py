@@ -5,8 +5,9 @@ from pyomo.environ import Binary, Constraint, Var
 from pytest import approx
 
 from hinterland.dry_ports import formulation, operations
+from tests.models.test_dry_port_rules import EXPLAINED, after
 from tests.models.test_dry_ports import network
-from tests.support import posed, solve, study
+from tests.support import Solved, posed, solve, study
 
 TABLES = {
     "sites": "id,kind,fixed_cost,storage_capacity\nP,seaport,,\nH,dry_port,7,100\nC,customer,,",
@@ -118,6 +119,15 @@ def test_a_rule_that_never_binds_changes_no_figure(seed, monkeypatch):
     before = figures()
     extend(monkeypatch, formulation, "connect", never_binding)
     assert figures() == approx(before, rel=1e-6)
+
+
+def test_explanations_and_the_previous_design_obey_a_new_rule(monkeypatch):
+    """Half of the ten boxes go straight at 9, whichever dry port takes the rest."""
+    extend(monkeypatch, operations, "limit_links", half_straight)
+    solved = Solved(after(["H2"], "P,C P,H2 H2,C", EXPLAINED | {"alternatives": 2, "min_open": 1}))
+    assert [plan["objective"] for plan in solved.plans] == approx([45 + 10 + 25, 45 + 30 + 10, 45 + 10 + 25])
+    assert solved.rows("site_values", solved["design"])["cost_if_flipped"].to_list() == approx([85, 85])
+    assert solved.rows("outages", solved["design"])["site", "extra_cost"].rows() == [("H2", approx(20))]
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -11,6 +11,7 @@ from hinterland.dry_ports.extensive import Extensive
 from hinterland.solving import deadlines
 from hinterland.solving.highs import Solver
 from tasks.intake import load_study
+from tests.models.test_dry_port_rules import EXPLAINED, after
 from tests.models.test_dry_ports import PAPER, PAPER_SETTINGS, network, solve_with
 from tests.support import DATA, Solved, posed, study
 
@@ -63,6 +64,15 @@ def test_a_limit_too_short_for_building_is_kept(method, clock):
     settings = PAPER_SETTINGS | {"scenarios": 30, "time_limit": 10, "method": method}
     [(solution, seconds)] = answers(study({"dry_ports": settings}, **PAPER), clock)
     assert solution.status == "no_plan" and seconds <= 12
+
+
+def test_each_solve_of_an_explanation_has_the_limit_to_itself(clock):
+    settings = EXPLAINED | {"scenarios": 8, "demand_cv": 0.1, "rejection_costs": [50, 100], "time_limit": 60}
+    solved = Solved(after(["H2"], "P,C P,H2 H2,C", settings))
+    assert clock.seconds > 2 * 60
+    assert [plan["status"] for plan in solved.plans] == ["optimal"] * 6
+    assert set(solved.frames["site_values"]["flipped_status"]) == {"optimal"}
+    assert solved.frames["outages"]["extra_cost"].count() == 1
 
 
 @pytest.mark.parametrize(("limit", "says"), [(60, "no confidence bounds"), (200, "at the time limit")])

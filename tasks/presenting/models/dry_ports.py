@@ -64,7 +64,7 @@ def summary(run: Run) -> list[Block]:
         "Status": outcome,
     }
     notes = ["Spread is the mean absolute deviation of cost across scenarios."] * uncertain
-    if len(run.plans(MODEL)) > 1 and (plan := choose(run).recommended):
+    if (plan := choose(run).recommended) and (plans.height > 1 or plan["label"] != DESIGN):
         notes.append(f"Recommended: {case_name(run, MODEL, plan)}.")
     return [Block.of(TITLE + f" (cost in {run.currency})" * bool(run.currency), plans.to_dicts(), columns, notes)]
 
