@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 import numpy as np
 import polars as pl
 
-from hinterland.auditing import Ledger, share, travel
+from hinterland.auditing import Ledger, carbon, share, travel
 from hinterland.repositioning.beliefs import Values, values_for
 from hinterland.repositioning.problem import DWELL_LIMITED, RepositioningProblem
 from hinterland.results import Solution
@@ -41,12 +41,18 @@ class RepositioningAudit:
         self._check_cleaning(ledger, solution, arriving)
         self._check_start(ledger, solution)
         costs = {"transport_cost": transport, "holding_cost": holding, "shortage_cost": shortage}
+        costs["handling_cost"] = self._handling(solution)
         service = {"shortages": missing, "service_level": share(ordered - missing, ordered)}
         ledger.kpis(solution, costs | service | {"cost": sum(costs.values())})
         # The solver's own count may hold a speck of a box.
         ledger.equal("the objective", solution.objective, sum(costs.values()), self._least_price(values))
         ledger.proof(solution, problem.settings.gap)
         return ledger.close(solution)
+
+    def _handling(self, solution: Solution) -> float:
+        rate = dict(self.problem.yards["id", "handling_cost"].rows())
+        moves = solution.tables["flows"]["origin", "destination", "boxes"].rows()
+        return float(sum(n * (rate.get(origin, 0) + rate.get(destination, 0)) for origin, destination, n in moves))
 
     @staticmethod
     def _least_price(values: Values) -> float:
@@ -88,6 +94,7 @@ class RepositioningAudit:
             for mode in self.problem.lanes["mode"].unique()
         }
         due |= travel(self.problem.modes, boxes, lanes["km"].to_numpy(), lanes["co2_kg"].to_numpy())
+        due |= carbon(self.problem.settings.carbon_price, boxes, lanes["co2_kg"].to_numpy())
         ledger.kpis(solution, due | {"boxes_moved": boxes.sum()})
 
     def _serve(

@@ -33,6 +33,13 @@ class Values:
     holding_cost: np.ndarray
     storage_capacity: np.ndarray
     shortage_cost: np.ndarray
+    lane_handling: np.ndarray | float = 0.0
+    """What a box on the lane pays for handling, at both ends together."""
+
+    @property
+    def move_cost(self) -> np.ndarray:
+        """All that a box pays for taking a lane."""
+        return self.lane_cost + self.lane_handling
 
 
 def resolve(
@@ -97,10 +104,20 @@ def values_for(beliefs: Beliefs, sites: pl.DataFrame, lanes: pl.DataFrame, case:
         )
         return np.floor(values + ROUNDING) if is_capacity else values
 
+    # A belief replaces the tariff, and an empty box pays a share of that. Neither touches the price of its carbon.
+    carbon = lanes["carbon_cost"] if "carbon_cost" in lanes.columns else pl.zeros(lanes.height, eager=True)
+    tariff = planned("lane_cost", lanes["cost"] - carbon, "budget_risk") * beliefs.empty_cost_factors[:, None]
+    handling = handling_at(sites, lanes["origin"]) + handling_at(sites, lanes["destination"])
     return Values(
-        planned("lane_cost", lanes["cost"], "budget_risk") * beliefs.empty_cost_factors[:, None],
+        tariff + carbon.to_numpy()[:, None],
         planned("lane_capacity", lanes["capacity"], "lane_confidence"),
         planned("holding_cost", sites["holding_cost"], "budget_risk"),
         planned("storage_capacity", sites["storage_capacity"], "storage_confidence"),
         planned("shortage_cost", sites["shortage_cost"], "budget_risk"),
+        np.broadcast_to(handling[:, None], tariff.shape),
     )
+
+
+def handling_at(sites: pl.DataFrame, ids: pl.Series) -> np.ndarray:
+    """What a box pays to enter or leave each of these sites."""
+    return sites["handling_cost"].to_numpy()[ids.cast(pl.Enum(sites["id"])).to_physical().to_numpy()]

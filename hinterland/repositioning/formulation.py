@@ -162,7 +162,7 @@ def add_cost(model: Any, problem: RepositioningProblem, values: Values) -> None:
         return total(model, (prices[place[key[0]]][key[1] - problem.first] * boxes for key, boxes in variable.items()))
 
     model.cost = Objective(
-        expr=charge(model.move, values.lane_cost.tolist(), range(problem.lanes.height))
+        expr=charge(model.move, values.move_cost.tolist(), range(problem.lanes.height))
         + charge(model.stock, values.holding_cost.tolist(), model.place)
         + charge(model.shortage, values.shortage_cost.tolist(), model.place)
     )

@@ -87,7 +87,7 @@ class Network:
         limits.TIMED_LANES.enforce(self.periods * self.width, "study.toml")
         self.types = problem.container_types
         self.place = {site: place for place, site in enumerate(problem.sites["id"])}
-        self.cost = np.r_[values.lane_cost.ravel(), values.holding_cost.ravel(), 0]
+        self.cost = np.r_[values.move_cost.ravel(), values.holding_cost.ravel(), 0]
         self.capacity = np.r_[values.lane_capacity.ravel(), values.storage_capacity.ravel(), np.inf]
         self.lane_slots, self.free = values.lane_cost.size, len(self.cost) - 1
         self.beyond = self.periods * self.width

@@ -3,8 +3,8 @@
 import numpy as np
 import polars as pl
 
-from hinterland.lanes import distance_driven, emissions
-from hinterland.repositioning.beliefs import Values
+from hinterland.lanes import carbon_paid, distance_driven, emissions
+from hinterland.repositioning.beliefs import Values, handling_at
 from hinterland.repositioning.problem import RepositioningProblem
 from hinterland.results import Frames
 
@@ -44,6 +44,8 @@ def describe(
     moved, missing = float(flows["boxes"].sum()), float(shortages["boxes"].sum())
     parts = {"transport_cost": flows, "holding_cost": stock, "shortage_cost": shortages}
     costs = {name: float(rows["cost"].to_numpy().sum()) for name, rows in parts.items()}
+    handling = handling_at(problem.sites, flows["origin"]) + handling_at(problem.sites, flows["destination"])
+    costs["handling_cost"] = float(flows["boxes"].to_numpy() @ handling)
     kpis: dict[str, float | None] = {"cost": sum(costs.values()), **costs, "shortages": missing, "boxes_moved": moved}
     kpis |= {
         "service_level": 1 - missing / ordered if ordered else None,
@@ -52,6 +54,7 @@ def describe(
     for mode in sorted(problem.lanes["mode"].unique()):
         kpis[f"share_by_{mode}"] = float(flows.filter(mode=mode)["boxes"].sum()) / moved if moved else None
     kpis |= emissions(problem.modes, flows["boxes"].to_numpy(), lanes["co2_kg"].to_numpy())
+    kpis |= carbon_paid(problem.settings.carbon_price, flows["boxes"].to_numpy(), lanes["co2_kg"].to_numpy())
     kpis |= distance_driven(flows["boxes"].to_numpy(), flows["km"].to_numpy())
     window = {
         "first_period": problem.first,

@@ -35,7 +35,7 @@ class RepositioningProblem:
     cleaning_periods: int
     max_dwell: int | None
     sites: pl.DataFrame
-    """id, kind, holding_cost, storage_capacity and shortage_cost. Any site but a customer is a yard."""
+    """id, kind, holding_cost, storage_capacity, shortage_cost and handling_cost. Any site but a customer is a yard."""
     lanes: pl.DataFrame
     pickups: pl.DataFrame
     """customer, period, container_type and boxes."""
@@ -103,6 +103,7 @@ def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> Repositioni
         JOINS,
         findings,
         period_hours=settings.period_hours,
+        carbon_price=settings.carbon_price,
     )
     limits.TIMED_LANES.enforce((lanes.height + sites.height) * (last - first + 1), "study.toml")
     demand = within(
@@ -120,6 +121,7 @@ def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> Repositioni
         "kind",
         "storage_capacity",
         *(pl.col(c).fill_null(pl.lit(getattr(settings, c))) for c in ("holding_cost", "shortage_cost")),
+        handling_cost=pl.when(pl.col("kind") != "customer").then("handling_cost").fill_null(0.0),
     )
     pickups = _whole_boxes(demand, "imports", findings)
     opening = opening.group_by(pl.exclude("boxes")).agg(pl.col("boxes").sum()).select(*OPENING)
@@ -182,6 +184,8 @@ def _check_rows(sites: pl.DataFrame, demand: pl.DataFrame, stock: pl.DataFrame, 
         )
     at_customers = stock.filter(pl.col("site").is_in(sites.filter(kind="customer")["id"].to_list()))
     findings.flag(at_customers, "site", "customers store nothing. List these boxes in demand, as imports.")
+    handled = sites.filter(pl.col("handling_cost") > 0, kind="customer").head(1)
+    findings.flag(handled, "handling_cost", "repositioning charges handling only at sites that store.", warning=True)
     timeless = demand.filter(pl.col("period").is_null(), pl.col("date").is_null())
     findings.flag(timeless.head(1), "period", "the period is missing. Repositioning needs one for every row.")
     if demand["container_type"].count() or stock["container_type"].count():

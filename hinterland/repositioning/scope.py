@@ -46,4 +46,6 @@ def _miniature(problem: RepositioningProblem, values: Values) -> tuple[Repositio
         pickups=problem.pickups.filter(period=problem.first),
         orders=problem.orders.filter(period=problem.first),
     )
-    return small, replace(values, lane_cost=values.lane_cost[kept], lane_capacity=values.lane_capacity[kept])
+    return small, replace(
+        values, lane_cost=values.move_cost[kept], lane_capacity=values.lane_capacity[kept], lane_handling=0.0
+    )

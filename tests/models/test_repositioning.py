@@ -176,6 +176,30 @@ def test_a_plan_worked_out_on_paper(method):
     assert solved.rows("cleanings", plan)["period", "ready_period", "boxes"].rows() == [(2, 4, 2)]
 
 
+@pytest.mark.parametrize("method", ["auto", "direct"])
+@pytest.mark.parametrize(
+    ("handling", "carbon_price", "via", "costs"),
+    [(0, 0, "T", [4, 0, 0]), (3, 0, "D", [7, 2, 0]), (0, 100, "D", [9, 2, 2]), (0, 10, "T", [5, 2, 1])],
+)
+def test_handling_and_carbon_change_the_way(handling, carbon_price, via, costs, method):
+    """By T a box pays half of 4 + a believed 4, for 100 kg. By D it pays half of 7 + 7, for 20 kg. A charges 2 or 0."""
+    at_start = 2 if handling or carbon_price else 0
+    tables = {
+        "sites": f"id,kind,handling_cost\nA,depot,{at_start}\nT,terminal,{handling}\nD,depot,\nC,customer,50",
+        "distances": "origin,destination,km,cost\nA,T,50,4\nT,C,50,99\nA,D,10,7\nD,C,10,7",
+        "demand": "customer,period,imports,exports\nC,1,0,1",
+        "stock": "site,boxes\nA,1",
+        "beliefs": "parameter,belief,origin,destination\nlane_cost,4,T,C",
+    }
+    modes = {"road": {"co2_kg_per_km": 1, "lead_time": 0, "empty_cost_factor": 0.5}}
+    section = {"shortage_cost": 100, "carbon_price": carbon_price, "method": method}
+    solved = solve({"modes": modes, "repositioning": section}, **tables)
+    plan = solved["min_cost"]
+    assert set(solved.frames["flows"]["origin"]) == {"A", via}
+    assert [plan[name] for name in ("transport_cost", "handling_cost", "carbon_cost")] == approx(costs)
+    assert plan["cost"] == approx(solved.frames["flows"]["cost"].sum() + costs[1])
+
+
 @pytest.mark.parametrize("cost_back", [0, 1])
 def test_a_huge_shortage_cost_and_free_circles_do_not_blur_the_optimum(cost_back):
     tables = {

@@ -15,7 +15,7 @@ SELECT
     period_hours,      -- The length of a period (hours)
     clock_start,       -- When period 1 begins, if the study has dates
     continues,         -- The solution whose state this one starts from
-    cost,              -- KPI: Transport, holding and shortage cost (currency)
+    cost,              -- KPI: Transport, handling, holding and shortage cost (currency)
     transport_cost,    -- KPI: Cost of all moves (currency)
     holding_cost,      -- KPI: Cost of all stock (currency)
     shortage_cost,     -- KPI: Cost of all missing boxes (currency)
@@ -24,7 +24,9 @@ SELECT
     boxes_moved,       -- KPI: Departures (boxes)
     boxes_cleaned,     -- KPI: Dirty boxes that go into cleaning (boxes)
     co2_kg,            -- KPI: CO₂ of all moves (kg)
-    box_km             -- KPI: Boxes times the km that they travel; NULL if a lane in use has no km (box-km)
+    box_km,            -- KPI: Boxes times the km that they travel; NULL if a lane in use has no km (box-km)
+    handling_cost,     -- KPI: Cost of boxes entering and leaving the sites that store (currency)
+    carbon_cost        -- KPI: The part of the transport cost that is the price of CO₂ (currency)
 FROM stored.solutions LEFT JOIN figures USING (run_id, solution_id) LEFT JOIN stored.windows USING (run_id, solution_id)
 WHERE model = 'repositioning';
 
@@ -42,7 +44,7 @@ CREATE OR REPLACE VIEW dispatches AS SELECT
     arrival_period,
     clock_start + to_microseconds(CAST((arrival_period - 1) * period_hours * 3.6e9 AS BIGINT)) AS arrives_at,  -- When that period begins
     km,
-    cost               -- What they cost in all (currency)
+    cost               -- What carrying them costs, with carbon and without handling (currency)
 FROM stored.flows JOIN stored.windows USING (run_id, solution_id);
 
 -- Each mode's part in a plan of any model.

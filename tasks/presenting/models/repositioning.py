@@ -37,6 +37,8 @@ def summary(run: Run) -> list[Block]:
         **{_LEVELS[name][0]: lambda row, name=name: f"{row[name]:g}" for name in levels},
         "Cost": lambda row: amount(row["cost"]),
         "Transport": lambda row: amount(row["transport_cost"]),
+        "Of it carbon": lambda row: amount(row["carbon_cost"] or None),
+        "Handling": lambda row: amount(row["handling_cost"] or None),
         "Holding": lambda row: amount(row["holding_cost"]),
         "Shortage": lambda row: amount(row["shortage_cost"]),
         "Boxes short": lambda row: amount(row["shortages"]),
