@@ -37,12 +37,12 @@ class Unread:
 
 
 def guess_table(label: str, names: Collection[str]) -> str | None:
-    """The table whose name stands in the label, perhaps misspelt or in the singular. The longest name wins."""
+    """The table whose name stands in the label, perhaps misspelt or in the singular. Of several, the closest or longest wins."""
     exact = {folded(name): name for name in names}
     if folded(label) in exact or folded(label) in TABLES:
         return exact.get(folded(label))
     words = _words(label)
-    for name in sorted(names, key=len, reverse=True):
+    for name in sorted(names, key=lambda name: ({*_words(name)} <= {*words}, len(name)), reverse=True):
         count = len(_words(name))
         phrases = ["".join(words[start : start + count]) for start in range(len(words))]
         alike = [phrase for phrase in (*phrases, "".join(words)) if phrase[:1] == folded(name)[:1]]

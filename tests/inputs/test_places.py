@@ -155,3 +155,18 @@ def test_rows_that_would_not_fit_in_memory_are_refused(tiny, monkeypatch, names)
     monkeypatch.setattr(memory, "room", lambda: memory.estimate(2000, 6000, 12_000))
     rows, said = outcome(tiny, dict.fromkeys(names, many))
     assert rows is None and "of memory" in said
+
+
+def test_a_file_that_had_the_name_of_an_added_table_keeps_its_meaning(tiny):
+    write(tiny, {"sizes.csv": "size,teu\n20,1\n"})
+    study, findings = examine(tiny)
+    assert "sizes" not in study.tables and "give it the columns site and size" in str(findings.warnings[0])
+
+    (tiny / "demand.csv").replace(tiny / "sizes.csv")
+    study, findings = examine(tiny, "depots.demand=sizes")
+    assert study.tables["sizes"]["imports"].sum() == 10 and not findings.warnings
+
+
+def test_sizes_under_another_name_are_refused_and_not_taken_for_sites(tiny):
+    write(tiny, {"depot sizes.csv": "site,size,fixed_cost\nW1,large,5\n"})
+    assert "looks like the table sizes" in str(examine(tiny)[1].errors[0])
