@@ -36,7 +36,7 @@ def check_customer_costs(ledger: Ledger, stated: pl.DataFrame, plan: Traffic, co
     schema = {"customer": pl.String} | dict.fromkeys(("boxes", "lane_cost", "shared_cost", "cost"), pl.Float64)
     due = pl.DataFrame([(name, *own, own[1] + own[2]) for name, own in sums.items()], schema, orient="row")
     ledger.rows("customer_costs", stated, due, ["customer"])
-    ledger.equal("the customers' costs together", stated["cost"].sum(), cost)
+    ledger.equal("the customers' costs together", float(stated["cost"].sum()), cost)
 
 
 def check_outages(ledger: Ledger, solution: Solution, atlas: Atlas) -> None:

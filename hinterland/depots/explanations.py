@@ -6,6 +6,7 @@ Each is the same model with one more rule on opening, so it goes on from the cut
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from itertools import accumulate, count
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -36,7 +37,8 @@ def explained(cheapest: Solution, problem: DepotProblem, network: Network, optim
     if problem.barred and (settings.site_values or settings.alternatives > 1):
         problem, network = _at_any_price(problem, network)
         optimiser = network.optimiser(settings)
-    opened, tables, evidence = set(cheapest.tables["open_sites"]["site"]), dict(cheapest.tables), {}
+    opened, tables = set(cheapest.tables["open_sites"]["site"]), dict(cheapest.tables)
+    evidence: dict[str, Any] = {}
     others, remark = _alternatives(problem, network, optimiser, opened)
     if settings.site_values:
         evidence["flipped"] = dict(_flipped(problem, network, optimiser, opened))

@@ -55,8 +55,8 @@ class Atlas:
         except KeyError:
             raise Unknown from None
         places = [self.place[site] for site in opened["site"]]
-        numbers = (np.array(each, int) for each in (lanes, types, sizes, places))
-        return Traffic(self, flows["boxes"].to_numpy(), *numbers, self.needs)
+        by_flow = flows["boxes"].to_numpy(), np.array(lanes, int), np.array(types, int)
+        return Traffic(self, *by_flow, np.array(sizes, int), np.array(places, int), self.needs)
 
 
 @dataclass(frozen=True)

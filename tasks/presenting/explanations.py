@@ -131,9 +131,9 @@ def _customer_costs(run: Run, model: str) -> list[Block]:
     }
     notes = ["A depot's costs and its lanes to seaports are shared by the moves of its customers."]
     if customers.height > 1:
-        mean, most = customers["cost"].sum() / customers["boxes"].sum(), customers["cost_per_box"].to_numpy().max()
+        mean, most = customers.select(pl.sum("cost") / pl.sum("boxes"), pl.max("cost_per_box")).row(0)
         notes.append(f"A box costs {run.money(mean)} on average, and at most {run.money(most)}.")
-    if rest := costs.filter(pl.col("customer").is_null())["cost"].sum():
+    if rest := float(costs.filter(pl.col("customer").is_null())["cost"].sum()):
         notes.append(f"No customer bears {run.money(rest)}: closing costs, and depots that serve none.")
     if customers.height > DEAREST_CUSTOMERS:
         notes.append(f"These are the dearest {DEAREST_CUSTOMERS} of {customers.height:,}; customer_costs has all.")
