@@ -37,7 +37,7 @@ class Unread:
 
 
 def guess_table(label: str, names: Collection[str]) -> str | None:
-    """The table whose name stands in the label, perhaps misspelt or in the singular. Of several, the closest or longest wins."""
+    """The table whose name stands in the label, perhaps misspelt or in the singular. An exact, long one wins."""
     exact = {folded(name): name for name in names}
     if folded(label) in exact or folded(label) in TABLES:
         return exact.get(folded(label))
