@@ -46,6 +46,7 @@ def assert_right(folder, *overrides):
     assert is_right or ("says" in case and re.search(case["says"], said, re.IGNORECASE)), (value, said)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "direct"])
 @cases("solving", "rules")
 def test_solving(folder, method):

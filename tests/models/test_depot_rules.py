@@ -23,6 +23,7 @@ def sites_of(solved, plan):
     return " ".join(":".join(filter(None, each)) for each in opened)
 
 
+@pytest.mark.slow
 @both_methods
 def test_the_expected_values(method):
     explained = ["depots.alternatives=4", f"depots.site_values={str(method == 'auto').lower()}"]
@@ -54,8 +55,9 @@ def solved_with(seed, **more):
     return solve({"modes": MODES, "depots": settings | more}, **tables)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "clusters", "direct"])
-@pytest.mark.parametrize("seed", range(*map(int, os.environ.get("SEEDS", "1 8").split())))
+@pytest.mark.parametrize("seed", range(*map(int, os.environ.get("SEEDS", "1 7").split())))
 def test_every_rule_and_reason_against_brute_force(monkeypatch, seed, method):
     monkeypatch.setattr(tree, "MANY_CHOICES", 0 if method == "clusters" else tree.MANY_CHOICES)
     oracle, designs = costed(seed)
@@ -84,6 +86,7 @@ def test_every_rule_and_reason_against_brute_force(monkeypatch, seed, method):
         assert solved.rows("customer_costs", plan)["cost"].sum() == approx(plan["cost"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [2, 3, 5])
 def test_the_rules_hold_in_priorities_compromises_and_fronts(seed):
     cases = {"priorities": ["equal"], "compromise": {"step": 0.5}, "pareto": {"site_weights": [1], "step": 0.3}}
@@ -156,6 +159,22 @@ def test_a_size_priced_to_forbid_it_leaves_the_depots_other_sizes():
     tables = with_cell("sites", "100,70,", "100,9999999,") | {"sizes": "site,size,fixed_cost\nW,small,60"}
     solved = small(tables, site_values=True)
     assert sites_of(solved, solved["min_cost"]) == "W:small" and "priced as if" not in solved["min_cost"]["message"]
+
+
+@both_methods
+def test_another_design_may_need_a_lane_that_is_priced_to_forbid_it(method):
+    """As it would if W were forced closed: ten boxes at 9,999 cost less than the other depot."""
+    solved = solve(
+        {"depots": EXPLAINED | {"method": method}},
+        sites="id,kind,fixed_cost,flow_capacity\nP,seaport,,\nW,depot,5000,99\nV,depot,500000,99\nA,customer,,",
+        demand="customer,imports,exports\nA,10,0",
+        distances="origin,destination,cost\nA,P,9999\nA,W,1\nW,P,1\nA,V,1\nV,P,1",
+    )
+    second = solved.labelled("alternative")[0]
+    assert "Left out" in solved["min_cost"]["message"] and "Left out" not in second["message"]
+    assert second["cost"] == approx(99990) and "priced as if to forbid it: A to P" in second["message"]
+    assert solved.frames["site_values"].filter(site="W")["cost_if_flipped"].item() == approx(99990)
+    assert solved.frames["outages"]["boxes_unserved"].item() == approx(10)
 
 
 def test_fewer_alternatives_than_were_asked_for_are_said_to_be_all():

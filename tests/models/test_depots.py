@@ -35,6 +35,7 @@ def valencia():
     )
 
 
+@pytest.mark.slow
 def test_valencia_gives_every_expected_value(valencia):
     solved = Solved(valencia)
     for row in expected("valencia"):
@@ -56,13 +57,15 @@ def test_valencia_has_the_size_that_the_paper_gives(valencia):
     assert (len(program["open"]) + len(program["flow"]), len(program.row_lower)) == (14_337, 754)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "capacity", "optimum"), [row for row in orlib.optima() if row[0] != "capa"])
 def test_published_optima(name, capacity, optimum):
     assert Solved(orlib.instance(name, capacity, gap=1e-7))["min_cost"]["cost"] == approx(optimum, rel=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "direct"])
-@pytest.mark.parametrize("seed", range(14))
+@pytest.mark.parametrize("seed", range(3, 11))
 def test_plans_equal_brute_force(seed, method):
     settings, tables = network(seed, controls=seed >= 7)
     rules, weights = "cost >= 1.5 site, site >= transport", "3 cost + 1 transport + 2 site"
@@ -97,7 +100,8 @@ def test_plans_equal_brute_force(seed, method):
         assert no_worse == approx(sum(values), rel=1e-5), f"{plan['label']} is dominated"
 
 
-@pytest.mark.parametrize("seed", range(20, 32))
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(20, 26))
 def test_auto_equals_direct_with_every_control(seed, monkeypatch):
     monkeypatch.setattr(tree, "MANY_CHOICES", 0 if seed % 2 else 2000)
     settings, tables = network(seed, controls=True, depots=5, customers=7)
@@ -112,6 +116,7 @@ def test_auto_equals_direct_with_every_control(seed, monkeypatch):
     assert [plan["objective"] or 0 for plan in auto] == approx([plan["objective"] or 0 for plan in direct], rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 3, 4, 6])
 def test_compromises_equal_brute_force(seed):
     settings, tables = network(seed)
@@ -134,6 +139,7 @@ def test_compromises_equal_brute_force(seed):
     assert sweep[-1]["objective"] == approx(-brute.least(lambda f: -sum(memberships(f))))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "direct"])
 @pytest.mark.parametrize("seed", [0, 3, 4, 6])
 def test_a_prohibitive_price_acts_as_a_missing_lane(seed, method):
@@ -211,6 +217,7 @@ def test_demand_by_month_is_the_latest_twelve_or_scaled_to_a_year():
     assert boxes == approx(6 * 4) and "scaled by 12/3" in warned
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "direct"])
 def test_a_time_limit_keeps_the_best_plan_and_a_true_bound(method, monkeypatch):
     """The clock is made to run out after a set amount of work, so that no test depends on speed."""

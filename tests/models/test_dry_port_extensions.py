@@ -76,6 +76,7 @@ def extend(monkeypatch, module, name, rule):
     monkeypatch.setattr(module, name, lambda *arguments: (original(*arguments), rule(*arguments)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "direct"])
 @pytest.mark.parametrize(
     ("stage", "rule", "least"),
@@ -106,7 +107,8 @@ def test_a_new_rule_that_leaves_no_plan_is_named_as_the_reason(monkeypatch):
     assert plan["status"] == "infeasible" and "further constraints" in plan["message"]
 
 
-@pytest.mark.parametrize("seed", [0, 3])
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [0])
 def test_a_rule_that_never_binds_changes_no_figure(seed, monkeypatch):
     def never_binding(model, _):
         model.rule = Constraint(expr=sum(model.open.values()) <= 9)

@@ -49,6 +49,7 @@ def answers(study, clock):
         yield solution, shared.seconds + solution.seconds
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("limit", [40, 60])
 def test_every_rejection_cost_gets_a_good_plan_within_the_limit(limit, clock):
     overrides = (*FREE_LINKS, "dry_ports.rejection_costs=[25, 60, 1000]")

@@ -27,6 +27,7 @@ ORDINARY = {
 """Ten boxes cost 90 with no dry port, 30 + 20 by H1, and 10 + 50 by H2."""
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_both_methods_find_what_enumeration_finds(seed, monkeypatch):
     monkeypatch.setattr(patience, "MOST_COLUMNS", 0)

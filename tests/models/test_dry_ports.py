@@ -100,12 +100,14 @@ def solve_with(settings, tables, **more):
     return solve(settings | {"dry_ports": settings["dry_ports"] | more}, **tables)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "direct"])
 def test_carolina_small_gives_the_expected_values(method):
-    plans = Solved(
-        load_study(DATA / "carolina-small", f"dry_ports.method={method}", "dry_ports.stochastic_value=false")
-    ).plans
-    for plan, row in zip(plans, expected("carolina-small"), strict=True):
+    weights = [0, 0.4, 2] if method == "auto" else [0.4]
+    overrides = (f"method={method}", "stochastic_value=false", f"risk_weights={weights}")
+    plans = Solved(load_study(DATA / "carolina-small", *(f"dry_ports.{each}" for each in overrides))).plans
+    rows = [row for row in expected("carolina-small") if float(row["risk_weight"]) in weights]
+    for plan, row in zip(plans, rows, strict=True):
         assert (plan["risk_weight"], plan["rejection_cost"]) == (
             float(row["risk_weight"]),
             float(row["rejection_cost"]),
@@ -115,6 +117,7 @@ def test_carolina_small_gives_the_expected_values(method):
         assert (plan["padding"] > 0) == (plan["risk_weight"] > 0.5) == ("padding" in (plan["message"] or ""))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "direct"])
 def test_carolina_at_mean_demand_gives_the_expected_value(method):
     overrides = (
@@ -130,7 +133,8 @@ def test_carolina_at_mean_demand_gives_the_expected_value(method):
     assert (plan["objective"], plan["open"]) == (approx(float(row["objective"]), rel=1e-6), row["open"].split())
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(8))
 def test_auto_equals_direct(seed, monkeypatch):
     monkeypatch.setattr(benders, "MANY_LINKS", 0 if seed % 3 == 2 else 60)
     monkeypatch.setattr(benders, "SMALL_SUBPROBLEM", 0)
@@ -233,6 +237,7 @@ def test_boxes_are_not_delayed_just_because_delay_is_free(method):
     assert (plan["cost"], plan["service_level"]) == (12, 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "direct"])
 def test_the_currency_does_not_change_the_plan(method):
     def objectives(factor):

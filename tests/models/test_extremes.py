@@ -19,6 +19,7 @@ def assert_proven(plan, optimum):
         assert plan["bound"] <= optimum * (1 + 2 * GAP)
 
 
+@pytest.mark.slow
 @both_methods
 @pytest.mark.parametrize("seed", range(24))
 def test_depots(seed, method):
@@ -31,6 +32,7 @@ def test_depots(seed, method):
     assert len({plan["status"] for plan in solved.plans if plan["label"] != "baseline"}) == 1
 
 
+@pytest.mark.slow
 @both_methods
 @pytest.mark.parametrize("seed", range(24))
 def test_supply_chains(seed, method):
@@ -44,6 +46,7 @@ def test_supply_chains(seed, method):
         assert point["cost"] <= tighter * (1 + 3 * GAP) or "Left out" in point["message"]
 
 
+@pytest.mark.slow
 @both_methods
 @pytest.mark.parametrize("seed", range(24))
 def test_repositioning(seed, method):

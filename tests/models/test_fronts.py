@@ -14,6 +14,7 @@ from tests.support import solve, study
 ROAD = {"road": {"cost_per_km": 1}}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 1, 3, 8, 9, 12])
 def test_every_point_is_optimal_and_none_is_dominated(seed):
     settings, tables = network(seed, controls=seed > 5)

@@ -77,6 +77,7 @@ def renamed_and_reordered(tables, rng):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "direct"])
 @pytest.mark.parametrize("seed", range(5))
 @pytest.mark.parametrize("made_up", [depots, dry_ports, repositioning, supply_chain])

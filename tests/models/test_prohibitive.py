@@ -18,6 +18,7 @@ def figures(solved, *names):
     return [approx([plan.get(name, 0) for name in names], rel=1e-6) for plan in solved.plans]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "direct"])
 @pytest.mark.parametrize(
     ("seed", "barred"), [(0, {"km": 9999}), (3, {"cost": 100_000}), (4, {"cost": 9_999_999}), (6, {"km": 5e8})]
@@ -45,9 +46,11 @@ def test_every_depot_case_is_as_if_the_lanes_were_missing(seed, barred, method):
     assert f"{priced[0]['origin']} to {priced[0]['destination']}" in with_them["equal"]["message"]
 
 
+@pytest.mark.slow
 def test_one_such_lane_does_not_move_valencia(tmp_path):
     folder = copy_of(EXAMPLES / "valencia", tmp_path)
     settings = ('depots.priorities=["equal", "cost >= 2 transport, cost >= 2 site"]', 'depots.recommend="equal"')
+    settings += ("depots.pareto.step=0.25",)
     before = Solved(load_study(folder, *settings))
     sites, lanes = (pl.read_csv(folder / f"{name}.csv", infer_schema=False) for name in ("sites", "distances"))
     used = set(before.frames["flows"]["origin", "destination"].rows())

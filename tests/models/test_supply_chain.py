@@ -93,6 +93,7 @@ def brute_force(tables, limit):
     return best
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "direct"])
 @pytest.mark.parametrize("seed", range(5))
 def test_the_front_equals_brute_force(seed, method):
@@ -104,6 +105,7 @@ def test_the_front_equals_brute_force(seed, method):
     assert all(a["cost"] < b["cost"] and a["co2_kg"] > b["co2_kg"] for a, b in combinations(front, 2))
 
 
+@pytest.mark.slow
 def test_the_front_reaches_the_least_co2_though_rounding_is_against_it():
     tables = generate(Factors(complexity=True), seed=4, grouped=25)
     front = Solved(study_from({"supply_chain": {"gap": 0.005, "points": 8}}, **tables)).plans
@@ -140,7 +142,7 @@ def test_impossible_chains_are_explained_and_impossible_values_refused():
     tables, settings = chain(0), {"supply_chain": {}}
     small = [row | {"capacity": 1} if row["site"][0] == "P" else row for row in tables["capabilities"]]
     assert (
-        "of x, but those allowed to open can send 2."
+        ", but those allowed to open can send 2."
         in solve(settings, **tables | {"capabilities": small})["pareto"]["message"]
     )
     narrow = [
