@@ -57,7 +57,7 @@ def solve(problem: DepotProblem, case: Case, shared: Shared) -> list[Solution]:
         optimiser = network.optimiser(problem.settings)
         solutions = [_optimum(allowed, case, optimiser, network.space, Deadline(seconds))]
         if case.label == "min_cost" and solutions[0].status.has_plan:
-            solutions = explained(solutions[0], allowed, network, optimiser)
+            return explained(solutions[0].remarking(network.remark), problem, shared, optimiser)
     return [solution.remarking(network.remark) for solution in solutions]
 
 
@@ -68,8 +68,7 @@ def _given(problem: DepotProblem, case: Case) -> tuple[DepotProblem, np.ndarray]
         opened = list(problem.previous.sizes.items())
     else:
         opened = [(depot, None) for depot in problem.depots.filter(status="existing")["id"]]
-        settings = problem.settings
-        if settings.single_source or settings.max_customer_km is not None or problem.sizes["min_throughput"].max():
+        if problem.has_operating_rules:
             problem = problem.lapsing("single_source", "max_customer_km")
     return problem, np.array([size in opened for size in problem.sizes["id", "size"].rows()], float)
 
@@ -184,10 +183,10 @@ def program(problem: DepotProblem, case: Case, kpis: Mapping[str, float]) -> Pro
     if case.label in (BASELINE, PREVIOUS):
         binding, design = _given(problem, case)
         return Network.of(binding, tolerance).space.with_design(design).stating(Goal(COST))
-    network = Network.of(problem, tolerance).without_forbidden(problem, tolerance, Deadline())
+    whole = Network.of(problem, tolerance)
     if case.label == ALTERNATIVE:
-        return without_cheaper(network.problem or problem, network, case.parameters["rank"]).stating(Goal(COST))
-    space = network.space
+        return without_cheaper(problem, whole, case.parameters["rank"]).stating(Goal(COST))
+    space = whole.without_forbidden(problem, tolerance, Deadline()).space
     weight, limit = case.parameters.get("site_weight", 0.0), case.parameters.get("impact_limit")
     objectives = two_objectives(weight) if case.label == "compromise" else three_objectives()
     ranges = [

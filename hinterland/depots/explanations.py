@@ -15,7 +15,7 @@ from hinterland import progress
 from hinterland.depots.outages import outages
 from hinterland.depots.plans import Plans
 from hinterland.depots.problem import DepotProblem
-from hinterland.depots.shared import Network
+from hinterland.depots.shared import Network, Shared
 from hinterland.results import ALTERNATIVE, Case, Solution, Status
 from hinterland.solving.goals import Goal, Optimiser, Result, Space
 from hinterland.solving.highs import Deadline
@@ -31,11 +31,14 @@ _SITE_VALUES = {
 }
 
 
-def explained(cheapest: Solution, problem: DepotProblem, network: Network, optimiser: Optimiser) -> list[Solution]:
-    """The cheapest plan with the tables that the settings ask for, and then its alternatives."""
-    settings = problem.settings
-    if problem.barred and (settings.site_values or settings.alternatives > 1):
-        problem, network = _at_any_price(problem, network)
+def explained(cheapest: Solution, problem: DepotProblem, shared: Shared, optimiser: Optimiser) -> list[Solution]:
+    """The cheapest plan with the tables that the settings ask for, and then its alternatives.
+
+    Like the cheapest plan, each other design may use what is priced to forbid it, at that price. An outage may not.
+    """
+    settings, network = problem.settings, shared.tolerant
+    if network.problem and shared.whole and (settings.site_values or settings.alternatives > 1):
+        network = shared.whole
         optimiser = network.optimiser(settings)
     opened, tables = set(cheapest.tables["open_sites"]["site"]), dict(cheapest.tables)
     evidence: dict[str, Any] = {}
@@ -46,17 +49,9 @@ def explained(cheapest: Solution, problem: DepotProblem, network: Network, optim
         tables["site_values"] = pl.DataFrame(rows, _SITE_VALUES, orient="row")
     if settings.outages:
         progress.begin("outages")
-        tables["outages"], evidence["outages"] = outages(problem, cheapest)
+        tables["outages"], evidence["outages"] = outages(shared.tolerant.problem or problem, cheapest)
     *solutions, last = [replace(cheapest, tables=tables, evidence=evidence), *others]
     return [*solutions, last.remarking(remark)]
-
-
-def _at_any_price(problem: DepotProblem, network: Network) -> tuple[DepotProblem, Network]:
-    """A depot whose fixed cost is meant to forbid it may be opened here, at that cost."""
-    if not problem.barred:
-        return problem, network
-    problem = replace(problem, barred=())
-    return problem, Network.of(problem, problem.settings.capacity_tolerance)
 
 
 def _excluding(space: Space, problem: DepotProblem, opened: Collection[str]) -> Space:
@@ -107,7 +102,6 @@ def _alternatives(
 
 def without_cheaper(problem: DepotProblem, network: Network, rank: int) -> Space:
     """The model whose optimum is the alternative of this rank."""
-    problem, network = _at_any_price(problem, network)
     optimiser = network.optimiser(problem.settings)
     opened = set(problem.sizes.filter(optimiser.optimise(CHEAPEST, Deadline()).design)["id"])
     searches = zip(range(2, rank + 1), _next_best(problem, network.space, optimiser, opened), strict=False)

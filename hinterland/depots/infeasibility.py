@@ -83,7 +83,8 @@ def explain(problem: DepotProblem, tolerance: float, design: np.ndarray | None, 
     remedies = _remedies(problem, tolerance, design)
     if not quick and not remedies:
         raise SolverError(FALSELY_INFEASIBLE)
-    cause = quick or f"{'the network' if design is None else f'{whose} depots'} cannot carry the demand."
+    carrier = "the network" if design is None else f"{whose} depots"
+    cause = quick or f"{carrier} cannot carry the demand{' within the rules' * problem.has_operating_rules}."
     return f"No plan exists: {cause}" + (f" There would be one if you {listed(remedies)}." if remedies else "")
 
 

@@ -51,6 +51,12 @@ class DepotProblem:
         return OBJECTIVES if self.has_impacts else OBJECTIVES[:1]
 
     @property
+    def has_operating_rules(self) -> bool:
+        """Whether there are minimums, a service distance or single sourcing, which do not bind the baseline."""
+        has_minimums = bool(self.sizes["min_throughput"].max())
+        return has_minimums or self.settings.max_customer_km is not None or self.settings.single_source
+
+    @property
     def sizes(self) -> pl.DataFrame:
         """Each way in which a depot may open: id, size, force and SIZE_COLUMNS. First come the depots' own sizes."""
         both = pl.concat([self.depots.select("id", *SIZE_COLUMNS), self.other_sizes], how="diagonal")

@@ -75,7 +75,7 @@ class Shared:
     ranges: Sequence[Range] = ()
     compromise_ranges: Sequence[Range] = ()
     whole: Network | None = None
-    """For the baseline and the previous design, which may need what is forbidden to the others."""
+    """For the given designs and the explanations, which may need what is forbidden to the others."""
     seconds: float = 0.0
 
 
