@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from schemas.faults import listed
+from schemas.names import spelt_as
 from schemas.settings.base import Controls
 from schemas.study import Study
 
@@ -24,16 +25,18 @@ class Previous:
         settings, stored = getattr(study.settings, model), study.previous.get(model)
         if not settings.keep_or_change or stored is None:
             return None
-        opened = dict(stored["open_sites"].sort("site")["site", "size"].rows())
         offered = {(site, None) for site in sites["id"]} | set([] if sizes is None else sizes["id", "size"].rows())
+        opened = _as_spelt_today(stored["open_sites"].sort("site"), offered)
+        ids = study.table(settings, "sites")["id"]
+        links = zip(*(spelt_as(ids, stored["links"][end]) for end in ("origin", "destination")), strict=True)
         gone = [site for site in opened if (site, None) not in offered]
         resized = [site for site, size in opened.items() if site not in gone and (site, size) not in offered]
         kept = {site: None if site in resized else size for site, size in opened.items() if site not in gone}
-        remarks = [f"It is taken without {listed(gone)}, which the study no longer has."] * bool(gone)
-        remarks += [f"{listed(resized)} no longer comes in the size that it had, and has its own."] * bool(resized)
+        remarks = [f"It is taken without {listed(gone)}, {_SITE_GONE}"] * bool(gone)
+        remarks += [f"{listed(resized)} {_SIZE_GONE}"] * bool(resized)
         if broken := _controls_broken(set(kept), sites, settings):
             remarks.append(f"{BREAKS_CONTROLS} {listed(broken)}.")
-        return cls(kept, tuple(sorted(stored["links"]["origin", "destination"].rows())), tuple(remarks))
+        return cls(kept, tuple(sorted(links)), tuple(remarks))
 
     @property
     def remark(self) -> str | None:
@@ -41,6 +44,22 @@ class Previous:
 
 
 BREAKS_CONTROLS = "Today's controls rule this design out:"
+_SITE_GONE = "which the study no longer has."
+_SIZE_GONE = "no longer comes in the size that it had, and has its own."
+
+
+def is_altered(message: str) -> bool:
+    """Whether the case with this message is not quite the design that was recommended."""
+    return _SITE_GONE in message or _SIZE_GONE in message
+
+
+def _as_spelt_today(opened: pl.DataFrame, offered: set[tuple[str, str | None]]) -> dict[str, str | None]:
+    """A name that has changed only in case or spacing is the same name."""
+    sites = spelt_as({site for site, _ in offered}, opened["site"])
+    return {
+        site: size and spelt_as((name for at, name in offered if at == site and name), [size])[0]
+        for site, size in zip(sites, opened["size"], strict=True)
+    }
 
 
 def _controls_broken(opened: set[str], sites: pl.DataFrame, controls: Controls) -> list[str]:

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from hinterland.results import Case
+from hinterland.results import PREVIOUS, Case
 from schemas.faults import did_you_mean, listed, quoted
-from schemas.settings.base import ModelSection
+from schemas.settings.base import Explanations, ModelSection
 
 FRONT, KNEE, CHEAPEST = "pareto", "knee", "min_cost"
 LIMIT = "impact_limit"
@@ -64,6 +64,9 @@ def objection(section: ModelSection, cases: Sequence[Case]) -> str | None:
         if wish.limit is not None and limits and wish.limit < min(limits):
             return f"{wish.limit:.12g} is below all of impact_limits. Did you mean {min(limits):.12g}?"
         return None
+    if wish.asks_for(PREVIOUS) and PREVIOUS not in labels and isinstance(section, Explanations):
+        lacking = "an earlier run that recommended a design" if section.keep_or_change else "keep_or_change = true"
+        return f"{wish} needs {lacking}. {_options(cases)}"
     if FRONT not in labels and (wish.asks_for(KNEE) or wish.limit is not None):
         return f"{wish} is a point of a Pareto front, and there is no front. {_options(cases)}"
     known_labels = [alias for label in dict.fromkeys(labels) for alias in _aliases(label, labels)]

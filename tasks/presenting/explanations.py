@@ -15,7 +15,7 @@ def explanations(run: Run, model: str) -> list[Chart | Block]:
 
 
 def _explained(model: str) -> str:
-    return "the cheapest design" if model == "depots" else "the recommended design"
+    return "the cheapest design" if model == "depots" else "the best design at the recommended λ and ν"
 
 
 def _figure(run: Run, model: str, title: str) -> str:

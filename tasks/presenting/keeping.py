@@ -1,8 +1,9 @@
 """Keep or change: whether the design that the last run recommended still does, and what changing would save."""
 
-from hinterland.previous import BREAKS_CONTROLS
+from hinterland.dry_ports.voting import DESIGN, point_of
+from hinterland.previous import BREAKS_CONTROLS, is_altered
 from hinterland.recommending import CHEAPEST
-from hinterland.results import PREVIOUS
+from hinterland.results import BASELINE, PREVIOUS
 from schemas.faults import listed
 from schemas.settings.base import Explanations
 from tasks.presenting.blocks import Block, is_proven, percent
@@ -23,12 +24,28 @@ def keep_or_change(run: Run, model: str) -> Block:
         return Block(title, notes=[FIRST_RUN])
     recommended = presenter(model).choose(run).recommended
     if not has_plan(previous):
-        cannot = previous["status"] == "infeasible"
-        answer = "Change: the previous design no longer does." if cannot else "The previous design could not be costed."
-        return Block(title, notes=[answer, *messages(previous)])
+        return Block(title, notes=[_without_plan(previous, recommended), *messages(previous), *_unbound(recommended)])
     notes = _answer(run, model, previous, recommended) if recommended else [_unopposed(run, model, previous)]
     doubts = [f"Of the previous design: {doubt}" for doubt in proof(previous)]
     return Block(title, notes=[*notes, *messages(previous), *doubts, *_already_paid(previous)])
+
+
+def _name(previous: Plan) -> str:
+    return "what is left of " * is_altered(previous["message"] or "") + "the previous design"
+
+
+def _without_plan(previous: Plan, recommended: Plan | None) -> str:
+    if previous["status"] != "infeasible":
+        return "The previous design could not be costed."
+    nothing_else = "" if recommended else ", but there is no recommended plan to change to"
+    return f"Change: {_name(previous)} no longer does{nothing_else}."
+
+
+def _unbound(recommended: Plan | None) -> list[str]:
+    """The baseline may have the very sites of the previous design, and yet come out better."""
+    if not recommended or recommended["label"] != BASELINE:
+        return []
+    return ["The recommended plan is the baseline, which minimums, service distance and single sourcing do not bind."]
 
 
 def _price(plan: Plan) -> float:
@@ -42,29 +59,46 @@ def _per(model: str, plan: Plan) -> str:
 
 def _unopposed(run: Run, model: str, previous: Plan) -> str:
     cost = f"{run.money(_price(previous))}{_per(model, previous)}"
-    return f"On today's data the previous design costs {cost}. There is no recommended plan to set against it."
+    return f"On today's data {_name(previous)} costs {cost}. There is no recommended plan to set against it."
 
 
 def _answer(run: Run, model: str, previous: Plan, recommended: Plan) -> list[str]:
-    saving, changes = _price(previous) - _price(recommended), _changes(run, previous, recommended)
-    is_noticeable = abs(saving) > max(run.section(model).gap, 1e-9) * _price(previous)
-    share = f" ({percent(abs(saving) / _price(previous))})" if _price(previous) else ""
-    difference = f"{run.money(abs(saving))}{share}{_per(model, previous)}"
-    if BREAKS_CONTROLS in (previous["message"] or ""):
-        answer = (
-            f"Change: the previous design is no longer allowed. That {'saves' if saving > 0 else 'costs'} {difference}."
-        )
-    elif saving > 0 and is_noticeable:
-        answer = f"Change{'' if changes else ' the links, and keep the sites'}: that saves {difference}."
-    elif not changes:
-        answer = "Keep: the previous design is still the recommended one."
-    elif not is_noticeable:
-        answer = "Keep: the recommended design differs, but costs the same within the gap."
-    else:
-        answer = f"Keep, if cost decides: changing to the recommended design costs {difference} more."
-    costs = f"On today's data the previous design costs {run.money(_price(previous))}{_per(model, previous)}."
+    changes = _changes(run, previous, recommended)
+    doubt = " That is not proven." * (not (is_proven(previous) and is_proven(recommended)))
+    costs = f"On today's data {_name(previous)} costs {run.money(_price(previous))}{_per(model, previous)}."
     steps = [f"The recommended design {listed(changes)}."] * bool(changes)
-    return [answer, " ".join([costs, *steps, *_cheapest_instead(run, model, previous, recommended)])]
+    return [
+        _verdict(run, model, previous, recommended) + doubt,
+        " ".join([costs, *steps, *_cheapest_instead(run, model, previous, recommended)]),
+        *_unbound(recommended) * _is_cheaper(run, model, recommended, previous),
+    ]
+
+
+def _verdict(run: Run, model: str, previous: Plan, recommended: Plan) -> str:
+    name, message = _name(previous), previous["message"] or ""
+    saving = _price(previous) - _price(recommended)
+    share = f" ({percent(abs(saving) / _price(previous))})" if _price(previous) else ""
+    difference = f"{run.money(abs(saving))}{share}{_per(model, previous)}" + f", against {name}" * is_altered(message)
+    saves, is_other = _is_cheaper(run, model, recommended, previous), bool(_changes(run, previous, recommended))
+    if BREAKS_CONTROLS in message and not is_other:
+        return f"Keep, as the setting “recommend” asks, but {name} is no longer allowed."
+    if BREAKS_CONTROLS in message:
+        return f"Change: {name} is no longer allowed. That {'saves' if saving > 0 else 'costs'} {difference}."
+    if saves and is_other:
+        return f"Change: that saves {difference}."
+    if saves and model == "dry_ports":
+        return f"Change the links, and keep the sites: that saves {difference}."
+    if not is_other:
+        return f"Keep: {name} is {'still ' * (not is_altered(message))}the recommended one."
+    keep = f"Keep {name}" if is_altered(message) else "Keep"
+    if _is_cheaper(run, model, previous, recommended):
+        return f"{keep}, if cost decides: changing to the recommended design adds {difference}."
+    return f"{keep}: the recommended design differs, but costs the same within the gap."
+
+
+def _is_cheaper(run: Run, model: str, plan: Plan, other: Plan) -> bool:
+    """By more than the gap."""
+    return _price(other) - _price(plan) > max(run.section(model).gap, 1e-9) * _price(other)
 
 
 def _changes(run: Run, previous: Plan, plan: Plan) -> list[str]:
@@ -81,11 +115,20 @@ def _changes(run: Run, previous: Plan, plan: Plan) -> list[str]:
 
 
 def _cheapest_instead(run: Run, model: str, previous: Plan, recommended: Plan) -> list[str]:
-    cheapest = next((plan for plan in run.plans(model) if plan["label"] == CHEAPEST and is_proven(plan)), None)
-    if not cheapest or not _changes(run, recommended, cheapest) or not _changes(run, previous, cheapest):
+    """For dry ports that is the best design at the same point of the grid."""
+    cheapest = next(
+        (
+            plan
+            for plan in run.plans(model)
+            if plan["label"] in (CHEAPEST, DESIGN) and point_of(plan) == point_of(previous) and has_plan(plan)
+        ),
+        None,
+    )
+    if not cheapest or not all(_is_cheaper(run, model, cheapest, plan) for plan in (previous, recommended)):
         return []
-    saving = _price(previous) - _price(cheapest)
-    return [f"The cheapest design would save {run.money(saving)}{_per(model, previous)}."] * (saving > 0)
+    saving = f"{run.money(_price(previous) - _price(cheapest))}{_per(model, previous)}"
+    found = " found" * (not is_proven(cheapest))
+    return [f"The cheapest design{found} would save {saving}."] * bool(_changes(run, previous, cheapest))
 
 
 def _already_paid(previous: Plan) -> list[str]:

@@ -2,10 +2,11 @@
 
 import highspy
 import openpyxl
+import pytest
 from pytest import approx
 
 from hinterland.agenda import derive
-from schemas.faults import Findings
+from schemas.faults import Findings, StudyError
 from tasks.exporting.choice import export
 from tasks.intake import load_study, with_history
 from tasks.presenting.summary import summarise
@@ -48,6 +49,22 @@ def test_month_after_month(warehouse, tiny):
 
     said, _ = answer(warehouse, tiny, "depots.recommend=min_transport_impact", "depots.min_open=2")
     assert said.startswith("Change: the previous design is no longer allowed. That costs 100 EUR")
+
+
+def test_the_answer_says_when_it_is_not_about_the_design_that_was_recommended(warehouse, tiny):
+    with pytest.raises(StudyError, match="needs an earlier run"):
+        derive(load_study(tiny, *KEEP, "depots.recommend=previous"), Findings())
+    write(tiny, {"sizes.csv": "site,size,fixed_cost\nW2,Lean,20\n"})
+    publish(warehouse, tiny, *KEEP)
+    edit(tiny / "sites.csv", "W2", "w2")
+    edit(tiny / "sizes.csv", "Lean", "lean")
+    said, _ = answer(warehouse, tiny, "depots.recommend=previous", "depots.min_open=2")
+    assert said.startswith("Keep, as the setting “recommend” asks, but the previous design is no longer allowed.")
+    assert "the previous design costs 82 EUR" in said
+
+    edit(tiny / "sizes.csv", "lean", "small")
+    said, _ = answer(warehouse, tiny)
+    assert said.startswith("Change: that saves 30 EUR (26.8%) a year, against what is left of the previous design.")
 
 
 def test_another_previous_design_leaves_the_other_cases_fit_for_reuse(warehouse, tiny):
