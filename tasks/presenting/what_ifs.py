@@ -73,6 +73,7 @@ def what_ifs(run: Run, model: str) -> Block:
         "Status": lambda row: row["doubt"],
         "Opens": lambda row: row["opens"],
         "Closes": lambda row: row["closes"],
+        "Resizes": lambda row: row["resizes"],
         f"Against {base.run.variant}": lambda row: row["likeness"],
     }
     named = [answer for answer in answers[1:] if answer.run.variant in run.settings.variants]
@@ -90,17 +91,19 @@ def what_ifs(run: Run, model: str) -> Block:
 
 
 def _row(answer: _Answer, base: _Answer, money: str) -> dict[str, str]:
-    row = dict.fromkeys(("money", "change", "doubt", "opens", "closes", "likeness"), "")
+    row = dict.fromkeys(("money", "change", "doubt", "opens", "closes", "resizes", "likeness"), "")
     row |= {"variant": answer.run.variant, "name": answer.name}
     if not (plan := answer.plan):
         return row
     row |= {"money": amount(plan[money]), "doubt": "" if is_proven(plan) or plan["gap"] is None else outcome(plan)}
     if answer is not base and base.plan:
-        now, before = answer.sites or set(), base.sites or set()
+        now, before = answer.run.sizes(plan["solution_id"]), base.run.sizes(base.plan["solution_id"])
+        resized = sorted(site for site in now.keys() & before.keys() if now[site] != before[site])
         row |= {
             "change": percent(plan[money] / base.plan[money] - 1, signed=True) if base.plan[money] else "",
-            "opens": " ".join(sorted(now - before)),
-            "closes": " ".join(sorted(before - now)),
+            "opens": " ".join(sorted(":".join(filter(None, (site, now[site]))) for site in now.keys() - before.keys())),
+            "closes": " ".join(sorted(before.keys() - now.keys())),
+            "resizes": ", ".join(f"{site} to {now[site] or 'its own size'}" for site in resized),
             "likeness": answer.likeness(base),
         }
     return row
