@@ -17,7 +17,8 @@ import polars.selectors as cs
 NAMES = {
     **dict.fromkeys(("id", "site", "customer", "seaport", "origin", "destination"), "site"),
     **dict.fromkeys(("item", "product", "component"), "item"),
-    **{column: column for column in ("mode", "container_type", "scenario")},
+    **dict.fromkeys(("ordered", "supplied"), "container_type"),
+    **{column: column for column in ("mode", "container_type", "scenario", "voyage")},
 }
 """The columns that hold names, and what each names."""
 PATIENCE = 2_000_000

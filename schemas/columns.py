@@ -18,6 +18,7 @@ class Kind(StrEnum):
 class Unit(StrEnum):
     NONE = ""
     BOXES = "boxes"
+    TEU = "TEU"
     MOVES = "moves a year"
     UNITS = "units"
     MONEY = "currency"
@@ -42,6 +43,8 @@ class Column:
     """Set where the column names a site: the kinds allowed, or () for any."""
     models: tuple[str, ...] = ()
     """The models that use the column; () for all that use its table."""
+    per_teu: bool = False
+    """Whether a price is for a TEU, and not for a box."""
 
     @property
     def comment(self) -> str:

@@ -12,10 +12,10 @@ from schemas.columns import Table
 from schemas.faults import Findings, Topic, quoted
 
 FAMILIES = {
-    "container_type": "container_type",
+    **dict.fromkeys(("container_type", "ordered", "supplied"), "container_type"),
     **dict.fromkeys(("item", "product", "component"), "item"),
     **dict.fromkeys(("criterion", "versus"), "criterion"),
-    **{name: name for name in ("scenario", "expert", "profile")},
+    **{name: name for name in ("scenario", "expert", "profile", "voyage")},
 }
 """The columns of names that no table lists, by what they name. The first spelling in the study stands."""
 

@@ -6,7 +6,7 @@ from pathlib import PurePath
 import polars as pl
 
 from schemas.faults import RESULT, Findings, Row, did_you_mean, listed, quoted
-from schemas.tables import TABLES
+from schemas.tables import CONTAINER_SITES, TABLES
 
 
 def source_of(rows: pl.DataFrame, name: str) -> str:
@@ -32,7 +32,7 @@ def flag_unknown(rows: pl.DataFrame, column: str, known: Collection[str], where:
     findings.flag(rows.filter(~pl.col(column).is_in(list(known))), column, describe)
 
 
-def check_sites(tables: Mapping[str, pl.DataFrame], findings: Findings) -> None:
+def check_sites(tables: Mapping[str, pl.DataFrame], findings: Findings, *, demand_at_any_site: bool = False) -> None:
     """Every column that names a site names a known one, of a kind that makes sense there."""
     sites = tables["sites"].drop_nulls("id")
     kinds = dict(sites.select("id", "kind").rows())
@@ -41,10 +41,11 @@ def check_sites(tables: Mapping[str, pl.DataFrame], findings: Findings) -> None:
             if column.site_kinds is None:
                 continue
             flag_unknown(rows, column.name, kinds, source_of(sites, "sites"), findings)
-            if column.site_kinds:
-                others = set(TABLES["sites"]["kind"].choices) - set(column.site_kinds)
+            is_open_to_all = demand_at_any_site and (role, column.name) == ("demand", "customer")
+            if due := CONTAINER_SITES if is_open_to_all else column.site_kinds:
+                others = set(TABLES["sites"]["kind"].choices) - set(due)
                 wrong = sites.filter(pl.col("kind").is_in(list(others))).select(
-                    pl.col("id").alias(column.name), _id="id", _kind="kind", _due=pl.lit(" or ".join(column.site_kinds))
+                    pl.col("id").alias(column.name), _id="id", _kind="kind", _due=pl.lit(" or ".join(due))
                 )
                 findings.flag(
                     rows.join(wrong, on=column.name, maintain_order="left"),

@@ -204,7 +204,7 @@ def _check_references(settings: Settings, tables: dict[str, pl.DataFrame], findi
             names = {"sites": each.depots.sites if each.depots else "sites"} | section.table_names()
             own = {role: tables[name] for role, name in names.items() if name in tables and roles[name] == role}
             if "sites" in own:
-                references.check_sites(own, findings)
+                references.check_sites(own, findings, demand_at_any_site=section.demand_at_any_site)
                 warn_of_free_lanes(own, findings)
             references.check_modes(own, each.modes, findings)
             if reader == "impacts" and "criteria" in own:

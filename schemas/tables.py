@@ -19,6 +19,7 @@ DESIGNS = (*DEPOTS, *DRY_PORTS, "supply_chain")
 YARDS = (*DEPOTS, *DRY_PORTS)
 
 CONTAINER_SITES = ("seaport", "depot", "dry_port", "customer", "terminal", "cleaning")
+STORING_SITES = ("seaport", "terminal", "depot", "cleaning", "dry_port")
 FACILITIES = ("supplier", "plant", "warehouse")
 IMPACTS = ("transport", "site")
 BELIEF_PARAMETERS = ("lane_cost", "holding_cost", "shortage_cost", "lane_capacity", "storage_capacity")
@@ -88,7 +89,8 @@ SIZES = Table(
 
 DEMAND = Table(
     "demand",
-    "Laden boxes by customer. Rows with the same key add up, so a list of shipments will do",
+    "Laden boxes by customer or, for repositioning, by any site. Rows with the same key add up, so a list of "
+    "shipments will do",
     (
         CUSTOMER,
         IMPORTS,
@@ -196,6 +198,76 @@ STOCK = Table(
     ),
 )
 
+YARD = text("site", meaning="A site that stores", required=True, site_kinds=STORING_SITES)
+CONTAINER_TYPE = text("container_type", meaning="The type of box", required=True)
+OWN_PERIOD = period("The one period in which this row takes the place of the row that has none")
+
+CONTAINER_TYPES = Table(
+    "container_types",
+    "How much room each type of box takes on a sailing",
+    (CONTAINER_TYPE, number("teu", meaning="A box's size; 1 if blank", unit=Unit.TEU, least=0.01, most=100)),
+    key=("container_type",),
+    is_addition=True,
+)
+
+SAILINGS = Table(
+    "sailings",
+    "The calls of ships, trains and barges, in order of period, then of `call`, then of line",
+    (
+        text("voyage", meaning="The voyage's name", required=True),
+        YARD,
+        period("When it calls; before period 1 for a voyage that has begun", required=True, least=-1e5),
+        whole("call", meaning="Orders the calls of one period"),
+        number("capacity", meaning="Free for empties on the leg that leaves; no limit if blank", unit=Unit.TEU),
+        money("cost", meaning="Cost of a TEU on that leg", per_teu=True),
+        number("km", meaning="That leg's length", unit=Unit.KM),
+        keyword("mode", meaning="If blank, that of the voyage's other rows, or else `sea`"),
+    ),
+    is_addition=True,
+)
+
+SUBSTITUTES = Table(
+    "substitutes",
+    "Which type of box may fill an order for another",
+    (
+        text("ordered", meaning="The type that is ordered", required=True),
+        text("supplied", meaning="The type that is given in its place", required=True),
+        money("cost", meaning="Cost of each such box"),
+    ),
+    key=("ordered", "supplied"),
+    is_addition=True,
+)
+
+LEASING = Table(
+    "leasing",
+    "Where clean boxes can be taken on hire or handed back",
+    (
+        YARD,
+        CONTAINER_TYPE,
+        OWN_PERIOD,
+        money("on_hire_cost", meaning="Cost of taking a box on; blank if that cannot be done"),
+        boxes("on_hire_limit", meaning="Most taken on in a period"),
+        money("off_hire_cost", meaning="Cost of handing a box back; blank if that cannot be done"),
+        boxes("off_hire_limit", meaning="Most handed back in a period"),
+    ),
+    key=("site", "container_type", "period", "date"),
+    is_addition=True,
+)
+
+TARGETS = Table(
+    "targets",
+    "Safety stock, and in the last period the closing stock",
+    (
+        YARD,
+        CONTAINER_TYPE,
+        OWN_PERIOD,
+        boxes("boxes", meaning="Clean stock wanted at a period's end", required=True),
+        money("cost", meaning="Cost of each box below that, in each period", required=True),
+    ),
+    key=("site", "container_type", "period", "date"),
+    is_addition=True,
+)
+
 CAPABILITIES = Table(
     "capabilities",
     "What each supplier sells, each plant makes and each warehouse handles",
@@ -259,5 +331,6 @@ TABLES = {
     for table in (
         *(SITES, DEMAND, DISTANCES, CRITERIA, JUDGMENTS, RATINGS, SCENARIOS, BELIEFS, STOCK),
         *(CAPABILITIES, MATERIALS, PRODUCT_DEMAND, ROUTES, AGE_PROFILES, SIZES),
+        *(CONTAINER_TYPES, SAILINGS, SUBSTITUTES, LEASING, TARGETS),
     )
 }

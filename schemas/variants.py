@@ -13,7 +13,7 @@ from schemas.study import Study, table_roles, with_tables_spelling
 from schemas.tables import TABLES
 
 VOLUMES = {"demand": ("imports", "exports"), "scenarios": ("imports", "exports"), "product_demand": ("quantity",)}
-SCALABLE = (Unit.MONEY, Unit.BOXES, Unit.MOVES, Unit.UNITS, Unit.KM, Unit.KG)
+SCALABLE = (Unit.MONEY, Unit.BOXES, Unit.TEU, Unit.MOVES, Unit.UNITS, Unit.KM, Unit.KG)
 
 
 def expand(study: Study, findings: Findings) -> list[Study]:

@@ -157,7 +157,8 @@ def _unit_words(captions: dict[str, str], measure: str, modes: Collection[str]) 
         said = said_by(text)
         units = [*said.conversions(DISTANCES[measure]), *(said.currencies if measure == "cost" else ())]
         if measure != "km" and place != "footer":
-            units += [word for word in said.meanings if word in ("per km", "per miles", "per teu", "per tonnes", "teu")]
+            rates = ("per km", "per miles", "per teu", "per feu", "per tonnes", "teu", "feu")
+            units += [word for word in said.meanings if word in rates]
         found.append(" ".join(units))
     if measure == "km":
         return next((each for each in found if said_by(each).conversions(DISTANCES["km"])), corner)

@@ -8,6 +8,7 @@ _SITE = (
     "site id, site code, location id, location code, code, codigo, locode, un locode, site, location, facility, node, "
     "standort, sitio, ubicacion, locatie"
 )
+_PORT = "port, port code, depot, terminal"
 _QUANTITY = "qty, units, volume, menge, cantidad, quantite, aantal"
 
 _IN_ANY_TABLE = {
@@ -61,6 +62,22 @@ _IN_ONE_TABLE = {
         "min_throughput": "minimum throughput",
     },
     "stock": {"boxes": f"containers, empties, quantity, count, stock, bestand, {_QUANTITY}", "period": "arrival, eta"},
+    "container_types": {"teu": "teus, teu factor, teu per box"},
+    "sailings": {
+        "voyage": "voyage id, voyage no, voyage number, vessel voyage, sailing, trip, train",
+        "site": f"{_SITE}, {_PORT}",
+        "period": "date, call date, etd, eta, departure, arrival, day, week",
+        "call": "call no, call number, sequence, seq, stop",
+        "capacity": "free teu, free slots, slots, teu, allocation",
+        "cost": "slot cost, slot rate, rate, price",
+    },
+    "substitutes": {"ordered": "ordered type, requested, booked", "supplied": "supplied type, substitute, given"},
+    "leasing": {"site": f"{_SITE}, {_PORT}"},
+    "targets": {
+        "site": f"{_SITE}, {_PORT}",
+        "boxes": f"target, target stock, safety stock, minimum stock, min stock, {_QUANTITY}",
+        "cost": "penalty",
+    },
     "beliefs": {"origin": "from", "site": "site id, location"},
     "ratings": {"level": "rating"},
     "judgments": {"versus": "compared with, compared to", "value": "judgment, judgement"},

@@ -26,7 +26,8 @@ _PHRASES = {
     "kg": r"kgs?|kilograms?",
     "g": r"g|grams?",
     "tonnes": r"t|tonnes?",
-    "teu": r"teus?|feus?|ffe",
+    "teu": r"teus?",
+    "feu": r"feus?|ffe",
     "box": r"box(?:es)?|containers?|cntrs?|ctrs?|units?|moves?|pcs|pieces?|slots?|stuck|stk"
     r"|contenedor(?:es)?|conteneurs?",
     "year": r"years?|yr|p a|pa|annum|annual|yearly|jahr|ano|an",
@@ -46,6 +47,7 @@ _CONVERTED = {
     Unit.SHARE: {"percent": "percent"},
     Unit.MONEY: _MULTIPLES | {"cents": "cents"},
     Unit.BOXES: _MULTIPLES,
+    Unit.TEU: _MULTIPLES,
     Unit.MOVES: _MULTIPLES,
     Unit.UNITS: _MULTIPLES,
 }
@@ -53,6 +55,7 @@ _CONVERTED = {
 _HARMLESS = {
     Unit.MONEY: {"box", "per box"},
     Unit.BOXES: {"box"},
+    Unit.TEU: {"teu"},
     Unit.MOVES: {"box", "year", "per year"},
     Unit.UNITS: {"box", "per box", "year", "per year"},
     Unit.KG: {"per box"},
@@ -87,6 +90,8 @@ class Said:
             fitting |= {"year", "per year"}
         if column.name == "fixed_cost":
             fitting -= {"per box"}
+        if column.per_teu:
+            fitting = fitting - {"box", "per box"} | {"per teu"}
         money = () if column.unit is Unit.MONEY else self.currencies
         return [*(meaning for meaning in self.meanings if meaning not in fitting), *money]
 

@@ -82,6 +82,8 @@ class Section(BaseModel):
     """The tables that must be there. Each is also a setting, which may name another table in its place."""
     takes: ClassVar[tuple[str, ...]] = ()
     """The tables that are read if they are there."""
+    demand_at_any_site: ClassVar[bool] = False
+    """Whether `demand` may name a site that stores, as well as a customer."""
 
     def table_names(self) -> dict[str, str]:
         return {role: getattr(self, role) for role in self.needs + self.takes}

@@ -16,6 +16,7 @@ UNIT_FACTORS = {
     Unit.SHARE: {"percent": 0.01, "ones": 1.0},
     Unit.MONEY: _MULTIPLES | {"cents": 0.01},
     Unit.BOXES: _MULTIPLES,
+    Unit.TEU: _MULTIPLES,
     Unit.MOVES: _MULTIPLES,
     Unit.UNITS: _MULTIPLES,
     Unit.PERIODS: {"periods": 1.0},

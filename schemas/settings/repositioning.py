@@ -19,7 +19,9 @@ from schemas.settings.base import (
 
 class Repositioning(ContainerSection):
     needs = ("sites", "demand")
-    takes = ("distances", "beliefs", "stock")
+    takes = ("distances", "beliefs", "stock", "container_types", "sailings", "substitutes", "leasing", "targets")
+
+    demand_at_any_site = True
 
     period_hours: Annotated[Positive, Field(ge=0.01, le=10_000)] = 24
     """The length of a period."""
@@ -43,6 +45,8 @@ class Repositioning(ContainerSection):
     """β: the confidence that planned storage is there."""
     lane_confidences: Several[Chance] = [0.95]
     """γ: the confidence that planned lane capacity is there."""
+    box_values: bool | None = None
+    """Work out what one more box or slot is worth; by default, with a liner's tables or demand at sites that store."""
     from_period: Annotated[Periods, Field(ge=1)] | Moment | None = None
     """Replan from this period or date on, starting from an earlier plan's state."""
     from_plan: str | None = None
@@ -51,3 +55,13 @@ class Repositioning(ContainerSection):
     """The table of beliefs."""
     stock: TableName = "stock"
     """The table of opening stock."""
+    container_types: TableName = "container_types"
+    """The table of the types' sizes."""
+    sailings: TableName = "sailings"
+    """The timetable of ships, trains and barges."""
+    substitutes: TableName = "substitutes"
+    """The table of substitutes."""
+    leasing: TableName = "leasing"
+    """The table of on-hire and off-hire."""
+    targets: TableName = "targets"
+    """The table of stock targets."""
