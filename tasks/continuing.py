@@ -32,7 +32,7 @@ def earlier_plans(study: Study, warehouse: Warehouse) -> Frames:
 def plan_rows(connection: Connection, solution_id: str) -> Frames:
     return {
         table: query(connection, f"SELECT * FROM stored.{table} WHERE solution_id = ?", solution_id)
-        for table in ("windows", "opening_boxes", "flows")
+        for table in ("windows", "opening_boxes", "flows", "site_demand", "leases")
     }
 
 

@@ -6,14 +6,14 @@ import numpy as np
 import polars as pl
 
 from hinterland.auditing import Ledger, carbon, share, travel
+from hinterland.repositioning.audit_orders import Orders, Tallies, Tally, compare
+from hinterland.repositioning.audit_prices import check_prices
+from hinterland.repositioning.audit_sailings import Sailings
 from hinterland.repositioning.beliefs import Values, values_for
 from hinterland.repositioning.problem import DWELL_LIMITED, RepositioningProblem
 from hinterland.results import Solution
 
-Tally = Counter[tuple[str, str, str]]
-"""Boxes by site, type and condition."""
-
-_MOVE = ("origin", "destination", "mode", "period", "arrival_period", "container_type", "condition", "boxes")
+_MOVE = ("origin", "destination", "mode", "period", "arrival_period", "container_type", "condition", "boxes", "voyage")
 
 
 class RepositioningAudit:
@@ -23,27 +23,28 @@ class RepositioningAudit:
         self.place = {site: place for place, site in enumerate(self.kind)}
         lanes = problem.lanes["origin", "destination", "mode", "lead_time"].rows()
         self.lanes = {lane[:3]: (number, lane[3]) for number, lane in enumerate(lanes)}
+        self.lane_facts = problem.lanes["km", "co2_kg", "estimated"].cast(pl.Float64).to_numpy()
 
     def __call__(self, solution: Solution) -> list[str]:
         problem, ledger = self.problem, Ledger()
         values = values_for(problem.beliefs, problem.sites, problem.lanes, solution.parameters)
-        arriving: dict[int, Tally] = defaultdict(Counter)
-        leaving: dict[int, Tally] = defaultdict(Counter)
-        transport = self._dispatch(ledger, solution, values, arriving, leaving)
+        arriving: Tallies = defaultdict(Counter)
+        leaving: Tallies = defaultdict(Counter)
+        costs = {"transport_cost": self._dispatch(ledger, solution, values, arriving, leaving)}
         if ledger.faults:
             return ledger.faults
-        shortage, missing = self._serve(ledger, solution, values, arriving, leaving)
-        ordered = int(problem.orders["boxes"].sum())
-        for site, kind, condition, arrival, boxes, _ in problem.opening.rows():
+        for site, kind, condition, arrival, boxes, *_ in problem.opening.rows():
             arriving[arrival][site, kind, condition] += boxes
-            ordered += boxes if self.kind.get(site) == "customer" and arrival <= problem.last else 0
-        holding = self._hold(ledger, solution, values, arriving, leaving)
+        orders = Orders(problem, ledger, solution, arriving, leaving)
+        costs |= orders.serve(values) | orders.lease()
+        if ledger.faults:
+            return ledger.faults
+        costs |= self._hold(ledger, solution, values, arriving, leaving, orders.delivered)
+        costs["handling_cost"] = self._handling(solution)
         self._check_cleaning(ledger, solution, arriving)
         self._check_start(ledger, solution)
-        costs = {"transport_cost": transport, "holding_cost": holding, "shortage_cost": shortage}
-        costs["handling_cost"] = self._handling(solution)
-        service = {"shortages": missing, "service_level": share(ordered - missing, ordered)}
-        ledger.kpis(solution, costs | service | {"cost": sum(costs.values())})
+        check_prices(problem, values, ledger, solution)
+        ledger.kpis(solution, costs | {"cost": sum(costs.values())})
         # The solver's own count may hold a speck of a box.
         ledger.equal("the objective", solution.objective, sum(costs.values()), self._least_price(values))
         ledger.proof(solution, problem.settings.gap)
@@ -61,14 +62,13 @@ class RepositioningAudit:
 
     def _dispatch(self, ledger: Ledger, solution: Solution, values: Values, arriving: dict, leaving: dict) -> float:
         loads: Counter[tuple[int, int]] = Counter()
-        costs, used = [], []
+        sailings, facts = Sailings(self.problem), []
         for move in solution.tables["flows"].iter_rows(named=True):
             origin, destination, t, boxes = move["origin"], move["destination"], move["period"], move["boxes"] or 0
-            lane, lead = self.lanes.get((origin, destination, move["mode"]), (-1, 0))
-            in_time = t in self.problem.periods and (
-                t + lead <= self.problem.last or self.kind.get(origin) == "customer"
-            )
-            if lane < 0 or not in_time or move["arrival_period"] != t + lead or boxes <= 0 or boxes % 1:
+            fact = None
+            if boxes > 0 and not boxes % 1 and origin in self.kind and destination in self.kind:
+                fact = self._on_lane(move, values, loads) if move["voyage"] is None else sailings.carry(move)
+            if fact is None:
                 ledger.require(
                     False, f"{boxes:g} boxes cannot go from {origin} to {destination} in period {t} as stated"
                 )
@@ -76,55 +76,42 @@ class RepositioningAudit:
             dirty_from_cleaning = self.kind[origin] == "cleaning" and move["condition"] == "dirty"
             ledger.require(not dirty_from_cleaning, f"dirty boxes leave {origin}")
             leaving[t][origin, move["container_type"], move["condition"]] += boxes
-            arriving[t + lead][destination, move["container_type"], move["condition"]] += boxes
-            loads[lane, t - self.problem.first] += boxes
-            used.append(lane)
-            costs.append(boxes * values.lane_cost[lane, t - self.problem.first])
+            arriving[move["arrival_period"]][destination, move["container_type"], move["condition"]] += boxes
+            facts.append(fact)
         ledger.at_most("a lane's load", list(loads.values()), [values.lane_capacity[slot] for slot in loads])
-        self._check_moves(ledger, solution, self.problem.lanes[used] if used else self.problem.lanes.clear(), costs)
-        return float(sum(costs))
+        sailings.check(ledger, solution)
+        costs, km, co2_kg, estimated = np.array(facts, float).reshape(-1, 4).T
+        self._check_moves(ledger, solution, {"cost": costs, "km": km, "estimated": estimated}, co2_kg)
+        return float(costs.sum())
 
-    def _check_moves(self, ledger: Ledger, solution: Solution, lanes: pl.DataFrame, costs: list[float]) -> None:
-        """`lanes` and `costs` are those of each move."""
-        flows = solution.tables["flows"]
-        ledger.columns("flows", flows, {"cost": costs, "km": lanes["km"], "estimated": lanes["estimated"]}, _MOVE)
+    def _on_lane(self, move: dict, values: Values, loads: Counter) -> tuple[float, ...] | None:
+        """The move's cost, km, CO₂ for a box and whether that is an estimate; None if it cannot be made."""
+        problem, t = self.problem, move["period"]
+        lane, lead = self.lanes.get((move["origin"], move["destination"], move["mode"]), (-1, 0))
+        if lane < 0 or t not in problem.periods or move["arrival_period"] != t + lead:
+            return None
+        is_late = t + lead > problem.last and self.kind[move["origin"]] != "customer"
+        if is_late or (move.get("on_call"), move.get("off_call")) != (None, None):
+            return None
+        loads[lane, t - problem.first] += move["boxes"]
+        return move["boxes"] * values.lane_cost[lane, t - problem.first], *self.lane_facts[lane]
+
+    def _check_moves(self, ledger: Ledger, solution: Solution, columns: dict, co2_kg: np.ndarray) -> None:
+        problem, flows = self.problem, solution.tables["flows"]
+        ledger.columns("flows", flows, columns, (*_MOVE, *("on_call", "off_call") * bool(problem.calls.height)))
         boxes, modes = flows["boxes"].to_numpy(), flows["mode"].to_numpy()
         due = {
             f"share_by_{mode}": share(boxes[modes == mode].sum(), boxes.sum())
-            for mode in self.problem.lanes["mode"].unique()
+            for mode in {*problem.lanes["mode"].unique(), *problem.calls["mode"].unique()}
         }
-        due |= travel(self.problem.modes, boxes, lanes["km"].to_numpy(), lanes["co2_kg"].to_numpy())
-        due |= carbon(self.problem.settings.carbon_price, boxes, lanes["co2_kg"].to_numpy())
+        due |= travel(problem.modes, boxes, columns["km"], co2_kg) | carbon(
+            problem.settings.carbon_price, boxes, co2_kg
+        )
         ledger.kpis(solution, due | {"boxes_moved": boxes.sum()})
 
-    def _serve(
-        self, ledger: Ledger, solution: Solution, values: Values, arriving: dict, leaving: dict
-    ) -> tuple[float, float]:
-        def at_customers(tallies: dict[int, Tally]) -> Counter:
-            return Counter(
-                {
-                    (t, *box): n
-                    for t, tally in tallies.items()
-                    for box, n in tally.items()
-                    if self.kind[box[0]] == "customer"
-                }
-            )
-
-        pickups = Counter(
-            {(t, site, kind, self.problem.returns): n for site, t, kind, n in self.problem.pickups.rows()}
-        )
-        orders = Counter({(t, site, kind, "clean"): n for site, t, kind, n in self.problem.orders.rows()})
-        ledger.require(at_customers(leaving) == pickups, "the boxes collected are not the customers' imports")
-        ledger.require(not at_customers(arriving) - orders, "a customer gets boxes that it has not ordered")
-        short = orders - at_customers(arriving)
-        rows = [
-            (t, site, kind, n, n * values.shortage_cost[self.place[site], t - self.problem.first])
-            for (t, site, kind, _), n in short.items()
-        ]
-        _compare(ledger, solution, "shortages", rows, ["customer", "container_type"], ["boxes", "cost"])
-        return float(sum(row[-1] for row in rows)), short.total()
-
-    def _hold(self, ledger: Ledger, solution: Solution, values: Values, arriving: dict, leaving: dict) -> float:
+    def _hold(
+        self, ledger: Ledger, solution: Solution, values: Values, arriving: dict, leaving: dict, delivered: float
+    ) -> dict[str, float]:
         problem, levels = self.problem, []
         stock: Tally = Counter()
         for t in range(min([problem.first, *arriving]), problem.last + 1):
@@ -144,8 +131,20 @@ class RepositioningAudit:
                 levels.append((t, *box, boxes, boxes * values.holding_cost[self.place[box[0]], t - problem.first]))
             places, totals = list(held), list(held.values())
             ledger.at_most(f"a yard's stock in period {t}", totals, values.storage_capacity[places, t - problem.first])
-        _compare(ledger, solution, "stock_levels", levels, ["site", "container_type", "condition"], ["boxes", "cost"])
-        return float(sum(level[-1] for level in levels))
+        compare(ledger, solution, "stock_levels", levels, ["site", "container_type", "condition"], ["boxes", "cost"])
+        mean_stock = sum(level[4] for level in levels) / len(problem.periods)
+        ledger.kpis(solution, {"inventory_turnover": share(delivered, mean_stock)})
+        target_cost = self._keep_targets(ledger, solution, {level[:4]: level[4] for level in levels})
+        return {"holding_cost": float(sum(level[-1] for level in levels)), "target_cost": target_cost}
+
+    def _keep_targets(self, ledger: Ledger, solution: Solution, stock: dict[tuple, float]) -> float:
+        rows = []
+        for site, t, kind, target, cost in self.problem.targets.rows():
+            below = max(target - stock.get((t, site, kind, "clean"), 0), 0)
+            rows.append((t, site, kind, target, below, below * cost))
+        if rows:
+            compare(ledger, solution, "target_levels", rows, ["site", "container_type"], ["target", "below", "cost"])
+        return float(sum(row[-1] for row in rows))
 
     def _check_cleaning(self, ledger: Ledger, solution: Solution, arriving: dict) -> None:
         rows = [
@@ -154,7 +153,7 @@ class RepositioningAudit:
             for (site, kind, condition), boxes in arriving[t].items()
             if self.kind[site] == "cleaning" and condition == "dirty"
         ]
-        _compare(ledger, solution, "cleanings", rows, ["site", "container_type"], ["ready_period", "boxes"])
+        compare(ledger, solution, "cleanings", rows, ["site", "container_type"], ["ready_period", "boxes"])
         ledger.kpis(solution, {"boxes_cleaned": sum(row[-1] for row in rows)})
 
     def _check_start(self, ledger: Ledger, solution: Solution) -> None:
@@ -168,6 +167,7 @@ class RepositioningAudit:
             "period_hours": problem.clock.hours,
             "cleaning_periods": problem.cleaning_periods,
             "continues": problem.continues,
+            "firm_until": problem.firm_until,
         }
         ledger.columns("windows", windows, {}, window)
         ledger.require(windows.to_dicts() == [window], "the window is not the problem's")
@@ -182,11 +182,3 @@ class RepositioningAudit:
                 leaving[later][box] for later in range(t + 1, deadline + 1)
             ):
                 ledger.require(False, f"boxes at {box[0]} in period {t} wait too long")
-
-
-def _compare(
-    ledger: Ledger, solution: Solution, table: str, rows: list[tuple], names: list[str], numbers: list[str]
-) -> None:
-    """Each of the rows that are due holds its period, its names and its numbers."""
-    schema = {"period": pl.Int64, **dict.fromkeys(names, pl.String), **dict.fromkeys(numbers, pl.Float64)}
-    ledger.rows(table, solution.tables[table], pl.DataFrame(rows, schema, orient="row"), ["period", *names])

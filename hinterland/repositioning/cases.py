@@ -1,35 +1,31 @@
 """One case for each α, β and γ, solved by paths or by the arc model."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 
-import numpy as np
-import polars as pl
+from pyomo.common.gc_manager import PauseGC
 
-from hinterland import progress
+from hinterland.repositioning.arc_search import PATIENCE
+from hinterland.repositioning.arcs import solve_arcs
 from hinterland.repositioning.beliefs import Values, values_for
+from hinterland.repositioning.decisions import Answer, Decisions
 from hinterland.repositioning.formulation import formulate
 from hinterland.repositioning.infeasibility import explain
 from hinterland.repositioning.network import Network
-from hinterland.repositioning.plans import describe
+from hinterland.repositioning.path_prices import prices_of_paths
+from hinterland.repositioning.plans import describe_decisions
 from hinterland.repositioning.problem import RepositioningProblem
+from hinterland.repositioning.reach import cut_off, first_sailings
 from hinterland.repositioning.scope import paths_can_take
 from hinterland.repositioning.search import Search
 from hinterland.results import OUT_OF_TIME, UNPROVEN, Case, Solution, Status, grid
-from hinterland.solving.highs import Deadline, OutOfTime
+from hinterland.solving.highs import Deadline, OutOfTime, SolverError
 from hinterland.solving.program import Program, building_within, compile_model
-from hinterland.solving.scaling import solve_scaled
 
-Attempt = tuple[Status, float, float, pl.DataFrame]
-"""The status, the cost by the solver's own count, the bound and the moves."""
-
-_MOVES = {
-    "lane": pl.Int64,
-    "period": pl.Int64,
-    "container_type": pl.String,
-    "condition": pl.String,
-    "boxes": pl.Float64,
-}
+OUT_OF_PATIENCE = (
+    f"The search for a proof stopped after {PATIENCE:g} s. Set time_limit to search for longer, or accept a wider gap."
+)
 
 
 def cases(problem: RepositioningProblem) -> list[Case]:
@@ -48,44 +44,58 @@ def cases(problem: RepositioningProblem) -> list[Case]:
 def solve(problem: RepositioningProblem, case: Case, shared: None) -> list[Solution]:
     deadline = Deadline(problem.settings.time_limit)
     values = values_for(problem.beliefs, problem.sites, problem.lanes, case.parameters)
-    by_paths = problem.settings.method == "auto" and paths_can_take(problem, values, formulate)
-    status, cost, bound, moves = (_by_paths if by_paths else _by_arcs)(problem, values, deadline)
-    if not status.has_plan:
-        reason = OUT_OF_TIME if status is Status.NO_PLAN else explain(problem, values)
-        return [Solution.without_plan(case, status, reason, deadline.spent)]
-    kpis, tables = describe(problem, values, moves)
-    message = UNPROVEN if status is Status.FEASIBLE else None
-    return [
-        Solution(
-            case.label, status, cost, min(max(bound, 0), cost), deadline.spent, message, case.parameters, kpis, tables
-        )
-    ]
+    answer = decide(problem, values, deadline)
+    if not answer.status.has_plan:
+        reason = OUT_OF_TIME if answer.status is Status.NO_PLAN else explain(problem, values)
+        return [Solution.without_plan(case, answer.status, reason, deadline.spent)]
+    kpis, tables = describe_decisions(problem, values, answer.decisions, answer.prices)
+    bound = min(max(answer.bound, 0), answer.cost)
+    solution = Solution(
+        case.label,
+        answer.status,
+        answer.cost,
+        bound,
+        deadline.spent,
+        None,
+        case.parameters,
+        kpis,
+        tables,
+        answer.prices,
+    )
+    if answer.status is Status.FEASIBLE:
+        is_patience = problem.settings.time_limit is None and problem.has_liner_rules
+        solution = solution.remarking(OUT_OF_PATIENCE if is_patience else UNPROVEN)
+    if problem.calls.height or problem.has_demand_at_yards:
+        reached = first_sailings(problem.sites, problem.lanes, problem.calls)
+        solution = solution.remarking(cut_off(tables["shortages"], reached))
+    return [solution]
 
 
-def _by_paths(problem: RepositioningProblem, values: Values, deadline: Deadline) -> Attempt:
-    network = Network(problem, values)
-    if not network.boxes.size:
-        return Status.OPTIMAL, 0.0, 0.0, pl.DataFrame(schema=_MOVES)
-    search = Search(network, problem.settings.gap, deadline).run()
-    if (best := search.best) is None:
-        return search.status, 0.0, 0.0, pl.DataFrame()
-    return search.status, best.cost, search.bound, network.moves(best.edges, best.types, best.boxes)
-
-
-def _by_arcs(problem: RepositioningProblem, values: Values, deadline: Deadline) -> Attempt:
+def decide(problem: RepositioningProblem, values: Values, deadline: Deadline) -> Answer:
+    """By the study's method. `auto` takes paths where they know every rule, as they never build the arcs."""
+    if problem.settings.method == "auto" and paths_can_take(problem, values, formulate):
+        return _by_paths(problem, values, deadline)
     try:
-        with building_within(deadline):
+        with building_within(deadline), PauseGC():  # Building makes no garbage, and looking for it takes long.
             arcs = compile_model(formulate(problem, values))
     except OutOfTime:
-        return Status.NO_PLAN, 0.0, 0.0, pl.DataFrame()
-    # No box need take one lane twice in a period. Saying so tells the solver how large the numbers are.
-    arcs = arcs.at_most(np.append(arcs["move"], arcs["stock"]), problem.boxes)
-    outcome = solve_scaled(arcs, problem.settings.gap, deadline, see=progress.post)
-    if outcome.values is None:
-        return outcome.status, 0.0, 0.0, pl.DataFrame()
-    amounts = zip(arcs.columns["move"].keys, outcome.values[arcs["move"]].round(), strict=True)
-    moves = pl.DataFrame([(*move, boxes) for move, boxes in amounts if boxes], _MOVES, orient="row")
-    return outcome.status, outcome.objective, outcome.bound, moves
+        return Answer(Status.NO_PLAN)
+    return solve_arcs(problem, arcs, deadline)
+
+
+def _by_paths(problem: RepositioningProblem, values: Values, deadline: Deadline) -> Answer:
+    network = Network(problem, values)
+    if not network.boxes.size:
+        return Answer(Status.OPTIMAL, decisions=Decisions.by_lanes(problem, Decisions().moves))
+    search = Search(network, problem.settings.gap, deadline).run()
+    if (best := search.best) is None:
+        return Answer(search.status)
+    moves, exports = network.moves(best.edges, best.types, best.boxes), network.exports(best.edges, best.boxes)
+    answer = Answer(search.status, best.cost, search.bound, Decisions.by_lanes(problem, moves, exports))
+    with suppress(OutOfTime, SolverError):
+        if problem.wants_prices:
+            return replace(answer, prices=prices_of_paths(search.master, deadline))
+    return answer
 
 
 def program(problem: RepositioningProblem, case: Case, kpis: Mapping[str, float]) -> Program:

@@ -1,10 +1,14 @@
 """The arc model in Pyomo: whole boxes by lane, period, type and condition.
 
 pickups:   boxes leaving a customer, in the condition `returns` = its imports
-orders:    clean boxes arriving at a customer + shortage = its exports
-yards:     stock_t = stock_{t−1} + arrivals − departures, with dirty boxes turning clean at cleaning sites
+orders:    boxes supplied, of the type ordered or a substitute + shortage = exports
+customers: clean boxes arriving = boxes supplied, by their own type
+yards:     stock_t = stock_{t−1} + arrivals − departures, with dirty boxes turning clean at cleaning sites.
+           A yard's own imports are arrivals, and what it supplies for its own exports are departures
 dwell:     stock_t ≤ departures in t + 1 … t + Δ
 capacity:  on each lane and at each yard, over all types and conditions
+
+The rules for sailings, leases and targets are in `liner_rules`.
 """
 
 from collections import defaultdict
@@ -14,11 +18,11 @@ from typing import Any
 
 from pyomo.environ import ConcreteModel, Constraint, NonNegativeIntegers, NonNegativeReals, Objective, Var
 
+from hinterland.repositioning import liner_rules
 from hinterland.repositioning.beliefs import Values
+from hinterland.repositioning.problem import CONDITIONS as CONDITIONS
 from hinterland.repositioning.problem import DWELL_LIMITED, RepositioningProblem
 from hinterland.solving.program import new_model, total
-
-CONDITIONS = ("clean", "dirty")
 
 
 def formulate(problem: RepositioningProblem, values: Values) -> ConcreteModel:
@@ -26,10 +30,16 @@ def formulate(problem: RepositioningProblem, values: Values) -> ConcreteModel:
     add_decisions(model, problem)
     collect_pickups(model)
     fill_orders(model)
+    receive_supplies(model)
     balance_stock(model, problem)
     limit_dwell(model, problem)
     limit_storage(model, problem, values)
     limit_lanes(model, problem, values)
+    liner_rules.balance_aboard(model, problem)
+    liner_rules.discharge_only_arrivals(model, problem)
+    liner_rules.limit_legs(model, problem)
+    liner_rules.limit_leases(model, problem)
+    liner_rules.keep_targets(model, problem)
     add_cost(model, problem, values)
     return model
 
@@ -42,26 +52,41 @@ def add_decisions(model: Any, problem: RepositioningProblem) -> None:
         {row[:3]: row[3] for row in rows.rows()} for rows in (problem.pickups, problem.orders)
     )
     lanes = problem.lanes["origin", "destination", "lead_time"].rows()
+    model.fillers = {kind: {kind: 0.0} for kind in problem.container_types}
+    for ordered, supplied, cost in problem.substitutes.rows():
+        model.fillers[ordered][supplied] = cost
+    supplies = [(*order, supplied) for order in model.orders for supplied in model.fillers[order[2]]]
+    model.supply = Var(supplies, domain=NonNegativeIntegers)
     model.move = Var(list(_moves(model, problem)), domain=NonNegativeIntegers)
     model.shortage = Var(list(model.orders), domain=NonNegativeReals)
-    model.stock = Var(
-        problem.yards["id"].to_list(), problem.periods, problem.container_types, CONDITIONS, domain=NonNegativeReals
-    )
+    stocks = product(problem.yard_ids, problem.periods, problem.container_types, problem.conditions)
+    model.stock = Var(list(stocks), domain=NonNegativeReals)
     model.arriving, model.leaving = defaultdict(list), defaultdict(list)
     for (lane, t, *box), boxes in model.move.items():
         origin, destination, lead = lanes[lane]
         model.leaving[origin, t, *box].append(boxes)
         model.arriving[destination, t + lead, *box].append(boxes)
-    for site, kind, condition, arrival, boxes, _ in problem.entering.rows():
+    for site, kind, condition, arrival, boxes, *_ in problem.opening.rows():
         model.arriving[site, arrival, kind, condition].append(boxes)
+    for (site, t, kind), boxes in model.pickups.items():
+        if model.kind[site] != "customer":
+            model.arriving[site, t, kind, problem.returns].append(boxes)
+    model.handed_over = defaultdict(list)
+    for (site, t, _, supplied), boxes in model.supply.items():
+        (model.handed_over if model.kind[site] == "customer" else model.leaving)[site, t, supplied, "clean"].append(
+            boxes
+        )
+    liner_rules.add_sailings(model, problem)
+    liner_rules.add_leases(model, problem)
 
 
 def _moves(model: Any, problem: RepositioningProblem) -> Iterator[tuple[int, int, str, str]]:
     """Lane, period of departure, type and condition."""
     pickups: dict[str, list[tuple[int, str]]] = defaultdict(list)
     orders: dict[str, list[tuple[int, str]]] = defaultdict(list)
-    types = problem.container_types
-    for rows, by_customer in ((model.pickups, pickups), (model.orders, orders)):
+    types, in_play = problem.container_types, problem.conditions
+    wanted = dict.fromkeys((site, t, supplied) for site, t, _, supplied in model.supply)
+    for rows, by_customer in ((model.pickups, pickups), (wanted, orders)):
         for customer, t, kind in rows:
             by_customer[customer].append((t, kind))
     for lane, (origin, destination, lead) in enumerate(problem.lanes["origin", "destination", "lead_time"].rows()):
@@ -70,19 +95,29 @@ def _moves(model: Any, problem: RepositioningProblem) -> Iterator[tuple[int, int
         elif model.kind[destination] == "customer":
             yield from ((lane, t - lead, kind, "clean") for t, kind in orders[destination] if t - lead >= problem.first)
         else:
-            conditions = CONDITIONS[:1] if model.kind[origin] == "cleaning" else CONDITIONS
+            conditions = ("clean",) if model.kind[origin] == "cleaning" else in_play
             yield from product([lane], range(problem.first, problem.last - lead + 1), types, conditions)
 
 
 def collect_pickups(model: Any) -> None:
     model.collect = Constraint(
-        list(model.pickups), rule=lambda m, *key: total(m, m.leaving[*key, m.returns]) == m.pickups[key]
+        [key for key in model.pickups if model.kind[key[0]] == "customer"],
+        rule=lambda m, *key: total(m, m.leaving[*key, m.returns]) == m.pickups[key],
     )
 
 
 def fill_orders(model: Any) -> None:
-    model.fill = Constraint(
-        list(model.orders), rule=lambda m, *key: total(m, m.arriving[*key, "clean"]) + m.shortage[key] == m.orders[key]
+    def rule(m: Any, *order: Any) -> Any:
+        supplied = total(m, (m.supply[*order, kind] for kind in m.fillers[order[2]]))
+        return supplied + m.shortage[order] == m.orders[order]
+
+    model.fill = Constraint(list(model.orders), rule=rule)
+
+
+def receive_supplies(model: Any) -> None:
+    """A box keeps its own type until it fills an order, so substitutes do not chain."""
+    model.receive = Constraint(
+        list(model.handed_over), rule=lambda m, *key: total(m, m.handed_over[key]) == total(m, m.arriving[key])
     )
 
 
@@ -130,11 +165,11 @@ def limit_dwell(model: Any, problem: RepositioningProblem) -> None:
 
     sites = [site for site, kind in model.kind.items() if kind in DWELL_LIMITED]
     periods = range(model.earliest, problem.last - dwell + 1)
-    model.dwell = Constraint(sites, periods, problem.container_types, CONDITIONS, rule=rule)
+    model.dwell = Constraint(sites, periods, problem.container_types, problem.conditions, rule=rule)
 
 
 def limit_storage(model: Any, problem: RepositioningProblem, values: Values) -> None:
-    boxes = list(product(problem.container_types, CONDITIONS))
+    boxes = list(product(problem.container_types, problem.conditions))
 
     def rule(m: Any, site: str, t: int) -> Any:
         capacity = float(values.storage_capacity[m.place[site], t - problem.first])
@@ -165,4 +200,8 @@ def add_cost(model: Any, problem: RepositioningProblem, values: Values) -> None:
         expr=charge(model.move, values.move_cost.tolist(), range(problem.lanes.height))
         + charge(model.stock, values.holding_cost.tolist(), model.place)
         + charge(model.shortage, values.shortage_cost.tolist(), model.place)
+        + total(
+            model, (model.fillers[key[2]][key[3]] * boxes for key, boxes in model.supply.items() if key[2] != key[3])
+        )
+        + total(model, liner_rules.liner_costs(model, problem))
     )

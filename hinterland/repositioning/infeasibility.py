@@ -7,6 +7,7 @@ import polars as pl
 
 from hinterland.repositioning.beliefs import Values
 from hinterland.repositioning.network import Network
+from hinterland.repositioning.overflow import explain_overflow
 from hinterland.repositioning.path_generation import PathMaster
 from hinterland.repositioning.problem import RepositioningProblem
 from hinterland.solving.highs import Deadline
@@ -14,7 +15,7 @@ from schemas.faults import listed
 
 
 def obstacle(problem: RepositioningProblem) -> str | None:
-    stranded = problem.pickups.join(
+    stranded = problem.pickups.filter(~pl.col("customer").is_in(problem.yard_ids)).join(
         problem.lanes, left_on="customer", right_on="origin", how="anti", maintain_order="left"
     )
     if not stranded.height:
@@ -25,6 +26,8 @@ def obstacle(problem: RepositioningProblem) -> str | None:
 
 def explain(problem: RepositioningProblem, values: Values) -> str:
     """Names the boxes that are left over when as many as possible move, and the capacities that would free them."""
+    if problem.has_liner_rules:
+        return explain_overflow(problem, values)
     elastic = Values(
         np.zeros_like(values.lane_cost),
         values.lane_capacity + 1e-6,  # An edge of no capacity would be left out of the network.

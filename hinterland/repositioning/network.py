@@ -13,6 +13,7 @@ import polars as pl
 
 from hinterland.repositioning.beliefs import Values
 from hinterland.repositioning.problem import DWELL_LIMITED, RepositioningProblem
+from hinterland.repositioning.rolling import less_under_way
 from schemas import limits
 
 CLEAN, DIRTY = 0, 1
@@ -91,16 +92,17 @@ class Network:
         self.capacity = np.r_[values.lane_capacity.ravel(), values.storage_capacity.ravel(), np.inf]
         self.lane_slots, self.free = values.lane_cost.size, len(self.cost) - 1
         self.beyond = self.periods * self.width
+        self.orders = less_under_way(problem.orders, problem.under_way, problem.sites, problem.last)
         supplies = pl.concat([problem.pickups["container_type", "boxes"], problem.entering["container_type", "boxes"]])
-        ends = pl.concat([supplies, problem.orders["container_type", "boxes"]])
+        ends = pl.concat([supplies, self.orders["container_type", "boxes"]])
         self.first_end, self.sources = self.beyond + self.width, supplies.height
         self.size = self.first_end + ends.height
         self.boxes = ends["boxes"].to_numpy().astype(float)
         self.type_of = ends["container_type"].cast(pl.Enum(self.types)).to_physical().to_numpy().astype(int)
         self.shortage_cost = values.shortage_cost[
-            self._places(problem.orders["customer"]), problem.orders["period"].to_numpy() - problem.first
+            self._places(self.orders["customer"]), self.orders["period"].to_numpy() - problem.first
         ]
-        edges = Edges.joined([*self._within_yards(), *self._between_yards(), *self._at_ends()])
+        edges = Edges.joined([*self._within_yards(), *self._between_yards(), *self._at_ends(), *self._at_yards()])
         self.edges = edges.where(self.capacity[edges.slot] > 0)
 
     def _places(self, sites: pl.Series) -> np.ndarray:
@@ -141,7 +143,7 @@ class Network:
         problem, layout = self.problem, self.layout
 
         def served(rows: pl.DataFrame, near: str, far: str) -> tuple[np.ndarray, ...]:
-            lanes = problem.lanes.with_row_index("lane")
+            lanes = problem.lanes.with_row_index("lane").filter(~pl.col(near).is_in(problem.yard_ids))
             pairs = rows.with_row_index("end").join(lanes, left_on="customer", right_on=near).sort("end", "lane")
             end, lane, t, lead = pairs.select("end", "lane", "period", "lead_time").cast(pl.Int64).to_numpy().T
             return end, lane, t - problem.first, lead, self._places(pairs[far])
@@ -150,7 +152,7 @@ class Network:
         returned = DIRTY if problem.returns == "dirty" else CLEAN
         head = np.minimum(t + lead, self.periods) * self.width + layout.entry[yard, returned]
         parts: list[tuple] = [(self.first_end + end, head, lane * self.periods + t, returned)]
-        end, lane, t, lead, yard = served(problem.orders, "destination", "origin")
+        end, lane, t, lead, yard = served(self.orders, "destination", "origin")
         end, lane, t, yard = (array[t >= lead] for array in (end, lane, t - lead, yard))
         parts.append(
             (
@@ -169,6 +171,33 @@ class Network:
             *parts,
             (self.first_end + problem.pickups.height + np.arange(len(nodes)), np.array(nodes, int), self.free, CLEAN),
         ]
+
+    def _at_yards(self) -> list[tuple]:
+        """A yard's own imports join its stock, and its exports leave by its gate, with no move."""
+        problem, layout = self.problem, self.layout
+
+        def own(rows: pl.DataFrame) -> tuple[np.ndarray, ...]:
+            end = np.flatnonzero(rows["customer"].is_in(problem.yard_ids).to_numpy())
+            return (
+                end,
+                (rows["period"].to_numpy()[end] - problem.first) * self.width,
+                self._places(rows["customer"])[end],
+            )
+
+        returned = DIRTY if problem.returns == "dirty" else CLEAN
+        end, period_begins, yard = own(problem.pickups)
+        imports = (self.first_end + end, period_begins + layout.entry[yard, returned], self.free, returned)
+        end, period_begins, yard = own(self.orders)
+        return [
+            imports,
+            (period_begins + layout.gate[yard, CLEAN], self.first_end + self.sources + end, self.free, CLEAN),
+        ]
+
+    def exports(self, edges: np.ndarray, boxes: np.ndarray) -> pl.DataFrame:
+        """What these flows give to the yards' own orders: site, period, container_type and boxes."""
+        order = self.edges.head[edges] - self.first_end - self.sources
+        is_export = (order >= 0) & (self.edges.slot[edges] == self.free)
+        return self.orders[order[is_export]].rename({"customer": "site"}).with_columns(boxes=boxes[is_export])
 
     def moves(self, edges: np.ndarray, types: np.ndarray, boxes: np.ndarray) -> pl.DataFrame:
         """The dispatches among these flows on edges: lane, period, container_type, condition and boxes."""

@@ -1,28 +1,29 @@
-"""The repositioning problem's data: pickups, orders and opening boxes on one clock, with the sites and lanes."""
+"""The repositioning problem's data: pickups, orders and opening boxes on one clock, with sites, lanes and sailings."""
 
-import math
-from dataclasses import dataclass
-from datetime import datetime
-from itertools import product
+from dataclasses import dataclass, field
 
+import numpy as np
 import polars as pl
 
-from hinterland.lanes import ROUNDING, derive_lanes
-from hinterland.ordering import Order
-from hinterland.periods import Clock, check_times, horizon, warn_of_holes, within
-from hinterland.repositioning.beliefs import KEYS, Beliefs, resolve
-from hinterland.repositioning.rolling import OPENING, Earlier, carried_over, first_period, less_under_way, refusal
-from schemas import limits
-from schemas.faults import Findings, quoted
+from hinterland.periods import Clock
+from hinterland.repositioning.beliefs import Beliefs
+from hinterland.repositioning.boxes import ANY_TYPE as ANY_TYPE
+from hinterland.repositioning.equipment import LEASING, ON_HIRE, SIZES, SUBSTITUTES, TARGETS
+from hinterland.repositioning.posing import JOINS as JOINS
+from hinterland.repositioning.posing import gather
+from hinterland.repositioning.reach import first_sailings
+from hinterland.repositioning.rolling_checks import check_room_aboard, check_under_way
+from hinterland.repositioning.timetable import CALLS, stays_aboard
+from schemas.faults import Findings, listed
 from schemas.settings.inputs import Mode
 from schemas.settings.repositioning import Repositioning
 from schemas.study import Study
+from schemas.tables import STORING_SITES
 
-YARDS = ("seaport", "terminal", "depot", "cleaning", "dry_port")
+YARDS = STORING_SITES
 DWELL_LIMITED = ("seaport", "terminal", "dry_port")
-JOINS = list(product(YARDS, (*YARDS, "customer")))
-ANY_TYPE = "any"
-"""The container type of rows that name none."""
+CONDITIONS = ("clean", "dirty")
+MANY_MOVES = 500_000
 
 
 @dataclass(frozen=True)
@@ -38,15 +39,23 @@ class RepositioningProblem:
     """id, kind, holding_cost, storage_capacity, shortage_cost and handling_cost. Any site but a customer is a yard."""
     lanes: pl.DataFrame
     pickups: pl.DataFrame
-    """customer, period, container_type and boxes."""
+    """customer, period, container_type and boxes. The customer may be a yard, whose stock they join."""
     orders: pl.DataFrame
-    """The same columns, less the boxes that an earlier plan has already sent."""
+    """The same columns. Boxes that are `under_way` fill some of them."""
     opening: pl.DataFrame
-    """The boxes that are on hand or under way, as the warehouse's `opening_boxes`."""
+    """The boxes that are on hand, under way or aboard, as the warehouse's `opening_boxes`."""
     beliefs: Beliefs
     continues: str | None
     returns: str = "dirty"
     """The condition of the boxes that are picked up."""
+    calls: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=CALLS))
+    """Voyage by voyage, in order. A call may be at a site that is not in use, where nothing goes on or off."""
+    sizes: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=SIZES))
+    substitutes: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=SUBSTITUTES))
+    leasing: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=LEASING))
+    """A row for each period in which a lease is on offer."""
+    targets: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=TARGETS))
+    """A row for each period. The formulation takes several for one stock, and charges each."""
 
     @property
     def periods(self) -> range:
@@ -57,97 +66,88 @@ class RepositioningProblem:
         return self.sites.filter(pl.col("kind") != "customer")
 
     @property
+    def yard_ids(self) -> list[str]:
+        return self.yards["id"].to_list()
+
+    @property
     def entering(self) -> pl.DataFrame:
         """The opening boxes that are at a yard by the last period."""
-        return self.opening.filter(
-            pl.col("arrival_period") <= self.last, pl.col("site").is_in(self.yards["id"].to_list())
-        )
+        return self.opening.filter(pl.col("arrival_period") <= self.last, pl.col("site").is_in(self.yard_ids))
+
+    @property
+    def under_way(self) -> pl.DataFrame:
+        """The opening boxes that reach a customer by the last period."""
+        return self.opening.filter(pl.col("arrival_period") <= self.last, ~pl.col("site").is_in(self.yard_ids))
 
     @property
     def boxes(self) -> int:
-        """All that there are to move."""
+        """All that there are to move, before any is leased."""
         return int(self.pickups["boxes"].sum()) + int(self.entering["boxes"].sum())
 
     @property
+    def most_boxes(self) -> int:
+        """All that a plan can have use for. A box is worth leasing only for an order or a target."""
+        wanted = int(self.orders["boxes"].sum()) + int(self.targets["boxes"].ceil().sum())
+        return self.boxes + int(self.under_way["boxes"].sum()) + wanted * (ON_HIRE in self.leasing["action"])
+
+    @property
     def container_types(self) -> list[str]:
-        ends = (self.pickups, self.orders, self.entering)
-        return list(dict.fromkeys(kind for rows in ends for kind in rows["container_type"]))
+        named = [rows["container_type"] for rows in (self.pickups, self.orders, self.entering, self.targets)]
+        return pl.concat([*named, self.substitutes["supplied"]]).unique(maintain_order=True).to_list()
+
+    @property
+    def conditions(self) -> tuple[str, ...]:
+        is_soiled = (self.returns == "dirty" and self.pickups.height) or "dirty" in self.entering["condition"]
+        return CONDITIONS if is_soiled else CONDITIONS[:1]
+
+    @property
+    def teu(self) -> dict[str, float]:
+        return dict(self.sizes.rows())
+
+    @property
+    def free_teu(self) -> np.ndarray:
+        """By call: the capacity of the leg that leaves it, less what an earlier plan left aboard."""
+        free, teu = self.calls["capacity"].fill_null(np.inf).to_numpy(writable=True), self.teu
+        for legs, _, kind, _, boxes in stays_aboard(self.calls, self.opening):
+            free[legs] -= boxes * teu[kind]
+        return free
+
+    @property
+    def has_liner_rules(self) -> bool:
+        return any(rows.height for rows in (self.calls, self.substitutes, self.leasing, self.targets))
+
+    @property
+    def has_demand_at_yards(self) -> bool:
+        return any(rows["customer"].is_in(self.yard_ids).any() for rows in (self.pickups, self.orders))
+
+    @property
+    def wants_prices(self) -> bool:
+        wanted = self.settings.box_values
+        return self.has_liner_rules or self.has_demand_at_yards if wanted is None else wanted
+
+    @property
+    def firm_until(self) -> int:
+        """The last period that is not provisional.
+
+        Where no target values the closing stock, a plan sends nothing for the time after it. That shows for as long as
+        the longest lane or leg and a cleaning take, though at most half the horizon is marked.
+        """
+        if self.targets.filter(pl.col("cost") > 0, period=self.last).height:
+            return self.last
+        times = pl.concat([self.lanes["lead_time"], self.calls["arrival_period"] - self.calls["period"]])
+        longest = int(times.drop_nulls().to_numpy().max(initial=0)) + self.cleaning_periods
+        return self.last - max(min(longest, len(self.periods) // 2), 1)
 
 
 def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> RepositioningProblem:
-    settings = study.settings.repositioning
-    assert settings is not None
-    in_use = pl.coalesce(pl.col("force") == "open", pl.col("status").ne_missing("candidate"))
-    sites = study.table(settings, "sites").filter(in_use, pl.col("kind").is_in([*YARDS, "customer"])).sort("id")
-    demand, stock, beliefs = (study.timed(settings, role) for role in ("demand", "stock", "beliefs"))
-    _check_rows(sites, demand, stock, findings)
-    earlier = None if settings.from_period is None else Earlier.among(dict(study.earlier))
-    earlier_start = earlier.start if earlier else None
-    clock = Clock.over([demand, stock], settings.start, settings.period_hours, earlier_start)
-    for rows in (demand, stock, beliefs):
-        check_times(rows, clock, settings.start, findings)
-    if not (settings.start or earlier_start) and not demand["date"].count():
-        message = (
-            "this is a date, but demand has numbered periods. Set `start` under [repositioning], or give a number."
-        )
-        for rows in (stock, beliefs):
-            findings.flag(rows.drop_nulls("date"), "period", message)
-    demand, stock, beliefs = (clock.number(rows) for rows in (demand, stock, beliefs))
-    first, last = first_period(_on_the_clock(settings, clock), clock), horizon(settings, demand, stock)
-    if first > last or first < 1:
-        raise refusal(f"this is period {first}, but the horizon is 1 to {last}. Set `periods`, or add demand.")
-    lanes = derive_lanes(
-        sites,
-        study.table(settings, "distances"),
-        study.settings.modes,
-        JOINS,
-        findings,
-        period_hours=settings.period_hours,
-        carbon_price=settings.carbon_price,
-    )
-    limits.TIMED_LANES.enforce((lanes.height + sites.height) * (last - first + 1), "study.toml")
-    demand = within(
-        demand.filter(pl.col("period") >= first) if earlier else demand.drop_nulls("period"), first, last, findings
-    )
-    if demand["date"].is_null().all():
-        warn_of_holes(demand, first, last, findings)
-    known_until = max(first - 1, earlier.shift_to(clock, first) + 1) if earlier else None
-    orders, opening = _whole_boxes(demand, "exports", findings), _opening(stock, first, last, known_until, findings)
-    if earlier:
-        carried = carried_over(earlier, clock, first, study.table(settings, "sites"), sites)
-        orders, opening = less_under_way(orders, carried, sites, last), pl.concat([carried, opening])
-    held = sites.select(
-        "id",
-        "kind",
-        "storage_capacity",
-        *(pl.col(c).fill_null(pl.lit(getattr(settings, c))) for c in ("holding_cost", "shortage_cost")),
-        handling_cost=pl.when(pl.col("kind") != "customer").then("handling_cost").fill_null(0.0),
-    )
-    pickups = _whole_boxes(demand, "imports", findings)
-    opening = opening.group_by(pl.exclude("boxes")).agg(pl.col("boxes").sum()).select(*OPENING)
-    believed = beliefs.select("parameter", "belief", *KEYS)
-    order = Order.of(held, lanes, pickups, orders.rename({"boxes": "ordered"}), opening, believed)
-    held, lanes = order.sort(held, "id"), order.sort(lanes, "origin", "destination", "mode")
-    resolved = resolve(beliefs, held, lanes, study.settings.modes, range(first, last + 1), findings)
-    _check_shortage_costs(demand, held, resolved, first, findings)
-    returns = settings.returns or ("dirty" if "cleaning" in study.table(settings, "sites")["kind"] else "clean")
-    problem = RepositioningProblem(
-        *(settings, study.settings.modes, clock, first, last, *_durations(settings, findings), held, lanes),
-        order.sort(pickups, "customer", "period", "container_type"),
-        order.sort(orders, "customer", "period", "container_type"),
-        order.sort(opening, *OPENING),
-        resolved,
-        earlier.solution_id if earlier else None,
-        returns,
-    )
+    problem = RepositioningProblem(**gather(study, findings))
+    if problem.continues:
+        check_under_way(problem.under_way, problem.orders, problem.substitutes)
+        check_room_aboard(problem.calls, problem.free_teu)
     _check_cleaning(problem, findings)
+    _warn_of_unreached(problem, findings)
+    _warn_if_vast(problem, findings)
     return problem
-
-
-def _on_the_clock(settings: Repositioning, clock: Clock) -> Repositioning:
-    if not isinstance(settings.from_period, datetime):
-        return settings
-    return settings.model_copy(update={"from_period": clock.time_of(settings.from_period)})
 
 
 def _check_cleaning(problem: RepositioningProblem, findings: Findings) -> None:
@@ -161,81 +161,27 @@ def _check_cleaning(problem: RepositioningProblem, findings: Findings) -> None:
         findings.warn(message, "study.toml", column="repositioning")
 
 
-def _durations(settings: Repositioning, findings: Findings) -> tuple[int, int | None]:
-    cleaning, dwell = settings.cleaning_periods, settings.max_dwell_periods
-    for name in ("cleaning", "max_dwell"):
-        if {f"{name}_hours", f"{name}_periods"} <= settings.model_fields_set:
-            findings.error(f"give {name}_hours or {name}_periods, not both.", "study.toml", column="repositioning")
-    if settings.cleaning_hours is not None:
-        cleaning = math.ceil(settings.cleaning_hours / settings.period_hours - ROUNDING)
-    if settings.max_dwell_hours is not None:
-        dwell = math.floor(settings.max_dwell_hours / settings.period_hours + ROUNDING)
-    return min(cleaning, limits.PERIODS.most), dwell
-
-
-def _check_rows(sites: pl.DataFrame, demand: pl.DataFrame, stock: pl.DataFrame, findings: Findings) -> None:
-    ids = sites["id"].to_list()
-    if not sites.filter(pl.col("kind") != "customer").height:
-        findings.error("[repositioning] needs at least one site in use that is not a customer.", "study.toml")
-    for rows, column in ((demand, "customer"), (stock, "site")):
-        unused = rows.filter(~pl.col(column).is_in(ids)).with_columns(_id=column)
-        findings.flag(
-            unused, column, lambda row: f"{quoted(row['_id'])} is a candidate or forced closed, so it is not in use."
+def _warn_of_unreached(problem: RepositioningProblem, findings: Findings) -> None:
+    if not (problem.calls.height or problem.has_demand_at_yards) or problem.sites.height == 1:
+        return
+    active = {*problem.orders["customer"], *problem.targets["site"]}
+    reached = first_sailings(problem.sites, problem.lanes, problem.calls)
+    if unreached := sorted(site for site, period in reached.items() if period is None and site in active):
+        message = (
+            f"no sailing reaches {listed(unreached)} in periods {problem.first} to {problem.last}, nor any site that "
+            "a lane joins to them. They must make do with the boxes that are there."
         )
-    at_customers = stock.filter(pl.col("site").is_in(sites.filter(kind="customer")["id"].to_list()))
-    findings.flag(at_customers, "site", "customers store nothing. List these boxes in demand, as imports.")
-    handled = sites.filter(pl.col("handling_cost") > 0, kind="customer").head(1)
-    findings.flag(handled, "handling_cost", "repositioning charges handling only at sites that store.", warning=True)
-    timeless = demand.filter(pl.col("period").is_null(), pl.col("date").is_null())
-    findings.flag(timeless.head(1), "period", "the period is missing. Repositioning needs one for every row.")
-    if demand["container_type"].count() or stock["container_type"].count():
-        for rows in (demand, stock):
-            untyped = rows.filter(pl.col("container_type").is_null())
-            findings.flag(untyped, "container_type", "other rows name a container_type, so this one must too.")
+        findings.warn(message, "study.toml", column="repositioning")
 
 
-def _fractional(boxes: pl.Expr) -> pl.Expr:
-    return (boxes - boxes.round()).abs() > ROUNDING * boxes.clip(lower_bound=1)
-
-
-def _whole_boxes(demand: pl.DataFrame, way: str, findings: Findings) -> pl.DataFrame:
-    key = ["customer", "period", "container_type"]
-    totals = (
-        demand.with_columns(pl.col("container_type").fill_null(ANY_TYPE))
-        .group_by(key)
-        .agg(pl.col("_file", "_sheet", "_line").first(), boxes=pl.col(way).sum())
-        .sort(key)
-    )
-    broken = totals.filter(_fractional(pl.col("boxes")))
-    findings.flag(
-        broken, way, lambda row: f"{row['boxes']:g} is not a whole number, and repositioning moves whole boxes."
-    )
-    return totals.select(*key, pl.col("boxes").round().cast(pl.Int64)).filter(pl.col("boxes") > 0)
-
-
-def _opening(stock: pl.DataFrame, first: int, last: int, known_until: int | None, findings: Findings) -> pl.DataFrame:
-    """An earlier plan's state already holds the boxes on hand, and those due up to `known_until`."""
-    if known_until is not None:
-        stock = stock.filter(pl.col("period") > known_until)
-    stock = stock.with_columns(pl.col("period").fill_null(1), pl.col("container_type").fill_null(ANY_TYPE))
-    rows = within(stock, first, last, findings).filter(pl.col("boxes") > 0)
-    findings.flag(rows.filter(_fractional(pl.col("boxes"))), "boxes", "repositioning moves whole boxes.")
-    return (
-        rows.with_columns(pl.col("boxes").round(), arrival_period="period", carried_over=False)
-        .select(*OPENING)
-        .cast(pl.Schema(OPENING))
-    )
-
-
-def _check_shortage_costs(
-    demand: pl.DataFrame, sites: pl.DataFrame, beliefs: Beliefs, first: int, findings: Findings
-) -> None:
-    orders = demand.filter(pl.col("exports") > 0).join(
-        sites.with_row_index("place").select("place", "shortage_cost", customer="id"), on="customer"
-    )
-    believed = beliefs.choice["shortage_cost"][orders["place"].to_numpy(), orders["period"].to_numpy() - first] >= 0
-    findings.flag(
-        orders.filter(pl.col("shortage_cost").is_null() & ~pl.lit(pl.Series(believed))).head(1),
-        "exports",
-        "this order has no shortage_cost, so leaving it unserved would be free. Set one under [repositioning].",
-    )
+def _warn_if_vast(problem: RepositioningProblem, findings: Findings) -> None:
+    if not problem.has_liner_rules:
+        return
+    between_yards = problem.lanes.filter(pl.all_horizontal(pl.col("origin", "destination").is_in(problem.yard_ids)))
+    moves = between_yards.height * len(problem.periods) * len(problem.container_types) * len(problem.conditions)
+    if moves > MANY_MOVES:
+        message = (
+            f"with sailings, leases, substitutes or targets, all {moves:,} possible moves between yards are built, "
+            "which takes minutes and gigabytes. Use fewer lanes or longer periods, or set time_limit."
+        )
+        findings.warn(message, "study.toml", column="repositioning")

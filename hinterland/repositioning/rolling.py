@@ -1,13 +1,14 @@
 """Rolling replanning: the state in which an earlier plan leaves the boxes at a given period."""
 
 from collections import defaultdict, deque
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import polars as pl
 
 from hinterland.periods import Clock
+from hinterland.repositioning.equipment import ON_HIRE
 from hinterland.results import Frames
 from schemas.faults import Fault, StudyError, listed
 from schemas.settings.repositioning import Repositioning
@@ -16,6 +17,7 @@ OPENING = {
     **dict.fromkeys(("site", "container_type", "condition"), pl.String),
     **dict.fromkeys(("arrival_period", "boxes"), pl.Int64),
     "carried_over": pl.Boolean,
+    "voyage": pl.String,
 }
 
 
@@ -29,13 +31,20 @@ class Earlier:
     start: datetime | None
     hours: float
     cleaning_periods: int
+    changes: tuple[tuple[str, str, str, int, float], ...] = ()
+    """Site, type, condition, period and the boxes that join its stock with no move, or leave it if negative."""
 
     @classmethod
     def among(cls, stored: Frames) -> "Earlier":
         if not stored:
             raise refusal("there is no earlier plan to carry on from.")
         columns = ("solution_id", "first_period", "last_period", "clock_start", "period_hours", "cleaning_periods")
-        return cls(stored["opening_boxes"], stored["flows"], *stored["windows"].select(columns).row(0))
+        opening, flows = (
+            rows if "voyage" in rows.columns else rows.with_columns(voyage=None)
+            for rows in (stored["opening_boxes"], stored["flows"])
+        )
+        window = stored["windows"].select(columns).row(0)
+        return replace(cls(opening, flows, *window), changes=tuple(_changes(stored)))
 
     def shift_to(self, clock: Clock, first: int) -> int:
         """What to add to the earlier plan's periods to get ours. Refuses clocks that do not fit together."""
@@ -54,25 +63,44 @@ class Earlier:
 
         The boxes that have waited longest leave first, so those that remain keep their true time of arrival.
         """
-        key = ("container_type", "condition", "arrival_period", "boxes")
+        key = ("container_type", "condition", "arrival_period", "boxes", "voyage")
         left = self.flows.filter(pl.col("period") < period)
         given = self.opening.filter(pl.col("carried_over") | (pl.col("arrival_period") < max(period, 2)))
+        arrivals = [*given.select("site", *key).rows(), *left.select("destination", *key).rows()]
+        departures = left.select("origin", *key[:2], "boxes").rows()
+        for site, kind, condition, t, boxes in self.changes:
+            if t < period and boxes > 0:
+                arrivals.append((site, kind, condition, t, boxes, None))
+            elif t < period:
+                departures.append((site, kind, condition, -boxes))
         lots: dict[tuple[str, str, str], deque[list[int]]] = defaultdict(deque)
-        for site, kind, condition, arrival, boxes in sorted(
-            [*given.select("site", *key).rows(), *left.select("destination", *key).rows()], key=lambda row: row[3]
-        ):
+        to_come = []
+        for site, kind, condition, arrival, boxes, voyage in sorted(arrivals, key=lambda row: row[3]):
             if site in cleaners and condition == "dirty" and arrival + self.cleaning_periods < period:
                 condition = "clean"
-            lots[site, kind, condition].append([arrival, round(boxes)])
-        for site, kind, condition, boxes in left.select("origin", *key[:2], "boxes").rows():
+            if arrival < period:
+                lots[site, kind, condition].append([arrival, round(boxes)])
+            else:
+                to_come.append((site, kind, condition, arrival, round(boxes), True, voyage))
+        for site, kind, condition, boxes in departures:
             waiting, boxes = lots[site, kind, condition], round(boxes)
             while boxes and waiting:  # A pickup has no lot: it comes from a customer.
                 taken = min(boxes, waiting[0][1])
                 boxes, waiting[0][1] = boxes - taken, waiting[0][1] - taken
                 if not waiting[0][1]:
                     waiting.popleft()
-        rows = [(*place, arrival, boxes, True) for place, waiting in lots.items() for arrival, boxes in waiting]
-        return pl.DataFrame(rows, OPENING, orient="row")
+        on_hand = [(*place, arrival, boxes, True, None) for place, own in lots.items() for arrival, boxes in own]
+        return pl.DataFrame([*on_hand, *to_come], OPENING, orient="row")
+
+
+def _changes(stored: Frames) -> Iterator[tuple[str, str, str, int, float]]:
+    if (demand := stored.get("site_demand")) is not None:
+        place = ("site", "container_type", "condition", "period")
+        yield from demand.select(*place, "imports").rows()
+        yield from demand.select(*place, -pl.col("exports")).rows()
+    if (leases := stored.get("leases")) is not None:
+        for site, kind, t, action, boxes in leases["site", "container_type", "period", "action", "boxes"].rows():
+            yield site, kind, "clean", t, boxes if action == ON_HIRE else -boxes
 
 
 def carried_over(earlier: Earlier, clock: Clock, first: int, known: pl.DataFrame, in_use: pl.DataFrame) -> pl.DataFrame:
@@ -94,13 +122,19 @@ def less_under_way(orders: pl.DataFrame, carried: pl.DataFrame, sites: pl.DataFr
         pl.col("arrival_period") <= last, pl.col("site").is_in(sites.filter(kind="customer")["id"].to_list())
     )
     sent = sent.select("container_type", customer="site", period="arrival_period", boxes=-pl.col("boxes"))
-    left = pl.concat([orders, sent.select(orders.columns)]).group_by(key).agg(pl.col("boxes").sum()).sort(key)
-    for customer, period, kind, boxes in left.filter(pl.col("boxes") < 0).head(1).rows():
-        raise refusal(
-            f"{-boxes} more boxes of type {kind} are under way to {customer} than it now orders for period {period}. "
-            "Keep the order, and list the boxes as imports when they come back."
-        )
+    left = (
+        pl.concat([orders, sent.select(orders.columns)]).group_by(key, maintain_order=True).agg(pl.col("boxes").sum())
+    )
+    for customer, period, kind, boxes in left.filter(pl.col("boxes") < 0).sort(key).head(1).rows():
+        raise too_many_sent(-boxes, kind, customer, period)
     return left.filter(pl.col("boxes") > 0)
+
+
+def too_many_sent(boxes: int, kind: str, customer: str, period: int) -> StudyError:
+    return refusal(
+        f"{boxes} more boxes of type {kind} are under way to {customer} than it now orders for period {period}. "
+        "Keep the order, and list the boxes as imports when they come back."
+    )
 
 
 def first_period(settings: Repositioning, clock: Clock) -> int:

@@ -14,9 +14,14 @@ from hinterland.repositioning.beliefs import Values
 from hinterland.repositioning.problem import RepositioningProblem
 
 KNOWN = {
-    *("nothing", "move", "shortage", "stock"),
-    *("collect", "fill", "balance", "dwell", "storage_capacity", "lane_capacity", "cost"),
+    *("nothing", "move", "supply", "shortage", "stock"),
+    *("collect", "fill", "receive", "balance", "dwell", "storage_capacity", "lane_capacity", "cost"),
 }
+OF_LINERS = {
+    *("aboard", "loaded", "discharged", "leased", "below"),
+    *("voyage", "arrived_aboard", "leg_capacity", "target"),
+}
+"""Paths know none of these, nor substitutes. They are empty where the study has none of a liner's tables."""
 SMALL = 2000
 """Up to so many lanes × periods × types, the problem is its own miniature."""
 LANES_OF_A_MODE = 50
@@ -25,13 +30,19 @@ LANES_OF_A_MODE = 50
 def paths_can_take(
     problem: RepositioningProblem, values: Values, formulate: Callable[[RepositioningProblem, Values], ConcreteModel]
 ) -> bool:
+    if problem.has_liner_rules:
+        return False
     try:
         model = formulate(*_miniature(problem, values))
     except (LookupError, ValueError):  # The known rules hold for any network. This one asked for a part that is cut.
         return False
-    names = {component.name for component in model.component_objects((Var, Constraint, Objective))}
-    amounts = (amount for variable in (model.move, model.shortage, model.stock) for amount in variable.values())
-    return names == KNOWN and all(amount.bounds == (0, None) and not amount.fixed for amount in amounts)
+    components = model.component_objects((Var, Constraint, Objective))
+    names = {component.name for component in components if component.name not in OF_LINERS or len(component)}
+    variables = (model.move, model.supply, model.shortage, model.stock)
+    amounts = (amount for variable in variables for amount in variable.values())
+    return names - {"dwell"} == KNOWN - {"dwell"} and all(
+        each.bounds == (0, None) and not each.fixed for each in amounts
+    )
 
 
 def _miniature(problem: RepositioningProblem, values: Values) -> tuple[RepositioningProblem, Values]:

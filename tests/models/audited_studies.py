@@ -72,6 +72,28 @@ def repositioning(random, boxes, money):
     }
 
 
+def liner(random, boxes, money):
+    """P has a surplus of large boxes, and Q wants small ones. The ship is too small, and so is what Q can lease."""
+    whole = max(round(boxes), 1)
+    settings, tables = repositioning(random, boxes, money)
+    tables["demand"] = [row | {"container_type": "20"} for row in tables["demand"]] + [
+        {"customer": "Q", "period": 3, "container_type": "20", "imports": whole, "exports": 30 * whole}
+    ]
+    legs = [("P", 1), ("Q", 2), ("P", 3)]
+    return settings, tables | {
+        "sites": [*tables["sites"], {"id": "Q", "kind": "seaport", "handling_cost": money}],
+        "stock": [{"site": "P", "boxes": 60 * whole, "container_type": "40"}],
+        "container_types": [{"container_type": "20", "teu": 1}, {"container_type": "40", "teu": 2}],
+        "sailings": [
+            {"voyage": "V", "site": site, "period": t, "capacity": 8 * whole, "cost": money, "km": 90}
+            for site, t in legs
+        ],
+        "substitutes": [{"ordered": "20", "supplied": "40", "cost": 30 * money}],
+        "leasing": [{"site": "Q", "container_type": "20", "on_hire_cost": 9 * money, "on_hire_limit": whole}],
+        "targets": [{"site": "Q", "container_type": "40", "boxes": 9 * whole, "cost": money}],
+    }
+
+
 def supply_chain(random, boxes, money):
     echelons = {"supplier": ["S0", "S1"], "plant": ["F0", "F1"], "warehouse": ["W0", "W1"], "customer": ["C"]}
     facilities = [(name, kind) for kind, names in echelons.items() for name in names if kind != "customer"]
@@ -98,7 +120,7 @@ def pricing(random, boxes, money):
     return {"pricing": shop | {"profiles": ["uniform"], "markdown_speeds": [0, 0.5, 1]}}, {}
 
 
-MODELS = (depots, dry_ports, repositioning, supply_chain, pricing)
+MODELS = (depots, dry_ports, repositioning, liner, supply_chain, pricing)
 
 
 def made_up(model, seed=0, boxes=1.0, money=1.0):

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from hinterland.ordering import NAMES, Order
-from tests.models import test_repositioning, test_supply_chain
+from tests.models import liner_oracle, test_repositioning, test_supply_chain
 from tests.models.depot_oracle import network
 from tests.support import solve
 
@@ -59,6 +59,11 @@ def repositioning(rng, seed):
     return "repositioning", settings, tables | {"distances": with_ties(tables["distances"], rng)}
 
 
+def liner(rng, seed):
+    settings, tables = liner_oracle.network(seed)
+    return "repositioning", settings, tables | {"distances": with_ties(tables["distances"], rng)}
+
+
 def supply_chain(rng, seed):
     tables = test_supply_chain.chain(seed)
     return "supply_chain", {"points": 3, "gap": 0.05}, tables | {"routes": with_ties(tables["routes"], rng)}
@@ -80,7 +85,7 @@ def renamed_and_reordered(tables, rng):
 @pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "direct"])
 @pytest.mark.parametrize("seed", range(5))
-@pytest.mark.parametrize("made_up", [depots, dry_ports, repositioning, supply_chain])
+@pytest.mark.parametrize("made_up", [depots, dry_ports, repositioning, liner, supply_chain])
 def test_no_kpi_changes_with_names_or_row_order(made_up, seed, method):
     model, settings, tables = made_up(rng := np.random.default_rng(seed), seed)
     settings = {"modes": MODES, model: settings | {"method": method}}

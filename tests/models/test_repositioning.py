@@ -232,9 +232,7 @@ def test_changing_period_hours_alone_replans_on_another_clock():
 
 
 def carried_on(settings, tables, solved, period, **more):
-    stored = {
-        name: solved.frames[name].cast({"solution_id": pl.String}) for name in ("windows", "opening_boxes", "flows")
-    }
+    stored = {name: rows.cast({"solution_id": pl.String}) for name, rows in solved.frames.items()}
     return Solved(replace(build(settings, tables, from_period=period, **more), earlier=stored))
 
 

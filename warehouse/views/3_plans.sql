@@ -58,7 +58,8 @@ CREATE OR REPLACE VIEW flows AS SELECT
     container_type,  -- Depots and repositioning: the type of box
     condition,       -- Repositioning: clean or dirty
     arrival_period,  -- Repositioning: the period in which they arrive
-    item             -- Supply chains: the component or product
+    item,            -- Supply chains: the component or product
+    voyage           -- Repositioning: the voyage of a ship, train or barge; NULL on a lane
 FROM stored.flows;
 
 -- Each Pareto front's measures and knee.

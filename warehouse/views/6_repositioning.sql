@@ -15,8 +15,8 @@ SELECT
     period_hours,      -- The length of a period (hours)
     clock_start,       -- When period 1 begins, if the study has dates
     continues,         -- The solution whose state this one starts from
-    cost,              -- KPI: Transport, handling, holding and shortage cost (currency)
-    transport_cost,    -- KPI: Cost of all moves (currency)
+    cost,              -- KPI: Transport, handling, holding, shortage, lease, substitution and target cost (currency)
+    transport_cost,    -- KPI: Cost of all moves, on lanes and sailings (currency)
     holding_cost,      -- KPI: Cost of all stock (currency)
     shortage_cost,     -- KPI: Cost of all missing boxes (currency)
     shortages,         -- KPI: Missing from orders (boxes)
@@ -26,7 +26,16 @@ SELECT
     co2_kg,            -- KPI: CO₂ of all moves (kg)
     box_km,            -- KPI: Boxes times the km that they travel; NULL if a lane in use has no km (box-km)
     handling_cost,     -- KPI: Cost of boxes entering and leaving the sites that store (currency)
-    carbon_cost        -- KPI: The part of the transport cost that is the price of CO₂ (currency)
+    carbon_cost,       -- KPI: The part of the transport cost that is the price of CO₂ (currency)
+    lease_cost,        -- KPI: Cost of on-hires and off-hires (currency)
+    substitution_cost, -- KPI: Cost of filling orders with another type (currency)
+    target_cost,       -- KPI: Cost of stock below its targets (currency)
+    boxes_on_hired,    -- KPI: Taken on hire (boxes)
+    boxes_off_hired,   -- KPI: Handed back (boxes)
+    boxes_substituted, -- KPI: Supplied in place of another type (boxes)
+    fill_rate,         -- KPI: Orders, by site, type and period, that are filled in full (share, 0 to 1)
+    inventory_turnover,  -- KPI: Boxes delivered over the mean stock at a period's end (times in the horizon)
+    CASE WHEN firm_until < last_period THEN firm_until + 1 END AS provisional_from  -- The first provisional period; NULL if a target values the closing stock
 FROM stored.solutions LEFT JOIN figures USING (run_id, solution_id) LEFT JOIN stored.windows USING (run_id, solution_id)
 WHERE model = 'repositioning';
 
@@ -44,7 +53,11 @@ CREATE OR REPLACE VIEW dispatches AS SELECT
     arrival_period,
     clock_start + to_microseconds(CAST((arrival_period - 1) * period_hours * 3.6e9 AS BIGINT)) AS arrives_at,  -- When that period begins
     km,
-    cost               -- What carrying them costs, with carbon and without handling (currency)
+    cost,              -- What carrying them costs, with carbon and without handling (currency)
+    voyage,            -- The voyage that carries them from where they go on to where they come off; NULL on a lane
+    on_call,           -- The voyage's call at which they go on
+    off_call,          -- The voyage's call at which they come off
+    period > firm_until AS provisional  -- Whether this is near the end of a horizon whose closing stock has no value
 FROM stored.flows JOIN stored.windows USING (run_id, solution_id);
 
 -- Each mode's part in a plan of any model.
@@ -64,7 +77,8 @@ CREATE OR REPLACE VIEW opening_boxes AS SELECT
     condition,
     arrival_period,    -- When they reach the site; before the plan's first period for boxes that are already waiting
     boxes,             -- How many (boxes)
-    carried_over       -- Whether they come from the earlier plan rather than from the table of stock
+    carried_over,      -- Whether they come from the earlier plan rather than from the table of stock
+    voyage             -- The voyage that they are aboard, if any
 FROM stored.opening_boxes;
 
 -- Stock at each period's end. Boxes in cleaning count as dirty.

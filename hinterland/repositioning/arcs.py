@@ -1,0 +1,89 @@
+"""Solving the arc model, and reading the decisions from its columns."""
+
+from collections import defaultdict, deque
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from hinterland import progress
+from hinterland.repositioning.arc_search import ArcSearch
+from hinterland.repositioning.decisions import LEASES, MOVES, RIDES, SUPPLIES, Answer, Decisions, Prices
+from hinterland.repositioning.problem import RepositioningProblem
+from hinterland.repositioning.relaxation import Relaxation
+from hinterland.solving.highs import Deadline, OutOfTime, SolverError
+from hinterland.solving.program import Program
+from hinterland.solving.scaling import solve_scaled
+
+
+def solve_arcs(problem: RepositioningProblem, arcs: Program, deadline: Deadline) -> Answer:
+    # No box need take one lane twice in a period. Saying so tells the solver how large the numbers are.
+    counts = ("move", "stock", "supply", "aboard", "loaded", "discharged", "leased")
+    bounded = arcs.at_most(np.concatenate([arcs[name] for name in counts]), problem.most_boxes)
+    bounded = bounded.at_most(arcs["below"], problem.targets["boxes"].ceil().to_numpy().max(initial=0))
+    if problem.settings.method == "direct":
+        outcome = solve_scaled(bounded, problem.settings.gap, deadline, see=progress.post)
+        prices = _prices(arcs, deadline) if problem.wants_prices and outcome.values is not None else None
+    else:
+        search = ArcSearch(arcs, bounded, problem.settings.gap, deadline).run(with_prices=problem.wants_prices)
+        outcome, prices = search.outcome, search.prices
+    if outcome.values is None:
+        return Answer(outcome.status)
+    values = _without_waste(arcs, outcome.values)
+
+    def used(variable: str) -> list[tuple[Any, ...]]:
+        keys, amounts = arcs.columns[variable].keys, values[arcs[variable]]
+        return [(*_as_tuple(keys[place]), amounts[place]) for place in np.flatnonzero(amounts)]
+
+    decisions = Decisions(
+        pl.DataFrame(used("move"), MOVES, orient="row"),
+        pl.DataFrame(used("supply"), SUPPLIES, orient="row"),
+        pl.DataFrame(list(_rides(used("loaded"), used("discharged"))), RIDES, orient="row"),
+        pl.DataFrame(used("leased"), LEASES, orient="row"),
+    )
+    return Answer(outcome.status, float(arcs.cost @ values) + arcs.offset, outcome.bound, decisions, prices)
+
+
+def _as_tuple(key: Any) -> tuple[Any, ...]:
+    return key if isinstance(key, tuple) else (key,)
+
+
+def _prices(arcs: Program, deadline: Deadline) -> Prices | None:
+    with suppress(OutOfTime, SolverError):
+        if (relaxation := Relaxation(arcs)).solve(deadline):
+            return relaxation.prices(deadline)
+    return None
+
+
+def _without_waste(arcs: Program, values: np.ndarray) -> np.ndarray:
+    """In whole boxes, and without what a plan within the gap may hold to no purpose.
+
+    That is a shortfall beyond what its target lacks, and boxes that go on and come off at one call.
+    """
+    values = values.round()
+    targets = arcs.rows["target"].positions
+    surplus = arcs.matrix[targets] @ values - arcs.row_lower[targets]
+    values[arcs["below"]] -= np.minimum(surplus, values[arcs["below"]])
+    loaded = dict(zip(arcs.columns["loaded"].keys, arcs["loaded"], strict=True))
+    resets_dwell = set(arcs.rows["arrived_aboard"].keys)
+    for key, off in zip(arcs.columns["discharged"].keys, arcs["discharged"], strict=True):
+        if values[off] and key in loaded and key not in resets_dwell:
+            values[[off, loaded[key]]] -= min(values[off], values[loaded[key]])
+    return values
+
+
+def _rides(loaded: list[tuple], discharged: list[tuple]) -> Iterator[tuple[int, int, str, str, float]]:
+    """The boxes that went on first come off first. Every voyage ends empty, so all can share one queue."""
+    aboard: dict[tuple[str, str], deque[list]] = defaultdict(deque)
+    for call, kind, condition, boxes in loaded:
+        aboard[kind, condition].append([call, boxes])
+    for call, kind, condition, boxes in discharged:
+        lots = aboard[kind, condition]
+        while boxes:
+            taken = min(boxes, lots[0][1])
+            yield lots[0][0], call, kind, condition, taken
+            boxes, lots[0][1] = boxes - taken, lots[0][1] - taken
+            if not lots[0][1]:
+                lots.popleft()

@@ -1,0 +1,38 @@
+"""The audit of prices. They are about another program than the plan, so its rows cannot settle them.
+
+They must be those that the solver gave, one for each stock, and must leave no free gain: a box is worth no less than
+it would be if it waited or were handed back, and no more than one on hire.
+"""
+
+import numpy as np
+import polars as pl
+
+from hinterland.auditing import Ledger
+from hinterland.repositioning.beliefs import Values
+from hinterland.repositioning.equipment import ON_HIRE, STOCK_KEY
+from hinterland.repositioning.problem import DWELL_LIMITED, RepositioningProblem
+from hinterland.results import Solution
+
+
+def check_prices(problem: RepositioningProblem, values: Values, ledger: Ledger, solution: Solution) -> None:
+    if (prices := solution.evidence) is None:
+        return
+    ledger.rows("box_values", solution.tables.get("box_values", pl.DataFrame()), prices.boxes, STOCK_KEY)
+    stocks = problem.yards.height * len(problem.periods) * len(problem.container_types)
+    ledger.require(prices.boxes.n_unique(STOCK_KEY) == prices.boxes.height == stocks, "a stock has no box value")
+    ledger.require(min(prices.slots.values(), default=0) >= 0, "a slot has a negative value")
+    scale = max(float(prices.boxes["value"].abs().fill_null(0).to_numpy().max(initial=0)), 10.0)
+
+    waiting = prices.boxes.sort(STOCK_KEY).with_columns(later=pl.col("value").shift(-1).over("site", "container_type"))
+    waiting = waiting.join(problem.sites.with_row_index("place"), left_on="site", right_on="id").drop_nulls(
+        ["value", "later"]
+    )
+    cells = waiting["place"].to_numpy(), waiting["period"].to_numpy() - problem.first
+    has_dwell = waiting["kind"].is_in(DWELL_LIMITED).to_numpy() & (problem.max_dwell is not None)
+    may_wait = np.isinf(values.storage_capacity[cells]) & ~has_dwell
+    gain = (waiting["later"] - waiting["value"]).to_numpy()
+    ledger.at_most("what a box gains by waiting", gain[may_wait], values.holding_cost[cells][may_wait], scale)
+
+    unlimited = problem.leasing.filter(pl.col("limit").is_null()).join(prices.boxes, on=STOCK_KEY).drop_nulls("value")
+    gains = unlimited.select(pl.when(pl.col("action") == ON_HIRE).then("value").otherwise(-pl.col("value"))).to_series()
+    ledger.at_most("what a box gains by a lease", gains, unlimited["cost"], scale)

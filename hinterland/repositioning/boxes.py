@@ -1,0 +1,82 @@
+"""The rows of demand and stock, checked and added up as whole boxes."""
+
+import polars as pl
+
+from hinterland.lanes import ROUNDING
+from hinterland.periods import within
+from hinterland.repositioning.beliefs import Beliefs
+from hinterland.repositioning.rolling import OPENING
+from schemas.faults import Findings, quoted
+
+ANY_TYPE = "any"
+"""The container type of rows that name none."""
+
+
+def check_rows(sites: pl.DataFrame, demand: pl.DataFrame, stock: pl.DataFrame, findings: Findings) -> None:
+    ids = sites["id"].to_list()
+    if not sites.filter(pl.col("kind") != "customer").height:
+        findings.error("[repositioning] needs at least one site in use that is not a customer.", "study.toml")
+    for rows, column in ((demand, "customer"), (stock, "site")):
+        unused = rows.filter(~pl.col(column).is_in(ids)).with_columns(_id=column)
+        findings.flag(
+            unused, column, lambda row: f"{quoted(row['_id'])} is a candidate or forced closed, so it is not in use."
+        )
+    at_customers = stock.filter(pl.col("site").is_in(sites.filter(kind="customer")["id"].to_list()))
+    findings.flag(at_customers, "site", "customers store nothing. List these boxes in demand, as imports.")
+    handled = sites.filter(pl.col("handling_cost") > 0, kind="customer").head(1)
+    findings.flag(handled, "handling_cost", "repositioning charges handling only at sites that store.", warning=True)
+    timeless = demand.filter(pl.col("period").is_null(), pl.col("date").is_null())
+    findings.flag(timeless.head(1), "period", "the period is missing. Repositioning needs one for every row.")
+    if demand["container_type"].count() or stock["container_type"].count():
+        for rows in (demand, stock):
+            untyped = rows.filter(pl.col("container_type").is_null())
+            findings.flag(untyped, "container_type", "other rows name a container_type, so this one must too.")
+
+
+def _fractional(boxes: pl.Expr) -> pl.Expr:
+    return (boxes - boxes.round()).abs() > ROUNDING * boxes.clip(lower_bound=1)
+
+
+def whole_boxes(demand: pl.DataFrame, way: str, findings: Findings) -> pl.DataFrame:
+    key = ["customer", "period", "container_type"]
+    totals = (
+        demand.with_columns(pl.col("container_type").fill_null(ANY_TYPE))
+        .group_by(key)
+        .agg(pl.col("_file", "_sheet", "_line").first(), boxes=pl.col(way).sum())
+        .sort(key)
+    )
+    broken = totals.filter(_fractional(pl.col("boxes")))
+    findings.flag(
+        broken, way, lambda row: f"{row['boxes']:g} is not a whole number, and repositioning moves whole boxes."
+    )
+    return totals.select(*key, pl.col("boxes").round().cast(pl.Int64)).filter(pl.col("boxes") > 0)
+
+
+def opening_stock(
+    stock: pl.DataFrame, first: int, last: int, known_until: int | None, findings: Findings
+) -> pl.DataFrame:
+    """An earlier plan's state already holds the boxes on hand, and those due up to `known_until`."""
+    if known_until is not None:
+        stock = stock.filter(pl.col("period") > known_until)
+    stock = stock.with_columns(pl.col("period").fill_null(1), pl.col("container_type").fill_null(ANY_TYPE))
+    rows = within(stock, first, last, findings).filter(pl.col("boxes") > 0)
+    findings.flag(rows.filter(_fractional(pl.col("boxes"))), "boxes", "repositioning moves whole boxes.")
+    return (
+        rows.with_columns(pl.col("boxes").round(), arrival_period="period", carried_over=False, voyage=None)
+        .select(*OPENING)
+        .cast(pl.Schema(OPENING))
+    )
+
+
+def check_shortage_costs(
+    demand: pl.DataFrame, sites: pl.DataFrame, beliefs: Beliefs, first: int, findings: Findings
+) -> None:
+    orders = demand.filter(pl.col("exports") > 0).join(
+        sites.with_row_index("place").select("place", "shortage_cost", customer="id"), on="customer"
+    )
+    believed = beliefs.choice["shortage_cost"][orders["place"].to_numpy(), orders["period"].to_numpy() - first] >= 0
+    findings.flag(
+        orders.filter(pl.col("shortage_cost").is_null() & ~pl.lit(pl.Series(believed))).head(1),
+        "exports",
+        "this order has no shortage_cost, so leaving it unserved would be free. Set one under [repositioning].",
+    )

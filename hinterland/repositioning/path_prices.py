@@ -1,0 +1,34 @@
+"""What one more box is worth, from the prices of the program over paths."""
+
+from itertools import product
+
+import numpy as np
+import polars as pl
+
+from hinterland.repositioning.decisions import Prices
+from hinterland.repositioning.network import CLEAN
+from hinterland.repositioning.path_generation import PathMaster
+from hinterland.repositioning.relaxation import NUDGE
+from hinterland.solving.highs import Deadline
+
+
+def prices_of_paths(master: PathMaster, deadline: Deadline) -> Prices:
+    """A box is worth what its best path earns. This leaves the master fit for nothing else.
+
+    Every source gets a speck more and every order a speck less, so that the prices are those of one box more.
+    """
+    network, problem = master.network, master.network.problem
+    ends = np.arange(len(network.boxes))
+    nudged = network.boxes + np.where(ends < network.sources, NUDGE, -NUDGE)
+    master.solver.bound_rows(ends, nudged, nudged)
+    for _ in range(2):  # Then a speck is stranded only if it has no room, and that shows in its price.
+        master.raise_penalty()
+    master.solve(deadline)
+    while master.generate():
+        master.solve(deadline)
+    entries = network.layout.entry[[network.place[site] for site in problem.yard_ids], CLEAN]
+    nodes = entries[:, None] + np.arange(network.periods) * network.width
+    worth = -master.backward.labels[:, nodes].transpose(1, 2, 0).ravel()
+    values = pl.Series(np.where(worth > -master.penalty / 2, worth.round(6) + 0.0, np.nan), nan_to_null=True)
+    places = list(product(problem.yard_ids, problem.periods, network.types))
+    return Prices(pl.DataFrame(places, ["site", "period", "container_type"], orient="row").with_columns(value=values))

@@ -1,0 +1,175 @@
+"""From a study's tables to the parts of its repositioning problem."""
+
+import math
+from datetime import datetime
+from itertools import product
+from typing import Any
+
+import polars as pl
+
+from hinterland.lanes import ROUNDING, derive_lanes
+from hinterland.ordering import Order
+from hinterland.periods import Clock, check_times, horizon, warn_of_holes, within
+from hinterland.repositioning import equipment
+from hinterland.repositioning.beliefs import KEYS, resolve
+from hinterland.repositioning.boxes import ANY_TYPE, check_rows, check_shortage_costs, opening_stock, whole_boxes
+from hinterland.repositioning.rolling import OPENING, Earlier, carried_over, first_period, refusal
+from hinterland.repositioning.rolling_checks import on_todays_timetable
+from hinterland.repositioning.timetable import calls_within, in_order
+from hinterland.results import Frames
+from schemas import limits
+from schemas.faults import Findings
+from schemas.settings.repositioning import Repositioning
+from schemas.study import Study
+from schemas.tables import STORING_SITES
+
+JOINS = list(product(STORING_SITES, (*STORING_SITES, "customer")))
+
+_TIMED = ("demand", "stock", "beliefs", "sailings", "leasing", "targets")
+_SORTED_BY = {
+    "sites": ("id",),
+    "lanes": ("origin", "destination", "mode"),
+    "pickups": ("customer", "period", "container_type"),
+    "orders": ("customer", "period", "container_type"),
+    "opening": tuple(OPENING),
+    "calls": ("voyage", "call"),
+    "sizes": ("container_type",),
+    "substitutes": ("ordered", "supplied"),
+    "leasing": (*equipment.STOCK_KEY, "action"),
+    "targets": equipment.STOCK_KEY,
+}
+
+
+def gather(study: Study, findings: Findings) -> dict[str, Any]:
+    """The fields of a `RepositioningProblem`."""
+    settings, modes = study.settings.repositioning, study.settings.modes
+    assert settings is not None
+    known = study.table(settings, "sites")
+    in_use = pl.coalesce(pl.col("force") == "open", pl.col("status").ne_missing("candidate"))
+    sites = known.filter(in_use, pl.col("kind").is_in([*STORING_SITES, "customer"])).sort("id")
+    timed = {role: study.timed(settings, role) for role in _TIMED}
+    check_rows(sites, timed["demand"], timed["stock"], findings)
+    earlier = None if settings.from_period is None else Earlier.among(dict(study.earlier))
+    clock = _clock(settings, timed, earlier, findings)
+    timed = {role: clock.number(rows) for role, rows in timed.items()}
+    demand = timed["demand"]
+    first, last = first_period(_on_the_clock(settings, clock), clock), horizon(settings, demand, timed["stock"])
+    if first > last or first < 1:
+        raise refusal(f"this is period {first}, but the horizon is 1 to {last}. Set `periods`, or add demand.")
+    periods = range(first, last + 1)
+    lanes = derive_lanes(
+        *(sites, study.table(settings, "distances"), modes, JOINS, findings),
+        period_hours=settings.period_hours,
+        carbon_price=settings.carbon_price,
+    )
+    limits.TIMED_LANES.enforce((lanes.height + sites.height) * len(periods), "study.toml")
+    demand = within(
+        demand.filter(pl.col("period") >= first) if earlier else demand.drop_nulls("period"), first, last, findings
+    )
+    if demand["date"].is_null().all():
+        warn_of_holes(demand, first, last, findings)
+    timetable = in_order(timed["sailings"].drop_nulls("period"), findings)
+    known_until = max(first - 1, earlier.shift_to(clock, first) + 1) if earlier else None
+    opening = opening_stock(timed["stock"], first, last, known_until, findings)
+    if earlier:
+        carried = carried_over(earlier, clock, first, known, sites)
+        opening = pl.concat([on_todays_timetable(carried, timetable, first, findings), opening])
+    parts = {
+        "sites": _priced(sites, settings),
+        "lanes": lanes,
+        "pickups": whole_boxes(demand, "imports", findings),
+        "orders": whole_boxes(demand, "exports", findings),
+        "opening": opening.group_by(pl.exclude("boxes")).agg(pl.col("boxes").sum()).select(*OPENING),
+        "calls": calls_within(timetable, periods, modes, settings.carbon_price, findings),
+    }
+    parts |= _equipment(study, settings, timed, parts, periods, findings)
+    parts = _in_one_order(parts, timed["beliefs"])
+    beliefs = resolve(timed["beliefs"], parts["sites"], parts["lanes"], modes, periods, findings)
+    check_shortage_costs(demand, parts["sites"], beliefs, first, findings)
+    cleaning_periods, max_dwell = _durations(settings, findings)
+    return parts | {
+        "settings": settings,
+        "modes": modes,
+        "clock": clock,
+        "first": first,
+        "last": last,
+        "cleaning_periods": cleaning_periods,
+        "max_dwell": max_dwell,
+        "beliefs": beliefs,
+        "continues": earlier.solution_id if earlier else None,
+        "returns": settings.returns or ("dirty" if "cleaning" in known["kind"] else "clean"),
+    }
+
+
+def _clock(settings: Repositioning, timed: Frames, earlier: Earlier | None, findings: Findings) -> Clock:
+    """Demand and stock set it. A timetable may begin before them and run on after."""
+    earlier_start = earlier.start if earlier else None
+    clock = Clock.over([timed["demand"], timed["stock"]], settings.start, settings.period_hours, earlier_start)
+    is_unanchored = not (settings.start or earlier_start or timed["demand"]["date"].count())
+    message = "this is a date, but demand has numbered periods. Set `start` under [repositioning], or give a number."
+    for rows in timed.values():
+        check_times(rows, clock, settings.start, findings)
+        if is_unanchored:
+            findings.flag(rows.drop_nulls("date"), "period", message)
+    return clock
+
+
+def _priced(sites: pl.DataFrame, settings: Repositioning) -> pl.DataFrame:
+    return sites.select(
+        "id",
+        "kind",
+        "storage_capacity",
+        *(pl.col(c).fill_null(pl.lit(getattr(settings, c))) for c in ("holding_cost", "shortage_cost")),
+        handling_cost=pl.when(pl.col("kind") != "customer").then("handling_cost").fill_null(0.0),
+    )
+
+
+def _equipment(
+    study: Study, settings: Repositioning, timed: Frames, parts: Frames, periods: range, findings: Findings
+) -> Frames:
+    """Without the leases and targets of sites that are not in use, and what concerns no type in play."""
+    sizes, substitutes = (study.table(settings, role) for role in ("container_types", "substitutes"))
+    named = (timed["demand"], timed["stock"], parts["opening"], sizes)
+    known = {kind for rows in named for kind in rows["container_type"].fill_null(ANY_TYPE).unique()}
+    for rows in (timed["leasing"], timed["targets"]):
+        equipment.warn_of_strange_types(rows, "container_type", known, findings)
+    for column in ("ordered", "supplied"):
+        equipment.warn_of_strange_types(substitutes, column, known | {*timed["leasing"]["container_type"]}, findings)
+    at_sites_in_use = pl.col("site").is_in(parts["sites"]["id"].to_list())
+    leasing = equipment.leases_on_offer(timed["leasing"].filter(at_sites_in_use), periods, findings)
+    targets = equipment.stock_targets(timed["targets"].filter(at_sites_in_use), periods, findings)
+    in_play = (parts["pickups"], parts["orders"], parts["opening"], targets)
+    types = {kind for rows in in_play for kind in rows["container_type"].unique()}
+    on_hire = leasing.filter(action=equipment.ON_HIRE)["container_type"].unique()
+    substitutes = equipment.useful_substitutes(substitutes, {*parts["orders"]["container_type"]}, types | {*on_hire})
+    types |= {*substitutes["supplied"]}
+    return {
+        "sizes": equipment.sizes_of(sorted(types), sizes, bool(parts["calls"].height), findings),
+        "substitutes": substitutes,
+        "leasing": leasing.filter(pl.col("container_type").is_in(sorted(types))),
+        "targets": targets,
+    }
+
+
+def _in_one_order(parts: Frames, beliefs: pl.DataFrame) -> Frames:
+    told_apart = parts | {"orders": parts["orders"].rename({"boxes": "wanted"})}
+    order = Order.of(*told_apart.values(), beliefs.select("parameter", "belief", *KEYS))
+    return {name: order.sort(rows, *_SORTED_BY[name]) for name, rows in parts.items()}
+
+
+def _on_the_clock(settings: Repositioning, clock: Clock) -> Repositioning:
+    if not isinstance(settings.from_period, datetime):
+        return settings
+    return settings.model_copy(update={"from_period": clock.time_of(settings.from_period)})
+
+
+def _durations(settings: Repositioning, findings: Findings) -> tuple[int, int | None]:
+    cleaning, dwell = settings.cleaning_periods, settings.max_dwell_periods
+    for name in ("cleaning", "max_dwell"):
+        if {f"{name}_hours", f"{name}_periods"} <= settings.model_fields_set:
+            findings.error(f"give {name}_hours or {name}_periods, not both.", "study.toml", column="repositioning")
+    if settings.cleaning_hours is not None:
+        cleaning = math.ceil(settings.cleaning_hours / settings.period_hours - ROUNDING)
+    if settings.max_dwell_hours is not None:
+        dwell = math.floor(settings.max_dwell_hours / settings.period_hours + ROUNDING)
+    return min(cleaning, limits.PERIODS.most), dwell

@@ -1,0 +1,48 @@
+"""The places that are cut off: no sailing reaches them, or any site that lanes join to them."""
+
+import polars as pl
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from schemas.faults import listed
+
+
+def first_sailings(sites: pl.DataFrame, lanes: pl.DataFrame, calls: pl.DataFrame) -> dict[str, int | None]:
+    """By site, the first period in which a leg with room ends in its region, or None if none does.
+
+    A region is the sites that lanes join. Without a timetable, only a yard that is a region by itself is cut off.
+    """
+    place = {site: place for place, site in enumerate(sites["id"])}
+    ends = [lanes[end].replace_strict(place, return_dtype=pl.Int64).to_numpy() for end in ("origin", "destination")]
+    joined = sparse.coo_array(([True] * lanes.height, ends), (sites.height, sites.height))
+    region = dict(zip(place, connected_components(joined, directed=False)[1].tolist(), strict=True))
+    if not calls.height:
+        on_lanes = {*lanes["origin"].unique(), *lanes["destination"].unique()}
+        return {site: None for site, kind in sites["id", "kind"].rows() if kind != "customer" and site not in on_lanes}
+    reached: dict[int | None, int] = {}
+    legs = calls.drop_nulls("destination").filter(pl.col("capacity").ne_missing(0)).sort("arrival_period")
+    for destination, period in legs["destination", "arrival_period"].rows():
+        reached.setdefault(region.get(destination), period)
+    return {site: reached.get(region[site]) for site in place}
+
+
+def cut_off(shortages: pl.DataFrame, first_sailing: dict[str, int | None]) -> str | None:
+    """Says which shortages fall before any sailing could bring a box."""
+    reached = pl.col("customer").replace_strict(first_sailing, default=0, return_dtype=pl.Int64)
+    early = shortages.with_columns(reached=reached).filter((pl.col("period") < pl.col("reached")).fill_null(True))
+    by_site = early.group_by("customer", "reached").agg(pl.col("boxes").sum(), pl.col("period").unique().sort())
+    sentences = [
+        f"No sailing reaches {site}{f' before period {period}' * (period is not None)}, and it is {boxes:,.0f} "
+        f"short in {spans(periods)}."
+        for site, period, boxes, periods in by_site.sort("boxes", "customer", descending=[True, False]).rows()
+    ]
+    others = [f"The same holds for {len(sentences) - 4} more."] * (len(sentences) > 4)
+    return " ".join(sentences[:4] + others) or None
+
+
+def spans(periods: list[int]) -> str:
+    """`periods 1 to 3 and 7`, from periods in rising order."""
+    firsts = [t for t in periods if t - 1 not in periods]
+    lasts = [t for t in periods if t + 1 not in periods]
+    runs = (f"{first} to {last}" if first < last else first for first, last in zip(firsts, lasts, strict=True))
+    return f"period{'s' * (len(periods) > 1)} {listed(runs, 4)}"

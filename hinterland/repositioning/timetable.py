@@ -1,0 +1,103 @@
+"""The timetable: each voyage's calls in order, with the leg that leaves each."""
+
+from collections.abc import Iterator, Mapping
+
+import polars as pl
+
+from hinterland.lanes import KG_IN_A_TONNE
+from schemas.columns import PLACE
+from schemas.faults import Findings, listed, quoted
+from schemas.settings.inputs import Mode
+
+USUAL_MODE = "sea"
+
+CALLS = {
+    "voyage": pl.String,
+    "call": pl.Int64,
+    "site": pl.String,
+    "period": pl.Int64,
+    "mode": pl.String,
+    "destination": pl.String,
+    "arrival_period": pl.Int64,
+    **dict.fromkeys(("capacity", "cost", "km", "co2_kg", "carbon_cost"), pl.Float64),
+}
+"""From `destination` on, these are about the leg to the next row, and are null at a voyage's last call.
+
+`capacity` and `cost` are for TEU, and `co2_kg` and `carbon_cost` for a box.
+"""
+
+
+def in_order(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
+    """All calls, in the horizon or not. Each has the planner's number if those rise, and else its place from 1."""
+    rows = rows.sort("voyage", "period", "call", "date", nulls_last=True, maintain_order=True)
+    stated = pl.struct("voyage", "site", "period", "date", "call", "capacity", "cost", "km", "mode")
+    is_repeat = stated.eq_missing(stated.shift())
+    findings.flag(rows.filter(is_repeat), "voyage", "this call is listed twice; it counts once.", warning=True)
+    rows = rows.filter(~is_repeat)
+    rises = (pl.col("call").is_not_null() & (pl.col("call").diff().fill_null(1) > 0)).all()
+    return rows.with_columns(
+        call=pl.when(rises).then("call").otherwise(pl.int_range(pl.len()) + 1).over("voyage").cast(pl.Int64),
+        mode=pl.col("mode").forward_fill().backward_fill().over("voyage").fill_null(USUAL_MODE),
+    )
+
+
+def calls_within(
+    timetable: pl.DataFrame, periods: range, modes: Mapping[str, Mode], carbon_price: float, findings: Findings
+) -> pl.DataFrame:
+    """The calls of the horizon, of those voyages that have a leg in it."""
+    calls = timetable.filter(pl.col("period").is_between(periods[0], periods[-1])).filter(pl.len().over("voyage") > 1)
+    if timetable.height and not calls.height:
+        message = (
+            f"no voyage has two calls in periods {periods[0]} to {periods[-1]}, so nothing sails. The calls run from "
+            f"period {timetable['period'].min()!s} to {timetable['period'].max()!s}."
+        )
+        findings.warn(message, timetable["_file"][0], sheet=timetable["_sheet"][0], column="period")
+    lone = timetable.filter(pl.len().over("voyage") == 1, pl.col("period").is_between(periods[0] + 1, periods[-1] - 1))
+    findings.flag(
+        lone,
+        "voyage",
+        lambda row: f"{quoted(row['voyage'])} has only this call, so it carries nothing. Is the name misspelt?",
+        warning=True,
+    )
+    rates = {name: mode.co2_kg_per_km for name, mode in modes.items()}
+    rate = pl.col("mode").replace_strict(rates, default=None, return_dtype=pl.Float64)
+    calls = calls.with_columns(
+        destination=pl.col("site").shift(-1).over("voyage"),
+        arrival_period=pl.col("period").shift(-1).over("voyage"),
+        co2_kg=pl.when(rate.is_null()).then(0.0).otherwise(rate * pl.col("km")),
+        _rate=rate,
+    )
+    _warn_of_blanks(calls.drop_nulls("destination"), carbon_price, findings)
+    calls = calls.with_columns(
+        pl.col("cost").fill_null(0), carbon_cost=carbon_price * pl.col("co2_kg").fill_null(0) / KG_IN_A_TONNE
+    )
+    of_leg = pl.col("capacity", "cost", "km", "co2_kg", "carbon_cost")
+    return calls.with_columns(pl.when(pl.col("destination").is_not_null()).then(of_leg)).select(*CALLS)
+
+
+def _warn_of_blanks(legs: pl.DataFrame, carbon_price: float, findings: Findings) -> None:
+    """A blank among filled cells may be a slip, such as a leg's figures on the row of the call that it reaches."""
+    for column, meaning in (("capacity", "has no limit"), ("cost", "is free")):
+        if 0 < (blanks := legs[column].null_count()) < legs.height:
+            message = f"this is blank, so the leg that leaves this call {meaning} ({blanks:,} such legs in all)."
+            findings.flag(legs.filter(pl.col(column).is_null()).head(1), column, message, warning=True)
+    if carbon_price:
+        unmeasured = legs.filter(pl.col("_rate") > 0, pl.col("km").is_null()).unique(PLACE, maintain_order=True)
+        findings.flag(unmeasured, "km", "without km, this leg pays no carbon_price.", warning=True)
+        if unrated := sorted(set(legs.filter(pl.col("_rate").is_null())["mode"])):
+            sections = listed(f"[modes.{name}]" for name in unrated)
+            findings.warn(f"carbon_price is not paid on sailings without co2_kg_per_km: {sections}.", "study.toml")
+
+
+def stays_aboard(calls: pl.DataFrame, opening: pl.DataFrame) -> Iterator[tuple[range, int | None, str, str, int]]:
+    """For each lot that an earlier plan left aboard: its legs, the call where it comes off, type, condition and boxes.
+
+    Legs and calls are rows of `calls`. The call is None if it is not among them.
+    """
+    aboard = opening.drop_nulls("voyage")
+    voyages = calls.with_row_index("row").partition_by("voyage", as_dict=True) if aboard.height else {}
+    for lot in aboard.iter_rows(named=True):
+        if (own := voyages.get((lot["voyage"],))) is not None:
+            off = next(iter(own.filter(site=lot["site"], period=lot["arrival_period"])["row"]), None)
+            legs = range(own["row"][0], own["row"][-1] if off is None else off)
+            yield legs, off, lot["container_type"], lot["condition"], lot["boxes"]
