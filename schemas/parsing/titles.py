@@ -22,7 +22,7 @@ _MISTAKEN = {Unit.KM: {"time"}, Unit.BOXES: {"teu", "tonnes", "kg"}}
 def units_in_title(title: str, column: Column) -> str:
     """The title's words for this column's unit. Those that do not fit it are returned too, to be asked about."""
     places = [re.split(_GOES_ON, place)[0] for pattern in _PLACES for place in re.findall(f"(?i){pattern}", title)]
-    words = ["TEU"] if column.unit is Unit.BOXES and "teu" in said_by(title).meanings else []
+    words = [slot.upper() for slot in ("teu", "feu") if column.unit is Unit.BOXES and slot in said_by(title).meanings]
     for said in map(said_by, places):
         if not said.unknown and bool(said.currencies) == (column.unit is Unit.MONEY):
             words += [*said.conversions(column), *said.currencies]

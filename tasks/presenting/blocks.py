@@ -17,15 +17,23 @@ class Block:
     headers: Sequence[str] = ()
     rows: Sequence[Sequence[str]] = ()
     notes: Sequence[str] = field(default_factory=list)
+    filterable: bool = False
+    """For a long table: the report shows it in a box of its own, with a filter on each column."""
 
     @classmethod
     def of(
-        cls, title: str, rows: Iterable[Row], columns: Mapping[str, Callable[[Row], object]], notes: Sequence[str] = ()
+        cls,
+        title: str,
+        rows: Iterable[Row],
+        columns: Mapping[str, Callable[[Row], object]],
+        notes: Sequence[str] = (),
+        *,
+        filterable: bool = False,
     ) -> "Block":
         """Columns that are empty throughout are left out."""
         cells = [{header: str(show(row) or "") for header, show in columns.items()} for row in rows]
         headers = [header for header in columns if any(row[header] for row in cells)]
-        return cls(title, headers, [[row[header] for header in headers] for row in cells], notes)
+        return cls(title, headers, [[row[header] for header in headers] for row in cells], notes, filterable)
 
     def is_numeric(self, column: int) -> bool:
         return all(re.fullmatch(r"[\d\s.,%()+−\-e]*(points|unknown)?", row[column]) for row in self.rows)

@@ -6,7 +6,7 @@ from tasks.presenting.run import Run, presenter
 from warehouse.database import Connection
 from warehouse.history import recent_runs
 
-_MOVES = ("origin", "destination", "mode", "period", "container_type", "condition", "boxes")
+_MOVES = ("origin", "destination", "mode", "period", "container_type", "condition", "boxes", "voyage")
 
 
 def changed_recommendations(warehouse: Connection, new: Run) -> list[str]:
@@ -36,5 +36,6 @@ def _decision(run: Run, model: str, solution_id: str) -> object:
     if model == "pricing":
         return run.of_plan("solutions", solution_id)["markdown_speed"][0]
     if model == "repositioning":
-        return set(run.of_plan("flows", solution_id).select(_MOVES).rows())
+        leases = run.of_plan("leases", solution_id).select("site", "period", "container_type", "action", "boxes")
+        return {*run.of_plan("flows", solution_id).select(_MOVES).rows(), *leases.rows()}
     return run.sizes(solution_id)

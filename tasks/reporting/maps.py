@@ -38,6 +38,7 @@ def map_data(run: Run, model: str, recommended: str, *, is_recommended: bool = T
     located = sites.drop_nulls("lat").with_row_index()
     if not located.height:
         return None
+    located = located.with_columns(lon=_in_one_piece(located["lon"].to_numpy()))
     place = dict(located["id", "index"].rows())
     plans = _plans(run, model, recommended)
     shown = plans.filter(pl.col("shown")).sort("solution_id")
@@ -81,6 +82,13 @@ def map_data(run: Run, model: str, recommended: str, *, is_recommended: bool = T
             for plan in shown.to_dicts()
         ],
     }
+
+
+def _in_one_piece(lon: np.ndarray) -> np.ndarray:
+    """The map is cut in the widest gap between sites. If that is not the date line, longitudes run on past 180."""
+    in_order = np.sort(lon)
+    gaps = np.diff(in_order, prepend=in_order[-1] - 360)
+    return np.where(lon < in_order[gaps.argmax()], lon + 360, lon)
 
 
 def _plans(run: Run, model: str, recommended: str) -> pl.DataFrame:

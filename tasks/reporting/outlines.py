@@ -11,7 +11,9 @@ def countries(west: float, south: float, east: float, north: float) -> dict[str,
     """Closed rings as `lon` and `lat`, with None between them. What lies outside is pressed onto the region's edge."""
     lon: list[float | None] = []
     lat: list[float | None] = []
-    for ring in _rings():
+    for ring in (ring + np.array([turn, 0]) for ring in _rings() for turn in (-360, 0, 360)):
+        if ring[:, 0].max() < west or ring[:, 0].min() > east:
+            continue
         inside = np.clip(ring, [west, south], [east, north]).round(3)
         if np.ptp(inside, axis=0).all():
             along_edge = (inside[2:] == inside[1:-1]) & (inside[:-2] == inside[1:-1])
@@ -32,5 +34,3 @@ def _rings() -> Iterator[np.ndarray]:
             ring = np.concatenate([arcs[index] if index >= 0 else arcs[~index][::-1] for index in polygon[0]])
             ring[:, 0] = np.unwrap(ring[:, 0], period=360)
             yield ring
-            if np.abs(ring[:, 0]).max() > 180.01:  # It crosses the date line, and so shows on both sides.
-                yield ring - [360 * np.sign(ring[:, 0].mean()), 0]

@@ -20,6 +20,7 @@ const KINDS = {
   seaport: { symbol: "star", color: "#000000", size: 14 },
 };
 const WIDTHS = [0.6, 1.4, 2.6, 4.5, 7];
+const ROWS_AT_A_TIME = 100;
 
 const dataAfter = (element) => JSON.parse(element.nextElementSibling.textContent);
 const count = (value) => value.toLocaleString("en", { maximumFractionDigits: value < 10 ? 1 : 0 });
@@ -33,9 +34,13 @@ function flowTraces({ sites, unit }, { origin, destination, boxes }) {
   boxes.forEach((amount, n) => {
     const [a, b] = [origin[n], destination[n]];
     const line = lines[Math.min(Math.floor(Math.sqrt(amount / (most || 1)) * WIDTHS.length), WIDTHS.length - 1)];
-    line.x.push(sites.lon[a], sites.lon[b], null);
-    line.y.push(sites.lat[a], sites.lat[b], null);
-    tips.x.push(0.6 * sites.lon[a] + 0.4 * sites.lon[b]);
+    // Where the shorter way leads off the map's edge, the line leaves on one side and comes back on the other.
+    const turn = 360 * Math.round((sites.lon[b] - sites.lon[a]) / 360);
+    for (const shift of new Set([0, turn])) {
+      line.x.push(sites.lon[a] + shift, sites.lon[b] - turn + shift, null);
+      line.y.push(sites.lat[a], sites.lat[b], null);
+    }
+    tips.x.push(0.6 * sites.lon[a] + 0.4 * (sites.lon[b] - turn));
     tips.y.push(0.6 * sites.lat[a] + 0.4 * sites.lat[b]);
     tips.text.push(`${sites.name[a]} → ${sites.name[b]}<br>${count(amount)} ${unit}`);
   });
@@ -106,5 +111,55 @@ function drawChart(element) {
   element.on("plotly_click", ({ points }) => element.closest("section").querySelector(".map")?.showPlan(points[0].customdata));
 }
 
+// Numbers take "7", "<7", ">7" or "3..9". Text takes any part of a cell, or the whole of one that it equals.
+function filterFor(wanted, isNumber, cells) {
+  const number = (text) => parseFloat(text.replaceAll(",", ""));
+  const range = wanted.match(/^(.*?)\s*(\.\.|<=?|>=?)\s*(.*)$/);
+  if (!wanted) return () => true;
+  if (isNumber && range) {
+    const [low, high] = [number(range[1]), number(range[3])];
+    const tests = {
+      "<": (n) => n < high, "<=": (n) => n <= high, ">": (n) => n > high, ">=": (n) => n >= high,
+      "..": (n) => !Number.isNaN(n) && !(n < low) && !(n > high),
+    };
+    return (cell) => tests[range[2]](number(cell));
+  }
+  if (isNumber) return (cell) => number(cell) === number(wanted);
+  const isWhole = cells.some((cell) => cell.toLowerCase() === wanted);
+  return (cell) => (isWhole ? cell.toLowerCase() === wanted : cell.toLowerCase().includes(wanted));
+}
+
+function drawTable(element) {
+  const rows = dataAfter(element);
+  const { tHead, tBodies: [body] } = element.querySelector("table");
+  const headers = [...tHead.rows[0].cells];
+  const tally = Object.assign(document.createElement("p"), { className: "note", role: "status" });
+  const filters = tHead.insertRow();
+  const inputs = headers.map((header) => {
+    const about = { type: "search", size: 1, ariaLabel: `Filter by ${header.textContent}`, placeholder: "filter" };
+    const title = header.className ? "7, <7, >7 or 3..9" : "Any part of the text";
+    return filters.insertCell().appendChild(Object.assign(document.createElement("input"), about, { title }));
+  });
+  let matching = rows;
+  const showMore = () => {
+    for (const row of matching.slice(body.rows.length, body.rows.length + ROWS_AT_A_TIME)) {
+      const line = body.insertRow();
+      row.forEach((textContent, n) => Object.assign(line.insertCell(), { textContent, className: headers[n].className }));
+    }
+  };
+  const filter = () => {
+    const tests = inputs.map((input, n) => filterFor(input.value.trim().toLowerCase(), headers[n].className, rows.map((row) => row[n])));
+    matching = rows.filter((row) => tests.every((test, n) => test(row[n])));
+    tally.textContent = `${count(matching.length)} of ${count(rows.length)} rows.`;
+    body.replaceChildren();
+    showMore();
+  };
+  element.nextElementSibling.after(tally);
+  element.addEventListener("input", filter);
+  element.addEventListener("scroll", () => element.scrollTop + 2 * element.clientHeight > element.scrollHeight && showMore());
+  filter();
+}
+
+document.querySelectorAll(".filterable").forEach(drawTable);
 document.querySelectorAll(".map").forEach(drawMap);
 document.querySelectorAll(".chart").forEach(drawChart);

@@ -6,6 +6,7 @@ from schemas.faults import listed
 from tasks.presenting.blocks import Block, amount, counted, is_proven, outcome, percent
 from tasks.presenting.charts import CATEGORIES, PERCENT, Chart, bars, line
 from tasks.presenting.choosing import NAMED, Choice, case_name, choose_among, has_plan, messages
+from tasks.presenting.models import liner
 from tasks.presenting.run import Finding, Plan, Run
 from tasks.presenting.side_by_side import BOX_KM, CO2, RECOMMENDED, Figure, estimates, side_by_side
 
@@ -41,6 +42,9 @@ def summary(run: Run) -> list[Block]:
         "Handling": lambda row: amount(row["handling_cost"] or None),
         "Holding": lambda row: amount(row["holding_cost"]),
         "Shortage": lambda row: amount(row["shortage_cost"]),
+        "Leases": lambda row: amount(row["lease_cost"] or None),
+        "Substitutes": lambda row: amount(row["substitution_cost"] or None),
+        "Below target": lambda row: amount(row["target_cost"] or None),
         "Boxes short": lambda row: amount(row["shortages"]),
         "Service level": lambda row: percent(row["service_level"]),
         "Moves by mode": lambda row: shares(row["solution_id"]),
@@ -89,7 +93,8 @@ def finding(run: Run) -> Finding | None:
         sentences.append(
             f"It delivers {percent(plan['service_level'])} of the boxes ordered{short * bool(plan['shortages'])}."
         )
-    caveats = estimates(run, plan) + messages(plan)
+    sentences += liner.orders_to_place(plan) + liner.best_slot(run, plan)
+    caveats = estimates(run, plan) + messages(plan) + liner.closing_stock(run, plan)
     if plan["solution_id"] != next(filter(has_plan, run.plans(MODEL)))["solution_id"]:
         caveats.append(
             f'Replanning carries on from the first case, unless you set from_plan = "{plan["solution_id"]}".'
@@ -121,12 +126,14 @@ def exhibits(run: Run) -> list[Chart | Block]:
         {"xaxis": CATEGORIES, "yaxis": PERCENT},
     )
     by_mode = Chart("Shares by mode", "Mode", "Departures (%)", bars(shares, "mode", "share"), layout=layout)
+    for_operators = liner.exhibits(run, plan) if liner.is_liner(run, plan) else []
     return [
         *over_time("Stock over time", "stock_levels", "condition", "Stock at the period's end (boxes)"),
         *over_time("Moves over time", "flows", "mode", "Departures (boxes)"),
         *[by_mode] * (shares.height > 1),
         *over_time("Shortages by container type", "shortages", "container_type", "Missing (boxes)"),
         *_distribution(run),
+        *for_operators,
     ]
 
 

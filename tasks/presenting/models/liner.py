@@ -1,0 +1,193 @@
+"""What a line's operator gets: load lists, orders to place, stock against its targets, and the LP's prices."""
+
+from collections.abc import Callable
+from typing import Any
+
+import polars as pl
+
+from schemas.faults import listed
+from tasks.presenting.blocks import Block, Row, amount, counted, percent
+from tasks.presenting.charts import PALETTE, Chart, line, points
+from tasks.presenting.run import Plan, Run
+
+MOST_ROWS = 30_000
+"""Of one table in the report."""
+MOST_CHARTED = 60
+"""Sites in one chart's menu."""
+LP_PRICES = (
+    "These are prices of the linear program, in which boxes may be split. They hold for small changes, one at a time."
+)
+
+Columns = dict[str, Callable[[Row], object]]
+
+
+def is_liner(run: Run, plan: Plan) -> bool:
+    views = ("leg_loads", "site_demand", "leases", "substitutions", "box_values")
+    sources = [*views, "(FROM stock_outlook WHERE target IS NOT NULL)"]
+    return any(run.query(f"FROM {view} WHERE solution_id = ? LIMIT 1", plan["solution_id"]).height for view in sources)
+
+
+def orders_to_place(plan: Plan) -> list[str]:
+    kinds = {
+        "boxes_on_hired": "take {} on hire",
+        "boxes_off_hired": "hand back {}",
+        "boxes_substituted": "substitute {}",
+    }
+    orders = [words.format(amount(plan[kpi])) for kpi, words in kinds.items() if plan.get(kpi)]
+    return [f"Also {listed(orders)}."] * bool(orders)
+
+
+def best_slot(run: Run, plan: Plan) -> list[str]:
+    sql = "FROM slot_values WHERE solution_id = ? ORDER BY slot_value DESC, period, voyage LIMIT 1"
+    return [
+        f"By the LP's prices, one more TEU is worth most on {leg['voyage']} from {leg['origin']} to "
+        f"{leg['destination']} in period {leg['period']}: {run.money(leg['slot_value'])}."
+        for leg in run.query(sql, plan["solution_id"]).to_dicts()
+    ]
+
+
+def closing_stock(run: Run, plan: Plan) -> list[str]:
+    """What to know about the end of the horizon."""
+    first, last = plan["provisional_from"], plan["last_period"]
+    if first is not None:
+        periods = f"Period {last} is" if first == last else f"Periods {first} to {last} are"
+        return [
+            f"{periods} provisional: nothing values the closing stock, so the plan sends no box for the time after. "
+            "Give targets for the last period, or plan further ahead."
+        ]
+    sql = """SELECT DISTINCT site FROM site_demand WHERE solution_id = $1 AND exports > 0 EXCEPT
+             SELECT site FROM stock_outlook WHERE solution_id = $1 AND period = $2 AND target > 0"""
+    unvalued = sorted(run.query(sql, plan["solution_id"], last)["site"])
+    return [f"No target values the closing stock of {listed(unvalued)}, so it may end with none."] * bool(unvalued)
+
+
+def exhibits(run: Run, plan: Plan) -> list[Chart | Block]:
+    outlook = run.of_plan("stock_outlook", plan["solution_id"]).sort("site", "container_type", "period")
+    return [*_stock_chart(outlook, plan), *_orders(run, plan), *_stock(run, plan, outlook), *_prices(run, plan)]
+
+
+def _table(plan: Plan, title: str, rows: pl.DataFrame, view: str, columns: Columns, *notes: str) -> Block:
+    cut = [f"These are the first {MOST_ROWS:,} of {rows.height:,} rows."] * (rows.height > MOST_ROWS)
+    columns = columns | {"Status": lambda row: "provisional" if row.get("provisional") else ""}
+    source = f"From the view {view}, for the solution {plan['solution_id']}."
+    notes = (*notes, *cut, source) if rows.height else ()
+    return Block.of(title, rows.head(MOST_ROWS).to_dicts(), columns, notes, filterable=True)
+
+
+def _text(**titles: str) -> Columns:
+    return {title: lambda row, name=name: row[name] for name, title in titles.items()}  # type: ignore[misc]
+
+
+def _numbers(**titles: str) -> Columns:
+    return {title: lambda row, name=name: amount(row[name]) for name, title in titles.items()}  # type: ignore[misc]
+
+
+def _when(plan: Plan, column: str = "begins_at") -> Columns:
+    style = "%Y-%m-%d" if plan["period_hours"] % 24 == 0 else "%Y-%m-%d %H:%M"
+    return {"Period": lambda row: row["period"], "Date": lambda row: row[column] and row[column].strftime(style)}
+
+
+def _orders(run: Run, plan: Plan) -> list[Block]:
+    def table(title: str, view: str, order: str, columns: Columns, *notes: str) -> Block:
+        rows = run.query(f"FROM {view} WHERE solution_id = ? ORDER BY {order}", plan["solution_id"])
+        return _table(plan, title, rows, view, columns, *notes)
+
+    def kind(row: Row) -> str:
+        return f"{row['container_type']}{', dirty' * (row['condition'] == 'dirty')}"
+
+    money, size = run.in_money("Cost"), _numbers(boxes="Boxes")
+    loads = _text(voyage="Voyage") | _numbers(call="Call") | _text(site="Site") | _when(plan, "calls_at")
+    loads |= {"Type": kind} | _numbers(discharged="Off", loaded="On") | _text(next_site="Next call")
+    loads |= _numbers(leg_teu="TEU aboard", leg_capacity="TEU free") | {"Full": lambda row: percent(row["utilisation"])}
+    moves = _when(plan, "departs_at") | _text(origin="From", destination="To", mode="Mode", voyage="Voyage")
+    moves |= {"Type": kind} | size | _numbers(arrival_period="Arrives", cost=money)
+    leases = _when(plan) | _text(site="Site", container_type="Type")
+    leases |= {"Order": lambda row: row["action"].replace("_", "-")} | size | _numbers(cost=money)
+    swaps = _when(plan) | _text(site="Site", ordered="Ordered", supplied="Supplied") | size | _numbers(cost=money)
+    aboard = "The last three figures are for the leg that leaves the call, and for all types together."
+    return [
+        table("Load lists", "load_lists", "voyage, call, container_type, condition", loads, aboard),
+        table("Dispatches", "dispatches", "period, origin, destination, container_type, voyage", moves),
+        table("Leases to order", "leases", "period, site, container_type, action", leases),
+        table("Substitutions to offer", "substitutions", "period, site, ordered, supplied", swaps),
+    ]
+
+
+def _stock(run: Run, plan: Plan, outlook: pl.DataFrame) -> list[Block]:
+    place = _text(site="Site", container_type="Type")
+    lacking = outlook.filter((pl.col("short") > 0) | (pl.col("below_target") > 0))
+    stretch = (pl.col("period").diff() != 1).fill_null(True).cum_sum().over("site", "container_type")
+    stretches = (
+        lacking.group_by("site", "container_type", stretch.alias("stretch"))
+        .agg(
+            pl.col("short", "target_cost").sum(),
+            pl.col("below_target", "provisional").max(),
+            first=pl.col("period").min(),
+            last=pl.col("period").max(),
+        )
+        .sort("short", "target_cost", "site", "container_type", "first", descending=[True, True, False, False, False])
+    )
+    short = place | _numbers(first="From period", last="To period", short="Orders short (boxes)")
+    short |= _numbers(below_target="Most below target (boxes)", target_cost=run.in_money("Cost of that"))
+    levels = place | _when(plan) | _numbers(stock="Clean stock", target="Target", below_target="Below", short="Short")
+    return [
+        _table(plan, "Where and when stock runs short", stretches, "stock_outlook", short),
+        _table(plan, "Stock against its target, by period", outlook, "stock_outlook", levels),
+    ]
+
+
+def _prices(run: Run, plan: Plan) -> list[Block]:
+    slots = run.of_plan("slot_values", plan["solution_id"]).sort("period", "voyage", "call")
+    slots = slots.sort("slot_value", descending=True, maintain_order=True)
+    legs = _text(voyage="Voyage", origin="From", destination="To") | _when(plan, "departs_at")
+    legs |= _numbers(capacity="TEU free", slot_value=run.in_money("One more TEU saves"))
+    shared = "The saving is beyond the leg's own cost. Full legs in a row may share one, and then each needs the slot."
+    boxes = run.of_plan("box_values", plan["solution_id"]).sort("site", "container_type", "period")
+    stocks = _text(site="Site", container_type="Type") | _when(plan)
+    stocks |= _numbers(box_value=run.in_money("One more box saves"))
+    signs = "Below 0, the box would only cost. A blank means that it would have no room."
+    return [
+        _table(plan, "Where to buy slots (LP prices)", slots, "slot_values", legs, LP_PRICES, shared),
+        _table(plan, "What one more box is worth (LP prices)", boxes, "box_values", stocks, LP_PRICES, signs),
+    ]
+
+
+def _stock_chart(outlook: pl.DataFrame, plan: Plan) -> list[Chart]:
+    """One site at a time, from a menu that begins with the one that lacks most."""
+    lack = outlook.group_by("site").agg(pl.col("short", "target_cost").sum())
+    held = outlook.filter((pl.col("stock") > 0) | pl.col("target").is_not_null())["site"].unique().to_list()
+    sites = lack.filter(pl.col("site").is_in(held)).sort("short", "target_cost", "site", descending=[True, True, False])
+    shown, types = sites["site"].head(MOST_CHARTED), sorted(set(outlook["container_type"]))
+    every = pl.DataFrame({"period": range(plan["first_period"], plan["last_period"] + 1)}).cast(pl.Int32)
+    traces: list[dict[str, Any]] = []
+    for (site, kind), own in outlook.filter(pl.col("site").is_in(shown.to_list())).group_by(
+        "site", "container_type", maintain_order=True
+    ):
+        own = every.join(own, on="period", how="left", maintain_order="left").with_columns(pl.col("stock").fill_null(0))
+        colour, short = PALETTE[types.index(kind) % len(PALETTE)], own.filter(pl.col("short") > 0)
+        alike = {"meta": site, "visible": site == shown[0], "legendgroup": kind}
+        traces.append(line(str(kind), own["period"], own["stock"], mode="lines", line={"color": colour}, **alike))
+        if own["target"].count():
+            dotted = {"line": {"color": colour, "dash": "dot", "shape": "hvh"}, "marker": {"size": 3}}
+            traces.append(line(f"{kind} target", own["period"], own["target"], **dotted, **alike))
+        if short.height:
+            traces.append(points(f"{kind} short", short["period"], short["short"], "x", colour, 9, **alike))
+    buttons = [
+        {"label": site, "method": "restyle", "args": [{"visible": [trace["meta"] == site for trace in traces]}]}
+        for site in shown
+    ]
+    layout: dict[str, Any] = {
+        "updatemenus": [{"buttons": buttons, "x": 0, "xanchor": "left", "y": 1.02, "yanchor": "bottom"}],
+        "legend": {"orientation": "v"},
+        "yaxis": {"rangemode": "tozero"},
+        "height": 400,
+    }
+    if plan["provisional_from"] is not None:
+        edges = {"x0": plan["provisional_from"] - 0.5, "x1": plan["last_period"] + 0.5, "y0": 0, "y1": 1}
+        shade = {"type": "rect", "yref": "paper", "fillcolor": "rgba(0, 0, 0, 0.07)", "line": {"width": 0}}
+        layout["shapes"] = [edges | shade | {"label": {"text": "provisional", "textposition": "top center"}}]
+    note = (
+        f"Choose among {counted(len(shown), 'site')}; those that lack most come first. A cross is an order's shortage."
+    )
+    axes = f"Period ({plan['period_hours']:g} hours each)", "Clean stock at the period's end (boxes)"
+    return [Chart("Stock against its target", *axes, traces, note, layout, wide=True)] * bool(traces)
