@@ -22,8 +22,11 @@ def write_example(name: str, folder: Path, *, as_workbook: bool) -> None:
         raise StudyError(f"{folder} is there already and is not an empty folder. Name a new one.")
     folder.mkdir(parents=True, exist_ok=True)
     tables = sorted(known[name].glob("*.csv"))
-    for path in (known[name] / "study.toml", known[name] / "README.md", *(() if as_workbook else tables)):
-        shutil.copyfile(path, folder / path.name)
+    others = [path for pattern in ("study.toml", "README.md", "*.sql", "raw/*") for path in known[name].glob(pattern)]
+    for path in others if as_workbook else others + tables:
+        copy = folder / path.relative_to(known[name])
+        copy.parent.mkdir(exist_ok=True)
+        shutil.copyfile(path, copy)
     if as_workbook and tables:
         from tasks.exporting.template import write_template
 

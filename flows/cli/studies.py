@@ -14,7 +14,8 @@ from tasks.presenting.terminal import harmless, say, show
 def init(
     folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="A new or empty folder.")],
     example: Annotated[
-        str, typer.Option(metavar="NAME", help="valencia, levante, carolina, piedmont, europe, factories or grocer.")
+        str,
+        typer.Option(metavar="NAME", help="valencia, levante, carolina, piedmont, europe, liner, factories or grocer."),
     ] = "valencia",
     format: Annotated[Literal["csv", "xlsx"], typer.Option(help="A file for each table, or one workbook.")] = "csv",
 ) -> None:

@@ -15,7 +15,7 @@ _PLACES = (
 _GOES_ON = r"(?i) (?:from|to|as|for|by|between|unless|für|ab|von|para|desde|pour)\b"
 _LENGTH = r"(?i)\b(?:nautical )?(?:miles|mileage|(?:see)?meilen|millas|metres|meters)\b"
 _RATE = r"(?i)(?:\bper |\bpro |\bpor |\bpar |\bje |/ ?)(?:km|kilomet\w+|mile|tonne|teu)\b"
-_MISTAKEN = {Unit.KM: {"time"}, Unit.BOXES: {"teu", "tonnes", "kg"}}
+_MISTAKEN = {Unit.KM: {"time"}, Unit.BOXES: {"teu", "feu", "tonnes", "kg"}}
 """What is often kept in place of a column's own measure."""
 
 

@@ -42,6 +42,7 @@ def _tab(table: Table, rows: pl.DataFrame, lists: dict[str, Sequence[str] | str]
     """Ids and judgments stay text, or Excel would make 007 a 7 and 1/3 a date."""
     columns = [column for column in table.columns if column.name in rows.columns]
     words = [column.name for column in columns if column.kind in (Kind.TEXT, Kind.KEYWORD, Kind.RATIO)]
+    words += ["period"] if "period" in rows.columns and rows["period"].str.contains("-").any() else []
     choices = {
         column.name: own
         for column in columns
