@@ -32,8 +32,12 @@ def cut_off(shortages: pl.DataFrame, first_sailing: dict[str, int | None]) -> st
     early = shortages.with_columns(reached=reached).filter((pl.col("period") < pl.col("reached")).fill_null(True))
     by_site = early.group_by("customer", "reached").agg(pl.col("boxes").sum(), pl.col("period").unique().sort())
     sentences = [
-        f"No sailing reaches {site}{f' before period {period}' * (period is not None)}, and it is {boxes:,.0f} "
-        f"short in {spans(periods)}."
+        (
+            f"No sailing reaches {site}"
+            if period is None
+            else f"No sailing can bring boxes to {site} before period {period}"
+        )
+        + f", and it is {boxes:,.0f} short in {spans(periods)}."
         for site, period, boxes, periods in by_site.sort("boxes", "customer", descending=[True, False]).rows()
     ]
     others = [f"The same holds for {len(sentences) - 4} more."] * (len(sentences) > 4)

@@ -112,7 +112,8 @@ function drawChart(element) {
 }
 
 // Numbers take "7", "<7", ">7" or "3..9". Text takes any part of a cell, or the whole of one that it equals.
-function filterFor(wanted, isNumber, cells) {
+function filterFor(wanted, hasDigitsOnly, cells) {
+  const isNumber = hasDigitsOnly && !cells.some((cell) => /\d-\d/.test(cell)); // Dates are text.
   const number = (text) => parseFloat(text.replaceAll(",", ""));
   const range = wanted.match(/^(.*?)\s*(\.\.|<=?|>=?)\s*(.*)$/);
   if (!wanted) return () => true;

@@ -28,13 +28,9 @@ def is_liner(run: Run, plan: Plan) -> bool:
 
 
 def orders_to_place(plan: Plan) -> list[str]:
-    kinds = {
-        "boxes_on_hired": "take {} on hire",
-        "boxes_off_hired": "hand back {}",
-        "boxes_substituted": "substitute {}",
-    }
-    orders = [words.format(amount(plan[kpi])) for kpi, words in kinds.items() if plan.get(kpi)]
-    return [f"Also {listed(orders)}."] * bool(orders)
+    kinds = {"boxes_on_hired": "on-hire", "boxes_off_hired": "off-hire", "boxes_substituted": "substitute"}
+    orders = [counted(plan[kpi], noun) for kpi, noun in kinds.items() if plan.get(kpi)]
+    return [f"It needs {listed(orders)}."] * bool(orders)
 
 
 def best_slot(run: Run, plan: Plan) -> list[str]:
