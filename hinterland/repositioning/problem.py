@@ -123,7 +123,9 @@ class RepositioningProblem:
     @property
     def wants_prices(self) -> bool:
         wanted = self.settings.box_values
-        return self.has_liner_rules or self.has_demand_at_yards if wanted is None else wanted
+        if wanted is None:
+            wanted = self.has_liner_rules or self.has_demand_at_yards
+        return wanted and bool(self.container_types)
 
     @property
     def firm_until(self) -> int:
@@ -162,9 +164,10 @@ def _check_cleaning(problem: RepositioningProblem, findings: Findings) -> None:
 
 
 def _warn_of_unreached(problem: RepositioningProblem, findings: Findings) -> None:
-    if not (problem.calls.height or problem.has_demand_at_yards) or problem.sites.height == 1:
+    if not (problem.calls.height or problem.has_demand_at_yards) or problem.sites.height == 1 or findings.errors:
         return
-    active = {*problem.orders["customer"], *problem.targets["site"]}
+    never_called_at = {*problem.targets["site"]} - {*problem.calls["site"]}
+    active = {*problem.orders["customer"], *never_called_at}
     reached = first_sailings(problem.sites, problem.lanes, problem.calls)
     if unreached := sorted(site for site, period in reached.items() if period is None and site in active):
         message = (

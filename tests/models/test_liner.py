@@ -101,6 +101,11 @@ def test_a_box_value_is_what_one_more_box_saves_also_where_stock_is_just_used_up
         assert value == approx(solved["min_cost"]["cost"] - more["min_cost"]["cost"], abs=1e-4)
 
 
+def test_a_timetable_with_no_box_to_carry():
+    demand = "customer,period,container_type,imports,exports\nP,1,40,0,0"
+    assert ports(demand=demand, targets="", leasing="")["min_cost"]["cost"] == 0
+
+
 def test_substitutes_do_not_chain():
     tables = {
         "demand": "customer,period,container_type,imports,exports\nP,1,C,2,0\nP,1,A,0,1\nP,1,B,0,1",
@@ -182,7 +187,7 @@ def test_a_yard_that_cannot_be_cleared_is_explained(settings, sites, message):
 
 def test_a_port_that_no_sailing_reaches_is_explained():
     tables = PORTS | {"sailings": PORTS["sailings"].replace("V,Q,4", "V,Q,5")}
-    assert "no sailing reaches P and Q in periods 1 to 4" in warnings_of({"repositioning": SETTINGS}, **tables)
+    assert "no sailing reaches Q in periods 1 to 4" in warnings_of({"repositioning": SETTINGS}, **tables)
     assert ports(**tables)["min_cost"]["message"] == "No sailing reaches Q, and it is 7 short in period 4."
 
 

@@ -46,10 +46,10 @@ def test_the_views_say_what_to_ship_and_a_replan_carries_it(stored):
 
 
 def test_the_workbook_and_the_program_are_exported(stored, tmp_path):
-    warehouse, _, second = stored
+    warehouse, first, second = stored
     with warehouse.reading() as connection:
-        for ending in ("xlsx", "lp"):
-            export(connection, second, ending, tmp_path / f"plan.{ending}")
+        for run, ending in ((first, "xlsx"), (second, "lp")):
+            export(connection, run, ending, tmp_path / f"plan.{ending}")
     sheets = {"load_lists", "leg_loads", "leases", "substitutions", "stock_outlook", "box_values", "slot_values"}
     assert sheets <= set(openpyxl.load_workbook(tmp_path / "plan.xlsx").sheetnames)
     solver = highspy.Highs()
