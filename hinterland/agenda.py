@@ -7,6 +7,8 @@ from typing import Any
 import polars as pl
 
 from hinterland.fingerprints import fingerprint
+from hinterland.forecasting import Forecast
+from hinterland.forecasting.supplying import forecast_of, is_alike, supplied
 from hinterland.impacts import Assessment, assess
 from hinterland.model import Model
 from hinterland.recommending import objection
@@ -47,6 +49,8 @@ class Agenda:
     assessments: dict[str, Assessment]
     """By variant."""
     problems: list[Posed]
+    forecast: Forecast | None = None
+    """The study's own."""
 
     def of_variant(self, variant: str) -> list[Posed]:
         return [posed for posed in self.problems if posed.variant == variant]
@@ -60,13 +64,17 @@ class Agenda:
         return {name: pl.concat(frames) for name, frames in parts.items()}
 
 
-def derive(study: Study, findings: Findings) -> Agenda:
-    """Raises StudyError with every fault found so far, those in the tables that are still sound included."""
-    agenda = Agenda({}, [])
+def derive(study: Study, findings: Findings, forecast: Forecast | None = None) -> Agenda:
+    """Raises StudyError with every fault found so far, those in the tables that are still sound included.
+
+    The study's `forecast` is made here, unless it is given.
+    """
+    agenda = Agenda({}, [], forecast or try_forecast(study, findings))
     for variant in [study] if findings.errors else expand(study, findings):
         own = Findings(headers=findings.headers)
         try:
-            _derive_variant(variant, agenda, own)
+            is_own = variant is study or is_alike(study, variant)
+            _derive_variant(variant, agenda, agenda.forecast if is_own else forecast_of(variant, own), own)
         except StudyError as error:
             own.errors += error.faults
         for faults, warning in ((own.errors, False), (own.warnings, True)):
@@ -85,16 +93,27 @@ def derive(study: Study, findings: Findings) -> Agenda:
     return agenda
 
 
-def _derive_variant(study: Study, agenda: Agenda, findings: Findings) -> None:
+def try_forecast(study: Study, findings: Findings) -> Forecast | None:
+    """A fault goes to `findings`, so that the models can still look for theirs."""
+    try:
+        return forecast_of(study, findings)
+    except StudyError as error:
+        for fault in error.faults:
+            findings.add(fault)
+        return None
+
+
+def _derive_variant(study: Study, agenda: Agenda, forecast: Forecast | None, findings: Findings) -> None:
     settings = study.settings
     impacts = pl.DataFrame(schema={"site": pl.String, "impact": pl.String, "value": pl.Float64})
     if "impacts" in settings.readers and study.can_read(settings.impacts):
         agenda.assessments[study.variant] = assess(study, findings)
         impacts = agenda.assessments[study.variant]["site_impacts"]
     for name, section in settings.models.items():
-        if study.can_read(section):
+        if study.can_read(section) and (forecast or not study.is_forecast(section)):
             model, errors = model_named(name), len(findings.errors)
-            problem = model.pose(study, impacts, findings)
+            own = supplied(study, name, forecast, findings) if forecast and study.is_forecast(section) else study
+            problem = model.pose(own, impacts, findings)
             if len(findings.errors) == errors:
                 agenda.problems.append(Posed(study.variant, name, problem, model.cases(problem)))
 

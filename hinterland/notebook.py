@@ -46,4 +46,4 @@ def solve(study: Study) -> Frames:
             shared = model.share(posed.problem)
             batches += [posed.labelled(model.run(posed.problem, case, shared)) for case in posed.cases]
     plans = {name: frame.rename({"number": "solution_id"}) for name, frame in combine(batches).items()}
-    return plans | agenda.impacts()
+    return plans | agenda.impacts() | (agenda.forecast.frames() if agenda.forecast else {})

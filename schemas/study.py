@@ -20,6 +20,7 @@ from schemas.parsing.year_weeks import check_numbering, guess_weeks
 from schemas.rules import check_rows, with_defaults
 from schemas.settings import Settings
 from schemas.settings.base import Section
+from schemas.settings.forecast import FORECAST
 from schemas.settings.inputs import section_for
 from schemas.settings.loading import FILE, variant_settings
 from schemas.settings.study import BASE
@@ -44,10 +45,18 @@ class Study:
     """The user's own header for each (file, sheet, column), for later messages."""
     previous: Mapping[str, Mapping[str, pl.DataFrame]] = field(default_factory=dict)
     """By model, the stored `solutions`, `open_sites` and `links` of the design that was last recommended."""
+    stretches: Sequence[pl.DataFrame] = ()
+    """For dry ports on a forecast: its table of demand again for each stretch of past errors."""
 
     def can_read(self, section: Section) -> bool:
         names = section.table_names()
-        return self.unsound.isdisjoint(names.values()) and all(names[role] in self.tables for role in section.needs)
+        needed = {*section.needs} - ({"demand"} if self.is_forecast(section) else set())
+        return self.unsound.isdisjoint(names.values()) and all(names[role] in self.tables for role in needed)
+
+    def is_forecast(self, section: Section) -> bool:
+        """Whether this section's demand is to be forecast. A table of the study's own with that name comes first."""
+        wanted, is_given = self.settings.forecast, FORECAST in {*self.tables, *self.unsound}
+        return wanted not in (None, section) and section.table_names().get("demand") == FORECAST and not is_given
 
     def table(self, section: Section, role: str) -> pl.DataFrame:
         """The table that `section` uses in this role; empty if the study has none."""
@@ -181,14 +190,20 @@ def _site_ids_for(settings: Settings, table: str, tables: Mapping[str, pl.DataFr
 def _check_presence(
     settings: Settings, sheets: Mapping[str, Sequence[Sheet]], roles: Mapping[str, str], findings: Findings
 ) -> None:
-    for reader, section in readers(settings):
+    everyone = [settings, *(variant_settings(settings, name) for name in settings.variants)]
+    for forecasts, reader, section in ((each.forecast, *pair) for each in everyone for pair in each.readers.items()):
         names = section.table_names()
         needed = {*section.needs, *(role for role, name in names.items() if name != role)}
         if any(names.get(role) in sheets for role in ("judgments", "ratings")):
             needed.add("criteria")
         for role, name in names.items():
-            if role in needed and name not in sheets:
+            if (role, name) == ("demand", FORECAST) and reader != "forecast" and forecasts:
+                if name in sheets:
+                    message = f"[{reader}] reads the study's own table {name}. Rename that to plan on [forecast]."
+                    findings.warn(message, FILE, column=f"{reader}.demand")
+            elif role in needed and name not in sheets:
                 forms = f"Add {name}.csv, .tsv, .xlsx or .parquet, a folder {name}/, or a sheet in study.xlsx."
+                forms += " Or add the section [forecast]." * (name == FORECAST and not forecasts)
                 findings.error(f"[{reader}] needs the table {quoted(name)}. {forms}", FILE)
     for name in settings.tables:
         if likeness(name) not in map(likeness, roles):
@@ -219,6 +234,6 @@ def _warn_of_unused_columns(
         users = {reader for reader, section in sections if name in section.table_names().values()}
         for column in TABLES[roles[name]].columns:
             given = rows.drop_nulls(column.name)
-            if column.models and not users & set(column.models) and given.height:
+            if column.models and not users & {*column.models, "forecast"} and given.height:
                 message = f"no model in this study uses this column; only {listed(column.models)} would."
                 findings.warn(message, given["_file"][0], sheet=given["_sheet"][0], column=column.name)

@@ -10,6 +10,7 @@ from schemas.names import likeness
 from schemas.settings.base import Amount, Many, ModelSection, Section, Word
 from schemas.settings.depots import Depots
 from schemas.settings.dry_ports import DryPorts
+from schemas.settings.forecast import Forecasting
 from schemas.settings.inputs import Impacts, Mode, Quality, Spelling, TableOptions
 from schemas.settings.notify import Notify
 from schemas.settings.pricing import Pricing
@@ -53,6 +54,7 @@ class Settings(Section):
     quality: Quality = Quality()
     modes: dict[Word, Mode] = {}
     impacts: Impacts = Impacts()
+    forecast: Forecasting | None = Field(None, exclude_if=lambda value: value is None)
     depots: Depots | None = None
     dry_ports: DryPorts | None = None
     repositioning: Repositioning | None = None
@@ -75,7 +77,8 @@ class Settings(Section):
     def readers(self) -> dict[str, Section]:
         """The sections that read tables."""
         weighs = self.depots is not None or "impacts" in self.model_fields_set
-        return {**self.models, **({"impacts": self.impacts} if weighs else {})}
+        forecasts = {"forecast": self.forecast} if self.forecast else {}
+        return {**self.models, **({"impacts": self.impacts} if weighs else {}), **forecasts}
 
     @property
     def usual_mode(self) -> str:

@@ -1,0 +1,195 @@
+"""A history as series of boxes, over whole periods only."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime, time, timedelta
+
+import numpy as np
+import polars as pl
+
+from hinterland.months import DAY, IF_IDLE, guess_cover, guess_quarters, month_end, spread
+from hinterland.periods import Clock, check_times, warn_of_holes, with_timing
+from schemas import limits
+from schemas.columns import PLACE
+from schemas.faults import Findings, StudyError, fault_at
+from schemas.parsing.date_forms import Span
+from schemas.parsing.typed import empty
+from schemas.parsing.year_weeks import DAY_HOURS, WEEK_HOURS
+from schemas.tables import DEMAND
+
+KEYS = ("customer", "container_type", "seaport")
+SERIES = (*KEYS, "way")
+WAYS = ("imports", "exports")
+LONGEST_SILENCE = 12
+"""Periods without a row. After more, a few last rows are taken for mistyped dates."""
+
+
+@dataclass(frozen=True)
+class History:
+    series: pl.DataFrame
+    """SERIES, and the place of one of its rows. Each has had boxes."""
+    boxes: np.ndarray
+    """By series and period."""
+    first: int
+    clock: Clock
+    """It has no start if the periods are numbers."""
+
+    @property
+    def length(self) -> int:
+        return int(self.boxes.shape[1])
+
+    @property
+    def last(self) -> int:
+        return self.first + self.length - 1
+
+    @property
+    def season(self) -> int:
+        """The periods in a year of months or weeks, or in a week of shorter ones; 1 if none fits."""
+        hours = self.clock.hours
+        if hours is None:
+            return 12
+        if hours == WEEK_HOURS:
+            return 52
+        cycles = (cycle / hours for cycle in (WEEK_HOURS, DAY_HOURS))
+        return next((int(count) for count in cycles if count % 1 == 0 and count <= WEEK_HOURS), 1)
+
+    def calendar(self, first: int, count: int) -> pl.DataFrame:
+        """The `period` and `date` of so many periods."""
+        periods = pl.DataFrame({"period": range(first, first + count)}, {"period": pl.Int64})
+        return periods.with_columns(date=_begins(self.clock, pl.col("period")))
+
+    @classmethod
+    def of(
+        cls,
+        rows: pl.DataFrame,
+        findings: Findings,
+        as_of: int | datetime | None = None,
+        period_hours: float | None = None,
+        start: datetime | None = None,
+    ) -> "History":
+        """`rows` are shaped like demand. None from `as_of` on has any bearing. Raises StudyError if none is left."""
+        absent = [pl.lit(None, column.dtype).alias(column.name) for column in empty(DEMAND) if column.name not in rows]
+        given = with_timing(rows.with_columns(absent))
+        _check_periods(given, as_of, start)
+        clock = Clock.over([given], start, period_hours)
+        if period_hours:
+            check_times(given, clock, start, findings)
+            clock = clock if start else _in_step(clock, as_of)
+        end = _period_at(clock, as_of) if isinstance(as_of, datetime) else as_of
+        rows = given if end is None else _before(given, clock, end)
+        if rows.height and rows["date"].count() and not period_hours:
+            rows = _whole_months(rows, clock, end, findings)
+        elif rows.height and rows["date"].count():
+            rows = _whole_periods(clock.number(rows), clock, findings)
+        if not rows.height:
+            before = "" if as_of is None else " before `as_of`"
+            raise _refusal(given, f"the history has no whole period{before}, so there is nothing to forecast from.")
+        first, last = rows["period"].sort()[[0, -1]]
+        last = _last_period(rows, last, end, findings)
+        limits.PERIODS.enforce(last - first + 1, rows["_file"][0])
+        if period_hours is None:
+            warn_of_holes(rows, first, last, findings)
+        return cls(*_as_series(rows, first, last), first, clock)
+
+
+def _refusal(rows: pl.DataFrame, message: str) -> StudyError:
+    return StudyError(fault_at(rows.row(0, named=True), "period", message) if rows.height else message)
+
+
+def _check_periods(rows: pl.DataFrame, as_of: int | datetime | None, start: datetime | None) -> None:
+    timeless = rows.filter(pl.col("period").is_null(), pl.col("date").is_null())
+    if timeless.height:
+        raise _refusal(timeless, "the period is missing. A history needs one for every row.")
+    if rows["date"].count() and (numbered := rows.filter(pl.col("date").is_null())).height:
+        raise _refusal(numbered, "this is a number, but other rows of the history have dates. Give all a date.")
+    if isinstance(as_of, datetime) and not (rows["date"].count() or start):
+        raise _refusal(rows, "the history has numbered periods, so `as_of` must be a number too.")
+
+
+def _begins(clock: Clock, period: pl.Expr) -> pl.Expr:
+    if clock.start is None or clock.hours:
+        return clock.begins(period)
+    return pl.lit(datetime.combine(clock.month(1), time())).dt.offset_by(pl.format("{}mo", period - 1))
+
+
+def _period_at(clock: Clock, moment: datetime) -> int:
+    return int(pl.select(clock.period_of(pl.lit(clock.time_of(moment)))).item())
+
+
+def _in_step(clock: Clock, as_of: int | datetime | None) -> Clock:
+    """The clock, set back by less than a period so that one begins at `as_of`."""
+    if not (isinstance(as_of, datetime) and clock.start and clock.hours):
+        return clock
+    return replace(clock, start=clock.start - (clock.start - clock.time_of(as_of)) % timedelta(hours=clock.hours))
+
+
+def _before(rows: pl.DataFrame, clock: Clock, end: int) -> pl.DataFrame:
+    """A week or a quarter that runs on into the period `end` is left out whole."""
+    rest = pl.col("_span").replace_strict({Span.WEEK: "6d", Span.QUARTER: "2mo"}, default="0d")
+    closing = clock.number(rows.with_columns(pl.col("date").dt.offset_by(rest)))["period"]
+    return rows.filter(closing < end)
+
+
+def _whole_months(rows: pl.DataFrame, clock: Clock, end: int | None, findings: Findings) -> pl.DataFrame:
+    rows = guess_quarters(rows, findings)
+    rows = rows if end is None else _before(rows, clock, end)
+    cover, rows = guess_cover(rows), clock.number(spread(rows))
+    if cover is None:
+        return rows
+    parts = [(cover.first, cover.first.replace(day=1))] * cover.starts_late
+    parts += [(cover.last, month_end(cover.last))] * cover.ends_early
+    for day, edge in parts:
+        inside = pl.col("period") == clock.period_at(day)
+        message = (
+            f"the rows cover only a part of {day:%B %Y}, which the forecast leaves out. {IF_IDLE.format(day=edge)}"
+        )
+        findings.flag(rows.filter(inside).head(1), "period", message, warning=True)
+        rows = rows.filter(~inside)
+    return rows if end is None else rows.filter(pl.col("period") < end)
+
+
+def _whole_periods(rows: pl.DataFrame, clock: Clock, findings: Findings) -> pl.DataFrame:
+    """The first and the last period are whole if no more of them is missing than the dates usually skip."""
+    assert clock.hours
+    length, times = timedelta(hours=clock.hours), rows["date"].unique().sort()
+    gaps = times.diff().drop_nulls().sort()
+    usual_gap = gaps[int(0.95 * len(gaps))] if len(gaps) else DAY
+    if clock.in_utc or usual_gap >= length:
+        return rows
+    edges = rows.select(first=pl.col("period").min(), last=pl.col("period").max())
+    opens, closes = edges.select(clock.begins(pl.col("first")).alias("opens"), clock.begins(pl.col("last") + 1)).row(0)
+    parts = [edges["first"][0]] * (times[0] - opens >= usual_gap) + [edges["last"][0]] * (
+        closes - times[-1] > usual_gap
+    )
+    for period in parts:
+        message = "the rows cover only a part of this period, which the forecast leaves out."
+        findings.flag(rows.filter(period=period).head(1), "period", message, warning=True)
+    return rows.filter(~pl.col("period").is_in(parts))
+
+
+def _last_period(rows: pl.DataFrame, last: int, end: int | None, findings: Findings) -> int:
+    """Periods without rows just before `as_of` had no boxes, if the history has been silent for so long before."""
+    periods = rows["period"].unique().sort().to_numpy()
+    silences = np.diff(periods) - 1
+    if len(periods) > 2 and silences[-1] > max(LONGEST_SILENCE, 3 * silences[:-1].max()):
+        message = f"this lies {silences[-1] + 1:,} periods after the rest of the history. Correct it, or set `as_of`."
+        raise _refusal(rows.filter(period=last), message)
+    if end is None or end - 1 - last <= silences.max(initial=0):
+        return last if end is None else end - 1
+    message = f"the history's whole periods end {end - 1 - last:,} before this, and the forecast begins there."
+    findings.warn(message, "study.toml", column="forecast.as_of")
+    return last
+
+
+def _as_series(rows: pl.DataFrame, first: int, last: int) -> tuple[pl.DataFrame, np.ndarray]:
+    """Rows and series are put in order of their boxes, so that no sum depends on ids or on the order of rows."""
+    long = rows.unpivot(WAYS, index=[*KEYS, "period", *PLACE], variable_name="way", value_name="boxes")
+    long = long.filter(pl.col("boxes") > 0)
+    if not long.height:
+        raise _refusal(rows, "the history has no boxes, so there is nothing to forecast from.")
+    series = long.unique(SERIES, keep="last").select(*SERIES, *PLACE).sort("way", *KEYS)
+    limits.SCENARIO_CELLS.enforce(series.height * (last - first + 1), rows["_file"][0])
+    cells = long.join(series.select(SERIES).with_row_index(), on=SERIES, nulls_equal=True).sort("boxes")
+    boxes = np.zeros((series.height, last - first + 1))
+    np.add.at(boxes, (cells["index"].to_numpy(), cells["period"].to_numpy() - first), cells["boxes"].to_numpy())
+    order = np.lexsort(boxes.T)
+    return series[order], boxes[order]

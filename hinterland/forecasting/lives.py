@@ -1,0 +1,37 @@
+"""When each series began, and whether it has stopped. Zeros outside its life say nothing about its level."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+UNLIKELY = 0.02
+"""A run of zeros with less than this chance, at the series' own rate of orders, is no accident."""
+REGULAR_SHARE, LEAST_AGE = 0.8, 6
+"""A series is regular if it has had boxes in that share of its periods, over so many at least."""
+
+
+@dataclass(frozen=True)
+class Lives:
+    alive: np.ndarray
+    """By series and period: whether it had begun."""
+    stopped: np.ndarray
+    regular: np.ndarray
+
+    @classmethod
+    def of(cls, boxes: np.ndarray, least_silence: int) -> "Lives":
+        ordered, length = boxes > 0, boxes.shape[1]
+        periods, orders = np.arange(length), ordered.sum(axis=1)
+        latest_order = np.maximum.accumulate(np.where(ordered, periods, -1), axis=1)
+        first, last = ordered.argmax(axis=1), latest_order[:, -1]
+        silences = np.where(latest_order >= 0, periods - latest_order, 0)
+        longest_break = np.where(periods < last[:, None], silences, 0).max(axis=1)
+        chance_of_none = 1 - np.maximum(orders - 1, 0) / np.maximum(last - first + 1, 1)
+
+        def is_telling(zeros: np.ndarray) -> np.ndarray:
+            """A seasonal customer's break is no news, and may run a period over."""
+            return (chance_of_none**zeros < UNLIKELY) & (zeros > longest_break + (longest_break > 0))
+
+        began = np.where(is_telling(first), first, 0)
+        silence, age = silences[:, -1], length - began
+        stopped = (orders == 0) | (is_telling(silence) & (silence >= least_silence))
+        return cls(periods >= began[:, None], stopped, (orders >= REGULAR_SHARE * age) & (age >= LEAST_AGE))

@@ -1,0 +1,137 @@
+"""A forecast, and the tables that tell of it."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from hinterland.forecasting.backtest import Backtest, combine
+from hinterland.forecasting.history import KEYS, SERIES, WAYS, History
+from hinterland.forecasting.intervals import interval, seasoned
+from hinterland.forecasting.lives import LEAST_AGE
+from hinterland.forecasting.methods import naive
+from hinterland.forecasting.rounding import whole_boxes
+from hinterland.results import Frames
+from schemas import limits
+from schemas.columns import PLACE
+from schemas.faults import Findings
+
+
+@dataclass(frozen=True)
+class Forecast:
+    history: History
+    mean: np.ndarray
+    """By the history's series, and horizon."""
+    pooled: np.ndarray
+    stopped: np.ndarray
+    backtest: Backtest
+
+    @classmethod
+    def of(cls, history: History, periods: int) -> "Forecast":
+        limits.SCENARIO_CELLS.enforce(history.series.height * periods, "study.toml")
+        return cls(history, **vars(combine(history, periods)))
+
+    @property
+    def series(self) -> pl.DataFrame:
+        return self.history.series.select(SERIES)
+
+    @property
+    def periods(self) -> int:
+        return int(self.mean.shape[1])
+
+    @cached_property
+    def calendar(self) -> pl.DataFrame:
+        """The period, date and horizon of each period ahead."""
+        ahead = self.history.calendar(self.history.last + 1, self.periods)
+        return ahead.with_columns(horizon=pl.int_range(1, self.periods + 1))
+
+    @cached_property
+    def bounds(self) -> np.ndarray:
+        """p10 and p90, each shaped like the mean."""
+        past, bounds = seasoned(self.backtest, self.history.season), np.zeros((2, *self.mean.shape))
+        for own, skewed in ((self.pooled, True), (~self.pooled & ~self.stopped, False)):
+            bounds[:, own] = interval(self.mean[own], past.forecasts[:, own], past.actuals[:, own], skewed=skewed)
+        return bounds
+
+    @property
+    def methods(self) -> np.ndarray:
+        length, season = self.history.length, self.history.season
+        note = ", no season (short history)" * (season > 1 and length < 2 * season)
+        kinds = {
+            "stopped": self.stopped,
+            "simple (short history)": np.full(len(self.mean), length < LEAST_AGE),
+            f"share of pool{note}": self.pooled,
+        }
+        return np.select(list(kinds.values()), list(kinds), f"combined{note}")
+
+    def whole_boxes(self) -> np.ndarray:
+        """The mean, rounded so that the running total of each way and type is kept."""
+        kinds = self.series.select(pl.struct("way", "container_type").rank("dense")).to_series().to_numpy()
+        return whole_boxes(self.mean, kinds)
+
+    def demand(self, boxes: np.ndarray | None = None) -> pl.DataFrame:
+        """The mean, or other `boxes` of its shape, as a table of demand with period, date and horizon."""
+        rows = _long(self.history.series, self.calendar, boxes=(self.mean if boxes is None else boxes).astype(float))
+        ways = {way: pl.col("boxes").filter(pl.col("way") == way).sum() for way in WAYS}
+        by_key = rows.group_by(*KEYS, *self.calendar.columns, maintain_order=True)
+        return by_key.agg(pl.col(PLACE).first(), **ways)
+
+    def frames(self) -> Frames:
+        """Under the names of the warehouse's tables."""
+        history, (p10, p90) = self.history, self.bounds
+        named = self.series.with_columns(method=pl.Series(self.methods))
+        past = _long(self.series, history.calendar(history.first, history.length), boxes=history.boxes)
+        return {
+            "forecasts": _long(named, self.calendar, mean=self.mean, p10=p10, p90=p90).sort(*SERIES, "period"),
+            "forecast_history": past.filter(pl.col("boxes") > 0).sort(*SERIES, "period"),
+            "forecast_totals": self._totals().with_columns(period_hours=pl.lit(history.clock.hours, pl.Float64)),
+            "forecast_backtests": self._accuracy(),
+        }
+
+    def _totals(self) -> pl.DataFrame:
+        """Each way's history and forecast. A total's interval comes from the totals' errors, as they partly cancel."""
+        history, past = self.history, seasoned(self.backtest, self.history.season)
+        ways = pl.DataFrame({"way": [way for way in WAYS if way in self.series["way"]]})
+        adding = (ways.to_numpy() == self.series["way"].to_numpy()).astype(float)
+        mean = adding @ self.mean
+        p10, p90 = interval(mean, adding @ past.forecasts, adding @ past.actuals, skewed=False)
+        before = _long(ways, history.calendar(history.first, history.length), actual=adding @ history.boxes)
+        return pl.concat([before, _long(ways, self.calendar, mean=mean, p10=p10, p90=p90)], how="diagonal")
+
+    def _accuracy(self) -> pl.DataFrame:
+        """By horizon: the backtest's boxes, and those by which the forecast and each naive rule missed."""
+        history, past = self.history, seasoned(self.backtest, self.history.season)
+        tested = past.forecasts.shape[2]
+        missed = np.zeros((2, tested))
+        for origin, actual in zip(past.origins, past.actuals, strict=True):
+            missed += np.nansum(np.abs(naive(history.boxes[:, :origin], history.season, tested) - actual), axis=1)
+        columns = {
+            "horizon": np.arange(1, tested + 1),
+            "origins": (~np.isnan(past.actuals[:, 0])).sum(axis=0),
+            "actual": np.nansum(past.actuals, axis=(0, 1)),
+            "excess": -np.nansum(past.errors, axis=(0, 1)),
+            "missed": np.nansum(np.abs(past.errors), axis=(0, 1)),
+            "missed_by_last_value": missed[0],
+            "missed_by_last_season": missed[1],
+        }
+        return pl.DataFrame(columns).filter(pl.col("actual") > 0)
+
+
+def _long(series: pl.DataFrame, calendar: pl.DataFrame, **values: np.ndarray) -> pl.DataFrame:
+    cells = series.join(calendar, how="cross", maintain_order="left_right")
+    return cells.with_columns(pl.Series(name, array.ravel()) for name, array in values.items())
+
+
+def forecast(
+    rows: pl.DataFrame,
+    periods: int,
+    *,
+    as_of: int | datetime | None = None,
+    period_hours: float | None = None,
+    start: datetime | None = None,
+    findings: Findings | None = None,
+) -> Forecast:
+    """So many months, or periods of `period_hours`, from `rows` shaped like demand. Period 1 begins at `start`."""
+    return Forecast.of(History.of(rows, findings or Findings(), as_of, period_hours, start), periods)

@@ -1,0 +1,130 @@
+"""A study's forecast, and the demand that it makes for each model that asks for it."""
+
+from dataclasses import replace
+from datetime import datetime
+
+import polars as pl
+
+from hinterland.forecasting import stretches
+from hinterland.forecasting.backtest import LONGEST
+from hinterland.forecasting.intervals import LEAST_ERRORS
+from hinterland.forecasting.outlook import Forecast, forecast
+from schemas import references
+from schemas.faults import Findings, StudyError
+from schemas.settings.base import ContainerSection
+from schemas.settings.dry_ports import DryPorts
+from schemas.settings.forecast import FORECAST
+from schemas.settings.loading import setting_fault
+from schemas.settings.repositioning import Repositioning
+from schemas.study import Study
+
+YEAR = 12
+
+
+def forecast_of(study: Study, findings: Findings) -> Forecast | None:
+    """None if the study asks for none, or its history was refused."""
+    wanted = study.settings.forecast
+    if wanted is None or not study.can_read(wanted):
+        return None
+    rows, hours = study.timed(wanted, "demand"), wanted.period_hours
+    if not rows.height:
+        raise _refusal(study, ("forecast", "history"), "this table has no rows.")
+    made = forecast(
+        rows, wanted.periods, as_of=wanted.as_of, period_hours=hours, start=_start(study), findings=findings
+    )
+    length, season = made.history.length, made.history.season
+    lacks = ["no seasons, which need " + str(2 * season)] * (season > 1 and length < 2 * season)
+    lacks += ["intervals that are a guess, as there is too little to test it on"] * (length <= LEAST_ERRORS)
+    if lacks:
+        unit = "period" if hours else "month"
+        message = f"with {length} whole {unit}{'s' * (length > 1)} of history, the forecast has {', and '.join(lacks)}."
+        findings.add(setting_fault(study.settings, ("forecast", "history"), message), warning=True)
+    return made
+
+
+def is_alike(study: Study, variant: Study) -> bool:
+    """Whether a variant has the study's own forecast."""
+    wanted = study.settings.forecast
+    if wanted is None or wanted != variant.settings.forecast or _start(study) != _start(variant):
+        return False
+    return study.tables.get(wanted.history) is variant.tables.get(wanted.history)
+
+
+def _start(study: Study) -> datetime | None:
+    """Periods of hours keep step with those of the repositioning that uses them."""
+    section = study.settings.repositioning
+    return section.start if section and study.is_forecast(section) else None
+
+
+def supplied(study: Study, model: str, made: Forecast, findings: Findings) -> Study:
+    """The study with the table `forecast`, in the form that this model plans on."""
+    section = study.settings.models[model]
+    assert isinstance(section, ContainerSection)
+    _check_periods(study, model, made)
+    if isinstance(section, Repositioning):
+        rows = _as_demand(made.demand(made.whole_boxes()), keep_numbers=section.from_period is not None)
+        if made.history.clock.start is None and section.from_period is None:
+            message = f"the plan's period 1, also in its other tables, is the history's period {made.history.last + 1}."
+            findings.add(setting_fault(study.settings, (model, "demand"), message), warning=True)
+    elif isinstance(section, DryPorts):
+        rows = _as_demand(made.demand())
+        study = study if study.table(section, "scenarios").height else _with_stretches(study, section, made, findings)
+    else:
+        is_chosen = section.start or section.periods
+        rows = _as_demand(made.demand().filter(pl.col("horizon") <= (made.periods if is_chosen else YEAR)))
+    references.check_sites({"sites": study.table(section, "sites"), "demand": rows}, findings)
+    findings.stop_on_errors()
+    return replace(study, tables={**study.tables, FORECAST: rows})
+
+
+def _as_demand(rows: pl.DataFrame, *, keep_numbers: bool = False) -> pl.DataFrame:
+    """Customers with no boxes ahead are left out. Numbered periods count from the first that is forecast."""
+    has_boxes = (pl.col("imports") + pl.col("exports")).sum().over("customer", "container_type", "seaport") > 0
+    number = pl.when(pl.col("date").is_null()).then("period" if keep_numbers else "horizon")
+    return rows.filter(has_boxes | ~has_boxes.any()).with_columns(period=number).drop("horizon")
+
+
+def _check_periods(study: Study, model: str, made: Forecast) -> None:
+    section = study.settings.models[model]
+    assert isinstance(section, ContainerSection)
+    hours = section.period_hours if isinstance(section, Repositioning) else None
+    if hours != made.history.clock.hours:
+        remedy = f"periods of {hours:g} hours. Set period_hours = {hours:g}" if hours else "months. Remove period_hours"
+        raise _refusal(study, ("forecast", "period_hours"), f"[{model}] plans in {remedy} under [forecast].")
+    start, first = section.start, made.calendar["date"][0]
+    lead = 0
+    if start and first:
+        clock = made.history.clock
+        lead = made.history.last + 1 - pl.select(clock.period_of(pl.lit(clock.time_of(start)))).item()
+    if isinstance(section, Repositioning) and section.from_period is not None:
+        lead = lead if first else made.history.last
+    elif lead > 0:
+        message = f"the forecast begins on {first:%Y-%m-%d}, so the periods before would have no demand. Remove this."
+        raise _refusal(study, (model, "start"), message)
+    rolls_on = isinstance(section, Repositioning) and section.from_period is not None and first and not start
+    if section.periods and section.periods > lead + made.periods and not rolls_on:
+        message = f"[{model}] plans further than the forecast reaches. Set this to {section.periods - lead} or more."
+        raise _refusal(study, ("forecast", "periods"), message)
+
+
+def _with_stretches(study: Study, section: DryPorts, made: Forecast, findings: Findings) -> Study:
+    fewest = stretches.FOR_VALIDATION if section.validation else stretches.FOR_SCENARIOS
+    periods = made.periods if section.start else min(section.periods or made.periods, made.periods)
+    if periods > LONGEST:
+        raise _refusal(study, ("forecast", "periods"), f"dry ports' scenarios reach {LONGEST} months at most.")
+    if made.history.length < (needed := stretches.months_needed(periods, fewest)):
+        message = (
+            f"to draw {'and validate ' * bool(section.validation)}scenarios of {periods} months from past errors, "
+            f"[dry_ports] needs {needed} whole months of history, and there are {made.history.length}. "
+            "Add history, or forecast fewer periods."
+        )
+        raise _refusal(study, ("forecast", "history"), message)
+    for name in sorted({"demand_cv", "demand_correlation"} & section.model_fields_set):
+        message = "this has no effect, as the scenarios are drawn from the errors of past forecasts."
+        findings.add(setting_fault(study.settings, ("dry_ports", name), message), warning=True)
+    shorter = replace(made, mean=made.mean[:, :periods])
+    return replace(study, stretches=[_as_demand(shorter.demand(each)) for each in stretches.futures(made, periods)])
+
+
+def _refusal(study: Study, key: tuple[str, ...], message: str) -> StudyError:
+    return StudyError(setting_fault(study.settings, key, message))
