@@ -1,4 +1,4 @@
-"""The main flow: files → DuckDB → Pandera → expectations → lanes, impacts → cases → audit → publish → report."""
+"""The main flow: files → DuckDB → Pandera → expectations → forecast → lanes, impacts → cases → publish → report."""
 
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -86,7 +86,10 @@ def _carry_out(
 ) -> Outcome:
     try:
         say(f"Reading {intake.path}")
-        for step in (partial(graph.ingest, unattended=unattended), graph.validate, graph.expect, graph.derive):
+        ingest = partial(graph.ingest, unattended=unattended)
+        for step in (ingest, graph.validate, graph.expect, graph.forecast, graph.derive):
+            if step is graph.forecast and not (intake.settings and intake.settings.forecast):
+                continue
             last = step(intake, return_state=True)
             intake = last.result()
         _say_warnings(intake)

@@ -22,7 +22,7 @@ def write_example(name: str, folder: Path, *, as_workbook: bool) -> None:
         raise StudyError(f"{folder} is there already and is not an empty folder. Name a new one.")
     folder.mkdir(parents=True, exist_ok=True)
     tables = sorted(known[name].glob("*.csv"))
-    others = [path for pattern in ("study.toml", "README.md", "*.sql", "raw/*") for path in known[name].glob(pattern)]
+    others = [path for pattern in ("study.toml", "README.md", "*.sql", "*/*.csv") for path in known[name].glob(pattern)]
     for path in others if as_workbook else others + tables:
         copy = folder / path.relative_to(known[name])
         copy.parent.mkdir(exist_ok=True)

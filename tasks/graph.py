@@ -48,6 +48,11 @@ def expect(valid: Intake) -> Intake:
     return advance(valid, stages.with_checks)
 
 
+@step(name="forecast")
+def forecast(plausible: Intake) -> Intake:
+    return advance(plausible, stages.with_forecast)
+
+
 @step(name="lanes and impacts")
 def derive(plausible: Intake) -> Intake:
     return advance(plausible, stages.with_agenda)

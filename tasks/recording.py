@@ -94,7 +94,8 @@ class Record:
         self.run["input_hash"] = fingerprint(study.settings.model_dump_json(exclude={"input", "tables"}), hashes)
 
     def agenda(self, agenda: Agenda) -> None:
-        for table, rows in agenda.impacts().items():
+        forecasts = agenda.forecast.frames() if agenda.forecast else {}
+        for table, rows in (agenda.impacts() | forecasts).items():
             self.add(table, rows)
         for posed in agenda.problems:
             if (lanes := getattr(posed.problem, "lanes", None)) is not None:

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import polars as pl
 
-from hinterland.agenda import Agenda, derive
+from hinterland.agenda import Agenda, derive, try_forecast
+from hinterland.forecasting import Forecast
 from schemas.faults import Findings, StudyError
 from schemas.parsing.cells import Sheet
 from schemas.settings import Settings
@@ -15,6 +16,7 @@ from schemas.study import Study, validate
 from tasks.intake import with_history
 from tasks.quality import check_quality
 from tasks.reading.folder import read_settings, read_tables, study_folder
+from tasks.tracking import check_actuals
 from warehouse.publisher import Warehouse
 
 
@@ -33,6 +35,7 @@ class Intake:
     """Whether the tables were without fault."""
     checks: pl.DataFrame | None = None
     agenda: Agenda | None = None
+    forecast: Forecast | None = None
 
 
 class Refused(StudyError):
@@ -62,13 +65,21 @@ def with_checks(intake: Intake) -> Intake:
     return replace(intake, study=study, checks=check_quality(study, previous, intake.findings))
 
 
+def with_forecast(intake: Intake) -> Intake:
+    assert intake.study is not None and intake.checks is not None
+    if (forecast := try_forecast(intake.study, intake.findings)) is None:
+        return intake
+    check = pl.DataFrame([check_actuals(intake.study, forecast, intake.warehouse, intake.findings)])
+    return replace(intake, forecast=forecast, checks=pl.concat([intake.checks, check], how="diagonal"))
+
+
 def with_agenda(intake: Intake) -> Intake:
     assert intake.study is not None
-    return replace(intake, agenda=derive(intake.study, intake.findings))
+    return replace(intake, agenda=derive(intake.study, intake.findings, intake.forecast))
 
 
 Stage = Callable[[Intake], Intake]
-STAGES: tuple[Stage, ...] = (with_settings, with_sheets, with_study, with_checks, with_agenda)
+STAGES: tuple[Stage, ...] = (with_settings, with_sheets, with_study, with_checks, with_forecast, with_agenda)
 
 
 def advance(intake: Intake, *stages: Stage) -> Intake:

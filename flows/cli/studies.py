@@ -57,6 +57,8 @@ def check(
     agenda, findings = intake.agenda, intake.findings
     for name, rows in intake.study.tables.items():
         print(harmless(f"{name}: {rows.height:,} rows"))
+    if made := agenda.forecast:
+        print(f"forecast: {made.series.height:,} series, {made.periods} periods ahead from {made.history.length}")
     doomed = False
     for posed in agenda.problems:
         reason = model_named(posed.model).doubt(posed.problem)

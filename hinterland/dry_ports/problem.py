@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from hinterland.dry_ports.bookings import Account, accounts_in, are_booked, warn_of_unreachable
-from hinterland.dry_ports.scenarios import DEFAULT_COUNT, Scenarios, draw, forecast_from, listed_in
+from hinterland.dry_ports.scenarios import DEFAULT_COUNT, Scenarios, draw, forecast_from, listed_in, resample
 from hinterland.dry_ports.sites import FROM_THE_SEA, SITE_SETTINGS, check_sites, filled, without_unused
 from hinterland.geography import with_ends
 from hinterland.lanes import derive_lanes
@@ -55,6 +55,8 @@ class DryPortProblem:
     """The accounts in the order of the customers, if any of them books a seaport."""
     question: Question = field(default_factory=Question)
     previous: Previous | None = field(default=None, compare=False)
+    stretches: np.ndarray | None = None
+    """On a forecast from history: the demand that each stretch of past errors gives. Scenarios are drawn from these."""
 
     @property
     def periods(self) -> int:
@@ -86,6 +88,8 @@ class DryPortProblem:
     def sample(self, count: int, seed: Sequence[int]) -> Scenarios:
         """Fresh scenarios around the forecast."""
         assert self.forecast is not None
+        if self.stretches is not None:
+            return resample(self.stretches, count, seed)
         settings = self.settings
         return draw(self.forecast, count, settings.demand_cv, seed, settings.demand_correlation, self.accounts)
 
@@ -134,14 +138,17 @@ def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> DryPortProb
     if orders["date"].count() and settings.periods_a_year != MONTHS_A_YEAR:
         message = f"dated rows are planned by the month, so a year has {MONTHS_A_YEAR} periods. Remove this setting."
         findings.warn(message, "study.toml", column="dry_ports.periods_a_year")
-    scenarios, forecast = _scenarios(study, settings, accounts, findings)
+    stretches = _stretches(study, settings, accounts)
+    scenarios, forecast = _scenarios(study, settings, accounts, stretches, findings)
     limits.TIMED_LANES.enforce(lanes.height * scenarios.demand.shape[-1], "study.toml")
     most = max(WIDEST_RANGE * lanes["cost"].to_numpy().max(initial=0), TESTED_COST)
     if settings.method == "direct" and max(settings.rejection_costs) > most:
         message = f"`direct` cannot weigh a cost above {most:g} against these lanes'. Lower it, or use `auto`."
         findings.error(message, "study.toml", column="dry_ports.rejection_costs")
     links = _links(lanes, sites, settings, findings)
-    problem = DryPortProblem(settings, modes, filled(sites, settings), lanes, links, scenarios, forecast)
+    problem = DryPortProblem(
+        settings, modes, filled(sites, settings), lanes, links, scenarios, forecast, stretches=stretches
+    )
     previous = Previous.of(study, "dry_ports", problem.dry_ports)
     return _in_order(replace(problem, bookings=tuple(accounts) * are_booked(accounts), previous=previous))
 
@@ -161,12 +168,20 @@ def _in_order(problem: DryPortProblem) -> DryPortProblem:
         links=order.sort(problem.links, "origin", "destination"),
         scenarios=scenarios.arranged(order.names("scenario") if forecast is None else scenarios.names, places),
         forecast=None if forecast is None else forecast[:, places],
+        stretches=None if problem.stretches is None else problem.stretches[:, :, places],
         bookings=tuple(accounts[place] for place in places) if problem.bookings else (),
     )
 
 
+def _stretches(study: Study, settings: DryPorts, accounts: list[Account]) -> np.ndarray | None:
+    """Their faults are those of the table of demand, which tells of them."""
+    if not study.stretches:
+        return None
+    return np.stack([forecast_from(rows, accounts, settings, Findings()) for rows in study.stretches])
+
+
 def _scenarios(
-    study: Study, settings: DryPorts, accounts: list[Account], findings: Findings
+    study: Study, settings: DryPorts, accounts: list[Account], stretches: np.ndarray | None, findings: Findings
 ) -> tuple[Scenarios, np.ndarray | None]:
     rows = study.timed(settings, "scenarios")
     if rows.height:
@@ -187,6 +202,9 @@ def _scenarios(
         limits.SCENARIO_CELLS.enforce(
             max(check.scenarios, count + 10 * check.max_rounds) * forecast[0].size, "study.toml"
         )
+    if stretches is not None:
+        each_once = count if isinstance(settings.scenarios, int) else len(stretches)
+        return resample(stretches, each_once, settings.seed, evenly=True), forecast
     return draw(forecast, count, settings.demand_cv, settings.seed, settings.demand_correlation, accounts), forecast
 
 

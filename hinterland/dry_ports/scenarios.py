@@ -73,6 +73,15 @@ def draw(
     return Scenarios(tuple(f"S{n + 1}" for n in range(count)), np.full(count, 1 / count), demand)
 
 
+def resample(stretches: np.ndarray, count: int, seed: int | Sequence[int], *, evenly: bool = False) -> Scenarios:
+    """Whole stretches of demand. Validation needs independent draws; a design is best served by each as often."""
+    limits.SCENARIO_CELLS.enforce(count * stretches[0, 0].size, "study.toml")
+    random = np.random.default_rng(seed)
+    drawn = np.resize(random.permutation(len(stretches)), count) if evenly else random.choice(len(stretches), count)
+    demand = np.ascontiguousarray(stretches[drawn])
+    return Scenarios(tuple(f"S{n + 1}" for n in range(count)), np.full(count, 1 / count), demand)
+
+
 def forecast_from(demand: pl.DataFrame, customers: Customers, settings: DryPorts, findings: Findings) -> np.ndarray:
     demand = in_whole_months(demand, settings, findings)
     if not demand.height:

@@ -78,14 +78,19 @@ class Forecast:
         by_key = rows.group_by(*KEYS, *self.calendar.columns, maintain_order=True)
         return by_key.agg(pl.col(PLACE).first(), **ways)
 
+    def actuals(self) -> pl.DataFrame:
+        """The history's `boxes` by series and whole period, where there were any."""
+        history = self.history
+        past = _long(self.series, history.calendar(history.first, history.length), boxes=history.boxes)
+        return past.filter(pl.col("boxes") > 0).sort(*SERIES, "period")
+
     def frames(self) -> Frames:
         """Under the names of the warehouse's tables."""
         history, (p10, p90) = self.history, self.bounds
         named = self.series.with_columns(method=pl.Series(self.methods))
-        past = _long(self.series, history.calendar(history.first, history.length), boxes=history.boxes)
         return {
             "forecasts": _long(named, self.calendar, mean=self.mean, p10=p10, p90=p90).sort(*SERIES, "period"),
-            "forecast_history": past.filter(pl.col("boxes") > 0).sort(*SERIES, "period"),
+            "forecast_history": self.actuals(),
             "forecast_totals": self._totals().with_columns(period_hours=pl.lit(history.clock.hours, pl.Float64)),
             "forecast_backtests": self._accuracy(),
         }

@@ -46,9 +46,15 @@ def seasons_of(boxes: np.ndarray, alive: np.ndarray, season: int, usual: np.ndar
 
 def _trend(boxes: np.ndarray, season: int) -> np.ndarray:
     """The centred mean over a season. At each end it is drawn on, but stays near its last known value."""
-    from statsmodels.tsa.seasonal import seasonal_decompose
+    from statsmodels.tsa.filters.filtertools import convolution_filter
 
-    trend = seasonal_decompose(boxes.T, period=season, extrapolate_trend=season - 1).trend.T.reshape(boxes.shape)
     length, half = boxes.shape[1], season // 2
-    known = np.maximum(trend[:, np.arange(length).clip(half, length - 1 - half)], 0)
-    return np.clip(trend, 0.75 * known, 1.25 * known)
+    window = np.ones(season) if season % 2 else np.convolve(np.ones(season), [0.5, 0.5])
+    centred = convolution_filter(boxes.T, window / season).T.reshape(boxes.shape)[:, half : length - half].clip(0)
+    steps = np.arange(1, half + 1) / (season - 1)
+
+    def beyond(end: np.ndarray, inward: np.ndarray) -> np.ndarray:
+        return np.clip(end[:, None] + (end - inward)[:, None] * steps, 0.75 * end[:, None], 1.25 * end[:, None])
+
+    before, after = beyond(centred[:, 0], centred[:, season - 1]), beyond(centred[:, -1], centred[:, -season])
+    return np.hstack([before[:, ::-1], centred, after])

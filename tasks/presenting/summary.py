@@ -2,6 +2,7 @@
 
 from schemas.faults import listed
 from schemas.settings.study import BASE
+from tasks.presenting import forecasts
 from tasks.presenting.advice import advice
 from tasks.presenting.blocks import Block, amount
 from tasks.presenting.choosing import has_plan
@@ -30,6 +31,8 @@ def summarise(connection: Connection, run_id: str) -> list[Block]:
             remarks(run, model),
         ]
     weights = run.query("SELECT * FROM criteria_weights WHERE run_id = ?", run_id).to_dicts()
+    if (forecast := forecasts.summary(run)).rows:
+        blocks.append(forecast)
     if not run.models:
         columns = {"Impact": lambda row: row["impact"], "Criterion": lambda row: row["criterion"]}
         blocks.append(Block.of("Criteria weights", weights, columns | {"Weight": lambda row: amount(row["weight"], 3)}))

@@ -7,6 +7,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from schemas.faults import Fault
+from tasks.presenting import forecasts
 from tasks.presenting.advice import heading
 from tasks.presenting.blocks import Block, percent
 from tasks.presenting.charts import Chart
@@ -33,6 +34,7 @@ def write_report(connection: Connection, run_id: str, path: Path) -> None:
     page = environment.get_template("page.html").render(
         run=run.about,
         sections=sections,
+        forecast=forecasts.exhibits(run),
         quality=_quality(run, sections),
         readings=reading_blocks(run.query("FROM readings WHERE run_id = ?", run_id)),
         plotly=files("plotly").joinpath("package_data/plotly.min.js").read_text("utf-8"),

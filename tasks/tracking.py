@@ -1,0 +1,84 @@
+"""The quality check that sets a study's last forecast beside the actuals that have arrived since."""
+
+from contextlib import suppress
+from typing import Any
+
+import polars as pl
+
+from hinterland.forecasting import Forecast
+from hinterland.forecasting.history import SERIES
+from hinterland.forecasting.intervals import COVER
+from schemas.faults import Findings
+from schemas.settings.loading import setting_fault
+from schemas.study import Study
+from warehouse.database import WarehouseError, query
+from warehouse.publisher import Warehouse
+
+CHECK = "actuals within the forecast's intervals"
+MOST_OUTSIDE, CHANCE = 0.4, 0.01
+"""One actual in five lies outside by design. The check fails beyond this share, if luck explains it less often."""
+FAR = 2
+"""A total is far out at so many times its interval's reach."""
+RESIDUE = 1e-6
+EXPECTED = f"at most {MOST_OUTSIDE:.0%} outside their 80% intervals, and each total within {FAR} times its interval"
+
+_LAST_RUN = """SELECT arg_max(run_id, started_at) FROM forecast_totals JOIN runs USING (run_id)
+    WHERE study = ? AND horizon IS NOT NULL AND period_hours IS NOT DISTINCT FROM ?::DOUBLE
+    AND coalesce(epoch(date)::BIGINT, period) IN (SELECT unnest(?::BIGINT[]))"""
+_MOMENT = pl.coalesce(pl.col("date").dt.epoch("s"), "period").alias("moment")
+
+
+def check_actuals(study: Study, forecast: Forecast, warehouse: Warehouse, findings: Findings) -> dict[str, Any]:
+    """A row of `quality_checks`. A failed check is a warning, or an error if the settings say so."""
+    assert study.settings.forecast
+    row = {"check_name": CHECK, "table_name": study.settings.forecast.history, "expected": EXPECTED}
+    if (earlier := _earlier(study, forecast, warehouse)) is None:
+        return row | {"outcome": "skipped", "observed": "no earlier forecast reaches into this history"}
+    actuals = forecast.actuals().select(*SERIES, _MOMENT, "boxes")
+    cells, totals = _beside(earlier[0], actuals, SERIES), _beside(earlier[1], actuals, ("way",))
+    boxes, mean = pl.col("boxes"), pl.col("mean")
+    telling = cells.filter((boxes > 0) | (mean > 0))
+    outside = telling.filter(~boxes.is_between(pl.col("p10") - RESIDUE, pl.col("p90") + RESIDUE)).height
+    reach = pl.when(boxes > mean).then(pl.col("p90") - mean).otherwise(mean - pl.col("p10"))
+    far = totals.filter((boxes - mean).abs() > FAR * reach + RESIDUE).sort("moment", "way")
+    observed = (
+        f"{outside:,} of {telling.height:,} actuals lie outside their intervals; "
+        f"{totals['boxes'].sum():,.0f} boxes came where {totals['mean'].sum():,.0f} were forecast"
+    )
+    if far.is_empty() and not _is_too_many(outside, telling.height):
+        return row | {"outcome": "passed", "observed": observed}
+    message = f"the actuals have left the last forecast's intervals: {observed}."
+    for total in far.head(1).iter_rows(named=True):
+        when = f"from {total['date']:%Y-%m-%d}" if total["date"] else total["period"]
+        message += (
+            f" In the period {when}, {total['way']} were {total['boxes']:,.0f}, "
+            f"against {total['p10']:,.0f} to {total['p90']:,.0f}."
+        )
+    warning = study.settings.quality.on_failure == "warn"
+    message += " Is a file missing or doubled, or has demand changed?"
+    findings.add(setting_fault(study.settings, ("forecast", "history"), message), warning=warning)
+    return row | {"outcome": "warned" if warning else "failed", "observed": observed}
+
+
+def _earlier(study: Study, forecast: Forecast, warehouse: Warehouse) -> list[pl.DataFrame] | None:
+    """The forecasts and totals, for the periods of today's history, of the last run that has some."""
+    history = forecast.history
+    known = history.calendar(history.first, history.length).select(_MOMENT).to_series().to_list()
+    with suppress(WarehouseError), warehouse.reading() as connection:
+        if run_id := query(connection, _LAST_RUN, study.settings.name, history.clock.hours, known).item():
+            ahead = "FROM {} WHERE run_id = ? AND horizon IS NOT NULL"
+            stored = (query(connection, ahead.format(view), run_id) for view in ("forecasts", "forecast_totals"))
+            return [rows.with_columns(_MOMENT).filter(pl.col("moment").is_in(known)) for rows in stored]
+    return None
+
+
+def _beside(forecasts: pl.DataFrame, actuals: pl.DataFrame, keys: tuple[str, ...]) -> pl.DataFrame:
+    came = actuals.group_by(*keys, "moment").agg(pl.col("boxes").sum())
+    paired = forecasts.join(came, on=[*keys, "moment"], how="left", nulls_equal=True)
+    return paired.with_columns(pl.col("boxes").fill_null(0))
+
+
+def _is_too_many(outside: int, count: int) -> bool:
+    from scipy.stats import binom
+
+    return bool(outside > MOST_OUTSIDE * count and binom.sf(outside - 1, count, 1 - COVER) < CHANCE)
