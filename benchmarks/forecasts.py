@@ -15,12 +15,12 @@ AHEAD, ORIGINS = 6, 18
 
 
 def ports() -> None:
-    """1 to 6 months ahead from 18 months in turn: the error, the last value's, last year's, and the intervals' cover."""
+    """1 to 6 months ahead from 18 months in turn: the error, the last value's, last year's, and the cover."""
     if not PORTS.exists():
         return row(f"{PORTS} is not there. Name the ports' monthly volumes with PORTS_CSV.")
     rows = pl.read_csv(PORTS).with_columns(date=pl.col("period").str.to_datetime()).drop("period")
     actuals = rows.unpivot(["imports", "exports"], index=["customer", "date"], variable_name="way")
-    for year in (2024, 2022, 2020, 2018, 2016, 2014, 2012, 2010):
+    for year in (2024, 2022, 2020, 2018, 2016, 2012, 2008):
         origins = [datetime(year + month // 12, month % 12 + 1, 1) for month in range(ORIGINS)]
         cells = pl.concat(forecast(rows, AHEAD, as_of=origin).frames()["forecasts"] for origin in origins)
         for name, back in (("actual", 0), ("last", pl.col("horizon")), ("last_year", 12)):

@@ -3,9 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import betaln
 
-UNLIKELY = 0.02
-"""A run of zeros with less than this chance, at the series' own rate of orders, is no accident."""
+UNLIKELY_BEFORE, UNLIKELY_AFTER = 0.025, 0.005
+"""Zeros before the first order, or after the last, are no accident if their chance is less than this.
+
+It takes more to write a customer off than to take one for new.
+"""
 REGULAR_SHARE, LEAST_AGE = 0.8, 6
 """A series is regular if it has had boxes in that share of its periods, over so many at least."""
 
@@ -25,13 +29,14 @@ class Lives:
         first, last = ordered.argmax(axis=1), latest_order[:, -1]
         silences = np.where(latest_order >= 0, periods - latest_order, 0)
         longest_break = np.where(periods < last[:, None], silences, 0).max(axis=1)
-        chance_of_none = 1 - np.maximum(orders - 1, 0) / np.maximum(last - first + 1, 1)
+        hits, blanks = np.maximum(orders, 1), np.maximum(last - first + 1 - orders, 0) + 1
 
-        def is_telling(zeros: np.ndarray) -> np.ndarray:
+        def is_telling(zeros: np.ndarray, unlikely: float) -> np.ndarray:
             """A seasonal customer's break is no news, and may run a period over."""
-            return (chance_of_none**zeros < UNLIKELY) & (zeros > longest_break + (longest_break > 0))
+            chance = np.exp(betaln(hits, blanks + zeros) - betaln(hits, blanks))  # Of a beta-binomial.
+            return (chance < unlikely) & (zeros > longest_break + (longest_break > 0))
 
-        began = np.where(is_telling(first), first, 0)
+        began = np.where(is_telling(first, UNLIKELY_BEFORE) & (orders > 1), first, 0)
         silence, age = silences[:, -1], length - began
-        stopped = (orders == 0) | (is_telling(silence) & (silence >= least_silence))
+        stopped = (orders == 0) | (is_telling(silence, UNLIKELY_AFTER) & (silence >= least_silence))
         return cls(periods >= began[:, None], stopped, (orders >= REGULAR_SHARE * age) & (age >= LEAST_AGE))

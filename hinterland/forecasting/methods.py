@@ -14,8 +14,8 @@ from hinterland.forecasting.seasons import Seasons
 MEMORY = 120
 """The periods that a smoother looks back over."""
 OPENING, SLOPE_PERIODS = 6, 36
-"""The periods whose mean starts a smoother, and those to which theta's line is fitted."""
-LEAST_FOR_TREND = 8
+"""The periods whose mean starts a smoother, and those to which a line is fitted."""
+LEAST_FOR_TREND, LEAST_FOR_LINE = 8, 18
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,8 @@ SHARES = Smoother(0.15)
 def candidates(boxes: np.ndarray, seasons: Seasons, horizon: int) -> np.ndarray:
     """Forecasts by method, series and horizon."""
     smoothed = [smoother.forecast(seasons.adjusted, horizon) for smoother in (SLOW, QUICK, DAMPED, STEADY)]
-    seasonal = np.stack([*smoothed, _theta(seasons.adjusted, horizon)]) * seasons.at(boxes.shape[1], horizon)
+    trends = _theta(seasons.adjusted, horizon), _line(seasons.adjusted, horizon)
+    seasonal = np.stack([*smoothed, *trends]) * seasons.at(boxes.shape[1], horizon)
     return np.concatenate([seasonal.clip(0), naive(boxes, seasons.factors.shape[1], horizon)])
 
 
@@ -64,6 +65,15 @@ def _theta(boxes: np.ndarray, horizon: int) -> np.ndarray:
         return smoother.forecast(boxes, horizon)
     slope = np.polyfit(np.arange(recent.shape[1]), recent.T, 1)[0]
     return smoother.forecast(boxes, horizon) + slope[:, None] / 2 * (np.arange(horizon) + 1 / smoother.level)
+
+
+def _line(boxes: np.ndarray, horizon: int) -> np.ndarray:
+    """Steady growth. Over a short history a season would pass for that, so the damped trend stands in."""
+    recent = boxes[:, -SLOPE_PERIODS:]
+    if recent.shape[1] < LEAST_FOR_LINE:
+        return DAMPED.forecast(boxes, horizon)
+    slope, level = np.polyfit(np.arange(-recent.shape[1], 0), recent.T, 1)
+    return level[:, None] + slope[:, None] * np.arange(horizon)
 
 
 def naive(boxes: np.ndarray, season: int, horizon: int) -> np.ndarray:

@@ -10,7 +10,7 @@ from hinterland.forecasting.seasons import TINY, Seasons, seasons_of
 
 SEASONS_KEPT, PERIODS_KEPT = 5, 72
 """The history that is looked at is the longer of these."""
-CLEAR_SEASON = 0.75
+CLEAR_SEASON = 0.9
 """The credence at which a series with many zeros has a signal all the same."""
 
 

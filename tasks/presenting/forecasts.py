@@ -105,7 +105,7 @@ def _errors(run: Run, totals: pl.DataFrame) -> list[Chart]:
     traces = [line(name, tests["horizon"], tests[column]) for column, name in names.items()]
     note = "Each past forecast used only what was known then. Errors are by customer, type, seaport and way."
     layout = {"yaxis": PERCENT | {"rangemode": "tozero"}}
-    axes = f"{_unit(totals).title()}s ahead", "Absolute error, as a share of the boxes"
+    axes = f"{_unit(totals).title()}s ahead", "Error, as a share of the boxes"
     return [Chart("Error against the naive rules", *axes, traces, note, layout)] * bool(tests.height)
 
 
