@@ -19,6 +19,7 @@ from schemas.tables import DEMAND
 KEYS = ("customer", "container_type", "seaport")
 SERIES = (*KEYS, "way")
 WAYS = ("imports", "exports")
+FIRST_YEAR = 1900
 LONGEST_SILENCE = 12
 """Periods without a row. After more, a few last rows are taken for mistyped dates."""
 
@@ -43,14 +44,15 @@ class History:
 
     @property
     def season(self) -> int:
-        """The periods in a year of months or weeks, or in a week of shorter ones; 1 if none fits."""
+        """The periods in a year of months or weeks, or in a week of shorter ones, or else in a day; 1 if none fits."""
         hours = self.clock.hours
         if hours is None:
             return 12
         if hours == WEEK_HOURS:
             return 52
-        cycles = (cycle / hours for cycle in (WEEK_HOURS, DAY_HOURS))
-        return next((int(count) for count in cycles if count % 1 == 0 and count <= WEEK_HOURS), 1)
+        counts = (cycle / hours for cycle in (WEEK_HOURS, DAY_HOURS))
+        fitting = [int(count) for count in counts if count % 1 == 0 and 1 < count <= WEEK_HOURS] or [1]
+        return next((count for count in fitting if 2 * count <= self.length), fitting[-1])
 
     def calendar(self, first: int, count: int) -> pl.DataFrame:
         """The `period` and `date` of so many periods."""
@@ -73,7 +75,7 @@ class History:
         clock = Clock.over([given], start, period_hours)
         if period_hours:
             check_times(given, clock, start, findings)
-            clock = clock if start else _in_step(clock, as_of)
+            clock = clock if start or given["_span"].count() else _in_step(clock, as_of)
         end = _period_at(clock, as_of) if isinstance(as_of, datetime) else as_of
         rows = given if end is None else _before(given, clock, end)
         if rows.height and rows["date"].count() and not period_hours:
@@ -84,6 +86,8 @@ class History:
             before = "" if as_of is None else " before `as_of`"
             raise _refusal(given, f"the history has no whole period{before}, so there is nothing to forecast from.")
         first, last = rows["period"].sort()[[0, -1]]
+        if period_hours is None and first >= FIRST_YEAR and not rows["date"].count():
+            raise _refusal(rows, "this looks like a year, but a history needs months or shorter periods.")
         last = _last_period(rows, last, end, findings)
         limits.PERIODS.enforce(last - first + 1, rows["_file"][0])
         if period_hours is None:

@@ -39,7 +39,7 @@ def interval(mean: np.ndarray, forecasts: np.ndarray, actuals: np.ndarray, *, sk
     if skewed:
         low, high = np.quantile(left, [(1 - COVER) / 2, (1 + COVER) / 2])
     else:
-        high = np.quantile(np.abs(left), COVER)
+        high = max(np.quantile(np.abs(left), COVER), 1)  # Never less than the mean error, where a few make it.
         low = -high
     # The spread is itself an estimate, from errors that overlap, so a new error is wider than those that gave it.
     doubt = 1 + 2 / np.maximum(known.any(axis=2).sum(axis=0), LEAST_ERRORS)
