@@ -12,6 +12,7 @@ FORECAST = "forecast"
 
 class Forecasting(Section):
     needs = ("demand",)
+    demand_at_any_site = True
 
     history: TableName = "shipments"
     """The table of what was shipped, shaped like demand."""
