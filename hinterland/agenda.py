@@ -121,7 +121,7 @@ def _derive_variant(study: Study, agenda: Agenda, forecast: Forecast | None, fin
 def _check_recommendations(study: Study, variant: Study, agenda: Agenda, findings: Findings) -> None:
     for posed in agenda.of_variant(variant.variant):
         key: tuple[str, ...] = (posed.model, "recommend")
-        cases = [each for case in posed.cases for each in (case, *case.also_yields)]
+        cases = [each for case in posed.cases for each in (case, *case.also_yields) if case.label != "replay"]
         if not (message := objection(variant.settings.models[posed.model], cases)):
             continue
         if setting_fault(study.settings, key, message) in findings.errors:  # A variant inherits the study's fault.

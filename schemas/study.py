@@ -47,6 +47,8 @@ class Study:
     """By model, the stored `solutions`, `open_sites` and `links` of the design that was last recommended."""
     stretches: Sequence[pl.DataFrame] = ()
     """For dry ports on a forecast: its table of demand again for each stretch of past errors."""
+    past_errors: pl.DataFrame | None = None
+    """For repositioning on a forecast with a `service_target`: by how much its past forecasts missed."""
 
     def can_read(self, section: Section) -> bool:
         names = section.table_names()
@@ -231,7 +233,7 @@ def _warn_of_unused_columns(
 ) -> None:
     sections = readers(settings)
     for name, rows in tables.items():
-        users = {reader for reader, section in sections if name in section.table_names().values()}
+        users = {reader.partition(".")[0] for reader, section in sections if name in section.table_names().values()}
         for column in TABLES[roles[name]].columns:
             given = rows.drop_nulls(column.name)
             if column.models and not users & {*column.models, "forecast"} and given.height:

@@ -84,6 +84,13 @@ class Forecast:
         past = _long(self.series, history.calendar(history.first, history.length), boxes=history.boxes)
         return past.filter(pl.col("boxes") > 0).sort(*SERIES, "period")
 
+    def past_errors(self) -> pl.DataFrame:
+        """Actual less forecast, as the `error` of each series, `origin` and `horizon` of the backtest."""
+        past = seasoned(self.backtest, self.history.season)
+        origin, series, ahead = np.nonzero(~np.isnan(past.actuals))
+        errors = {"origin": past.origins[origin], "horizon": ahead + 1, "error": past.errors[origin, series, ahead]}
+        return self.series[series].hstack(pl.DataFrame(errors))
+
     def frames(self) -> Frames:
         """Under the names of the warehouse's tables."""
         history, (p10, p90) = self.history, self.bounds

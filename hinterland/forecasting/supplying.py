@@ -63,6 +63,7 @@ def supplied(study: Study, model: str, made: Forecast, findings: Findings) -> St
     _check_periods(study, model, made)
     if isinstance(section, Repositioning):
         rows = _as_demand(made.demand(made.whole_boxes()), keep_numbers=section.from_period is not None)
+        study = replace(study, past_errors=made.past_errors()) if section.service_target else study
         if made.history.clock.start is None and section.from_period is None:
             message = f"the plan's period 1, also in its other tables, is the history's period {made.history.last + 1}."
             findings.add(setting_fault(study.settings, (model, "demand"), message), warning=True)
@@ -72,7 +73,11 @@ def supplied(study: Study, model: str, made: Forecast, findings: Findings) -> St
     else:
         is_chosen = section.start or section.periods
         rows = _as_demand(made.demand().filter(pl.col("horizon") <= (made.periods if is_chosen else YEAR)))
-    references.check_sites({"sites": study.table(section, "sites"), "demand": rows}, findings)
+    references.check_sites(
+        {"sites": study.table(section, "sites"), "demand": rows},
+        findings,
+        demand_at_any_site=section.demand_at_any_site,
+    )
     findings.stop_on_errors()
     return replace(study, tables={**study.tables, FORECAST: rows})
 

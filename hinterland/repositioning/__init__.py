@@ -2,9 +2,8 @@
 
 from hinterland.model import Model
 from hinterland.repositioning.audit import RepositioningAudit
-from hinterland.repositioning.cases import cases, program, solve
 from hinterland.repositioning.infeasibility import obstacle
-from hinterland.repositioning.problem import pose
+from hinterland.repositioning.work import cases, pose, program, solve
 
 MODEL = Model(
     "repositioning",

@@ -60,12 +60,16 @@ def _prices(arcs: Program, deadline: Deadline) -> Prices | None:
 def _without_waste(arcs: Program, values: np.ndarray) -> np.ndarray:
     """In whole boxes, and without what a plan within the gap may hold to no purpose.
 
-    That is a shortfall beyond what its target lacks, and boxes that go on and come off at one call.
+    That is a shortfall beyond what its target lacks, the like overflow, and boxes that go on and come off at one call.
     """
     values = values.round()
     targets = arcs.rows["target"].positions
     surplus = arcs.matrix[targets] @ values - arcs.row_lower[targets]
     values[arcs["below"]] -= np.minimum(surplus, values[arcs["below"]])
+    if "overflowing" in arcs.rows:
+        yards = arcs.rows["overflowing"].positions
+        unused = arcs.row_upper[yards] - arcs.matrix[yards] @ values
+        values[arcs["overflow"]] -= np.minimum(unused, values[arcs["overflow"]])
     loaded = dict(zip(arcs.columns["loaded"].keys, arcs["loaded"], strict=True))
     resets_dwell = set(arcs.rows["arrived_aboard"].keys)
     for key, off in zip(arcs.columns["discharged"].keys, arcs["discharged"], strict=True):

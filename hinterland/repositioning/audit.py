@@ -10,7 +10,7 @@ from hinterland.repositioning.audit_orders import Orders, Tallies, Tally, compar
 from hinterland.repositioning.audit_prices import check_prices
 from hinterland.repositioning.audit_sailings import Sailings
 from hinterland.repositioning.beliefs import Values, values_for
-from hinterland.repositioning.problem import DWELL_LIMITED, RepositioningProblem
+from hinterland.repositioning.problem import DWELL_LIMITED, REPLAY, RepositioningProblem
 from hinterland.results import Solution
 
 _MOVE = ("origin", "destination", "mode", "period", "arrival_period", "container_type", "condition", "boxes", "voyage")
@@ -26,6 +26,8 @@ class RepositioningAudit:
         self.lane_facts = problem.lanes["km", "co2_kg", "estimated"].cast(pl.Float64).to_numpy()
 
     def __call__(self, solution: Solution) -> list[str]:
+        if solution.label == REPLAY and self.problem.replay:
+            return RepositioningAudit(self.problem.replay.world)(solution)
         problem, ledger = self.problem, Ledger()
         values = values_for(problem.beliefs, problem.sites, problem.lanes, solution.parameters)
         arriving: Tallies = defaultdict(Counter)
@@ -46,9 +48,21 @@ class RepositioningAudit:
         check_prices(problem, values, ledger, solution)
         ledger.kpis(solution, costs | {"cost": sum(costs.values())})
         # The solver's own count may hold a speck of a box.
-        ledger.equal("the objective", solution.objective, sum(costs.values()), self._least_price(values))
+        objective = sum(costs.values()) + self._steering(ledger, solution)
+        ledger.equal("the objective", solution.objective, objective, self._least_price(values))
         ledger.proof(solution, problem.settings.gap)
         return ledger.close(solution)
+
+    def _steering(self, ledger: Ledger, solution: Solution) -> float:
+        """What the objective adds for boxes below their safety stock."""
+        if not (safety := self.problem.safety).height:
+            return 0.0
+        ledger.rows("safety_stocks", solution.tables["safety_stocks"], safety.drop("cost"), ["site", "container_type"])
+        clean = solution.tables["stock_levels"].filter(condition="clean")
+        stock = {row[:3]: row[3] for row in clean["site", "container_type", "period", "boxes"].rows()}
+        levels = safety["site", "container_type", "boxes", "cost"].rows()
+        periods = self.problem.periods
+        return sum(cost * max(n - stock.get((site, kind, t), 0), 0) for site, kind, n, cost in levels for t in periods)
 
     def _handling(self, solution: Solution) -> float:
         rate = dict(self.problem.yards["id", "handling_cost"].rows())
@@ -112,7 +126,7 @@ class RepositioningAudit:
     def _hold(
         self, ledger: Ledger, solution: Solution, values: Values, arriving: dict, leaving: dict, delivered: float
     ) -> dict[str, float]:
-        problem, levels = self.problem, []
+        problem, levels, overflow_cost = self.problem, [], 0.0
         stock: Tally = Counter()
         for t in range(min([problem.first, *arriving]), problem.last + 1):
             stock.update(arriving[t])
@@ -130,12 +144,17 @@ class RepositioningAudit:
                 held[self.place[box[0]]] += boxes
                 levels.append((t, *box, boxes, boxes * values.holding_cost[self.place[box[0]], t - problem.first]))
             places, totals = list(held), list(held.values())
-            ledger.at_most(f"a yard's stock in period {t}", totals, values.storage_capacity[places, t - problem.first])
+            capacity = values.storage_capacity[places, t - problem.first]
+            if problem.overflow_costs is None:
+                ledger.at_most(f"a yard's stock in period {t}", totals, capacity)
+            else:
+                overflow_cost += np.maximum(totals - capacity, 0) @ problem.overflow_costs[places, t - problem.first]
         compare(ledger, solution, "stock_levels", levels, ["site", "container_type", "condition"], ["boxes", "cost"])
         mean_stock = sum(level[4] for level in levels) / len(problem.periods)
         ledger.kpis(solution, {"inventory_turnover": share(delivered, mean_stock)})
         target_cost = self._keep_targets(ledger, solution, {level[:4]: level[4] for level in levels})
-        return {"holding_cost": float(sum(level[-1] for level in levels)), "target_cost": target_cost}
+        costs = {"holding_cost": float(sum(level[-1] for level in levels)), "target_cost": target_cost}
+        return costs if problem.overflow_costs is None else costs | {"overflow_cost": float(overflow_cost)}
 
     def _keep_targets(self, ledger: Ledger, solution: Solution, stock: dict[tuple, float]) -> float:
         rows = []

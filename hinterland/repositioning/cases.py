@@ -17,6 +17,7 @@ from hinterland.repositioning.path_prices import prices_of_paths
 from hinterland.repositioning.plans import describe_decisions
 from hinterland.repositioning.problem import RepositioningProblem
 from hinterland.repositioning.reach import cut_off, first_sailings
+from hinterland.repositioning.safety import steered
 from hinterland.repositioning.scope import paths_can_take
 from hinterland.repositioning.search import Search
 from hinterland.results import OUT_OF_TIME, UNPROVEN, Case, Solution, Status, grid
@@ -44,7 +45,7 @@ def cases(problem: RepositioningProblem) -> list[Case]:
 def solve(problem: RepositioningProblem, case: Case, shared: None) -> list[Solution]:
     deadline = Deadline(problem.settings.time_limit)
     values = values_for(problem.beliefs, problem.sites, problem.lanes, case.parameters)
-    answer = decide(problem, values, deadline)
+    answer = decide(steered(problem), values, deadline)
     if not answer.status.has_plan:
         reason = OUT_OF_TIME if answer.status is Status.NO_PLAN else explain(problem, values)
         return [Solution.without_plan(case, answer.status, reason, deadline.spent)]
@@ -99,4 +100,6 @@ def _by_paths(problem: RepositioningProblem, values: Values, deadline: Deadline)
 
 
 def program(problem: RepositioningProblem, case: Case, kpis: Mapping[str, float]) -> Program:
-    return compile_model(formulate(problem, values_for(problem.beliefs, problem.sites, problem.lanes, case.parameters)))
+    return compile_model(
+        formulate(steered(problem), values_for(problem.beliefs, problem.sites, problem.lanes, case.parameters))
+    )

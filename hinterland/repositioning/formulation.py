@@ -34,6 +34,7 @@ def formulate(problem: RepositioningProblem, values: Values) -> ConcreteModel:
     balance_stock(model, problem)
     limit_dwell(model, problem)
     limit_storage(model, problem, values)
+    charge_overflow(model, problem, values)
     limit_lanes(model, problem, values)
     liner_rules.balance_aboard(model, problem)
     liner_rules.discharge_only_arrivals(model, problem)
@@ -168,18 +169,28 @@ def limit_dwell(model: Any, problem: RepositioningProblem) -> None:
     model.dwell = Constraint(sites, periods, problem.container_types, problem.conditions, rule=rule)
 
 
+def _stock_and_capacity(model: Any, problem: RepositioningProblem, values: Values) -> dict[tuple[str, int], Any]:
+    """For each yard and period that has a capacity."""
+    boxes, room = list(product(problem.container_types, problem.conditions)), {}
+    for site, t in product(problem.yard_ids, problem.periods):
+        if (capacity := float(values.storage_capacity[model.place[site], t - problem.first])) < float("inf"):
+            room[site, t] = total(model, (model.stock[site, t, *box] for box in boxes)), capacity
+    return room
+
+
 def limit_storage(model: Any, problem: RepositioningProblem, values: Values) -> None:
-    boxes = list(product(problem.container_types, problem.conditions))
+    held = _stock_and_capacity(model, problem, values) if problem.overflow_costs is None else {}
+    model.storage_capacity = Constraint(list(held), rule=lambda _, *key: held[key][0] <= held[key][1])
 
-    def rule(m: Any, site: str, t: int) -> Any:
-        capacity = float(values.storage_capacity[m.place[site], t - problem.first])
-        return (
-            Constraint.Skip
-            if capacity == float("inf")
-            else total(m, (m.stock[site, t, *box] for box in boxes)) <= capacity
-        )
 
-    model.storage_capacity = Constraint(problem.yards["id"].to_list(), problem.periods, rule=rule)
+def charge_overflow(model: Any, problem: RepositioningProblem, values: Values) -> None:
+    """In a replay, this takes the limit's place."""
+    model.overflow_cost = 0
+    if problem.overflow_costs is not None and (held := _stock_and_capacity(model, problem, values)):
+        model.overflow = Var(list(held), bounds=(0, problem.most_boxes))
+        model.overflowing = Constraint(list(held), rule=lambda m, *key: held[key][0] <= held[key][1] + m.overflow[key])
+        prices = {key: problem.overflow_costs[model.place[key[0]], key[1] - problem.first].item() for key in held}
+        model.overflow_cost = total(model, (price * model.overflow[key] for key, price in prices.items()))
 
 
 def limit_lanes(model: Any, problem: RepositioningProblem, values: Values) -> None:
@@ -204,4 +215,5 @@ def add_cost(model: Any, problem: RepositioningProblem, values: Values) -> None:
             model, (model.fillers[key[2]][key[3]] * boxes for key, boxes in model.supply.items() if key[2] != key[3])
         )
         + total(model, liner_rules.liner_costs(model, problem))
+        + model.overflow_cost
     )

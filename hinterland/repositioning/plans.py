@@ -64,11 +64,13 @@ def describe_decisions(
         "substitutions": _substitutions(problem, decisions.supplies),
         "target_levels": _target_levels(problem, stock),
     }
-    kpis = _kpis(problem, tables)
+    kpis = _kpis(problem, tables, _overflow_cost(problem, values, stock))
     tables["flows"] = flows.drop("co2_kg")
     if problem.calls.height:
         tables["leg_loads"] = voyages.leg_loads(problem, decisions.rides, prices)
         tables["lifts"] = voyages.lifts(problem, decisions.rides)
+    if problem.safety.height:
+        tables["safety_stocks"] = problem.safety.drop("cost")
     if prices:
         tables["box_values"] = prices.boxes
     in_use = {
@@ -80,7 +82,16 @@ def describe_decisions(
     return kpis, {name: rows for name, rows in tables.items() if in_use.get(name, True)}
 
 
-def _kpis(problem: RepositioningProblem, tables: Frames) -> Kpis:
+def _overflow_cost(problem: RepositioningProblem, values: Values, stock: pl.DataFrame) -> dict[str, float]:
+    if problem.overflow_costs is None:
+        return {}
+    held = np.zeros_like(problem.overflow_costs)
+    places = stock["site"].cast(pl.Enum(problem.sites["id"])).to_physical().to_numpy()
+    np.add.at(held, (places, stock["period"].to_numpy() - problem.first), stock["boxes"].to_numpy())
+    return {"overflow_cost": float(((held - values.storage_capacity).clip(0) * problem.overflow_costs).sum())}
+
+
+def _kpis(problem: RepositioningProblem, tables: Frames, further_costs: dict[str, float]) -> Kpis:
     def total(table: str, column: str = "boxes", **where: str) -> float:
         return float((tables[table].filter(**where) if where else tables[table])[column].to_numpy().sum())
 
@@ -88,7 +99,8 @@ def _kpis(problem: RepositioningProblem, tables: Frames) -> Kpis:
     boxes, co2_kg = flows["boxes"].to_numpy(), flows["co2_kg"].to_numpy()
     handling = handling_at(problem.sites, flows["origin"]) + handling_at(problem.sites, flows["destination"])
     costs = {name: total(table, "cost") for name, table in _CHARGED.items()} | {
-        "handling_cost": float(boxes @ handling)
+        "handling_cost": float(boxes @ handling),
+        **further_costs,
     }
     ordered, missing, moved = float(problem.orders["boxes"].sum()), total("shortages"), total("flows")
     mean_stock = total("stock_levels") / len(problem.periods)

@@ -40,8 +40,8 @@ _SORTED_BY = {
 }
 
 
-def gather(study: Study, findings: Findings) -> dict[str, Any]:
-    """The fields of a `RepositioningProblem`."""
+def gather(study: Study, findings: Findings, *, blind: bool = False) -> dict[str, Any]:
+    """The fields of a `RepositioningProblem`. If `blind`, the demand has no bearing on the order of its sites."""
     settings, modes = study.settings.repositioning, study.settings.modes
     assert settings is not None
     known = study.table(settings, "sites")
@@ -83,7 +83,7 @@ def gather(study: Study, findings: Findings) -> dict[str, Any]:
         "calls": calls_within(timetable, periods, modes, settings.carbon_price, findings),
     }
     parts |= _equipment(study, settings, timed, parts, periods, findings)
-    parts = _in_one_order(parts, timed["beliefs"])
+    parts = _in_one_order(parts, timed["beliefs"], blind)
     beliefs = resolve(timed["beliefs"], parts["sites"], parts["lanes"], modes, periods, findings)
     check_shortage_costs(demand, parts["sites"], beliefs, first, findings)
     cleaning_periods, max_dwell = _durations(settings, findings)
@@ -151,8 +151,9 @@ def _equipment(
     }
 
 
-def _in_one_order(parts: Frames, beliefs: pl.DataFrame) -> Frames:
+def _in_one_order(parts: Frames, beliefs: pl.DataFrame, blind: bool) -> Frames:
     told_apart = parts | {"orders": parts["orders"].rename({"boxes": "wanted"})}
+    told_apart = {name: rows for name, rows in told_apart.items() if not (blind and name in ("pickups", "orders"))}
     order = Order.of(*told_apart.values(), beliefs.select("parameter", "belief", *KEYS))
     return {name: order.sort(rows, *_SORTED_BY[name]) for name, rows in parts.items()}
 

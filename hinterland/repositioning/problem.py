@@ -24,6 +24,14 @@ YARDS = STORING_SITES
 DWELL_LIMITED = ("seaport", "terminal", "dry_port")
 CONDITIONS = ("clean", "dirty")
 MANY_MOVES = 500_000
+REPLAY = "replay"
+SAFETY = {
+    "site": pl.String,
+    "container_type": pl.String,
+    "boxes": pl.Float64,
+    "cost": pl.Float64,
+    "restock_periods": pl.Int64,
+}
 
 
 @dataclass(frozen=True)
@@ -56,6 +64,11 @@ class RepositioningProblem:
     """A row for each period in which a lease is on offer."""
     targets: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=TARGETS))
     """A row for each period. The formulation takes several for one stock, and charges each."""
+    safety: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=SAFETY))
+    """Levels that steer a plan as targets do, and are no part of its cost."""
+    overflow_costs: np.ndarray | None = None
+    """By site and period, if boxes may lie beyond a yard's capacity at a price."""
+    replay: "Replay | None" = field(default=None, compare=False)
 
     @property
     def periods(self) -> range:
@@ -139,6 +152,16 @@ class RepositioningProblem:
         times = pl.concat([self.lanes["lead_time"], self.calls["arrival_period"] - self.calls["period"]])
         longest = int(times.drop_nulls().to_numpy().max(initial=0)) + self.cleaning_periods
         return self.last - max(min(longest, len(self.periods) // 2), 1)
+
+
+@dataclass(frozen=True)
+class Replay:
+    world: RepositioningProblem
+    """The replay's periods and rules, with the actuals as its demand."""
+    history: pl.DataFrame
+    """All actuals, before the replay and in it: customer, container_type, period, imports and exports."""
+    levels: dict[str, float]
+    """α, β and γ of the study's first case."""
 
 
 def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> RepositioningProblem:

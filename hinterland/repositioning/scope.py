@@ -4,6 +4,7 @@ That method never builds the arc model. Its network has each rule in its own sha
 has not been taught. To notice one, the formulation is built for a miniature of the problem, and looked over.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -30,7 +31,7 @@ LANES_OF_A_MODE = 50
 def paths_can_take(
     problem: RepositioningProblem, values: Values, formulate: Callable[[RepositioningProblem, Values], ConcreteModel]
 ) -> bool:
-    if problem.has_liner_rules:
+    if problem.has_liner_rules or (problem.overflow_costs is not None and (values.storage_capacity < math.inf).any()):
         return False
     try:
         model = formulate(*_miniature(problem, values))

@@ -12,9 +12,23 @@ from schemas.settings.base import (
     Moment,
     Periods,
     Positive,
+    Section,
     Several,
     TableName,
 )
+
+
+class Replay(Section):
+    actuals: TableName = "shipments"
+    """The table of what really happened, shaped like demand."""
+    from_period: Annotated[Periods, Field(ge=1)] | Moment
+    """The period or date at which the replay begins. What lies before it is history."""
+    every: Annotated[Periods, Field(ge=1)] = 7
+    """Periods between plans."""
+    horizon: Annotated[Periods, Field(ge=1)] | None = None
+    """How many periods each plan looks ahead, and at least `every`; by default to the replay's end."""
+    overflow_cost: Amount | None = None
+    """Cost of a box beyond a yard's capacity for a period; by default the shortage cost."""
 
 
 class Repositioning(ContainerSection):
@@ -51,6 +65,8 @@ class Repositioning(ContainerSection):
     """Replan from this period or date on, starting from an earlier plan's state."""
     from_plan: str | None = None
     """The id of that plan, or of its run; by default the study's latest plan that reaches `from_period`."""
+    service_target: Chance | None = None
+    """The share of the boxes ordered that safety stock is to deliver, in a plan on a forecast and in a replay."""
     beliefs: TableName = "beliefs"
     """The table of beliefs."""
     stock: TableName = "stock"
@@ -65,3 +81,8 @@ class Repositioning(ContainerSection):
     """The table of on-hire and off-hire."""
     targets: TableName = "targets"
     """The table of stock targets."""
+    replay: Replay | None = None
+
+    def on_actuals(self) -> "Repositioning | None":
+        """The same section with the replay's actuals as its demand, if it has a replay."""
+        return self.replay and self.model_copy(update={"demand": self.replay.actuals, "from_period": None})

@@ -78,7 +78,9 @@ class Settings(Section):
         """The sections that read tables."""
         weighs = self.depots is not None or "impacts" in self.model_fields_set
         forecasts = {"forecast": self.forecast} if self.forecast else {}
-        return {**self.models, **({"impacts": self.impacts} if weighs else {}), **forecasts}
+        replayed = self.repositioning.on_actuals() if self.repositioning else None
+        replays = {"repositioning.replay": replayed} if replayed else {}
+        return {**self.models, **({"impacts": self.impacts} if weighs else {}), **forecasts, **replays}
 
     @property
     def usual_mode(self) -> str:

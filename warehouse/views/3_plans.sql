@@ -24,7 +24,8 @@ CREATE OR REPLACE VIEW solutions AS SELECT
     elasticity,          -- α: the price elasticity of demand
     age_sensitivity,     -- β: how late in its life a unit loses its appeal
     markdown_speed,      -- γ: how fast the price falls with age
-    rank                 -- An alternative's place among the cheapest sets of open sites, from 2
+    rank,                -- An alternative's place among the cheapest sets of open sites, from 2
+    policy               -- In a replay: plan, threshold, none or foresight
 FROM stored.solutions;
 
 -- Every figure of every plan.

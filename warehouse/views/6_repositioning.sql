@@ -37,7 +37,47 @@ SELECT
     inventory_turnover,  -- KPI: Boxes delivered over the mean stock at a period's end (times in the horizon)
     CASE WHEN firm_until < last_period THEN firm_until + 1 END AS provisional_from  -- The first provisional period; NULL if a target values the closing stock
 FROM stored.solutions LEFT JOIN figures USING (run_id, solution_id) LEFT JOIN stored.windows USING (run_id, solution_id)
-WHERE model = 'repositioning';
+WHERE model = 'repositioning' AND label <> 'replay';
+
+-- What each policy of a replay really cost and delivered.
+CREATE OR REPLACE VIEW replays AS
+WITH figures AS (SELECT run_id, solution_id, {kpis} FROM stored.kpis GROUP BY run_id, solution_id)
+SELECT
+    run_id,
+    solution_id,
+    variant,
+    policy,
+    status,
+    bound,               -- For foresight: no policy can cost less than this (currency)
+    first_period,        -- The first period replayed
+    last_period,         -- The last period replayed
+    cost,                -- KPI: All that was paid, with shortages, targets and overflow (currency)
+    service_level,       -- KPI: Ordered boxes that were delivered (share, 0 to 1)
+    fill_rate,           -- KPI: Orders, by site, type and period, that were filled in full (share, 0 to 1)
+    inventory_turnover,  -- KPI: Boxes delivered over the mean stock at a period's end (times in the replay)
+    transport_cost,      -- KPI: Cost of all moves, on lanes and sailings (currency)
+    handling_cost,       -- KPI: Cost of boxes entering and leaving the sites that store (currency)
+    holding_cost,        -- KPI: Cost of all stock (currency)
+    shortage_cost,       -- KPI: Cost of all missing boxes (currency)
+    lease_cost,          -- KPI: Cost of on-hires and off-hires (currency)
+    substitution_cost,   -- KPI: Cost of filling orders with another type (currency)
+    target_cost,         -- KPI: Cost of stock below the study's targets (currency)
+    overflow_cost,       -- KPI: Cost of boxes beyond the yards' capacities (currency)
+    shortages,           -- KPI: Missing from orders (boxes)
+    boxes_moved,         -- KPI: Departures (boxes)
+    reorder_below,       -- For threshold: a, the periods of mean exports below which a site orders
+    order_up_to          -- For threshold: b, the periods of mean exports up to which it orders
+FROM stored.solutions LEFT JOIN figures USING (run_id, solution_id) LEFT JOIN stored.windows USING (run_id, solution_id)
+WHERE model = 'repositioning' AND label = 'replay';
+
+-- The safety stock that service_target sets for a plan on a forecast. It steers the plan, and is no part of its cost.
+CREATE OR REPLACE VIEW safety_stocks AS SELECT
+    solution_id,
+    site,
+    container_type,
+    boxes,            -- Clean boxes to keep in every period (boxes)
+    restock_periods   -- The time between reviews plus the lead time, over which errors add up (periods)
+FROM stored.safety_stocks;
 
 -- The dispatch list: which boxes leave where, when, by which mode and in what condition.
 CREATE OR REPLACE VIEW dispatches AS SELECT

@@ -1,0 +1,115 @@
+"""The policy `plan`: forecast from the past alone, solve, and carry out the first periods."""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from hinterland.forecasting import Forecast, History
+from hinterland.forecasting.history import SERIES, WAYS
+from hinterland.periods import Clock
+from hinterland.repositioning.cases import decide
+from hinterland.repositioning.problem import Replay, RepositioningProblem
+from hinterland.repositioning.replay.simulation import Simulation
+from hinterland.repositioning.replay.world import calls_during, during, values_of
+from hinterland.repositioning.rolling import OPENING
+from hinterland.repositioning.safety import safety_stock, steered
+from hinterland.solving.highs import Deadline
+
+GAP = 0.002
+"""A plan on a forecast is not proven closer than this, as most of it is never carried out."""
+
+
+class Planner:
+    def __init__(self, replay: Replay) -> None:
+        assert replay.world.settings.replay is not None
+        self.replay, self.world, self.section = replay, replay.world, replay.world.settings.replay
+        self.without_plan: list[int] = []
+        """The periods in which the time limit left no plan."""
+
+    def __call__(self, t: int, state: Simulation) -> None:
+        world, every = self.world, self.section.every
+        if (t - world.first) % every:
+            return
+        last = min(world.last, t - 1 + max(self.section.horizon or len(world.periods), every))
+        problem = self._as_known(t, last, state)
+        answer = decide(steered(problem), values_of(problem, self.replay.levels), Deadline(world.settings.time_limit))
+        if not answer.status.has_plan:
+            self.without_plan.append(t)
+            return
+        on_offer = world.leasing["period"].is_between(t, last)
+        offers = (on_offer & world.leasing["container_type"].is_in(problem.container_types)).arg_true()
+        calls = calls_during(world, t, last)
+        decided, yards = answer.decisions, set(world.yard_ids)
+        trips = [state.on_lane(lane, when, *box, round(n)) for lane, when, *box, n in decided.moves.rows()]
+        trips += [
+            state.on_voyage(int(calls[a]), int(calls[b]), *box, round(n)) for a, b, *box, n in decided.rides.rows()
+        ]
+        for trip in trips:
+            if trip.period < t + every and {trip.origin, trip.destination} <= yards:
+                state.trips[trip.period].append(trip)
+        for offer, boxes in decided.leases.rows():
+            if problem.leasing["period"][offer] < t + every:
+                state.leases[int(offers[offer])] = round(boxes)
+
+    def _as_known(self, t: int, last: int, state: Simulation) -> RepositioningProblem:
+        """The problem of periods t to `last`, with nothing of the actuals from t on."""
+        world, forecast = self.world, self._forecast(t, last)
+        ahead = during(world, t, last)
+        aboard = state.teu_aboard[calls_during(world, t, last)]
+        problem = replace(
+            ahead,
+            settings=world.settings.model_copy(update={"gap": max(world.settings.gap, GAP)}),
+            pickups=self._demand(forecast, "imports"),
+            orders=self._demand(forecast, "exports"),
+            opening=_opening(t, state),
+            calls=ahead.calls.with_columns((pl.col("capacity") - aboard).clip(lower_bound=0)),
+        )
+        problem = replace(
+            problem,
+            substitutes=problem.substitutes.filter(pl.col("ordered").is_in(problem.orders["container_type"].to_list())),
+        )
+        problem = replace(
+            problem, leasing=problem.leasing.filter(pl.col("container_type").is_in(problem.container_types))
+        )
+        if world.settings.service_target is None or forecast is None:
+            return problem
+        values = values_of(problem, self.replay.levels)
+        return replace(problem, safety=safety_stock(problem, values, forecast.past_errors(), self.section.every))
+
+    def _forecast(self, t: int, last: int) -> Forecast | None:
+        """A period with no rows had no boxes. Sites and types that the replay does not have are left out."""
+        world, past = self.world, self.replay.history.filter(pl.col("period") < t)
+        start = int(past["period"].to_numpy().min())
+        sites, types = pl.Enum(world.sites["id"]), pl.Enum(world.sizes["container_type"])
+        cells = past.unpivot(WAYS, index=["customer", "container_type", "period"], variable_name="way")
+        cells = cells.with_columns(
+            pl.col("customer").cast(sites, strict=False), pl.col("container_type").cast(types, strict=False)
+        )
+        cells = cells.drop_nulls().filter(pl.col("value") > 0).with_columns(seaport=pl.lit(None, pl.String))
+        if not cells.height:
+            return None
+        series = cells.select(SERIES).unique().sort("way", "customer", "container_type")
+        cells = cells.join(series.with_row_index(), on=SERIES, nulls_equal=True)
+        boxes = np.zeros((series.height, t - start))
+        boxes[cells["index"], cells["period"] - start] = cells["value"]
+        history = History(series.cast(pl.String), boxes, start, Clock(None, world.clock.hours))
+        return Forecast.of(history, last + 1 - t)
+
+    def _demand(self, forecast: Forecast | None, way: str) -> pl.DataFrame:
+        """A customer that no lane leaves hands back no boxes."""
+        if forecast is None:
+            return self.world.orders.clear()
+        cells = forecast.series.join(forecast.calendar, how="cross", maintain_order="left_right")
+        can_send = pl.col("customer").is_in([*self.world.yard_ids, *self.world.lanes["origin"]]) | (way == "exports")
+        own = cells.with_columns(boxes=forecast.whole_boxes().ravel()).filter(pl.col("boxes") > 0, can_send, way=way)
+        return own.select(self.world.orders.columns).cast(self.world.orders.schema)
+
+
+def _opening(t: int, state: Simulation) -> pl.DataFrame:
+    """Boxes in cleaning keep the period in which they went in."""
+    on_hand = state.stock - sum(state.cleaning.values(), start=Counter())
+    lots = [(t, on_hand), *state.cleaning.items(), *state.due.items()]
+    rows = [(*stock, when, boxes, True, None) for when, own in lots for stock, boxes in own.items() if boxes]
+    return pl.DataFrame(rows, OPENING, orient="row")

@@ -1,0 +1,40 @@
+"""One case for each policy, and what it really cost."""
+
+from hinterland.repositioning.cases import solve
+from hinterland.repositioning.plans import describe_decisions
+from hinterland.repositioning.problem import REPLAY, Replay
+from hinterland.repositioning.replay.planning import Planner
+from hinterland.repositioning.replay.routes import Routes
+from hinterland.repositioning.replay.simulation import Simulation
+from hinterland.repositioning.replay.threshold import Threshold, tuned
+from hinterland.repositioning.replay.world import values_of
+from hinterland.results import Case, Solution, Status
+from schemas.faults import listed
+
+POLICIES = ("plan", "threshold", "none", "foresight")
+
+
+def replay_cases(replay: Replay) -> list[Case]:
+    levels = replay.levels
+    return [Case(REPLAY, {"policy": policy, **levels}, idle=tuple(levels), given=replay) for policy in POLICIES]
+
+
+def replayed(replay: Replay, case: Case) -> list[Solution]:
+    """Only `foresight` is optimised. The others are evaluated, so they are feasible and have no bound."""
+    world, policy = replay.world, case.parameters["policy"]
+    if policy == "foresight":
+        return solve(world, case, None)
+    values, parameters, remark = values_of(world, replay.levels), dict(case.parameters), None
+    simulation = Simulation(world, values)
+    if policy == "plan":
+        decisions = simulation.run(planner := Planner(replay))
+        if planner.without_plan:
+            remark = f"No plan was found in time in period {listed(planner.without_plan)}, so nothing was sent then."
+    elif policy == "threshold":
+        routes = Routes(world, values)
+        parameters["reorder_below"], parameters["order_up_to"] = pair = tuned(replay, values, routes)
+        decisions = simulation.run(Threshold(replay, values, routes, *pair))
+    else:
+        decisions = simulation.run(lambda period, state: None)
+    kpis, tables = describe_decisions(world, values, decisions)
+    return [Solution(REPLAY, Status.FEASIBLE, kpis["cost"], None, 0.0, remark, parameters, kpis, tables)]

@@ -1,0 +1,140 @@
+"""The replay's rules as a repositioning problem: every policy's moves are a plan of it, and are audited as one."""
+
+from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
+import polars as pl
+
+from hinterland.repositioning.beliefs import Values, values_for
+from hinterland.repositioning.boxes import ANY_TYPE
+from hinterland.repositioning.posing import gather
+from hinterland.repositioning.problem import Replay, RepositioningProblem
+from hinterland.repositioning.safety import homes
+from schemas.faults import Findings, StudyError
+from schemas.settings.loading import setting_fault
+from schemas.settings.repositioning import Repositioning
+from schemas.study import Study
+
+_OF_LEG = ("destination", "arrival_period", "capacity", "cost", "km", "co2_kg", "carbon_cost")
+
+
+def pose_replay(study: Study, levels: dict[str, float], findings: Findings) -> Replay | None:
+    """None if the study has no replay, or its actuals are at fault."""
+    section = study.settings.repositioning.on_actuals() if study.settings.repositioning else None
+    if section is None or section.replay is None or not study.can_read(section):
+        return None
+    whole = _on_actuals(study, section, findings)
+    if whole is None:
+        return None
+    first, actuals = _first_period(study, section, whole), whole.clock.number(study.timed(section, "demand"))
+    last = min(whole.last, int(actuals["period"].to_numpy().max(initial=0)))
+    if not 1 <= first <= last or not actuals.filter(pl.col("period") < first).height:
+        span = f"this is period {first}, but the actuals run from period {actuals['period'].min()!s} to {last}."
+        raise _refusal(study, "from_period", f"{span} It needs history before it, and may not precede `start`.")
+    typed = actuals.with_columns(pl.col("container_type").fill_null(ANY_TYPE))
+    history = typed.group_by("customer", "container_type", "period").agg(pl.col("imports", "exports").sort().sum())
+    world = _at_home(during(whole, first, last), levels)
+    on_hand = _stock(study, section, whole, first, last)
+    world = replace(world, opening=on_hand, max_dwell=None, overflow_costs=_overflow_costs(world, levels))
+    return Replay(world, history.sort("period", "customer", "container_type"), levels)
+
+
+def _on_actuals(study: Study, section: Repositioning, findings: Findings) -> RepositioningProblem | None:
+    """The study's own plan has warned of all but the actuals, which are meant to reach beyond the horizon."""
+    assert study.settings.repositioning is not None
+    periods = None if study.is_forecast(study.settings.repositioning) else section.periods
+    section = section.model_copy(update={"periods": periods, "box_values": False})
+    own, settings = Findings(headers=findings.headers), study.settings.model_copy(update={"repositioning": section})
+    fields = gather(replace(study, settings=settings), own, blind=True)
+    for fault in own.errors:
+        findings.add(fault)
+    return None if own.errors else RepositioningProblem(**fields)
+
+
+def _first_period(study: Study, section: Repositioning, whole: RepositioningProblem) -> int:
+    assert section.replay is not None
+    if not isinstance(moment := section.replay.from_period, datetime):
+        return moment
+    if whole.clock.start is None:
+        raise _refusal(study, "from_period", "this is a date, but the actuals have no dates. Give a period's number.")
+    return int(pl.select(whole.clock.period_of(pl.lit(whole.clock.time_of(moment)))).item())
+
+
+def _refusal(study: Study, setting: str, message: str) -> StudyError:
+    return StudyError(setting_fault(study.settings, ("repositioning", "replay", setting), message))
+
+
+def _stock(study: Study, section: Repositioning, whole: RepositioningProblem, first: int, last: int) -> pl.DataFrame:
+    """The boxes on hand are there as the replay opens, and those that are due in it arrive."""
+    rows = whole.clock.number(study.timed(section, "stock")).select(
+        "site",
+        pl.col("container_type").fill_null(ANY_TYPE),
+        "condition",
+        arrival_period=pl.col("period").fill_null(first),
+        boxes=pl.col("boxes").round(),
+        carried_over=False,
+        voyage=None,
+    )
+    due = rows.cast(whole.opening.schema).filter(pl.col("arrival_period").is_between(first, last), pl.col("boxes") > 0)
+    lots = due.group_by(pl.exclude("boxes")).agg(pl.col("boxes").sum()).select(whole.opening.columns)
+    place = pl.col("site").cast(pl.Enum(whole.sites["id"]))
+    return lots.sort(
+        place, pl.col("container_type").cast(pl.Enum(whole.sizes["container_type"])), "condition", "arrival_period"
+    )
+
+
+def during(problem: RepositioningProblem, first: int, last: int) -> RepositioningProblem:
+    """Its tables over these periods only. Calls keep their order."""
+    inside, columns = pl.col("period").is_between(first, last), slice(first - problem.first, last + 1 - problem.first)
+    timed = {name: getattr(problem, name).filter(inside) for name in ("pickups", "orders", "leasing", "targets")}
+    calls = problem.calls[calls_during(problem, first, last)].with_columns(
+        pl.when(pl.col("arrival_period") <= last).then(pl.col(_OF_LEG))
+    )
+    beliefs = replace(problem.beliefs, choice={name: own[:, columns] for name, own in problem.beliefs.choice.items()})
+    overflow = None if problem.overflow_costs is None else problem.overflow_costs[:, columns]
+    return replace(problem, first=first, last=last, calls=calls, beliefs=beliefs, overflow_costs=overflow, **timed)
+
+
+def calls_during(problem: RepositioningProblem, first: int, last: int) -> np.ndarray:
+    """The rows of the calls in these periods, of those voyages that have a leg in them."""
+    inside = pl.col("period").is_between(first, last)
+    return problem.calls.select((inside & (inside.sum().over("voyage") > 1)).arg_true()).to_series().to_numpy()
+
+
+def values_of(problem: RepositioningProblem, levels: dict[str, float]) -> Values:
+    return values_for(problem.beliefs, problem.sites, problem.lanes, levels)
+
+
+def _at_home(problem: RepositioningProblem, levels: dict[str, float]) -> RepositioningProblem:
+    """Each customer keeps the cheapest lane to it, and the cheapest back to that yard or else to any.
+
+    Those take no time and have no limit.
+    """
+    values, yards = values_of(problem, levels), problem.yard_ids
+    home = homes(problem, values).drop_nulls("lane")
+    lanes = problem.lanes.with_row_index("lane").with_columns(price=values.lane_cost.mean(axis=1))
+    back = lanes.filter(~pl.col("origin").is_in(yards)).join(
+        home.select("site", origin="customer"), on="origin", how="left", maintain_order="left"
+    )
+    back = back.sort(pl.col("destination").ne_missing(pl.col("site")), "price", maintain_order=True)
+    chosen = [*home["lane"], *back.unique("origin", keep="first")["lane"]]
+    is_inland = lanes.select(pl.all_horizontal(pl.col("origin", "destination").is_in(yards))).to_series()
+    kept = (is_inland | lanes["lane"].is_in(chosen)).to_numpy()
+    choice = dict(problem.beliefs.choice)
+    choice["lane_capacity"] = np.where(is_inland.to_numpy()[:, None], choice["lane_capacity"], -1)[kept]
+    choice["lane_cost"] = choice["lane_cost"][kept]
+    beliefs = replace(problem.beliefs, choice=choice, empty_cost_factors=problem.beliefs.empty_cost_factors[kept])
+    at_once = problem.lanes.with_columns(
+        lead_time=pl.when(is_inland).then("lead_time").otherwise(0), capacity=pl.when(is_inland).then("capacity")
+    )
+    return replace(problem, lanes=at_once.filter(kept), beliefs=beliefs)
+
+
+def _overflow_costs(problem: RepositioningProblem, levels: dict[str, float]) -> np.ndarray:
+    """A yard with no shortage cost of its own takes the dearest of any site."""
+    assert problem.settings.replay is not None
+    shortage = values_of(problem, levels).shortage_cost
+    if (stated := problem.settings.replay.overflow_cost) is not None:
+        return np.full_like(shortage, stated)
+    return np.where(shortage > 0, shortage, shortage.max(axis=0))

@@ -1,0 +1,51 @@
+"""All that a `[repositioning]` section asks for: its plans with their safety stock, and its replay."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import polars as pl
+
+from hinterland.repositioning.cases import cases as planned_cases
+from hinterland.repositioning.cases import program as planned_program
+from hinterland.repositioning.cases import solve as solve_planned
+from hinterland.repositioning.problem import REPLAY, RepositioningProblem
+from hinterland.repositioning.problem import pose as pose_plan
+from hinterland.repositioning.replay.policies import replay_cases, replayed
+from hinterland.repositioning.replay.world import pose_replay, values_of
+from hinterland.repositioning.safety import safety_stock
+from hinterland.results import Case, Solution
+from hinterland.solving.program import Program
+from schemas.faults import Findings
+from schemas.settings.loading import setting_fault
+from schemas.study import Study
+
+A_WEEK_IN_HOURS = 168
+"""How often stock is taken to be reviewed, unless a replay says how often plans are made."""
+
+
+def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> RepositioningProblem:
+    errors, problem = len(findings.errors), pose_plan(study, impacts, findings)
+    settings = problem.settings
+    if len(findings.errors) > errors:
+        return problem
+    levels = dict(planned_cases(problem)[0].parameters)
+    if settings.service_target and study.past_errors is not None:
+        review = settings.replay.every if settings.replay else max(round(A_WEEK_IN_HOURS / settings.period_hours), 1)
+        problem = replace(problem, safety=safety_stock(problem, values_of(problem, levels), study.past_errors, review))
+    elif settings.service_target and not settings.replay:
+        message = 'safety stock follows from the errors of a forecast. Set demand = "forecast", or list `targets`.'
+        findings.add(setting_fault(study.settings, ("repositioning", "service_target"), message))
+    return replace(problem, replay=pose_replay(study, levels, findings))
+
+
+def cases(problem: RepositioningProblem) -> list[Case]:
+    return planned_cases(problem) + (replay_cases(problem.replay) if problem.replay else [])
+
+
+def solve(problem: RepositioningProblem, case: Case, shared: None) -> list[Solution]:
+    return replayed(case.given, case) if case.label == REPLAY else solve_planned(problem, case, shared)
+
+
+def program(problem: RepositioningProblem, case: Case, kpis: Mapping[str, float]) -> Program:
+    """For any policy of a replay, that of `foresight`."""
+    return planned_program(problem.replay.world if problem.replay and case.label == REPLAY else problem, case, kpis)

@@ -1,0 +1,191 @@
+"""Replays: values worked out on paper, the bound of foresight, and that nothing leaks from the future."""
+
+from functools import cache
+from itertools import product
+
+import numpy as np
+import polars as pl
+import pytest
+from pytest import approx
+
+from tests.support import posed, refusal, solve, study
+
+# Made up. P gets 4 boxes in each period. Customer C orders 4 in each of periods 1 to 6, but 6 in period 5.
+# A box takes a period from P to Q for 3, and C's lane from Q costs 1. Q holds 4 at the start.
+PAPER = {
+    "sites": "id,kind,storage_capacity\nP,seaport,9\nQ,depot,\nC,customer,",
+    "distances": "origin,destination,cost,lead_time\nP,Q,3,1\nQ,C,1,2\nP,C,50,0",
+    "demand": [
+        {"customer": site, "period": t, "imports": 4 * (site == "P"), "exports": (6 if t == 5 else 4) * (site == "C")}
+        for site, t in product("PC", range(1, 7))
+    ],
+    "stock": "site,boxes\nQ,4",
+}
+REPLAY = {"actuals": "demand", "from_period": 4, "every": 1}
+
+
+def policies(solved):
+    return {plan["policy"]: plan for plan in solved.labelled("replay")}
+
+
+def test_a_replay_on_paper():
+    """Periods 4 to 6 have orders of 4, 6 and 4, of which a lost box costs 100 and a delivered one 1.
+
+    With no moves, 10 boxes are lost, and P overflows by 3 in period 6. Foresight sends P's 4 boxes in periods 4 and 5,
+    and still loses 2. Planning expects 4 a period, and does the same.
+    The rule counts a box as spare once it is in the yard as a period opens. So it sends 4, in period 5, and loses 6.
+    """
+    settings = {"shortage_cost": 100, "replay": REPLAY | {"overflow_cost": 7}}
+    found = policies(solve({"repositioning": settings}, **PAPER))
+    assert {policy: plan["cost"] for policy, plan in found.items()} == approx(
+        {"none": 4 + 1000 + 21, "foresight": 12 + 24 + 200, "plan": 12 + 24 + 200, "threshold": 8 + 12 + 600}
+    )
+    none = found["none"]
+    assert (none["service_level"], none["fill_rate"], none["inventory_turnover"]) == approx((4 / 14, 1 / 3, 4 / 8))
+    assert [plan["status"] for plan in found.values()] == ["feasible", "feasible", "feasible", "optimal"]
+
+
+def test_an_order_takes_a_substitute_and_then_a_lease():
+    tables = {
+        "sites": "id,kind\nQ,depot",
+        "demand": "customer,container_type,period,imports,exports\nQ,A,1,0,1\nQ,A,2,0,10",
+        "stock": "site,container_type,boxes\nQ,A,1\nQ,B,2",
+        "substitutes": "ordered,supplied,cost\nA,B,5",
+        "leasing": "site,container_type,on_hire_cost,on_hire_limit\nQ,A,20,3",
+    }
+    settings = {"shortage_cost": 100, "replay": REPLAY | {"from_period": 2}}
+    assert policies(solve({"repositioning": settings}, **tables))["none"]["cost"] == 2 * 5 + 3 * 20 + 4 * 100
+
+
+def network(seed):
+    """Made up: three ports on a loop, a depot, a customer and, for odd seeds, a cleaning site."""
+    rng, ports, types, periods = np.random.default_rng(seed), ["A", "B", "C"], ["20", "40"], range(1, 19)
+    kinds = dict.fromkeys(ports, "seaport") | {"D": "depot", "K": "customer"} | ({"W": "cleaning"} if seed % 2 else {})
+    sites = [
+        {"id": site, "kind": kind}
+        | (
+            {}
+            if kind == "customer"
+            else {"handling_cost": int(rng.integers(4)), "storage_capacity": int(rng.integers(20, 60))}
+        )
+        for site, kind in kinds.items()
+    ]
+    means = {key: rng.uniform(0, 4, 2) for key in product([*ports, "K"], types)}
+    demand = [
+        {"customer": site, "container_type": kind, "period": t}
+        | dict(zip(("imports", "exports"), rng.poisson(mean).tolist(), strict=True))
+        for ((site, kind), mean), t in product(means.items(), periods)
+    ]
+    pairs = [("A", "D"), ("D", "K"), ("B", "K"), *[("A", "W"), ("W", "C")] * (seed % 2)]
+    return {"shortage_cost": 200, "holding_cost": 0.5, "cleaning_periods": seed % 3, "max_dwell_periods": 30}, {
+        "sites": sites,
+        "demand": demand,
+        "distances": [
+            {
+                "origin": a,
+                "destination": b,
+                "cost": int(rng.integers(2, 20)),
+                "lead_time": int(rng.integers(3)),
+                "capacity": 99 if b == "K" else 7,
+            }
+            for a, b in pairs
+        ],
+        "stock": [
+            {"site": site, "container_type": kind, "boxes": int(rng.integers(9))}
+            for site, kind in product(ports, types)
+        ],
+        "container_types": "container_type,teu\n20,1\n40,2",
+        "sailings": [
+            {
+                "voyage": f"V{start}",
+                "site": ports[call % 3],
+                "period": start + call * (1 + seed % 2) // 2 * 2,
+                "capacity": int(rng.integers(4, 15)),
+                "cost": 3,
+            }
+            for start, call in product(range(1, 19, 3), range(5))
+        ],
+        "substitutes": "ordered,supplied,cost\n20,40,9",
+        "leasing": "site,container_type,on_hire_cost,on_hire_limit,off_hire_cost,off_hire_limit\nB,40,90,2,1,3",
+        "targets": "site,container_type,period,boxes,cost\nC,20,,3,2\nA,40,18,6,40",
+    }
+
+
+def replayed(seed, tables):
+    """Each policy's audited solution and tables. The study's own plan is left out, as a yard may have to overflow."""
+    settings = network(seed)[0] | {"service_target": 0.95, "replay": REPLAY | {"from_period": 10, "every": 3}}
+    model, problem = posed(study({"repositioning": settings}, **tables))
+    cases = [case for case in model.cases(problem) if case.label == "replay"]
+    return {case.parameters["policy"]: model.run(problem, case, None) for case in cases}
+
+
+@cache
+def as_it_was(seed):
+    return replayed(seed, network(seed)[1])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(4))
+def test_boxes_are_conserved_and_no_policy_beats_the_bound_of_foresight(seed):
+    solutions = {policy: frames["solutions"].row(0, named=True) for policy, frames in as_it_was(seed).items()}
+    assert {row["status"] for row in solutions.values()} <= {"feasible", "optimal"}, solutions
+    assert min(row["objective"] for row in solutions.values()) >= solutions["foresight"]["bound"] - 1e-6
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [0, 1])
+def test_later_actuals_change_no_earlier_move(seed):
+    tables = network(seed)[1]
+    tables["demand"] = [
+        row | {"imports": 3 * row["exports"], "exports": row["imports"] + 2} if row["period"] >= 14 else row
+        for row in tables["demand"]
+    ]
+    changed = replayed(seed, tables)
+    for policy in ("plan", "threshold"):
+        before, after = (runs[policy]["flows"] for runs in (as_it_was(seed), changed))
+        early = [flows.filter(pl.col("period") < 14).sort(pl.all()) for flows in (before, after)]
+        assert early[0].height and early[0].equals(early[1]) and not before.equals(after)
+
+
+def test_the_audit_rejects_a_replay_that_makes_a_box():
+    model, problem = posed(study({"repositioning": {"shortage_cost": 100, "replay": REPLAY}}, **PAPER))
+    [plan] = model.solve(problem, model.cases(problem)[1], None)
+    assert model.auditor(problem)(plan) == []
+    plan.tables["flows"] = plan.tables["flows"].with_columns(pl.col("boxes", "cost") * 2)
+    assert model.auditor(problem)(plan)
+
+
+def test_safety_stock_grows_with_the_target_and_is_no_part_of_the_cost():
+    rng = np.random.default_rng(0)
+    tables = {
+        "sites": "id,kind\nP,seaport\nQ,depot",
+        "distances": "origin,destination,cost,lead_time\nP,Q,3,2",
+        "shipments": [
+            {"customer": "Q", "period": t, "imports": 0, "exports": int(rng.poisson(30))} for t in range(1, 71)
+        ],
+        "stock": "site,boxes\nP,2000\nQ,100",
+    }
+    levels = []
+    for target in (0.99, 0.9999):
+        section = {"demand": "forecast", "shortage_cost": 100, "service_target": target}
+        solved = solve({"forecast": {"period_hours": 24, "periods": 10}, "repositioning": section}, **tables)
+        plan = solved["min_cost"]
+        levels.append(solved.frames["safety_stocks"]["boxes"].item())
+        closing = solved.frames["stock_levels"].filter(site="Q", period=10)["boxes"].item()
+        assert closing == levels[-1] and plan["cost"] == plan["transport_cost"]
+    # Over 7 + 2 days, Poisson orders of 30 have σ = 16.4. G(k) = 0.021 / 16.4 gives k = 2.6, and a forecast's error adds some.
+    assert levels[0] < levels[1] and 2.6 * 16.4 * 0.7 < levels[1] < 2.6 * 16.4 * 1.8
+
+
+@pytest.mark.parametrize(
+    ("more", "message"),
+    [
+        ({"replay": REPLAY | {"from_period": 1}}, "It needs history before it"),
+        ({"replay": REPLAY | {"from_period": 9}}, "the actuals run from period 1 to 6"),
+        ({"replay": REPLAY | {"from_period": "2026-01-01"}}, "the actuals have no dates"),
+        ({"replay": {"from_period": 3}}, 'needs the table "shipments"'),
+        ({"service_target": 0.9}, "follows from the errors of a forecast"),
+    ],
+)
+def test_what_cannot_be_replayed_is_refused(more, message):
+    assert message in refusal({"repositioning": {"shortage_cost": 100} | more}, **PAPER)
