@@ -18,7 +18,7 @@ from warehouse.history import find_run, recent_runs
 SHOWN = 25
 _CASE = (
     *("model", "variant", "label", "site_weight", "risk_weight", "rejection_cost"),
-    *("budget_risk", "storage_confidence", "lane_confidence", "rank"),
+    *("budget_risk", "storage_confidence", "lane_confidence", "rank", "policy"),
 )
 
 

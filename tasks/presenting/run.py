@@ -92,9 +92,9 @@ class Run:
         return self.settings_of_variant.models[model]
 
     def plans(self, model: str) -> list[Plan]:
-        """This variant's solutions of a model, in their order, also those that have no plan."""
+        """This variant's solutions of a model, in their order, also those that have no plan. A replay is no plan."""
         if (key := (self.run_id, self.variant, model)) not in self._plans:
-            own = "SELECT * FROM solutions WHERE run_id = $1 AND variant = $2 AND model = $3"
+            own = "SELECT * FROM solutions WHERE run_id = $1 AND variant = $2 AND model = $3 AND label <> 'replay'"
             knee = "solution_id IN (SELECT knee_solution_id FROM fronts WHERE run_id = $1)"
             rows = self.query(f"SELECT *, {knee} AS knee FROM ({own}) ORDER BY solution_id", *key).to_dicts()
             plans = {row["solution_id"]: row for row in rows}

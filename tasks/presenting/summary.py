@@ -8,7 +8,7 @@ from tasks.presenting.blocks import Block, amount
 from tasks.presenting.choosing import has_plan
 from tasks.presenting.explanations import alternatives
 from tasks.presenting.fronts import is_hollow
-from tasks.presenting.keeping import keep_or_change
+from tasks.presenting.opening import first_answer
 from tasks.presenting.run import Run, presenter
 from tasks.presenting.what_ifs import what_ifs
 from warehouse.database import Connection
@@ -20,7 +20,7 @@ MOST_REMARKS = 12
 
 def summarise(connection: Connection, run_id: str) -> list[Block]:
     run = Run(connection, run_id)
-    blocks = [keep_or_change(run.of_variant(variants[0]), model) for model, variants in run.models.items()]
+    blocks = [first_answer(run.of_variant(variants[0]), model) for model, variants in run.models.items()]
     for model, variants in run.models.items():
         own = run.of_variant(variants[0])
         blocks += [

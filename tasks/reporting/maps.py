@@ -114,7 +114,8 @@ def _plans(run: Run, model: str, recommended: str) -> pl.DataFrame:
 
 def _title(plan: dict[str, Any], parameters: list[str], recommended: str | None) -> str:
     parts = [f"[{plan['variant']}]"] * (plan["variant"] != BASE) + ["knee" if plan["knee"] else plan["label"]]
+    parts += [plan["policy"]] * bool(plan["policy"])
     parts += [f"{_SYMBOLS[name]} = {plan[name]:.4g}" for name in parameters if plan[name] is not None]
-    doubt = "" if is_proven(plan) else f", {outcome(plan)}"
+    doubt = "" if is_proven(plan) or plan["policy"] else f", {outcome(plan)}"
     mark = " (recommended)" * (plan["solution_id"] == recommended)
     return f"{' '.join(parts)}: cost {amount(plan['cost'])}{doubt}{mark}"

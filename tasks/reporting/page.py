@@ -12,7 +12,7 @@ from tasks.presenting.advice import heading
 from tasks.presenting.blocks import Block, percent
 from tasks.presenting.charts import Chart
 from tasks.presenting.explanations import explanations
-from tasks.presenting.keeping import keep_or_change
+from tasks.presenting.opening import first_answer
 from tasks.presenting.readings import reading_blocks
 from tasks.presenting.run import Run, presenter
 from tasks.presenting.side_by_side import NOTICEABLE, estimated_share
@@ -52,7 +52,7 @@ def _section(whole: Run, model: str) -> dict[str, Any]:
         "model": model,
         "title": heading(run, model),
         "variant": run.variant,
-        "keeping": keep_or_change(run, model),
+        "answer": first_answer(run, model),
         "finding": shown.finding(run),
         "refusal": choice.refusal,
         "estimated": estimated_share(run, choice.recommended) if choice.recommended else 0,

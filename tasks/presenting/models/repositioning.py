@@ -7,6 +7,7 @@ from tasks.presenting.blocks import Block, amount, counted, is_proven, outcome, 
 from tasks.presenting.charts import CATEGORIES, PERCENT, Chart, bars, line
 from tasks.presenting.choosing import NAMED, Choice, case_name, choose_among, has_plan, messages
 from tasks.presenting.models import liner
+from tasks.presenting.replays import replay_chart, replay_table
 from tasks.presenting.run import Finding, Plan, Run
 from tasks.presenting.side_by_side import BOX_KM, CO2, RECOMMENDED, Figure, estimates, side_by_side
 
@@ -61,7 +62,7 @@ def summary(run: Run) -> list[Block]:
         dispatches = f' The dispatch list: hinterland sql "{query}"' * bool(plan["boxes_moved"])
         notes.append(f"{_periods(plan).capitalize()}{carrying_on}.{dispatches}")
     title = TITLE + f" (cost in {run.currency})" * bool(run.currency)
-    return [Block.of(title, plans.to_dicts(), columns, notes)]
+    return [Block.of(title, plans.to_dicts(), columns, notes), replay_table(run)]
 
 
 def choose(run: Run) -> Choice:
@@ -87,7 +88,11 @@ def finding(run: Run) -> Finding | None:
     at = f" at {listed(levels)}" * bool(levels)
     sentences = [f"Make {moves} over {_periods(plan)}, at a cost of {run.money(plan['cost'])}."]
     sentences += [NAMED] * choice.named
-    sentences += [f"That is the cheapest plan{at}."] if is_proven(plan) else [f"It is planned{at}."] * bool(at)
+    safety = float(run.of_plan("safety_stocks", plan["solution_id"])["boxes"].sum())
+    if safety:
+        sentences.append(f"It is planned{at} to keep {amount(safety)} boxes of safety stock, as far as that pays.")
+    else:
+        sentences += [f"That is the cheapest plan{at}."] if is_proven(plan) else [f"It is planned{at}."] * bool(at)
     if plan["service_level"] is not None:
         short = f"; the shortage of {amount(plan['shortages'])} accounts for {run.money(plan['shortage_cost'])}"
         sentences.append(
@@ -106,7 +111,7 @@ def finding(run: Run) -> Finding | None:
 
 def exhibits(run: Run) -> list[Chart | Block]:
     if not (chosen := choose(run).plan):
-        return []
+        return [*replay_chart(run)]
     plan = _with_window(run, chosen)
     periods = f"Period ({plan['period_hours']:g} hours each)"
     stacked = {
@@ -128,6 +133,7 @@ def exhibits(run: Run) -> list[Chart | Block]:
     by_mode = Chart("Shares by mode", "Mode", "Departures (%)", bars(shares, "mode", "share"), layout=layout)
     for_operators = liner.exhibits(run, plan) if liner.is_liner(run, plan) else []
     return [
+        *replay_chart(run),
         *over_time("Stock over time", "stock_levels", "condition", "Stock at the period's end (boxes)"),
         *over_time("Moves over time", "flows", "mode", "Departures (boxes)"),
         *[by_mode] * (shares.height > 1),
