@@ -35,7 +35,7 @@ def solve_arcs(problem: RepositioningProblem, arcs: Program, deadline: Deadline)
 
     def used(variable: str) -> list[tuple[Any, ...]]:
         keys, amounts = arcs.columns[variable].keys, values[arcs[variable]]
-        return [(*_as_tuple(keys[place]), amounts[place]) for place in np.flatnonzero(amounts)]
+        return [(*_as_tuple(keys[place]), amounts[place]) for place in np.flatnonzero(amounts).tolist()]
 
     decisions = Decisions(
         pl.DataFrame(used("move"), MOVES, orient="row"),
