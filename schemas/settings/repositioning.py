@@ -85,4 +85,4 @@ class Repositioning(ContainerSection):
 
     def on_actuals(self) -> "Repositioning | None":
         """The same section with the replay's actuals as its demand, if it has a replay."""
-        return self.replay and self.model_copy(update={"demand": self.replay.actuals, "from_period": None})
+        return self.model_copy(update={"demand": self.replay.actuals, "from_period": None}) if self.replay else None

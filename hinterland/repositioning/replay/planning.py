@@ -42,10 +42,11 @@ class Planner:
         offers = (on_offer & world.leasing["container_type"].is_in(problem.container_types)).arg_true()
         calls = calls_during(world, t, last)
         decided, yards = answer.decisions, set(world.yard_ids)
-        trips = [state.on_lane(lane, when, *box, round(n)) for lane, when, *box, n in decided.moves.rows()]
-        trips += [
-            state.on_voyage(int(calls[a]), int(calls[b]), *box, round(n)) for a, b, *box, n in decided.rides.rows()
-        ]
+        moves, rides = (
+            rows.with_columns(pl.col("boxes").round().cast(pl.Int64)).rows() for rows in (decided.moves, decided.rides)
+        )
+        trips = [state.on_lane(*move) for move in moves]
+        trips += [state.on_voyage(int(calls[on]), int(calls[off]), *load) for on, off, *load in rides]
         for trip in trips:
             if trip.period < t + every and {trip.origin, trip.destination} <= yards:
                 state.trips[trip.period].append(trip)

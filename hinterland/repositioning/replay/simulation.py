@@ -9,6 +9,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -96,7 +97,7 @@ class Simulation:
         for t in self.world.periods:
             policy(t, self)
             self._step(t, *(rows[t,].rows() if (t,) in rows else [] for rows in (pickups, orders)))
-        schemas = {"moves": MOVES, "supplies": SUPPLIES, "rides": RIDES, "leases": LEASES}
+        schemas: dict[str, Any] = {"moves": MOVES, "supplies": SUPPLIES, "rides": RIDES, "leases": LEASES}
         rows = {name: [(*key, boxes) for key, boxes in self._made[name].items() if boxes] for name in schemas}
         return Decisions(**{name: pl.DataFrame(rows[name], schemas[name], orient="row") for name in schemas})
 
