@@ -4,10 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-import polars as pl
 
-from hinterland import prohibitive
-from hinterland.depots.decisions import arcs
+from hinterland.depots.forbidding import without_forbidden
 from hinterland.depots.formulation import add_overload, formulate
 from hinterland.depots.memberships import LEVELS, Range, find_ranges
 from hinterland.depots.problem import OBJECTIVES, DepotProblem
@@ -51,20 +49,11 @@ class Network:
 
     def without_forbidden(self, problem: DepotProblem, tolerance: float, deadline: Deadline) -> "Network":
         """Without the lanes and depots whose price is meant to forbid them, unless the cheapest plan needs them."""
-        sizes, lane_of = problem.sizes, arcs(problem)["lane"].to_numpy()
-
-        def cheapest() -> prohibitive.Use | None:
-            if (use := cheapest_use(self.optimiser(problem.settings), self.space, deadline)) is None:
-                return None
-            flowing, opened, cost = use
-            return np.isin(np.arange(problem.lanes.height), lane_of[flowing]), opened, cost
-
-        titled = sizes.with_columns(id=pl.concat_str("id", "size", separator=":", ignore_nulls=True))
-        if (left := prohibitive.allowed(problem.lanes, titled, cheapest)) is None:
+        left = without_forbidden(problem, lambda: cheapest_use(self.optimiser(problem.settings), self.space, deadline))
+        if left is None:
             return self
-        barred = sizes.filter(left.sites["fixed_cost"] != sizes["fixed_cost"])["id", "size"].rows()
-        allowed = replace(problem, lanes=left.lanes, barred=tuple(barred))
-        return replace(Network.of(allowed, tolerance), problem=allowed, remark=left.remark)
+        allowed, remark = left
+        return replace(Network.of(allowed, tolerance), problem=allowed, remark=remark)
 
 
 @dataclass(frozen=True)

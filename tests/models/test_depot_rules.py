@@ -220,3 +220,19 @@ def test_the_audit_sees_each_rule_broken():
     assert model.auditor(problem)(plan) == []
     for fault, strict in stricter.items():
         assert fault in " ".join(model.auditor(strict)(plan))
+
+
+@pytest.mark.parametrize(
+    ("column", "status", "force"), [("opening_cost", "candidate", "closed"), ("closing_cost", "existing", "open")]
+)
+def test_a_change_priced_to_forbid_it_moves_no_priority(column, status, force):
+    tables = network(2)[1]
+    settings = {"modes": MODES, "depots": {"priorities": ["equal"], "gap": 1e-8}}
+
+    def with_last_depot(**cells):
+        sites = [site | {"force": None, "min_throughput": None} for site in tables["sites"]]
+        return solve(settings, **tables | {"sites": [*sites[:-1], sites[-1] | {"status": status} | cells]})["equal"]
+
+    priced, forced = with_last_depot(**{column: 9999999}), with_last_depot(force=force)
+    assert [priced[kpi] for kpi in ("cost", "worst_cost")] == approx([forced[kpi] for kpi in ("cost", "worst_cost")])
+    assert "meant to forbid" in priced["message"]
