@@ -67,7 +67,7 @@ def solve(problem: RepositioningProblem, case: Case, shared: None) -> list[Solut
         is_patience = problem.settings.time_limit is None and problem.has_liner_rules
         solution = solution.remarking(OUT_OF_PATIENCE if is_patience else UNPROVEN)
     if problem.calls.height or problem.has_demand_at_yards:
-        reached = first_sailings(problem.sites, problem.lanes, problem.calls)
+        reached = first_sailings(problem.sites, problem.lanes, problem.calls, problem.entering)
         solution = solution.remarking(cut_off(tables["shortages"], reached))
     return [solution]
 

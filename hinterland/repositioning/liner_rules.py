@@ -14,6 +14,7 @@ from collections.abc import Iterator
 from itertools import product
 from typing import Any
 
+import polars as pl
 from pyomo.environ import Constraint, NonNegativeIntegers, NonNegativeReals, Var
 
 from hinterland.repositioning.equipment import ON_HIRE
@@ -54,7 +55,8 @@ def balance_aboard(model: Any, problem: RepositioningProblem) -> None:
         here = (call, *box)
         return aboard.get((call - 1, *box), 0) + loaded.get(here, 0) == aboard.get(here, 0) + discharged.get(here, 0)
 
-    keys = list(product(range(len(model.calls)), problem.container_types, problem.conditions))
+    on_a_leg = problem.calls.select((pl.len().over("voyage") > 1).arg_true()).to_series().to_list()
+    keys = list(product(on_a_leg, problem.container_types, problem.conditions))
     model.voyage = Constraint(keys, rule=rule)
 
 

@@ -74,13 +74,14 @@ def gather(study: Study, findings: Findings, *, blind: bool = False) -> dict[str
     if earlier:
         carried = carried_over(earlier, clock, first, known, sites)
         opening = pl.concat([on_todays_timetable(carried, timetable, first, findings), opening])
+    laden = set(opening["voyage"].drop_nulls())
     parts = {
         "sites": _priced(sites, settings),
         "lanes": lanes,
         "pickups": whole_boxes(demand, "imports", findings),
         "orders": whole_boxes(demand, "exports", findings),
         "opening": opening.group_by(pl.exclude("boxes")).agg(pl.col("boxes").sum()).select(*OPENING),
-        "calls": calls_within(timetable, periods, modes, settings.carbon_price, findings),
+        "calls": calls_within(timetable, periods, laden, modes, settings.carbon_price, findings),
     }
     parts |= _equipment(study, settings, timed, parts, periods, findings)
     parts = _in_one_order(parts, timed["beliefs"], blind)

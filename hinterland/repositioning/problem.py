@@ -191,12 +191,13 @@ def _warn_of_unreached(problem: RepositioningProblem, findings: Findings) -> Non
         return
     never_called_at = {*problem.targets["site"]} - {*problem.calls["site"]}
     active = {*problem.orders["customer"], *never_called_at}
-    reached = first_sailings(problem.sites, problem.lanes, problem.calls)
+    reached = first_sailings(problem.sites, problem.lanes, problem.calls, problem.entering)
     if unreached := sorted(site for site, period in reached.items() if period is None and site in active):
         message = (
             f"no sailing reaches {listed(unreached)} in periods {problem.first} to {problem.last}, nor any site that "
-            "a lane joins to them. They must make do with the boxes that are there."
+            "a lane joins to them. They must make do with the boxes that are there or can be leased."
         )
+        message += " A leg counts if it has room and both its calls lie in those periods." * bool(problem.calls.height)
         findings.warn(message, "study.toml", column="repositioning")
 
 

@@ -7,8 +7,10 @@ from scipy.sparse.csgraph import connected_components
 from schemas.faults import listed
 
 
-def first_sailings(sites: pl.DataFrame, lanes: pl.DataFrame, calls: pl.DataFrame) -> dict[str, int | None]:
-    """By site, the first period in which a leg with room ends in its region, or None if none does.
+def first_sailings(
+    sites: pl.DataFrame, lanes: pl.DataFrame, calls: pl.DataFrame, entering: pl.DataFrame
+) -> dict[str, int | None]:
+    """By site, the first period in which a leg with room, or boxes already aboard, reach its region, or else None.
 
     A region is the sites that lanes join. Without a timetable, only a yard that is a region by itself is cut off.
     """
@@ -20,8 +22,9 @@ def first_sailings(sites: pl.DataFrame, lanes: pl.DataFrame, calls: pl.DataFrame
         on_lanes = {*lanes["origin"].unique(), *lanes["destination"].unique()}
         return {site: None for site, kind in sites["id", "kind"].rows() if kind != "customer" and site not in on_lanes}
     reached: dict[int | None, int] = {}
-    legs = calls.drop_nulls("destination").filter(pl.col("capacity").ne_missing(0)).sort("arrival_period")
-    for destination, period in legs["destination", "arrival_period"].rows():
+    legs = calls.drop_nulls("destination").filter(pl.col("capacity").ne_missing(0))
+    aboard = entering.drop_nulls("voyage").select(pl.col("site").alias("destination"), "arrival_period")
+    for destination, period in pl.concat([legs[aboard.columns], aboard]).sort("arrival_period").rows():
         reached.setdefault(region.get(destination), period)
     return {site: reached.get(region[site]) for site in place}
 

@@ -1,6 +1,6 @@
 """The timetable: each voyage's calls in order, with the leg that leaves each."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 import polars as pl
 
@@ -42,17 +42,23 @@ def in_order(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
 
 
 def calls_within(
-    timetable: pl.DataFrame, periods: range, modes: Mapping[str, Mode], carbon_price: float, findings: Findings
+    timetable: pl.DataFrame,
+    periods: range,
+    laden: Collection[str],
+    modes: Mapping[str, Mode],
+    carbon_price: float,
+    findings: Findings,
 ) -> pl.DataFrame:
-    """The calls of the horizon, of those voyages that have a leg in it."""
-    calls = timetable.filter(pl.col("period").is_between(periods[0], periods[-1])).filter(pl.len().over("voyage") > 1)
+    """The calls of the horizon, of those voyages that have a leg in it or are `laden` with an earlier plan's boxes."""
+    carries = (pl.len().over("voyage") > 1) | pl.col("voyage").is_in([*laden])
+    calls = timetable.filter(pl.col("period").is_between(periods[0], periods[-1])).filter(carries)
     if timetable.height and not calls.height:
         message = (
             f"no voyage has two calls in periods {periods[0]} to {periods[-1]}, so nothing sails. The calls run from "
             f"period {timetable['period'].min()!s} to {timetable['period'].max()!s}."
         )
         findings.warn(message, timetable["_file"][0], sheet=timetable["_sheet"][0], column="period")
-    lone = timetable.filter(pl.len().over("voyage") == 1, pl.col("period").is_between(periods[0] + 1, periods[-1] - 1))
+    lone = timetable.filter(~carries, pl.col("period").is_between(periods[0] + 1, periods[-1] - 1))
     findings.flag(
         lone,
         "voyage",

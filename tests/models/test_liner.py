@@ -169,6 +169,13 @@ def test_boxes_aboard_keep_their_slots_and_follow_the_timetable():
         replanned("V,H,2,8", "V,H,2,7")
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_a_replan_lists_what_comes_off_at_the_last_call_that_a_voyage_has_left(method):
+    last_leg = carried_on(SETTINGS, PORTS, Solved(build(SETTINGS, PORTS)), 3, method=method)
+    assert last_leg.frames["lifts"]["voyage", "site", "period", "discharged"].rows() == [("V", "Q", 4, 4)]
+    assert (last_leg["min_cost"]["shortages"], last_leg["min_cost"]["message"]) == (3, None)
+
+
 @pytest.mark.parametrize(
     ("settings", "sites", "message"),
     [
