@@ -56,18 +56,23 @@ def _cause(problem: RepositioningProblem, family: str, site: str, by_period: dic
         return f"the lanes from {site} cannot carry {boxes} of its imports in {when}. Raise their capacity."
     if family == "receive":
         return f"{site} has no order left for {boxes} that an earlier plan sent it for {when}. Keep those orders."
-    ways_out = _ways_out(problem, site, min(by_period) if family == "storage_capacity" else problem.last)
+    since = min(by_period)
+    ways_out = _ways_out(problem, site, since, since if family == "storage_capacity" else problem.last)
     if family == "dwell":
         return f"{site} cannot send on {boxes} of its stock of {when} in time{ways_out}. Allow a longer dwell."
     remedy = "Raise its storage_capacity, or add slots, a lane or an off-hire there."
     return f"{site} must overflow by {boxes} in {when}{ways_out}. {remedy}"
 
 
-def _ways_out(problem: RepositioningProblem, site: str, until: int) -> str:
+def _ways_out(problem: RepositioningProblem, site: str, since: int, until: int) -> str:
+    """Why boxes cannot leave, if no lane does and the sailings all go before `since` or after `until`."""
     if site in problem.lanes["origin"]:
         return ""
     legs = problem.calls.drop_nulls("destination").filter(pl.col("capacity").ne_missing(0), site=site)
+    in_time = f"that arrives by period {problem.last}"
     if not legs.height:
-        return ", as no sailing or lane leaves it"
-    first = min(legs["period"])
+        return f", as no lane leaves it, nor any sailing {in_time}"
+    first, last = min(legs["period"]), max(legs["period"])
+    if last < since:
+        return f", as the last sailing {in_time} leaves it in period {last}"
     return f", as no sailing leaves it before period {first}" if first > until else ""

@@ -132,8 +132,8 @@ def _equipment(
     sizes, substitutes = (study.table(settings, role) for role in ("container_types", "substitutes"))
     named = (timed["demand"], timed["stock"], parts["opening"], sizes)
     known = {kind for rows in named for kind in rows["container_type"].fill_null(ANY_TYPE).unique()}
-    for rows in (timed["leasing"], timed["targets"]):
-        equipment.warn_of_strange_types(rows, "container_type", known, findings)
+    equipment.warn_of_strange_types(timed["leasing"], "container_type", known | {*substitutes["supplied"]}, findings)
+    equipment.warn_of_strange_types(timed["targets"], "container_type", known, findings)
     for column in ("ordered", "supplied"):
         equipment.warn_of_strange_types(substitutes, column, known | {*timed["leasing"]["container_type"]}, findings)
     at_sites_in_use = pl.col("site").is_in(parts["sites"]["id"].to_list())

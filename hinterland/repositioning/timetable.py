@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterator, Mapping
 import polars as pl
 
 from hinterland.lanes import KG_IN_A_TONNE
-from schemas.columns import PLACE
-from schemas.faults import Findings, listed, quoted
+from hinterland.repositioning.timetable_checks import warn_of_blanks, warn_of_disorder, warn_of_unpriced_carbon
+from schemas.faults import Findings, quoted
 from schemas.settings.inputs import Mode
 
 USUAL_MODE = "sea"
@@ -34,6 +34,7 @@ def in_order(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
     is_repeat = stated.eq_missing(stated.shift())
     findings.flag(rows.filter(is_repeat), "voyage", "this call is listed twice; it counts once.", warning=True)
     rows = rows.filter(~is_repeat)
+    warn_of_disorder(rows, findings)
     rises = (pl.col("call").is_not_null() & (pl.col("call").diff().fill_null(1) > 0)).all()
     return rows.with_columns(
         call=pl.when(rises).then("call").otherwise(pl.int_range(pl.len()) + 1).over("voyage").cast(pl.Int64),
@@ -73,26 +74,14 @@ def calls_within(
         co2_kg=pl.when(rate.is_null()).then(0.0).otherwise(rate * pl.col("km")),
         _rate=rate,
     )
-    _warn_of_blanks(calls.drop_nulls("destination"), carbon_price, findings)
+    warn_of_blanks(legs := calls.drop_nulls("destination"), modes, findings)
+    if carbon_price:
+        warn_of_unpriced_carbon(legs, findings)
     calls = calls.with_columns(
         pl.col("cost").fill_null(0), carbon_cost=carbon_price * pl.col("co2_kg").fill_null(0) / KG_IN_A_TONNE
     )
     of_leg = pl.col("capacity", "cost", "km", "co2_kg", "carbon_cost")
     return calls.with_columns(pl.when(pl.col("destination").is_not_null()).then(of_leg)).select(*CALLS)
-
-
-def _warn_of_blanks(legs: pl.DataFrame, carbon_price: float, findings: Findings) -> None:
-    """A blank among filled cells may be a slip, such as a leg's figures on the row of the call that it reaches."""
-    for column, meaning in (("capacity", "has no limit"), ("cost", "is free")):
-        if 0 < (blanks := legs[column].null_count()) < legs.height:
-            message = f"this is blank, so the leg that leaves this call {meaning} ({blanks:,} such legs in all)."
-            findings.flag(legs.filter(pl.col(column).is_null()).head(1), column, message, warning=True)
-    if carbon_price:
-        unmeasured = legs.filter(pl.col("_rate") > 0, pl.col("km").is_null()).unique(PLACE, maintain_order=True)
-        findings.flag(unmeasured, "km", "without km, this leg pays no carbon_price.", warning=True)
-        if unrated := sorted(set(legs.filter(pl.col("_rate").is_null())["mode"])):
-            sections = listed(f"[modes.{name}]" for name in unrated)
-            findings.warn(f"carbon_price is not paid on sailings without co2_kg_per_km: {sections}.", "study.toml")
 
 
 def stays_aboard(calls: pl.DataFrame, opening: pl.DataFrame) -> Iterator[tuple[range, int | None, str, str, int]]:

@@ -192,6 +192,36 @@ def test_a_yard_that_cannot_be_cleared_is_explained(settings, sites, message):
     assert plan["status"] == "infeasible" and message in plan["message"], plan["message"]
 
 
+def test_an_overflow_after_the_last_sailing_that_arrives_in_time_says_so():
+    sites = "id,kind,storage_capacity\nP,seaport,\nH,seaport,\nQ,seaport,1"
+    demand = "customer,period,container_type,imports,exports\nQ,4,40,3,0"
+    plan = ports(sites=sites, demand=demand, sailings=PORTS["sailings"] + "\nW,Q,1,9,1,1\nW,P,2,,,")["min_cost"]
+    assert "2 boxes in period 4, as the last sailing that arrives by period 4 leaves it in period 1" in plan["message"]
+
+
+@pytest.mark.parametrize(
+    ("calls", "words"),
+    [
+        ("1,P,2 2,H,1 3,Q,4", 'call 1 of "V" is in a later period than call 2'),
+        ("1,P,1 2,H,2 3,Q,3 1,P,4 2,H,5", None),
+        ("1,P,1 2,H,2 3,Q,4 1,P,3 2,H,4 3,Q,6", 'call 1 of "V" is in a later period than call 2'),
+        ("1,P,1 2,H,1 1,Q,2 1,P,3", None),
+        (",P,1 2,H,1 3,Q,4", "it follows the numbered calls"),
+    ],
+    ids=["across the date line", "rounds", "two ships of one name", "numbered by period", "partly numbered"],
+)
+def test_calls_that_are_not_planned_in_the_order_of_their_numbers_get_a_warning(calls, words):
+    sailings = "\n".join(["voyage,call,site,period", *(f"V,{call}" for call in calls.split())])
+    warnings = warnings_of({"repositioning": SETTINGS}, **PORTS | {"sailings": sailings})
+    assert words in warnings if words else ", call:" not in warnings
+
+
+def test_legs_that_are_free_although_their_mode_has_a_tariff_get_a_warning():
+    settings = {"repositioning": SETTINGS, "modes": {"sea": {"cost_per_km": 1}}}
+    warnings = warnings_of(settings, **PORTS | {"sailings": "voyage,site,period,km\nV,P,1,100\nV,Q,4,"})
+    assert "is free (1 such in all). Only lanes take modes.sea.cost_per_km." in warnings
+
+
 def test_a_port_that_no_sailing_reaches_is_explained():
     tables = PORTS | {"sailings": PORTS["sailings"].replace("V,Q,4", "V,Q,5")}
     assert "no sailing reaches Q in periods 1 to 4" in warnings_of({"repositioning": SETTINGS}, **tables)

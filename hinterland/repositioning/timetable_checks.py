@@ -1,0 +1,62 @@
+"""Warnings about a timetable that can be planned, though perhaps not as its writer meant."""
+
+from collections.abc import Mapping
+
+import polars as pl
+
+from schemas.columns import PLACE
+from schemas.faults import Findings, listed, quoted
+from schemas.settings.inputs import Mode
+
+_MEANT_FOR_LANES = {"cost": ("cost_per_move", "cost_per_km", "cost_per_hour"), "capacity": ("capacity",)}
+"""By column of `sailings`, the settings of a mode that a planner may expect to fill its blanks."""
+
+
+def warn_of_disorder(calls: pl.DataFrame, findings: Findings) -> None:
+    """Calls go by period first, which may give a voyage other legs than its numbers say.
+
+    Numbers may fall where a round begins again, or if they count each period's calls and so name several sites.
+    """
+    call = pl.col("call")
+    numbered = calls.drop_nulls("call").with_columns(_before=call.shift().over("voyage"))
+    name_one_site = (pl.col("site").n_unique().over("voyage", "call") == 1).alias("_name_one_site")
+    is_new_round = (call == call.min()) & (pl.col("_before") == call.max()) & call.is_duplicated().any()
+    falls = numbered.with_columns(name_one_site).filter(
+        pl.col("_name_one_site").all().over("voyage"), call < pl.col("_before"), ~is_new_round.over("voyage")
+    )
+    findings.flag(
+        falls.unique("voyage", keep="first", maintain_order=True),
+        "call",
+        lambda row: (
+            f"call {row['call']:.0f} of {quoted(row['voyage'])} is in a later period than call {row['_before']:.0f}, "
+            "so it is planned after it. Give all dates in one time zone, and each ship's voyage a name of its own."
+        ),
+        warning=True,
+    )
+    unnumbered = calls.filter(call.is_null(), call.count().over("voyage", "period") > 0)
+    findings.flag(unnumbered, "call", "this is blank, so it follows the numbered calls of its period.", warning=True)
+
+
+def warn_of_blanks(legs: pl.DataFrame, modes: Mapping[str, Mode], findings: Findings) -> None:
+    """A blank among filled cells may be a slip, such as a leg's figures on the row of the call that it reaches."""
+    for column, meaning in (("capacity", "has no limit"), ("cost", "is free")):
+        blanks = legs.filter(pl.col(column).is_null())
+        unused = [
+            f"modes.{name}.{setting}"
+            for name in sorted(modes.keys() & set(blanks["mode"]))
+            for setting in _MEANT_FOR_LANES[column]
+            if getattr(modes[name], setting) is not None
+        ]
+        if unused or blanks.height < legs.height:
+            message = f"this is blank, so the leg that leaves this call {meaning} ({blanks.height:,} such in all)."
+            message += f" Only lanes take {listed(unused)}." * bool(unused)
+            findings.flag(blanks.head(1), column, message, warning=True)
+
+
+def warn_of_unpriced_carbon(legs: pl.DataFrame, findings: Findings) -> None:
+    """`_rate` is the CO₂ for a km of each leg's mode."""
+    unmeasured = legs.filter(pl.col("_rate") > 0, pl.col("km").is_null()).unique(PLACE, maintain_order=True)
+    findings.flag(unmeasured, "km", "without km, this leg pays no carbon_price.", warning=True)
+    if unrated := sorted(set(legs.filter(pl.col("_rate").is_null())["mode"])):
+        sections = listed(f"[modes.{name}]" for name in unrated)
+        findings.warn(f"carbon_price is not paid on sailings without co2_kg_per_km: {sections}.", "study.toml")
