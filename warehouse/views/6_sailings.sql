@@ -109,6 +109,23 @@ CREATE OR REPLACE VIEW box_values AS SELECT
 FROM stored.box_values JOIN stored.windows USING (run_id, solution_id);
 
 -- Where to buy slots: the full legs on which one more TEU would save something, by the LP's prices.
-CREATE OR REPLACE VIEW slot_values AS SELECT
-    solution_id, voyage, call, origin, destination, period, departs_at, capacity, slot_value, provisional
-FROM leg_loads WHERE slot_value > 0;
+CREATE OR REPLACE VIEW slot_values AS
+WITH legs AS (
+    -- A leg is as good as full if a forty-foot box no longer fits. Full legs in a row have one count of open legs before them.
+    SELECT
+        *,
+        coalesce(slot_value > 0 OR capacity - teu < 2, false) AS is_full,
+        count(*) FILTER (NOT is_full) OVER (PARTITION BY solution_id, voyage ORDER BY call) AS open_legs
+    FROM leg_loads
+),
+stretches AS (
+    SELECT *, arg_min(origin, call) OVER stretch AS full_from, arg_max(destination, call) OVER stretch AS full_to,
+        count(*) OVER stretch AS full_legs
+    FROM legs WHERE is_full WINDOW stretch AS (PARTITION BY solution_id, voyage, open_legs)
+)
+SELECT
+    solution_id, voyage, call, origin, destination, period, departs_at, capacity, slot_value, provisional,
+    full_legs,         -- The full legs in a row that this is one of. If several, the saving may need a slot on each
+    full_from,         -- Where the first of those begins
+    full_to            -- Where the last of those ends
+FROM stretches WHERE slot_value > 0;

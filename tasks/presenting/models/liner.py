@@ -38,8 +38,14 @@ def best_slot(run: Run, plan: Plan) -> list[str]:
     return [
         f"By the LP's prices, one more TEU is worth most on {leg['voyage']} from {leg['origin']} to "
         f"{leg['destination']} in period {leg['period']}: {run.money(leg['slot_value'])}."
+        + f" The voyage is full {_stretch(leg)}, so that may take a slot on each."
+        * (leg["full_legs"] > 1)
         for leg in run.query(sql, plan["solution_id"]).to_dicts()
     ]
+
+
+def _stretch(leg: Row) -> str:
+    return f"on {leg['full_legs']} legs from {leg['full_from']} to {leg['full_to']}" * (leg["full_legs"] > 1)
 
 
 def closing_stock(run: Run, plan: Plan) -> list[str]:
@@ -137,6 +143,7 @@ def _prices(run: Run, plan: Plan) -> list[Block]:
     slots = slots.sort("slot_value", descending=True, maintain_order=True)
     legs = _text(voyage="Voyage", origin="From", destination="To") | _when(plan, "departs_at")
     legs |= _numbers(capacity="TEU free", slot_value=run.in_money("One more TEU saves"))
+    legs |= {"Voyage is full": _stretch}
     shared = "The saving is beyond the leg's own cost. Full legs in a row may share one, and then each needs the slot."
     boxes = run.of_plan("box_values", plan["solution_id"]).sort("site", "container_type", "period")
     stocks = _text(site="Site", container_type="Type") | _when(plan)
