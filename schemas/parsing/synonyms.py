@@ -61,6 +61,7 @@ _IN_ONE_TABLE = {
         "handling_cost": "handling costs, lift cost, cost per lift",
         "min_throughput": "minimum throughput",
     },
+    "demand": {"customer": f"{_CUSTOMER}, site, site id, site code, locode, un locode"},
     "stock": {"boxes": f"containers, empties, quantity, count, stock, bestand, {_QUANTITY}", "period": "arrival, eta"},
     "container_types": {"teu": "teus, teu factor, teu per box"},
     "sailings": {
