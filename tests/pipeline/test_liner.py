@@ -49,14 +49,17 @@ def test_a_slot_value_names_the_full_legs_that_share_it(tmp_path):
     """A box from P to Q needs two legs of 4 TEU, so one more TEU on either alone saves nothing."""
     files = {f"{name}.csv": PORTS[name] for name in ("sites", "container_types")} | {
         "study.toml": "[repositioning]\nshortage_cost = 100\n",
-        "demand.csv": "customer,period,container_type,imports,exports\nP,1,20,9,0\nQ,3,20,0,9",
+        "demand.csv": "Site,period,container_type,imports,exports\nP,1,20,9,0\nQ,3,20,0,9\nH,1,20,0,1",
+        "targets.csv": "site,container_type,period,boxes,cost\nP,20,3,1,1",
         "sailings.csv": "voyage,site,period,capacity\nV,Q,1,\nV,P,1,4\nV,H,2,4\nV,Q,3,9\nV,H,3,0\nV,P,3,",
     }
     publish(warehouse := Warehouse.at(tmp_path / "hinterland.duckdb"), write(tmp_path / "line", files))
     assert rows(warehouse, "SELECT DISTINCT full_legs, full_from, full_to FROM slot_values") == [(2, "P", "Q")]
     with warehouse.reading() as connection:
         write_report(connection, rows(warehouse, "SELECT run_id FROM runs")[0][0], tmp_path / "report.html")
-    assert "is full on 2 legs from P to Q" in (tmp_path / "report.html").read_text("utf-8")
+    report = (tmp_path / "report.html").read_text("utf-8")
+    assert "is full on 2 legs from P to Q" in report
+    assert "No target values the closing stock of H and Q" in report  # H gets none of the boxes that it orders.
 
 
 def test_the_workbook_and_the_program_are_exported(stored, tmp_path):

@@ -57,9 +57,11 @@ def closing_stock(run: Run, plan: Plan) -> list[str]:
             f"{periods} provisional: nothing values the closing stock, so the plan sends no box for the time after. "
             "Give targets for the last period, or plan further ahead."
         ]
-    sql = """SELECT DISTINCT site FROM site_demand WHERE solution_id = $1 AND exports > 0 EXCEPT
-             SELECT site FROM stock_outlook WHERE solution_id = $1 AND period = $2 AND target > 0"""
-    unvalued = sorted(run.query(sql, plan["solution_id"], last)["site"])
+    sql = """SELECT site FROM site_demand WHERE solution_id = $1 AND exports > 0
+             UNION SELECT site FROM stock_outlook WHERE solution_id = $1 AND short > 0
+             EXCEPT SELECT id FROM input_sites WHERE run_id = $3 AND kind = 'customer'
+             EXCEPT SELECT site FROM stock_outlook WHERE solution_id = $1 AND period = $2 AND target > 0"""
+    unvalued = sorted(run.query(sql, plan["solution_id"], last, run.run_id)["site"])
     return [f"No target values the closing stock of {listed(unvalued)}, so it may end with none."] * bool(unvalued)
 
 
