@@ -92,6 +92,8 @@ class History:
         limits.PERIODS.enforce(last - first + 1, rows["_file"][0])
         if period_hours is None:
             warn_of_holes(rows, first, last, findings)
+        else:
+            warn_of_silence(rows, period_hours, findings)
         return cls(*_as_series(rows, first, last), first, clock)
 
 
@@ -182,6 +184,18 @@ def _last_period(rows: pl.DataFrame, last: int, end: int | None, findings: Findi
     message = f"the history's whole periods end {end - 1 - last:,} before this, and the forecast begins there."
     findings.warn(message, "study.toml", column="forecast.as_of")
     return last
+
+
+def warn_of_silence(rows: pl.DataFrame, period_hours: float, findings: Findings) -> None:
+    """Over a week with no rows, and much longer than the usual breaks, looks like a forgotten file."""
+    firsts = rows.unique("period", keep="first").sort("period").with_columns(_silence=pl.col("period").diff() - 1)
+    usual = firsts["_silence"].quantile(0.9, "lower") or 0
+    findings.flag(
+        firsts.filter(pl.col("_silence") > max(WEEK_HOURS / period_hours, 3 * usual)),
+        "period",
+        lambda row: f"the {row['_silence']:,} periods before this have no rows, and so no boxes. Is a file missing?",
+        warning=True,
+    )
 
 
 def _as_series(rows: pl.DataFrame, first: int, last: int) -> tuple[pl.DataFrame, np.ndarray]:

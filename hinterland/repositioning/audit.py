@@ -11,6 +11,7 @@ from hinterland.repositioning.audit_prices import check_prices
 from hinterland.repositioning.audit_sailings import Sailings
 from hinterland.repositioning.beliefs import Values, values_for
 from hinterland.repositioning.problem import DWELL_LIMITED, REPLAY, RepositioningProblem
+from hinterland.repositioning.replay.world import trimmed
 from hinterland.results import Solution
 
 _MOVE = ("origin", "destination", "mode", "period", "arrival_period", "container_type", "condition", "boxes", "voyage")
@@ -27,7 +28,8 @@ class RepositioningAudit:
 
     def __call__(self, solution: Solution) -> list[str]:
         if solution.label == REPLAY and self.problem.replay:
-            return RepositioningAudit(self.problem.replay.world)(solution)
+            world, is_solved = self.problem.replay.world, solution.parameters["policy"] == "foresight"
+            return RepositioningAudit(trimmed(world) if is_solved else world)(solution)
         problem, ledger = self.problem, Ledger()
         values = values_for(problem.beliefs, problem.sites, problem.lanes, solution.parameters)
         arriving: Tallies = defaultdict(Counter)

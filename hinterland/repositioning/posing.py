@@ -25,7 +25,7 @@ from schemas.tables import STORING_SITES
 
 JOINS = list(product(STORING_SITES, (*STORING_SITES, "customer")))
 
-_TIMED = ("demand", "stock", "beliefs", "sailings", "leasing", "targets")
+TIMED = ("demand", "stock", "beliefs", "sailings", "leasing", "targets")
 _SORTED_BY = {
     "sites": ("id",),
     "lanes": ("origin", "destination", "mode"),
@@ -41,13 +41,16 @@ _SORTED_BY = {
 
 
 def gather(study: Study, findings: Findings, *, blind: bool = False) -> dict[str, Any]:
-    """The fields of a `RepositioningProblem`. If `blind`, the demand has no bearing on the order of its sites."""
+    """The fields of a `RepositioningProblem`.
+
+    If `blind`, the demand has no bearing on the order of its rows, nor on which leases and substitutes it has.
+    """
     settings, modes = study.settings.repositioning, study.settings.modes
     assert settings is not None
     known = study.table(settings, "sites")
     in_use = pl.coalesce(pl.col("force") == "open", pl.col("status").ne_missing("candidate"))
     sites = known.filter(in_use, pl.col("kind").is_in([*STORING_SITES, "customer"])).sort("id")
-    timed = {role: study.timed(settings, role) for role in _TIMED}
+    timed = {role: study.timed(settings, role) for role in TIMED}
     check_rows(sites, timed["demand"], timed["stock"], findings)
     earlier = None if settings.from_period is None else Earlier.among(dict(study.earlier))
     clock = _clock(settings, timed, earlier, findings)
@@ -83,7 +86,7 @@ def gather(study: Study, findings: Findings, *, blind: bool = False) -> dict[str
         "opening": opening.group_by(pl.exclude("boxes")).agg(pl.col("boxes").sum()).select(*OPENING),
         "calls": calls_within(timetable, periods, laden, modes, settings.carbon_price, findings),
     }
-    parts |= _equipment(study, settings, timed, parts, periods, findings)
+    parts |= _equipment(study, settings, timed, parts, periods, blind, findings)
     parts = _in_one_order(parts, timed["beliefs"], blind)
     beliefs = resolve(timed["beliefs"], parts["sites"], parts["lanes"], modes, periods, findings)
     check_shortage_costs(demand, parts["sites"], beliefs, first, findings)
@@ -126,7 +129,7 @@ def _priced(sites: pl.DataFrame, settings: Repositioning) -> pl.DataFrame:
 
 
 def _equipment(
-    study: Study, settings: Repositioning, timed: Frames, parts: Frames, periods: range, findings: Findings
+    study: Study, settings: Repositioning, timed: Frames, parts: Frames, periods: range, blind: bool, findings: Findings
 ) -> Frames:
     """Without the leases and targets of sites that are not in use, and what concerns no type in play."""
     sizes, substitutes = (study.table(settings, role) for role in ("container_types", "substitutes"))
@@ -142,7 +145,12 @@ def _equipment(
     in_play = (parts["pickups"], parts["orders"], parts["opening"], targets)
     types = {kind for rows in in_play for kind in rows["container_type"].unique()}
     on_hire = leasing.filter(action=equipment.ON_HIRE)["container_type"].unique()
-    substitutes = equipment.useful_substitutes(substitutes, {*parts["orders"]["container_type"]}, types | {*on_hire})
+    ordered = {*parts["orders"]["container_type"]}
+    if blind:
+        ordered = types = (
+            types | known | {*leasing["container_type"], *substitutes["ordered"], *substitutes["supplied"]}
+        )
+    substitutes = equipment.useful_substitutes(substitutes, ordered, types | {*on_hire})
     types |= {*substitutes["supplied"]}
     return {
         "sizes": equipment.sizes_of(sorted(types), sizes, bool(parts["calls"].height), findings),
@@ -154,7 +162,8 @@ def _equipment(
 
 def _in_one_order(parts: Frames, beliefs: pl.DataFrame, blind: bool) -> Frames:
     told_apart = parts | {"orders": parts["orders"].rename({"boxes": "wanted"})}
-    told_apart = {name: rows for name, rows in told_apart.items() if not (blind and name in ("pickups", "orders"))}
+    unseen = ("pickups", "orders", "sizes") if blind else ()
+    told_apart = {name: rows for name, rows in told_apart.items() if name not in unseen}
     order = Order.of(*told_apart.values(), beliefs.select("parameter", "belief", *KEYS))
     return {name: order.sort(rows, *_SORTED_BY[name]) for name, rows in parts.items()}
 

@@ -11,7 +11,7 @@ from hinterland.repositioning.cases import solve as solve_planned
 from hinterland.repositioning.problem import REPLAY, RepositioningProblem
 from hinterland.repositioning.problem import pose as pose_plan
 from hinterland.repositioning.replay.policies import replay_cases, replayed
-from hinterland.repositioning.replay.world import pose_replay, values_of
+from hinterland.repositioning.replay.world import pose_replay, trimmed, values_of
 from hinterland.repositioning.safety import safety_stock
 from hinterland.results import Case, Solution
 from hinterland.solving.program import Program
@@ -35,7 +35,7 @@ def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> Repositioni
     elif settings.service_target and not settings.replay:
         message = 'safety stock follows from the errors of a forecast. Set demand = "forecast", or list `targets`.'
         findings.add(setting_fault(study.settings, ("repositioning", "service_target"), message))
-    return replace(problem, replay=pose_replay(study, levels, findings))
+    return replace(problem, replay=pose_replay(study, problem.clock, levels, findings))
 
 
 def cases(problem: RepositioningProblem) -> list[Case]:
@@ -48,4 +48,5 @@ def solve(problem: RepositioningProblem, case: Case, shared: None) -> list[Solut
 
 def program(problem: RepositioningProblem, case: Case, kpis: Mapping[str, float]) -> Program:
     """For any policy of a replay, that of `foresight`."""
-    return planned_program(problem.replay.world if problem.replay and case.label == REPLAY else problem, case, kpis)
+    solved = trimmed(problem.replay.world) if problem.replay and case.label == REPLAY else problem
+    return planned_program(solved, case, kpis)

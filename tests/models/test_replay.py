@@ -1,5 +1,6 @@
 """Replays: values worked out on paper, the bound of foresight, and that nothing leaks from the future."""
 
+from datetime import date, timedelta
 from functools import cache
 from itertools import product
 
@@ -8,7 +9,9 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from tests.support import posed, refusal, solve, study
+from hinterland.agenda import derive
+from schemas.faults import Findings
+from tests.support import posed, refusal, solve, study, warnings_of
 
 # Made up. P gets 4 boxes in each period. Customer C orders 4 in each of periods 1 to 6, but 6 in period 5.
 # A box takes a period from P to Q for 3, and C's lane from Q costs 1. Q holds 4 at the start.
@@ -43,6 +46,83 @@ def test_a_replay_on_paper():
     none = found["none"]
     assert (none["service_level"], none["fill_rate"], none["inventory_turnover"]) == approx((4 / 14, 1 / 3, 4 / 8))
     assert [plan["status"] for plan in found.values()] == ["feasible", "feasible", "feasible", "optimal"]
+
+
+def day(period):
+    return str(date(2026, 3, 1) + timedelta(period - 1))
+
+
+def dated(rows, later=0):
+    return [row | {"period": day(row["period"] + later)} for row in rows]
+
+
+def world_of(settings, **tables):
+    return posed(study(settings, **tables))[1].replay.world
+
+
+@pytest.mark.parametrize(
+    ("more", "later", "due"),
+    [
+        ({}, 3, 5),
+        ({"periods": 3}, 3, 5),
+        ({"start": day(4), "periods": 3}, 3, 5),
+        ({"start": day(5)}, 4, 6),
+        ({"start": day(7), "periods": 3}, 6, None),
+        ({"start": day(7), "demand": "forecast"}, 6, None),
+    ],
+)
+def test_a_period_number_means_the_same_day_to_the_plan_and_the_replay(more, later, due):
+    """The replay runs from 4 to 6 March. Seven boxes are due in the plan's period 2, and it begins `later` days on."""
+    section = {"shortage_cost": 100, "replay": {"from_period": day(4)}} | more
+    tables = {"shipments": dated(PAPER["demand"]), "demand": dated(PAPER["demand"], later)}
+    settings = {"repositioning": section, "forecast": {"period_hours": 24}}
+    world = world_of(settings, **PAPER | tables | {"stock": "site,boxes,period\nQ,4,\nP,7,2"})
+
+    def day_of(period):
+        return (world.clock.start + timedelta(period - 1)).day
+
+    assert (day_of(world.first), day_of(world.last), world.orders["boxes"].to_list()) == (4, 6, [4, 6, 4])
+    assert [day_of(t) for t in world.opening.filter(site="P")["arrival_period"]] == [due] * bool(due)
+
+
+def test_a_variant_scales_the_actuals_in_whole_boxes():
+    section = {"demand": "forecast", "shortage_cost": 100, "replay": REPLAY}
+    settings = {"forecast": {"history": "demand", "period_hours": 24}, "variants": {"up": {"scale": {"demand": 1.1}}}}
+    _, up = derive(study(settings | {"repositioning": section}, **PAPER), Findings()).problems
+    # The running total of 13.2, 17.6, 24.2 and 28.6 rounds to 13, 18, 24 and 29.
+    assert up.problem.replay.world.orders["boxes"].to_list() == [5, 6, 5]
+
+
+def test_a_type_of_the_history_is_planned_for_whether_or_not_it_comes_again():
+    """Before `start`, Q had two orders a day. A lease that is taken at P today is there for tomorrow's."""
+    past = [{"customer": "Q", "container_type": "A", "period": day(t), "imports": 0, "exports": 2} for t in (1, 2, 3)]
+    later = [past[0] | {"period": day(5), "exports": 0}]
+    tables = PAPER | {"demand": later, "shipments": past + later, "stock": ""}
+    section = {"start": day(4), "shortage_cost": 100, "replay": {"from_period": 1}}
+    solved = solve({"repositioning": section}, **tables, leasing="site,container_type,on_hire_cost\nP,A,10")
+    assert policies(solved)["plan"]["cost"] == 2 * (10 + 3)
+
+
+@pytest.mark.parametrize(
+    ("tables", "message"),
+    [
+        ({"stock": "site,boxes,period\nQ,4,1"}, "line 1, period: the replay leaves out 4 boxes"),
+        ({"sailings": "voyage,site,period\nV,P,1\nV,Q,2"}, "no sailing runs in the replay's periods"),
+        (
+            {"demand": [*PAPER["demand"], PAPER["demand"][0] | {"period": 37}]},
+            "line 13, period: the 30 periods before this have no rows",
+        ),
+    ],
+)
+def test_what_a_replay_goes_without_is_said(tables, message):
+    assert message in warnings_of({"repositioning": {"shortage_cost": 100, "replay": REPLAY}}, **PAPER | tables)
+
+
+def test_imports_that_no_lane_can_fetch_are_refused():
+    stray = {"customer": "X", "period": 5, "imports": 1, "exports": 0}
+    tables = PAPER | {"sites": PAPER["sites"] + "\nX,customer,", "shipments": [*PAPER["demand"], stray]}
+    said = refusal({"repositioning": {"shortage_cost": 100, "replay": {"from_period": 4}}}, **tables)
+    assert 'shipments, line 13, imports: no lane leaves "X"' in said
 
 
 def test_an_order_takes_a_substitute_and_then_a_lease():
@@ -182,6 +262,7 @@ def test_safety_stock_grows_with_the_target_and_is_no_part_of_the_cost():
     [
         ({"replay": REPLAY | {"from_period": 1}}, "It needs history before it"),
         ({"replay": REPLAY | {"from_period": 9}}, "the actuals run from period 1 to 6"),
+        ({"replay": REPLAY, "periods": 3}, "`periods` ends the study at 3"),
         ({"replay": REPLAY | {"from_period": "2026-01-01"}}, "the actuals have no dates"),
         ({"replay": {"from_period": 3}}, 'needs the table "shipments"'),
         ({"service_target": 0.9}, "follows from the errors of a forecast"),

@@ -12,7 +12,7 @@ from hinterland.periods import Clock
 from hinterland.repositioning.cases import decide
 from hinterland.repositioning.problem import Replay, RepositioningProblem
 from hinterland.repositioning.replay.simulation import Simulation
-from hinterland.repositioning.replay.world import calls_during, during, values_of
+from hinterland.repositioning.replay.world import calls_during, during, trimmed, values_of
 from hinterland.repositioning.rolling import OPENING
 from hinterland.repositioning.safety import safety_stock, steered
 from hinterland.solving.highs import Deadline
@@ -67,20 +67,14 @@ class Planner:
             opening=_opening(t, state),
             calls=ahead.calls.with_columns((pl.col("capacity") - aboard).clip(lower_bound=0)),
         )
-        problem = replace(
-            problem,
-            substitutes=problem.substitutes.filter(pl.col("ordered").is_in(problem.orders["container_type"].to_list())),
-        )
-        problem = replace(
-            problem, leasing=problem.leasing.filter(pl.col("container_type").is_in(problem.container_types))
-        )
+        problem = trimmed(problem)
         if world.settings.service_target is None or forecast is None:
             return problem
         values = values_of(problem, self.replay.levels)
         return replace(problem, safety=safety_stock(problem, values, forecast.past_errors(), self.section.every))
 
     def _forecast(self, t: int, last: int) -> Forecast | None:
-        """A period with no rows had no boxes. Sites and types that the replay does not have are left out."""
+        """A period with no rows had no boxes. Series go in the order of the world's sites and types."""
         world, past = self.world, self.replay.history.filter(pl.col("period") < t)
         start = int(past["period"].to_numpy().min())
         sites, types = pl.Enum(world.sites["id"]), pl.Enum(world.sizes["container_type"])

@@ -7,7 +7,7 @@ from hinterland.repositioning.replay.planning import Planner
 from hinterland.repositioning.replay.routes import Routes
 from hinterland.repositioning.replay.simulation import Simulation
 from hinterland.repositioning.replay.threshold import Threshold, tuned
-from hinterland.repositioning.replay.world import values_of
+from hinterland.repositioning.replay.world import trimmed, values_of
 from hinterland.results import Case, Solution, Status
 from schemas.faults import listed
 
@@ -23,7 +23,7 @@ def replayed(replay: Replay, case: Case) -> list[Solution]:
     """Only `foresight` is optimised. The others are evaluated, so they are feasible and have no bound."""
     world, policy = replay.world, case.parameters["policy"]
     if policy == "foresight":
-        return solve(world, case, None)
+        return solve(trimmed(world), case, None)
     values, parameters, remark = values_of(world, replay.levels), dict(case.parameters), None
     simulation = Simulation(world, values)
     if policy == "plan":

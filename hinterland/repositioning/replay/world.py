@@ -6,10 +6,14 @@ from datetime import datetime
 import numpy as np
 import polars as pl
 
+from hinterland.periods import Clock
 from hinterland.repositioning.beliefs import Values, values_for
 from hinterland.repositioning.boxes import ANY_TYPE
+from hinterland.repositioning.equipment import ON_HIRE, useful_substitutes
 from hinterland.repositioning.posing import gather
 from hinterland.repositioning.problem import Replay, RepositioningProblem
+from hinterland.repositioning.replay.actuals import on_actuals
+from hinterland.repositioning.replay.checks import check_replay
 from hinterland.repositioning.safety import homes
 from schemas.faults import Findings, StudyError
 from schemas.settings.loading import setting_fault
@@ -19,37 +23,45 @@ from schemas.study import Study
 _OF_LEG = ("destination", "arrival_period", "capacity", "cost", "km", "co2_kg", "carbon_cost")
 
 
-def pose_replay(study: Study, levels: dict[str, float], findings: Findings) -> Replay | None:
-    """None if the study has no replay, or its actuals are at fault."""
+def pose_replay(study: Study, clock: Clock, levels: dict[str, float], findings: Findings) -> Replay | None:
+    """None if the study has no replay, or its actuals are at fault. `clock` is that of the study's own plan."""
     section = study.settings.repositioning.on_actuals() if study.settings.repositioning else None
-    if section is None or section.replay is None or not study.can_read(section):
+    if section is None or not study.can_read(section):
         return None
-    whole = _on_actuals(study, section, findings)
-    if whole is None:
+    study = on_actuals(study, clock)
+    if (whole := _gathered(study, findings)) is None:
         return None
-    first, actuals = _first_period(study, section, whole), whole.clock.number(study.timed(section, "demand"))
-    last = min(whole.last, int(actuals["period"].to_numpy().max(initial=0)))
-    if not 1 <= first <= last or not actuals.filter(pl.col("period") < first).height:
-        span = f"this is period {first}, but the actuals run from period {actuals['period'].min()!s} to {last}."
-        raise _refusal(study, "from_period", f"{span} It needs history before it, and may not precede `start`.")
+    section = whole.settings
+    actuals, stock = (whole.clock.number(study.timed(section, role)) for role in ("demand", "stock"))
+    first, last = _span(study, whole, actuals["period"])
     typed = actuals.with_columns(pl.col("container_type").fill_null(ANY_TYPE))
     history = typed.group_by("customer", "container_type", "period").agg(pl.col("imports", "exports").sort().sum())
     world = _at_home(during(whole, first, last), levels)
-    on_hand = _stock(study, section, whole, first, last)
+    on_hand = _stock(stock, whole, first, last)
     world = replace(world, opening=on_hand, max_dwell=None, overflow_costs=_overflow_costs(world, levels))
+    check_replay(study, world, actuals, stock, findings)
     return Replay(world, history.sort("period", "customer", "container_type"), levels)
 
 
-def _on_actuals(study: Study, section: Repositioning, findings: Findings) -> RepositioningProblem | None:
-    """The study's own plan has warned of all but the actuals, which are meant to reach beyond the horizon."""
-    assert study.settings.repositioning is not None
-    periods = None if study.is_forecast(study.settings.repositioning) else section.periods
-    section = section.model_copy(update={"periods": periods, "box_values": False})
-    own, settings = Findings(headers=findings.headers), study.settings.model_copy(update={"repositioning": section})
-    fields = gather(replace(study, settings=settings), own, blind=True)
+def _gathered(study: Study, findings: Findings) -> RepositioningProblem | None:
+    """Its warnings are dropped: the study's own plan has given most, and the actuals are meant to lie outside."""
+    fields = gather(study, own := Findings(headers=findings.headers), blind=True)
     for fault in own.errors:
         findings.add(fault)
     return None if own.errors else RepositioningProblem(**fields)
+
+
+def _span(study: Study, whole: RepositioningProblem, periods: pl.Series) -> tuple[int, int]:
+    """The replay's first and last period."""
+    if periods.is_empty():
+        raise _refusal(study, "actuals", "this table has no rows.")
+    first, (earliest, latest) = _first_period(study, whole.settings, whole), periods.sort()[[0, -1]]
+    if not earliest < first <= latest:
+        span = f"this is period {first}, but the actuals run from period {earliest} to {latest}."
+        raise _refusal(study, "from_period", f"{span} It needs history before it, and actuals from it on.")
+    if first > whole.last:
+        raise _refusal(study, "from_period", f"this is period {first}, but `periods` ends the study at {whole.last}.")
+    return first, min(latest, whole.last)
 
 
 def _first_period(study: Study, section: Repositioning, whole: RepositioningProblem) -> int:
@@ -65,9 +77,9 @@ def _refusal(study: Study, setting: str, message: str) -> StudyError:
     return StudyError(setting_fault(study.settings, ("repositioning", "replay", setting), message))
 
 
-def _stock(study: Study, section: Repositioning, whole: RepositioningProblem, first: int, last: int) -> pl.DataFrame:
+def _stock(stock: pl.DataFrame, whole: RepositioningProblem, first: int, last: int) -> pl.DataFrame:
     """The boxes on hand are there as the replay opens, and those that are due in it arrive."""
-    rows = whole.clock.number(study.timed(section, "stock")).select(
+    rows = stock.select(
         "site",
         pl.col("container_type").fill_null(ANY_TYPE),
         "condition",
@@ -94,6 +106,15 @@ def during(problem: RepositioningProblem, first: int, last: int) -> Repositionin
     beliefs = replace(problem.beliefs, choice={name: own[:, columns] for name, own in problem.beliefs.choice.items()})
     overflow = None if problem.overflow_costs is None else problem.overflow_costs[:, columns]
     return replace(problem, first=first, last=last, calls=calls, beliefs=beliefs, overflow_costs=overflow, **timed)
+
+
+def trimmed(problem: RepositioningProblem) -> RepositioningProblem:
+    """Without the substitutes and leases that its own boxes and orders have no use for. The world has them all."""
+    at_hand = replace(problem, substitutes=problem.substitutes.clear()).container_types
+    available = {*at_hand, *problem.leasing.filter(action=ON_HIRE)["container_type"]}
+    useful = useful_substitutes(problem.substitutes, {*problem.orders["container_type"]}, available)
+    in_play = pl.col("container_type").is_in([*at_hand, *useful["supplied"]])
+    return replace(problem, substitutes=useful, leasing=problem.leasing.filter(in_play))
 
 
 def calls_during(problem: RepositioningProblem, first: int, last: int) -> np.ndarray:

@@ -1,0 +1,49 @@
+"""The study as a replay reads it: the actuals as its demand, on a clock that reaches back to them."""
+
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+import polars as pl
+
+from hinterland.periods import Clock
+from hinterland.repositioning.posing import TIMED
+from schemas.settings.repositioning import Repositioning
+from schemas.settings.study import BASE
+from schemas.study import Study
+
+
+def on_actuals(study: Study, clock: Clock) -> Study:
+    """`clock` is that of the study's own plan. Where it is set back, period numbers keep their dates."""
+    own = study.settings.repositioning
+    section = own.on_actuals() if own else None
+    assert own is not None and section is not None
+    tables, changes = dict(study.tables), {"box_values": False, "periods": None, "start": own.start}
+    earlier = _periods_to_add(study, section, clock)
+    if section.periods and not study.is_forecast(own):
+        changes["periods"] = section.periods + earlier
+    if clock.start and clock.hours and tables[section.demand]["date"].count() and (earlier or not own.start):
+        changes["start"] = (own.start or clock.start) - earlier * timedelta(hours=clock.hours)
+    for name in {section.table_names()[role] for role in TIMED} & {*tables}:
+        if "period" in tables[name]:
+            tables[name] = tables[name].with_columns(pl.col("period") + earlier)
+    if study.variant != BASE:
+        tables[section.demand] = _in_whole_boxes(tables[section.demand])
+    settings = study.settings.model_copy(update={"repositioning": section.model_copy(update=changes)})
+    return replace(study, settings=settings, tables=tables)
+
+
+def _periods_to_add(study: Study, section: Repositioning, clock: Clock) -> int:
+    """As many as put the first actual in period 1, unless there is a `start` and the replay does not precede it."""
+    assert section.replay is not None
+    moment = section.replay.from_period
+    if section.start and not (isinstance(moment, datetime) and clock.time_of(moment) < clock.time_of(section.start)):
+        return 0
+    periods = clock.number(study.timed(section, "demand"))["period"].drop_nulls()
+    return 1 - int(periods.to_numpy().min(initial=1))
+
+
+def _in_whole_boxes(actuals: pl.DataFrame) -> pl.DataFrame:
+    """A variant may have scaled them. Each series keeps its running total, so no later row bears on an earlier one."""
+    so_far = (pl.col("imports", "exports").fill_null(0).cum_sum() + 0.5).floor()
+    each = so_far - so_far.shift(fill_value=0)
+    return actuals.with_columns(each.over("customer", "container_type", order_by=("date", "period")))

@@ -1,0 +1,34 @@
+"""What a planner must hear about a replay's tables, beyond what the study's own plan has said."""
+
+import polars as pl
+
+from hinterland.forecasting.history import warn_of_silence
+from hinterland.periods import check_times
+from hinterland.repositioning.problem import RepositioningProblem
+from schemas.faults import Findings, quoted
+from schemas.settings.loading import setting_fault
+from schemas.study import Study
+
+
+def check_replay(
+    study: Study, world: RepositioningProblem, actuals: pl.DataFrame, stock: pl.DataFrame, findings: Findings
+) -> None:
+    """The rows of `actuals` and `stock` are numbered by the world's clock."""
+    check_times(actuals, world.clock, None, findings)
+    warn_of_silence(actuals, world.settings.period_hours, findings)
+    can_send = pl.col("customer").is_in([*world.yard_ids, *world.lanes["origin"]])
+    stranded = actuals.filter(pl.col("period").is_between(world.first, world.last), pl.col("imports") > 0, ~can_send)
+    findings.flag(
+        stranded.unique("customer", keep="first", maintain_order=True),
+        "imports",
+        lambda row: f"no lane leaves {quoted(row['customer'])}, so the replay has no yard for these boxes. Add one.",
+    )
+    early = stock.filter(pl.col("period") < world.first, pl.col("boxes") > 0)
+    message = (
+        f"the replay leaves out {early['boxes'].sum():,.0f} boxes that are due before it begins. "
+        "If they are on hand then, leave their period blank."
+    )
+    findings.flag(early.head(1), "period", message, warning=True)
+    if study.table(world.settings, "sailings").height and not world.calls.height:
+        message = "no sailing runs in the replay's periods, so no policy can use one. Add the timetable of that time."
+        findings.add(setting_fault(study.settings, ("repositioning", "replay", "from_period"), message), warning=True)
