@@ -10,6 +10,7 @@ from hinterland.repositioning.network import Network
 from hinterland.repositioning.overflow import explain_overflow
 from hinterland.repositioning.path_generation import PathMaster
 from hinterland.repositioning.problem import RepositioningProblem
+from hinterland.repositioning.reach import spans
 from hinterland.solving.highs import Deadline
 from schemas.faults import listed
 
@@ -39,11 +40,10 @@ def explain(problem: RepositioningProblem, values: Values) -> str:
     master = PathMaster(network)
     _settle(master)
     places = [*problem.pickups["customer", "period"].rows(), *problem.entering["site", "arrival_period"].rows()]
-    left = [
-        f"{np.ceil(n - 1e-3):.0f} at {site} in period {t}"
-        for (site, t), n in zip(places, master.stranded, strict=True)
-        if n > 1e-3
-    ]
+    stranded: dict[tuple[str, int], float] = defaultdict(float)
+    for (site, t), boxes in zip(places, master.stranded, strict=True):
+        stranded[site, max(t, problem.first)] += boxes
+    left = [f"{np.ceil(n - 1e-3):.0f} at {site} in period {t}" for (site, t), n in stranded.items() if n > 1e-3]
     cause = (
         f"these boxes have nowhere to go: {listed(left)}."
         if left
@@ -72,7 +72,7 @@ def _raises(problem: RepositioningProblem, network: Network, excess: np.ndarray)
     for slot in np.flatnonzero(excess > 1e-3):
         slots[names[slot // network.periods]].append(slot)
     return [
-        f"raise {name} by {np.ceil(excess[own].max() - 1e-3):.0f} in period "
-        f"{listed((slot % network.periods + problem.first for slot in own), 4)}"
+        f"raise {name} by {np.ceil(excess[own].max() - 1e-3):.0f} in "
+        f"{spans([int(slot) % network.periods + problem.first for slot in own])}"
         for name, own in slots.items()
     ]

@@ -352,7 +352,7 @@ def test_fractions_of_boxes_and_free_shortages_are_refused():
         ),
         (
             {"sites": "id,kind,storage_capacity\nW,cleaning,0\nT,terminal,\nA,customer,\nB,customer,"},
-            ["raise the storage_capacity of W by 2 in period 2"],
+            ["raise the storage_capacity of W by 2 in periods 2 to 3"],
         ),
         ({"distances": "origin,destination,km\nA,T,10"}, ["2 at A in period 1", "allow a longer dwell"]),
     ],
