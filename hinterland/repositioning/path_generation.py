@@ -115,6 +115,9 @@ class PathMaster:
     def _raise_bound(self, cheapest: np.ndarray) -> None:
         """Lagrange's bound: with orders and capacities priced, each box takes its cheapest path alone."""
         network, sources = self.network, self.network.sources
+        if np.isinf(cheapest[:sources]).any():  # Some boxes have no path at all, so there is no plan.
+            self.bound = self.at_prices = math.inf
+            return
         worth = np.r_[cheapest[:sources], np.minimum(self.prices[sources:], network.shortage_cost)]
         paid_in_tolls = self.tolls[self.limited] @ network.capacity[self.limited]
         # A price of 1e9 on an order leaves a path's cost few digits, so the bound gives way by their rounding.

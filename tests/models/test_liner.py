@@ -192,6 +192,18 @@ def test_a_yard_that_cannot_be_cleared_is_explained(settings, sites, message):
     assert plan["status"] == "infeasible" and message in plan["message"], plan["message"]
 
 
+def test_a_lone_yard_with_no_room_has_no_plan():
+    tables = {"sites": "id,kind,storage_capacity\nP,seaport,0", "demand": "customer,period,imports,exports\nP,1,6,0"}
+    assert Solved(build({}, tables))["min_cost"]["status"] == "infeasible"
+
+
+def test_an_overflow_without_sailings_counts_a_yards_stock_and_imports_together():
+    tables = {"sites": "id,kind,storage_capacity\nP,seaport,0", "stock": "site,container_type,boxes\nP,20,5"}
+    tables["demand"] = "customer,period,container_type,imports,exports\nP,1,40,6,0"
+    message = Solved(build({"periods": 6}, tables))["min_cost"]["message"]
+    assert "go: 11 at P in period 1." in message and "storage_capacity of P by 11 in periods 1 to 6." in message
+
+
 def test_an_overflow_after_the_last_sailing_that_arrives_in_time_says_so():
     sites = "id,kind,storage_capacity\nP,seaport,\nH,seaport,\nQ,seaport,1"
     demand = "customer,period,container_type,imports,exports\nQ,4,40,3,0"
