@@ -131,11 +131,13 @@ _KEYS = ("period", "site", "customer", "origin", "destination", "mode", "cargo",
 
 
 def by_name(frames: Frames) -> Frames:
-    """Each plan's rows by period and id, for a reader. Solvers have them in another order."""
-    return {
-        name: rows.sort("number", *(key for key in _KEYS if key in rows.columns), maintain_order=True)
-        for name, rows in frames.items()
-    }
+    """Each plan's rows by period and id, or by voyage and call, for a reader. Solvers have them in another order."""
+
+    def in_order(rows: pl.DataFrame) -> pl.DataFrame:
+        keys = ("voyage", "call", *_KEYS) if "call" in rows.columns else _KEYS
+        return rows.sort("number", *(key for key in keys if key in rows.columns), maintain_order=True)
+
+    return {name: in_order(rows) for name, rows in frames.items()}
 
 
 def combine(batches: Sequence[Frames]) -> Frames:

@@ -62,6 +62,21 @@ def test_a_slot_value_names_the_full_legs_that_share_it(tmp_path):
     assert "No target values the closing stock of H and Q" in report  # H gets none of the boxes that it orders.
 
 
+def test_the_workbook_lists_a_voyages_calls_in_their_order(tmp_path):
+    """All are in one period, and their sites run against the alphabet."""
+    files = {f"{name}.csv": PORTS[name] for name in ("sites", "container_types")} | {
+        "study.toml": "[repositioning]\nshortage_cost = 100\n",
+        "demand.csv": "site,period,container_type,imports,exports\nQ,1,20,5,0\nP,1,20,0,2\nH,1,20,0,3",
+        "sailings.csv": "voyage,site,period\nV,Q,1\nV,P,1\nV,H,1",
+    }
+    run = publish(warehouse := Warehouse.at(tmp_path / "hinterland.duckdb"), write(tmp_path / "line", files))
+    with warehouse.reading() as connection:
+        export(connection, run, "xlsx", tmp_path / "plan.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    assert [row[2:4] for row in book["load_lists"].values][1:] == [(1, "Q"), (2, "P"), (3, "H")]
+    assert [row[2:4] for row in book["leg_loads"].values][1:] == [(1, "Q"), (2, "P")]
+
+
 def test_the_workbook_and_the_program_are_exported(stored, tmp_path):
     warehouse, first, second = stored
     with warehouse.reading() as connection:

@@ -15,7 +15,8 @@ CREATE OR REPLACE VIEW leg_loads AS SELECT
     teu / nullif(capacity, 0) AS utilisation,  -- Of that capacity (share, 0 to 1)
     slot_value,        -- An LP price, not a quote: what one more TEU would save, beyond the leg's own cost (currency)
     period > firm_until AS provisional
-FROM stored.leg_loads JOIN stored.windows USING (run_id, solution_id);
+FROM stored.leg_loads JOIN stored.windows USING (run_id, solution_id)
+ORDER BY solution_id, voyage, call;
 
 -- The load list of each voyage and call: what comes off, what goes on, and how full the leg is that leaves.
 CREATE OR REPLACE VIEW load_lists AS SELECT
@@ -35,7 +36,8 @@ CREATE OR REPLACE VIEW load_lists AS SELECT
     teu / nullif(capacity, 0) AS utilisation,  -- Of that capacity (share, 0 to 1)
     lifts.period > firm_until AS provisional
 FROM stored.lifts LEFT JOIN stored.leg_loads USING (run_id, solution_id, voyage, call)
-JOIN stored.windows USING (run_id, solution_id);
+JOIN stored.windows USING (run_id, solution_id)
+ORDER BY solution_id, voyage, call, container_type, condition;
 
 -- Leases to order: clean boxes taken on hire or handed back.
 CREATE OR REPLACE VIEW leases AS SELECT
@@ -95,7 +97,8 @@ SELECT
 FROM clean
 FULL JOIN stored.target_levels USING (run_id, solution_id, site, period, container_type)
 FULL JOIN missing USING (run_id, solution_id, site, period, container_type)
-JOIN stored.windows USING (run_id, solution_id);
+JOIN stored.windows USING (run_id, solution_id)
+ORDER BY solution_id, site, container_type, period;
 
 -- What one more clean box is worth at each site and period. These are LP prices: they hold for small changes only.
 CREATE OR REPLACE VIEW box_values AS SELECT
@@ -128,4 +131,5 @@ SELECT
     full_legs,         -- The full legs in a row that this is one of. If several, the saving may need a slot on each
     full_from,         -- Where the first of those begins
     full_to            -- Where the last of those ends
-FROM stretches WHERE slot_value > 0;
+FROM stretches WHERE slot_value > 0
+ORDER BY solution_id, voyage, call;
