@@ -1,5 +1,7 @@
 """A replay: what planning saves against the threshold rule, and the policies side by side."""
 
+from datetime import timedelta
+
 import polars as pl
 
 from tasks.presenting.blocks import Block, Row, amount, is_proven, outcome, percent
@@ -38,7 +40,7 @@ def what_planning_saves(run: Run) -> Block:
     saving = rule["cost"] - plan["cost"]
     share = f" ({percent(abs(saving) / rule['cost'])})" if rule["cost"] else ""
     verb = "saves {} against" if saving > 0 else "costs {} more than" if saving < 0 else "costs the same as"
-    periods = f"periods {plan['first_period']} to {plan['last_period']}"
+    periods = _span(plan)
     notes = [f"Replayed over {periods}, planning {verb.format(run.money(abs(saving)) + share)} the threshold rule."]
     if plan["service_level"] is not None:
         levels = percent(plan["service_level"]), percent(rule["service_level"])
@@ -48,6 +50,18 @@ def what_planning_saves(run: Run) -> Block:
         ideal = "perfect foresight" if is_proven(best) else "the best plan found with perfect foresight"
         notes.append(f"That is {closed} of what {ideal} would save.")
     return Block("What planning saves", notes=notes)
+
+
+def _span(row: Row) -> str:
+    """With its days, if it has any, as a replay's periods need not be numbered as the plan's are."""
+    first, last = row["first_period"], row["last_period"]
+    periods = f"period {first}" if first == last else f"periods {first} to {last}"
+    start, hours = row["clock_start"], row["period_hours"]
+    if start is None:
+        return periods
+    opens, closes = (start + timedelta(hours=hours) * count for count in (first - 1, last))
+    days = dict.fromkeys(f"{day.day} {day:%B %Y}" for day in (opens, closes - timedelta.resolution))
+    return f"{periods} ({' to '.join(days)})"
 
 
 def replay_table(run: Run) -> Block:

@@ -2,7 +2,7 @@
 
 from tasks.presenting.summary import summarise
 from tasks.reporting.page import write_report
-from tests.models.test_replay import PAPER
+from tests.models.test_replay import PAPER, dated
 from tests.pipeline.harness import publish, rows
 from tests.support import frame, write
 
@@ -27,3 +27,12 @@ def test_a_replay_opens_the_results_and_is_no_plan_to_follow(warehouse, tmp_path
 
     later = publish(warehouse, folder, "repositioning.from_period=5")
     assert rows(warehouse, "SELECT continues FROM repositioning_plans WHERE run_id = ?", later) == [(own,)]
+
+
+def test_a_dated_replay_names_its_days(warehouse, tmp_path):
+    settings = '[repositioning]\nshortage_cost = 100\nreplay = { actuals = "demand", from_period = 2026-03-05 }'
+    tables = PAPER | {"demand": dated(PAPER["demand"])}
+    files = {f"{name}.csv": frame(table).write_csv() for name, table in tables.items()}
+    run_id = publish(warehouse, write(tmp_path / "paper", files | {"study.toml": settings}))
+    with warehouse.reading() as connection:
+        assert "periods 5 to 6 (5 March 2026 to 6 March 2026)" in summarise(connection, run_id)[0].notes[0]

@@ -51,6 +51,8 @@ SELECT
     bound,               -- For foresight: no policy can cost less than this (currency)
     first_period,        -- The first period replayed
     last_period,         -- The last period replayed
+    period_hours,        -- The length of a period (hours)
+    clock_start,         -- When period 1 begins, if the actuals have dates
     cost,                -- KPI: All that was paid, with shortages, targets and overflow (currency)
     service_level,       -- KPI: Ordered boxes that were delivered (share, 0 to 1)
     fill_rate,           -- KPI: Orders, by site, type and period, that were filled in full (share, 0 to 1)
