@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hinterland.forecasting.history import WAYS, History
+from hinterland.forecasting.methods import has_short_periods
 from hinterland.forecasting.pooling import Proposals, propose
 from hinterland.forecasting.seasons import TINY
 
@@ -52,7 +53,7 @@ def combine(history: History, horizon: int) -> Combined:
     origins = np.arange(max(history.length - max(ORIGINS, tested + SPARE_ORIGINS), 1), history.length)
     mean, pooled, stopped = np.zeros((count, horizon)), np.zeros(count, bool), np.zeros(count, bool)
     past = np.zeros((len(origins), count, tested))
-    least_silence = 3 if history.season in (1, 12, 52) else history.season
+    least_silence = history.season if has_short_periods(history.season) else 3
     for way in WAYS:
         own = (history.series["way"] == way).to_numpy()
         if not own.any():

@@ -48,14 +48,23 @@ def _response(smoother: Smoother) -> tuple[np.ndarray, np.ndarray]:
 SLOW, QUICK = Smoother(0.1), Smoother(0.5)
 DAMPED, STEADY = Smoother(0.3, 0.1), Smoother(0.4, 0.25, 0.98)
 SHARES = Smoother(0.15)
+PATIENT = Smoother(0.03)
+"""It takes the place of STEADY over short periods, where a few quiet days would pass for a lasting fall."""
+
+
+def has_short_periods(season: int) -> bool:
+    """Whether the season is a week or a day."""
+    return season not in (1, 12, 52)
 
 
 def candidates(boxes: np.ndarray, seasons: Seasons, horizon: int) -> np.ndarray:
     """Forecasts by method, series and horizon."""
-    smoothed = [smoother.forecast(seasons.adjusted, horizon) for smoother in (SLOW, QUICK, DAMPED, STEADY)]
+    season = seasons.factors.shape[1]
+    smoothers = SLOW, QUICK, DAMPED, PATIENT if has_short_periods(season) else STEADY
+    smoothed = [smoother.forecast(seasons.adjusted, horizon) for smoother in smoothers]
     trends = _theta(seasons.adjusted, horizon), _line(seasons.adjusted, horizon)
     seasonal = np.stack([*smoothed, *trends]) * seasons.at(boxes.shape[1], horizon)
-    return np.concatenate([seasonal.clip(0), naive(boxes, seasons.factors.shape[1], horizon)])
+    return np.concatenate([seasonal.clip(0), naive(boxes, season, horizon)])
 
 
 def _theta(boxes: np.ndarray, horizon: int) -> np.ndarray:

@@ -134,6 +134,13 @@ def daily(first, last):
     return pl.DataFrame({"customer": "A", "date": days, "imports": 10.0, "exports": 0.0})
 
 
+def test_the_noise_of_a_few_days_is_not_drawn_out_as_a_trend():
+    """Made up: 8 boxes a day throughout. With the trends that suit months, three weeks' mean misses by 18%."""
+    rows = pl.DataFrame({"customer": np.repeat(range(200), 120).astype(str), "period": np.tile(range(1, 121), 200)})
+    rows = rows.with_columns(imports=0.0, exports=np.random.default_rng(0).poisson(8, rows.height).astype(float))
+    assert forecast(rows, 21, period_hours=24).mean.mean(axis=1).std() < 0.15 * 8
+
+
 def test_only_whole_periods_count():
     rows = daily(datetime(2025, 1, 20), datetime(2025, 6, 10))
     months = forecast(rows, 1)
