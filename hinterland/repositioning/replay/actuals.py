@@ -17,8 +17,8 @@ def on_actuals(study: Study, clock: Clock) -> Study:
     own = study.settings.repositioning
     section = own.on_actuals() if own else None
     assert own is not None and section is not None
-    tables, changes = dict(study.tables), {"box_values": False, "periods": None, "start": own.start}
-    earlier = _periods_to_add(study, section, clock)
+    tables, earlier = dict(study.tables), _periods_to_add(study, section, clock)
+    changes: dict[str, object] = {"box_values": False, "periods": None}
     if section.periods and not study.is_forecast(own):
         changes["periods"] = section.periods + earlier
     if clock.start and clock.hours and tables[section.demand]["date"].count() and (earlier or not own.start):
