@@ -18,7 +18,7 @@ from filelock import FileLock
 from warehouse.damage import damage_of, set_aside
 from warehouse.database import Busy, Connection, WarehouseError, attach, opened
 from warehouse.ownership import hand_back, inherit, make_folder, require_access
-from warehouse.schema import MIGRATIONS, create_views, format_of, migrate, stored_tables
+from warehouse.schema import MIGRATIONS, create_views, format_of, migrate, renew_views, stored_tables
 
 
 def _to_stderr(message: str) -> None:
@@ -158,7 +158,7 @@ class Warehouse:
                 connection.commit()
                 connection.begin()
                 yield connection
-                create_views(connection)
+                renew_views(connection)
                 connection.commit()
                 connection.execute("CHECKPOINT")
             compact = compact and _compacted(draft, compacted)

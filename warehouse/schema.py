@@ -1,5 +1,6 @@
 """Numbered migrations, and the views with their comments."""
 
+import hashlib
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from warehouse.database import Connection, WarehouseError, in_memory, literal
 MIGRATIONS = {int(path.name[:4]): path for path in sorted(Path(__file__).with_name("migrations").glob("*.sql"))}
 _VIEW = re.compile(r"^-- (?P<comment>.+)\n(?P<sql>CREATE OR REPLACE VIEW (?P<name>\w+)[\s\S]+?);$", re.MULTILINE)
 _COLUMN = re.compile(r"(\w+),?\s+-- (KPI: )?(.+)$", re.MULTILINE)
+_OURS = "database_name = current_database() AND schema_name = 'main'"
 
 
 @dataclass(frozen=True)
@@ -24,8 +26,8 @@ class View:
 
 def format_of(connection: Connection) -> int:
     """The last migration applied. Refuses a warehouse that a newer release wrote."""
-    ours = "database_name = current_database() AND schema_name = 'main' AND table_name = 'schema_migrations'"
-    if not connection.execute(f"SELECT 1 FROM duckdb_tables() WHERE {ours}").fetchall():
+    listing = f"SELECT 1 FROM duckdb_tables() WHERE {_OURS} AND table_name = 'schema_migrations'"
+    if not connection.execute(listing).fetchall():
         return 0
     [(version,)] = connection.execute("SELECT coalesce(max(version), 0) FROM schema_migrations").fetchall()
     if version > max(MIGRATIONS):
@@ -81,6 +83,29 @@ def create_views(connection: Connection, *, comments: bool = True) -> None:
             known = glossary | view.columns
             statements += [f'COMMENT ON COLUMN {view.name}."{name}" IS {literal(known[name])}' for name in names]
             connection.execute(";".join(statements))
+
+
+def renew_views(connection: Connection) -> None:
+    """Making the views is most of the time that a small run takes to publish, so sound ones are left as they are.
+
+    The comment on `schema_migrations` is a digest of what they were made from, and of the comments that they
+    then had. Whoever replaces a view erases its comments.
+    """
+    stamp = f"SELECT comment FROM duckdb_tables() WHERE {_OURS} AND table_name = 'schema_migrations'"
+    if connection.execute(stamp).fetchall() != [(_views_digest(connection),)]:
+        create_views(connection)
+        connection.execute(f"COMMENT ON TABLE schema_migrations IS {literal(_views_digest(connection))}")
+
+
+def _views_digest(connection: Connection) -> str:
+    wanted = list(views())
+    queries = (
+        f"SELECT view_name, comment FROM duckdb_views() WHERE {_OURS} AND list_contains(?, view_name)",
+        f"SELECT table_name, column_name, comment FROM duckdb_columns() WHERE {_OURS} AND list_contains(?, table_name)",
+    )
+    names = [view.name for view in wanted]
+    found = [connection.execute(f"{query} ORDER BY ALL", [names]).fetchall() for query in queries]
+    return hashlib.sha256(repr((max(MIGRATIONS), wanted, found)).encode()).hexdigest()
 
 
 def staging() -> Connection:

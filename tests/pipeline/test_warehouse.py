@@ -119,7 +119,7 @@ def test_runs_at_once_all_land(shell, warehouse, tiny):
     ) == [("a", 5), ("b", 5)]
 
 
-@pytest.mark.parametrize("step", ["shutil.copyfileobj", "publisher.create_views", "os.fsync", "os.open"])
+@pytest.mark.parametrize("step", ["shutil.copyfileobj", "publisher.renew_views", "os.fsync", "os.open"])
 def test_a_kill_at_any_step_of_publishing_loses_nothing(warehouse, tiny, step):
     """The last of these steps comes just after the swap, and before the waiting run is tidied away."""
     first, second = publish(warehouse, tiny), kept(warehouse, tiny)
