@@ -1,6 +1,5 @@
 """Keep or change: whether the design that the last run recommended still does, and what changing would save."""
 
-from hinterland.dry_ports.voting import DESIGN, point_of
 from hinterland.previous import BREAKS_CONTROLS, is_altered
 from hinterland.recommending import CHEAPEST
 from hinterland.results import BASELINE, PREVIOUS
@@ -116,6 +115,8 @@ def _changes(run: Run, previous: Plan, plan: Plan) -> list[str]:
 
 def _cheapest_instead(run: Run, model: str, previous: Plan, recommended: Plan) -> list[str]:
     """For dry ports that is the best design at the same point of the grid."""
+    from hinterland.dry_ports.voting import DESIGN, point_of  # Other models' runs are spared this one's import.
+
     cheapest = next(
         (
             plan

@@ -35,13 +35,9 @@ class Grid:
                 break
             limits.ROWS.enforce(numbers[-1], file)
             limits.CELLS.enforce(size := size + len(flat), file)
-            # Arrow's own allocator would reserve a gigabyte of addresses for these few bytes.
-            pool = pa.system_memory_pool()
-            starts, texts = (
-                pa.array(offsets, pa.int32(), memory_pool=pool),
-                pa.array(flat, pa.string(), memory_pool=pool),
-            )
-            rows = pa.ListArray.from_arrays(starts, texts, pool=pool)
+            starts, texts = pl.Series(offsets, dtype=pl.Int32), pl.Series(flat, dtype=pl.String)
+            # Arrow's own allocator would reserve a gigabyte of addresses, and its `array` would import pandas.
+            rows = pa.ListArray.from_arrays(starts.to_arrow(), texts.to_arrow(), pool=pa.system_memory_pool())
             parts.append(pl.DataFrame({"_line": numbers, "cells": pl.Series(rows)}))
         return cls(filled(pl.concat(parts, rechunk=True)), file, sheet, delimiter)
 

@@ -11,7 +11,7 @@ def countries(west: float, south: float, east: float, north: float) -> dict[str,
     """Closed rings as `lon` and `lat`, with None between them. What lies outside is pressed onto the region's edge."""
     lon: list[float | None] = []
     lat: list[float | None] = []
-    for ring in (ring + np.array([turn, 0]) for ring in _rings() for turn in (-360, 0, 360)):
+    for ring in (ring + np.array([turn, 0]) for ring in _rings(south, north) for turn in (-360, 0, 360)):
         if ring[:, 0].max() < west or ring[:, 0].min() > east:
             continue
         inside = np.clip(ring, [west, south], [east, north]).round(3)
@@ -23,8 +23,8 @@ def countries(west: float, south: float, east: float, north: float) -> dict[str,
     return {"lon": lon, "lat": lat}
 
 
-def _rings() -> Iterator[np.ndarray]:
-    """The outer rings of a TopoJSON file, in degrees."""
+def _rings(south: float, north: float) -> Iterator[np.ndarray]:
+    """The outer rings of a TopoJSON file that reach between these latitudes, in degrees."""
     world = json.loads(Path(__file__).with_name("countries-50m.json").read_bytes())
     arcs = [
         np.cumsum(arc, axis=0) * world["transform"]["scale"] + world["transform"]["translate"] for arc in world["arcs"]
@@ -32,5 +32,6 @@ def _rings() -> Iterator[np.ndarray]:
     for country in world["objects"]["countries"]["geometries"]:
         for polygon in [country["arcs"]] if country["type"] == "Polygon" else country["arcs"]:
             ring = np.concatenate([arcs[index] if index >= 0 else arcs[~index][::-1] for index in polygon[0]])
-            ring[:, 0] = np.unwrap(ring[:, 0], period=360)
-            yield ring
+            if ring[:, 1].max() >= south and ring[:, 1].min() <= north:
+                ring[:, 0] = np.unwrap(ring[:, 0], period=360)
+                yield ring
