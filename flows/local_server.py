@@ -2,17 +2,16 @@
 
 import itertools
 import os
+import sqlite3
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, chdir, contextmanager, suppress
-from functools import cache
+from contextlib import ExitStack, chdir, closing, contextmanager, suppress
 from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 
-import httpx
 from filelock import FileLock, Timeout
 
 from flows.server_access import CLIENT_PASSWORD, SERVER_PASSWORD, admitted, choose_password
@@ -28,22 +27,85 @@ OTHER_SERVERS = (
     "PREFECT_UI_API_URL",
 )
 """How the settings begin that are meant for the user's other Prefect projects."""
+ALREADY_SET_UP = {
+    "PREFECT_SERVER_DATABASE_MIGRATE_ON_START": "false",
+    "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
+    "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
+}
+"""Spares the server the search for what is missing from a database that it has started on before."""
 
 
 def home() -> Path:
     return Path(os.environ.get("HINTERLAND_HOME") or Path.home() / ".hinterland")
 
 
+class Server:
+    """The user's own."""
+
+    is_ours = False
+
+    def __init__(self, url: str) -> None:
+        self.url = url
+
+    def import_client(self) -> None:
+        """Prefect must first be imported through this, or through `wait`."""
+        _import_prefect()
+
+    def wait(self) -> str:
+        """Returns the URL once the server is up."""
+        self.import_client()
+        return admitted(self.url)
+
+
+class _OwnServer(Server):
+    is_ours = True
+
+    def __init__(self, url: str, process: subprocess.Popen[bytes], ready: Path) -> None:
+        super().__init__(url)
+        self.process, self.ready, self.is_up = process, ready, False
+
+    def import_client(self) -> None:
+        with chdir(
+            self.ready.parent
+        ):  # Prefect reads .env, prefect.toml and pyproject.toml where it is first imported.
+            _import_prefect()
+
+    def wait(self) -> str:
+        self.import_client()
+        from flows.unfinished import crash_all
+
+        _wait_for(self.process, self.url, self.ready)
+        if not self.is_up:
+            crash_all()
+            self.is_up = True
+        return self.url
+
+    def stop(self) -> None:
+        if self.is_up:  # Otherwise it has heard nothing that it should store.
+            self.process.terminate()
+            with suppress(subprocess.TimeoutExpired):
+                self.process.wait(5)
+        self.process.kill()
+        self.process.communicate()
+
+
 @contextmanager
 def prefect_server(*, lasting: bool = False, port: int = 0) -> Iterator[Callable[[], str]]:
     """Enter this before importing Prefect. Gives a function that waits until the server is up and returns its URL."""
+    with launched(lasting=lasting, port=port) as server:
+        server.import_client()
+        yield server.wait
+
+
+@contextmanager
+def launched(*, lasting: bool = False, port: int = 0) -> Iterator[Server]:
+    """Gives the server at once. If it is ours, it loads on another core while the command does its own work."""
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     os.environ.setdefault("PREFECT_LOGGING_INTERNAL_LEVEL", "CRITICAL")
     if configured := os.environ.get("PREFECT_API_URL", ""):
         if password := os.environ.get(SERVER_PASSWORD):
             os.environ.setdefault(CLIENT_PASSWORD, password)
-        _import_prefect()
-        yield lambda: admitted(configured)
+        yield Server(configured)
         return
     with ExitStack() as stack:
         try:
@@ -60,33 +122,22 @@ def prefect_server(*, lasting: bool = False, port: int = 0) -> Iterator[Callable
                 leftover.unlink()
         _keep_apart(folder, password)
         command = [sys.executable, "-P", "-m", "flows.server_process", str(port), "lasting" if lasting else "brief"]
-        server = subprocess.Popen(
+        process = subprocess.Popen(
             command,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=log,
-            env=os.environ | {SERVER_PASSWORD: password},
+            env=os.environ
+            | {SERVER_PASSWORD: password}
+            | ({} if lasting or not _is_set_up(folder) else ALREADY_SET_UP),
             start_new_session=True,
         )
-        stack.callback(_stop, server)
-        assert server.stdin is not None and server.stdout is not None
-        os.set_inheritable(server.stdin.fileno(), True)  # So that the server is still there for `flows.winding_up`.
-        os.environ["PREFECT_API_URL"] = url = server.stdout.readline().decode().strip()
-        with chdir(folder):  # Prefect reads .env, prefect.toml and pyproject.toml where it is first imported.
-            _import_prefect()
-
-        @cache
-        def clear_up() -> None:
-            from flows.unfinished import crash_all
-
-            crash_all()
-
-        def wait() -> str:
-            _wait_for(server, url, ready)
-            clear_up()
-            return url
-
-        yield wait
+        server = _OwnServer("", process, ready)
+        stack.callback(server.stop)
+        assert process.stdin is not None and process.stdout is not None
+        os.set_inheritable(process.stdin.fileno(), True)  # So that the server is still there for `flows.winding_up`.
+        os.environ["PREFECT_API_URL"] = server.url = process.stdout.readline().decode().strip()
+        yield server
 
 
 def how_to_open(url: str) -> str:
@@ -122,6 +173,14 @@ def _free_folder(parent: Path, stack: ExitStack) -> Path:
     return folder
 
 
+def _is_set_up(folder: Path) -> bool:
+    """If the database is gone or damaged, the server's full start makes a new one or says what is wrong."""
+    address = f"{(folder / 'prefect.db').as_uri()}?mode=rw"
+    with suppress(sqlite3.Error), closing(sqlite3.connect(address, uri=True)) as database:
+        return bool(database.execute("SELECT 1 FROM block_type LIMIT 1").fetchall())
+    return False
+
+
 def _keep_apart(folder: Path, password: str) -> None:
     for name in [name for name in os.environ if name.upper().startswith(OTHER_SERVERS)]:
         del os.environ[name]
@@ -135,8 +194,11 @@ def _keep_apart(folder: Path, password: str) -> None:
 
 
 def _wait_for(server: subprocess.Popen[bytes], url: str, ready: Path) -> str:
+    """Its port is open from the start, so a request is answered the moment that it is up."""
+    import httpx
+
     deadline = time.monotonic() + STARTUP_SECONDS
-    with httpx.Client(timeout=1, trust_env=False) as client:
+    with httpx.Client(timeout=1, trust_env=False, verify=False) as client:  # Plain HTTP needs no certificates.
         while url and server.poll() is None and time.monotonic() < deadline:
             with suppress(httpx.HTTPError):
                 client.get(f"{url}/health").raise_for_status()
@@ -148,11 +210,3 @@ def _wait_for(server: subprocess.Popen[bytes], url: str, ready: Path) -> str:
     log = ready.with_name("server.log")
     last_words = log.read_text(errors="replace").strip().rpartition("\n")[2]
     raise StudyError(f"The local Prefect server did not start: {last_words or 'it took too long'}. See {log}.")
-
-
-def _stop(server: subprocess.Popen[bytes]) -> None:
-    server.terminate()
-    with suppress(subprocess.TimeoutExpired):
-        server.wait(5)
-    server.kill()
-    server.communicate()

@@ -11,17 +11,17 @@ from prefect.runtime import deployment
 
 from flows.fan_out import FanOut, task_runner
 from flows.flushing import flush as flush
+from flows.head_start import ALREADY_READ
 from flows.interruptions import accounted_for
 from flows.stopping import end_with_serve
 from schemas.faults import StudyError
-from tasks import graph, steps
-from tasks.notifying import salvaged
+from tasks import graph, notifying, steps
 from tasks.presenting.blocks import Block, as_markdown
 from tasks.presenting.comparison import changes_since_last_run
 from tasks.presenting.news import changed_recommendations
 from tasks.presenting.run import Run
 from tasks.presenting.summary import summarise
-from tasks.recording import Record
+from tasks.recording import Record, reason_for
 from tasks.reuse import CaseStore
 from tasks.stages import Intake, Refused
 from tasks.steps import say
@@ -66,10 +66,8 @@ def plan(
     dask: str | None = None,
 ) -> Outcome:
     """Checks a study, solves and audits every case in it, and publishes the run to the warehouse."""
-    intake, record = (
-        Intake(Path(study), overrides or [], Warehouse.at(warehouse)),
-        Record(Path(study).resolve().name, trigger),
-    )
+    intake = ALREADY_READ.get() or Intake(Path(study), overrides or [], Warehouse.at(warehouse))
+    record = Record(Path(study).resolve().name, trigger)
     unattended = trigger != "manual" or deployment.id is not None
     try:
         intake.warehouse.check()
@@ -97,8 +95,7 @@ def _carry_out(
     except Exception as error:
         if isinstance(error, Refused):
             _say_warnings(intake := error.intake)
-        reason = str(error) if isinstance(error, StudyError) else f"{type(error).__name__}: {error}"
-        record = graph.gather(record, intake, None, reason, wait_for=[allow_failure(last)])
+        record = graph.gather(record, intake, None, reason_for(error), wait_for=[allow_failure(last)])
         _announce(_publish(record, intake, unattended), record, intake, unattended)
         raise
     record = graph.gather(record, intake, batches, None, wait_for=[allow_failure(state) for state in cases.ended])
@@ -127,16 +124,10 @@ def _publish(record: Record, intake: Intake, unattended: bool) -> Outcome:
     try:
         published = graph.publish.with_options(retries=2 if unattended else 0)(record, intake)
         outcome.published = True
-        if earlier := [run_id for run_id in published if run_id < record.run_id]:
-            say(f"Also published {', '.join(earlier)}, which had been waiting.")
+        if others := record.also_published(published):
+            say(others)
     except WarehouseError as error:
-        kept = any(path.stem == record.run_id for path in target.waiting)
-        rest = (
-            f"The results are kept in {target.state}, and the next run or `hinterland publish` publishes them."
-            if kept
-            else "The run is not stored, and the warehouse is as it was. Run again once that is mended."
-        )
-        outcome.troubles.append(f"{error} {rest}")
+        outcome.troubles.append(record.not_published(target, error))
     outcome.summary = summarise(record.stage, record.run_id)
     with suppress(WarehouseError), target.reading() as connection:
         changes = changes_since_last_run(connection, record.run_id)
@@ -152,12 +143,5 @@ def _announce(outcome: Outcome, record: Record, intake: Intake, unattended: bool
         for line in "\n".join(outcome.troubles).splitlines():
             say(f"error: {line}")
         say(f"Run {outcome.run_id} ({record.run['trigger']}) has {'failed' if outcome.troubles else 'ended'}.")
-    wanted = intake.settings.notify if intake.settings else salvaged(intake.path)
-    if wanted is None:
-        return
-    troubles = outcome.troubles if "failure" in wanted.on else []
-    news = outcome.news if "change" in wanted.on else []
-    if troubles or news:
-        subject = f"Hinterland, {record.study}: {'the run failed' if troubles else 'the recommendation has changed'}"
-        where = [f"Run {outcome.run_id}", *([f"Report: {outcome.report}"] if outcome.report else [])]
-        graph.notify(record, wanted, subject, "\n".join([*troubles, *news, *where]), return_state=True)
+    if message := notifying.due(intake, record, outcome.troubles, outcome.news, outcome.report):
+        graph.notify(record, *message, return_state=True)

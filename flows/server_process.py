@@ -4,8 +4,13 @@ import os
 import socket
 import sys
 import threading
+from contextlib import suppress
+from typing import Any
 
+from flows.loading import for_good
 from flows.server_access import only_from_its_own_pages
+
+ASKED_BY_A_RUN = ("/flows", "/flow_runs", "/task_runs", "/logs", "/artifacts", "/events", "/admin", "/csrf-token")
 
 
 def main(port: int, lasting: bool) -> None:
@@ -20,6 +25,8 @@ def main(port: int, lasting: bool) -> None:
         "PREFECT_UI_API_URL": "/api",  # The UI asks whichever address it was opened at.
         "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": address.removesuffix("/api"),
     }
+    if not lasting:  # It has no automations, and their service would build the whole API twice more.
+        os.environ["PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED"] = "false"
     if home := os.environ.get("PREFECT_HOME"):
         os.chdir(home)  # Away from any .env, prefect.toml or pyproject.toml, which Prefect would obey.
 
@@ -29,11 +36,19 @@ def main(port: int, lasting: bool) -> None:
 
     threading.Thread(target=end_with_parent, daemon=True).start()
 
-    import uvicorn
-    from prefect.server.api.server import create_app
+    with for_good():
+        import uvicorn
+        from prefect.server.api import server
 
-    app = only_from_its_own_pages(create_app(ephemeral=not lasting, final=True))
+        _put_first(server, ASKED_BY_A_RUN)
+        app = only_from_its_own_pages(server.create_app(ephemeral=not lasting))
     uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="on", timeout_graceful_shutdown=1)).run([listener])
+
+
+def _put_first(server: Any, prefixes: tuple[str, ...]) -> None:
+    """FastAPI builds each group of routes when a request first gets as far as that, so the rest are never built."""
+    with suppress(AttributeError):
+        server.API_ROUTERS = tuple(sorted(server.API_ROUTERS, key=lambda router: router.prefix not in prefixes))
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ import smtplib
 import ssl
 import time
 import tomllib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from email.message import EmailMessage
 from email.utils import formatdate
@@ -14,13 +14,14 @@ from functools import partial
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
-import httpx
 from pydantic import SecretStr
 
 from schemas.faults import StudyError
 from schemas.settings import Settings
 from schemas.settings.notify import Notify
 from tasks.reading.folder import study_folder
+from tasks.recording import Record
+from tasks.stages import Intake
 
 PAUSES = (1, 3)
 """Seconds before each further try."""
@@ -38,6 +39,21 @@ def notify(settings: Settings, subject: str, body: str) -> list[str]:
     """Tells of a failure, if the study asks for that. Returns the troubles in sending."""
     wanted = settings.notify
     return send(wanted, subject, body) if wanted and "failure" in wanted.on else []
+
+
+def due(
+    intake: Intake, record: Record, troubles: Sequence[str], news: Sequence[str] = (), report: Path | None = None
+) -> tuple[Notify, str, str] | None:
+    """The recipients, subject and body of a run's message, if the study asks to hear of its troubles or its news."""
+    wanted = intake.settings.notify if intake.settings else salvaged(intake.path)
+    if wanted is None:
+        return None
+    troubles, news = troubles if "failure" in wanted.on else [], news if "change" in wanted.on else []
+    if not (troubles or news):
+        return None
+    subject = f"Hinterland, {record.study}: {'the run failed' if troubles else 'the recommendation has changed'}"
+    where = [f"Run {record.run_id}", *([f"Report: {report}"] if report else [])]
+    return wanted, subject, "\n".join([*troubles, *news, *where])
 
 
 def send(wanted: Notify, subject: str, body: str) -> list[str]:
@@ -67,6 +83,8 @@ def _channels(wanted: Notify) -> Iterator[tuple[str, Callable[[str, str], None]]
 
 
 def _deliver(attempt: Callable[[], None]) -> str | None:
+    import httpx
+
     for pause in (*PAUSES, None):
         try:
             attempt()

@@ -1,25 +1,32 @@
 """Runs the expectation suites on figures worked out from a study's tables."""
 
-import os
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 import polars as pl
 
 from hinterland.plausibility import LEEWAY_KM as LEEWAY_KM
 from hinterland.plausibility import batches, flag_outside
-from schemas.expectations import Plausible, suite
+from schemas.expectations import Plausible
 from schemas.faults import Findings
 from schemas.study import Study
+from tasks.expecting import Batch, count_outside
 
 
-def check_quality(study: Study, previous: Mapping[tuple[str, str], float], findings: Findings) -> pl.DataFrame:
-    """The rows of `quality_checks`. A failed check is a warning, or an error if the settings say so."""
+def check_quality(
+    study: Study, previous: Mapping[tuple[str, str], float], findings: Findings, *, quick: bool = False
+) -> pl.DataFrame:
+    """The rows of `quality_checks`. A failed check is a warning, or an error if the settings say so.
+
+    `quick` gives the same without Great Expectations, whose import is not worth the wait if nothing will be solved.
+    """
     settings, outcomes = study.settings.quality, []
     warning = settings.on_failure == "warn"
-    for table, figures, checks in batches(study, previous):
-        for check, unexpected in zip(checks, _validate(table, figures, checks), strict=True):
+    tables = list(batches(study, previous))
+    counted = (_count_quickly if quick else count_outside)([_batch(*table) for table in tables])
+    for (table, figures, checks), counts in zip(tables, counted, strict=True):
+        for check in checks:
+            unexpected = counts.get(check.name, 0)
             values, is_total = figures[check.name].drop_nulls(), not check.column
             if unexpected:
                 flag_outside(figures, check, settings, findings)
@@ -52,26 +59,16 @@ def _observed(values: np.ndarray, unexpected: int, is_total: bool) -> str:
     return f"{unexpected:,} of {len(values):,} outside; values run from {values.min():,.4g} to {values.max():,.4g}"
 
 
-def _validate(table: str, figures: pl.DataFrame, checks: Sequence[Plausible]) -> list[int]:
-    """For each check, how many rows lie outside its range."""
+def _batch(table: str, figures: pl.DataFrame, checks: Sequence[Plausible]) -> Batch:
+    """The checks that have a range and values. A missing value becomes NaN, which lies outside no range."""
     active = [check for check in checks if (check.least, check.most) != (None, None) and figures[check.name].count()]
-    if not active:
-        return [0] * len(checks)
-    asset = _context().data_sources.add_pandas("study").add_dataframe_asset("figures")
-    frame = figures.select(check.name for check in active).to_pandas()
-    results = (
-        asset.add_batch_definition_whole_dataframe("all").get_batch({"dataframe": frame}).validate(suite(table, active))
-    )
-    counts = {
-        result.expectation_config.kwargs["column"]: result.result["unexpected_count"] for result in results.results
-    }
-    return [counts.get(check.name, 0) for check in checks]
+    return table, {check.name: figures[check.name].cast(pl.Float64).to_numpy() for check in active}, active
 
 
-def _context() -> Any:
-    os.environ.setdefault("GX_ANALYTICS_ENABLED", "false")
-    import great_expectations as gx
+def _count_quickly(batches: Sequence[Batch]) -> list[dict[str, int]]:
+    def count(values: np.ndarray, check: Plausible) -> int:
+        below = 0 if check.least is None else np.count_nonzero(values < check.least)
+        above = 0 if check.most is None else np.count_nonzero(values > check.most)
+        return int(below + above)
 
-    context = gx.get_context(mode="ephemeral")
-    context.variables.progress_bars = {"globally": False}
-    return context
+    return [{check.name: count(figures[check.name], check) for check in checks} for _, figures, checks in batches]

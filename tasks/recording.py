@@ -10,7 +10,7 @@ from hinterland import __version__
 from hinterland.agenda import Agenda
 from hinterland.fingerprints import content_hash, fingerprint
 from hinterland.results import Frames, combine, is_failure
-from schemas.faults import Findings, listed
+from schemas.faults import Findings, StudyError, listed
 from schemas.parsing.cells import Sheet, plain
 from schemas.settings import Settings
 from schemas.study import Study, table_roles
@@ -18,12 +18,17 @@ from tasks.explaining import readings
 from tasks.reading.queries import Answer
 from tasks.reading.raw import RAW
 from tasks.stages import Intake
-from warehouse.database import insert
+from warehouse.database import WarehouseError, insert
+from warehouse.publisher import Warehouse
 from warehouse.schema import staging
 
 
 def now() -> datetime:
     return datetime.now(UTC).replace(tzinfo=None)
+
+
+def reason_for(error: Exception) -> str:
+    return str(error) if isinstance(error, StudyError) else f"{type(error).__name__}: {error}"
 
 
 class Record:
@@ -127,6 +132,20 @@ class Record:
         self.add("readings", readings(self._sheets, self._checked, findings))
         self.run |= {"finished_at": now(), "status": "failed" if reason else "completed", "reason": reason}
         self.add("runs", pl.DataFrame([self.run]))
+
+    def also_published(self, published: Sequence[str]) -> str | None:
+        """What to say of the earlier runs that went into the warehouse with this one."""
+        earlier = [run_id for run_id in published if run_id < self.run_id]
+        return f"Also published {', '.join(earlier)}, which had been waiting." if earlier else None
+
+    def not_published(self, warehouse: Warehouse, error: WarehouseError) -> str:
+        """What to say of a run that the warehouse did not take."""
+        if any(path.stem == self.run_id for path in warehouse.waiting):
+            return (
+                f"{error} The results are kept in {warehouse.state}, and the next run or `hinterland publish` "
+                "publishes them."
+            )
+        return f"{error} The run is not stored, and the warehouse is as it was. Run again once that is mended."
 
     def _timing(self, name: str, rows: pl.DataFrame) -> None:
         seconds = pl.col("_offset").dt.total_seconds()

@@ -36,6 +36,8 @@ class Intake:
     checks: pl.DataFrame | None = None
     agenda: Agenda | None = None
     forecast: Forecast | None = None
+    is_trial: bool = False
+    """Whether it is only being checked, and nothing is to be solved."""
 
 
 class Refused(StudyError):
@@ -45,16 +47,23 @@ class Refused(StudyError):
 
 
 def with_settings(intake: Intake) -> Intake:
+    """This stage and the next two pass on what has been read already."""
+    if intake.settings is not None:
+        return intake
     return replace(intake, settings=read_settings(study_folder(intake.path), intake.overrides, intake.findings))
 
 
 def with_sheets(intake: Intake) -> Intake:
     assert intake.settings is not None
+    if intake.sheets is not None:
+        return intake
     return replace(intake, sheets=read_tables(study_folder(intake.path), intake.settings, intake.findings))
 
 
 def with_study(intake: Intake) -> Intake:
     assert intake.settings is not None and intake.sheets is not None
+    if intake.study is not None:
+        return intake
     study = validate(intake.settings, intake.sheets, intake.findings)
     return replace(intake, study=study, is_valid=not intake.findings.errors)
 
@@ -62,7 +71,8 @@ def with_study(intake: Intake) -> Intake:
 def with_checks(intake: Intake) -> Intake:
     assert intake.study is not None
     study, previous = with_history(intake.study, intake.warehouse)
-    return replace(intake, study=study, checks=check_quality(study, previous, intake.findings))
+    is_quick = intake.is_trial or bool(intake.findings.errors)
+    return replace(intake, study=study, checks=check_quality(study, previous, intake.findings, quick=is_quick))
 
 
 def with_forecast(intake: Intake) -> Intake:

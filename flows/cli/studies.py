@@ -35,13 +35,16 @@ def check(
     ] = False,
 ) -> None:
     """List every problem in a study, and solve nothing."""
+    from flows.loading import load_readers
+
+    load_readers()
     from hinterland.agenda import model_named
     from tasks.explaining import readings
     from tasks.presenting.readings import reading_blocks
     from tasks.stages import STAGES, Intake, Refused, advance
     from warehouse.publisher import Warehouse
 
-    intake = Intake(study, overrides or (), Warehouse.at(warehouse))
+    intake = Intake(study, overrides or (), Warehouse.at(warehouse), is_trial=True)
     try:
         intake = advance(intake, *STAGES)
     except Refused as refusal:
@@ -88,28 +91,14 @@ def run(
     dask: Dask = None,
 ) -> None:
     """Solve and audit every case in a study, and publish the plans."""
-    from flows.local_server import prefect_server
+    from flows.by_hand import run_by_hand
     from flows.stopping import Stop
     from warehouse.publisher import Warehouse
 
     Stop("Stopped. Run it again to carry on from the cases that were finished.").install()
     _must_exist(study)
-    (target := Warehouse.at(warehouse)).check()
-    with prefect_server() as wait_for_server:
-        say("Starting up")
-        import great_expectations  # noqa: F401  (It is slow to import, and the server is slow to start.)
-
-        from flows.planning import RunFailed, flush, plan
-
-        wait_for_server()
-        try:
-            outcome = plan(
-                str(study), str(target.path), overrides, fresh=fresh, report=report, workers=workers, dask=dask
-            )
-        except RunFailed as failure:
-            outcome = failure.outcome
-        finally:
-            flush()
+    target = Warehouse.at(warehouse)
+    outcome = run_by_hand(study, target, overrides, fresh=fresh, report=report, workers=workers, dask=dask)
     show(outcome.summary)
     print(f"\nRun {outcome.run_id}" + (f" is in {target.path}" if outcome.published else " is not published"))
     if outcome.report:

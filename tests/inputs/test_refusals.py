@@ -154,7 +154,9 @@ def test_sizes_that_would_exhaust_memory_are_refused(tmp_path):
 
 
 def quality(folder, previous=(), *overrides):
-    checks = check_quality(load_study(folder, *overrides), dict(previous), findings := Findings())
+    checks = check_quality(study := load_study(folder, *overrides), dict(previous), findings := Findings())
+    assert check_quality(study, dict(previous), quickly := Findings(), quick=True).equals(checks)
+    assert (quickly.errors, quickly.warnings) == (findings.errors, findings.warnings)
     return checks, set(checks.filter(~checks["outcome"].is_in(["passed", "skipped"]))["check_name"]), findings
 
 

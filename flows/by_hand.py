@@ -1,0 +1,45 @@
+"""`hinterland run`, in the order that keeps two cores busy: the server and Great Expectations load on their own."""
+
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from flows.flushing import flush
+from flows.loading import for_good, load_readers
+from flows.local_server import launched
+from tasks.presenting.terminal import say
+from warehouse.publisher import Warehouse
+
+if TYPE_CHECKING:
+    from flows.planning import Outcome
+
+
+def run_by_hand(study: Path, warehouse: Warehouse, overrides: list[str] | None, **options: Any) -> "Outcome":
+    """`options` are the flow's other parameters."""
+    with launched() as server:
+        warehouse.check()
+        say("Starting up")
+        load_readers()
+        from flows.head_start import read_ahead
+        from hinterland.agenda import model_named
+        from tasks.expecting import handed_to
+        from tasks.stages import Intake
+
+        intake = Intake(study, overrides or [], warehouse)
+        if server.is_ours:  # The user's own server is to show a refused run too.
+            intake = read_ahead(intake, server.wait)
+        with handed_to("flows.expectations_process"):
+            with for_good():  # All that can be imported before the server is needed.
+                server.import_client()
+                from flows.planning import RunFailed, plan
+
+                import_module("fastapi.encoders")  # Prefect asks for it as a flow starts.
+                for name in intake.settings.models if intake.settings else ():
+                    model_named(name)
+            server.wait()
+            try:
+                return plan(str(study), str(warehouse.path), overrides, **options)
+            except RunFailed as failure:
+                return failure.outcome
+            finally:
+                flush()

@@ -1,0 +1,51 @@
+"""`run` reads its study while its own server starts, so faulty tables are refused with no wait for Prefect."""
+
+from collections.abc import Callable
+from contextvars import ContextVar
+
+from flows.flushing import flush
+from tasks import notifying, stages
+from tasks.presenting.terminal import say
+from tasks.recording import Record, reason_for
+from tasks.stages import Intake, Refused, advance
+from warehouse.database import WarehouseError
+from warehouse.underway import record_interrupted
+
+ALREADY_READ: ContextVar[Intake | None] = ContextVar("already read", default=None)
+"""Where the flow finds the study. A parameter of a flow would be sent to the server."""
+
+
+def read_ahead(intake: Intake, wait_for_server: Callable[[], str]) -> Intake:
+    """Leaves the valid study for the flow. Otherwise it stores the failed run and tells of it, as the flow would."""
+    try:
+        intake = advance(intake, stages.with_settings, stages.with_sheets)
+        intake = advance(intake, stages.with_study)
+    except Exception as error:
+        intake = error.intake if isinstance(error, Refused) else intake
+        say(f"Reading {intake.path}")
+        for warning in intake.findings.warnings:
+            say(f"warning: {warning}")
+        record = Record(intake.path.resolve().name, "manual")
+        troubles = _store(record, intake, reason_for(error))
+        if message := notifying.due(intake, record, troubles):
+            wait_for_server()  # Prefect's blocks send it.
+            for trouble in notifying.send(*message):
+                say(f"warning: {trouble}")
+            flush()
+        raise
+    ALREADY_READ.set(intake)
+    return intake
+
+
+def _store(record: Record, intake: Intake, reason: str) -> list[str]:
+    """Returns the run's troubles."""
+    record_interrupted(intake.warehouse, stopped_now=False)
+    record.intake(intake)
+    record.finish(intake.findings, reason)
+    try:
+        intake.warehouse.keep(record.stage, record.run_id)
+        if others := record.also_published(intake.warehouse.publish(say)):
+            say(others)
+    except WarehouseError as error:
+        return [reason, record.not_published(intake.warehouse, error)]
+    return [reason]
