@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -27,15 +28,22 @@ from tasks.reporting.page import write_report
 from warehouse.publisher import Warehouse
 
 
-def _command(folder: str, *arguments: object) -> float:
-    environment, began = os.environ | {"HINTERLAND_HOME": f"{folder}/home"}, time.perf_counter()
-    subprocess.run(
-        [sys.executable, "-m", "flows", *map(str, arguments)],
-        cwd=folder,
-        env=environment,
-        check=True,
-        capture_output=True,
-    )
+def _command(folder: str, *arguments: object, status: int = 0) -> float:
+    return _timed(folder, "-m", "flows", *arguments, status=status)
+
+
+def _timed(folder: str, *arguments: object, status: int = 0) -> float:
+    """The seconds that Python takes with these arguments. Any Prefect server is a temporary one."""
+    environment = {name: value for name, value in os.environ.items() if name != "PREFECT_API_URL"} | {
+        "HINTERLAND_HOME": f"{folder}/home",
+        "HINTERLAND_WAREHOUSE": f"{folder}/hinterland.duckdb",
+        "PREFECT_HOME": f"{folder}/prefect",
+        "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "240",
+    }
+    command, began = [sys.executable, *map(str, arguments)], time.perf_counter()
+    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+    if done.returncode != status:
+        raise RuntimeError(f"{command} ended with status {done.returncode}: {done.stderr[-500:]}")
     return time.perf_counter() - began
 
 
@@ -52,6 +60,40 @@ def orchestration() -> None:
     row(
         *(f"{seconds:.1f} s" for seconds in (first, fresh, reused, measure(solve, example("valencia")).seconds, *quick))
     )
+
+
+TRIVIAL_FLOW = "from prefect import flow, task; flow(lambda: task(lambda: None, name='task')(), name='flow')()"
+TINY = {
+    "study.toml": 'name = "tiny"\ncurrency = "EUR"\n\n[depots]\n',
+    "sites.csv": "id,kind,status,fixed_cost,flow_capacity,lat,lon\nP,seaport,,,,39.4,-0.3\n"
+    "W1,depot,existing,100,100,39.5,-0.5\nW2,depot,candidate,50,100,39.7,-0.4\n"
+    "A,customer,,,,39.6,-0.7\nB,customer,,,,39.8,-0.6\n",
+    "demand.csv": "customer,imports,exports\nA,10,0\nB,0,4\n",
+    "distances.csv": "origin,destination,cost\nP,W1,5\nP,W2,3\nA,W1,1\nA,W2,4\nB,W1,2\nB,W2,1\n",
+}
+
+
+def start_up(rounds: int = 5) -> None:
+    """A made-up study of five sites, and the same with a bad cell, beside a trivial flow on Prefect's own server."""
+    with tempfile.TemporaryDirectory() as folder:
+        for name, files in {
+            "tiny": TINY,
+            "bad": TINY | {"demand.csv": TINY["demand.csv"].replace("10", "ten")},
+        }.items():
+            Path(folder, name).mkdir()
+            for file, text in files.items():
+                Path(folder, name, file).write_text(text)
+        commands = {
+            "a trivial flow": partial(_timed, folder, "-c", TRIVIAL_FLOW),
+            "`run`, solving every case": partial(_command, folder, "run", "tiny", "--fresh"),
+            "`run`, refusing a bad cell": partial(_command, folder, "run", "bad", status=2),
+            "`check`, refusing a bad cell": partial(_command, folder, "check", "bad", status=2),
+        }
+        # The first round makes the servers' databases and the warehouse, and is not counted.
+        seconds = [[command() for command in commands.values()] for _ in range(1 + rounds)][1:]
+    medians = np.median(seconds, axis=0)
+    for name, median in zip(commands, medians, strict=True):
+        row(name, f"{median:.1f} s", f"{median / medians[0]:.2f}× the trivial flow")
 
 
 def _ingest(folder: Path) -> None:
@@ -173,4 +215,4 @@ def report() -> None:
         row(f"{path.stat().st_size / 1e6:.1f} MB", f"{time.perf_counter() - began:.1f} s")
 
 
-BENCHMARKS = (orchestration, ingest, stray_cells, largest_files, ten_years, report)
+BENCHMARKS = (orchestration, start_up, ingest, stray_cells, largest_files, ten_years, report)
