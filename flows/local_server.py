@@ -122,14 +122,13 @@ def launched(*, lasting: bool = False, port: int = 0) -> Iterator[Server]:
                 leftover.unlink()
         _keep_apart(folder, password)
         command = [sys.executable, "-P", "-m", "flows.server_process", str(port), "lasting" if lasting else "brief"]
+        shortcuts = ALREADY_SET_UP if not lasting and _is_set_up(folder) else {}
         process = subprocess.Popen(
             command,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=log,
-            env=os.environ
-            | {SERVER_PASSWORD: password}
-            | ({} if lasting or not _is_set_up(folder) else ALREADY_SET_UP),
+            env={**os.environ, SERVER_PASSWORD: password, **shortcuts},
             start_new_session=True,
         )
         server = _OwnServer("", process, ready)
