@@ -11,8 +11,12 @@ from tasks.stages import Intake, Refused, advance
 from warehouse.database import WarehouseError
 from warehouse.underway import record_interrupted
 
-ALREADY_READ: ContextVar[Intake | None] = ContextVar("already read", default=None)
-"""Where the flow finds the study. A parameter of a flow would be sent to the server."""
+_READ: ContextVar[Intake | None] = ContextVar("already read", default=None)
+
+
+def already_read() -> Intake | None:
+    """How the flow gets the study. A parameter would be sent to the server, and a global of the flow's to Dask."""
+    return _READ.get()
 
 
 def read_ahead(intake: Intake, wait_for_server: Callable[[], str]) -> Intake:
@@ -33,7 +37,7 @@ def read_ahead(intake: Intake, wait_for_server: Callable[[], str]) -> Intake:
                 say(f"warning: {trouble}")
             flush()
         raise
-    ALREADY_READ.set(intake)
+    _READ.set(intake)
     return intake
 
 

@@ -11,7 +11,7 @@ from prefect.runtime import deployment
 
 from flows.fan_out import FanOut, task_runner
 from flows.flushing import flush as flush
-from flows.head_start import ALREADY_READ
+from flows.head_start import already_read
 from flows.interruptions import accounted_for
 from flows.stopping import end_with_serve
 from schemas.faults import StudyError
@@ -66,7 +66,7 @@ def plan(
     dask: str | None = None,
 ) -> Outcome:
     """Checks a study, solves and audits every case in it, and publishes the run to the warehouse."""
-    intake = ALREADY_READ.get() or Intake(Path(study), overrides or [], Warehouse.at(warehouse))
+    intake = already_read() or Intake(Path(study), overrides or [], Warehouse.at(warehouse))
     record = Record(Path(study).resolve().name, trigger)
     unattended = trigger != "manual" or deployment.id is not None
     try:
