@@ -1,8 +1,9 @@
 """The second stage's variables, and the sums of them that its rules speak of."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping
+from itertools import islice
+from typing import Any, NamedTuple
 
 from pyomo.environ import NonNegativeReals, Var
 
@@ -13,6 +14,8 @@ from hinterland.solving.program import total
 
 Move = tuple[str, str, str, str, int]
 """Cargo, origin, destination, mode, and the period in which it leaves."""
+Sorted = Mapping[tuple[str, str, int], Mapping[str, list[Any]]]
+"""Moves, as `add_moves` sorts them."""
 CARGOES = ("inbound", "outbound", "empty")
 """A laden cargo that is booked on a seaport is one of its own, named by `booked`."""
 
@@ -32,27 +35,42 @@ def keep_to_bookings(problem: DryPortProblem) -> Callable[[str, str], list[str |
     return lambda *ends: [booking for booking in in_use if all(booking in welcome[end] for end in ends)]
 
 
-def add_decisions(block: Any, problem: DryPortProblem) -> None:
-    last, links = problem.periods, set(problem.links["origin", "destination"].rows())
-    block.site = {site["id"]: site for site in problem.sites.to_dicts()}
-    block.periods = range(1, last + 1)
-    arrivals: dict[Move, int] = {}
-    bookings = keep_to_bookings(problem)
+class Route(NamedTuple):
+    """One cargo's use of one lane. It has a move in each period from the first to its last departure."""
+
+    cargo: str
+    origin: str
+    destination: str
+    mode: str
+    lead_time: int
+    departures: range
+
+    @property
+    def lane(self) -> tuple[str, str, str]:
+        return self.origin, self.destination, self.mode
+
+
+def routes(problem: DryPortProblem) -> Iterator[Route]:
+    """A move must arrive by the last period, unless it takes laden boxes to a seaport."""
+    links, seaports = set(problem.links["origin", "destination"].rows()), set(problem.ids("seaport"))
+    bookings, last = keep_to_bookings(problem), problem.periods
     for origin, destination, mode, lead in problem.lanes["origin", "destination", "mode", "lead_time"].rows():
         laden = "inbound" if (origin, destination) in links else "outbound"
         for cargo in (*(booked(laden, seaport) for seaport in bookings(origin, destination)), "empty"):
-            may_be_late = cargo != "empty" and block.site[destination]["kind"] == "seaport"
-            arrivals |= {
-                (cargo, origin, destination, mode, t): t + lead
-                for t in block.periods
-                if may_be_late or t + lead <= last
-            }
+            may_be_late = cargo != "empty" and destination in seaports
+            last_departure = last if may_be_late else last - lead
+            yield Route(cargo, origin, destination, mode, lead, range(1, last_departure + 1))
+
+
+def add_decisions(block: Any, problem: DryPortProblem) -> None:
+    last = problem.periods
+    block.site = {site["id"]: site for site in problem.sites.to_dicts()}
+    block.periods = range(1, last + 1)
 
     def amounts(*index: Any, **options: Any) -> Var:
         return Var(*index, block.periods, domain=NonNegativeReals, **options)
 
-    block.due = arrivals
-    block.move = Var(list(arrivals), domain=NonNegativeReals)
+    add_moves(block, problem)
     block.stock = amounts(list(block.site), bounds=lambda b, site, _: (0, b.site[site]["storage_capacity"]))
     block.backlog = amounts(orders(problem), bounds=lambda _, way, c, t: (0, 0 if t == last else None))
     block.rejected = amounts(orders(problem))
@@ -60,21 +78,39 @@ def add_decisions(block: Any, problem: DryPortProblem) -> None:
         setattr(block, name, amounts(problem.ids("dry_port")))
     for name in ("imported", "exported"):
         setattr(block, name, amounts(problem.ids("seaport")))
-    block.arriving, block.leaving = defaultdict(list), defaultdict(list)
-    for move, boxes in block.move.items():
-        cargo, origin, destination, _, t = move
-        block.leaving[unbooked(cargo), origin, t].append((cargo, boxes))
-        block.arriving[unbooked(cargo), destination, arrivals[move]].append((cargo, boxes))
+
+
+def add_moves(block: Any, problem: DryPortProblem) -> None:
+    """Nearly all variables are moves. So they are sorted here once, into the lists that the rules add up.
+
+    `boxes_of` has each route's moves, in the order of their periods. `leaving` and `arriving` are by one of CARGOES,
+    site and period, and then by the cargo with its booking. `due` is the period in which each move arrives.
+    """
+    offered = list(routes(problem))
+    block.due = {(*route[:4], t): t + route.lead_time for route in offered for t in route.departures}
+    block.move = Var(list(block.due), domain=NonNegativeReals)
+    in_order = iter(block.move.values())
+    block.boxes_of = {route: list(islice(in_order, len(route.departures))) for route in offered}
+    block.arriving, block.leaving = (defaultdict(lambda: defaultdict(list)) for _ in range(2))
+    for (cargo, origin, destination, _, lead_time, departures), moves in block.boxes_of.items():
+        kind = unbooked(cargo)
+        for t, boxes in zip(departures, moves, strict=True):
+            block.leaving[kind, origin, t][cargo].append(boxes)
+            block.arriving[kind, destination, t + lead_time][cargo].append(boxes)
 
 
 def arrive(block: Any, cargo: str, site: str, *periods: int) -> Any:
     """Of one of CARGOES, whatever its booking."""
-    return total(block, (boxes for t in periods for _, boxes in block.arriving[cargo, site, t]))
+    return _of_all_bookings(block, block.arriving, cargo, site, periods)
 
 
 def leave(block: Any, cargo: str, site: str, *periods: int) -> Any:
-    return total(block, (boxes for t in periods for _, boxes in block.leaving[cargo, site, t]))
+    return _of_all_bookings(block, block.leaving, cargo, site, periods)
 
 
-def of_one_booking(block: Any, moves: Mapping[tuple, list], cargo: str, site: str, t: int) -> Any:
-    return total(block, (boxes for own, boxes in moves[unbooked(cargo), site, t] if own == cargo))
+def _of_all_bookings(block: Any, moves: Sorted, cargo: str, site: str, periods: tuple[int, ...]) -> Any:
+    return total(block, (boxes for t in periods for own in moves[cargo, site, t].values() for boxes in own))
+
+
+def of_one_booking(block: Any, moves: Sorted, cargo: str, site: str, t: int) -> Any:
+    return total(block, moves[unbooked(cargo), site, t].get(cargo, ()))

@@ -139,24 +139,26 @@ def limit_lanes(block: Any, problem: DryPortProblem) -> None:
         lane[:3]: lane[3] for lane in problem.lanes["origin", "destination", "mode", "capacity"].drop_nulls().rows()
     }
     sharing = defaultdict(list)
-    for move, boxes in block.move.items():
-        if move[1:4] in capacity:
-            sharing[move[1:]].append(boxes)
+    for route, moves in block.boxes_of.items():
+        if route.lane in capacity:
+            for t, boxes in zip(route.departures, moves, strict=True):
+                sharing[*route.lane, t].append(boxes)
     block.lane_capacity = Constraint(list(sharing), rule=lambda b, *key: total(b, sharing[key]) <= capacity[key[:3]])
 
 
 def limit_links(block: Any, problem: DryPortProblem, givens: Givens) -> None:
+    """A move counts in the period in which it is at the link's inland end."""
     links, carried = problem.links["origin", "destination"].rows(), defaultdict(list)
     inland = set(links)
-    for move, boxes in block.move.items():
-        cargo, (origin, destination, _, t) = unbooked(move[0]), move[1:]
-        if (origin, destination) in inland:
-            carried[origin, destination, "empty_inland" if cargo == "empty" else cargo].append((block.due[move], boxes))
+    for route, moves in block.boxes_of.items():
+        cargo, ends = unbooked(route.cargo), (route.origin, route.destination)
+        if ends in inland:
+            carried[*ends, "empty_inland" if cargo == "empty" else cargo].append((route.lead_time, moves))
         else:
-            carried[destination, origin, "empty_seaward" if cargo == "empty" else cargo].append((t, boxes))
+            carried[*reversed(ends), "empty_seaward" if cargo == "empty" else cargo].append((0, moves))
 
     def rule(b: Any, sea_end: str, land_end: str, kind: str, last: int) -> Any:
-        so_far = (boxes for t, boxes in carried[sea_end, land_end, kind] if t <= last)
+        so_far = [boxes for delay, moves in carried[sea_end, land_end, kind] for boxes in moves[: max(last - delay, 0)]]
         return total(b, so_far) <= givens.allowance[sea_end, land_end, kind, last]
 
     block.link_limit = Constraint(links, streams(problem), rule=rule)
@@ -184,7 +186,11 @@ def add_cost(block: Any, problem: DryPortProblem, rejection_cost: float) -> None
         lane[:3]: [cost + charge_handling(block, *lane[:2]) for cost in lane[3:]]
         for lane in problem.lanes["origin", "destination", "mode", "cost", "empty_cost"].rows()
     }
-    terms = [prices[move[1:4]][move[0] == "empty"] * boxes for move, boxes in block.move.items()]
+    terms = []
+    for route, moves in block.boxes_of.items():
+        laden_price, empty_price = prices[route.lane]
+        price = empty_price if route.cargo == "empty" else laden_price
+        terms += [price * boxes for boxes in moves]
     for name, rate in CHARGES.items():
         terms += [block.site[key[-2]][rate] * boxes for key, boxes in getattr(block, name).items()]
     terms += [rejection_cost * boxes for boxes in block.rejected.values()]
