@@ -49,7 +49,7 @@ def as_rows(accounts: Sequence[Account]) -> pl.DataFrame:
 
 def warn_of_unreachable(rows: pl.DataFrame, lanes: pl.DataFrame, sites: pl.DataFrame, findings: Findings) -> None:
     """Such a booking leaves a plan, but only one that rejects its boxes."""
-    if (sites["kind"] == "seaport").sum() < 2:
+    if (sites["kind"] == "seaport").sum() < 2 or not rows["seaport"].count():
         return
     ports = sites.filter(pl.col("force").ne_missing("closed"), kind="dry_port")["id"].to_list()
     legs = lanes.select("origin", "destination").unique()

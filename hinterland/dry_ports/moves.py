@@ -17,7 +17,7 @@ MOVE = ["cargo", "origin", "destination", "mode", "period"]
 @dataclass(frozen=True)
 class Moves:
     rows: pl.DataFrame
-    """Each move with its lane, its ends' kinds and handling costs, and the lane's `price` for its cargo."""
+    """Each move that is made, with its lane, its ends' kinds and handling costs, and its cargo's `price`."""
     boxes: sparse.csc_array
     """By scenario and row."""
     booked_rows: pl.DataFrame
@@ -26,10 +26,10 @@ class Moves:
     @classmethod
     def of(cls, problem: DryPortProblem, program: Program, values: sparse.csc_array) -> "Moves":
         """`values` are by scenario and column of the variable `move`."""
-        keys = pl.DataFrame(
-            dict(zip(MOVE, zip(*program.columns["move"].keys, strict=True), strict=False)) or None,
-            {name: pl.Int64 if name == "period" else pl.String for name in MOVE},
-        )
+        made, every_move = np.flatnonzero(np.diff(values.indptr)), program.columns["move"].keys
+        values = values[:, made]
+        schema = {name: pl.Int64 if name == "period" else pl.String for name in MOVE}
+        keys = pl.DataFrame([every_move[place] for place in made], schema, orient="row")
         cargoes = keys["cargo"].unique()
         named = {
             column: pl.col("cargo").replace_strict({name: part(name) for name in cargoes}, return_dtype=pl.String)
