@@ -32,6 +32,11 @@ def leaders(problem: DryPortProblem) -> np.ndarray:
     return np.array([*ports.values(), *links], int)
 
 
+def following(problem: DryPortProblem, switches: np.ndarray) -> np.ndarray:
+    """These switches, with each that follows another set as its leader is."""
+    return np.append(switches, 1.0)[leaders(problem)]
+
+
 @dataclass(frozen=True)
 class Plan:
     design: np.ndarray

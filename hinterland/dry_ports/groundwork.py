@@ -7,13 +7,14 @@ import numpy as np
 
 from hinterland import progress
 from hinterland.dry_ports import budget
-from hinterland.dry_ports.benders import Benders
+from hinterland.dry_ports.benders import NUDGE, Benders
 from hinterland.dry_ports.budget import Budget
-from hinterland.dry_ports.designs import Iteration, Knowledge, Plan, operate_design
+from hinterland.dry_ports.designs import Iteration, Knowledge, Plan, following, operate_design
 from hinterland.dry_ports.familiarity import is_familiar
 from hinterland.dry_ports.methods import best_design, for_mean_demand, plan_for
 from hinterland.dry_ports.problem import DryPortProblem
 from hinterland.dry_ports.recourse import Recourse, compile_subproblem
+from hinterland.dry_ports.sifting import is_wide
 from hinterland.dry_ports.sketch import sketch_designs
 from hinterland.results import Status
 from hinterland.solving.highs import OutOfTime
@@ -78,6 +79,8 @@ class _Ladder:
                 self._operate_first(sketch, recourse)
                 self._bound_first(recourse)
         guides = self.settings.method == "auto" and self.settings.benders.shared_cuts and recourse.is_familiar
+        if guides and is_wide(recourse.program) and not self.known_of_mean.prices:
+            self._bound_first(recourse)
         mean_plan, iterations = self._solve_mean(recourse) if guides or self.settings.stochastic_value else (None, ())
         if guides:
             known = self.known
@@ -95,9 +98,14 @@ class _Ladder:
         self.operating_seconds = deadline.spent
 
     def _bound_first(self, recourse: Recourse) -> None:
-        """The cut with everything open. It shows no saving anywhere, so by itself it gives a fair bound."""
+        """The cut with everything open, which by itself gives a fair bound and a fair design.
+
+        It is taken a hair's breadth short of that. There every link in use is full, so the duals also show what
+        closing each dry port would cost. With no cut, the first design has nothing open, which is the slowest to solve.
+        """
         others_need = self.operating_seconds if len(self.settings.rejection_costs) > 1 else 0.0
-        everything, demand = np.ones(len(self.problem.design_costs)), self.problem.scenarios.mean().demand[0]
+        everything = following(self.problem, np.full(len(self.problem.design_costs), 1 - NUDGE / 2))
+        demand = self.problem.scenarios.mean().demand[0]
         with suppress(OutOfTime):
             _, prices = recourse.solve(everything, demand, self.time.until(budget.SHARED_WORK, less=others_need))
             for known in (self.known, self.known_of_mean):

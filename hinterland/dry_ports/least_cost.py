@@ -12,6 +12,7 @@ from scipy import sparse
 
 from hinterland.dry_ports.link_limits import LinkLimits
 from hinterland.dry_ports.problem import DryPortProblem
+from hinterland.dry_ports.recourse import moves_on
 from hinterland.solving.highs import Deadline, Solver, SolverError
 from hinterland.solving.program import Program
 
@@ -63,9 +64,8 @@ class LeastCost:
         demands, self.limits, self.deadline = problem.scenarios.demand, LinkLimits.of(problem), deadline
         ports, self.links = np.split(design, [len(whole["open"])])
         self.serve, self.link_rows = whole.rows["serve"].positions, whole.rows["link_limit"].positions
-        closed_rows = self.link_rows.reshape(len(self.links), -1)[self.links == 0].ravel()
         usable = whole.lower < whole.upper
-        usable[whole.matrix[closed_rows].indices] = usable[whole["open"]] = False
+        usable[moves_on(whole, self.links == 0)] = usable[whole["open"]] = False
         self.columns = np.flatnonzero(usable)
         self.prices = whole.cost.copy()
         self.prices[whole["rejected"]] = rejection_cost
@@ -83,7 +83,9 @@ class LeastCost:
             np.zeros(len(self.columns), bool),
             self.prices[usable] / self.money_unit,
         )
-        self.sizes = abs(self.program.matrix).T
+        self.by_column = self.program.matrix.tocsc()
+        self.sizes = abs(self.by_column).T
+        # Not sifted: where operations tie in service too, the solver's path settles figures such as stock_variation.
         self.solver = Solver(self.program, presolve="on")
 
     def _sides(self, demand: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -103,9 +105,9 @@ class LeastCost:
         values, duals = solver.values, solver.duals
         unpriced = np.abs(solver.reduced_costs) <= NO_PRICE + ROUNDING * (self.sizes @ np.abs(duals))
         tight = (np.abs(duals) > NO_PRICE) | (row_lower == row_upper)
-        free = _unsettled(program.matrix[tight], unpriced)
+        free = _unsettled(self.by_column, tight, unpriced)
         places = np.union1d(np.flatnonzero(free), watched[values[watched] > 0])
-        entries = program.matrix[:, places]
+        entries = self.by_column[:, places].tocsr()
         rows = abs(entries) @ free[places] > 0
         # Sides are measured from the known operations, so that rounding cannot put those outside them.
         activity, own = program.matrix @ values, entries @ values[places]
@@ -125,10 +127,10 @@ class LeastCost:
         return Ties(values, places, tied, float(dearest_order))
 
 
-def _unsettled(equations: sparse.csr_array, free: np.ndarray) -> np.ndarray:
-    """The free columns that are left when each equation with only one of them has settled it. Few are, as a rule."""
+def _unsettled(matrix: sparse.csc_array, tight: np.ndarray, free: np.ndarray) -> np.ndarray:
+    """The free columns that are left when each `tight` row with only one of them has settled it. Few are, as a rule."""
     free, candidates = free.copy(), np.flatnonzero(free)
-    entries = abs(equations[:, candidates]).sign()
+    entries = abs(matrix[:, candidates].tocsr()[tight]).sign()
     while (settling := entries @ free[candidates] == 1).any():
         free[candidates[settling @ entries > 0]] = False
     return free

@@ -17,6 +17,7 @@ from hinterland.dry_ports.scales import Scale
 from hinterland.results import Status
 from hinterland.solving.highs import Outcome
 from tests.models.dry_port_oracle import extreme, optimum
+from tests.models.test_dry_port_sifting import sift_everything
 from tests.support import solve
 
 ORDINARY = {
@@ -34,6 +35,8 @@ def test_both_methods_find_what_enumeration_finds(seed, monkeypatch):
     if seed % 4 == 1:
         monkeypatch.setattr(benders, "MANY_LINKS", 0)
         monkeypatch.setattr(benders, "SMALL_SUBPROBLEM", 0)
+    if seed % 2 == 0:
+        sift_everything(monkeypatch)
     settings, tables = extreme(seed)
     least = optimum(settings, tables)
     for method in ("auto", "direct"):
