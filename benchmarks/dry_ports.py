@@ -8,7 +8,11 @@ from functools import cache, partial
 import polars as pl
 
 from benchmarks.harness import EXAMPLES, Measured, example, measure, row, solve, verdict
+from benchmarks.peers import Peer, fastest_peer
 from benchmarks.priced_links import priced_links
+from hinterland.agenda import derive
+from hinterland.dry_ports.cases import program
+from schemas.faults import Findings
 from schemas.study import Study
 from tasks.intake import load_study
 
@@ -26,6 +30,8 @@ LADDER_SECONDS = 30
 SMALL_STUDIES = 32
 PRICED_LINKS = EXAMPLES.parent / "tests" / "data" / "cases" / "solving" / "priced-links"
 US_EAST = EXAMPLES.parents[1] / "shared" / "public" / "dry-ports" / "us-east-150"
+PEER_SCENARIOS, PEER_SECONDS = 2, 300
+"""With all 20 scenarios, the extensive form of `us-east-150` has five million columns, and needs too much memory."""
 
 
 @cache
@@ -155,4 +161,36 @@ def short_limit() -> None:
     row(verdict(proven), verdict(stopped), above, f"{seconds:.1f} s stored")
 
 
-BENCHMARKS = (one_case, thesis_grid, costly_links, scenarios, explanations, ladder, small_priced_links, short_limit)
+def _peer_on(study: Study, seconds: float) -> Peer:
+    [posed] = derive(study, Findings()).problems
+    [case] = posed.cases
+    return fastest_peer(program(posed.problem, case, {}), posed.problem.settings.gap, seconds)
+
+
+def us_east() -> None:
+    """30 ports, 12 periods, 20 scenarios. The peer has only 2 scenarios and is not charged for building: a floor."""
+    if not US_EAST.is_dir():
+        row("The public data is not beside the project")
+        return
+    row("Study", "`auto`", "Times the first", f"Fastest peer, on {PEER_SCENARIOS} scenarios", "Ratio")
+    first = None
+    for folder in (US_EAST, US_EAST.with_name("us-east-300")):
+        auto = measure(solve, load_study(folder))
+        first = first or auto
+        fewer = load_study(folder, f"dry_ports.scenarios={PEER_SCENARIOS}", "dry_ports.method=direct")
+        peer = measure(_peer_on, fewer, PEER_SECONDS).result
+        floor = replace(peer, proven=False).against(auto.seconds)
+        row(folder.name, verdict(auto), f"{auto.seconds / first.seconds:.1f}", peer, floor)
+
+
+BENCHMARKS = (
+    one_case,
+    thesis_grid,
+    costly_links,
+    scenarios,
+    explanations,
+    ladder,
+    small_priced_links,
+    short_limit,
+    us_east,
+)
