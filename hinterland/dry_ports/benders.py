@@ -1,4 +1,12 @@
-"""`method = "auto"`: multi-cut Benders decomposition."""
+"""`method = "auto"`: multi-cut Benders decomposition.
+
+The master holds the first stage, with cuts in place of operations. A design and a scenario change only the sides of the
+operations' linear program. So any of its dual solutions is feasible for every design and scenario, wherever it was
+found, and by weak duality its cut is nowhere above the true cost. The master is thus a relaxation, and its bound holds
+for every design that has not been excluded. Plans are always costed at the design itself, and never at a nudged point.
+
+The search ends because each round either tries a new design or excludes one that has been tried.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,11 +16,11 @@ from typing import Any
 import numpy as np
 
 from hinterland.dry_ports.budget import building_by
-from hinterland.dry_ports.cuts import Cuts
-from hinterland.dry_ports.designs import Knowledge, Plan, operate_design
+from hinterland.dry_ports.cuts import Cuts, value_at
+from hinterland.dry_ports.designs import Knowledge, Plan, following, operate_design
 from hinterland.dry_ports.master import Master
 from hinterland.dry_ports.patience import Patience
-from hinterland.dry_ports.recourse import Prices
+from hinterland.dry_ports.recourse import Operations, Prices
 from hinterland.dry_ports.robust import robust_cost
 from hinterland.dry_ports.search import DOUBT, Search
 from hinterland.results import Status
@@ -20,6 +28,11 @@ from hinterland.solving.highs import Deadline, OutOfTime
 from schemas.settings import dry_ports as settings
 
 NUDGE = 1e-3
+"""The share of the way from a design to the core point at which its cuts are found."""
+FIRST_CORE, LEAST_CORE = 0.5, 0.1
+"""Each switch's value at the core point to begin with, and the least that it counts for."""
+LOOSEST_MASTER = 0.0025
+"""The widest gap that is left in a master that holds the mean scenario."""
 MANY_LINKS = 60
 """With more links than this to decide, cuts alone close the gap too slowly, and the master holds the mean scenario."""
 SMALL_SUBPROBLEM, FEW_SCENARIOS = 8000, 10
@@ -89,7 +102,7 @@ class Benders(Search):
     def _master_gap(self, with_mean: bool) -> float:
         """A heavy master need not be solved much more closely than the search has come."""
         still_open = 1 - self.known.bound / self.upper if self.upper > 0 else 0.0
-        return max(self.gap / 4, min(still_open / 8, 0.0025)) if with_mean else self.gap / 10
+        return max(self.gap / 4, min(still_open / 8, LOOSEST_MASTER)) if with_mean else self.gap / 10
 
     def _new_master(self, deadline: Deadline) -> Master:
         with building_by(deadline):
@@ -111,38 +124,53 @@ class Benders(Search):
         return [self.known.prices[k] for k in estimates.argmax(axis=0)], estimates.max(axis=0)
 
     def _may_win(self, design: np.ndarray, least_costs: np.ndarray) -> bool:
+        """The objective never falls as a scenario's cost rises, so bounds on those costs give a bound on it."""
         operating, _ = robust_cost(least_costs.clip(0), self.problem.scenarios.probability, self.risk_weight)
         return self.problem.cost_of(design) + operating < self.upper * (1 - TIE)
 
     def _learn(self, master: Master, design: np.ndarray, deadline: Deadline) -> None:
-        """Solves the design's scenarios until it is seen not to win, and gives the master its cuts."""
-        scenarios = self.problem.scenarios
-        shared = self.options.shared_cuts and len(scenarios) > 1
-        point, known = self._nudged(design), self.known.prices
-        prices: list[Any] = [None] * len(scenarios)
-        least_costs, operations = np.zeros(len(scenarios)), []
-        if shared:
-            _, of_mean = self.recourse.solve(point, scenarios.mean().demand[0], deadline)
-            known.append(replace(of_mean, of_mean=True))
-            prices, least_costs = self._strongest(design)
-        for number, demand in enumerate(scenarios.demand):
-            if shared and not self._may_win(design, least_costs):
-                break
-            own, dual = self.recourse.solve(point, demand, deadline)
-            known.append(replace(dual, of_mean=len(scenarios) == 1))
-            operations.append(own)
-            prices[number], least_costs[number] = dual, self.cuts.row(dual, number) @ np.append(design, 1)
+        """Gives the master the design's cuts, and works out its plan unless they show that it cannot win."""
+        point = self._nudged(design)
+        prices, least_costs, operations = self._bound_scenarios(design, point, deadline)
         if self._may_win(design, least_costs):
             exact = Knowledge(plans=list(self.known.plans))
-            plan = Plan(design, operations) if point is design else None
-            plan = plan or operate_design(self.problem, design, self.recourse, exact, deadline)
+            if point is design:
+                plan = Plan(design, operations)
+            else:
+                plan = operate_design(self.problem, design, self.recourse, exact, deadline)
             self.known.plans.append(plan)
             self._offer(plan)
             # Beside a huge capacity, even a nudge lets all the boxes through that a closed site would stop.
             if exact.prices and least_costs.sum() < LOOSE_CUT * plan.costs.sum():
-                known += exact.prices
+                self.known.prices += exact.prices
                 self._cut(master, design, exact.prices)
         self._cut(master, design, prices)
+
+    def _bound_scenarios(
+        self, design: np.ndarray, point: np.ndarray, deadline: Deadline
+    ) -> tuple[list[Prices], np.ndarray, list[Operations]]:
+        """For each scenario a dual solution and its bound on the design's cost, and the operations at `point`.
+
+        With shared cuts, mean demand is solved first, and the scenarios only for as long as the design may still win.
+        So there are operations for all of them if it may.
+        """
+        scenarios = self.problem.scenarios
+        shares_cuts = self.options.shared_cuts and len(scenarios) > 1
+        prices: list[Any] = [None] * len(scenarios)
+        least_costs, operations = np.zeros(len(scenarios)), []
+        if shares_cuts:
+            _, of_mean = self.recourse.solve(point, scenarios.mean().demand[0], deadline)
+            self.known.prices.append(replace(of_mean, of_mean=True))
+            prices, least_costs = self._strongest(design)
+        for number, demand in enumerate(scenarios.demand):
+            if shares_cuts and not self._may_win(design, least_costs):
+                break
+            own, dual = self.recourse.solve(point, demand, deadline)
+            self.known.prices.append(replace(dual, of_mean=len(scenarios) == 1))
+            operations.append(own)
+            prices[number] = dual
+            least_costs[number] = value_at(design, self.cuts.row(dual, number))
+        return prices, least_costs, operations
 
     def _nudged(self, design: np.ndarray) -> np.ndarray:
         """A hair's breadth from the design towards a core point, which moves as Papadakos has it.
@@ -153,9 +181,9 @@ class Benders(Search):
         if not self.options.pareto_cuts:
             return design
         if self.core is None:
-            self.core = np.append(np.full(len(design), 0.5), 1)[self.leaders]
+            self.core = following(self.problem, np.full(len(design), FIRST_CORE))
         self.core = (self.core + design) / 2
-        return design + NUDGE * (np.clip(self.core, 0.1, 1) - design)
+        return design + NUDGE * (np.clip(self.core, LEAST_CORE, 1) - design)
 
     def _cut(self, master: Master, design: np.ndarray, prices: list[Prices]) -> None:
         """One cut for each scenario, unless their mean alone rules the design out."""
@@ -164,7 +192,7 @@ class Benders(Search):
         rows, ceiling = self.cuts.rows(prices), self.upper * (1 + DOUBT)
         mean = self.problem.scenarios.probability @ rows
         least_total = np.append(self.problem.design_costs, 0) + mean  # Closures can only add to it.
-        if self.options.shared_cuts and least_total @ np.append(design, 1) > ceiling:
+        if self.options.shared_cuts and value_at(design, least_total) > ceiling:
             master.cut(mean[None], aggregated=True, at=design)
         else:
             master.cut(rows, aggregated=False, at=design)

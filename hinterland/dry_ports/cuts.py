@@ -26,15 +26,15 @@ class Cuts:
         self.limits = np.array([limits(each) for each in demand])
         self.ports = problem.dry_ports.height
         follows = np.append(leaders(problem), len(problem.design_costs))
-        self.fold = sparse.csr_array((np.ones(len(follows)), follows, np.arange(len(follows) + 1)), (len(follows),) * 2)
+        self.onto_leaders = sparse.eye_array(len(follows), format="csr")[follows]
+        """Moves a free link's coefficient to its dry port, or to the constant."""
 
     def estimates(self, prices: Sequence[Prices], design: np.ndarray) -> np.ndarray:
         """By dual solution and scenario, a lower bound on the design's operating cost."""
         ports, links = design[: self.ports], np.flatnonzero(design[self.ports :])
-        on_links = (
-            np.array([each.links[links].ravel() for each in prices])
-            @ self.limits[:, links].reshape(len(self.demand), -1).T
-        )
+        link_prices = np.array([each.links[links].ravel() for each in prices])
+        allowances = self.limits[:, links].reshape(len(self.demand), -1)
+        on_links = link_prices @ allowances.T
         of_demand = np.array([_shaved(each.demand) for each in prices]) @ self.demand.T
         of_ports = np.array([[_shaved(each.constant) + _shaved(each.ports) @ ports] for each in prices])
         return of_ports + of_demand + _shaved(on_links)
@@ -46,7 +46,12 @@ class Cuts:
 
     def rows(self, prices: Sequence[Prices]) -> np.ndarray:
         """One cut for each scenario, each from its own dual solution."""
-        return _clipped(np.array([self.row(own, scenario) for scenario, own in enumerate(prices)]) @ self.fold)
+        rows = np.array([self.row(own, scenario) for scenario, own in enumerate(prices)])
+        return _clipped(rows @ self.onto_leaders)
+
+
+def value_at(design: np.ndarray, row: np.ndarray) -> float:
+    return float(row @ np.append(design, 1))
 
 
 def _shaved(terms: Any) -> Any:

@@ -11,6 +11,7 @@ from hinterland.dry_ports.recourse import Operations, Prices, Recourse
 from hinterland.dry_ports.robust import robust_cost
 from hinterland.results import Status
 from hinterland.solving.highs import Deadline
+from hinterland.solving.program import Program
 
 TOKEN_COST = 1e-5
 
@@ -30,6 +31,11 @@ def leaders(problem: DryPortProblem) -> np.ndarray:
         for place, (origin, destination, cost) in enumerate(problem.links.rows())
     ]
     return np.array([*ports.values(), *links], int)
+
+
+def switches_of(program: Program) -> np.ndarray:
+    """The columns of a design, in a program that holds the first stage."""
+    return np.concatenate([program["open"], program["link"]])
 
 
 def following(problem: DryPortProblem, switches: np.ndarray) -> np.ndarray:

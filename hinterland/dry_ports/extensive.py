@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from hinterland.dry_ports.budget import building_by
-from hinterland.dry_ports.designs import Plan, operate_design
+from hinterland.dry_ports.designs import Plan, operate_design, switches_of
 from hinterland.dry_ports.formulation import extensive_form
 from hinterland.dry_ports.recourse import Operations
 from hinterland.dry_ports.search import DOUBT, Search
@@ -61,7 +61,7 @@ class Literal(Extensive):
 
     def _iterate(self, deadline: Deadline) -> Iterator[None]:
         program = self._compiled(deadline)
-        switches, whole = np.concatenate([program["open"], program["link"]]), np.flatnonzero(program.integer)
+        switches, whole = switches_of(program), np.flatnonzero(program.integer)
         are_binary = (program.lower[whole] >= 0).all() and (program.upper[whole] <= 1).all()
         if self.only is not None:
             program = program.fixing(switches, self.only)

@@ -16,6 +16,7 @@ import numpy as np
 import polars as pl
 
 from hinterland.controls import RULES
+from hinterland.dry_ports.designs import switches_of
 from hinterland.dry_ports.formulation import extensive_form, master
 from hinterland.dry_ports.link_limits import LinkLimits
 from hinterland.dry_ports.problem import DryPortProblem
@@ -54,7 +55,7 @@ def _names(program: Program) -> set[str]:
 
 def _first_stage_is_familiar(problem: DryPortProblem) -> bool:
     first = compile_model(master(problem, 0))
-    switches = np.concatenate([first["open"], first["link"]])
+    switches = switches_of(first)
     if not _names(first) <= FIRST_STAGE or not np.allclose(first.cost[switches], problem.design_costs, atol=0):
         return False
     free = first["link"][problem.links["cost"].to_numpy() == 0]

@@ -11,7 +11,7 @@ import polars as pl
 
 from hinterland.dry_ports import budget
 from hinterland.dry_ports.budget import Budget
-from hinterland.dry_ports.designs import Knowledge, leaders
+from hinterland.dry_ports.designs import Knowledge, following
 from hinterland.dry_ports.grid import explained_point, recourse_at
 from hinterland.dry_ports.groundwork import Shared
 from hinterland.dry_ports.methods import best_design, given_design
@@ -68,7 +68,7 @@ def solve_previous(problem: DryPortProblem, previous: Previous, shared: Shared) 
 def _only_design(kept: DryPortProblem) -> np.ndarray:
     ports = (kept.dry_ports["force"] == "open").to_list()
     links = [kept.question.set_links.get(ends, False) for ends in kept.links["origin", "destination"].rows()]
-    return np.array([*ports, *links, True], float)[leaders(kept)]
+    return following(kept, np.array([*ports, *links], float))
 
 
 def _stranded(problem: DryPortProblem, previous: Previous, links: pl.DataFrame) -> str | None:

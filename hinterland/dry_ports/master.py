@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from hinterland.dry_ports.cuts import tamed
-from hinterland.dry_ports.designs import leaders
+from hinterland.dry_ports.designs import leaders, switches_of
 from hinterland.dry_ports.formulation import add_mean_scenario, master
 from hinterland.dry_ports.problem import DryPortProblem
 from hinterland.dry_ports.scales import Scale
@@ -43,7 +43,7 @@ class Master:
         if with_mean:
             add_mean_scenario(model, problem, rejection_cost, 1.0)
         program = compile_model(model)
-        self.switches = np.concatenate([program["open"], program["link"]])
+        self.switches = switches_of(program)
         self.rules = self._following_leaders(program)
         self.cuts: list[_Cuts] = []
         self._stated: dict[float, list[tuple[sparse.csr_array, np.ndarray]]] = {}
@@ -109,7 +109,11 @@ class Master:
         return replace(outcome, bound=outcome.bound * self.unit), design
 
     def _ports_then_links(self, gap: float, deadline: Deadline) -> Outcome:
-        """Ports matter far more than links. So rank the sets of ports with links relaxed, and finish each in turn."""
+        """Ports matter far more than links. So rank the sets of ports with links relaxed, and finish each in turn.
+
+        Each set is either finished, with a bound of its own, or still among the `others`, which the ranking bounds. So
+        the lesser of the two is a bound on all.
+        """
         program = self.program
         ports, integer = program["open"], program.integer.copy()
         integer[program["link"]] = False

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from hinterland import progress
-from hinterland.dry_ports.designs import Found, Iteration, Knowledge, Plan, is_proven, leaders
+from hinterland.dry_ports.designs import Found, Iteration, Knowledge, Plan, following, is_proven, leaders, switches_of
 from hinterland.dry_ports.formulation import master
 from hinterland.dry_ports.problem import DryPortProblem
 from hinterland.dry_ports.recourse import Recourse
@@ -91,15 +91,14 @@ class Search:
             self.known.bound = max(self.known.bound, min(bound, self.upper))
 
     def _without_excluded(self, program: Program) -> Program:
-        switches = np.concatenate([program["open"], program["link"]])
+        switches = switches_of(program)
         deciding = self.leaders == np.arange(len(switches))
         for design in self.excluded:
             program = program.excluding(switches[deciding], design[deciding])
         return program
 
     def _design_in(self, program: Program, values: np.ndarray) -> np.ndarray:
-        chosen = values[np.concatenate([program["open"], program["link"]])].round() + 0.0
-        return np.append(chosen, 1)[self.leaders]
+        return following(self.problem, values[switches_of(program)].round() + 0.0)
 
     def _design_left(self, deadline: Deadline) -> np.ndarray | None:
         """Checks a solver's word that no design is left, and closes the search if it is true.
