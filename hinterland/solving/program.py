@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from pyomo.environ import ConcreteModel, Constraint, Objective, Var, quicksum
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
+from pyomo.repn.util import FileDeterminism
 from scipy import sparse
 
 from hinterland.solving.deadlines import Deadline, OutOfTime
@@ -137,7 +138,10 @@ def compile_model(model: ConcreteModel) -> Program:
         columns[variable.name] = Family(len(variables) + np.arange(len(variable)), list(variable))
         variables += variable.values()
     with _COMPILING:
-        form = LinearStandardFormCompiler().write(model, format="MIXED_STANDARD_FORM", set_sense=None)
+        # Rows stay in the order written. By default, those indexed by a range would be sorted by their sites' names.
+        form = LinearStandardFormCompiler().write(
+            model, format="MIXED_STANDARD_FORM", set_sense=None, file_determinism=FileDeterminism.NONE
+        )
     position = {id(variable): place for place, variable in enumerate(variables)}
     order = np.array([position[id(variable)] for variable in form.columns], np.int32)
 

@@ -5,9 +5,11 @@ from itertools import permutations
 import numpy as np
 import polars as pl
 import pytest
+from pyomo.environ import ConcreteModel, Constraint, Objective, Var
 from pytest import approx
 
 from hinterland.ordering import NAMES, Order
+from hinterland.solving.program import compile_model
 from tests.models import liner_oracle, test_repositioning, test_supply_chain
 from tests.models.depot_oracle import network
 from tests.support import solve
@@ -106,3 +108,11 @@ def test_regions_that_mirror_each_other_get_one_order_whatever_their_names():
         return frozenset((ranks[depot], ranks[customer]) for depot, customer in lanes.rows())
 
     assert len({lanes_by_rank(partners) for partners in permutations("abc")}) == 1
+
+
+def test_rows_reach_the_solver_in_the_order_written_and_not_by_name():
+    model = ConcreteModel()
+    model.stock = Var(["b", "a"], range(2))
+    model.least = Constraint(["b", "a"], range(2), rule=lambda m, *key: m.stock[key] >= 1)
+    model.cost = Objective(expr=sum(model.stock.values()))
+    assert compile_model(model).rows["least"].positions.tolist() == [0, 1, 2, 3]
