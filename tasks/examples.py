@@ -5,6 +5,7 @@ from pathlib import Path
 
 import hinterland
 from schemas.faults import StudyError, did_you_mean, listed, quoted
+from schemas.tables import TABLES
 
 
 def examples() -> dict[str, Path]:
@@ -21,8 +22,10 @@ def write_example(name: str, folder: Path, *, as_workbook: bool) -> None:
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise StudyError(f"{folder} is there already and is not an empty folder. Name a new one.")
     folder.mkdir(parents=True, exist_ok=True)
-    tables = sorted(known[name].glob("*.csv"))
+    files = sorted(known[name].glob("*.csv"))
+    tables = [path for path in files if path.stem in TABLES]
     others = [path for pattern in ("study.toml", "README.md", "*.sql", "*/*.csv") for path in known[name].glob(pattern)]
+    others += [path for path in files if path not in tables]  # A history, which grows and so stays a file.
     for path in others if as_workbook else others + tables:
         copy = folder / path.relative_to(known[name])
         copy.parent.mkdir(exist_ok=True)
