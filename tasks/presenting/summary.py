@@ -20,7 +20,8 @@ MOST_REMARKS = 12
 
 def summarise(connection: Connection, run_id: str) -> list[Block]:
     run = Run(connection, run_id)
-    blocks = [first_answer(run.of_variant(variants[0]), model) for model, variants in run.models.items()]
+    answers = (first_answer(run.of_variant(variants[0]), model) for model, variants in run.models.items())
+    blocks = [answer for answer in answers if answer.notes or answer.rows]
     for model, variants in run.models.items():
         own = run.of_variant(variants[0])
         blocks += [
