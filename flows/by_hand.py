@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from flows.flushing import flush
 from flows.loading import for_good, load_readers
-from flows.local_server import launched
+from flows.local_server import launched, spare_certificates
 from tasks.presenting.terminal import say
 from warehouse.publisher import Warehouse
 
@@ -28,6 +28,8 @@ def run_by_hand(study: Path, warehouse: Warehouse, overrides: list[str] | None, 
         intake = Intake(study, overrides or [], warehouse)
         if server.is_ours:  # The user's own server is to show a refused run too.
             intake = read_ahead(intake, server.wait)
+            if not options.get("dask"):  # Its workers take our settings, and may not be able to read our files.
+                spare_certificates()
         with handed_to("flows.expectations_process"):
             with for_good():  # All that can be imported before the server is needed.
                 server.import_client()

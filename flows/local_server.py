@@ -139,6 +139,16 @@ def launched(*, lasting: bool = False, port: int = 0) -> Iterator[Server]:
         yield server
 
 
+def spare_certificates() -> None:
+    """Our own server speaks plain HTTP, yet each of Prefect's clients would load every authority. One is the least."""
+    import certifi
+
+    with suppress(OSError):
+        first, end, _ = Path(certifi.where()).read_bytes().partition(b"-----END CERTIFICATE-----")
+        (file := Path(os.environ["PREFECT_HOME"], "unused.pem")).write_bytes(first + end)
+        os.environ["PREFECT_API_SSL_CERT_FILE"] = str(file)
+
+
 def how_to_open(url: str) -> str:
     """Where the UI of the server at `url` is, and where its password is. Never the password itself."""
     address = f"Prefect: {url.rstrip('/').removesuffix('/api')}"
