@@ -17,12 +17,14 @@ import numpy as np
 
 from hinterland.dry_ports.budget import building_by
 from hinterland.dry_ports.cuts import Cuts, value_at
-from hinterland.dry_ports.designs import Knowledge, Plan, following, operate_design
+from hinterland.dry_ports.designs import Knowledge, Plan, following, is_proven, operate_design
+from hinterland.dry_ports.in_between import cut_in_between
 from hinterland.dry_ports.master import Master
 from hinterland.dry_ports.patience import Patience
 from hinterland.dry_ports.recourse import Operations, Prices
 from hinterland.dry_ports.robust import robust_cost
 from hinterland.dry_ports.search import DOUBT, Search
+from hinterland.dry_ports.sifting import is_wide
 from hinterland.results import Status
 from hinterland.solving.highs import Deadline, OutOfTime
 from schemas.settings import dry_ports as settings
@@ -39,6 +41,8 @@ SMALL_SUBPROBLEM, FEW_SCENARIOS = 8000, 10
 """But not with at most so many columns and scenarios: such a master is then hardly easier than the extensive form."""
 MASTER_SHARE = 0.8
 """Of the time left. The rest is for working out what the master's design costs."""
+EARLY_DESIGNS, WIDE_GAP = 3, 0.02
+"""A search that has tried so many designs, and has a wider gap than this, is closing it slowly."""
 TIE = 1e-10
 """A design whose estimate is within this share of the best plan's cost is no better."""
 LOOSE_CUT = 0.99
@@ -49,6 +53,7 @@ class Benders(Search):
     """A master proposes designs, and the scenarios' dual solutions tell it what they and others would cost."""
 
     core: np.ndarray | None = None
+    has_cut_in_between = False
     gave_up = False
     """Whether it ended because the extensive form is likely to be quicker."""
 
@@ -72,6 +77,9 @@ class Benders(Search):
                 return
             if master is None or master.with_mean != self._wants_mean():
                 master = self._new_master(deadline)
+            if self.best and self._needs_cuts_in_between(master, len(tried)):
+                self.has_cut_in_between = True
+                self.known.prices += cut_in_between(self.problem, master, self.recourse, self.best.design, deadline)
             design = self._propose(master, deadline)
             if design is not None and not self._closed():
                 if design.tobytes() in tried:  # Its cuts are in, and it is no better than the best.
@@ -87,6 +95,12 @@ class Benders(Search):
         is_small = self.recourse.program.width <= SMALL_SUBPROBLEM and len(self.problem.scenarios) <= FEW_SCENARIOS
         has_many_links = (self.problem.links["cost"] > 0).sum() > MANY_LINKS
         return self.options.mean_scenario and has_many_links and not is_small and self.best is not None
+
+    def _needs_cuts_in_between(self, master: Master, designs_tried: int) -> bool:
+        """Once at most, and only where each design takes long. A master with the mean scenario knows all they say."""
+        is_slow = designs_tried >= EARLY_DESIGNS and not is_proven(self.upper, self.known.bound, WIDE_GAP)
+        may_help = self.options.shared_cuts and is_wide(self.recourse.program) and not master.with_mean
+        return is_slow and may_help and not self.has_cut_in_between
 
     def _propose(self, master: Master, deadline: Deadline) -> np.ndarray | None:
         """The master's next design, if there is one. Takes its bound."""

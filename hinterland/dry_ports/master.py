@@ -1,6 +1,7 @@
 """Benders' master problem: the first stage, with what the cuts say of the second."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,7 +14,7 @@ from hinterland.dry_ports.formulation import add_mean_scenario, master
 from hinterland.dry_ports.problem import DryPortProblem
 from hinterland.dry_ports.scales import Scale
 from hinterland.results import Status
-from hinterland.solving.highs import Deadline, Outcome, Solver
+from hinterland.solving.highs import Deadline, Outcome, Solver, SolverError
 from hinterland.solving.program import Program, compile_model
 
 _PLAIN_BRANCHING = dict.fromkeys(
@@ -107,6 +108,15 @@ class Master:
             outcome = Solver(self.program, **_PLAIN_BRANCHING).solve_mixed(gap, deadline)
         design = None if outcome.values is None else outcome.values[self.switches].round() + 0.0
         return replace(outcome, bound=outcome.bound * self.unit), design
+
+    def relax(self, deadline: Deadline) -> tuple[float, np.ndarray] | None:
+        """The linear relaxation's value in money, and its switches, if HiGHS finds them. They prove nothing."""
+        program = self.program
+        solver = Solver(replace(program, integer=np.zeros(program.width, bool)))
+        with suppress(SolverError):
+            if solver.solve_linear(deadline):
+                return solver.objective * self.unit, solver.values[self.switches].clip(0, 1)
+        return None
 
     def _ports_then_links(self, gap: float, deadline: Deadline) -> Outcome:
         """Ports matter far more than links. So rank the sets of ports with links relaxed, and finish each in turn.

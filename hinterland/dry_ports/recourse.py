@@ -106,7 +106,7 @@ class Recourse:
             if not np.array_equal(ports, self.ports):  # Presolve, which a basis would skip, removes all that is closed.
                 self.solver.forget_basis()
             return self.solver
-        if self.solver and not _have_little_in_common(ports.round(), self.ports.round()):
+        if self.solver and not _have_little_in_common(ports, self.ports):
             return self.solver
         program = replace(self.program, cost=self.cost)
         if not is_wide(program):
@@ -142,7 +142,7 @@ class Recourse:
 
 def _have_little_in_common(ports: np.ndarray, others: np.ndarray) -> bool:
     """Whether few of the dry ports of the larger design are open in the other."""
-    return bool(ports @ others < LITTLE_IN_COMMON * max(ports.sum(), others.sum()))
+    return bool(np.minimum(ports, others).sum() < LITTLE_IN_COMMON * max(ports.sum(), others.sum()))
 
 
 def _box_doublings(problem: DryPortProblem) -> int:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from hinterland.dry_ports import patience, sifting
+from hinterland.dry_ports import benders, patience, sifting
 from hinterland.dry_ports.sifting import Sifter
 from hinterland.solving.highs import Solver
 from hinterland.solving.program import Program
@@ -15,7 +15,9 @@ SOURCES, SINKS = 8, 30
 
 
 def sift_everything(monkeypatch):
-    """However narrow the program, and from so few columns that others have to join."""
+    """However narrow the program, from so few columns that others have to join, and with cuts between designs."""
+    monkeypatch.setattr(benders, "EARLY_DESIGNS", 1)
+    monkeypatch.setattr(benders, "WIDE_GAP", 0)
     monkeypatch.setattr(sifting, "FEWEST_COLUMNS", 0)
     monkeypatch.setattr(sifting, "FIRST_CHOICES", 0)
     monkeypatch.setattr(sifting, "ALL_AT_ONCE", 3)
