@@ -1,7 +1,9 @@
 """How a case's time limit is spent. Each step must end by a set part of the limit, and what it leaves passes on."""
 
+import gc
 import math
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 
 from hinterland.solving.highs import Deadline
 from hinterland.solving.program import building_within
@@ -14,9 +16,20 @@ LAST_STEP = 0.95
 """For a first plan, the best service and validation. The rest is for the plan's rows and the audit."""
 
 
-def building_by(deadline: Deadline) -> AbstractContextManager[None]:
-    """Has building a model raise OutOfTime if it cannot end in time. With no limit, it never looks at the clock."""
-    return nullcontext() if math.isinf(deadline.seconds) else building_within(deadline)
+@contextmanager
+def building_by(deadline: Deadline) -> Iterator[None]:
+    """Has building a model raise OutOfTime if it cannot end in time. With no limit, it never looks at the clock.
+
+    The garbage collector waits meanwhile: all that Pyomo makes stays in use, and looking through it doubles the time.
+    """
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        with nullcontext() if math.isinf(deadline.seconds) else building_within(deadline):
+            yield
+    finally:
+        if was_collecting:
+            gc.enable()
 
 
 class Budget:
