@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
 
@@ -134,7 +135,9 @@ def _cpu_seconds(study: Study) -> tuple[float, float]:
 def small_priced_links() -> None:
     """Small studies with priced links, in CPU time. `auto` is allowed 1.5 times `direct`, plus a second."""
     _cpu_seconds(priced_links(0, "direct"))  # The first solve pays for imports.
-    studies = {f"seed {seed}": partial(priced_links, seed) for seed in range(SMALL_STUDIES)}
+    studies: dict[str, Callable[[str], Study]] = {
+        f"seed {seed}": partial(priced_links, seed) for seed in range(SMALL_STUDIES)
+    }
     studies["priced-links"] = lambda method: load_study(PRICED_LINKS, f"dry_ports.method={method}")
     row("Study", "`auto`", "`direct`", "Share of the allowance")
     times = []

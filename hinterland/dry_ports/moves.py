@@ -29,7 +29,7 @@ class Moves:
         made, every_move = np.flatnonzero(np.diff(values.indptr)), program.columns["move"].keys
         values = values[:, made]
         schema = {name: pl.Int64 if name == "period" else pl.String for name in MOVE}
-        keys = pl.DataFrame([every_move[place] for place in made], schema, orient="row")
+        keys = pl.DataFrame([every_move[place] for place in made.tolist()], schema, orient="row")
         cargoes = keys["cargo"].unique()
         named = {
             column: pl.col("cargo").replace_strict({name: part(name) for name in cargoes}, return_dtype=pl.String)

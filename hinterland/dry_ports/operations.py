@@ -155,7 +155,7 @@ def limit_links(block: Any, problem: DryPortProblem, givens: Givens) -> None:
         if ends in inland:
             carried[*ends, "empty_inland" if cargo == "empty" else cargo].append((route.lead_time, moves))
         else:
-            carried[*reversed(ends), "empty_seaward" if cargo == "empty" else cargo].append((0, moves))
+            carried[*ends[::-1], "empty_seaward" if cargo == "empty" else cargo].append((0, moves))
 
     def rule(b: Any, sea_end: str, land_end: str, kind: str, last: int) -> Any:
         so_far = [boxes for delay, moves in carried[sea_end, land_end, kind] for boxes in moves[: max(last - delay, 0)]]
