@@ -1,12 +1,11 @@
 """How a case's time limit is spent. Each step must end by a set part of the limit, and what it leaves passes on."""
 
-import gc
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 
 from hinterland.solving.highs import Deadline
-from hinterland.solving.program import building_within
+from hinterland.solving.program import building_within, collector_paused
 
 SKETCH = 0.55
 MEAN_DEMAND = 0.6
@@ -18,18 +17,9 @@ LAST_STEP = 0.95
 
 @contextmanager
 def building_by(deadline: Deadline) -> Iterator[None]:
-    """Has building a model raise OutOfTime if it cannot end in time. With no limit, it never looks at the clock.
-
-    The garbage collector waits meanwhile: all that Pyomo makes stays in use, and looking through it doubles the time.
-    """
-    was_collecting = gc.isenabled()
-    gc.disable()
-    try:
-        with nullcontext() if math.isinf(deadline.seconds) else building_within(deadline):
-            yield
-    finally:
-        if was_collecting:
-            gc.enable()
+    """Has building a model raise OutOfTime if it cannot end in time. With no limit, it never looks at the clock."""
+    with collector_paused(), nullcontext() if math.isinf(deadline.seconds) else building_within(deadline):
+        yield
 
 
 class Budget:

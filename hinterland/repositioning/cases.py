@@ -4,8 +4,6 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 
-from pyomo.common.gc_manager import PauseGC
-
 from hinterland.repositioning.arc_search import PATIENCE
 from hinterland.repositioning.arcs import solve_arcs
 from hinterland.repositioning.beliefs import Values, values_for
@@ -22,7 +20,7 @@ from hinterland.repositioning.scope import paths_can_take
 from hinterland.repositioning.search import Search
 from hinterland.results import OUT_OF_TIME, UNPROVEN, Case, Solution, Status, grid
 from hinterland.solving.highs import Deadline, OutOfTime, SolverError
-from hinterland.solving.program import Program, building_within, compile_model
+from hinterland.solving.program import Program, building_within, collector_paused, compile_model
 
 OUT_OF_PATIENCE = (
     f"The search for a proof stopped after {PATIENCE:g} s. Set time_limit to search for longer, or accept a wider gap."
@@ -77,7 +75,7 @@ def decide(problem: RepositioningProblem, values: Values, deadline: Deadline) ->
     if problem.settings.method == "auto" and paths_can_take(problem, values, formulate):
         return _by_paths(problem, values, deadline)
     try:
-        with building_within(deadline), PauseGC():  # Building makes no garbage, and looking for it takes long.
+        with building_within(deadline), collector_paused():
             arcs = compile_model(formulate(problem, values))
     except OutOfTime:
         return Answer(Status.NO_PLAN)

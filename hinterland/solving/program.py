@@ -1,5 +1,6 @@
 """A Pyomo formulation, compiled once to sparse arrays."""
 
+import gc
 import logging
 import sys
 import threading
@@ -123,6 +124,18 @@ def _not_about_time(record: logging.LogRecord) -> bool:
     return not isinstance(sys.exception(), OutOfTime)
 
 
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Pyomo makes many small objects that all stay in use, and looking through them for garbage doubles its time."""
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_running:
+            gc.enable()
+
+
 def total(block: Any, terms: Iterable[Any]) -> Any:
     """A sum that is an expression even when it has no terms, so that a constraint on it can still fail."""
     if (deadline := _BUILDING.get()) and deadline.remaining <= 0:
@@ -130,6 +143,7 @@ def total(block: Any, terms: Iterable[Any]) -> Any:
     return quicksum(list(terms) or [block.model().nothing])
 
 
+@collector_paused()
 def compile_model(model: ConcreteModel) -> Program:
     """The first objective becomes the cost; every objective, without its constant, becomes a measure."""
     variables: list[Any] = []

@@ -13,7 +13,7 @@ from hinterland.solving.front_measures import with_measures
 from hinterland.solving.fronts import Front, Point, limited
 from hinterland.solving.goals import Optimiser, Space, cheapest_use
 from hinterland.solving.highs import Deadline
-from hinterland.solving.program import Program, compile_model
+from hinterland.solving.program import Program, collector_paused, compile_model
 from hinterland.solving.tree import Tree
 from hinterland.supply_chain.formulation import formulate
 from hinterland.supply_chain.infeasibility import explain
@@ -27,6 +27,7 @@ def cases(problem: SupplyChainProblem) -> list[Case]:
     return [Case("pareto")]
 
 
+@collector_paused()
 def space_of(problem: SupplyChainProblem) -> Space:
     return Space.of(compile_model(formulate(problem)), sum(problem.needs.values()))
 
