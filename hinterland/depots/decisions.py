@@ -17,6 +17,9 @@ HEADROOM = 100
 """No depot takes in more than this many times all the boxes there are. No sound plan needs more than once, but the
 worst feasible plan sends boxes round in circles, and a capacity of 1e12 would swamp every other number."""
 
+FEW_IDLE = 0.1
+"""A flow to a customer who exports nothing can only be 0. While there are this few, they stay, as in the papers."""
+
 Key = tuple[str, ...]
 
 
@@ -38,7 +41,8 @@ def arcs(problem: DepotProblem) -> pl.DataFrame:
         needs = problem.by_type("customer").select(pl.col("id").alias(end), "container_type", way)
         typed = typed.join(needs, on=[end, "container_type"], how="left", nulls_equal=True, maintain_order="left")
     typed = typed.with_columns(most=pl.min_horizontal("imports", "exports")).drop("imports", "exports")
-    return typed.filter(pl.col("most").ne_missing(0)) if problem.types else typed
+    usable = typed.filter(pl.col("most").ne_missing(0))
+    return usable if problem.types or usable.height < (1 - FEW_IDLE) * typed.height else typed
 
 
 def rooms(problem: DepotProblem, tolerance: float) -> pl.DataFrame:
@@ -56,13 +60,10 @@ def add_decisions(model: Any, problem: DepotProblem, tolerance: float) -> None:
     _add_switches(model, problem, tolerance)
     model.arcs, room = arcs(problem), intake(problem, tolerance)
     ends = model.arcs.select("origin", "destination", *["container_type"] * bool(problem.types)).rows()
-    most = {
-        arc: room[arc[0] if arc[0] in room else arc[1]] if by_demand is None else by_demand
-        for arc, by_demand in zip(ends, model.arcs["most"], strict=True)
-    }
-    model.flow = Var(ends, bounds=lambda _, *arc: (0, most[arc]))
+    model.flow = Var(ends, bounds=(0, None))
     model.arriving, model.leaving = defaultdict(list), defaultdict(list)
-    for (origin, destination, *kind), flow in model.flow.items():
+    for (origin, destination, *kind), flow, most in zip(ends, model.flow.values(), model.arcs["most"], strict=True):
+        flow.upper = room[origin if origin in room else destination] if most is None else most
         model.leaving[origin].append(flow)
         model.arriving[destination].append(flow)
         if kind:
