@@ -27,10 +27,15 @@ class Atlas:
             np.arange(len(self.place)), np.cumsum([sites.height for sites in kinds[:2]])
         )
         self.kind = np.repeat(["depot", "seaport", "customer"], [sites.height for sites in kinds])
-        self.lane_number = {lane: number for number, lane in enumerate(lanes.select(LANE).rows())}
+        self.mode_number = {mode: number for number, mode in enumerate(lanes["mode"].unique())}
         self.type_number = {kind or None: number for number, kind in enumerate(problem.types or [None])}
         self.size_number = {size: number for number, size in enumerate(problem.sizes["id", "size"].rows())}
-        self.origin, self.destination = (np.array([self.place[s] for s in lanes[end]], int) for end in LANE[:2])
+        self.origin, self.destination, modes = (
+            lanes[name].replace_strict(numbers, return_dtype=pl.Int64).to_numpy()
+            for name, numbers in zip(LANE, (self.place, self.place, self.mode_number), strict=True)
+        )
+        keys = self._lane_keys(self.origin, self.destination, modes)
+        self.by_key, self.sorted_keys = keys.argsort(), np.append(np.sort(keys), np.iinfo(int).max)
         self.lanes, self.sizes, self.depots, self.seaports = map(_numbers, (lanes, problem.sizes, *kinds[:2]))
         self.has_minimum = np.zeros(len(self.place), bool)
         self.has_minimum[[self.place[d] for d in problem.sizes.filter(pl.col("min_throughput") > 0)["id"]]] = True
@@ -46,16 +51,29 @@ class Atlas:
                 np.add.at(boxes[way], ([self.place[site] for site in demand[column]], types), demand[name].to_numpy())
         return boxes
 
+    def _lane_keys(self, origins: np.ndarray, destinations: np.ndarray, modes: np.ndarray) -> np.ndarray:
+        return (origins * len(self.place) + destinations) * len(self.mode_number) + modes
+
+    def _lane_numbers(self, flows: pl.DataFrame) -> np.ndarray:
+        numberings = zip(LANE, (self.place, self.place, self.mode_number), strict=True)
+        keys = self._lane_keys(
+            *(np.array([by[each] for each in flows[name].to_list()], int) for name, by in numberings)
+        )
+        found = self.sorted_keys.searchsorted(keys)
+        if (self.sorted_keys[found] != keys).any():
+            raise Unknown
+        return self.by_key[found]
+
     def traffic(self, flows: pl.DataFrame, opened: pl.DataFrame) -> "Traffic":
         kinds = flows["container_type"].to_list() if self.problem.types else [None] * flows.height
         try:
-            lanes = [self.lane_number[lane] for lane in zip(*(flows[name].to_list() for name in LANE), strict=True)]
+            lanes = self._lane_numbers(flows)
             types = [self.type_number[kind or None] for kind in kinds]
             sizes = [self.size_number[size] for size in opened["site", "size"].rows()]
         except KeyError:
             raise Unknown from None
         places = [self.place[site] for site in opened["site"]]
-        by_flow = flows["boxes"].to_numpy(), np.array(lanes, int), np.array(types, int)
+        by_flow = flows["boxes"].to_numpy(), lanes, np.array(types, int)
         return Traffic(self, *by_flow, np.array(sizes, int), np.array(places, int), self.needs)
 
 
