@@ -4,7 +4,6 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 import polars as pl
-from scipy.spatial import KDTree
 
 from hinterland.geography import DIRECT_KM, EARTH_RADIUS_KM, with_ends
 from schemas import limits
@@ -135,6 +134,7 @@ def _estimate(
 
 def _near(origins: pl.DataFrame, destinations: pl.DataFrame, km: float) -> pl.DataFrame:
     """At least the pairs within `km`, found without forming all pairs."""
+    from scipy.spatial import KDTree  # It is slow to import, and few studies need it.
 
     def tree(sites: pl.DataFrame) -> KDTree:
         lat, lon = np.radians(sites.select("lat", "lon").to_numpy().T)
