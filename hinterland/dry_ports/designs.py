@@ -10,6 +10,7 @@ from hinterland.dry_ports.problem import DryPortProblem
 from hinterland.dry_ports.recourse import Operations, Prices, Recourse
 from hinterland.dry_ports.robust import robust_cost
 from hinterland.results import Status
+from hinterland.solving.evidence import within_gap
 from hinterland.solving.highs import Deadline
 from hinterland.solving.program import Program
 
@@ -118,4 +119,4 @@ def without_idle_delay(problem: DryPortProblem, plan: Plan, recourse: Recourse) 
 
 
 def is_proven(objective: float, bound: float, gap: float) -> bool:
-    return math.isfinite(objective) and objective - bound <= max(gap, 1e-9) * objective
+    return within_gap(objective, bound, max(gap, 1e-9))

@@ -10,6 +10,7 @@ from hinterland import progress
 from hinterland.repositioning.decisions import Prices
 from hinterland.repositioning.relaxation import WHOLE, Relaxation
 from hinterland.results import Status
+from hinterland.solving.evidence import within_gap
 from hinterland.solving.highs import Deadline, Outcome, OutOfTime, SolverError
 from hinterland.solving.program import Program
 from hinterland.solving.scaling import narrowed, solve_scaled
@@ -38,7 +39,7 @@ class ArcSearch:
 
     @property
     def _is_proven(self) -> bool:
-        return self.best is not None and self.cost - self.bound <= max(self.gap, 1e-7) * self.cost + 1e-9
+        return within_gap(self.cost, self.bound, max(self.gap, 1e-7), 1e-9)
 
     def run(self, *, with_prices: bool) -> "ArcSearch":
         self.bounded, relaxation = narrowed(self.bounded), Relaxation(self.arcs)

@@ -11,6 +11,7 @@ from hinterland import progress
 from hinterland.repositioning.network import Network
 from hinterland.repositioning.path_generation import Flows, PathMaster
 from hinterland.results import Status
+from hinterland.solving.evidence import within_gap
 from hinterland.solving.highs import Deadline, OutOfTime, SolverError
 from hinterland.solving.program import Program
 from hinterland.solving.scaling import solve_scaled
@@ -28,7 +29,7 @@ class Search:
     def status(self) -> Status:
         if self.best is None:
             return Status.INFEASIBLE if math.isinf(self.bound) else Status.NO_PLAN
-        proven = self.best.cost - self.bound <= max(self.gap, 1e-7) * self.best.cost
+        proven = within_gap(self.best.cost, self.bound, max(self.gap, 1e-7))
         return Status.OPTIMAL if proven else Status.FEASIBLE
 
     def run(self) -> "Search":

@@ -8,6 +8,7 @@ where each row's side is its lower one if y is positive and its upper one if neg
 hint: poor ones give a weak bound, never a false one. With no cost, a bound above 0 proves that there is no such x.
 """
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,7 +17,13 @@ import numpy as np
 ROUNDING = 2e-15
 """The share of its terms' sizes by which a floating-point sum may be off."""
 CANCELLED = 1e-11
-"""A reduced cost that is this small against its terms is 0. That is a change in the data's eleventh digit."""
+"""A reduced cost that is this small against its terms is 0, or a wide bound would blow up its rounding. That is a
+change in the data's eleventh digit. A switch has no need of it."""
+
+
+def within_gap(value: float, bound: float, gap: float, rounding: float = 0.0) -> bool:
+    """Whether the bound proves a plan of this value best, within a relative gap and an absolute rounding."""
+    return math.isfinite(value) and value - bound <= gap * abs(value) + rounding
 
 
 @dataclass(frozen=True)
@@ -38,7 +45,7 @@ class Region:
         multipliers = self.usable(multipliers)
         reduced = cost - multipliers @ self.matrix
         terms = np.abs(cost) + np.abs(multipliers) @ abs(self.matrix)
-        reduced[np.abs(reduced) <= CANCELLED * terms] = 0
+        reduced[(np.abs(reduced) <= CANCELLED * terms) & (self.upper - self.lower > 1)] = 0
         from_rows = multipliers * np.where(multipliers, self._sides(multipliers), 0.0)
         from_columns = reduced * np.where(reduced > 0, self.lower, self.upper)
         rounding = ROUNDING * (np.abs(from_rows).sum() + np.abs(from_columns).sum())

@@ -15,6 +15,7 @@ from scipy import sparse
 
 from hinterland import progress
 from hinterland.results import UNPROVEN, Case, Frames, Solution, Status
+from hinterland.solving.evidence import within_gap
 from hinterland.solving.highs import Deadline, SolverError
 from hinterland.solving.program import Program
 
@@ -47,7 +48,7 @@ class Goal:
     def is_proven(self, value: float, bound: float, gap: float) -> bool:
         """Allowing for the rounding in a value's terms, which a constant may all but cancel."""
         rounding = PROOF_PRECISION * max(abs(value), abs(self.constant))
-        return math.isfinite(value) and value - bound <= gap * abs(value) + rounding
+        return within_gap(value, bound, gap, rounding)
 
     def post(self, best: float, bound: float) -> None:
         """Shows where the search stands. A goal that minimises negative terms is shown as the maximum that it is."""
