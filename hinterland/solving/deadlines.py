@@ -9,13 +9,16 @@ class OutOfTime(Exception):
 
 
 class Deadline:
+    excused = 0.0
+    """Seconds of this process that no deadline counts."""
+
     def __init__(self, seconds: float | None = None) -> None:
-        self.began = time.perf_counter()
+        self.began = time.perf_counter() - Deadline.excused
         self.seconds = math.inf if seconds is None else seconds
 
     @property
     def spent(self) -> float:
-        return time.perf_counter() - self.began
+        return time.perf_counter() - Deadline.excused - self.began
 
     @property
     def remaining(self) -> float:
