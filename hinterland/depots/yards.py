@@ -1,4 +1,4 @@
-"""The best use of a depot that has container types, sizes or a minimum, at given prices.
+"""The best use of each depot, at given prices for its lanes.
 
 A box that passes through pays for one lane in and one lane out, both of its type. Taking the cheapest of each first
 gives steps of rising price for the type, and all types' steps in order of price give the least cost of any volume.
@@ -7,8 +7,11 @@ That cost is convex, so a size's best volume is where the steps stop paying, kep
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+
+from hinterland.solving.compiled import kernel, kernel_part
 
 
 @dataclass(frozen=True)
@@ -29,32 +32,104 @@ class Yard:
     sizes: Sequence[Size]
 
 
-@dataclass(frozen=True)
+class _Lanes(NamedTuple):
+    """All yards' lanes in a row. A stream is a yard's one type: a run of lanes in, then a run of lanes out."""
+
+    columns: np.ndarray
+    most: np.ndarray
+    run_starts: np.ndarray
+    stream_starts: np.ndarray
+    """By yard."""
+
+
+class _Sizes(NamedTuple):
+    starts: np.ndarray
+    """By yard."""
+    handled: np.ndarray
+    least: np.ndarray
+    most: np.ndarray
+
+
 class Yards:
-    yards: Sequence[Yard]
-    upper: np.ndarray
-    """The most that each column carries."""
+    def __init__(self, yards: Sequence[Yard], upper: np.ndarray) -> None:
+        """`upper` is the most that each column carries."""
+        runs = [run for yard in yards for stream in yard.lanes for run in stream]
+        columns = np.concatenate([np.empty(0, int), *runs]).astype(np.int64)
+        self.lanes = _Lanes(columns, upper[columns], _starts(runs), _starts([yard.lanes for yard in yards]))
+        sizes = [size for yard in yards for size in yard.sizes]
+        self.sizes = _Sizes(
+            _starts([yard.sizes for yard in yards]),
+            np.array([-1 if size.handled is None else size.handled for size in sizes]),
+            np.array([size.least for size in sizes], float),
+            np.array([size.most for size in sizes], float),
+        )
+        self.by_switch = np.argsort([size.switch for size in sizes])
 
     def __call__(self, prices: np.ndarray) -> np.ndarray:
-        best = np.zeros(sum(len(yard.sizes) for yard in self.yards))
-        for yard in self.yards:
-            steps = [self._steps(inbound, outbound, prices) for inbound, outbound in yard.lanes]
-            price, width = np.concatenate([np.empty((2, 0)), *steps], axis=1)
-            order = price.argsort()
-            price, width = price[order], width[order]
-            volumes, costs = np.append(0, width.cumsum()), np.append(0, (price * width).cumsum())
-            for size in yard.sizes:
-                handling = 0.0 if size.handled is None else 2 * prices[size.handled]
-                paying = volumes[price.searchsorted(-handling)]
-                volume = min(max(paying, size.least), size.most, volumes[-1])
-                best[size.switch] = np.interp(volume, volumes, costs) + handling * volume
-        return best
+        """By switch."""
+        return np.asarray(_best_uses(self.lanes, self.sizes, prices)[self.by_switch])
 
-    def _steps(self, inbound: np.ndarray, outbound: np.ndarray, prices: np.ndarray) -> np.ndarray:
-        """The price and the width of each step."""
-        inbound, outbound = inbound[prices[inbound].argsort()], outbound[prices[outbound].argsort()]
-        taken, sent = self.upper[inbound].cumsum(), self.upper[outbound].cumsum()
-        ends = np.union1d(taken, sent)
-        ends = ends[ends <= min(taken[-1], sent[-1])]
-        price = prices[inbound[taken.searchsorted(ends)]] + prices[outbound[sent.searchsorted(ends)]]
-        return np.array([price, np.diff(ends, prepend=0)])
+
+def _starts(runs: Sequence[Sequence[object] | np.ndarray]) -> np.ndarray:
+    return np.cumsum([0, *map(len, runs)])
+
+
+@kernel
+def _best_uses(lanes: _Lanes, sizes: _Sizes, prices: np.ndarray) -> np.ndarray:
+    best = np.zeros(len(sizes.least))
+    for yard in range(len(sizes.starts) - 1):
+        own, ceiling = range(sizes.starts[yard], sizes.starts[yard + 1]), 0.0
+        for size in own:  # No step above the ceiling is taken at any size.
+            best[size] = 0.0 if sizes.handled[size] < 0 else 2 * prices[sizes.handled[size]]
+            ceiling = np.inf if sizes.least[size] > 0 else max(ceiling, -best[size])
+        step_prices, widths = _steps(lanes, yard, prices, ceiling)
+        order = np.argsort(step_prices)
+        for size in own:
+            handling, volume, best[size] = best[size], 0.0, 0.0
+            for step in order:
+                price = step_prices[step] + handling
+                taken = min(widths[step], (sizes.most[size] if price < 0 else sizes.least[size]) - volume)
+                if taken <= 0:
+                    break
+                volume, best[size] = volume + taken, best[size] + taken * price
+    return best
+
+
+@kernel_part
+def _steps(lanes: _Lanes, yard: int, prices: np.ndarray, ceiling: float) -> tuple[np.ndarray, np.ndarray]:
+    """The price and the width of the yard's steps that are below the ceiling, type by type."""
+    starts, first, last = lanes.run_starts, 2 * lanes.stream_starts[yard], 2 * lanes.stream_starts[yard + 1]
+    step_prices, widths, count = np.empty(starts[last] - starts[first]), np.empty(starts[last] - starts[first]), 0
+    for run in range(first, last, 2):
+        buy, to_buy = _cheapest_first(lanes, run, prices, ceiling - _cheapest(lanes, run + 1, prices))
+        sell, to_sell = _cheapest_first(lanes, run + 1, prices, ceiling - _cheapest(lanes, run, prices))
+        inward = outward = 0
+        while inward < len(buy) and outward < len(sell) and buy[inward] + sell[outward] <= ceiling:
+            width = min(to_buy[inward], to_sell[outward])
+            if width > 0:
+                step_prices[count], widths[count], count = buy[inward] + sell[outward], width, count + 1
+            to_buy[inward] -= width
+            to_sell[outward] -= width
+            inward, outward = inward + (to_buy[inward] <= 0), outward + (to_sell[outward] <= 0)
+    return step_prices[:count], widths[:count]
+
+
+@kernel_part
+def _cheapest(lanes: _Lanes, run: int, prices: np.ndarray) -> float:
+    least = np.inf
+    for column in lanes.columns[lanes.run_starts[run] : lanes.run_starts[run + 1]]:
+        least = min(least, prices[column])
+    return least
+
+
+@kernel_part
+def _cheapest_first(lanes: _Lanes, run: int, prices: np.ndarray, ceiling: float) -> tuple[np.ndarray, np.ndarray]:
+    """The prices and sizes of a run's lanes, up to the ceiling."""
+    first, last, count = lanes.run_starts[run], lanes.run_starts[run + 1], 0
+    own_prices, most = np.empty(last - first), np.empty(last - first)
+    for lane in range(first, last):
+        price = prices[lanes.columns[lane]]
+        if price <= ceiling:
+            own_prices[count], most[count], count = price, lanes.most[lane], count + 1
+    order = np.argsort(own_prices[:count])
+    return own_prices[order], most[order]
