@@ -1,0 +1,209 @@
+"""Routing by `grouped_simplex`: finds the customers' rows in a program, and scales and orders its columns to suit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from hinterland.solving import grouped_simplex
+from hinterland.solving.goals import PRECISION, SIZE, Scaled, Space
+from hinterland.solving.grouped_simplex import Basis, Columns
+from hinterland.solving.highs import Deadline, OutOfTime, SolverError
+from hinterland.solving.program import Program
+from hinterland.solving.routing import Routing, Structure
+
+MOST_SHARED_ROWS = 1500
+"""The basis is dense, so with more rows than this HiGHS is quicker."""
+NUDGE = 1e-8
+"""Each column costs about this much more while the basis is sought, so that ties cannot make the search go round."""
+STEPS_AT_ONCE = 300
+STEPS_A_ROW = 40
+"""A basis that has taken more steps is worn by rounding, and a routing that takes more has gone astray."""
+
+
+def customers_rows(space: Space) -> np.ndarray:
+    """For each column, the row that shares a demand between it and others, or −1. No column is in two."""
+    program = space.program
+    matrix, height = program.matrix.tocoo(), len(program.row_lower)
+    is_odd = (matrix.data != 1) | (program.lower[matrix.col] != 0) | np.isin(matrix.col, space.switches)
+    shares = (program.row_lower == program.row_upper) & (program.row_lower > 0)
+    shares &= np.bincount(matrix.row[is_odd], minlength=height) == 0
+    rows, columns = matrix.row[shares[matrix.row]], matrix.col[shares[matrix.row]]
+    first = np.full(program.width, height)
+    np.minimum.at(first, columns, rows)
+    shares[rows[first[columns] != rows]] = False
+    return np.where(np.append(shares, False)[first], first, -1)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A program as the kernel wants it, but for the measures and the slacks, which follow a goal's limits."""
+
+    space: Space
+    order: np.ndarray
+    """The program's columns, group by group, then those of no group. Those that can only be 0 are left out."""
+    units: np.ndarray
+    """What 1 of each of those stands for."""
+    group_rows: np.ndarray
+    groups: np.ndarray
+    shared_rows: np.ndarray
+    row_units: np.ndarray
+    matrix: sparse.csc_array
+    """The shared rows' entries, scaled."""
+    of_measures: np.ndarray
+    """The measures' entries in the shared rows."""
+    row_ends: np.ndarray
+    """For each shared row, scaled: its sides, or else more than it can come to."""
+
+    @classmethod
+    def of(cls, space: Space) -> "Layout":
+        program, lot, measures = space.program, _lot(space), space.program["measure"]
+        upper = program.upper.copy()
+        upper[space.switches] = 1
+        row_of, kept = customers_rows(space), np.setdiff1d(np.flatnonzero(upper > 0), measures, assume_unique=True)
+        group_rows = np.unique(row_of[kept])
+        group_rows = group_rows[group_rows >= 0]
+        groups = np.where(row_of[kept] >= 0, np.searchsorted(group_rows, row_of[kept]), len(group_rows))
+        order, groups = kept[groups.argsort(kind="stable")], np.sort(groups)
+        units = np.where(row_of[order] >= 0, lot, np.minimum(lot, upper[order] / SIZE))
+        scaled = program.matrix[:, order] @ sparse.diags_array(units)
+        shared_rows = np.setdiff1d(_binding_rows(program, scaled), group_rows)
+        largest = abs(scaled[shared_rows] @ sparse.diags_array(1.0 * ~program.integer[order])).max(axis=1).toarray()
+        is_measure = np.isin(shared_rows, program.rows["measure"].positions)
+        row_units = np.where(is_measure | (largest == 0), 1.0, largest)
+        matrix = sparse.csc_array(sparse.diags_array(1 / row_units) @ scaled[shared_rows])
+        of_measures = program.matrix[shared_rows][:, measures].toarray()
+        reach = abs(matrix) @ (upper[order] / units) + np.abs(of_measures) @ _sizes(program, measures) + 1
+        sides = np.array([program.row_lower[shared_rows], program.row_upper[shared_rows]]) / row_units
+        row_ends = np.where(np.isfinite(sides), sides, np.sign(sides) * (reach + np.abs(sides).min(axis=0)))
+        return cls(space, order, units, group_rows, groups, shared_rows, row_units, matrix, of_measures, row_ends)
+
+    @property
+    def suits(self) -> bool:
+        return len(self.shared_rows) <= MOST_SHARED_ROWS
+
+    def columns(self, limits: np.ndarray) -> Columns:
+        """With the measures, a slack for each shared row and each limit, and the last group's empty key."""
+        program, height = self.space.program, len(self.shared_rows) + len(limits)
+        measures, matrix = program["measure"], self.matrix
+        further = sparse.csc_array(
+            np.hstack([np.vstack([self.of_measures, limits]), -np.eye(height), np.zeros((height, 1))])
+        )
+        reach = np.abs(limits) @ _sizes(program, measures) + 1
+        lower = [program.lower[self.order] / self.units, program.lower[measures], self.row_ends[0], -reach, [-np.inf]]
+        upper = [program.upper[self.order] / self.units, program.upper[measures], self.row_ends[1], reach, [np.inf]]
+        return Columns(
+            np.concatenate([matrix.indptr, matrix.nnz + further.indptr[1:]]).astype(np.uint32),
+            np.concatenate([matrix.indices, further.indices]).astype(np.uint32),
+            np.concatenate([matrix.data, further.data]),
+            np.append(self.groups, np.full(further.shape[1], len(self.group_rows))),
+            np.append(program.row_lower[self.group_rows] / _lot(self.space), 0.0),
+            np.concatenate(lower),
+            np.concatenate(upper),
+        )
+
+
+def _lot(space: Space) -> float:
+    """The flow that counts as 1, which makes flows about as large as measures."""
+    return (space.volume or 1.0) / SIZE
+
+
+def _sizes(program: Program, columns: np.ndarray) -> np.ndarray:
+    return np.asarray(np.maximum(np.abs(program.lower[columns]), np.abs(program.upper[columns])))
+
+
+def _binding_rows(program: Program, entries: sparse.csr_array) -> np.ndarray:
+    """Without the rows that have no side, and the empty ones that hold."""
+    is_idle = (np.diff(entries.indptr) == 0) & (program.row_lower <= 0) & (program.row_upper >= 0)
+    is_idle[program.rows["measure"].positions] = False
+    return np.flatnonzero(~is_idle & (np.isfinite(program.row_lower) | np.isfinite(program.row_upper)))
+
+
+class _Start:
+    """Where the last routing under one set of limits ended."""
+
+    def __init__(self, columns: Columns, height: int) -> None:
+        self.columns, self.height = columns, height
+        self.nudges = NUDGE * np.random.default_rng(0).uniform(1, 2, len(columns.groups))
+        self.nudges[-1] = 0
+        self.afresh()
+
+    def afresh(self) -> None:
+        groups, width = self.columns.groups, len(self.columns.groups)
+        keys = np.append(np.searchsorted(groups, np.arange(groups[-1])), width - 1)
+        self.basis = Basis(keys, np.arange(width - 1 - self.height, width - 1), -np.eye(self.height), np.zeros(width))
+        self.steps = 0
+
+    def solve(self, cost: np.ndarray, deadline: Deadline) -> np.ndarray | None:
+        """None if there is an optimum, and else a ray."""
+        most = STEPS_A_ROW * max(self.height, 50)
+        if self.steps > most:
+            self.afresh()
+        last, boost, reached = self.steps + most, 1.0, -np.inf
+        while self.steps <= last:
+            if deadline.remaining <= 0:
+                raise OutOfTime
+            end, ray, steps = grouped_simplex.solve(self.columns, cost + boost * self.nudges, self.basis, STEPS_AT_ONCE)
+            self.steps += steps
+            if end != grouped_simplex.UNFINISHED:
+                return ray if end == grouped_simplex.INFEASIBLE else None
+            value = float(cost @ self.basis.values)
+            if value <= reached + PRECISION * abs(value):  # High prices have drowned the nudges in rounding.
+                boost *= 30
+            reached = value
+        raise SolverError("a routing did not come to an end")
+
+
+class GroupRouter:
+    def __init__(self, layout: Layout, structure: Structure) -> None:
+        self.layout, self.structure, program = layout, structure, layout.space.program
+        self.gates, self.most = structure.gate[layout.order], program.upper[layout.order] / layout.units
+        place = np.empty(program.width, int)
+        place[layout.order] = np.arange(len(layout.order))
+        self.switches = place[layout.space.switches]
+        self.measures = len(layout.order) + np.arange(len(program["measure"]))
+        self.group_starts = np.searchsorted(layout.groups, np.arange(len(layout.group_rows) + 1))
+        self.starts: dict[bytes, _Start] = {}
+
+    def route(self, goal: Scaled, design: np.ndarray, deadline: Deadline) -> Routing:
+        layout, start = self.layout, self._start(goal, design)
+        columns, groups = start.columns, len(layout.group_rows)
+        room = np.add.reduceat(columns.upper, self.group_starts)[:groups]
+        if (stranded := room < columns.demands[:groups] * (1 - 1e-9)).any():
+            return Routing(np.inf, self._multipliers(np.zeros(start.height), stranded))
+        cost = np.zeros(len(columns.groups))
+        cost[self.measures] = goal.cost
+        ray = start.solve(cost, deadline)
+        prices = grouped_simplex.prices_at(columns, cost, start.basis) if ray is None else ray
+        of_groups = np.empty(len(columns.groups))
+        grouped_simplex.price(columns, start.basis.keys.astype(np.uint32), prices, of_groups)
+        multipliers = self._multipliers(prices, of_groups[start.basis.keys[:groups]])
+        if ray is not None:
+            return Routing(np.inf, multipliers)
+        values = start.basis.values.copy()
+        return Routing(float(goal.cost @ values[self.measures]), multipliers, lambda: self._plan(values, design))
+
+    def _start(self, goal: Scaled, design: np.ndarray) -> _Start:
+        """That of the goal's limits, with their sides and the design's bounds."""
+        layout, key = self.layout, goal.rows.tobytes()
+        if key not in self.starts:
+            self.starts[key] = _Start(layout.columns(goal.rows), len(layout.shared_rows) + len(goal.sides))
+        lower, upper = self.starts[key].columns.lower, self.starts[key].columns.upper
+        upper[: len(self.most)] = self.most * np.append(self.structure.openness(design), 1.0)[self.gates]
+        lower[self.switches] = upper[self.switches] = design / layout.units[self.switches]
+        limits = slice(len(upper) - 1 - len(goal.sides), -1)
+        lower[limits], upper[limits] = np.minimum(lower[limits], goal.sides), goal.sides
+        return self.starts[key]
+
+    def _multipliers(self, prices: np.ndarray, of_groups: np.ndarray) -> np.ndarray:
+        layout, shared = self.layout, len(self.layout.shared_rows)
+        multipliers = np.append(np.zeros(len(layout.space.program.row_lower)), prices[shared:])
+        multipliers[layout.shared_rows] = prices[:shared] / layout.row_units
+        multipliers[layout.group_rows] = of_groups / _lot(layout.space)
+        return multipliers
+
+    def _plan(self, values: np.ndarray, design: np.ndarray) -> np.ndarray:
+        layout, plan = self.layout, np.zeros(self.layout.space.program.width)
+        plan[layout.order] = values[: len(layout.order)] * layout.units
+        plan[layout.space.program["measure"]], plan[layout.space.switches] = values[self.measures], design
+        return plan

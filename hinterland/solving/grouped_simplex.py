@@ -1,0 +1,303 @@
+"""The dual simplex method for many customers who share a few rows, after Dantzig and Van Slyke (1967).
+
+It minimises cost·x with A x = 0 and lower ≤ x ≤ upper, where the columns of each *group* add up to its demand. The
+rows of A have prices. At those prices a group is a knapsack: it fills its cheapest columns, and its *key* column takes
+what is left. Only the rows of A need a basis, which has one *working* column each, tied in price with its group's key.
+
+Invariant: each other column is at its upper bound if it is cheaper than its key, and at its lower bound if dearer.
+A step picks a working column that is out of bounds, and moves the prices so as to bring it back. Each customer who
+then finds another column cheaper goes there, so one step moves hundreds, where a general solver moves one.
+
+Columns of no customer form a last group, whose key is empty and unbounded. Nothing here is trusted: a cut is worked
+out from the prices, and a plan is checked against the rows.
+"""
+
+import heapq
+from typing import NamedTuple
+
+import numpy as np
+
+from hinterland.solving.compiled import kernel, kernel_part
+
+SOLVED, INFEASIBLE, UNFINISHED = 0, 1, 2
+TOLERANCE = 1e-8
+"""How far a column may be out of bounds, where all demand adds up to about 1e4."""
+SMALLEST_RATE = 1e-9
+
+
+class Columns(NamedTuple):
+    """A, compressed by column, and the columns' groups, each of which is a run of columns."""
+
+    starts: np.ndarray
+    rows: np.ndarray
+    entries: np.ndarray
+    groups: np.ndarray
+    demands: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+
+
+class Basis(NamedTuple):
+    keys: np.ndarray
+    working: np.ndarray
+    inverse: np.ndarray
+    """By row and place: how much of the working column there, less its key, makes one unit of the row."""
+    values: np.ndarray
+
+
+class Market(NamedTuple):
+    """The columns that take part, by group. Positions are unsigned, which spares numba a test at each use.
+
+    A column that is fixed, as at a closed site, takes part only if it is basic.
+    """
+
+    members: np.ndarray
+    starts: np.ndarray
+    is_working: np.ndarray
+    ties: np.ndarray
+    """By group, how many of its columns are working."""
+    costs: np.ndarray
+    """By column, at the rows' prices."""
+    rates: np.ndarray
+    """By column, how fast its cost changes in this step."""
+
+
+@kernel
+def solve(columns: Columns, cost: np.ndarray, basis: Basis, most_steps: int) -> tuple[int, np.ndarray, int]:
+    """Moves the basis to the optimum. Returns how it ended, the last direction of the prices, and the steps taken.
+
+    If the end is INFEASIBLE, that direction is a ray.
+    """
+    market = _market(columns, basis)
+    price(columns, market.members, prices_at(columns, cost, basis), market.costs)
+    for column in market.members:
+        market.costs[column] += cost[column]
+    for group in range(len(basis.keys)):
+        _fill(columns, basis, market, group)
+    direction = np.zeros(len(basis.working))
+    for step in range(most_steps):
+        _balance(columns, basis, market)
+        place, excess = _furthest_out(columns, basis, market)
+        if place < 0:  # Once more, as a long move leaves much rounding.
+            _balance(columns, basis, market)
+            place, excess = _furthest_out(columns, basis, market)
+        if place < 0:
+            return SOLVED, direction, step
+        for row in range(len(direction)):
+            direction[row] = basis.inverse[row, place] if excess > 0 else -basis.inverse[row, place]
+        price(columns, market.members, direction, market.rates)
+        entering, length = _follow(columns, basis, market, abs(excess))
+        if entering < 0:
+            return INFEASIBLE, direction, step
+        for column in market.members:
+            market.costs[column] += length * market.rates[column]
+        _exchange(columns, basis, market, place, entering, excess)
+    return UNFINISHED, direction, most_steps
+
+
+@kernel
+def prices_at(columns: Columns, cost: np.ndarray, basis: Basis) -> np.ndarray:
+    """The rows' prices at which each working column ties with its key. A second pass takes out the rounding."""
+    prices = np.zeros(len(basis.working))
+    for _ in range(2):
+        for place, working in enumerate(basis.working):
+            untied = 0.0
+            for column, sign in ((working, 1.0), (basis.keys[columns.groups[working]], -1.0)):
+                untied += sign * cost[column]
+                for entry in range(columns.starts[column], columns.starts[column + 1]):
+                    untied -= sign * columns.entries[entry] * prices[columns.rows[entry]]
+            if untied != 0:
+                for row in range(len(prices)):
+                    prices[row] += untied * basis.inverse[row, place]
+    return prices
+
+
+@kernel_part
+def _market(columns: Columns, basis: Basis) -> Market:
+    width, groups = len(columns.groups), len(basis.keys)
+    is_working, ties = np.zeros(width, np.bool_), np.zeros(groups, np.int64)
+    for column in basis.working:
+        is_working[column] = True
+        ties[columns.groups[column]] += 1
+    members, starts, count = np.empty(width, np.uint32), np.zeros(groups + 1, np.uint32), 0
+    for column, group in enumerate(columns.groups):
+        if (
+            columns.upper[column] != 0
+            or columns.lower[column] != 0
+            or is_working[column]
+            or basis.keys[group] == column
+        ):
+            members[count] = column
+            count += 1
+        else:
+            basis.values[column] = 0
+        starts[group + 1] = count
+    return Market(members[:count], starts, is_working, ties, np.empty(width), np.empty(width))
+
+
+@kernel
+def price(columns: Columns, members: np.ndarray, prices: np.ndarray, costs: np.ndarray) -> None:
+    """What the rows' prices add to each member's cost."""
+    starts, rows, entries = columns.starts, columns.rows, columns.entries
+    for column in members:
+        earned = 0.0
+        for entry in range(starts[column], starts[column + 1]):
+            earned += entries[entry] * prices[rows[entry]]
+        costs[column] = -earned
+
+
+@kernel_part
+def _fill(columns: Columns, basis: Basis, market: Market, group: int) -> None:
+    """Makes the invariant hold in a group. Unless its key is tied or unbounded, it chooses the key anew."""
+    members, costs, values = market.members[market.starts[group] : market.starts[group + 1]], market.costs, basis.values
+    left, key = columns.demands[group], basis.keys[group]
+    if market.ties[group] or group == len(basis.keys) - 1:
+        for column in members:
+            if column != key:
+                is_cheaper = costs[column] < costs[key] and not market.is_working[column]
+                values[column] = columns.upper[column] if is_cheaper else columns.lower[column]
+                left -= values[column]
+        values[key] = left
+        return
+    for column in members:
+        values[column] = 0
+    while left > 0:
+        cheapest = -1
+        for column in members:
+            if values[column] < columns.upper[column] and (cheapest < 0 or costs[column] < costs[cheapest]):
+                cheapest = int(column)
+        if cheapest < 0:  # Only by rounding: the caller has seen to it that there is room.
+            break
+        key, values[cheapest] = cheapest, min(left, columns.upper[cheapest])
+        left -= values[cheapest]
+    basis.keys[group] = key
+
+
+@kernel_part
+def _balance(columns: Columns, basis: Basis, market: Market) -> None:
+    """Moves the working columns and their keys until A x = 0."""
+    height, values, inverse = len(basis.working), basis.values, basis.inverse
+    left, moves = np.zeros(height), np.zeros(height)
+    for group in range(len(basis.keys) - 1):
+        if market.ties[group]:
+            unmet = columns.demands[group]
+            for position in range(market.starts[group], market.starts[group + 1]):
+                unmet -= values[market.members[position]]
+            values[basis.keys[group]] += unmet
+    for column in market.members:
+        if values[column] != 0:
+            for entry in range(columns.starts[column], columns.starts[column + 1]):
+                left[columns.rows[entry]] -= columns.entries[entry] * values[column]
+    for row in range(height):
+        amount = left[row]
+        if amount != 0:
+            for place in range(height):
+                moves[place] += amount * inverse[row, place]
+    for place, column in enumerate(basis.working):
+        values[column] += moves[place]
+        values[basis.keys[columns.groups[column]]] -= moves[place]
+
+
+@kernel_part
+def _furthest_out(columns: Columns, basis: Basis, market: Market) -> tuple[int, float]:
+    """The place to mend, by steepest edge, or −1; and by how much its column is above its bounds, or below if negative.
+
+    A key that is further out than a working column of its group changes roles with it first.
+    """
+    lower, upper, values, inverse = columns.lower, columns.upper, basis.values, basis.inverse
+    for place, column in enumerate(basis.working):
+        group = columns.groups[column]
+        key = basis.keys[group]
+        own = max(values[column] - upper[column], lower[column] - values[column], TOLERANCE)
+        if max(values[key] - upper[key], lower[key] - values[key]) > own:
+            for other, fellow in enumerate(basis.working):
+                if other != place and columns.groups[fellow] == group:
+                    for row in range(len(inverse)):
+                        inverse[row, place] += inverse[row, other]
+            for row in range(len(inverse)):
+                inverse[row, place] = -inverse[row, place]
+            basis.keys[group], basis.working[place] = column, key
+            market.is_working[column], market.is_working[key] = False, True
+    furthest, its_excess, steepest = -1, 0.0, 0.0
+    for place, column in enumerate(basis.working):
+        excess = values[column] - min(max(values[column], lower[column]), upper[column])
+        if abs(excess) > TOLERANCE:
+            length = 0.0
+            for row in range(len(inverse)):
+                length += inverse[row, place] ** 2
+            if excess**2 > steepest * length:
+                furthest, its_excess, steepest = place, excess, excess**2 / length
+    return furthest, its_excess
+
+
+@kernel_part
+def _follow(columns: Columns, basis: Basis, market: Market, excess: float) -> tuple[int, float]:
+    """Moves customers in the order in which they find a cheaper column, until that has taken up the excess.
+
+    Returns the column at which that happens, or −1, and how far the prices have moved by then.
+    """
+    lower, upper, values, keys = columns.lower, columns.upper, basis.values, basis.keys
+    members, starts, is_working, ties, costs, rates = market
+
+    def next_tie(group: int) -> tuple[float, int]:
+        key_cost, key_rate, soonest, first = costs[keys[group]], rates[keys[group]], np.inf, -1
+        for position in range(starts[group], starts[group + 1]):
+            column = members[position]
+            side = 1.0 - 2.0 * (values[column] >= upper[column])
+            dearer_by, falls_by = side * (costs[column] - key_cost), side * (key_rate - rates[column])
+            is_sooner = (falls_by > SMALLEST_RATE) & (dearer_by < soonest * falls_by)
+            if is_sooner and not is_working[column] and lower[column] < upper[column]:
+                soonest, first = dearer_by / falls_by, int(column)
+        return soonest, first
+
+    coming = [(np.inf, -1)]
+    for group in range(len(keys)):
+        tie = next_tie(group)
+        if tie[1] >= 0:
+            coming.append(tie)
+    heapq.heapify(coming)
+    while True:
+        length, column = heapq.heappop(coming)
+        if column < 0:
+            return -1, length
+        group = columns.groups[column]
+        key, rises = keys[group], values[column] < upper[column]
+        room, key_room = upper[column] - lower[column], values[key] - lower[key] if rises else upper[key] - values[key]
+        moved = max(min(room, key_room), 0.0)
+        excess -= moved * abs(rates[column] - rates[key])
+        if excess <= TOLERANCE / 2 or (key_room <= room and ties[group]):
+            return column, max(length, 0.0)
+        if key_room <= room:
+            keys[group], values[key] = column, lower[key] if rises else upper[key]
+            values[column] += moved if rises else -moved
+        else:
+            values[column] = upper[column] if rises else lower[column]
+            values[key] -= moved if rises else -moved
+        tie = next_tie(group)
+        if tie[1] >= 0:
+            heapq.heappush(coming, tie)
+
+
+@kernel_part
+def _exchange(columns: Columns, basis: Basis, market: Market, place: int, entering: int, excess: float) -> None:
+    """The working column at this place goes to the bound that it broke, and the entering one takes its place."""
+    height, inverse, leaving = len(basis.working), basis.inverse, basis.working[place]
+    shares = np.zeros(height)
+    for column, sign in ((entering, 1.0), (basis.keys[columns.groups[entering]], -1.0)):
+        for entry in range(columns.starts[column], columns.starts[column + 1]):
+            row, amount = columns.rows[entry], sign * columns.entries[entry]
+            for other in range(height):
+                shares[other] += amount * inverse[row, other]
+    for row in range(height):
+        moved = inverse[row, place] / shares[place]
+        if moved != 0:
+            for other in range(height):
+                inverse[row, other] -= moved * shares[other]
+            inverse[row, place] = moved
+    group, bound = columns.groups[leaving], columns.upper[leaving] if excess > 0 else columns.lower[leaving]
+    basis.values[leaving], basis.working[place] = bound, entering
+    market.is_working[leaving], market.is_working[entering] = False, True
+    market.ties[group] -= 1
+    market.ties[columns.groups[entering]] += 1
+    if not market.ties[group]:
+        _fill(columns, basis, market, group)
