@@ -1,6 +1,5 @@
 """How the depot model falls apart by depot, which makes its Benders cuts strong."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,38 +7,20 @@ import polars as pl
 
 from hinterland.depots.decisions import arcs, key, rooms
 from hinterland.depots.problem import DepotProblem
+from hinterland.depots.warehouses import as_warehouses
 from hinterland.depots.yards import Size, Yard, Yards
 from hinterland.solving.program import Family, Program
 from hinterland.solving.routing import Choices, Structure
 
 
-@dataclass(frozen=True)
-class Knapsacks:
-    """Each depot takes boxes in from the cheapest lanes and sends them out on the cheapest, while that pays."""
+class Knapsacks(Yards):
+    """Depots of one type and one size, from each one's columns in and out, the columns' sizes, and each one's room."""
 
-    inbound: list[np.ndarray]
-    outbound: list[np.ndarray]
-    sizes: np.ndarray
-    room: list[float]
-
-    def __call__(self, prices: np.ndarray) -> np.ndarray:
-        return np.array(
-            [self._best(prices, *depot) for depot in zip(self.inbound, self.outbound, self.room, strict=True)]
-        )
-
-    def _best(self, prices: np.ndarray, inbound: np.ndarray, outbound: np.ndarray, room: float) -> float:
-        buy, sell = prices[inbound], prices[outbound]
-        if not buy.size or not sell.size or buy.min() + sell.min() >= 0:
-            return 0.0
-        boxes_in, cost_in = self._curve(inbound[buy + sell.min() < 0], prices)
-        boxes_out, cost_out = self._curve(outbound[sell + buy.min() < 0], prices)
-        corners = np.minimum(np.concatenate([boxes_in, boxes_out]), min(room, boxes_in[-1], boxes_out[-1]))
-        return float((np.interp(corners, boxes_in, cost_in) + np.interp(corners, boxes_out, cost_out)).min())
-
-    def _curve(self, lanes: np.ndarray, prices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        lanes = lanes[prices[lanes].argsort()]
-        sizes = self.sizes[lanes]
-        return np.append(0, sizes.cumsum()), np.append(0, (sizes * prices[lanes]).cumsum())
+    def __init__(
+        self, inbound: list[np.ndarray], outbound: list[np.ndarray], sizes: np.ndarray, room: list[float]
+    ) -> None:
+        depots = enumerate(zip(inbound, outbound, room, strict=True))
+        super().__init__([Yard([(ins, outs)], [Size(n, None, 0, most)]) for n, (ins, outs, most) in depots], sizes)
 
 
 def structure(problem: DepotProblem, tolerance: float, program: Program) -> Structure:
@@ -61,13 +42,13 @@ def structure(problem: DepotProblem, tolerance: float, program: Program) -> Stru
         *(program.rows[name].positions for name in ("depot_balance", "depot_capacity", "moves_by_size")),
         np.array([minimums[size] for place, size in enumerate(_keys(program.columns["open"])) if place in held], int),
     ]
-    is_plain = not (problem.types or problem.other_sizes.height or held)
     return Structure(
         gate,
         np.concatenate(own_rows),
-        _knapsacks(yards, program) if is_plain else Yards(yards, program.upper),
+        Yards(yards, program.upper),
         _choices(problem, usable, program),
         sizes["site"].to_numpy() if problem.other_sizes.height else None,
+        as_warehouses(problem, usable, sizes["room"].to_numpy(), program),
     )
 
 
@@ -98,13 +79,6 @@ def _size(row: dict[str, Any], handled: dict[tuple[str, ...], int], reach: float
     least = row["min_throughput"] / 2
     within_reach = least <= min(reach, row["room"])
     return Size(row["switch"], handled.get(key(row["id"], row["size"])), least * within_reach, row["room"])
-
-
-def _knapsacks(yards: list[Yard], program: Program) -> Knapsacks:
-    """The same as `Yards`, and quicker, for one type and one size."""
-    lanes = [yard.lanes[0] if yard.lanes else (np.empty(0, int), np.empty(0, int)) for yard in yards]
-    room = [yard.sizes[0].most for yard in yards]
-    return Knapsacks([ins for ins, _ in lanes], [outs for _, outs in lanes], program.upper, room)
 
 
 def _choices(problem: DepotProblem, usable: pl.DataFrame, program: Program) -> Choices | None:

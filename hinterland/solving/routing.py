@@ -6,6 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
+from hinterland.solving.ascent import Warehouses
 from hinterland.solving.evidence import ROUNDING, Region
 from hinterland.solving.goals import Scaled, Space
 from hinterland.solving.highs import Deadline, Solver
@@ -37,6 +38,8 @@ class Structure:
     choices: Choices | None = None
     sites: np.ndarray | None = None
     """For each switch its site, where a site has one for each size. The formulation must allow only one to be on."""
+    warehouses: Warehouses | None = None
+    """The same model, if for the least cost it comes to plain warehouse location."""
 
     def openness(self, design: np.ndarray) -> np.ndarray:
         """How far each site is open, at any size."""

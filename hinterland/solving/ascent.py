@@ -1,0 +1,223 @@
+"""Lagrangian bounds for warehouse location, after Görtz and Klose (2012).
+
+Offer each customer's boxes at a price, and let each site take those that it gains by, up to its capacity. A plan
+serves every box once, so its cost is what all boxes fetch, plus each open site's *margin*: its fixed cost less its
+gain. No plan does better than the sites of least margin that have room for all boxes. So any prices give a bound.
+
+Both choices are knapsacks. Each is bounded through the price of its room, which holds whatever that price is.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hinterland.solving.compiled import kernel, kernel_part
+from hinterland.solving.evidence import ROUNDING
+
+FIRST_PACE, FASTER, SLOWER = 0.15, 1.2, 0.6
+"""A step goes this share of the way to the target. It grows after a gain, and shrinks after several failures."""
+
+
+class Warehouses(NamedTuple):
+    costs: np.ndarray
+    """Of a box, by site and customer. It is infinite where there is no lane."""
+    demands: np.ndarray
+    capacities: np.ndarray
+    fixed_costs: np.ndarray
+
+
+class Effort(NamedTuple):
+    steps: int
+    patience: int
+    """How many steps may fail before they get shorter."""
+    haste: float
+    """The most that one step counts in the averages."""
+
+
+class Ascent(NamedTuple):
+    bound: float
+    prices: np.ndarray
+    margins: np.ndarray
+    """Net of what room is worth. The bound rises by a positive one if its site opens, and by a negative if not."""
+    openness: np.ndarray
+    """How far each site was open, on average."""
+
+
+@kernel
+def ascend(
+    sites: Warehouses,
+    lower: np.ndarray,
+    upper: np.ndarray,
+    start: np.ndarray,
+    target: float,
+    enough: float,
+    effort: Effort,
+) -> Ascent:
+    """The best bound found for the designs between `lower` and `upper`. `target` is a guess, from above, at the best.
+
+    This is the volume algorithm (Barahona and Anbil, 2000). From the best prices so far, those of customers who are on
+    average served too little rise, and those of customers served too much fall.
+    """
+    customers, prices = len(start), start.copy()
+    direction, openness = np.zeros(customers), np.zeros(len(lower))
+    best, pace, failures = Ascent(-np.inf, start, openness, openness), FIRST_PACE, 0
+    for step in range(effort.steps):
+        bound, margins, opened, unserved = relax(sites, lower, upper, prices)
+        along, old, new = _dot(direction, unserved), _dot(direction, direction), _dot(unserved, unserved)
+        if bound > best.bound:
+            best, failures = Ascent(bound, prices.copy(), margins, openness), 0
+            pace = min(pace * FASTER, 2.0) if along > 0 else pace
+        else:
+            failures += 1
+            pace = pace if failures % effort.patience else pace * SLOWER
+        shortest = (old - along) / (old - 2 * along + new + 1e-300)
+        weight = min(max(shortest, effort.haste / 10), effort.haste) if step else 1.0
+        for customer in range(customers):
+            direction[customer] += weight * (unserved[customer] - direction[customer])
+        for site in range(len(lower)):
+            openness[site] += max(weight, 1 / (step + 1)) * (opened[site] - openness[site])
+        length = _dot(direction, direction)
+        if best.bound >= enough or length < 1e-18:
+            break
+        stride = pace * (min(target, best.bound + abs(best.bound) / 10) - best.bound) / length
+        for customer in range(customers):
+            prices[customer] = best.prices[customer] + stride * direction[customer] / sites.demands[customer]
+    return best
+
+
+@kernel
+def relax(
+    sites: Warehouses, lower: np.ndarray, upper: np.ndarray, prices: np.ndarray
+) -> tuple[float, np.ndarray, np.ndarray, np.ndarray]:
+    """The bound at these prices, each site's margin, how far it opens, and each customer's share left unserved."""
+    margins, rents = _margins(sites, upper, prices)
+    need = _room_needed(sites, lower, upper)
+    worth, opened = _choose(sites, lower, upper, margins, need)
+    bound, size = _dot(prices, sites.demands) + worth * need, worth * abs(need)
+    if worth == np.inf:
+        return np.inf, margins, opened, np.zeros(len(prices))
+    for customer, price in enumerate(prices):
+        size += abs(price) * sites.demands[customer]
+    for site, capacity in enumerate(sites.capacities):
+        size += upper[site] * (abs(margins[site]) + sites.fixed_costs[site] + worth * capacity)
+        margins[site] -= worth * capacity * (upper[site] - lower[site])
+        bound += margins[site] * (upper[site] if margins[site] < 0 else lower[site])
+    rounding = ROUNDING * (len(prices) + len(lower)) * size
+    return bound - rounding, margins, opened, _unserved(sites, opened, prices, rents)
+
+
+@kernel_part
+def _margins(sites: Warehouses, upper: np.ndarray, prices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each allowed site's margin, and the rent on a box's room at which it would just take no more than fits."""
+    margins, rents, demands = np.zeros(len(upper)), np.zeros(len(upper)), sites.demands
+    losses, sizes = np.empty(len(prices)), np.empty(len(prices))
+    for site, capacity in enumerate(sites.capacities):
+        if upper[site]:
+            costs, wanted = sites.costs[site], 0
+            for customer in range(len(prices)):  # Written without a branch, which makes it three times as fast.
+                losses[wanted], sizes[wanted] = costs[customer] - prices[customer], demands[customer]
+                wanted += costs[customer] < prices[customer]
+            rent = max(-_last_taken(losses, sizes, wanted, capacity), 0.0)
+            gain = rent * capacity
+            for lot in range(wanted):
+                gain += max(-losses[lot] - rent, 0.0) * sizes[lot]
+            margins[site], rents[site] = sites.fixed_costs[site] - gain, rent
+    return margins, rents
+
+
+@kernel_part
+def _room_needed(sites: Warehouses, lower: np.ndarray, upper: np.ndarray) -> float:
+    """What the undecided sites must add to the open ones. That takes whole sites, none smaller than the smallest."""
+    need, smallest, largest = 0.0, np.inf, 0.0
+    for demand in sites.demands:
+        need += demand * (1 - 1e-9)
+    for site, capacity in enumerate(sites.capacities):
+        if lower[site]:
+            need -= capacity
+        elif upper[site]:
+            smallest, largest = min(smallest, capacity), max(largest, capacity)
+    if need <= 0 or largest == 0:
+        return need
+    return max(need, np.ceil(need / largest) * smallest * (1 - 1e-12))
+
+
+@kernel_part
+def _choose(
+    sites: Warehouses, lower: np.ndarray, upper: np.ndarray, margins: np.ndarray, need: float
+) -> tuple[float, np.ndarray]:
+    """What a box's room is worth, which is infinite if there is too little, and how far each site opens at that."""
+    per_box, sizes, undecided = np.empty(len(lower)), np.empty(len(lower)), 0
+    for site, capacity in enumerate(sites.capacities):
+        if lower[site] < upper[site] and capacity > 0:
+            per_box[undecided], sizes[undecided], undecided = margins[site] / capacity, capacity, undecided + 1
+    worth, opened = max(_last_taken(per_box, sizes, undecided, need), 0.0) if need > 0 else 0.0, lower.copy()
+    for site, capacity in enumerate(sites.capacities):
+        if lower[site] < upper[site] and margins[site] / capacity < worth:
+            opened[site], need = 1.0, need - capacity
+    for site, capacity in enumerate(sites.capacities):
+        if lower[site] < upper[site] and margins[site] / capacity == worth and need > 0:
+            opened[site], need = min(need / capacity, 1.0), need - capacity
+    return worth, opened
+
+
+@kernel_part
+def _unserved(sites: Warehouses, opened: np.ndarray, prices: np.ndarray, rents: np.ndarray) -> np.ndarray:
+    unserved, demands = np.ones(len(prices)), sites.demands
+    for site, share in enumerate(opened):
+        if share:
+            costs, room, marginal = sites.costs[site], sites.capacities[site], -1
+            for customer in range(len(prices)):
+                gain = prices[customer] - costs[customer]
+                if gain > rents[site]:
+                    unserved[customer], room = unserved[customer] - share, room - demands[customer]
+                elif gain == rents[site]:
+                    marginal = customer
+            if marginal >= 0:
+                unserved[marginal] -= share * min(room / demands[marginal], 1.0)
+    return unserved
+
+
+@kernel_part
+def _last_taken(prices: np.ndarray, sizes: np.ndarray, count: int, room: float) -> float:
+    """The price of the lot that fills the room, if the cheapest go first, or infinity if all of them do not.
+
+    Like quickselect, it parts the lots at a pivot and goes on in one part. That reorders them.
+    """
+    total = 0.0
+    for lot in range(count):
+        total += sizes[lot]
+    if total < room or not count:
+        return np.inf
+    first, end = 0, count
+    while end - first > 1:
+        pivot, split, cheaper, equal = prices[(first + end) // 2], first, 0.0, 0.0
+        for lot in range(first, end):
+            price, size = prices[lot], sizes[lot]
+            prices[lot], sizes[lot], prices[split], sizes[split] = prices[split], sizes[split], price, size
+            cheaper, equal = cheaper + size * (price < pivot), equal + size * (price == pivot)
+            split += price < pivot
+        if cheaper >= room and split > first:
+            end = split
+        elif cheaper + equal >= room:
+            return float(pivot)
+        else:
+            first, room = _without(prices, sizes, split, end, pivot), room - cheaper - equal
+    return float(prices[min(first, end - 1)])
+
+
+@kernel_part
+def _without(prices: np.ndarray, sizes: np.ndarray, first: int, end: int, pivot: float) -> int:
+    """Moves the lots at the pivot's price to the front, and returns where the others begin."""
+    for lot in range(first, end):
+        if prices[lot] == pivot:
+            prices[lot], sizes[lot], prices[first], sizes[first] = prices[first], sizes[first], pivot, sizes[lot]
+            first += 1
+    return first
+
+
+@kernel_part
+def _dot(one: np.ndarray, other: np.ndarray) -> float:
+    total = 0.0
+    for place in range(len(one)):
+        total += one[place] * other[place]
+    return total
