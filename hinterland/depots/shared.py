@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -13,9 +14,9 @@ from hinterland.depots.structure import structure
 from hinterland.solving.direct import Direct
 from hinterland.solving.goals import Optimiser, Space, Terms, cheapest_use
 from hinterland.solving.highs import Deadline
-from hinterland.solving.program import compile_model
+from hinterland.solving.program import collector_paused, compile_model
 from hinterland.solving.routing import Structure
-from hinterland.solving.tree import Tree
+from hinterland.solving.tree import Tools, Tree
 from schemas.settings.depots import Depots
 
 GROUNDWORK_SHARE = 0.6
@@ -35,6 +36,7 @@ class Network:
     """What its plans should say."""
 
     @classmethod
+    @collector_paused()
     def of(cls, problem: DepotProblem, tolerance: float) -> "Network":
         model = formulate(problem, tolerance)
         if tolerance > 1:
@@ -45,7 +47,11 @@ class Network:
     def optimiser(self, settings: Depots) -> Optimiser:
         if settings.method == "direct":
             return Direct(self.space, settings.gap)
-        return Tree(self.space, self.structure, settings.gap, self.cuts)
+        return Tree(self.space, self.structure, settings.gap, self.cuts, self._tools)
+
+    @cached_property
+    def _tools(self) -> Tools:
+        return Tools.of(self.space, self.structure)
 
     def without_forbidden(self, problem: DepotProblem, tolerance: float, deadline: Deadline) -> "Network":
         """Without the lanes and depots whose price is meant to forbid them, unless the cheapest plan needs them."""
@@ -92,6 +98,6 @@ def prepare(problem: DepotProblem) -> Shared:
     for_priorities = deadline.share(0.6 if compromise else 1)
     ranges = find_ranges(optimiser, three_objectives(), settings, for_priorities) if settings.priorities else ()
     pair = find_ranges(optimiser, two_objectives(compromise.site_weight), settings, deadline) if compromise else ()
-    if isinstance(optimiser, Tree):
+    if isinstance(optimiser, Tree) and (ranges or pair):
         tolerant = replace(tolerant, cuts=optimiser.master.cuts)
     return Shared(tolerant, (nominal or tolerant) if settings.pareto else None, ranges, pair, whole, deadline.spent)

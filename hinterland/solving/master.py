@@ -1,21 +1,23 @@
-"""The Benders master: a small linear program over the design and the measures, fed from a pool of cuts."""
+"""The Benders master: a small linear program over the design and the measures, under a growing pool of cuts."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from hinterland.solving.evidence import Region
+from hinterland.solving import active_set
+from hinterland.solving.active_set import Corner, Rows
 from hinterland.solving.goals import SIZE, Scaled, Space
-from hinterland.solving.highs import Deadline, Solver, SolverError
-from hinterland.solving.program import Program
+from hinterland.solving.highs import Deadline, OutOfTime, SolverError
 
-VIOLATION = 1e-7
-CUTS_AT_ONCE = 8
-IDLE_SOLVES, STALE_CUTS = 10, 30
-"""Cuts that had no price in so many solves go back to the pool, once there are so many of them."""
+VIOLATION = active_set.ROW_TOLERANCE
+NUDGE = 1e-7
+"""Each site costs about this much more while the corner is sought, so that ties cannot make the search go round."""
+AGREEMENT = 1e-7
+"""A proven bound that is further than this share below the corner's cost shows that rounding has worn the corner."""
 MOST_DOUBTS = 200
 """With more unchecked claims than this for one goal, the master is of too little use to go on with."""
+SPARE_ROWS = 64
 
 
 @dataclass(frozen=True)
@@ -27,100 +29,101 @@ class Relaxation:
 
 
 class Master:
-    """HiGHS holds only the cuts that have mattered of late; the rest wait in the pool until a point breaks them.
-
-    Cuts from costs of very different sizes can mislead HiGHS, so every bound is worked out from its multipliers.
-    """
+    """Its rows are the goal's limits, the rules on opening, and then the cuts. Each is a·(design, measures) ≤ b."""
 
     def __init__(self, space: Space, cuts: np.ndarray | None) -> None:
         program = space.program
-        columns = np.r_[space.switches, program["measure"]]
-        rules = space.rows_within(columns)
-        self.sites = np.arange(len(space.switches))
-        self.measures = np.arange(len(self.sites), len(columns))
-        self.base = Program.over(program.lower[columns], program.upper[columns]).with_rows(
-            "rules", program.matrix[rules][:, columns], program.row_lower[rules], program.row_upper[rules]
+        columns = np.concatenate([space.switches, program["measure"]])
+        self.sites, self.measures = np.split(np.arange(len(columns)), [len(space.switches)])
+        self.lower, self.upper = program.lower[columns], program.upper[columns]
+        within = space.rows_within(columns)
+        entries = program.matrix[within][:, columns].toarray()
+        at_most, at_least = (
+            np.column_stack([entries, side[within]]) for side in (program.row_upper, program.row_lower)
         )
-        self.pool = np.empty((0, len(columns) + 1)) if cuts is None else cuts
-        self.count = len(self.pool)
-        self.loaded = np.empty(0, int)
-        self.idle = np.empty(0, int)
+        rules = np.vstack([at_most, -at_least])
+        self.rules = rules[np.isfinite(rules[:, -1])]
+        self.nudges = np.zeros(len(columns))
+        self.nudges[self.sites] = NUDGE * np.random.default_rng(0).uniform(1, 2, len(self.sites))
+        self.limits = 0
+        self._hold(self.rules if cuts is None else np.vstack([self.rules, cuts]))
 
     @property
     def cuts(self) -> np.ndarray:
-        return self.pool[: self.count]
+        """A row for each, with b last."""
+        return self._held()[self.limits + len(self.rules) :]
+
+    def floor(self, goal: Scaled) -> float:
+        """The goal's value with each measure at its better bound."""
+        return float(goal.cost @ np.where(goal.cost > 0, self.lower[self.measures], self.upper[self.measures]))
 
     def pursue(self, goal: Scaled) -> None:
-        rows = np.c_[np.zeros((len(goal.sides), len(self.sites))), goal.rows]
-        self.program = program = self.base.with_rows("limits", rows, -np.inf, goal.sides)
-        self.limits, self.height = program.rows["limits"].positions, len(program.row_lower)
-        self.rules, self.cost = program.matrix.toarray(), np.append(np.zeros(len(self.sites)), goal.cost)
-        self.solver, self.doubts = Solver(program, presolve="off"), 0
-        self.solver.price_columns(self.measures, goal.cost)
-        loaded, self.loaded, self.idle = self.loaded, np.empty(0, int), np.empty(0, int)
-        self._load(loaded)
+        limits = np.column_stack([np.zeros((len(goal.sides), len(self.sites))), goal.rows, goal.sides])
+        self._hold(np.vstack([limits, self._held()[self.limits :]]))
+        self.limits, self.doubts = len(limits), 0
+        self.cost = np.append(np.zeros(len(self.sites)), goal.cost)
+        self.nudged_cost = self.cost + self.nudges
+        self.corner = Corner.of_bounds(len(self.cost))
 
     def add(self, cut: np.ndarray) -> None:
         size = max(np.abs(cut[self.measures]).max(), np.abs(cut[self.sites]).max(initial=0) / SIZE)
         cut = cut / (size or 1.0)
-        # Rounding leaves specks, which upset the solver's scaling. Moving each to the side keeps the cut valid.
-        specks = np.flatnonzero(np.abs(cut[:-1]) * np.maximum(self.base.upper, -self.base.lower) < VIOLATION / 10)
-        cut[-1] -= np.minimum(cut[specks] * self.base.lower[specks], cut[specks] * self.base.upper[specks]).sum()
+        # Rounding leaves specks, which make poor pivots. Moving each to the side keeps the cut valid.
+        specks = np.flatnonzero(np.abs(cut[:-1]) * np.maximum(self.upper, -self.lower) < VIOLATION / 10)
+        cut[-1] -= np.minimum(cut[specks] * self.lower[specks], cut[specks] * self.upper[specks]).sum()
         cut[specks] = 0
-        if self.count == len(self.pool):  # This also makes the pool our own, where it was shared.
-            self.pool = np.r_[self.pool, np.empty((self.count + 16, len(cut)))]
-        self.pool[self.count] = cut
-        self.count += 1
+        self._append(cut)
+        if not cut[self.measures].any():
+            self._count_sites(-cut[self.sites], -cut[-1])
 
     def relax(self, lower: np.ndarray, upper: np.ndarray, enough: float, deadline: Deadline) -> Relaxation | None:
-        """The bound on the designs between these two, or None if none is feasible. Stops once it reaches `enough`."""
-        self._unload_idle()
-        self.solver.bound_columns(self.sites, lower, upper)
-        while self.solver.solve_linear(deadline):
-            point = self.solver.values
-            if self.solver.objective < enough and (broken := self._broken_by(point)).size:
-                self._load(broken)
-                continue
-            duals, region = self.solver.duals, self._region(lower, upper)
-            self.idle = np.where(duals[self.height :] == 0, self.idle + 1, 0)
-            return Relaxation(region.least(self.cost, duals), point, np.minimum(duals[self.limits], 0))
-        if self._region(lower, upper).is_refuted_by(self.solver.ray):
-            return None
+        """The bound on the designs between these two, or None if none is feasible. Any from `enough` up will do."""
+        if deadline.remaining <= 0:
+            raise OutOfTime
+        rows, sites = self.rows, len(lower)
+        lower, upper = np.concatenate([lower, self.lower[sites:]]), np.concatenate([upper, self.upper[sites:]])
+        for is_fresh in (False, True):
+            if is_fresh:
+                self.corner = Corner.of_bounds(len(lower))
+            point = np.empty(len(lower))
+            end, ray = active_set.solve(rows, self.count, self.nudged_cost, lower, upper, self.corner, point)
+            if end == active_set.INFEASIBLE and active_set.least(rows, np.zeros(len(lower)), lower, upper, ray) > 0:
+                return None
+            duals = active_set.multipliers_at(rows, self.count, self.cost, self.corner)
+            bound, claimed = active_set.least(rows, self.cost, lower, upper, duals), float(self.cost @ point)
+            is_borne_out = bound >= claimed - AGREEMENT * (abs(claimed) + SIZE)
+            if bound >= enough or (end == active_set.SOLVED and (is_borne_out or (is_fresh and bound < math.inf))):
+                return Relaxation(bound, point, np.minimum(duals[: self.limits], 0))
         return self._nothing_known(lower, upper)
 
-    def _broken_by(self, point: np.ndarray) -> np.ndarray:
-        """The cuts in the pool that the point breaks most."""
-        excess = self.cuts @ np.append(point, -1)
-        excess[self.loaded] = 0
-        broken = np.flatnonzero(excess > VIOLATION)
-        return broken[np.argsort(-excess[broken])[:CUTS_AT_ONCE]]
-
-    def _region(self, lower: np.ndarray, upper: np.ndarray) -> Region:
-        """What HiGHS holds, as it was before HiGHS dropped or scaled any of it."""
-        program, cuts = self.program, self.pool[self.loaded]
-        return Region(
-            np.concatenate([self.rules, cuts[:, :-1]]),
-            np.concatenate([program.row_lower, np.full(len(cuts), -np.inf)]),
-            np.concatenate([program.row_upper, cuts[:, -1]]),
-            np.concatenate([lower, program.lower[self.measures]]),
-            np.concatenate([upper, program.upper[self.measures]]),
-        )
-
     def _nothing_known(self, lower: np.ndarray, upper: np.ndarray) -> Relaxation:
-        """HiGHS calls these designs infeasible, and cannot show why. So they stay, to be branched on."""
+        """No corner was found for these designs, and no proof that there is none. So they stay, to be branched on."""
         self.doubts += 1
         if self.doubts > MOST_DOUBTS:
             raise SolverError("the master problem is too ill-conditioned to give bounds")
-        self.solver.forget_basis()
-        midway = np.append((lower + upper) / 2, self.base.lower[self.measures])
-        return Relaxation(-math.inf, midway, np.zeros(len(self.limits)))
+        self.corner = Corner.of_bounds(len(lower))
+        return Relaxation(-math.inf, (lower + upper) / 2, np.zeros(self.limits))
 
-    def _load(self, cuts: np.ndarray) -> None:
-        self.solver.add_rows(self.pool[cuts, :-1], np.full(len(cuts), -np.inf), self.pool[cuts, -1])
-        self.loaded, self.idle = np.r_[self.loaded, cuts], np.r_[self.idle, np.zeros(len(cuts), int)]
+    def _count_sites(self, offers: np.ndarray, need: float) -> None:
+        """If the open sites' offers must add up to a need, as many must open as it takes of the largest."""
+        largest_first = np.sort(offers[offers > 0])[::-1]
+        fewest = 1 + np.count_nonzero(largest_first.cumsum() < need * (1 - 1e-9))
+        if need > 0 and fewest <= len(largest_first):
+            self._append(np.concatenate([-1.0 * (offers > 0), np.zeros(len(self.measures)), [-fewest]]))
 
-    def _unload_idle(self) -> None:
-        stale = self.idle > IDLE_SOLVES
-        if stale.sum() > STALE_CUTS:
-            self.solver.delete_rows(self.height + np.flatnonzero(stale))
-            self.loaded, self.idle = self.loaded[~stale], self.idle[~stale]
+    def _append(self, row: np.ndarray) -> None:
+        if self.count == len(self.rows.sides):
+            self._hold(self._held())
+        self.rows.entries[:, self.count], self.rows.sides[self.count] = row[:-1], row[-1]
+        self.rows.lengths[self.count] = np.linalg.norm(row[:-1])
+        self.count += 1
+
+    def _held(self) -> np.ndarray:
+        return np.vstack([self.rows.entries[:, : self.count], self.rows.sides[: self.count]]).T
+
+    def _hold(self, rows: np.ndarray) -> None:
+        """Takes a copy, so that a pool that is shared with other cases stays as it is."""
+        self.count = len(rows)
+        by_column = np.zeros((rows.shape[1], self.count + SPARE_ROWS))
+        by_column[:, : self.count] = rows.T
+        self.rows = Rows(by_column[:-1], by_column[-1], np.linalg.norm(by_column[:-1], axis=0))

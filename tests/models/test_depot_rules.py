@@ -9,9 +9,9 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from hinterland.solving import tree
 from tasks.intake import load_study
 from tests.models.depot_rules_oracle import MODES, BruteForce, network
+from tests.models.routers import route_by
 from tests.support import DATA, Solved, expected, posed, solve, study, warnings_of
 
 EXPLAINED = {"alternatives": 4, "site_values": True, "outages": True}
@@ -59,7 +59,7 @@ def solved_with(seed, **more):
 @pytest.mark.parametrize("method", ["auto", "clusters", "direct"])
 @pytest.mark.parametrize("seed", range(*map(int, os.environ.get("SEEDS", "1 7").split())))
 def test_every_rule_and_reason_against_brute_force(monkeypatch, seed, method):
-    monkeypatch.setattr(tree, "MANY_CHOICES", 0 if method == "clusters" else tree.MANY_CHOICES)
+    route_by(monkeypatch, "clusters" if method == "clusters" else "groups")
     oracle, designs = costed(seed)
     solved = solved_with(seed, method="direct" if method == "direct" else "auto", **EXPLAINED)
     by_set = {

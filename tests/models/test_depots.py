@@ -8,12 +8,12 @@ from pytest import approx
 from benchmarks import orlib
 from hinterland.depots.formulation import formulate
 from hinterland.model import audited
-from hinterland.solving import tree
 from hinterland.solving.highs import Deadline, Solver
 from hinterland.solving.program import compile_model
 from schemas.priorities import standard_priorities
 from tasks.intake import load_study
 from tests.models.depot_oracle import OBJECTIVES, BruteForce, network
+from tests.models.routers import ROUTERS, route_by
 from tests.support import EXAMPLES, TINY, Solved, expected, frame, posed, refusal, solve, unaudited, warnings_of
 
 ROAD = {"road": {"cost_per_km": 1}}
@@ -103,7 +103,7 @@ def test_plans_equal_brute_force(seed, method):
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(20, 26))
 def test_auto_equals_direct_with_every_control(seed, monkeypatch):
-    monkeypatch.setattr(tree, "MANY_CHOICES", 0 if seed % 2 else 2000)
+    route_by(monkeypatch, ROUTERS[seed % 3])
     settings, tables = network(seed, controls=True, depots=5, customers=7)
     settings |= {
         "worst": ["feasible", "payoff"][seed % 3 == 0],

@@ -8,10 +8,10 @@ from pytest import approx
 from hinterland.depots import formulation as depots
 from hinterland.repositioning import formulation as repositioning
 from hinterland.repositioning import scope
-from hinterland.solving import tree
 from hinterland.solving.highs import Solver
 from hinterland.supply_chain import formulation as supply_chain
 from tests.models.depot_oracle import BruteForce, network
+from tests.models.routers import route_by
 from tests.models.test_supply_chain import chain
 from tests.support import solve
 
@@ -40,12 +40,12 @@ def the_same_by_an_unbounded_variable(model):
     model.thin = Constraint(list(model.flow), rule=lambda m, *lane: m.flow[lane] + m.spare[lane] == 12)
 
 
-@pytest.mark.parametrize("many_choices", [0, 2000])
+@pytest.mark.parametrize("router", ["groups", "clusters"])
 @pytest.mark.parametrize("rule", [one_outlet_each, no_lane_above_twelve, the_same_by_an_unbounded_variable])
-def test_depots(monkeypatch, rule, many_choices):
+def test_depots(monkeypatch, rule, router):
     settings, tables = network(0)
     free = solve({"modes": ROAD, "depots": settings}, **tables)["min_cost"]
-    monkeypatch.setattr(tree, "MANY_CHOICES", many_choices)
+    route_by(monkeypatch, router)
     add_after(monkeypatch, depots, "limit_throughput", rule)
     auto, direct = (solve({"modes": ROAD, "depots": settings | {"method": m}}, **tables) for m in ("auto", "direct"))
     assert [plan["objective"] for plan in auto.plans] == approx([plan["objective"] for plan in direct.plans])

@@ -9,7 +9,7 @@ from pytest import approx
 
 from hinterland import depots, model, progress
 from hinterland.results import Case
-from hinterland.solving import deadlines, highs, program
+from hinterland.solving import active_set, compiled, deadlines, grouped_simplex, highs, program
 from tests.models import test_repositioning
 from tests.models.depot_oracle import network
 from tests.support import Solved, solve
@@ -19,14 +19,20 @@ ROAD = {"road": {"cost_per_km": 1}}
 
 @pytest.fixture
 def clock(monkeypatch):
-    """Each run of HiGHS takes one second."""
-    clock, run = SimpleNamespace(now=0.0), highs.Solver._run
+    """Each run of HiGHS, or of a simplex method of our own, takes one second."""
+    clock = SimpleNamespace(now=0.0)
 
-    def one_second(solver):
-        clock.now += 1
-        run(solver)
+    def in_one_second(run):
+        def timed(*arguments):
+            clock.now += 1
+            return run(*arguments)
 
-    monkeypatch.setattr(highs.Solver, "_run", one_second)
+        return timed
+
+    for owner, name in ((highs.Solver, "_run"), (active_set, "solve"), (grouped_simplex, "solve")):
+        monkeypatch.setattr(owner, name, in_one_second(getattr(owner, name)))
+    monkeypatch.setattr(deadlines.Deadline, "excused", 0.0)
+    monkeypatch.setattr(compiled, "time", SimpleNamespace(perf_counter=lambda: clock.now))
     for module in (deadlines, model):
         monkeypatch.setattr(module, "time", SimpleNamespace(perf_counter=lambda: clock.now))
     return clock
