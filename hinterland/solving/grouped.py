@@ -11,6 +11,7 @@ from hinterland.solving.grouped_simplex import Basis, Columns
 from hinterland.solving.highs import Deadline, OutOfTime, SolverError
 from hinterland.solving.program import Program
 from hinterland.solving.routing import Routing, Structure
+from hinterland.solving.scaling import power_of_two
 
 MOST_SHARED_ROWS = 1500
 """The basis is dense, so with more rows than this HiGHS is quicker."""
@@ -65,7 +66,7 @@ class Layout:
         group_rows = group_rows[group_rows >= 0]
         groups = np.where(row_of[kept] >= 0, np.searchsorted(group_rows, row_of[kept]), len(group_rows))
         order, groups = kept[groups.argsort(kind="stable")], np.sort(groups)
-        units = np.where(row_of[order] >= 0, lot, np.minimum(lot, upper[order] / SIZE))
+        units = np.where(row_of[order] >= 0, lot, np.minimum(lot, power_of_two(upper[order] / SIZE)))
         scaled = program.matrix[:, order] @ sparse.diags_array(units)
         shared_rows = np.setdiff1d(_binding_rows(program, scaled), group_rows)
         largest = abs(scaled[shared_rows] @ sparse.diags_array(1.0 * ~program.integer[order])).max(axis=1).toarray()
@@ -104,8 +105,8 @@ class Layout:
 
 
 def _lot(space: Space) -> float:
-    """The flow that counts as 1, which makes flows about as large as measures."""
-    return (space.volume or 1.0) / SIZE
+    """The flow that counts as 1, which makes flows about as large as measures. A power of two changes no digit."""
+    return float(power_of_two((space.volume or 1.0) / SIZE))
 
 
 def _sizes(program: Program, columns: np.ndarray) -> np.ndarray:

@@ -89,7 +89,7 @@ class Units:
         rows = np.where(counts & (largest >= 1), 1.0, _unit(largest, *ROW_SIZES))
         # Whole boxes cannot be counted in lots. Where there are millions, each one's price needs more digits.
         finer = max(float((sizes / columns).max(initial=0)) / COLUMN_SIZES[1], 1.0)
-        return cls(columns, rows, float(_power_of_two(_dearest_term(program) / (DEAREST_TERM * finer) or 1.0)))
+        return cls(columns, rows, float(power_of_two(_dearest_term(program) / (DEAREST_TERM * finer) or 1.0)))
 
     def solve(
         self, program: Program, gap: float, deadline: Deadline, start: np.ndarray | None, see: Watcher | None
@@ -139,8 +139,8 @@ def _floor(program: Program) -> float:
 
 def _unit(sizes: np.ndarray, least: float, most: float) -> np.ndarray:
     unusual = (sizes > 0) & ((sizes < least) | (sizes > most))
-    return _power_of_two(np.where(unusual, sizes / USUAL_SIZE, 1.0))
+    return power_of_two(np.where(unusual, sizes / USUAL_SIZE, 1.0))
 
 
-def _power_of_two(near: np.ndarray | float) -> np.ndarray:
+def power_of_two(near: np.ndarray | float) -> np.ndarray:
     return np.exp2(np.round(np.log2(near)))
