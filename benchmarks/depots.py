@@ -1,46 +1,47 @@
 """Depot location."""
 
-import time
 from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
-from benchmarks import orlib
+from benchmarks import orlib, peers
 from benchmarks.harness import example, measure, row, solve, verdict
 from hinterland.agenda import derive
 from hinterland.depots.cases import COST
 from hinterland.depots.shared import Network, combined_impact
-from hinterland.solving.direct import Direct
 from hinterland.solving.fronts import limited
-from hinterland.solving.highs import Deadline
+from hinterland.solving.goals import Goal, Space
 from schemas.faults import Findings
 from schemas.priorities import standard_priorities
 from schemas.study import Study
 
 SITE_WEIGHTS = [1, 2, 4, 8, 10, 12, 16, 18, 20]
+PEER_SECONDS = 300
 
 
-def _direct_points(study: Study, points: list[tuple[float, float]]) -> list[tuple[float, float]]:
-    """One plain solve for each point, without the second one that `direct` makes to break ties."""
-    direct, found = Direct(Network.of(derive(study, Findings()).problems[0].problem, 1).space, 1e-4), []
-    for weight, limit in points:
-        began = time.perf_counter()
-        cost = direct.optimise(limited(COST, combined_impact(weight), limit), Deadline()).value
-        found.append((cost, time.perf_counter() - began))
-    return found
+def _space(study: Study) -> Space:
+    return Network.of(derive(study, Findings()).problems[0].problem, 1).space
+
+
+def _peers_on(study: Study, points: list[tuple[float, float]]) -> list[list[peers.Peer]]:
+    """By peer, one plain solve for each point, without a second one to break ties."""
+    space = _space(study)
+    programs = [space.stating(limited(COST, combined_impact(weight), limit)) for weight, limit in points]
+    return [[peer(program, 1e-4, PEER_SECONDS) for program in programs] for peer in (peers.highs, peers.scip)]
 
 
 def fronts() -> None:
-    """Valencia's nine fronts; `direct` on 15 of the stored points, drawn at random."""
+    """Valencia's nine fronts; each peer on 10 of the stored points, drawn at random."""
     study = example("valencia", "depots.priorities=[]", f"depots.pareto.site_weights={SITE_WEIGHTS}")
     auto = measure(solve, study, ("pareto",))
     points = auto.result["solutions"]
-    sample = points.sample(15, seed=1)
-    costs, seconds = np.array(measure(_direct_points, study, sample["site_weight", "impact_limit"].rows()).result).T
-    assert np.allclose(costs, sample["objective"], rtol=2e-4)
-    direct = seconds.mean() * points.height
-    row(verdict(auto), f"{seconds.mean():.1f} s a point, {direct:,.0f} s in all", f"{direct / auto.seconds:.0f}×")
+    sample = points.sample(10, seed=1)
+    row(verdict(auto))
+    for solves in measure(_peers_on, study, sample["site_weight", "impact_limit"].rows()).result:
+        assert np.allclose([each.objective for each in solves], sample["objective"], rtol=2e-4)
+        each = np.mean([each.seconds for each in solves])
+        row(solves[0].name, f"{each:.1f} s a point", f"{each * points.height / auto.seconds:.0f}×")
 
 
 def priorities() -> None:
@@ -59,20 +60,24 @@ def _priorities(*overrides: str) -> Study:
 
 
 def capa() -> None:
-    """OR-Library's capa at its four capacities; `direct` at the first, for five minutes."""
-    published = [(capacity, optimum) for name, capacity, optimum in orlib.optima() if name == "capa"]
-    for capacity, optimum in published:
-        auto = measure(solve, orlib.instance("capa", capacity, time_limit=300))
-        row(
-            capacity,
-            verdict(auto),
-            f"{auto.result['solutions']['objective'][0] / optimum - 1:+.1e} from the published optimum",
-        )
-    for capacity, _ in published[:1]:
-        row(
-            f"{capacity}, direct",
-            verdict(measure(solve, orlib.instance("capa", capacity, time_limit=300, method="direct"))),
-        )
+    """capa and capb at their four capacities each, and Avella and Boccia's i300_1 and i300_6."""
+    published = [row for row in orlib.optima() if row[0] == "capa"] + orlib.optima(orlib.LARGE)
+    for name, capacity, optimum in published:
+        auto = measure(solve, orlib.instance(name, capacity, time_limit=300))
+        excess = auto.result["solutions"]["objective"][0] / optimum - 1
+        row(name, capacity or "", verdict(auto), f"{excess:+.1e} from the published optimum")
+
+
+def _fastest_peer_on(study: Study) -> peers.Peer:
+    return peers.fastest_peer(_space(study).stating(Goal(COST)), 1e-4, PEER_SECONDS)
+
+
+def capa_peers() -> None:
+    """capa at 8,000, beside the fastest peer, each stopped after five minutes."""
+    if orlib.FOLDER.is_dir():
+        auto = measure(solve, study := orlib.instance("capa", 8000))
+        peer = measure(_fastest_peer_on, study).result
+        row(verdict(auto), peer, peer.against(auto.seconds))
 
 
 def scaling() -> None:
@@ -115,4 +120,4 @@ def _without_variants(study: Study) -> Study:
     return replace(study, settings=study.settings.model_copy(update={"variants": {}}))
 
 
-BENCHMARKS = (fronts, priorities, capa, scaling, levante)
+BENCHMARKS = (fronts, priorities, capa, capa_peers, scaling, levante)

@@ -11,12 +11,16 @@ from scipy import stats
 
 from benchmarks.chains import Factors, generate
 from benchmarks.harness import example, measure, row, solve, verdict
+from benchmarks.peers import Peer, fastest_peer
 from hinterland.agenda import derive
 from hinterland.notebook import study_from
 from hinterland.solving.direct import Direct
 from hinterland.solving.fronts import limited
+from hinterland.solving.goals import Goal
 from hinterland.solving.highs import Deadline
+from hinterland.solving.tree import Tree
 from hinterland.supply_chain.cases import CO2, COST, space_of
+from hinterland.supply_chain.structure import cover_cuts, structure
 from schemas.faults import Findings
 from schemas.study import Study
 
@@ -41,6 +45,25 @@ def front() -> None:
     afresh = measure(_afresh, study, auto.result["solutions"]["impact_limit"].to_list())
     assert np.allclose(afresh.result, auto.result["solutions"]["objective"], rtol=2e-4)
     row(verdict(auto), afresh, f"{afresh.seconds / auto.seconds:.1f}×")
+
+
+def _peer_on(study: Study) -> Peer:
+    return fastest_peer(space_of(derive(study, Findings()).problems[0].problem).stating(Goal(COST)), 1e-4, 150)
+
+
+def _cheapest(study: Study) -> float:
+    problem = derive(study, Findings()).problems[0].problem
+    space = space_of(problem)
+    tree = Tree(space, structure(problem, space.program), 1e-4, cover_cuts(problem, space))
+    return tree.optimise(Goal(COST), Deadline()).value
+
+
+def large() -> None:
+    """The cheapest plan of a chain of the paper's large size, beside the fastest peer, each stopped after 150 s."""
+    study = study_from({"supply_chain": {}}, **generate(Factors(size=True), seed=1))
+    auto, peer = measure(_cheapest, study), measure(_peer_on, study).result
+    assert auto.result <= peer.objective * (1 + 1e-4)
+    row(auto, peer, peer.against(auto.seconds))
 
 
 def factors() -> None:
@@ -81,4 +104,4 @@ def pricing() -> None:
     row(verdict(measure(solve, example("grocer"))))
 
 
-BENCHMARKS = (front, factors, pricing)
+BENCHMARKS = (front, large, factors, pricing)
