@@ -1,17 +1,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test quick lint benchmarks
+.PHONY: demo test thorough quick lint benchmarks
 
 demo: .venv/installed
 	$(BIN)/hinterland run examples/valencia
 
 test: lint
+	$(BIN)/pytest -q -n 2 --dist worksteal -m "not thorough"
+
+# Every test, which takes nearly twice as long. Run it before a release.
+thorough: lint
 	$(BIN)/pytest -q -n 2 --dist worksteal
 
 # The tests that need no server and are not slow.
 quick: lint
-	$(BIN)/pytest -q -n 2 --dist worksteal -m "not server and not slow"
+	$(BIN)/pytest -q -n 2 --dist worksteal -m "not server and not slow and not thorough"
 
 lint: .venv/testing
 	$(BIN)/ruff check .

@@ -1,4 +1,6 @@
 import os
+from collections import defaultdict
+from itertools import chain
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -17,9 +19,16 @@ settings.load_profile("seeded")
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    seeds_of = defaultdict(dict)
     for item in items:
         if "server" in item.fixturenames:
             item.add_marker("server")
+        if item.get_closest_marker("slow") and "seed" in getattr(getattr(item, "callspec", None), "params", ()):
+            seeds_of[item.function].setdefault(item.callspec.params["seed"], []).append(item)
+    # A slow test runs on the first third of its seeds, and on all of them in `make thorough`.
+    for seeds in seeds_of.values():
+        for item in chain.from_iterable(list(seeds.values())[max(len(seeds) // 3, 2) :]):
+            item.add_marker("thorough")
 
 
 @pytest.fixture

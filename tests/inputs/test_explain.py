@@ -29,6 +29,7 @@ def folder(tmp_path):
     return write(tmp_path / "north", TINY | {"demand.csv": DEMAND, "distances.csv": DISTANCES})
 
 
+@pytest.mark.thorough
 def test_check_explains_also_beside_errors_and_warns_as_a_notebook_does(folder):
     edit(folder / "distances.csv", "B,W1,20", "B,W1,2")
     checked = Shell(folder)("check", ".", "--explain")

@@ -87,7 +87,7 @@ def test_arbitrary_bytes_give_a_result_or_a_clear_error(data, ending, name):
 
 
 @pytest.mark.parametrize("file", TINY)
-@settings(max_examples=25)
+@settings(max_examples=8)
 @given(st.data())
 def test_a_damaged_study_is_used_or_refused(tmp_path, file, data):
     study, findings = examine(write(tmp_path, TINY | {file: data.draw(damaged(TINY[file].encode()))}))

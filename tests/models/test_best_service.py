@@ -110,7 +110,7 @@ def disguised(tables, seed):
     return {name: frame(rows).sample(fraction=1, shuffle=True, seed=seed).to_dicts() for name, rows in renamed.items()}
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 @pytest.mark.parametrize("seed", range(2))
 def test_service_is_the_same_whatever_the_ids_the_order_of_rows_and_the_method(seed):
     settings, tables = tied(seed)

@@ -19,7 +19,10 @@ from tests.support import DATA
 
 def cases(*kinds):
     folders = [folder for kind in kinds for folder in sorted((DATA / "cases" / kind).iterdir())]
-    return pytest.mark.parametrize("folder", folders, ids=lambda folder: folder.name)
+    marks = {"priced-links": pytest.mark.thorough}
+    return pytest.mark.parametrize(
+        "folder", [pytest.param(folder, id=folder.name, marks=marks.get(folder.name, ())) for folder in folders]
+    )
 
 
 def outcome(folder, case, *overrides):

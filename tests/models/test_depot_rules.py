@@ -24,7 +24,7 @@ def sites_of(solved, plan):
 
 
 @pytest.mark.slow
-@both_methods
+@pytest.mark.parametrize("method", ["auto", pytest.param("direct", marks=pytest.mark.thorough)])
 def test_the_expected_values(method):
     explained = ["depots.alternatives=4", f"depots.site_values={str(method == 'auto').lower()}"]
     whole = load_study(DATA / "depot-rules", f"depots.method={method}")

@@ -103,7 +103,7 @@ def test_plans_equal_brute_force(seed, method):
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(20, 26))
 def test_auto_equals_direct_with_every_control(seed, monkeypatch):
-    route_by(monkeypatch, ROUTERS[seed % 3])
+    route_by(monkeypatch, ROUTERS[(seed - 19) % 3])
     settings, tables = network(seed, controls=True, depots=5, customers=7)
     settings |= {
         "worst": ["feasible", "payoff"][seed % 3 == 0],

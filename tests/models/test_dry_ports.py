@@ -101,7 +101,7 @@ def solve_with(settings, tables, **more):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("method", ["auto", "direct"])
+@pytest.mark.parametrize("method", ["auto", pytest.param("direct", marks=pytest.mark.thorough)])
 def test_carolina_small_gives_the_expected_values(method):
     weights = [0, 0.4, 2] if method == "auto" else [0.4]
     overrides = (f"method={method}", "stochastic_value=false", f"risk_weights={weights}")
@@ -118,7 +118,7 @@ def test_carolina_small_gives_the_expected_values(method):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("method", ["auto", "direct"])
+@pytest.mark.parametrize("method", ["auto", pytest.param("direct", marks=pytest.mark.thorough)])
 def test_carolina_at_mean_demand_gives_the_expected_value(method):
     overrides = (
         "scenarios=1",

@@ -59,6 +59,7 @@ def test_valencia_from_an_installed_wheel_with_a_server_of_its_own(tmp_path, war
     assert rows(warehouse, dominated) == [(0,)]
 
 
+@pytest.mark.thorough
 def test_only_what_changed_is_solved_again(run_flow, shell, tiny, warehouse, server, capfd):
     dry_ports = (
         "[dry_ports]\nsites = 'hubs'\ndemand = 'orders'\ndistances = 'links'\nscenarios = 3\nrisk_weights = [0, 0.2]\n"

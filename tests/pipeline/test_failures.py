@@ -6,6 +6,8 @@ import threading
 from contextlib import ExitStack, contextmanager, suppress
 from urllib.parse import urlsplit
 
+import pytest
+
 from tests.pipeline.harness import Shell, api, eventually, history, publish
 from tests.pipeline.mailboxes import web_server
 from tests.support import edit
@@ -21,6 +23,7 @@ def child(process, word):
     return next((each for each in process.children() if word in " ".join(each.cmdline())), None)
 
 
+@pytest.mark.thorough
 def test_serve_tells_of_each_failure_and_recovers(shell, tmp_path, tiny, warehouse):
     with_own_server, fault = Shell(tmp_path), 'demand.csv, line 2, customer: "Z"'
     with web_server() as (url, posts):

@@ -97,6 +97,7 @@ def test_the_graph_is_the_pipeline_and_a_failure_or_a_change_is_sent(
     assert not any(SECRET in text for text in kept)
 
 
+@pytest.mark.thorough
 def test_a_worker_with_other_code_solves_nothing(shell, tiny, tmp_path, warehouse):
     other = tmp_path / "other"
     for package in ("flows", "hinterland", "schemas", "tasks", "warehouse"):

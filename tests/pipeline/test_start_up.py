@@ -36,7 +36,7 @@ def test_a_bad_cell_is_refused_without_the_slow_libraries(tmp_path, tiny, wareho
         ]
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_an_early_refusal_is_sent_and_the_next_run_starts_on_the_same_database(tmp_path, tiny, warehouse):
     shell = Shell(tmp_path)
     with web_server() as (url, posts):

@@ -90,7 +90,7 @@ def test_a_run_that_nobody_reads_stops_when_told_and_the_next_carries_on(shell, 
     assert not list(warehouse.state.glob("*.underway*"))
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_no_flow_outlives_serve_and_each_start_makes_up_for_what_was_missed(tmp_path, tiny, warehouse):
     publish(warehouse, tiny)
     edit(tiny / "judgments.csv", "noise,3", "noise,1/7")

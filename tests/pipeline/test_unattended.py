@@ -94,6 +94,7 @@ def test_serve_is_its_users_alone_catches_up_and_reruns_on_new_judgments(tmp_pat
     assert air_weights(warehouse)[1] > 0.6 > 0.4 > air_weights(warehouse)[2]
 
 
+@pytest.mark.thorough
 def test_the_deployments_of_prefect_yaml_run_on_a_worker_and_keep_studies_apart(tmp_path, server, tiny, warehouse):
     common = {"PREFECT_API_URL": server, "PREFECT_HOME": str(tmp_path / "prefect"), "PREFECT_WORKER_QUERY_SECONDS": "1"}
     shell = Shell(tmp_path, HINTERLAND_STUDY="tiny", **common)
@@ -147,6 +148,7 @@ def test_the_deployments_of_prefect_yaml_run_on_a_worker_and_keep_studies_apart(
         request("DELETE", f"{server}/deployments/{each['id']}")
 
 
+@pytest.mark.thorough
 def test_dask_workers_give_the_same_plans_also_when_one_is_killed(shell, tmp_path, warehouse):
     settings, tables = network(0)
     grid = settings["dry_ports"] | {"risk_weights": [0, 0.2, 0.4, 0.8, 1, 2], "link_cost": 25}

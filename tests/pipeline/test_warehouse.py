@@ -93,6 +93,7 @@ def test_a_writer_delays_a_run_and_keeps_its_own_table(warehouse, tiny, ending):
     assert rows(warehouse, "FROM mine") == [(42,)]
 
 
+@pytest.mark.thorough
 def test_the_command_says_that_results_are_kept(shell, warehouse, tiny):
     publish(warehouse, tiny)
     with analyst(warehouse, "", read_only=False):
