@@ -49,6 +49,7 @@ def test_the_what_ifs_are_accepted(tmp_path):
     assert examine(folder)[1].errors == []
 
 
+@pytest.mark.slow
 def test_the_notebook_runs(monkeypatch, capsys):
     monkeypatch.chdir(ROOT)
     exec("\n".join(blocks("notebook.md", "python")), {})

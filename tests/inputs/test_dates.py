@@ -107,6 +107,7 @@ def test_serial_dates_keep_their_time_and_are_noted():
     assert [each.topic for each in findings.readings] == [Topic.DATES] and "serial" in findings.warnings[0].message
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("periods", "settings", "boxes"),
     [
@@ -135,6 +136,7 @@ def test_a_year_of_depots(periods, settings, boxes):
     assert problem("depots", periods, **settings).boxes == approx(boxes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("periods", "boxes", "settings", "months"),
     [
@@ -162,6 +164,7 @@ def test_a_row_of_zeros_makes_a_month_whole_as_advised():
 SPRING = ["2026-03-28T00:00+01:00", "2026-03-29T00:00+01:00", "2026-03-30T00:00+02:00"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("periods", "settings", "numbers"),
     [
@@ -214,6 +217,7 @@ def test_replanning_keeps_the_stored_clock_be_it_local_or_utc(stored_start):
     assert (replanned.first, sorted(replanned.pickups["period"])) == (3, [3, 4])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("in_workbook", [False, True])
 @pytest.mark.parametrize(
     ("cell", "model", "meant"),

@@ -42,6 +42,7 @@ def test_check_explains_also_beside_errors_and_warns_as_a_notebook_does(folder):
     assert "line 6: a row of totals" in Shell(folder)("check", ".", "--explain", status=2).stdout
 
 
+@pytest.mark.slow
 def test_the_report_has_the_same(folder):
     record = recorded(folder)
     write_report(record.stage, record.run_id, folder / "report.html")

@@ -44,6 +44,7 @@ CLEAN = "customer,imports,exports\nA,1860.5,0\nB,0,12000\n"
 CELLS = [["customer", "imports", "exports"], *DEMAND]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "files",
     [
@@ -92,6 +93,7 @@ def test_the_same_accent_written_two_ways_is_one_id(tiny):
     assert examine(tiny)[0].tables["demand"]["customer"][0] == "\xc1"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("cells", "overrides", "values"),
     [
@@ -114,6 +116,7 @@ def test_a_number_that_a_workbook_stores_as_one_is_never_in_doubt(tiny):
     assert read(tiny, "distances", {"distances.xlsx": workbook(a=rows)})["cost"].to_list() == [1.865, 2.5]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("first", "second", "overrides"),
     [
@@ -151,6 +154,7 @@ def test_months_and_times(tiny):
     assert dates == ["2026-03-01 00:00"] * 4 + ["2026-03-01 14:30", "2026-03-01 00:00", "2026-03-01 14:30"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "third", ["1/3", "⅓", "03-Jan", "1-Mar", "Jan-03", "01/03/2026", "2026-01-03", datetime(2026, 3, 1)]
 )
@@ -234,6 +238,7 @@ def test_study_toml_in_any_encoding_and_letter_case(tiny, encoding):
     assert (settings.name, settings.depots.method) == ("Náquera", "direct")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", examples())
 def test_each_example_is_clean_and_the_same_as_a_workbook(tmp_path, name):
     write_example(name, tmp_path, as_workbook=True)

@@ -51,6 +51,7 @@ def volumes(rows):
     return rows["customer", "imports", "exports"].group_by("customer").sum().sort("customer").rows()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "text",
     [
@@ -119,6 +120,7 @@ def test_the_total_of_sites_is_no_site(tmp_path):
     assert volumes(read(tmp_path, "demand", files)) == [("A", 10, 1), ("B", 20, 2)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "text", "message"),
     [
@@ -167,6 +169,7 @@ def test_what_cannot_be_told_is_refused(tmp_path, file, text, message):
     assert message in refusal(tmp_path, {f"{file}.csv": text})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("header", "km", "cost"),
     [
@@ -195,6 +198,7 @@ def test_usual_headers_of_sites(tmp_path):
     assert rows["id", "kind", "lat", "lon", "fixed_cost"].row(1) == ("W", "depot", 3, 4, 5000)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("in_a_workbook", [False, True])
 @pytest.mark.parametrize(
     ("role", "text", "column", "value"),
@@ -235,6 +239,7 @@ def test_two_tables_in_two_currencies(tmp_path):
 BODY = ",P,W\nP,,10\nW,,\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "km", "cost", "mode"),
     [
@@ -315,6 +320,7 @@ def test_a_matrix_for_each_mode_and_measure(tmp_path, in_a_workbook):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "files",
     [

@@ -38,6 +38,7 @@ def test_a_gzip_bomb_and_half_a_gzip_are_refused(tiny, monkeypatch):
     assert "not a readable gzip" in outcome(tiny, {"demand.csv.gz": gzip.compress(LANES.encode())[:-9]})[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("file", ["distances.json", "distances.csv.txt", "distances (1).csv", "Distances 2026.csv", "distance.csv", "distances", "distnaces.csv", "Copy of distances.csv", "distances.csv.bak", "RoadDistances.csv"])  # fmt: skip
 def test_a_lookalike_is_refused_without_the_table_and_named_beside_it(estimated, file):
     rows, said = outcome(estimated, {file: LANES}, "distances")

@@ -31,6 +31,7 @@ def read_back(data, file):
     return rows.select("customer", "imports", "exports", pl.col("date").dt.date()).rows()
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(
     ROWS,
@@ -54,6 +55,7 @@ def test_any_table_in_any_text_form_reads_back_the_same(
     assert read_back(text.getvalue().encode(encoding), "demand.csv") == rows
 
 
+@pytest.mark.slow
 @given(ROWS)
 def test_any_table_in_a_binary_form_reads_back_the_same(rows):
     rows = [(name.replace("=", "e"), *rest) for name, *rest in rows]
@@ -77,6 +79,7 @@ SAMPLES = {
 }
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(st.data(), st.sampled_from(list(SAMPLES)), st.sampled_from(["demand", "distances", "judgments", "criteria"]))
 def test_arbitrary_bytes_give_a_result_or_a_clear_error(data, ending, name):
@@ -86,6 +89,7 @@ def test_arbitrary_bytes_give_a_result_or_a_clear_error(data, ending, name):
             assert parse_sheet(sheet, TABLES[name], TableOptions(), (), findings) is not None or findings.errors
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("file", TINY)
 @settings(max_examples=8)
 @given(st.data())

@@ -24,6 +24,7 @@ def warnings(folder):
     return "\n".join(map(str, findings.warnings))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "old", "new", "message"),
     [
@@ -87,6 +88,7 @@ def test_all_faults_come_at_once_and_each_kind_is_capped(tiny):
     assert len(found.splitlines()) == 17
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("files", "message"),
     [
@@ -126,6 +128,7 @@ def test_what_no_model_uses_is_warned_of(tiny):
     assert "stock.csv: no model in this study uses this table." in warned
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("limit", "overrides", "message"),
     [
@@ -142,6 +145,7 @@ def test_limits(tiny, monkeypatch, limit, overrides, message):
     assert message in errors(tiny, *overrides)
 
 
+@pytest.mark.slow
 def test_sizes_that_would_exhaust_memory_are_refused(tmp_path):
     carolina = copy_of(EXAMPLES / "carolina", tmp_path)
     assert "less than or equal to 10000" in errors(carolina, "dry_ports.scenarios=1000000000")
@@ -160,12 +164,14 @@ def quality(folder, previous=(), *overrides):
     return checks, set(checks.filter(~checks["outcome"].is_in(["passed", "skipped"]))["check_name"]), findings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["valencia", "carolina", "europe", "factories"])
 def test_the_examples_are_plausible(name):
     checks, failed, _ = quality(EXAMPLES / name)
     assert checks.height and failed == set()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "old", "new", "check", "place"),
     [

@@ -8,6 +8,7 @@ import pytest
 from tests.support import examine, write
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("headers", "cells", "date"),
     [

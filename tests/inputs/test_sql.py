@@ -32,6 +32,7 @@ def recipes(tmp_path):
     return write(tmp_path / "north", dict(re.findall(r"```\w+ (\S+)\n(.*?)```", page, re.DOTALL)))
 
 
+@pytest.mark.slow
 def test_the_manuals_recipes_make_a_study(recipes):
     checked = load_study(recipes)
     assert checked.tables["sites"]["id"].to_list() == ["001", "007", "012", "depot Requena", "depot Albacete"]
@@ -41,6 +42,7 @@ def test_the_manuals_recipes_make_a_study(recipes):
     assert Solved(checked)["min_cost"]["open"] == ["depot Requena"]
 
 
+@pytest.mark.slow
 def test_the_warehouse_keeps_the_queries_and_the_raw_rows(recipes):
     stage = recorded(recipes).stage
     kept = dict(query(stage, "SELECT file, query FROM table_queries").rows())
@@ -67,6 +69,7 @@ LINERLIB = {
 }
 
 
+@pytest.mark.slow
 @needs_public_data
 def test_linerlibs_raw_files_become_a_study(tmp_path):
     shutil.copytree(PUBLIC / "linerlib", write(tmp_path, LINERLIB) / "raw")
@@ -88,6 +91,7 @@ def workbook(**sheets):
     return buffer.getvalue()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("raw", "source", "imports"),
     [
@@ -113,6 +117,7 @@ def test_ids_stay_text_and_days_are_dates(tmp_path):
     assert demand_from(tmp_path, sql, raw)[0]["imports", "exports"].row(0) == (4, 3)
 
 
+@pytest.mark.slow
 def test_an_ambiguous_column_is_asked_about_only_if_it_is_used(tmp_path):
     raw, sql = (
         {"s.csv": "lat;n;day\n39.4;1.860;02/03/2026\n"},
@@ -124,6 +129,7 @@ def test_an_ambiguous_column_is_asked_about_only_if_it_is_used(tmp_path):
     assert "day_first" in demand_from(tmp_path, sql.format("month(day)"), raw)[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("sql", "message"),
     [
@@ -146,6 +152,7 @@ def test_a_failing_query_names_its_file_and_line(tmp_path, sql, message):
     assert message in demand_from(tmp_path, sql, {"ships.csv": "a,b\n1,x\n"})[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "sql",
     [
@@ -168,6 +175,7 @@ def test_a_query_reaches_no_file_and_no_server(tmp_path, sql):
     assert not calls and not (tmp_path / "written.csv").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("limit", "value", "sql", "message"),
     [

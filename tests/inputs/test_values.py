@@ -26,6 +26,7 @@ def with_fixed_cost(folder, cost, mark=".", delimiter=";"):
     return write(folder, {"ports.csv": sites, "study.toml": '[depots]\nsites = "ports"\n'})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("cost", "mark", "delimiter", "meant"),
     [("40.000 €", ".", ";", ","), ("40.000", ".", ",", ","), ("40,000", ",", ";", ".")],
@@ -49,6 +50,7 @@ def test_pasted_distances_neither_settle_nor_contradict_the_mark_for_money(tiny)
     assert read.tables["distances"]["km", "cost"].rows() == [(12.5, 1250), (7, 3.5)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("cell", "value"), [("1.800E+03", 1800), ("1,800E+03", 1800), (" -   ", 0), ("–", 0), ("n/a", 0), ("0-", 0)]
 )
@@ -64,6 +66,7 @@ def test_a_sign_behind_the_number(tiny, cell):
     assert examine(tiny)[0].tables["sites"]["lon"][0] == -0.3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cell", ["-", "€ -", "N/A"])
 def test_a_placeholder_never_makes_a_free_lane(tiny, cell):
     edit(tiny / "distances.csv", "P,W2,3", f"P,W2,{cell}")
@@ -89,6 +92,7 @@ def test_a_plain_number_is_a_certain_belief(cell, value):
     assert [belief.inverse(level) for level in (0.05, 0.95)] == [value, value]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cells", ["0,", ",0"])
 def test_a_free_lane_between_distant_sites_is_warned_of_and_the_advice_forbids_it(tiny, cells):
     lanes = f"origin,destination,km,cost,direction\nP,W1,,5,\nP,W2,{cells},"

@@ -122,6 +122,7 @@ def cells(data):
 each_format = pytest.mark.parametrize("make", [xlsx, xls, ods])
 
 
+@pytest.mark.slow
 @each_format
 @pytest.mark.parametrize("place", ["demand", "study", "demand/january"])
 def test_each_format_is_read_in_each_place(tiny, make, place):
@@ -222,6 +223,7 @@ def test_a_value_merged_over_columns_holds_for_each(tiny):
     assert rows.filter(origin="P")["destination", "cost"].rows() == [("W1", 5), ("W2", 5)]
 
 
+@pytest.mark.slow
 @each_format
 def test_hidden_rows_count_with_a_warning(tiny, make):
     hiding = (

@@ -71,6 +71,7 @@ def has_no_bearing(solution, kpi):
     )
 
 
+@pytest.mark.slow
 @each_model
 def test_no_kpi_can_be_corrupted_unseen(model):
     solutions, audit = one_of_each_case(model)
@@ -85,6 +86,7 @@ def test_no_kpi_can_be_corrupted_unseen(model):
     assert unseen == []
 
 
+@pytest.mark.slow
 @each_model
 def test_no_table_can_be_corrupted_unseen(model):
     solutions, audit = one_of_each_case(model)
@@ -127,6 +129,7 @@ def test_a_value_in_the_place_of_a_null_is_seen():
         assert audit(replace(solution, kpis={**solution.kpis, kpi: 0.0})) == [f"{kpi} is 0 but should be NULL"]
 
 
+@pytest.mark.slow
 @each_model
 @pytest.mark.parametrize(("boxes", "money"), [(1e-6, 1e-6), (1e-6, 1e6), (1e6, 1e-6)])
 def test_sound_plans_pass_and_faults_are_seen_at_any_magnitude(model, boxes, money):

@@ -64,6 +64,7 @@ def by_enumeration(orders, capacity, backorder_cost, rejection_cost):
     return cost, 1 - missed / orders.sum(), 1 - unfilled / (orders > 0).sum(), backlog / orders.sum()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(24))
 def test_service_is_the_best_by_enumeration(seed):
     random = np.random.default_rng(seed)
@@ -121,6 +122,7 @@ def test_service_is_the_same_whatever_the_ids_the_order_of_rows_and_the_method(s
     assert others == [approx(first, rel=1e-6)] * 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_turnover_is_the_highest_by_one_linear_program(seed):
     """With room on every lane all orders are filled, and the ratio is left to Charnes and Cooper's transformation."""

@@ -57,6 +57,7 @@ def test_solving(folder, method):
     assert_right(folder, f"{model}.method={method}")
 
 
+@pytest.mark.slow
 @cases("reading")
 def test_reading(folder):
     assert_right(folder)

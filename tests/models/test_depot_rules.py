@@ -131,6 +131,7 @@ def test_a_twenty_foot_box_fills_no_reefer_order_and_each_customer_bears_its_sha
     assert costs == approx({"A": 10 + 196 * 10 / 14, "B": 8 + 196 * 4 / 14, None: 30})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("tables", "settings", "message"),
     [
@@ -222,6 +223,7 @@ def test_the_audit_sees_each_rule_broken():
         assert fault in " ".join(model.auditor(strict)(plan))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("column", "status", "force"), [("opening_cost", "candidate", "closed"), ("closing_cost", "existing", "open")]
 )

@@ -251,6 +251,7 @@ def _with(solution, table, change):
     return replace(solution, tables={**solution.tables, table: change(solution.tables[table])})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "tamper",
     [
@@ -273,6 +274,7 @@ def test_the_audit_rejects_a_tampered_plan(tiny, tamper):
     assert (rejected.status, rejected.objective, rejected.tables) == ("failed", None, {})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("settings", "change", "message"),
     [

@@ -132,6 +132,7 @@ def test_explanations_and_the_previous_design_obey_a_new_rule(monkeypatch):
     assert solved.rows("outages", solved["design"])["site", "extra_cost"].rows() == [("H2", approx(20))]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_the_formulation_as_it_stands_is_familiar(seed):
     settings, tables = network(seed)

@@ -86,6 +86,7 @@ def test_validation_counts_against_the_limit_and_keeps_its_finished_rounds(limit
     assert ("validation_rounds" in solution.tables) == (limit == 200)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "direct"])
 def test_progress_is_posted_in_money(method, monkeypatch):
     posts = []
@@ -98,6 +99,7 @@ def test_progress_is_posted_in_money(method, monkeypatch):
     assert any(of == "cost at mean demand" for of, _, _ in posts)
 
 
+@pytest.mark.slow
 def test_benders_that_crawls_hands_over_to_the_extensive_form(monkeypatch):
     settings, searched, search = {"link_cost": 25, "risk_weights": 0.3, "rejection_costs": 60}, [], Extensive.search
     due = solve_with(*network(1), method="direct", **settings)["design"]["objective"]

@@ -21,6 +21,7 @@ each_method = pytest.mark.parametrize("method", ["auto", "direct"])
 EXPLAINED = {"alternatives": 4, "site_values": True, "outages": True}
 
 
+@pytest.mark.slow
 @each_method
 def test_the_study_of_rules_gives_the_expected_values(method):
     overrides = f"dry_ports.method={method}", "dry_ports.stochastic_value=false"
@@ -31,6 +32,7 @@ def test_the_study_of_rules_gives_the_expected_values(method):
     ]
 
 
+@pytest.mark.slow
 def test_in_piedmont_both_risk_and_rejection_trade_cost_against_service():
     overrides = "risk_weights=[0, 0.5]", "rejection_costs=[500, 1000]", "alternatives=0", "site_values=false"
     solved = Solved(load_study(EXAMPLES / "piedmont", *(f"dry_ports.{each}" for each in overrides)))
@@ -40,6 +42,7 @@ def test_in_piedmont_both_risk_and_rejection_trade_cost_against_service():
     assert set(neutral["open"]) < set(averse["open"]) and averse["cost_deviation"] < 0.9 * neutral["cost_deviation"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_every_rule_and_explanation_equals_enumeration(seed, monkeypatch):
     monkeypatch.setattr(patience, "MOST_COLUMNS", 0)
@@ -65,6 +68,7 @@ def test_every_rule_and_explanation_equals_enumeration(seed, monkeypatch):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_the_rules_hold_at_figures_from_a_millionth_to_a_billion(seed):
     settings, tables = oracle.extreme(seed, with_rules=True)
@@ -182,6 +186,7 @@ def after(ports, links, settings, **tables):
     return replace(study({"dry_ports": section}, **CHOICE | tables), previous={"dry_ports": design})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("costs", "wish", "point"),
     [([2, 3, 100], None, 3), ([3, 100], None, 100), ([2, 3, 100], {"rejection_cost": 100}, 100)],
@@ -196,6 +201,7 @@ def test_the_point_that_wins_the_vote_is_explained(costs, wish, point):
     assert solved["previous"]["objective"] == approx(10 + 10 * min(point, 5))
 
 
+@pytest.mark.slow
 def test_a_case_is_reused_unless_what_it_explains_may_change():
     def keys(ports=("H1",), **settings):
         model, problem = posed(after(ports, "P,C", {"rejection_costs": [3, 100]} | settings))
@@ -210,6 +216,7 @@ def test_a_case_is_reused_unless_what_it_explains_may_change():
     assert same(keys(time_limit=9), keys(["H2"], time_limit=9)) == [False] * 3
 
 
+@pytest.mark.slow
 @each_method
 def test_the_previous_design_keeps_its_links_and_links_a_new_customer(method):
     """C keeps its dear link, and the newcomer N gets its best one. Today's controls bind neither."""

@@ -63,6 +63,7 @@ def test_only_the_whole_program_can_be_called_infeasible(each, is_feasible, monk
     assert sifter.solve_linear() == is_feasible
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_a_study_with_every_rule_has_the_same_cost_and_service(seed, monkeypatch):
     monkeypatch.setattr(patience, "MOST_COLUMNS", 0)
@@ -76,6 +77,7 @@ def test_a_study_with_every_rule_has_the_same_cost_and_service(seed, monkeypatch
         assert sifted[figure] == approx(whole[figure])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4, 8))
 def test_the_rules_hold_at_figures_from_a_millionth_to_a_billion(seed, monkeypatch):
     sift_everything(monkeypatch)

@@ -306,6 +306,7 @@ def test_drawn_demand_has_the_stated_mean_and_variation():
     assert np.array_equal(demand, draw(forecast, 40_000, 0.3, seed=1).demand)
 
 
+@pytest.mark.slow
 def test_validation_brackets_the_true_optimum_and_grows_its_sample():
     """With no limit on the lane, cost is 7 + 3 a box, so the true optimum is 7 + 3 × 31."""
     validation = {"replications": 4, "scenarios": 200, "confidence": 0.99, "target_gap": 0, "max_rounds": 2}
@@ -318,6 +319,7 @@ def test_validation_brackets_the_true_optimum_and_grows_its_sample():
     assert lower_bound(np.array([10, 12, 14, 16.0]), 0.95) == approx(13 - 2.3534 * (20 / 3) ** 0.5 / 2, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_a_time_limit_gives_the_best_design_and_a_true_gap(monkeypatch):
     def remaining(deadline):
         deadline.looks = getattr(deadline, "looks", 0) + 1
@@ -331,6 +333,7 @@ def test_a_time_limit_gives_the_best_design_and_a_true_gap(monkeypatch):
     assert plan["bound"] <= float(expected("carolina-small")[1]["objective"]) <= plan["objective"] * (1 + 1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("table", "change"),
     [
@@ -354,6 +357,7 @@ SCENARIOS = (
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("tables", "message"),
     [

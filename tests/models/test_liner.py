@@ -16,6 +16,7 @@ from tests.support import DATA, PUBLIC, Solved, expected, needs_public_data, ref
 METHODS = ("auto", "direct")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_the_expected_cost_is_met(method):
     study = load_study(DATA / "liner-small", "repositioning.gap=1e-7", f"repositioning.method={method}")
@@ -23,12 +24,14 @@ def test_the_expected_cost_is_met(method):
     assert (plan["status"], plan["cost"]) == ("optimal", approx(float(expected("liner-small")[0]["objective"])))
 
 
+@pytest.mark.slow
 @needs_public_data
 def test_pacific_is_proven_within_the_default_gap():
     plan = Solved(load_study(PUBLIC / "liner" / "pacific", "repositioning.gap=1e-4"))["min_cost"]
     assert plan["status"] == "optimal" and 119_377_311 <= plan["bound"] <= plan["cost"] <= 119_413_798
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 1, *range(3, 10)])
 def test_both_methods_meet_a_model_of_another_shape(seed):
     settings, tables = network(seed)
@@ -41,6 +44,7 @@ def test_both_methods_meet_a_model_of_another_shape(seed):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sailings", [True, False], ids=["arcs", "paths"])
 @pytest.mark.parametrize("seed", range(12, 18))
 def test_auto_equals_direct(seed, sailings):
@@ -88,6 +92,7 @@ def test_a_plan_worked_out_on_paper(method):
     assert frames["windows"]["firm_until"].item() == 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "rules", [PORTS, {"sites": PORTS["sites"], "distances": "origin,destination,cost,lead_time\nP,Q,3,2"}]
 )
@@ -128,6 +133,7 @@ def test_a_dated_timetable_in_any_order_with_a_closed_port_and_carbon():
     assert [(plan["cost"], plan["carbon_cost"], plan["share_by_barge"]) for plan in solved.plans] == [(36, 6, 1)] * 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 2, 3, 7])
 def test_rolling_replanning_keeps_every_box_and_every_cost(seed):
     """With no news, what is left of an optimal plan is optimal."""
@@ -153,6 +159,7 @@ def test_rolling_replanning_keeps_every_box_and_every_cost(seed):
         before = after
 
 
+@pytest.mark.slow
 def test_boxes_aboard_keep_their_slots_and_follow_the_timetable():
     def replanned(old="", new="", **tables):
         return carried_on(SETTINGS, PORTS | {"sailings": PORTS["sailings"].replace(old, new)} | tables, first, 2)
@@ -169,6 +176,7 @@ def test_boxes_aboard_keep_their_slots_and_follow_the_timetable():
         replanned("V,H,2,8", "V,H,2,7")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_a_replan_lists_what_comes_off_at_the_last_call_that_a_voyage_has_left(method):
     last_leg = carried_on(SETTINGS, PORTS, Solved(build(SETTINGS, PORTS)), 3, method=method)
@@ -211,6 +219,7 @@ def test_an_overflow_after_the_last_sailing_that_arrives_in_time_says_so():
     assert "2 boxes in period 4, as the last sailing that arrives by period 4 leaves it in period 1" in plan["message"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("calls", "words"),
     [
@@ -262,6 +271,7 @@ def test_slips_in_the_tables_are_named():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("table", "change", "fault"),
     [

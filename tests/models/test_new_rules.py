@@ -40,6 +40,7 @@ def the_same_by_an_unbounded_variable(model):
     model.thin = Constraint(list(model.flow), rule=lambda m, *lane: m.flow[lane] + m.spare[lane] == 12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("router", ["groups", "clusters"])
 @pytest.mark.parametrize("rule", [one_outlet_each, no_lane_above_twelve, the_same_by_an_unbounded_variable])
 def test_depots(monkeypatch, rule, router):
@@ -81,6 +82,7 @@ def a_bound(model):
     model.stock.setub(2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("small", [0, scope.SMALL])
 @pytest.mark.parametrize("rule", [a_constraint, a_bound])
 def test_the_paths_of_repositioning(monkeypatch, rule, small):
@@ -98,6 +100,7 @@ def test_the_paths_of_repositioning(monkeypatch, rule, small):
     assert solve(settings, **tables)["min_cost"]["cost"] == 10
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 3, 4, 6])
 def test_the_tree_is_not_misled_by_a_solver_that_cries_infeasible(monkeypatch, seed):
     settings, tables = network(seed)

@@ -12,6 +12,7 @@ from tests.support import EXAMPLES, Solved, refusal, solve, study, unaudited
 SHOP = {"shelf_life": 10, "price": 5, "demand_rate": 15, "stock": 300}
 
 
+@pytest.mark.slow
 def test_the_grocer_meets_the_published_values():
     """From Adenso-Díaz, Lozano and Palacio (2017). The second revenue is printed as 1136.2."""
     plans = Solved(load_study(EXAMPLES / "grocer")).plans
@@ -25,6 +26,7 @@ def test_the_grocer_meets_the_published_values():
     assert [plan["waste"] for plan in published] == approx([65.4, 9.8, 2.3], abs=0.0025 * 300)
 
 
+@pytest.mark.slow
 @given(st.floats(0.2, 4), st.floats(0.5, 8), st.floats(0.5, 200), st.lists(st.integers(1, 9), min_size=2, max_size=5))
 def test_stock_is_sold_or_wasted_and_waste_never_rises_with_the_markdown(elasticity, sensitivity, rate, densities):
     own = [{"profile": "own", "age": 2 * n, "density": density} for n, density in enumerate(densities)]

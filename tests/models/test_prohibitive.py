@@ -112,6 +112,7 @@ def equal_plan(tables, changes, **settings):
     return solve({"modes": ROAD, "depots": {"priorities": "equal", **settings}}, **tables | {"sites": sites})["equal"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("price", [1e7, 1e9, 5e9])
 def test_a_depot_that_dwarfs_the_plan_is_as_if_closed(price):
     tables = network(0)[1]

@@ -60,6 +60,7 @@ def world_of(settings, **tables):
     return posed(study(settings, **tables))[1].replay.world
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("more", "later", "due"),
     [
@@ -257,6 +258,7 @@ def test_safety_stock_grows_with_the_target_and_is_no_part_of_the_cost():
     assert levels[0] < levels[1] and 2.6 * 16.4 * 0.7 < levels[1] < 2.6 * 16.4 * 1.8
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("more", "message"),
     [

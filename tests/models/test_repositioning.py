@@ -86,12 +86,14 @@ def build(settings, tables, **more):
     return study({"modes": MODES, "repositioning": settings | more}, **tables)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("folder", "name"), [(DATA, "europe-small"), (EXAMPLES, "europe")])
 def test_the_expected_costs_are_met(folder, name):
     plan = Solved(load_study(folder / name, "repositioning.gap=1e-7"))["min_cost"]
     assert (plan["status"], plan["cost"]) == ("optimal", approx(float(expected(name)[0]["value"]), rel=1e-6))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(24))
 def test_auto_equals_direct(seed):
     auto, direct = (Solved(build(*network(seed), method=method))["min_cost"] for method in ("auto", "direct"))
@@ -124,6 +126,7 @@ def fractional():
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("restricted_master_fails", [False, True])
 def test_a_case_whose_linear_program_is_fractional(restricted_master_fails, monkeypatch):
     """Lanes 1 to 4 each take one box. A goes by 1 and 2 or by 3 and 4, and B by 1 and 3 or by 2 and 4."""
@@ -138,6 +141,7 @@ def test_a_case_whose_linear_program_is_fractional(restricted_master_fails, monk
     assert (auto["status"], auto["cost"], auto["bound"]) == ("optimal", approx(direct["cost"]), approx(direct["cost"]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 2, 7])
 def test_cost_never_rises_with_alpha_and_never_falls_with_beta_or_gamma(seed):
     levels = [0.1, 0.5, 0.95]
@@ -176,6 +180,7 @@ def test_a_plan_worked_out_on_paper(method):
     assert solved.rows("cleanings", plan)["period", "ready_period", "boxes"].rows() == [(2, 4, 2)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "direct"])
 @pytest.mark.parametrize(
     ("handling", "carbon_price", "via", "costs"),
@@ -236,6 +241,7 @@ def carried_on(settings, tables, solved, period, **more):
     return Solved(replace(build(settings, tables, from_period=period, **more), earlier=stored))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 1, 2, 3, 5, 6, 9, 10])
 def test_rolling_replanning_neither_makes_nor_loses_a_box(seed):
     settings, tables = network(seed, periods=9)
@@ -338,6 +344,7 @@ def test_fractions_of_boxes_and_free_shortages_are_refused():
     assert "1.5 is not a whole number" in faults and "no shortage_cost" in faults
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "direct"])
 @pytest.mark.parametrize(
     ("tables", "messages"),

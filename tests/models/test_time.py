@@ -38,6 +38,7 @@ def clock(monkeypatch):
     return clock
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "direct"])
 def test_the_solutions_seconds_add_up_to_all_the_work(clock, method):
     settings, tables = network(0)

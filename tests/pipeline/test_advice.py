@@ -14,6 +14,7 @@ CLAIMS = r"(?i)has the least cost|costs least|is the cheapest (plan|point on)|th
 GRID = ("dry_ports.scenarios=3", "dry_ports.rejection_costs=[0.01, 1000]")
 
 
+@pytest.mark.slow
 def test_the_report_opens_with_the_choice_worked_out_on_paper(tmp_path):
     run = Advised(tmp_path, CHOICE)
     table = run.finding("depots").comparison
@@ -37,6 +38,7 @@ def test_the_report_opens_with_the_choice_worked_out_on_paper(tmp_path):
     assert "Recommended: 1 cost + 99 transport." in run.artifact()
 
 
+@pytest.mark.slow
 def test_a_run_stored_without_box_km_is_told_the_same(tmp_path):
     before = (run := Advised(tmp_path, CHOICE)).opening()
     assert run.stage.execute("SELECT box_km FROM depot_plans WHERE label = 'min_cost'").fetchall() == [(100,)]
@@ -51,6 +53,7 @@ def test_cost_on_estimated_distances_is_in_the_opening(tmp_path):
     assert "Run no depot." in opening and "100.0% of its cost rests on distances estimated" in opening
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", BOUNDED)
 def test_nothing_is_recommended_beyond_five_percent(tmp_path, model):
     run = Advised(tmp_path, PLAIN[model])
@@ -65,6 +68,7 @@ def test_nothing_is_recommended_beyond_five_percent(tmp_path, model):
             export(run.stage, None, "lp", tmp_path / "model.lp")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", BOUNDED)
 def test_a_smaller_gap_comes_first_and_nothing_is_called_best(tmp_path, model):
     run = Advised(tmp_path, PLAIN[model])
@@ -113,6 +117,7 @@ IRRELEVANT = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", PLAIN)
 def test_a_plain_study_is_told_nothing_that_does_not_apply(tmp_path, model):
     run = Advised(tmp_path, PLAIN[model])
@@ -127,6 +132,7 @@ def test_only_the_levels_that_have_beliefs_are_told(tmp_path):
     assert "95% confidence in lane capacity" in told and "storage" not in told and "risk" not in told
 
 
+@pytest.mark.slow
 def test_with_no_plan_nothing_is_said_of_plans(tmp_path):
     files = TINY | {"demand.csv": "customer,imports,exports\nA,1000,0\n"}
     run = Advised(tmp_path, files, "impacts.leave_one_out=true", "depots.pareto.step=0.5")
@@ -161,6 +167,7 @@ closed = "NEAR"
     assert [note.split(" changes nothing")[0] for note in table.notes] == ["The variant shut_unused"]
 
 
+@pytest.mark.slow
 def test_a_variant_of_one_model_raises_no_alarm_in_another(tmp_path):
     files = with_settings(TINY, PLAIN["pricing"]["study.toml"] + "[variants.dearer]\npricing.price = 6\n")
     told = Advised(tmp_path, files, "impacts.leave_one_out=true").everything()

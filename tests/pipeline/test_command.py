@@ -122,6 +122,7 @@ def test_bad_input_is_refused_and_recorded(shell, tiny, warehouse):
     assert message in shell("check", tiny, status=2).stderr
 
 
+@pytest.mark.slow
 def test_an_infeasible_baseline_is_a_finding_and_no_failure(tiny, warehouse):
     edit(tiny / "sites.csv", "existing,100,100", "existing,100,10")
     publish(warehouse, tiny)
@@ -132,6 +133,7 @@ def test_an_infeasible_baseline_is_a_finding_and_no_failure(tiny, warehouse):
     )
 
 
+@pytest.mark.slow
 def test_check_solves_nothing_and_foresees_what_is_impossible(tmp_path):
     shell = Shell(tmp_path)
     assert "depots: 24 cases to solve" in shell("check", EXAMPLES / "valencia").stdout
@@ -140,6 +142,7 @@ def test_check_solves_nothing_and_foresees_what_is_impossible(tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
+@pytest.mark.slow
 def test_help_and_sql_import_nothing_heavy(tmp_path, tiny, warehouse):
     publish(warehouse, tiny)
     shell = Shell(tmp_path, PYTHONPROFILEIMPORTTIME="1")
@@ -148,6 +151,7 @@ def test_help_and_sql_import_nothing_heavy(tmp_path, tiny, warehouse):
         assert "typer" in imported and imported.isdisjoint({"prefect", "polars", "pandas", "pyomo", "pandera"})
 
 
+@pytest.mark.slow
 def test_sql_formats(tmp_path, tiny, warehouse):
     publish(warehouse, tiny)
     shell, query = (
@@ -161,6 +165,7 @@ def test_sql_formats(tmp_path, tiny, warehouse):
     assert "tiny" in Shell(tiny, HINTERLAND_WAREHOUSE=str(warehouse.path))("runs").stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

@@ -1,5 +1,7 @@
 """The report recommends the point of the grid that the model explained, and only the grid's own points vote."""
 
+import pytest
+
 from tasks.presenting.keeping import keep_or_change
 from tasks.presenting.models import dry_ports
 from tasks.presenting.run import Run
@@ -18,6 +20,7 @@ site_values = true
 """
 
 
+@pytest.mark.slow
 def test_the_explained_point_is_the_recommended_one(tmp_path, warehouse):
     """At ν = 2 and 3 no dry port opens. At 100, H1 does, and it is also an alternative and the previous design."""
     folder = write(tmp_path / "study", {"study.toml": STUDY} | {f"{name}.csv": text for name, text in CHOICE.items()})

@@ -1,5 +1,6 @@
 """Forecasts from month to month: the views of their errors, the quality check, the report and the export."""
 
+import pytest
 from pytest import approx
 
 from hinterland.agenda import model_named
@@ -31,6 +32,7 @@ def run(folder, warehouse):
     return record
 
 
+@pytest.mark.slow
 def test_errors_are_tracked_as_files_arrive(tmp_path, warehouse):
     folder = write(tmp_path / "study", {"study.toml": "[forecast]\nperiods = 3\n", "shipments/past.csv": PAST})
     first = run(folder, warehouse)
@@ -64,6 +66,7 @@ def test_errors_are_tracked_as_files_arrive(tmp_path, warehouse):
     assert "Error against the naive rules" in page.read_text("utf-8") and "<i>C" not in page.read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_a_plan_on_a_forecast_can_be_written_out(tmp_path, warehouse):
     files = {
         "study.toml": '[forecast]\n[depots]\ndemand = "forecast"\n[modes.road]\ncost_per_km = 1\ndetour = 1.2\n',

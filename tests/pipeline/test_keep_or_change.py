@@ -27,6 +27,7 @@ def answer(warehouse, folder, *overrides):
     return " ".join(first.notes), rows(warehouse, "SELECT status FROM runs WHERE run_id = ?", run_id)[0][0]
 
 
+@pytest.mark.slow
 def test_month_after_month(warehouse, tiny):
     """W2 alone costs 112 and W1 alone 148."""
     assert answer(warehouse, tiny)[0].startswith("No earlier run")
@@ -51,6 +52,7 @@ def test_month_after_month(warehouse, tiny):
     assert said.startswith("Change: the previous design is no longer allowed. That costs 100 EUR")
 
 
+@pytest.mark.slow
 def test_the_answer_says_when_it_is_not_about_the_design_that_was_recommended(warehouse, tiny):
     with pytest.raises(StudyError, match="needs an earlier run"):
         derive(load_study(tiny, *KEEP, "depots.recommend=previous"), Findings())
@@ -67,6 +69,7 @@ def test_the_answer_says_when_it_is_not_about_the_design_that_was_recommended(wa
     assert said.startswith("Change: that saves 30 EUR (26.8%) a year, against what is left of the previous design.")
 
 
+@pytest.mark.slow
 def test_another_previous_design_leaves_the_other_cases_fit_for_reuse(warehouse, tiny):
     def keys():
         [posed] = derive(with_history(load_study(tiny, *KEEP), warehouse)[0], Findings()).problems
@@ -80,6 +83,7 @@ def test_another_previous_design_leaves_the_other_cases_fit_for_reuse(warehouse,
     assert second.pop("previous") != third.pop("previous") and first == second == third
 
 
+@pytest.mark.slow
 def test_each_reason_has_a_view_a_sheet_and_a_place_in_the_report(warehouse, tiny, tmp_path):
     publish(warehouse, tiny, *KEEP)
     explained = ("depots.alternatives=3", "depots.site_values=true", "depots.outages=true", "depots.recommend={rank=2}")

@@ -29,6 +29,7 @@ def stored(tmp_path_factory):
     return warehouse, publish(warehouse, study), publish(warehouse, study, "repositioning.from_period=2")
 
 
+@pytest.mark.slow
 def test_the_views_say_what_to_ship_and_a_replan_carries_it(stored):
     warehouse, first, second = stored
 
@@ -45,6 +46,7 @@ def test_the_views_say_what_to_ship_and_a_replan_carries_it(stored):
     assert of(second, "cost", "repositioning_plans") == [(586 - 24 - 48 - 60,)]
 
 
+@pytest.mark.slow
 def test_a_slot_value_names_the_full_legs_that_share_it(tmp_path):
     """A box from P to Q needs two legs of 4 TEU, so one more TEU on either alone saves nothing."""
     files = {f"{name}.csv": PORTS[name] for name in ("sites", "container_types")} | {
@@ -62,6 +64,7 @@ def test_a_slot_value_names_the_full_legs_that_share_it(tmp_path):
     assert "No target values the closing stock of H and Q" in report  # H gets none of the boxes that it orders.
 
 
+@pytest.mark.slow
 def test_the_workbook_lists_a_voyages_calls_in_their_order(tmp_path):
     """All are in one period, and their sites run against the alphabet."""
     files = {f"{name}.csv": PORTS[name] for name in ("sites", "container_types")} | {
@@ -89,6 +92,7 @@ def test_the_workbook_and_the_program_are_exported(stored, tmp_path):
     assert solver.getObjectiveValue() == approx(454)
 
 
+@pytest.mark.slow
 def test_the_reports_tables_can_be_filtered(stored, browser, tmp_path):  # noqa: F811
     warehouse, first, _ = stored
     with warehouse.reading() as connection:
@@ -105,6 +109,7 @@ def test_the_reports_tables_can_be_filtered(stored, browser, tmp_path):  # noqa:
     page.close()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("as_workbook", [False, True])
 def test_the_example_is_written_with_its_query_and_is_sound(tmp_path, as_workbook):
     write_example("liner", tmp_path / "fleet", as_workbook=as_workbook)

@@ -70,6 +70,7 @@ def test_the_section_is_found_in_a_study_toml_that_is_broken_elsewhere(tiny):
     assert notifying.salvaged(tiny) == Notify(webhook="$HOOK")
 
 
+@pytest.mark.slow
 def test_the_same_design_at_another_cost_is_no_news(warehouse, tiny):
     def news(*overrides):
         record = recorded(tiny, *overrides)

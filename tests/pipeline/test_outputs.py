@@ -76,6 +76,7 @@ def stored(tmp_path_factory):
     return warehouse, runs
 
 
+@pytest.mark.slow
 def test_variants_worked_out_on_paper(stored):
     warehouse, runs = stored
     costs = dict(
@@ -116,6 +117,7 @@ def test_compare_takes_the_last_two_runs_or_two_plans(stored):
     assert ["cost", "148", "112", "-36", "-24.3%"] in kpis.rows
 
 
+@pytest.mark.slow
 def test_exported_tables_keep_text_as_text(stored, tmp_path):
     warehouse, runs = stored
     shell = Shell(tmp_path, HINTERLAND_WAREHOUSE=str(warehouse.path))
@@ -139,6 +141,7 @@ def test_exported_tables_keep_text_as_text(stored, tmp_path):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("format", ["lp", "mps"])
 def test_an_exported_model_has_the_stored_optimum(stored, tmp_path, format):
     warehouse, runs = stored

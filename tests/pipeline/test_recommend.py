@@ -23,6 +23,7 @@ FRONT = with_settings(CHOICE, "[depots.pareto]\nstep = 0.1\n") | {
 GRID = with_settings(PLAIN["dry_ports"], "risk_weights = [0, 1]\nrejection_costs = [50, 1000]\n")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("value", "depot"),
     [
@@ -42,6 +43,7 @@ def test_the_report_and_exports_take_the_named_depots(tmp_path, value, depot):
     assert [each["properties"]["id"] for each in features if each["properties"].get("open")] == [depot]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "files", "value", "parameters"),
     [
@@ -70,6 +72,7 @@ def test_a_supply_chain_may_recommend_its_cheapest_end(tmp_path):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("files", "setting", "message"),
     [
@@ -102,6 +105,7 @@ def test_the_fault_is_traced_to_its_line_once(tmp_path):
     ]
 
 
+@pytest.mark.slow
 def test_a_variant_may_recommend_another_plan(tmp_path):
     more = 'recommend = "min_cost"\n[variants.stay]\ndepots.recommend = "baseline"\n[variants.boom]\nscale.demand = 2\n'
     run = Advised(tmp_path, with_settings(CHOICE, more))
@@ -110,6 +114,7 @@ def test_a_variant_may_recommend_another_plan(tmp_path):
     assert compare(run.stage, "recommended", "stay/recommended", None)[0].notes == ["Opens: OLD", "Closes: NEAR"]
 
 
+@pytest.mark.slow
 def test_no_other_plan_stands_in_for_the_named_one(tmp_path):
     unfit = Advised(tmp_path, FRONT, "depots.recommend=baseline").stopped(0.2, "label = 'baseline'")
     assert unfit.plan("depots") is None and 'recommend = "baseline"' in unfit.opening()
@@ -120,6 +125,7 @@ def test_no_other_plan_stands_in_for_the_named_one(tmp_path):
     assert "The case baseline is infeasible" in Advised(tmp_path, small, "depots.recommend=baseline").opening()
 
 
+@pytest.mark.slow
 def test_runs_are_compared_at_their_own_recommendations(tmp_path, warehouse):
     for label in ("min_cost", "knee"):
         publish(warehouse, write(tmp_path / "study", FRONT), f"depots.recommend={label}")
@@ -135,6 +141,7 @@ def test_changing_it_solves_nothing_again(tmp_path):
     assert keys() != keys("depots.gap=0.01")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("files", "variant", "is_idle"),
     [

@@ -1,5 +1,7 @@
 """A replay in the warehouse, the summary and the report."""
 
+import pytest
+
 from tasks.presenting.summary import summarise
 from tasks.reporting.page import write_report
 from tests.models.test_replay import PAPER, dated
@@ -7,6 +9,7 @@ from tests.pipeline.harness import publish, rows
 from tests.support import frame, write
 
 
+@pytest.mark.slow
 def test_a_replay_opens_the_results_and_is_no_plan_to_follow(warehouse, tmp_path):
     settings = '[repositioning]\nshortage_cost = 100\nreplay = { actuals = "demand", from_period = 4, every = 1, overflow_cost = 7 }'
     files = {f"{name}.csv": frame(table).write_csv() for name, table in PAPER.items()}
@@ -29,6 +32,7 @@ def test_a_replay_opens_the_results_and_is_no_plan_to_follow(warehouse, tmp_path
     assert rows(warehouse, "SELECT continues FROM repositioning_plans WHERE run_id = ?", later) == [(own,)]
 
 
+@pytest.mark.slow
 def test_a_dated_replay_names_its_days(warehouse, tmp_path):
     settings = '[repositioning]\nshortage_cost = 100\nreplay = { actuals = "demand", from_period = 2026-03-05 }'
     tables = PAPER | {"demand": dated(PAPER["demand"])}

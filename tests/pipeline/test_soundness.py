@@ -36,6 +36,7 @@ def test_a_kept_case_is_reused_only_as_it_was_kept(tmp_path):
             assert store.get("a") is None
 
 
+@pytest.mark.slow
 def test_broken_waiting_files_and_a_stale_log_are_set_aside(warehouse, tiny):
     good, flipped = recorded(tiny), recorded(tiny)
     for record in (good, flipped):
@@ -57,6 +58,7 @@ def test_broken_waiting_files_and_a_stale_log_are_set_aside(warehouse, tiny):
     assert rows(warehouse, RUNS) == [(good.run_id,)]
 
 
+@pytest.mark.slow
 def test_prune_keeps_what_an_analyst_has_added(warehouse, tiny):
     first, second = publish(warehouse, tiny), publish(warehouse, tiny)
     with opened(warehouse.path, read_only=False) as connection:
@@ -67,6 +69,7 @@ def test_prune_keeps_what_an_analyst_has_added(warehouse, tiny):
     assert rows(warehouse, RUNS) == [(second,)] and rows(warehouse, "FROM mine.doubled") == [(2,), (4,)]
 
 
+@pytest.mark.slow
 def test_the_advice_shows_new_runs_beside_an_old_connection(warehouse, tiny, monkeypatch):
     [advice] = re.findall(r"```python\n(.*?)```", (ROOT / "docs/warehouse.md").read_text("utf-8"), re.DOTALL)
     monkeypatch.chdir(warehouse.path.parent)
@@ -99,6 +102,7 @@ for user in {users}:
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt" or os.geteuid() != 0, reason="Only root can act as other users")
 def test_root_takes_nothing_and_a_second_user_works_or_is_refused(tmp_path):
     def as_users(*users):
@@ -118,6 +122,7 @@ def test_root_takes_nothing_and_a_second_user_works_or_is_refused(tmp_path):
         assert as_users(5002, 5003) == ["r5002", "r5003"]
 
 
+@pytest.mark.slow
 def test_how_dates_were_written_is_stored_and_hashed(warehouse, tmp_path):
     settings = "[modes.road]\ncost_per_km = 1\nspeed_kmh = 10\n[repositioning]\nperiod_hours = 24\nshortage_cost = 100"
     files = {f"{name}.csv": text for name, text in LINE.items()} | {"study.toml": settings}

@@ -75,6 +75,7 @@ def test_a_postponed_module_is_imported_when_it_is_used(tmp_path, monkeypatch):
     assert slow_to_import.VALUE == sys.modules.pop("slow_to_import").VALUE == 1
 
 
+@pytest.mark.slow
 def test_publishing_makes_the_views_again_only_if_one_has_changed(tiny, warehouse, monkeypatch):
     publish(warehouse, tiny)
     made = []

@@ -35,6 +35,7 @@ def test_when_a_run_was_last_due():
     assert next_due("0 6 * * L5", datetime(2026, 3, 1, tzinfo=UTC)) == datetime(2026, 3, 27, 6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cron", [MONTHLY, "0 6 * * L5", "0 6 L * *", "0 6 * * 1#2", "30 2 * * 0", "0 6 13 * 5"])
 def test_the_times_are_those_of_prefects_server_also_when_the_clocks_change(cron):
     zone, second = "Europe/Madrid", timedelta(seconds=1)
@@ -66,6 +67,7 @@ def post(warehouse, folder, **changes):
     Posting(**about).save(posting_path(warehouse, "tiny", "serve"))
 
 
+@pytest.mark.slow
 def test_status_tells_overdue_failed_and_dead_apart(tiny, warehouse):
     def verdict(at=None):
         [health] = examine(warehouse, None, HOUR, at or now())
@@ -90,6 +92,7 @@ def test_status_tells_overdue_failed_and_dead_apart(tiny, warehouse):
     assert verdict() == ("alive", False, True, 1)
 
 
+@pytest.mark.slow
 def test_a_service_that_was_told_to_stop_is_a_trouble_until_someone_takes_over(tiny, warehouse):
     def verdict(at=None):
         [health] = examine(warehouse, None, HOUR, at or now())
@@ -117,6 +120,7 @@ def test_what_a_service_and_a_run_leave_is_as_open_as_the_state_folder(tiny, war
     note.remove()
 
 
+@pytest.mark.slow
 def test_a_service_sets_broken_waiting_files_aside_and_status_tells_of_a_lost_run(recovery, tiny, warehouse):
     def health():
         [found] = examine(warehouse, None, HOUR, now())
@@ -131,6 +135,7 @@ def test_a_service_sets_broken_waiting_files_aside_and_status_tells_of_a_lost_ru
     assert health() == (0, 1) and recovery.journal.log_path.read_text().count("is set aside") == 2
 
 
+@pytest.mark.slow
 def test_a_run_that_could_not_read_its_settings_is_no_study_of_its_own(tiny, warehouse):
     def failed():
         return {health.study: health.failed for health in examine(warehouse, None, HOUR, now())}
@@ -146,6 +151,7 @@ def test_a_run_that_could_not_read_its_settings_is_no_study_of_its_own(tiny, war
     assert failed() == {"North": False}
 
 
+@pytest.mark.slow
 def test_status_needs_no_prefect_while_all_is_well(tmp_path, tiny, warehouse):
     Shell(tmp_path)("status", status=2)
     run_id = publish(warehouse, tiny)
@@ -184,6 +190,7 @@ def test_a_run_that_keeps_crashing_is_tried_a_few_times_only(recovery):
     assert causes == ["retry"] * len(PAUSES) + [None]
 
 
+@pytest.mark.slow
 def test_a_verdict_waits_for_inputs_that_are_new_settled_and_sound(recovery, tiny, warehouse):
     def cause_after(files):
         write(tiny, files)

@@ -108,6 +108,7 @@ def test_no_flow_outlives_serve_and_each_start_makes_up_for_what_was_missed(tmp_
     assert serving.returncode == 143 and serving.output().endswith("Stopped.\n")
 
 
+@pytest.mark.slow
 def test_only_a_run_that_is_gone_and_unsaved_is_interrupted_and_it_is_never_the_last_run(tiny, warehouse):
     good = publish(warehouse, tiny)
     gone, alive = Record("tiny", "schedule"), Record("tiny", "manual")

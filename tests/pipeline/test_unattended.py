@@ -38,6 +38,7 @@ def air_weights(warehouse):
     ]
 
 
+@pytest.mark.slow
 def test_the_watcher_waits_for_data_that_is_new_whole_and_settled(tiny):
     watcher, clock = Watcher(tiny, (), settle=5, known=None), iter(range(0, 1000, 3))
     assert watcher.has_news()

@@ -51,6 +51,7 @@ def test_every_row_of_every_view_survives_the_upgrade(released, warehouse):
             assert rows_of(connection, view, columns) == before, view
 
 
+@pytest.mark.slow
 def test_every_row_survives_a_new_run_and_its_pruning(released, warehouse, tiny):
     warehouse.drop([publish(warehouse, tiny)])
     with opened(warehouse.path) as connection:
@@ -58,6 +59,7 @@ def test_every_row_survives_a_new_run_and_its_pruning(released, warehouse, tiny)
             assert rows_of(connection, view, columns) == before, view
 
 
+@pytest.mark.slow
 def test_every_stored_run_can_still_be_reported_and_exported(released, warehouse):
     runs = rows(warehouse, "SELECT run_id FROM runs WHERE status = 'completed'")
     with warehouse.reading() as connection:

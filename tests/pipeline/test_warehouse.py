@@ -41,6 +41,7 @@ while not pathlib.Path("go").exists(): time.sleep(0.05)
         process.wait()
 
 
+@pytest.mark.slow
 def test_every_view_and_column_has_a_comment(warehouse, tiny):
     publish(warehouse, tiny)
     views = "SELECT view_name, comment FROM duckdb_views() WHERE NOT internal"
@@ -58,6 +59,7 @@ def test_the_stored_tables_have_every_declared_column():
         )
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not (ROOT / ".venv/old-duckdb").is_dir(), reason="`make test` installs the old client")
 def test_duckdb_1_0_reads_every_view_also_after_a_prune(warehouse, tiny):
     first, _ = publish(warehouse, tiny), publish(warehouse, tiny)
@@ -73,6 +75,7 @@ print(duckdb.__version__, counts["depot_plans"])
     assert shell("-c", program, program=PYTHON).stdout == "1.0.0 5\n"
 
 
+@pytest.mark.slow
 def test_a_reader_neither_blocks_a_run_nor_sees_half_of_it(warehouse, tiny):
     publish(warehouse, tiny)
     with analyst(warehouse, "print(db.sql('SELECT count(*) FROM solutions').fetchall())", read_only=True) as reader:
@@ -81,6 +84,7 @@ def test_a_reader_neither_blocks_a_run_nor_sees_half_of_it(warehouse, tiny):
     assert "[(5,)]" in reader.output()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ["db.close()", "import os; os._exit(1)"])
 def test_a_writer_delays_a_run_and_keeps_its_own_table(warehouse, tiny, ending):
     first = publish(warehouse, tiny)
@@ -102,6 +106,7 @@ def test_the_command_says_that_results_are_kept(shell, warehouse, tiny):
     assert "Published" in shell("publish").stdout and len(rows(warehouse, RUNS)) == 2
 
 
+@pytest.mark.slow
 def test_a_file_that_cannot_be_replaced(warehouse, tiny, monkeypatch):
     publish(warehouse, tiny)
     second = kept(warehouse, tiny)
@@ -120,6 +125,7 @@ def test_runs_at_once_all_land(shell, warehouse, tiny):
     ) == [("a", 5), ("b", 5)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", ["shutil.copyfileobj", "publisher.renew_views", "os.fsync", "os.open"])
 def test_a_kill_at_any_step_of_publishing_loses_nothing(warehouse, tiny, step):
     """The last of these steps comes just after the swap, and before the waiting run is tidied away."""
@@ -143,6 +149,7 @@ publisher.Warehouse.at(None).publish()
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("share", [0.5, 1.001])
 def test_a_full_disk_loses_nothing(warehouse, tiny, share):
     """A limit on the size of files makes writes fail as a full disk does: in the copy, or in adding to it."""
@@ -156,6 +163,7 @@ def test_a_full_disk_loses_nothing(warehouse, tiny, share):
     assert warehouse.publish() == [second] and rows(warehouse, RUNS) == [(first,), (second,)]
 
 
+@pytest.mark.slow
 def test_a_newer_warehouse_is_refused_untouched(warehouse, tiny):
     publish(warehouse, tiny)
     with opened(warehouse.path, read_only=False) as connection:
@@ -166,6 +174,7 @@ def test_a_newer_warehouse_is_refused_untouched(warehouse, tiny):
     assert warehouse.path.read_bytes() == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("version", list(schema.MIGRATIONS)[:-1])
 def test_an_older_warehouse_is_migrated_whole(warehouse, monkeypatch, version):
     with monkeypatch.context() as patch, opened(warehouse.path, read_only=False) as connection:
@@ -175,6 +184,7 @@ def test_an_older_warehouse_is_migrated_whole(warehouse, monkeypatch, version):
     assert rows(warehouse, "SELECT solution_id, boxes, item FROM flows") == [("r-1", 3, None)]
 
 
+@pytest.mark.slow
 def test_prune_drops_only_what_it_is_asked_to(warehouse, tiny):
     first = publish(warehouse, tiny)
     edit(tiny / "demand.csv", "A,10", "A,11")
@@ -191,6 +201,7 @@ def test_prune_drops_only_what_it_is_asked_to(warehouse, tiny):
     assert rows(warehouse, "SELECT count(DISTINCT solution_id) FROM flows") == [(10,)]
 
 
+@pytest.mark.slow
 def test_a_run_carries_on_from_the_stored_plan(warehouse, tmp_path):
     settings = "[modes.road]\ncost_per_km = 1\nspeed_kmh = 10\n[repositioning]\nperiod_hours = 1\ncleaning_periods = 2\nshortage_cost = 100\n"
     folder = write(tmp_path / "line", {f"{name}.csv": text for name, text in LINE.items()} | {"study.toml": settings})
