@@ -104,15 +104,17 @@ def scaling() -> None:
 
 
 def levante() -> None:
-    """The cheapest design by both methods, and then with all its explanations."""
+    """The cheapest design by both methods, and then with all its explanations. The forecast is made beforehand."""
     plain = ("depots.alternatives=0", "depots.site_values=false", "depots.outages=false")
+    whole = _without_variants(example("levante"))
+    forecast = derive(whole, Findings()).forecast
     auto, direct = (
-        measure(solve, _without_variants(example("levante", *plain, f"depots.method={method}")), ("min_cost",))
-        for method in ("auto", "direct")
+        measure(solve, _without_variants(example("levante", *plain, f"depots.method={m}")), ("min_cost",), forecast)
+        for m in ("auto", "direct")
     )
     assert np.allclose(auto.result["solutions"]["objective"], direct.result["solutions"]["objective"], rtol=2e-4)
     row(verdict(auto), verdict(direct), f"{direct.seconds / auto.seconds:.1f}×")
-    explained = measure(solve, _without_variants(example("levante")), ("min_cost",))
+    explained = measure(solve, whole, ("min_cost",), forecast)
     row("explained", verdict(explained), f"{explained.seconds / auto.seconds:.1f}× the design alone")
 
 

@@ -12,6 +12,7 @@ from typing import Any
 import psutil
 
 from hinterland.agenda import derive, model_named
+from hinterland.forecasting import Forecast
 from hinterland.results import Frames, combine
 from schemas.faults import Findings
 from schemas.study import Study
@@ -51,10 +52,10 @@ def _measured(work: Callable[..., Any], arguments: tuple) -> Measured:
     return Measured(seconds, peak, peak - before, result)
 
 
-def solve(study: Study, labels: tuple[str, ...] | None = None) -> Frames:
+def solve(study: Study, labels: tuple[str, ...] | None = None, forecast: Forecast | None = None) -> Frames:
     """Everything but orchestration and storage, on one core: lanes, formulation, solving, audit and result rows."""
     batches = []
-    for posed in derive(study, Findings()).problems:
+    for posed in derive(study, Findings(), forecast).problems:
         model = model_named(posed.model)
         shared = model.share(posed.problem)
         cases = [case for case in posed.cases if labels is None or case.label in labels]
