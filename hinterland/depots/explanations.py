@@ -17,10 +17,9 @@ from hinterland.depots.plans import Plans
 from hinterland.depots.problem import DepotProblem
 from hinterland.depots.shared import Network, Shared
 from hinterland.results import ALTERNATIVE, Case, Solution, Status
-from hinterland.solving.goals import Goal, Optimiser, Result, Space
+from hinterland.solving.goals import CHEAPEST, Optimiser, Result, Space
 from hinterland.solving.highs import Deadline
 
-CHEAPEST = Goal({"cost": 1.0})
 _SITE_VALUES = {
     "site": pl.String,
     "open": pl.Boolean,

@@ -60,6 +60,9 @@ class Goal:
             progress.post(best, bound, "value")
 
 
+CHEAPEST = Goal({"cost": 1.0})
+
+
 @dataclass(frozen=True)
 class Result:
     status: Status
@@ -255,7 +258,7 @@ def _modest(coefficients: np.ndarray) -> float:
 
 def cheapest_use(optimiser: Optimiser, space: Space, deadline: Deadline) -> tuple[np.ndarray, np.ndarray, float] | None:
     """Which flows the cheapest plan has, which sites it opens, and its cost."""
-    cheapest = optimiser.optimise(Goal({"cost": 1.0}), deadline)
+    cheapest = optimiser.optimise(CHEAPEST, deadline)
     if not cheapest.status.has_plan:
         return None
     return cheapest.values[space.program["flow"]] > 0, cheapest.design, cheapest.value

@@ -17,7 +17,7 @@ import numpy as np
 from hinterland.results import Status
 from hinterland.solving.clusters import ClusterRouter
 from hinterland.solving.direct import Direct
-from hinterland.solving.goals import Goal, Result, Space
+from hinterland.solving.goals import CHEAPEST, Goal, Result, Space
 from hinterland.solving.grouped import GroupRouter, Layout
 from hinterland.solving.highs import Deadline, SolverError
 from hinterland.solving.lagrangian import FINEST_GAP, LagrangianSearch
@@ -28,7 +28,6 @@ from hinterland.solving.search import FEW_SITES, Branching, Search
 
 MANY_CHOICES = 2000
 """Above this many customers' rows, HiGHS is quicker on clusters of them than going on from its last basis."""
-CHEAPEST = Goal({"cost": 1.0})
 
 
 def can_decompose(space: Space) -> bool:
