@@ -1,6 +1,7 @@
 """What both methods keep while they look for the best design: the best plan, the bound, and the designs ruled out."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -21,7 +22,7 @@ DOUBT = 1e-6
 """A bound that is above a plan's cost by more than this share of it is false."""
 
 
-class Search:
+class Search(ABC):
     """One case's search, which adds to `known` what it learns. `of` names its objective to whoever is waiting.
 
     No design in `excluded` is better than `best`. So the lesser of that plan's cost and a bound on the other designs
@@ -64,9 +65,9 @@ class Search:
         status = Status.OPTIMAL if self._closed() else Status.FEASIBLE
         return Found(status, self.best, self.upper, min(self.known.bound, self.upper), log)
 
+    @abstractmethod
     def _iterate(self, deadline: Deadline) -> Iterator[None]:
         """Yields after each step, until the gap is closed. Raises OutOfTime."""
-        raise NotImplementedError
 
     def _closed(self) -> bool:
         return math.isinf(self.known.bound) or is_proven(self.upper, self.known.bound, self.gap)
