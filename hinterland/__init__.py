@@ -1,5 +1,39 @@
-"""The mathematics of Hinterland. From a notebook, start with `hinterland.notebook`."""
+"""Hinterland from Python: `solve(load_study(folder))`, or `solve(study_from(settings, **frames))`.
 
-from importlib.metadata import version
+The sub-packages hold the mathematics. Each name here is imported when it is first used, as every command passes
+through this file.
+"""
 
-__version__ = version("hinterland")
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+__all__ = ["StudyError", "StudyWarning", "load_study", "solve", "study_from"]
+__version__: str
+
+_HOMES = {
+    "StudyError": "schemas.faults",
+    "StudyWarning": "schemas.faults",
+    "load_study": "tasks.intake",
+    "solve": "hinterland.notebook",
+    "study_from": "hinterland.notebook",
+}
+
+if TYPE_CHECKING:
+    from hinterland.notebook import solve, study_from
+    from schemas.faults import StudyError, StudyWarning
+    from tasks.intake import load_study
+else:  # A type checker that saw this would take any misspelt name for granted.
+
+    def __getattr__(name: str) -> object:
+        if name == "__version__":
+            value = import_module("importlib.metadata").version("hinterland")
+        elif name in _HOMES:
+            value = getattr(import_module(_HOMES[name]), name)
+        else:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        globals()[name] = value
+        return value
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__, "__version__"} - {"TYPE_CHECKING", "import_module"})

@@ -1,6 +1,7 @@
 """Hinterland without the pipeline: Polars frames in, Polars frames out."""
 
 from collections.abc import Mapping
+from os import PathLike
 from typing import Any
 
 import polars as pl
@@ -17,15 +18,18 @@ from schemas.study import Study, table_roles, validate
 from schemas.tables import TABLES
 
 
-def study_from(settings: Mapping[str, Any], **tables: pl.DataFrame) -> Study:
-    """A validated study, from what study.toml would hold and a frame for each table. Raises StudyError."""
+def study_from(settings: Mapping[str, Any], **tables: Any) -> Study:
+    """A validated study, from what study.toml would hold and a frame for each table. Raises StudyError.
+
+    A frame is one of Polars or pandas, a dictionary of columns, or a list with a dictionary for each row.
+    """
     findings = Findings()
     checked = settings_from(settings, findings)
     roles, sheets = table_roles(checked), {}
     for name, frame in tables.items():
         if name not in roles:
             findings.warn(f"no model in this study uses this table.{did_you_mean(name, roles)}", name)
-        cells = as_text(frame.fill_nan(None)).select(trimmed(pl.all()))
+        cells = as_text(_as_frame(name, frame).fill_nan(None)).select(trimmed(pl.all()))
         sheets[name] = [sheet_of_frame(cells, name, TABLES.get(roles.get(name, "")), checked.options(name))]
     study = validate(checked, sheets, findings)
     flag_implausible(study, findings)
@@ -34,8 +38,18 @@ def study_from(settings: Mapping[str, Any], **tables: pl.DataFrame) -> Study:
     return study
 
 
+def _as_frame(name: str, table: Any) -> pl.DataFrame:
+    if isinstance(table, pl.DataFrame | pl.LazyFrame):
+        return table.lazy().collect()
+    if isinstance(table, str | PathLike):
+        raise TypeError(f"{name} must be a frame, not a path or text. To read files, use load_study(folder).")
+    return pl.DataFrame(table, strict=False, infer_schema_length=None)
+
+
 def solve(study: Study) -> Frames:
     """Solves and audits every case. The frames are named as the warehouse's views, and joined by `solution_id`."""
+    if not isinstance(study, Study):
+        raise TypeError(f"solve takes a study, not a {type(study).__name__}. Write solve(load_study(folder)).")
     findings = Findings(headers=dict(study.headers))
     agenda = derive(study, findings)
     findings.pass_on_warnings()

@@ -43,6 +43,10 @@ class StudyError(Exception):
     def __str__(self) -> str:
         return "\n".join(map(str, self.faults))
 
+    def _render_traceback_(self) -> list[str]:
+        """What IPython and Jupyter show. The faults are in the user's files, so our call stack would only hide them."""
+        return ["StudyError:", *map(str, self.faults)]
+
 
 class StudyWarning(UserWarning):
     """What `hinterland check` prints as a warning, as a notebook gets it."""

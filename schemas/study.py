@@ -50,6 +50,10 @@ class Study:
     past_errors: pl.DataFrame | None = None
     """For repositioning on a forecast with a `service_target`: by how much its past forecasts missed."""
 
+    def __repr__(self) -> str:
+        sizes = ", ".join(f"{name}: {rows.height:,}" for name, rows in self.tables.items())
+        return f"<Study {quoted(self.settings.name)} for {listed(self.settings.readers)}; rows of {sizes}>"
+
     def can_read(self, section: Section) -> bool:
         names = section.table_names()
         needed = {*section.needs} - ({"demand"} if self.is_forecast(section) else set())

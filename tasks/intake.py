@@ -38,7 +38,7 @@ def load_study(path: Path | str, *overrides: str) -> Study:
     """For a notebook: a validated study from its folder. Raises StudyError, and warns as `hinterland check` does."""
     try:
         with gathering(findings := Findings()):
-            study = read_study(Path(path), overrides, findings)
+            study = read_study(Path(path).expanduser(), overrides, findings)
             flag_implausible(study, findings)
             findings.stop_on_errors()
     except StudyError:
