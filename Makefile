@@ -26,7 +26,7 @@ lint: .venv/testing
 	$(BIN)/lint-imports
 
 benchmarks: .venv/installed
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[bench]"
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[bench,geo]"
 	$(BIN)/python -m benchmarks
 
 .venv/installed: pyproject.toml constraints.txt
