@@ -1,11 +1,13 @@
 """Fuzzy AHP on arrays. A fuzzy matrix has shape (n, n, 3): the lower, middle and upper value of each cell."""
 
 from collections.abc import Callable, Sequence
+from itertools import combinations
 
 import numpy as np
 
 RANDOM_INDEX = dict(enumerate((0.58, 0.90, 1.12, 1.24, 1.32, 1.41, 1.45, 1.49, 1.51, 1.48, 1.56, 1.57, 1.59), 3))
 SCALE = (*(1 / n for n in range(9, 1, -1)), *range(1, 10))
+_TIE = 1e-9
 
 
 def triangle(value: float) -> np.ndarray:
@@ -60,18 +62,30 @@ def consistency_ratio(matrix: np.ndarray) -> float:
 
 
 def least_consistent(matrix: np.ndarray) -> tuple[int, int, float, float]:
-    """The judgment furthest from the ratio of its weights, the scale value that mends it best, and the ratio then."""
+    """The judgment furthest from the ratio of its weights, the scale value that mends it best, and the ratio then.
+
+    One that no value on the scale would improve is passed over. Of several equally far out, as all are among three
+    criteria, it is the one that mends best, and then the first. The experts' form chooses alike.
+    """
     weights = eigenvector(matrix)
     error = np.abs(np.log(matrix[..., 1] * weights / weights[:, None]))
-    i, j = (int(index) for index in np.unravel_index(np.triu(error, 1).argmax(), error.shape))
+    pairs, ratio = list(combinations(range(len(matrix)), 2)), consistency_ratio(matrix)
+    choices = []
+    while pairs:
+        furthest = max(error[pair] for pair in pairs) - _TIE
+        mends = [(i, j, v, _ratio_with(matrix, i, j, v)) for i, j in pairs if error[i, j] >= furthest for v in SCALE]
+        least = min(mended for *_, mended in mends)
+        choices.append(next(mend for mend in mends if mend[-1] <= least + _TIE))
+        if least < ratio - _TIE:
+            return choices[-1]
+        pairs = [pair for pair in pairs if error[pair] < furthest]
+    return choices[0]
 
-    def ratio_with(value: float) -> float:
-        mended = matrix.copy()
-        mended[i, j], mended[j, i] = value, 1 / value
-        return consistency_ratio(mended)
 
-    best = min(SCALE, key=ratio_with)
-    return i, j, best, ratio_with(best)
+def _ratio_with(matrix: np.ndarray, i: int, j: int, value: float) -> float:
+    mended = matrix.copy()
+    mended[i, j], mended[j, i] = value, 1 / value
+    return consistency_ratio(mended)
 
 
 def similarity(weights: np.ndarray, others: np.ndarray) -> float:
