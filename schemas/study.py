@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from schemas import limits, references
+from schemas import answers, limits, references
 from schemas.columns import PLACE
 from schemas.contracts import check_values
 from schemas.faults import Findings, StudyError, did_you_mean, listed, quoted
@@ -128,7 +128,10 @@ def validate(settings: Settings, sheets: Mapping[str, Sequence[Sheet]], findings
         if options.weeks is None and "period" in TABLES[role].names:
             weeks = guess_weeks(sheets.get(name, ()), _period_hours(settings, name), section_for(name), findings)
             options = options.model_copy(update={"weeks": weeks})
-        parts = [parse_sheet(sheet, TABLES[role], options, site_ids, findings) for sheet in sheets.get(name, ())]
+        own = sheets.get(name, ())
+        if role == "judgments":
+            own, times = answers.apart_from_times(own, findings)
+        parts = [parse_sheet(sheet, TABLES[role], options, site_ids, findings) for sheet in own]
         if parts and all(part is not None for part in parts):
             rows = pl.concat(part for part in parts if part is not None)
             limits.ROWS.enforce(rows.height, name)
@@ -139,6 +142,7 @@ def validate(settings: Settings, sheets: Mapping[str, Sequence[Sheet]], findings
             if role == "judgments":
                 criteria = tables.get(settings.impacts.criteria, empty(TABLES["criteria"]))
                 rows = references.infer_impacts(rows, criteria, findings)
+                rows = answers.latest(rows, times, _criteria_for(settings, name, tables), findings)
             rows = with_defaults(rows, TABLES[role], findings, settings.usual_mode)
             if role == "distances":
                 rows = with_measures_joined(rows, findings)
@@ -180,6 +184,11 @@ def _spellings(settings: Settings, sheets: Mapping[str, Sequence[Sheet]], roles:
 
 def _readers_of(settings: Settings, table: str) -> list[Section]:
     return [section for _, section in readers(settings) if table in section.table_names().values()]
+
+
+def _criteria_for(settings: Settings, judgments: str, tables: Mapping[str, pl.DataFrame]) -> list[pl.DataFrame]:
+    names = dict.fromkeys(section.table_names()["criteria"] for section in _readers_of(settings, judgments))
+    return [tables[name] for name in names if name in tables and tables[name].height]
 
 
 def _period_hours(settings: Settings, table: str) -> list[float | None]:

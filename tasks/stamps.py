@@ -5,6 +5,7 @@ from pathlib import Path
 
 from schemas.faults import Findings, StudyError
 from schemas.study import table_roles
+from tasks.reading.answers import answer_files
 from tasks.reading.endings import WORKBOOKS, ending
 from tasks.reading.folder import read_settings
 from tasks.reading.lookalikes import guess_table
@@ -20,9 +21,12 @@ def stamps(folder: Path, overrides: Sequence[str], counts: Callable[[str], bool]
     found: list[object] = []
     try:
         found += map(_stamp, settings_files(folder))
-        roles = table_roles(read_settings(folder, overrides, Findings()))
+        roles = table_roles(settings := read_settings(folder, overrides, Findings()))
         names = [name for name, role in roles.items() if counts(role)]
         found += (_stamp(file) for place in _places(folder, names) for file in files_under(place))
+        found += (
+            _stamp(file) for name, saved in answer_files(folder, settings).items() if name in names for file in saved
+        )
     except (StudyError, OSError) as error:
         found.append(str(error))
     return found

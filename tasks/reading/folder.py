@@ -1,6 +1,6 @@
 """A study's folder: its settings, and the sheets of each table."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from schemas import limits
@@ -13,6 +13,7 @@ from schemas.settings.loading import FILE, parse_settings
 from schemas.study import readers, table_roles
 from schemas.tables import TABLES
 from tasks.reading import memory
+from tasks.reading.answers import answer_files, read_answers, warn_of_strays
 from tasks.reading.endings import ENDINGS, UNREADABLE, ending, stem
 from tasks.reading.files import read_bytes, read_file
 from tasks.reading.grids import Grid
@@ -57,11 +58,18 @@ def read_tables(
     roles = table_roles(settings)
     sources = {name: _sources(folder, workbook, name, settings.options(name)) for name in roles}
     read = {source for found in sources.values() for source in found}
+    answers = answer_files(folder, settings)
+    for name, paths in answers.items():
+        read |= {(path.relative_to(folder).parts[0], None) for path in paths}
+        sources[name] = _beside_answers(folder, name, sources[name], paths, findings)
+    if answers and only is None:
+        warn_of_strays(folder, {file for file, _ in read}, findings)
     missing = [name for name in roles if not sources[name]]
     passed_over = [*unread(folder, workbook, roles, read), *sheets_elsewhere(folder, missing, read)]
     tables: dict[str, list[Sheet]] = {}
     for name in roles if only is None else only:
         table, alike = TABLES[roles[name]], [(each.file, each.sheet) for each in passed_over if each.table == name]
+        saved = answers.get(name, [])
         try:
             if _is_unasked(name, table, settings) and all(
                 is_namesake(folder, workbook, source, table) for source in sources[name] or alike
@@ -69,12 +77,16 @@ def read_tables(
                 for source in [*sources.pop(name), *alike]:
                     warn_of_namesake(source, table, findings)
             elif sources[name]:
-                tables[name] = _read_table(folder, workbook, name, sources[name], settings, findings)
+                tables[name] = _read_table(folder, workbook, name, sources[name], saved, settings, findings)
             elif workbook and (sheet := settings.options(name).sheet):
                 hint = did_you_mean(sheet, workbook.sheets, f"It has {listed(workbook.sheets)}.")
                 raise StudyError(Fault(f"there is no sheet {quoted(sheet)}.{hint}", workbook.file))
             elif lookalikes := [each for each in passed_over if each.table == name]:
                 raise StudyError(*map(refusal, lookalikes))
+            if saved:
+                tables[name] = tables.get(name, []) + read_answers(
+                    folder, saved, name, settings.options(name), findings
+                )
         except StudyError as error:
             findings.errors += error.faults
             tables[name] = []
@@ -97,9 +109,37 @@ def _sources(folder: Path, workbook: Workbook | None, name: str, options: TableO
     return [source for source in found if not gives_way(folder / source[0])] or found
 
 
+def _beside_answers(
+    folder: Path, name: str, sources: list[Source], saved: Collection[Path], findings: Findings
+) -> list[Source]:
+    """The planner's own places for judgments. A folder that only takes the forms' files may stand beside any other."""
+    own = []
+    for file, tab in sources:
+        place = folder / file
+        others = [path for path in files_under(place) if path not in saved]
+        if tab or any(ending(path.name) in (*ENDINGS, *UNREADABLE, QUERY) for path in others):
+            own.append((file, tab))
+        else:
+            for path in others:
+                _warn_of_no_part(path.relative_to(folder).as_posix(), name, findings)
+    return own if own or saved else sources
+
+
+def _warn_of_no_part(file: str, name: str, findings: Findings) -> None:
+    advice = "If it holds rows, save it as .xlsx or .csv; else begin its name with _."
+    findings.warn(f"this is not read as part of the table {name}. {advice}", file)
+
+
 def _read_table(
-    folder: Path, workbook: Workbook | None, name: str, sources: list[Source], settings: Settings, findings: Findings
+    folder: Path,
+    workbook: Workbook | None,
+    name: str,
+    sources: list[Source],
+    saved: Collection[Path],
+    settings: Settings,
+    findings: Findings,
 ) -> list[Sheet]:
+    """`saved` are the files from the experts' form, which are read apart."""
     if len(sources) > 1:
         found = (f"the sheet {tab} of {file}" if tab else file for file, tab in sources)
         raise StudyError(f"{listed(found)} each hold the table {name}. Keep one.")
@@ -109,12 +149,12 @@ def _read_table(
         return [read_sheet(workbook, grid, Headers(table, options, name), options, findings)]
     if ending(file) == QUERY:
         return [read_query(folder / file, table, settings, options, findings)]
-    return _read_files(folder, _readable(folder, folder / file, name, findings), name, table, options, findings)
+    paths = [path for path in files_under(folder / file) if path not in saved]
+    return _read_files(folder, _readable(folder, paths, name, findings), name, table, options, findings)
 
 
-def _readable(folder: Path, place: Path, name: str, findings: Findings) -> list[Path]:
+def _readable(folder: Path, paths: list[Path], name: str, findings: Findings) -> list[Path]:
     """The table's files. In a folder, whatever else is there is named."""
-    paths = files_under(place)
     readable = [path for path in paths if ending(path.name) in ENDINGS]
     originals = {path.with_name(stem(path.name)): path for path in readable if not gives_way(path)}
     faults = []
@@ -123,8 +163,7 @@ def _readable(folder: Path, place: Path, name: str, findings: Findings) -> list[
         if ending(file) in UNREADABLE:
             faults.append(Fault("this format cannot be read. Save it as .xlsx or .csv, in place of this file.", file))
         elif ending(file) not in ENDINGS:
-            advice = "If it holds rows, save it as .xlsx or .csv; else begin its name with _."
-            findings.warn(f"this is not read as part of the table {name}. {advice}", file)
+            _warn_of_no_part(file, name, findings)
         elif twin and twin != path:
             doubt = Fault(f"this may be {twin.name} in another format. Keep one, or give them different names.", file)
             if gives_way(path):

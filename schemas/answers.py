@@ -1,0 +1,153 @@
+"""Judgments that the experts' form has saved. They carry their time, and an expert's latest replace all others."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from datetime import UTC, datetime
+
+import polars as pl
+
+from schemas.faults import Findings, Row, Topic, fault_at, listed, quoted
+from schemas.names import likeness
+from schemas.parsing.cells import Sheet, plain
+from schemas.parsing.dates import parse_periods
+from schemas.references import source_of
+
+SAVED_AT = "form_saved_at"
+COLUMNS = (SAVED_AT, "expert", "impact", "criterion", "versus", "value")
+"""As the form writes them. The time leads, as Excel drops a first cell's quotes where it does not part the cells."""
+
+_NAMES = ("expert", "criterion", "versus")
+_LINE = ("_file", "_sheet", "_line")
+_TIMES = {"_file": pl.String(), "_sheet": pl.String(), "_line": pl.Int64(), "_saved": pl.Datetime("us")}
+_SET_ASIDE = "or begin this file's name with _ to leave it out."
+
+
+def apart_from_times(sheets: Sequence[Sheet], findings: Findings) -> tuple[list[Sheet], pl.DataFrame]:
+    """The sheets as plain judgments, and when each row was saved, for those that say so."""
+    dated = [_times(sheet, findings) for sheet in sheets if SAVED_AT in sheet.names]
+    return [_as_judgments(sheet) for sheet in sheets], pl.concat([pl.DataFrame(schema=_TIMES), *dated])
+
+
+def _as_judgments(sheet: Sheet) -> Sheet:
+    """The form puts an apostrophe before a name that a spreadsheet would take for a formula or a number."""
+    if SAVED_AT not in sheet.names:
+        return sheet
+    names = (pl.col(name).str.strip_prefix("'") for name in _NAMES if name in sheet.names)
+    return replace(sheet, cells=sheet.cells.drop(SAVED_AT).with_columns(names))
+
+
+def _times(sheet: Sheet, findings: Findings) -> pl.DataFrame:
+    rows = sheet.located().drop_nulls(SAVED_AT).with_columns(plain(pl.col(SAVED_AT)))
+    times = {text: _time(text) for text in rows[SAVED_AT].unique()}
+    rows = rows.with_columns(_saved=pl.Series([times[text] for text in rows[SAVED_AT]], dtype=_TIMES["_saved"]))
+    findings.flag(
+        rows.filter(pl.col("_saved").is_null()).unique(SAVED_AT, keep="first", maintain_order=True),
+        SAVED_AT,
+        lambda row: f"{quoted(row[SAVED_AT])} is not clearly a time. Write it as in 2026-03-01T09:30:00Z.",
+    )
+    return rows.select(*_TIMES)
+
+
+def _time(text: str) -> datetime | None:
+    """In UTC. A spreadsheet may have rewritten it in its own way; that stands if day and month cannot be confused."""
+    try:
+        time = datetime.fromisoformat(text)
+        return time.astimezone(UTC).replace(tzinfo=None) if time.tzinfo else time
+    except (ValueError, OverflowError):
+        rows = Sheet(pl.DataFrame({"_line": [1], "period": [text]}), "").located()
+        read = {parse_periods(rows, day_first, Findings())["date"][0] for day_first in (True, False)} - {None}
+        return read.pop() if len(read) == 1 else None
+
+
+def latest(
+    judgments: pl.DataFrame, times: pl.DataFrame, criteria: Iterable[pl.DataFrame], findings: Findings
+) -> pl.DataFrame:
+    """The judgments that count. For each expert and impact, the last saved replace earlier ones and undated ones.
+
+    `criteria` are the tables that these judgments are to be about.
+    """
+    if not times.height:
+        return judgments
+    person = pl.Series(["".join(likeness(name or "").split()) for name in judgments["expert"]], dtype=pl.String)
+    rows = judgments.with_row_index("_row").with_columns(_person=person)
+    rows = rows.join(times, on=_LINE, how="left", nulls_equal=True, maintain_order="left")
+    is_dated = pl.col("_saved").is_not_null()
+    rows = rows.with_columns(
+        expert=pl.when(is_dated).then(pl.col("expert").first().over("_person")).otherwise("expert")
+    )
+    criteria, kept = list(criteria), [rows.clear()]
+    for own in rows.partition_by("_person", "impact"):
+        if not own["_saved"].count() or not (own["_person"][0] and own["impact"][0]):
+            kept.append(own)
+            continue
+        # Of a file and its copy, "... (1).csv", the original is the one to name.
+        ranked = own.sort(
+            "_saved", pl.col("_file").str.len_chars(), descending=[True, False], nulls_last=True, maintain_order=True
+        )
+        last, *earlier = ranked.partition_by("_saved", "_file", "_sheet")
+        for answers in earlier:
+            _supersede(answers, last, findings)
+        if all(_fit(last, table, findings) for table in criteria) and _are_finished(last, findings):
+            kept.append(last)
+    return pl.concat(kept).sort("_row").select(judgments.columns)
+
+
+def _supersede(earlier: pl.DataFrame, last: pl.DataFrame, findings: Findings) -> None:
+    old, new = earlier.row(0, named=True) | {"_column": None}, last.row(0, named=True)
+    whose, where = f"{new['expert']}'s {new['impact']} answers", source_of(last, "judgments")
+    if old["_saved"] != new["_saved"]:
+        message = f"{whose} here are superseded by those saved on {new['_saved']:%Y-%m-%d at %H:%M:%S} UTC, in {where}."
+    elif _content(earlier) == _content(last):
+        message = f"{whose} here are a copy of those in {where}, and count once."
+    else:
+        message = f"{whose} here differ from those in {where}, which were saved at the same time. Keep one file."
+        findings.add(fault_at(old, SAVED_AT, message))
+        return
+    findings.add(fault_at(old, None, message), warning=True)
+    lines = listed(earlier["_line"].unique(maintain_order=True))
+    findings.understood(Topic.LEFT_OUT, f"lines {lines}: superseded by {where}", old["_file"], old["_sheet"])
+
+
+def _content(answers: pl.DataFrame) -> set[tuple]:
+    return set(answers.select("criterion", "versus", "value", "lower", "middle", "upper").rows())
+
+
+def _fit(answers: pl.DataFrame, criteria: pl.DataFrame, findings: Findings) -> bool:
+    """Whether the form asked about today's criteria."""
+    first = answers.row(0, named=True)
+    today = {_key(name): name for name in criteria.filter(impact=first["impact"])["criterion"].drop_nulls()}
+    asked: dict[str, tuple[Row, str]] = {}
+    for row in answers.iter_rows(named=True):
+        for column in ("criterion", "versus"):
+            if row[column]:
+                asked.setdefault(_key(row[column]), (row, column))
+    gone = [place for key, place in asked.items() if key not in today]
+    new = [quoted(name) for key, name in today.items() if key not in asked]
+    if not gone and not new:
+        return True
+    changes = [f"it no longer has {listed(quoted(row[column]) for row, column in gone)}"] * bool(gone)
+    changes += [f"nothing is said of {listed(new)}"] * bool(new)
+    message = (
+        f"{first['expert']} answered on other {first['impact']} criteria than those in "
+        f"{source_of(criteria, 'criteria')}: {', and '.join(changes)}. "
+        f"Send a new form from `hinterland ask`, {_SET_ASIDE}"
+    )
+    findings.add(fault_at(*(gone[0] if gone else (first, "criterion")), message))
+    return False
+
+
+def _key(criterion: str) -> str:
+    return likeness(criterion).replace(" ", "_")
+
+
+def _are_finished(answers: pl.DataFrame, findings: Findings) -> bool:
+    blank = answers.filter(pl.col("value").is_null(), pl.col("middle").is_null(), ~pl.col("_unread"))
+    findings.flag(
+        blank.head(1),
+        "value",
+        lambda row: (
+            f"{row['expert']} has left {blank.height} of {answers.height} {row['impact']} questions unanswered. "
+            f"Ask them to open this file in the form and finish it, {_SET_ASIDE}"
+        ),
+    )
+    return not blank.height

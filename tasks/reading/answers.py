@@ -1,0 +1,119 @@
+"""The files that the experts' form saves. They are known by their header, as browsers and mail change their names."""
+
+import re
+from collections.abc import Collection, Iterable
+from contextlib import suppress
+from functools import lru_cache
+from itertools import islice
+from pathlib import Path
+
+from schemas.answers import SAVED_AT
+from schemas.faults import Fault, Findings, StudyError
+from schemas.parsing.cells import Sheet
+from schemas.settings import Settings
+from schemas.settings.inputs import TableOptions
+from schemas.study import table_roles
+from schemas.tables import JUDGMENTS
+from tasks.reading.endings import TEXT, WORKBOOKS, ending
+from tasks.reading.files import read_bytes, read_file, read_grids
+from tasks.reading.grids import Grid
+from tasks.reading.layout import Headers, as_sheet
+from tasks.reading.places import entries, files_under, study_workbooks, table_places
+from tasks.reading.text import split
+from tasks.reading.workbooks import Workbook
+
+FOLDERS = ("answers", "experts")
+"""Answers are looked for in these too, beside the study's folder and the table's own."""
+
+_WHOLE_LINE = rf"^(?:{SAVED_AT}|[\d:.T-]+Z),"
+"""A first cell that goes on beyond the time."""
+_TOP_BYTES, _TOP_LINES = 4096, 5
+_LARGEST_WORKBOOK = 200_000
+"""In bytes. A larger one is not opened to see whether it holds a form's answers."""
+
+
+def answer_files(folder: Path, settings: Settings) -> dict[str, list[Path]]:
+    """By table of judgments. A file that lies in no table's place goes to the study's own, and not to a variant's."""
+    roles = table_roles(settings)
+    found = {
+        name: _saved_among(file for place in table_places(folder, name) for file in files_under(place))
+        for name, role in roles.items()
+        if role == JUDGMENTS.name
+    }
+    if settings.impacts.judgments in found:
+        taken = {*study_workbooks(folder), *(place for name in roles for place in table_places(folder, name))}
+        places = [path for path in entries(folder) if path not in taken]
+        places = [path for path in places if not path.is_dir() or path.name.lower() in FOLDERS]
+        found[settings.impacts.judgments] += _saved_among(file for place in places for file in files_under(place))
+    return found
+
+
+def warn_of_strays(folder: Path, read: Collection[str], findings: Findings) -> None:
+    """Answers in any other folder may have been put away on purpose, or by mistake. `read` names files and folders."""
+    for other in (path for path in entries(folder) if path.is_dir() and path.name not in read):
+        with suppress(OSError):
+            if _saved_among(entries(other)):
+                advice = "Move them to the study's folder; else begin this folder's name with _."
+                findings.warn(f"the experts' answers in this folder are not read. {advice}", f"{other.name}/")
+
+
+def _saved_among(paths: Iterable[Path]) -> list[Path]:
+    found = []
+    for path in paths:
+        with suppress(OSError, StudyError):
+            about = path.stat()
+            if path.is_file() and _is_saved_form(path, about.st_size, about.st_ctime_ns, about.st_mtime_ns):
+                found.append(path)
+    return found
+
+
+@lru_cache(maxsize=4096)
+def _is_saved_form(path: Path, size: int, *changed: int) -> bool:
+    """`serve` asks several times a second, so the verdict is kept until the file changes."""
+    tops: list[str] = []
+    if ending(path.name) in TEXT:
+        with path.open("rb") as file:  # Without its zeros, UTF-16 shows the header too.
+            tops = file.read(_TOP_BYTES).replace(b"\0", b"").decode("ascii", "ignore").splitlines()[:_TOP_LINES]
+    elif ending(path.name) in WORKBOOKS and size <= _LARGEST_WORKBOOK:
+        workbook = Workbook(path.read_bytes(), path.name)
+        lines = (line for sheet in workbook.sheets[:1] for line in islice(workbook.lines(sheet), _TOP_LINES))
+        tops = [",".join(cells) for _, cells in lines]
+    return any({SAVED_AT, "versus"} <= {cell.strip('" ') for cell in re.split(r"[,;\t|]", line)} for line in tops)
+
+
+def read_answers(
+    folder: Path, paths: Iterable[Path], name: str, options: TableOptions, findings: Findings
+) -> list[Sheet]:
+    """The study's own headers and delimiter describe the planner's files, and so do not hold for these."""
+    options = TableOptions(encoding=options.encoding)
+    sheets, faults = list[Sheet](), list[Fault]()
+    for path in paths:
+        try:
+            sheets += _read(path, path.relative_to(folder).as_posix(), name, options, findings)
+        except StudyError as error:
+            faults += error.faults
+    if faults:
+        raise StudyError(*faults)
+    return sheets
+
+
+def _read(path: Path, file: str, name: str, options: TableOptions, findings: Findings) -> list[Sheet]:
+    data, headers = read_bytes(path, file), Headers(JUDGMENTS, options, name)
+    first = read_grids(data, file, options, headers.known, findings)[0]
+    if first.rows["cells"].list.first().str.contains(_WHOLE_LINE).any():
+        sheets = [as_sheet(_parted(first), headers, findings)]
+    else:
+        sheets = read_file(data, file, name, JUDGMENTS, options, findings)
+    if not any(sheet.cells.height for sheet in sheets):
+        raise StudyError(sheets[0].fault("there are no answers under this header. Copy the expert's file again."))
+    return sheets
+
+
+def _parted(grid: Grid) -> Grid:
+    """Where lists are parted by semicolons, Excel shows each line of the file as one cell, and saves it so."""
+    lines = []
+    for line, cells in grid.rows.rows():
+        if re.match(_WHOLE_LINE, cells[0] or ""):
+            [(_, cells), *_] = split(";".join(filter(None, cells)), grid.file, ",")
+        lines.append((line, cells))
+    return Grid.of(lines, grid.file, grid.sheet, ",")
