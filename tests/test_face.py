@@ -27,9 +27,10 @@ def test_importing_it_loads_nothing_else():
 
 
 @pytest.mark.slow
-def test_solving_needs_no_pipeline(tiny):
-    loaded = modules_after(f"from hinterland import *; solve(load_study({str(tiny)!r}, 'depots.method=direct'))")
-    assert "highspy" in loaded and loaded.isdisjoint({"prefect", "flows", "great_expectations"})
+def test_using_it_needs_no_pipeline(tiny):
+    edit(tiny / "study.toml", '[depots]\npriorities = "equal"', "[impacts]")
+    loaded = modules_after(f"from hinterland import *; solve(load_study({str(tiny)!r}))")
+    assert "polars" in loaded and loaded.isdisjoint({"prefect", "flows", "great_expectations"})
 
 
 def test_its_names_are_the_released_ones():
