@@ -21,7 +21,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (
-    *(studies.init, studies.check, studies.run, service.serve, service.status),
+    *(studies.init, studies.check, studies.ask, studies.run, service.serve, service.status),
     *(results.sql, results.runs, results.report, results.compare, results.export, results.publish, results.prune),
 ):
     app.command()(command)

@@ -81,6 +81,31 @@ def check(
     print(f"No errors, {len(findings.warnings)} warning{'s' * (len(findings.warnings) != 1)}.")
 
 
+def ask(
+    study: StudyFolder,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="Where to write.")] = Path("form.html"),
+    impact: Annotated[
+        Literal["transport", "site"] | None,
+        typer.Option(help="Ask about this impact alone, even if its weights are given."),
+    ] = None,
+    overrides: Overrides = None,
+) -> None:
+    """Write a form for experts to compare the criteria: one HTML file that works offline."""
+    from flows.loading import load_readers
+
+    load_readers()
+    from tasks.asking.page import write_form
+    from tasks.asking.questions import questionnaire
+
+    asked = questionnaire(study, overrides or (), impact)
+    write_form(asked, output)
+    for warning in asked.warnings:
+        say(f"warning: {warning}")
+    for line in asked.summary:
+        print(harmless(line))
+    print(harmless(f"Wrote {output}. Mail it to the experts, and put the files that they send back in {asked.folder}"))
+
+
 def run(
     study: StudyFolder,
     overrides: Overrides = None,

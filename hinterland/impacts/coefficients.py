@@ -54,7 +54,8 @@ def _weights(
     elif len(names) <= 1:
         weights, source = np.ones(len(names)), "given"
     elif not judgments.height:
-        findings.flag(criteria.head(1), "weight", f"{impact} has neither weights nor judgments. Give one or the other.")
+        advice = "Give one or the other. `hinterland ask` writes a form for the experts."
+        findings.flag(criteria.head(1), "weight", f"{impact} has neither weights nor judgments. {advice}")
         return {}
     elif verdict := weigh(impact, names, judgments, study.settings.impacts, findings):
         weights, source = verdict.weights, "judgments"

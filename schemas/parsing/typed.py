@@ -18,6 +18,9 @@ from schemas.tables import BELIEFS, CRITERIA, JUDGMENTS
 
 SCORES = pl.List(pl.Struct({"level": pl.String, "score": pl.Float64}))
 
+CRITERION_NAMES = ("name", "label", "title")
+CRITERION_MEANINGS = ("description", "meaning", "explanation", "definition")
+
 _GLYPHS = dict(zip("½⅓¼⅕⅙⅐⅛⅑", (f"1/{n}" for n in range(2, 10)), strict=True))
 
 
@@ -46,7 +49,7 @@ def parse_sheet(
     if not has_its_columns(sheet, table, findings):
         return None
     sheet = only_data(sheet, table, site_ids, findings)
-    levels = [Column(name, Kind.NUMBER, "") for name in sheet.names if table is CRITERIA and name not in table.names]
+    levels = [Column(name, Kind.NUMBER, "") for name in sheet.names if table is CRITERIA and _is_level(name, sheet)]
     columns = [*table.columns, *levels]
     rows = sheet.located().select(
         *(pl.col(c.name) if c.name in sheet.names else pl.lit(None, pl.String).alias(c.name) for c in columns), *PLACE
@@ -79,6 +82,14 @@ def parse_sheet(
     if table is CRITERIA:
         typed = _with_scores(typed, [level.name for level in levels], findings)
     return typed.select(*dtypes(table), *PLACE, "_unread", **timing)
+
+
+def _is_level(column: str, criteria: Sheet) -> bool:
+    """A further column of criteria holds scores, unless it words them for the experts, as in "24-hour noise"."""
+    is_wording = (
+        column in (*CRITERION_NAMES, *CRITERION_MEANINGS) and criteria.cells[column].str.contains(r"\p{L}").any()
+    )
+    return column not in CRITERIA.names and not is_wording
 
 
 def _with_plain_beliefs(

@@ -1,0 +1,118 @@
+"""What a study has to ask its experts. Only its settings and its criteria need be ready."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from pathlib import Path
+
+import polars as pl
+
+from schemas.faults import Fault, Findings, StudyError
+from schemas.parsing.cells import Sheet, plain
+from schemas.parsing.typed import CRITERION_MEANINGS, CRITERION_NAMES
+from schemas.references import source_of
+from schemas.settings import Settings
+from schemas.settings.inputs import Impacts
+from schemas.settings.loading import FILE
+from schemas.study import readers, validate
+from schemas.tables import IMPACTS
+from tasks.intake import gathering
+from tasks.reading.folder import read_settings, read_tables, study_folder
+
+
+@dataclass(frozen=True)
+class Criterion:
+    id: str
+    name: str
+    meaning: str
+
+
+@dataclass(frozen=True)
+class Part:
+    """The questions on one impact."""
+
+    impact: str
+    criteria: list[Criterion]
+
+    @property
+    def pairs(self) -> list[tuple[int, int]]:
+        return list(combinations(range(len(self.criteria)), 2))
+
+
+@dataclass(frozen=True)
+class Questionnaire:
+    study: str
+    folder: Path
+    parts: list[Part]
+    method: str
+    most_inconsistent: float | None
+    """The consistency ratio above which the study, or a variant of it, would refuse the answers."""
+    summary: list[str]
+    """For the planner: what is asked about each impact, or why nothing is."""
+    warnings: list[Fault]
+
+
+def questionnaire(path: Path, overrides: Sequence[str] = (), only: str | None = None) -> Questionnaire:
+    """Asks about each impact that takes its weights from judgments, or else about `only` that one."""
+    folder = study_folder(path)
+    with gathering(findings := Findings()):
+        settings = read_settings(folder, overrides, findings)
+        criteria, sheets = _read_criteria(folder, settings, findings)
+    parts, summary, where = [], [], source_of(criteria, "criteria")
+    for impact in [only] if only else IMPACTS:
+        rows = criteria.filter(impact=impact)
+        if rows.height < 2:
+            summary.append(f"{impact}: not asked, as it has {'only one criterion' if rows.height else 'no criteria'}.")
+        elif rows["weight"].count() and not only:
+            summary.append(f"{impact}: not asked, as {where} gives its weights. Clear them, or add --impact {impact}.")
+        else:
+            parts.append(part := Part(impact, _worded(rows, sheets)))
+            count = len(part.pairs)
+            summary.append(f"{impact}: {count} question{'s' * (count != 1)} on {rows.height} criteria.")
+            unused = f"the answers on {impact} will count only once these weights are cleared."
+            findings.flag(rows.drop_nulls("weight").head(1), "weight", unused, warning=True)
+    if not parts:
+        raise StudyError(Fault(" ".join(["there is nothing to compare.", *summary]), where))
+    files = {sheet.file for sheet in sheets}
+    warnings = [warning for warning in findings.warnings if warning.file in files]
+    return Questionnaire(settings.name, folder, parts, settings.impacts.method, _strictest(settings), summary, warnings)
+
+
+def _read_criteria(folder: Path, settings: Settings, findings: Findings) -> tuple[pl.DataFrame, list[Sheet]]:
+    name = settings.impacts.criteria
+    if "impacts" not in settings.readers:
+        raise StudyError(Fault("no model in this study uses experts' judgments. Add [depots] or [impacts].", FILE))
+    sheets = read_tables(folder, settings, findings, only=[name])
+    alone = Settings.model_validate({"impacts": {"criteria": name}, "tables": {name: settings.options(name)}})
+    criteria = validate(alone, sheets, findings).tables.get(name) if sheets else None
+    findings.stop_on_errors()
+    if criteria is None or not criteria.height:
+        advice = f"Write {name}.csv with the columns impact and criterion, and a row for each."
+        raise StudyError(f"{folder} has no criteria to ask about. {advice}")
+    return criteria, sheets[name]
+
+
+def _worded(rows: pl.DataFrame, sheets: Sequence[Sheet]) -> list[Criterion]:
+    """Each criterion in the words of its row, else under its id. Two that would read alike also show their ids."""
+    cells = {
+        (sheet.file, sheet.sheet, row["_line"]): row
+        for sheet in sheets
+        for row in sheet.cells.with_columns(plain(pl.col(pl.String))).iter_rows(named=True)
+    }
+    found = []
+    for criterion, *place in rows.select("criterion", "_file", "_sheet", "_line").rows():
+        row = cells[tuple(place)]
+        name, meaning = (next(filter(None, map(row.get, keys)), "") for keys in (CRITERION_NAMES, CRITERION_MEANINGS))
+        words = criterion.replace("_", " ").strip() or criterion
+        found.append(Criterion(criterion, name or (words.capitalize() if words.islower() else words), meaning))
+    names = [each.name for each in found]
+    return [
+        Criterion(each.id, f"{each.name} ({each.id})", each.meaning) if names.count(each.name) > 1 else each
+        for each in found
+    ]
+
+
+def _strictest(settings: Settings) -> float | None:
+    panels = [each for _, each in readers(settings) if isinstance(each, Impacts)]
+    limits = [each.max_consistency_ratio for each in panels if each.judgments == settings.impacts.judgments]
+    return min((limit for limit in limits if limit is not None), default=None)
