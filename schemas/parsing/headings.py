@@ -14,6 +14,10 @@ from schemas.parsing.units import said_by, same_currency
 from schemas.settings.inputs import UNIT_FACTORS, TableOptions
 from schemas.tables import CRITERIA
 
+CRITERION_NAMES = ("name", "label", "title")
+CRITERION_MEANINGS = ("description", "meaning", "explanation", "definition")
+"""The columns of criteria from which the experts' form takes its words."""
+
 _ABOVE_ONE = r"^\D?(?:[1-9]\d|[2-9]|1[.,]\d*[1-9])[^%]*$"
 
 
@@ -113,6 +117,13 @@ def _unit_question(sheet: Sheet, table: Table, name: str) -> str:
     return f"{problem} {advice}"
 
 
+def is_level(column: str, criteria: Sheet) -> bool:
+    """A further column of criteria with numbers holds scores, unless it words the criteria, as in "24-hour noise"."""
+    cells = criteria.cells[column].str
+    is_wording = column in (*CRITERION_NAMES, *CRITERION_MEANINGS) and cells.contains(r"\p{L}").any()
+    return column not in CRITERIA.names and cells.contains(r"^\W*\d").any() and not is_wording
+
+
 def _note_columns(sheet: Sheet, table: Table, units: Mapping[str, str], findings: Findings) -> None:
     for name in sheet.names:
         header = quoted(sheet.headers.get(name, name))
@@ -122,8 +133,8 @@ def _note_columns(sheet: Sheet, table: Table, units: Mapping[str, str], findings
             unit = " of ".join(filter(None, [units.get(name, "").replace("_", " "), *currencies])) or own
             text = f"{header} is {name}, in {unit}" if unit else f"{header} is {name}"
         else:
-            is_level = table is CRITERIA and sheet.cells[name].str.contains(r"^\W*\d").any()
-            text = f"{header} is a rating level" if is_level else f"{header} is only kept"
+            is_scored = table is CRITERIA and is_level(name, sheet)
+            text = f"{header} is a rating level" if is_scored else f"{header} is only kept"
         if sheet.captions is None or name in sheet.headers:
             findings.understood(Topic.COLUMN, text, sheet.file, sheet.sheet)
 

@@ -10,16 +10,13 @@ from schemas.parsing.asides import only_data
 from schemas.parsing.cells import Sheet, as_keyword, plain
 from schemas.parsing.dates import TIMING, fraction_behind, parse_periods
 from schemas.parsing.headings import check_options as check_options
-from schemas.parsing.headings import has_its_columns, settle_units, without_false_ports
+from schemas.parsing.headings import has_its_columns, is_level, settle_units, without_false_ports
 from schemas.parsing.numbers import parse_numbers
 from schemas.parsing.placeholders import without_placeholders
 from schemas.settings.inputs import UNIT_FACTORS, TableOptions, section_for
 from schemas.tables import BELIEFS, CRITERIA, JUDGMENTS
 
 SCORES = pl.List(pl.Struct({"level": pl.String, "score": pl.Float64}))
-
-CRITERION_NAMES = ("name", "label", "title")
-CRITERION_MEANINGS = ("description", "meaning", "explanation", "definition")
 
 _GLYPHS = dict(zip("½⅓¼⅕⅙⅐⅛⅑", (f"1/{n}" for n in range(2, 10)), strict=True))
 
@@ -49,7 +46,7 @@ def parse_sheet(
     if not has_its_columns(sheet, table, findings):
         return None
     sheet = only_data(sheet, table, site_ids, findings)
-    levels = [Column(name, Kind.NUMBER, "") for name in sheet.names if table is CRITERIA and _is_level(name, sheet)]
+    levels = [Column(name, Kind.NUMBER, "") for name in sheet.names if table is CRITERIA and is_level(name, sheet)]
     columns = [*table.columns, *levels]
     rows = sheet.located().select(
         *(pl.col(c.name) if c.name in sheet.names else pl.lit(None, pl.String).alias(c.name) for c in columns), *PLACE
@@ -61,8 +58,6 @@ def parse_sheet(
     if table is JUDGMENTS:
         rows = _restore_fractions(rows, findings)
     numeric = [column for column in columns if column.numeric]
-    levels = [level for level in levels if rows[level.name].str.contains(r"^\W*\d").any()]
-    numeric = [column for column in numeric if column in table.columns or column in levels]
     values = parse_numbers(rows, numeric, options.decimal, sheet.comma_separated, findings, section=section)
     timing: dict[str, pl.Series] = {}
     if "period" in table.names:
@@ -82,14 +77,6 @@ def parse_sheet(
     if table is CRITERIA:
         typed = _with_scores(typed, [level.name for level in levels], findings)
     return typed.select(*dtypes(table), *PLACE, "_unread", **timing)
-
-
-def _is_level(column: str, criteria: Sheet) -> bool:
-    """A further column of criteria holds scores, unless it words them for the experts, as in "24-hour noise"."""
-    is_wording = (
-        column in (*CRITERION_NAMES, *CRITERION_MEANINGS) and criteria.cells[column].str.contains(r"\p{L}").any()
-    )
-    return column not in CRITERIA.names and not is_wording
 
 
 def _with_plain_beliefs(

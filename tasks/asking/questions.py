@@ -9,7 +9,7 @@ import polars as pl
 
 from schemas.faults import Fault, Findings, StudyError
 from schemas.parsing.cells import Sheet, plain
-from schemas.parsing.typed import CRITERION_MEANINGS, CRITERION_NAMES
+from schemas.parsing.headings import CRITERION_MEANINGS, CRITERION_NAMES
 from schemas.references import source_of
 from schemas.settings import Settings
 from schemas.settings.inputs import Impacts
