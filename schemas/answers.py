@@ -6,8 +6,9 @@ from datetime import UTC, datetime
 
 import polars as pl
 
-from schemas.faults import Findings, Row, Topic, fault_at, listed, quoted
+from schemas.faults import Findings, Row, fault_at, listed, quoted
 from schemas.names import likeness
+from schemas.parsing.asides import leave_out
 from schemas.parsing.cells import Sheet, plain
 from schemas.parsing.dates import parse_periods
 from schemas.references import source_of
@@ -23,15 +24,19 @@ _SET_ASIDE = "or begin this file's name with _ to leave it out."
 
 
 def apart_from_times(sheets: Sequence[Sheet], findings: Findings) -> tuple[list[Sheet], pl.DataFrame]:
-    """The sheets as plain judgments, and when each row was saved, for those that say so."""
-    dated = [_times(sheet, findings) for sheet in sheets if SAVED_AT in sheet.names]
-    return [_as_judgments(sheet) for sheet in sheets], pl.concat([pl.DataFrame(schema=_TIMES), *dated])
+    """The sheets as plain judgments, and when each row was saved, for those that say so.
+
+    The undated come first and then the oldest, so that an expert keeps the spelling under which they were first known.
+    """
+    timed = [(sheet, _times(sheet, findings)) for sheet in sheets if SAVED_AT in sheet.names]
+    timed.sort(key=lambda each: min(each[1]["_saved"].drop_nulls(), default=datetime.min))
+    undated = [sheet for sheet in sheets if SAVED_AT not in sheet.names]
+    times = pl.concat([pl.DataFrame(schema=_TIMES), *(own for _, own in timed)])
+    return [*undated, *(_as_judgments(sheet) for sheet, _ in timed)], times
 
 
 def _as_judgments(sheet: Sheet) -> Sheet:
     """The form puts an apostrophe before a name that a spreadsheet would take for a formula or a number."""
-    if SAVED_AT not in sheet.names:
-        return sheet
     names = (pl.col(name).str.strip_prefix("'") for name in _NAMES if name in sheet.names)
     return replace(sheet, cells=sheet.cells.drop(SAVED_AT).with_columns(names))
 
@@ -71,10 +76,8 @@ def latest(
     person = pl.Series(["".join(likeness(name or "").split()) for name in judgments["expert"]], dtype=pl.String)
     rows = judgments.with_row_index("_row").with_columns(_person=person)
     rows = rows.join(times, on=_LINE, how="left", nulls_equal=True, maintain_order="left")
-    is_dated = pl.col("_saved").is_not_null()
-    rows = rows.with_columns(
-        expert=pl.when(is_dated).then(pl.col("expert").first().over("_person")).otherwise("expert")
-    )
+    first_spelling = pl.col("expert").sort_by("_saved", "_row").first().over("_person")
+    rows = rows.with_columns(expert=pl.when(pl.col("_saved").is_null()).then("expert").otherwise(first_spelling))
     criteria, kept = list(criteria), [rows.clear()]
     for own in rows.partition_by("_person", "impact"):
         if not own["_saved"].count() or not (own["_person"][0] and own["impact"][0]):
@@ -87,7 +90,7 @@ def latest(
         last, *earlier = ranked.partition_by("_saved", "_file", "_sheet")
         for answers in earlier:
             _supersede(answers, last, findings)
-        if all(_fit(last, table, findings) for table in criteria) and _are_finished(last, findings):
+        if _are_finished(last, findings) and all(_fit(last, table, findings) for table in criteria):
             kept.append(last)
     return pl.concat(kept).sort("_row").select(judgments.columns)
 
@@ -104,8 +107,7 @@ def _supersede(earlier: pl.DataFrame, last: pl.DataFrame, findings: Findings) ->
         findings.add(fault_at(old, SAVED_AT, message))
         return
     findings.add(fault_at(old, None, message), warning=True)
-    lines = listed(earlier["_line"].unique(maintain_order=True))
-    findings.understood(Topic.LEFT_OUT, f"lines {lines}: superseded by {where}", old["_file"], old["_sheet"])
+    leave_out(Sheet(earlier, str(old["_file"]), old["_sheet"]), earlier, f"superseded by {where}", findings, warn=False)
 
 
 def _content(answers: pl.DataFrame) -> set[tuple]:

@@ -120,6 +120,11 @@ def test_the_latest_answers_replace_all_others(panel):
     )
 
 
+def test_an_expert_keeps_their_first_spelling(panel):
+    files = {"a.csv": saved("e 2"), "b.csv": saved("ana", day=2), "c.csv": saved("Ana")}
+    assert set(read(panel, files)[0]) == {"E1", "E2", "Ana"}
+
+
 def test_they_replace_a_matrix_but_not_another_impact(panel):
     (panel / "judgments.csv").unlink()
     edit(panel / "criteria.csv", "land,1,0.2,1", "land,,0.2,1\nsite,view,,0.2,1")
