@@ -3,22 +3,20 @@
 import gc
 import logging
 import sys
-import threading
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
-from pyomo.environ import ConcreteModel, Constraint, Objective, Var, quicksum
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
-from pyomo.repn.util import FileDeterminism
+from pyomo.environ import ConcreteModel, Constraint, Objective, Var
 from scipy import sparse
 
 from hinterland.solving.deadlines import Deadline, OutOfTime
+from hinterland.solving.linear_terms import linear_terms, sum_of
 
-_COMPILING = threading.Lock()
 _BUILDING: ContextVar[Deadline | None] = ContextVar("building", default=None)
 
 
@@ -140,7 +138,7 @@ def total(block: Any, terms: Iterable[Any]) -> Any:
     """A sum that is an expression even when it has no terms, so that a constraint on it can still fail."""
     if (deadline := _BUILDING.get()) and deadline.remaining <= 0:
         raise OutOfTime
-    return quicksum(list(terms) or [block.model().nothing])
+    return sum_of(list(terms) or [block.model().nothing])
 
 
 @collector_paused()
@@ -151,36 +149,39 @@ def compile_model(model: ConcreteModel) -> Program:
     for variable in model.component_objects(Var):
         columns[variable.name] = Family(len(variables) + np.arange(len(variable)), list(variable))
         variables += variable.values()
-    with _COMPILING:
-        # Rows stay in the order written. By default, those indexed by a range would be sorted by their sites' names.
-        form = LinearStandardFormCompiler().write(
-            model, format="MIXED_STANDARD_FORM", set_sense=None, file_determinism=FileDeterminism.NONE
-        )
-    position = {id(variable): place for place, variable in enumerate(variables)}
-    order = np.array([position[id(variable)] for variable in form.columns], np.int32)
+    objectives = list(model.component_data_objects(Objective, active=True))
+    costs, offsets = linear_terms([objective.expr for objective in objectives], variables)
+    measures = dict(zip((objective.name for objective in objectives), costs.toarray(), strict=True))
+    matrix, row_lower, row_upper, rows = _compile_rows(model, variables)
+    lower, upper = _ends([(each.value, each.value) if each.fixed else each.bounds for each in variables])
+    integer = np.array([not variable.is_continuous() for variable in variables])
+    cost, offset = measures[objectives[0].name], float(offsets[0])
+    return Program(matrix, row_lower, row_upper, lower, upper, integer, cost, offset, measures, columns, rows)
 
-    def in_our_order(matrix: Any) -> sparse.csr_array:
-        rows = sparse.csr_array(matrix)
-        return sparse.csr_array((rows.data, order[rows.indices], rows.indptr), (rows.shape[0], len(variables)))
 
-    sense, side = np.array([row.bound_type for row in form.rows]), np.array(form.rhs, float)
-    row_of = {id(row.constraint): place for place, row in enumerate(form.rows)}
-    rows = {}
-    for constraint in model.component_objects(Constraint, active=True):
-        kept = {key: row_of[id(data)] for key, data in constraint.items() if id(data) in row_of}
-        rows[constraint.name] = Family(np.array(list(kept.values()), int), list(kept))
-    bounds = np.array([variable.bounds for variable in variables], float)
-    objectives = in_our_order(form.c).toarray()
-    return Program(
-        in_our_order(form.A),
-        np.where(sense <= 0, side, -np.inf),
-        np.where(sense >= 0, side, np.inf),
-        np.nan_to_num(bounds[:, 0], nan=-np.inf),
-        np.nan_to_num(bounds[:, 1], nan=np.inf),
-        np.array([not variable.is_continuous() for variable in variables]),
-        objectives[0],
-        float(form.c_offset[0]),
-        {objective.name: row for objective, row in zip(model.component_objects(Objective), objectives, strict=True)},
-        columns,
-        rows,
-    )
+def _compile_rows(
+    model: ConcreteModel, variables: Sequence[Any]
+) -> tuple[sparse.csr_array, np.ndarray, np.ndarray, dict[str, Family]]:
+    """The constraints in the order written, without those that cannot fail for want of a variable or a side."""
+    families = {
+        family.name: {
+            key: each.to_bounded_expression(evaluate_bounds=True) for key, each in family.items() if each.active
+        }
+        for family in model.component_objects(Constraint, active=True)
+    }
+    written = [constraint for family in families.values() for constraint in family.values()]
+    matrix, constants = linear_terms([body for _, body, _ in written], variables)
+    lower, upper = _ends([(least, most) for least, _, most in written]) - constants
+    is_empty = np.diff(matrix.indptr) == 0
+    can_fail = np.where(is_empty, (lower > 0) | (upper < 0), np.isfinite(lower) | np.isfinite(upper))
+    positions, rows, first = can_fail.cumsum() - 1, {}, 0
+    for name, family in families.items():
+        own = slice(first, first := first + len(family))
+        rows[name] = Family(positions[own][can_fail[own]], list(compress(family, can_fail[own])))
+    return matrix[can_fail], lower[can_fail], upper[can_fail], rows
+
+
+def _ends(bounds: Sequence[tuple[float | None, float | None]]) -> np.ndarray:
+    """The lower ends and the upper ones, where None is no end."""
+    ends = np.array(bounds, float).reshape(-1, 2)
+    return np.ascontiguousarray(np.where(np.isnan(ends), [-np.inf, np.inf], ends).T)

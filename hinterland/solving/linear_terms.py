@@ -1,0 +1,92 @@
+"""The terms of Pyomo's linear expressions, as a sparse matrix.
+
+Pyomo's own compiler does the same, and the tests hold the two equal. It looks at each term by itself, which is most of
+the time that a large model takes. Our rules are nearly all plain sums, whose variables are taken here a list at a time.
+"""
+
+from collections.abc import Sequence
+from itertools import repeat
+from typing import Any
+
+import numpy as np
+from pyomo.common.numeric_types import native_numeric_types
+from pyomo.core.base.var import VarData
+from pyomo.core.expr import LinearExpression, MonomialTermExpression, NegationExpression, SumExpression
+from pyomo.environ import quicksum, value
+from pyomo.repn import generate_standard_repn
+from scipy import sparse
+
+
+def sum_of(terms: list[Any]) -> Any:
+    """Pyomo's sum. Variables and their multiples need no simplifying, so they are not added one by one."""
+    return LinearExpression(terms) if set(map(type, terms)) <= {VarData, MonomialTermExpression} else quicksum(terms)
+
+
+def linear_terms(expressions: Sequence[Any], variables: Sequence[Any]) -> tuple[sparse.csr_array, np.ndarray]:
+    """A row of coefficients for each expression, with a column for each variable, and each expression's constant."""
+    terms, starts, constants = _Terms(), [0], []
+    for expression in expressions:
+        constants.append(terms.add(expression, 1.0))
+        starts.append(len(terms.variables))
+    known, used = (np.fromiter(map(id, each), np.int64, len(each)) for each in (variables, terms.variables))
+    by_id = known.argsort()
+    columns = by_id[known[by_id].searchsorted(used).clip(max=len(known) - 1)]
+    if (known[columns] != used).any():
+        raise ValueError("an expression has a variable that is not the model's")
+    entries = np.array(terms.coefficients, float), columns.astype(np.int32), np.array(starts, np.int32)
+    matrix = sparse.csr_array(entries, (len(constants), len(variables)))
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    return matrix, np.array(constants, float)
+
+
+class _Terms:
+    def __init__(self) -> None:
+        self.variables: list[Any] = []
+        self.coefficients: list[float] = []
+
+    def add(self, expression: Any, factor: float) -> float:
+        """Adds the terms of factor × expression, and returns its constant."""
+        kind = type(expression)
+        if kind in native_numeric_types:
+            return float(factor * expression)
+        if kind is NegationExpression:
+            return self.add(expression.arg(0), -factor)
+        if kind in (LinearExpression, SumExpression):
+            return self._add_parts(expression.args, factor)
+        if isinstance(expression, VarData):
+            self.variables.append(expression)
+            self.coefficients.append(factor)
+            return 0.0
+        if kind is MonomialTermExpression:
+            return self._add_parts([expression], factor)
+        if expression.is_named_expression_type():
+            return self.add(expression.expr, factor)
+        return self._add_any(expression, factor)
+
+    def _add_parts(self, parts: Sequence[Any], factor: float) -> float:
+        if set(map(type, parts)) == {VarData}:
+            self.variables += parts
+            self.coefficients += repeat(factor, len(parts))
+            return 0.0
+        constant, variables, coefficients = 0.0, self.variables, self.coefficients
+        for part in parts:
+            if type(part) is VarData:
+                variables.append(part)
+                coefficients.append(factor)
+            elif type(part) is MonomialTermExpression:
+                coefficient, variable = part.args
+                variables.append(variable)
+                coefficients.append(factor * (coefficient if type(coefficient) in (int, float) else value(coefficient)))
+            else:
+                constant += self.add(part, factor)
+        return constant
+
+    def _add_any(self, expression: Any, factor: float) -> float:
+        """Pyomo works out whatever is not a plain sum."""
+        form = generate_standard_repn(expression, quadratic=False)
+        if not form.is_linear():
+            raise ValueError(f"this is not linear: {expression}")
+        self.variables += form.linear_vars
+        self.coefficients += (factor * coefficient for coefficient in form.linear_coefs)
+        return float(factor * form.constant)

@@ -1,0 +1,70 @@
+"""Compiling a model, against Pyomo's own compiler."""
+
+import numpy as np
+import pytest
+from pyomo.environ import ConcreteModel, Constraint, Expression, Objective, Param, Var
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
+from pytest import approx
+
+from hinterland.depots.formulation import formulate
+from hinterland.solving.program import compile_model, total
+from tests.models.depot_oracle import network
+from tests.support import posed, study
+
+
+def oddly_written():
+    m = ConcreteModel()
+    m.x, m.y, m.p = Var(range(4), bounds=(0, 5)), Var(), Param(initialize=3, mutable=True)
+    some = total(m, [m.x[0], 2 * m.x[1], m.x[0]])
+    m.named = Expression(expr=some - 4)
+    m.rules = Constraint(
+        range(7),
+        rule=lambda m, n: [
+            some <= 3 * (m.y + 2) - total(m, m.x.values()) / 4,
+            -(some + 1) >= -2 * m.named,
+            m.p * m.x[2] + np.float64(0.5) * m.x[3] == m.p + 1,
+            m.y >= -(m.x[1] - m.named),
+            m.x[1] - m.x[1] <= 2,
+            m.x[2] <= np.inf,
+            total(m, [m.x[3], 7]) <= 9,
+        ][n],
+    )
+    m.cost = Objective(expr=m.named / 2 + m.y)
+    return m
+
+
+@pytest.mark.parametrize(
+    "build", [oddly_written, lambda: formulate(posed(study({"depots": network(3)[0]}, **network(3)[1])), 1.1)]
+)
+def test_rows_and_costs_are_those_of_pyomos_compiler(build):
+    model = build()
+    ours = compile_model(model)
+    theirs = LinearStandardFormCompiler().write(model, format="MIXED_STANDARD_FORM", set_sense=None)
+    place = {id(each): n for n, each in enumerate(model.component_data_objects(Var))}
+    point = np.random.default_rng(1).random(ours.width)
+    at = point[[place[id(each)] for each in theirs.columns]]
+    assert ours.cost @ point + ours.offset == approx((theirs.c @ at + theirs.c_offset)[0])
+    assert len(ours.row_lower) == len(theirs.rows)
+    for (constraint, sense), activity, side in zip(theirs.rows, theirs.A @ at, theirs.rhs, strict=True):
+        family = ours.rows[constraint.parent_component().name]
+        row = family.positions[family.keys.index(constraint.index())]
+        assert (ours.matrix @ point)[row] == approx(activity)
+        due = (side if sense <= 0 else -np.inf, side if sense >= 0 else np.inf)
+        assert (ours.row_lower[row], ours.row_upper[row]) == approx(due)
+
+
+def test_a_range_keeps_both_sides_and_a_fixed_variable_its_value():
+    m = ConcreteModel()
+    m.x, m.y = Var(), Var()
+    m.y.fix(4)
+    m.rule, m.cost = Constraint(expr=(1, m.x + m.y + 1, 8)), Objective(expr=m.x)
+    program = compile_model(m)
+    assert (*program.row_lower, *program.row_upper, program.lower[1], program.upper[1]) == (0, 7, 4, 4)
+
+
+def test_a_product_of_variables_is_refused():
+    m = ConcreteModel()
+    m.x = Var()
+    m.cost = Objective(expr=m.x * m.x)
+    with pytest.raises(ValueError, match="not linear"):
+        compile_model(m)
