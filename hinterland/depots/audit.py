@@ -10,14 +10,14 @@ from hinterland.depots.audit_explanations import check_customer_costs, check_out
 from hinterland.depots.audit_goals import check_goal
 from hinterland.depots.audit_rules import NOT_FOR_THE_BASELINE, check_rules
 from hinterland.depots.problem import DepotProblem
-from hinterland.depots.traffic import LANE, Atlas, Traffic, Unknown
+from hinterland.depots.traffic import LANE, Traffic, Unknown, atlas_of
 from hinterland.front_audit import check_measures_alone, front_faults
 from hinterland.results import BASELINE, PREVIOUS, Solution
 
 
 class DepotAudit:
     def __init__(self, problem: DepotProblem) -> None:
-        self.problem, self.atlas = problem, Atlas(problem)
+        self.problem, self.atlas = problem, atlas_of(problem)
         self.forces = dict(problem.depots["id", "force"].rows())
         self.existing = problem.depots.filter(status="existing")["id"].to_list()
 

@@ -11,6 +11,7 @@ import polars as pl
 from pyomo.environ import Binary, Set, Var
 
 from hinterland.depots.problem import DepotProblem, is_too_far
+from hinterland.remembering import once_for_each
 from hinterland.solving.program import total
 
 HEADROOM = 100
@@ -27,6 +28,7 @@ def key(*parts: str | None) -> Key:
     return tuple(part for part in parts if part is not None)
 
 
+@once_for_each
 def arcs(problem: DepotProblem) -> pl.DataFrame:
     """A row for each flow: its `lane`'s number and columns, `container_type`, `too_far`, and the `most` that its
     customers can send or take."""

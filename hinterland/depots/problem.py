@@ -1,6 +1,7 @@
 """The depot problem's data: a year of demand, the sites, and the cheapest lane between each pair."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import polars as pl
 
@@ -56,7 +57,7 @@ class DepotProblem:
         has_minimums = bool(self.sizes["min_throughput"].max())
         return has_minimums or self.settings.max_customer_km is not None or self.settings.single_source
 
-    @property
+    @cached_property
     def sizes(self) -> pl.DataFrame:
         """Each way in which a depot may open: id, size, force and SIZE_COLUMNS. First come the depots' own sizes."""
         both = pl.concat([self.depots.select("id", *SIZE_COLUMNS), self.other_sizes], how="diagonal")

@@ -7,6 +7,7 @@ import polars as pl
 
 from hinterland.auditing import residual
 from hinterland.depots.problem import DepotProblem
+from hinterland.remembering import once_for_each
 
 LANE = ("origin", "destination", "mode")
 WAYS = ("imports", "exports")
@@ -75,6 +76,11 @@ class Atlas:
         places = [self.place[site] for site in opened["site"]]
         by_flow = flows["boxes"].to_numpy(), lanes, np.array(types, int)
         return Traffic(self, *by_flow, np.array(sizes, int), np.array(places, int), self.needs)
+
+
+@once_for_each
+def atlas_of(problem: DepotProblem) -> Atlas:
+    return Atlas(problem)
 
 
 @dataclass(frozen=True)
