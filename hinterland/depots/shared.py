@@ -8,19 +8,31 @@ import numpy as np
 
 from hinterland.depots.forbidding import without_forbidden
 from hinterland.depots.formulation import add_overload, formulate
-from hinterland.depots.memberships import LEVELS, Range, find_ranges
+from hinterland.depots.memberships import LEVELS, Range, find_ranges, satisfaction_goal
 from hinterland.depots.problem import OBJECTIVES, DepotProblem
 from hinterland.depots.structure import structure
+from hinterland.results import Status
 from hinterland.solving.direct import Direct
 from hinterland.solving.goals import Optimiser, Space, Terms, cheapest_use
 from hinterland.solving.highs import Deadline
 from hinterland.solving.program import collector_paused, compile_model
 from hinterland.solving.routing import Structure
 from hinterland.solving.tree import Tools, Tree
+from schemas.priorities import parse_priority
 from schemas.settings.depots import Depots
 
 GROUNDWORK_SHARE = 0.6
 """Of the time limit. Each case has what the groundwork leaves."""
+SURVEYED = (
+    "equal",
+    "cost >= transport, cost >= site",
+    "transport >= cost, transport >= site",
+    "site >= cost, site >= transport",
+)
+MANY_PRIORITIES = 6
+"""With fewer, a survey costs more than it saves."""
+SURVEY_SHARE = 0.1
+"""Of the time that the ranges leave to the groundwork."""
 
 
 @dataclass(frozen=True)
@@ -99,5 +111,16 @@ def prepare(problem: DepotProblem) -> Shared:
     ranges = find_ranges(optimiser, three_objectives(), settings, for_priorities) if settings.priorities else ()
     pair = find_ranges(optimiser, two_objectives(compromise.site_weight), settings, deadline) if compromise else ()
     if isinstance(optimiser, Tree) and (ranges or pair):
+        if len(settings.priorities) >= MANY_PRIORITIES and all(each.status is Status.OPTIMAL for each in ranges):
+            _survey(optimiser, ranges, deadline.share(SURVEY_SHARE))
         tolerant = replace(tolerant, cuts=optimiser.master.cuts)
     return Shared(tolerant, (nominal or tolerant) if settings.pareto else None, ranges, pair, whole, deadline.spent)
+
+
+def _survey(tree: Tree, ranges: Sequence[Range], deadline: Deadline) -> None:
+    """Solves some priorities only for their cuts, which each case would otherwise find again.
+
+    The ranges' cuts describe the extremes, and these the designs in between, among which the priorities choose.
+    """
+    for label in SURVEYED:
+        tree.optimise(satisfaction_goal(ranges, parse_priority(label)), deadline)
