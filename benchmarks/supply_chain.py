@@ -20,7 +20,8 @@ from hinterland.solving.goals import Goal
 from hinterland.solving.highs import Deadline
 from hinterland.solving.tree import Tree
 from hinterland.supply_chain.cases import CO2, COST, space_of
-from hinterland.supply_chain.structure import cover_cuts, structure
+from hinterland.supply_chain.covers import cover_cuts
+from hinterland.supply_chain.structure import structure
 from schemas.faults import Findings
 from schemas.study import Study
 

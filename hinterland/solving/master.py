@@ -7,6 +7,7 @@ import numpy as np
 
 from hinterland.solving import active_set
 from hinterland.solving.active_set import Corner, Rows
+from hinterland.solving.covering import fewest_to_cover
 from hinterland.solving.goals import SIZE, Scaled, Space
 from hinterland.solving.highs import Deadline, OutOfTime, SolverError
 
@@ -105,10 +106,8 @@ class Master:
         return Relaxation(-math.inf, (lower + upper) / 2, np.zeros(self.limits))
 
     def _count_sites(self, offers: np.ndarray, need: float) -> None:
-        """If the open sites' offers must add up to a need, as many must open as it takes of the largest."""
-        largest_first = np.sort(offers[offers > 0])[::-1]
-        fewest = 1 + np.count_nonzero(largest_first.cumsum() < need * (1 - 1e-9))
-        if need > 0 and fewest <= len(largest_first):
+        fewest = int(fewest_to_cover(offers, need))
+        if need > 0 and fewest <= np.count_nonzero(offers > 0):
             self._append(np.concatenate([-1.0 * (offers > 0), np.zeros(len(self.measures)), [-fewest]]))
 
     def _append(self, row: np.ndarray) -> None:

@@ -15,10 +15,11 @@ from hinterland.solving.goals import Optimiser, Space, cheapest_use
 from hinterland.solving.highs import Deadline
 from hinterland.solving.program import Program, collector_paused, compile_model
 from hinterland.solving.tree import Tree
+from hinterland.supply_chain.covers import cover_cuts
 from hinterland.supply_chain.formulation import formulate
 from hinterland.supply_chain.infeasibility import explain
 from hinterland.supply_chain.problem import SupplyChainProblem
-from hinterland.supply_chain.structure import cover_cuts, structure
+from hinterland.supply_chain.structure import structure
 
 COST, CO2 = {"cost": 1.0}, {"co2_kg": 1.0}
 

@@ -9,6 +9,7 @@ from scipy.optimize import linprog
 
 from benchmarks.chains import Factors, generate
 from hinterland.notebook import study_from
+from hinterland.supply_chain.covers import tangents
 from tests.support import EXAMPLES, Solved, refusal, solve, study, unaudited
 
 ECHELONS = {"supplier": ["S0", "S1"], "plant": ["P0", "P1"], "warehouse": ["W0", "W1"], "customer": ["C0", "C1"]}
@@ -169,3 +170,16 @@ def test_the_audit_rejects_a_tampered_plan():
     ):
         assert audit(replace(solution, tables={**solution.tables, table: change(solution.tables[table])}))
     assert audit(replace(solution, kpis={**solution.kpis, "co2_kg": 1.0}))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_tangents_keep_every_design_whose_routes_suffice_and_rule_out_most_others(seed):
+    rng, shares = np.random.default_rng(seed), np.zeros((10, 10))
+    spread = 0.2 if seed % 2 else 1.0
+    routes = rng.uniform(1 - spread, 1 + spread, (4, 6)) * (rng.random((4, 6)) > (seed % 4 == 0) / 3)
+    shares[:4, 4:] = routes / routes.sum() * rng.uniform(1.5, 4)
+    designs = np.array(list(product((0, 1), repeat=10)))
+    suffices = np.einsum("ds,st,dt->d", designs, shares, designs) >= 1
+    kept = (designs @ np.reshape(tangents(shares), (-1, 10)).T >= 1).all(axis=1)
+    assert kept[suffices].all()
+    assert spread == 1 or kept[~suffices].mean() < 0.3

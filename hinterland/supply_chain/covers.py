@@ -1,0 +1,89 @@
+"""Cuts known in advance: what the open facilities must offer for there to be any plan.
+
+Routing would find them too, but one design at a time. Each is a row of `offers` with offers · open ≥ 1.
+"""
+
+from collections import defaultdict
+
+import numpy as np
+import polars as pl
+
+from hinterland.solving.covering import fewest_to_cover
+from hinterland.solving.goals import Space
+from hinterland.supply_chain.formulation import room
+from hinterland.supply_chain.problem import SupplyChainProblem
+
+TIGHTEST_ORDERS = 60
+"""Each row slows the master, so only so many orders get one. Routing finds any other that a design leaves short."""
+TANGENTS = 7
+ROUNDING = 1e-9
+
+
+def cover_cuts(problem: SupplyChainProblem, space: Space) -> np.ndarray:
+    """As the master holds them: a·(design, measures) ≤ b."""
+    number = {site: place for place, site in enumerate(problem.facilities["id"])}
+    arcs = problem.arcs.select(
+        "destination",
+        "item",
+        source=pl.col("origin").replace_strict(number, return_dtype=pl.Int64),
+        target=pl.col("destination").replace_strict(number, default=None, return_dtype=pl.Int64),
+        most=pl.Series(space.program.upper[space.program["flow"]]),
+    )
+    rooms, orders = _room_for_items(problem, number), _routes_to_orders(problem, arcs, len(number))
+    both = np.vstack([rooms, orders])
+    counted = (both > 0) / fewest_to_cover(both, 1.0)[:, None]
+    tightness = orders.std(axis=1) / orders.sum(axis=1).clip(ROUNDING) ** 2  # Uneven routes, with little to spare.
+    tightest = orders[np.argsort(-tightness, kind="stable")[:TIGHTEST_ORDERS]]
+    offers = np.vstack([rooms, counted, tightest, *_routes_between_echelons(problem, arcs)])
+    offers = np.unique(offers, axis=0)
+    return np.hstack([-offers, np.zeros((len(offers), len(space.names))), np.full((len(offers), 1), -1.0)])
+
+
+def _room_for_items(problem: SupplyChainProblem, number: dict[str, int]) -> np.ndarray:
+    """Each echelon has room for all of an item."""
+    needs, kinds = problem.needs, problem.facilities["kind"].to_list()
+    offers: dict[tuple[str, str], np.ndarray] = defaultdict(lambda: np.zeros(len(number)))
+    for (site, item), most in room(problem).items():
+        if needs.get(item):
+            offers[kinds[number[site]], item][number[site]] = most / needs[item]
+    return np.array(list(offers.values())).reshape(-1, len(number))
+
+
+def _routes_to_orders(problem: SupplyChainProblem, arcs: pl.DataFrame, facilities: int) -> np.ndarray:
+    """The routes from open warehouses can carry each order."""
+    orders = problem.demand.with_row_index("order")
+    routes = arcs.join(orders, left_on=["destination", "item"], right_on=["customer", "product"])
+    offers = np.zeros((orders.height, facilities))
+    offers[routes["order"], routes["source"]] = routes["most"] / routes["quantity"]
+    return offers
+
+
+def _routes_between_echelons(problem: SupplyChainProblem, arcs: pl.DataFrame) -> list[np.ndarray]:
+    """All of an item goes from one echelon to the next, on routes that are open at both ends."""
+    needs, facilities, offers = problem.needs, problem.facilities.height, []
+    for (item,), routes in arcs.drop_nulls("target").group_by("item", maintain_order=True):
+        if needs.get(item):
+            shares = np.zeros((facilities, facilities))
+            shares[routes["source"], routes["target"]] = routes["most"] / needs[item]
+            offers += tangents(shares)
+    return offers
+
+
+def tangents(shares: np.ndarray) -> list[np.ndarray]:
+    """Linear rows that follow from open · shares · open ≥ 1, where `shares` is by origin and destination.
+
+    Let a and b be the parts of all capacity whose origin, and whose destination, is open. Were each route's capacity
+    the product of its ends' parts, the open routes would carry total × a × b. What the routes differ from that by sums
+    to 0 along each row and column, so a design may be centred on ½, and the spectral norm bounds what it adds.
+    Hence a × b ≥ some `least`. That region is convex, and each tangent a / a₀ + b / b₀ ≥ 2 with a₀ b₀ = least holds.
+    """
+    total = shares.sum()
+    if total <= 1:
+        return []
+    leaving, arriving = shares.sum(axis=1) / total, shares.sum(axis=0) / total
+    uneven = shares - total * np.outer(leaving, arriving)
+    may_add = np.linalg.norm(uneven, 2) * np.sqrt(np.count_nonzero(leaving) * np.count_nonzero(arriving)) / 4
+    least = (1 - may_add) / total - ROUNDING
+    if least <= 0:
+        return []
+    return [(leaving / touch + arriving * touch / least) / 2 for touch in np.geomspace(least, 1, TANGENTS)]
