@@ -12,39 +12,48 @@ from hinterland.dry_ports.formulation import extensive_form
 from hinterland.dry_ports.recourse import Operations
 from hinterland.dry_ports.search import DOUBT, Search
 from hinterland.results import Status
-from hinterland.solving.highs import Deadline, OutOfTime, Solver
+from hinterland.solving.highs import Deadline, Outcome, OutOfTime, Solver
 from hinterland.solving.program import Program, compile_model
+from hinterland.solving.proposals import are_binary, proposals
 
 SOLVING_SHARE = 0.9
 """Of the time left. The rest is for working out what the solver's design really costs."""
 
 
 class Extensive(Search):
-    """The solver's flows may waste money in cheap scenarios, or leak through a switch that is nearly off.
-
-    So each design that it gives is operated afresh, and ruled out if that leaves the gap open.
-    """
+    """The solver's flows may waste money in cheap scenarios. So each design that it proposes is operated afresh."""
 
     def _iterate(self, deadline: Deadline) -> Iterator[None]:
         if self._closed():
             return
-        program = self._compiled(deadline)
-        while not self._closed():
-            self.scale = self.scale.suited_to(self.upper)
-            remaining = self._without_excluded(program)
-            outcome = self.scale.solve(remaining, self.gap, deadline.share(SOLVING_SHARE), self._post)
-            if outcome.status is Status.INFEASIBLE:
-                design = self._design_left(deadline)
-            else:
-                design = None if outcome.values is None else self._design_in(program, outcome.values)
+        program = self._without_excluded(self._compiled(deadline))
+
+        def solve(remaining: Program) -> Outcome:
+            outcome = self._solve(remaining, deadline)
+            return self._checked_none_left(remaining, deadline) if outcome.status is Status.INFEASIBLE else outcome
+
+        for outcome, _ in proposals(program, switches_of(program)[self._deciding], solve):
+            design = None if outcome.values is None else self._design_in(program, outcome.values)
             if design is not None:
                 self._offer(operate_design(self.problem, design, self.recourse, self.known))
-            if outcome.status is not Status.INFEASIBLE:
-                self._accept(outcome.bound)
+            self._accept(outcome.bound)
             yield
-            if design is None or outcome.status is Status.FEASIBLE:
+            if design is None or self._closed():
                 return
             self.excluded.append(design)
+
+    def _solve(self, remaining: Program, deadline: Deadline) -> Outcome:
+        self.scale = self.scale.suited_to(self.upper)
+        return self.scale.solve(remaining, self.gap, deadline.share(SOLVING_SHARE), self._post)
+
+    def _checked_none_left(self, program: Program, deadline: Deadline) -> Outcome:
+        """A design that the solver has overlooked, if there is one. It comes with no bound."""
+        design = self._design_left(deadline)
+        if design is None:
+            return Outcome(Status.INFEASIBLE)
+        values = np.zeros(program.width)
+        values[switches_of(program)] = design
+        return Outcome(Status.OPTIMAL, values=values)
 
     def _compiled(self, deadline: Deadline) -> Program:
         # The plain model, whichever method asked: the link limits that help Benders only slow it down.
@@ -62,29 +71,22 @@ class Literal(Extensive):
     def _iterate(self, deadline: Deadline) -> Iterator[None]:
         program = self._compiled(deadline)
         switches, whole = switches_of(program), np.flatnonzero(program.integer)
-        are_binary = (program.lower[whole] >= 0).all() and (program.upper[whole] <= 1).all()
         if self.only is not None:
             program = program.fixing(switches, self.only)
-        remaining = program
-        while not self._closed():
-            self.scale = self.scale.suited_to(self.upper)
-            outcome = self.scale.solve(remaining, self.gap, deadline.share(SOLVING_SHARE), self._post)
+        if self._closed():
+            return
+        for outcome, setting in proposals(program, whole, lambda remaining: self._solve(remaining, deadline)):
             if outcome.status is Status.INFEASIBLE:
                 self.known.bound = self.upper
-                yield
-                return
-            if outcome.values is None:
+            elif setting is None:
                 raise OutOfTime
-            setting = (outcome.values * self.scale.columns(program))[whole].round() + 0.0
-            if plan := self._operated(program.fixing(whole, setting), switches):
-                self._offer(plan)
-            self._accept(min(outcome.bound, self.upper))
+            else:
+                if plan := self._operated(program.fixing(whole, setting), switches):
+                    self._offer(plan)
+                self._accept(min(outcome.bound, self.upper))
             yield
-            if outcome.status is Status.FEASIBLE:
-                return
-            if are_binary:
-                remaining = remaining.excluding(whole, setting)
-            elif self.scale.suited_to(self.upper).money == self.scale.money:  # Another solve would give the same.
+            would_repeat = not are_binary(program, whole) and self.scale.suited_to(self.upper).money == self.scale.money
+            if self._closed() or would_repeat:
                 return
 
     def _operated(self, fixed: Program, switches: np.ndarray) -> Plan | None:

@@ -91,9 +91,13 @@ class Search(ABC):
         if not is_belied and self.scale.resolves(min(bound, self.upper)):
             self.known.bound = max(self.known.bound, min(bound, self.upper))
 
+    @property
+    def _deciding(self) -> np.ndarray:
+        """The switches that follow no other."""
+        return np.asarray(self.leaders == np.arange(len(self.leaders)))
+
     def _without_excluded(self, program: Program) -> Program:
-        switches = switches_of(program)
-        deciding = self.leaders == np.arange(len(switches))
+        switches, deciding = switches_of(program), self._deciding
         for design in self.excluded:
             program = program.excluding(switches[deciding], design[deciding])
         return program
