@@ -2,7 +2,10 @@
 
 The simplex method moves one customer a pivot, and each pivot looks at all of them. Here customers that want the same
 sites form a cluster, and a small program routes the clusters. Its prices show which customers would rather go
-elsewhere; their clusters are split, and it is solved again. When none would, the routing is exactly optimal.
+elsewhere; their clusters are split, and it is solved again.
+
+Invariant: a routing of the clusters is a routing of their members, each in its cluster's proportions. When no member
+regrets its share at the final prices, those prices prove it optimal. Splitting ends, at worst with clusters of one.
 """
 
 from dataclasses import replace
@@ -19,6 +22,10 @@ from hinterland.solving.routing import Routing, Structure, fill
 FRESH_STARTS = 2
 """The first prices are rough, so their clusters are thrown away rather than split."""
 _UNAVAILABLE = 1e200
+NO_REGRET, SMALL_OBJECTIVE = 1e-12, 1e3
+"""A cluster's regret is rounding below this share of the objective, which counts as no less than that."""
+DIGITS = 12
+"""Of a share, so that customers who choose alike have the same numbers."""
 
 
 class ClusterRouter:
@@ -39,19 +46,17 @@ class ClusterRouter:
         options = np.flatnonzero(openness[self.choices.gates] > 0)
         columns = self.choices.columns[:, options]
         most = np.where(columns >= 0, openness[self.choices.gates[options]], 0.0)
-        height, stranded = len(self.space.program.row_lower), most.sum(axis=1) < 1 - 1e-9
-        multipliers = np.zeros(height + len(goal.sides))
+        stranded = most.sum(axis=1) < 1 - 1e-9
         if stranded.any():
+            multipliers = np.zeros(len(self.space.program.row_lower) + len(goal.sides))
             multipliers[self.choices.rows[stranded]] = 1
             return Routing(np.inf, multipliers)
-        base, entries = self._without_choices(goal, design, openness), self.entries[columns.ravel()]
+        return self._refined(self._without_choices(goal, design, openness), columns, most, deadline)
 
-        def wishes(prices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-            """What each option costs each customer at these prices, and the shares that it would choose."""
-            costs = np.where(most > 0, -(entries @ prices).reshape(columns.shape), _UNAVAILABLE)
-            return costs, fill(costs, most, 1.0).round(12)
-
-        clusters = _split(self.choices.kinds, *wishes(self.prices))
+    def _refined(self, base: Program, columns: np.ndarray, most: np.ndarray, deadline: Deadline) -> Routing:
+        """`columns`, and the `most` that each may take of a demand, are by customer and open option."""
+        entries = self.entries[columns.ravel()]
+        clusters = _split(self.choices.kinds, *_wishes(entries, most, self.prices))
         for attempt in count():
             solver = Solver(self._clustered(base, entries, clusters, most), presolve="off")
             feasible = solver.solve_linear(deadline)
@@ -59,29 +64,31 @@ class ClusterRouter:
             if duals is None:
                 return Routing(np.inf, None)
             prices, of_limits, _ = np.split(duals, [len(self.shared_rows), len(base.row_lower)])
-            costs, wanted = wishes(prices)
+            costs, wanted = _wishes(entries, most, prices)
             if feasible:
                 self.prices, values = prices, solver.values
-                shares = values[base.width :].reshape(-1, len(options)) / np.bincount(clusters, self.demand)[:, None]
-                regret = ((shares[clusters] - wanted) * np.where(most > 0, costs, 0)).sum(axis=1) * self.demand
-                unsettled = np.bincount(clusters, regret)[clusters] > 1e-12 * max(abs(solver.objective), 1e3)
-            else:
+                by_cluster = values[base.width :].reshape(-1, most.shape[1])
+                shares = (by_cluster / np.bincount(clusters, self.demand)[:, None])[clusters]
+                regret = ((shares - wanted) * np.where(most > 0, costs, 0)).sum(axis=1) * self.demand
+                negligible = NO_REGRET * max(abs(solver.objective), SMALL_OBJECTIVE)
+                unsettled = np.bincount(clusters, regret)[clusters] > negligible
+            else:  # The ray holds for the customers themselves only if each cluster's members choose alike.
                 unsettled = _disagree(clusters, wanted)
             finer = _split(clusters, costs, wanted, unsettled)
             if finer.max() == clusters.max():
                 break
             clusters = _split(self.choices.kinds, costs, wanted) if feasible and attempt < FRESH_STARTS else finer
-        multipliers[self.shared_rows], multipliers[height:] = prices, of_limits
-        multipliers[self.choices.rows] = np.where(wanted > 0, costs, -np.inf).max(axis=1)
+        multipliers = np.append(np.zeros(len(self.space.program.row_lower)), of_limits)
+        multipliers[self.shared_rows], multipliers[self.choices.rows] = prices, _dearest_wanted(costs, wanted)
         if not feasible:
             return Routing(np.inf, multipliers)
-        plan = np.zeros(self.space.program.width + 1)
-        plan[self.others], plan[columns] = values[: base.width], shares[clusters] * self.demand[:, None]
+        plan = np.zeros(self.space.program.width + 1)  # The last place takes what is written to a missing column, −1.
+        plan[self.others], plan[columns] = values[: base.width], shares * self.demand[:, None]
         return Routing(solver.objective, multipliers, lambda: plan[:-1])
 
     def _without_choices(self, goal: Scaled, design: np.ndarray, openness: np.ndarray) -> Program:
         program, others = self.space.program.fixing(self.space.switches, design), self.others
-        goal_rows = self.space.spread(np.r_[goal.cost[None], goal.rows])[:, others]
+        goal_rows = self.space.spread(np.vstack([goal.cost, goal.rows]))[:, others]
         base = Program.over(program.lower[others], program.upper[others] * openness[self.other_gates])
         sides = program.row_lower[self.shared_rows], program.row_upper[self.shared_rows]
         base = base.with_rows("shared", self.entries[others].T, *sides).with_rows(
@@ -92,26 +99,40 @@ class ClusterRouter:
     def _clustered(self, base: Program, entries: sparse.csr_array, clusters: np.ndarray, most: np.ndarray) -> Program:
         """A column for each cluster and option, which sends all the cluster's members there in proportion."""
         number, options, sizes = clusters.max() + 1, most.shape[1], np.bincount(clusters, self.demand)
-        target = (clusters[:, None] * options + np.arange(options)).ravel()
+        width = number * options
+        target = (clusters[:, None] * options + np.arange(options)).ravel()  # Each customer's column's new column.
         weights = np.repeat(self.demand / sizes[clusters], options)
-        means = (
-            sparse.csc_array((weights, target, np.arange(len(target) + 1)), (number * options, len(target))).tocsr()
-            @ entries
+        averaging = sparse.csc_array((weights, target, np.arange(len(target) + 1)), (width, len(target)))
+        means = averaging.tocsr() @ entries
+        means.resize(width, len(base.row_lower))
+        open_to_all = np.ones(width)
+        np.minimum.at(open_to_all, target, most.ravel())
+        program = base.with_columns("share", range(width), 0, open_to_all * np.repeat(sizes, options), means.T)
+        sums = sparse.csr_array(
+            (np.ones(width), program["share"], np.arange(0, width + 1, options)), (number, program.width)
         )
-        means.resize(number * options, len(base.row_lower))
-        upper = np.ones(number * options)
-        np.minimum.at(upper, target, most.ravel())
-        program = base.with_columns("share", range(len(upper)), 0, upper * np.repeat(sizes, options), means.T)
-        whole = (np.ones(len(upper)), program["share"], np.arange(0, len(upper) + 1, options))
-        return program.with_rows("demand", sparse.csr_array(whole, (number, program.width)), sizes, sizes)
+        return program.with_rows("demand", sums, sizes, sizes)
+
+
+def _wishes(entries: sparse.csr_array, most: np.ndarray, prices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """What each option costs each customer at these prices, and the shares that it would choose."""
+    costs = np.where(most > 0, -(entries @ prices).reshape(most.shape), _UNAVAILABLE)
+    return costs, fill(costs, most, 1.0).round(DIGITS)
+
+
+def _dearest_wanted(costs: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """What one more box would cost each customer, which is the price of its row."""
+    return np.asarray(np.where(wanted > 0, costs, -np.inf).max(axis=1))
 
 
 def _signature(wanted: np.ndarray) -> np.ndarray:
-    """A number that is the same for the same choice."""
-    return (wanted * np.sqrt(np.arange(wanted.shape[1]) + np.pi)).sum(axis=1)
+    """A number that is the same for the same choice, and all but never for another."""
+    unrelated_weights = np.sqrt(np.arange(wanted.shape[1]) + np.pi)
+    return np.asarray((wanted * unrelated_weights).sum(axis=1))
 
 
 def _disagree(clusters: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """By customer, whether any in its cluster chooses otherwise than the first."""
     first = np.unique(clusters, return_index=True)[1][clusters]
     return np.bincount(clusters, (wanted != wanted[first]).any(axis=1))[clusters] > 0
 
@@ -119,14 +140,19 @@ def _disagree(clusters: np.ndarray, wanted: np.ndarray) -> np.ndarray:
 def _split(
     clusters: np.ndarray, costs: np.ndarray, wanted: np.ndarray, unsettled: np.ndarray | bool = True
 ) -> np.ndarray:
-    """Parts the unsettled clusters by first and second choice, with the nearly indifferent in small groups."""
-    spare = np.where(wanted > 0, np.inf, costs)
-    margin = spare.min(axis=1) - np.where(wanted > 0, costs, -np.inf).max(axis=1)
-    keys = np.array([spare.argmin(axis=1) * unsettled, _signature(wanted) * unsettled, clusters])
-    order = np.lexsort((margin, *keys))
-    begins = np.r_[True, (np.diff(keys[:, order]) != 0).any(axis=0)]
-    rank = np.arange(len(order)) - np.maximum.accumulate(np.where(begins, np.arange(len(order)), 0))
-    band = np.log2(rank + 1).astype(int) // 2 * np.broadcast_to(unsettled, len(order))[order]
+    """Parts the unsettled clusters by first and second choice, and each part into bands by how keen its members are.
+
+    The nearly indifferent are the next to move, so their bands are small: 3 customers, then 12, then 48.
+    """
+    unsettled, places = np.broadcast_to(unsettled, len(clusters)), np.arange(len(clusters))
+    unwanted_costs = np.where(wanted > 0, np.inf, costs)
+    second_choice, keenness = unwanted_costs.argmin(axis=1), unwanted_costs.min(axis=1) - _dearest_wanted(costs, wanted)
+    parts = np.array([second_choice * unsettled, _signature(wanted) * unsettled, clusters])
+    order = np.lexsort((keenness, *parts))
+    begins_part = np.append(True, (np.diff(parts[:, order]) != 0).any(axis=0))
+    rank_in_part = places - np.maximum.accumulate(np.where(begins_part, places, 0))
+    band = np.log2(rank_in_part + 1).astype(int) // 2 * unsettled[order]
+    begins_band = np.append(True, np.diff(band) != 0)
     finer = np.empty_like(clusters)
-    finer[order] = np.cumsum(begins | np.r_[True, np.diff(band) != 0]) - 1
+    finer[order] = np.cumsum(begins_part | begins_band) - 1
     return finer
