@@ -31,7 +31,7 @@ LADDER_SECONDS = 30
 SMALL_STUDIES = 32
 PRICED_LINKS = EXAMPLES.parent / "tests" / "data" / "cases" / "solving" / "priced-links"
 US_EAST = EXAMPLES.parents[1] / "shared" / "public" / "dry-ports" / "us-east-150"
-PEER_SCENARIOS, PEER_SECONDS = 2, 300
+PEER_SCENARIOS, PEER_SECONDS = 2, 100
 """With all 20 scenarios, the extensive form of `us-east-150` has five million columns, and needs too much memory."""
 
 

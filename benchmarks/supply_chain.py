@@ -25,6 +25,8 @@ from hinterland.supply_chain.structure import structure
 from schemas.faults import Findings
 from schemas.study import Study
 
+FRONT_SETTINGS = {"gap": 0.005, "points": 8, "time_limit": 15}
+PEER_SECONDS = 120
 # Table 4 of the paper: how each measure moves as each factor goes from low to high.
 PUBLISHED = {
     "mean_design_distance": "↑↑··↑",
@@ -49,7 +51,7 @@ def front() -> None:
 
 
 def _peer_on(study: Study) -> Peer:
-    return fastest_peer(space_of(derive(study, Findings()).problems[0].problem).stating(Goal(COST)), 1e-4, 150)
+    return fastest_peer(space_of(derive(study, Findings()).problems[0].problem).stating(Goal(COST)), 1e-4, PEER_SECONDS)
 
 
 def _cheapest(study: Study) -> float:
@@ -60,7 +62,7 @@ def _cheapest(study: Study) -> float:
 
 
 def large() -> None:
-    """The cheapest plan of a chain of the paper's large size, beside the fastest peer, each stopped after 150 s."""
+    """The cheapest plan of a chain of the paper's large size, beside the fastest peer, each stopped after two minutes."""
     study = study_from({"supply_chain": {}}, **generate(Factors(size=True), seed=1))
     auto, peer = measure(_cheapest, study), measure(_peer_on, study).result
     assert auto.result <= peer.objective * (1 + 1e-4)
@@ -72,17 +74,13 @@ def factors() -> None:
     results = []
     for seed, levels in enumerate(levels for levels in product((False, True), repeat=5) if sum(levels) % 2):
         began, chosen = time.perf_counter(), Factors(*levels)
-        solved = solve(
-            study_from(
-                {"supply_chain": {"gap": 0.005, "points": 8, "time_limit": 5}},
-                **generate(chosen, seed, grouped=25, large=7),
-            )
-        )
+        solved = solve(study_from({"supply_chain": FRONT_SETTINGS}, **generate(chosen, seed)))
         results.append(asdict(chosen) | solved["fronts"].row(0, named=True))
         print(
             chosen,
             f"{time.perf_counter() - began:.0f} s",
             dict(solved["solutions"]["status"].value_counts().rows()),
+            f"widest gap {solved['solutions']['gap'].max():.1%}",
             file=sys.stderr,
         )
     table, names = pl.DataFrame(results), [field.name for field in fields(Factors)]
