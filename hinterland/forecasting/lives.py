@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import betaln
+import scipy  # It loads `special` on first use, which a run without a forecast is spared.
 
 UNLIKELY_BEFORE, UNLIKELY_AFTER = 0.025, 0.005
 """Zeros before the first order, or after the last, are no accident if their chance is less than this.
@@ -33,7 +33,8 @@ class Lives:
 
         def is_telling(zeros: np.ndarray, unlikely: float) -> np.ndarray:
             """A seasonal customer's break is no news, and may run a period over."""
-            chance = np.exp(betaln(hits, blanks + zeros) - betaln(hits, blanks))  # Of a beta-binomial.
+            # That of a beta-binomial distribution.
+            chance = np.exp(scipy.special.betaln(hits, blanks + zeros) - scipy.special.betaln(hits, blanks))
             return (chance < unlikely) & (zeros > longest_break + (longest_break > 0))
 
         began = np.where(is_telling(first, UNLIKELY_BEFORE) & (orders > 1), first, 0)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import polars as pl
-from scipy.spatial.distance import pdist
+import scipy  # It loads `spatial` on first use, which a run without a front is spared.
 
 from hinterland.results import Solution
 
@@ -25,7 +25,9 @@ def describe_front(
         knee, covered = int(np.argmin(np.round(x + y, 12))), float(1 - 2 * np.trapezoid(y, x))
     return knee, {
         "points": len(costs),
-        "mean_design_distance": float(pdist(designs.astype(float), "cityblock").mean()) if len(costs) > 1 else 0.0,
+        "mean_design_distance": float(scipy.spatial.distance.pdist(designs.astype(float), "cityblock").mean())
+        if len(costs) > 1
+        else 0.0,
         "distinct_designs": len({design.tobytes() for design in designs}),
         "lanes_used_share": float(lane_shares.mean()),
         "triangle_covered_share": covered,

@@ -30,7 +30,10 @@ ALWAYS_CLOSED = (ARCTIC, "kiel")
 _FILLERS = {"the", "of", "canal", "strait", "straits", "passage", "cape"}
 _NAMES = {name.replace("_", ""): name for name in (*PASSAGES, *ALWAYS_CLOSED)} | {
     **dict.fromkeys(("babalmandab", "babelmandab", "babalmandeb", "redsea"), "bab_el_mandeb"),
-    **{"bosphorus": "bosporus", "ormuz": "hormuz", "southafrica": "good_hope", "arctic": ARCTIC},
+    "bosphorus": "bosporus",
+    "ormuz": "hormuz",
+    "southafrica": "good_hope",
+    "arctic": ARCTIC,
 }
 
 
