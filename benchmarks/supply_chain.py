@@ -62,7 +62,7 @@ def _cheapest(study: Study) -> float:
 
 
 def large() -> None:
-    """The cheapest plan of a chain of the paper's large size, beside the fastest peer, each stopped after two minutes."""
+    """The cheapest plan of a chain of the paper's large size, beside the fastest peer. Each has two minutes."""
     study = study_from({"supply_chain": {}}, **generate(Factors(size=True), seed=1))
     auto, peer = measure(_cheapest, study), measure(_peer_on, study).result
     assert auto.result <= peer.objective * (1 + 1e-4)

@@ -33,9 +33,12 @@ def oddly_written():
     return m
 
 
-@pytest.mark.parametrize(
-    "build", [oddly_written, lambda: formulate(posed(study({"depots": network(3)[0]}, **network(3)[1])), 1.1)]
-)
+def depots():
+    settings, tables = network(3)
+    return formulate(posed(study({"modes": {"road": {"cost_per_km": 1}}, "depots": settings}, **tables))[1], 1.1)
+
+
+@pytest.mark.parametrize("build", [oddly_written, depots])
 def test_rows_and_costs_are_those_of_pyomos_compiler(build):
     model = build()
     ours = compile_model(model)
