@@ -9,6 +9,7 @@ import polars as pl
 from hinterland.fingerprints import fingerprint
 from hinterland.forecasting import Forecast
 from hinterland.forecasting.supplying import forecast_of, is_alike, supplied
+from hinterland.geo.modes import lane_sources, with_measured_modes
 from hinterland.impacts import Assessment, assess
 from hinterland.model import Model
 from hinterland.recommending import objection
@@ -63,6 +64,17 @@ class Agenda:
                 parts.setdefault(name, []).append(frame.with_columns(variant=pl.lit(variant)))
         return {name: pl.concat(frames) for name, frames in parts.items()}
 
+    def lane_sources(self) -> Frames:
+        """How the lanes of each problem were measured."""
+        sources = [
+            lane_sources(posed.problem.modes, posed.problem.lanes).with_columns(
+                variant=pl.lit(posed.variant), model=pl.lit(posed.model)
+            )
+            for posed in self.problems
+            if hasattr(posed.problem, "modes")
+        ]
+        return {"lane_sources": pl.concat(sources)} if sources else {}
+
 
 def derive(study: Study, findings: Findings, forecast: Forecast | None = None) -> Agenda:
     """Raises StudyError with every fault found so far, those in the tables that are still sound included.
@@ -113,6 +125,7 @@ def _derive_variant(study: Study, agenda: Agenda, forecast: Forecast | None, fin
         if study.can_read(section) and (forecast or not study.is_forecast(section)):
             model, errors = model_named(name), len(findings.errors)
             own = supplied(study, name, forecast, findings) if forecast and study.is_forecast(section) else study
+            own = with_measured_modes(own, name)
             problem = model.pose(own, impacts, findings)
             if len(findings.errors) == errors:
                 agenda.problems.append(Posed(study.variant, name, problem, model.cases(problem)))

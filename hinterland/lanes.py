@@ -5,7 +5,10 @@ from collections.abc import Collection, Mapping
 import numpy as np
 import polars as pl
 
-from hinterland.geography import DIRECT_KM, EARTH_RADIUS_KM, with_ends
+from hinterland.geo.gaps import Gaps
+from hinterland.geo.measuring import Measurer
+from hinterland.geo.modes import measured
+from hinterland.geography import EARTH_RADIUS_KM, with_ends
 from schemas import limits
 from schemas.columns import PLACE
 from schemas.faults import Findings, quoted
@@ -23,7 +26,9 @@ _COLUMNS = {
     **dict.fromkeys(("km", "hours", "cost", "empty_cost", "co2_kg", "capacity", "link_cost"), pl.Float64),
     "lead_time": pl.Int64,
     "estimated": pl.Boolean,
+    "source": pl.String,
 }
+_PAIR = ["origin", "destination"]
 
 
 def derive_lanes(
@@ -47,18 +52,18 @@ def derive_lanes(
     listed = pl.concat([distances, reverse]).unique(
         ["origin", "destination", "mode"], keep="first", maintain_order=True
     )
+    gaps = Gaps()
     listed = with_ends(listed, sites, "kind").filter(
         pl.concat_str("kind", "to_kind", separator=" ").is_in([" ".join(kinds) for kinds in joins])
     )
     parts = [pl.DataFrame(schema=_COLUMNS)]
     for name, mode in (modes or {"road": Mode()}).items():
-        own = listed.filter(mode=name).with_columns(estimated=False)
-        if mode.detour:
+        own = listed.filter(mode=name).with_columns(source=pl.lit("listed"))
+        if mode.detour or mode.route:
             allowed = [kinds for kinds in joins if mode.between is None or kinds in _both_ways(mode.between)]
-            estimated = _estimate(sites, own, allowed, mode.detour, within_km, name, findings)
-            _warn_of_estimated_returns(own, estimated, findings)
-            own = pl.concat([own, estimated.with_columns(mode=pl.lit(name), estimated=True)], how="diagonal")
-        own = own.filter(pl.col("direction").ne_missing("none"))
+            measurer = Measurer(name, measured(name, mode, sites, distances), sites, within_km, gaps, findings)
+            own = _with_unlisted(own, _unlisted(sites, own, allowed, measurer.direct_km), measurer, findings)
+        own = own.filter(pl.col("direction").ne_missing("none")).with_columns(estimated=pl.col("source") == "estimated")
         if within_km is not None:
             unmeasured = own.filter(pl.col("km").is_null()).unique(PLACE, maintain_order=True)
             findings.flag(unmeasured, "km", "without km, this lane cannot serve for street turns.", warning=True)
@@ -68,6 +73,7 @@ def derive_lanes(
             findings.flag(unmeasured, "km", "without km, this lane pays no carbon_price.", warning=True)
         parts.append(_price(own, name, mode, period_hours, findings))
     lanes = pl.concat(parts).sort("origin", "destination", "mode")
+    gaps.report(lanes, findings)
     return _with_carbon(lanes, modes, carbon_price, findings) if carbon_price else lanes
 
 
@@ -84,52 +90,41 @@ def _reversed(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.rename({"origin": "destination", "destination": "origin"}).select(rows.columns)
 
 
-def _warn_of_estimated_returns(listed: pl.DataFrame, estimated: pl.DataFrame, findings: Findings) -> None:
-    returns = _reversed(listed.filter(direction="one_way")).join(estimated, on=["origin", "destination"], how="semi")
+def _with_unlisted(
+    listed: pl.DataFrame, unlisted: pl.DataFrame, measurer: Measurer, findings: Findings
+) -> pl.DataFrame:
+    """A route also gives its km to a row that has only a cost."""
+    priced_only = listed.filter(pl.col("km").is_null(), pl.col("direction").ne_missing("none")).select(_PAIR)
+    found = measurer.lanes(unlisted, priced_only).with_columns(mode=pl.lit(measurer.name))
+    added = found.join(listed, on=_PAIR, how="anti", maintain_order="left")
+    returns = _reversed(listed.filter(direction="one_way")).drop("source").join(added, on=_PAIR, maintain_order="left")
     findings.flag(
         returns,
         "direction",
         lambda row: (
-            f"the way back, from {quoted(row['origin'])} to {quoted(row['destination'])}, is estimated, as the mode "
-            'has a detour. To forbid it, add its row with the direction "none".'
+            f"the way back, from {quoted(row['origin'])} to {quoted(row['destination'])}, is {row['source']}, as the "
+            f"mode has a {'route' if row['source'] == 'routed' else 'detour'}. "
+            'To forbid it, add its row with the direction "none".'
         ),
         warning=True,
     )
+    return pl.concat([listed.update(found, on=_PAIR), added], how="diagonal")
 
 
 def _both_ways(joins: Collection[Kinds]) -> list[Kinds]:
     return sorted({*joins, *((b, a) for a, b in joins)})
 
 
-def _estimate(
-    sites: pl.DataFrame,
-    listed: pl.DataFrame,
-    joins: list[Kinds],
-    detour: float,
-    within_km: float | None,
-    mode: str,
-    findings: Findings,
-) -> pl.DataFrame:
+def _unlisted(sites: pl.DataFrame, listed: pl.DataFrame, joins: list[Kinds], direct_km: float | None) -> pl.DataFrame:
+    """The pairs of these kinds that no row speaks of; with `direct_km`, at least those that are so near."""
     ends = [(sites.filter(kind=a), sites.filter(kind=b)) for a, b in joins]
-    if within_km is None:
+    if direct_km is None:
         limits.LANES.enforce(sum(a.height * b.height for a, b in ends), "study.toml")
         pairs = [a.select(origin="id").join(b.select(destination="id"), how="cross") for a, b in ends]
     else:
-        pairs = [_near(a, b, within_km / detour) for a, b in ends]
-    unlisted = pl.concat([listed.select("origin", "destination").clear(), *pairs])
-    unlisted = unlisted.filter(pl.col("origin") != pl.col("destination")).join(
-        listed, on=["origin", "destination"], how="anti"
-    )
-    findings.flag(
-        sites.filter(pl.col("lat").is_null()).join(unlisted, left_on="id", right_on="origin", how="semi"),
-        "lat",
-        lambda row: (
-            f"{quoted(row['id'])} has no coordinates, so its {mode} lanes cannot be estimated. "
-            "Give lat and lon, or list all its lanes in distances."
-        ),
-    )
-    located = with_ends(unlisted, sites.drop_nulls("lat"), "lat", "lon")
-    return located.select("origin", "destination", km=detour * DIRECT_KM)
+        pairs = [_near(a, b, direct_km) for a, b in ends]
+    unlisted = pl.concat([listed.select(_PAIR).clear(), *pairs])
+    return unlisted.filter(pl.col("origin") != pl.col("destination")).join(listed, on=_PAIR, how="anti")
 
 
 def _near(origins: pl.DataFrame, destinations: pl.DataFrame, km: float) -> pl.DataFrame:
@@ -164,10 +159,10 @@ def _price(lanes: pl.DataFrame, name: str, mode: Mode, period_hours: float | Non
     for column, remedy in (("cost", rate), ("lead_time", "lead_time, or speed_kmh with the lane's km,")):
         lacking = priced.filter(pl.col(column).is_null())
         advice = f"Set {remedy} under [modes.{name}] in study.toml"
-        rows = lacking.filter(~pl.col("estimated")).unique(PLACE, maintain_order=True)
+        rows = lacking.drop_nulls("_file").unique(PLACE, maintain_order=True)
         findings.flag(rows, column, f"this lane has no {column}. {advice}, or give it here.")
-        if lacking["estimated"].any():
-            findings.error(f"estimated {name} lanes have no {column}. {advice}.", "study.toml")
+        for source in lacking.filter(pl.col("_file").is_null())["source"].unique().sort():
+            findings.error(f"{source} {name} lanes have no {column}. {advice}.", "study.toml")
     return priced.select(*_COLUMNS).cast(pl.Schema(_COLUMNS))
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from hinterland.agenda import derive, model_named
+from hinterland.geo.surveying import surveyed
 from hinterland.plausibility import flag_implausible
 from hinterland.results import Frames, combine
 from hinterland.solving.highs import leaving_threads_free
@@ -31,7 +32,7 @@ def study_from(settings: Mapping[str, Any], **tables: Any) -> Study:
             findings.warn(f"no model in this study uses this table.{did_you_mean(name, roles)}", name)
         cells = as_text(_as_frame(name, frame).fill_nan(None)).select(trimmed(pl.all()))
         sheets[name] = [sheet_of_frame(cells, name, TABLES.get(roles.get(name, "")), checked.options(name))]
-    study = validate(checked, sheets, findings)
+    study = surveyed(validate(checked, sheets, findings), findings)
     flag_implausible(study, findings)
     findings.stop_on_errors()
     findings.pass_on_warnings()
@@ -60,4 +61,5 @@ def solve(study: Study) -> Frames:
             shared = model.share(posed.problem)
             batches += [posed.labelled(model.run(posed.problem, case, shared)) for case in posed.cases]
     plans = {name: frame.rename({"number": "solution_id"}) for name, frame in combine(batches).items()}
+    plans |= study.survey.frames() | agenda.lane_sources()
     return plans | agenda.impacts() | (agenda.forecast.frames() if agenda.forecast else {})

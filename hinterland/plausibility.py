@@ -52,8 +52,9 @@ def batches(
     study: Study, previous: Mapping[tuple[str, str], float]
 ) -> Iterator[tuple[str, pl.DataFrame, Sequence[Plausible]]]:
     roles = table_roles(study.settings)
-    first = {roles[name]: rows for name, rows in reversed(list(study.tables.items()))}
-    for name, rows in study.tables.items():
+    tables = _as_checked(study)
+    first = {roles[name]: rows for name, rows in reversed(list(tables.items()))}
+    for name, rows in tables.items():
         role = roles[name]
         if role == "sites":
             yield name, _site_figures(rows, first.get("distances")), SUITES[role]
@@ -73,6 +74,22 @@ def batches(
                 for check in totals
             ]
             yield name, rows.select(pl.col("_file", "_sheet").first(), _line=None, **totals), checks
+
+
+def _as_checked(study: Study) -> Mapping[str, pl.DataFrame]:
+    """Coordinates that were looked up for the map alone are no reason to stop a run."""
+    places, settings = study.survey.places, study.settings
+    if (
+        places is None
+        or settings.quality.on_failure == "warn"
+        or any(m.detour or m.route for m in settings.modes.values())
+    ):
+        return study.tables
+    tables = dict(study.tables)
+    for (name,), own in places.group_by("table_name"):
+        is_given = ~pl.col("id").is_in(own["site"].implode())
+        tables[name] = tables[name].with_columns(pl.when(is_given).then(pl.col("lat", "lon")))
+    return tables
 
 
 def _distance_figures(distances: pl.DataFrame, sites: pl.DataFrame) -> pl.DataFrame:

@@ -45,6 +45,8 @@ class Column:
     """The models that use the column; () for all that use its table."""
     per_teu: bool = False
     """Whether a price is for a TEU, and not for a box."""
+    is_addition: bool = False
+    """Whether a study can be older than this column, and so use its header for another. The other comes first."""
 
     @property
     def comment(self) -> str:

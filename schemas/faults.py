@@ -61,6 +61,7 @@ class Topic(StrEnum):
     DECIMAL_MARK = "decimal mark"
     DATES = "dates"
     NAMES = "names"
+    PLACES = "places"
     LEFT_OUT = "left out"
     TOTAL = "total"
 
@@ -94,6 +95,8 @@ class Findings:
         found = self.warnings if warning else self.errors
         if fault not in found:
             found.append(fault)
+        if not warning and fault in self.warnings:  # It has turned out to matter.
+            self.warnings.remove(fault)
 
     def error(self, message: str, file: str | None = None, **place: Any) -> None:
         self.add(Fault(message, file, **place))

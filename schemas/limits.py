@@ -22,7 +22,10 @@ UNZIPPED_BYTES = Limit(FILE_BYTES.most, "bytes or more in an unpacked .gz file",
 ROWS = Limit(10_000_000, "rows in one table", "Add up rows with the same key first.")
 CELLS = Limit(100_000_000, "cells in one file or sheet", "Delete the rows and columns that are not needed.")
 SITES = Limit(50_000, "sites", "Group nearby customers.")
-LANES = Limit(5_000_000, "estimated lanes", "Narrow the mode with `between`, or list the lanes and drop `detour`.")
+LANES = Limit(
+    5_000_000, "estimated lanes", "Narrow the mode with `between`, or list the lanes and drop `detour` and `route`."
+)
+ROAD_NODES = Limit(40_000_000, "points on the roads of one extract", "Cut it to your region, or to its main roads.")
 PERIODS = Limit(5_000, "periods", "Number periods from 1, write dates as 2026-01-31, or set `periods`.")
 SCENARIOS = Limit(10_000, "scenarios", "Use fewer, and check the sample with [dry_ports.validation].")
 SCENARIO_CELLS = Limit(50_000_000, "scenarios × customers × periods", "Use fewer scenarios or periods.")

@@ -53,7 +53,10 @@ def _without_repeats(rows: pl.DataFrame, table: Table, findings: Findings) -> pl
         return rows
     keyed = keyed.with_columns(_first=pl.struct(*values, *PLACE).first().over("_key"))
     repeats = keyed.filter(~pl.col("_key").is_first_distinct() & pl.col(table.key[0]).is_not_null())
-    differs = pl.any_horizontal(pl.col(name).ne_missing(pl.col("_first").struct.field(name)) for name in values)
+    added = [column.name for column in table.columns if column.is_addition]  # Rows were free to differ in these.
+    differs = pl.any_horizontal(
+        pl.col(name).ne_missing(pl.col("_first").struct.field(name)) for name in values if name not in added
+    )
 
     def twin(row: Row) -> str:
         first = row["_first"]
@@ -65,8 +68,12 @@ def _without_repeats(rows: pl.DataFrame, table: Table, findings: Findings) -> pl
         changed = [name for name in values if row[name] != row["_first"][name]]
         return f"{twin(row)}, with another {listed(changed)}. Keep one of the two."
 
+    def repeat(row: Row) -> str:
+        changed = [name for name in added if row[name] != row["_first"][name]]
+        return f"{twin(row)}; it counts once{f', with the {listed(changed)} of that line' * bool(changed)}."
+
     findings.flag(repeats.filter(differs), table.key[0], conflict)
-    findings.flag(repeats.filter(~differs), table.key[0], lambda row: f"{twin(row)}; it counts once.", warning=True)
+    findings.flag(repeats.filter(~differs), table.key[0], repeat, warning=True)
     return rows.filter(keyed["_key"].is_first_distinct())
 
 

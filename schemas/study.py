@@ -24,6 +24,7 @@ from schemas.settings.forecast import FORECAST
 from schemas.settings.inputs import section_for
 from schemas.settings.loading import FILE, variant_settings
 from schemas.settings.study import BASE
+from schemas.survey import Survey
 from schemas.tables import TABLES
 
 _DATED_ROW = (*PLACE, "date")
@@ -49,6 +50,8 @@ class Study:
     """For dry ports on a forecast: its table of demand again for each stretch of past errors."""
     past_errors: pl.DataFrame | None = None
     """For repositioning on a forecast with a `service_target`: by how much its past forecasts missed."""
+    survey: Survey = field(default_factory=Survey)
+    """The places that were looked up, and the extracts that modes are routed over."""
 
     def __repr__(self) -> str:
         sizes = ", ".join(f"{name}: {rows.height:,}" for name, rows in self.tables.items())

@@ -11,6 +11,7 @@ whole = partial(Column, kind=Kind.WHOLE)
 money = partial(number, unit=Unit.MONEY)
 boxes = partial(number, unit=Unit.BOXES)
 site = partial(text, site_kinds=())
+whereabouts = partial(text, is_addition=True)
 period = partial(Column, "period", Kind.PERIOD, least=1)
 judgment = partial(Column, kind=Kind.RATIO, least=1 / 9, most=9)
 
@@ -47,6 +48,10 @@ SITES = Table(
         text("name", meaning="A name for reports"),
         number("lat", meaning="Latitude", unit=Unit.DEGREES, least=-90, most=90),
         number("lon", meaning="Longitude", unit=Unit.DEGREES, least=-180, most=180),
+        whereabouts("locode", meaning="Its UN/LOCODE, such as ESVLC, in place of coordinates"),
+        whereabouts("place", meaning="Its town, in place of coordinates"),
+        whereabouts("region", meaning="The town's state or province, where its name is not enough"),
+        whereabouts("country", meaning="The town's country, as a name or a code"),
         keyword("status", meaning="Whether it is in use today", choices=("existing", "candidate")),
         keyword("force", meaning="Take the decision out of the model's hands", choices=("open", "closed")),
         money("fixed_cost", meaning="Cost of being open", models=DESIGNS),

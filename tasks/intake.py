@@ -5,6 +5,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
+from hinterland.geo.surveying import surveyed
 from hinterland.plausibility import flag_implausible
 from schemas.faults import Findings, StudyError
 from schemas.study import Study, validate
@@ -31,7 +32,7 @@ def read_study(path: Path, overrides: Sequence[str], findings: Findings) -> Stud
     """The study with its sound tables; the faults are in `findings`."""
     folder = study_folder(path)
     settings = read_settings(folder, overrides, findings)
-    return validate(settings, read_tables(folder, settings, findings), findings)
+    return surveyed(validate(settings, read_tables(folder, settings, findings), findings), findings)
 
 
 def load_study(path: Path | str, *overrides: str) -> Study:

@@ -96,11 +96,14 @@ class Record:
             self._add_once(f"input_{roles[name]}", located, "input_tables", **about)
             if name in study.timing:
                 self._timing(name, study.timed_rows(name))
+        for table, rows in study.survey.frames().items():
+            self.add(table, rows)
+        hashes |= {name: extract.digest for name, extract in study.survey.extracts.items()}
         self.run["input_hash"] = fingerprint(study.settings.model_dump_json(exclude={"input", "tables"}), hashes)
 
     def agenda(self, agenda: Agenda) -> None:
         forecasts = agenda.forecast.frames() if agenda.forecast else {}
-        for table, rows in (agenda.impacts() | forecasts).items():
+        for table, rows in (agenda.impacts() | agenda.lane_sources() | forecasts).items():
             self.add(table, rows)
         for posed in agenda.problems:
             if (lanes := getattr(posed.problem, "lanes", None)) is not None:

@@ -9,6 +9,7 @@ import polars as pl
 
 from hinterland.agenda import Agenda, derive, try_forecast
 from hinterland.forecasting import Forecast
+from hinterland.geo.surveying import surveyed
 from schemas.faults import Findings, StudyError
 from schemas.parsing.cells import Sheet
 from schemas.settings import Settings
@@ -64,7 +65,7 @@ def with_study(intake: Intake) -> Intake:
     assert intake.settings is not None and intake.sheets is not None
     if intake.study is not None:
         return intake
-    study = validate(intake.settings, intake.sheets, intake.findings)
+    study = surveyed(validate(intake.settings, intake.sheets, intake.findings), intake.findings)
     return replace(intake, study=study, is_valid=not intake.findings.errors)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 
+from hinterland.geo.surveying import extract_names
 from schemas.faults import Findings, StudyError
 from schemas.study import table_roles
 from tasks.reading.answers import answer_files
@@ -15,6 +16,7 @@ from tasks.reading.raw import RAW
 
 def stamps(folder: Path, overrides: Sequence[str], counts: Callable[[str], bool] = lambda _: True) -> object:
     """Differs once the settings have changed, or a table whose role `counts`, in the study or in a variant.
+    An extract counts as `distances`.
 
     A log, a report or a warehouse in the study's folder is no part of it, so no run sets off the next.
     """
@@ -27,6 +29,7 @@ def stamps(folder: Path, overrides: Sequence[str], counts: Callable[[str], bool]
         found += (
             _stamp(file) for name, saved in answer_files(folder, settings).items() if name in names for file in saved
         )
+        found += (_stamp(folder / name) for name in extract_names(settings) if counts("distances"))
     except (StudyError, OSError) as error:
         found.append(str(error))
     return found

@@ -10,6 +10,7 @@ from prefect.cache_policies import NO_CACHE
 from prefect.states import Completed
 
 from hinterland.agenda import Agenda, derive, model_named
+from hinterland.geo.surveying import surveyed
 from hinterland.progress import narrated
 from hinterland.results import Frames, is_failure
 from schemas.faults import Findings
@@ -104,7 +105,7 @@ def ingest(
 
 @step(name="validate")
 def validate_tables(settings: Settings, sheets: dict[str, list[Sheet]], record: Record, findings: Findings) -> Study:
-    study = validate(settings, sheets, findings)
+    study = surveyed(validate(settings, sheets, findings), findings)
     if not findings.errors:
         record.inputs(study)
     return study

@@ -31,6 +31,11 @@ def pytest_collection_modifyitems(items):
             item.add_marker("thorough")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _own_cache(tmp_path_factory):
+    os.environ["HINTERLAND_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+
+
 @pytest.fixture
 def tiny(tmp_path):
     return write(tmp_path / "tiny", TINY)

@@ -81,7 +81,7 @@ def _open_lanes(avoid: frozenset[str]) -> Network:
     weights = network.weights.copy()
     for name in avoid & PASSAGES.keys():
         weights[_crosses(tails, heads, *on_globe(np.array(PASSAGES[name])))] = 0
-    return network.only(weights.any(axis=1))
+    return network.only(weights[:, 0] > 0)
 
 
 def _crosses(tails: np.ndarray, heads: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:

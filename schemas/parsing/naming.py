@@ -41,10 +41,15 @@ class Names:
         self.called = called or table.name
         """The study's name for the table."""
         self.mapped = {folded(theirs): ours for ours, theirs in options.columns.items()}
-        self.squeezed = {name.replace("_", ""): name for name in table.names}
+        self.added = [
+            column.name for column in table.columns if column.is_addition and column.name not in options.columns
+        ]
+        """These take only the headers that the other columns leave."""
+        self.first = [name for name in table.names if name not in self.added]
+        self.squeezed = {name.replace("_", ""): name for name in self.first}
         self.usual = {
             word.replace(" ", ""): Guess(name, rank)
-            for name in table.names
+            for name in self.first
             for rank, word in enumerate(synonyms(table.name, name))
         } | {word: Guess(name, _WITH_A_UNIT) for word, name in self.squeezed.items()}
         self.required = {column.name for column in table.columns if column.required}
@@ -67,7 +72,7 @@ class Names:
         bracketed = " ".join(_BRACKETS.findall(header))
         words = words_of(_BRACKETS.sub(" ", _PIVOTED.sub("", header)))
         guess = self._usual(words, bracketed)
-        if (name := self.name(header)) in self.table.names:
+        if (name := self.name(header)) in self.first:
             unit = guess.unit if guess and guess.column == name else bracketed
             return Guess(name, _EXACTLY, unit if folded(header) in self.mapped else "")
         return None if guess is None or guess.column in self.mapped.values() else guess
@@ -93,10 +98,15 @@ class Names:
         places: dict[str, str] = {}
         for place, text in written.items():
             name = chosen[place].column if place in chosen else self.name(text) or f"column {int(place) + 1}"
+            if name in self.added and place not in chosen:
+                name = f"{name} {int(place) + 1}"
             if name in places and (name in self.table.names or self.table.name == "criteria"):
                 advice = "Keep one, and move any second table to a sheet of its own."
                 raise StudyError(sheet.fault(f"two columns are headed {quoted(name)}. {advice}"))
             places[f"{name} {int(place) + 1}" if name in places else name] = place
+        for name in self.added:  # A column of codes may be the ids as well.
+            if name not in places and (shared := self._added(name, written)):
+                places[name] = shared
         return replace(
             sheet,
             cells=sheet.cells.select(
@@ -119,13 +129,36 @@ class Names:
                 continue
             if not column.required:
                 rivals = {p: guess for p, guess in rivals.items() if _looks_like(column, sheet.cells[p], has_years)}
+            if column.name == "id":  # Codes that repeat, or that some sites lack, only say where the sites are.
+                codes = self._added("locode", written) if "locode" in self.added else None
+                if codes in rivals and len(rivals) > 1 and not _tell_apart(sheet, codes, rivals):
+                    del rivals[codes]
             rivals = _likeliest(column, rivals)
             if len(rivals) > 1:
                 headers = [quoted(written[place]) for place in rivals]
                 advice = setting(self.called, f"columns.{column.name} = {headers[0]}")
                 raise StudyError(sheet.fault(f"{listed(headers)} could each be {column.name}. Name one: {advice}"))
             chosen |= rivals
+        for name in self.added:
+            if place := self._added(name, {place: text for place, text in written.items() if place not in chosen}):
+                chosen[place] = Guess(name, _EXACTLY)
         return chosen
+
+    def _added(self, name: str, written: dict[str, str]) -> str | None:
+        """The place of the header that suits an added column best."""
+        headers = {
+            place: "".join(words_of(_BRACKETS.sub(" ", text[:200]).replace("/", " ")))
+            for place, text in written.items()
+        }
+        known = (word.replace(" ", "") for word in (name, *synonyms(self.table.name, name)))
+        return next((place for word in known for place, header in headers.items() if header == word), None)
+
+
+def _tell_apart(sheet: Sheet, place: str, rivals: Iterable[str]) -> bool:
+    """Whether a column tells as many rows apart as any of its rivals."""
+    return all(
+        sheet.cells[place].drop_nulls().n_unique() >= sheet.cells[each].drop_nulls().n_unique() for each in rivals
+    )
 
 
 def setting(table: str, line: str) -> str:

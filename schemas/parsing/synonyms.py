@@ -47,6 +47,11 @@ _IN_ONE_TABLE = {
         "name": "site name, location name, nombre, nom, naam, nome, bezeichnung",
         "lat": "latitude, breitengrad, breite, latitud, latitudine",
         "lon": "longitude, lng, long, langengrad, lange, longitud, longitudine",
+        "locode": "un locode, unloc, unloc code, port code",
+        "place": "city, town, place name, city name, ort, stadt, ciudad, localidad, municipio, poblacion, ville, "
+        "plaats, citta, cidade",
+        "region": "state, province, state province, bundesland, provincia",
+        "country": "country code, country name, land, pais, pays, paese",
         "fixed_cost": "fixed costs, annual fixed cost, fixkosten, coste fijo, costo fijo, cout fixe",
         "flow_capacity": "throughput capacity",
         "storage_capacity": "yard capacity, lagerkapazitat",

@@ -3,10 +3,19 @@
 import re
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    field_validator,
+)
 
 from schemas.columns import Unit
+from schemas.faults import quoted
 from schemas.settings.base import Amount, AnyCase, Many, Periods, Positive, Section, Share, TableName, Word
+from schemas.settings.passages import passage
 from schemas.tables import CONTAINER_SITES
 
 _MULTIPLES = {"ones": 1.0, "thousands": 1e3, "millions": 1e6}
@@ -70,6 +79,27 @@ def _site_kind(value: object) -> str:
 SiteKind = Annotated[str, BeforeValidator(_site_kind)]
 
 
+SEA, FITTED = "sea", "fitted"
+EXTRACTS = (".pbf", ".osm", ".osm.gz", ".osm.bz2")
+
+
+def _detour(value: object, as_declared: ValidatorFunctionWrapHandler) -> object:
+    try:
+        return as_declared(value.strip().lower() if isinstance(value, str) else value)
+    except ValidationError:
+        shown = quoted(value) if isinstance(value, str) else str(value).lower()
+        raise ValueError(f'{shown} should be a number from 1 to 100, such as 1.25, or "{FITTED}"') from None
+
+
+def _route(value: object) -> str | None:
+    text = str(value).strip()
+    if value is False or text.lower() in ("", "none"):
+        return None
+    if text.lower() != SEA and not (isinstance(value, str) and text.lower().endswith(EXTRACTS)):
+        raise ValueError(f'{quoted(value)} should be "{SEA}", or an OpenStreetMap extract such as "region.osm.pbf"')
+    return SEA if text.lower() == SEA else text.replace("\\", "/")
+
+
 class Mode(Section):
     cost_per_move: Amount | None = None
     """Cost of each move of a box."""
@@ -87,10 +117,16 @@ class Mode(Section):
     """Most boxes leaving on a lane in a period, where a row gives none."""
     co2_kg_per_km: Amount | None = None
     """CO₂ of a box for each km."""
-    detour: Annotated[Positive, Field(ge=1, le=100)] | None = None
-    """If set, the mode also runs on every unlisted pair, at this multiple of the great-circle distance."""
+    detour: Annotated[Annotated[Positive, Field(ge=1, le=100)] | Literal["fitted"], WrapValidator(_detour)] | None = (
+        None
+    )
+    """If set, the mode also runs on every unlisted pair, at this multiple of the great circle, or as `fitted`."""
+    route: Annotated[str | None, BeforeValidator(_route)] = Field(default=None, exclude_if=lambda value: value is None)
+    """`sea`, or an OpenStreetMap extract: the mode also runs on every unlisted pair that has a route there."""
+    avoid: Many[Annotated[str, BeforeValidator(passage)]] = Field(default=[], exclude_if=lambda value: not value)
+    """The straits and canals that routes by sea keep out of, such as `suez`."""
     between: list[tuple[SiteKind, SiteKind]] | None = None
-    """The pairs of kinds, in either direction, to which those estimated lanes are limited."""
+    """The pairs of kinds, in either direction, to which those estimated or routed lanes are limited."""
 
 
 class Impacts(Section):

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import ConfigDict, Field, PrivateAttr
@@ -42,6 +43,7 @@ class Source:
     """Where the settings were written. That is no part of what they are, so any two sources are equal."""
 
     lines: Mapping[tuple[str, ...], int | None] = field(default_factory=dict, compare=False)
+    folder: Path | None = field(default=None, compare=False)
 
 
 class Settings(Section):

@@ -46,7 +46,9 @@ def read_settings(folder: Path, overrides: Sequence[str], findings: Findings) ->
     for other in others:
         findings.warn(f"this is not read, as the settings are in {FILE}. Keep one.", other.name)
     text = decode(read_bytes(path, FILE), FILE, None, findings)
-    return parse_settings(text, folder.name, overrides, findings)
+    settings = parse_settings(text, folder.name, overrides, findings)
+    settings.source.folder = folder
+    return settings
 
 
 def read_tables(

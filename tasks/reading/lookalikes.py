@@ -8,6 +8,7 @@ from pathlib import Path
 
 from schemas.faults import Fault, Findings, StudyError, did_you_mean, nearest
 from schemas.parsing.cells import folded
+from schemas.settings.inputs import EXTRACTS
 from schemas.tables import TABLES
 from tasks.reading.endings import ENDINGS, NO_DATA, WORKBOOKS, ending, stem
 from tasks.reading.files import read_bytes
@@ -77,7 +78,7 @@ def _may_hold_data(path: Path) -> bool:
         with suppress(OSError):
             return path.name.lower() != RAW and any(ending(file.name) in ENDINGS for file in entries(path))
         return False
-    return ending(path.name) not in NO_DATA
+    return ending(path.name) not in NO_DATA and not path.name.lower().endswith(EXTRACTS)
 
 
 def _unread_file(path: Path, names: Collection[str]) -> Unread:

@@ -14,6 +14,7 @@ import psutil
 import pytest
 
 from hinterland.agenda import derive, model_named
+from hinterland.geo.surveying import surveyed
 from schemas.faults import Findings
 from schemas.study import validate
 from tasks.intake import with_history
@@ -36,7 +37,7 @@ def recorded(folder, *overrides, warehouse=None):
     settings, record = read_settings(folder, overrides, findings := Findings()), Record("", "manual")
     record.settings(settings)
     record.raw(sheets := read_tables(folder, settings, findings))
-    record.inputs(study := validate(settings, sheets, findings))
+    record.inputs(study := surveyed(validate(settings, sheets, findings), findings))
     record.agenda(agenda := derive(with_history(study, warehouse)[0] if warehouse else study, findings))
     batches = []
     for posed in agenda.problems:

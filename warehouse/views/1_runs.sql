@@ -60,7 +60,7 @@ CREATE OR REPLACE VIEW readings AS SELECT
     table_name,
     file,
     sheet,
-    topic,         -- format, header, column, decimal mark, dates, names, left out or total
+    topic,         -- format, header, column, decimal mark, dates, names, places, left out or total
     reading        -- What was understood
 FROM stored.readings;
 
@@ -90,7 +90,8 @@ CREATE OR REPLACE VIEW lanes AS SELECT
     destination,   -- The id of the site where it ends
     mode,          -- The mode of transport
     km,            -- The lane's length (km)
-    estimated,     -- Whether that length was estimated from coordinates rather than given
+    estimated,     -- Whether that length was estimated from coordinates rather than given or routed
+    coalesce(source, if(estimated, 'estimated', 'listed')) AS source,  -- Where it is from: listed, routed or estimated
     hours,         -- Time under way (hours)
     lead_time,     -- Time under way (periods)
     cost,          -- Cost of moving a laden box (currency)
@@ -100,3 +101,34 @@ CREATE OR REPLACE VIEW lanes AS SELECT
     co2_kg,        -- CO₂ of moving a box (kg)
     carbon_cost    -- The part of both costs that carbon_price makes, if there is one (currency)
 FROM stored.lane_tables JOIN stored.lanes USING (digest);
+
+-- How the lanes of each mode were measured, and how well.
+CREATE OR REPLACE VIEW lane_sources AS SELECT
+    run_id,
+    variant,
+    model,
+    mode,
+    source,
+    lanes,         -- One-way lanes from that source (count)
+    method,        -- How, in words
+    detour,        -- For estimates, the multiple of the great circle (ratio)
+    added_km,      -- For fitted estimates, what is added to that (km)
+    fitted_pairs,  -- The listed pairs of sites that they were fitted to (count)
+    median_error,  -- Their median error on pairs left out of the fit (share)
+    p90_error,     -- The error that nine in ten of those pairs are within (share)
+    credit         -- Whose data it is, to be shown with any result
+FROM stored.lane_sources;
+
+-- Each site whose coordinates were looked up. They are also in input_sites.
+CREATE OR REPLACE VIEW places AS SELECT
+    run_id,
+    table_name,
+    site,          -- The site's id
+    asked,         -- Its code or town, as written
+    found,         -- The name of the place that this was taken as
+    country,       -- That place's country (ISO code)
+    lat,           -- Latitude (degrees)
+    lon,           -- Longitude (degrees)
+    source,        -- Where the position is from: GeoNames, UN/LOCODE, searoute or Hinterland
+    credit
+FROM stored.places;

@@ -1,0 +1,116 @@
+"""From a town's name to a place. What could be two places is never settled silently."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from hinterland.geo import by_code, gazetteer, names, sea, towns
+from hinterland.geo.names import key
+from hinterland.geo.towns import AROUND_KM, Found, NotFound, choices, described
+from schemas.faults import did_you_mean, nearest, quoted
+
+_INSTEAD = "give its locode, or lat and lon"
+_AROUND_A_NAME = re.compile(r"(?i)^(?:port of|puerto de|port de|porto di|hafen|(?:[a-z]{1,2}-)?\d{4,6}) | \d{4,6}$")
+"""What may stand beside a town's name: a word for its port, or a postcode."""
+
+
+class Reading(NamedTuple):
+    name: str
+    country: str
+    areas: set[str] | None
+    """GeoNames' areas in which it may lie; None for any."""
+
+
+def find(place: str, country: str | None = None, region: str | None = None) -> Found:
+    """`place` may go on with its region and its country, after commas. Raises NotFound."""
+    readings = _readings(place, country, region)
+    matches = towns.distinct(town for reading in readings for town in towns.namesakes(*reading))
+    if len(matches) <= 1:
+        return Found(matches[0]) if matches else _other_than_a_town(readings[0])
+    first = matches[0]
+    if towns.stands_out(matches):
+        doubt = f"{quoted(place)} is taken as {described(first)}, and not the far smaller {choices(matches[1:], 2)}."
+        return Found(first, f"{doubt} Add its region, or {_INSTEAD}, to settle it.")
+    own = towns.region_of(first.country, first.area)
+    advice = f"Add its region, as in {quoted(f'{first.name}, {own}')}, or" if own else "Give its full name, or"
+    unknown = f" The region {quoted(region)} is not known." * bool(region and readings[0].areas is None)
+    raise NotFound(
+        "place", f"{quoted(place)} is ambiguous. It could be {choices(matches)}.{unknown} {advice} {_INSTEAD}."
+    )
+
+
+def _readings(place: str, country: str | None, region: str | None) -> list[Reading]:
+    code = _country(country) if country else None
+    if code and key(place) in gazetteer.towns(code):  # Any comma or bracket is the name's own.
+        return [_reading(place, code, [], region)]
+    parted = re.sub(r" *\(([^()]+)\)$|(?<=[a-z]) ([A-Z]{2})$", r",\1\2", place)  # "Portland (OR)", "Portland OR".
+    name, *rest = [_AROUND_A_NAME.sub("", part.strip()) for part in parted.split(",") if part.strip()] or [place]
+    last = names.country_named(rest[-1]) if rest else None
+    if code:
+        return [_reading(name, code, rest[:-1] if last == code and not _areas(code, rest[-1]) else rest, region)]
+    readings = [_reading(name, last, rest[:-1], region)] if last else []
+    if len(rest) == 1 and _areas("US", rest[0]):  # "Wilmington, DE" may be in Germany or in Delaware.
+        readings.append(_reading(name, "US", rest, region))
+    if not readings:
+        raise NotFound("place", f"{quoted(place)} needs its country. Give a name, or a code such as ES, in `country`.")
+    return readings
+
+
+def _reading(name: str, country: str, qualifiers: Sequence[str], region: str | None) -> Reading:
+    """A column `region` may hold sales regions, so what is no state or province is passed over there."""
+    if not qualifiers:
+        return Reading(name, country, _areas(country, region) if region else None)
+    if (areas := _areas(country, qualifiers[-1])) is None:
+        problem = f"{quoted(qualifiers[-1])} is not known as a state or province of {_country_name(country)}."
+        raise NotFound("place", f"{problem} Write the town's name alone, or {_INSTEAD}.")
+    return Reading(name, country, areas)
+
+
+def _country(written: str) -> str:
+    if code := names.country_named(written):
+        return code
+    known = [about["name"] for about in names.countries().values()]
+    hint = did_you_mean(written, known, "Write its English name, or a code such as ES.")
+    raise NotFound("country", f"{quoted(written)} is no country.{hint}")
+
+
+def _country_name(code: str) -> str:
+    return names.countries().get(code, {}).get("name", code)
+
+
+def _areas(country: str, region: str) -> set[str] | None:
+    """GeoNames' areas for a region's name or code; None if it is not known."""
+    codes = names.regions(country).get(key(region), ())
+    return {area for code in codes if (area := gazetteer.areas(country).get(code))} or None
+
+
+def _other_than_a_town(reading: Reading) -> Found:
+    """The name may be a port's or a terminal's."""
+    name, country, areas = reading
+    if outside := towns.namesakes(name, country):
+        raise NotFound("place", f"{quoted(name)} is not in that region. There is {choices(outside)}.")
+    codes = {each.code for each in gazetteer.locations(country).values() if key(name) in map(key, each.names)}
+    codes = codes or {p["port"] for p in sea.ports() if p["port"][:2] == country and key(p["name"]) == key(name)}
+    if len(codes) > 1:
+        raise NotFound(
+            "place", f"{quoted(name)} is ambiguous. It could be {' or '.join(sorted(codes))}. Give its locode."
+        )
+    if codes:
+        try:
+            found = by_code.find(min(codes))
+        except NotFound as error:
+            raise NotFound("place", error.message) from None
+        if (
+            areas is None
+            or towns.km_to(found.place, [t for t in towns.all_of(country) if t.area in areas]) <= AROUND_KM
+        ):
+            return found
+    raise NotFound("place", f"no town {quoted(name)} is known in {_country_name(country)}. {_advice(name, country)}")
+
+
+def _advice(name: str, country: str) -> str:
+    known = gazetteer.towns(country)
+    if alike := nearest(key(name), (each for each in known if each[0] == key(name)[:1]), 0.8):
+        largest = max((town for town, _ in known[alike]), key=lambda town: town.people)
+        return f"Did you mean {quoted(largest.name)}? If not, name a town nearby, or {_INSTEAD}."
+    return f"Name a town nearby, or {_INSTEAD}."

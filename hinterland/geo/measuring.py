@@ -1,0 +1,198 @@
+"""The km of the lanes that `distances` does not list: routed, or else estimated."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+import polars as pl
+
+from hinterland.geo.fitting import FEWEST_PAIRS, Line
+from hinterland.geo.gaps import Gaps
+from hinterland.geo.modes import MeasuredMode
+from hinterland.geo.placing import report
+from hinterland.geography import DIRECT_KM, with_ends
+from schemas.faults import Fault, Findings, StudyError, listed, quoted
+from schemas.settings.inputs import FITTED, SEA
+from schemas.settings.loading import FILE
+
+if TYPE_CHECKING:
+    from hinterland.geo.searching import Routes
+
+NOTABLY_OFF_ROAD_KM = 1.0
+
+_PAIR = ["origin", "destination"]
+_LANES = {"origin": pl.String, "destination": pl.String, "km": pl.Float64, "source": pl.String}
+
+
+@dataclass(frozen=True)
+class Measurer:
+    name: str
+    mode: MeasuredMode
+    sites: pl.DataFrame
+    within_km: float | None
+    """Set for street turns. These are a bonus, so a pair that has no route is not worth a word."""
+    gaps: Gaps
+    findings: Findings
+
+    @property
+    def direct_km(self) -> float | None:
+        """The longest great circle of a lane that is within reach."""
+        is_fixed = isinstance(self.mode.detour, float) and not self.mode.route
+        return self.within_km and self.within_km / (float(self.mode.detour or 1) if is_fixed else 1)
+
+    def lanes(self, unlisted: pl.DataFrame, priced_only: pl.DataFrame) -> pl.DataFrame:
+        """`km` and `source` for the `unlisted` pairs that the mode runs on, and for others that have a route."""
+        self._require_coordinates(unlisted)
+        unlisted = self._located(unlisted)
+        if not self.mode.route:
+            return self._estimated(unlisted)
+        pairs = pl.concat([unlisted, self._located(priced_only)]).sort(_PAIR)
+        if self.mode.ground.stored is not None:
+            return self.mode.ground.stored.select(*_LANES).join(pairs, _PAIR, "semi")
+        if pairs.is_empty():
+            return pl.DataFrame(schema=_LANES)
+        routed, ends = self._routed(pairs)
+        lacking = unlisted.join(routed, _PAIR, "anti", maintain_order="left")
+        off = ends.filter(~pl.col("_is_on"))
+        is_off = pl.any_horizontal(pl.col(_PAIR).is_in(off["id"].implode()))
+        is_estimated = self.mode.route != SEA and bool(self.mode.detour)
+        if self.within_km is None:
+            self._name_far_sites(off.join(lacking, left_on="id", right_on="origin", how="semi"), is_estimated)
+            self._name_pairs(lacking.filter(~is_off))
+            self._name_doubtful_sites(
+                ends.join(routed.join(unlisted, _PAIR), left_on="id", right_on="origin", how="semi")
+            )
+        return pl.concat([routed, self._estimated(lacking.filter(is_off))]) if is_estimated else routed
+
+    def _located(self, pairs: pl.DataFrame) -> pl.DataFrame:
+        return with_ends(pairs, self.sites.drop_nulls("lat"), "lat", "lon")
+
+    def _require_coordinates(self, pairs: pl.DataFrame) -> None:
+        lost = self.sites.filter(pl.col("lat").is_null()).join(pairs, left_on="id", right_on="origin", how="semi")
+        unplaced = self.mode.ground.unplaced
+        report([unplaced[site] for site in lost["id"] if site in unplaced], self.findings)
+        self.findings.flag(
+            lost.filter(~pl.col("id").is_in(list(unplaced))),
+            "lat",
+            lambda row: (
+                f"{quoted(row['id'])} has no coordinates, so its {self.name} lanes cannot be "
+                f"{'routed' if self.mode.route else 'estimated'}. "
+                "Give lat and lon, or list all its lanes in distances. "
+                "A locode, or a place and its country, will also do."
+            ),
+        )
+
+    def _estimated(self, pairs: pl.DataFrame) -> pl.DataFrame:
+        if pairs.is_empty():
+            return pl.DataFrame(schema=_LANES)
+        line = self._fitted() if self.mode.detour == FITTED else Line(float(self.mode.detour or 1))
+        km = line.km(pairs.select(DIRECT_KM).to_series().to_numpy())
+        return pairs.select(*_PAIR, km=pl.Series(km), source=pl.lit("estimated"))
+
+    def _fitted(self) -> Line:
+        ground = self.mode.ground
+        if ground.fit:
+            message = f"unlisted {self.name} lanes are estimated at {ground.fit}."
+            self.findings.add(replace(ground.detour_setting, message=message), warning=True)
+            return ground.fit.line
+        message = (
+            f"too few {self.name} distances are listed to fit an estimate. It takes the km of at least {FEWEST_PAIRS} "
+            f"pairs of sites that have coordinates, and there are {ground.listed_pairs}. List more in distances, or "
+            "give a number, such as detour = 1.25."
+        )
+        self.findings.add(replace(ground.detour_setting, message=message))
+        return Line(1)
+
+    def _routed(self, pairs: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+        """The pairs that have a route, and their sites with `_away_km` and `_is_on`."""
+        ends = self.sites.filter(pl.col("id").is_in(pl.concat([pairs[end] for end in _PAIR]).implode())).sort("id")
+        points, numbers = np.unique(ends["lon", "lat"].to_numpy(), axis=0, return_inverse=True)
+        numbered = pairs.select(pl.col(_PAIR).replace_strict(ends["id"], numbers, return_dtype=pl.Int64))
+        routes = self._routes(points, numbered.to_numpy())
+        routed = pairs.select(*_PAIR, km=pl.Series(routes.km), source=pl.lit("routed")).filter(pl.col("km").is_finite())
+        return routed, ends.with_columns(_away_km=routes.away_km[numbers], _is_on=routes.is_on[numbers])
+
+    def _routes(self, points: np.ndarray, pairs: np.ndarray) -> "Routes":
+        extract = self.mode.ground.extract
+        if self.mode.ground.refusal:
+            raise StudyError(self.mode.ground.refusal)
+        if self.mode.route == SEA:
+            from hinterland.geo import sea
+
+            return sea.routes(points, pairs, self.mode.avoid)
+        if extract is None:
+            raise StudyError(Fault(f"{self.name} lanes cannot be routed without {self.mode.route}.", FILE))
+        from hinterland.geo import extracts, roads
+
+        try:
+            return roads.routes(extract, points, pairs, self.within_km)
+        except extracts.Unreadable as error:
+            raise StudyError(Fault(str(error), self.mode.route)) from None
+
+    def _name_far_sites(self, sites: pl.DataFrame, is_estimated: bool) -> None:
+        where = (
+            "is inland, {:,.0f} km from any sea lane" if self.mode.route == SEA else "is {:,.1f} km from any road in"
+        )
+        outcome = (
+            f"its unlisted {self.name} lanes are estimated" if is_estimated else f"it gets no routed {self.name} lane"
+        )
+        extract = "" if self.mode.route == SEA else f" {self.mode.route} that a lorry may use"
+        problems = [
+            f"{quoted(site)} {where.format(km)}{extract}, so {outcome}" for site, km in sites["id", "_away_km"].rows()
+        ]
+        other = "limit the mode with `between`" if self.mode.route == SEA else "take a larger extract"
+        self._note(sites, problems, f"Check its coordinates, list its lanes in distances, or {other}.")
+
+    def _name_pairs(self, pairs: pl.DataFrame) -> None:
+        """Each pair is told of at the end that lacks more routes, which is likely the one that is cut off."""
+        counts = pl.concat([pairs[end] for end in _PAIR]).alias("id").value_counts()
+        origin, destination = (
+            pl.col(end).replace_strict(counts["id"], counts["count"], return_dtype=pl.Int64) for end in _PAIR
+        )
+        leaves = (origin > destination) | ((origin == destination) & (pl.col("origin") < pl.col("destination")))
+        others = pairs.group_by(id=pl.when(leaves).then("origin").otherwise("destination")).agg(
+            _to=pl.col("destination").filter(leaves).sort(), _from=pl.col("origin").filter(~leaves).sort()
+        )
+        sites = self.sites.join(others, on="id", maintain_order="left")
+        if self.mode.route == SEA:
+            way, remedy = f"by sea that avoids {listed(self.mode.avoid)}", "Check `avoid`"
+        else:
+            way, remedy = f"for a lorry in {self.mode.route}", "Check the extract's one-way and closed roads"
+        problems = []
+        for site, to, back in sites["id", "_to", "_from"].rows():
+            there, here = (listed(map(quoted, ids), 4) for ids in (to, back))
+            ways = [f"from {quoted(site)} to {there}"] * bool(to) + [f"from {here} to {quoted(site)}"] * bool(back)
+            told = f"between {quoted(site)} and {there}" if to == back else ", or ".join(ways)
+            problems.append(f"there is no route {way} {told}, so there is no such {self.name} lane")
+        self._note(sites, problems, f"{remedy}, or list the lanes in distances.")
+
+    def _note(self, sites: pl.DataFrame, problems: list[str], remedy: str) -> None:
+        self.gaps.sites.append(
+            sites.with_columns(
+                _problem=pl.Series(problems, dtype=pl.String),
+                _remedy=pl.lit(remedy),
+                _needs_a_lane=~pl.col("id").is_in(list(self.mode.ground.called_at)),
+            )
+        )
+
+    def _name_doubtful_sites(self, sites: pl.DataFrame) -> None:
+        """Those whose routes may not be what was meant."""
+        if self.mode.route != SEA:
+            self.findings.flag(
+                sites.filter(pl.col("_away_km") > NOTABLY_OFF_ROAD_KM),
+                "id",
+                lambda row: (
+                    f"{quoted(row['id'])} joins the roads of {self.mode.route} {row['_away_km']:.1f} km away. "
+                    "That stretch counts as a straight line."
+                ),
+                warning=True,
+            )
+        elif (
+            self.mode.between is None
+            and (ashore := sites.filter(~pl.col("kind").is_in(["seaport", "terminal"]))).height
+        ):
+            message = (
+                f"{self.name} lanes also reach {listed(map(quoted, ashore['id']), 4)}, which lie near the sea. "
+                'To keep them to ports, write between = [["seaport", "seaport"]].'
+            )
+            self.findings.warn(message, FILE, column=f"modes.{self.name}.route")

@@ -1,0 +1,91 @@
+"""Coordinates for the sites that give a code or a town in their place."""
+
+import re
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from hinterland import geo
+from schemas.faults import SHOWN_OF_A_KIND, Fault, Findings, Row, Topic, fault_at, quoted
+
+PLACES = {
+    **dict.fromkeys(("site", "asked", "found", "country"), pl.String),
+    **dict.fromkeys(("lat", "lon"), pl.Float64),
+    **dict.fromkeys(("source", "credit"), pl.String),
+}
+_CELLS = ("locode", "place", "region", "country")
+_NOTHING = re.compile(r"(?i)n/a|n\.a\.?|#n/a|null|tbd|\W*")
+"""What stands for an empty cell. "NA" does not: it is Namibia."""
+
+
+@dataclass
+class Placed:
+    sites: pl.DataFrame
+    places: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=PLACES))
+    unplaced: dict[str, Fault] = field(default_factory=dict)
+
+
+def placed(sites: pl.DataFrame, findings: Findings) -> Placed:
+    """A failed look-up only warns here. A study may list all its distances, and keep anything in a column `place`."""
+    rows: list[Row] = [
+        row | {name: None for name in _CELLS if _NOTHING.fullmatch(row[name] or "")}
+        for row in sites.filter(pl.col("lat").is_null(), pl.coalesce("locode", "place").is_not_null()).to_dicts()
+    ]
+    if not (rows := [row for row in rows if row["locode"] or row["place"]]):
+        return Placed(sites)
+    if not geo.available():
+        message = f"to look up places and codes, Hinterland needs its extra geo. {geo.INSTALL}"
+        fault = fault_at(rows[0], "locode" if rows[0]["locode"] else "place", message)
+        findings.add(fault, warning=True)
+        return Placed(sites, unplaced={row["id"]: fault for row in rows})
+    found, unplaced = [], {}
+    doubts: list[Fault] = []
+    for row in rows:
+        if isinstance(answer := _looked_up(row, doubts, findings), Fault):
+            unplaced[row["id"]] = answer
+        else:
+            found.append(answer)
+    for faults in (list(unplaced.values()), doubts):
+        report(faults, findings, warning=True)
+    places = pl.DataFrame(found, PLACES, orient="row")
+    return Placed(sites.update(places.select("lat", "lon", id="site"), on="id"), places, unplaced)
+
+
+def report(faults: list[Fault], findings: Findings, *, warning: bool = False) -> None:
+    """Up to the cap that every kind of fault has."""
+    faults = sorted(set(faults), key=lambda fault: (fault.file, fault.sheet or "", fault.line))
+    for fault in faults[:SHOWN_OF_A_KIND]:
+        findings.add(fault, warning=warning)
+    if len(faults) > SHOWN_OF_A_KIND:
+        more = f"and {len(faults) - SHOWN_OF_A_KIND:,} more rows like those."
+        findings.add(Fault(more, faults[0].file, faults[0].sheet, None, faults[0].column), warning=warning)
+
+
+def _looked_up(row: Row, doubts: list[Fault], findings: Findings) -> tuple | Fault:
+    """A row of PLACES. The code counts before the town, which stands in where the code cannot be placed."""
+    from hinterland.geo import by_code, by_name, towns  # They load SciPy, which most studies do without.
+
+    failure = None
+    for column in (name for name in ("locode", "place") if row[name]):
+        cells = ("locode", "country") if column == "locode" else ("place", "country", "region")
+        try:
+            answer = (by_code if column == "locode" else by_name).find(*(row[name] for name in cells))
+        except towns.NotFound as error:
+            failure = fault_at(row, error.column, error.message)
+            continue
+        place, shown = answer.place, towns.described(answer.place)
+        if column == "locode":
+            asked, doubt = row["locode"], by_code.contradiction(place, row["place"], row["country"]) or answer.doubt
+        else:
+            asked, doubt = ", ".join(filter(None, (row[name] for name in _CELLS[1:]))), answer.doubt
+        if failure:
+            doubts.append(fault_at(row, "locode", f"{quoted(row['locode'])} cannot be placed, so this is {shown}."))
+        if doubt:
+            doubts.append(fault_at(row, column, doubt))
+        text = f"{row['id']}: {quoted(asked)} is {shown}, by {place.source}"
+        findings.understood(Topic.PLACES, text, row["_file"], row["_sheet"])
+        sources = {place.source, geo.UN_LOCODE if column == "locode" else None}
+        credit = " ".join(text for source, text in geo.CREDITS.items() if source in sources) or None
+        return row["id"], asked, place.name, place.country, place.lat, place.lon, place.source, credit
+    assert failure
+    return failure

@@ -1,0 +1,265 @@
+import gzip
+import hashlib
+import random
+from itertools import pairwise, permutations
+
+import numpy as np
+import osmium
+import pytest
+from pytest import approx
+
+from hinterland.agenda import derive
+from hinterland.geo import extracts, keeping, lorries, roads
+from schemas.faults import Findings, StudyError
+from schemas.survey import Extract
+from tasks.intake import load_study
+from tasks.reuse import case_keys
+from tasks.stamps import stamps
+from tests.geo.maps import folder_with, km, lanes_in, osm, shortest, tags_of
+from tests.support import PUBLIC, edit, examine, needs_public_data
+
+# A short way from 1 to 2, and a long way round by 3 and 4.
+NODES = {1: (10.0, 50.0), 2: (10.1, 50.0), 3: (10.0, 50.1), 4: (10.1, 50.1), 5: (10.05, 50.0)}
+SITES = {"A": NODES[1], "B": NODES[2]}
+SHORT, LONG = km(NODES[1], NODES[2]), sum(km(NODES[a], NODES[b]) for a, b in pairwise([1, 3, 4, 2]))
+ROAD = "highway=primary"
+
+
+def square(short=ROAD, barrier=""):
+    return osm(NODES, [([1, 5, 2], short), ([1, 3, 4, 2], ROAD)], {5: barrier})
+
+
+def routed(path, sites):
+    pairs = np.array(list(permutations(range(len(sites)), 2)))
+    found = roads.routes(Extract(path, hashlib.sha256(path.read_bytes()).hexdigest()), np.array(sites), pairs)
+    return dict(zip(map(tuple, pairs.tolist()), found.km, strict=True))
+
+
+def errors_in(folder, *overrides):
+    return "\n".join(map(str, examine(folder, *overrides)[1].errors))
+
+
+@pytest.mark.parametrize(
+    ("tags", "weights"),
+    [
+        ("oneway=yes", (1, 0)),
+        ("oneway=-1", (0, 1)),
+        ("oneway=reversible", (0, 0)),
+        ("oneway=yes|oneway:hgv=no", (1, 1)),
+        ("junction=roundabout", (1, 0)),
+        ("highway=motorway", (1, 0)),
+        ("highway=motorway|oneway=no", (1, 1)),
+        ("highway=footway", (0, 0)),
+        ("highway=track", (0, 0)),
+        ("highway=track|hgv=yes", (1, 1)),
+        ("highway=pedestrian|access=yes", (0, 0)),
+        ("hgv=no", (0, 0)),
+        ("hgv=no|access=yes", (0, 0)),
+        ("access=private", (0, 0)),
+        ("access=no|hgv=designated", (1, 1)),
+        ("access=no|motor_vehicle=yes", (1, 1)),
+        ("motor_vehicle=no|motorcar=yes", (0, 0)),
+        ("motor_vehicle=agricultural;forestry", (0, 0)),
+        ("hgv:backward=no", (1, 0)),
+        ("hgv=destination", (50, 50)),
+        ("maxweight=7.5", (0, 0)),
+        ("maxweight=7,5 t", (0, 0)),
+        ("maxweight=44", (1, 1)),
+        ("maxweight=20000 lbs", (0, 0)),
+        ("maxweight=80000 lbs", (1, 1)),
+        ("maxweight=7.5|maxweight:conditional=none @ destination", (50, 50)),
+        ("maxheight=3.8", (0, 0)),
+        ("maxheight=12'6\"", (0, 0)),
+        ("maxheight=13'6\"", (1, 1)),
+        ("maxheight=default", (1, 1)),
+    ],
+)
+def test_tags_open_and_close_each_direction(tags, weights):
+    assert lorries.weights(tags_of(f"{ROAD}|{tags}")) == weights
+    assert tags_of(tags).keys() <= lorries.KEYS
+
+
+@pytest.mark.parametrize(
+    ("extract", "there", "back"),
+    [
+        (square(f"{ROAD}|oneway=-1"), LONG, SHORT),
+        (square(f"{ROAD}|hgv=destination"), LONG, LONG),
+        (square(barrier="barrier=bollard"), LONG, LONG),
+        (square(barrier="barrier=gate"), SHORT, SHORT),
+        (osm(NODES, [([1, 5, 2], f"{ROAD}|hgv=destination")]), SHORT, SHORT),
+        (osm(NODES, [([1, 99, 2], ROAD), ([1, 3, 4, 2], ROAD)]), LONG, LONG),
+        (osm({-n: place for n, place in NODES.items()}, [([-1, -2], ROAD)]), SHORT, SHORT),
+        (osm(dict(reversed(NODES.items())), [([1, 2], ROAD), ([1, 2], ROAD)]), SHORT, SHORT),
+    ],
+    ids=["one way", "no short cut", "bollard", "gate", "only way", "clipped", "drawn by hand", "unsorted twins"],
+)
+def test_lanes_follow_the_roads(tmp_path, extract, there, back):
+    lanes, warnings = lanes_in(folder_with(tmp_path, extract, SITES))
+    assert lanes == {("A", "B"): (approx(there), "routed"), ("B", "A"): (approx(back), "routed")}
+    assert not warnings
+
+
+def test_a_site_joins_the_nearest_point_of_a_road(tmp_path):
+    (path := tmp_path / "a.osm").write_text(square(f"{ROAD}|oneway=yes"))
+    found = routed(path, [(10.01, 49.99), (10.04, 50.0), (10.01, 49.99001)])
+    off, along = km((10.01, 49.99), (10.01, 50)), km((10.01, 50), (10.04, 50))
+    assert [found[0, 1], found[1, 0]] == approx([off + along, off + LONG + SHORT - along], rel=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_routes_equal_a_plain_search(tmp_path, seed):
+    rng, side = random.Random(seed), 6
+    nodes = {1 + y * side + x: (5 + x / 20 + rng.random() / 99, 60 + y / 30) for y in range(side) for x in range(side)}
+    nodes = {n: (round(x, 7), round(y, 7)) for n, (x, y) in nodes.items()}
+    kinds = {"": (1, 1), "oneway=yes": (1, 0), "oneway=-1": (0, 1), "hgv=no": (0, 0), "access=destination": (50, 50)}
+    streets = [list(range(1 + n * side, 1 + (n + 1) * side)) for n in range(side)]
+    streets += map(list, zip(*streets, strict=True))
+    ways = [
+        (part, rng.choice(["", *kinds]))
+        for each in streets
+        for cut in [rng.randrange(1, 5)]
+        for part in (each[: cut + 1], each[cut:])
+    ]
+    arcs = [
+        arc
+        for refs, kind in ways
+        for a, b in pairwise(refs)
+        for arc in ((a, b, kinds[kind][0]), (b, a, kinds[kind][1]))
+        if arc[2]
+    ]
+    chosen = rng.sample(sorted({tail for tail, _, _ in arcs}), 7)
+    (path := tmp_path / "a.osm").write_text(osm(nodes, [(refs, f"{ROAD}|{kind}") for refs, kind in ways]))
+    due = [shortest(nodes, arcs, node) for node in chosen]
+    for (a, b), length in routed(path, [nodes[node] for node in chosen]).items():
+        assert length == approx(due[a].get(chosen[b], np.inf))
+
+
+@needs_public_data
+def test_helsinki_equals_a_plain_search():
+    path, nodes, arcs = PUBLIC / "roads" / "Helsinki.osm.pbf", {}, []
+    everything = osmium.FileProcessor(path).with_locations().with_filter(osmium.filter.KeyFilter("highway", "barrier"))
+    blocked = set()
+    for each in everything:
+        if each.is_node() and "barrier" in each.tags and lorries.is_blocked(dict(each.tags)):
+            blocked.add(each.id)
+        elif each.is_way():
+            forward, backward = lorries.weights(dict(each.tags))
+            nodes |= {node.ref: (node.lon, node.lat) for node in each.nodes if node.location.valid()}
+            steps = [
+                (a, b)
+                for a, b in pairwise(node.ref for node in each.nodes)
+                if {a, b} <= nodes.keys() and not {a, b} & blocked
+            ]
+            arcs += [arc for a, b in steps for arc in ((a, b, forward), (b, a, backward)) if arc[2]]
+    centre = min({tail for tail, _, _ in arcs}, key=lambda node: km(nodes[node], (24.9515, 60.1678)))
+    reached = shortest(nodes, arcs, centre).keys() & shortest(nodes, [(b, a, w) for a, b, w in arcs], centre).keys()
+    chosen = random.Random(0).sample(sorted(reached), 12)
+    found, due = routed(path, [nodes[node] for node in chosen]), [shortest(nodes, arcs, node) for node in chosen]
+    assert found == approx({(a, b): due[a][chosen[b]] for a, b in found})
+    assert sum(abs(found[a, b] - found[b, a]) > 0.1 for a, b in found) > len(found) / 4
+
+
+def test_a_site_passes_over_a_motorway_and_a_scrap(tmp_path):
+    nodes = {n: (10 + n / 1000, 50.0) for n in range(1, 201)} | {
+        301: (10.0, 50.003),
+        302: (10.05, 50.003),
+        303: (10.15, 50.003),
+        304: (10.16, 50.003),
+    }
+    (path := tmp_path / "a.osm").write_text(
+        osm(nodes, [(range(1, 201), ROAD), ([1, 301, 302, 100], "highway=motorway"), ([303, 304], ROAD)])
+    )
+    assert routed(path, [(10.02, 50.002), (10.155, 50.002)])[1, 0] == approx(
+        km((10.02, 50), (10.155, 50)) + 2 * km((10, 50), (10, 50.002)), rel=1e-4
+    )
+
+
+def test_a_site_off_the_extract_is_named(tmp_path):
+    folder = folder_with(tmp_path, square(), SITES | {"FAR": (10.5, 50.0), "OFF": (10.0, 49.98)})
+    assert 'sites.csv, line 4, id: "FAR" is 28.6 km from any road in region.osm' in errors_in(folder)
+    lanes, warnings = lanes_in(folder, "modes.road.detour=2")
+    assert lanes["A", "FAR"] == (approx(2 * km(NODES[1], (10.5, 50))), "estimated") and lanes["A", "B"][1] == "routed"
+    assert (
+        "so its unlisted road lanes are estimated" in warnings
+        and '"OFF" joins the roads of region.osm 2.2 km away' in warnings
+    )
+
+
+def test_a_pair_with_no_route_is_named_and_never_estimated(tmp_path):
+    folder = folder_with(tmp_path, osm(NODES, [([1, 2], f"{ROAD}|oneway=yes"), ([3, 4], ROAD)]), SITES)
+    lanes, warnings = lanes_in(folder, "modes.road.detour=2")
+    assert list(lanes) == [("A", "B")] and 'no route for a lorry in region.osm from "B" to "A"' in warnings
+    edit(folder / "sites.csv", "B,", "C,terminal,50.1,10\nB,")
+    assert 'line 3, id: there is no route for a lorry in region.osm between "C" and "A" and "B"' in errors_in(folder)
+
+
+def test_listed_rows_come_first_and_a_price_gets_its_km(tmp_path):
+    distances = "origin,destination,km,cost,direction\nA,B,9,,one_way\nA,C,,5,\nB,C,,,none\n"
+    lanes, warnings = lanes_in(folder_with(tmp_path, square(), SITES | {"C": NODES[5]}, distances=distances))
+    assert lanes["A", "B"] == (9, "listed") and lanes["B", "A"] == (approx(SHORT), "routed") and ("B", "C") not in lanes
+    assert lanes["C", "A"] == (approx(SHORT / 2), "routed") and "is routed, as the mode has a route" in warnings
+
+
+@pytest.mark.parametrize(
+    ("route", "content", "message"),
+    [
+        (
+            "regoin.osm",
+            None,
+            'modes.road.route: there is no file "regoin.osm" in the study\'s folder. Did you mean "region.osm"?',
+        ),
+        ("../region.osm", None, "is outside the study's folder"),
+        ("road", None, 'should be "sea", or an OpenStreetMap extract'),
+        ("a.osm.pbf", b"<html>Not found</html>", "a.osm.pbf: it cannot be read as an OpenStreetMap extract"),
+        ("a.osm.pbf", b"", "a.osm.pbf: it "),
+        ("a.osm", square().encode()[:-40], "a.osm: it cannot be read"),
+        ("a.osm", osm(NODES, [([1, 2], "highway=footway")]).encode(), "a.osm: it holds no road that a lorry may use"),
+    ],
+    ids=["missing", "outside", "no extract", "web page", "empty", "cut short", "no roads"],
+)
+def test_a_bad_extract_is_one_clear_error(tmp_path, route, content, message):
+    folder = folder_with(tmp_path, square(), SITES)
+    if content is not None:
+        (folder / route).write_bytes(content)
+    [error] = errors_in(folder, f"modes.road.route={route}").splitlines()
+    assert message in error
+
+
+def test_an_extract_may_be_packed_large_or_named_like_a_table(tmp_path, monkeypatch):
+    monkeypatch.setattr(extracts, "_LARGE_BYTES", 0)
+    folder = folder_with(tmp_path, square(), SITES)
+    (folder / "Distances.OSM.gz").write_bytes(gzip.compress(square().encode()))
+    assert lanes_in(folder, "modes.road.route=Distances.OSM.gz")[0]["A", "B"][0] == approx(SHORT)
+
+
+def test_routes_are_kept_and_a_spoilt_cache_is_harmless(tmp_path, monkeypatch):
+    monkeypatch.setenv("HINTERLAND_CACHE", str(tmp_path / "cache"))
+    first = lanes_in(folder := folder_with(tmp_path / "study", square(), SITES))
+    with monkeypatch.context() as patch:
+        patch.delattr(roads, "read_roads")
+        assert lanes_in(folder_with(tmp_path / "moved", square(), SITES | {"B": NODES[5]})) != first
+        patch.delattr(roads, "over")
+        assert lanes_in(folder) == first
+    for spoil in (
+        lambda kept: kept[:99],
+        lambda kept: kept.replace(np.float64(first[0]["A", "B"][0]).tobytes(), bytes(8)),
+    ):
+        for path in keeping.folder().iterdir():
+            path.write_bytes(spoil(path.read_bytes()))
+        assert lanes_in(folder) == first
+    monkeypatch.setenv("HINTERLAND_CACHE", str(folder / "sites.csv"))
+    assert lanes_in(folder) == first
+
+
+def test_a_changed_extract_is_a_changed_input(tmp_path):
+    def state():
+        return case_keys(derive(load_study(tmp_path), Findings()).problems[0]), stamps(tmp_path, ())
+
+    folder_with(tmp_path, square(), SITES)
+    keys, stamp = state()
+    assert state() == (keys, stamp)
+    edit(tmp_path / "region.osm", "primary", "secondary")
+    assert state()[0] != keys and state()[1] != stamp
+    (tmp_path / "region.osm").unlink()
+    with pytest.raises(StudyError, match=r"line 4, .*route: there is no file"):
+        load_study(tmp_path)
