@@ -21,7 +21,7 @@ def compile_kernels() -> None:
 if __name__ == "__main__":
     warnings.simplefilter("ignore", StudyWarning)
     compile_kernels()
-    for group in ("depots", "dry_ports", "repositioning", "supply_chain", "forecasts", "replay", "pipeline"):
+    for group in ("depots", "dry_ports", "repositioning", "supply_chain", "forecasts", "replay", "geo", "pipeline"):
         for benchmark in import_module(f"benchmarks.{group}").BENCHMARKS:
             name = f"{group}.{benchmark.__name__}"
             if name.startswith(tuple(sys.argv[1:]) or ""):
