@@ -91,7 +91,6 @@ CREATE OR REPLACE VIEW lanes AS SELECT
     mode,          -- The mode of transport
     km,            -- The lane's length (km)
     estimated,     -- Whether that length was estimated from coordinates rather than given or routed
-    coalesce(source, if(estimated, 'estimated', 'listed')) AS source,  -- Where it is from: listed, routed or estimated
     hours,         -- Time under way (hours)
     lead_time,     -- Time under way (periods)
     cost,          -- Cost of moving a laden box (currency)
@@ -99,7 +98,8 @@ CREATE OR REPLACE VIEW lanes AS SELECT
     link_cost,     -- Cost of opening the link, where distances gives one (currency)
     capacity,      -- Most that may leave in a period; NULL if unlimited (boxes)
     co2_kg,        -- CO₂ of moving a box (kg)
-    carbon_cost    -- The part of both costs that carbon_price makes, if there is one (currency)
+    carbon_cost,   -- The part of both costs that carbon_price makes, if there is one (currency)
+    coalesce(source, if(estimated, 'estimated', 'listed')) AS source  -- Where it is from: listed, routed or estimated
 FROM stored.lane_tables JOIN stored.lanes USING (digest);
 
 -- How the lanes of each mode were measured, and how well.
