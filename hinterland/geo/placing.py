@@ -14,8 +14,8 @@ PLACES = {
     **dict.fromkeys(("source", "credit"), pl.String),
 }
 _CELLS = ("locode", "place", "region", "country")
-_NOTHING = re.compile(r"(?i)n/a|n\.a\.?|#n/a|null|tbd|\W*")
-"""What stands for an empty cell. "NA" does not: it is Namibia."""
+_NOTHING = re.compile(r"(?i)n/a|n\.a\.?|[#=].*|null|tbd|\W*")
+"""What stands for an empty cell, a spreadsheet's errors included. "NA" does not: it is Namibia."""
 
 
 @dataclass
@@ -33,10 +33,11 @@ def placed(sites: pl.DataFrame, findings: Findings) -> Placed:
     ]
     if not (rows := [row for row in rows if row["locode"] or row["place"]]):
         return Placed(sites)
+    asking = [row for row in rows if row["place"] or row["locode"] != row["id"]]  # Codes may be there as ids alone.
     if not geo.available():
         message = f"to look up places and codes, Hinterland needs its extra geo. {geo.INSTALL}"
         fault = fault_at(rows[0], "locode" if rows[0]["locode"] else "place", message)
-        findings.add(fault, warning=True)
+        report([fault] if asking else [], findings, warning=True)
         return Placed(sites, unplaced={row["id"]: fault for row in rows})
     found, unplaced = [], {}
     doubts: list[Fault] = []
@@ -45,7 +46,7 @@ def placed(sites: pl.DataFrame, findings: Findings) -> Placed:
             unplaced[row["id"]] = answer
         else:
             found.append(answer)
-    for faults in (list(unplaced.values()), doubts):
+    for faults in ([unplaced[row["id"]] for row in asking if row["id"] in unplaced], doubts):
         report(faults, findings, warning=True)
     places = pl.DataFrame(found, PLACES, orient="row")
     return Placed(sites.update(places.select("lat", "lon", id="site"), on="id"), places, unplaced)

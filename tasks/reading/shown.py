@@ -112,6 +112,7 @@ def _refuse_unusable_words(page: Page, sheet: Sheet, table: Table, findings: Fin
     reasons = {page.at(*cell).strip(): "is an error. Mend its formula, or type the value." for cell in page.errors}
     reasons |= {page.at(*cell).strip(): f"was never calculated. {RECALCULATE}" for cell in page.uncalculated}
     words = {column.name for column in table.columns if not column.numeric and column.name not in _LABELS}
+    words -= {column.name for column in table.columns if column.is_addition}  # They may be unused, as they once were.
     for name in (name for name in sheet.names if name in words and reasons):
         rows = sheet.located().filter(pl.col(name).is_in(list(reasons))).with_columns(_cell=pl.col(name))
         findings.flag(rows, name, lambda row: f"{quoted(row['_cell'])} {reasons[row['_cell']]}")

@@ -93,10 +93,9 @@ def test_tags_open_and_close_each_direction(tags, weights):
     ],
     ids=["one way", "no short cut", "bollard", "gate", "only way", "clipped", "drawn by hand", "unsorted twins"],
 )
-def test_lanes_follow_the_roads(tmp_path, extract, there, back):
-    lanes, warnings = lanes_in(folder_with(tmp_path, extract, SITES))
-    assert lanes == {("A", "B"): (approx(there), "routed"), ("B", "A"): (approx(back), "routed")}
-    assert not warnings
+def test_routes_follow_the_roads(tmp_path, extract, there, back):
+    (path := tmp_path / "a.osm").write_text(extract)
+    assert routed(path, [*SITES.values()]) == approx({(0, 1): there, (1, 0): back})
 
 
 def test_a_site_joins_the_nearest_point_of_a_road(tmp_path):
@@ -234,21 +233,19 @@ def test_an_extract_may_be_packed_large_or_named_like_a_table(tmp_path, monkeypa
 
 def test_routes_are_kept_and_a_spoilt_cache_is_harmless(tmp_path, monkeypatch):
     monkeypatch.setenv("HINTERLAND_CACHE", str(tmp_path / "cache"))
-    first = lanes_in(folder := folder_with(tmp_path / "study", square(), SITES))
+    (path := tmp_path / "a.osm").write_text(square())
+    first = routed(path, sites := [*SITES.values()])
     with monkeypatch.context() as patch:
         patch.delattr(roads, "read_roads")
-        assert lanes_in(folder_with(tmp_path / "moved", square(), SITES | {"B": NODES[5]})) != first
+        assert routed(path, [NODES[1], NODES[5]])[0, 1] == approx(SHORT / 2)
         patch.delattr(roads, "over")
-        assert lanes_in(folder) == first
-    for spoil in (
-        lambda kept: kept[:99],
-        lambda kept: kept.replace(np.float64(first[0]["A", "B"][0]).tobytes(), bytes(8)),
-    ):
-        for path in keeping.folder().iterdir():
-            path.write_bytes(spoil(path.read_bytes()))
-        assert lanes_in(folder) == first
-    monkeypatch.setenv("HINTERLAND_CACHE", str(folder / "sites.csv"))
-    assert lanes_in(folder) == first
+        assert routed(path, sites) == first
+    for spoil in (lambda kept: kept[:99], lambda kept: kept.replace(first[0, 1].tobytes(), bytes(8))):
+        for kept in keeping.folder().iterdir():
+            kept.write_bytes(spoil(kept.read_bytes()))
+        assert routed(path, sites) == first
+    monkeypatch.setenv("HINTERLAND_CACHE", str(path))
+    assert routed(path, sites) == first
 
 
 def test_a_changed_extract_is_a_changed_input(tmp_path):
@@ -259,7 +256,7 @@ def test_a_changed_extract_is_a_changed_input(tmp_path):
     keys, stamp = state()
     assert state() == (keys, stamp)
     edit(tmp_path / "region.osm", "primary", "secondary")
-    assert state()[0] != keys and state()[1] != stamp
+    assert all(now != before for now, before in zip(state(), (keys, stamp), strict=True))
     (tmp_path / "region.osm").unlink()
     with pytest.raises(StudyError, match=r"line 4, .*route: there is no file"):
         load_study(tmp_path)
