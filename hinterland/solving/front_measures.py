@@ -1,11 +1,11 @@
 """The five measures of a front, and its knee."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import polars as pl
-import scipy  # It loads `spatial` on first use, which a run without a front is spared.
 
 from hinterland.results import Solution
 
@@ -25,9 +25,7 @@ def describe_front(
         knee, covered = int(np.argmin(np.round(x + y, 12))), float(1 - 2 * np.trapezoid(y, x))
     return knee, {
         "points": len(costs),
-        "mean_design_distance": float(scipy.spatial.distance.pdist(designs.astype(float), "cityblock").mean())
-        if len(costs) > 1
-        else 0.0,
+        "mean_design_distance": _mean_distance(designs),
         "distinct_designs": len({design.tobytes() for design in designs}),
         "lanes_used_share": float(lane_shares.mean()),
         "triangle_covered_share": covered,
@@ -57,3 +55,9 @@ def with_measures(solutions: Sequence[Solution], impact: str, lanes: int) -> lis
         marked[order[knee]], tables={**marked[order[knee]].tables, "fronts": pl.DataFrame([measures])}
     )
     return marked
+
+
+def _mean_distance(designs: np.ndarray) -> float:
+    """A site that is open in k of n designs tells k × (n − k) pairs apart."""
+    count, opened = len(designs), designs.sum(axis=0)
+    return float((opened * (count - opened)).sum() / math.comb(count, 2)) if count > 1 else 0.0
