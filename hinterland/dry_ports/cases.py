@@ -113,7 +113,7 @@ def _validated(
         "validation_upper": last["upper_bound"],
         "validation_gap": last["statistical_gap"],
     }
-    notes = ["With λ above 0 the confidence bounds are approximate."] if risk_weight > 0 else []
+    notes = ["With a risk weight above 0 the confidence bounds are approximate."] if risk_weight > 0 else []
     if last["statistical_gap"] > options.target_gap:
         was_cut_short = rounds.height < options.max_rounds
         notes.append(f"Validation ended above its target_gap{', at the time limit' if was_cut_short else ''}.")

@@ -30,7 +30,7 @@ def solution_of(
     kpis, tables, evidence = describe(problem, recourse.program, case, plan)
     if padding := kpis["padding"]:
         notes.append(
-            "At λ above ½ the objective gains by wasting money in cheap scenarios: "
+            "At a risk weight above ½ the objective gains by wasting money in cheap scenarios: "
             f"it holds {padding:,.0f} of such padding. The plan and its KPIs do not."
         )
     if case.label == DESIGN and (full := _full_while_rejecting(problem, recourse.program, plan)):

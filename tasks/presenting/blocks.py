@@ -19,6 +19,8 @@ class Block:
     notes: Sequence[str] = field(default_factory=list)
     filterable: bool = False
     """For a long table: the report shows it in a box of its own, with a filter on each column."""
+    in_brief: bool = False
+    """Whether the report shows it before the appendix."""
 
     @classmethod
     def of(
@@ -29,14 +31,15 @@ class Block:
         notes: Sequence[str] = (),
         *,
         filterable: bool = False,
+        in_brief: bool = False,
     ) -> "Block":
         """Columns that are empty throughout are left out."""
         cells = [{header: str(show(row) or "") for header, show in columns.items()} for row in rows]
         headers = [header for header in columns if any(row[header] for row in cells)]
-        return cls(title, headers, [[row[header] for header in headers] for row in cells], notes, filterable)
+        return cls(title, headers, [[row[header] for header in headers] for row in cells], notes, filterable, in_brief)
 
     def is_numeric(self, column: int) -> bool:
-        return all(re.fullmatch(r"[\d\s.,%()+−\-e]*(points|unknown)?", row[column]) for row in self.rows)
+        return all(re.fullmatch(r"([\s.,%()+−\-e]|\d[kM]?| to )*(points|unknown)?", row[column]) for row in self.rows)
 
 
 def amount(value: float | None, digits: int = 4) -> str:
@@ -44,6 +47,29 @@ def amount(value: float | None, digits: int = 4) -> str:
     if value is None:
         return ""
     return f"{value:,.0f}" if abs(value) >= 10 ** (digits - 1) else f"{round(value, 9) + 0.0:.{digits}g}"
+
+
+def in_words(value: float) -> str:
+    """Three digits from a million up, as in "40.9 million"."""
+    return amount(value) if abs(value) < 1e6 else _three_digits(value, {1e9: " billion", 1e6: " million"})
+
+
+def brief(value: float | None) -> str:
+    """Three digits from ten thousand up, as in "40.9M" and "528k", for a crowded table."""
+    return amount(value) if value is None or abs(value) < 1e4 else _three_digits(value, {1e6: "M", 1e3: "k"})
+
+
+def _three_digits(value: float, units: Mapping[float, str]) -> str:
+    rounded = float(f"{value:.3g}")
+    unit = max(size for size in units if size <= abs(rounded))
+    whole_digits = len(str(int(abs(rounded) / unit)))
+    return f"{rounded / unit:,.{max(3 - whole_digits, 0)}f}{units[unit]}"
+
+
+def span(values: Iterable[float | None], shown: Callable[[float], str] = amount) -> str:
+    """From the least to the most, or the one amount that they come to."""
+    known = sorted(value for value in values if value is not None)
+    return " to ".join(dict.fromkeys(map(shown, known[:1] + known[-1:])))
 
 
 def percent(share: float | None, *, signed: bool = False, digits: int = 1) -> str:
@@ -66,7 +92,8 @@ def outcome(row: Row) -> str:
 
 
 def as_markdown(blocks: Iterable[Block]) -> str:
-    def text(value: str) -> str:
+    def text(value: str, is_cell: bool = True) -> str:
+        value = value.replace("\n", "; ") if is_cell else value
         return re.sub(r"([\\`*_\[\]|#!~])", r"\\\1", " ".join(value.split())).replace("&", "&amp;").replace("<", "&lt;")
 
     lines = []
@@ -75,5 +102,5 @@ def as_markdown(blocks: Iterable[Block]) -> str:
         if block.rows:
             table = [map(text, block.headers), ["---"] * len(block.headers), *(map(text, row) for row in block.rows)]
             lines += [*(f"| {' | '.join(cells)} |" for cells in table), ""]
-        lines += [line for note in block.notes for line in (text(note), "")]
+        lines += [line for note in block.notes for line in (text(note, is_cell=False), "")]
     return "\n".join(lines)

@@ -20,6 +20,23 @@ class Chart:
     note: str = ""
     layout: dict[str, Any] = field(default_factory=dict)
     wide: bool = False
+    in_brief: bool = False
+    """Whether the report shows it before the appendix."""
+
+    @property
+    def is_worth_drawing(self) -> bool:
+        """Not if it has a single value. For a heat map or a distribution, that is the same value throughout."""
+        values: set[object] = set()
+        for trace in self.traces:
+            if trace["type"] == "heatmap":
+                values |= {float(f"{value:.6g}") for value in trace["z"] if value is not None}
+            elif trace.get("line", {}).get("shape") == "hv":
+                values |= {float(f"{value:.9g}") for value in trace["x"]}
+            else:
+                values |= {
+                    (trace["name"], *point) for point in zip(trace["x"], trace["y"], strict=True) if None not in point
+                }
+        return len(values) > 1
 
     def figure(self) -> dict[str, Any]:
         layout = {"colorway": PALETTE, "showlegend": len(self.traces) > 1} | self.layout
@@ -34,7 +51,7 @@ class Chart:
 
 def escaped(value: Any) -> Any:
     if isinstance(value, str):
-        return html.escape(value, quote=False)
+        return html.escape(value, quote=False).replace("\n", "<br>")
     if isinstance(value, dict):
         return {key: escaped(item) for key, item in value.items()}
     if isinstance(value, list | tuple | pl.Series):
@@ -54,6 +71,14 @@ def points(name: str, x: Any, y: Any, symbol: str, colour: str, size: int = 12, 
 def bars(rows: pl.DataFrame, x: str, y: str, by: str | None = None, **more: Any) -> list[dict[str, Any]]:
     groups = [(key[0], own) for key, own in rows.group_by(by, maintain_order=True)] if by else [(y, rows)]
     return [{"type": "bar", "name": str(name), "x": own[x], "y": own[y]} | more for name, own in groups]
+
+
+def ranking(title: str, axis: str, names: Sequence[str], shares: Sequence[float | None], note: str = "") -> Chart:
+    """A bar for each name, the longest first."""
+    rows = pl.DataFrame({"name": names, "share": shares}, {"name": pl.String, "share": pl.Float64}).drop_nulls()
+    rows = rows.sort(pl.col("share").round(6), descending=True, maintain_order=True)
+    layout = {"height": 90 + 22 * rows.height, "xaxis": PERCENT, "yaxis": DOWNWARD}
+    return Chart(title, axis, "", bars(rows, "share", "name", orientation="h"), note, layout)
 
 
 def heat_map(
@@ -83,3 +108,4 @@ def heat_map(
 
 CATEGORIES = {"type": "category"}
 PERCENT = {"tickformat": ".0%"}
+DOWNWARD = CATEGORIES | {"autorange": "reversed", "dtick": 1}

@@ -17,15 +17,16 @@ _WITHOUT_PLAN = {
     "no_plan": "found no plan within the time limit",
     "failed": "failed",
 }
-_PARAMETERS = {
+PARAMETERS = {
     "rank": "rank",
     "site_weight": "site weight",
-    "risk_weight": "λ =",
-    "rejection_cost": "ν =",
-    "budget_risk": "α =",
-    "storage_confidence": "β =",
-    "lane_confidence": "γ =",
+    "risk_weight": "risk weight",
+    "rejection_cost": "rejection cost",
+    "budget_risk": "budget risk",
+    "storage_confidence": "storage confidence",
+    "lane_confidence": "lane confidence",
 }
+"""What tells a model's cases apart, in a manager's words."""
 
 
 @dataclass(frozen=True)
@@ -128,13 +129,13 @@ def case_name(run: Run, model: str, plan: Plan) -> str:
     """What tells this case from the model's others, if anything does."""
     plans = run.plans(model)
     alike = [other for other in plans if other["label"] == plan["label"]]
-    varying = [name for name in _PARAMETERS if len({other[name] for other in alike}) > 1]
-    parameters = ", ".join(f"{_PARAMETERS[name]} {plan[name]:g}" for name in varying)
+    varying = [name for name in PARAMETERS if len({other[name] for other in alike}) > 1]
+    parameters = ", ".join(f"{PARAMETERS[name]} {plan[name]:g}" for name in varying)
     if plan["label"] == FRONT:
         limit = f" within {amount(plan['impact_limit'])}" if plan["impact_limit"] is not None and len(alike) > 1 else ""
         label = "knee" if plan["knee"] and len(alike) > 2 else f"{FRONT}{limit}"
     else:
-        label = "" if parameters and len(alike) == len(plans) else plan["label"]
+        label = "" if parameters and (len(alike) == len(plans) or plan["label"] == "design") else plan["label"]
     return ", ".join(filter(None, [label, parameters]))
 
 

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import polars as pl
@@ -11,7 +12,8 @@ from schemas.tables import TABLES
 from tasks.presenting.advice import refusal
 from tasks.presenting.blocks import Block, amount, percent
 from tasks.presenting.naming import named_plan
-from tasks.presenting.run import Run, presenter, proof
+from tasks.presenting.run import Plan, Run, presenter, proof
+from tasks.presenting.serving import main_partners
 from warehouse.database import Connection, WarehouseError
 from warehouse.history import find_run, recent_runs
 
@@ -22,27 +24,62 @@ _CASE = (
 )
 
 
-def compare(connection: Connection, first: str | None, second: str | None, study: str | None) -> list[Block]:
-    """Each name is a run's or a plan's. With one, it is compared with the latest run; with none, the last two are."""
-    if first is None:
-        latest = recent_runs(connection, study, 2)
-        if len(latest) < 2:
-            raise WarehouseError("There are not yet two runs of this study to compare. Name two runs or two plans.")
-        return compare_runs(Run(connection, latest[1]), Run(connection, latest[0]))
-    latest_run = find_run(connection, study)
-    plans = [named_plan(connection, name, latest_run) for name in (first, second) if name]
-    if not any(plans):
-        before = Run(connection, find_run(connection, first))
-        return compare_runs(before, Run(connection, find_run(connection, second or before.about["study"])))
-    if len(plans) < 2 or plans[0] is None or plans[1] is None:
-        lacking = next(
-            (f'There is no plan "{name}". ' for name, plan in zip((first, second), plans, strict=False) if not plan), ""
+@dataclass(frozen=True)
+class Comparison:
+    old: Run
+    new: Run
+    plans: tuple[str, str] | None = None
+    """None if the two runs are compared whole."""
+
+    @classmethod
+    def of(cls, connection: Connection, first: str | None, second: str | None, study: str | None) -> "Comparison":
+        """Each name is a run's or a plan's. One is compared with the latest run; with none, the last two are."""
+        if first is None:
+            latest = recent_runs(connection, study, 2)
+            if len(latest) < 2:
+                raise WarehouseError("There are not yet two runs of this study to compare. Name two runs or two plans.")
+            return cls(Run(connection, latest[1]), Run(connection, latest[0]))
+        latest_run = find_run(connection, study)
+        plans = [named_plan(connection, name, latest_run) for name in (first, second) if name]
+        if not any(plans):
+            before = Run(connection, find_run(connection, first))
+            return cls(before, Run(connection, find_run(connection, second or before.about["study"])))
+        if len(plans) < 2 or plans[0] is None or plans[1] is None:
+            unknown = (name for name, plan in zip((first, second), plans, strict=False) if not plan)
+            lacking = next((f'There is no plan "{name}". ' for name in unknown), "")
+            raise WarehouseError(f"{lacking}Name two plans, by id or by label, or two runs.")
+        old, new = (
+            Run(connection, Run(connection, "").of_plan("solutions", plan)["run_id"][0])
+            for plan in (plans[0], plans[1])
         )
-        raise WarehouseError(f"{lacking}Name two plans, by id or by label, or two runs.")
-    old, new = (
-        Run(connection, Run(connection, "").of_plan("solutions", plan)["run_id"][0]) for plan in (plans[0], plans[1])
-    )
-    return [*(inputs_changed(old, new) if old.run_id != new.run_id else ()), *compare_plans(new, plans[0], plans[1])]
+        return cls(old, new, (plans[0], plans[1]))
+
+    def blocks(self) -> list[Block]:
+        if self.plans is None:
+            return compare_runs(self.old, self.new)
+        inputs = inputs_changed(self.old, self.new) if self.old.run_id != self.new.run_id else []
+        return [*inputs, *compare_plans(self.new, *self.plans)]
+
+    def pairs(self) -> list[tuple[str, str]]:
+        """The plans that are compared: the two named, or those that both runs recommend for a model."""
+        if self.plans:
+            return [self.plans]
+        chosen = (
+            [_recommended(run, model) for run in (self.old, self.new)] for model in _common_models(self.old, self.new)
+        )
+        return [(before["solution_id"], after["solution_id"]) for before, after in chosen if before and after]
+
+
+def compare(connection: Connection, first: str | None, second: str | None, study: str | None) -> list[Block]:
+    return Comparison.of(connection, first, second, study).blocks()
+
+
+def _common_models(old: Run, new: Run) -> list[str]:
+    return [model for model in new.models if model in old.models]
+
+
+def _recommended(run: Run, model: str) -> Plan | None:
+    return presenter(model).choose(run.of_variant(run.models[model][0])).recommended
 
 
 def changes_since_last_run(connection: Connection, run_id: str) -> list[Block]:
@@ -55,9 +92,9 @@ def changes_since_last_run(connection: Connection, run_id: str) -> list[Block]:
 
 def compare_runs(old: Run, new: Run) -> list[Block]:
     blocks = [*inputs_changed(old, new), _weights(old, new), _cases(old, new)]
-    for model in (model for model in new.models if model in old.models):
+    for model in _common_models(old, new):
         runs = [run.of_variant(run.models[model][0]) for run in (old, new)]
-        before, after = plans = [presenter(model).choose(run).recommended for run in runs]
+        before, after = plans = [_recommended(run, model) for run in runs]
         heading = f"{presenter(model).TITLE}, recommended plan"
         if before and after:
             blocks += compare_plans(new, before["solution_id"], after["solution_id"], f"{heading}: ")
@@ -165,8 +202,8 @@ def _cases(old: Run, new: Run) -> Block:
         ),
         "Objective before": lambda row: amount(row["objective_before"]) or row["status_before"],
         "After": lambda row: amount(row["objective"]) or row["status"],
-        "Opens": lambda row: " ".join(sorted({*row["sites"]} - {*row["sites_before"]})),
-        "Closes": lambda row: " ".join(sorted({*row["sites_before"]} - {*row["sites"]})),
+        "Opens": lambda row: new.site_list(sorted({*row["sites"]} - {*row["sites_before"]})),
+        "Closes": lambda row: old.site_list(sorted({*row["sites_before"]} - {*row["sites"]})),
     }
     sites = "their sites and " * any(row["sites"] or row["sites_before"] for row in pairs)
     notes = [f"{len(pairs) - len(changed)} of the {len(pairs)} cases in both runs keep {sites}their objective."]
@@ -182,14 +219,15 @@ def compare_plans(run: Run, old: str, new: str, heading: str = "") -> list[Block
             )
     was, now = set(run.opened(old)), set(run.opened(new))
     sites = [
-        f"{verb}: {listed(sorted(which), 50) or 'none'}"
+        f"{verb}: {listed(map(run.site_name, sorted(which)), 50) or 'none'}"
         for verb, which in (("Opens", now - was), ("Closes", was - now))
     ]
     resized = [site for site in sorted(was & now) if run.sizes(old)[site] != run.sizes(new)[site]]
-    sites += [f"Changes size: {listed(resized, 50)}"] * bool(resized)
-    before, after = _partners(run, old), _partners(run, new)
+    sites += [f"Changes size: {listed(map(run.site_name, resized), 50)}"] * bool(resized)
+    partners = main_partners(run, [old, new])
+    before, after = partners[old], partners[new]
     moved = [
-        {"id": c, "old": before[c], "new": after[c]}
+        {"id": run.site_name(c), "old": run.site_name(before[c]), "new": run.site_name(after[c])}
         for c in sorted(before.keys() & after.keys())
         if before[c] != after[c]
     ]
@@ -205,14 +243,3 @@ def compare_plans(run: Run, old: str, new: str, heading: str = "") -> list[Block
         Block.of("Customers that move", moved[:SHOWN], columns, [note] if after else []),
         _figures("KPIs" if notes else f"{title}: KPIs", "KPI", kpis[0], kpis[1], changed_only=False),
     ]
-
-
-def _partners(run: Run, solution_id: str) -> dict[str, str]:
-    sql = """WITH ends AS (
-                 SELECT unnest([origin, destination]) AS customer, unnest([destination, origin]) AS site, boxes
-                 FROM flows WHERE solution_id = $1
-             ), totals AS (SELECT customer, site, round(sum(boxes), 6) AS boxes FROM ends GROUP BY ALL)
-             SELECT customer, first(site ORDER BY boxes DESC, site) FROM totals WHERE customer IN (
-                 SELECT id FROM input_sites JOIN solutions USING (run_id) WHERE solution_id = $1 AND kind = 'customer'
-             ) GROUP BY customer"""
-    return dict(run.query(sql, solution_id).rows())

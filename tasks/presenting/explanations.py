@@ -3,7 +3,7 @@
 import polars as pl
 
 from tasks.presenting.blocks import Block, Row, amount, is_proven, outcome, percent
-from tasks.presenting.charts import CATEGORIES, Chart, bars
+from tasks.presenting.charts import DOWNWARD, Chart, bars
 from tasks.presenting.run import Plan, Run, presenter
 
 DEAREST_CUSTOMERS = 15
@@ -15,7 +15,11 @@ def explanations(run: Run, model: str) -> list[Chart | Block]:
 
 
 def _explained(model: str) -> str:
-    return "the cheapest design" if model == "depots" else "the best design at the recommended λ and ν"
+    return (
+        "the cheapest design"
+        if model == "depots"
+        else "the best design at the recommended risk weight and rejection cost"
+    )
 
 
 def _figure(run: Run, model: str, title: str) -> str:
@@ -51,7 +55,7 @@ def alternatives(run: Run, model: str) -> Block:
         "Status": lambda plan: "" if is_proven(plan) else outcome(plan),
     }
     note = f"Each has another set of open sites. The changes are from {_explained(model)}."
-    return Block.of("The next best designs", ranked, columns, [note])
+    return Block.of("The next best designs", ranked, columns, [note], in_brief=True)
 
 
 def _site_values(run: Run, model: str) -> list[Chart | Block]:
@@ -71,7 +75,7 @@ def _site_values(run: Run, model: str) -> list[Chart | Block]:
         "Cost then": lambda row: amount(row["cost_if_flipped"]),
         extra: lambda row: amount(row["extra_cost"]),
         "Status": doubt,
-        "Open then": lambda row: row["flipped_sites"],
+        "Open then": lambda row: run.site_list(row["flipped_sites"]),
     }
     note = f"Each site is forced the other way than in {_explained(model)}, and the rest are chosen again."
     priced = values.drop_nulls("extra_cost").with_columns(
@@ -79,10 +83,10 @@ def _site_values(run: Run, model: str) -> list[Chart | Block]:
         way=pl.when("open").then(pl.lit("Forced closed")).otherwise(pl.lit("Forced open")),
     )
     traces = bars(priced, "extra_cost", "name", "way", orientation="h")
-    layout = {"height": 160 + 22 * priced.height, "yaxis": CATEGORIES | {"autorange": "reversed", "dtick": 1}}
+    layout = {"height": 160 + 22 * priced.height, "yaxis": DOWNWARD}
     close_calls = "A short bar is a close call."
     chart = Chart(
-        "What each decision is worth", extra, "Site", traces, close_calls, layout | {"barmode": "overlay"}, wide=True
+        "What each decision is worth", extra, "", traces, close_calls, layout | {"barmode": "overlay"}, wide=True
     )
     return [*[chart] * (priced.height > 1), Block.of("Each site the other way", values.to_dicts(), columns, [note])]
 
@@ -123,9 +127,9 @@ def _customer_costs(run: Run, model: str) -> list[Block]:
     customers = costs.drop_nulls("customer").sort("cost", "customer", descending=[True, False])
     columns = {
         "Customer": lambda row: run.site_name(row["customer"]),
-        "Boxes": lambda row: amount(row["boxes"]),
-        "Own lanes": lambda row: amount(row["lane_cost"]),
-        "Share of depots": lambda row: amount(row["shared_cost"]),
+        "Boxes": lambda row: amount(row["boxes"], 3),
+        "Own lanes": lambda row: amount(row["lane_cost"], 3),
+        "Share of depots": lambda row: amount(row["shared_cost"], 3),
         _figure(run, model, "Cost"): lambda row: amount(row["cost"]),
         "A box": lambda row: amount(row["cost_per_box"], 3),
     }

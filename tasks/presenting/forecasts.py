@@ -81,7 +81,12 @@ def exhibits(run: Run) -> list[Chart | Block]:
         _outlook(own)
         for _, own in totals.sort("way", "period", descending=[True, False]).group_by("way", maintain_order=True)
     ]
-    return [replace(summary(run), title="What is expected"), *charts, *_errors(run, totals), _largest(run)]
+    return [
+        replace(summary(run), title="What is expected", in_brief=True),
+        *charts,
+        *_errors(run, totals),
+        _largest(run),
+    ]
 
 
 def _outlook(totals: pl.DataFrame) -> Chart:
@@ -96,7 +101,7 @@ def _outlook(totals: pl.DataFrame) -> Chart:
         line("History", past["x"], past["actual"], line={"color": PALETTE[0]}),
     ]
     title, layout = f"{totals['way'][0].title()} of all customers", {"yaxis": {"rangemode": "tozero"}}
-    return Chart(title, "" if is_dated else "Period", f"Boxes a {_unit(totals)}", traces, layout=layout)
+    return Chart(title, "" if is_dated else "Period", f"Boxes a {_unit(totals)}", traces, layout=layout, in_brief=True)
 
 
 def _errors(run: Run, totals: pl.DataFrame) -> list[Chart]:

@@ -1,6 +1,7 @@
 """The table of a model's fronts, and what can be said for a point of one."""
 
 from hinterland.recommending import FRONT, Wish
+from schemas.faults import listed
 from tasks.presenting.blocks import Block, Row, amount, percent
 from tasks.presenting.choosing import all_proven, has_plan, impact_of, messages
 from tasks.presenting.run import Plan, Run
@@ -25,9 +26,15 @@ def front_table(run: Run, model: str) -> Block:
         "End to end": lambda row: amount(row["extremes_distance"]),
         "Knee: cost": lambda row: at_knee(row, "cost"),
         "Knee: impact": lambda row: at_knee(row, "impact"),
-        "Knee: open sites": lambda row: " ".join(run.opened(row["knee_solution_id"])) if row["points"] > 2 else "",
     }
-    return Block.of("Pareto fronts", fronts, columns)
+    knees: dict[str, list[str]] = {}
+    for front in (front for front in fronts if front["points"] > 2):
+        knees.setdefault(listed(run.named(front["knee_solution_id"]), 30), []).append(amount(front["site_weight"]))
+    notes = [
+        f"The knee{f' at site weight {listed(weights, 20)}' * (len(fronts) > 1)} opens {sites or 'no site'}."
+        for sites, weights in knees.items()
+    ]
+    return Block.of("Pareto fronts", fronts, columns, notes)
 
 
 def is_hollow(run: Run, model: str, plan: Plan) -> bool:

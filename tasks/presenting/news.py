@@ -27,7 +27,11 @@ def _change(old: Run, new: Run, model: str) -> str | None:
     if before and _decision(old, model, before.solution_id) == _decision(new, model, after.solution_id):
         return None
     was, now = set(old.opened(before.solution_id) if before else ()), set(new.opened(after.solution_id))
-    sites = [f"It {verb} {listed(sorted(ids))}." for verb, ids in (("adds", now - was), ("drops", was - now)) if ids]
+    sites = [
+        f"It {verb} {listed(map(new.site_name, sorted(ids)))}."
+        for verb, ids in (("adds", now - was), ("drops", was - now))
+        if ids
+    ]
     return " ".join([f"{presenter(model).TITLE}:", *after.alerts, after.sentences[0], *(sites if before else ())])
 
 

@@ -75,14 +75,15 @@ def replay_table(run: Run) -> Block:
         "Boxes moved": lambda row: amount(row["boxes_moved"]),
         "Status": lambda row: outcome(row) if row["cost"] is None or row["policy"] == "foresight" else "",
     }
-    notes = [f"{NAMES[policy]}: {row['message']}" for policy, row in policies.items() if row["message"]]
+    notes = [f"{NAMES[policy]}: {run.in_names(row['message'])}" for policy, row in policies.items() if row["message"]]
     if policies and (rule := policies["threshold"])["reorder_below"] is not None:
         a, b = rule["reorder_below"], rule["order_up_to"]
         notes.append(
             f"The rule orders below {a} and up to {b} periods of mean exports, which cost least on the history."
         )
     if policies and (bound := policies["foresight"]["bound"]) is not None:
-        notes.append(f"Foresight knows the actuals in advance. No policy can cost less than {run.money(bound)}.")
+        least = f"{amount(bound)} {run.currency}".strip()  # Rounded, it might be no bound.
+        notes.append(f"Foresight knows the actuals in advance. No policy can cost less than {least}.")
     return Block.of("Replay", policies.values(), columns, notes)
 
 
@@ -95,5 +96,13 @@ def replay_chart(run: Run) -> list[Chart]:
     order = CATEGORIES | {"categoryarray": [NAMES[row["policy"]] for row in costed]}
     layout = {"barmode": "stack", "showlegend": True, "xaxis": order}
     return [
-        Chart("What each policy of the replay cost", "Policy", run.in_money("Cost"), traces, layout=layout, wide=True)
+        Chart(
+            "What each policy of the replay cost",
+            "Policy",
+            run.in_money("Cost"),
+            traces,
+            layout=layout,
+            wide=True,
+            in_brief=True,
+        )
     ]

@@ -1,5 +1,7 @@
 """One run in the warehouse, as its presenters see it."""
 
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from importlib import import_module
@@ -11,7 +13,7 @@ from schemas.settings import Settings
 from schemas.settings.base import ModelSection
 from schemas.settings.loading import variant_settings
 from schemas.settings.study import BASE
-from tasks.presenting.blocks import Block, amount, is_proven
+from tasks.presenting.blocks import Block, in_words, is_proven
 from tasks.presenting.charts import Chart
 from warehouse.database import Connection, query
 
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
 
 Plan = dict[str, Any]
 """A row of `solutions`, with its KPIs, and `knee` for whether it is a front's."""
+_CODE = re.compile(r"(?<![\w-])(?:[A-Za-z]+[-_]?\d+\w*|(?!TEU)[A-Z]{3,})(?![\w-])")
 
 
 @dataclass(frozen=True)
@@ -60,9 +63,13 @@ class Run:
     variant: str = BASE
     _plans: dict[tuple[str, str, str], list[Plan]] = field(default_factory=dict, repr=False, compare=False)
     """Those read so far, by run, variant and model. A run's variants share this."""
+    _answers: dict[tuple[str, str], pl.DataFrame] = field(default_factory=dict, repr=False, compare=False)
+    """Likewise, by query. A stored run never changes, and its presenters ask the same things again and again."""
 
     def query(self, sql: str, *parameters: object) -> pl.DataFrame:
-        return query(self.connection, sql, *parameters)
+        if (key := (sql, repr(parameters))) not in self._answers:
+            self._answers[key] = query(self.connection, sql, *parameters)
+        return self._answers[key].clone()
 
     def rows(self, view: str, condition: str = "true", order: str = "ALL") -> pl.DataFrame:
         """This run's and variant's rows of a view."""
@@ -106,6 +113,9 @@ class Run:
                                 FROM flows SEMI JOIN ({own}) USING (solution_id) GROUP BY solution_id"""
                 for solution_id, box_km in self.query(distances, *key).rows():
                     plans[solution_id]["box_km"] = box_km
+            for plan in rows:  # Why there is no plan is told by ids, as that leads into the study's files.
+                if plan["message"] and plan["objective"] is not None:
+                    plan["message"] = self.in_names(plan["message"])
             self._plans[key] = rows
         return self._plans[key]
 
@@ -133,19 +143,42 @@ class Run:
         return f"{title} ({unit})" if unit else title
 
     def money(self, value: float) -> str:
-        return f"{amount(value)} {self.currency}".strip()
-
-    def named(self, solution_id: str) -> list[str]:
-        """The plan's open sites, each as `name (id)`."""
-        return [self.site_name(site, size) for site, size in self.sizes(solution_id).items()]
-
-    def site_name(self, site: str, size: str | None = None) -> str:
-        name, about = self._names.get(site), [] if size is None else [size]
-        return f"{name} ({', '.join([site, *about])})" if name else f"{site} ({size})" if size else site
+        """For a sentence. The tables have every digit."""
+        return f"{in_words(value)} {self.currency}".strip()
 
     @cached_property
-    def _names(self) -> dict[str, str]:
-        return dict(self.sites["id", "name"].drop_nulls().rows())
+    def credits(self) -> list[str]:
+        """For the places and routes that the run looked up."""
+        sql = "SELECT credit FROM places WHERE run_id = $1 UNION SELECT credit FROM lane_sources WHERE run_id = $1"
+        return sorted(self.query(sql, self.run_id)["credit"].drop_nulls())
+
+    def named(self, solution_id: str) -> list[str]:
+        """The plan's open sites by name, the largest first."""
+        opened = self.of_plan("open_sites", solution_id)
+        by_size = opened.sort(pl.col("throughput").round(3), "site", descending=[True, False], nulls_last=True)
+        return [self.site_name(site, size) for site, size in by_size["site", "size"].rows()]
+
+    def site_name(self, site: str, size: str | None = None) -> str:
+        return self.names.get(site, site) + (f" ({size})" if size else "")
+
+    def site_list(self, sites: Iterable[str] | str | None) -> str:
+        """Of ids, or of a view's text of them, in which spaces part the sites and a colon comes before a size."""
+        if not isinstance(sites, str):
+            return ", ".join(map(self.site_name, () if sites is None else sites))
+        if any(" " in site or ":" in site for site in self.sites["id"]):
+            return sites
+        return ", ".join(self.site_name(*each.split(":", 1)) for each in sites.split())
+
+    @cached_property
+    def names(self) -> dict[str, str]:
+        """By id, for the sites that have one. Where two of a kind share a name, each also has its id."""
+        is_shared = pl.len().over("name", "kind") > 1
+        told = pl.when(is_shared).then(pl.format("{} [{}]", "name", "id")).otherwise("name")
+        return dict(self.sites.drop_nulls("name").select("id", told).rows())
+
+    def in_names(self, text: str) -> str:
+        """Only ids that cannot be taken for a word or a number of the sentence are replaced."""
+        return _CODE.sub(lambda code: code[0] if code[0] == self.currency else self.site_name(code[0]), text)
 
     def sizes(self, solution_id: str) -> dict[str, str | None]:
         """The plan's open sites in order of id, each with its size, or None for its own."""

@@ -2,15 +2,18 @@
 
 import re
 import sys
-from collections.abc import Iterable
+import textwrap
+from collections.abc import Iterable, Sequence
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
 from tasks.presenting.blocks import Block
 
+WIDEST, BETWEEN_COLUMNS = 100, 2
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
@@ -22,27 +25,52 @@ def say(message: object) -> None:
     print(harmless(str(message)), file=sys.stderr, flush=True)
 
 
-def show(blocks: Iterable[Block]) -> None:
-    console = Console(highlight=False, width=None if sys.stdout.isatty() else 10_000)
+def show(blocks: Iterable[Block], widest: int | None = WIDEST) -> None:
+    """Within the window and within `widest` columns. Without that, as for a query's rows, a table is never split."""
+    window = Console().width if sys.stdout.isatty() else 10_000
+    console = Console(highlight=False, width=min(window, widest or window))
     for block in (block for block in blocks if block.rows or block.notes):
         if block.title:
             console.print(Text(f"\n{harmless(block.title)}", "bold"))
-        if block.rows:
-            _print_table(console, block)
-        for note in block.notes:
-            console.print(Text(harmless(note)))
+        for number, columns in enumerate(_parts(block, console.width) if widest else [range(len(block.headers))]):
+            if block.rows:
+                console.line(min(number, 1))
+                _print_table(console, block, columns)
+        for line in (line for note in block.notes for line in harmless(note).splitlines()):
+            print(textwrap.fill(line, console.width, break_long_words=False, break_on_hyphens=False))
 
 
-def _print_table(console: Console, block: Block) -> None:
-    """Text wraps to fit the window. Figures are never cut: if need be, the lines run over instead."""
-    table, least = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0)), 0
-    for place, header in enumerate(block.headers):
-        numeric, cells = block.is_numeric(place), [row[place] for row in block.rows]
-        words = [*header.split(), *(cells if numeric else (word[:24] for cell in cells for word in cell.split()))]
-        width = max([1, *map(len, words), *(min(len(cell), 18) for cell in cells)])
-        fixed = {"width": width} if numeric else {"min_width": width}
-        table.add_column(Text(harmless(header)), justify="right" if numeric else "left", overflow="fold", **fixed)  # type: ignore[arg-type]
-        least += width + 2
+def _least_width(block: Block, column: int) -> int:
+    """Figures are never cut, and text wraps between its words."""
+    lines = [line for row in block.rows for line in harmless(row[column]).splitlines()]
+    words = lines if block.is_numeric(column) else [word[:24] for line in lines for word in line.split()]
+    return max(
+        [1, *map(cell_len, [*block.headers[column].split(), *words]), *(min(cell_len(line), 18) for line in lines)]
+    )
+
+
+def _parts(block: Block, width: int) -> list[list[int]]:
+    """The columns of each table that a wide one is split into. Each repeats the first few that tell its rows apart."""
+    widths = [_least_width(block, column) + BETWEEN_COLUMNS for column in range(len(block.headers))]
+    telling = (count for count in range(4) if len({tuple(row[:count]) for row in block.rows}) == len(block.rows))
+    key = list(range(next(telling, 1)))
+    parts = [[*key]]
+    for column in range(len(key), len(widths)):
+        if parts[-1] != key and sum(widths[each] for each in [*parts[-1], column]) - BETWEEN_COLUMNS > width:
+            parts.append([*key])
+        parts[-1].append(column)
+    return parts
+
+
+def _print_table(console: Console, block: Block, columns: Sequence[int]) -> None:
+    """If its figures need more room than there is, the lines run over."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    widths = {column: _least_width(block, column) for column in columns}
+    numeric = {column for column in columns if block.is_numeric(column)}
+    for column, width in widths.items():
+        header = Text(harmless(block.headers[column]), justify="right" if column in numeric else "left")
+        table.add_column(header, overflow="fold", min_width=width, width=width if column in numeric else None)
     for row in block.rows:
-        table.add_row(*(Text(harmless(cell.rstrip(" ")).ljust(len(cell), "\xa0")) for cell in row))
+        table.add_row(*(Text(harmless(row[n]).rjust(widths[n] * (n in numeric))) for n in columns))
+    least = sum(widths.values()) + BETWEEN_COLUMNS * (len(widths) - 1)
     Console(highlight=False, width=max(console.width, least)).print(table)

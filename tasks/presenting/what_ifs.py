@@ -31,7 +31,7 @@ class _Answer:
     def name(self) -> str:
         if self.plan:
             speed = self.plan["markdown_speed"]
-            return case_name(self.run, self.model, self.plan) if speed is None else f"γ = {speed:.3g}"
+            return case_name(self.run, self.model, self.plan) if speed is None else f"markdown speed {speed:.3g}"
         return "none to recommend" if any(map(has_plan, self.run.plans(self.model))) else "no plan"
 
     @property
@@ -87,7 +87,9 @@ def what_ifs(run: Run, model: str) -> Block:
         if not answer.plan and any(map(has_plan, answer.run.plans(model)))
     ]
     notes += _opinions(base, [answer for answer in answers[1:] if answer.run.variant not in run.settings.variants])
-    return Block.of(f"{presenter(model).TITLE}: the recommended plan in each variant", rows, columns, notes)
+    return Block.of(
+        f"{presenter(model).TITLE}: the recommended plan in each variant", rows, columns, notes, in_brief=True
+    )
 
 
 def _row(answer: _Answer, base: _Answer, money: str) -> dict[str, str]:
@@ -101,9 +103,9 @@ def _row(answer: _Answer, base: _Answer, money: str) -> dict[str, str]:
         resized = sorted(site for site in now.keys() & before.keys() if now[site] != before[site])
         row |= {
             "change": percent(plan[money] / base.plan[money] - 1, signed=True) if base.plan[money] else "",
-            "opens": " ".join(sorted(":".join(filter(None, (site, now[site]))) for site in now.keys() - before.keys())),
-            "closes": " ".join(sorted(before.keys() - now.keys())),
-            "resizes": ", ".join(f"{site} to {now[site] or 'its own size'}" for site in resized),
+            "opens": ", ".join(answer.run.site_name(site, now[site]) for site in sorted(now.keys() - before.keys())),
+            "closes": answer.run.site_list(sorted(before.keys() - now.keys())),
+            "resizes": ", ".join(f"{answer.run.site_name(site)} to {now[site] or 'its own size'}" for site in resized),
             "likeness": answer.likeness(base),
         }
     return row

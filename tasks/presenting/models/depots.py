@@ -1,10 +1,16 @@
 """Depot location: the closing table and the report's charts."""
 
+import textwrap
+from collections.abc import Callable
+from functools import partial
+
 import polars as pl
 
-from tasks.presenting.blocks import Block, Row, amount, is_proven, outcome, percent
-from tasks.presenting.charts import CATEGORIES, PALETTE, PERCENT, Chart, bars, line, points
+from tasks.presenting.blocks import Block, Row, amount, brief, is_proven, outcome, percent
+from tasks.presenting.charts import DOWNWARD, PALETTE, Chart, line, points, ranking
 from tasks.presenting.choosing import case_name, has_plan
+from tasks.presenting.designs import Designs, open_sites
+from tasks.presenting.experts import judgments
 from tasks.presenting.fronts import front_table
 from tasks.presenting.models.depot_advice import MODEL, choose, finding, impacts_in
 from tasks.presenting.run import Run
@@ -13,6 +19,8 @@ __all__ = ["OBJECTIVES", "TITLE", "choose", "exhibits", "finding", "summary"]
 
 TITLE = "Depots"
 OBJECTIVES = {"cost": "Cost", "transport_impact": "Transport impact", "site_impact": "Site impact"}
+FEW_CASES = 6
+"""With more, the table rounds its figures."""
 
 
 def _cases(run: Run) -> pl.DataFrame:
@@ -23,42 +31,70 @@ def _cases(run: Run) -> pl.DataFrame:
 
 
 def summary(run: Run) -> list[Block]:
-    def with_change(name: str, row: Row) -> str:
-        if row[name] is None:
-            return ""
-        change = percent(row[f"{name}_change"], signed=True, digits=0) if row["label"] != "baseline" else ""
-        return f"{amount(row[name])} {f'({change})':>7}" if change else amount(row[name]) + " " * 8 * has_baseline
-
-    cases, impacts, chosen = _cases(run), impacts_in(run), choose(run).recommended
+    cases, chosen = _cases(run), choose(run).recommended
     if chosen and chosen["label"] in ("pareto", "alternative"):
         cases = pl.concat([cases, run.of_plan("depot_plans", chosen["solution_id"])])
-    plans = {plan["solution_id"]: plan for plan in run.plans(MODEL)}
-    has_baseline = cases.filter(pl.col("label") != "baseline")["cost_change"].is_not_null().any()
-    proven = all(map(is_proven, cases.to_dicts()))
-    columns = {
-        "Case": lambda row: row["label"],
-        **{OBJECTIVES[name]: lambda row, name=name: with_change(name, row) for name in ("cost", *impacts)},
-        "Status": lambda row: "" if proven else outcome(row),
-        "Dominated by": lambda row: row["dominated_by"] if impacts else "",
-        "Open depots": lambda row: " ".join(
-            ":".join(filter(None, each)) for each in run.sizes(row["solution_id"]).items()
-        ),
-        "Box-km": lambda row: amount(plans[row["solution_id"]].get("box_km")),
-    }
-    notes = ["Changes in brackets are from the baseline."] * has_baseline
-    if proven:
-        notes.append(f"{'Each plan here' if cases.height > 1 else 'The plan'} is optimal, proven within the gap.")
-    is_judged = impacts and cases["cost"].count() > 1 and "pareto" not in cases["label"]
-    if is_judged and cases["dominated_by"].is_null().all():
-        notes.append("No plan is dominated by another.")
-    shares, but = _open_shares(run), f" but {given}" if (given := _given(cases)) else ""
-    for word, share in (("Always", 1), ("Never", 0)) if _alternatives(run) > 1 else ():
-        if sites := " ".join(shares.filter(share=share)["site"]):
-            notes.append(f"{word} open, over all plans{but}: {sites}")
-    if chosen:
-        notes.append(f"Recommended: {case_name(run, MODEL, chosen)}.")
+    rows, proven = cases.to_dicts(), all(map(is_proven, cases.to_dicts()))
+    designs, figures = Designs(run, rows), _figures(run, cases)
+    figures["Status"] = lambda row: "" if proven else outcome(row)
+    groups = designs.grouped(rows, lambda row: tuple(shown(row) for shown in figures.values()))
+    columns = {"Sites": designs.letter, "Case": lambda row: row["labels"], **figures}
+    merged = [{**group[0], "labels": "\n".join(row["label"] for row in group)} for group in groups]
     title = f"Depots (cost {f'in {run.currency} ' * bool(run.currency)}a year)"
-    return [Block.of(title, cases.to_dicts(), columns, notes), front_table(run, MODEL)]
+    notes = [*_about_table(cases, designs, proven), *_dominance(run, cases), *_always_and_never(run, cases)]
+    notes += [f"Recommended: {case_name(run, MODEL, chosen)}."] if chosen else []
+    return [Block.of(title, merged, columns, notes), designs.key("depots"), front_table(run, MODEL)]
+
+
+def _has_baseline(cases: pl.DataFrame) -> bool:
+    return cases.filter(pl.col("label") != "baseline")["cost_change"].is_not_null().any()
+
+
+def _figures(run: Run, cases: pl.DataFrame) -> dict[str, Callable[[Row], str]]:
+    shown, room = brief if cases.height > FEW_CASES else amount, 7 * _has_baseline(cases)
+    box_km = {plan["solution_id"]: plan.get("box_km") for plan in run.plans(MODEL)}
+
+    def with_change(name: str, row: Row) -> str:
+        change = percent(row[f"{name}_change"], signed=True, digits=0) if row["label"] != "baseline" else ""
+        return "" if row[name] is None else shown(row[name]) + (f" ({change})" if change else "").rjust(room)
+
+    figures: dict[str, Callable[[Row], str]] = {
+        OBJECTIVES[name]: partial(with_change, name) for name in ("cost", *impacts_in(run))
+    }
+    return figures | {"Box-km": lambda row: shown(box_km[row["solution_id"]])}
+
+
+def _about_table(cases: pl.DataFrame, designs: Designs, proven: bool) -> list[str]:
+    grouping = f"The {cases['cost'].count()} cases give {len(designs.letters)} designs, each with a letter."
+    sentences = [
+        *[grouping] * (1 < len(designs.letters) < cases["cost"].count()),
+        *["Cases that agree to three digits share a row."] * (cases.height > FEW_CASES),
+        *["Changes in brackets are from the baseline."] * _has_baseline(cases),
+        *[f"{'Each plan here' if cases.height > 1 else 'The plan'} is optimal, proven within the gap."] * proven,
+    ]
+    return [" ".join(sentences)] * bool(sentences)
+
+
+def _dominance(run: Run, cases: pl.DataFrame) -> list[str]:
+    if not impacts_in(run):
+        return []
+    beaten = cases.drop_nulls("dominated_by").group_by("dominated_by", maintain_order=True).agg("label").rows()
+    notes = [
+        f"Dominated by {better}, which is better and in nothing worse: {'; '.join(own)}." for better, own in beaten
+    ]
+    return notes or ["No plan is dominated by another."] * (
+        cases["cost"].count() > 1 and "pareto" not in cases["label"]
+    )
+
+
+def _always_and_never(run: Run, cases: pl.DataFrame) -> list[str]:
+    shares, but = _open_shares(run), f" but {given}" if (given := _given(cases)) else ""
+    lists = {word: run.site_list(shares.filter(share=share)["site"]) for word, share in (("Always", 1), ("Never", 0))}
+    return [
+        f"{word} open, over all plans{but}: {sites}."
+        for word, sites in lists.items()
+        if sites and _alternatives(run) > 1
+    ]
 
 
 def _given(cases: pl.DataFrame) -> str:
@@ -85,25 +121,25 @@ def _open_shares(run: Run) -> pl.DataFrame:
 def exhibits(run: Run) -> list[Chart | Block]:
     cases, choice = _cases(run).drop_nulls("cost"), choose(run)
     shown: list[Chart | Block] = [*_fronts(run, cases), *_side_by_side(run, cases)]
-    layout = {"xaxis": CATEGORIES, "yaxis": PERCENT}
-    if _alternatives(run) > 1:
-        often = bars(_open_shares(run), "site", "share")
+    if choice.plan:
+        shown.insert(0, open_sites(run, choice.plan, choice.title, "Moves a year", "Of nominal capacity"))
+    if _alternatives(run) > 1 and (shares := _open_shares(run))["share"].n_unique() > 1:
         note = f"Over {_alternatives(run):,} plans{f', {_given(cases)} aside' * bool(_given(cases))}."
-        shown.append(Chart("How often each depot opens", "Depot", "Plans that open it (%)", often, note, layout))
-    if choice.plan and (use := run.of_plan("open_sites", choice.plan["solution_id"]).sort("site")).height:
-        title, traces = f"Utilisation in {choice.title}", bars(use, "site", "utilisation")
-        shown.append(Chart(title, "Depot", "Of nominal capacity (%)", traces, layout=layout))
-    return shown + _experts(run)
+        names = list(map(run.site_name, shares["site"]))
+        shown.append(ranking("How often each depot opens", "Plans that open it", names, list(shares["share"]), note))
+    return shown + judgments(run)
 
 
 def _fronts(run: Run, cases: pl.DataFrame) -> list[Chart]:
     plans = run.rows("depot_plans", "label = 'pareto' AND cost IS NOT NULL", "site_weight, cost")
+    named = {depots: textwrap.fill(run.site_list(depots), 50) for depots in plans["depots"].drop_nulls().unique()}
+    plans = plans.with_columns(pl.col("depots").replace(named))
     fronts = run.rows("fronts", "model = 'depots'")
     if not (fronts["points"] > 1).any():
         return []
     traces = [
         line(
-            f"β = {weight:g}",
+            f"Site weight {weight:g}",
             own["impact"],
             own["cost"],
             text=own["depots"],
@@ -121,63 +157,30 @@ def _fronts(run: Run, cases: pl.DataFrame) -> list[Chart]:
     for base in cases.filter(label="baseline").to_dicts():
         weights = fronts["site_weight"]
         impacts = (base["transport_impact"] or 0) + weights * (base["site_impact"] or 0)
-        costs, text = [base["cost"]] * len(weights), [f"β = {w:g}" for w in weights]
+        costs, text = [base["cost"]] * len(weights), [f"Site weight {w:g}" for w in weights]
         traces.append(points("Baseline", impacts, costs, "x", PALETTE[5], text=text))
     has_map = run.sites.filter(pl.col("kind").is_in(["seaport", "depot", "customer"]))["lat"].count() > 0
     note = "The front keeps to nominal capacity." + " Click a point to see its depots on the map." * has_map
-    axes = "Transport impact + β × site impact (impact)", run.in_money("Cost", "a year")
-    return [Chart("Cost against impact", *axes, traces, note, wide=True)]
+    weight = f"{fronts['site_weight'][0]:g}" if fronts.height == 1 else "site weight"
+    axes = f"Transport impact + {weight} × site impact", run.in_money("Cost", "a year")
+    return [Chart("Cost against impact", *axes, traces, note, wide=True, in_brief=True)]
 
 
 def _side_by_side(run: Run, cases: pl.DataFrame) -> list[Chart]:
+    """Cases with the same figures share a line, under the first one's name."""
     present = {name: title for name, title in OBJECTIVES.items() if cases[name].count() and cases[name].min()}
+    if len(present) < 2:
+        return []
     ratios = cases.select(
-        "label", *((pl.col(name) / pl.col(name).min()).alias(title) for name, title in present.items())
+        "label", *((pl.col(name) / pl.col(name).min()).round(2).alias(title) for name, title in present.items())
     )
+    ratios = ratios.group_by(*present.values(), maintain_order=True).agg("label").sort(*present.values())
+    names = [own[0] + f" (+{len(own) - 1})" * (len(own) > 1) for own in ratios["label"].to_list()]
     traces = [
-        points(title, ratios[title], ratios["label"], symbol, colour, 10)
+        points(title, ratios[title], names, symbol, colour, 10)
         for title, symbol, colour in zip(present.values(), ("circle", "square", "diamond"), PALETTE, strict=False)
     ]
-    layout = {"height": 160 + 22 * cases.height, "yaxis": CATEGORIES | {"autorange": "reversed", "dtick": 1}}
-    return [
-        Chart("The cases side by side", "Multiple of the best value (×)", "Case", traces, layout=layout, wide=True)
-    ] * (bool(traces) and cases.height > 1)
-
-
-def _experts(run: Run) -> list[Chart | Block]:
-    shown: list[Chart | Block] = []
-    weights = run.rows("variant_weights", order="impact DESC, weight DESC")
-    for (impact,), own in weights.group_by("impact", maintain_order=True):
-        if own.height < 2:
-            continue
-        by_expert = run.rows("expert_weights", order="expert").filter(impact=impact)
-        traces = [
-            *bars(own.rename({"weight": "Used"}), "criterion", "Used"),
-            *bars(by_expert, "criterion", "weight", "expert"),
-        ]
-        shown.append(
-            Chart(
-                f"Criteria weights for {impact} impact",
-                "Criterion",
-                "Weight (%)",
-                traces,
-                layout={"xaxis": CATEGORIES, "yaxis": PERCENT},
-            )
-        )
-    experts = run.rows("experts")
-    panels = set(experts.filter(pl.len().over("impact") > 1)["impact"])
-    columns = {
-        "Impact": lambda row: row["impact"],
-        "Expert": lambda row: row["expert"],
-        "Consistency ratio": lambda row: f"{row['consistency_ratio']:.3f}",
-        "Consistent": lambda row: "yes" if row["consistency_ratio"] <= 0.1 else "no",
-        "Similarity to the panel": lambda row: f"{row['similarity']:.2f}" if row["impact"] in panels else "",
-    }
-    notes = [
-        f"The {panel['impact']} panel has a consistency ratio of {panel['consistency_ratio']:.3f} and "
-        f"{'' if panel['consensus'] else 'no '}"
-        f"consensus: {panel['agreement']:.0%} agree strongly and {panel['disagreement']:.0%} disagree strongly."
-        for panel in run.rows("panels").to_dicts()
-        if panel["impact"] in panels
-    ]
-    return [*shown, Block.of("Consistency" + " and consensus" * bool(panels), experts.to_dicts(), columns, notes)]
+    layout = {"height": 130 + 22 * len(names), "yaxis": DOWNWARD}
+    note = "A number in brackets counts further cases with the same figures." * (len(names) < cases.height)
+    chart = Chart("The cases side by side", "Multiple of the best value (×)", "", traces, note, layout, wide=True)
+    return [chart] * (len(names) > 1)

@@ -4,9 +4,10 @@ import polars as pl
 
 from hinterland.dry_ports.voting import DESIGN, by_votes, point_of
 from schemas.faults import listed
-from tasks.presenting.blocks import Block, amount, counted, is_proven, outcome, percent
-from tasks.presenting.charts import CATEGORIES, Chart, bars, heat_map, line
+from tasks.presenting.blocks import Block, amount, brief, counted, is_proven, outcome, percent, span
+from tasks.presenting.charts import CATEGORIES, PERCENT, Chart, bars, heat_map, line
 from tasks.presenting.choosing import NAMED, Choice, all_proven, case_name, choose_among, has_plan, is_fit, messages
+from tasks.presenting.designs import Designs, open_sites
 from tasks.presenting.run import Finding, Plan, Run
 from tasks.presenting.side_by_side import BOX_KM, CO2, NOTICEABLE, RECOMMENDED, Figure, estimates, side_by_side, trade
 
@@ -15,7 +16,7 @@ MODEL = "dry_ports"
 MANY_REJECTED = 0.05
 """A plan that turns away this share of imports or of exports says so first."""
 _ON_GRID = f"label = '{DESIGN}'"
-_AXES = (("rejection_cost", "Rejection cost ν (a box)"), ("risk_weight", "Risk weight λ"))
+_AXES = (("rejection_cost", "Cost of turning a box away"), ("risk_weight", "Risk weight"))
 _COMPONENTS = {
     "fixed_cost": "Dry ports",
     "opening_cost": "Opening",
@@ -47,26 +48,40 @@ def _cost_title(run: Run) -> str:
 
 
 def summary(run: Run) -> list[Block]:
-    uncertain, plans = _is_uncertain(run), run.rows("dry_port_plans", _ON_GRID, "solution_id")
+    uncertain, plans = _is_uncertain(run), run.rows("dry_port_plans", _ON_GRID, "rejection_cost, risk_weight")
     has_risk = uncertain or plans["risk_weight"].n_unique() > 1
-    columns = {
-        "λ": lambda row: f"{row['risk_weight']:g}" if has_risk else "",
-        "ν": lambda row: f"{row['rejection_cost']:g}",
-        "Dry ports": lambda row: row["dry_ports"] or ("none" if row["cost"] is not None else ""),
+    designs, rows = Designs(run, plans.to_dicts()), plans.to_dicts()
+    figures = {
+        "Rejection cost": lambda row: amount(row["rejection_cost"]),
         _cost_title(run): lambda row: amount(row["cost"]),
         "Spread": lambda row: amount(row["cost_deviation"]) if uncertain else "",
         "Service level": lambda row: percent(row["service_level"]),
         "Fill rate": lambda row: percent(row["fill_rate"]),
-        "Turnover": lambda row: amount(row["inventory_turnover"], 3),
-        "Stochastic value": lambda row: amount(row["stochastic_solution_value"]) if uncertain else "",
+        "Turnover": lambda row: amount(row["inventory_turnover"], 2),
         "Validated from": lambda row: amount(row["validation_lower"]),
         "to": lambda row: amount(row["validation_upper"]),
-        "Status": outcome,
+        "Status": lambda row: "" if all(map(is_proven, rows)) else outcome(row),
+    }
+    groups = designs.grouped(rows, lambda row: tuple(shown(row) for shown in figures.values()))
+    columns = {
+        "Sites": designs.letter,
+        "Risk weight": lambda row: ", ".join(f"{each['risk_weight']:g}" for each in row["alike"]) * has_risk,
+        **figures,
+        "Stochastic value": lambda row: (
+            span((each["stochastic_solution_value"] for each in row["alike"]), brief) * uncertain
+        ),
     }
     notes = ["Spread is the mean absolute deviation of cost across scenarios."] * uncertain
+    notes += [f"{'Each plan here' if len(rows) > 1 else 'The plan'} is optimal, proven within the gap."] * all(
+        map(is_proven, rows)
+    )
     if (plan := choose(run).recommended) and (plans.height > 1 or plan["label"] != DESIGN):
         notes.append(f"Recommended: {case_name(run, MODEL, plan)}.")
-    return [Block.of(TITLE + f" (cost in {run.currency})" * bool(run.currency), plans.to_dicts(), columns, notes)]
+    title, merged = (
+        TITLE + f" (cost in {run.currency})" * bool(run.currency),
+        [{**own[0], "alike": own} for own in groups],
+    )
+    return [Block.of(title, merged, columns, notes), designs.key("dry ports")]
 
 
 def _ports(run: Run) -> dict[str, str | None]:
@@ -164,9 +179,12 @@ def _support(run: Run, plan: Plan) -> list[str]:
 
 
 def _outlook(run: Run, plan: Plan) -> str:
-    setting, cost = f"a rejection cost ν of {plan['rejection_cost']:g}", f"the cost is {run.money(plan['cost'])}"
+    setting, cost = (
+        f"{run.money(plan['rejection_cost'])} for each box turned away",
+        f"the cost is {run.money(plan['cost'])}",
+    )
     if _is_uncertain(run):
-        setting = f"a risk weight λ of {plan['risk_weight']:g} and {setting}"
+        setting = f"a risk weight of {plan['risk_weight']:g} and {setting}"
         cost = f"the expected cost is {run.money(plan['cost'])}, give or take {run.money(plan['cost_deviation'])}"
     service = plan["service_level"]
     return f"At {setting}, {cost}{'' if service is None else f', and {percent(service)} of boxes are served on time'}."
@@ -194,7 +212,7 @@ def _changes(run: Run, plan: Plan) -> list[str]:
     today = set(run.query(sql, run.run_id, run.section(MODEL).table_names()["sites"])["id"])
     opened = set(run.opened(plan["solution_id"]))
     verbs = (("opens", opened - today), ("closes", today - opened))
-    changes = "; it ".join(f"{verb} {listed(sorted(sites))}" for verb, sites in verbs if sites)
+    changes = "; it ".join(f"{verb} {listed(map(run.site_name, sorted(sites)))}" for verb, sites in verbs if sites)
     return [f"Against today it {changes}. Today's dry ports are not costed as a case."] * bool(today and changes)
 
 
@@ -211,16 +229,22 @@ def exhibits(run: Run) -> list[Chart | Block]:
     shown: list[Chart | Block] = [
         heat_map(title, plans, _AXES, kpi, style, unit) for title, kpi, style, unit in grids if plans[kpi].count() > 1
     ]
+    shown.insert(0, open_sites(run, plan, choice.title, "Moves", "Of storage, at the peak"))
     which = f"For {choice.title}."
     if _is_uncertain(run):
         own = run.of_plan("scenario_kpis", chosen).filter(kpi="cost").sort("value")
         spread = line("Cost", own["value"], own["probability"].cum_sum(), line={"shape": "hv"}, text=own["scenario"])
         axes = run.in_money("Cost"), "Chance of costing no more (%)"
-        shown.append(Chart("Cost across scenarios", *axes, [spread], which, {"yaxis": {"tickformat": ".0%"}}))
+        shown.append(Chart("Cost across scenarios", *axes, [spread], which, {"yaxis": PERCENT}, in_brief=True))
     if parts := [{"part": title, "cost": plan[name]} for name, title in _COMPONENTS.items() if plan.get(name)]:
-        axes, traces = ("Component", run.in_money(_cost_title(run))), bars(pl.DataFrame(parts), "part", "cost")
+        axes, traces = (
+            ("Component", run.in_money(_cost_title(run))),
+            bars(pl.DataFrame(parts).sort("cost", descending=True), "part", "cost"),
+        )
         carbon = f" Transport includes {run.money(paid)} for carbon." if (paid := plan.get("carbon_cost")) else ""
-        shown.append(Chart("What the cost is made of", *axes, traces, which + carbon, {"xaxis": CATEGORIES}))
+        shown.append(
+            Chart("What the cost is made of", *axes, traces, which + carbon, {"xaxis": CATEGORIES}, in_brief=True)
+        )
     return [*shown, *_convergence(run, plans, chosen), *_confidence(run, chosen)]
 
 
@@ -230,7 +254,7 @@ def _convergence(run: Run, plans: pl.DataFrame, chosen: str) -> list[Chart]:
         "SELECT * FROM benders_iterations WHERE solution_id IN (SELECT unnest(?)) ORDER BY ALL",
         plans["solution_id"].to_list(),
     )
-    if not steps.height:
+    if steps["iteration"].n_unique() < 2:
         return []
     longest = plans.filter(solution_id=steps.sort("iteration", maintain_order=True)["solution_id"][-1]).row(
         0, named=True
@@ -240,13 +264,14 @@ def _convergence(run: Run, plans: pl.DataFrame, chosen: str) -> list[Chart]:
         line("Lower bound", own["iteration"], own["lower_bound"]),
         line("Best design", own["iteration"], own["upper_bound"]),
     ]
-    note = f"For λ = {longest['risk_weight']:g} and ν = {longest['rejection_cost']:g}, the case with most iterations."
+    case = f"a risk weight of {longest['risk_weight']:g} and a rejection cost of {longest['rejection_cost']:g}"
+    note = f"For the case with most iterations, at {case}."
     return [Chart("Convergence", "Iteration (count)", run.in_money("Objective"), traces, note * (plans.height > 1))]
 
 
 def _confidence(run: Run, chosen: str) -> list[Chart | Block]:
     rounds = run.of_plan("validation_rounds", chosen).sort("round")
-    if not rounds.height:
+    if rounds.height < 2:  # The grid's table has the last round's bounds.
         return []
     traces = [
         line(f"{end.title()} bound", rounds["sample_size"], rounds[f"{end}_bound"], marker={"size": 10})
@@ -254,7 +279,7 @@ def _confidence(run: Run, chosen: str) -> list[Chart | Block]:
     ]
     note = (
         "Where the optimum lies under the true distribution of demand."
-        + " With λ above 0 both bounds are approximate." * rounds["approximate"][0]
+        + " With a risk weight above 0 both bounds are approximate." * rounds["approximate"][0]
     )
     return [
         Chart(

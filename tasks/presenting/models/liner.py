@@ -18,6 +18,8 @@ LP_PRICES = (
     "These are prices of the linear program, in which boxes may be split. They hold for small changes, one at a time."
 )
 
+_SITE_COLUMNS = ("site", "next_site", "origin", "destination", "full_from", "full_to")
+
 Columns = dict[str, Callable[[Row], object]]
 
 
@@ -40,8 +42,12 @@ def best_slot(run: Run, plan: Plan) -> list[str]:
         f"{leg['destination']} in period {leg['period']}: {run.money(leg['slot_value'])}."
         + f" The voyage is full {_stretch(leg)}, so that may take a slot on each."
         * (leg["full_legs"] > 1)
-        for leg in run.query(sql, plan["solution_id"]).to_dicts()
+        for leg in _with_names(run, run.query(sql, plan["solution_id"])).to_dicts()
     ]
+
+
+def _with_names(run: Run, rows: pl.DataFrame) -> pl.DataFrame:
+    return rows.with_columns(pl.col(name).replace(run.names) for name in _SITE_COLUMNS if name in rows.columns)
 
 
 def _stretch(leg: Row) -> str:
@@ -61,21 +67,21 @@ def closing_stock(run: Run, plan: Plan) -> list[str]:
              UNION SELECT site FROM stock_outlook WHERE solution_id = $1 AND short > 0
              EXCEPT SELECT id FROM input_sites WHERE run_id = $3 AND kind = 'customer'
              EXCEPT SELECT site FROM stock_outlook WHERE solution_id = $1 AND period = $2 AND target > 0"""
-    unvalued = sorted(run.query(sql, plan["solution_id"], last, run.run_id)["site"])
+    unvalued = sorted(map(run.site_name, run.query(sql, plan["solution_id"], last, run.run_id)["site"]))
     return [f"No target values the closing stock of {listed(unvalued)}, so it may end with none."] * bool(unvalued)
 
 
 def exhibits(run: Run, plan: Plan) -> list[Chart | Block]:
     outlook = run.of_plan("stock_outlook", plan["solution_id"]).sort("site", "container_type", "period")
-    return [*_stock_chart(outlook, plan), *_orders(run, plan), *_stock(run, plan, outlook), *_prices(run, plan)]
+    return [*_stock_chart(run, outlook, plan), *_orders(run, plan), *_stock(run, plan, outlook), *_prices(run, plan)]
 
 
-def _table(plan: Plan, title: str, rows: pl.DataFrame, view: str, columns: Columns, *notes: str) -> Block:
+def _table(run: Run, plan: Plan, title: str, rows: pl.DataFrame, view: str, columns: Columns, *notes: str) -> Block:
     cut = [f"These are the first {MOST_ROWS:,} of {rows.height:,} rows."] * (rows.height > MOST_ROWS)
     columns = columns | {"Status": lambda row: "provisional" if row.get("provisional") else ""}
     source = f"From the view {view}, for the solution {plan['solution_id']}."
     notes = (*notes, *cut, source) if rows.height else ()
-    return Block.of(title, rows.head(MOST_ROWS).to_dicts(), columns, notes, filterable=True)
+    return Block.of(title, _with_names(run, rows.head(MOST_ROWS)).to_dicts(), columns, notes, filterable=True)
 
 
 def _text(**titles: str) -> Columns:
@@ -94,7 +100,7 @@ def _when(plan: Plan, column: str = "begins_at") -> Columns:
 def _orders(run: Run, plan: Plan) -> list[Block]:
     def table(title: str, view: str, order: str, columns: Columns, *notes: str) -> Block:
         rows = run.query(f"FROM {view} WHERE solution_id = ? ORDER BY {order}", plan["solution_id"])
-        return _table(plan, title, rows, view, columns, *notes)
+        return _table(run, plan, title, rows, view, columns, *notes)
 
     def kind(row: Row) -> str:
         return f"{row['container_type']}{', dirty' * (row['condition'] == 'dirty')}"
@@ -135,8 +141,8 @@ def _stock(run: Run, plan: Plan, outlook: pl.DataFrame) -> list[Block]:
     short |= _numbers(below_target="Most below target (boxes)", target_cost=run.in_money("Cost of that"))
     levels = place | _when(plan) | _numbers(stock="Clean stock", target="Target", below_target="Below", short="Short")
     return [
-        _table(plan, "Where and when stock runs short", stretches, "stock_outlook", short),
-        _table(plan, "Stock against its target, by period", outlook, "stock_outlook", levels),
+        _table(run, plan, "Where and when stock runs short", stretches, "stock_outlook", short),
+        _table(run, plan, "Stock against its target, by period", outlook, "stock_outlook", levels),
     ]
 
 
@@ -152,12 +158,12 @@ def _prices(run: Run, plan: Plan) -> list[Block]:
     stocks |= _numbers(box_value=run.in_money("One more box saves"))
     signs = "Below 0, the box would only cost. A blank means that it would have no room."
     return [
-        _table(plan, "Where to buy slots (LP prices)", slots, "slot_values", legs, LP_PRICES, shared),
-        _table(plan, "What one more box is worth (LP prices)", boxes, "box_values", stocks, LP_PRICES, signs),
+        _table(run, plan, "Where to buy slots (LP prices)", slots, "slot_values", legs, LP_PRICES, shared),
+        _table(run, plan, "What one more box is worth (LP prices)", boxes, "box_values", stocks, LP_PRICES, signs),
     ]
 
 
-def _stock_chart(outlook: pl.DataFrame, plan: Plan) -> list[Chart]:
+def _stock_chart(run: Run, outlook: pl.DataFrame, plan: Plan) -> list[Chart]:
     """One site at a time, from a menu that begins with the one that lacks most."""
     lack = outlook.group_by("site").agg(pl.col("short", "target_cost").sum())
     held = outlook.filter((pl.col("stock") > 0) | pl.col("target").is_not_null())["site"].unique().to_list()
@@ -178,7 +184,11 @@ def _stock_chart(outlook: pl.DataFrame, plan: Plan) -> list[Chart]:
         if short.height:
             traces.append(points(f"{kind} short", short["period"], short["short"], "x", colour, 9, **alike))
     buttons = [
-        {"label": site, "method": "restyle", "args": [{"visible": [trace["meta"] == site for trace in traces]}]}
+        {
+            "label": run.site_name(site),
+            "method": "restyle",
+            "args": [{"visible": [trace["meta"] == site for trace in traces]}],
+        }
         for site in shown
     ]
     layout: dict[str, Any] = {

@@ -28,16 +28,18 @@ def summary(run: Run) -> list[Block]:
     )
     columns = {
         "Profile": lambda row: row["profile"],
-        "α": lambda row: amount(row["elasticity"], 3),
-        "β": lambda row: amount(row["age_sensitivity"]),
-        "γ of most revenue" if _plans(run).height > cases.height else "γ": lambda row: f"{row['markdown_speed']:.3f}",
+        "Elasticity": lambda row: amount(row["elasticity"], 3),
+        "Age sensitivity": lambda row: amount(row["age_sensitivity"]),
+        "Speed of most revenue" if _plans(run).height > cases.height else "Markdown speed": lambda row: (
+            f"{row['markdown_speed']:.3f}"
+        ),
         "Revenue": lambda row: f"{row['revenue']:,.1f}",
         "Waste": lambda row: f"{row['waste']:,.1f}",
-        "γ that halves waste": lambda row: f"{row['halving_speed']:.3f}" if row["halving_speed"] else "",
+        "Speed that halves waste": lambda row: f"{row['halving_speed']:.3f}" if row["halving_speed"] else "",
         "Revenue it costs": lambda row: f"{row['halving_revenue_loss']:,.1f}" if row["halving_speed"] else "",
     }
-    where = "Where no γ is given, none" if cases["halving_speed"].count() else "No γ"
-    notes = [f"{where} up to 1/α halves the waste."] * cases["halving_speed"].is_null().any()
+    where = "Where no speed is given, none" if cases["halving_speed"].count() else "No markdown speed"
+    notes = [f"{where} up to 1 / elasticity halves the waste."] * cases["halving_speed"].is_null().any()
     return [Block.of(TITLE + f" (revenue in {run.currency})" * bool(run.currency), cases.to_dicts(), columns, notes)]
 
 
@@ -64,8 +66,13 @@ def finding(run: Run) -> Finding | None:
     if not (plan := choose(run).recommended):
         return None
     slowest = (plans := _middle_case(run)).row(0, named=True)
-    case = f"For the profile “{plan['profile']}” with α = {plan['elasticity']:.3g} and β = {plan['age_sensitivity']:g}"
-    speed, waste, revenue = f"γ = {plan['markdown_speed']:.3g}", amount(plan["waste"], 3), run.money(plan["revenue"])
+    traits = f"an elasticity of {plan['elasticity']:.3g} and an age sensitivity of {plan['age_sensitivity']:g}"
+    case = f"For the profile “{plan['profile']}” with {traits}"
+    speed, waste, revenue = (
+        f"a speed of {plan['markdown_speed']:.3g}",
+        amount(plan["waste"], 3),
+        run.money(plan["revenue"]),
+    )
     sentences = [f"{case}, mark down at {speed}." if plan["markdown_speed"] else f"{case}, keep the full price."]
     if plan["solution_id"] == slowest["solution_id"]:
         rivals = "no faster markdown tried does better on both" if plans.height > 1 else "no other markdown was tried"
@@ -73,13 +80,13 @@ def finding(run: Run) -> Finding | None:
     else:
         sentences.append(
             f"Of those tried, that wastes least without losing revenue: {waste} units and {revenue}, against "
-            f"{amount(slowest['waste'], 3)} units and {run.money(slowest['revenue'])} at γ = "
+            f"{amount(slowest['waste'], 3)} units and {run.money(slowest['revenue'])} at a speed of "
             f"{slowest['markdown_speed']:g}."
         )
     if plan["halving_speed"]:
         loss = plan["halving_revenue_loss"]
         sentences.append(
-            f"Waste halves at γ = {plan['halving_speed']:.3g}, "
+            f"Waste halves at a markdown speed of {plan['halving_speed']:.3g}, "
             f"which {'costs' if loss > 0 else 'gains'} {run.money(abs(loss))}."
         )
     return Finding(plan["solution_id"], sentences)
@@ -90,26 +97,31 @@ def exhibits(run: Run) -> list[Chart | Block]:
         return []
     case = _middle_case(run).row(0, named=True)
     plans = _plans(run).filter(profile=case["profile"], age_sensitivity=case["age_sensitivity"])
-    groups = [(f"α = {alpha:.3g}", own) for (alpha,), own in plans.group_by("elasticity", maintain_order=True)]
-    note, revenue = f"Profile “{case['profile']}”, β = {case['age_sensitivity']:g}.", run.in_money("Revenue")
+    groups = [(f"Elasticity {alpha:.3g}", own) for (alpha,), own in plans.group_by("elasticity", maintain_order=True)]
+    note, revenue = (
+        f"Profile “{case['profile']}”, age sensitivity {case['age_sensitivity']:g}.",
+        run.in_money("Revenue"),
+    )
     curves = run.of_plan("pricing_curves", chosen.solution_id).with_columns(
         at=(pl.col("bin_start") + pl.col("bin_end")) / 2
     )
     curves = curves.unpivot(["sales", "waste"], index=["axis", "at"])
     by_speed = [
         Chart(
-            "Revenue against waste, as γ rises",
+            "Revenue against waste, as the markdown quickens",
             "Waste (units)",
             revenue,
             [line(name, own["waste"], own["revenue"]) for name, own in groups],
             note,
+            in_brief=True,
         ),
         Chart(
             "Waste by markdown speed",
-            "Markdown speed γ",
+            "Markdown speed",
             "Waste (units)",
             [line(name, own["markdown_speed"], own["waste"]) for name, own in groups],
             note,
+            in_brief=True,
         ),
     ]
     return [

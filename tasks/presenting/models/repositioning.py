@@ -13,12 +13,13 @@ from tasks.presenting.side_by_side import BOX_KM, CO2, RECOMMENDED, Figure, esti
 
 TITLE = "Repositioning"
 MODEL = "repositioning"
+LARGEST = 10
 _LEVELS = {
-    "budget_risk": ("α", "a budget risk of {:g}", {"lane_cost", "holding_cost", "shortage_cost"}),
-    "storage_confidence": ("β", "{:.4g}% confidence in storage", {"storage_capacity"}),
-    "lane_confidence": ("γ", "{:.4g}% confidence in lane capacity", {"lane_capacity"}),
+    "budget_risk": ("Budget risk", "a budget risk of {:g}", {"lane_cost", "holding_cost", "shortage_cost"}),
+    "storage_confidence": ("Storage confidence", "{:.4g}% confidence in storage", {"storage_capacity"}),
+    "lane_confidence": ("Lane confidence", "{:.4g}% confidence in lane capacity", {"lane_capacity"}),
 }
-"""Each level's symbol and wording, and the parameters whose beliefs it acts on."""
+"""Each level's title and wording, and the parameters whose beliefs it acts on."""
 
 
 def levels_in(run: Run) -> list[str]:
@@ -59,8 +60,8 @@ def summary(run: Run) -> list[Block]:
         plan = _with_window(run, chosen)
         carrying_on = f", carrying on from {plan['continues']}" if plan["continues"] else ""
         query = f"FROM dispatches WHERE solution_id = '{plan['solution_id']}'"
-        dispatches = f' The dispatch list: hinterland sql "{query}"' * bool(plan["boxes_moved"])
-        notes.append(f"{_periods(plan).capitalize()}{carrying_on}.{dispatches}")
+        notes.append(f"{_periods(plan).capitalize()}{carrying_on}." + " The dispatch list:" * bool(plan["boxes_moved"]))
+        notes += [f'hinterland sql "{query}"'] * bool(plan["boxes_moved"])
     title = TITLE + f" (cost in {run.currency})" * bool(run.currency)
     return [Block.of(title, plans.to_dicts(), columns, notes), replay_table(run)]
 
@@ -124,7 +125,8 @@ def exhibits(run: Run) -> list[Chart | Block]:
         rows = (
             run.of_plan(view, plan["solution_id"]).group_by(by, "period").agg(pl.col("boxes").sum()).sort(by, "period")
         )
-        return [Chart(title, periods, axis, bars(rows, "period", "boxes", by), layout=stacked)] if rows.height else []
+        traces = bars(rows, "period", "boxes", by)
+        return [Chart(title, periods, axis, traces, layout=stacked, in_brief=view != "shortages")] * bool(rows.height)
 
     shares, layout = (
         run.of_plan("mode_shares", plan["solution_id"]).sort("mode"),
@@ -134,6 +136,7 @@ def exhibits(run: Run) -> list[Chart | Block]:
     for_operators = liner.exhibits(run, plan) if liner.is_liner(run, plan) else []
     return [
         *replay_chart(run),
+        _largest_lanes(run, plan),
         *over_time("Stock over time", "stock_levels", "condition", "Stock at the period's end (boxes)"),
         *over_time("Moves over time", "flows", "mode", "Departures (boxes)"),
         *[by_mode] * (shares.height > 1),
@@ -141,6 +144,21 @@ def exhibits(run: Run) -> list[Chart | Block]:
         *_distribution(run),
         *for_operators,
     ]
+
+
+def _largest_lanes(run: Run, plan: Plan) -> Block:
+    sql = """SELECT origin, destination, mode, sum(boxes) AS boxes, sum(cost) AS cost FROM flows WHERE solution_id = ?
+             GROUP BY ALL ORDER BY boxes DESC, origin, destination, mode"""
+    lanes = run.query(sql, plan["solution_id"])
+    columns = {
+        "From": lambda row: run.site_name(row["origin"]),
+        "To": lambda row: run.site_name(row["destination"]),
+        "Mode": lambda row: row["mode"],
+        "Boxes": lambda row: amount(row["boxes"]),
+        run.in_money("Cost"): lambda row: amount(row["cost"], 3),
+    }
+    notes = [f"These are {LARGEST} of {lanes.height:,}, over all periods."] * (lanes.height > LARGEST)
+    return Block.of("The largest moves", lanes.head(LARGEST).to_dicts(), columns, notes, in_brief=True)
 
 
 def _distribution(run: Run) -> list[Chart]:
@@ -151,7 +169,7 @@ def _distribution(run: Run) -> list[Chart]:
         return []
     curves = [
         line(
-            ", ".join(f"{_LEVELS[name][0]} = {own[name][0]:g}" for name in levels[1:]) or "Cost",
+            ", ".join(f"{_LEVELS[name][0]} {own[name][0]:g}" for name in levels[1:]) or "Cost",
             own["cost"],
             1 - own["budget_risk"],
             marker={"size": 9},
@@ -160,4 +178,4 @@ def _distribution(run: Run) -> list[Chart]:
     ]
     cost = run.in_money("Optimal cost" if all(map(is_proven, plans.to_dicts())) else "Cost of the plan found")
     layout = {"yaxis": PERCENT | {"range": [0, 1.02]}}
-    return [Chart("The distribution of cost", cost, "Belief that it is no more, 1 − α (%)", curves, layout=layout)]
+    return [Chart("The distribution of cost", cost, "Belief that it is no more (%)", curves, layout=layout)]

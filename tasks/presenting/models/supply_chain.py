@@ -1,9 +1,10 @@
 """Supply chains: the front, the recommendation and the report's charts."""
 
 from schemas.faults import listed
-from tasks.presenting.blocks import Block, amount, is_proven, outcome
-from tasks.presenting.charts import CATEGORIES, PALETTE, PERCENT, Chart, bars, line, points
+from tasks.presenting.blocks import Block, amount, is_proven, outcome, span
+from tasks.presenting.charts import PALETTE, Chart, line, points
 from tasks.presenting.choosing import DEAR, NAMED, Choice, all_proven, case_name, choose_among, has_plan
+from tasks.presenting.designs import Designs, open_sites
 from tasks.presenting.fronts import front_caveats, front_table, reason_on_front
 from tasks.presenting.run import Finding, Run
 from tasks.presenting.side_by_side import CO2, RECOMMENDED, Figure, side_by_side, trade
@@ -19,15 +20,18 @@ def _emits(run: Run) -> bool:
 def summary(run: Run) -> list[Block]:
     plans, emits = run.rows("supply_chain_plans", order="solution_id").to_dicts(), _emits(run)
     chosen = (choose(run).recommended or {}).get("solution_id") if len(plans) > 1 else None
+    designs = Designs(run, plans)
     columns = {
-        "Cost": lambda row: amount(row["cost"]),
-        "CO₂ (kg)": lambda row: amount(row["co2_kg"]) if emits else "",
+        "Sites": designs.letter,
+        "Points": lambda row: len(row["alike"]) if len(plans) > 1 else "",
+        "Cost": lambda row: span(each["cost"] for each in row["alike"]),
+        "CO₂ (kg)": lambda row: span(each["co2_kg"] for each in row["alike"]) * emits,
         "Status": outcome,
-        "Open facilities": lambda row: row["facilities"],
-        "Recommended": lambda row: "yes" if row["solution_id"] == chosen else "",
+        "Recommended": lambda row: "yes" * any(each["solution_id"] == chosen for each in row["alike"]),
     }
     title = TITLE + f" (cost in {run.currency})" * bool(run.currency)
-    return [Block.of(title, plans, columns), front_table(run, MODEL)]
+    merged = [{**group[0], "alike": group} for group in designs.grouped(plans, outcome)]
+    return [Block.of(title, merged, columns), designs.key("facilities"), front_table(run, MODEL)]
 
 
 def choose(run: Run) -> Choice:
@@ -72,16 +76,20 @@ def exhibits(run: Run) -> list[Chart | Block]:
     shown: list[Chart | Block] = []
     if plans.height > 1:
         traces = [
-            line("Front", plans["co2_kg"], plans["cost"], text=plans["facilities"], customdata=plans["solution_id"])
+            line(
+                "Front",
+                plans["co2_kg"],
+                plans["cost"],
+                text=list(map(run.site_list, plans["facilities"])),
+                customdata=plans["solution_id"],
+            )
         ]
         for plan in filter(has_plan, run.plans(MODEL)):
             if plan is choice.recommended:
                 traces.append(points("Recommended", [plan["co2_kg"]], [plan["cost"]], "star", PALETTE[2], 14))
             elif plan["knee"] and plans.height > 2:
                 traces.append(points("Knee", [plan["co2_kg"]], [plan["cost"]], "diamond", "black"))
-        shown.append(Chart("Cost against CO₂", "CO₂ (kg)", run.in_money("Cost"), traces))
-    if choice.plan and (use := run.of_plan("open_sites", choice.plan["solution_id"]))["utilisation"].count():
-        axes, layout = ("Facility", "Of capacity, for its fullest item (%)"), {"xaxis": CATEGORIES, "yaxis": PERCENT}
-        traces = bars(use.sort("site"), "site", "utilisation")
-        shown.append(Chart(f"Utilisation in {choice.title}", *axes, traces, layout=layout))
+        shown.append(Chart("Cost against CO₂", "CO₂ (kg)", run.in_money("Cost"), traces, wide=True, in_brief=True))
+    if choice.plan:
+        shown.append(open_sites(run, choice.plan, choice.title, "Units sent", "Of capacity, for its fullest item"))
     return shown

@@ -1,0 +1,89 @@
+"""Many cases choose few designs. Each design gets a letter, and one table says which sites each opens."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable
+from string import ascii_uppercase
+
+import polars as pl
+
+from schemas.faults import listed
+from tasks.presenting.blocks import Block, Row, amount, percent
+from tasks.presenting.run import Plan, Run
+from tasks.presenting.serving import main_partners
+
+OPEN = "●"
+
+Design = frozenset[tuple[str, str | None]]
+"""The open sites, each with its size."""
+
+
+class Designs:
+    """Lettered in the order of the plans given."""
+
+    def __init__(self, run: Run, plans: Iterable[Row]) -> None:
+        ids = [plan["solution_id"] for plan in plans if plan["cost"] is not None]
+        self.run, self.opened = run, run.query("FROM open_sites WHERE solution_id IN (SELECT unnest(?))", ids)
+        sizes: dict[str, set[tuple[str, str | None]]] = {plan: set() for plan in ids}
+        for plan, site, size in self.opened["solution_id", "site", "size"].rows():
+            sizes[plan].add((site, size))
+        self.of_plan = {plan: frozenset(own) for plan, own in sizes.items()}
+        self.letters = {design: _letter(n) for n, design in enumerate(dict.fromkeys(self.of_plan.values()))}
+
+    def letter(self, plan: Row) -> str:
+        """None where there is no plan, or only one design."""
+        design = self.of_plan.get(plan["solution_id"])
+        return self.letters[design] if design is not None and len(self.letters) > 1 else ""
+
+    def grouped(self, plans: Iterable[Row], shown: Callable[[Row], Hashable]) -> list[list[Row]]:
+        """Plans of one design that would be shown alike, in the order of the letters."""
+        groups: dict[tuple[str, Hashable], list[Row]] = {}
+        for plan in sorted(plans, key=lambda plan: (len(self.letter(plan)) or 9, self.letter(plan))):
+            groups.setdefault((self.letter(plan), shown(plan)), []).append(plan)
+        return list(groups.values())
+
+    def key(self, noun: str) -> Block:
+        """A row for each site, the largest first, and a column for each design."""
+        if len(self.letters) < 2:
+            named = [", ".join(self.run.named(plan)) or "none" for plan in list(self.of_plan)[:1]]
+            return Block("", notes=[f"Open {noun}: {names}." for names in named])
+        largest = self.opened.group_by("site").agg(pl.max("throughput").round(3))
+        sites = largest.sort("throughput", "site", descending=[True, False], nulls_last=True)["site"]
+        designs, has_names = list(map(dict, self.letters)), any(site in self.run.names for site in sites)
+        rows = [
+            [
+                self.run.site_name(site),
+                *[site] * has_names,
+                *(own[site] or OPEN if site in own else "" for own in designs),
+            ]
+            for site in sites
+        ]
+        return Block(f"The {noun} that each design opens", ["Site", *["Id"] * has_names, *self.letters.values()], rows)
+
+
+def _letter(number: int) -> str:
+    """As a spreadsheet names its columns."""
+    before, last = divmod(number, len(ascii_uppercase))
+    return (_letter(before - 1) if before else "") + ascii_uppercase[last]
+
+
+def open_sites(run: Run, plan: Plan, title: str, throughput: str, utilisation: str) -> Block:
+    """One plan's sites, the largest first, with these headings for their two figures."""
+    opened = run.of_plan("open_sites", plan["solution_id"])
+    opened = opened.sort(pl.col("throughput").round(3), "site", descending=[True, False], nulls_last=True)
+    customers = Counter(main_partners(run, [plan["solution_id"]])[plan["solution_id"]].values())
+    kind = {"depots": "depot", "dry_ports": "dry_port"}.get(plan["model"])
+    sql = "SELECT id FROM input_sites WHERE run_id = ? AND table_name = ? AND status = 'existing' AND kind = ?"
+    existing = set(run.query(sql, run.run_id, run.section(plan["model"]).table_names()["sites"], kind)["id"])
+    columns = {
+        "Site": lambda row: run.site_name(row["site"]),
+        "Id": lambda row: row["site"] if row["site"] in run.names else "",
+        "Size": lambda row: row["size"],
+        "Today": lambda row: existing and ("exists" if row["site"] in existing else "new"),
+        throughput: lambda row: amount(row["throughput"], 3),
+        utilisation: lambda row: percent(row["utilisation"], digits=0),
+        "Customers": lambda row: customers[row["site"]],
+    }
+    closed = sorted(map(run.site_name, existing - set(opened["site"])))
+    notes = [f"Of today's, it closes {listed(closed, 30)}."] * bool(closed)
+    notes += ["A customer counts at the site with which it exchanges most."] * any(map(customers.get, opened["site"]))
+    return Block.of(f"The sites of {title}", opened.to_dicts(), columns, notes, in_brief=True)
