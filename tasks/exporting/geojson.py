@@ -1,8 +1,14 @@
-"""One plan's sites and flows as GeoJSON."""
+"""One plan's sites and flows as GeoJSON, by RFC 7946."""
 
 import json
 from pathlib import Path
+from typing import Any
 
+import numpy as np
+
+from hinterland import geo
+from tasks.mapping.courses import Courses
+from tasks.mapping.sphere import cut_at_date_line
 from tasks.presenting.run import Run
 from warehouse.database import WarehouseError
 
@@ -13,24 +19,32 @@ def write_geojson(run: Run, solution_id: str, path: Path) -> None:
     )
     if not sites.height:
         raise WarehouseError("No site of this run has coordinates, so there is nothing to put on a map.")
+    plan = run.of_plan("solutions", solution_id).row(0, named=True)
     where, features = {}, []
-
-    def add(kind: str, coordinates: object, properties: dict[str, object]) -> None:
-        known = {name: value for name, value in properties.items() if value is not None}
-        features.append(
-            {"type": "Feature", "geometry": {"type": kind, "coordinates": coordinates}, "properties": known}
-        )
-
-    decided = run.of_plan("solutions", solution_id)["model"][0] != "repositioning"
     for site in sites.to_dicts():
-        where[site["id"]], is_open = [site.pop("lon"), site.pop("lat")], site.pop("solution_id") is not None
-        add(
-            "Point",
-            where[site["id"]],
-            site | ({"open": is_open} if decided and site["kind"] not in ("customer", "seaport") else {}),
+        where[site["id"]], is_open = np.array([site.pop("lon"), site.pop("lat")]), site.pop("solution_id") is not None
+        is_choice = plan["model"] != "repositioning" and site["kind"] not in ("customer", "seaport")
+        features.append(_feature("Point", where[site["id"]].tolist(), site | {"open": is_open if is_choice else None}))
+    flows = [
+        ((flow["origin"], flow["destination"], flow["mode"]), flow)
+        for flow in run.of_plan("flows", solution_id).to_dicts()
+        if flow["origin"] in where and flow["destination"] in where
+    ]
+    lanes = list(dict.fromkeys(lane for lane, _ in flows))
+    courses = Courses.of(lanes, where, run.of_variant(plan["variant"]).settings_of_variant.modes)
+    lines = {lane: [part.tolist() for part in cut_at_date_line(courses[lane])] for lane in lanes}
+    for lane, flow in flows:
+        parts = lines[lane]
+        features.append(
+            _feature("MultiLineString", parts, flow) if parts[1:] else _feature("LineString", parts[0], flow)
         )
-    for flow in run.of_plan("flows", solution_id).to_dicts():
-        if flow["origin"] in where and flow["destination"] in where:
-            add("LineString", [where[flow["origin"]], where[flow["destination"]]], flow)
+    credits = [*run.credits, *[geo.CREDITS[geo.SEAROUTE]] * bool(courses.along_sea_lanes)]
+    credited = {"attribution": " ".join(dict.fromkeys(credits))} if credits else {}
+    collection = {"type": "FeatureCollection", **credited, "features": features}
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False), "utf-8")
+    path.write_text(json.dumps(collection, ensure_ascii=False), "utf-8")
+
+
+def _feature(kind: str, coordinates: object, properties: dict[str, Any]) -> dict[str, Any]:
+    known = {name: value for name, value in properties.items() if value is not None}
+    return {"type": "Feature", "geometry": {"type": kind, "coordinates": coordinates}, "properties": known}
