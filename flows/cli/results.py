@@ -79,12 +79,21 @@ def compare(
     second: Annotated[str | None, typer.Argument(metavar="[AFTER]", help="Another of the same sort.")] = None,
     study: StudyName = None,
     warehouse: WarehouseFile = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="PATH", help="Also write it as a page, with a map.")
+    ] = None,
 ) -> None:
     """Show what differs between two runs or two plans. By default, a study's last two runs."""
-    from tasks.presenting import comparison
+    from tasks.presenting.comparison import Comparison
 
-    with _warehouse(warehouse).reading() as connection:
-        show(comparison.compare(connection, first, second, study))
+    with (target := _warehouse(warehouse)).reading() as connection:
+        path, comparison = _not_over(output, target.path), Comparison.of(connection, first, second, study)
+        show(comparison.blocks())
+        if path:
+            from tasks.reporting.page import write_comparison
+
+            write_comparison(comparison, path)
+            print(f"\n{path}")
 
 
 def export(
@@ -174,6 +183,6 @@ def _print_table(names: list[str], rows: Sequence[Sequence[Any]]) -> None:
     cells = [
         ["" if v is None else f"{v:.12g}" if isinstance(v, float) else str(v) for v in row] for row in rows[:TABLE_ROWS]
     ]
-    show([Block("", names, cells, [] if cells else ["No rows."])])
+    show([Block("", names, cells, [] if cells else ["No rows."])], widest=None)
     if len(rows) > TABLE_ROWS:
         say(f"Only the first {TABLE_ROWS:,} rows are shown. --format csv gives them all.")

@@ -1,94 +1,60 @@
-"""The data behind a model's map: its sites, and the open sites and flows of the plans to choose from."""
+"""Which plans a map offers, and by what names."""
 
 from typing import Any
 
-import numpy as np
 import polars as pl
 
 from schemas.settings.study import BASE
-from tasks.presenting.blocks import amount, is_proven, outcome
-from tasks.presenting.charts import escaped
+from tasks.mapping.drawing import drawing
+from tasks.presenting.blocks import in_words, is_proven, outcome
+from tasks.presenting.choosing import PARAMETERS
+from tasks.presenting.comparison import Comparison
+from tasks.presenting.replays import NAMES
 from tasks.presenting.run import Run
-from tasks.reporting.outlines import countries
 
 MOST_FLOWS = 250_000
 """In one map. Named cases come first, and then one point of a front for each set of open sites."""
 
-_KINDS = {
-    "depots": ("seaport", "depot", "customer"),
-    "dry_ports": ("seaport", "dry_port", "customer"),
-    "repositioning": ("seaport", "terminal", "dry_port", "depot", "cleaning", "customer"),
-    "supply_chain": ("supplier", "plant", "warehouse", "customer"),
-}
-_SYMBOLS = {
-    "rank": "rank",
-    "site_weight": "β",
-    "membership_floor": "α",
-    "risk_weight": "λ",
-    "rejection_cost": "ν",
-    "budget_risk": "α",
-    "storage_confidence": "β",
-    "lane_confidence": "γ",
+_PARAMETERS = PARAMETERS | {"membership_floor": "satisfaction at least"}
+_LABELS = {
+    "baseline": "today (baseline)",
+    "min_cost": "the cheapest (min_cost)",
+    "pareto": "on the front",
+    "design": "",
 }
 
 
 def map_data(run: Run, model: str, recommended: str, *, is_recommended: bool = True) -> dict[str, Any] | None:
     """None if no site of the model has coordinates. It opens on that plan, also where that is not fit to recommend."""
-    sites = run.sites.filter(pl.col("kind").is_in(_KINDS.get(model, ())))
-    located = sites.drop_nulls("lat").with_row_index()
-    if not located.height:
+    if not run.sites["lat"].count():
         return None
-    located = located.with_columns(lon=_in_one_piece(located["lon"].to_numpy()))
-    place = dict(located["id", "index"].rows())
     plans = _plans(run, model, recommended)
-    shown = plans.filter(pl.col("shown")).sort("solution_id")
-    flows = run.query(
-        """SELECT solution_id, origin, destination, sum(boxes) AS boxes FROM flows
-           WHERE solution_id IN (SELECT unnest(?)) GROUP BY ALL ORDER BY ALL""",
-        shown["solution_id"].to_list(),
-    )
-    ends = pl.col("origin", "destination").replace_strict(place, default=None, return_dtype=pl.Int64)
-    by_plan = flows.with_columns(ends, pl.col("boxes").round(1)).drop_nulls().partition_by("solution_id", as_dict=True)
-    corners = located["lon", "lat"].to_numpy()
-    low, high = corners.min(axis=0), corners.max(axis=0)
-    margin = np.maximum((high - low) * 0.08, 0.3)
-    reach = 1.6 * (max(high - low) + 2 * margin.max())
+    shown = plans.filter(pl.col("shown"))
     alike = plans.join(
         shown.unique(["variant", "sites"], keep="first", maintain_order=True), on=["variant", "sites"], suffix="_shown"
     )
-    several = [name for name in _SYMBOLS if plans[name].drop_nulls().n_unique() > 1]
-    return {
-        "sites": escaped(
-            located.select(
-                "kind", "lat", "lon", name=pl.concat_str("id", "name", separator=" ", ignore_nulls=True), id="id"
-            ).to_dict()
-        ),
-        "decided": model != "repositioning",
-        "unit": "units" if model == "supply_chain" else "boxes",
-        "unlocated": sites.height - located.height,
-        "view": np.c_[low - margin, high + margin].tolist(),
-        "land": countries(*(low - reach), *(high + reach)),
-        "chosen": recommended,
-        "alike": dict(alike.filter(~pl.col("shown"))["solution_id", "solution_id_shown"].rows()),
-        "plans": [
-            {
-                "id": plan["solution_id"],
-                "title": _title(plan, several, recommended if is_recommended else None),
-                "open": [place[site] for site in plan["sites"] if site in place],
-                "flows": by_plan.get((plan["solution_id"],), flows.clear())
-                .drop("solution_id")
-                .to_dict(as_series=False),
-            }
-            for plan in shown.to_dicts()
-        ],
+    several = [name for name in _PARAMETERS if plans[name].drop_nulls().n_unique() > 1]
+    titles = {
+        plan["solution_id"]: _title(plan, several, recommended if is_recommended else None) for plan in shown.to_dicts()
     }
+    if not (drawn := drawing(run, model, run.sites, titles)):
+        return None
+    stand_ins = dict(alike.filter(~pl.col("shown"))["solution_id", "solution_id_shown"].rows())
+    return drawn | {"chosen": recommended, "alike": stand_ins}
 
 
-def _in_one_piece(lon: np.ndarray) -> np.ndarray:
-    """The map is cut in the widest gap between sites. If that is not the date line, longitudes run on past 180."""
-    in_order = np.sort(lon)
-    gaps = np.diff(in_order, prepend=in_order[-1] - 360)
-    return np.where(lon < in_order[gaps.argmax()], lon + 360, lon)
+def compared_map(comparison: Comparison, before: str, after: str) -> dict[str, Any] | None:
+    """It opens on one plan against the other. A site stands where the later run has it, if that has it."""
+    old, new = comparison.old, comparison.new
+    plans = {
+        word: new.of_plan("solutions", plan).row(0, named=True) for word, plan in (("After", after), ("Before", before))
+    }
+    if plans["After"]["model"] != plans["Before"]["model"]:
+        return None
+    titles = {plan["solution_id"]: f"{word}: {plan['label']} ({plan['solution_id']})" for word, plan in plans.items()}
+    sites = pl.concat([new.sites, old.sites]).unique("id", keep="first", maintain_order=True)
+    drawn = drawing(new.of_variant(plans["After"]["variant"]), plans["After"]["model"], sites, titles)
+    return drawn and drawn | {"chosen": after, "against": before, "alike": {}}
 
 
 def _plans(run: Run, model: str, recommended: str) -> pl.DataFrame:
@@ -113,9 +79,10 @@ def _plans(run: Run, model: str, recommended: str) -> pl.DataFrame:
 
 
 def _title(plan: dict[str, Any], parameters: list[str], recommended: str | None) -> str:
-    parts = [f"[{plan['variant']}]"] * (plan["variant"] != BASE) + ["knee" if plan["knee"] else plan["label"]]
-    parts += [plan["policy"]] * bool(plan["policy"])
-    parts += [f"{_SYMBOLS[name]} = {plan[name]:.4g}" for name in parameters if plan[name] is not None]
+    label = "the front's knee" if plan["knee"] else _LABELS.get(plan["label"], plan["label"])
+    parts = [label, NAMES[plan["policy"]].lower() if plan["policy"] else ""]
+    parts += [f"{_PARAMETERS[name]} {plan[name]:.4g}" for name in parameters if plan[name] is not None]
+    variant = f"[{plan['variant']}] " * (plan["variant"] != BASE)
     doubt = "" if is_proven(plan) or plan["policy"] else f", {outcome(plan)}"
-    mark = " (recommended)" * (plan["solution_id"] == recommended)
-    return f"{' '.join(parts)}: cost {amount(plan['cost'])}{doubt}{mark}"
+    mark, name = "Recommended: " * (plan["solution_id"] == recommended), ", ".join(filter(None, parts)) or "the plan"
+    return f"{mark}{variant}{name}, costing {in_words(plan['cost'])}{doubt}"

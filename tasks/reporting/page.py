@@ -1,103 +1,118 @@
-"""Puts the report together, from the warehouse alone."""
+"""Puts the report together, from the warehouse alone: a short brief, and an appendix with all the rest."""
 
+from collections.abc import Iterable
+from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from schemas.faults import Fault
+from tasks.mapping import drawing
 from tasks.presenting import forecasts
 from tasks.presenting.advice import heading
-from tasks.presenting.blocks import Block, percent
+from tasks.presenting.blocks import Block
 from tasks.presenting.charts import Chart
+from tasks.presenting.comparison import Comparison
 from tasks.presenting.explanations import explanations
 from tasks.presenting.opening import first_answer
 from tasks.presenting.readings import reading_blocks
 from tasks.presenting.run import Run, presenter
-from tasks.presenting.side_by_side import NOTICEABLE, estimated_share
 from tasks.presenting.summary import remarks, what_ifs
-from tasks.reporting.maps import map_data
+from tasks.reporting.maps import compared_map, map_data
+from tasks.reporting.quality import data_quality
 from warehouse.database import Connection
 
 _HERE = Path(__file__).parent
 
 
+@dataclass(frozen=True)
+class Part:
+    """What the report has on one model, or on the forecast."""
+
+    id: str
+    title: str
+    brief: list[Chart | Block]
+    appendix: list[Chart | Block]
+    map: dict[str, Any] | None
+
+    @classmethod
+    def of(cls, id: str, title: str, exhibits: Iterable[Chart | Block], map: dict[str, Any] | None = None) -> "Part":
+        shown = [
+            each for each in exhibits if (each.is_worth_drawing if isinstance(each, Chart) else each.rows or each.notes)
+        ]
+        return cls(
+            id, title, [each for each in shown if each.in_brief], [each for each in shown if not each.in_brief], map
+        )
+
+
 def write_report(connection: Connection, run_id: str, path: Path) -> None:
-    run = Run(connection, run_id)
-    sections = [_section(run, model) for model in run.models]
+    whole = Run(connection, run_id)
+    runs = {model: whole.of_variant(variants[0]) for model, variants in whole.models.items()}
+    parts = [
+        *(_part(run, model) for model, run in runs.items()),
+        Part.of("forecast", "Forecast", forecasts.exhibits(whole)),
+    ]
+    _write(
+        path,
+        "page.html",
+        has_map=any(part.map for part in parts),
+        has_charts=any(isinstance(each, Chart) for part in parts for each in (*part.brief, *part.appendix)),
+        run=whole.about,
+        advice=[_advice(run, model) for model, run in runs.items()],
+        parts=parts,
+        quality=data_quality(whole),
+        readings=reading_blocks(whole.query("FROM readings WHERE run_id = ?", run_id)),
+        credits=whole.credits,
+    )
+
+
+def write_comparison(comparison: Comparison, path: Path) -> None:
+    blocks = comparison.blocks()
+    maps = [drawn for pair in comparison.pairs() if (drawn := compared_map(comparison, *pair))]
+    about = {"run": comparison.new.about, "credits": sorted({*comparison.old.credits, *comparison.new.credits})}
+    _write(path, "comparison.html", has_map=bool(maps), has_charts=False, blocks=blocks, maps=maps, **about)
+
+
+def _advice(run: Run, model: str) -> dict[str, Any]:
+    return {
+        "title": heading(run, model),
+        "variant": run.variant,
+        "answer": first_answer(run, model),
+        "finding": presenter(model).finding(run),
+        "refusal": presenter(model).choose(run).refusal,
+    }
+
+
+def _part(run: Run, model: str) -> Part:
+    shown = presenter(model)
+    choice, exhibits = shown.choose(run), shown.exhibits(run)
+    in_order = [
+        *(each for each in exhibits if each.in_brief),
+        *shown.summary(run),
+        remarks(run, model),
+        *explanations(run, model),
+        what_ifs(run, model),
+        *(each for each in exhibits if not each.in_brief),
+    ]
+    drawn = choice.plan and map_data(run, model, choice.plan["solution_id"], is_recommended=not choice.refusal)
+    return Part.of(model, heading(run, model), in_order, drawn or None)
+
+
+def _write(path: Path, template: str, *, has_map: bool, has_charts: bool, **content: Any) -> None:
+    """One file, with the scripts and styles that it uses."""
+    styles = [_HERE / "page.css", *[drawing.STYLE] * has_map]
+    plotly = files("plotly").joinpath("package_data/plotly.min.js")
+    scripts = [_HERE / "tables.js", *drawing.SCRIPTS * has_map, *[plotly, _HERE / "charts.js"] * has_charts]
     environment = Environment(
         loader=FileSystemLoader(_HERE), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.tests["chart"] = lambda exhibit: isinstance(exhibit, Chart)
-    page = environment.get_template("page.html").render(
-        run=run.about,
-        sections=sections,
-        forecast=forecasts.exhibits(run),
-        quality=_quality(run, sections),
-        readings=reading_blocks(run.query("FROM readings WHERE run_id = ?", run_id)),
-        plotly=files("plotly").joinpath("package_data/plotly.min.js").read_text("utf-8"),
-        script=(_HERE / "page.js").read_text("utf-8"),
-        style=(_HERE / "page.css").read_text("utf-8"),
+    page = environment.get_template(template).render(
+        styles=[each.read_text("utf-8") for each in styles],
+        scripts=[each.read_text("utf-8") for each in scripts],
+        **content,
     )
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(page, "utf-8")
-
-
-def _section(whole: Run, model: str) -> dict[str, Any]:
-    shown, run = presenter(model), whole.of_variant(whole.models[model][0])
-    choice = shown.choose(run)
-    return {
-        "model": model,
-        "title": heading(run, model),
-        "variant": run.variant,
-        "answer": first_answer(run, model),
-        "finding": shown.finding(run),
-        "refusal": choice.refusal,
-        "estimated": estimated_share(run, choice.recommended) if choice.recommended else 0,
-        "map": choice.plan and map_data(run, model, choice.plan["solution_id"], is_recommended=not choice.refusal),
-        "exhibits": [
-            remarks(run, model),
-            *explanations(run, model),
-            *shown.exhibits(run),
-            what_ifs(run, model),
-            *shown.summary(run),
-        ],
-    }
-
-
-def _quality(run: Run, sections: list[dict[str, Any]]) -> list[Block]:
-    estimated = [
-        f"{section['title']}: {percent(section['estimated'])} of the recommended plan's cost rests on distances "
-        "estimated from coordinates."
-        for section in sections
-        if section["estimated"] >= NOTICEABLE
-    ]
-    findings = run.query(
-        "SELECT severity, finding, file, sheet, line, column_name FROM findings WHERE run_id = ?", run.run_id
-    )
-    checks = run.query("SELECT * FROM quality_checks WHERE run_id = ?", run.run_id).to_dicts()
-    columns = {
-        "Table": lambda row: row["table_name"],
-        "Check": lambda row: row["check_name"],
-        "Outcome": lambda row: row["outcome"],
-        "Expected": lambda row: row["expected"],
-        "Observed": lambda row: row["observed"],
-    }
-    tally = ", ".join(
-        f"{sum(c['outcome'] == o for c in checks)} {o}" for o in dict.fromkeys(c["outcome"] for c in checks)
-    )
-    return [
-        Block("Estimated distances", notes=estimated),
-        Block(
-            "Warnings and errors",
-            notes=[f"{severity.title()}: {Fault(*fault)}" for severity, *fault in findings.rows()] or ["None."],
-        ),
-        Block.of(
-            "Checks",
-            [check for check in checks if check["outcome"] in ("warned", "failed")],
-            columns,
-            [f"{tally}."] * bool(checks),
-        ),
-    ]

@@ -1,0 +1,67 @@
+"use strict";
+// What the map shows of one plan, or of one plan against another. It knows no pixels.
+
+const SITE_COLOURS = ["#0072b2", "#d55e00", "#009e73", "#aa4499", "#c99700", "#332288", "#44aacc", "#882255", "#7a8b1f", "#e06c8a", "#8c564b", "#2d6a6a"];
+const INK = "#1c2430";
+const GREY = "#9aa3ad";
+const MODE_STYLES = [
+  { colour: "#27364b", dash: [] },
+  { colour: "#a3262a", dash: [3, 1.6] },
+  { colour: "#0b7a75", dash: [1, 1.2] },
+  { colour: "#6b3fa0", dash: [4, 1.2, 1, 1.2] },
+  { colour: "#8a6a00", dash: [6, 2] },
+];
+const modeStyle = (mode) => MODE_STYLES[mode % MODE_STYLES.length];
+
+const flowsOf = ({ flows }) => flows.boxes.map((boxes, n) => ({ boxes, from: flows.origin[n], to: flows.destination[n], mode: flows.mode[n] }));
+
+// A site keeps its colour from plan to plan. Those of the first plan choose first, and none takes a neighbour's.
+function siteColours({ sites, plans, chosen }) {
+  const inOrder = [...plans].sort((a, b) => (b.id === chosen) - (a.id === chosen));
+  const servers = new Set(inOrder.flatMap((plan) => [...plan.open, ...Object.values(plan.served)]));
+  const hasOnePort = sites.kind.filter((kind) => kind === "seaport").length === 1;
+  const holders = SITE_COLOURS.map(() => []);
+  const colours = new Map();
+  for (const site of servers) {
+    if (sites.kind[site] === "customer" || (hasOnePort && sites.kind[site] === "seaport")) continue;
+    const distance = (other) => Math.hypot(sites.x[other] - sites.x[site], sites.y[other] - sites.y[site]);
+    const room = holders.map((own) => Math.min(...own.map(distance)));
+    const best = room.indexOf(Math.max(...room));
+    holders[best].push(site);
+    colours.set(site, SITE_COLOURS[best]);
+  }
+  return (site) => colours.get(site) ?? INK;
+}
+
+function changeOf(site, plan, before) {
+  if (!before) return "";
+  const [was, is] = [before, plan].map(({ open }) => open.includes(site));
+  if (was !== is) return is ? "opens" : "closes";
+  return is && plan.sizes[site] !== before.sizes[site] ? "changes size" : "";
+}
+
+function sceneOf(map, colourOf, plan, before) {
+  const flows = flowsOf(plan);
+  const sites = map.sites.id.map((id, n) => {
+    const kind = map.sites.kind[n];
+    const isChoice = map.decided && kind !== "customer" && kind !== "seaport";
+    const [server, earlier] = [plan.served[n], before?.served[n]];
+    const moves = server !== undefined && earlier !== undefined && server !== earlier;
+    const boxes = plan.moved[n] ?? 0;
+    const isActive = isChoice ? plan.open.includes(n) : boxes > 0 || (map.decided && kind === "seaport");
+    const ownColour = kind === "customer" ? (server === undefined || (before && !moves) ? GREY : colourOf(server)) : colourOf(n);
+    const [name, x, y] = [map.sites.name[n], map.sites.x[n], map.sites.y[n]];
+    return { n, id, kind, name, x, y, isChoice, isActive, server, earlier, moves, boxes, colour: ownColour, size: plan.sizes[n], change: changeOf(n, plan, before) };
+  });
+  for (const flow of flows) {
+    const [from, to] = [sites[flow.from], sites[flow.to]];
+    flow.customer = [from, to].find((end) => end.kind === "customer");
+    flow.colour = flow.customer ? colourOf(flow.customer === from ? flow.to : flow.from) : modeStyle(flow.mode).colour;
+    flow.isAside = Boolean(flow.customer) && ![flow.from, flow.to].includes(flow.customer.server);
+    flow.course = map.courses[`${flow.from} ${flow.to} ${flow.mode}`];
+  }
+  // Against another plan, the customers' lanes are those of the ones that move.
+  const shown = flows.filter((flow) => !before || !flow.customer || flow.customer.moves);
+  const [usual, most] = [flows[flows.length >> 1], flows.at(-1)].map((flow) => flow?.boxes ?? 0); // They come smallest first.
+  return { sites, flows: shown, usual, most, isComparison: Boolean(before) };
+}
