@@ -87,7 +87,7 @@ function legend(scene, map, widthOf) {
     const { colour } = modeStyle(mode);
     return swatch(svg("g", { fill: colour, stroke: colour }, svg("path", { d: "M0,11H27", ...lineStyle(mode, width) }), arrowhead(26, 11, 0, 4 + width / 2)));
   };
-  for (const mode of [...new Set(scene.flows.map((flow) => flow.mode))].sort()) key.push(entry(line(mode, 2), map.modes[mode] ?? "flow"));
+  for (const mode of [...new Set(scene.flows.map((flow) => flow.mode))].sort()) key.push(entry(line(mode, 2), map.modes[mode]?.replaceAll("_", " ") ?? "flow"));
   if (scene.most) key.push(entry(line(0, widthOf(scene.most)), `${rounded(scene.most)} ${map.unit}, the most`));
   const sites = busiest.map((site) => siteEntry(site, siteTitle(site), rounded(site.boxes)));
   const unit = `${map.unit[0].toUpperCase()}${map.unit.slice(1)}`;

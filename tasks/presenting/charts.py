@@ -92,7 +92,7 @@ def heat_map(
         "x": [f"{at:g}" for at in rows[x]],
         "y": [f"{at:g}" for at in rows[y]],
         "z": rows[value],
-        "colorscale": "Cividis",
+        "colorscale": [[0, "#e3eef6"], [1, "#5aa3d0"]],
         "texttemplate": f"%{{z:{style}}}",
         "hoverinfo": "x+y+z",
         "zhoverformat": style,

@@ -18,7 +18,7 @@ MOST_FLOWS = 250_000
 _PARAMETERS = PARAMETERS | {"membership_floor": "satisfaction at least"}
 _LABELS = {
     "baseline": "today (baseline)",
-    "min_cost": "the cheapest (min_cost)",
+    "min_cost": "for least cost (min_cost)",
     "pareto": "on the front",
     "design": "",
 }

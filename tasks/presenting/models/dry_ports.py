@@ -221,7 +221,7 @@ def exhibits(run: Run) -> list[Chart | Block]:
         return []
     plans, chosen = run.rows("dry_port_plans", f"{_ON_GRID} AND cost IS NOT NULL"), plan["solution_id"]
     grids = (
-        (_cost_title(run), "cost", ",.0f", run.currency),
+        (_cost_title(run), "cost", ".4s", run.currency),
         ("Service level", "service_level", ".2%", "boxes on time"),
         ("Fill rate", "fill_rate", ".2%", "customer-periods in full"),
         ("Inventory turnover", "inventory_turnover", ".2f", "times in the horizon"),
