@@ -16,6 +16,7 @@ from schemas.study import Study
 from tasks.continuing import plan_rows
 from tasks.presenting.run import Run
 from tasks.remembering import design_rows
+from tasks.stored_survey import stored_survey
 from warehouse.database import WarehouseError
 
 
@@ -35,7 +36,8 @@ def stored_study(run: Run, solution_id: str) -> Study:
     earlier = plan_rows(run.connection, continues[0]) if continues else {}
     previous = dict.fromkeys(run.models, design_rows(run.connection, solution_id))  # For a case `previous`, its own.
     settings = Settings.model_validate(json.loads(run.about["settings"]))
-    return Study(settings, tables, earlier=earlier, timing=timing, previous=previous)
+    survey = stored_survey(run.connection, run.run_id)
+    return Study(settings, tables, earlier=earlier, timing=timing, previous=previous, survey=survey)
 
 
 def _stored_timing(run: Run, name: str) -> pl.DataFrame:
