@@ -213,7 +213,7 @@ def _lanes(
             [lanes, turns.filter(pl.col("origin").is_in(importers), pl.col("destination").is_in(exporters))]
         )
     cheapest_first = lanes.sort("origin", "destination", "empty_cost", "co2_kg", "km", "mode", nulls_last=True)
-    _warn_of_unmeasured(distances, sites, settings, findings)
+    _warn_of_unmeasured(distances, lanes, sites, settings, findings)
     pair = pl.struct("origin", "destination")
     too_far = is_too_far(settings, sites.filter(kind="customer")["id"], sites.filter(kind="depot")["id"])
     first_within_reach = ~too_far & pl.struct(pair, too_far.alias("too_far")).is_first_distinct()
@@ -232,9 +232,13 @@ def is_too_far(settings: Depots, customers: pl.Series, depots: pl.Series) -> pl.
     return _joins(customers, depots) & (pl.col("km") > settings.max_customer_km + ROUNDING).fill_null(False)
 
 
-def _warn_of_unmeasured(distances: pl.DataFrame, sites: pl.DataFrame, settings: Depots, findings: Findings) -> None:
+def _warn_of_unmeasured(
+    distances: pl.DataFrame, lanes: pl.DataFrame, sites: pl.DataFrame, settings: Depots, findings: Findings
+) -> None:
     if settings.max_customer_km is not None:
         joins = _joins(sites.filter(kind="customer")["id"], sites.filter(kind="depot")["id"])
         unmeasured = distances.filter(joins, pl.col("km").is_null(), pl.col("direction").ne_missing("none"))
+        still_without = lanes.filter(pl.col("km").is_null())  # The others have been routed or estimated.
+        unmeasured = unmeasured.join(still_without, on=["origin", "destination"], how="semi", maintain_order="left")
         message = "without km, this lane counts as within max_customer_km."
         findings.flag(unmeasured.unique(PLACE, maintain_order=True), "km", message, warning=True)
