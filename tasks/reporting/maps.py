@@ -5,7 +5,7 @@ from typing import Any
 import polars as pl
 
 from schemas.settings.study import BASE
-from tasks.mapping.drawing import drawing
+from tasks.mapping.drawing import KINDS, drawing
 from tasks.presenting.blocks import in_words, is_proven, outcome
 from tasks.presenting.choosing import PARAMETERS
 from tasks.presenting.comparison import Comparison
@@ -26,7 +26,7 @@ _LABELS = {
 
 def map_data(run: Run, model: str, recommended: str, *, is_recommended: bool = True) -> dict[str, Any] | None:
     """None if no site of the model has coordinates. It opens on that plan, also where that is not fit to recommend."""
-    if not run.sites["lat"].count():
+    if model not in KINDS or not run.sites["lat"].count():
         return None
     plans = _plans(run, model, recommended)
     shown = plans.filter(pl.col("shown"))
