@@ -1,13 +1,10 @@
 """The experts' form in a real browser, and its file in the study. All answers are made up."""
 
 import csv
-import os
-import shutil
 from itertools import combinations
 
 import numpy as np
 import pytest
-from playwright.sync_api import sync_playwright
 from pytest import approx
 
 from hinterland import load_study, solve
@@ -25,16 +22,6 @@ PANEL = {
     "criteria.csv": "impact,criterion,name,description\ntransport,air,Air pollution,24-hour dust\n"
     f'transport,=1+1,"{HOSTILE}",\ntransport,"1-2, ""b""",,\nsite,land,,\nsite,air,,\n',
 }
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
-        assert not os.environ.get("CI"), "CI must have Chromium"
-        pytest.skip("Chromium is not on the PATH")
-    quiet = ["gpu", "quic", "background-networking", "component-update", "sync"]
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=[f"--disable-{each}" for each in quiet])
 
 
 @pytest.fixture

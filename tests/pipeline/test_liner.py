@@ -10,7 +10,6 @@ from tasks.exporting.choice import export
 from tasks.reporting.page import write_report
 from tests.models.test_liner import PORTS
 from tests.pipeline.harness import publish, rows
-from tests.pipeline.test_outputs import browser  # noqa: F401
 from tests.support import examine, write
 from warehouse.publisher import Warehouse
 
@@ -93,7 +92,7 @@ def test_the_workbook_and_the_program_are_exported(stored, tmp_path):
 
 
 @pytest.mark.slow
-def test_the_reports_tables_can_be_filtered(stored, browser, tmp_path):  # noqa: F811
+def test_the_reports_tables_can_be_filtered(stored, browser, tmp_path):
     warehouse, first, _ = stored
     with warehouse.reading() as connection:
         write_report(connection, first, path := tmp_path / "report.html")

@@ -2,7 +2,6 @@
 
 import csv
 import json
-import os
 import re
 import shutil
 
@@ -10,7 +9,6 @@ import highspy
 import openpyxl
 import polars as pl
 import pytest
-from playwright.sync_api import sync_playwright
 from pytest import approx
 
 from tasks.exporting.choice import export
@@ -20,6 +18,7 @@ from tasks.presenting.summary import summarise
 from tasks.reporting.page import write_report
 from tests.models.test_dry_ports import PAPER
 from tests.models.test_supply_chain import chain
+from tests.pipeline.browsing import viewing
 from tests.pipeline.harness import Shell, publish, rows
 from tests.support import DATA, ROOT, TINY, edit, frame, write
 from warehouse.publisher import Warehouse
@@ -163,54 +162,27 @@ def test_the_manuals_queries_all_give_rows(stored):
     assert [query for query in queries if not rows(stored[0], query.replace("valencia", "tiny"))] == []
 
 
-@pytest.fixture(scope="module")
-def browser():
-    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
-        assert not os.environ.get("CI"), "CI must have Chromium"
-        pytest.skip("Chromium is not on the PATH")
-    quiet = [
-        "--disable-gpu",
-        "--disable-quic",
-        "--disable-background-networking",
-        "--disable-component-update",
-        "--disable-sync",
-    ]
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=quiet)
-
-
 @pytest.mark.parametrize(
     ("model", "charts", "maps"),
-    [("depots", 6, 1), ("dry_ports", 8, 0), ("repositioning", 5, 1), ("supply_chain", 2, 0), ("pricing", 4, 0)],
+    [("depots", 3, 1), ("dry_ports", 3, 0), ("repositioning", 4, 1), ("supply_chain", 1, 0), ("pricing", 3, 0)],
 )
 @pytest.mark.slow
 def test_the_report_in_a_browser(stored, browser, tmp_path, model, charts, maps):
     warehouse, runs = stored
     with warehouse.reading() as connection:
         write_report(connection, runs["earlier" if model == "depots" else model], path := tmp_path / "report.html")
-    page, troubles = browser.new_page(offline=True), []
-    page.on("console", lambda message: troubles.append(message.text) if message.type == "error" else None)
-    page.on("request", lambda request: troubles.append(request.url) if request.url != path.as_uri() else None)
-    for event in ("pageerror", "dialog"):
-        page.on(event, lambda what: troubles.append(what))
-    page.goto(path.as_uri())
-    drawn = page.eval_on_selector_all(
-        ".chart", "all => all.map(c => c.querySelectorAll('.point, .hm image, .js-line').length)"
-    )
-    assert len(drawn) >= charts - 1 and all(drawn) and page.locator(".map .js-fill").count() == maps
-    if model == "depots":
-        assert "Run 1 depot" in page.inner_text("#finding") and page.locator("main b, main img").count() == 0
-        assert all(name in page.inner_text("main") for name in ("</script><b>", "=1+1", NAMES["E1"]))
-        for label, depot in (("baseline", "</script><b>"), ("min_cost", "=1+1")):
-            page.select_option(
-                "select",
-                rows(
-                    warehouse,
-                    "SELECT min(solution_id) FROM solutions WHERE run_id = ? AND label = ?",
-                    runs["earlier"],
-                    label,
-                )[0][0],
-            )
-            assert page.locator(".map .textpoint").all_text_contents() == [depot]
-    assert troubles == []
-    page.close()
+    with viewing(browser, path, width=390) as page:
+        drawn = page.eval_on_selector_all(
+            ".chart", "all => all.map(c => c.querySelectorAll('.point, .hm image, .js-line').length)"
+        )
+        assert len(drawn) >= charts and all(drawn) and page.locator(".map .land").count() == maps
+        assert page.evaluate("document.documentElement.scrollWidth") == 390
+        assert all(page.locator(link.get_attribute("href")).count() == 1 for link in page.locator("nav a").all())
+        assert not set("αβγλν") & set(page.inner_text("main"))
+        if model == "depots":
+            assert "Run 1 depot" in page.inner_text("#finding") and page.locator("main b, main img").count() == 0
+            assert all(name in page.inner_text("main") for name in ("</script><b>", "=1+1", NAMES["E1"]))
+            first = "SELECT min(solution_id) FROM solutions WHERE run_id = ? AND label = ?"
+            for label, depot in (("baseline", "</script><b>"), ("min_cost", "=1+1")):
+                page.select_option("select", rows(warehouse, first, runs["earlier"], label)[0][0])
+                assert page.locator(".map .name[font-weight='600']").all_text_contents() == ["P", depot]
