@@ -53,6 +53,9 @@ class ClusterRouter:
             return Routing(np.inf, multipliers)
         return self._refined(self._without_choices(goal, design, openness), columns, most, deadline)
 
+    def forget(self) -> None:
+        """Each routing has a solver of its own, so nothing is worn."""
+
     def _refined(self, base: Program, columns: np.ndarray, most: np.ndarray, deadline: Deadline) -> Routing:
         """`columns`, and the `most` that each may take of a demand, are by customer and open option."""
         entries = self.entries[columns.ravel()]

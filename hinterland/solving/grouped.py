@@ -184,6 +184,10 @@ class GroupRouter:
         values = start.basis.values.copy()
         return Routing(float(goal.cost @ values[self.measures]), multipliers, lambda: self._plan(values, design))
 
+    def forget(self) -> None:
+        for start in self.starts.values():
+            start.afresh()
+
     def _start(self, goal: Scaled, design: np.ndarray) -> _Start:
         """That of the goal's limits, with their sides and the design's bounds."""
         layout, key = self.layout, goal.rows.tobytes()

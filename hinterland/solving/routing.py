@@ -71,6 +71,9 @@ class Router(Protocol):
     def route(self, goal: Scaled, design: np.ndarray, deadline: Deadline) -> Routing:
         """The best flows for a design, which may be fractional."""
 
+    def forget(self) -> None:
+        """Drops what it goes on from, which rounding may have worn."""
+
 
 class WarmRouter:
     """Keeps the whole linear program in HiGHS, and goes on from its last basis."""
@@ -96,6 +99,9 @@ class WarmRouter:
         if solver.solve_linear(deadline):
             return Routing(solver.objective, solver.duals, lambda: solver.values)
         return Routing(np.inf, solver.ray)
+
+    def forget(self) -> None:
+        self.solver.forget_basis()
 
     def _pursue(self, goal: Scaled) -> None:
         old, lower = self.goal, np.full(len(goal.sides), -np.inf)

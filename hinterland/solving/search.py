@@ -151,7 +151,8 @@ class Search:
             self.routed[design.tobytes()] = math.inf
             return
         routing, bound = self._route(design, self.goal)
-        if math.isinf(routing.value) and bound < math.inf:  # Perhaps a limit is exactly what this design can do.
+        if math.isinf(routing.value) and bound < math.inf:
+            self.router.forget()  # Either its basis is worn, or a limit is exactly what this design can do.
             routing, bound = self._route(design, self.goal.loosened())
         if routing.value < self.best and routing.multipliers is not None:
             self.accept(design, routing.value, routing.plan())
