@@ -27,6 +27,8 @@ FEW_SITES = 25
 ROOT_ROUNDS = 300
 NODES_A_CUT = 100
 """Below the root, a cut at a fractional design costs about as much as this many nodes."""
+MISSES_A_DIVE = 4
+"""After so many designs that have no plan, the last is given more sites until it has one."""
 
 
 class Branching:
@@ -58,7 +60,7 @@ class Search:
         self.plan: np.ndarray | None = None
         self.routed: dict[bytes, float] = {}
         self.prices = np.zeros(len(goal.sides))
-        self.nodes = 0
+        self.nodes = self.misses = 0
         self.post: Callable[[float, float], None] = progress.post
 
     @property
@@ -114,6 +116,9 @@ class Search:
                 whole = design.round() + 0.0
                 if whole.tobytes() not in self.routed:
                     self._try(whole)
+                    self.misses += math.isinf(self.routed[whole.tobytes()])
+                    if self.misses == MISSES_A_DIVE and sites > FEW_SITES:
+                        self._dive(whole)
                     continue
                 if not undecided.size:
                     return [Leaf(self.routed[whole.tobytes()], leaf.lower, leaf.upper, sides)]
@@ -162,6 +167,24 @@ class Search:
         if bound < self.enough:
             raise SolverError("the duals of a design's routing do not bear out its value")
         self.routed[design.tobytes()] = bound
+
+    def _dive(self, design: np.ndarray) -> None:
+        """Opens the site that the master wants most, again and again, for as long as the design may still win.
+
+        The most promising designs are those that only just fall short, so the search alone may go long without a plan.
+        """
+        self.misses, design = 0, design.copy()
+        allowed = np.maximum(self.space.program.upper[self.space.switches], design)
+        while (
+            relaxed := self.master.relax(design, allowed, self.enough, self.deadline)
+        ) and relaxed.bound < self.enough:
+            wanted = relaxed.point[: len(design)] - design
+            if wanted.max() > 1e-6:
+                design[wanted.argmax()] = 1
+            elif design.tobytes() in self.routed:
+                return
+            else:
+                self._try(design.copy())
 
     def accept(self, design: np.ndarray, value: float, plan: np.ndarray) -> None:
         self.routed[design.tobytes()] = self.best = value
