@@ -151,5 +151,6 @@ def warn_of_holes(rows: pl.DataFrame, first: int, last: int, findings: Findings)
     holes = sorted(set(range(first, last + 1)) - set(rows["period"].unique()))
     filled = last - first + 1 - len(holes)
     if holes and filled and (last - first < 24 or rows.height / filled >= 10):
-        message = f"period {listed(holes)} has no rows, and so no demand. Is data missing?"
+        which = f"period {holes[0]} has" if len(holes) == 1 else f"periods {listed(holes)} have"
+        message = f"{which} no rows, and so no demand. Is data missing?"
         findings.warn(message, rows["_file"][0], sheet=rows["_sheet"][0], column="period")
