@@ -15,7 +15,7 @@ from hinterland.repositioning.beliefs import KEYS, resolve
 from hinterland.repositioning.boxes import ANY_TYPE, check_rows, check_shortage_costs, opening_stock, whole_boxes
 from hinterland.repositioning.rolling import OPENING, Earlier, carried_over, first_period, refusal
 from hinterland.repositioning.rolling_checks import on_todays_timetable
-from hinterland.repositioning.timetable import calls_within, in_order
+from hinterland.repositioning.timetable import calls_within, in_order, with_sea_km
 from hinterland.results import Frames
 from schemas import limits
 from schemas.faults import Findings
@@ -71,7 +71,7 @@ def gather(study: Study, findings: Findings, *, blind: bool = False) -> dict[str
     )
     if demand["date"].is_null().all():
         warn_of_holes(demand, first, last, findings)
-    timetable = in_order(timed["sailings"].drop_nulls("period"), findings)
+    timetable = with_sea_km(in_order(timed["sailings"].drop_nulls("period"), findings), known, modes)
     known_until = max(first - 1, earlier.shift_to(clock, first) + 1) if earlier else None
     opening = opening_stock(timed["stock"], first, last, known_until, findings)
     if earlier:

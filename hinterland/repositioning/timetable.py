@@ -2,12 +2,14 @@
 
 from collections.abc import Collection, Iterator, Mapping
 
+import numpy as np
 import polars as pl
 
+from hinterland import geo
 from hinterland.lanes import KG_IN_A_TONNE
 from hinterland.repositioning.timetable_checks import warn_of_blanks, warn_of_disorder, warn_of_unpriced_carbon
 from schemas.faults import Findings, quoted
-from schemas.settings.inputs import Mode
+from schemas.settings.inputs import SEA, Mode
 
 USUAL_MODE = "sea"
 
@@ -40,6 +42,24 @@ def in_order(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
         call=pl.when(rises).then("call").otherwise(pl.int_range(pl.len()) + 1).over("voyage").cast(pl.Int64),
         mode=pl.col("mode").forward_fill().backward_fill().over("voyage").fill_null(USUAL_MODE),
     )
+
+
+def with_sea_km(timetable: pl.DataFrame, sites: pl.DataFrame, modes: Mapping[str, Mode]) -> pl.DataFrame:
+    """A leg with no km gets those of the sea lanes, if its mode is routed by sea and its ports lie on them."""
+    by_sea = {name: mode for name, mode in modes.items() if mode.route == SEA}
+    if not by_sea or not timetable["km"].has_nulls() or not geo.available():
+        return timetable
+    from hinterland.geo import sea
+
+    located, km = sites.drop_nulls("lat"), timetable["km"].to_numpy().copy()
+    number = pl.col("site").replace_strict(located["id"], range(located.height), default=None, return_dtype=pl.Int64)
+    legs = timetable.with_row_index().with_columns(start=number, end=number.shift(-1).over("voyage"))
+    for name, mode in by_sea.items():
+        if (own := legs.filter(pl.col("km").is_null(), mode=name).drop_nulls(["start", "end"])).height:
+            km[own["index"]] = sea.routes(
+                located["lon", "lat"].to_numpy(), own["start", "end"].to_numpy(), mode.avoid
+            ).km
+    return timetable.with_columns(km=pl.Series(np.where(np.isfinite(km), km, np.nan)).fill_nan(None))
 
 
 def calls_within(

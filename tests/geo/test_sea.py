@@ -96,3 +96,12 @@ def test_an_inland_site_and_a_closed_sea_are_named():
 )
 def test_a_slip_in_a_mode_is_refused(mode, message):
     assert message in refusal(settings(**mode), **tables("RTM", "PIR"))
+
+
+def test_a_leg_without_km_gets_those_of_the_sea_lanes():
+    modes = {"sea": {"route": "sea", "between": [], "co2_kg_per_km": 0.1}}
+    calls = "voyage,site,period,km\nV,RTM,1,\nV,SIN,2,5000\nV,YOK,3,\nV,MAD,4,"
+    demand = "customer,period,imports,exports\nSIN,4,0,1"
+    given = {"sites": tables("RTM", "SIN", "YOK", "MAD")["sites"], "sailings": calls, "demand": demand}
+    problem = posed(study({"modes": modes, "repositioning": {"shortage_cost": 9}}, **given))[1]
+    assert problem.calls["km"].to_list() == [approx(15_400, rel=0.02), 5000, None, None] and problem.lanes.is_empty()
