@@ -68,16 +68,16 @@ def capa() -> None:
         row(name, capacity or "", verdict(auto), f"{excess:+.1e} from the published optimum")
 
 
-def _fastest_peer_on(study: Study) -> peers.Peer:
-    return peers.fastest_peer(_space(study).stating(Goal(COST)), 1e-4, PEER_SECONDS)
+def _fastest_peer_on(study: Study, seconds: float) -> peers.Peer:
+    return peers.fastest_peer(_space(study).stating(Goal(COST)), 1e-4, seconds)
 
 
 def capa_peers() -> None:
-    """capa at 8,000, beside the fastest peer, each stopped after five minutes."""
-    if orlib.FOLDER.is_dir():
-        auto = measure(solve, study := orlib.instance("capa", 8000))
-        peer = measure(_fastest_peer_on, study).result
-        row(verdict(auto), peer, peer.against(auto.seconds))
+    """capa at 8,000 and i300_1, beside the fastest peer. Each peer is stopped after five minutes, and after one."""
+    for name, capacity, seconds in (("capa", 8000, PEER_SECONDS), ("i300_1", 0, 60)) if orlib.FOLDER.is_dir() else ():
+        auto = measure(solve, study := orlib.instance(name, capacity))
+        peer = measure(_fastest_peer_on, study, seconds).result
+        row(name, verdict(auto), peer, peer.against(auto.seconds))
 
 
 def scaling() -> None:
