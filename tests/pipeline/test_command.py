@@ -1,5 +1,6 @@
 """The commands, from a planner's first study on."""
 
+import re
 import subprocess
 import sys
 import zipfile
@@ -34,9 +35,10 @@ def test_valencia_from_an_installed_wheel_with_a_server_of_its_own(tmp_path, war
     done = shell("run", "study")
 
     assert "[24/24]" in done.stderr and not (tmp_path / "theirs").exists()
-    baseline = next(line for line in done.stdout.splitlines() if line.startswith("baseline"))
-    assert baseline.split()[1:6] == ["92,787,735", "553,443", "42,678", "min_transport_impact", "D01"]
-    assert "38,802,342  (-58%)" in done.stdout and "Never open, over all plans but the baseline: D03" in done.stdout
+    assert re.search(r"D +baseline +92.8M +553k +42.7k", done.stdout) and "38.8M (-58%)" in done.stdout
+    assert "92,787,735  38,802,342" in done.stdout and "The 24 cases give 13 designs" in done.stdout
+    assert "Never open, over all plans but the baseline: Alfafar" in done.stdout
+    assert max(len(line) for line in done.stdout.splitlines() if str(tmp_path) not in line) <= 100
     assert "Run 9 depots" in done.stdout and "Recommended: pareto within 81" in done.stdout
     assert f"Report: {next(tmp_path.glob('hinterland-reports/*.html'))}" in done.stdout
     stored = {
