@@ -11,7 +11,15 @@ from typing import Any
 import numpy as np
 from pyomo.common.numeric_types import native_numeric_types
 from pyomo.core.base.var import VarData
-from pyomo.core.expr import LinearExpression, MonomialTermExpression, NegationExpression, SumExpression
+from pyomo.core.expr import (
+    DivisionExpression,
+    LinearExpression,
+    MonomialTermExpression,
+    NegationExpression,
+    ProductExpression,
+    SumExpression,
+    is_potentially_variable,
+)
 from pyomo.environ import quicksum, value
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
@@ -23,13 +31,18 @@ def sum_of(terms: list[Any]) -> Any:
 
 
 def linear_terms(expressions: Sequence[Any], variables: Sequence[Any]) -> tuple[sparse.csr_array, np.ndarray]:
-    """A row of coefficients for each expression, with a column for each variable, and each expression's constant."""
+    """A row of coefficients for each expression, with a column for each variable, and each expression's constant.
+
+    A fixed variable in a sum, or in a multiple of one, keeps its column. As a constant it would be lost from a measure.
+    """
     terms, starts, constants = _Terms(), [0], []
     for expression in expressions:
         constants.append(terms.add(expression, 1.0))
         starts.append(len(terms.variables))
     known, used = (np.fromiter(map(id, each), np.int64, len(each)) for each in (variables, terms.variables))
     by_id = known.argsort()
+    if (np.diff(known[by_id]) == 0).any():
+        raise ValueError("a variable is in the model under two names, as with a Reference")
     columns = by_id[known[by_id].searchsorted(used).clip(max=len(known) - 1)]
     if (known[columns] != used).any():
         raise ValueError("an expression has a variable that is not the model's")
@@ -37,7 +50,13 @@ def linear_terms(expressions: Sequence[Any], variables: Sequence[Any]) -> tuple[
     matrix = sparse.csr_array(entries, (len(constants), len(variables)))
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
+    if np.isnan(matrix.data).any() or np.isnan(constants).any():
+        raise ValueError("an expression has a coefficient or a constant that is not a number")
     return matrix, np.array(constants, float)
+
+
+def _number(constant: Any) -> float:
+    return float(value(constant))
 
 
 class _Terms:
@@ -49,7 +68,7 @@ class _Terms:
         """Adds the terms of factor × expression, and returns its constant."""
         kind = type(expression)
         if kind in native_numeric_types:
-            return float(factor * expression)
+            return factor * float(expression)
         if kind is NegationExpression:
             return self.add(expression.arg(0), -factor)
         if kind in (LinearExpression, SumExpression):
@@ -62,6 +81,12 @@ class _Terms:
             return self._add_parts([expression], factor)
         if expression.is_named_expression_type():
             return self.add(expression.expr, factor)
+        if kind in (ProductExpression, DivisionExpression):
+            left, right = expression.args
+            if not is_potentially_variable(right):
+                return self.add(left, factor * _number(right) if kind is ProductExpression else factor / _number(right))
+            if kind is ProductExpression and not is_potentially_variable(left):
+                return self.add(right, factor * _number(left))
         return self._add_any(expression, factor)
 
     def _add_parts(self, parts: Sequence[Any], factor: float) -> float:
@@ -77,7 +102,9 @@ class _Terms:
             elif type(part) is MonomialTermExpression:
                 coefficient, variable = part.args
                 variables.append(variable)
-                coefficients.append(factor * (coefficient if type(coefficient) in (int, float) else value(coefficient)))
+                coefficients.append(
+                    factor * (coefficient if type(coefficient) in (int, float) else _number(coefficient))
+                )
             else:
                 constant += self.add(part, factor)
         return constant
@@ -88,5 +115,5 @@ class _Terms:
         if not form.is_linear():
             raise ValueError(f"this is not linear: {expression}")
         self.variables += form.linear_vars
-        self.coefficients += (factor * coefficient for coefficient in form.linear_coefs)
-        return float(factor * form.constant)
+        self.coefficients += (factor * float(coefficient) for coefficient in form.linear_coefs)
+        return factor * float(form.constant)

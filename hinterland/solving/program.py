@@ -11,7 +11,8 @@ from itertools import compress
 from typing import Any
 
 import numpy as np
-from pyomo.environ import ConcreteModel, Constraint, Objective, Var
+from pyomo.core.base.component import ActiveComponent
+from pyomo.environ import Block, ConcreteModel, Constraint, Objective, Suffix, Var, value
 from scipy import sparse
 
 from hinterland.solving.deadlines import Deadline, OutOfTime
@@ -143,7 +144,11 @@ def total(block: Any, terms: Iterable[Any]) -> Any:
 
 @collector_paused()
 def compile_model(model: ConcreteModel) -> Program:
-    """The first objective becomes the cost; every objective, without its constant, becomes a measure."""
+    """The first objective becomes the cost; every objective, without its constant, becomes a measure.
+
+    An objective's sense is not read: goals say what to minimise.
+    """
+    _refuse_other_rules(model)
     variables: list[Any] = []
     columns = {}
     for variable in model.component_objects(Var):
@@ -153,10 +158,17 @@ def compile_model(model: ConcreteModel) -> Program:
     costs, offsets = linear_terms([objective.expr for objective in objectives], variables)
     measures = dict(zip((objective.name for objective in objectives), costs.toarray(), strict=True))
     matrix, row_lower, row_upper, rows = _compile_rows(model, variables)
-    lower, upper = _ends([(each.value, each.value) if each.fixed else each.bounds for each in variables])
+    lower, upper = _ends([(value(each),) * 2 if each.fixed else each.bounds for each in variables])
     integer = np.array([not variable.is_continuous() for variable in variables])
     cost, offset = measures[objectives[0].name], float(offsets[0])
     return Program(matrix, row_lower, row_upper, lower, upper, integer, cost, offset, measures, columns, rows)
+
+
+def _refuse_other_rules(model: ConcreteModel) -> None:
+    """Such as special ordered sets and disjunctions, which a program cannot hold and must not lose."""
+    for kind in model.collect_ctypes(active=True) - {Block, Constraint, Objective, Suffix}:
+        if issubclass(kind, ActiveComponent):
+            raise ValueError(f"a model cannot have a {kind.__name__}. Write it as linear constraints")
 
 
 def _compile_rows(

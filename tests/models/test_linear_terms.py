@@ -2,7 +2,18 @@
 
 import numpy as np
 import pytest
-from pyomo.environ import ConcreteModel, Constraint, Expression, Objective, Param, Var
+from pyomo.environ import (
+    ConcreteModel,
+    Constraint,
+    Expression,
+    Objective,
+    Param,
+    Piecewise,
+    Reference,
+    SOSConstraint,
+    Var,
+)
+from pyomo.gdp import Disjunction
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
 from pytest import approx
 
@@ -70,4 +81,31 @@ def test_a_product_of_variables_is_refused():
     m.x = Var()
     m.cost = Objective(expr=m.x * m.x)
     with pytest.raises(ValueError, match="not linear"):
+        compile_model(m)
+
+
+def test_a_fixed_variable_counts_in_a_measure_however_it_is_written():
+    m = ConcreteModel()
+    m.x, m.y, m.p = Var(), Var(), Param(initialize=3, mutable=True)
+    m.y.fix(2)
+    m.cost = Objective(expr=m.p * (m.x + m.y) + (m.x + 4 * m.y) / 2 + (m.y - m.x) * 2)
+    assert compile_model(m).measures["cost"].tolist() == [1.5, 7]
+
+
+@pytest.mark.parametrize(
+    ("part", "reason"),
+    [
+        (lambda m: SOSConstraint(var=m.x, sos=1), "SOSConstraint"),
+        (lambda m: Piecewise(m.x[1], m.x[0], pw_pts=[0, 1, 5], f_rule=[0, 3, 4], pw_constr_type="EQ"), "SOSConstraint"),
+        (lambda m: Disjunction(expr=[[m.x[0] <= 2], [m.x[0] >= 4]]), "Disjunct"),
+        (lambda m: Reference(m.x[:]), "two names"),
+        (lambda m: Constraint(expr=m.x[0] + m.x[1] + np.nan <= 3), "not a number"),
+        (lambda m: m.x[0].fix(), "No value"),
+    ],
+)
+def test_what_a_program_would_lose_is_refused(part, reason):
+    m = ConcreteModel()
+    m.x = Var(range(2), bounds=(0, 5))
+    m.cost, m.part = Objective(expr=m.x[0]), part(m)
+    with pytest.raises(ValueError, match=reason):
         compile_model(m)
