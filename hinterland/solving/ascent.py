@@ -4,7 +4,8 @@ Offer each customer's boxes at a price, and let each site take those that it gai
 serves every box once, so its cost is what all boxes fetch, plus each open site's *margin*: its fixed cost less its
 gain. No plan does better than the sites of least margin that have room for all boxes. So any prices give a bound.
 
-Both choices are knapsacks. Each is bounded through the price of its room, which holds whatever that price is.
+Both choices are knapsacks. Each is bounded through the price of its room, which holds whatever that price is. Sites
+are whole, so at least as many must open as it takes of the largest. That rule has a price too: a *bonus* for opening.
 """
 
 from typing import NamedTuple
@@ -16,6 +17,7 @@ from hinterland.solving.evidence import ROUNDING
 
 FIRST_PACE, FASTER, SLOWER = 0.15, 1.2, 0.6
 """A step goes this share of the way to the target. It grows after a gain, and shrinks after several failures."""
+BONUS_ROUNDS = 12
 
 
 class Warehouses(NamedTuple):
@@ -38,7 +40,7 @@ class Ascent(NamedTuple):
     bound: float
     prices: np.ndarray
     margins: np.ndarray
-    """Net of what room is worth. The bound rises by a positive one if its site opens, and by a negative if not."""
+    """Net of room's worth and the bonus. A positive one raises the bound if its site opens, and a negative if not."""
     openness: np.ndarray
     """How far each site was open, on average."""
 
@@ -93,14 +95,16 @@ def relax(
     margins, rents = _margins(sites, upper, prices)
     need = _room_needed(sites, lower, upper)
     worth, opened = _choose(sites, lower, upper, margins, need)
-    bound, size = _dot(prices, sites.demands) + worth * need, worth * abs(need)
     if worth == np.inf:
         return np.inf, margins, opened, np.zeros(len(prices))
+    fewest = _sites_needed(sites, lower, upper, need)
+    worth, bonus, opened = _choose_enough(sites, lower, upper, margins, need, fewest, worth, opened)
+    bound, size = _dot(prices, sites.demands) + worth * need + bonus * fewest, worth * abs(need) + bonus * fewest
     for customer, price in enumerate(prices):
         size += abs(price) * sites.demands[customer]
     for site, capacity in enumerate(sites.capacities):
-        size += upper[site] * (abs(margins[site]) + sites.fixed_costs[site] + worth * capacity)
-        margins[site] -= worth * capacity * (upper[site] - lower[site])
+        size += upper[site] * (abs(margins[site]) + sites.fixed_costs[site] + worth * capacity + bonus)
+        margins[site] -= (worth * capacity + bonus) * (upper[site] - lower[site])
         bound += margins[site] * (upper[site] if margins[site] < 0 else lower[site])
     rounding = ROUNDING * (len(prices) + len(lower)) * size
     return bound - rounding, margins, opened, _unserved(sites, opened, prices, rents)
@@ -158,6 +162,69 @@ def _choose(
         if lower[site] < upper[site] and margins[site] / capacity == worth and need > 0:
             opened[site], need = min(need / capacity, 1.0), need - capacity
     return worth, opened
+
+
+@kernel_part
+def _sites_needed(sites: Warehouses, lower: np.ndarray, upper: np.ndarray, need: float) -> float:
+    """How many of the undecided sites it takes to add this room, if the largest go first."""
+    if need <= 0:
+        return 0.0
+    ranks, sizes = np.empty(len(lower)), np.empty(len(lower))
+    for site, capacity in enumerate(sites.capacities):
+        sizes[site] = capacity * (upper[site] - lower[site])
+        ranks[site] = -sizes[site]
+    last, larger = -_last_taken(ranks, sizes, len(lower), need), 0.0
+    if last <= 0:
+        return 0.0
+    for size in sizes:
+        if size > last:
+            larger, need = larger + 1, need - size
+    return float(larger + np.ceil(need / last - 1e-9))
+
+
+@kernel_part
+def _choose_enough(
+    sites: Warehouses,
+    lower: np.ndarray,
+    upper: np.ndarray,
+    margins: np.ndarray,
+    need: float,
+    fewest: float,
+    worth: float,
+    few: np.ndarray,
+) -> tuple[float, float, np.ndarray]:
+    """Room's worth, the bonus, and how far each site opens, where `worth` and `few` are the choice with no bonus.
+
+    It keeps one choice of too few sites and one of enough, and tries the bonus at which those two cost the same.
+    """
+    many, bonus, lowered = upper.copy(), 0.0, np.empty(len(lower))
+    count_of_few, count_of_many = _added(few, lower), _added(many, lower)
+    if not count_of_few < fewest <= count_of_many:
+        return worth, bonus, few
+    for _ in range(BONUS_ROUNDS):
+        level = max((_dot(margins, many) - _dot(margins, few)) / (count_of_many - count_of_few), 0.0)
+        if level == bonus:
+            break
+        bonus = level
+        for site, margin in enumerate(margins):
+            lowered[site] = margin - bonus
+        worth, opened = _choose(sites, lower, upper, lowered, need)
+        count = _added(opened, lower)
+        if count < fewest:
+            few, count_of_few = opened, count
+        else:
+            many, count_of_many = opened, count
+    for site in range(len(lower)):
+        many[site] = few[site] + (many[site] - few[site]) * (fewest - count_of_few) / (count_of_many - count_of_few)
+    return worth, bonus, many
+
+
+@kernel_part
+def _added(opened: np.ndarray, lower: np.ndarray) -> float:
+    count = 0.0
+    for site, share in enumerate(opened):
+        count += share - lower[site]
+    return count
 
 
 @kernel_part

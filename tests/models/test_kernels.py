@@ -8,6 +8,7 @@ from scipy.optimize import linprog
 from hinterland.depots.shared import Network
 from hinterland.depots.yards import Size, Yard, Yards
 from hinterland.solving import active_set, ascent
+from hinterland.solving.covering import fewest_to_cover
 from hinterland.solving.evidence import Region
 from hinterland.solving.goals import Goal, Limit
 from hinterland.solving.grouped import GroupRouter, Layout
@@ -97,16 +98,18 @@ def test_a_yards_best_use_is_that_of_its_linear_program(seed):
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_the_lagrangian_bound_is_that_of_two_knapsacks(seed):
+def test_the_lagrangian_bound_is_that_of_two_knapsacks_and_a_count(seed):
     rng = np.random.default_rng(seed)
     costs, demands = rng.integers(1, 9, (8, 30)).astype(float), rng.integers(1, 9, 30).astype(float)
     costs[rng.random(costs.shape) < 0.2] = np.inf
-    capacities = np.append(1.0, rng.integers(25, 90, 7))  # With so small a site, counting whole ones adds nothing.
+    capacities = np.append(1.0, rng.integers(25, 90, 7))  # With so small a site, no room is rounded up.
     sites = ascent.Warehouses(costs, demands, capacities, rng.integers(0, 200, 8).astype(float))
     lower, upper, prices = np.eye(8)[1], 1 - np.eye(8)[2], rng.integers(2, 9, 30).astype(float)
     losses = np.minimum(costs - prices, 0)
     margins = sites.fixed_costs + (losses * fill(losses, np.tile(demands, (8, 1)), capacities)).sum(axis=1)
-    due = linprog(margins, [-capacities], [-demands.sum()], bounds=np.column_stack([lower, upper]))
+    undecided = upper - lower
+    fewest = fewest_to_cover(capacities * undecided, demands.sum() - capacities @ lower)
+    due = linprog(margins, [-capacities, -undecided], [-demands.sum(), -fewest], bounds=np.column_stack([lower, upper]))
     assert ascent.relax(sites, lower, upper, prices)[0] == approx(prices @ demands + due.fun, abs=1e-4)
 
 
