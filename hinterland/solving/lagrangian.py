@@ -24,8 +24,12 @@ OVERSHOOT = 1e-3
 """Steps aim this far above the best plan, so that they do not die away as the bound nears it."""
 FINEST_GAP = 1e-6
 """An ascent nears its limit too slowly to prove a smaller one."""
-WIDEST_ROOT_GAP = 0.1
-"""Beyond this, the prices have not settled, as where costs span many orders of magnitude."""
+WIDEST_ROOT_GAP, WIDEST_DESIGN_GAP = 0.1, 0.01
+"""Beyond these, the prices have not settled, as where costs span many orders of magnitude."""
+FEW_LANES = 0.5
+"""Of all the pairs of a site and a customer."""
+AMPLE_ROOMS = (1.25, 1.5, 2.0, 4.0, math.inf)
+"""In multiples of all boxes. Where lanes are missing, a design with just enough room may have no plan."""
 
 
 class LagrangianSearch(Search):
@@ -36,6 +40,7 @@ class LagrangianSearch(Search):
         super().__init__(tree, goal, gap, leaves, deadline)
         self.sites = sites._replace(costs=sites.costs / goal.unit, fixed_costs=sites.fixed_costs / goal.unit)
         self.always = np.ones(len(sites.capacities) - len(leaves[0].lower))
+        self.reaches = np.isfinite(sites.costs) & (sites.capacities > 0)[:, None]
 
     def _explore(self, leaf: Leaf) -> list[Leaf]:
         ascent = self._root(leaf) if leaf.start is None else self._ascend(leaf.lower, leaf.upper, leaf.start, AT_A_NODE)
@@ -70,9 +75,21 @@ class LagrangianSearch(Search):
             self.leaves[0], prices = Leaf(ascent.bound, leaf.lower, leaf.upper, leaf.sides), ascent.prices
             if ascent.bound < self.enough:
                 self._weigh(self._rounded(leaf, ascent), prices)
-        if not ascent.bound >= (1 - WIDEST_ROOT_GAP) * self.best:
+        for room in AMPLE_ROOMS:
+            if self.plan is None and ascent.bound < math.inf:
+                self._weigh(self._rounded(leaf, ascent, room), prices)
+        if not self._is_settled(ascent):
             raise SolverError("the prices do not settle")
         return ascent
+
+    def _is_settled(self, root: Ascent) -> bool:
+        """With few lanes, the root's gap is wide at any prices. So they are judged on the best design instead."""
+        if root.bound >= (1 - WIDEST_ROOT_GAP) * self.best:
+            return True
+        if self.plan is None or np.isfinite(self.sites.costs).mean() > FEW_LANES:
+            return False
+        design = self.plan[self.space.switches].round()
+        return self._ascend(design, design, root.prices, AT_THE_ROOT).bound >= (1 - WIDEST_DESIGN_GAP) * self.best
 
     def _ascend(self, lower: np.ndarray, upper: np.ndarray, prices: np.ndarray, effort: Effort) -> Ascent:
         if self.deadline.remaining <= 0:
@@ -80,14 +97,24 @@ class LagrangianSearch(Search):
         lower, upper = np.concatenate([lower, self.always]), np.concatenate([upper, self.always])
         return ascend(self.sites, lower, upper, prices, self.best * (1 + OVERSHOOT), self.enough, effort)
 
-    def _rounded(self, leaf: Leaf, ascent: Ascent) -> np.ndarray:
-        """The sites that were mostly open, and then the next most open until there is room for all boxes."""
+    def _rounded(self, leaf: Leaf, ascent: Ascent, room: float = 1 - 1e-9) -> np.ndarray:
+        """The sites that were mostly open, and then the next most open until there is `room` times all boxes."""
         openness, capacities = ascent.openness[: len(leaf.lower)], self.sites.capacities[: len(leaf.lower)]
         order = np.argsort(-openness - leaf.lower - leaf.upper, kind="stable")
         room_before = capacities[order].cumsum() - capacities[order] + self.sites.capacities[len(order) :].sum()
         design = np.zeros(len(order))
-        design[order] = (openness[order] > 0.5) | (room_before < self.sites.demands.sum() * (1 - 1e-9))
-        return np.asarray(design * leaf.upper)
+        design[order] = (openness[order] > 0.5) | (room_before < self.sites.demands.sum() * room)
+        return self._reaching_all(design * leaf.upper, order[leaf.upper[order] > 0])
+
+    def _reaching_all(self, design: np.ndarray, candidates: np.ndarray) -> np.ndarray:
+        """With each candidate in turn that has a lane to a customer who still has none."""
+        stranded = ~self.reaches[np.append(design, self.always) > 0].any(axis=0)
+        for site in candidates:
+            if not stranded.any():
+                break
+            if (stranded & self.reaches[site]).any():
+                design[site], stranded = 1, stranded & ~self.reaches[site]
+        return design
 
     def _weigh(self, design: np.ndarray, prices: np.ndarray) -> None:
         """Gives a design a bound of its own, and routes it if that leaves it a chance."""

@@ -56,6 +56,20 @@ def test_it_equals_direct_and_breaks_ties_alike(finished, seed):
     assert (auto["cost"], auto["transport_impact"]) == approx((direct["cost"], direct["transport_impact"]))
 
 
+def test_it_goes_on_where_few_lanes_leave_the_first_designs_without_a_plan(finished):
+    tables, rng = one_way(1), np.random.default_rng(0)
+    alike = {"force": None, "fixed_cost": 1000, "flow_capacity": 400}
+    tables["sites"] = [site | alike if site["kind"] == "depot" else site for site in tables["sites"]]
+    tables["distances"] = [lane for lane in tables["distances"] if lane["destination"] == "P"]
+    for row in tables["demand"]:
+        near = rng.choice(12, 3, replace=False)
+        tables["distances"] += [{"origin": f"D{n}", "destination": row["customer"], "cost": 1} for n in near]
+    auto, direct = (
+        solve({"depots": {"method": method, "gap": GAP}}, **tables)["min_cost"] for method in ("auto", "direct")
+    )
+    assert finished and auto["status"] == "optimal" and auto["cost"] == approx(direct["cost"])
+
+
 def test_it_proves_what_enumeration_finds_at_any_magnitude(finished):
     for seed in range(18):
         tables = extremes.depots(seed)
