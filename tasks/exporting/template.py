@@ -7,10 +7,12 @@ import polars as pl
 
 from schemas.columns import Kind, Table
 from schemas.faults import Findings
+from schemas.parsing.headings import CRITERION_MEANINGS, CRITERION_NAMES
 from schemas.tables import TABLES
 from tasks.exporting.workbook import MOST_ROWS, Tab, write_workbook
 from tasks.reading.folder import read_settings
 
+_WORDING = (*CRITERION_NAMES, *CRITERION_MEANINGS)
 _SAATY = [*(f"1/{n}" for n in range(9, 1, -1)), *map(str, range(1, 10))]
 
 
@@ -25,7 +27,7 @@ def write_template(study: Path, path: Path) -> None:
         "value": _SAATY,
     }
     if "criteria" in frames:
-        lists["level"] = [name for name in frames["criteria"].columns if name not in TABLES["criteria"].names]
+        lists["level"] = frames["criteria"].drop(*TABLES["criteria"].names, *_WORDING, strict=False).columns
         lists["criterion"] = lists["versus"] = _column("criteria", frames["criteria"], "criterion")
     write_workbook(
         path,
@@ -42,6 +44,7 @@ def _tab(table: Table, rows: pl.DataFrame, lists: dict[str, Sequence[str] | str]
     """Ids and judgments stay text, or Excel would make 007 a 7 and 1/3 a date."""
     columns = [column for column in table.columns if column.name in rows.columns]
     words = [column.name for column in columns if column.kind in (Kind.TEXT, Kind.KEYWORD, Kind.RATIO)]
+    words += _WORDING if table.name == "criteria" else []
     words += ["period"] if "period" in rows.columns and rows["period"].str.contains("-").any() else []
     choices = {
         column.name: own
