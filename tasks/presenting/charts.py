@@ -106,6 +106,11 @@ def heat_map(
     )
 
 
+def whole_periods(first: int, last: int) -> dict[str, Any]:
+    """An axis that has no tick between two periods, as Plotly would give it if they are few."""
+    return {"range": [first - 0.5, last + 0.5]} | ({"dtick": 1} if last - first < 12 else {})
+
+
 CATEGORIES = {"type": "category"}
 PERCENT = {"tickformat": ".0%"}
 DOWNWARD = CATEGORIES | {"autorange": "reversed", "dtick": 1}

@@ -7,7 +7,7 @@ import polars as pl
 
 from schemas.faults import listed
 from tasks.presenting.blocks import Block, Row, amount, counted, percent
-from tasks.presenting.charts import PALETTE, Chart, line, points
+from tasks.presenting.charts import PALETTE, Chart, line, points, whole_periods
 from tasks.presenting.run import Plan, Run
 
 MOST_ROWS = 30_000
@@ -194,6 +194,7 @@ def _stock_chart(run: Run, outlook: pl.DataFrame, plan: Plan) -> list[Chart]:
     layout: dict[str, Any] = {
         "updatemenus": [{"buttons": buttons, "x": 0, "xanchor": "left", "y": 1.02, "yanchor": "bottom"}],
         "legend": {"orientation": "v"},
+        "xaxis": whole_periods(plan["first_period"], plan["last_period"]),
         "yaxis": {"rangemode": "tozero"},
         "height": 400,
     }

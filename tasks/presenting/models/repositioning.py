@@ -4,7 +4,7 @@ import polars as pl
 
 from schemas.faults import listed
 from tasks.presenting.blocks import Block, amount, counted, is_proven, outcome, percent
-from tasks.presenting.charts import CATEGORIES, PERCENT, Chart, bars, line
+from tasks.presenting.charts import CATEGORIES, PERCENT, Chart, bars, line, whole_periods
 from tasks.presenting.choosing import NAMED, Choice, case_name, choose_among, has_plan, messages
 from tasks.presenting.models import liner
 from tasks.presenting.replays import replay_chart, replay_table
@@ -118,7 +118,7 @@ def exhibits(run: Run) -> list[Chart | Block]:
     stacked = {
         "barmode": "stack",
         "showlegend": True,
-        "xaxis": {"range": [plan["first_period"] - 0.5, plan["last_period"] + 0.5]},
+        "xaxis": whole_periods(plan["first_period"], plan["last_period"]),
     }
 
     def over_time(title: str, view: str, by: str, axis: str) -> list[Chart]:
