@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from hinterland.geo import by_code, gazetteer, names, sea, towns
+from hinterland.geo.gazetteer import Place
 from hinterland.geo.names import key
 from hinterland.geo.towns import AROUND_KM, Found, NotFound, choices, described
 from schemas.faults import did_you_mean, nearest, quoted
@@ -24,7 +25,7 @@ class Reading(NamedTuple):
 def find(place: str, country: str | None = None, region: str | None = None) -> Found:
     """`place` may go on with its region and its country, after commas. Raises NotFound."""
     readings = _readings(place, country, region)
-    matches = towns.distinct(town for reading in readings for town in towns.namesakes(*reading))
+    matches = towns.distinct(town for reading in readings for town in _namesakes(reading))
     if len(matches) <= 1:
         return Found(matches[0]) if matches else _other_than_a_town(readings[0])
     first = matches[0]
@@ -37,6 +38,15 @@ def find(place: str, country: str | None = None, region: str | None = None) -> F
     raise NotFound(
         "place", f"{quoted(place)} is ambiguous. It could be {choices(matches)}.{unknown} {advice} {_INSTEAD}."
     )
+
+
+def _namesakes(reading: Reading) -> list[Place]:
+    """A town may be written in two languages, as "Alicante/Alacant". It must then go by both names."""
+    name, country, areas = reading
+    if (whole := towns.namesakes(*reading)) or "/" not in name:
+        return whole
+    first, *others = (towns.namesakes(part, country, areas) for part in name.split("/"))
+    return [town for town in first if all(town in other for other in others)]
 
 
 def _readings(place: str, country: str | None, region: str | None) -> list[Reading]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import polars as pl
 
-from hinterland.geo.fitting import FEWEST_PAIRS, Line
+from hinterland.geo.fitting import FEWEST_PAIRS, SHORTEST_KM, Line
 from hinterland.geo.gaps import Gaps
 from hinterland.geo.modes import MeasuredMode
 from hinterland.geo.placing import report
@@ -44,6 +44,7 @@ class Measurer:
         """`km` and `source` for the `unlisted` pairs that the mode runs on, and for others that have a route."""
         self._require_coordinates(unlisted)
         unlisted = self._located(unlisted)
+        self._name_neighbours(unlisted)
         if not self.mode.route:
             return self._estimated(unlisted)
         pairs = pl.concat([unlisted, self._located(priced_only)]).sort(_PAIR)
@@ -82,6 +83,20 @@ class Measurer:
             ),
         )
 
+    def _name_neighbours(self, pairs: pl.DataFrame) -> None:
+        """Two sites in one town both lie at its centre, which the planner never said."""
+        if self.within_km is not None or not (looked_up := list(self.mode.ground.looked_up)):
+            return
+        together = pairs.filter(
+            pl.col("origin").is_in(looked_up), pl.col("destination").is_in(looked_up), DIRECT_KM < 0.001
+        )
+        if names := sorted({" – ".join(sorted(pair)) for pair in together.select(_PAIR).rows()}):
+            message = (
+                f"sites in the same place are taken as 0 km apart by {self.name}: {listed(names, 5)}. "
+                "List those lanes in distances, or give lat and lon."
+            )
+            self.findings.add(Fault(message, self.sites["_file"][0], self.sites["_sheet"][0]), warning=True)
+
     def _estimated(self, pairs: pl.DataFrame) -> pl.DataFrame:
         if pairs.is_empty():
             return pl.DataFrame(schema=_LANES)
@@ -97,8 +112,8 @@ class Measurer:
             return ground.fit.line
         message = (
             f"too few {self.name} distances are listed to fit an estimate. It takes the km of at least {FEWEST_PAIRS} "
-            f"pairs of sites that have coordinates, and there are {ground.listed_pairs}. List more in distances, or "
-            "give a number, such as detour = 1.25."
+            f"pairs of sites that have coordinates, and there are {ground.listed_pairs}. Pairs under "
+            f"{SHORTEST_KM:g} km apart do not count. List more in distances, or give a number, such as detour = 1.25."
         )
         self.findings.add(replace(ground.detour_setting, message=message))
         return Line(1)

@@ -39,6 +39,8 @@ class Ground:
     refusal: Fault | None = None
     """Why its `route` cannot be taken."""
     unplaced: Mapping[str, Fault] = field(default_factory=dict)
+    looked_up: frozenset[str] = frozenset()
+    """The sites whose coordinates are those of their town or code."""
     called_at: frozenset[str] = frozenset()
     """The sites that sailings reach, and that so need no lane."""
     stored: pl.DataFrame | None = None
@@ -77,6 +79,7 @@ def with_measured_modes(study: Study, model: str) -> Study:
     if not isinstance(section, ContainerSection):
         return study
     modes = dict(study.settings.modes)
+    looked_up = frozenset(() if survey.places is None else survey.places.filter(table_name=section.sites)["site"])
     for name, mode in modes.items():
         if mode.detour or mode.route:
             own = measured(name, mode, study.table(section, "sites"), study.table(section, "distances"))
@@ -89,6 +92,7 @@ def with_measured_modes(study: Study, model: str) -> Study:
                 extract=survey.extracts.get(mode.route or ""),
                 refusal=survey.refused.get(mode.route or ""),
                 unplaced=survey.unplaced.get(section.sites, {}),
+                looked_up=looked_up,
                 called_at=frozenset(study.table(section, "sailings")["site"]),
                 stored=stored,
             )

@@ -23,6 +23,7 @@ LISTED = "origin,destination,km,cost\nP,A,1,1"
         (("VALÈNCIA", "España"), VALENCIA),
         (("46001 Valencia", "esp"), VALENCIA),
         (("Valencia, Spain",), VALENCIA),
+        (("Alicante/Alacant", "ES"), (-0.48, 38.35)),
         (("Port of Rotterdam", "Holland"), ROTTERDAM),
         (("The Hague", "Nederland", "West"), (4.3, 52.08)),
         (("Zuerich", "Schweiz"), (8.55, 47.37)),
@@ -72,6 +73,12 @@ def test_what_is_not_found_is_an_error_only_where_a_lane_needs_it():
     assert all(message in error for message, error in zip(messages.values(), errors, strict=True))
     listed = "origin,destination,km\n" + "".join(f"P,{site},9\n" for site in "ABCDEFG")
     assert not warnings_of(ESTIMATING, distances=listed, **tables)
+
+
+def test_two_sites_in_one_town_are_not_silently_0_km_apart():
+    tables = {"sites": "id,kind,place,country\nP,seaport,Valencia,ES\nA,customer,VALÈNCIA,ES", "demand": DEMAND}
+    assert "0 km apart by road: A – P." in str(warnings_of(ESTIMATING, **tables))
+    assert not warnings_of(ESTIMATING, distances=LISTED, **tables)
 
 
 def test_given_coordinates_win_and_the_rest_is_shown(tmp_path):
@@ -129,7 +136,7 @@ def test_without_the_extra_a_study_is_told_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "searoute", None)
     assert not geo.available()
     tables = {"sites": "id,kind,locode\nP,seaport,ESVLC\nA,customer,ESZAZ", "demand": DEMAND}
-    assert refusal(ESTIMATING, **tables).count('pip install "hinterland[geo]"') == 1
+    assert refusal(ESTIMATING, **tables).count(f'{sys.executable} -m pip install "hinterland[geo]"') == 1
     assert "route: routes need the extra geo. Install" in refusal(
         ESTIMATING | {"modes": {"sea": {"route": "sea"}}}, **tables
     )
