@@ -14,16 +14,16 @@ from warehouse.database import WarehouseError
 
 
 def write_geojson(run: Run, solution_id: str, path: Path) -> None:
+    run = run.behind(solution_id)
     sites = run.sites.drop_nulls("lat").join(
         run.of_plan("open_sites", solution_id), left_on="id", right_on="site", how="left", maintain_order="left"
     )
     if not sites.height:
         raise WarehouseError("No site of this run has coordinates, so there is nothing to put on a map.")
-    plan = run.of_plan("solutions", solution_id).row(0, named=True)
     where, features = {}, []
     for site in sites.to_dicts():
         where[site["id"]], is_open = np.array([site.pop("lon"), site.pop("lat")]), site.pop("solution_id") is not None
-        is_choice = plan["model"] != "repositioning" and site["kind"] not in ("customer", "seaport")
+        is_choice = run.model != "repositioning" and site["kind"] not in ("customer", "seaport")
         features.append(_feature("Point", where[site["id"]].tolist(), site | {"open": is_open if is_choice else None}))
     flows = [
         ((flow["origin"], flow["destination"], flow["mode"]), flow)
@@ -31,7 +31,7 @@ def write_geojson(run: Run, solution_id: str, path: Path) -> None:
         if flow["origin"] in where and flow["destination"] in where
     ]
     lanes = list(dict.fromkeys(lane for lane, _ in flows))
-    courses = Courses.of(lanes, where, run.of_variant(plan["variant"]).settings_of_variant.modes)
+    courses = Courses.of(lanes, where, run.settings_of_variant.modes)
     lines = {lane: [part.tolist() for part in cut_at_date_line(courses[lane])] for lane in lanes}
     for lane, flow in flows:
         parts = lines[lane]

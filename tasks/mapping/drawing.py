@@ -1,6 +1,7 @@
 """Some plans as the data from which map.js draws them. Sites and modes are named by their places in its lists."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -35,42 +36,73 @@ _FLOWS = """WITH moves AS (
 _MOVED = """SELECT solution_id, site, round(sum(boxes), 6) FROM flows, unnest([origin, destination]) AS ends(site)
             WHERE solution_id IN (SELECT unnest(?)) GROUP BY ALL ORDER BY ALL"""
 """What enters and leaves each site. Boxes that stay aboard at a call do not."""
+_GROUPS = """SELECT list(solution_id ORDER BY solution_id) AS plans FROM solutions
+             WHERE solution_id IN (SELECT unnest(?)) GROUP BY run_id, variant ORDER BY run_id DESC, plans"""
 
 
-def drawing(run: Run, model: str, sites: pl.DataFrame, titles: Mapping[str, str]) -> dict[str, Any] | None:
-    """`titles` names each plan, by its id. None if no site of the model has coordinates."""
-    sites = sites.filter(pl.col("kind").is_in(KINDS.get(model, ())))
-    located = sites.drop_nulls(["lon", "lat"])
-    if not located.height:
-        return None
-    points, place = located["lon", "lat"].to_numpy(), {site: number for number, site in enumerate(located["id"])}
+@dataclass(frozen=True)
+class _Ground:
+    """What the plans of one run and variant lie on. Another may have other sites, or keep ships from a passage."""
+
+    sites: pl.DataFrame
+    lanes: list[Lane]
+    courses: Courses
+
+    @classmethod
+    def of(cls, run: Run, model: str, flows: pl.DataFrame) -> "_Ground":
+        sites = run.sites.filter(pl.col("kind").is_in(KINDS.get(model, ())))
+        sites = sites.with_columns(name=pl.col("id").replace(run.names))
+        where = {site: np.array(point) for site, *point in sites["id", "lon", "lat"].drop_nulls().rows()}
+        used = flows["origin", "destination", "mode"].unique(maintain_order=True).rows()
+        lanes = [lane for lane in used if lane[0] in where and lane[1] in where]
+        return cls(sites, lanes, Courses.of(lanes, where, run.settings_of_variant.modes))
+
+    @property
+    def points(self) -> list[np.ndarray]:
+        return [*self.courses.where.values(), *self.courses.along_sea_lanes.values()]
+
+    def drawn(self, projection: Projection, place: Mapping[str, int], modes: list[str | None]) -> dict[str, Any]:
+        """Each site's name, and its x and y if it has coordinates. Then the lines that are more than a curve."""
+        where = self.courses.where
+        points = dict(zip(where, projection(np.reshape([*where.values()], (-1, 2))).round(1).tolist(), strict=True))
+        return {
+            "sites": {place[site]: [name, *points.get(site, ())] for site, name in self.sites["id", "name"].rows()},
+            "courses": {
+                f"{place[lane[0]]} {place[lane[1]]} {modes.index(lane[2])}": [
+                    part.round().astype(int).tolist() for part in projection.line(self.courses[lane])
+                ]
+                for lane in (self.courses.along_sea_lanes if projection.is_regional else self.lanes)
+            },
+        }
+
+
+def drawing(run: Run, model: str, titles: Mapping[str, str]) -> dict[str, Any] | None:
+    """`titles` names each plan, by its id, and they may be of several runs. None if no site has coordinates."""
     flows = run.query(_FLOWS, list(titles))
+    groups: list[list[str]] = run.query(_GROUPS, list(titles))["plans"].to_list()
+    grounds = [_Ground.of(run.behind(own[0]), model, flows.filter(pl.col("solution_id").is_in(own))) for own in groups]
+    if not (points := [each for ground in grounds for each in ground.points]):
+        return None
+    projection = Projection.fitted_to(np.vstack(points))
+    sites = pl.concat(ground.sites for ground in grounds).unique("id", keep="first", maintain_order=True)
+    place = {site: number for number, site in enumerate(sites["id"])}
     flows = flows.filter(pl.all_horizontal(pl.col("origin", "destination").is_in(list(place))))
-    lanes: list[Lane] = flows["origin", "destination", "mode"].unique(maintain_order=True).rows()
-    courses = Courses.of(lanes, dict(zip(place, points, strict=True)), run.settings_of_variant.modes)
-    projection = Projection.fitted_to(np.vstack([points, *courses.along_sea_lanes.values()]))
     modes = flows.group_by("mode").agg(pl.sum("boxes")).sort("boxes", "mode", descending=True)["mode"].to_list()
-    x, y = projection(points).round(1).T
+    drawn = [ground.drawn(projection, place, modes) for ground in grounds]
+    distinct = [each for number, each in enumerate(drawn) if drawn.index(each) == number]
+    lies_on = {plan: distinct.index(each) for own, each in zip(groups, drawn, strict=True) for plan in own}
     return {
-        "sites": located.select("id", "kind", "lat", "lon", name=pl.coalesce("name", "id"), x=x, y=y).to_dict(
-            as_series=False
-        ),
+        "sites": sites["id", "kind"].to_dict(as_series=False),
         "modes": modes,
-        "courses": {
-            f"{place[lane[0]]} {place[lane[1]]} {modes.index(lane[2])}": [
-                part.round().astype(int).tolist() for part in projection.line(courses[lane])
-            ]
-            for lane in (courses.along_sea_lanes if projection.is_regional else lanes)
-        },
-        "plans": _plans(run, titles, flows, place, modes),
+        "grounds": distinct,
+        "plans": [plan | {"ground": lies_on[plan["id"]]} for plan in _plans(run, titles, flows, place, modes)],
         "decided": model != "repositioning",
         "unit": "units" if model == "supply_chain" else "boxes",
-        "unlocated": sites.height - located.height,
         "view": projection.view,
         "reach": REACH,
         "km_a_unit": EARTH_RADIUS_KM / projection.scale if projection.is_regional else None,
         "backdrop": backdrop(projection),
-        "caption": _caption(projection, courses, sites.height - located.height),
+        "caption": _caption(projection, [ground.courses for ground in grounds], sites["lat"].null_count()),
     }
 
 
@@ -102,13 +134,13 @@ def _plans(
     return plans
 
 
-def _caption(projection: Projection, courses: Courses, unlocated: int) -> str:
+def _caption(projection: Projection, courses: list[Courses], unlocated: int) -> str:
     sentences = [f"{projection.name} projection. Land, borders and towns from Natural Earth."]
-    if courses.along_sea_lanes:
+    if any(each.along_sea_lanes for each in courses):
         sentences.append(f"Ships are drawn on the shortest sea lane. {geo.CREDITS[geo.SEAROUTE]}")
-    if courses.lacks_sea_lanes:
-        sentences.append(f"Ships are drawn the shortest way, even over land, for want of the extra geo. {geo.INSTALL}.")
+    if any(each.lacks_sea_lanes for each in courses):
+        sentences.append("Ships are drawn the shortest way, even over land, as the extra geo is not installed.")
     if unlocated:
         which = "One site has" if unlocated == 1 else f"{unlocated:,} sites have"
-        sentences.append(f"{which} no coordinates, so the map leaves that part out.")
+        sentences.append(f"{which} no coordinates, so the map leaves that part out, though its lists count it.")
     return " ".join(sentences)

@@ -52,7 +52,7 @@ const arrowhead = (x, y, angle, size) => svg("path", { d: "M1,0 -.8,.75 -.4,0 -.
 const swatch = (...drawn) => svg("svg", { viewBox: "0 0 34 22", width: 34, height: 22, "aria-hidden": true }, ...drawn);
 const entry = (drawn, text, figure = "") => html("li", "", drawn, html("span", "", text), html("span", "figure", figure));
 const siteEntry = (site, text, figure) => entry(swatch(symbol(site, 17, 11, site.kind === "customer" ? 3.5 : 5.5)), text, figure);
-const siteTitle = (site) => site.name + (site.size ? ` (${site.size})` : "");
+const siteTitle = (site) => site.name + (site.size ? ` (${site.size})` : "") + (site.x === undefined ? ", off the map" : "");
 
 function listing(title, entries, more = "") {
   const rest = entries.length - MOST_LISTED;

@@ -8,6 +8,7 @@ const MOST_ZOOM = 64;
 const SHORTEST_ARROW = 24;
 const ARROW_SPACING = 260;
 const MOST_NAMES = 45;
+const LONGEST_NAME = 34;
 const AREA_FOR_A_TOWN = 26000;
 
 class NetworkMap {
@@ -118,7 +119,7 @@ class NetworkMap {
   // With their pixels, the most important first.
   sitesInSight() {
     const rank = (site) => (site.kind === "customer" ? site.moves - 1 : site.change ? 4 : site.isActive ? 2 + (site.kind === "seaport" && this.map.decided) : 1);
-    const shown = this.scene.sites.filter((site) => this.map.decided || site.isActive || site.kind === "seaport");
+    const shown = this.scene.sites.filter((site) => site.x !== undefined && (this.map.decided || site.isActive || site.kind === "seaport"));
     const yards = shown.filter((site) => site.kind !== "customer");
     const [most, largest] = [Math.max(...yards.map((site) => site.boxes), 1e-9), (yards.length > 60 ? 6 : 8.5) * (this.width < 500 ? 0.75 : 1)];
     const dot = (shown.length > 150 ? 2.6 : 3.6) * (this.width < 500 ? 0.8 : 1);
@@ -165,23 +166,25 @@ class NetworkMap {
       const near = site.radius * (site.change ? 1.8 : 1.1) + 2;
       const further = !matters ? [] : this.map.decided ? [12, 26, 44, 66, 95, 130] : [12, 26];
       const style = { size: matters && this.width >= 500 ? 13 : 11, weight: matters ? 600 : 400, distances: [0, ...further].map((more) => near + more) };
-      const box = labeller.place(site.name, ...site.at, style);
+      const name = shortened(site.name);
+      const box = labeller.place(name, ...site.at, style);
       if (!box) return [];
+      site.isNamed = true; // So the town under it needs no label.
       const fill = { opens: OPENS, closes: CLOSES }[site.change] ?? (matters ? INK : "#566070");
       const leader = box.isFar ? [svg("path", { class: "leader", d: `M${site.at} ${box.endX},${box.endY}` })] : [];
-      return [...leader, label(site.name, box, style, { class: "name", fill })];
+      return [...leader, label(name, box, style, { class: "name", fill })];
     });
   }
 
   towns(sites, labeller) {
     const style = { size: 11, weight: 400, distances: [4] };
-    const yards = sites.filter((site) => site.kind !== "customer").map((site) => site.at);
+    const named = sites.filter((site) => site.kind !== "customer" || site.isNamed).map((site) => site.at);
     const placed = [];
     for (const [name, ...point] of this.map.backdrop.towns) {
       const [x, y] = this.at(...point);
       const isNear = (distance) => ([otherX, otherY]) => Math.hypot(otherX - x, otherY - y) < distance;
       if (placed.length >= Math.max((this.width * this.height) / AREA_FOR_A_TOWN, 5)) break;
-      if (yards.some(isNear(12)) || placed.map((town) => town.at).some(isNear(55))) continue;
+      if (named.some(isNear(12)) || placed.map((town) => town.at).some(isNear(55))) continue;
       const box = labeller.isFree({ left: x - 2, right: x + 2, top: y - 2, bottom: y + 2 }) && labeller.place(name, x, y, style);
       if (box) placed.push({ at: [x, y], drawn: [svg("circle", { class: "town", cx: x, cy: y, r: 1.8 }), label(name, box, style, { class: "town" })] });
     }
@@ -198,6 +201,12 @@ class NetworkMap {
     labeller.keepClear(66, y - 8, 60, 16);
     return [svg("path", { class: "bar", d: `M12,${y - 4}v4h${km / kmAPixel}v-4` }), svg("text", { x: 16, y: y - 6, "font-size": 11 }, `${rounded(km)} km`)];
   }
+}
+
+// The end is kept, as it often tells two sites apart.
+function shortened(name) {
+  const letters = [...name];
+  return letters.length > LONGEST_NAME ? `${letters.slice(0, LONGEST_NAME - 9).join("")}…${letters.slice(-8).join("")}` : name;
 }
 
 function label(text, box, { size, weight }, attributes) {

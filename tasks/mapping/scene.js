@@ -16,7 +16,8 @@ const modeStyle = (mode) => MODE_STYLES[mode % MODE_STYLES.length];
 const flowsOf = ({ flows }) => flows.boxes.map((boxes, n) => ({ boxes, from: flows.origin[n], to: flows.destination[n], mode: flows.mode[n] }));
 
 // A site keeps its colour from plan to plan. Those of the first plan choose first, and none takes a neighbour's.
-function siteColours({ sites, plans, chosen }) {
+function siteColours({ sites, grounds, plans, chosen }) {
+  const known = Object.assign({}, ...grounds.map((ground) => ground.sites).reverse());
   const inOrder = [...plans].sort((a, b) => (b.id === chosen) - (a.id === chosen));
   const servers = new Set(inOrder.flatMap((plan) => [...plan.open, ...Object.values(plan.served)]));
   const hasOnePort = sites.kind.filter((kind) => kind === "seaport").length === 1;
@@ -24,7 +25,7 @@ function siteColours({ sites, plans, chosen }) {
   const colours = new Map();
   for (const site of servers) {
     if (sites.kind[site] === "customer" || (hasOnePort && sites.kind[site] === "seaport")) continue;
-    const distance = (other) => Math.hypot(sites.x[other] - sites.x[site], sites.y[other] - sites.y[site]);
+    const distance = (other) => Math.hypot(known[other][1] - known[site][1], known[other][2] - known[site][2]) || 0;
     const room = holders.map((own) => Math.min(...own.map(distance)));
     const best = room.indexOf(Math.max(...room));
     holders[best].push(site);
@@ -40,7 +41,9 @@ function changeOf(site, plan, before) {
   return is && plan.sizes[site] !== before.sizes[site] ? "changes size" : "";
 }
 
+// A site that neither plan's study has is absent. One without coordinates has no x and y, but counts in every list.
 function sceneOf(map, colourOf, plan, before) {
+  const [ground, former] = [plan, before ?? plan].map((each) => map.grounds[each.ground]);
   const flows = flowsOf(plan);
   const sites = map.sites.id.map((id, n) => {
     const kind = map.sites.kind[n];
@@ -48,20 +51,21 @@ function sceneOf(map, colourOf, plan, before) {
     const [server, earlier] = [plan.served[n], before?.served[n]];
     const moves = server !== undefined && earlier !== undefined && server !== earlier;
     const boxes = plan.moved[n] ?? 0;
-    const isActive = isChoice ? plan.open.includes(n) : boxes > 0 || (map.decided && kind === "seaport");
+    const isActive = isChoice ? plan.open.includes(n) : boxes > 0 || (map.decided && kind === "seaport" && n in ground.sites);
     const ownColour = kind === "customer" ? (server === undefined || (before && !moves) ? GREY : colourOf(server)) : colourOf(n);
-    const [name, x, y] = [map.sites.name[n], map.sites.x[n], map.sites.y[n]];
-    return { n, id, kind, name, x, y, isChoice, isActive, server, earlier, moves, boxes, colour: ownColour, size: plan.sizes[n], change: changeOf(n, plan, before) };
+    const [name, x, y] = ground.sites[n] ?? former.sites[n] ?? [];
+    return { n, id, kind, name, x, y, isChoice: isChoice && name !== undefined, isActive, server, earlier, moves, boxes, colour: ownColour, size: plan.sizes[n], change: changeOf(n, plan, before) };
   });
   for (const flow of flows) {
     const [from, to] = [sites[flow.from], sites[flow.to]];
     flow.customer = [from, to].find((end) => end.kind === "customer");
     flow.colour = flow.customer ? colourOf(flow.customer === from ? flow.to : flow.from) : modeStyle(flow.mode).colour;
     flow.isAside = Boolean(flow.customer) && ![flow.from, flow.to].includes(flow.customer.server);
-    flow.course = map.courses[`${flow.from} ${flow.to} ${flow.mode}`];
+    flow.course = ground.courses[`${flow.from} ${flow.to} ${flow.mode}`];
   }
   // Against another plan, the customers' lanes are those of the ones that move.
-  const shown = flows.filter((flow) => !before || !flow.customer || flow.customer.moves);
-  const [usual, most] = [flows[flows.length >> 1], flows.at(-1)].map((flow) => flow?.boxes ?? 0); // They come smallest first.
+  const located = flows.filter(({ from, to }) => sites[from].x !== undefined && sites[to].x !== undefined);
+  const shown = located.filter((flow) => !before || !flow.customer || flow.customer.moves);
+  const [usual, most] = [located[located.length >> 1], located.at(-1)].map((flow) => flow?.boxes ?? 0); // They come smallest first.
   return { sites, flows: shown, usual, most, isComparison: Boolean(before) };
 }

@@ -79,7 +79,7 @@ def _common_models(old: Run, new: Run) -> list[str]:
 
 
 def _recommended(run: Run, model: str) -> Plan | None:
-    return presenter(model).choose(run.of_variant(run.models[model][0])).recommended
+    return presenter(model).choose(run.of_model(model)).recommended
 
 
 def changes_since_last_run(connection: Connection, run_id: str) -> list[Block]:
@@ -93,7 +93,7 @@ def changes_since_last_run(connection: Connection, run_id: str) -> list[Block]:
 def compare_runs(old: Run, new: Run) -> list[Block]:
     blocks = [*inputs_changed(old, new), _weights(old, new), _cases(old, new)]
     for model in _common_models(old, new):
-        runs = [run.of_variant(run.models[model][0]) for run in (old, new)]
+        runs = [run.of_model(model) for run in (old, new)]
         before, after = plans = [_recommended(run, model) for run in runs]
         heading = f"{presenter(model).TITLE}, recommended plan"
         if before and after:
@@ -141,7 +141,9 @@ def _rows_changed(old: Run, new: Run, name: str, role: str) -> list[str]:
         return []
     key = list(TABLES[role].key) or [column for column, dtype in come.schema.items() if dtype != pl.Float64]
     earlier = {tuple(row[column] for column in key): row for row in gone.head(100_000).to_dicts()}
-    notes = [f"{name}: {come.height:,} rows are new or changed, and {gone.height:,} are gone or changed"]
+    come_are = "1 row is" if come.height == 1 else f"{come.height:,} rows are"
+    gone_are = "1 is" if gone.height == 1 else f"{gone.height:,} are"
+    notes = [f"{name}: {come_are} new or changed, and {gone_are} gone or changed"]
     for row in come.head(5).to_dicts():
         was = earlier.get(ids := tuple(row[column] for column in key))
         changes = [f"{c} {_cell(was[c])} → {_cell(row[c])}" for c in row if row[c] != was[c]] if was else ["new"]
@@ -194,6 +196,10 @@ def _cases(old: Run, new: Run) -> Block:
         or amount(row["objective"], 6) != amount(row["objective_before"], 6)
     ]
     telling = [key for key in _CASE if after[key].dtype == pl.String or after[key].drop_nulls().n_unique() > 1]
+
+    def only_in(plan: str, own: list[str], others: list[str]) -> str:
+        return new.behind(plan).site_list(sorted({*own} - {*others}))
+
     columns = {
         "Case": lambda row: " ".join(
             f"{row[k]:g}" if isinstance(row[k], float | int) else row[k]
@@ -202,8 +208,8 @@ def _cases(old: Run, new: Run) -> Block:
         ),
         "Objective before": lambda row: amount(row["objective_before"]) or row["status_before"],
         "After": lambda row: amount(row["objective"]) or row["status"],
-        "Opens": lambda row: new.site_list(sorted({*row["sites"]} - {*row["sites_before"]})),
-        "Closes": lambda row: old.site_list(sorted({*row["sites_before"]} - {*row["sites"]})),
+        "Opens": lambda row: only_in(row["solution_id"], row["sites"], row["sites_before"]),
+        "Closes": lambda row: only_in(row["solution_id_before"], row["sites_before"], row["sites"]),
     }
     sites = "their sites and " * any(row["sites"] or row["sites_before"] for row in pairs)
     notes = [f"{len(pairs) - len(changed)} of the {len(pairs)} cases in both runs keep {sites}their objective."]
@@ -217,17 +223,18 @@ def compare_plans(run: Run, old: str, new: str, heading: str = "") -> list[Block
             raise WarehouseError(
                 f"{plan['label']} ({plan['solution_id']}) has no plan to compare: it is {plan['status']}."
             )
+    earlier, run = run.behind(old), run.behind(new)
     was, now = set(run.opened(old)), set(run.opened(new))
     sites = [
-        f"{verb}: {listed(map(run.site_name, sorted(which)), 50) or 'none'}"
-        for verb, which in (("Opens", now - was), ("Closes", was - now))
+        f"{verb}: {listed(map(own.site_name, sorted(which)), 50) or 'none'}"
+        for verb, own, which in (("Opens", run, now - was), ("Closes", earlier, was - now))
     ]
     resized = [site for site in sorted(was & now) if run.sizes(old)[site] != run.sizes(new)[site]]
     sites += [f"Changes size: {listed(map(run.site_name, resized), 50)}"] * bool(resized)
     partners = main_partners(run, [old, new])
     before, after = partners[old], partners[new]
     moved = [
-        {"id": run.site_name(c), "old": run.site_name(before[c]), "new": run.site_name(after[c])}
+        {"id": run.site_name(c), "old": earlier.site_name(before[c]), "new": run.site_name(after[c])}
         for c in sorted(before.keys() & after.keys())
         if before[c] != after[c]
     ]

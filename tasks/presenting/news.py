@@ -20,7 +20,7 @@ def changed_recommendations(warehouse: Connection, new: Run) -> list[str]:
 
 
 def _change(old: Run, new: Run, model: str) -> str | None:
-    old, new = (run.of_variant(run.models[model][0]) for run in (old, new))
+    old, new = (run.of_model(model) for run in (old, new))
     before, after = (presenter(model).finding(run) for run in (old, new))
     if after is None:
         return refusal(new, model) if before else None

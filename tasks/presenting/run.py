@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Protocol, cast
 
 import polars as pl
 
+from hinterland.geo import CREDITS
 from schemas.settings import Settings
 from schemas.settings.base import ModelSection
 from schemas.settings.loading import variant_settings
@@ -61,6 +62,8 @@ class Run:
     connection: Connection
     run_id: str
     variant: str = BASE
+    model: str | None = None
+    """Whose table of sites counts, as each model of each variant may have its own."""
     _plans: dict[tuple[str, str, str], list[Plan]] = field(default_factory=dict, repr=False, compare=False)
     """Those read so far, by run, variant and model. A run's variants share this."""
     _answers: dict[tuple[str, str], pl.DataFrame] = field(default_factory=dict, repr=False, compare=False)
@@ -81,6 +84,15 @@ class Run:
 
     def of_variant(self, variant: str) -> "Run":
         return replace(self, variant=variant)
+
+    def of_model(self, model: str) -> "Run":
+        """In the first variant that has it."""
+        return replace(self, variant=self.models[model][0], model=model)
+
+    def behind(self, solution_id: str) -> "Run":
+        """The run, variant and model of a plan, which may be another run's."""
+        run_id, variant, model = self.of_plan("solutions", solution_id)["run_id", "variant", "model"].row(0)
+        return replace(self, run_id=run_id, variant=variant, model=model)
 
     @cached_property
     def about(self) -> dict[str, Any]:
@@ -127,10 +139,13 @@ class Run:
 
     @cached_property
     def sites(self) -> pl.DataFrame:
-        rows = self.query(
-            "SELECT id, name, kind, lat, lon FROM input_sites WHERE run_id = ? ORDER BY id, table_name", self.run_id
-        )
-        return rows.unique("id", keep="first", maintain_order=True)
+        """Those of the model in this variant, or of all its models."""
+        sections = self.settings_of_variant.models.items()
+        tables = [getattr(section, "sites", "sites") for model, section in sections if self.model in (None, model)]
+        rows = self.query("FROM input_sites WHERE run_id = ? ORDER BY id, table_name", self.run_id)
+        own = rows.filter(pl.col("table_name").is_in(tables))
+        known = (own if own.height else rows).select("id", "name", "kind", "lat", "lon")
+        return known.unique("id", keep="first", maintain_order=True)
 
     @property
     def currency(self) -> str:
@@ -148,9 +163,11 @@ class Run:
 
     @cached_property
     def credits(self) -> list[str]:
-        """For the places and routes that the run looked up."""
+        """For the places and routes that the run looked up, each once. A place may credit several sources."""
         sql = "SELECT credit FROM places WHERE run_id = $1 UNION SELECT credit FROM lane_sources WHERE run_id = $1"
-        return sorted(self.query(sql, self.run_id)["credit"].drop_nulls())
+        stored = self.query(sql, self.run_id)["credit"].drop_nulls()
+        known = [credit for credit in CREDITS.values() if any(credit in text for text in stored)]
+        return known + sorted(text for text in stored if not any(credit in text for credit in known))
 
     def named(self, solution_id: str) -> list[str]:
         """The plan's open sites by name, the largest first."""

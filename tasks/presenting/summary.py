@@ -20,16 +20,16 @@ MOST_REMARKS = 12
 
 def summarise(connection: Connection, run_id: str) -> list[Block]:
     run = Run(connection, run_id)
-    answers = (first_answer(run.of_variant(variants[0]), model) for model, variants in run.models.items())
+    answers = (first_answer(run.of_model(model), model) for model in run.models)
     blocks = [answer for answer in answers if answer.notes or answer.rows]
-    for model, variants in run.models.items():
-        own = run.of_variant(variants[0])
+    for model in run.models:
+        own = run.of_model(model)
         blocks += [
             *advice(own, model),
             *presenter(model).summary(own),
             alternatives(own, model),
-            what_ifs(run, model),
-            remarks(run, model),
+            what_ifs(own, model),
+            remarks(own, model),
         ]
     weights = run.query("SELECT * FROM criteria_weights WHERE run_id = ?", run_id).to_dicts()
     if (forecast := forecasts.summary(run)).rows:

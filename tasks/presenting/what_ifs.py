@@ -104,7 +104,7 @@ def _row(answer: _Answer, base: _Answer, money: str) -> dict[str, str]:
         row |= {
             "change": percent(plan[money] / base.plan[money] - 1, signed=True) if base.plan[money] else "",
             "opens": ", ".join(answer.run.site_name(site, now[site]) for site in sorted(now.keys() - before.keys())),
-            "closes": answer.run.site_list(sorted(before.keys() - now.keys())),
+            "closes": base.run.site_list(sorted(before.keys() - now.keys())),
             "resizes": ", ".join(f"{answer.run.site_name(site)} to {now[site] or 'its own size'}" for site in resized),
             "likeness": answer.likeness(base),
         }

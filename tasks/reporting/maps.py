@@ -37,23 +37,22 @@ def map_data(run: Run, model: str, recommended: str, *, is_recommended: bool = T
     titles = {
         plan["solution_id"]: _title(plan, several, recommended if is_recommended else None) for plan in shown.to_dicts()
     }
-    if not (drawn := drawing(run, model, run.sites, titles)):
+    if not (drawn := drawing(run, model, titles)):
         return None
     stand_ins = dict(alike.filter(~pl.col("shown"))["solution_id", "solution_id_shown"].rows())
     return drawn | {"chosen": recommended, "alike": stand_ins}
 
 
 def compared_map(comparison: Comparison, before: str, after: str) -> dict[str, Any] | None:
-    """It opens on one plan against the other. A site stands where the later run has it, if that has it."""
-    old, new = comparison.old, comparison.new
+    """It opens on one plan against the other."""
+    new = comparison.new
     plans = {
         word: new.of_plan("solutions", plan).row(0, named=True) for word, plan in (("After", after), ("Before", before))
     }
     if plans["After"]["model"] != plans["Before"]["model"]:
         return None
     titles = {plan["solution_id"]: f"{word}: {plan['label']} ({plan['solution_id']})" for word, plan in plans.items()}
-    sites = pl.concat([new.sites, old.sites]).unique("id", keep="first", maintain_order=True)
-    drawn = drawing(new.of_variant(plans["After"]["variant"]), plans["After"]["model"], sites, titles)
+    drawn = drawing(new, plans["After"]["model"], titles)
     return drawn and drawn | {"chosen": after, "against": before, "alike": {}}
 
 

@@ -48,7 +48,7 @@ class Part:
 
 def write_report(connection: Connection, run_id: str, path: Path) -> None:
     whole = Run(connection, run_id)
-    runs = {model: whole.of_variant(variants[0]) for model, variants in whole.models.items()}
+    runs = {model: whole.of_model(model) for model in whole.models}
     parts = [
         *(_part(run, model) for model, run in runs.items()),
         Part.of("forecast", "Forecast", forecasts.exhibits(whole)),

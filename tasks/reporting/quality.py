@@ -17,8 +17,8 @@ def data_quality(run: Run) -> list[Block]:
 
 def _distances(run: Run) -> Block:
     notes = []
-    for model, variants in run.models.items():
-        plan = presenter(model).choose(own := run.of_variant(variants[0])).recommended
+    for model in run.models:
+        plan = presenter(model).choose(own := run.of_model(model)).recommended
         if plan and (share := estimated_share(own, plan)) >= NOTICEABLE:
             notes.append(
                 f"{heading(own, model)}: {percent(share)} of the recommended plan's cost rests on distances "
