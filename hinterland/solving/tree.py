@@ -80,9 +80,11 @@ class Tree:
     ) -> Result:
         """The quickest way first. Each hands on to the next where its numbers do not bear out a proof."""
         if can_decompose(self.space):
-            with suppress(SolverError):
-                if search := self._by_prices(goal, deadline):
+            if search := self._by_prices(goal, deadline):
+                with suppress(SolverError):
                     return self._concluded(search, goal, search.run(None))
+                if search.plan is not None:  # Its best design is still worth starting from.
+                    near = Result(Status.FEASIBLE, design=search.plan[self.space.switches] > 0.5)
             with suppress(SolverError):
                 return self._by_cuts(goal, deadline, near, within)
             if isinstance(self.router, GroupRouter):
