@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 FEW_SITES = 25
 """With no more sites than this, branching from the start is quicker than cutting the root first."""
 ROOT_ROUNDS = 300
+FADED = 0.02
+"""Of a site that the master no longer opens at all."""
 NODES_A_CUT = 100
 """Below the root, a cut at a fractional design costs about as much as this many nodes."""
 MISSES_A_DIVE = 4
@@ -124,6 +126,8 @@ class Search:
                     return [Leaf(self.routed[whole.tobytes()], leaf.lower, leaf.upper, sides)]
             elif rounds:
                 self._tighten(leaf, relaxed, rounds)
+                if at_root and rounds > 1:
+                    self._dive(leaf.lower)
                 rounds = 0
                 continue
             elif (
@@ -193,18 +197,23 @@ class Search:
     def _tighten(self, leaf: Leaf, relaxed: Relaxation | None, rounds: int) -> None:
         """Cuts at fractional designs, until the bound stalls.
 
-        The master's design swings wildly at first, so each cut is taken halfway from the last one's design.
+        The master's design swings wildly at first, so each cut is taken halfway from the last design that had a
+        routing. If that point has none, its cut also rules out the master's design.
         """
-        centre, stalled = None if rounds == 1 else self.structure.all_open(leaf.upper), 0
+        centre = None if rounds == 1 else self.structure.all_open(leaf.upper)
+        stalled, is_trimmed = 0, True
         for _ in range(rounds):
             if relaxed is None or relaxed.bound >= self.enough or stalled == 3:
                 return
             design = np.clip(relaxed.point[: len(leaf.upper)], leaf.lower, leaf.upper)
-            centre = design if centre is None or stalled else (design + centre) / 2
-            centre = np.where((centre < 0.02) & (design == 0), 0.0, centre)
-            routing, _ = self._route(centre, self.goal)
-            if self.plan is None and not centre.all():
-                self._try(self.structure.rounded_up(centre))
+            point = design if centre is None or stalled else (design + centre) / 2
+            if is_trimmed:  # Routing is quicker without the sites that are fading out, unless their room is missed.
+                point = np.where((point < FADED) & (design == 0), 0.0, point)
+            routing, _ = self._route(point, self.goal)
+            is_trimmed = math.isfinite(routing.value)
+            centre = point if is_trimmed else centre
+            if self.plan is None and not point.all():
+                self._try(self.structure.rounded_up(point))
             before, relaxed = relaxed.bound, self.master.relax(leaf.lower, leaf.upper, self.enough, self.deadline)
             if relaxed:
                 self.leaves[0] = Leaf(relaxed.bound, leaf.lower, leaf.upper, self.goal.sides, relaxed.limit_prices)
