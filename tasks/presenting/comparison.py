@@ -169,7 +169,7 @@ def _figures(
         "Change": lambda row: amount(row["change"]),
         "%": lambda row: percent(row["change"] / abs(row["old"]), signed=True) if row["change"] and row["old"] else "",
     }
-    known = [row for row in rows if row["old"] is not None or row["new"] is not None]
+    known = [row for row in rows if row["old"] or row["new"]]
     return Block.of(title, [row for row in known if row["change"] != 0 or not changed_only], columns)
 
 
