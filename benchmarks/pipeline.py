@@ -73,7 +73,7 @@ TINY = {
 }
 
 
-def start_up(rounds: int = 5) -> None:
+def start_up(rounds: int = 3) -> None:
     """A made-up study of five sites, and the same with a bad cell, beside a trivial flow on Prefect's own server."""
     with tempfile.TemporaryDirectory() as folder:
         for name, files in {
