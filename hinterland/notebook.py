@@ -48,7 +48,10 @@ def _as_frame(name: str, table: Any) -> pl.DataFrame:
 
 
 def solve(study: Study) -> Frames:
-    """Solves and audits every case. The frames are named as the warehouse's views, and joined by `solution_id`."""
+    """Solves and audits every case. The frames are named as the warehouse's views, and joined by `solution_id`.
+
+    Those of impacts, forecasts, places and routes belong to no one plan, and come only with a study that has them.
+    """
     if not isinstance(study, Study):
         raise TypeError(f"solve takes a study, not a {type(study).__name__}. Write solve(load_study(folder)).")
     findings = Findings(headers=dict(study.headers))
@@ -61,5 +64,7 @@ def solve(study: Study) -> Frames:
             shared = model.share(posed.problem)
             batches += [posed.labelled(model.run(posed.problem, case, shared)) for case in posed.cases]
     plans = {name: frame.rename({"number": "solution_id"}) for name, frame in combine(batches).items()}
-    plans |= study.survey.frames() | agenda.lane_sources()
+    is_measured = (pl.col("source") == "routed") | pl.col("fitted_pairs").is_not_null()
+    sources = {name: rows for name, rows in agenda.lane_sources().items() if rows.filter(is_measured).height}
+    plans |= study.survey.frames() | sources
     return plans | agenda.impacts() | (agenda.forecast.frames() if agenda.forecast else {})
