@@ -99,7 +99,7 @@ CREATE OR REPLACE VIEW lanes AS SELECT
     capacity,      -- Most that may leave in a period; NULL if unlimited (boxes)
     co2_kg,        -- CO₂ of moving a box (kg)
     carbon_cost,   -- The part of both costs that carbon_price makes, if there is one (currency)
-    coalesce(source, if(estimated, 'estimated', 'listed')) AS source  -- Where it is from: listed, routed or estimated
+    coalesce(source, CASE WHEN estimated THEN 'estimated' ELSE 'listed' END) AS source  -- listed, routed or estimated
 FROM stored.lane_tables JOIN stored.lanes USING (digest);
 
 -- How the lanes of each mode were measured, and how well.
