@@ -63,13 +63,13 @@ def test_the_groundwork_counts_against_a_priority(clock, monkeypatch):
 
 
 def test_building_stops_when_time_is_up(clock, monkeypatch, caplog):
-    quicksum = program.quicksum
+    sum_of = program.sum_of
 
     def slow_sum(terms):
         clock.now += 1
-        return quicksum(terms)
+        return sum_of(terms)
 
-    monkeypatch.setattr(program, "quicksum", slow_sum)
+    monkeypatch.setattr(program, "sum_of", slow_sum)
     plan = Solved(test_repositioning.build(*test_repositioning.network(0), method="direct", time_limit=50))["min_cost"]
     assert plan["status"] == "no_plan" and clock.now <= 50 and not caplog.records
 
