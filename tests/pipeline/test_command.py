@@ -85,7 +85,8 @@ def test_only_what_changed_is_solved_again(run_flow, shell, tiny, warehouse, ser
     ]
 
     [artifact] = [each for each in api(server, "artifacts/filter") if each["description"] == f"Run {second}"]
-    assert "| min\\_cost |" in artifact["data"] and "E1, transport, air, noise: value 3 → 0.2" in artifact["data"]
+    assert re.search(r"\| A \| min\\_cost[ ;]", artifact["data"])
+    assert "E1, transport, air, noise: value 3 → 0.2" in artifact["data"]
     wanted = {"ingest", "validate", "expectations", "publish", "depots: min_cost", "depots: equal"}
 
     def task_names():
