@@ -1,5 +1,6 @@
 """Distances over the Earth."""
 
+import numpy as np
 import polars as pl
 
 EARTH_RADIUS_KM = 6371.0088
@@ -22,3 +23,14 @@ def with_ends(pairs: pl.DataFrame, sites: pl.DataFrame, *columns: str) -> pl.Dat
 
 DIRECT_KM = great_circle_km(pl.col("lat"), pl.col("lon"), pl.col("to_lat"), pl.col("to_lon"))
 """The great-circle length of a pair from `with_ends(pairs, sites, "lat", "lon")`."""
+
+
+def on_globe(lon_lat: np.ndarray) -> np.ndarray:
+    """Unit vectors, which know no date line."""
+    lon, lat = np.radians(np.asarray(lon_lat, float).reshape(-1, 2)).T
+    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+
+def in_degrees(points: np.ndarray) -> np.ndarray:
+    x, y, z = points.T
+    return np.degrees(np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]))

@@ -8,7 +8,7 @@ import polars as pl
 from hinterland.geo.gaps import Gaps
 from hinterland.geo.measuring import Measurer
 from hinterland.geo.modes import measured
-from hinterland.geography import EARTH_RADIUS_KM, with_ends
+from hinterland.geography import EARTH_RADIUS_KM, on_globe, with_ends
 from schemas import limits
 from schemas.columns import PLACE
 from schemas.faults import Findings, quoted
@@ -132,8 +132,7 @@ def _near(origins: pl.DataFrame, destinations: pl.DataFrame, km: float) -> pl.Da
     from scipy.spatial import KDTree  # It is slow to import, and few studies need it.
 
     def tree(sites: pl.DataFrame) -> KDTree:
-        lat, lon = np.radians(sites.select("lat", "lon").to_numpy().T)
-        return KDTree(EARTH_RADIUS_KM * np.c_[np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+        return KDTree(EARTH_RADIUS_KM * on_globe(sites["lon", "lat"].to_numpy()))
 
     origins, destinations = origins.drop_nulls("lat"), destinations.drop_nulls("lat")
     here, there, reach = tree(origins), tree(destinations), km + 1e-3

@@ -11,17 +11,6 @@ AT_A_NODE_KM = 0.015
 """A site that meets a segment this near its end joins at that end, and so has every turn of a junction."""
 
 
-def on_globe(lon_lat: np.ndarray) -> np.ndarray:
-    """Unit vectors, which know no date line."""
-    lon, lat = np.radians(np.asarray(lon_lat, float).reshape(-1, 2)).T
-    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-
-
-def in_degrees(points: np.ndarray) -> np.ndarray:
-    x, y, z = points.T
-    return np.degrees(np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]))
-
-
 def km_between(here: np.ndarray, there: np.ndarray) -> np.ndarray:
     return _arc_km(np.linalg.norm(here - there, axis=-1))
 

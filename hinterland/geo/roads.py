@@ -6,8 +6,9 @@ from scipy.sparse.csgraph import connected_components
 from hinterland.geo.extracts import read_roads
 from hinterland.geo.keeping import Arrays, kept
 from hinterland.geo.lorries import FOR_ACCESS
-from hinterland.geo.network import AT_A_NODE_KM, Network, joined, km_between, nearest, on_globe
+from hinterland.geo.network import AT_A_NODE_KM, Network, joined, km_between, nearest
 from hinterland.geo.searching import Routes, door_to_door, graph_of, without_bends
+from hinterland.geography import on_globe
 from schemas.survey import Extract
 
 FARTHEST_KM = 5.0

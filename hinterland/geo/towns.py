@@ -10,7 +10,8 @@ import numpy as np
 from hinterland.geo import gazetteer, names
 from hinterland.geo.gazetteer import Place
 from hinterland.geo.names import key
-from hinterland.geo.network import km_between, on_globe
+from hinterland.geo.network import km_between
+from hinterland.geography import on_globe
 
 SAME_TOWN_KM = 10
 AROUND_KM = 60

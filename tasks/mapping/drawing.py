@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 
 from hinterland import geo
+from hinterland.geography import EARTH_RADIUS_KM
 from tasks.mapping.backdrop import backdrop
 from tasks.mapping.courses import Courses, Lane
 from tasks.mapping.projection import REACH, Projection
@@ -21,7 +22,6 @@ KINDS = {
     "repositioning": ("seaport", "terminal", "dry_port", "depot", "cleaning", "customer"),
     "supply_chain": ("supplier", "plant", "warehouse", "customer"),
 }
-EARTH_RADIUS_KM = 6371
 STYLE = Path(__file__).with_name("map.css")
 SCRIPTS = [Path(__file__).with_name(name) for name in ("labels.js", "scene.js", "legend.js", "map.js")]
 

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from hinterland.geography import in_degrees, on_globe
+
 DEGREES_A_STEP = 3.0
 
 
@@ -12,12 +14,10 @@ def wrapped(lon: np.ndarray) -> np.ndarray:
 
 def great_circle(start: np.ndarray, end: np.ndarray) -> np.ndarray:
     """The shortest way, in steps of a few degrees. A short way is just its two ends."""
-    lon, lat = np.radians([start, end]).T
-    a, b = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    a, b = on_globe(np.array([start, end]))
     angle = np.arccos(np.clip(a @ b, -1, 1))
     parts = np.linspace(0, angle, 1 + int(np.ceil(np.degrees(angle) / DEGREES_A_STEP)))[1:-1, None]
-    x, y, z = (np.sin(angle - parts) * a + np.sin(parts) * b).T
-    between = np.degrees(np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]))
+    between = in_degrees(np.sin(angle - parts) * a + np.sin(parts) * b)
     return np.vstack([start, between.round(5), end])
 
 
