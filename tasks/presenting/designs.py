@@ -8,7 +8,7 @@ import polars as pl
 
 from schemas.faults import listed
 from tasks.presenting.blocks import Block, Row, amount, percent
-from tasks.presenting.run import Plan, Run
+from tasks.presenting.run import Plan, Run, largest_first
 from tasks.presenting.serving import main_partners
 
 OPEN = "●"
@@ -34,20 +34,19 @@ class Designs:
         design = self.of_plan.get(plan["solution_id"])
         return self.letters[design] if design is not None and len(self.letters) > 1 else ""
 
-    def grouped(self, plans: Iterable[Row], shown: Callable[[Row], Hashable]) -> list[list[Row]]:
-        """Plans of one design that would be shown alike, in the order of the letters."""
+    def grouped(self, plans: Iterable[Row], shown: Callable[[Row], Hashable]) -> list[Row]:
+        """By letter, one plan for all those of a design that would be shown alike. It has them as `alike`."""
         groups: dict[tuple[str, Hashable], list[Row]] = {}
         for plan in sorted(plans, key=lambda plan: (len(self.letter(plan)) or 9, self.letter(plan))):
             groups.setdefault((self.letter(plan), shown(plan)), []).append(plan)
-        return list(groups.values())
+        return [{**alike[0], "alike": alike} for alike in groups.values()]
 
     def key(self, noun: str) -> Block:
         """A row for each site, the largest first, and a column for each design."""
         if len(self.letters) < 2:
             named = [", ".join(self.run.named(plan)) or "none" for plan in list(self.of_plan)[:1]]
             return Block("", notes=[f"Open {noun}: {names}." for names in named])
-        largest = self.opened.group_by("site").agg(pl.max("throughput").round(3))
-        sites = largest.sort("throughput", "site", descending=[True, False], nulls_last=True)["site"]
+        sites = largest_first(self.opened.group_by("site").agg(pl.max("throughput")))["site"]
         designs, has_names = list(map(dict, self.letters)), any(site in self.run.names for site in sites)
         rows = [
             [
@@ -60,6 +59,10 @@ class Designs:
         return Block(f"The {noun} that each design opens", ["Site", *["Id"] * has_names, *self.letters.values()], rows)
 
 
+def all_optimal(count: int) -> str:
+    return f"{'Each plan here' if count > 1 else 'The plan'} is optimal, proven within the gap."
+
+
 def _letter(number: int) -> str:
     """As a spreadsheet names its columns."""
     before, last = divmod(number, len(ascii_uppercase))
@@ -68,12 +71,8 @@ def _letter(number: int) -> str:
 
 def open_sites(run: Run, plan: Plan, title: str, throughput: str, utilisation: str) -> Block:
     """One plan's sites, the largest first, with these headings for their two figures."""
-    opened = run.of_plan("open_sites", plan["solution_id"])
-    opened = opened.sort(pl.col("throughput").round(3), "site", descending=[True, False], nulls_last=True)
+    opened, existing = largest_first(run.of_plan("open_sites", plan["solution_id"])), run.existing(plan["model"])
     customers = Counter(main_partners(run, [plan["solution_id"]])[plan["solution_id"]].values())
-    kind = {"depots": "depot", "dry_ports": "dry_port"}.get(plan["model"])
-    sql = "SELECT id FROM input_sites WHERE run_id = ? AND table_name = ? AND status = 'existing' AND kind = ?"
-    existing = set(run.query(sql, run.run_id, run.section(plan["model"]).table_names()["sites"], kind)["id"])
     columns = {
         "Site": lambda row: run.site_name(row["site"]),
         "Id": lambda row: row["site"] if row["site"] in run.names else "",

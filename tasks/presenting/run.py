@@ -171,9 +171,14 @@ class Run:
 
     def named(self, solution_id: str) -> list[str]:
         """The plan's open sites by name, the largest first."""
-        opened = self.of_plan("open_sites", solution_id)
-        by_size = opened.sort(pl.col("throughput").round(3), "site", descending=[True, False], nulls_last=True)
-        return [self.site_name(site, size) for site, size in by_size["site", "size"].rows()]
+        opened = largest_first(self.of_plan("open_sites", solution_id))
+        return [self.site_name(site, size) for site, size in opened["site", "size"].rows()]
+
+    def existing(self, model: str) -> set[str]:
+        """The depots or dry ports that a design model has today."""
+        kind = {"depots": "depot", "dry_ports": "dry_port"}.get(model)
+        sql = "SELECT id FROM input_sites WHERE run_id = ? AND table_name = ? AND status = 'existing' AND kind = ?"
+        return set(self.query(sql, self.run_id, self.section(model).table_names()["sites"], kind)["id"])
 
     def site_name(self, site: str, size: str | None = None) -> str:
         return self.names.get(site, site) + (f" ({size})" if size else "")
@@ -203,6 +208,10 @@ class Run:
 
     def opened(self, solution_id: str) -> list[str]:
         return sorted(self.of_plan("open_sites", solution_id)["site"])
+
+
+def largest_first(sites: pl.DataFrame) -> pl.DataFrame:
+    return sites.sort(pl.col("throughput").round(3), "site", descending=[True, False], nulls_last=True)
 
 
 def proof(plan: dict[str, Any]) -> list[str]:

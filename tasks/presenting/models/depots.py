@@ -9,7 +9,7 @@ import polars as pl
 from tasks.presenting.blocks import Block, Row, amount, brief, is_proven, outcome, percent
 from tasks.presenting.charts import DOWNWARD, PALETTE, Chart, line, points, ranking
 from tasks.presenting.choosing import case_name, has_plan
-from tasks.presenting.designs import Designs, open_sites
+from tasks.presenting.designs import Designs, all_optimal, open_sites
 from tasks.presenting.experts import judgments
 from tasks.presenting.fronts import front_table
 from tasks.presenting.models.depot_advice import MODEL, choose, finding, impacts_in
@@ -37,9 +37,12 @@ def summary(run: Run) -> list[Block]:
     rows, proven = cases.to_dicts(), all(map(is_proven, cases.to_dicts()))
     designs, figures = Designs(run, rows), _figures(run, cases)
     figures["Status"] = lambda row: "" if proven else outcome(row)
-    groups = designs.grouped(rows, lambda row: tuple(shown(row) for shown in figures.values()))
-    columns = {"Sites": designs.letter, "Case": lambda row: row["labels"], **figures}
-    merged = [{**group[0], "labels": "\n".join(row["label"] for row in group)} for group in groups]
+    merged = designs.grouped(rows, lambda row: tuple(shown(row) for shown in figures.values()))
+    columns = {
+        "Sites": designs.letter,
+        "Case": lambda row: "\n".join(each["label"] for each in row["alike"]),
+        **figures,
+    }
     title = f"Depots (cost {f'in {run.currency} ' * bool(run.currency)}a year)"
     notes = [*_about_table(cases, designs, proven), *_dominance(run, cases), *_always_and_never(run, cases)]
     notes += [f"Recommended: {case_name(run, MODEL, chosen)}."] if chosen else []
@@ -70,7 +73,7 @@ def _about_table(cases: pl.DataFrame, designs: Designs, proven: bool) -> list[st
         *[grouping] * (1 < len(designs.letters) < cases["cost"].count()),
         *["Cases that agree to three digits share a row."] * (cases.height > FEW_CASES),
         *["Changes in brackets are from the baseline."] * _has_baseline(cases),
-        *[f"{'Each plan here' if cases.height > 1 else 'The plan'} is optimal, proven within the gap."] * proven,
+        *[all_optimal(cases.height)] * proven,
     ]
     return [" ".join(sentences)] * bool(sentences)
 

@@ -7,7 +7,7 @@ from schemas.faults import listed
 from tasks.presenting.blocks import Block, amount, brief, counted, is_proven, outcome, percent, span
 from tasks.presenting.charts import CATEGORIES, PERCENT, Chart, bars, heat_map, line
 from tasks.presenting.choosing import NAMED, Choice, all_proven, case_name, choose_among, has_plan, is_fit, messages
-from tasks.presenting.designs import Designs, open_sites
+from tasks.presenting.designs import Designs, all_optimal, open_sites
 from tasks.presenting.run import Finding, Plan, Run
 from tasks.presenting.side_by_side import BOX_KM, CO2, NOTICEABLE, RECOMMENDED, Figure, estimates, side_by_side, trade
 
@@ -50,7 +50,8 @@ def _cost_title(run: Run) -> str:
 def summary(run: Run) -> list[Block]:
     uncertain, plans = _is_uncertain(run), run.rows("dry_port_plans", _ON_GRID, "rejection_cost, risk_weight")
     has_risk = uncertain or plans["risk_weight"].n_unique() > 1
-    designs, rows = Designs(run, plans.to_dicts()), plans.to_dicts()
+    rows = plans.to_dicts()
+    designs, proven = Designs(run, rows), all(map(is_proven, rows))
     figures = {
         "Rejection cost": lambda row: amount(row["rejection_cost"]),
         _cost_title(run): lambda row: amount(row["cost"]),
@@ -60,9 +61,9 @@ def summary(run: Run) -> list[Block]:
         "Turnover": lambda row: amount(row["inventory_turnover"], 2),
         "Validated from": lambda row: amount(row["validation_lower"]),
         "to": lambda row: amount(row["validation_upper"]),
-        "Status": lambda row: "" if all(map(is_proven, rows)) else outcome(row),
+        "Status": lambda row: "" if proven else outcome(row),
     }
-    groups = designs.grouped(rows, lambda row: tuple(shown(row) for shown in figures.values()))
+    merged = designs.grouped(rows, lambda row: tuple(shown(row) for shown in figures.values()))
     columns = {
         "Sites": designs.letter,
         "Risk weight": lambda row: ", ".join(f"{each['risk_weight']:g}" for each in row["alike"]) * has_risk,
@@ -72,15 +73,10 @@ def summary(run: Run) -> list[Block]:
         ),
     }
     notes = ["Spread is the mean absolute deviation of cost across scenarios."] * uncertain
-    notes += [f"{'Each plan here' if len(rows) > 1 else 'The plan'} is optimal, proven within the gap."] * all(
-        map(is_proven, rows)
-    )
+    notes += [all_optimal(len(rows))] * proven
     if (plan := choose(run).recommended) and (plans.height > 1 or plan["label"] != DESIGN):
         notes.append(f"Recommended: {case_name(run, MODEL, plan)}.")
-    title, merged = (
-        TITLE + f" (cost in {run.currency})" * bool(run.currency),
-        [{**own[0], "alike": own} for own in groups],
-    )
+    title = TITLE + f" (cost in {run.currency})" * bool(run.currency)
     return [Block.of(title, merged, columns, notes), designs.key("dry ports")]
 
 
@@ -207,10 +203,7 @@ def _explained_elsewhere(run: Run, plan: Plan) -> list[str]:
 
 def _changes(run: Run, plan: Plan) -> list[str]:
     """Against the dry ports that exist, if any do."""
-    sql = """SELECT id FROM input_sites
-             WHERE run_id = ? AND table_name = ? AND kind = 'dry_port' AND status = 'existing'"""
-    today = set(run.query(sql, run.run_id, run.section(MODEL).table_names()["sites"])["id"])
-    opened = set(run.opened(plan["solution_id"]))
+    today, opened = run.existing(MODEL), set(run.opened(plan["solution_id"]))
     verbs = (("opens", opened - today), ("closes", today - opened))
     changes = "; it ".join(f"{verb} {listed(map(run.site_name, sorted(sites)))}" for verb, sites in verbs if sites)
     return [f"Against today it {changes}. Today's dry ports are not costed as a case."] * bool(today and changes)

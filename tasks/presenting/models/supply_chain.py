@@ -30,7 +30,7 @@ def summary(run: Run) -> list[Block]:
         "Recommended": lambda row: "yes" * any(each["solution_id"] == chosen for each in row["alike"]),
     }
     title = TITLE + f" (cost in {run.currency})" * bool(run.currency)
-    merged = [{**group[0], "alike": group} for group in designs.grouped(plans, outcome)]
+    merged = designs.grouped(plans, outcome)
     return [Block.of(title, merged, columns), designs.key("facilities"), front_table(run, MODEL)]
 
 
