@@ -8,7 +8,7 @@ import numpy as np
 
 import flows  # noqa: F401  (It turns telemetry off.)
 from benchmarks import harness, orlib
-from schemas.faults import StudyWarning
+from hinterland.errors import StudyWarning
 
 
 def compile_kernels() -> None:

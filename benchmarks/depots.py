@@ -9,12 +9,12 @@ from benchmarks import orlib, peers
 from benchmarks.harness import example, measure, row, solve, verdict
 from hinterland.agenda import derive
 from hinterland.depots.cases import COST
-from hinterland.depots.shared import Network, combined_impact
+from hinterland.depots.prepare import Network, combined_impact
+from hinterland.errors import Findings
+from hinterland.inputs.priorities import standard_priorities
+from hinterland.inputs.study import Study
 from hinterland.solving.fronts import limited
 from hinterland.solving.goals import Goal, Space
-from schemas.faults import Findings
-from schemas.priorities import standard_priorities
-from schemas.study import Study
 
 SITE_WEIGHTS = [1, 2, 4, 8, 10, 12, 16, 18, 20]
 PEER_SECONDS = 300

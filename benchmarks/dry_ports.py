@@ -13,9 +13,9 @@ from benchmarks.peers import Peer, fastest_peer
 from benchmarks.priced_links import priced_links
 from hinterland.agenda import derive
 from hinterland.dry_ports.cases import program
-from schemas.faults import Findings
-from schemas.study import Study
-from tasks.intake import load_study
+from hinterland.errors import Findings
+from hinterland.inputs.study import Study
+from hinterland.loading import load_study
 
 ONE_CASE = ("dry_ports.risk_weights=0.1", "dry_ports.rejection_costs=1000")
 PLAIN = "dry_ports.stochastic_value=false"

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from benchmarks.harness import measure, row
 from hinterland.geo import available
-from schemas.survey import Extract
+from hinterland.inputs.geodata import Extract
 
 CUSTOMERS, DEPOTS, SAMPLED = 400, 20, 10
 DEGREES_A_STEP = 0.002

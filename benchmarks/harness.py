@@ -12,11 +12,11 @@ from typing import Any
 import psutil
 
 from hinterland.agenda import derive, model_named
+from hinterland.errors import Findings
 from hinterland.forecasting import Forecast
+from hinterland.inputs.study import Study
+from hinterland.loading import load_study
 from hinterland.results import Frames, combine
-from schemas.faults import Findings
-from schemas.study import Study
-from tasks.intake import load_study
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from hinterland.notebook import study_from
-from schemas.study import Study
+from hinterland.api import study_from
+from hinterland.inputs.study import Study
 
 FOLDER = Path(__file__).parents[2] / "shared" / "public" / "orlib"
 LARGE = FOLDER.with_name("large")

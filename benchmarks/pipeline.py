@@ -17,15 +17,15 @@ import xlsxwriter
 
 from benchmarks.depots import SITE_WEIGHTS
 from benchmarks.harness import EXAMPLES, example, measure, row, solve
+from flows.cli.examples import write_example
 from hinterland.agenda import derive, model_named
-from schemas.faults import Findings
-from schemas.study import validate
-from tasks.examples import write_example
-from tasks.intake import load_study
-from tasks.reading.folder import read_settings, read_tables
-from tasks.recording import Record
-from tasks.reporting.page import write_report
+from hinterland.errors import Findings
+from hinterland.inputs.files.folder import read_settings, read_tables
+from hinterland.inputs.study import validate
+from hinterland.loading import load_study
+from tasks.run_record import Record
 from warehouse.publisher import Warehouse
+from warehouse.reports.html.page import write_report
 
 
 def _command(folder: str, *arguments: object, status: int = 0) -> float:

@@ -5,8 +5,8 @@ from itertools import product
 import numpy as np
 import polars as pl
 
-from hinterland.notebook import study_from
-from schemas.study import Study
+from hinterland.api import study_from
+from hinterland.inputs.study import Study
 
 MODES = {
     "road": {"cost_per_hour": 3.88, "speed_kmh": 96.56, "detour": 1.25},

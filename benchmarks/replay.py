@@ -5,9 +5,9 @@ from dataclasses import replace
 from benchmarks.harness import measure, row
 from benchmarks.repositioning import LINERS
 from hinterland.agenda import derive, model_named
-from schemas.faults import Findings
-from schemas.study import Study
-from tasks.intake import load_study
+from hinterland.errors import Findings
+from hinterland.inputs.study import Study
+from hinterland.loading import load_study
 
 WEEKLY = ("repositioning.replay.actuals=demand", "repositioning.replay.from_period=29")
 

@@ -9,10 +9,10 @@ import polars as pl
 
 from benchmarks.harness import EXAMPLES, example, measure, row, solve, verdict
 from hinterland.agenda import derive, model_named
+from hinterland.errors import Findings
+from hinterland.inputs.study import Study
+from hinterland.loading import load_study
 from hinterland.solving.highs import Solver
-from schemas.faults import Findings
-from schemas.study import Study
-from tasks.intake import load_study
 
 LINERS = EXAMPLES.parents[1] / "shared" / "public" / "liner"
 

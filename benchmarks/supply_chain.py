@@ -13,7 +13,9 @@ from benchmarks.chains import Factors, generate
 from benchmarks.harness import example, measure, row, solve, verdict
 from benchmarks.peers import Peer, fastest_peer
 from hinterland.agenda import derive
-from hinterland.notebook import study_from
+from hinterland.api import study_from
+from hinterland.errors import Findings
+from hinterland.inputs.study import Study
 from hinterland.solving.direct import Direct
 from hinterland.solving.fronts import limited
 from hinterland.solving.goals import Goal
@@ -22,8 +24,6 @@ from hinterland.solving.tree import Tree
 from hinterland.supply_chain.cases import CO2, COST, space_of
 from hinterland.supply_chain.covers import cover_cuts
 from hinterland.supply_chain.structure import structure
-from schemas.faults import Findings
-from schemas.study import Study
 
 FRONT_SETTINGS = {"gap": 0.005, "points": 8, "time_limit": 15}
 PEER_SECONDS = 120

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import get_origin
 
-from schemas import limits
-from schemas.settings import Settings
-from schemas.settings.base import ContainerSection, Controls, Explanations, ModelSection, Section
-from schemas.settings.inputs import UNIT_FACTORS
-from schemas.settings.loading import section_in
-from schemas.tables import TABLES
+from hinterland.inputs import limits
+from hinterland.inputs.settings import Settings
+from hinterland.inputs.settings.base import ContainerSection, Controls, Explanations, ModelSection, Section
+from hinterland.inputs.settings.inputs import UNIT_FACTORS
+from hinterland.inputs.settings.loading import section_in
+from hinterland.inputs.tables import TABLES
 
 SHARED = {
     ModelSection: "Every model",

@@ -8,10 +8,10 @@ from prefect import get_client
 from prefect.client.schemas.filters import FlowFilter, FlowFilterName
 
 from flows.events import STUDY_PREFIX, folder_mark, plain_name
+from flows.runtime.status_files import Posting, now, posting_path
 from flows.schedule import MONTHLY, check_schedule, last_due, next_due
-from schemas.faults import Findings, StudyError
-from tasks.postings import Posting, now, posting_path
-from tasks.reading.folder import read_settings, study_folder
+from hinterland.errors import Findings, StudyError
+from hinterland.inputs.files.folder import read_settings, study_folder
 from warehouse.publisher import Warehouse
 
 NAMES = ("monthly", "expert-data")

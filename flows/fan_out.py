@@ -12,11 +12,11 @@ from prefect.futures import PrefectFuture, as_completed
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
 from hinterland.agenda import Posed
+from hinterland.errors import StudyError, listed
 from hinterland.progress import every
 from hinterland.results import Case, Frames, Solution, Status, tabulate
-from schemas.faults import StudyError, listed
 from tasks import steps
-from tasks.reuse import CaseStore, case_keys, product
+from tasks.case_cache import CaseStore, case_keys, product
 
 HEARTBEAT = 30
 """Seconds between the lines that say what a Dask cluster is working on."""

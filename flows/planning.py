@@ -10,23 +10,23 @@ from prefect.artifacts import create_markdown_artifact
 from prefect.runtime import deployment
 
 from flows.fan_out import FanOut, task_runner
-from flows.flushing import flush as flush
-from flows.head_start import already_read
-from flows.interruptions import accounted_for
-from flows.stopping import end_with_serve
-from schemas.faults import StudyError
-from tasks import graph, notifying, steps
-from tasks.presenting.blocks import Block, as_markdown
-from tasks.presenting.comparison import changes_since_last_run
-from tasks.presenting.news import changed_recommendations
-from tasks.presenting.run import Run
-from tasks.presenting.summary import summarise
-from tasks.recording import Record, reason_for
-from tasks.reuse import CaseStore
+from flows.runtime.early_validation import already_read
+from flows.runtime.flush_logs import flush as flush
+from flows.runtime.interruptions import accounted_for
+from flows.runtime.signals import end_with_serve
+from hinterland.errors import StudyError
+from tasks import notifications, planning, steps
+from tasks.case_cache import CaseStore
+from tasks.run_record import Record, reason_for
 from tasks.stages import Intake, Refused
 from tasks.steps import say
 from warehouse.database import WarehouseError
 from warehouse.publisher import Warehouse
+from warehouse.reports.blocks import Block, as_markdown
+from warehouse.reports.changes import changed_recommendations
+from warehouse.reports.comparison import changes_since_last_run
+from warehouse.reports.run import Run
+from warehouse.reports.summary import summarise
 
 end_with_serve()  # Already on import, as Prefect would keep calling a server that has gone before it starts the flow.
 
@@ -84,9 +84,9 @@ def _carry_out(
 ) -> Outcome:
     try:
         say(f"Reading {intake.path}")
-        ingest = partial(graph.ingest, unattended=unattended)
-        for step in (ingest, graph.validate, graph.expect, graph.forecast, graph.derive):
-            if step is graph.forecast and not (intake.settings and intake.settings.forecast):
+        ingest = partial(planning.ingest, unattended=unattended)
+        for step in (ingest, planning.validate, planning.expect, planning.forecast, planning.derive):
+            if step is planning.forecast and not (intake.settings and intake.settings.forecast):
                 continue
             last = step(intake, return_state=True)
             intake = last.result()
@@ -95,10 +95,10 @@ def _carry_out(
     except Exception as error:
         if isinstance(error, Refused):
             _say_warnings(intake := error.intake)
-        record = graph.gather(record, intake, None, reason_for(error), wait_for=[allow_failure(last)])
+        record = planning.gather(record, intake, None, reason_for(error), wait_for=[allow_failure(last)])
         _announce(_publish(record, intake, unattended), record, intake, unattended)
         raise
-    record = graph.gather(record, intake, batches, None, wait_for=[allow_failure(state) for state in cases.ended])
+    record = planning.gather(record, intake, batches, None, wait_for=[allow_failure(state) for state in cases.ended])
     outcome = _publish(record, intake, unattended)
     cases.store.tidy()
     if report:
@@ -122,7 +122,7 @@ def _publish(record: Record, intake: Intake, unattended: bool) -> Outcome:
     target, reason, changes = intake.warehouse, record.run["reason"], []
     outcome = Outcome(record.run_id, troubles=[str(reason)] if reason else [])
     try:
-        published = graph.publish.with_options(retries=2 if unattended else 0)(record, intake)
+        published = planning.publish.with_options(retries=2 if unattended else 0)(record, intake)
         outcome.published = True
         if others := record.also_published(published):
             say(others)
@@ -143,5 +143,5 @@ def _announce(outcome: Outcome, record: Record, intake: Intake, unattended: bool
         for line in "\n".join(outcome.troubles).splitlines():
             say(f"error: {line}")
         say(f"Run {outcome.run_id} ({record.run['trigger']}) has {'failed' if outcome.troubles else 'ended'}.")
-    if message := notifying.due(intake, record, outcome.troubles, outcome.news, outcome.report):
-        graph.notify(record, *message, return_state=True)
+    if message := notifications.due(intake, record, outcome.troubles, outcome.news, outcome.report):
+        planning.notify(record, *message, return_state=True)

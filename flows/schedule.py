@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo, available_timezones
 
-from schemas.faults import StudyError, did_you_mean, quoted
+from hinterland.errors import StudyError, did_you_mean, quoted
 
 MONTHLY = "0 6 1 * *"
 _CLOCK_CHANGE = timedelta(hours=2)

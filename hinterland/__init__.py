@@ -7,21 +7,25 @@ through this file.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from hinterland import _memory_limits
+
+_memory_limits.spare_addresses()  # This must come before Polars is imported, and every module of ours passes here first.
+
 __all__ = ["StudyError", "StudyWarning", "load_study", "solve", "study_from"]
 __version__: str
 
 _HOMES = {
-    "StudyError": "schemas.faults",
-    "StudyWarning": "schemas.faults",
-    "load_study": "tasks.intake",
-    "solve": "hinterland.notebook",
-    "study_from": "hinterland.notebook",
+    "StudyError": "hinterland.errors",
+    "StudyWarning": "hinterland.errors",
+    "load_study": "hinterland.loading",
+    "solve": "hinterland.api",
+    "study_from": "hinterland.api",
 }
 
 if TYPE_CHECKING:
-    from hinterland.notebook import solve, study_from
-    from schemas.faults import StudyError, StudyWarning
-    from tasks.intake import load_study
+    from hinterland.api import solve, study_from
+    from hinterland.errors import StudyError, StudyWarning
+    from hinterland.loading import load_study
 else:  # A type checker that saw this would take any misspelt name for granted.
 
     def __getattr__(name: str) -> object:

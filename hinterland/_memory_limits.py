@@ -1,6 +1,5 @@
 """Under `ulimit -v`, addresses count as memory, and allocators by default reserve several times what they use."""
 
-import ctypes
 import os
 import sys
 from contextlib import suppress
@@ -26,6 +25,8 @@ def spare_addresses() -> None:
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     os.environ.setdefault("MALLOC_ARENA_MAX", "1")  # For the processes that this one starts.
     with suppress(AttributeError, OSError):
+        import ctypes
+
         ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
     if arrow := sys.modules.get("pyarrow"):
         arrow.set_memory_pool(arrow.system_memory_pool())

@@ -6,20 +6,20 @@ from typing import Any
 
 import polars as pl
 
+from hinterland.core.model import Model
+from hinterland.core.recommend_setting import objection
+from hinterland.errors import Findings, StudyError
 from hinterland.fingerprints import fingerprint
 from hinterland.forecasting import Forecast
-from hinterland.forecasting.supplying import forecast_of, is_alike, supplied
+from hinterland.forecasting.demand_tables import forecast_of, is_alike, supplied
 from hinterland.geo.modes import lane_sources, with_measured_modes
 from hinterland.impacts import Assessment, assess
-from hinterland.model import Model
-from hinterland.recommending import objection
+from hinterland.inputs import limits
+from hinterland.inputs.settings.loading import setting_fault
+from hinterland.inputs.settings.study import BASE
+from hinterland.inputs.study import Study
+from hinterland.inputs.variants import expand
 from hinterland.results import Case, Frames
-from schemas import limits
-from schemas.faults import Findings, StudyError
-from schemas.settings.loading import setting_fault
-from schemas.settings.study import BASE
-from schemas.study import Study
-from schemas.variants import expand
 
 
 def model_named(name: str) -> Model[Any]:

@@ -7,16 +7,16 @@ from typing import Any
 import polars as pl
 
 from hinterland.agenda import derive, model_named
-from hinterland.geo.surveying import surveyed
-from hinterland.plausibility import flag_implausible
+from hinterland.core.plausibility import flag_implausible
+from hinterland.errors import Findings, did_you_mean
+from hinterland.geo.locate_sites import surveyed
+from hinterland.inputs.cells.header_checks import sheet_of_frame
+from hinterland.inputs.cells.sheet import as_text, trimmed
+from hinterland.inputs.settings.loading import settings_from
+from hinterland.inputs.study import Study, table_roles, validate
+from hinterland.inputs.tables import TABLES
 from hinterland.results import Frames, combine
 from hinterland.solving.highs import leaving_threads_free
-from schemas.faults import Findings, did_you_mean
-from schemas.parsing.cells import as_text, trimmed
-from schemas.parsing.headings import sheet_of_frame
-from schemas.settings.loading import settings_from
-from schemas.study import Study, table_roles, validate
-from schemas.tables import TABLES
 
 
 def study_from(settings: Mapping[str, Any], **tables: Any) -> Study:

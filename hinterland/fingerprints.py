@@ -9,8 +9,8 @@ import numpy as np
 import polars as pl
 from pydantic import BaseModel
 
-from schemas.columns import PLACE
-from schemas.settings.base import ModelSection
+from hinterland.inputs.columns import PLACE
+from hinterland.inputs.settings.base import ModelSection
 
 
 def fingerprint(*values: Any) -> str:

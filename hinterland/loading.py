@@ -5,15 +5,15 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
-from hinterland.geo.surveying import surveyed
-from hinterland.plausibility import flag_implausible
-from schemas.faults import Findings, StudyError
-from schemas.study import Study, validate
-from tasks.continuing import earlier_plans
-from tasks.reading.folder import read_settings, read_tables, study_folder
-from tasks.remembering import previous_designs
+from hinterland.core.plausibility import flag_implausible
+from hinterland.errors import Findings, StudyError
+from hinterland.geo.locate_sites import surveyed
+from hinterland.inputs.files.folder import read_settings, read_tables, study_folder
+from hinterland.inputs.study import Study, validate
 from warehouse.database import WarehouseError
 from warehouse.history import previous_figures
+from warehouse.lookups.earlier_plans import earlier_plans
+from warehouse.lookups.previous_designs import previous_designs
 from warehouse.publisher import Warehouse
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import polars as pl
 
-from schemas import limits
+from hinterland.inputs import limits
 
 Frames = dict[str, pl.DataFrame]
 

@@ -1,5 +1,1 @@
-"""What a study may hold: its tables, its settings, and the checks on both."""
-
-from schemas.allocators import spare_addresses
-
-spare_addresses()  # Everything that reads a study imports this package before Polars.
+"""Holds the pipeline's data contracts: what a run's inputs must be, and what its results must be."""

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from schemas.expectations import Plausible, suite
+from hinterland.inputs.checks.plausible_ranges import Plausible, suite
 
 Batch = tuple[str, Mapping[str, np.ndarray], Sequence[Plausible]]
 """A table's name, its figures by the name of their check, and the checks."""

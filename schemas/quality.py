@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import polars as pl
 
-from hinterland.plausibility import LEEWAY_KM as LEEWAY_KM
-from hinterland.plausibility import batches, flag_outside
-from schemas.expectations import Plausible
-from schemas.faults import Findings
-from schemas.study import Study
-from tasks.expecting import Batch, count_outside
+from hinterland.core.plausibility import LEEWAY_KM as LEEWAY_KM
+from hinterland.core.plausibility import batches, flag_outside
+from hinterland.errors import Findings
+from hinterland.inputs.checks.plausible_ranges import Plausible
+from hinterland.inputs.study import Study
+from schemas.gx_runner import Batch, count_outside
 
 
 def check_quality(

@@ -1,4 +1,4 @@
-"""Makes tasks/mapping/world.npz from Natural Earth. It needs pyshp and shapely, which the product does not.
+"""Makes warehouse/reports/map/world.npz from Natural Earth. It needs pyshp and shapely, which the product does not.
 
     python scripts/base_map.py SHAPEFILES LAKES
 
@@ -15,7 +15,7 @@ import numpy as np
 import shapefile
 import shapely
 
-from tasks.mapping.world import FILE, STEPS_A_DEGREE
+from warehouse.reports.map.world import FILE, STEPS_A_DEGREE
 
 REGIONS, PROVINCES = 7, 8.7
 """Natural Earth's zoom levels. A country without regions gets its provinces, and none gets anything smaller."""

@@ -3,7 +3,7 @@
 Dask sends a task's function by value, but this module by name. So what runs here is the worker's own.
 """
 
-from tasks.reuse import product
+from tasks.case_cache import product
 
 _AS_IMPORTED = product()
 """Taken at once, as the files may be upgraded under a worker that goes on with what it has loaded."""

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import polars as pl
 
-from schemas.faults import Findings, Topic, listed
-from schemas.parsing.cells import Sheet
-from schemas.study import Study, table_roles
-from schemas.tables import TABLES
-from tasks.presenting.blocks import amount, counted
-from tasks.reading.queries import Answer
+from hinterland.errors import Findings, Topic, listed
+from hinterland.inputs.cells.sheet import Sheet
+from hinterland.inputs.files.queries import Answer
+from hinterland.inputs.study import Study, table_roles
+from hinterland.inputs.tables import TABLES
+from warehouse.reports.blocks import amount, counted
 
 _SCHEMA = {"table_name": pl.String, "file": pl.String, "sheet": pl.String, "topic": pl.String, "reading": pl.String}
 _SUMMED = (

@@ -16,11 +16,11 @@ from urllib.parse import unquote, urlsplit
 
 from pydantic import SecretStr
 
-from schemas.faults import StudyError
-from schemas.settings import Settings
-from schemas.settings.notify import Notify
-from tasks.reading.folder import study_folder
-from tasks.recording import Record
+from hinterland.errors import StudyError
+from hinterland.inputs.files.folder import study_folder
+from hinterland.inputs.settings import Settings
+from hinterland.inputs.settings.notify import Notify
+from tasks.run_record import Record
 from tasks.stages import Intake
 
 PAUSES = (1, 3)

@@ -8,10 +8,10 @@ from typing import Any
 
 from prefect import State
 
+from hinterland.inputs.settings.notify import Notify
 from hinterland.results import Frames
-from schemas.settings.notify import Notify
-from tasks import notifying, stages
-from tasks.recording import Record
+from tasks import notifications, stages
+from tasks.run_record import Record
 from tasks.stages import Intake, advance
 from tasks.steps import say, step
 from warehouse.database import Busy
@@ -83,7 +83,7 @@ class NotSent(Exception):
 
 @step(name="notify")
 def notify(record: Record, wanted: Notify, subject: str, body: str) -> None:
-    if troubles := notifying.send(wanted, subject, body):
+    if troubles := notifications.send(wanted, subject, body):
         for trouble in troubles:
             say(f"warning: {trouble}")
         raise NotSent(" ".join(troubles))

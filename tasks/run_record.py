@@ -8,15 +8,15 @@ import polars as pl
 
 from hinterland import __version__
 from hinterland.agenda import Agenda
+from hinterland.errors import Findings, StudyError, listed
 from hinterland.fingerprints import content_hash, fingerprint
+from hinterland.inputs.cells.sheet import Sheet, plain
+from hinterland.inputs.files.queries import Answer
+from hinterland.inputs.files.raw import RAW
+from hinterland.inputs.settings import Settings
+from hinterland.inputs.study import Study, table_roles
 from hinterland.results import Frames, combine, is_failure
-from schemas.faults import Findings, StudyError, listed
-from schemas.parsing.cells import Sheet, plain
-from schemas.settings import Settings
-from schemas.study import Study, table_roles
-from tasks.explaining import readings
-from tasks.reading.queries import Answer
-from tasks.reading.raw import RAW
+from tasks.input_summary import readings
 from tasks.stages import Intake
 from warehouse.database import WarehouseError, insert
 from warehouse.publisher import Warehouse

@@ -8,16 +8,16 @@ from pathlib import Path
 import polars as pl
 
 from hinterland.agenda import Agenda, derive, try_forecast
+from hinterland.errors import Findings, StudyError
 from hinterland.forecasting import Forecast
-from hinterland.geo.surveying import surveyed
-from schemas.faults import Findings, StudyError
-from schemas.parsing.cells import Sheet
-from schemas.settings import Settings
-from schemas.study import Study, validate
-from tasks.intake import with_history
-from tasks.quality import check_quality
-from tasks.reading.folder import read_settings, read_tables, study_folder
-from tasks.tracking import check_actuals
+from hinterland.geo.locate_sites import surveyed
+from hinterland.inputs.cells.sheet import Sheet
+from hinterland.inputs.files.folder import read_settings, read_tables, study_folder
+from hinterland.inputs.settings import Settings
+from hinterland.inputs.study import Study, validate
+from hinterland.loading import with_history
+from schemas.quality import check_quality
+from warehouse.lookups.forecast_accuracy import check_actuals
 from warehouse.publisher import Warehouse
 
 

@@ -10,22 +10,22 @@ from prefect.cache_policies import NO_CACHE
 from prefect.states import Completed
 
 from hinterland.agenda import Agenda, derive, model_named
-from hinterland.geo.surveying import surveyed
+from hinterland.errors import Findings
+from hinterland.geo.locate_sites import surveyed
+from hinterland.inputs.cells.sheet import Sheet
+from hinterland.inputs.files.folder import read_settings, read_tables, study_folder
+from hinterland.inputs.settings import Settings
+from hinterland.inputs.study import Study, validate
+from hinterland.loading import with_history
 from hinterland.progress import narrated
 from hinterland.results import Frames, is_failure
-from schemas.faults import Findings
-from schemas.parsing.cells import Sheet
-from schemas.settings import Settings
-from schemas.study import Study, validate
+from schemas.quality import check_quality
 from tasks.code_check import require_code
-from tasks.intake import with_history
-from tasks.presenting.terminal import say as print_progress
-from tasks.quality import check_quality
-from tasks.reading.folder import read_settings, read_tables, study_folder
-from tasks.recording import Record
-from tasks.reporting.page import write_report
+from tasks.run_record import Record
 from warehouse.ownership import inherit, make_folder
 from warehouse.publisher import Warehouse
+from warehouse.reports.html.page import write_report
+from warehouse.reports.terminal import say as print_progress
 
 step = partial(task, cache_policy=NO_CACHE, persist_result=False)
 
@@ -90,7 +90,7 @@ def write_run_report(record: Record, warehouse: Warehouse) -> Path:
     return path
 
 
-# For a flow of your own that fills one Record and one Findings as it goes. Ours has the tasks of `tasks.graph`.
+# For a flow of your own that fills one Record and one Findings as it goes. Ours has the tasks of `tasks.planning`.
 
 
 @step(name="ingest")

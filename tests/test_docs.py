@@ -8,8 +8,8 @@ import pytest
 from typer.main import get_command
 
 from flows.cli import app
-from tasks.intake import load_study
-from tests.support import EXAMPLES, ROOT, Solved, copy_of, examine, write
+from hinterland.loading import load_study
+from tests.support.studies import EXAMPLES, ROOT, Solved, copy_of, examine, write
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 

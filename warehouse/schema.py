@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from schemas.columns import Kind
-from schemas.tables import CRITERIA, TABLES
+from hinterland.inputs.columns import Kind
+from hinterland.inputs.tables import CRITERIA, TABLES
 from warehouse.database import Connection, WarehouseError, in_memory, literal
 
 MIGRATIONS = {int(path.name[:4]): path for path in sorted(Path(__file__).with_name("migrations").glob("*.sql"))}

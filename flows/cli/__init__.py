@@ -8,8 +8,8 @@ import typer
 
 from flows.cli import results, service, studies
 from flows.cli.common import BAD_INPUT, NO_PLAN
-from schemas.faults import StudyError
-from tasks.presenting.terminal import say
+from hinterland.errors import StudyError
+from warehouse.reports.terminal import say
 
 app = typer.Typer(
     help="Plan empty-container depots, dry ports and repositioning from a folder of tables.",

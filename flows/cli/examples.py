@@ -4,8 +4,8 @@ import shutil
 from pathlib import Path
 
 import hinterland
-from schemas.faults import StudyError, did_you_mean, listed, quoted
-from schemas.tables import TABLES
+from hinterland.errors import StudyError, did_you_mean, listed, quoted
+from hinterland.inputs.tables import TABLES
 
 
 def examples() -> dict[str, Path]:
@@ -31,6 +31,6 @@ def write_example(name: str, folder: Path, *, as_workbook: bool) -> None:
         copy.parent.mkdir(exist_ok=True)
         shutil.copyfile(path, copy)
     if as_workbook and tables:
-        from tasks.exporting.template import write_template
+        from warehouse.exports.template import write_template
 
         write_template(known[name], folder / "study.xlsx")

@@ -13,10 +13,10 @@ from typing import Annotated, Any, Literal
 import typer
 
 from flows.cli.common import StudyName, WarehouseFile
-from schemas.faults import StudyError
-from tasks.exporting.text import inert
-from tasks.presenting.blocks import Block
-from tasks.presenting.terminal import harmless, say, show
+from hinterland.errors import StudyError
+from warehouse.exports.text import inert
+from warehouse.reports.blocks import Block
+from warehouse.reports.terminal import harmless, say, show
 
 TABLE_ROWS = 1000
 
@@ -63,8 +63,8 @@ def report(
     warehouse: WarehouseFile = None,
 ) -> None:
     """Write a run's report: one HTML file that works offline."""
-    from tasks.reporting.page import write_report
     from warehouse.history import find_run
+    from warehouse.reports.html.page import write_report
 
     with (target := _warehouse(warehouse)).reading() as connection:
         run_id = find_run(connection, run)
@@ -84,13 +84,13 @@ def compare(
     ] = None,
 ) -> None:
     """Show what differs between two runs or two plans. By default, a study's last two runs."""
-    from tasks.presenting.comparison import Comparison
+    from warehouse.reports.comparison import Comparison
 
     with (target := _warehouse(warehouse)).reading() as connection:
         path, comparison = _not_over(output, target.path), Comparison.of(connection, first, second, study)
         show(comparison.blocks())
         if path:
-            from tasks.reporting.page import write_comparison
+            from warehouse.reports.html.page import write_comparison
 
             write_comparison(comparison, path)
             print(f"\n{path}")
@@ -109,7 +109,7 @@ def export(
     """Write a run, a plan or a model for other programs. The formats lp and mps hold a case's whole formulation."""
     from typing import get_args
 
-    from tasks.exporting import choice
+    from warehouse.exports import choice
 
     chosen = format or (output.suffix[1:].lower() if output else "xlsx")
     if chosen not in get_args(Export):

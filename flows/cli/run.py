@@ -4,11 +4,11 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from flows.flushing import flush
-from flows.loading import for_good, load_readers
-from flows.local_server import launched, spare_certificates
-from tasks.presenting.terminal import say
+from flows.runtime.fast_imports import for_good, load_readers
+from flows.runtime.flush_logs import flush
+from flows.server.launch import launched, spare_certificates
 from warehouse.publisher import Warehouse
+from warehouse.reports.terminal import say
 
 if TYPE_CHECKING:
     from flows.planning import Outcome
@@ -20,9 +20,9 @@ def run_by_hand(study: Path, warehouse: Warehouse, overrides: list[str] | None, 
         warehouse.check()
         say("Starting up")
         load_readers()
-        from flows.head_start import read_ahead
+        from flows.runtime.early_validation import read_ahead
         from hinterland.agenda import model_named
-        from tasks.expecting import handed_to
+        from schemas.gx_runner import handed_to
         from tasks.stages import Intake
 
         intake = Intake(study, overrides or [], warehouse)
@@ -30,7 +30,7 @@ def run_by_hand(study: Path, warehouse: Warehouse, overrides: list[str] | None, 
             intake = read_ahead(intake, server.wait)
             if not options.get("dask"):  # Its workers take our settings, and may not be able to read our files.
                 spare_certificates()
-        with handed_to("flows.expectations_process"):
+        with handed_to("flows.runtime.gx_process"):
             with for_good():  # All that can be imported before the server is needed.
                 server.import_client()
                 from flows.planning import RunFailed, plan

@@ -12,12 +12,12 @@ import typer
 
 from flows.cli.common import NO_PLAN, Dask, Overrides, StudyFolder, StudyName, WarehouseFile, Workers
 from flows.schedule import MONTHLY, check_schedule
-from schemas.faults import StudyError
-from tasks.presenting.terminal import harmless
+from hinterland.errors import StudyError
+from warehouse.reports.terminal import harmless
 
 if TYPE_CHECKING:
-    from flows.health import Health
-    from tasks.past_runs import PastRun
+    from flows.service.run_history import PastRun
+    from flows.service.status import Health
 
 OWN_SERVER_PATIENCE, OTHER_SERVER_PATIENCE = 10, 120
 """Seconds without an answer before `serve` stops. Nobody restarts its own server, but another may come back."""
@@ -44,9 +44,9 @@ def serve(
     timezone: Timezone = "UTC",
 ) -> None:
     """Replan monthly, whenever new expert data arrives, and when a failed run's inputs are mended."""
-    from flows.local_server import how_to_open, prefect_server
-    from flows.stopping import Stop, record_stops_in
-    from tasks.reading.folder import study_folder
+    from flows.runtime.signals import Stop, record_stops_in
+    from flows.server.launch import how_to_open, prefect_server
+    from hinterland.inputs.files.folder import study_folder
     from warehouse.publisher import Warehouse
 
     Stop("Stopped.").install()
@@ -58,7 +58,7 @@ def serve(
         raise StudyError("--watch-only sends its events to the server at PREFECT_API_URL, which is not set.")
     with prefect_server(lasting=True, port=port) as wait_for_server:
         check_schedule(cron, timezone)  # It imports Prefect, which must first know of its server.
-        from flows.serving import Service
+        from flows.service.serve import Service
 
         service = Service(folder, target, overrides or [], settle)
         print(how_to_open(wait_for_server()), flush=True)
@@ -85,8 +85,8 @@ def status(
     warehouse: WarehouseFile = None,
 ) -> None:
     """Tell a monitor how replanning goes. Exits with 1 if a run has failed or is overdue, or a service is dead."""
-    from flows.health import examine
-    from tasks.postings import now
+    from flows.runtime.status_files import now
+    from flows.service.status import examine
     from warehouse.publisher import Warehouse
 
     schedule = None if cron is None else (cron, timezone)

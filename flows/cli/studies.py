@@ -8,7 +8,7 @@ import typer
 from flows.cli.common import NO_PLAN, Dask, Overrides, StudyFolder, WarehouseFile, Workers
 from flows.cli.service import serve as serve
 from flows.schedule import MONTHLY as MONTHLY
-from tasks.presenting.terminal import harmless, say, show
+from warehouse.reports.terminal import harmless, say, show
 
 
 def init(
@@ -20,7 +20,7 @@ def init(
     format: Annotated[Literal["csv", "xlsx"], typer.Option(help="A file for each table, or one workbook.")] = "csv",
 ) -> None:
     """Write an example study to edit."""
-    from tasks.examples import write_example
+    from flows.cli.examples import write_example
 
     write_example(example, folder, as_workbook=format == "xlsx")
     print(f"Wrote the example {example} to {folder}. Next: hinterland run {folder}")
@@ -35,14 +35,14 @@ def check(
     ] = False,
 ) -> None:
     """List every problem in a study, and solve nothing."""
-    from flows.loading import load_readers
+    from flows.runtime.fast_imports import load_readers
 
     load_readers()
     from hinterland.agenda import model_named
-    from tasks.explaining import readings
-    from tasks.presenting.readings import reading_blocks
+    from tasks.input_summary import readings
     from tasks.stages import STAGES, Intake, Refused, advance
     from warehouse.publisher import Warehouse
+    from warehouse.reports.readings import reading_blocks
 
     intake = Intake(study, overrides or (), Warehouse.at(warehouse), is_trial=True)
     try:
@@ -91,11 +91,11 @@ def ask(
     overrides: Overrides = None,
 ) -> None:
     """Write a form for experts to compare the criteria: one HTML file that works offline."""
-    from flows.loading import load_readers
+    from flows.runtime.fast_imports import load_readers
 
     load_readers()
-    from tasks.asking.page import write_form
-    from tasks.asking.questions import questionnaire
+    from hinterland.expert_form.page import write_form
+    from hinterland.expert_form.questions import questionnaire
 
     asked = questionnaire(study, overrides or (), impact)
     write_form(asked, output)
@@ -116,8 +116,8 @@ def run(
     dask: Dask = None,
 ) -> None:
     """Solve and audit every case in a study, and publish the plans."""
-    from flows.by_hand import run_by_hand
-    from flows.stopping import Stop
+    from flows.cli.run import run_by_hand
+    from flows.runtime.signals import Stop
     from warehouse.publisher import Warehouse
 
     Stop("Stopped. Run it again to carry on from the cases that were finished.").install()
@@ -137,6 +137,6 @@ def run(
 def _must_exist(study: Path) -> None:
     """Spares a mistyped path the wait for a server."""
     if not ((study.parent if study.is_file() else study) / "study.toml").is_file():
-        from tasks.reading.folder import study_folder
+        from hinterland.inputs.files.folder import study_folder
 
         study_folder(study)

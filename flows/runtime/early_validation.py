@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from contextvars import ContextVar
 
-from flows.flushing import flush
-from tasks import notifying, stages
-from tasks.presenting.terminal import say
-from tasks.recording import Record, reason_for
+from flows.runtime.flush_logs import flush
+from tasks import notifications, stages
+from tasks.run_record import Record, reason_for
 from tasks.stages import Intake, Refused, advance
 from warehouse.database import WarehouseError
-from warehouse.underway import record_interrupted
+from warehouse.reports.terminal import say
+from warehouse.run_marker import record_interrupted
 
 _READ: ContextVar[Intake | None] = ContextVar("already read", default=None)
 
@@ -31,9 +31,9 @@ def read_ahead(intake: Intake, wait_for_server: Callable[[], str]) -> Intake:
             say(f"warning: {warning}")
         record = Record(intake.path.resolve().name, "manual")
         troubles = _store(record, intake, reason_for(error))
-        if message := notifying.due(intake, record, troubles):
+        if message := notifications.due(intake, record, troubles):
             wait_for_server()  # Prefect's blocks send it.
-            for trouble in notifying.send(*message):
+            for trouble in notifications.send(*message):
                 say(f"warning: {trouble}")
             flush()
         raise

@@ -2,11 +2,11 @@
 
 from importlib import import_module
 
-from flows.loading import for_good, not_found, postponed
+from flows.runtime.fast_imports import for_good, not_found, postponed
 
 if __name__ == "__main__":
     with for_good(), not_found("sqlalchemy"), postponed("altair", "scipy.stats"):  # No range check needs them.
         import_module("great_expectations")
-    from tasks.expecting import answer
+    from schemas.gx_runner import answer
 
     answer()

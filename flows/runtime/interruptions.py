@@ -6,12 +6,12 @@ from dataclasses import replace
 
 from prefect.runtime import flow_run
 
-from flows.stopping import cancel_on_stop, record_stops_in
-from flows.unfinished import cancel
-from schemas.faults import Findings
-from tasks.recording import Record
+from flows.runtime.orphaned_runs import cancel
+from flows.runtime.signals import cancel_on_stop, record_stops_in
+from hinterland.errors import Findings
+from tasks.run_record import Record
 from tasks.stages import Intake, with_settings
-from warehouse.underway import Note, record_interrupted
+from warehouse.run_marker import Note, record_interrupted
 
 
 @contextmanager

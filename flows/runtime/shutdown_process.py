@@ -12,7 +12,7 @@ from pathlib import Path
 
 import psutil
 
-from flows.stopping import FLOW_RUN
+from flows.runtime.signals import FLOW_RUN
 
 PATIENCE_SECONDS = 30
 """After this the process ends, whoever has not answered. The next run records what this could not."""
@@ -34,7 +34,7 @@ def main(farewell: str, flow_runs: list[str], warehouse: str | None, status: int
 
 def _is_server(process: psutil.Process) -> bool:
     with suppress(psutil.Error):
-        return "flows.server_process" in process.cmdline()
+        return "flows.server.process" in process.cmdline()
     return False
 
 
@@ -57,9 +57,9 @@ def _say(farewell: str) -> None:
 
 def _recording(path: Path) -> Callable[[], None]:
     """The imports come first, as two threads that import Pydantic at once may each get half of it."""
-    from tasks.postings import sign_off
+    from flows.runtime.status_files import sign_off
     from warehouse.publisher import Warehouse
-    from warehouse.underway import record_interrupted
+    from warehouse.run_marker import record_interrupted
 
     def record() -> None:
         with suppress(OSError):
@@ -72,7 +72,7 @@ def _recording(path: Path) -> Callable[[], None]:
 def _cancel(flow_runs: list[str]) -> None:
     if not flow_runs:  # Prefect is slow to import.
         return
-    from flows.unfinished import cancel
+    from flows.runtime.orphaned_runs import cancel
 
     cancel(flow_runs)
 

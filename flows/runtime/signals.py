@@ -1,6 +1,7 @@
 """Ctrl-C ends everything at once. That is safe at any moment, so there is no need to wait for the solvers.
 
-The process replaces itself by `flows.winding_up`. That ends every thread and drops every lock, wherever the run stood.
+The process replaces itself by `flows.runtime.shutdown_process`.
+That ends every thread and drops every lock, wherever the run stood.
 """
 
 import json
@@ -18,7 +19,7 @@ from pathlib import Path
 
 import psutil
 
-from flows.output import outlast_readers
+from flows.runtime.broken_pipe import outlast_readers
 
 COMMAND = "HINTERLAND_COMMAND_PID"
 """Tells the process of a flow which command it must not outlive."""
@@ -51,7 +52,7 @@ class Stop:
                 "warehouse": self.warehouse and str(self.warehouse),
                 "status": 128 + number,
             }
-            command = [sys.executable, "-P", "-m", "flows.winding_up", json.dumps(orders)]
+            command = [sys.executable, "-P", "-m", "flows.runtime.shutdown_process", json.dumps(orders)]
             if os.name == "nt":  # There, no process can be replaced.
                 subprocess.Popen(command)
             else:

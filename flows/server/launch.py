@@ -14,8 +14,8 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from flows.server_access import CLIENT_PASSWORD, SERVER_PASSWORD, admitted, choose_password
-from schemas.faults import StudyError
+from flows.server.auth import CLIENT_PASSWORD, SERVER_PASSWORD, admitted, choose_password
+from hinterland.errors import StudyError
 
 STARTUP_SECONDS = 240
 OTHER_SERVERS = (
@@ -72,7 +72,7 @@ class _OwnServer(Server):
 
     def wait(self) -> str:
         self.import_client()
-        from flows.unfinished import crash_all
+        from flows.runtime.orphaned_runs import crash_all
 
         _wait_for(self.process, self.url, self.ready)
         if not self.is_up:
@@ -121,7 +121,7 @@ def launched(*, lasting: bool = False, port: int = 0) -> Iterator[Server]:
             for leftover in (*folder.glob("prefect.db*"), *folder.glob("ready-*"), *folder.glob("memo_store.toml")):
                 leftover.unlink()
         _keep_apart(folder, password)
-        command = [sys.executable, "-P", "-m", "flows.server_process", str(port), "lasting" if lasting else "brief"]
+        command = [sys.executable, "-P", "-m", "flows.server.process", str(port), "lasting" if lasting else "brief"]
         shortcuts = ALREADY_SET_UP if not lasting and _is_set_up(folder) else {}
         process = subprocess.Popen(
             command,
@@ -134,7 +134,9 @@ def launched(*, lasting: bool = False, port: int = 0) -> Iterator[Server]:
         server = _OwnServer("", process, ready)
         stack.callback(server.stop)
         assert process.stdin is not None and process.stdout is not None
-        os.set_inheritable(process.stdin.fileno(), True)  # So that the server is still there for `flows.winding_up`.
+        os.set_inheritable(
+            process.stdin.fileno(), True
+        )  # So that the server is still there for `flows.runtime.shutdown_process`.
         os.environ["PREFECT_API_URL"] = server.url = process.stdout.readline().decode().strip()
         yield server
 

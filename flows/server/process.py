@@ -7,8 +7,8 @@ import threading
 from contextlib import suppress
 from typing import Any
 
-from flows.loading import for_good
-from flows.server_access import only_from_its_own_pages
+from flows.runtime.fast_imports import for_good
+from flows.server.auth import only_from_its_own_pages
 
 ASKED_BY_A_RUN = ("/flows", "/flow_runs", "/task_runs", "/logs", "/artifacts", "/events", "/admin", "/csrf-token")
 

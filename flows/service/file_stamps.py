@@ -3,15 +3,15 @@
 from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 
-from hinterland.geo.surveying import extract_names
-from schemas.faults import Findings, StudyError
-from schemas.study import table_roles
-from tasks.reading.answers import answer_files
-from tasks.reading.endings import WORKBOOKS, ending
-from tasks.reading.folder import read_settings
-from tasks.reading.lookalikes import guess_table
-from tasks.reading.places import entries, files_under, settings_files, table_places
-from tasks.reading.raw import RAW
+from hinterland.errors import Findings, StudyError
+from hinterland.geo.locate_sites import extract_names
+from hinterland.inputs.files.answers import answer_files
+from hinterland.inputs.files.extensions import WORKBOOKS, ending
+from hinterland.inputs.files.folder import read_settings
+from hinterland.inputs.files.lookalikes import guess_table
+from hinterland.inputs.files.paths import entries, files_under, settings_files, table_places
+from hinterland.inputs.files.raw import RAW
+from hinterland.inputs.study import table_roles
 
 
 def stamps(folder: Path, overrides: Sequence[str], counts: Callable[[str], bool] = lambda _: True) -> object:

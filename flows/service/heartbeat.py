@@ -6,9 +6,9 @@ from typing import NoReturn
 
 from prefect import get_client
 
-from flows.journal import Journal
+from flows.runtime.status_files import now
 from flows.schedule import last_due, next_due
-from tasks.postings import now
+from flows.service.log import Journal
 
 BEAT_SECONDS = 3
 

@@ -6,14 +6,14 @@ import threading
 from contextlib import suppress
 from pathlib import Path
 
-from schemas.faults import Findings, StudyError
-from schemas.settings import Settings
-from tasks.notifying import notify
-from tasks.postings import Posting, now, posting_path, postings
-from tasks.presenting.terminal import harmless, say
-from tasks.reading.folder import read_settings
+from flows.runtime.status_files import Posting, now, posting_path, postings
+from hinterland.errors import Findings, StudyError
+from hinterland.inputs.files.folder import read_settings
+from hinterland.inputs.settings import Settings
+from tasks.notifications import notify
 from tasks.stages import Intake
 from warehouse.ownership import inherit
+from warehouse.reports.terminal import harmless, say
 
 LOG_BYTES = 5_000_000
 """Past this size the log starts anew, and one older log is kept."""

@@ -4,12 +4,12 @@ import re
 from contextlib import suppress
 from datetime import datetime, timedelta
 
-from flows.journal import Journal
-from tasks.mending import Mending
-from tasks.past_runs import PastRun, past_runs
-from tasks.postings import Failure
+from flows.runtime.status_files import Failure
+from flows.service.log import Journal
+from flows.service.run_history import PastRun, past_runs
+from flows.service.watch_inputs import Mending
 from warehouse.database import Busy, WarehouseError
-from warehouse.underway import record_interrupted
+from warehouse.run_marker import record_interrupted
 
 PAUSES = (10, 60, 600)
 """Seconds before each further try of a run that broke off."""

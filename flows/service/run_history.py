@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 
-from tasks.postings import Posting
+from flows.runtime.status_files import Posting
 from warehouse.publisher import Warehouse
 
 

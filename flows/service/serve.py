@@ -19,17 +19,17 @@ from prefect.schedules import Cron
 
 from flows.events import EVENT as EVENT
 from flows.events import STUDY_PREFIX, Courier, plain_name
-from flows.journal import Journal
 from flows.planning import plan
-from flows.pulse import beat, give_up
-from flows.recovery import Recovery
+from flows.runtime.status_files import Posting, now
 from flows.schedule import last_due, next_due
-from flows.served_runs import ServedRuns
+from flows.service.flow_runs import ServedRuns
+from flows.service.heartbeat import beat, give_up
+from flows.service.log import Journal
+from flows.service.retries import Recovery
+from flows.service.watch_experts import UNUSABLE, ExpertData, Watcher, stored_expert_data
+from hinterland.errors import Findings
 from hinterland.fingerprints import fingerprint
-from schemas.faults import Findings
-from tasks.expert_data import UNUSABLE, ExpertData, Watcher, stored_expert_data
-from tasks.postings import Posting, now
-from tasks.reading.folder import read_settings
+from hinterland.inputs.files.folder import read_settings
 from tasks.stages import Intake
 from warehouse.database import WarehouseError
 from warehouse.history import recent_runs

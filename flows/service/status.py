@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from pathlib import Path
 
+from flows.runtime.status_files import Posting, postings
 from flows.schedule import last_due, next_due
-from tasks.past_runs import PastRun, past_runs
-from tasks.postings import Posting, postings
+from flows.service.run_history import PastRun, past_runs
 from warehouse.database import WarehouseError
 from warehouse.publisher import Warehouse
 

@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from flows.service.file_stamps import stamps
+from hinterland.errors import Findings, StudyError
 from hinterland.fingerprints import content_hash
 from hinterland.impacts import assess
-from schemas.faults import Findings, StudyError
-from schemas.settings.inputs import Impacts
-from schemas.study import table_roles
-from schemas.variants import expand
-from tasks.intake import read_study
-from tasks.presenting.terminal import say
-from tasks.stamps import stamps
+from hinterland.inputs.settings.inputs import Impacts
+from hinterland.inputs.study import table_roles
+from hinterland.inputs.variants import expand
+from hinterland.loading import read_study
 from warehouse.database import Connection
+from warehouse.reports.terminal import say
 
 UNUSABLE = "The expert data is not usable as it stands, so nothing is run:"
 

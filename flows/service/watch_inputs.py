@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from datetime import datetime, timedelta
 
-from schemas.faults import StudyError
+from flows.service.file_stamps import stamps
+from hinterland.errors import StudyError
 from tasks.stages import STAGES, Intake, advance
-from tasks.stamps import stamps
 
 
 class Mending:

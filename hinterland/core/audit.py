@@ -8,9 +8,9 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
 
+from hinterland.inputs.settings.base import Controls
+from hinterland.inputs.settings.inputs import Mode
 from hinterland.results import ALTERNATIVE, Solution, Status
-from schemas.settings.base import Controls
-from schemas.settings.inputs import Mode
 
 TOLERANCE = 1e-6
 """By what share of their size two numbers may differ."""

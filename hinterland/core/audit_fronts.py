@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 import polars as pl
 
-from hinterland.auditing import Ledger
+from hinterland.core.audit import Ledger
 from hinterland.results import Solution
 
 MEASURES = (

@@ -5,14 +5,14 @@ from collections.abc import Collection, Mapping
 import numpy as np
 import polars as pl
 
+from hinterland.errors import Findings, quoted
 from hinterland.geo.gaps import Gaps
+from hinterland.geo.great_circle import EARTH_RADIUS_KM, on_globe, with_ends
 from hinterland.geo.measuring import Measurer
 from hinterland.geo.modes import measured
-from hinterland.geography import EARTH_RADIUS_KM, on_globe, with_ends
-from schemas import limits
-from schemas.columns import PLACE
-from schemas.faults import Findings, quoted
-from schemas.settings.inputs import Mode
+from hinterland.inputs import limits
+from hinterland.inputs.columns import PLACE
+from hinterland.inputs.settings.inputs import Mode
 
 Kinds = tuple[str, str]
 

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import polars as pl
 
-from hinterland.prohibitive import Unwanted
+from hinterland.core.prohibitive_prices import Unwanted
+from hinterland.errors import Findings, listed
+from hinterland.inputs.study import Study
 from hinterland.results import Case, Frames, Solution, Status, by_name, tabulate
-from schemas.faults import Findings, listed
-from schemas.study import Study
 
 if TYPE_CHECKING:
     from hinterland.solving.program import Program

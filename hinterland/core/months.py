@@ -6,10 +6,10 @@ from datetime import date, datetime, time, timedelta
 
 import polars as pl
 
-from hinterland.periods import Clock, with_timing
-from schemas.faults import Findings
-from schemas.parsing.date_forms import Span
-from schemas.settings.base import ContainerSection
+from hinterland.core.periods import Clock, with_timing
+from hinterland.errors import Findings
+from hinterland.inputs.cells.date_forms import Span
+from hinterland.inputs.settings.base import ContainerSection
 
 WEEK, DAY = timedelta(weeks=1), timedelta(days=1)
 MONTHLY_GAP_DAYS = 21

@@ -6,10 +6,10 @@ from typing import Any
 import polars as pl
 from pyomo.environ import Constraint
 
+from hinterland.errors import listed
+from hinterland.inputs.settings.base import Controls
 from hinterland.solving.elastic import Stretch
 from hinterland.solving.program import total
-from schemas.faults import listed
-from schemas.settings.base import Controls
 
 RULES = ("min_open", "max_open", "max_changes")
 

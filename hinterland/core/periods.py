@@ -6,13 +6,13 @@ from datetime import date, datetime, time, timedelta, timezone
 
 import polars as pl
 
-from hinterland.lanes import ROUNDING
-from schemas import limits
-from schemas.faults import Findings, listed
-from schemas.parsing.date_forms import Span
-from schemas.parsing.dates import TIMING
-from schemas.parsing.year_weeks import DAY_HOURS, WEEK_HOURS
-from schemas.settings.base import ContainerSection
+from hinterland.core.lanes import ROUNDING
+from hinterland.errors import Findings, listed
+from hinterland.inputs import limits
+from hinterland.inputs.cells.date_forms import Span
+from hinterland.inputs.cells.dates import TIMING
+from hinterland.inputs.cells.year_weeks import DAY_HOURS, WEEK_HOURS
+from hinterland.inputs.settings.base import ContainerSection
 
 SHORTEST_SHIFT_HOURS = 4
 _NO_OFFSET = timedelta(0)

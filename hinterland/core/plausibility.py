@@ -1,16 +1,19 @@
-"""Figures that show whether valid tables are also plausible. `schemas.expectations` has their ranges."""
+"""Figures that show whether valid tables are also plausible.
+
+`hinterland.inputs.checks.plausible_ranges` has their ranges.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import polars as pl
 
-from hinterland.geography import DIRECT_KM, great_circle_km, with_ends
-from schemas.columns import PLACE
-from schemas.expectations import SUITES, Plausible, drift
-from schemas.faults import Findings
-from schemas.settings.inputs import Quality
-from schemas.study import Study, table_roles
+from hinterland.errors import Findings
+from hinterland.geo.great_circle import DIRECT_KM, great_circle_km, with_ends
+from hinterland.inputs.checks.plausible_ranges import SUITES, Plausible, drift
+from hinterland.inputs.columns import PLACE
+from hinterland.inputs.settings.inputs import Quality
+from hinterland.inputs.study import Study, table_roles
 
 LEEWAY_KM = 10
 """Coordinates are often a town's rather than the gate's."""

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from schemas.faults import listed
-from schemas.names import spelt_as
-from schemas.settings.base import Controls
-from schemas.study import Study
+from hinterland.errors import listed
+from hinterland.inputs.names import spelt_as
+from hinterland.inputs.settings.base import Controls
+from hinterland.inputs.study import Study
 
 
 @dataclass(frozen=True)

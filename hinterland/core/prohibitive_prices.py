@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from schemas.faults import listed
+from hinterland.errors import listed
 
 Use = tuple[np.ndarray, np.ndarray, float]
 """Which lanes carry flow in a plan, which sites are open, and what it costs."""

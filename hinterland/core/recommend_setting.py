@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from hinterland.errors import did_you_mean, listed, quoted
+from hinterland.inputs.settings.base import Explanations, ModelSection
 from hinterland.results import PREVIOUS, Case
-from schemas.faults import did_you_mean, listed, quoted
-from schemas.settings.base import Explanations, ModelSection
 
 FRONT, KNEE, CHEAPEST = "pareto", "knee", "min_cost"
 LIMIT = "impact_limit"

@@ -1,11 +1,11 @@
 """Depot location: which depots to open, weighing a year's cost against transport and site impact."""
 
+from hinterland.core.model import Model
 from hinterland.depots.audit import DepotAudit
 from hinterland.depots.cases import cases, program, solve
 from hinterland.depots.infeasibility import foresee, obstacle
+from hinterland.depots.prepare import prepare
 from hinterland.depots.problem import pose
-from hinterland.depots.shared import prepare
-from hinterland.model import Model
 
 MODEL = Model(
     "depots",

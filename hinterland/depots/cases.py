@@ -9,15 +9,15 @@ from hinterland.depots.explanations import explained, without_cheaper
 from hinterland.depots.infeasibility import explain
 from hinterland.depots.memberships import LEVELS, Range, compromises, membership_goal, satisfaction_goal, satisfy
 from hinterland.depots.plans import Plans
+from hinterland.depots.prepare import Network, Shared, combined_impact, three_objectives, two_objectives
 from hinterland.depots.problem import OBJECTIVES, DepotProblem
-from hinterland.depots.shared import Network, Shared, combined_impact, three_objectives, two_objectives
+from hinterland.inputs.priorities import parse_priority
 from hinterland.results import ALTERNATIVE, BASELINE, OUT_OF_TIME, PREVIOUS, Case, Solution, Status
 from hinterland.solving.front_measures import with_measures
 from hinterland.solving.fronts import Front, limited
 from hinterland.solving.goals import Goal, Optimiser, Result, Space, break_ties, no_worse, refine
 from hinterland.solving.highs import Deadline
 from hinterland.solving.program import Program
-from schemas.priorities import parse_priority
 
 COST = {"cost": 1.0}
 PARTS_OF_A_STEP = 5

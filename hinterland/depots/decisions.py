@@ -10,8 +10,8 @@ from typing import Any
 import polars as pl
 from pyomo.environ import Binary, Set, Var
 
+from hinterland.core.memoize import once_for_each
 from hinterland.depots.problem import DepotProblem, is_too_far
-from hinterland.remembering import once_for_each
 from hinterland.solving.program import total
 
 HEADROOM = 100

@@ -14,8 +14,8 @@ import polars as pl
 from hinterland import progress
 from hinterland.depots.outages import outages
 from hinterland.depots.plans import Plans
+from hinterland.depots.prepare import Network, Shared
 from hinterland.depots.problem import DepotProblem
-from hinterland.depots.shared import Network, Shared
 from hinterland.results import ALTERNATIVE, Case, Solution, Status
 from hinterland.solving.goals import CHEAPEST, Optimiser, Result, Space
 from hinterland.solving.highs import Deadline

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from hinterland.depots.problem import DepotProblem
-from hinterland.solving.ascent import Warehouses
+from hinterland.solving.lagrangian_bounds import Warehouses
 from hinterland.solving.program import Program
 
 PLAIN_RULES = {"collect", "supply", "depot_balance", "depot_capacity", "seaport_balance", "seaport_capacity", "measure"}

@@ -7,13 +7,13 @@ from functools import cache
 import numpy as np
 import polars as pl
 
-from hinterland import prohibitive
+from hinterland.core import prohibitive_prices
 from hinterland.depots.decisions import arcs
 from hinterland.depots.problem import DepotProblem
 
 
 def without_forbidden(
-    problem: DepotProblem, find_cheapest: Callable[[], prohibitive.Use | None]
+    problem: DepotProblem, find_cheapest: Callable[[], prohibitive_prices.Use | None]
 ) -> tuple[DepotProblem, str] | None:
     """What is left and what its plans should say, or None if nothing is forbidden.
 
@@ -22,12 +22,12 @@ def without_forbidden(
     sizes = problem.sizes.join(problem.depots.select("id", "opening_cost"), on="id", maintain_order="left")
     cheapest = cache(find_cheapest)
 
-    def lanes_and_openings() -> prohibitive.Use | None:
+    def lanes_and_openings() -> prohibitive_prices.Use | None:
         if (use := cheapest()) is None:
             return None
         return np.isin(np.arange(problem.lanes.height), arcs(problem)["lane"].to_numpy()[use[0]]), use[1], use[2]
 
-    def closings() -> prohibitive.Use | None:
+    def closings() -> prohibitive_prices.Use | None:
         if (use := cheapest()) is None:
             return None
         return np.empty(0, bool), ~problem.depots["id"].is_in(sizes.filter(use[1])["id"].to_list()).to_numpy(), use[2]
@@ -38,11 +38,11 @@ def without_forbidden(
     )
     to_close = problem.depots.select("force", id="the closing of " + pl.col("id"), fixed_cost="closing_cost")
     left, remarks = problem, []
-    if allowed := prohibitive.allowed(problem.lanes, to_open, lanes_and_openings):
+    if allowed := prohibitive_prices.allowed(problem.lanes, to_open, lanes_and_openings):
         barred = sizes.filter(allowed.sites["fixed_cost"] != to_open["fixed_cost"])["id", "size"].rows()
         left = replace(left, lanes=allowed.lanes, barred=tuple(barred))
         remarks.append(allowed.remark)
-    if allowed := prohibitive.allowed(problem.lanes.clear(), to_close, closings):
+    if allowed := prohibitive_prices.allowed(problem.lanes.clear(), to_close, closings):
         for site in problem.depots.filter(allowed.sites["fixed_cost"] != to_close["fixed_cost"])["id"]:
             left = left.forcing(site, "open")
         remarks.append(allowed.remark)

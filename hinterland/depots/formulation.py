@@ -10,7 +10,7 @@ from typing import Any
 import polars as pl
 from pyomo.environ import ConcreteModel, Constraint, Objective, Set, Var
 
-from hinterland.controls import apply_controls
+from hinterland.core.opening_rules import apply_controls
 from hinterland.depots.decisions import HEADROOM as HEADROOM
 from hinterland.depots.decisions import add_decisions, inflow, is_open, moves
 from hinterland.depots.decisions import intake as intake

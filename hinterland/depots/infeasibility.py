@@ -6,15 +6,15 @@ import numpy as np
 import polars as pl
 from pyomo.environ import Constraint
 
-from hinterland.controls import RULES, contradiction, loosen
+from hinterland.core.opening_rules import RULES, contradiction, loosen
 from hinterland.depots.decisions import arcs, moves
 from hinterland.depots.formulation import formulate
 from hinterland.depots.problem import DepotProblem
+from hinterland.errors import listed
 from hinterland.solving.elastic import FALSELY_INFEASIBLE, Relief, stretch
 from hinterland.solving.goals import Space
 from hinterland.solving.highs import SolverError
 from hinterland.solving.program import compile_model
-from schemas.faults import listed
 
 
 def obstacle(problem: DepotProblem) -> str | None:

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from hinterland.depots.problem import OBJECTIVES
+from hinterland.inputs.priorities import Priority
+from hinterland.inputs.settings.depots import Depots
 from hinterland.results import Status
 from hinterland.solving.goals import Goal, Limit, Optimiser, Result, Terms, break_ties, no_worse, refine
 from hinterland.solving.highs import Deadline
-from schemas.priorities import Priority
-from schemas.settings.depots import Depots
 
 LEVELS = tuple(f"level_{name}" for name in OBJECTIVES)
 

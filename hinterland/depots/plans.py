@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 import polars as pl
 
+from hinterland.core.lanes import carbon_paid, distance_driven, emissions
 from hinterland.depots.cost_to_serve import customer_costs
 from hinterland.depots.decisions import arcs
 from hinterland.depots.problem import DepotProblem
-from hinterland.lanes import carbon_paid, distance_driven, emissions
 from hinterland.results import Case, Solution
 from hinterland.solving.goals import Result, Space
 

@@ -11,6 +11,8 @@ from hinterland.depots.formulation import add_overload, formulate
 from hinterland.depots.memberships import LEVELS, Range, find_ranges, satisfaction_goal
 from hinterland.depots.problem import OBJECTIVES, DepotProblem
 from hinterland.depots.structure import structure
+from hinterland.inputs.priorities import parse_priority
+from hinterland.inputs.settings.depots import Depots
 from hinterland.results import Status
 from hinterland.solving.direct import Direct
 from hinterland.solving.goals import Optimiser, Space, Terms, cheapest_use
@@ -18,8 +20,6 @@ from hinterland.solving.highs import Deadline
 from hinterland.solving.program import collector_paused, compile_model
 from hinterland.solving.routing import Structure
 from hinterland.solving.tree import Tools, Tree
-from schemas.priorities import parse_priority
-from schemas.settings.depots import Depots
 
 GROUNDWORK_SHARE = 0.6
 """Of the time limit. Each case has what the groundwork leaves."""

@@ -5,16 +5,16 @@ from functools import cached_property
 
 import polars as pl
 
+from hinterland.core.canonical_order import Order
+from hinterland.core.lanes import ROUNDING, derive_lanes
+from hinterland.core.previous_design import Previous
 from hinterland.depots import year
 from hinterland.depots.sizes import NO_SIZES, SIZE_COLUMNS, other_sizes, warn_of_idle_rules
-from hinterland.lanes import ROUNDING, derive_lanes
-from hinterland.ordering import Order
-from hinterland.previous import Previous
-from schemas.columns import PLACE
-from schemas.faults import Findings, listed, quoted
-from schemas.settings.depots import Depots
-from schemas.settings.inputs import Mode
-from schemas.study import Study
+from hinterland.errors import Findings, listed, quoted
+from hinterland.inputs.columns import PLACE
+from hinterland.inputs.settings.depots import Depots
+from hinterland.inputs.settings.inputs import Mode
+from hinterland.inputs.study import Study
 
 OBJECTIVES = ("cost", "transport_impact", "site_impact")
 JOINS = (("customer", "seaport"), ("customer", "depot"), ("seaport", "depot"))

@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from schemas.faults import Findings, quoted
-from schemas.settings.depots import Depots
-from schemas.study import Study
+from hinterland.errors import Findings, quoted
+from hinterland.inputs.settings.depots import Depots
+from hinterland.inputs.study import Study
 
 SIZE_COLUMNS = ("fixed_cost", "flow_capacity", "site_impact", "handling_cost", "min_throughput")
 """What differs from size to size. The site impact is that of all its slots."""

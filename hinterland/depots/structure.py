@@ -6,9 +6,9 @@ import numpy as np
 import polars as pl
 
 from hinterland.depots.decisions import arcs, key, rooms
+from hinterland.depots.facility_location import as_warehouses
+from hinterland.depots.knapsacks import Size, Yard, Yards
 from hinterland.depots.problem import DepotProblem
-from hinterland.depots.warehouses import as_warehouses
-from hinterland.depots.yards import Size, Yard, Yards
 from hinterland.solving.program import Family, Program
 from hinterland.solving.routing import Choices, Structure
 

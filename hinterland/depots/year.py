@@ -4,10 +4,10 @@ from datetime import date
 
 import polars as pl
 
-from hinterland.months import DAY, IF_IDLE, WEEK, Cover, guess_cover, guess_quarters, month_end, spread
-from hinterland.periods import Clock, horizon, warn_of_holes, within
-from schemas.faults import Findings
-from schemas.settings.depots import Depots
+from hinterland.core.months import DAY, IF_IDLE, WEEK, Cover, guess_cover, guess_quarters, month_end, spread
+from hinterland.core.periods import Clock, horizon, warn_of_holes, within
+from hinterland.errors import Findings
+from hinterland.inputs.settings.depots import Depots
 
 MONTHS, WEEKS, DAYS = 12, 52, 365
 

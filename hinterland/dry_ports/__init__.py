@@ -1,9 +1,9 @@
 """Dry-port design: which dry ports and links to open before demand is known."""
 
+from hinterland.core.model import Model
 from hinterland.dry_ports.audit import DryPortAudit
 from hinterland.dry_ports.cases import cases, obstacle, prepare, program, solve
 from hinterland.dry_ports.problem import pose
-from hinterland.model import Model
 
 MODEL = Model(
     "dry_ports",

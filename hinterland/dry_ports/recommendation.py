@@ -5,9 +5,9 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from hinterland.recommending import Wish
+from hinterland.core.recommend_setting import Wish
+from hinterland.inputs.settings.dry_ports import DryPorts
 from hinterland.results import Case, grid
-from schemas.settings.dry_ports import DryPorts
 
 DESIGN = "design"
 

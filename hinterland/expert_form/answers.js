@@ -1,4 +1,4 @@
-// The saved file, which schemas/answers.py reads. It is written to come through a spreadsheet unharmed: the criterion
+// The saved file, which hinterland/inputs/checks/expert_answers.py reads. It is written to come through a spreadsheet unharmed: the criterion
 // that matters more stands first, so that no 1/3 becomes a date, and an apostrophe keeps a name from becoming a
 // formula or a number.
 

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from hinterland.errors import StudyError
+from hinterland.expert_form.questions import Questionnaire
 from hinterland.impacts.ahp import RANDOM_INDEX
 from hinterland.impacts.panel import ACCEPTABLE_RATIO
-from schemas.answers import COLUMNS
-from schemas.faults import StudyError
-from tasks.asking.questions import Questionnaire
+from hinterland.inputs.checks.expert_answers import COLUMNS
 
 _HERE = Path(__file__).parent
 _SCRIPTS = ("weights.js", "answers.js", "form.js")

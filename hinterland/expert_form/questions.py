@@ -7,17 +7,17 @@ from pathlib import Path
 
 import polars as pl
 
-from schemas.faults import Fault, Findings, StudyError
-from schemas.parsing.cells import Sheet, plain
-from schemas.parsing.headings import CRITERION_MEANINGS, CRITERION_NAMES
-from schemas.references import source_of
-from schemas.settings import Settings
-from schemas.settings.inputs import Impacts
-from schemas.settings.loading import FILE
-from schemas.study import readers, validate
-from schemas.tables import IMPACTS
-from tasks.intake import gathering
-from tasks.reading.folder import read_settings, read_tables, study_folder
+from hinterland.errors import Fault, Findings, StudyError
+from hinterland.inputs.cells.header_checks import CRITERION_MEANINGS, CRITERION_NAMES
+from hinterland.inputs.cells.sheet import Sheet, plain
+from hinterland.inputs.checks.references import source_of
+from hinterland.inputs.files.folder import read_settings, read_tables, study_folder
+from hinterland.inputs.settings import Settings
+from hinterland.inputs.settings.inputs import Impacts
+from hinterland.inputs.settings.loading import FILE
+from hinterland.inputs.study import readers, validate
+from hinterland.inputs.tables import IMPACTS
+from hinterland.loading import gathering
 
 
 @dataclass(frozen=True)

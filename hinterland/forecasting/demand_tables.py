@@ -5,18 +5,18 @@ from datetime import datetime
 
 import polars as pl
 
-from hinterland.forecasting import stretches
+from hinterland.errors import Findings, StudyError
+from hinterland.forecasting import block_bootstrap
 from hinterland.forecasting.backtest import LONGEST
 from hinterland.forecasting.intervals import LEAST_ERRORS
 from hinterland.forecasting.outlook import Forecast, forecast
-from schemas import references
-from schemas.faults import Findings, StudyError
-from schemas.settings.base import ContainerSection
-from schemas.settings.dry_ports import DryPorts
-from schemas.settings.forecast import FORECAST
-from schemas.settings.loading import setting_fault
-from schemas.settings.repositioning import Repositioning
-from schemas.study import Study
+from hinterland.inputs.checks import references
+from hinterland.inputs.settings.base import ContainerSection
+from hinterland.inputs.settings.dry_ports import DryPorts
+from hinterland.inputs.settings.forecast import FORECAST
+from hinterland.inputs.settings.loading import setting_fault
+from hinterland.inputs.settings.repositioning import Repositioning
+from hinterland.inputs.study import Study
 
 YEAR = 12
 
@@ -113,11 +113,11 @@ def _check_periods(study: Study, model: str, made: Forecast) -> None:
 
 
 def _with_stretches(study: Study, section: DryPorts, made: Forecast, findings: Findings) -> Study:
-    fewest = stretches.FOR_VALIDATION if section.validation else stretches.FOR_SCENARIOS
+    fewest = block_bootstrap.FOR_VALIDATION if section.validation else block_bootstrap.FOR_SCENARIOS
     periods = made.periods if section.start else min(section.periods or made.periods, made.periods)
     if periods > LONGEST:
         raise _refusal(study, ("forecast", "periods"), f"dry ports' scenarios reach {LONGEST} months at most.")
-    if made.history.length < (needed := stretches.months_needed(periods, fewest)):
+    if made.history.length < (needed := block_bootstrap.months_needed(periods, fewest)):
         message = (
             f"to draw {'and validate ' * bool(section.validation)}scenarios of {periods} months from past errors, "
             f"[dry_ports] needs {needed} whole months of history, and there are {made.history.length}. "
@@ -128,7 +128,9 @@ def _with_stretches(study: Study, section: DryPorts, made: Forecast, findings: F
         message = "this has no effect, as the scenarios are drawn from the errors of past forecasts."
         findings.add(setting_fault(study.settings, ("dry_ports", name), message), warning=True)
     shorter = replace(made, mean=made.mean[:, :periods])
-    return replace(study, stretches=[_as_demand(shorter.demand(each)) for each in stretches.futures(made, periods)])
+    return replace(
+        study, stretches=[_as_demand(shorter.demand(each)) for each in block_bootstrap.futures(made, periods)]
+    )
 
 
 def _refusal(study: Study, key: tuple[str, ...], message: str) -> StudyError:

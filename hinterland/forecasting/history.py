@@ -6,15 +6,15 @@ from datetime import datetime, time, timedelta
 import numpy as np
 import polars as pl
 
-from hinterland.months import DAY, IF_IDLE, guess_cover, guess_quarters, month_end, spread
-from hinterland.periods import Clock, check_times, warn_of_holes, with_timing
-from schemas import limits
-from schemas.columns import PLACE
-from schemas.faults import Findings, StudyError, fault_at
-from schemas.parsing.date_forms import Span
-from schemas.parsing.typed import empty
-from schemas.parsing.year_weeks import DAY_HOURS, WEEK_HOURS
-from schemas.tables import DEMAND
+from hinterland.core.months import DAY, IF_IDLE, guess_cover, guess_quarters, month_end, spread
+from hinterland.core.periods import Clock, check_times, warn_of_holes, with_timing
+from hinterland.errors import Findings, StudyError, fault_at
+from hinterland.inputs import limits
+from hinterland.inputs.cells.date_forms import Span
+from hinterland.inputs.cells.typed import empty
+from hinterland.inputs.cells.year_weeks import DAY_HOURS, WEEK_HOURS
+from hinterland.inputs.columns import PLACE
+from hinterland.inputs.tables import DEMAND
 
 KEYS = ("customer", "container_type", "seaport")
 SERIES = (*KEYS, "way")

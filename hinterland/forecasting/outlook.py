@@ -7,16 +7,16 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
+from hinterland.errors import Findings
+from hinterland.forecasting.active_spans import LEAST_AGE
 from hinterland.forecasting.backtest import Backtest, combine
 from hinterland.forecasting.history import KEYS, SERIES, WAYS, History
 from hinterland.forecasting.intervals import interval, seasoned
-from hinterland.forecasting.lives import LEAST_AGE
 from hinterland.forecasting.methods import naive
 from hinterland.forecasting.rounding import whole_boxes
+from hinterland.inputs import limits
+from hinterland.inputs.columns import PLACE
 from hinterland.results import Frames
-from schemas import limits
-from schemas.columns import PLACE
-from schemas.faults import Findings
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hinterland.forecasting.lives import Lives
+from hinterland.forecasting.active_spans import Lives
 from hinterland.forecasting.methods import MEMORY, SHARES, candidates
 from hinterland.forecasting.seasons import TINY, Seasons, seasons_of
 

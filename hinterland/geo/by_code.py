@@ -6,11 +6,11 @@ fill the gaps, but have slips and namesakes. So a position needs a second source
 
 import re
 
+from hinterland.errors import nearest, quoted
 from hinterland.geo import SEAROUTE, UN_LOCODE, gazetteer, names, sea, towns
 from hinterland.geo.gazetteer import Location, Place
 from hinterland.geo.names import key
 from hinterland.geo.towns import AROUND_KM, Found, NotFound, choices, described, km_to
-from schemas.faults import nearest, quoted
 
 ASTRAY_KM = 300
 """A position this far from every town of its country or region is a slip."""

@@ -4,11 +4,11 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from hinterland.errors import did_you_mean, nearest, quoted
 from hinterland.geo import by_code, gazetteer, names, sea, towns
 from hinterland.geo.gazetteer import Place
 from hinterland.geo.names import key
 from hinterland.geo.towns import AROUND_KM, Found, NotFound, choices, described
-from schemas.faults import did_you_mean, nearest, quoted
 
 _INSTEAD = "give its locode, or lat and lon"
 _AROUND_A_NAME = re.compile(r"(?i)^(?:port of|puerto de|port de|porto di|hafen|(?:[a-z]{1,2}-)?\d{4,6}) | \d{4,6}$")

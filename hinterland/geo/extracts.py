@@ -12,7 +12,7 @@ import numpy as np
 import osmium
 
 from hinterland.geo import lorries
-from schemas import limits
+from hinterland.inputs import limits
 
 _NOWHERE = 2**31 - 1
 """osmium's coordinate for a node that the extract lacks, as at its edge."""

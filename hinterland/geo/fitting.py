@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from hinterland.geography import DIRECT_KM, with_ends
+from hinterland.geo.great_circle import DIRECT_KM, with_ends
 
 FEWEST_PAIRS = 5
 SHORTEST_KM = 1.0

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from schemas.faults import Findings
+from hinterland.errors import Findings
 
 
 @dataclass

@@ -8,13 +8,13 @@ from pathlib import Path
 import polars as pl
 
 from hinterland import geo
+from hinterland.errors import Fault, Findings, did_you_mean, quoted
 from hinterland.geo.placing import placed
-from schemas.faults import Fault, Findings, did_you_mean, quoted
-from schemas.settings import Settings
-from schemas.settings.inputs import EXTRACTS, SEA, Mode
-from schemas.settings.loading import Key, setting_fault, variant_settings
-from schemas.study import Study, table_roles
-from schemas.survey import Extract, Survey
+from hinterland.inputs.geodata import Extract, Survey
+from hinterland.inputs.settings import Settings
+from hinterland.inputs.settings.inputs import EXTRACTS, SEA, Mode
+from hinterland.inputs.settings.loading import Key, setting_fault, variant_settings
+from hinterland.inputs.study import Study, table_roles
 
 
 def surveyed(study: Study, findings: Findings) -> Study:

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 import polars as pl
 
+from hinterland.errors import Fault, Findings, StudyError, listed, quoted
 from hinterland.geo.fitting import FEWEST_PAIRS, SHORTEST_KM, Line
 from hinterland.geo.gaps import Gaps
+from hinterland.geo.great_circle import DIRECT_KM, with_ends
 from hinterland.geo.modes import MeasuredMode
 from hinterland.geo.placing import report
-from hinterland.geography import DIRECT_KM, with_ends
-from schemas.faults import Fault, Findings, StudyError, listed, quoted
-from schemas.settings.inputs import FITTED, SEA
-from schemas.settings.loading import FILE
+from hinterland.inputs.settings.inputs import FITTED, SEA
+from hinterland.inputs.settings.loading import FILE
 
 if TYPE_CHECKING:
     from hinterland.geo.searching import Routes

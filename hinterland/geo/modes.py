@@ -7,14 +7,14 @@ import polars as pl
 from pydantic import PrivateAttr
 
 from hinterland import geo
+from hinterland.errors import Fault, listed
 from hinterland.geo import fitting
 from hinterland.geo.fitting import Fit
-from schemas.faults import Fault, listed
-from schemas.settings.base import ContainerSection
-from schemas.settings.inputs import FITTED, SEA, Mode
-from schemas.settings.loading import FILE, setting_fault
-from schemas.study import Study
-from schemas.survey import Extract
+from hinterland.inputs.geodata import Extract
+from hinterland.inputs.settings.base import ContainerSection
+from hinterland.inputs.settings.inputs import FITTED, SEA, Mode
+from hinterland.inputs.settings.loading import FILE, setting_fault
+from hinterland.inputs.study import Study
 
 _SOURCES = {
     **dict.fromkeys(("mode", "source"), pl.String),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from hinterland.geography import EARTH_RADIUS_KM
+from hinterland.geo.great_circle import EARTH_RADIUS_KM
 
 AT_A_NODE_KM = 0.015
 """A site that meets a segment this near its end joins at that end, and so has every turn of a junction."""

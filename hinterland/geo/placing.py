@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from hinterland import geo
-from schemas.faults import SHOWN_OF_A_KIND, Fault, Findings, Row, Topic, fault_at, quoted
+from hinterland.errors import SHOWN_OF_A_KIND, Fault, Findings, Row, Topic, fault_at, quoted
 
 PLACES = {
     **dict.fromkeys(("site", "asked", "found", "country"), pl.String),
@@ -64,7 +64,11 @@ def report(faults: list[Fault], findings: Findings, *, warning: bool = False) ->
 
 def _looked_up(row: Row, doubts: list[Fault], findings: Findings) -> tuple | Fault:
     """A row of PLACES. The code counts before the town, which stands in where the code cannot be placed."""
-    from hinterland.geo import by_code, by_name, towns  # They load SciPy, which most studies do without.
+    from hinterland.geo import (
+        by_code,
+        by_name,
+        towns,  # They load SciPy, which most studies do without.
+    )
 
     failure = None
     for column in (name for name in ("locode", "place") if row[name]):

@@ -4,12 +4,12 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from hinterland.geo.extracts import read_roads
-from hinterland.geo.keeping import Arrays, kept
+from hinterland.geo.great_circle import on_globe
 from hinterland.geo.lorries import FOR_ACCESS
 from hinterland.geo.network import AT_A_NODE_KM, Network, joined, km_between, nearest
+from hinterland.geo.route_cache import Arrays, kept
 from hinterland.geo.searching import Routes, door_to_door, graph_of, without_bends
-from hinterland.geography import on_globe
-from schemas.survey import Extract
+from hinterland.inputs.geodata import Extract
 
 FARTHEST_KM = 5.0
 """A site that is farther from every road is off the extract."""

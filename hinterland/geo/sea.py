@@ -9,10 +9,10 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
 from hinterland.geo import folder_of
+from hinterland.geo.great_circle import in_degrees, on_globe
 from hinterland.geo.network import Network, joined, km_between, nearest
 from hinterland.geo.searching import Routes, door_to_door, graph_of, grouped, without_bends
-from hinterland.geography import in_degrees, on_globe
-from schemas.settings.passages import ARCTIC, PASSAGES, passage
+from hinterland.inputs.settings.passages import ARCTIC, PASSAGES, passage
 
 Point = tuple[float, float]
 """Longitude, then latitude."""

@@ -9,9 +9,9 @@ import numpy as np
 
 from hinterland.geo import gazetteer, names
 from hinterland.geo.gazetteer import Place
+from hinterland.geo.great_circle import on_globe
 from hinterland.geo.names import key
 from hinterland.geo.network import km_between
-from hinterland.geography import on_globe
 
 SAME_TOWN_KM = 10
 AROUND_KM = 60

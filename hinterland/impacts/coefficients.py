@@ -5,11 +5,11 @@ from collections import defaultdict
 import numpy as np
 import polars as pl
 
+from hinterland.errors import Findings, did_you_mean, listed, quoted
 from hinterland.impacts.panel import weigh
-from schemas.faults import Findings, did_you_mean, listed, quoted
-from schemas.parsing.typed import empty
-from schemas.study import Study
-from schemas.tables import IMPACTS, SITES
+from hinterland.inputs.cells.typed import empty
+from hinterland.inputs.study import Study
+from hinterland.inputs.tables import IMPACTS, SITES
 
 Assessment = dict[str, pl.DataFrame]
 """`site_impacts`, `criteria_weights` and, where experts judged, `expert_weights`, `experts` and `panels`."""

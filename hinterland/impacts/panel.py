@@ -6,9 +6,9 @@ from itertools import combinations
 import numpy as np
 import polars as pl
 
+from hinterland.errors import Findings, Row, fault_at, listed
 from hinterland.impacts import ahp
-from schemas.faults import Findings, Row, fault_at, listed
-from schemas.settings.inputs import Impacts
+from hinterland.inputs.settings.inputs import Impacts
 
 ACCEPTABLE_RATIO = 0.1
 

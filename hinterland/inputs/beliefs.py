@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from schemas.faults import did_you_mean, quoted
-from schemas.limits import LARGEST_NUMBER
+from hinterland.errors import did_you_mean, quoted
+from hinterland.inputs.limits import LARGEST_NUMBER
 
 EXAMPLES = {
     "linear": "linear(2000, 3000)",

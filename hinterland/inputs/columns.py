@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from schemas.limits import LARGEST_NUMBER
+from hinterland.inputs.limits import LARGEST_NUMBER
 
 
 class Kind(StrEnum):

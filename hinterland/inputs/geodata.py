@@ -1,4 +1,4 @@
-"""What is known of a study's geography beyond its tables. `hinterland.geo.surveying` finds it."""
+"""What is known of a study's geography beyond its tables. `hinterland.geo.locate_sites` finds it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -6,7 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
-from schemas.faults import Fault
+from hinterland.errors import Fault
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from schemas.faults import Fault, StudyError
+from hinterland.errors import Fault, StudyError
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from schemas.columns import Table
-from schemas.faults import Findings, Topic, quoted
+from hinterland.errors import Findings, Topic, quoted
+from hinterland.inputs.columns import Table
 
 FAMILIES = {
     **dict.fromkeys(("container_type", "ordered", "supplied"), "container_type"),

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from itertools import permutations
 
-from schemas.faults import did_you_mean, quoted
+from hinterland.errors import did_you_mean, quoted
 
 OBJECTIVES = {"cost": "cost", "transport": "transport_impact", "site": "site_impact"}
 EXAMPLES = 'Write "equal", rules such as "cost >= 2 transport, cost >= site", or weights such as "3 cost + 1 site".'

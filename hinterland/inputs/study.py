@@ -5,27 +5,28 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from schemas import answers, limits, references
-from schemas.columns import PLACE
-from schemas.contracts import check_values
-from schemas.faults import Findings, StudyError, did_you_mean, listed, quoted
-from schemas.free_lanes import warn_of_free_lanes
-from schemas.names import Spellings, likeness, spelt_as
-from schemas.parsing.captions import as_captioned, with_measures_joined
-from schemas.parsing.cells import Sheet, plain
-from schemas.parsing.dates import TIMING
-from schemas.parsing.headings import check_currencies
-from schemas.parsing.typed import check_options, empty, parse_sheet
-from schemas.parsing.year_weeks import check_numbering, guess_weeks
-from schemas.rules import check_rows, with_defaults
-from schemas.settings import Settings
-from schemas.settings.base import Section
-from schemas.settings.forecast import FORECAST
-from schemas.settings.inputs import section_for
-from schemas.settings.loading import FILE, variant_settings
-from schemas.settings.study import BASE
-from schemas.survey import Survey
-from schemas.tables import TABLES
+from hinterland.errors import Findings, StudyError, did_you_mean, listed, quoted
+from hinterland.inputs import limits
+from hinterland.inputs.cells.captions import as_captioned, with_measures_joined
+from hinterland.inputs.cells.dates import TIMING
+from hinterland.inputs.cells.header_checks import check_currencies
+from hinterland.inputs.cells.sheet import Sheet, plain
+from hinterland.inputs.cells.typed import check_options, empty, parse_sheet
+from hinterland.inputs.cells.year_weeks import check_numbering, guess_weeks
+from hinterland.inputs.checks import expert_answers, references
+from hinterland.inputs.checks.pandera_schemas import check_values
+from hinterland.inputs.checks.row_rules import check_rows, with_defaults
+from hinterland.inputs.checks.zero_cost_lanes import warn_of_free_lanes
+from hinterland.inputs.columns import PLACE
+from hinterland.inputs.geodata import Survey
+from hinterland.inputs.names import Spellings, likeness, spelt_as
+from hinterland.inputs.settings import Settings
+from hinterland.inputs.settings.base import Section
+from hinterland.inputs.settings.forecast import FORECAST
+from hinterland.inputs.settings.inputs import section_for
+from hinterland.inputs.settings.loading import FILE, variant_settings
+from hinterland.inputs.settings.study import BASE
+from hinterland.inputs.tables import TABLES
 
 _DATED_ROW = (*PLACE, "date")
 
@@ -133,7 +134,7 @@ def validate(settings: Settings, sheets: Mapping[str, Sequence[Sheet]], findings
             options = options.model_copy(update={"weeks": weeks})
         own = sheets.get(name, ())
         if role == "judgments":
-            own, times = answers.apart_from_times(own, findings)
+            own, times = expert_answers.apart_from_times(own, findings)
         parts = [parse_sheet(sheet, TABLES[role], options, site_ids, findings) for sheet in own]
         if parts and all(part is not None for part in parts):
             rows = pl.concat(part for part in parts if part is not None)
@@ -145,7 +146,7 @@ def validate(settings: Settings, sheets: Mapping[str, Sequence[Sheet]], findings
             if role == "judgments":
                 criteria = tables.get(settings.impacts.criteria, empty(TABLES["criteria"]))
                 rows = references.infer_impacts(rows, criteria, findings)
-                rows = answers.latest(rows, times, _criteria_for(settings, name, tables), findings)
+                rows = expert_answers.latest(rows, times, _criteria_for(settings, name, tables), findings)
             rows = with_defaults(rows, TABLES[role], findings, settings.usual_mode)
             if role == "distances":
                 rows = with_measures_joined(rows, findings)

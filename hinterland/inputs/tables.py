@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from schemas.columns import Column, Kind, Table, Unit
+from hinterland.inputs.columns import Column, Kind, Table, Unit
 
 text = partial(Column, kind=Kind.TEXT)
 keyword = partial(Column, kind=Kind.KEYWORD)

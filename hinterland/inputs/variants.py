@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import polars as pl
 
-from schemas.columns import Unit
-from schemas.faults import Findings, did_you_mean, listed, quoted
-from schemas.names import spelt_as
-from schemas.settings.loading import FILE, variant_settings
-from schemas.settings.study import Variant
-from schemas.study import Study, table_roles, with_tables_spelling
-from schemas.tables import TABLES
+from hinterland.errors import Findings, did_you_mean, listed, quoted
+from hinterland.inputs.columns import Unit
+from hinterland.inputs.names import spelt_as
+from hinterland.inputs.settings.loading import FILE, variant_settings
+from hinterland.inputs.settings.study import Variant
+from hinterland.inputs.study import Study, table_roles, with_tables_spelling
+from hinterland.inputs.tables import TABLES
 
 VOLUMES = {"demand": ("imports", "exports"), "scenarios": ("imports", "exports"), "product_demand": ("quantity",)}
 SCALABLE = (Unit.MONEY, Unit.BOXES, Unit.TEU, Unit.MOVES, Unit.UNITS, Unit.KM, Unit.KG)

@@ -1,6 +1,6 @@
 """Markdown pricing: what lowering the price of ageing stock does to revenue and waste."""
 
-from hinterland.model import Model
+from hinterland.core.model import Model
 from hinterland.pricing.audit import PricingAudit
 from hinterland.pricing.cases import cases, solve
 from hinterland.pricing.problem import pose

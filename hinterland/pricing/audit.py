@@ -6,10 +6,10 @@ from functools import cache
 import numpy as np
 from scipy import special
 
-from hinterland.auditing import Ledger
+from hinterland.core.audit import Ledger
+from hinterland.inputs.settings.pricing import Pricing
 from hinterland.pricing.problem import PricingProblem
 from hinterland.results import Solution
-from schemas.settings.pricing import Pricing
 
 _POINTS, _BINS = 400, 20
 _ACCURACY = 1e-3

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 import polars as pl
 
-from schemas.settings.pricing import Pricing
+from hinterland.inputs.settings.pricing import Pricing
 
 COHORTS, AGES, BINS = 1000, 4000, 20
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from schemas.faults import Findings, did_you_mean, listed, quoted
-from schemas.settings.pricing import Pricing
-from schemas.study import Study
+from hinterland.errors import Findings, did_you_mean, listed, quoted
+from hinterland.inputs.settings.pricing import Pricing
+from hinterland.inputs.study import Study
 
 PUBLISHED = {"uniform": ((0, 1), (1, 1)), "plateau": ((0, 1), (0.5, 1), (1, 0)), "falling": ((0, 1), (1, 0))}
 """Corners of each profile: age as a share of the shelf life, and relative density."""

@@ -1,6 +1,6 @@
 """Repositioning: which empty boxes to move where and when, by type and condition."""
 
-from hinterland.model import Model
+from hinterland.core.model import Model
 from hinterland.repositioning.audit import RepositioningAudit
 from hinterland.repositioning.infeasibility import obstacle
 from hinterland.repositioning.work import cases, pose, program, solve

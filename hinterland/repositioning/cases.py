@@ -4,20 +4,20 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 
-from hinterland.repositioning.arc_search import PATIENCE
-from hinterland.repositioning.arcs import solve_arcs
-from hinterland.repositioning.beliefs import Values, values_for
-from hinterland.repositioning.decisions import Answer, Decisions
+from hinterland.repositioning.algorithms.applicability import paths_can_take
+from hinterland.repositioning.algorithms.arc_search import PATIENCE
+from hinterland.repositioning.algorithms.arcs import solve_arcs
+from hinterland.repositioning.algorithms.decisions import Answer, Decisions
+from hinterland.repositioning.algorithms.network import Network
+from hinterland.repositioning.algorithms.path_prices import prices_of_paths
+from hinterland.repositioning.algorithms.path_search import Search
 from hinterland.repositioning.formulation import formulate
 from hinterland.repositioning.infeasibility import explain
-from hinterland.repositioning.network import Network
-from hinterland.repositioning.path_prices import prices_of_paths
-from hinterland.repositioning.plans import describe_decisions
 from hinterland.repositioning.problem import RepositioningProblem
-from hinterland.repositioning.reach import cut_off, first_sailings
-from hinterland.repositioning.safety import steered
-from hinterland.repositioning.scope import paths_can_take
-from hinterland.repositioning.search import Search
+from hinterland.repositioning.problem.beliefs import Values, values_for
+from hinterland.repositioning.problem.safety_stock import steered
+from hinterland.repositioning.problem.unreachable import cut_off, first_sailings
+from hinterland.repositioning.results.plans import describe_decisions
 from hinterland.results import OUT_OF_TIME, UNPROVEN, Case, Solution, Status, grid
 from hinterland.solving.highs import Deadline, OutOfTime, SolverError
 from hinterland.solving.program import Program, building_within, collector_paused, compile_model

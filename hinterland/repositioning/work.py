@@ -5,19 +5,19 @@ from dataclasses import replace
 
 import polars as pl
 
+from hinterland.errors import Findings
+from hinterland.inputs.settings.loading import setting_fault
+from hinterland.inputs.study import Study
 from hinterland.repositioning.cases import cases as planned_cases
 from hinterland.repositioning.cases import program as planned_program
 from hinterland.repositioning.cases import solve as solve_planned
 from hinterland.repositioning.problem import REPLAY, RepositioningProblem
 from hinterland.repositioning.problem import pose as pose_plan
+from hinterland.repositioning.problem.safety_stock import safety_stock
 from hinterland.repositioning.replay.policies import replay_cases, replayed
 from hinterland.repositioning.replay.world import pose_replay, trimmed, values_of
-from hinterland.repositioning.safety import safety_stock
 from hinterland.results import Case, Solution
 from hinterland.solving.program import Program
-from schemas.faults import Findings
-from schemas.settings.loading import setting_fault
-from schemas.study import Study
 
 A_WEEK_IN_HOURS = 168
 """How often stock is taken to be reviewed, unless a replay says how often plans are made."""

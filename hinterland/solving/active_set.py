@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hinterland.solving.compiled import kernel, kernel_part
-from hinterland.solving.evidence import ROUNDING
+from hinterland.solving.safe_bounds import ROUNDING
 
 SOLVED, INFEASIBLE, STUCK = 0, 1, 2
 ROW_TOLERANCE, BOUND_TOLERANCE = 1e-7, 1e-9

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from hinterland.results import Status
+from hinterland.solving.fix_and_exclude import proposals
 from hinterland.solving.goals import Goal, Result, Space
 from hinterland.solving.highs import Deadline, Outcome
 from hinterland.solving.program import Program
-from hinterland.solving.proposals import proposals
 from hinterland.solving.scaling import solve_scaled
 
 SEARCH_SHARE = 0.95

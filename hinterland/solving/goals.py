@@ -15,9 +15,9 @@ from scipy import sparse
 
 from hinterland import progress
 from hinterland.results import UNPROVEN, Case, Frames, Solution, Status
-from hinterland.solving.evidence import within_gap
 from hinterland.solving.highs import Deadline, SolverError
 from hinterland.solving.program import Program
+from hinterland.solving.safe_bounds import within_gap
 
 Terms = Mapping[str, float]
 

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hinterland.solving.ascent import Ascent, Effort, Warehouses, ascend
 from hinterland.solving.goals import Scaled
 from hinterland.solving.highs import Deadline, OutOfTime, SolverError
+from hinterland.solving.lagrangian_bounds import Ascent, Effort, Warehouses, ascend
 from hinterland.solving.leaves import Leaf
 from hinterland.solving.search import Search
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hinterland.solving.compiled import kernel, kernel_part
-from hinterland.solving.evidence import ROUNDING
+from hinterland.solving.safe_bounds import ROUNDING
 
 FIRST_PACE, FASTER, SLOWER = 0.15, 1.2, 0.6
 """A step goes this share of the way to the target. It grows after a gain, and shrinks after several failures."""

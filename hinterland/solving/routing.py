@@ -6,10 +6,10 @@ from typing import Protocol
 
 import numpy as np
 
-from hinterland.solving.ascent import Warehouses
-from hinterland.solving.evidence import ROUNDING, Region
 from hinterland.solving.goals import Scaled, Space
 from hinterland.solving.highs import Deadline, Solver
+from hinterland.solving.lagrangian_bounds import Warehouses
+from hinterland.solving.safe_bounds import ROUNDING, Region
 
 
 @dataclass(frozen=True)

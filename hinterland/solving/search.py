@@ -16,7 +16,7 @@ from hinterland import progress
 from hinterland.solving.goals import PROOF_PRECISION, Scaled
 from hinterland.solving.highs import Deadline, OutOfTime, SolverError
 from hinterland.solving.leaves import Leaf
-from hinterland.solving.master import Relaxation
+from hinterland.solving.lp_master import Relaxation
 from hinterland.solving.routing import Routing
 
 if TYPE_CHECKING:

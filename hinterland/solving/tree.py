@@ -22,7 +22,7 @@ from hinterland.solving.grouped import GroupRouter, Layout
 from hinterland.solving.highs import Deadline, SolverError
 from hinterland.solving.lagrangian import FINEST_GAP, LagrangianSearch
 from hinterland.solving.leaves import Leaf, Proof
-from hinterland.solving.master import Master
+from hinterland.solving.lp_master import Master
 from hinterland.solving.routing import Cutter, Router, Structure, WarmRouter
 from hinterland.solving.search import FEW_SITES, Branching, Search
 

@@ -1,6 +1,6 @@
 """A four-echelon supply chain: which suppliers, plants and warehouses to use, weighing cost against CO₂."""
 
-from hinterland.model import Model
+from hinterland.core.model import Model
 from hinterland.supply_chain.audit import SupplyChainAudit
 from hinterland.supply_chain.cases import cases, program, solve
 from hinterland.supply_chain.infeasibility import obstacle

@@ -4,8 +4,8 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 
-from hinterland.auditing import Ledger, residual
-from hinterland.front_audit import check_measures_alone, front_faults
+from hinterland.core.audit import Ledger, residual
+from hinterland.core.audit_fronts import check_measures_alone, front_faults
 from hinterland.results import Solution
 from hinterland.supply_chain.problem import SupplyChainProblem
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from hinterland import prohibitive
+from hinterland.core import prohibitive_prices
 from hinterland.results import OUT_OF_TIME, Case, Solution, Status
 from hinterland.solving.direct import Direct
 from hinterland.solving.front_measures import with_measures
@@ -53,7 +53,7 @@ def _optimiser(problem: SupplyChainProblem, space: Space) -> Optimiser:
 def _without_forbidden(problem: SupplyChainProblem, deadline: Deadline) -> tuple[SupplyChainProblem, Space, str | None]:
     """Without the routes and facilities whose price is meant to forbid them, unless the cheapest plan needs them."""
     space = space_of(problem)
-    left = prohibitive.allowed(
+    left = prohibitive_prices.allowed(
         problem.arcs, problem.facilities, lambda: cheapest_use(_optimiser(problem, space), space, deadline)
     )
     if left is None:

@@ -13,7 +13,7 @@ from typing import Any
 
 from pyomo.environ import Binary, ConcreteModel, Constraint, Objective, Var
 
-from hinterland.controls import forced_bounds
+from hinterland.core.opening_rules import forced_bounds
 from hinterland.solving.program import new_model, total
 from hinterland.supply_chain.problem import SupplyChainProblem
 

@@ -5,11 +5,11 @@ import math
 import polars as pl
 from pyomo.environ import Constraint
 
+from hinterland.errors import listed
 from hinterland.solving.elastic import stretch
 from hinterland.solving.program import compile_model
 from hinterland.supply_chain.formulation import formulate
 from hinterland.supply_chain.problem import SupplyChainProblem
-from schemas.faults import listed
 
 
 def obstacle(problem: SupplyChainProblem) -> str | None:

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from hinterland.geography import with_ends
-from hinterland.ordering import Order
-from schemas import limits
-from schemas.faults import Findings, quoted
-from schemas.references import flag_unknown
-from schemas.settings.supply_chain import SupplyChain
-from schemas.study import Study
-from schemas.tables import FACILITIES
+from hinterland.core.canonical_order import Order
+from hinterland.errors import Findings, quoted
+from hinterland.geo.great_circle import with_ends
+from hinterland.inputs import limits
+from hinterland.inputs.checks.references import flag_unknown
+from hinterland.inputs.settings.supply_chain import SupplyChain
+from hinterland.inputs.study import Study
+from hinterland.inputs.tables import FACILITIES
 
 NEXT_ECHELON = {"supplier": "plant", "plant": "warehouse", "warehouse": "customer"}
 

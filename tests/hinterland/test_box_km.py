@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from tests.support import solve
+from tests.support.studies import solve
 
 
 def line(hub, last_km):

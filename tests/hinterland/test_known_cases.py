@@ -11,10 +11,10 @@ import warnings
 import pytest
 from pytest import approx
 
-from hinterland import notebook
-from schemas.faults import StudyError
-from tasks.intake import load_study
-from tests.support import DATA
+from hinterland import api
+from hinterland.errors import StudyError
+from hinterland.loading import load_study
+from tests.support.studies import DATA
 
 
 def cases(*kinds):
@@ -29,7 +29,7 @@ def outcome(folder, case, *overrides):
     """The value, or None, and all that was said."""
     with warnings.catch_warnings(record=True, action="always") as said:
         try:
-            frames = notebook.solve(load_study(folder, *overrides))
+            frames = api.solve(load_study(folder, *overrides))
         except StudyError as error:
             return None, str(error)
     words = [str(warning.message) for warning in said]

@@ -8,10 +8,8 @@ import polars as pl
 import pytest
 
 import hinterland
-from hinterland import notebook
-from schemas import faults
-from tasks import intake
-from tests.support import ROOT, TINY, edit, frame
+from hinterland import api, errors, loading
+from tests.support.studies import ROOT, TINY, edit, frame
 
 
 def modules_after(code):
@@ -35,11 +33,11 @@ def test_using_it_needs_no_pipeline(tiny):
 
 def test_its_names_are_the_released_ones():
     homes = {
-        "load_study": intake,
-        "study_from": notebook,
-        "solve": notebook,
-        "StudyError": faults,
-        "StudyWarning": faults,
+        "load_study": loading,
+        "study_from": api,
+        "solve": api,
+        "StudyError": errors,
+        "StudyWarning": errors,
     }
     assert set(hinterland.__all__) == set(homes) <= set(dir(hinterland))
     assert all(getattr(hinterland, name) is getattr(home, name) for name, home in homes.items())

@@ -4,14 +4,14 @@ import html
 import json
 import re
 
-from tasks.presenting.blocks import as_markdown
-from tasks.presenting.run import Run, presenter
-from tasks.presenting.summary import summarise
-from tasks.reporting.page import write_report
-from tests.models.test_dry_ports import PAPER
-from tests.models.test_supply_chain import chain
-from tests.pipeline.harness import recorded
-from tests.support import TINY, frame, write
+from tests.hinterland.dry_ports.test_optima import PAPER
+from tests.hinterland.supply_chain.test_optima import chain
+from tests.support.processes import recorded
+from tests.support.studies import TINY, frame, write
+from warehouse.reports.blocks import as_markdown
+from warehouse.reports.html.page import write_report
+from warehouse.reports.run import Run, presenter
+from warehouse.reports.summary import summarise
 
 # Made up. A's ten empties go to the port through one depot, and a box-km costs 1. The cost is the depot's fixed cost
 # plus 10 × its km, and its transport impact is 20 moves × its coefficient:

@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 
-from tests.support import study
+from tests.support.studies import study
 
 ROAD = {"road": {"co2_kg_per_km": 0.9, "lead_time": 0}}
 

@@ -12,8 +12,8 @@ from itertools import product
 import numpy as np
 from scipy.optimize import linprog
 
-from tests.models import exact
-from tests.models.extremes import Numbers
+from tests.support import exact_simplex
+from tests.support.extreme_studies import Numbers
 
 PERIODS, SCENARIOS = (1, 2), ("S0", "S1")
 PORTS, CUSTOMERS = ("H0", "H1"), ("C0", "C1")
@@ -109,7 +109,7 @@ def with_every_rule(seed):
 
 
 def optimum(settings, tables):
-    everything, least = Enumeration(settings, tables, exact.least), math.inf
+    everything, least = Enumeration(settings, tables, exact_simplex.least), math.inf
     for invested, ports, links in sorted(everything.designs({}), key=lambda design: design[0]):
         if invested < least:
             least = min(least, invested + everything.robust_cost(ports, links))

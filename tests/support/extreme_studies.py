@@ -6,7 +6,7 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from tests.models import exact
+from tests.support import exact_simplex
 
 
 class Numbers:
@@ -73,7 +73,7 @@ def depot_costs(tables):
         equal += [(_at(lanes, 1, row["customer"]), row["exports"]) for row in tables["demand"]]
         equal += [(_at(lanes, 1, site["id"]) | _at(lanes, 0, site["id"], -1), 0) for site in opened]
         rooms = [(_at(lanes, 1, site["id"], 2), site["flow_capacity"]) for site in opened]
-        routing = exact.least(lanes, equal, rooms)
+        routing = exact_simplex.least(lanes, equal, rooms)
         costs[tuple(site["id"] for site in opened)] = float(routing) + sum(site["fixed_cost"] for site in opened)
     return costs
 
@@ -122,7 +122,7 @@ def chain_cost(tables, co2_limit=math.inf):
         rooms = [(_at(routes, 0, row["site"]), row["capacity"]) for row in tables["capabilities"]]
         rooms += [({route: 1}, row["capacity"]) for route, row in routes.items()]
         rooms += [({route: row["co2_kg"] for route, row in routes.items()}, co2_limit)] * (co2_limit < math.inf)
-        routing = exact.least({route: row["cost"] for route, row in routes.items()}, equal, rooms)
+        routing = exact_simplex.least({route: row["cost"] for route, row in routes.items()}, equal, rooms)
         best = min(best, float(routing) + sum(site["fixed_cost"] for site in opened))
     return best
 
@@ -179,7 +179,7 @@ def yards_cost(tables):
     equal = [(gains[row["customer"], row["period"]], row["exports"]) for row in tables["demand"]]
     for t, row in product(range(1, PERIODS + 1), tables["stock"]):
         equal.append(({name: -sign for name, sign in gains[row["site"], t].items()}, row["boxes"] * (t == 1)))
-    return float(exact.least(cost, equal, rooms))
+    return float(exact_simplex.least(cost, equal, rooms))
 
 
 def _at(lanes, end, site, weight=1):

@@ -5,9 +5,9 @@ import math
 from collections import defaultdict
 
 from hinterland.agenda import derive
-from schemas.faults import Findings
-from tasks.intake import read_study
-from tests.support import write
+from hinterland.errors import Findings
+from hinterland.loading import read_study
+from tests.support.studies import write
 
 SETTINGS = '[modes.road]\ncost_per_km = 1\nlead_time = 1\nroute = "region.osm"\n\n[repositioning]\nshortage_cost = 99\n'
 

@@ -14,12 +14,12 @@ import psutil
 import pytest
 
 from hinterland.agenda import derive, model_named
-from hinterland.geo.surveying import surveyed
-from schemas.faults import Findings
-from schemas.study import validate
-from tasks.intake import with_history
-from tasks.reading.folder import read_settings, read_tables
-from tasks.recording import Record
+from hinterland.errors import Findings
+from hinterland.geo.locate_sites import surveyed
+from hinterland.inputs.files.folder import read_settings, read_tables
+from hinterland.inputs.study import validate
+from hinterland.loading import with_history
+from tasks.run_record import Record
 from warehouse.database import WarehouseError, query
 from warehouse.publisher import Warehouse
 
@@ -119,7 +119,7 @@ def server(tmp_path_factory):
     """The URL of a full Prefect server."""
     home = tmp_path_factory.mktemp("prefect")
     command, environment = (
-        [sys.executable, "-m", "flows.server_process", "0", "lasting"],
+        [sys.executable, "-m", "flows.server.process", "0", "lasting"],
         os.environ | BRISK | {"PREFECT_HOME": str(home)},
     )
     with (

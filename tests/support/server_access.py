@@ -8,9 +8,9 @@ from prefect.settings import PREFECT_API_AUTH_STRING, PREFECT_API_URL, temporary
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 from websockets.sync.client import connect
 
-from flows.server_access import CLIENT_PASSWORD, admitted
-from schemas.faults import StudyError
-from tests.pipeline.harness import request, server_of
+from flows.server.auth import CLIENT_PASSWORD, admitted
+from hinterland.errors import StudyError
+from tests.support.processes import request, server_of
 
 
 def status_of(method, url, **options):

@@ -8,12 +8,12 @@ from pathlib import Path
 import polars as pl
 import pytest
 
-from hinterland import notebook
+from hinterland import api
 from hinterland.agenda import derive, model_named
-from schemas.faults import Findings, StudyError
-from tasks.intake import gathering, read_study
+from hinterland.errors import Findings, StudyError
+from hinterland.loading import gathering, read_study
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 EXAMPLES, DATA = ROOT / "examples", ROOT / "tests" / "data"
 PUBLIC = ROOT.parent / "shared" / "public"
 
@@ -36,13 +36,13 @@ def frame(rows):
 
 def study(settings, **tables):
     with warnings.catch_warnings(action="ignore"):
-        return notebook.study_from(settings, **{name: frame(rows) for name, rows in tables.items() if len(rows)})
+        return api.study_from(settings, **{name: frame(rows) for name, rows in tables.items() if len(rows)})
 
 
 class Solved:
     def __init__(self, study):
         with warnings.catch_warnings(action="ignore"):
-            self.frames = notebook.solve(study)
+            self.frames = api.solve(study)
         self.plans = self.frames["solutions"].to_dicts()
         by_plan = self.frames["kpis"].partition_by("solution_id", as_dict=True)
         for plan in self.plans:

@@ -3,23 +3,23 @@
 import pytest
 from prefect.blocks.notifications import CustomWebhookNotificationBlock
 
-from schemas.settings.notify import Notify
-from tasks import notifying
-from tasks.presenting.news import changed_recommendations
-from tasks.presenting.run import Run
-from tests.pipeline.harness import publish, recorded
-from tests.pipeline.mailboxes import mail_server, web_server
-from tests.support import edit, examine
+from hinterland.inputs.settings.notify import Notify
+from tasks import notifications
+from tests.support.mailboxes import mail_server, web_server
+from tests.support.processes import publish, recorded
+from tests.support.studies import edit, examine
+from warehouse.reports.changes import changed_recommendations
+from warehouse.reports.run import Run
 
 
 @pytest.fixture(autouse=True)
 def no_pauses(monkeypatch):
-    monkeypatch.setattr(notifying, "PAUSES", (0, 0))
+    monkeypatch.setattr(notifications, "PAUSES", (0, 0))
 
 
 def test_a_passing_fault_is_tried_again_and_text_stays_text():
     with web_server(503) as (url, posts):
-        assert notifying.send(Notify(webhook=url), "a\nb", '{{name}} "quoted"') == []
+        assert notifications.send(Notify(webhook=url), "a\nb", '{{name}} "quoted"') == []
     assert [post for _, post in posts] == [{"subject": "a b", "text": 'a b\n{{name}} "quoted"'}] * 2
 
 
@@ -30,7 +30,7 @@ def test_one_recipients_trouble_spares_the_others_and_shows_no_secret():
             email="a@example.com",
             smtp=f"smtp://u:secret@127.0.0.1:{port}",
         )
-        troubles = notifying.send(wanted, "subject", "body")
+        troubles = notifications.send(wanted, "subject", "body")
     assert [trouble.rpartition(": ")[2] for trouble in troubles] == [
         "it answered 500.",
         "the environment has no NOT_SET_HERE.",
@@ -43,7 +43,9 @@ def test_one_recipients_trouble_spares_the_others_and_shows_no_secret():
 def test_a_block_that_is_saved_on_the_server():
     with web_server() as (url, posts):
         CustomWebhookNotificationBlock(name="x", url=url, json_data={"said": "{{body}}"}).save("planning")
-        [trouble] = notifying.send(Notify(block=["custom-webhook/planning", "custom-webhook/none"]), "subject", "body")
+        [trouble] = notifications.send(
+            Notify(block=["custom-webhook/planning", "custom-webhook/none"]), "subject", "body"
+        )
     assert "no such block" in trouble
     assert posts == [("/", {"said": "body"})]
 
@@ -67,7 +69,7 @@ def test_a_faulty_section_is_refused_without_its_secret(tiny, section, message):
 
 def test_the_section_is_found_in_a_study_toml_that_is_broken_elsewhere(tiny):
     edit(tiny / "study.toml", "[depots]", '[notify]\nwebhook = "$HOOK"\n[depots]\ngap = 0,1')
-    assert notifying.salvaged(tiny) == Notify(webhook="$HOOK")
+    assert notifications.salvaged(tiny) == Notify(webhook="$HOOK")
 
 
 @pytest.mark.slow

@@ -5,10 +5,10 @@ import sys
 
 import pytest
 
-from schemas.faults import StudyError
-from tests.pipeline.harness import api, eventually, rows
-from tests.pipeline.mailboxes import mail_server, web_server
-from tests.support import ROOT, edit
+from hinterland.errors import StudyError
+from tests.support.mailboxes import mail_server, web_server
+from tests.support.processes import api, eventually, rows
+from tests.support.studies import ROOT, edit
 
 SECRET = "s3cr3t-t0ken"
 

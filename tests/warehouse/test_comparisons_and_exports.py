@@ -11,17 +11,17 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from tasks.exporting.choice import export
-from tasks.presenting.blocks import as_markdown
-from tasks.presenting.comparison import compare
-from tasks.presenting.summary import summarise
-from tasks.reporting.page import write_report
-from tests.models.test_dry_ports import PAPER
-from tests.models.test_supply_chain import chain
-from tests.pipeline.browsing import viewing
-from tests.pipeline.harness import Shell, publish, rows
-from tests.support import DATA, ROOT, TINY, edit, frame, write
+from tests.hinterland.dry_ports.test_optima import PAPER
+from tests.hinterland.supply_chain.test_optima import chain
+from tests.support.browser import viewing
+from tests.support.processes import Shell, publish, rows
+from tests.support.studies import DATA, ROOT, TINY, edit, frame, write
+from warehouse.exports.choice import export
 from warehouse.publisher import Warehouse
+from warehouse.reports.blocks import as_markdown
+from warehouse.reports.comparison import compare
+from warehouse.reports.html.page import write_report
+from warehouse.reports.summary import summarise
 
 NAMES = {"W1": "</script><b>", "W2": "=1+1", "A": "O'Brien; DROP", "E1": "<img src=x onerror=alert(1)>"}
 VARIANTS = """

@@ -11,14 +11,14 @@ import duckdb
 import polars as pl
 import pytest
 
-from tasks.exporting.programs import stored_study
-from tasks.presenting.run import Run
-from tasks.reuse import CaseStore
-from tests.models.test_repositioning import LINE
-from tests.pipeline.harness import Shell, publish, recorded, rows
-from tests.support import ROOT, write
+from tasks.case_cache import CaseStore
+from tests.hinterland.repositioning.test_optima import LINE
+from tests.support.processes import Shell, publish, recorded, rows
+from tests.support.studies import ROOT, write
 from warehouse.database import opened
+from warehouse.exports.programs import stored_study
 from warehouse.publisher import Warehouse
+from warehouse.reports.run import Run
 
 RUNS = "SELECT run_id FROM runs ORDER BY started_at"
 

@@ -3,17 +3,17 @@
 import pytest
 from pytest import approx
 
+from flows.cli.examples import write_example
 from hinterland.agenda import model_named
-from tasks.examples import write_example
-from tasks.exporting.programs import write_model
-from tasks.presenting.run import Run
-from tasks.presenting.summary import summarise
-from tasks.recording import Record
-from tasks.reporting.page import write_report
+from tasks.run_record import Record
 from tasks.stages import STAGES, Intake, advance
-from tasks.tracking import CHECK
-from tests.pipeline.harness import rows
-from tests.support import write
+from tests.support.processes import rows
+from tests.support.studies import write
+from warehouse.exports.programs import write_model
+from warehouse.lookups.forecast_accuracy import CHECK
+from warehouse.reports.html.page import write_report
+from warehouse.reports.run import Run
+from warehouse.reports.summary import summarise
 
 HEAD = "customer,period,imports,exports\n"
 PAST = HEAD + "".join(f"A,2025-{month:02},100,0\nB,2025-{month:02},{40 + month % 2 * 20},0\n" for month in range(1, 10))

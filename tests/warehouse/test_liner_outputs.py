@@ -5,13 +5,13 @@ import openpyxl
 import pytest
 from pytest import approx
 
-from tasks.examples import write_example
-from tasks.exporting.choice import export
-from tasks.reporting.page import write_report
-from tests.models.test_liner import PORTS
-from tests.pipeline.harness import publish, rows
-from tests.support import examine, write
+from flows.cli.examples import write_example
+from tests.hinterland.repositioning.test_liner import PORTS
+from tests.support.processes import publish, rows
+from tests.support.studies import examine, write
+from warehouse.exports.choice import export
 from warehouse.publisher import Warehouse
+from warehouse.reports.html.page import write_report
 
 
 @pytest.fixture(scope="module")

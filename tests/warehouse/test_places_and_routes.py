@@ -6,14 +6,14 @@ import pytest
 from pytest import approx
 
 from hinterland.agenda import derive
+from hinterland.errors import Findings
 from hinterland.fingerprints import fingerprint
-from schemas.faults import Findings
-from tasks.intake import load_study
-from tasks.stored_survey import stored_survey
-from tests.geo.maps import osm
-from tests.geo.test_roads import LONG, NODES, ROAD, SHORT, square
-from tests.pipeline.harness import recorded
-from tests.support import edit, solve, write
+from hinterland.loading import load_study
+from tests.hinterland.geo.test_roads import LONG, NODES, ROAD, SHORT, square
+from tests.support.osm_extracts import osm
+from tests.support.processes import recorded
+from tests.support.studies import edit, solve, write
+from warehouse.lookups.geodata import stored_survey
 
 SITES = "id,kind,lon,lat,storage_capacity,backorder_cost,flow_capacity\nP,seaport,10,50,,,\nA,customer,10.1,50,,999,\nB,customer,10.05,50,,999,\n"
 ROUTED = {"cost_per_km": 1, "lead_time": 0, "route": "region.osm"}

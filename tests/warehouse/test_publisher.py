@@ -6,11 +6,11 @@ from contextlib import contextmanager
 
 import pytest
 
-from schemas.parsing.typed import dtypes
-from schemas.tables import TABLES
-from tests.models.test_repositioning import LINE
-from tests.pipeline.harness import Shell, eventually, publish, recorded, rows
-from tests.support import ROOT, edit, write
+from hinterland.inputs.cells.typed import dtypes
+from hinterland.inputs.tables import TABLES
+from tests.hinterland.repositioning.test_optima import LINE
+from tests.support.processes import Shell, eventually, publish, recorded, rows
+from tests.support.studies import ROOT, edit, write
 from warehouse import schema
 from warehouse.database import WarehouseError, opened
 

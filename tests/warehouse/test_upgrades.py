@@ -6,11 +6,11 @@ from collections import Counter
 import openpyxl
 import pytest
 
-from tasks.exporting.choice import export
-from tasks.reporting.page import write_report
-from tests.pipeline.harness import publish, rows
-from tests.support import DATA
+from tests.support.processes import publish, rows
+from tests.support.studies import DATA
 from warehouse.database import opened
+from warehouse.exports.choice import export
+from warehouse.reports.html.page import write_report
 from warehouse.schema import MIGRATIONS, format_of
 
 RELEASED_FORMATS = (5,)

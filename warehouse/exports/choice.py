@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from tasks.exporting.geojson import write_geojson
-from tasks.exporting.tables import write_csv, write_excel, write_parquet
-from tasks.presenting.naming import named_plan, recommended_plan
-from tasks.presenting.run import Run
-from tasks.presenting.terminal import say
 from warehouse.database import Connection
+from warehouse.exports.geojson import write_geojson
+from warehouse.exports.tables import write_csv, write_excel, write_parquet
 from warehouse.history import find_run
+from warehouse.reports.naming import named_plan, recommended_plan
+from warehouse.reports.run import Run
+from warehouse.reports.terminal import say
 
 _TABLES = {"xlsx": write_excel, "csv": write_csv, "parquet": write_parquet}
 
@@ -25,7 +25,7 @@ def export(connection: Connection, name: str | None, format: str, output: Path |
     elif format == "geojson":
         write_geojson(run, plan, path)
     else:
-        from tasks.exporting.programs import write_model
+        from warehouse.exports.programs import write_model
 
         write_model(run, plan, path, format)
     return path

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from hinterland import geo
-from tasks.mapping.courses import Courses
-from tasks.mapping.sphere import cut_at_date_line
-from tasks.presenting.run import Run
 from warehouse.database import WarehouseError
+from warehouse.reports.map.courses import Courses
+from warehouse.reports.map.sphere import cut_at_date_line
+from warehouse.reports.run import Run
 
 
 def write_geojson(run: Run, solution_id: str, path: Path) -> None:

@@ -8,16 +8,16 @@ from pathlib import Path
 import polars as pl
 
 from hinterland.agenda import derive, model_named
+from hinterland.errors import Findings
+from hinterland.inputs.settings import Settings
+from hinterland.inputs.study import Study
 from hinterland.results import Case
 from hinterland.solving.highs import write_program
-from schemas.faults import Findings
-from schemas.settings import Settings
-from schemas.study import Study
-from tasks.continuing import plan_rows
-from tasks.presenting.run import Run
-from tasks.remembering import design_rows
-from tasks.stored_survey import stored_survey
 from warehouse.database import WarehouseError
+from warehouse.lookups.earlier_plans import plan_rows
+from warehouse.lookups.geodata import stored_survey
+from warehouse.lookups.previous_designs import design_rows
+from warehouse.reports.run import Run
 
 
 def stored_study(run: Run, solution_id: str) -> Study:

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import polars as pl
 
-from tasks.exporting.text import FORMULA
-from tasks.exporting.workbook import Tab, write_workbook
-from tasks.presenting.run import Run, presenter
+from warehouse.exports.text import FORMULA
+from warehouse.exports.workbook import Tab, write_workbook
+from warehouse.reports.run import Run, presenter
 from warehouse.schema import views
 
 

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import polars as pl
 
-from schemas.columns import Kind, Table
-from schemas.faults import Findings
-from schemas.parsing.headings import CRITERION_MEANINGS, CRITERION_NAMES
-from schemas.tables import TABLES
-from tasks.exporting.workbook import MOST_ROWS, Tab, write_workbook
-from tasks.reading.folder import read_settings
+from hinterland.errors import Findings
+from hinterland.inputs.cells.header_checks import CRITERION_MEANINGS, CRITERION_NAMES
+from hinterland.inputs.columns import Kind, Table
+from hinterland.inputs.files.folder import read_settings
+from hinterland.inputs.tables import TABLES
+from warehouse.exports.workbook import MOST_ROWS, Tab, write_workbook
 
 _WORDING = (*CRITERION_NAMES, *CRITERION_MEANINGS)
 _SAATY = [*(f"1/{n}" for n in range(9, 1, -1)), *map(str, range(1, 10))]

@@ -2,10 +2,10 @@
 
 from datetime import UTC, datetime, time
 
+from hinterland.errors import Fault, StudyError
+from hinterland.inputs.settings.repositioning import Repositioning
+from hinterland.inputs.study import Study, readers
 from hinterland.results import Frames
-from schemas.faults import Fault, StudyError
-from schemas.settings.repositioning import Repositioning
-from schemas.study import Study, readers
 from warehouse.database import Connection, WarehouseError, query
 from warehouse.publisher import Warehouse
 

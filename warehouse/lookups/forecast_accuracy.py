@@ -5,12 +5,12 @@ from typing import Any
 
 import polars as pl
 
+from hinterland.errors import Findings
 from hinterland.forecasting import Forecast
 from hinterland.forecasting.history import SERIES
 from hinterland.forecasting.intervals import COVER
-from schemas.faults import Findings
-from schemas.settings.loading import setting_fault
-from schemas.study import Study
+from hinterland.inputs.settings.loading import setting_fault
+from hinterland.inputs.study import Study
 from warehouse.database import WarehouseError, query
 from warehouse.publisher import Warehouse
 

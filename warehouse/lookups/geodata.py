@@ -1,6 +1,6 @@
 """What a study that is built again from a warehouse has in place of its extracts."""
 
-from schemas.survey import Survey
+from hinterland.inputs.geodata import Survey
 from warehouse.database import Connection, query
 
 

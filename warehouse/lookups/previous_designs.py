@@ -1,13 +1,13 @@
 """`keep_or_change`: fetching the designs that the study's last run recommended."""
 
+from hinterland.errors import Fault, StudyError
+from hinterland.inputs.settings.base import Explanations
+from hinterland.inputs.study import Study, readers
 from hinterland.results import Frames
-from schemas.faults import Fault, StudyError
-from schemas.settings.base import Explanations
-from schemas.study import Study, readers
-from tasks.presenting.run import Run, presenter
 from warehouse.database import Connection, WarehouseError, query
 from warehouse.history import recent_runs
 from warehouse.publisher import Warehouse
+from warehouse.reports.run import Run, presenter
 
 RUNS_BACK = 100
 """How many runs are looked at for one that recommends a design."""

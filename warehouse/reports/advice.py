@@ -1,8 +1,8 @@
 """The advice with which the closing summary and the Prefect artifact open, as the report does."""
 
-from schemas.settings.study import BASE
-from tasks.presenting.blocks import Block
-from tasks.presenting.run import Run, presenter
+from hinterland.inputs.settings.study import BASE
+from warehouse.reports.blocks import Block
+from warehouse.reports.run import Run, presenter
 
 
 def heading(run: Run, model: str) -> str:

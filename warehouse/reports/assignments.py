@@ -1,6 +1,6 @@
 """Which site serves each customer, for the map and for comparisons alike."""
 
-from tasks.presenting.run import Run
+from warehouse.reports.run import Run
 
 _PARTNERS = """
     WITH customers AS (SELECT DISTINCT solution_id, id FROM input_sites JOIN solutions USING (run_id)

@@ -1,10 +1,10 @@
 """How a run's recommendations differ from those of the study's run before it, in a few sentences."""
 
-from schemas.faults import listed
-from tasks.presenting.advice import refusal
-from tasks.presenting.run import Run, presenter
+from hinterland.errors import listed
 from warehouse.database import Connection
 from warehouse.history import recent_runs
+from warehouse.reports.advice import refusal
+from warehouse.reports.run import Run, presenter
 
 _MOVES = ("origin", "destination", "mode", "period", "container_type", "condition", "boxes", "voyage")
 

@@ -7,15 +7,15 @@ from typing import Any
 
 import polars as pl
 
-from schemas.faults import listed
-from schemas.tables import TABLES
-from tasks.presenting.advice import refusal
-from tasks.presenting.blocks import Block, amount, percent
-from tasks.presenting.naming import named_plan
-from tasks.presenting.run import Plan, Run, presenter, proof
-from tasks.presenting.serving import main_partners
+from hinterland.errors import listed
+from hinterland.inputs.tables import TABLES
 from warehouse.database import Connection, WarehouseError
 from warehouse.history import find_run, recent_runs
+from warehouse.reports.advice import refusal
+from warehouse.reports.assignments import main_partners
+from warehouse.reports.blocks import Block, amount, percent
+from warehouse.reports.naming import named_plan
+from warehouse.reports.run import Plan, Run, presenter, proof
 
 SHOWN = 25
 _CASE = (

@@ -6,10 +6,10 @@ from string import ascii_uppercase
 
 import polars as pl
 
-from schemas.faults import listed
-from tasks.presenting.blocks import Block, Row, amount, percent
-from tasks.presenting.run import Plan, Run, largest_first
-from tasks.presenting.serving import main_partners
+from hinterland.errors import listed
+from warehouse.reports.assignments import main_partners
+from warehouse.reports.blocks import Block, Row, amount, percent
+from warehouse.reports.run import Plan, Run, largest_first
 
 OPEN = "●"
 

@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from tasks.presenting.blocks import Block
-from tasks.presenting.charts import CATEGORIES, PERCENT, Chart, bars
-from tasks.presenting.run import Run
+from warehouse.reports.blocks import Block
+from warehouse.reports.charts import CATEGORIES, PERCENT, Chart, bars
+from warehouse.reports.run import Run
 
 
 def judgments(run: Run) -> list[Chart | Block]:

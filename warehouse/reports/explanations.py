@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from tasks.presenting.blocks import Block, Row, amount, is_proven, outcome, percent
-from tasks.presenting.charts import DOWNWARD, Chart, bars
-from tasks.presenting.run import Plan, Run, presenter
+from warehouse.reports.blocks import Block, Row, amount, is_proven, outcome, percent
+from warehouse.reports.charts import DOWNWARD, Chart, bars
+from warehouse.reports.run import Plan, Run, presenter
 
 DEAREST_CUSTOMERS = 15
 _NO_FIGURE = {"infeasible": "no plan exists", "no_plan": "none found in time"}

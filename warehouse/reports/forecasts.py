@@ -5,10 +5,10 @@ from typing import Any
 
 import polars as pl
 
-from tasks.presenting.blocks import Block, amount, counted, percent
-from tasks.presenting.charts import PALETTE, PERCENT, Chart, line
-from tasks.presenting.run import Run
-from tasks.tracking import CHECK
+from warehouse.lookups.forecast_accuracy import CHECK
+from warehouse.reports.blocks import Block, amount, counted, percent
+from warehouse.reports.charts import PALETTE, PERCENT, Chart, line
+from warehouse.reports.run import Run
 
 TITLE = "Forecast"
 SHOWN, LARGEST = 60, 10

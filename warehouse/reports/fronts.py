@@ -1,10 +1,10 @@
 """The table of a model's fronts, and what can be said for a point of one."""
 
-from hinterland.recommending import FRONT, Wish
-from schemas.faults import listed
-from tasks.presenting.blocks import Block, Row, amount, percent
-from tasks.presenting.choosing import all_proven, has_plan, impact_of, messages
-from tasks.presenting.run import Plan, Run
+from hinterland.core.recommend_setting import FRONT, Wish
+from hinterland.errors import listed
+from warehouse.reports.blocks import Block, Row, amount, percent
+from warehouse.reports.recommendation import all_proven, has_plan, impact_of, messages
+from warehouse.reports.run import Plan, Run
 
 
 def front_table(run: Run, model: str) -> Block:

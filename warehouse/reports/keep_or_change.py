@@ -1,13 +1,13 @@
 """Keep or change: whether the design that the last run recommended still does, and what changing would save."""
 
-from hinterland.previous import BREAKS_CONTROLS, is_altered
-from hinterland.recommending import CHEAPEST
+from hinterland.core.previous_design import BREAKS_CONTROLS, is_altered
+from hinterland.core.recommend_setting import CHEAPEST
+from hinterland.errors import listed
+from hinterland.inputs.settings.base import Explanations
 from hinterland.results import BASELINE, PREVIOUS
-from schemas.faults import listed
-from schemas.settings.base import Explanations
-from tasks.presenting.blocks import Block, is_proven, percent
-from tasks.presenting.choosing import has_plan, messages
-from tasks.presenting.run import Plan, Run, presenter, proof
+from warehouse.reports.blocks import Block, is_proven, percent
+from warehouse.reports.recommendation import has_plan, messages
+from warehouse.reports.run import Plan, Run, presenter, proof
 
 FIRST_RUN = "No earlier run of this study recommended a design, so there is none to keep. The next run will compare."
 
@@ -115,7 +115,7 @@ def _changes(run: Run, previous: Plan, plan: Plan) -> list[str]:
 
 def _cheapest_instead(run: Run, model: str, previous: Plan, recommended: Plan) -> list[str]:
     """For dry ports that is the best design at the same point of the grid."""
-    from hinterland.dry_ports.voting import DESIGN, point_of  # Other models' runs are spared this one's import.
+    from hinterland.dry_ports.recommendation import DESIGN, point_of  # Other models' runs are spared this one's import.
 
     cheapest = next(
         (

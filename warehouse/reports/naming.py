@@ -1,11 +1,11 @@
 """Plans by name, those that only a run's presenters can tell included."""
 
-from hinterland.recommending import KNEE
-from schemas.settings.study import BASE
-from tasks.presenting.advice import refusal
-from tasks.presenting.run import Run, presenter
+from hinterland.core.recommend_setting import KNEE
+from hinterland.inputs.settings.study import BASE
 from warehouse.database import Connection, WarehouseError
 from warehouse.history import find_plan, find_run
+from warehouse.reports.advice import refusal
+from warehouse.reports.run import Run, presenter
 
 RECOMMENDED = "recommended"
 

@@ -4,8 +4,8 @@ from itertools import groupby
 
 import polars as pl
 
-from schemas.faults import Fault
-from tasks.presenting.blocks import Block
+from hinterland.errors import Fault
+from warehouse.reports.blocks import Block
 
 
 def reading_blocks(readings: pl.DataFrame) -> list[Block]:

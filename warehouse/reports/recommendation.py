@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from hinterland.recommending import CHEAPEST, FRONT, WIDEST_GAP, Wish, is_close_enough
+from hinterland.core.recommend_setting import CHEAPEST, FRONT, WIDEST_GAP, Wish, is_close_enough
 from hinterland.results import ALTERNATIVE, PREVIOUS, UNPROVEN
-from tasks.presenting.blocks import amount, is_proven
-from tasks.presenting.run import Plan, Run, proof
+from warehouse.reports.blocks import amount, is_proven
+from warehouse.reports.run import Plan, Run, proof
 
 DEAR = 0.1
 """A plan that only a default rule picks comes with an alert if it costs this much more than the cheapest."""

@@ -4,9 +4,9 @@ from datetime import timedelta
 
 import polars as pl
 
-from tasks.presenting.blocks import Block, Row, amount, is_proven, outcome, percent
-from tasks.presenting.charts import CATEGORIES, Chart, bars
-from tasks.presenting.run import Run
+from warehouse.reports.blocks import Block, Row, amount, is_proven, outcome, percent
+from warehouse.reports.charts import CATEGORIES, Chart, bars
+from warehouse.reports.run import Run
 
 NAMES = {"plan": "Planning", "threshold": "Threshold rule", "none": "No moves", "foresight": "Foresight"}
 _PARTS = {

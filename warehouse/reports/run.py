@@ -10,16 +10,16 @@ from typing import TYPE_CHECKING, Any, Protocol, cast
 import polars as pl
 
 from hinterland.geo import CREDITS
-from schemas.settings import Settings
-from schemas.settings.base import ModelSection
-from schemas.settings.loading import variant_settings
-from schemas.settings.study import BASE
-from tasks.presenting.blocks import Block, in_words, is_proven
-from tasks.presenting.charts import Chart
+from hinterland.inputs.settings import Settings
+from hinterland.inputs.settings.base import ModelSection
+from hinterland.inputs.settings.loading import variant_settings
+from hinterland.inputs.settings.study import BASE
 from warehouse.database import Connection, query
+from warehouse.reports.blocks import Block, in_words, is_proven
+from warehouse.reports.charts import Chart
 
 if TYPE_CHECKING:
-    from tasks.presenting.choosing import Choice
+    from warehouse.reports.recommendation import Choice
 
 Plan = dict[str, Any]
 """A row of `solutions`, with its KPIs, and `knee` for whether it is a front's."""
@@ -40,7 +40,7 @@ class Finding:
 
 
 class Presenter(Protocol):
-    """What a module in `tasks.presenting.models` offers. Each function concerns one variant of a run."""
+    """What a module in `warehouse.reports.models` offers. Each function concerns one variant of a run."""
 
     TITLE: str
 
@@ -54,7 +54,7 @@ class Presenter(Protocol):
 
 
 def presenter(model: str) -> Presenter:
-    return cast(Presenter, import_module(f"tasks.presenting.models.{model}"))
+    return cast(Presenter, import_module(f"warehouse.reports.models.{model}"))
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from schemas.faults import listed
-from tasks.presenting.blocks import Block, amount, percent
-from tasks.presenting.run import Plan, Run
+from hinterland.errors import listed
+from warehouse.reports.blocks import Block, amount, percent
+from warehouse.reports.run import Plan, Run
 
 TODAY, RECOMMENDED = "Today", "Recommended"
 NOTICEABLE = 0.0005

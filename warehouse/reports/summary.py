@@ -1,17 +1,17 @@
 """The tables with which a run ends."""
 
-from schemas.faults import listed
-from schemas.settings.study import BASE
-from tasks.presenting import forecasts
-from tasks.presenting.advice import advice
-from tasks.presenting.blocks import Block, amount
-from tasks.presenting.choosing import has_plan
-from tasks.presenting.explanations import alternatives
-from tasks.presenting.fronts import is_hollow
-from tasks.presenting.opening import first_answer
-from tasks.presenting.run import Run, presenter
-from tasks.presenting.what_ifs import what_ifs
+from hinterland.errors import listed
+from hinterland.inputs.settings.study import BASE
 from warehouse.database import Connection
+from warehouse.reports import forecasts
+from warehouse.reports.advice import advice
+from warehouse.reports.blocks import Block, amount
+from warehouse.reports.explanations import alternatives
+from warehouse.reports.fronts import is_hollow
+from warehouse.reports.opening import first_answer
+from warehouse.reports.recommendation import has_plan
+from warehouse.reports.run import Run, presenter
+from warehouse.reports.what_ifs import what_ifs
 
 __all__ = ["remarks", "summarise", "what_ifs"]
 

@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from tasks.presenting.blocks import Block
+from warehouse.reports.blocks import Block
 
 WIDEST, BETWEEN_COLUMNS = 100, 2
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")

@@ -3,11 +3,11 @@
 import math
 from dataclasses import dataclass
 
-from schemas.faults import listed
-from schemas.settings.study import BASE
-from tasks.presenting.blocks import Block, amount, is_proven, outcome, percent
-from tasks.presenting.choosing import case_name, has_plan
-from tasks.presenting.run import Plan, Run, presenter
+from hinterland.errors import listed
+from hinterland.inputs.settings.study import BASE
+from warehouse.reports.blocks import Block, amount, is_proven, outcome, percent
+from warehouse.reports.recommendation import case_name, has_plan
+from warehouse.reports.run import Plan, Run, presenter
 
 _MOVE = "origin, destination, mode, period, cargo, container_type, condition, item"
 _RESULTS = ("cost", "revenue", "waste", "co2_kg", "transport_impact", "site_impact")

@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import polars as pl
 
-from hinterland.auditing import Ledger, carbon, ranking_faults, travel
-from hinterland.depots.audit_explanations import check_customer_costs, check_outages
-from hinterland.depots.audit_goals import check_goal
-from hinterland.depots.audit_rules import NOT_FOR_THE_BASELINE, check_rules
+from hinterland.core.audit import Ledger, carbon, ranking_faults, travel
+from hinterland.core.audit_fronts import check_measures_alone, front_faults
+from hinterland.depots.audit.explanations import check_customer_costs, check_outages
+from hinterland.depots.audit.goals import check_goal
+from hinterland.depots.audit.plan_arrays import LANE, Traffic, Unknown, atlas_of
+from hinterland.depots.audit.rules import NOT_FOR_THE_BASELINE, check_rules
 from hinterland.depots.problem import DepotProblem
-from hinterland.depots.traffic import LANE, Traffic, Unknown, atlas_of
-from hinterland.front_audit import check_measures_alone, front_faults
 from hinterland.results import BASELINE, PREVIOUS, Solution
 
 

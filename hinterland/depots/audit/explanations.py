@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from hinterland.auditing import Ledger
-from hinterland.depots.audit_rules import NOT_IN_AN_OUTAGE, check_rules
-from hinterland.depots.traffic import WAYS, Atlas, Traffic
+from hinterland.core.audit import Ledger
+from hinterland.depots.audit.plan_arrays import WAYS, Atlas, Traffic
+from hinterland.depots.audit.rules import NOT_IN_AN_OUTAGE, check_rules
 from hinterland.results import Solution
 
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Collection, Mapping
 
-from hinterland.auditing import TOLERANCE, Ledger
+from hinterland.core.audit import TOLERANCE, Ledger
 from hinterland.depots.problem import OBJECTIVES
+from hinterland.inputs.priorities import parse_priority
+from hinterland.inputs.settings.depots import Depots
 from hinterland.results import Solution, Status
-from schemas.priorities import parse_priority
-from schemas.settings.depots import Depots
 
 NO_RANGE = 1e-8
 """Where best and worst differ by this share or less, the membership is 1."""

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from hinterland.auditing import residual
+from hinterland.core.audit import residual
+from hinterland.core.memoize import once_for_each
 from hinterland.depots.problem import DepotProblem
-from hinterland.remembering import once_for_each
 
 LANE = ("origin", "destination", "mode")
 WAYS = ("imports", "exports")

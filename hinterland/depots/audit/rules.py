@@ -4,8 +4,8 @@ from collections.abc import Collection
 
 import numpy as np
 
-from hinterland.auditing import Ledger
-from hinterland.depots.traffic import Traffic
+from hinterland.core.audit import Ledger
+from hinterland.depots.audit.plan_arrays import Traffic
 
 NOT_FOR_THE_BASELINE = ("min_throughput", "max_customer_km", "single_source")
 NOT_IN_AN_OUTAGE = ("min_throughput", "single_source")

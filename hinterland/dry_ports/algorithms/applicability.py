@@ -15,13 +15,13 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from hinterland.controls import RULES
-from hinterland.dry_ports.designs import switches_of
+from hinterland.core.opening_rules import RULES
+from hinterland.dry_ports.algorithms.designs import switches_of
+from hinterland.dry_ports.algorithms.recourse import compile_subproblem
 from hinterland.dry_ports.formulation import extensive_form, master
-from hinterland.dry_ports.link_limits import LinkLimits
+from hinterland.dry_ports.formulation.link_limits import LinkLimits
 from hinterland.dry_ports.problem import DryPortProblem
-from hinterland.dry_ports.recourse import compile_subproblem
-from hinterland.dry_ports.scenarios import Scenarios
+from hinterland.dry_ports.problem.scenarios import Scenarios
 from hinterland.solving.program import Program, compile_model
 
 FIRST_STAGE = {

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from hinterland.dry_ports.algorithms.recourse import Operations, Prices, Recourse
+from hinterland.dry_ports.algorithms.robust_objective import robust_cost
 from hinterland.dry_ports.problem import DryPortProblem
-from hinterland.dry_ports.recourse import Operations, Prices, Recourse
-from hinterland.dry_ports.robust import robust_cost
 from hinterland.results import Status
-from hinterland.solving.evidence import within_gap
 from hinterland.solving.highs import Deadline
 from hinterland.solving.program import Program
+from hinterland.solving.safe_bounds import within_gap
 
 TOKEN_COST = 1e-5
 

@@ -6,15 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from hinterland.dry_ports.budget import building_by
-from hinterland.dry_ports.designs import Plan, operate_design, switches_of
+from hinterland.dry_ports.algorithms.designs import Plan, operate_design, switches_of
+from hinterland.dry_ports.algorithms.recourse import Operations
+from hinterland.dry_ports.algorithms.search import DOUBT, Search
+from hinterland.dry_ports.algorithms.time_budget import building_by
 from hinterland.dry_ports.formulation import extensive_form
-from hinterland.dry_ports.recourse import Operations
-from hinterland.dry_ports.search import DOUBT, Search
 from hinterland.results import Status
+from hinterland.solving.fix_and_exclude import are_binary, proposals
 from hinterland.solving.highs import Deadline, Outcome, OutOfTime, Solver
 from hinterland.solving.program import Program, compile_model
-from hinterland.solving.proposals import are_binary, proposals
 
 SOLVING_SHARE = 0.9
 """Of the time left. The rest is for working out what the solver's design really costs."""

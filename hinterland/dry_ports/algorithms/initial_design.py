@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from hinterland.dry_ports.designs import Knowledge
-from hinterland.dry_ports.methods import best_design
+from hinterland.dry_ports.algorithms.designs import Knowledge
+from hinterland.dry_ports.algorithms.methods import best_design
+from hinterland.dry_ports.algorithms.recourse import Recourse, compile_subproblem
 from hinterland.dry_ports.problem import DryPortProblem
-from hinterland.dry_ports.recourse import Recourse, compile_subproblem
 from hinterland.solving.highs import Deadline, OutOfTime
 
 SKETCH_GAP = 0.005

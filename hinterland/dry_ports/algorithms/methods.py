@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from hinterland.dry_ports.benders import Benders
-from hinterland.dry_ports.designs import Found, Knowledge, Plan, operate_design
-from hinterland.dry_ports.extensive import Extensive, Literal
+from hinterland.dry_ports.algorithms.benders import Benders
+from hinterland.dry_ports.algorithms.designs import Found, Knowledge, Plan, operate_design
+from hinterland.dry_ports.algorithms.extensive_form import Extensive, Literal
+from hinterland.dry_ports.algorithms.recourse import Recourse
 from hinterland.dry_ports.problem import DryPortProblem
-from hinterland.dry_ports.recourse import Recourse
 from hinterland.results import Status
 from hinterland.solving.highs import Deadline, OutOfTime
 

@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hinterland import progress
-from hinterland.dry_ports import budget
-from hinterland.dry_ports.benders import NUDGE, Benders
-from hinterland.dry_ports.budget import Budget
-from hinterland.dry_ports.designs import Iteration, Knowledge, Plan, following, operate_design
-from hinterland.dry_ports.familiarity import is_familiar
-from hinterland.dry_ports.methods import best_design, for_mean_demand, plan_for
+from hinterland.dry_ports.algorithms import time_budget
+from hinterland.dry_ports.algorithms.applicability import is_familiar
+from hinterland.dry_ports.algorithms.benders import NUDGE, Benders
+from hinterland.dry_ports.algorithms.designs import Iteration, Knowledge, Plan, following, operate_design
+from hinterland.dry_ports.algorithms.initial_design import sketch_designs
+from hinterland.dry_ports.algorithms.methods import best_design, for_mean_demand, plan_for
+from hinterland.dry_ports.algorithms.recourse import Recourse, compile_subproblem
+from hinterland.dry_ports.algorithms.sifting import is_wide
+from hinterland.dry_ports.algorithms.time_budget import Budget
 from hinterland.dry_ports.problem import DryPortProblem
-from hinterland.dry_ports.recourse import Recourse, compile_subproblem
-from hinterland.dry_ports.sifting import is_wide
-from hinterland.dry_ports.sketch import sketch_designs
 from hinterland.results import Status
 from hinterland.solving.highs import OutOfTime
 from hinterland.solving.program import Program
@@ -47,12 +47,12 @@ class Shared:
 def prepare(problem: DryPortProblem) -> Shared:
     settings, time = problem.settings, Budget(problem.settings.time_limit)
     try:
-        subproblem = compile_subproblem(problem, time.until(budget.LAST_STEP))
+        subproblem = compile_subproblem(problem, time.until(time_budget.LAST_STEP))
     except OutOfTime:
         return Shared(None, {}, time.spent)
     familiar = is_familiar(problem, subproblem)
     is_hurried = settings.time_limit is not None and settings.method == "auto" and familiar
-    sketches = sketch_designs(problem, time.until(budget.SKETCH)) if is_hurried else {}
+    sketches = sketch_designs(problem, time.until(time_budget.SKETCH)) if is_hurried else {}
     ladder = _Ladder(problem, time)
     by_cost = {
         cost: ladder.climb(Recourse(problem, subproblem, cost, is_familiar=familiar), sketches.get(cost))
@@ -91,7 +91,7 @@ class _Ladder:
         return Groundwork(known, mean_plan, iterations if guides else (), self.time.spent)
 
     def _operate_first(self, design: np.ndarray, recourse: Recourse) -> None:
-        deadline = self.time.until(budget.LAST_STEP)
+        deadline = self.time.until(time_budget.LAST_STEP)
         with suppress(OutOfTime):
             plan = operate_design(self.problem, design, recourse, self.known, deadline)
             progress.post(plan.objective(self.problem, 0), self.known.bound)
@@ -107,14 +107,14 @@ class _Ladder:
         everything = following(self.problem, np.full(len(self.problem.design_costs), 1 - NUDGE / 2))
         demand = self.problem.scenarios.mean().demand[0]
         with suppress(OutOfTime):
-            _, prices = recourse.solve(everything, demand, self.time.until(budget.SHARED_WORK, less=others_need))
+            _, prices = recourse.solve(everything, demand, self.time.until(time_budget.SHARED_WORK, less=others_need))
             for known in (self.known, self.known_of_mean):
                 known.prices.append(replace(prices, of_mean=True))
 
     def _solve_mean(self, recourse: Recourse) -> tuple[Plan | None, tuple[Iteration, ...]]:
         """The design that is best for mean demand, run in every scenario, and the search's steps."""
         began, learnt = self.time.spent, len(self.known_of_mean.prices)
-        deadline = self.time.until(budget.MEAN_DEMAND, less=self.operating_seconds / 2)
+        deadline = self.time.until(time_budget.MEAN_DEMAND, less=self.operating_seconds / 2)
         task = (for_mean_demand(self.problem), 0, recourse, self.known_of_mean)
         if self.settings.stochastic_value:
             mean = best_design(*task, deadline, OF_MEAN)
@@ -128,7 +128,7 @@ class _Ladder:
             return None, steps
         self.known.leads = [mean.plan.design, *self.known.leads]
         if mean.status is Status.OPTIMAL or not self.known.plans:
-            deadline = self.time.until(budget.SHARED_WORK, less=self.operating_seconds)
+            deadline = self.time.until(time_budget.SHARED_WORK, less=self.operating_seconds)
             with suppress(OutOfTime):
                 plan = plan_for(self.problem, mean.plan.design, recourse, self.known, deadline)
                 return plan if mean.status is Status.OPTIMAL else None, steps

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hinterland.dry_ports.budget import building_by
+from hinterland.dry_ports.algorithms.scaling import doublings
+from hinterland.dry_ports.algorithms.sifting import Sifter, is_wide
+from hinterland.dry_ports.algorithms.time_budget import building_by
 from hinterland.dry_ports.formulation import subproblem
-from hinterland.dry_ports.link_limits import LinkLimits
+from hinterland.dry_ports.formulation.link_limits import LinkLimits
 from hinterland.dry_ports.problem import DryPortProblem
-from hinterland.dry_ports.scales import doublings
-from hinterland.dry_ports.sifting import Sifter, is_wide
 from hinterland.solving.highs import Deadline, Solver, SolverError
 from hinterland.solving.program import Program, compile_model
 

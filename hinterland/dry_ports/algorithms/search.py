@@ -9,11 +9,20 @@ from dataclasses import replace
 import numpy as np
 
 from hinterland import progress
-from hinterland.dry_ports.designs import Found, Iteration, Knowledge, Plan, following, is_proven, leaders, switches_of
+from hinterland.dry_ports.algorithms.designs import (
+    Found,
+    Iteration,
+    Knowledge,
+    Plan,
+    following,
+    is_proven,
+    leaders,
+    switches_of,
+)
+from hinterland.dry_ports.algorithms.recourse import Recourse
+from hinterland.dry_ports.algorithms.scaling import Scale
 from hinterland.dry_ports.formulation import master
 from hinterland.dry_ports.problem import DryPortProblem
-from hinterland.dry_ports.recourse import Recourse
-from hinterland.dry_ports.scales import Scale
 from hinterland.results import Status
 from hinterland.solving.highs import Deadline, OutOfTime, Solver
 from hinterland.solving.program import Program, compile_model

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from hinterland.auditing import Ledger, ranking_faults, residual
-from hinterland.dry_ports.audit_explanations import check_outages, check_previous_links, check_site_values
-from hinterland.dry_ports.audit_figures import Figures
-from hinterland.dry_ports.audit_search import check_search
+from hinterland.core.audit import Ledger, ranking_faults, residual
+from hinterland.dry_ports.audit.explanations import check_outages, check_previous_links, check_site_values
+from hinterland.dry_ports.audit.figures import Figures
+from hinterland.dry_ports.audit.search import check_search
 from hinterland.dry_ports.problem import DryPortProblem, Question
 from hinterland.results import PREVIOUS, Solution
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import polars as pl
 
-from hinterland.auditing import Ledger
+from hinterland.core.audit import Ledger
 from hinterland.dry_ports.problem import DryPortProblem, Question
 from hinterland.results import Solution
 

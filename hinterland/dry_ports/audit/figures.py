@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from hinterland.auditing import Ledger, carbon, share, travel
+from hinterland.core.audit import Ledger, carbon, share, travel
 from hinterland.dry_ports.problem import DryPortProblem
 from hinterland.results import Solution
 

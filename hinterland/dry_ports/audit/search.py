@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from hinterland.auditing import TOLERANCE, Ledger
+from hinterland.core.audit import TOLERANCE, Ledger
 from hinterland.dry_ports.problem import DryPortProblem
 from hinterland.results import Solution
 

@@ -5,25 +5,25 @@ from dataclasses import replace
 
 import polars as pl
 
-from hinterland.controls import RULES, contradiction, loosen
-from hinterland.dry_ports import budget
-from hinterland.dry_ports.budget import Budget
-from hinterland.dry_ports.designs import Found, Knowledge, without_idle_delay
-from hinterland.dry_ports.explanations import Explainer, without_cheaper
+from hinterland.core.opening_rules import RULES, contradiction, loosen
+from hinterland.dry_ports.algorithms import time_budget
+from hinterland.dry_ports.algorithms.designs import Found, Knowledge, without_idle_delay
+from hinterland.dry_ports.algorithms.prepare import Groundwork, Shared
+from hinterland.dry_ports.algorithms.recourse import Recourse
+from hinterland.dry_ports.algorithms.time_budget import Budget
+from hinterland.dry_ports.cases.explanations import Explainer, without_cheaper
+from hinterland.dry_ports.cases.grid import explained_point, is_explained, prepare, recourse_at, search_at
+from hinterland.dry_ports.cases.previous_design import as_previous, solve_previous
+from hinterland.dry_ports.cases.saa_validation import validate
 from hinterland.dry_ports.formulation import extensive_form, master
-from hinterland.dry_ports.grid import explained_point, is_explained, prepare, recourse_at, search_at
-from hinterland.dry_ports.groundwork import Groundwork, Shared
-from hinterland.dry_ports.keeping import as_previous, solve_previous
 from hinterland.dry_ports.problem import DryPortProblem
-from hinterland.dry_ports.recourse import Recourse
-from hinterland.dry_ports.solutions import solution_of
-from hinterland.dry_ports.validation import validate
-from hinterland.dry_ports.voting import candidates, grid_of, parameters_of, point_of
+from hinterland.dry_ports.recommendation import candidates, grid_of, parameters_of, point_of
+from hinterland.dry_ports.results.solutions import solution_of
+from hinterland.errors import listed
 from hinterland.results import ALTERNATIVE, OUT_OF_TIME, PREVIOUS, Case, Solution, Status
 from hinterland.solving.elastic import FALSELY_INFEASIBLE, stretch
 from hinterland.solving.highs import Deadline, SolverError
 from hinterland.solving.program import Program, compile_model
-from schemas.faults import listed
 
 __all__ = ["Groundwork", "Shared", "cases", "explain", "obstacle", "prepare", "program", "solve", "without_idle_delay"]
 
@@ -82,7 +82,7 @@ def solve(problem: DryPortProblem, case: Case, shared: Shared) -> list[Solution]
         reason = OUT_OF_TIME if found.status is Status.NO_PLAN else explain(problem, shared.is_familiar)
         return [Solution.without_plan(case, found.status, reason, own_time.spent)]
     recourse = recourse_at(problem, point, shared)
-    solution = solution_of(problem, case, found, recourse, time.until(budget.LAST_STEP))
+    solution = solution_of(problem, case, found, recourse, time.until(time_budget.LAST_STEP))
     if settings.stochastic_value and groundwork.mean_plan:
         value = max(groundwork.mean_plan.objective(problem, point[0]) - found.objective, 0)
         solution = replace(solution, kpis={**solution.kpis, "stochastic_solution_value": value})
@@ -90,7 +90,7 @@ def solve(problem: DryPortProblem, case: Case, shared: Shared) -> list[Solution]
         iterations = _iterations(groundwork, found, searched.began)
         solution = replace(solution, tables={**solution.tables, "benders_iterations": iterations})
     if settings.validation:
-        solution, remarks = _validated(problem, solution, recourse, searched.known, time.until(budget.LAST_STEP))
+        solution, remarks = _validated(problem, solution, recourse, searched.known, time.until(time_budget.LAST_STEP))
         solution = solution.remarking(" ".join(remarks))
     solution = replace(solution, seconds=own_time.spent)
     if is_explained(problem) and point == explained_point(problem, shared):

@@ -10,15 +10,15 @@ from itertools import islice
 import numpy as np
 import polars as pl
 
-from hinterland.dry_ports import budget
-from hinterland.dry_ports.budget import Budget
-from hinterland.dry_ports.designs import Found, Knowledge, is_proven
-from hinterland.dry_ports.grid import prepare, recourse_at, search_at
-from hinterland.dry_ports.methods import best_design, given_design
+from hinterland.dry_ports.algorithms import time_budget
+from hinterland.dry_ports.algorithms.designs import Found, Knowledge, is_proven
+from hinterland.dry_ports.algorithms.methods import best_design, given_design
+from hinterland.dry_ports.algorithms.recourse import Recourse
+from hinterland.dry_ports.algorithms.time_budget import Budget
+from hinterland.dry_ports.cases.grid import prepare, recourse_at, search_at
 from hinterland.dry_ports.problem import DryPortProblem, Question
-from hinterland.dry_ports.recourse import Recourse
-from hinterland.dry_ports.solutions import solution_of
-from hinterland.dry_ports.voting import point_of
+from hinterland.dry_ports.recommendation import point_of
+from hinterland.dry_ports.results.solutions import solution_of
 from hinterland.results import ALTERNATIVE, Case, Solution, Status
 
 NO_MORE = {
@@ -88,7 +88,7 @@ class Explainer:
         """
         plans = [plan for plan in self.known.plans if allows(problem.opened_by(plan.design))]
         known = Knowledge(self.known.prices, list(plans), bound or 0.0)
-        risk_weight, deadline = self.case.parameters["risk_weight"], time.until(budget.SEARCH)
+        risk_weight, deadline = self.case.parameters["risk_weight"], time.until(time_budget.SEARCH)
         found = best_design(problem, risk_weight, self.recourse, known, deadline, "cost of another design")
         if bound is not None:
             self.known.plans += known.plans[len(plans) :]
@@ -103,7 +103,7 @@ class Explainer:
             bound, time = min(search.found.bound, own.found.objective), Budget(settings.time_limit, own.seconds)
             status = Status.OPTIMAL if is_proven(own.found.objective, bound, settings.gap) else Status.FEASIBLE
             case, found = Case(ALTERNATIVE, {**self.case.parameters, "rank": rank}), replace(own.found, status=status)
-            last_step = time.until(budget.LAST_STEP)
+            last_step = time.until(time_budget.LAST_STEP)
             solution = solution_of(self.problem, case, replace(found, bound=bound), self.recourse, last_step)
             solutions.append(replace(solution, seconds=time.spent))
         return solutions
@@ -127,10 +127,10 @@ class Explainer:
         design = self.design * np.array([port not in each for each in ends])
         without = problem.with_ports(self.opened - {port}, Question(may_strand=True))
         risk_weight = self.case.parameters["risk_weight"]
-        found = given_design(without, risk_weight, design, self.recourse, time.until(budget.LAST_STEP))
+        found = given_design(without, risk_weight, design, self.recourse, time.until(time_budget.LAST_STEP))
         if found.plan is None:
             return Solution(self.case.label, found.status)
-        return solution_of(without, self.case, found, self.recourse, time.until(budget.LAST_STEP))
+        return solution_of(without, self.case, found, self.recourse, time.until(time_budget.LAST_STEP))
 
 
 def without_cheaper(problem: DryPortProblem, case: Case) -> DryPortProblem:

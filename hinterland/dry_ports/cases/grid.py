@@ -7,15 +7,16 @@ and more than one candidate, their searches are shared work, and each case goes 
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from hinterland.dry_ports import budget, groundwork
-from hinterland.dry_ports.budget import Budget
-from hinterland.dry_ports.designs import Found, Knowledge, operate_design
-from hinterland.dry_ports.groundwork import Shared
-from hinterland.dry_ports.methods import best_design
+from hinterland.core.recommend_setting import is_close_enough
+from hinterland.dry_ports.algorithms import prepare as groundwork
+from hinterland.dry_ports.algorithms import time_budget
+from hinterland.dry_ports.algorithms.designs import Found, Knowledge, operate_design
+from hinterland.dry_ports.algorithms.methods import best_design
+from hinterland.dry_ports.algorithms.prepare import Shared
+from hinterland.dry_ports.algorithms.recourse import Recourse
+from hinterland.dry_ports.algorithms.time_budget import Budget
 from hinterland.dry_ports.problem import DryPortProblem
-from hinterland.dry_ports.recourse import Recourse
-from hinterland.dry_ports.voting import Point, by_votes, candidates
-from hinterland.recommending import is_close_enough
+from hinterland.dry_ports.recommendation import Point, by_votes, candidates
 from hinterland.results import relative_gap
 from hinterland.solving.highs import OutOfTime
 
@@ -79,7 +80,7 @@ def search_at(problem: DryPortProblem, point: Point, shared: Shared) -> Searched
     known = shared.by_rejection_cost[point[1]].known.copy()
     _follow_leads(problem, recourse, known, time)
     began = time.spent
-    found = best_design(problem, point[0], recourse, known, time.until(budget.SEARCH))
+    found = best_design(problem, point[0], recourse, known, time.until(time_budget.SEARCH))
     return Searched(found, known, began, time.spent)
 
 
@@ -88,5 +89,9 @@ def _follow_leads(problem: DryPortProblem, recourse: Recourse, known: Knowledge,
     with suppress(OutOfTime):
         for design in known.leads:
             operate_design(
-                problem, design, recourse, known, time.until(budget.SEARCH if known.plans else budget.LAST_STEP)
+                problem,
+                design,
+                recourse,
+                known,
+                time.until(time_budget.SEARCH if known.plans else time_budget.LAST_STEP),
             )

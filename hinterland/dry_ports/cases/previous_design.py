@@ -9,18 +9,18 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from hinterland.dry_ports import budget
-from hinterland.dry_ports.budget import Budget
-from hinterland.dry_ports.designs import Knowledge, following
-from hinterland.dry_ports.grid import explained_point, recourse_at
-from hinterland.dry_ports.groundwork import Shared
-from hinterland.dry_ports.methods import best_design, given_design
+from hinterland.core.previous_design import Previous
+from hinterland.dry_ports.algorithms import time_budget
+from hinterland.dry_ports.algorithms.designs import Knowledge, following
+from hinterland.dry_ports.algorithms.methods import best_design, given_design
+from hinterland.dry_ports.algorithms.prepare import Shared
+from hinterland.dry_ports.algorithms.time_budget import Budget
+from hinterland.dry_ports.cases.grid import explained_point, recourse_at
 from hinterland.dry_ports.problem import DryPortProblem, Question
-from hinterland.dry_ports.solutions import solution_of
-from hinterland.dry_ports.voting import parameters_of
-from hinterland.previous import Previous
+from hinterland.dry_ports.recommendation import parameters_of
+from hinterland.dry_ports.results.solutions import solution_of
+from hinterland.errors import listed
 from hinterland.results import OUT_OF_TIME, PREVIOUS, Case, Solution, Status
-from schemas.faults import listed
 
 UNFAMILIAR_INFEASIBLE = "No plan exists: the previous design does not meet the formulation's further constraints."
 
@@ -52,14 +52,14 @@ def solve_previous(problem: DryPortProblem, previous: Previous, shared: Shared) 
         return Solution.without_plan(case, Status.INFEASIBLE, reason)
     recourse = recourse_at(problem, point, shared)
     if shared.is_familiar and links.filter("is_chosen", pl.col("cost") > 0).is_empty():
-        found = given_design(kept, point[0], _only_design(kept), recourse, time.until(budget.LAST_STEP))
+        found = given_design(kept, point[0], _only_design(kept), recourse, time.until(time_budget.LAST_STEP))
     else:
         known = Knowledge(list(shared.by_rejection_cost[point[1]].known.prices))
-        found = best_design(kept, point[0], recourse, known, time.until(budget.SEARCH))
+        found = best_design(kept, point[0], recourse, known, time.until(time_budget.SEARCH))
     if found.plan is None:
         reason = OUT_OF_TIME if found.status is Status.NO_PLAN else UNFAMILIAR_INFEASIBLE
         return Solution.without_plan(case, found.status, reason, time.spent)
-    solution = solution_of(kept, case, found, recourse, time.until(budget.LAST_STEP))
+    solution = solution_of(kept, case, found, recourse, time.until(time_budget.LAST_STEP))
     if linked := sorted(set(links.filter("is_chosen", pl.col("cost") > 0)["destination"])):
         solution = solution.remarking(f"It had no link for {listed(linked)}, so the best are added.")
     return replace(solution, seconds=time.spent)

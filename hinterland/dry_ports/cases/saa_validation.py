@@ -8,11 +8,11 @@ import numpy as np
 import polars as pl
 from scipy import stats
 
-from hinterland.dry_ports.designs import Knowledge, Plan
-from hinterland.dry_ports.methods import best_design, plan_for
+from hinterland.dry_ports.algorithms.designs import Knowledge, Plan
+from hinterland.dry_ports.algorithms.methods import best_design, plan_for
+from hinterland.dry_ports.algorithms.recourse import Prices, Recourse
+from hinterland.dry_ports.algorithms.robust_objective import robust_cost
 from hinterland.dry_ports.problem import DryPortProblem
-from hinterland.dry_ports.recourse import Prices, Recourse
-from hinterland.dry_ports.robust import robust_cost
 from hinterland.results import Status
 from hinterland.solving.highs import Deadline, OutOfTime, SolverError
 

@@ -11,10 +11,10 @@ import numpy as np
 import polars as pl
 from pyomo.environ import Binary, Block, ConcreteModel, Constraint, NonNegativeReals, Objective, Var
 
-from hinterland.controls import apply_controls, forced_bounds
-from hinterland.dry_ports.decisions import orders
-from hinterland.dry_ports.link_limits import LinkLimits
-from hinterland.dry_ports.operations import Givens, operate
+from hinterland.core.opening_rules import apply_controls, forced_bounds
+from hinterland.dry_ports.formulation.link_limits import LinkLimits
+from hinterland.dry_ports.formulation.second_stage import Givens, operate
+from hinterland.dry_ports.formulation.variables import orders
 from hinterland.dry_ports.problem import DryPortProblem
 from hinterland.solving.program import new_model, total
 

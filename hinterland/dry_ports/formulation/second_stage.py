@@ -16,10 +16,10 @@ from typing import Any
 
 from pyomo.environ import Constraint, Expression
 
-from hinterland.dry_ports.bookings import booked, booking_of, unbooked
-from hinterland.dry_ports.decisions import CARGOES, Move, add_decisions, arrive, leave, of_one_booking
-from hinterland.dry_ports.link_limits import streams
+from hinterland.dry_ports.formulation.link_limits import streams
+from hinterland.dry_ports.formulation.variables import CARGOES, Move, add_decisions, arrive, leave, of_one_booking
 from hinterland.dry_ports.problem import DryPortProblem
+from hinterland.dry_ports.problem.bookings import booked, booking_of, unbooked
 from hinterland.solving.program import total
 
 __all__ = ["CHARGES", "Givens", "Move", "add_decisions", "arrive", "leave", "operate"]

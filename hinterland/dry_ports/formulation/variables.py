@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from pyomo.environ import NonNegativeReals, Var
 
-from hinterland.dry_ports.bookings import booked, unbooked
 from hinterland.dry_ports.problem import DryPortProblem
-from hinterland.dry_ports.scenarios import WAYS
+from hinterland.dry_ports.problem.bookings import booked, unbooked
+from hinterland.dry_ports.problem.scenarios import WAYS
 from hinterland.solving.program import total
 
 Move = tuple[str, str, str, str, int]

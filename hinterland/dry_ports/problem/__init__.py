@@ -6,18 +6,18 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import polars as pl
 
-from hinterland.dry_ports.bookings import Account, accounts_in, are_booked, warn_of_unreachable
-from hinterland.dry_ports.scenarios import DEFAULT_COUNT, Scenarios, draw, forecast_from, listed_in, resample
-from hinterland.dry_ports.sites import FROM_THE_SEA, SITE_SETTINGS, check_sites, filled, without_unused
-from hinterland.geography import with_ends
-from hinterland.lanes import derive_lanes
-from hinterland.ordering import Order
-from hinterland.previous import Previous
-from schemas import limits
-from schemas.faults import Findings, quoted
-from schemas.settings.dry_ports import DryPorts
-from schemas.settings.inputs import Mode
-from schemas.study import Study
+from hinterland.core.canonical_order import Order
+from hinterland.core.lanes import derive_lanes
+from hinterland.core.previous_design import Previous
+from hinterland.dry_ports.problem.bookings import Account, accounts_in, are_booked, warn_of_unreachable
+from hinterland.dry_ports.problem.scenarios import DEFAULT_COUNT, Scenarios, draw, forecast_from, listed_in, resample
+from hinterland.dry_ports.problem.sites import FROM_THE_SEA, SITE_SETTINGS, check_sites, filled, without_unused
+from hinterland.errors import Findings, quoted
+from hinterland.geo.great_circle import with_ends
+from hinterland.inputs import limits
+from hinterland.inputs.settings.dry_ports import DryPorts
+from hinterland.inputs.settings.inputs import Mode
+from hinterland.inputs.study import Study
 
 __all__ = ["FROM_THE_SEA", "JOINS", "SITE_SETTINGS", "DryPortProblem", "Question", "pose"]
 

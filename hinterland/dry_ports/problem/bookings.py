@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from schemas.faults import Findings, quoted
+from hinterland.errors import Findings, quoted
 
 Account = tuple[str, str | None]
 """A customer, and the seaport that these boxes of its use, or None for any."""

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from hinterland.dry_ports.bookings import Account, as_rows
-from hinterland.months import in_whole_months
-from hinterland.periods import horizon, warn_of_holes, within
-from schemas import limits
-from schemas.faults import Findings, listed, quoted
-from schemas.settings.dry_ports import DryPorts
+from hinterland.core.months import in_whole_months
+from hinterland.core.periods import horizon, warn_of_holes, within
+from hinterland.dry_ports.problem.bookings import Account, as_rows
+from hinterland.errors import Findings, listed, quoted
+from hinterland.inputs import limits
+from hinterland.inputs.settings.dry_ports import DryPorts
 
 DEFAULT_COUNT = 50
 WAYS = ("imports", "exports")

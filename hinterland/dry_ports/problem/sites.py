@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from schemas.faults import Findings, quoted
-from schemas.settings import Settings
-from schemas.settings.dry_ports import DryPorts
+from hinterland.errors import Findings, quoted
+from hinterland.inputs.settings import Settings
+from hinterland.inputs.settings.dry_ports import DryPorts
 
 FROM_THE_SEA = ("seaport", "dry_port", "customer")
 SITE_SETTINGS = (

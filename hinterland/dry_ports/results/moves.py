@@ -6,9 +6,9 @@ import numpy as np
 import polars as pl
 from scipy import sparse
 
-from hinterland.dry_ports.bookings import booking_of, unbooked
 from hinterland.dry_ports.problem import DryPortProblem
-from hinterland.geography import with_ends
+from hinterland.dry_ports.problem.bookings import booking_of, unbooked
+from hinterland.geo.great_circle import with_ends
 from hinterland.solving.program import Program
 
 MOVE = ["cargo", "origin", "destination", "mode", "period"]

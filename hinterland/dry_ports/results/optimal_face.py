@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from hinterland.dry_ports.link_limits import LinkLimits
+from hinterland.dry_ports.algorithms.recourse import moves_on
+from hinterland.dry_ports.formulation.link_limits import LinkLimits
 from hinterland.dry_ports.problem import DryPortProblem
-from hinterland.dry_ports.recourse import moves_on
 from hinterland.solving.highs import Deadline, Solver, SolverError
 from hinterland.solving.program import Program
 

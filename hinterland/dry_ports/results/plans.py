@@ -7,13 +7,13 @@ import numpy as np
 import polars as pl
 from scipy import sparse
 
-from hinterland.dry_ports.designs import Plan
-from hinterland.dry_ports.moves import MOVE, Moves
+from hinterland.core.lanes import carbon_paid, distance_driven, emissions
+from hinterland.dry_ports.algorithms.designs import Plan
+from hinterland.dry_ports.algorithms.robust_objective import robust_cost
 from hinterland.dry_ports.problem import DryPortProblem
-from hinterland.dry_ports.robust import robust_cost
-from hinterland.dry_ports.scenarios import WAYS
-from hinterland.dry_ports.service import ratio, service_kpis
-from hinterland.lanes import carbon_paid, distance_driven, emissions
+from hinterland.dry_ports.problem.scenarios import WAYS
+from hinterland.dry_ports.results.moves import MOVE, Moves
+from hinterland.dry_ports.results.service_kpis import ratio, service_kpis
 from hinterland.results import Case, Frames
 from hinterland.solving.program import Program
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hinterland.dry_ports.scenarios import WAYS
+from hinterland.dry_ports.problem.scenarios import WAYS
 
 IN_FULL = 1e-7
 """An order that misses no more than this share of its boxes is filled in full."""

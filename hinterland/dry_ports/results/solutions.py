@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from hinterland.dry_ports.best_service import with_best_service
-from hinterland.dry_ports.designs import Found, Plan
-from hinterland.dry_ports.plans import describe
+from hinterland.dry_ports.algorithms.designs import Found, Plan
+from hinterland.dry_ports.algorithms.recourse import Recourse
 from hinterland.dry_ports.problem import DryPortProblem
-from hinterland.dry_ports.recourse import Recourse
-from hinterland.dry_ports.voting import DESIGN
+from hinterland.dry_ports.recommendation import DESIGN
+from hinterland.dry_ports.results.plans import describe
+from hinterland.dry_ports.results.tie_breaking import with_best_service
+from hinterland.errors import listed
 from hinterland.results import UNPROVEN, Case, Solution, Status
 from hinterland.solving.highs import Deadline
 from hinterland.solving.program import Program
-from schemas.faults import listed
 
 SERVICE_CUT_SHORT = "The time limit may have left operations of the same cost that serve better."
 FULL = 1 - 1e-6

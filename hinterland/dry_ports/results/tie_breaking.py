@@ -10,11 +10,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from hinterland.dry_ports.designs import Plan
-from hinterland.dry_ports.least_cost import LeastCost, Ties
+from hinterland.dry_ports.algorithms.designs import Plan
+from hinterland.dry_ports.algorithms.recourse import Operations, Recourse
 from hinterland.dry_ports.problem import DryPortProblem
-from hinterland.dry_ports.recourse import Operations, Recourse
-from hinterland.dry_ports.tied_orders import TiedOrders
+from hinterland.dry_ports.results.optimal_face import LeastCost, Ties
+from hinterland.dry_ports.results.tied_orders import TiedOrders
 from hinterland.solving.highs import Deadline, OutOfTime, SolverError
 from hinterland.solving.program import Program
 

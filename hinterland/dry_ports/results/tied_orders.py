@@ -15,9 +15,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from hinterland.dry_ports.implied_bounds import implied_bounds
-from hinterland.dry_ports.least_cost import Ties
-from hinterland.dry_ports.service import IN_FULL
+from hinterland.dry_ports.results.implied_bounds import implied_bounds
+from hinterland.dry_ports.results.optimal_face import Ties
+from hinterland.dry_ports.results.service_kpis import IN_FULL
 from hinterland.solving.highs import Deadline, Solver, SolverError
 from hinterland.solving.program import Program
 

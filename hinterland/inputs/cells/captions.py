@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import polars as pl
 
-from schemas.faults import Findings, Topic, quoted
-from schemas.parsing.cells import Sheet
-from schemas.parsing.naming import setting
-from schemas.parsing.units import said_by, words_of
-from schemas.settings.inputs import TableOptions
-from schemas.tables import DISTANCES
+from hinterland.errors import Findings, Topic, quoted
+from hinterland.inputs.cells.header_matching import setting
+from hinterland.inputs.cells.sheet import Sheet
+from hinterland.inputs.cells.units import said_by, words_of
+from hinterland.inputs.settings.inputs import TableOptions
+from hinterland.inputs.tables import DISTANCES
 
 MEASURES = ("km", "cost", "capacity", "lead_time")
 _TIME = "time"

@@ -4,7 +4,7 @@ from enum import StrEnum
 
 import polars as pl
 
-from schemas.parsing.cells import plain
+from hinterland.inputs.cells.sheet import plain
 
 
 class Span(StrEnum):

@@ -4,9 +4,9 @@ import re
 
 import polars as pl
 
-from schemas.faults import Findings, Row, Topic, quoted
-from schemas.parsing.cells import EXACT, plain
-from schemas.parsing.date_forms import SERIAL_DAYS, Span, readings, serial_date
+from hinterland.errors import Findings, Row, Topic, quoted
+from hinterland.inputs.cells.date_forms import SERIAL_DAYS, Span, readings, serial_date
+from hinterland.inputs.cells.sheet import EXACT, plain
 
 TIMING = {"_span": pl.String(), "_offset": pl.Duration("us")}
 """What a date does not tell: whether it stands for a week, month or quarter, and its offset from UTC."""

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from schemas.columns import Column, Unit
+from hinterland.inputs.columns import Column, Unit
 
 Readings = Mapping[str, pl.DataFrame]
 """For each column, its distinct texts with what each means under "." and ",", and its currency."""

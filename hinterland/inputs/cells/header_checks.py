@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import polars as pl
 
-from schemas.columns import Table, Unit
-from schemas.faults import Findings, Topic, did_you_mean, listed, nearest, quoted
-from schemas.parsing.cells import Sheet, folded
-from schemas.parsing.naming import YEAR_HEADERS, Names, setting
-from schemas.parsing.split_dates import with_joined_date
-from schemas.parsing.units import said_by, same_currency
-from schemas.settings.inputs import UNIT_FACTORS, TableOptions
-from schemas.tables import CRITERIA
+from hinterland.errors import Findings, Topic, did_you_mean, listed, nearest, quoted
+from hinterland.inputs.cells.header_matching import YEAR_HEADERS, Names, setting
+from hinterland.inputs.cells.sheet import Sheet, folded
+from hinterland.inputs.cells.split_dates import with_joined_date
+from hinterland.inputs.cells.units import said_by, same_currency
+from hinterland.inputs.columns import Table, Unit
+from hinterland.inputs.settings.inputs import UNIT_FACTORS, TableOptions
+from hinterland.inputs.tables import CRITERIA
 
 CRITERION_NAMES = ("name", "label", "title")
 CRITERION_MEANINGS = ("description", "meaning", "explanation", "definition")

@@ -8,13 +8,13 @@ from itertools import islice
 
 import polars as pl
 
-from schemas.columns import Column, Kind, Table, Unit
-from schemas.faults import Findings, StudyError, listed, quoted
-from schemas.parsing.cells import EXACT, Sheet, as_keyword, folded
-from schemas.parsing.dates import parse_periods
-from schemas.parsing.synonyms import synonyms
-from schemas.parsing.units import said_by, words_of
-from schemas.settings.inputs import TableOptions, section_for
+from hinterland.errors import Findings, StudyError, listed, quoted
+from hinterland.inputs.cells.dates import parse_periods
+from hinterland.inputs.cells.sheet import EXACT, Sheet, as_keyword, folded
+from hinterland.inputs.cells.synonyms import synonyms
+from hinterland.inputs.cells.units import said_by, words_of
+from hinterland.inputs.columns import Column, Kind, Table, Unit
+from hinterland.inputs.settings.inputs import TableOptions, section_for
 
 NUMBER_LIKE = rf"^[{EXACT}$€£(\s+−-]*(?:[A-Z]{{3}} ?)?[.,]?\d"
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")

@@ -3,8 +3,8 @@
 import numpy as np
 import polars as pl
 
-from schemas.parsing.naming import NUMBER_LIKE
-from schemas.parsing.signs import Signs
+from hinterland.inputs.cells.header_matching import NUMBER_LIKE
+from hinterland.inputs.cells.row_features import Signs
 
 NOTE = (
     r"(?i)^(?:(?:sources?|notes?|n\.?b|remarks?|comments?|printed|generated|exported|created|prepared|updated|run date"

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from schemas.columns import Column, Kind, Unit
-from schemas.faults import Findings, Row, Topic, listed, quoted
-from schemas.parsing.cells import EXACT, plain
-from schemas.parsing.marks import IN_DOUBT, Mark, guess_marks
+from hinterland.errors import Findings, Row, Topic, listed, quoted
+from hinterland.inputs.cells.decimal_marks import IN_DOUBT, Mark, guess_marks
+from hinterland.inputs.cells.sheet import EXACT, plain
+from hinterland.inputs.columns import Column, Kind, Unit
 
 _CODES = "EUR|USD|GBP|CHF|JPY|CNY|RMB|INR|BRL|CAD|AUD|NZD|SGD|HKD|SEK|NOK|DKK|PLN|CZK|TRY|ZAR|MXN|AED|KRW"
 _CURRENCY = rf"(?i)(?:US|R|C|A|HK)?\p{{Sc}}|{_CODES}|kr\.?|zł"

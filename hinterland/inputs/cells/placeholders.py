@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from schemas.columns import Column, Kind, Table, Unit
-from schemas.faults import Findings, Topic, quoted
+from hinterland.errors import Findings, Topic, quoted
+from hinterland.inputs.columns import Column, Kind, Table, Unit
 
 DASH = r"^(?:\p{Sc}|[A-Z]{3})?\s*[-‐‑‒–—―−]{1,3}\s*(?:\p{Sc}|[A-Z]{3})?$"
 """The accounting format shows 0 so, with its currency."""

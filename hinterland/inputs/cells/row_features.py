@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from schemas.columns import Kind, Table
-from schemas.parsing.cells import Sheet, as_keyword, plain
+from hinterland.inputs.cells.sheet import Sheet, as_keyword, plain
+from hinterland.inputs.columns import Kind, Table
 
 
 def _alike(text: pl.Expr) -> pl.Expr:

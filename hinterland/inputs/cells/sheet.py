@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from schemas.faults import Fault
+from hinterland.errors import Fault
 
 EXACT = "\ue000"
 """Leads a number that its file stored as a number, whose point is therefore a decimal point."""

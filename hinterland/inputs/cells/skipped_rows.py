@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import polars as pl
 
-from schemas.columns import Table
-from schemas.faults import Findings, Topic, listed, quoted
-from schemas.parsing.cells import Sheet
-from schemas.parsing.notes import guess_notes
-from schemas.parsing.signs import Signs
-from schemas.parsing.totals import SAYS_TOTAL, Totals
+from hinterland.errors import Findings, Topic, listed, quoted
+from hinterland.inputs.cells.notes import guess_notes
+from hinterland.inputs.cells.row_features import Signs
+from hinterland.inputs.cells.sheet import Sheet
+from hinterland.inputs.cells.totals import SAYS_TOTAL, Totals
+from hinterland.inputs.columns import Table
 
 
 def only_data(sheet: Sheet, table: Table, site_ids: Collection[str], findings: Findings) -> Sheet:

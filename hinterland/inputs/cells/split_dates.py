@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import polars as pl
 
-from schemas.columns import Table
-from schemas.parsing.cells import Sheet, plain
-from schemas.parsing.naming import YEAR_HEADERS
+from hinterland.inputs.cells.header_matching import YEAR_HEADERS
+from hinterland.inputs.cells.sheet import Sheet, plain
+from hinterland.inputs.columns import Table
 
 _PARTS = {
     "year": YEAR_HEADERS,

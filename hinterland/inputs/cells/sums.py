@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from schemas.columns import Table, Unit
-from schemas.faults import Findings
-from schemas.parsing.numbers import parse_numbers
+from hinterland.errors import Findings
+from hinterland.inputs.cells.numbers import parse_numbers
+from hinterland.inputs.columns import Table, Unit
 
 _ROUNDING = 1e-3
 """A total of rounded numbers may be off by this share of itself."""

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from schemas.columns import Column, Unit
-from schemas.parsing.units import said_by
+from hinterland.inputs.cells.units import said_by
+from hinterland.inputs.columns import Column, Unit
 
 _PLACES = (
     r"[(\[]([^)\]]*)[)\]]",

@@ -10,9 +10,9 @@ from functools import cache, cached_property
 import numpy as np
 import polars as pl
 
-from schemas.faults import Findings
-from schemas.parsing.signs import Signs
-from schemas.parsing.sums import Sums
+from hinterland.errors import Findings
+from hinterland.inputs.cells.row_features import Signs
+from hinterland.inputs.cells.sums import Sums
 
 _NEVER_A_NAME = (
     r"(?:grand|sub|sous)[- ]?tota\w+|total g[eé]n[eé]ral|zwischensumme|gesamt(?:summe|ergebnis)|teilergebnis"

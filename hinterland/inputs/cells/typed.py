@@ -4,17 +4,17 @@ from collections.abc import Collection
 
 import polars as pl
 
-from schemas.columns import PLACE, Column, Kind, Table, Unit
-from schemas.faults import Findings, quoted
-from schemas.parsing.asides import only_data
-from schemas.parsing.cells import Sheet, as_keyword, plain
-from schemas.parsing.dates import TIMING, fraction_behind, parse_periods
-from schemas.parsing.headings import check_options as check_options
-from schemas.parsing.headings import has_its_columns, is_level, settle_units, without_false_ports
-from schemas.parsing.numbers import parse_numbers
-from schemas.parsing.placeholders import without_placeholders
-from schemas.settings.inputs import UNIT_FACTORS, TableOptions, section_for
-from schemas.tables import BELIEFS, CRITERIA, JUDGMENTS
+from hinterland.errors import Findings, quoted
+from hinterland.inputs.cells.dates import TIMING, fraction_behind, parse_periods
+from hinterland.inputs.cells.header_checks import check_options as check_options
+from hinterland.inputs.cells.header_checks import has_its_columns, is_level, settle_units, without_false_ports
+from hinterland.inputs.cells.numbers import parse_numbers
+from hinterland.inputs.cells.placeholders import without_placeholders
+from hinterland.inputs.cells.sheet import Sheet, as_keyword, plain
+from hinterland.inputs.cells.skipped_rows import only_data
+from hinterland.inputs.columns import PLACE, Column, Kind, Table, Unit
+from hinterland.inputs.settings.inputs import UNIT_FACTORS, TableOptions, section_for
+from hinterland.inputs.tables import BELIEFS, CRITERIA, JUDGMENTS
 
 SCORES = pl.List(pl.Struct({"level": pl.String, "score": pl.Float64}))
 

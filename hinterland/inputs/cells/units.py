@@ -4,8 +4,8 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from schemas.columns import Column, Unit
-from schemas.parsing.cells import EXACT
+from hinterland.inputs.cells.sheet import EXACT
+from hinterland.inputs.columns import Column, Unit
 
 _CODES = "eur|usd|gbp|chf|jpy|cny|inr|brl|cad|aud|nzd|sgd|hkd|sek|nok|dkk|pln|czk|huf|ron|try|zar|mxn|aed|krw"
 _CURRENCY_NAMES = {"€": "eur", "euros?": "eur", "£": "gbp", r"us\$": "usd", r"r\$": "brl", "rmb": "cny", "₹": "inr"}

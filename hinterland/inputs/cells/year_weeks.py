@@ -5,9 +5,9 @@ from collections.abc import Collection, Sequence
 
 import polars as pl
 
-from schemas.faults import Findings, quoted
-from schemas.parsing.cells import Sheet
-from schemas.parsing.date_forms import SIX_DIGITS
+from hinterland.errors import Findings, quoted
+from hinterland.inputs.cells.date_forms import SIX_DIGITS
+from hinterland.inputs.cells.sheet import Sheet
 
 DAY_HOURS, WEEK_HOURS, SHORTEST_MONTH_HOURS = 24, 168, 672
 LAST_LEDGER_PERIOD = 16

@@ -6,12 +6,12 @@ from datetime import UTC, datetime
 
 import polars as pl
 
-from schemas.faults import Findings, Row, fault_at, listed, quoted
-from schemas.names import likeness
-from schemas.parsing.asides import leave_out
-from schemas.parsing.cells import Sheet, plain
-from schemas.parsing.dates import parse_periods
-from schemas.references import source_of
+from hinterland.errors import Findings, Row, fault_at, listed, quoted
+from hinterland.inputs.cells.dates import parse_periods
+from hinterland.inputs.cells.sheet import Sheet, plain
+from hinterland.inputs.cells.skipped_rows import leave_out
+from hinterland.inputs.checks.references import source_of
+from hinterland.inputs.names import likeness
 
 SAVED_AT = "form_saved_at"
 COLUMNS = (SAVED_AT, "expert", "impact", "criterion", "versus", "value")

@@ -7,9 +7,9 @@ import pandera.polars as pa
 import polars as pl
 from pandera.errors import SchemaErrors
 
-from schemas.columns import Column, Kind, Table
-from schemas.faults import Findings, Row, did_you_mean, listed, quoted
-from schemas.parsing.typed import dtypes
+from hinterland.errors import Findings, Row, did_you_mean, listed, quoted
+from hinterland.inputs.cells.typed import dtypes
+from hinterland.inputs.columns import Column, Kind, Table
 
 _ROUNDING = 0.0051
 """A judgment of 1/9 may be written 0.11."""

@@ -5,8 +5,8 @@ from pathlib import PurePath
 
 import polars as pl
 
-from schemas.faults import RESULT, Findings, Row, did_you_mean, listed, quoted
-from schemas.tables import CONTAINER_SITES, TABLES
+from hinterland.errors import RESULT, Findings, Row, did_you_mean, listed, quoted
+from hinterland.inputs.tables import CONTAINER_SITES, TABLES
 
 
 def source_of(rows: pl.DataFrame, name: str) -> str:

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import polars as pl
 
-from schemas import limits
-from schemas.beliefs import parse_belief
-from schemas.columns import PLACE, Table
-from schemas.faults import Findings, Row, listed, quoted
+from hinterland.errors import Findings, Row, listed, quoted
+from hinterland.inputs import limits
+from hinterland.inputs.beliefs import parse_belief
+from hinterland.inputs.columns import PLACE, Table
 
 _READ = ~pl.col("_unread")
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from schemas.faults import Findings, Row, quoted
+from hinterland.errors import Findings, Row, quoted
 
 NEAR_KM = 10
 """Sites this close may share a yard or a town's coordinates, so a lane between them may well be free."""

@@ -7,20 +7,20 @@ from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 
-from schemas.answers import SAVED_AT
-from schemas.faults import Fault, Findings, StudyError
-from schemas.parsing.cells import Sheet
-from schemas.settings import Settings
-from schemas.settings.inputs import TableOptions
-from schemas.study import table_roles
-from schemas.tables import JUDGMENTS
-from tasks.reading.endings import TEXT, WORKBOOKS, ending
-from tasks.reading.files import read_bytes, read_file, read_grids
-from tasks.reading.grids import Grid
-from tasks.reading.layout import Headers, as_sheet
-from tasks.reading.places import entries, files_under, study_workbooks, table_places
-from tasks.reading.text import split
-from tasks.reading.workbooks import Workbook
+from hinterland.errors import Fault, Findings, StudyError
+from hinterland.inputs.cells.sheet import Sheet
+from hinterland.inputs.checks.expert_answers import SAVED_AT
+from hinterland.inputs.files.extensions import TEXT, WORKBOOKS, ending
+from hinterland.inputs.files.files import read_bytes, read_file, read_grids
+from hinterland.inputs.files.grids import Grid
+from hinterland.inputs.files.layout import Headers, as_sheet
+from hinterland.inputs.files.paths import entries, files_under, study_workbooks, table_places
+from hinterland.inputs.files.text import split
+from hinterland.inputs.files.workbooks import Workbook
+from hinterland.inputs.settings import Settings
+from hinterland.inputs.settings.inputs import TableOptions
+from hinterland.inputs.study import table_roles
+from hinterland.inputs.tables import JUDGMENTS
 
 FOLDERS = ("answers", "experts")
 """Answers are looked for in these too, beside the study's folder and the table's own."""

@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import polars as pl
 
-from schemas.faults import Fault, Findings, StudyError, Topic, listed, quoted
-from schemas.parsing.asides import leave_out
-from schemas.parsing.cells import Sheet, folded
-from schemas.parsing.naming import NUMBER_LIKE, Names
-from schemas.parsing.notes import NOTE
-from schemas.parsing.totals import SAYS_TOTAL
-from schemas.tables import TABLES
+from hinterland.errors import Fault, Findings, StudyError, Topic, listed, quoted
+from hinterland.inputs.cells.header_matching import NUMBER_LIKE, Names
+from hinterland.inputs.cells.notes import NOTE
+from hinterland.inputs.cells.sheet import Sheet, folded
+from hinterland.inputs.cells.skipped_rows import leave_out
+from hinterland.inputs.cells.totals import SAYS_TOTAL
+from hinterland.inputs.tables import TABLES
 
 Cells = Sequence[str | None]
 

@@ -11,23 +11,23 @@ import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from schemas import limits
-from schemas.columns import Table
-from schemas.faults import Fault, Findings, StudyError, Topic
-from schemas.parsing.cells import Sheet, as_text, folded
-from schemas.settings.inputs import TableOptions
-from tasks.reading import memory
-from tasks.reading.endings import ENDINGS as ENDINGS
-from tasks.reading.endings import EXCEL as EXCEL
-from tasks.reading.endings import PARQUET, WORKBOOKS, ending
-from tasks.reading.endings import TEXT as TEXT
-from tasks.reading.grids import Grid, filled
-from tasks.reading.layout import Headers
-from tasks.reading.shapes import read_grid as read_grid
-from tasks.reading.shapes import sheets_of
-from tasks.reading.shown import read_sheet, shown_grid
-from tasks.reading.text import DELIMITERS, decode, encoding_name, find_delimiter, split
-from tasks.reading.workbooks import Workbook
+from hinterland.errors import Fault, Findings, StudyError, Topic
+from hinterland.inputs import limits
+from hinterland.inputs.cells.sheet import Sheet, as_text, folded
+from hinterland.inputs.columns import Table
+from hinterland.inputs.files import memory
+from hinterland.inputs.files.extensions import ENDINGS as ENDINGS
+from hinterland.inputs.files.extensions import EXCEL as EXCEL
+from hinterland.inputs.files.extensions import PARQUET, WORKBOOKS, ending
+from hinterland.inputs.files.extensions import TEXT as TEXT
+from hinterland.inputs.files.grids import Grid, filled
+from hinterland.inputs.files.hidden_cells import read_sheet, shown_grid
+from hinterland.inputs.files.layout import Headers
+from hinterland.inputs.files.shapes import read_grid as read_grid
+from hinterland.inputs.files.shapes import sheets_of
+from hinterland.inputs.files.text import DELIMITERS, decode, encoding_name, find_delimiter, split
+from hinterland.inputs.files.workbooks import Workbook
+from hinterland.inputs.settings.inputs import TableOptions
 
 _GZIP, _CHUNK_BYTES = b"\x1f\x8b", 2**22
 _DELIMITER_NAMES = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}

@@ -3,31 +3,31 @@
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
-from schemas import limits
-from schemas.columns import Table
-from schemas.faults import Fault, Findings, StudyError, did_you_mean, listed, quoted
-from schemas.parsing.cells import Sheet, folded
-from schemas.settings import Settings
-from schemas.settings.inputs import TableOptions
-from schemas.settings.loading import FILE, parse_settings
-from schemas.study import readers, table_roles
-from schemas.tables import TABLES
-from tasks.reading import memory
-from tasks.reading.answers import answer_files, read_answers, warn_of_strays
-from tasks.reading.endings import ENDINGS, UNREADABLE, ending, stem
-from tasks.reading.files import read_bytes, read_file
-from tasks.reading.grids import Grid
-from tasks.reading.layout import Headers
-from tasks.reading.lookalikes import Source, refusal, sheets_elsewhere, unread, warn_of_unread
-from tasks.reading.namesakes import is_namesake, warn_of_namesake
-from tasks.reading.places import WORKBOOK as WORKBOOK
-from tasks.reading.places import entries as entries
-from tasks.reading.places import files_under, gives_way, settings_files, study_workbooks, table_places
-from tasks.reading.places import table_files as table_files
-from tasks.reading.queries import QUERY, read_query
-from tasks.reading.shown import read_sheet
-from tasks.reading.text import decode
-from tasks.reading.workbooks import Workbook
+from hinterland.errors import Fault, Findings, StudyError, did_you_mean, listed, quoted
+from hinterland.inputs import limits
+from hinterland.inputs.cells.sheet import Sheet, folded
+from hinterland.inputs.columns import Table
+from hinterland.inputs.files import memory
+from hinterland.inputs.files.answers import answer_files, read_answers, warn_of_strays
+from hinterland.inputs.files.extensions import ENDINGS, UNREADABLE, ending, stem
+from hinterland.inputs.files.files import read_bytes, read_file
+from hinterland.inputs.files.grids import Grid
+from hinterland.inputs.files.hidden_cells import read_sheet
+from hinterland.inputs.files.layout import Headers
+from hinterland.inputs.files.lookalikes import Source, refusal, sheets_elsewhere, unread, warn_of_unread
+from hinterland.inputs.files.name_clashes import is_namesake, warn_of_namesake
+from hinterland.inputs.files.paths import WORKBOOK as WORKBOOK
+from hinterland.inputs.files.paths import entries as entries
+from hinterland.inputs.files.paths import files_under, gives_way, settings_files, study_workbooks, table_places
+from hinterland.inputs.files.paths import table_files as table_files
+from hinterland.inputs.files.queries import QUERY, read_query
+from hinterland.inputs.files.text import decode
+from hinterland.inputs.files.workbooks import Workbook
+from hinterland.inputs.settings import Settings
+from hinterland.inputs.settings.inputs import TableOptions
+from hinterland.inputs.settings.loading import FILE, parse_settings
+from hinterland.inputs.study import readers, table_roles
+from hinterland.inputs.tables import TABLES
 
 
 def study_folder(path: Path) -> Path:

@@ -7,10 +7,10 @@ from itertools import islice
 import polars as pl
 import pyarrow as pa
 
-from schemas import limits
-from schemas.faults import Fault, StudyError
-from schemas.parsing.cells import Sheet, trimmed
-from tasks.reading.text import Line
+from hinterland.errors import Fault, StudyError
+from hinterland.inputs import limits
+from hinterland.inputs.cells.sheet import Sheet, trimmed
+from hinterland.inputs.files.text import Line
 
 
 @dataclass(frozen=True)

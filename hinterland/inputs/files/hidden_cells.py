@@ -7,19 +7,19 @@ from math import isclose
 
 import polars as pl
 
-from schemas.columns import Table, Unit
-from schemas.faults import Findings, Topic, listed, quoted
-from schemas.parsing.cells import Sheet, as_text, folded, plain
-from schemas.parsing.headings import settle_units
-from schemas.settings.inputs import UNIT_FACTORS, TableOptions
-from tasks.reading.grids import Grid
-from tasks.reading.layout import Headers
-from tasks.reading.merged import count_volumes_once, is_amount
-from tasks.reading.shapes import read_grid
-from tasks.reading.spreadsheets.formats import PERCENT
-from tasks.reading.spreadsheets.merges import Rows, covered_lines, fill_across, filled_down
-from tasks.reading.spreadsheets.page import Cell, Page, letters
-from tasks.reading.workbooks import Workbook, padded
+from hinterland.errors import Findings, Topic, listed, quoted
+from hinterland.inputs.cells.header_checks import settle_units
+from hinterland.inputs.cells.sheet import Sheet, as_text, folded, plain
+from hinterland.inputs.columns import Table, Unit
+from hinterland.inputs.files.grids import Grid
+from hinterland.inputs.files.layout import Headers
+from hinterland.inputs.files.merged import count_volumes_once, is_amount
+from hinterland.inputs.files.shapes import read_grid
+from hinterland.inputs.files.spreadsheets.formats import PERCENT
+from hinterland.inputs.files.spreadsheets.merges import Rows, covered_lines, fill_across, filled_down
+from hinterland.inputs.files.spreadsheets.page import Cell, Page, letters
+from hinterland.inputs.files.workbooks import Workbook, padded
+from hinterland.inputs.settings.inputs import UNIT_FACTORS, TableOptions
 
 RECALCULATE = "Open it in Excel or LibreOffice, recalculate all (Ctrl+Alt+F9 or Ctrl+Shift+F9) and save it."
 _LABELS = ("name",)

@@ -7,19 +7,19 @@ from itertools import islice, takewhile
 
 import polars as pl
 
-from schemas.columns import Unit
-from schemas.faults import Findings, Topic, listed, quoted
-from schemas.parsing.asides import leave_out
-from schemas.parsing.cells import Sheet, folded
-from schemas.parsing.naming import NUMBER_LIKE, Names
-from schemas.parsing.notes import NOTE
-from schemas.parsing.split_dates import with_joined_date
-from schemas.parsing.titles import units_in_cells, units_in_title
-from schemas.parsing.units import said_by
-from schemas.tables import TABLES
-from tasks.reading.blocks import first_table, without_table_beside
-from tasks.reading.grids import Grid
-from tasks.reading.grids import filled as filled
+from hinterland.errors import Findings, Topic, listed, quoted
+from hinterland.inputs.cells.header_matching import NUMBER_LIKE, Names
+from hinterland.inputs.cells.notes import NOTE
+from hinterland.inputs.cells.sheet import Sheet, folded
+from hinterland.inputs.cells.skipped_rows import leave_out
+from hinterland.inputs.cells.split_dates import with_joined_date
+from hinterland.inputs.cells.titles import units_in_cells, units_in_title
+from hinterland.inputs.cells.units import said_by
+from hinterland.inputs.columns import Unit
+from hinterland.inputs.files.blocks import first_table, without_table_beside
+from hinterland.inputs.files.grids import Grid
+from hinterland.inputs.files.grids import filled as filled
+from hinterland.inputs.tables import TABLES
 
 TITLE_ROWS = 50
 """How far down the header is looked for."""

@@ -6,16 +6,16 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from schemas.faults import Fault, Findings, StudyError, did_you_mean, nearest
-from schemas.parsing.cells import folded
-from schemas.settings.inputs import EXTRACTS
-from schemas.tables import TABLES
-from tasks.reading.endings import ENDINGS, NO_DATA, WORKBOOKS, ending, stem
-from tasks.reading.files import read_bytes
-from tasks.reading.places import entries, study_workbooks
-from tasks.reading.queries import QUERY
-from tasks.reading.raw import RAW
-from tasks.reading.workbooks import Workbook
+from hinterland.errors import Fault, Findings, StudyError, did_you_mean, nearest
+from hinterland.inputs.cells.sheet import folded
+from hinterland.inputs.files.extensions import ENDINGS, NO_DATA, WORKBOOKS, ending, stem
+from hinterland.inputs.files.files import read_bytes
+from hinterland.inputs.files.paths import entries, study_workbooks
+from hinterland.inputs.files.queries import QUERY
+from hinterland.inputs.files.raw import RAW
+from hinterland.inputs.files.workbooks import Workbook
+from hinterland.inputs.settings.inputs import EXTRACTS
+from hinterland.inputs.tables import TABLES
 
 _LIKENESS = 0.8
 """One slip of the keys in five letters, though not in the first."""

@@ -5,18 +5,18 @@ from pathlib import PurePosixPath
 
 import polars as pl
 
-from schemas.faults import Findings
-from schemas.parsing.asides import leave_out
-from schemas.parsing.captions import MEASURES, guess_measure
-from schemas.parsing.cells import EXACT, Sheet
-from schemas.parsing.notes import NOTE
-from schemas.parsing.units import said_by
-from schemas.settings.inputs import TableOptions
-from schemas.tables import DISTANCES
-from tasks.reading.grids import Grid
-from tasks.reading.layout import TITLE_ROWS, Cells, Headers, note_header
-from tasks.reading.pairwise import DASHES
-from tasks.reading.pairwise import judgment_matrices as judgment_matrices
+from hinterland.errors import Findings
+from hinterland.inputs.cells.captions import MEASURES, guess_measure
+from hinterland.inputs.cells.notes import NOTE
+from hinterland.inputs.cells.sheet import EXACT, Sheet
+from hinterland.inputs.cells.skipped_rows import leave_out
+from hinterland.inputs.cells.units import said_by
+from hinterland.inputs.files.grids import Grid
+from hinterland.inputs.files.layout import TITLE_ROWS, Cells, Headers, note_header
+from hinterland.inputs.files.pairwise import DASHES
+from hinterland.inputs.files.pairwise import judgment_matrices as judgment_matrices
+from hinterland.inputs.settings.inputs import TableOptions
+from hinterland.inputs.tables import DISTANCES
 
 _UNKNOWN = r"(?i)^(?:n/?a|n\.a\.|\?)$"
 _VALUE = rf"^(?:[{EXACT}$€£\s+-]*[\d.,½⅓¼]|[A-Z]{{3}} \d|[a-zA-Z]{{3}}-\d|[{''.join(DASHES)}]$)|(?i:n/?a)$"

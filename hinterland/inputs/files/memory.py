@@ -6,8 +6,8 @@ from pathlib import Path
 
 import psutil
 
-from schemas.allocators import address_cap, spare_addresses
-from schemas.faults import Fault, StudyError
+from hinterland._memory_limits import address_cap, spare_addresses
+from hinterland.errors import Fault, StudyError
 
 ROW_BYTES, CELL_BYTES, TEXT_COPIES = 400, 60, 4
 """What a table takes from reading to recording, rounded up from the benchmark `largest_files`."""

@@ -2,11 +2,11 @@
 
 import re
 
-from schemas.columns import Table, Unit
-from schemas.faults import Findings
-from schemas.parsing.cells import EXACT
-from tasks.reading.spreadsheets.merges import Rows, covered_lines
-from tasks.reading.spreadsheets.page import Page, letters
+from hinterland.errors import Findings
+from hinterland.inputs.cells.sheet import EXACT
+from hinterland.inputs.columns import Table, Unit
+from hinterland.inputs.files.spreadsheets.merges import Rows, covered_lines
+from hinterland.inputs.files.spreadsheets.page import Page, letters
 
 _AMOUNT = re.compile(rf"{EXACT}?(?=.*[1-9])[\d\s.,'’eE+-]+")
 

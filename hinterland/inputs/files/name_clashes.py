@@ -3,17 +3,17 @@
 from contextlib import suppress
 from pathlib import Path
 
-from schemas.columns import Table
-from schemas.faults import Findings, StudyError, listed
-from schemas.settings.inputs import TableOptions
-from tasks.reading.endings import ENDINGS, ending
-from tasks.reading.files import read_bytes, read_grids
-from tasks.reading.grids import Grid
-from tasks.reading.layout import Headers
-from tasks.reading.lookalikes import Source
-from tasks.reading.places import files_under
-from tasks.reading.queries import QUERY
-from tasks.reading.workbooks import Workbook
+from hinterland.errors import Findings, StudyError, listed
+from hinterland.inputs.columns import Table
+from hinterland.inputs.files.extensions import ENDINGS, ending
+from hinterland.inputs.files.files import read_bytes, read_grids
+from hinterland.inputs.files.grids import Grid
+from hinterland.inputs.files.layout import Headers
+from hinterland.inputs.files.lookalikes import Source
+from hinterland.inputs.files.paths import files_under
+from hinterland.inputs.files.queries import QUERY
+from hinterland.inputs.files.workbooks import Workbook
+from hinterland.inputs.settings.inputs import TableOptions
 
 
 def is_namesake(folder: Path, workbook: Workbook | None, source: Source, table: Table) -> bool:

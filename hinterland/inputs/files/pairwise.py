@@ -6,14 +6,14 @@ from pathlib import PurePosixPath
 
 import polars as pl
 
-from schemas.faults import Findings, Topic, listed
-from schemas.parsing.cells import EXACT, Sheet, folded
-from schemas.parsing.dates import fraction_behind
-from schemas.parsing.notes import NOTE
-from schemas.parsing.totals import ONLY_TOTAL
-from schemas.tables import IMPACTS
-from tasks.reading.grids import Grid
-from tasks.reading.layout import Cells, Headers
+from hinterland.errors import Findings, Topic, listed
+from hinterland.inputs.cells.dates import fraction_behind
+from hinterland.inputs.cells.notes import NOTE
+from hinterland.inputs.cells.sheet import EXACT, Sheet, folded
+from hinterland.inputs.cells.totals import ONLY_TOTAL
+from hinterland.inputs.files.grids import Grid
+from hinterland.inputs.files.layout import Cells, Headers
+from hinterland.inputs.tables import IMPACTS
 
 DASHES = ["-", "–", "—", "−", "x", "X", "×"]
 _CORNER_WORDS = {"criterion", "criteria", "versus", "vs", "impact", "expert", *IMPACTS}

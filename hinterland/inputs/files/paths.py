@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from schemas.faults import StudyError, listed
-from schemas.parsing.cells import folded
-from schemas.settings.loading import FILE
-from tasks.reading.endings import ENDINGS, SECOND_CHOICE, WORKBOOKS, ending, stem
-from tasks.reading.queries import QUERY
+from hinterland.errors import StudyError, listed
+from hinterland.inputs.cells.sheet import folded
+from hinterland.inputs.files.extensions import ENDINGS, SECOND_CHOICE, WORKBOOKS, ending, stem
+from hinterland.inputs.files.queries import QUERY
+from hinterland.inputs.settings.loading import FILE
 
 WORKBOOK = "study.xlsx"
 

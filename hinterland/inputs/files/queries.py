@@ -6,17 +6,17 @@ from pathlib import Path
 
 import polars as pl
 
-from schemas.columns import Table
-from schemas.faults import RESULT, Fault, Findings, StudyError, Topic, listed
-from schemas.parsing.cells import Sheet
-from schemas.settings import Settings
-from schemas.settings.inputs import TableOptions
-from tasks.reading.confinement import run_confined
-from tasks.reading.files import read_bytes, read_grid, read_grids
-from tasks.reading.layout import Headers
-from tasks.reading.raw import RAW, raw_sources, read_raw
-from tasks.reading.raw_columns import typed
-from tasks.reading.text import decode
+from hinterland.errors import RESULT, Fault, Findings, StudyError, Topic, listed
+from hinterland.inputs.cells.sheet import Sheet
+from hinterland.inputs.columns import Table
+from hinterland.inputs.files.files import read_bytes, read_grid, read_grids
+from hinterland.inputs.files.layout import Headers
+from hinterland.inputs.files.raw import RAW, raw_sources, read_raw
+from hinterland.inputs.files.raw_columns import typed
+from hinterland.inputs.files.sql_sandbox import run_confined
+from hinterland.inputs.files.text import decode
+from hinterland.inputs.settings import Settings
+from hinterland.inputs.settings.inputs import TableOptions
 
 QUERY = ".sql"
 

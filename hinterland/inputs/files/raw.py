@@ -7,16 +7,16 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from schemas.columns import Column, Kind, Table
-from schemas.faults import Fault, Findings, StudyError, listed
-from schemas.parsing.asides import leave_out
-from schemas.parsing.cells import Sheet, folded, plain
-from schemas.parsing.numbers import read_as
-from schemas.parsing.totals import ONLY_TOTAL, SAYS_TOTAL
-from schemas.settings.inputs import TableOptions
-from tasks.reading.files import read_bytes, read_grids
-from tasks.reading.grids import Grid
-from tasks.reading.layout import TITLE_ROWS, Headers, as_sheet
+from hinterland.errors import Fault, Findings, StudyError, listed
+from hinterland.inputs.cells.numbers import read_as
+from hinterland.inputs.cells.sheet import Sheet, folded, plain
+from hinterland.inputs.cells.skipped_rows import leave_out
+from hinterland.inputs.cells.totals import ONLY_TOTAL, SAYS_TOTAL
+from hinterland.inputs.columns import Column, Kind, Table
+from hinterland.inputs.files.files import read_bytes, read_grids
+from hinterland.inputs.files.grids import Grid
+from hinterland.inputs.files.layout import TITLE_ROWS, Headers, as_sheet
+from hinterland.inputs.settings.inputs import TableOptions
 
 RAW = "raw"
 

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import polars as pl
 
-from schemas.columns import Column, Kind, Unit
-from schemas.faults import Findings, Topic, quoted
-from schemas.parsing.cells import Sheet, plain
-from schemas.parsing.dates import parse_periods
-from schemas.parsing.numbers import parse_numbers, read_as
-from schemas.settings.inputs import TableOptions
+from hinterland.errors import Findings, Topic, quoted
+from hinterland.inputs.cells.dates import parse_periods
+from hinterland.inputs.cells.numbers import parse_numbers, read_as
+from hinterland.inputs.cells.sheet import Sheet, plain
+from hinterland.inputs.columns import Column, Kind, Unit
+from hinterland.inputs.settings.inputs import TableOptions
 
 NO_VALUE = r"(?i)^(?:null|n/a|#n/a|nan|\\N|[-–—])$"
 """Among numbers or dates, these are NULL."""

@@ -1,15 +1,15 @@
 """Which sheets hold a table, and in what shape: as a list of rows or as a matrix."""
 
-from schemas.faults import Fault, Findings, StudyError, did_you_mean, listed, quoted
-from schemas.parsing.cells import Sheet, folded
-from schemas.parsing.naming import setting
-from schemas.settings.inputs import TableOptions
-from tasks.reading.grids import Grid
-from tasks.reading.layout import TITLE_ROWS, Headers, as_sheet
-from tasks.reading.matrices import distance_matrix, find_matrix
-from tasks.reading.months import months_across
-from tasks.reading.pairwise import judgment_matrices
-from tasks.reading.workbooks import Workbook
+from hinterland.errors import Fault, Findings, StudyError, did_you_mean, listed, quoted
+from hinterland.inputs.cells.header_matching import setting
+from hinterland.inputs.cells.sheet import Sheet, folded
+from hinterland.inputs.files.grids import Grid
+from hinterland.inputs.files.layout import TITLE_ROWS, Headers, as_sheet
+from hinterland.inputs.files.matrices import distance_matrix, find_matrix
+from hinterland.inputs.files.pairwise import judgment_matrices
+from hinterland.inputs.files.wide_demand import months_across
+from hinterland.inputs.files.workbooks import Workbook
+from hinterland.inputs.settings.inputs import TableOptions
 
 
 def read_grid(grid: Grid, headers: Headers, findings: Findings) -> Sheet:

@@ -16,7 +16,7 @@ from pathlib import Path
 import polars as pl
 import psutil
 
-from schemas.faults import Fault, StudyError, did_you_mean, listed, quoted
+from hinterland.errors import Fault, StudyError, did_you_mean, listed, quoted
 
 SECONDS = 60
 """Of processor time, so that a busy machine does not fail a query."""

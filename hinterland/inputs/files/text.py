@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import chain, islice
 
-from schemas.faults import Fault, Findings, StudyError, quoted
+from hinterland.errors import Fault, Findings, StudyError, quoted
 
 Line = tuple[int, list[str]]
 """A row's line number in its file, and its cells."""

@@ -6,16 +6,16 @@ from pathlib import PurePosixPath
 
 import polars as pl
 
-from schemas.faults import Findings, StudyError, Topic, listed, quoted
-from schemas.parsing.asides import leave_out
-from schemas.parsing.cells import EXACT, Sheet
-from schemas.parsing.naming import NUMBER_LIKE, as_periods
-from schemas.parsing.titles import units_in_title
-from schemas.parsing.totals import SAYS_TOTAL
-from schemas.parsing.units import words_of
-from schemas.tables import IMPORTS
-from tasks.reading.grids import Grid
-from tasks.reading.layout import TITLE_ROWS, Cells, Headers, placed_sheet
+from hinterland.errors import Findings, StudyError, Topic, listed, quoted
+from hinterland.inputs.cells.header_matching import NUMBER_LIKE, as_periods
+from hinterland.inputs.cells.sheet import EXACT, Sheet
+from hinterland.inputs.cells.skipped_rows import leave_out
+from hinterland.inputs.cells.titles import units_in_title
+from hinterland.inputs.cells.totals import SAYS_TOTAL
+from hinterland.inputs.cells.units import words_of
+from hinterland.inputs.files.grids import Grid
+from hinterland.inputs.files.layout import TITLE_ROWS, Cells, Headers, placed_sheet
+from hinterland.inputs.tables import IMPORTS
 
 _WAYS = {
     "imports": r"(?i)\b(?:imp|import\w*|inbound|einfuhr|invoer)\b|^(?:i|in)$",

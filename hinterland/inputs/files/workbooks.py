@@ -6,17 +6,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import islice
 
-from schemas import limits
-from schemas.faults import Fault, StudyError
-from tasks.reading import memory
-from tasks.reading.layout import TITLE_ROWS
-from tasks.reading.spreadsheets.archive import links, part_of_kind
-from tasks.reading.spreadsheets.merges import filled_down
-from tasks.reading.spreadsheets.ods import Ods
-from tasks.reading.spreadsheets.page import Page, Tab
-from tasks.reading.spreadsheets.xlsb import Xlsb
-from tasks.reading.spreadsheets.xlsx import Xlsx
-from tasks.reading.text import Line
+from hinterland.errors import Fault, StudyError
+from hinterland.inputs import limits
+from hinterland.inputs.files import memory
+from hinterland.inputs.files.layout import TITLE_ROWS
+from hinterland.inputs.files.spreadsheets.archive import links, part_of_kind
+from hinterland.inputs.files.spreadsheets.merges import filled_down
+from hinterland.inputs.files.spreadsheets.ods import Ods
+from hinterland.inputs.files.spreadsheets.page import Page, Tab
+from hinterland.inputs.files.spreadsheets.xlsb import Xlsb
+from hinterland.inputs.files.spreadsheets.xlsx import Xlsx
+from hinterland.inputs.files.text import Line
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _FREE_PADDING = 1_000_000
@@ -64,7 +64,7 @@ class Workbook:
 
 def _opened(data: bytes, file: str) -> tuple[str, list[Tab]]:
     if data.startswith(_OLD_EXCEL):
-        from tasks.reading.spreadsheets.xls import xls_tabs
+        from hinterland.inputs.files.spreadsheets.xls import xls_tabs
 
         return "Excel 97–2003 workbook", xls_tabs(data, file)
     archive = zipfile.ZipFile(io.BytesIO(data))

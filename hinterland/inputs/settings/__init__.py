@@ -1,5 +1,5 @@
 """The settings in study.toml."""
 
-from schemas.settings.study import Settings
+from hinterland.inputs.settings.study import Settings
 
 __all__ = ["Settings"]

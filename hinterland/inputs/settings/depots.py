@@ -4,9 +4,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
 
-from schemas import limits
-from schemas.priorities import parse_priority, standard_priorities
-from schemas.settings.base import (
+from hinterland.inputs import limits
+from hinterland.inputs.priorities import parse_priority, standard_priorities
+from hinterland.inputs.settings.base import (
     Amount,
     AnyCase,
     ContainerSection,

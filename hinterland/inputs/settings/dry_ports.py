@@ -4,8 +4,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from schemas import limits
-from schemas.settings.base import (
+from hinterland.inputs import limits
+from hinterland.inputs.settings.base import (
     Amount,
     Chance,
     ContainerSection,

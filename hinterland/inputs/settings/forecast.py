@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from schemas.settings.base import Count, Moment, Periods, Positive, Section, TableName
+from hinterland.inputs.settings.base import Count, Moment, Periods, Positive, Section, TableName
 
 FORECAST = "forecast"
 """What a model names as its `demand` to plan on the forecast."""

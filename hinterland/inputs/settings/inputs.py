@@ -12,11 +12,11 @@ from pydantic import (
     field_validator,
 )
 
-from schemas.columns import Unit
-from schemas.faults import quoted
-from schemas.settings.base import Amount, AnyCase, Many, Periods, Positive, Section, Share, TableName, Word
-from schemas.settings.passages import passage
-from schemas.tables import CONTAINER_SITES
+from hinterland.errors import quoted
+from hinterland.inputs.columns import Unit
+from hinterland.inputs.settings.base import Amount, AnyCase, Many, Periods, Positive, Section, Share, TableName, Word
+from hinterland.inputs.settings.passages import passage
+from hinterland.inputs.tables import CONTAINER_SITES
 
 _MULTIPLES = {"ones": 1.0, "thousands": 1e3, "millions": 1e6}
 UNIT_FACTORS = {

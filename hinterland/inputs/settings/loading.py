@@ -9,9 +9,9 @@ from typing import Any, get_args, get_origin
 
 from pydantic import ValidationError
 
-from schemas.faults import Fault, Findings, StudyError, did_you_mean, listed, quoted
-from schemas.settings.base import Section
-from schemas.settings.study import BASE, Settings, Variant
+from hinterland.errors import Fault, Findings, StudyError, did_you_mean, listed, quoted
+from hinterland.inputs.settings.base import Section
+from hinterland.inputs.settings.study import BASE, Settings, Variant
 
 FILE = "study.toml"
 FIXED_FOR_VARIANTS = ("name", "currency", "input", "tables", "quality", "variants", "notify")

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, SecretStr, model_validator
 
-from schemas.settings.base import AnyCase, Many, Section
+from hinterland.inputs.settings.base import AnyCase, Many, Section
 
 
 def _shaped(pattern: str, example: str) -> BeforeValidator:

@@ -2,7 +2,7 @@
 
 import re
 
-from schemas.faults import did_you_mean, listed, quoted
+from hinterland.errors import did_you_mean, listed, quoted
 
 Gate = tuple[tuple[float, float], tuple[float, float]]
 

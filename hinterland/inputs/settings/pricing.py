@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from schemas.settings.base import Amount, Count, ModelSection, Positive, Several, TableName
+from hinterland.inputs.settings.base import Amount, Count, ModelSection, Positive, Several, TableName
 
 
 class Pricing(ModelSection):

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from schemas.settings.base import (
+from hinterland.inputs.settings.base import (
     Amount,
     AnyCase,
     Chance,

@@ -7,16 +7,16 @@ from typing import Annotated, Any
 
 from pydantic import ConfigDict, Field, PrivateAttr
 
-from schemas.names import likeness
-from schemas.settings.base import Amount, Many, ModelSection, Section, Word
-from schemas.settings.depots import Depots
-from schemas.settings.dry_ports import DryPorts
-from schemas.settings.forecast import Forecasting
-from schemas.settings.inputs import Impacts, Mode, Quality, Spelling, TableOptions
-from schemas.settings.notify import Notify
-from schemas.settings.pricing import Pricing
-from schemas.settings.repositioning import Repositioning
-from schemas.settings.supply_chain import SupplyChain
+from hinterland.inputs.names import likeness
+from hinterland.inputs.settings.base import Amount, Many, ModelSection, Section, Word
+from hinterland.inputs.settings.depots import Depots
+from hinterland.inputs.settings.dry_ports import DryPorts
+from hinterland.inputs.settings.forecast import Forecasting
+from hinterland.inputs.settings.inputs import Impacts, Mode, Quality, Spelling, TableOptions
+from hinterland.inputs.settings.notify import Notify
+from hinterland.inputs.settings.pricing import Pricing
+from hinterland.inputs.settings.repositioning import Repositioning
+from hinterland.inputs.settings.supply_chain import SupplyChain
 
 BASE = "base"
 

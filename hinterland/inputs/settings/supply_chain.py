@@ -4,8 +4,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from schemas import limits
-from schemas.settings.base import Count, ModelSection, TableName
+from hinterland.inputs import limits
+from hinterland.inputs.settings.base import Count, ModelSection, TableName
 
 
 class SupplyChain(ModelSection):

@@ -11,8 +11,8 @@ from dataclasses import replace
 import polars as pl
 from pyomo.environ import ConcreteModel, Constraint, Objective, Var
 
-from hinterland.repositioning.beliefs import Values
 from hinterland.repositioning.problem import RepositioningProblem
+from hinterland.repositioning.problem.beliefs import Values
 
 KNOWN = {
     *("nothing", "move", "supply", "shortage", "stock"),

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hinterland import progress
-from hinterland.repositioning.decisions import Prices
-from hinterland.repositioning.relaxation import WHOLE, Relaxation
+from hinterland.repositioning.algorithms.decisions import Prices
+from hinterland.repositioning.algorithms.relaxation import WHOLE, Relaxation
 from hinterland.results import Status
-from hinterland.solving.evidence import within_gap
 from hinterland.solving.highs import Deadline, Outcome, OutOfTime, SolverError
 from hinterland.solving.program import Program
+from hinterland.solving.safe_bounds import within_gap
 from hinterland.solving.scaling import narrowed, solve_scaled
 
 PATIENCE = 60.0

@@ -9,10 +9,10 @@ import numpy as np
 import polars as pl
 
 from hinterland import progress
-from hinterland.repositioning.arc_search import ArcSearch
-from hinterland.repositioning.decisions import LEASES, MOVES, RIDES, SUPPLIES, Answer, Decisions, Prices
+from hinterland.repositioning.algorithms.arc_search import ArcSearch
+from hinterland.repositioning.algorithms.decisions import LEASES, MOVES, RIDES, SUPPLIES, Answer, Decisions, Prices
+from hinterland.repositioning.algorithms.relaxation import Relaxation
 from hinterland.repositioning.problem import RepositioningProblem
-from hinterland.repositioning.relaxation import Relaxation
 from hinterland.solving.highs import Deadline, OutOfTime, SolverError
 from hinterland.solving.program import Program
 from hinterland.solving.scaling import solve_scaled

@@ -11,10 +11,10 @@ from itertools import pairwise
 import numpy as np
 import polars as pl
 
-from hinterland.repositioning.beliefs import Values
+from hinterland.inputs import limits
 from hinterland.repositioning.problem import DWELL_LIMITED, RepositioningProblem
-from hinterland.repositioning.rolling import less_under_way
-from schemas import limits
+from hinterland.repositioning.problem.beliefs import Values
+from hinterland.repositioning.problem.rolling import less_under_way
 
 CLEAN, DIRTY = 0, 1
 

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from hinterland.repositioning.network import Network
-from hinterland.repositioning.sweeps import Paths, Sweep
-from hinterland.solving.evidence import ROUNDING
+from hinterland.repositioning.algorithms.network import Network
+from hinterland.repositioning.algorithms.shortest_paths import Paths, Sweep
 from hinterland.solving.highs import Deadline, Solver, SolverError
 from hinterland.solving.program import Program
+from hinterland.solving.safe_bounds import ROUNDING
 
 
 @dataclass(frozen=True)

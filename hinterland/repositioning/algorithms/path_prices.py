@@ -5,10 +5,10 @@ from itertools import product
 import numpy as np
 import polars as pl
 
-from hinterland.repositioning.decisions import Prices
-from hinterland.repositioning.network import CLEAN
-from hinterland.repositioning.path_generation import PathMaster
-from hinterland.repositioning.relaxation import NUDGE
+from hinterland.repositioning.algorithms.decisions import Prices
+from hinterland.repositioning.algorithms.network import CLEAN
+from hinterland.repositioning.algorithms.path_generation import PathMaster
+from hinterland.repositioning.algorithms.relaxation import NUDGE
 from hinterland.solving.highs import Deadline
 
 

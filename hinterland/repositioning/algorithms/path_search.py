@@ -8,12 +8,12 @@ import numpy as np
 from scipy import sparse
 
 from hinterland import progress
-from hinterland.repositioning.network import Network
-from hinterland.repositioning.path_generation import Flows, PathMaster
+from hinterland.repositioning.algorithms.network import Network
+from hinterland.repositioning.algorithms.path_generation import Flows, PathMaster
 from hinterland.results import Status
-from hinterland.solving.evidence import within_gap
 from hinterland.solving.highs import Deadline, OutOfTime, SolverError
 from hinterland.solving.program import Program
+from hinterland.solving.safe_bounds import within_gap
 from hinterland.solving.scaling import solve_scaled
 
 

@@ -7,10 +7,10 @@ import numpy as np
 import polars as pl
 from scipy import sparse
 
-from hinterland.repositioning.decisions import Prices
-from hinterland.solving.evidence import Region
+from hinterland.repositioning.algorithms.decisions import Prices
 from hinterland.solving.highs import Deadline, Solver
 from hinterland.solving.program import Program
+from hinterland.solving.safe_bounds import Region
 
 WHOLE = 1e-6
 """A number that is this near a whole one is whole."""

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hinterland.repositioning.network import Network
+from hinterland.repositioning.algorithms.network import Network
 from hinterland.solving.highs import SolverError
 
 

@@ -5,12 +5,12 @@ from collections import Counter, defaultdict
 import numpy as np
 import polars as pl
 
-from hinterland.auditing import Ledger, carbon, share, travel
-from hinterland.repositioning.audit_orders import Orders, Tallies, Tally, compare
-from hinterland.repositioning.audit_prices import check_prices
-from hinterland.repositioning.audit_sailings import Sailings
-from hinterland.repositioning.beliefs import Values, values_for
+from hinterland.core.audit import Ledger, carbon, share, travel
+from hinterland.repositioning.audit.orders import Orders, Tallies, Tally, compare
+from hinterland.repositioning.audit.prices import check_prices
+from hinterland.repositioning.audit.sailings import Sailings
 from hinterland.repositioning.problem import DWELL_LIMITED, REPLAY, RepositioningProblem
+from hinterland.repositioning.problem.beliefs import Values, values_for
 from hinterland.repositioning.replay.world import trimmed
 from hinterland.results import Solution
 

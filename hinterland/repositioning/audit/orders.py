@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from hinterland.auditing import Ledger, share
-from hinterland.repositioning.beliefs import Values
+from hinterland.core.audit import Ledger, share
 from hinterland.repositioning.problem import RepositioningProblem
+from hinterland.repositioning.problem.beliefs import Values
 from hinterland.results import Solution
 
 Tally = Counter[tuple[str, str, str]]

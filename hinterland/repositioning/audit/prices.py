@@ -7,10 +7,10 @@ it would be if it waited or were handed back, and no more than one on hire.
 import numpy as np
 import polars as pl
 
-from hinterland.auditing import Ledger
-from hinterland.repositioning.beliefs import Values
-from hinterland.repositioning.equipment import ON_HIRE, STOCK_KEY
+from hinterland.core.audit import Ledger
 from hinterland.repositioning.problem import DWELL_LIMITED, RepositioningProblem
+from hinterland.repositioning.problem.beliefs import Values
+from hinterland.repositioning.problem.equipment import ON_HIRE, STOCK_KEY
 from hinterland.results import Solution
 
 

@@ -5,7 +5,7 @@ from collections import Counter
 
 import polars as pl
 
-from hinterland.auditing import Ledger
+from hinterland.core.audit import Ledger
 from hinterland.repositioning.problem import RepositioningProblem
 from hinterland.results import Solution
 

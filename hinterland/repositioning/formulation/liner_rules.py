@@ -17,8 +17,8 @@ from typing import Any
 import polars as pl
 from pyomo.environ import Constraint, NonNegativeIntegers, NonNegativeReals, Var
 
-from hinterland.repositioning.equipment import ON_HIRE
 from hinterland.repositioning.problem import DWELL_LIMITED, RepositioningProblem
+from hinterland.repositioning.problem.equipment import ON_HIRE
 from hinterland.solving.program import total
 
 

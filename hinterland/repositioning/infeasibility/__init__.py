@@ -5,14 +5,14 @@ from collections import defaultdict
 import numpy as np
 import polars as pl
 
-from hinterland.repositioning.beliefs import Values
-from hinterland.repositioning.network import Network
-from hinterland.repositioning.overflow import explain_overflow
-from hinterland.repositioning.path_generation import PathMaster
+from hinterland.errors import listed
+from hinterland.repositioning.algorithms.network import Network
+from hinterland.repositioning.algorithms.path_generation import PathMaster
+from hinterland.repositioning.infeasibility.overflow import explain_overflow
 from hinterland.repositioning.problem import RepositioningProblem
-from hinterland.repositioning.reach import spans
+from hinterland.repositioning.problem.beliefs import Values
+from hinterland.repositioning.problem.unreachable import spans
 from hinterland.solving.highs import Deadline
-from schemas.faults import listed
 
 
 def obstacle(problem: RepositioningProblem) -> str | None:

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from hinterland.repositioning.beliefs import Values
 from hinterland.repositioning.formulation import formulate
 from hinterland.repositioning.problem import RepositioningProblem
-from hinterland.repositioning.reach import spans
+from hinterland.repositioning.problem.beliefs import Values
+from hinterland.repositioning.problem.unreachable import spans
 from hinterland.solving.elastic import FALSELY_INFEASIBLE, stretch
 from hinterland.solving.program import Family, Program, compile_model
 

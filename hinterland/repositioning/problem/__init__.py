@@ -5,20 +5,20 @@ from dataclasses import dataclass, field
 import numpy as np
 import polars as pl
 
-from hinterland.periods import Clock
-from hinterland.repositioning.beliefs import Beliefs
-from hinterland.repositioning.boxes import ANY_TYPE as ANY_TYPE
-from hinterland.repositioning.equipment import LEASING, ON_HIRE, SIZES, SUBSTITUTES, TARGETS
-from hinterland.repositioning.posing import JOINS as JOINS
-from hinterland.repositioning.posing import gather
-from hinterland.repositioning.reach import first_sailings
-from hinterland.repositioning.rolling_checks import check_room_aboard, check_under_way
-from hinterland.repositioning.timetable import CALLS, stays_aboard
-from schemas.faults import Findings, listed
-from schemas.settings.inputs import Mode
-from schemas.settings.repositioning import Repositioning
-from schemas.study import Study
-from schemas.tables import STORING_SITES
+from hinterland.core.periods import Clock
+from hinterland.errors import Findings, listed
+from hinterland.inputs.settings.inputs import Mode
+from hinterland.inputs.settings.repositioning import Repositioning
+from hinterland.inputs.study import Study
+from hinterland.inputs.tables import STORING_SITES
+from hinterland.repositioning.problem.beliefs import Beliefs
+from hinterland.repositioning.problem.boxes import ANY_TYPE as ANY_TYPE
+from hinterland.repositioning.problem.equipment import LEASING, ON_HIRE, SIZES, SUBSTITUTES, TARGETS
+from hinterland.repositioning.problem.from_tables import JOINS as JOINS
+from hinterland.repositioning.problem.from_tables import gather
+from hinterland.repositioning.problem.rolling_checks import check_room_aboard, check_under_way
+from hinterland.repositioning.problem.timetable import CALLS, stays_aboard
+from hinterland.repositioning.problem.unreachable import first_sailings
 
 YARDS = STORING_SITES
 DWELL_LIMITED = ("seaport", "terminal", "dry_port")

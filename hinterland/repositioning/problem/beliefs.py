@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from hinterland.lanes import ROUNDING
-from schemas.beliefs import Belief, parse_belief
-from schemas.faults import Findings, Row, fault_at
-from schemas.settings.inputs import Mode
-from schemas.tables import BELIEF_PARAMETERS
+from hinterland.core.lanes import ROUNDING
+from hinterland.errors import Findings, Row, fault_at
+from hinterland.inputs.beliefs import Belief, parse_belief
+from hinterland.inputs.settings.inputs import Mode
+from hinterland.inputs.tables import BELIEF_PARAMETERS
 
 KEYS = ("site", "origin", "destination", "mode", "period")
 

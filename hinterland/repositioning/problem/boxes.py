@@ -2,11 +2,11 @@
 
 import polars as pl
 
-from hinterland.lanes import ROUNDING
-from hinterland.periods import within
-from hinterland.repositioning.beliefs import Beliefs
-from hinterland.repositioning.rolling import OPENING
-from schemas.faults import Findings, quoted
+from hinterland.core.lanes import ROUNDING
+from hinterland.core.periods import within
+from hinterland.errors import Findings, quoted
+from hinterland.repositioning.problem.beliefs import Beliefs
+from hinterland.repositioning.problem.rolling import OPENING
 
 ANY_TYPE = "any"
 """The container type of rows that name none."""

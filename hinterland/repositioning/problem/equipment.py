@@ -4,9 +4,9 @@ from collections.abc import Collection
 
 import polars as pl
 
-from hinterland.lanes import ROUNDING
-from hinterland.periods import within
-from schemas.faults import Findings, did_you_mean, listed, quoted
+from hinterland.core.lanes import ROUNDING
+from hinterland.core.periods import within
+from hinterland.errors import Findings, did_you_mean, listed, quoted
 
 STOCK_KEY = ("site", "period", "container_type")
 ON_HIRE, OFF_HIRE = "on_hire", "off_hire"

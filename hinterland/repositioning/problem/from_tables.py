@@ -7,21 +7,27 @@ from typing import Any
 
 import polars as pl
 
-from hinterland.lanes import ROUNDING, derive_lanes
-from hinterland.ordering import Order
-from hinterland.periods import Clock, check_times, horizon, warn_of_holes, within
-from hinterland.repositioning import equipment
-from hinterland.repositioning.beliefs import KEYS, resolve
-from hinterland.repositioning.boxes import ANY_TYPE, check_rows, check_shortage_costs, opening_stock, whole_boxes
-from hinterland.repositioning.rolling import OPENING, Earlier, carried_over, first_period, refusal
-from hinterland.repositioning.rolling_checks import on_todays_timetable
-from hinterland.repositioning.timetable import calls_within, in_order, with_sea_km
+from hinterland.core.canonical_order import Order
+from hinterland.core.lanes import ROUNDING, derive_lanes
+from hinterland.core.periods import Clock, check_times, horizon, warn_of_holes, within
+from hinterland.errors import Findings
+from hinterland.inputs import limits
+from hinterland.inputs.settings.repositioning import Repositioning
+from hinterland.inputs.study import Study
+from hinterland.inputs.tables import STORING_SITES
+from hinterland.repositioning.problem import equipment
+from hinterland.repositioning.problem.beliefs import KEYS, resolve
+from hinterland.repositioning.problem.boxes import (
+    ANY_TYPE,
+    check_rows,
+    check_shortage_costs,
+    opening_stock,
+    whole_boxes,
+)
+from hinterland.repositioning.problem.rolling import OPENING, Earlier, carried_over, first_period, refusal
+from hinterland.repositioning.problem.rolling_checks import on_todays_timetable
+from hinterland.repositioning.problem.timetable import calls_within, in_order, with_sea_km
 from hinterland.results import Frames
-from schemas import limits
-from schemas.faults import Findings
-from schemas.settings.repositioning import Repositioning
-from schemas.study import Study
-from schemas.tables import STORING_SITES
 
 JOINS = list(product(STORING_SITES, (*STORING_SITES, "customer")))
 

@@ -7,11 +7,11 @@ from datetime import datetime
 
 import polars as pl
 
-from hinterland.periods import Clock
-from hinterland.repositioning.equipment import ON_HIRE
+from hinterland.core.periods import Clock
+from hinterland.errors import Fault, StudyError, listed
+from hinterland.inputs.settings.repositioning import Repositioning
+from hinterland.repositioning.problem.equipment import ON_HIRE
 from hinterland.results import Frames
-from schemas.faults import Fault, StudyError, listed
-from schemas.settings.repositioning import Repositioning
 
 OPENING = {
     **dict.fromkeys(("site", "container_type", "condition"), pl.String),

@@ -3,8 +3,8 @@
 import numpy as np
 import polars as pl
 
-from hinterland.repositioning.rolling import refusal, too_many_sent
-from schemas.faults import Findings, listed
+from hinterland.errors import Findings, listed
+from hinterland.repositioning.problem.rolling import refusal, too_many_sent
 
 
 def on_todays_timetable(carried: pl.DataFrame, timetable: pl.DataFrame, first: int, findings: Findings) -> pl.DataFrame:

@@ -12,10 +12,10 @@ import numpy as np
 import polars as pl
 from scipy.stats import norm
 
-from hinterland.repositioning.beliefs import Values
-from hinterland.repositioning.boxes import ANY_TYPE
-from hinterland.repositioning.equipment import TARGETS
 from hinterland.repositioning.problem import SAFETY, RepositioningProblem
+from hinterland.repositioning.problem.beliefs import Values
+from hinterland.repositioning.problem.boxes import ANY_TYPE
+from hinterland.repositioning.problem.equipment import TARGETS
 
 FEWEST_ORIGINS = 8
 """Errors are taken as far ahead as this many past forecasts reach, and grow with the square root beyond."""

@@ -6,10 +6,10 @@ import numpy as np
 import polars as pl
 
 from hinterland import geo
-from hinterland.lanes import KG_IN_A_TONNE
-from hinterland.repositioning.timetable_checks import warn_of_blanks, warn_of_disorder, warn_of_unpriced_carbon
-from schemas.faults import Findings, quoted
-from schemas.settings.inputs import SEA, Mode
+from hinterland.core.lanes import KG_IN_A_TONNE
+from hinterland.errors import Findings, quoted
+from hinterland.inputs.settings.inputs import SEA, Mode
+from hinterland.repositioning.problem.timetable_checks import warn_of_blanks, warn_of_disorder, warn_of_unpriced_carbon
 
 USUAL_MODE = "sea"
 

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from schemas.columns import PLACE
-from schemas.faults import Findings, listed, quoted
-from schemas.settings.inputs import Mode
+from hinterland.errors import Findings, listed, quoted
+from hinterland.inputs.columns import PLACE
+from hinterland.inputs.settings.inputs import Mode
 
 _MEANT_FOR_LANES = {"cost": ("cost_per_move", "cost_per_km", "cost_per_hour"), "capacity": ("capacity",)}
 """By column of `sailings`, the settings of a mode that a planner may expect to fill its blanks."""

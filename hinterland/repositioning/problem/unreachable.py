@@ -4,7 +4,7 @@ import polars as pl
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from schemas.faults import listed
+from hinterland.errors import listed
 
 
 def first_sailings(

@@ -5,11 +5,11 @@ from datetime import datetime, timedelta
 
 import polars as pl
 
-from hinterland.periods import Clock
-from hinterland.repositioning.posing import TIMED
-from schemas.settings.repositioning import Repositioning
-from schemas.settings.study import BASE
-from schemas.study import Study
+from hinterland.core.periods import Clock
+from hinterland.inputs.settings.repositioning import Repositioning
+from hinterland.inputs.settings.study import BASE
+from hinterland.inputs.study import Study
+from hinterland.repositioning.problem.from_tables import TIMED
 
 
 def on_actuals(study: Study, clock: Clock) -> Study:

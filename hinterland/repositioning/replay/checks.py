@@ -2,12 +2,12 @@
 
 import polars as pl
 
+from hinterland.core.periods import check_times
+from hinterland.errors import Findings, quoted
 from hinterland.forecasting.history import warn_of_silence
-from hinterland.periods import check_times
+from hinterland.inputs.settings.loading import setting_fault
+from hinterland.inputs.study import Study
 from hinterland.repositioning.problem import RepositioningProblem
-from schemas.faults import Findings, quoted
-from schemas.settings.loading import setting_fault
-from schemas.study import Study
 
 
 def check_replay(

@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from hinterland.core.periods import Clock
 from hinterland.forecasting import Forecast, History
 from hinterland.forecasting.history import SERIES, WAYS
-from hinterland.periods import Clock
 from hinterland.repositioning.cases import decide
 from hinterland.repositioning.problem import Replay, RepositioningProblem
+from hinterland.repositioning.problem.rolling import OPENING
+from hinterland.repositioning.problem.safety_stock import safety_stock, steered
 from hinterland.repositioning.replay.simulation import Simulation
 from hinterland.repositioning.replay.world import calls_during, during, trimmed, values_of
-from hinterland.repositioning.rolling import OPENING
-from hinterland.repositioning.safety import safety_stock, steered
 from hinterland.solving.highs import Deadline
 
 GAP = 0.002

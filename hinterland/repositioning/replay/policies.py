@@ -1,15 +1,15 @@
 """One case for each policy, and what it really cost."""
 
+from hinterland.errors import listed
 from hinterland.repositioning.cases import solve
-from hinterland.repositioning.plans import describe_decisions
 from hinterland.repositioning.problem import REPLAY, Replay
 from hinterland.repositioning.replay.planning import Planner
 from hinterland.repositioning.replay.routes import Routes
 from hinterland.repositioning.replay.simulation import Simulation
 from hinterland.repositioning.replay.threshold import Threshold, tuned
 from hinterland.repositioning.replay.world import trimmed, values_of
+from hinterland.repositioning.results.plans import describe_decisions
 from hinterland.results import Case, Solution, Status
-from schemas.faults import listed
 
 POLICIES = ("plan", "threshold", "none", "foresight")
 

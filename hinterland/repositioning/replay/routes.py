@@ -15,8 +15,8 @@ import polars as pl
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from hinterland.repositioning.beliefs import Values
 from hinterland.repositioning.problem import RepositioningProblem
+from hinterland.repositioning.problem.beliefs import Values
 
 A_PERIOD = 1e-6
 """Of routes that cost the same, the quickest is taken."""

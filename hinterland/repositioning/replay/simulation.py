@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from hinterland.repositioning.beliefs import Values
-from hinterland.repositioning.decisions import LEASES, MOVES, RIDES, SUPPLIES, Decisions
-from hinterland.repositioning.equipment import OFF_HIRE, ON_HIRE
+from hinterland.repositioning.algorithms.decisions import LEASES, MOVES, RIDES, SUPPLIES, Decisions
 from hinterland.repositioning.problem import RepositioningProblem
+from hinterland.repositioning.problem.beliefs import Values
+from hinterland.repositioning.problem.equipment import OFF_HIRE, ON_HIRE
 
 Stock = tuple[str, str, str]
 """Site, container type and condition."""

@@ -6,12 +6,12 @@ from itertools import product
 
 import polars as pl
 
-from hinterland.repositioning.beliefs import Values
-from hinterland.repositioning.plans import describe_decisions
 from hinterland.repositioning.problem import Replay, RepositioningProblem
+from hinterland.repositioning.problem.beliefs import Values
+from hinterland.repositioning.problem.safety_stock import homes
 from hinterland.repositioning.replay.routes import Routes
 from hinterland.repositioning.replay.simulation import Simulation, Stock
-from hinterland.repositioning.safety import homes
+from hinterland.repositioning.results.plans import describe_decisions
 
 REORDER_LEVELS, ORDER_SIZES = (1, 2, 4, 7, 14, 21, 28), (1, 7, 14)
 """The grid, in periods of mean exports: each a, and each b − a."""

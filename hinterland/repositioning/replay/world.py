@@ -6,19 +6,19 @@ from datetime import datetime
 import numpy as np
 import polars as pl
 
-from hinterland.periods import Clock
-from hinterland.repositioning.beliefs import Values, values_for
-from hinterland.repositioning.boxes import ANY_TYPE
-from hinterland.repositioning.equipment import ON_HIRE, useful_substitutes
-from hinterland.repositioning.posing import gather
+from hinterland.core.periods import Clock
+from hinterland.errors import Findings, StudyError
+from hinterland.inputs.settings.loading import setting_fault
+from hinterland.inputs.settings.repositioning import Repositioning
+from hinterland.inputs.study import Study
 from hinterland.repositioning.problem import Replay, RepositioningProblem
+from hinterland.repositioning.problem.beliefs import Values, values_for
+from hinterland.repositioning.problem.boxes import ANY_TYPE
+from hinterland.repositioning.problem.equipment import ON_HIRE, useful_substitutes
+from hinterland.repositioning.problem.from_tables import gather
+from hinterland.repositioning.problem.safety_stock import homes
 from hinterland.repositioning.replay.actuals import on_actuals
 from hinterland.repositioning.replay.checks import check_replay
-from hinterland.repositioning.safety import homes
-from schemas.faults import Findings, StudyError
-from schemas.settings.loading import setting_fault
-from schemas.settings.repositioning import Repositioning
-from schemas.study import Study
 
 _OF_LEG = ("destination", "arrival_period", "capacity", "cost", "km", "co2_kg", "carbon_cost")
 

@@ -3,13 +3,13 @@
 import numpy as np
 import polars as pl
 
-from hinterland.lanes import carbon_paid, distance_driven, emissions
-from hinterland.repositioning import voyages
-from hinterland.repositioning.beliefs import Values, handling_at
-from hinterland.repositioning.decisions import Decisions, Prices
-from hinterland.repositioning.equipment import OFF_HIRE, ON_HIRE, STOCK_KEY
+from hinterland.core.lanes import carbon_paid, distance_driven, emissions
+from hinterland.repositioning.algorithms.decisions import Decisions, Prices
 from hinterland.repositioning.problem import RepositioningProblem
-from hinterland.repositioning.voyages import BOX
+from hinterland.repositioning.problem.beliefs import Values, handling_at
+from hinterland.repositioning.problem.equipment import OFF_HIRE, ON_HIRE, STOCK_KEY
+from hinterland.repositioning.results import voyages
+from hinterland.repositioning.results.voyages import BOX
 from hinterland.results import Frames
 
 Kpis = dict[str, float | None]

@@ -3,9 +3,9 @@
 import numpy as np
 import polars as pl
 
-from hinterland.repositioning.decisions import Prices
+from hinterland.repositioning.algorithms.decisions import Prices
 from hinterland.repositioning.problem import RepositioningProblem
-from hinterland.repositioning.timetable import stays_aboard
+from hinterland.repositioning.problem.timetable import stays_aboard
 
 BOX = ["container_type", "condition"]
 

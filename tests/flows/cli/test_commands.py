@@ -10,10 +10,10 @@ from pytest import approx
 
 from flows.planning import RunFailed
 from hinterland.depots.plans import Plans
-from tasks.presenting.blocks import as_markdown
-from tests.models.test_dry_ports import PAPER
-from tests.pipeline.harness import Shell, api, eventually, publish, rows
-from tests.support import EXAMPLES, ROOT, TINY, edit, expected, write
+from tests.hinterland.dry_ports.test_optima import PAPER
+from tests.support.processes import Shell, api, eventually, publish, rows
+from tests.support.studies import EXAMPLES, ROOT, TINY, edit, expected, write
+from warehouse.reports.blocks import as_markdown
 
 
 @pytest.mark.slow
@@ -29,7 +29,7 @@ def test_valencia_from_an_installed_wheel_with_a_server_of_its_own(tmp_path, war
     shell = Shell(tmp_path, PYTHONPATH=str(tmp_path / "site"), PREFECT_HOME=str(tmp_path / "theirs"))
     assert (
         str(tmp_path / "site")
-        in shell("-c", "import tasks.examples as e; print(e.examples())", program=[sys.executable]).stdout
+        in shell("-c", "import flows.cli.examples as e; print(e.examples())", program=[sys.executable]).stdout
     )
     shell("init", "study")
     done = shell("run", "study")

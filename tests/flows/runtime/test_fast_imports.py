@@ -5,12 +5,13 @@ import sys
 import numpy as np
 import pytest
 
-from flows.loading import not_found, postponed
-from schemas.expectations import Plausible
-from tasks import expecting, stages
-from tests.pipeline.harness import Shell, publish, rows
-from tests.pipeline.mailboxes import web_server
-from tests.support import TINY, edit, write
+from flows.runtime.fast_imports import not_found, postponed
+from hinterland.inputs.checks.plausible_ranges import Plausible
+from schemas import gx_runner
+from tasks import stages
+from tests.support.mailboxes import web_server
+from tests.support.processes import Shell, publish, rows
+from tests.support.studies import TINY, edit, write
 from warehouse import schema
 from warehouse.database import opened
 
@@ -61,8 +62,8 @@ def test_what_has_been_read_is_not_read_again(tiny, warehouse):
 
 @pytest.mark.slow
 def test_the_suites_are_run_here_if_their_process_fails():
-    with expecting.handed_to("no_such_module"):
-        assert expecting.count_outside(BATCHES) == [{"x": 2}, {}]
+    with gx_runner.handed_to("no_such_module"):
+        assert gx_runner.count_outside(BATCHES) == [{"x": 2}, {}]
 
 
 def test_a_postponed_module_is_imported_when_it_is_used(tmp_path, monkeypatch):

@@ -7,11 +7,11 @@ from contextlib import contextmanager, suppress
 import psutil
 import pytest
 
-from tasks.recording import Record
-from tests.pipeline.harness import HINTERLAND, Shell, api, eventually, history, publish, rows, server_of
-from tests.support import edit, write
+from tasks.run_record import Record
+from tests.support.processes import HINTERLAND, Shell, api, eventually, history, publish, rows, server_of
+from tests.support.studies import edit, write
 from warehouse.history import recent_runs
-from warehouse.underway import Note, record_interrupted
+from warehouse.run_marker import Note, record_interrupted
 
 ENDLESS = """
 import os, pathlib, sys, time

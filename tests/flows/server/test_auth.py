@@ -4,12 +4,12 @@ import pytest
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
 
-from flows.flushing import flush
-from flows.server_access import CLIENT_PASSWORD, SERVER_PASSWORD, choose_password
-from schemas.faults import StudyError
-from tests.pipeline.harness import Shell, rows
-from tests.pipeline.mailboxes import web_server
-from tests.support import write
+from flows.runtime.flush_logs import flush
+from flows.server.auth import CLIENT_PASSWORD, SERVER_PASSWORD, choose_password
+from hinterland.errors import StudyError
+from tests.support.mailboxes import web_server
+from tests.support.processes import Shell, rows
+from tests.support.studies import write
 
 
 @pytest.mark.slow

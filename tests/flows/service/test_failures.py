@@ -8,9 +8,9 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from tests.pipeline.harness import Shell, api, eventually, history, publish
-from tests.pipeline.mailboxes import web_server
-from tests.support import edit
+from tests.support.mailboxes import web_server
+from tests.support.processes import Shell, api, eventually, history, publish
+from tests.support.studies import edit
 from warehouse.database import opened
 
 
@@ -50,7 +50,7 @@ def test_serve_tells_of_each_failure_and_recovers(shell, tmp_path, tiny, warehou
             assert history(warehouse) == [("catch-up: schedule", "failed"), ("retry", "completed")]
             assert status(shell, 0)["ok"]
 
-            child(serving, "flows.server_process").kill()
+            child(serving, "flows.server.process").kill()
             assert serving.wait(240) == 1
             assert "error: The Prefect server does not answer" in serving.output()
     subjects = [post["subject"].removeprefix("Hinterland, tiny: ") for _, post in posts]

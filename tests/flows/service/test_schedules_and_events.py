@@ -14,11 +14,11 @@ from prefect.events import Event
 from prefect.workers.process import ProcessWorker
 
 from flows.events import EVENT, folder_mark
-from tasks.expert_data import Watcher
-from tests.models.test_dry_ports import network
-from tests.pipeline.harness import Shell, api, eventually, history, publish, request, rows, server_of
-from tests.pipeline.strangers import assert_admits_only_its_user
-from tests.support import ROOT, TINY, edit, frame, write
+from flows.service.watch_experts import Watcher
+from tests.hinterland.dry_ports.test_optima import network
+from tests.support.processes import Shell, api, eventually, history, publish, request, rows, server_of
+from tests.support.server_access import assert_admits_only_its_user
+from tests.support.studies import ROOT, TINY, edit, frame, write
 from warehouse.database import opened
 
 BIN = Path(sys.executable).parent

@@ -11,20 +11,20 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from prefect.server.schemas.schedules import CronSchedule
 
-from flows.health import examine
-from flows.journal import Journal
-from flows.recovery import PAUSES, Recovery
+from flows.runtime.status_files import Posting, now, posting_path, sign_off
 from flows.schedule import MONTHLY, check_schedule, last_due, next_due
-from schemas.faults import Findings, StudyError
-from tasks.postings import Posting, now, posting_path, sign_off
-from tasks.reading.folder import read_settings
-from tasks.recording import Record
+from flows.service.file_stamps import stamps
+from flows.service.log import Journal
+from flows.service.retries import PAUSES, Recovery
+from flows.service.status import examine
+from hinterland.errors import Findings, StudyError
+from hinterland.inputs.files.folder import read_settings
+from tasks.run_record import Record
 from tasks.stages import Intake
-from tasks.stamps import stamps
-from tests.pipeline.harness import Shell, publish
-from tests.support import write
+from tests.support.processes import Shell, publish
+from tests.support.studies import write
 from warehouse.database import opened
-from warehouse.underway import Note
+from warehouse.run_marker import Note
 
 HOUR = timedelta(hours=1)
 

@@ -12,8 +12,8 @@ from hinterland.depots.plans import Plans
 from hinterland.results import Case
 from hinterland.solving.goals import Goal
 from hinterland.solving.highs import Deadline
-from tests.models.audited_studies import MODELS, depots, dry_ports, made_up, supply_chain
-from tests.support import posed, study
+from tests.support.audited_studies import MODELS, depots, dry_ports, made_up, supply_chain
+from tests.support.studies import posed, study
 
 each_model = pytest.mark.parametrize("model", MODELS, ids=lambda model: model.__name__)
 

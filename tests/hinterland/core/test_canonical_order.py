@@ -8,11 +8,13 @@ import pytest
 from pyomo.environ import ConcreteModel, Constraint, Objective, Var
 from pytest import approx
 
-from hinterland.ordering import NAMES, Order
+from hinterland.core.canonical_order import NAMES, Order
 from hinterland.solving.program import compile_model
-from tests.models import liner_oracle, test_repositioning, test_supply_chain
-from tests.models.depot_oracle import network
-from tests.support import solve
+from tests.hinterland.repositioning.test_optima import network
+from tests.hinterland.supply_chain.test_optima import chain
+from tests.support import liner_oracle
+from tests.support.depot_oracle import network
+from tests.support.studies import solve
 
 MODES = {"road": {"cost_per_km": 1, "co2_kg_per_km": 1, "speed_kmh": 10}, "rail": {"cost_per_km": 1, "speed_kmh": 10}}
 
@@ -57,7 +59,7 @@ def dry_ports(rng, seed):
 
 
 def repositioning(rng, seed):
-    settings, tables = test_repositioning.network(seed)
+    settings, tables = network(seed)
     return "repositioning", settings, tables | {"distances": with_ties(tables["distances"], rng)}
 
 
@@ -67,7 +69,7 @@ def liner(rng, seed):
 
 
 def supply_chain(rng, seed):
-    tables = test_supply_chain.chain(seed)
+    tables = chain(seed)
     return "supply_chain", {"points": 3, "gap": 0.05}, tables | {"routes": with_ties(tables["routes"], rng)}
 
 

@@ -3,9 +3,9 @@ import math
 import pytest
 from pytest import approx
 
-from hinterland.lanes import derive_lanes
-from schemas.faults import Findings
-from tests.support import posed, refusal, study
+from hinterland.core.lanes import derive_lanes
+from hinterland.errors import Findings
+from tests.support.studies import posed, refusal, study
 
 SITES = "id,kind,lat,lon\nP,seaport,0,10\nT,terminal,0,11\nA,customer,1,11"
 DEGREE_KM = 6371.0088 * math.pi / 180

@@ -4,11 +4,11 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from hinterland.prohibitive import thresholds
-from tasks.intake import load_study
-from tests.models.depot_oracle import network
-from tests.models.test_supply_chain import chain
-from tests.support import EXAMPLES, TINY, Solved, copy_of, solve
+from hinterland.core.prohibitive_prices import thresholds
+from hinterland.loading import load_study
+from tests.hinterland.supply_chain.test_optima import chain
+from tests.support.depot_oracle import network
+from tests.support.studies import EXAMPLES, TINY, Solved, copy_of, solve
 
 ROAD = {"road": {"cost_per_km": 1.1}}
 TABLES = {name: TINY[f"{name}.csv"] for name in ("sites", "demand", "distances")}

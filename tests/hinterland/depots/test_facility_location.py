@@ -7,9 +7,9 @@ from pytest import approx
 from benchmarks import orlib
 from hinterland.solving import tree
 from hinterland.solving.lagrangian import LagrangianSearch
-from tests.models import extremes
-from tests.models.test_extremes import GAP, assert_proven
-from tests.support import Solved, needs_public_data, solve
+from tests.hinterland.solving.test_extreme_magnitudes import GAP, assert_proven
+from tests.support import extreme_studies
+from tests.support.studies import Solved, needs_public_data, solve
 
 pytestmark = pytest.mark.slow
 
@@ -72,10 +72,10 @@ def test_it_goes_on_where_few_lanes_leave_the_first_designs_without_a_plan(finis
 
 def test_it_proves_what_enumeration_finds_at_any_magnitude(finished):
     for seed in range(18):
-        tables = extremes.depots(seed)
+        tables = extreme_studies.depots(seed)
         tables["demand"] = [row | {"exports": 0} for row in tables["demand"]]
         plan = solve({"depots": {"gap": GAP}}, **tables)["min_cost"]
-        assert_proven(plan, min(extremes.depot_costs(tables).values()))
+        assert_proven(plan, min(extreme_studies.depot_costs(tables).values()))
     assert len(finished) >= 9
 
 

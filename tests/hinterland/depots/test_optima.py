@@ -6,15 +6,15 @@ import pytest
 from pytest import approx
 
 from benchmarks import orlib
+from hinterland.core.model import audited
 from hinterland.depots.formulation import formulate
-from hinterland.model import audited
+from hinterland.inputs.priorities import standard_priorities
+from hinterland.loading import load_study
 from hinterland.solving.highs import Deadline, Solver
 from hinterland.solving.program import compile_model
-from schemas.priorities import standard_priorities
-from tasks.intake import load_study
-from tests.models.depot_oracle import OBJECTIVES, BruteForce, network
-from tests.models.routers import ROUTERS, route_by
-from tests.support import EXAMPLES, TINY, Solved, expected, frame, posed, refusal, solve, unaudited, warnings_of
+from tests.support.depot_oracle import OBJECTIVES, BruteForce, network
+from tests.support.routers import ROUTERS, route_by
+from tests.support.studies import EXAMPLES, TINY, Solved, expected, frame, posed, refusal, solve, unaudited, warnings_of
 
 ROAD = {"road": {"cost_per_km": 1}}
 TABLES = {name: TINY[f"{name}.csv"] for name in ("sites", "demand", "distances")}

@@ -9,10 +9,10 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from tasks.intake import load_study
-from tests.models.depot_rules_oracle import MODES, BruteForce, network
-from tests.models.routers import route_by
-from tests.support import DATA, Solved, expected, posed, solve, study, warnings_of
+from hinterland.loading import load_study
+from tests.support.depot_rules_oracle import MODES, BruteForce, network
+from tests.support.routers import route_by
+from tests.support.studies import DATA, Solved, expected, posed, solve, study, warnings_of
 
 EXPLAINED = {"alternatives": 4, "site_values": True, "outages": True}
 both_methods = pytest.mark.parametrize("method", ["auto", "direct"])

@@ -4,10 +4,11 @@ import pytest
 from pyomo.environ import Binary, Constraint, Var
 from pytest import approx
 
-from hinterland.dry_ports import formulation, operations
-from tests.models.test_dry_port_rules import EXPLAINED, after
-from tests.models.test_dry_ports import network
-from tests.support import Solved, posed, solve, study
+from hinterland.dry_ports import formulation
+from hinterland.dry_ports.formulation import second_stage
+from tests.hinterland.dry_ports.test_optima import network
+from tests.hinterland.dry_ports.test_rules import EXPLAINED, after
+from tests.support.studies import Solved, posed, solve, study
 
 TABLES = {
     "sites": "id,kind,fixed_cost,storage_capacity\nP,seaport,,\nH,dry_port,7,100\nC,customer,,",
@@ -93,7 +94,7 @@ def extend(monkeypatch, module, name, rule):
     ],
 )
 def test_a_new_rule_is_obeyed(stage, rule, least, method, monkeypatch):
-    extend(monkeypatch, *((formulation, "connect") if stage == 1 else (operations, "limit_links")), rule)
+    extend(monkeypatch, *((formulation, "connect") if stage == 1 else (second_stage, "limit_links")), rule)
     plan = solve({"dry_ports": {"rejection_costs": 20, "method": method}}, **TABLES)["design"]
     assert (plan["status"], plan["objective"], plan["cost"]) == ("optimal", approx(least), approx(least))
 
@@ -125,7 +126,7 @@ def test_a_rule_that_never_binds_changes_no_figure(seed, monkeypatch):
 
 def test_explanations_and_the_previous_design_obey_a_new_rule(monkeypatch):
     """Half of the ten boxes go straight at 9, whichever dry port takes the rest."""
-    extend(monkeypatch, operations, "limit_links", half_straight)
+    extend(monkeypatch, second_stage, "limit_links", half_straight)
     solved = Solved(after(["H2"], "P,C P,H2 H2,C", EXPLAINED | {"alternatives": 2, "min_open": 1}))
     assert [plan["objective"] for plan in solved.plans] == approx([45 + 10 + 25, 45 + 30 + 10, 45 + 10 + 25])
     assert solved.rows("site_values", solved["design"])["cost_if_flipped"].to_list() == approx([85, 85])

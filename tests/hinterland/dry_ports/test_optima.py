@@ -9,13 +9,14 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy.optimize import linprog
 
-from hinterland.dry_ports import benders, patience
-from hinterland.dry_ports.robust import robust_cost
-from hinterland.dry_ports.scenarios import draw
-from hinterland.dry_ports.validation import lower_bound
+from hinterland.dry_ports.algorithms import benders
+from hinterland.dry_ports.algorithms.benders import fallback
+from hinterland.dry_ports.algorithms.robust_objective import robust_cost
+from hinterland.dry_ports.cases.saa_validation import lower_bound
+from hinterland.dry_ports.problem.scenarios import draw
+from hinterland.loading import load_study
 from hinterland.solving.highs import Deadline
-from tasks.intake import load_study
-from tests.support import DATA, EXAMPLES, Solved, expected, refusal, solve, study, unaudited, warnings_of
+from tests.support.studies import DATA, EXAMPLES, Solved, expected, refusal, solve, study, unaudited, warnings_of
 
 
 def network(seed):
@@ -138,7 +139,7 @@ def test_carolina_at_mean_demand_gives_the_expected_value(method):
 def test_auto_equals_direct(seed, monkeypatch):
     monkeypatch.setattr(benders, "MANY_LINKS", 0 if seed % 3 == 2 else 60)
     monkeypatch.setattr(benders, "SMALL_SUBPROBLEM", 0)
-    monkeypatch.setattr(patience, "MOST_COLUMNS", 0 if seed % 4 else patience.MOST_COLUMNS)
+    monkeypatch.setattr(fallback, "MOST_COLUMNS", 0 if seed % 4 else fallback.MOST_COLUMNS)
     settings, tables = network(seed)
     options = {"shared_cuts": seed % 4 != 1, "pareto_cuts": seed % 6 != 1, "knapsack": seed % 2 == 0}
     auto, direct = solve_with(settings, tables, benders=options), solve_with(settings, tables, method="direct")

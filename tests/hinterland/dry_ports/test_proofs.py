@@ -10,15 +10,16 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from pytest import approx
 
-from hinterland.dry_ports import benders, patience
-from hinterland.dry_ports.cuts import tamed
-from hinterland.dry_ports.master import Master
-from hinterland.dry_ports.scales import Scale
+from hinterland.dry_ports.algorithms import benders
+from hinterland.dry_ports.algorithms.benders import fallback
+from hinterland.dry_ports.algorithms.benders.cuts import tamed
+from hinterland.dry_ports.algorithms.benders.mip_master import Master
+from hinterland.dry_ports.algorithms.scaling import Scale
 from hinterland.results import Status
 from hinterland.solving.highs import Outcome
-from tests.models.dry_port_oracle import extreme, optimum
-from tests.models.test_dry_port_sifting import sift_everything
-from tests.support import solve
+from tests.hinterland.dry_ports.test_sifting import sift_everything
+from tests.support.dry_port_oracle import extreme, optimum
+from tests.support.studies import solve
 
 ORDINARY = {
     "sites": "id,kind,fixed_cost,storage_capacity\nP,seaport,,\nH1,dry_port,30,50\nH2,dry_port,10,50\nC,customer,,",
@@ -31,7 +32,7 @@ ORDINARY = {
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_both_methods_find_what_enumeration_finds(seed, monkeypatch):
-    monkeypatch.setattr(patience, "MOST_COLUMNS", 0)
+    monkeypatch.setattr(fallback, "MOST_COLUMNS", 0)
     if seed % 4 == 1:
         monkeypatch.setattr(benders, "MANY_LINKS", 0)
         monkeypatch.setattr(benders, "SMALL_SUBPROBLEM", 0)

@@ -7,15 +7,15 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from hinterland.dry_ports import patience
-from hinterland.dry_ports.scenarios import draw
+from hinterland.dry_ports.algorithms.benders import fallback
+from hinterland.dry_ports.problem.scenarios import draw
 from hinterland.fingerprints import fingerprint
+from hinterland.loading import load_study
 from hinterland.results import Case
 from hinterland.solving.highs import Deadline, Solver
-from tasks.intake import load_study
-from tests.models import dry_port_oracle as oracle
-from tests.models.test_dry_ports import PAPER, PAPER_SETTINGS
-from tests.support import DATA, EXAMPLES, Solved, expected, frame, posed, solve, study, unaudited, warnings_of
+from tests.hinterland.dry_ports.test_optima import PAPER, PAPER_SETTINGS
+from tests.support import dry_port_oracle as oracle
+from tests.support.studies import DATA, EXAMPLES, Solved, expected, frame, posed, solve, study, unaudited, warnings_of
 
 each_method = pytest.mark.parametrize("method", ["auto", "direct"])
 EXPLAINED = {"alternatives": 4, "site_values": True, "outages": True}
@@ -45,7 +45,7 @@ def test_in_piedmont_both_risk_and_rejection_trade_cost_against_service():
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_every_rule_and_explanation_equals_enumeration(seed, monkeypatch):
-    monkeypatch.setattr(patience, "MOST_COLUMNS", 0)
+    monkeypatch.setattr(fallback, "MOST_COLUMNS", 0)
     settings, tables = oracle.with_every_rule(seed)
     everything = oracle.Enumeration(settings, tables)
     ranked = everything.by_ports()

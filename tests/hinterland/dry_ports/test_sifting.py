@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from hinterland.dry_ports import benders, patience, sifting
-from hinterland.dry_ports.sifting import Sifter
+from hinterland.dry_ports.algorithms import benders, sifting
+from hinterland.dry_ports.algorithms.benders import fallback
+from hinterland.dry_ports.algorithms.sifting import Sifter
 from hinterland.solving.highs import Solver
 from hinterland.solving.program import Program
-from tests.models import dry_port_oracle as oracle
-from tests.support import solve
+from tests.support import dry_port_oracle as oracle
+from tests.support.studies import solve
 
 SOURCES, SINKS = 8, 30
 
@@ -66,7 +67,7 @@ def test_only_the_whole_program_can_be_called_infeasible(each, is_feasible, monk
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_a_study_with_every_rule_has_the_same_cost_and_service(seed, monkeypatch):
-    monkeypatch.setattr(patience, "MOST_COLUMNS", 0)
+    monkeypatch.setattr(fallback, "MOST_COLUMNS", 0)
     settings, tables = oracle.with_every_rule(seed)
     sections = {"dry_ports": settings | {"gap": 1e-8}, "modes": oracle.MODES}
     whole = solve(sections, **tables)["design"]

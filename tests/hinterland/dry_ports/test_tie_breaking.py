@@ -7,13 +7,13 @@ import pytest
 from pytest import approx
 from scipy.optimize import linprog
 
-from hinterland.dry_ports.best_service import with_best_service
-from hinterland.dry_ports.designs import Knowledge, operate_design
-from hinterland.dry_ports.plans import describe
-from hinterland.dry_ports.recourse import Recourse, compile_subproblem
+from hinterland.dry_ports.algorithms.designs import Knowledge, operate_design
+from hinterland.dry_ports.algorithms.recourse import Recourse, compile_subproblem
+from hinterland.dry_ports.results.plans import describe
+from hinterland.dry_ports.results.tie_breaking import with_best_service
 from hinterland.results import Case
 from hinterland.solving.highs import Deadline
-from tests.support import frame, posed, solve, study
+from tests.support.studies import frame, posed, solve, study
 
 SERVICE = ("service_level", "fill_rate", "backlog_share", "inventory_turnover")
 

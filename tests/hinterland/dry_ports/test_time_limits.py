@@ -6,14 +6,15 @@ import pytest
 from pytest import approx
 
 from hinterland import progress
-from hinterland.dry_ports import formulation, patience
-from hinterland.dry_ports.extensive import Extensive
+from hinterland.dry_ports import formulation
+from hinterland.dry_ports.algorithms.benders import fallback
+from hinterland.dry_ports.algorithms.extensive_form import Extensive
+from hinterland.loading import load_study
 from hinterland.solving import deadlines
 from hinterland.solving.highs import Solver
-from tasks.intake import load_study
-from tests.models.test_dry_port_rules import EXPLAINED, after
-from tests.models.test_dry_ports import PAPER, PAPER_SETTINGS, network, solve_with
-from tests.support import DATA, Solved, posed, study
+from tests.hinterland.dry_ports.test_optima import PAPER, PAPER_SETTINGS, network, solve_with
+from tests.hinterland.dry_ports.test_rules import EXPLAINED, after
+from tests.support.studies import DATA, Solved, posed, study
 
 FREE_LINKS = ("dry_ports.link_cost=0", "dry_ports.risk_weights=0")
 
@@ -103,8 +104,8 @@ def test_progress_is_posted_in_money(method, monkeypatch):
 def test_benders_that_crawls_hands_over_to_the_extensive_form(monkeypatch):
     settings, searched, search = {"link_cost": 25, "risk_weights": 0.3, "rejection_costs": 60}, [], Extensive.search
     due = solve_with(*network(1), method="direct", **settings)["design"]["objective"]
-    monkeypatch.setattr(patience, "ROUNDS", 1)
-    monkeypatch.setattr(patience, "COLUMNS_FOR_A_ROUND", 10**9)
+    monkeypatch.setattr(fallback, "ROUNDS", 1)
+    monkeypatch.setattr(fallback, "COLUMNS_FOR_A_ROUND", 10**9)
     monkeypatch.setattr(Extensive, "search", lambda *a, **k: searched.append(a[0].of) or search(*a, **k))
     solved = solve_with(*network(1), **settings)
     assert "cost" in searched and solved["design"]["objective"] == approx(due)

@@ -8,11 +8,11 @@ import pytest
 from pytest import approx
 
 from hinterland import load_study, solve
+from hinterland.expert_form.page import write_form
+from hinterland.expert_form.questions import questionnaire
 from hinterland.impacts import ahp
-from tasks.asking.page import write_form
-from tasks.asking.questions import questionnaire
-from tests.pipeline.harness import Shell, eventually, history, publish, rows
-from tests.support import edit, write
+from tests.support.processes import Shell, eventually, history, publish, rows
+from tests.support.studies import edit, write
 
 pytestmark = pytest.mark.slow
 

@@ -9,10 +9,10 @@ from polars.testing import assert_frame_equal
 from pytest import approx
 
 from hinterland.agenda import derive
+from hinterland.errors import Findings
 from hinterland.forecasting import forecast, whole_boxes
 from hinterland.forecasting.methods import DAMPED
-from schemas.faults import Findings
-from tests.support import Solved, refusal, study, warnings_of
+from tests.support.studies import Solved, refusal, study, warnings_of
 
 SEASON = np.array([0.8, 0.9, 1, 1.1, 1.3, 1.2, 1, 0.5, 1, 1.2, 1.1, 0.9])
 SITES = """id,kind,lat,lon,storage_capacity,flow_capacity

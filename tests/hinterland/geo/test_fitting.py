@@ -4,10 +4,10 @@ import pytest
 from pytest import approx
 
 from hinterland.agenda import derive
+from hinterland.errors import Findings
 from hinterland.geo.fitting import fit
-from schemas.faults import Findings
-from tasks.intake import load_study
-from tests.support import EXAMPLES, examine
+from hinterland.loading import load_study
+from tests.support.studies import EXAMPLES, examine
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -8,15 +8,15 @@ import osmium
 import pytest
 from pytest import approx
 
+from flows.service.file_stamps import stamps
 from hinterland.agenda import derive
-from hinterland.geo import extracts, keeping, lorries, roads
-from schemas.faults import Findings, StudyError
-from schemas.survey import Extract
-from tasks.intake import load_study
-from tasks.reuse import case_keys
-from tasks.stamps import stamps
-from tests.geo.maps import folder_with, km, lanes_in, osm, shortest, tags_of
-from tests.support import PUBLIC, edit, examine, needs_public_data
+from hinterland.errors import Findings, StudyError
+from hinterland.geo import extracts, lorries, roads, route_cache
+from hinterland.inputs.geodata import Extract
+from hinterland.loading import load_study
+from tasks.case_cache import case_keys
+from tests.support.osm_extracts import folder_with, km, lanes_in, osm, shortest, tags_of
+from tests.support.studies import PUBLIC, edit, examine, needs_public_data
 
 # A short way from 1 to 2, and a long way round by 3 and 4.
 NODES = {1: (10.0, 50.0), 2: (10.1, 50.0), 3: (10.0, 50.1), 4: (10.1, 50.1), 5: (10.05, 50.0)}
@@ -241,7 +241,7 @@ def test_routes_are_kept_and_a_spoilt_cache_is_harmless(tmp_path, monkeypatch):
         patch.delattr(roads, "over")
         assert routed(path, sites) == first
     for spoil in (lambda kept: kept[:99], lambda kept: kept.replace(first[0, 1].tobytes(), bytes(8))):
-        for kept in keeping.folder().iterdir():
+        for kept in route_cache.folder().iterdir():
             kept.write_bytes(spoil(kept.read_bytes()))
         assert routed(path, sites) == first
     monkeypatch.setenv("HINTERLAND_CACHE", str(path))

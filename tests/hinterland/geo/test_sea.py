@@ -6,9 +6,9 @@ import pytest
 from pytest import approx
 
 from hinterland.geo import sea
-from schemas.settings.passages import PASSAGES
-from tests.geo.maps import km
-from tests.support import PUBLIC, needs_public_data, posed, refusal, study, warnings_of
+from hinterland.inputs.settings.passages import PASSAGES
+from tests.support.osm_extracts import km
+from tests.support.studies import PUBLIC, needs_public_data, posed, refusal, study, warnings_of
 
 PORTS = {
     "RTM": (4.1, 51.95),

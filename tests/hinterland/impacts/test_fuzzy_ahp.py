@@ -8,10 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
+from hinterland.errors import Findings
 from hinterland.impacts import ahp, assess
-from schemas.faults import Findings
-from tasks.intake import load_study
-from tests.support import EXAMPLES, PUBLIC, TINY, copy_of, edit, needs_public_data, refusal, study, warnings_of
+from hinterland.loading import load_study
+from tests.support.studies import EXAMPLES, PUBLIC, TINY, copy_of, edit, needs_public_data, refusal, study, warnings_of
 
 # Tables 3 and 4 of Palacio, Adenso-Díaz and Lozano (2018).
 TRANSPORT = [

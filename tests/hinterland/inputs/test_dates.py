@@ -12,12 +12,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from hinterland.notebook import study_from
-from schemas.faults import Findings, Topic
-from schemas.parsing.date_forms import readings
-from schemas.parsing.dates import parse_periods
-from tests.inputs.test_forms import workbook
-from tests.support import TINY, Solved, examine, frame, posed, refusal, study, warnings_of, write
+from hinterland.api import study_from
+from hinterland.errors import Findings, Topic
+from hinterland.inputs.cells.date_forms import readings
+from hinterland.inputs.cells.dates import parse_periods
+from tests.hinterland.inputs.test_file_formats import workbook
+from tests.support.studies import TINY, Solved, examine, frame, posed, refusal, study, warnings_of, write
 
 SITES = "id,kind,flow_capacity,storage_capacity\nP,seaport,,\nW,depot,1e6,\nH,dry_port,,1e6\nC,customer,,"
 LANES = "origin,destination,cost,lead_time\nP,W,1,0\nW,C,1,0\nP,C,1,0"

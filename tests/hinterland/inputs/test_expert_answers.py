@@ -7,12 +7,12 @@ import os
 import pytest
 from openpyxl import Workbook
 
-from schemas.faults import Findings, StudyError
-from tasks.asking.page import write_form
-from tasks.asking.questions import questionnaire
-from tasks.expert_data import Watcher
-from tasks.intake import read_study
-from tests.support import TINY, edit, write
+from flows.service.watch_experts import Watcher
+from hinterland.errors import Findings, StudyError
+from hinterland.expert_form.page import write_form
+from hinterland.expert_form.questions import questionnaire
+from hinterland.loading import read_study
+from tests.support.studies import TINY, edit, write
 
 HEADER = "form_saved_at,expert,impact,criterion,versus,value"
 

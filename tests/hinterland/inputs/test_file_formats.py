@@ -10,9 +10,9 @@ import pytest
 import xlsxwriter
 from pytest import approx
 
-from schemas.columns import PLACE
-from tasks.examples import examples, write_example
-from tests.support import EXAMPLES, TINY, edit, examine, write
+from flows.cli.examples import examples, write_example
+from hinterland.inputs.columns import PLACE
+from tests.support.studies import EXAMPLES, TINY, edit, examine, write
 
 DEMAND = [("A", 1860.5, 0.0), ("B", 0.0, 12000.0)]
 

@@ -8,14 +8,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from schemas import limits
-from schemas.faults import StudyError
-from tasks.expert_data import Watcher
-from tasks.reading import memory
-from tasks.reading.text import split
-from tests.inputs.test_forms import workbook
-from tests.inputs.test_workbooks import outcome, xls
-from tests.support import TINY, examine, write
+from flows.service.watch_experts import Watcher
+from hinterland.errors import StudyError
+from hinterland.inputs import limits
+from hinterland.inputs.files import memory
+from hinterland.inputs.files.text import split
+from tests.hinterland.inputs.test_file_formats import workbook
+from tests.hinterland.inputs.test_workbooks import outcome, xls
+from tests.support.studies import TINY, examine, write
 
 LANES = TINY["distances.csv"]
 ROWS = [line.split(",") for line in LANES.splitlines()]

@@ -4,12 +4,12 @@ import html
 
 import pytest
 
-from hinterland import notebook
-from schemas.faults import StudyWarning
-from tasks.intake import load_study
-from tasks.reporting.page import write_report
-from tests.pipeline.harness import Shell, recorded
-from tests.support import TINY, edit, write
+from hinterland import api
+from hinterland.errors import StudyWarning
+from hinterland.loading import load_study
+from tests.support.processes import Shell, recorded
+from tests.support.studies import TINY, edit, write
+from warehouse.reports.html.page import write_report
 
 DEMAND = "Shipments 2026\n\nCustomer;Date;Imports;Exports\nA;13/01/2026;1,5;0\nB;14/02/2026;0;0,5\nTotal;;1,5;0,5\n"
 DISTANCES = "From,To,Distance (miles),cost\nP,W1,10,5\nP,W2,10,3\nA,W1,10,1\nA,W2,20,4\nB,W1,20,2\nB,W2,10,1\n"
@@ -35,7 +35,7 @@ def test_check_explains_also_beside_errors_and_warns_as_a_notebook_does(folder):
     checked = Shell(folder)("check", ".", "--explain")
     assert [text for text in (*UNDERSTOOD, "decimal mark", "miles") if text not in checked.stdout] == []
     with pytest.warns(StudyWarning) as caught:
-        notebook.solve(load_study(folder))
+        api.solve(load_study(folder))
     assert {f"warning: {warning.message}" for warning in caught} == set(checked.stderr.splitlines())
     assert "of the straight line" in checked.stderr
     edit(folder / "demand.csv", "B;14", "Z;14")

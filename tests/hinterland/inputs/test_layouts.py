@@ -5,13 +5,13 @@ import re
 import pytest
 from pytest import approx
 
-from schemas.faults import Findings, StudyError, Topic
-from schemas.settings.inputs import TableOptions
-from schemas.tables import SCENARIOS
-from tasks.intake import gathering, read_study
-from tasks.reading.files import read_file
-from tests.inputs.test_forms import workbook
-from tests.support import study, write
+from hinterland.errors import Findings, StudyError, Topic
+from hinterland.inputs.files.files import read_file
+from hinterland.inputs.settings.inputs import TableOptions
+from hinterland.inputs.tables import SCENARIOS
+from hinterland.loading import gathering, read_study
+from tests.hinterland.inputs.test_file_formats import workbook
+from tests.support.studies import study, write
 
 SITES = "id,kind\nP,seaport\nW,depot\nA,customer\nB,customer\n"
 SETTINGS = "[modes.road]\ncost_per_km = 1\n[modes.rail]\ncost_per_km = 1\n[depots]\n"

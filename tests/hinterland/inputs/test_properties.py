@@ -8,13 +8,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from schemas.faults import Findings, StudyError
-from schemas.parsing.typed import parse_sheet
-from schemas.settings.inputs import TableOptions
-from schemas.tables import DEMAND, TABLES
-from tasks.reading.files import read_file
-from tests.inputs.test_forms import parquet, workbook
-from tests.support import TINY, examine, write
+from hinterland.errors import Findings, StudyError
+from hinterland.inputs.cells.typed import parse_sheet
+from hinterland.inputs.files.files import read_file
+from hinterland.inputs.settings.inputs import TableOptions
+from hinterland.inputs.tables import DEMAND, TABLES
+from tests.hinterland.inputs.test_file_formats import parquet, workbook
+from tests.support.studies import TINY, examine, write
 
 IDS = st.text("aZ07E.-_ ,;\"'é=<", min_size=1, max_size=6).map(str.strip).filter(bool) | st.sampled_from(
     ["NA", "007", "1E5", "true"]

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import pytest
 
-from schemas import limits
-from schemas.faults import Findings
-from tasks.intake import load_study
-from tasks.quality import check_quality
-from tests.inputs.test_forms import workbook
-from tests.support import EXAMPLES, TINY, copy_of, edit, examine, write
+from hinterland.errors import Findings
+from hinterland.inputs import limits
+from hinterland.loading import load_study
+from schemas.quality import check_quality
+from tests.hinterland.inputs.test_file_formats import workbook
+from tests.support.studies import EXAMPLES, TINY, copy_of, edit, examine, write
 
 
 def errors(folder, *overrides):

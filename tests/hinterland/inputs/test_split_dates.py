@@ -5,7 +5,7 @@ from datetime import datetime
 import openpyxl
 import pytest
 
-from tests.support import examine, write
+from tests.support.studies import examine, write
 
 
 @pytest.mark.slow

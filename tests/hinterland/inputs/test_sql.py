@@ -11,10 +11,10 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from tasks.intake import load_study
-from tasks.reading import confinement
-from tests.pipeline.harness import recorded
-from tests.support import PUBLIC, ROOT, TINY, Solved, examine, needs_public_data, write
+from hinterland.inputs.files import sql_sandbox
+from hinterland.loading import load_study
+from tests.support.processes import recorded
+from tests.support.studies import PUBLIC, ROOT, TINY, Solved, examine, needs_public_data, write
 from warehouse.database import query
 
 WITHOUT_DEMAND = {name: text for name, text in TINY.items() if name != "demand.csv"}
@@ -184,5 +184,5 @@ def test_a_query_reaches_no_file_and_no_server(tmp_path, sql):
     ],
 )
 def test_a_query_has_only_so_much_time_and_memory(tmp_path, monkeypatch, limit, value, sql, message):
-    monkeypatch.setattr(confinement, limit, value)
+    monkeypatch.setattr(sql_sandbox, limit, value)
     assert f"demand.sql, line 1: this query {message}" in demand_from(tmp_path, sql)[1]

@@ -6,11 +6,11 @@ import unicodedata
 import pytest
 
 from hinterland.agenda import derive
-from schemas.beliefs import parse_belief
-from schemas.faults import Findings, StudyError
-from schemas.variants import expand
-from tests.inputs.test_forms import workbook
-from tests.support import TINY, edit, examine, posed, study, write
+from hinterland.errors import Findings, StudyError
+from hinterland.inputs.beliefs import parse_belief
+from hinterland.inputs.variants import expand
+from tests.hinterland.inputs.test_file_formats import workbook
+from tests.support.studies import TINY, edit, examine, posed, study, write
 
 YARD = {"sites": "id,kind\nY,depot\nC,customer", "demand": "customer,period,imports,exports\nC,1,0,5"}
 ORDERS = {"repositioning": {"shortage_cost": 9}}

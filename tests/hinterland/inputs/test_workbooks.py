@@ -11,12 +11,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from python_calamine import CalamineWorkbook
 
-from schemas.faults import Findings
-from schemas.parsing.cells import EXACT
-from tasks.intake import read_study
-from tasks.reading.spreadsheets.formats import EPOCH_1900, number_format
-from tasks.reading.workbooks import Workbook
-from tests.support import DATA, TINY, write
+from hinterland.errors import Findings
+from hinterland.inputs.cells.sheet import EXACT
+from hinterland.inputs.files.spreadsheets.formats import EPOCH_1900, number_format
+from hinterland.inputs.files.workbooks import Workbook
+from hinterland.loading import read_study
+from tests.support.studies import DATA, TINY, write
 
 HEADER = ["customer", "imports", "exports"]
 DEMAND = [HEADER, ["A", 10, 0], ["B", 0, 4]]

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from tasks.intake import load_study
-from tests.support import EXAMPLES, Solved, refusal, solve, study, unaudited
+from hinterland.loading import load_study
+from tests.support.studies import EXAMPLES, Solved, refusal, solve, study, unaudited
 
 SHOP = {"shelf_life": 10, "price": 5, "demand_rate": 15, "stock": 300}
 

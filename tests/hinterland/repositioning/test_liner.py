@@ -6,12 +6,22 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from hinterland.repositioning import arc_search
-from schemas.faults import StudyError
-from tasks.intake import load_study
-from tests.models.liner_oracle import least_cost, network
-from tests.models.test_repositioning import build, carried_on
-from tests.support import DATA, PUBLIC, Solved, expected, needs_public_data, refusal, solve, unaudited, warnings_of
+from hinterland.errors import StudyError
+from hinterland.loading import load_study
+from hinterland.repositioning.algorithms import arc_search
+from tests.hinterland.repositioning.test_optima import build, carried_on
+from tests.support.liner_oracle import least_cost, network
+from tests.support.studies import (
+    DATA,
+    PUBLIC,
+    Solved,
+    expected,
+    needs_public_data,
+    refusal,
+    solve,
+    unaudited,
+    warnings_of,
+)
 
 METHODS = ("auto", "direct")
 

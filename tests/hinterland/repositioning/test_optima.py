@@ -8,12 +8,12 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from hinterland.repositioning import search
+from hinterland.errors import StudyError
+from hinterland.inputs.beliefs import parse_belief
+from hinterland.loading import load_study
+from hinterland.repositioning.algorithms import path_search
 from hinterland.solving.highs import Solver
-from schemas.beliefs import parse_belief
-from schemas.faults import StudyError
-from tasks.intake import load_study
-from tests.support import DATA, EXAMPLES, Solved, expected, posed, refusal, solve, study, unaudited
+from tests.support.studies import DATA, EXAMPLES, Solved, expected, posed, refusal, solve, study, unaudited
 
 MODES = {"road": {"cost_per_km": 1, "speed_kmh": 10}, "rail": {"cost_per_km": 0.4, "speed_kmh": 10}}
 
@@ -135,7 +135,7 @@ def test_a_case_whose_linear_program_is_fractional(restricted_master_fails, monk
     relaxed = Solver(replace(arcs, integer=np.zeros(arcs.width, bool)))
     assert relaxed.solve_linear()
     if restricted_master_fails:
-        monkeypatch.setattr(search.PathMaster, "whole", lambda self, values: None)
+        monkeypatch.setattr(path_search.PathMaster, "whole", lambda self, values: None)
     auto, direct = (Solved(build(*fractional(), method=method))["min_cost"] for method in ("auto", "direct"))
     assert relaxed.objective < direct["cost"] - 1
     assert (auto["status"], auto["cost"], auto["bound"]) == ("optimal", approx(direct["cost"]), approx(direct["cost"]))

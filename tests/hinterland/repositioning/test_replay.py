@@ -10,8 +10,8 @@ import pytest
 from pytest import approx
 
 from hinterland.agenda import derive
-from schemas.faults import Findings
-from tests.support import posed, refusal, solve, study, warnings_of
+from hinterland.errors import Findings
+from tests.support.studies import posed, refusal, solve, study, warnings_of
 
 # Made up. P gets 4 boxes in each period. Customer C orders 4 in each of periods 1 to 6, but 6 in period 5.
 # A box takes a period from P to Q for 3, and C's lane from Q costs 1. Q holds 4 at the start.

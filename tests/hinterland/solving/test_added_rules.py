@@ -7,13 +7,13 @@ from pytest import approx
 
 from hinterland.depots import formulation as depots
 from hinterland.repositioning import formulation as repositioning
-from hinterland.repositioning import scope
+from hinterland.repositioning.algorithms import applicability
 from hinterland.solving.highs import Solver
 from hinterland.supply_chain import formulation as supply_chain
-from tests.models.depot_oracle import BruteForce, network
-from tests.models.routers import route_by
-from tests.models.test_supply_chain import chain
-from tests.support import solve
+from tests.hinterland.supply_chain.test_optima import chain
+from tests.support.depot_oracle import BruteForce, network
+from tests.support.routers import route_by
+from tests.support.studies import solve
 
 ROAD = {"road": {"cost_per_km": 1}}
 
@@ -83,7 +83,7 @@ def a_bound(model):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("small", [0, scope.SMALL])
+@pytest.mark.parametrize("small", [0, applicability.SMALL])
 @pytest.mark.parametrize("rule", [a_constraint, a_bound])
 def test_the_paths_of_repositioning(monkeypatch, rule, small):
     """Three boxes wait at A for nothing. With room for only two, one goes round by B, for 5 + 2 more."""
@@ -95,7 +95,7 @@ def test_the_paths_of_repositioning(monkeypatch, rule, small):
     }
     settings = {"repositioning": {"shortage_cost": 100}}
     assert solve(settings, **tables)["min_cost"]["cost"] == 3
-    monkeypatch.setattr(scope, "SMALL", small)
+    monkeypatch.setattr(applicability, "SMALL", small)
     add_after(monkeypatch, repositioning, "limit_lanes", rule)
     assert solve(settings, **tables)["min_cost"]["cost"] == 10
 

@@ -5,8 +5,8 @@ import math
 import pytest
 from pytest import approx
 
-from tests.models import extremes
-from tests.support import solve
+from tests.support import extreme_studies
+from tests.support.studies import solve
 
 GAP = 1e-6
 both_methods = pytest.mark.parametrize("method", ["auto", "direct"])
@@ -23,8 +23,8 @@ def assert_proven(plan, optimum):
 @both_methods
 @pytest.mark.parametrize("seed", range(24))
 def test_depots(seed, method):
-    tables = extremes.depots(seed)
-    costs = extremes.depot_costs(tables)
+    tables = extreme_studies.depots(seed)
+    costs = extreme_studies.depot_costs(tables)
     solved = solve({"depots": {"method": method, "gap": GAP, "priorities": "equal"}}, **tables)
     assert_proven(solved["min_cost"], min(costs.values()))
     if existing := tuple(site["id"] for site in tables["sites"] if site.get("status") == "existing"):
@@ -36,12 +36,12 @@ def test_depots(seed, method):
 @both_methods
 @pytest.mark.parametrize("seed", range(24))
 def test_supply_chains(seed, method):
-    tables = extremes.chain(seed)
+    tables = extreme_studies.chain(seed)
     front = solve({"supply_chain": {"method": method, "gap": GAP, "points": 3}}, **tables).plans
-    assert_proven(front[0], extremes.chain_cost(tables))
+    assert_proven(front[0], extreme_studies.chain_cost(tables))
     for point in front[1:]:
         # The front may be all but vertical, so a point's cost is held between those of two limits close to its own.
-        looser, tighter = (extremes.chain_cost(tables, point["impact_limit"] * (1 + by)) for by in (1e-6, -1e-6))
+        looser, tighter = (extreme_studies.chain_cost(tables, point["impact_limit"] * (1 + by)) for by in (1e-6, -1e-6))
         assert point["status"] == "optimal" and point["cost"] >= looser * (1 - 3 * GAP)
         assert point["cost"] <= tighter * (1 + 3 * GAP) or "Left out" in point["message"]
 
@@ -50,6 +50,6 @@ def test_supply_chains(seed, method):
 @both_methods
 @pytest.mark.parametrize("seed", range(24))
 def test_repositioning(seed, method):
-    tables = extremes.yards(seed)
+    tables = extreme_studies.yards(seed)
     plan = solve({"repositioning": {"method": method, "gap": GAP}}, **tables)["min_cost"]
-    assert_proven(plan, extremes.yards_cost(tables))
+    assert_proven(plan, extreme_studies.yards_cost(tables))

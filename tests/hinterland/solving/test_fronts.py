@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from hinterland import notebook
+from hinterland import api
 from hinterland.solving import front_measures
 from hinterland.solving.front_measures import describe_front
-from tests.models.depot_oracle import BruteForce, network
-from tests.models.test_supply_chain import chain
-from tests.support import solve, study
+from tests.hinterland.supply_chain.test_optima import chain
+from tests.support.depot_oracle import BruteForce, network
+from tests.support.studies import solve, study
 
 ROAD = {"road": {"cost_per_km": 1}}
 
@@ -109,6 +109,6 @@ def test_a_front_with_wrong_measures_fails_at_its_knee(monkeypatch):
         return knee, measures | {"points": measures["points"] + 1}
 
     monkeypatch.setattr(front_measures, "describe_front", one_point_too_many)
-    frames = notebook.solve(study({"supply_chain": {"points": 4}}, **chain(0)))
+    frames = api.solve(study({"supply_chain": {"points": 4}}, **chain(0)))
     assert sorted(frames["solutions"]["status"]) == ["failed", "optimal", "optimal", "optimal"]
     assert "fronts" not in frames

@@ -5,20 +5,20 @@ import pytest
 from pytest import approx
 from scipy.optimize import linprog
 
-from hinterland.depots.shared import Network
-from hinterland.depots.yards import Size, Yard, Yards
-from hinterland.solving import active_set, ascent
+from hinterland.depots.knapsacks import Size, Yard, Yards
+from hinterland.depots.prepare import Network
+from hinterland.solving import active_set, lagrangian_bounds
 from hinterland.solving.covering import fewest_to_cover
-from hinterland.solving.evidence import Region
 from hinterland.solving.goals import Goal, Limit
 from hinterland.solving.grouped import GroupRouter, Layout
 from hinterland.solving.highs import Deadline
 from hinterland.solving.routing import Cutter, WarmRouter, fill
+from hinterland.solving.safe_bounds import Region
 from hinterland.supply_chain.cases import space_of
 from hinterland.supply_chain.structure import structure
-from tests.models.depot_oracle import network
-from tests.models.test_supply_chain import chain
-from tests.support import posed, study
+from tests.hinterland.supply_chain.test_optima import chain
+from tests.support.depot_oracle import network
+from tests.support.studies import posed, study
 
 pytestmark = pytest.mark.slow  # On a new machine, they are compiled first.
 
@@ -103,14 +103,14 @@ def test_the_lagrangian_bound_is_that_of_two_knapsacks_and_a_count(seed):
     costs, demands = rng.integers(1, 9, (8, 30)).astype(float), rng.integers(1, 9, 30).astype(float)
     costs[rng.random(costs.shape) < 0.2] = np.inf
     capacities = np.append(1.0, rng.integers(25, 90, 7))  # With so small a site, no room is rounded up.
-    sites = ascent.Warehouses(costs, demands, capacities, rng.integers(0, 200, 8).astype(float))
+    sites = lagrangian_bounds.Warehouses(costs, demands, capacities, rng.integers(0, 200, 8).astype(float))
     lower, upper, prices = np.eye(8)[1], 1 - np.eye(8)[2], rng.integers(2, 9, 30).astype(float)
     losses = np.minimum(costs - prices, 0)
     margins = sites.fixed_costs + (losses * fill(losses, np.tile(demands, (8, 1)), capacities)).sum(axis=1)
     undecided = upper - lower
     fewest = fewest_to_cover(capacities * undecided, demands.sum() - capacities @ lower)
     due = linprog(margins, [-capacities, -undecided], [-demands.sum(), -fewest], bounds=np.column_stack([lower, upper]))
-    assert ascent.relax(sites, lower, upper, prices)[0] == approx(prices @ demands + due.fun, abs=1e-4)
+    assert lagrangian_bounds.relax(sites, lower, upper, prices)[0] == approx(prices @ demands + due.fun, abs=1e-4)
 
 
 def test_huge_multipliers_of_opposite_rows_refute_nothing():

@@ -19,8 +19,8 @@ from pytest import approx
 
 from hinterland.depots.formulation import formulate
 from hinterland.solving.program import compile_model, total
-from tests.models.depot_oracle import network
-from tests.support import posed, study
+from tests.support.depot_oracle import network
+from tests.support.studies import posed, study
 
 
 def oddly_written():

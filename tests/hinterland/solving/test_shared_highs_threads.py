@@ -5,8 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 import highspy
 import pytest
 
-from tasks.intake import load_study
-from tests.support import Solved
+from hinterland.loading import load_study
+from tests.support.studies import Solved
 
 
 def users_own_solve():

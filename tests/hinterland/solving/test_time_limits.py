@@ -7,12 +7,13 @@ from types import SimpleNamespace
 import pytest
 from pytest import approx
 
-from hinterland import depots, model, progress
+from hinterland import depots, progress
+from hinterland.core import model
 from hinterland.results import Case
 from hinterland.solving import active_set, compiled, deadlines, grouped_simplex, highs, program
-from tests.models import test_repositioning
-from tests.models.depot_oracle import network
-from tests.support import Solved, solve
+from tests.hinterland.repositioning import test_optima
+from tests.support.depot_oracle import network
+from tests.support.studies import Solved, solve
 
 ROAD = {"road": {"cost_per_km": 1}}
 
@@ -70,7 +71,7 @@ def test_building_stops_when_time_is_up(clock, monkeypatch, caplog):
         return sum_of(terms)
 
     monkeypatch.setattr(program, "sum_of", slow_sum)
-    plan = Solved(test_repositioning.build(*test_repositioning.network(0), method="direct", time_limit=50))["min_cost"]
+    plan = Solved(test_optima.build(*test_optima.network(0), method="direct", time_limit=50))["min_cost"]
     assert plan["status"] == "no_plan" and clock.now <= 50 and not caplog.records
 
 

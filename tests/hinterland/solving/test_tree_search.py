@@ -7,10 +7,10 @@ from pytest import approx
 from hinterland.solving import search, tree
 from hinterland.solving.grouped import GroupRouter
 from hinterland.solving.routing import Routing
-from tests.models.test_extremes import GAP
-from tests.models.test_supply_chain import chain
-from tests.models.test_warehouses import one_way
-from tests.support import solve
+from tests.hinterland.depots.test_facility_location import one_way
+from tests.hinterland.solving.test_extreme_magnitudes import GAP
+from tests.hinterland.supply_chain.test_optima import chain
+from tests.support.studies import solve
 
 pytestmark = pytest.mark.slow
 

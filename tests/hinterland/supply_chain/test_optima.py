@@ -8,9 +8,9 @@ from pytest import approx
 from scipy.optimize import linprog
 
 from benchmarks.chains import Factors, generate
-from hinterland.notebook import study_from
+from hinterland.api import study_from
 from hinterland.supply_chain.covers import tangents
-from tests.support import EXAMPLES, Solved, refusal, solve, study, unaudited
+from tests.support.studies import EXAMPLES, Solved, refusal, solve, study, unaudited
 
 ECHELONS = {"supplier": ["S0", "S1"], "plant": ["P0", "P1"], "warehouse": ["W0", "W1"], "customer": ["C0", "C1"]}
 RECIPE = {("x", "a"): 2, ("x", "b"): 1, ("y", "b"): 3}

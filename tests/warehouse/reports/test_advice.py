@@ -4,10 +4,10 @@ import re
 
 import pytest
 
-from tasks.exporting.choice import export
-from tests.pipeline.advised import CHOICE, EMITTING_CHAIN, PLAIN, Advised, with_settings
-from tests.support import TINY
+from tests.support.advised_studies import CHOICE, EMITTING_CHAIN, PLAIN, Advised, with_settings
+from tests.support.studies import TINY
 from warehouse.database import WarehouseError
+from warehouse.exports.choice import export
 
 BOUNDED = ["depots", "dry_ports", "repositioning", "supply_chain"]
 CLAIMS = r"(?i)has the least cost|costs least|is the cheapest (plan|point on)|the best choice|Optimal cost"

@@ -2,12 +2,12 @@
 
 import pytest
 
-from tasks.presenting.keeping import keep_or_change
-from tasks.presenting.models import dry_ports
-from tasks.presenting.run import Run
-from tests.models.test_dry_port_rules import CHOICE
-from tests.pipeline.harness import publish, rows
-from tests.support import write
+from tests.hinterland.dry_ports.test_rules import CHOICE
+from tests.support.processes import publish, rows
+from tests.support.studies import write
+from warehouse.reports.keep_or_change import keep_or_change
+from warehouse.reports.models import dry_ports
+from warehouse.reports.run import Run
 
 STUDY = """name = "choice"
 [dry_ports]

@@ -6,14 +6,14 @@ import pytest
 from pytest import approx
 
 from hinterland.agenda import derive
-from schemas.faults import Findings, StudyError
-from tasks.exporting.choice import export
-from tasks.intake import load_study, with_history
-from tasks.presenting.summary import summarise
-from tasks.reporting.page import write_report
-from tasks.reuse import case_keys
-from tests.pipeline.harness import publish, rows
-from tests.support import edit, write
+from hinterland.errors import Findings, StudyError
+from hinterland.loading import load_study, with_history
+from tasks.case_cache import case_keys
+from tests.support.processes import publish, rows
+from tests.support.studies import edit, write
+from warehouse.exports.choice import export
+from warehouse.reports.html.page import write_report
+from warehouse.reports.summary import summarise
 
 KEEP = ("depots.keep_or_change=true", "depots.recommend=min_cost")
 

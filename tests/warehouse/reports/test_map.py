@@ -11,21 +11,21 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from hinterland import geo
-from tasks.exporting.choice import export
-from tasks.mapping.backdrop import backdrop
-from tasks.mapping.projection import Projection
-from tasks.mapping.sphere import cut_at_date_line, great_circle
-from tasks.presenting.blocks import Block, brief, in_words
-from tasks.presenting.charts import Chart, line
-from tasks.presenting.comparison import Comparison
-from tasks.presenting.summary import summarise
-from tasks.presenting.terminal import show
-from tasks.reporting.outlines import countries
-from tasks.reporting.page import write_comparison, write_report
-from tests.pipeline.browsing import viewing
-from tests.pipeline.harness import publish
-from tests.support import TINY, write
+from tests.support.browser import viewing
+from tests.support.processes import publish
+from tests.support.studies import TINY, write
+from warehouse.exports.choice import export
 from warehouse.publisher import Warehouse
+from warehouse.reports.blocks import Block, brief, in_words
+from warehouse.reports.charts import Chart, line
+from warehouse.reports.comparison import Comparison
+from warehouse.reports.html.outlines import countries
+from warehouse.reports.html.page import write_comparison, write_report
+from warehouse.reports.map.backdrop import backdrop
+from warehouse.reports.map.projection import Projection
+from warehouse.reports.map.sphere import cut_at_date_line, great_circle
+from warehouse.reports.summary import summarise
+from warehouse.reports.terminal import show
 
 POINTS = st.tuples(st.floats(-180, 180), st.floats(-75, 75)).map(np.array)
 PACIFIC = {

@@ -6,17 +6,17 @@ import duckdb
 import pytest
 
 from hinterland.geo import CREDITS
-from tasks.exporting.choice import export
-from tasks.presenting.comparison import Comparison, compare
-from tasks.presenting.run import Run
-from tasks.presenting.summary import summarise
-from tasks.reporting.maps import map_data
-from tasks.reporting.page import write_comparison
-from tests.pipeline.browsing import viewing
-from tests.pipeline.harness import publish
-from tests.pipeline.test_map import LAKES
-from tests.support import write
+from tests.support.browser import viewing
+from tests.support.processes import publish
+from tests.support.studies import write
+from tests.warehouse.reports.test_map import LAKES
+from warehouse.exports.choice import export
 from warehouse.publisher import Warehouse
+from warehouse.reports.comparison import Comparison, compare
+from warehouse.reports.html.maps import map_data
+from warehouse.reports.html.page import write_comparison
+from warehouse.reports.run import Run
+from warehouse.reports.summary import summarise
 
 OTHER = LAKES["sites.csv"].replace("D3,Lansing,depot,candidate,10,900,42.73", "D3,Alma,depot,candidate,10,900,43.38")
 ELSEWHERE = LAKES | {

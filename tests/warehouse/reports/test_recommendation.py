@@ -5,17 +5,17 @@ import json
 import polars as pl
 import pytest
 
-from hinterland import notebook
+from hinterland import api
 from hinterland.agenda import derive
-from schemas.faults import Findings
-from tasks.exporting.choice import export
-from tasks.intake import load_study
-from tasks.presenting.comparison import compare
-from tasks.reuse import case_keys
-from tests.pipeline.advised import CHOICE, EMITTING_CHAIN, PLAIN, Advised, with_settings
-from tests.pipeline.harness import publish
-from tests.support import TINY, examine, write
+from hinterland.errors import Findings
+from hinterland.loading import load_study
+from tasks.case_cache import case_keys
+from tests.support.advised_studies import CHOICE, EMITTING_CHAIN, PLAIN, Advised, with_settings
+from tests.support.processes import publish
+from tests.support.studies import TINY, examine, write
 from warehouse.database import WarehouseError
+from warehouse.exports.choice import export
+from warehouse.reports.comparison import compare
 
 FRONT = with_settings(CHOICE, "[depots.pareto]\nstep = 0.1\n") | {
     "sites.csv": CHOICE["sites.csv"].replace("100,16", "100,50")
@@ -169,4 +169,4 @@ def test_a_variant_that_changes_nothing_is_warned_of(tmp_path, files, variant, i
 def test_a_notebook_is_warned_too(tmp_path):
     study = load_study(write(tmp_path, with_settings(PLAIN["depots"], "[variants.idea]\nscale.demand = 1")))
     with pytest.warns(UserWarning, match="variants.idea: this variant changes nothing"):
-        notebook.solve(study)
+        api.solve(study)

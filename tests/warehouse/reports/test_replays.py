@@ -2,11 +2,11 @@
 
 import pytest
 
-from tasks.presenting.summary import summarise
-from tasks.reporting.page import write_report
-from tests.models.test_replay import PAPER, dated
-from tests.pipeline.harness import publish, rows
-from tests.support import frame, write
+from tests.hinterland.repositioning.test_replay import PAPER, dated
+from tests.support.processes import publish, rows
+from tests.support.studies import frame, write
+from warehouse.reports.html.page import write_report
+from warehouse.reports.summary import summarise
 
 
 @pytest.mark.slow

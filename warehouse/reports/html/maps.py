@@ -4,13 +4,13 @@ from typing import Any
 
 import polars as pl
 
-from schemas.settings.study import BASE
-from tasks.mapping.drawing import KINDS, drawing
-from tasks.presenting.blocks import in_words, is_proven, outcome
-from tasks.presenting.choosing import PARAMETERS
-from tasks.presenting.comparison import Comparison
-from tasks.presenting.replays import NAMES
-from tasks.presenting.run import Run
+from hinterland.inputs.settings.study import BASE
+from warehouse.reports.blocks import in_words, is_proven, outcome
+from warehouse.reports.comparison import Comparison
+from warehouse.reports.map.drawing import KINDS, drawing
+from warehouse.reports.recommendation import PARAMETERS
+from warehouse.reports.replays import NAMES
+from warehouse.reports.run import Run
 
 MOST_FLOWS = 250_000
 """In one map. Named cases come first, and then one point of a front for each set of open sites."""

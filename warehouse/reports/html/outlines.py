@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tasks.mapping.backdrop import within
-from tasks.mapping.world import outlines
+from warehouse.reports.map.backdrop import within
+from warehouse.reports.map.world import outlines
 
 
 def countries(west: float, south: float, east: float, north: float) -> dict[str, list[float | None]]:

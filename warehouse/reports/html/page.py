@@ -8,20 +8,20 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from tasks.mapping import drawing
-from tasks.presenting import forecasts
-from tasks.presenting.advice import heading
-from tasks.presenting.blocks import Block
-from tasks.presenting.charts import Chart
-from tasks.presenting.comparison import Comparison
-from tasks.presenting.explanations import explanations
-from tasks.presenting.opening import first_answer
-from tasks.presenting.readings import reading_blocks
-from tasks.presenting.run import Run, presenter
-from tasks.presenting.summary import remarks, what_ifs
-from tasks.reporting.maps import compared_map, map_data
-from tasks.reporting.quality import data_quality
 from warehouse.database import Connection
+from warehouse.reports import forecasts
+from warehouse.reports.advice import heading
+from warehouse.reports.blocks import Block
+from warehouse.reports.charts import Chart
+from warehouse.reports.comparison import Comparison
+from warehouse.reports.explanations import explanations
+from warehouse.reports.html.maps import compared_map, map_data
+from warehouse.reports.html.quality import data_quality
+from warehouse.reports.map import drawing
+from warehouse.reports.opening import first_answer
+from warehouse.reports.readings import reading_blocks
+from warehouse.reports.run import Run, presenter
+from warehouse.reports.summary import remarks, what_ifs
 
 _HERE = Path(__file__).parent
 

@@ -1,10 +1,10 @@
 """The report's account of its data: how distances were had, warnings, checks, and how each table was read."""
 
-from schemas.faults import Fault
-from tasks.presenting.advice import heading
-from tasks.presenting.blocks import Block, percent
-from tasks.presenting.run import Run, presenter
-from tasks.presenting.side_by_side import NOTICEABLE, estimated_share
+from hinterland.errors import Fault
+from warehouse.reports.advice import heading
+from warehouse.reports.blocks import Block, percent
+from warehouse.reports.run import Run, presenter
+from warehouse.reports.side_by_side import NOTICEABLE, estimated_share
 
 
 def data_quality(run: Run) -> list[Block]:

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from tasks.mapping import world
-from tasks.mapping.projection import REACH, Projection
+from warehouse.reports.map import world
+from warehouse.reports.map.projection import REACH, Projection
 
 GRAIN = 3
 """Outlines are rounded to so many of the map's units, which is a pixel once the view is enlarged fourfold."""

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hinterland import geo
-from schemas.settings.inputs import Mode
-from tasks.mapping.sphere import great_circle
+from hinterland.inputs.settings.inputs import Mode
+from warehouse.reports.map.sphere import great_circle
 
 Lane = tuple[str, str, str | None]
 """Origin, destination and mode."""

@@ -9,12 +9,12 @@ import numpy as np
 import polars as pl
 
 from hinterland import geo
-from hinterland.geography import EARTH_RADIUS_KM
-from tasks.mapping.backdrop import backdrop
-from tasks.mapping.courses import Courses, Lane
-from tasks.mapping.projection import REACH, Projection
-from tasks.presenting.run import Run
-from tasks.presenting.serving import main_partners
+from hinterland.geo.great_circle import EARTH_RADIUS_KM
+from warehouse.reports.assignments import main_partners
+from warehouse.reports.map.backdrop import backdrop
+from warehouse.reports.map.courses import Courses, Lane
+from warehouse.reports.map.projection import REACH, Projection
+from warehouse.reports.run import Run
 
 KINDS = {
     "depots": ("seaport", "depot", "customer"),

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from tasks.mapping.sphere import cut_at_date_line, middle_longitude, wrapped
+from warehouse.reports.map.sphere import cut_at_date_line, middle_longitude, wrapped
 
 SIZE = 10_000
 """The longer side of the fitted view, in the map's units. The view's middle is at 0, and y runs down."""

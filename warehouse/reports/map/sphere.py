@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hinterland.geography import in_degrees, on_globe
+from hinterland.geo.great_circle import in_degrees, on_globe
 
 DEGREES_A_STEP = 3.0
 

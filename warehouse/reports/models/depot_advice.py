@@ -1,14 +1,14 @@
 """Which depot plan to recommend, what it is chosen over, and what to bear in mind."""
 
-from hinterland.recommending import CHEAPEST, FRONT
+from hinterland.core.recommend_setting import CHEAPEST, FRONT
+from hinterland.errors import listed
+from hinterland.inputs.settings.depots import Depots
 from hinterland.results import ALTERNATIVE, BASELINE, PREVIOUS
-from schemas.faults import listed
-from schemas.settings.depots import Depots
-from tasks.presenting.blocks import amount, counted, is_proven, percent
-from tasks.presenting.choosing import DEAR, NAMED, Choice, case_name, choose_among, has_plan, messages
-from tasks.presenting.fronts import front_caveats, reason_on_front
-from tasks.presenting.run import Finding, Plan, Run
-from tasks.presenting.side_by_side import BOX_KM, CO2, RECOMMENDED, TODAY, Figure, estimates, side_by_side, trade
+from warehouse.reports.blocks import amount, counted, is_proven, percent
+from warehouse.reports.fronts import front_caveats, reason_on_front
+from warehouse.reports.recommendation import DEAR, NAMED, Choice, case_name, choose_among, has_plan, messages
+from warehouse.reports.run import Finding, Plan, Run
+from warehouse.reports.side_by_side import BOX_KM, CO2, RECOMMENDED, TODAY, Figure, estimates, side_by_side, trade
 
 MODEL = "depots"
 IMPACTS = {"transport_impact": "transport impact", "site_impact": "site impact"}

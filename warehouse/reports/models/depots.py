@@ -6,14 +6,14 @@ from functools import partial
 
 import polars as pl
 
-from tasks.presenting.blocks import Block, Row, amount, brief, is_proven, outcome, percent
-from tasks.presenting.charts import DOWNWARD, PALETTE, Chart, line, points, ranking
-from tasks.presenting.choosing import case_name, has_plan
-from tasks.presenting.designs import Designs, all_optimal, open_sites
-from tasks.presenting.experts import judgments
-from tasks.presenting.fronts import front_table
-from tasks.presenting.models.depot_advice import MODEL, choose, finding, impacts_in
-from tasks.presenting.run import Run
+from warehouse.reports.blocks import Block, Row, amount, brief, is_proven, outcome, percent
+from warehouse.reports.charts import DOWNWARD, PALETTE, Chart, line, points, ranking
+from warehouse.reports.designs import Designs, all_optimal, open_sites
+from warehouse.reports.experts import judgments
+from warehouse.reports.fronts import front_table
+from warehouse.reports.models.depot_advice import MODEL, choose, finding, impacts_in
+from warehouse.reports.recommendation import case_name, has_plan
+from warehouse.reports.run import Run
 
 __all__ = ["OBJECTIVES", "TITLE", "choose", "exhibits", "finding", "summary"]
 

@@ -2,14 +2,23 @@
 
 import polars as pl
 
-from hinterland.dry_ports.voting import DESIGN, by_votes, point_of
-from schemas.faults import listed
-from tasks.presenting.blocks import Block, amount, brief, counted, is_proven, outcome, percent, span
-from tasks.presenting.charts import CATEGORIES, PERCENT, Chart, bars, heat_map, line
-from tasks.presenting.choosing import NAMED, Choice, all_proven, case_name, choose_among, has_plan, is_fit, messages
-from tasks.presenting.designs import Designs, all_optimal, open_sites
-from tasks.presenting.run import Finding, Plan, Run
-from tasks.presenting.side_by_side import BOX_KM, CO2, NOTICEABLE, RECOMMENDED, Figure, estimates, side_by_side, trade
+from hinterland.dry_ports.recommendation import DESIGN, by_votes, point_of
+from hinterland.errors import listed
+from warehouse.reports.blocks import Block, amount, brief, counted, is_proven, outcome, percent, span
+from warehouse.reports.charts import CATEGORIES, PERCENT, Chart, bars, heat_map, line
+from warehouse.reports.designs import Designs, all_optimal, open_sites
+from warehouse.reports.recommendation import (
+    NAMED,
+    Choice,
+    all_proven,
+    case_name,
+    choose_among,
+    has_plan,
+    is_fit,
+    messages,
+)
+from warehouse.reports.run import Finding, Plan, Run
+from warehouse.reports.side_by_side import BOX_KM, CO2, NOTICEABLE, RECOMMENDED, Figure, estimates, side_by_side, trade
 
 TITLE = "Dry ports"
 MODEL = "dry_ports"

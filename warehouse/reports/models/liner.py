@@ -5,10 +5,10 @@ from typing import Any
 
 import polars as pl
 
-from schemas.faults import listed
-from tasks.presenting.blocks import Block, Row, amount, counted, percent
-from tasks.presenting.charts import PALETTE, Chart, line, points, whole_periods
-from tasks.presenting.run import Plan, Run
+from hinterland.errors import listed
+from warehouse.reports.blocks import Block, Row, amount, counted, percent
+from warehouse.reports.charts import PALETTE, Chart, line, points, whole_periods
+from warehouse.reports.run import Plan, Run
 
 MOST_ROWS = 30_000
 """Of one table in the report."""

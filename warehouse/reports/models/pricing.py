@@ -2,10 +2,10 @@
 
 import polars as pl
 
-from tasks.presenting.blocks import Block, amount
-from tasks.presenting.charts import Chart, bars, line
-from tasks.presenting.choosing import Choice, asked_for, choose_among, has_plan
-from tasks.presenting.run import Finding, Run
+from warehouse.reports.blocks import Block, amount
+from warehouse.reports.charts import Chart, bars, line
+from warehouse.reports.recommendation import Choice, asked_for, choose_among, has_plan
+from warehouse.reports.run import Finding, Run
 
 TITLE = "Markdown pricing"
 MODEL = "pricing"

@@ -2,14 +2,14 @@
 
 import polars as pl
 
-from schemas.faults import listed
-from tasks.presenting.blocks import Block, amount, counted, is_proven, outcome, percent
-from tasks.presenting.charts import CATEGORIES, PERCENT, Chart, bars, line, whole_periods
-from tasks.presenting.choosing import NAMED, Choice, case_name, choose_among, has_plan, messages
-from tasks.presenting.models import liner
-from tasks.presenting.replays import replay_chart, replay_table
-from tasks.presenting.run import Finding, Plan, Run
-from tasks.presenting.side_by_side import BOX_KM, CO2, RECOMMENDED, Figure, estimates, side_by_side
+from hinterland.errors import listed
+from warehouse.reports.blocks import Block, amount, counted, is_proven, outcome, percent
+from warehouse.reports.charts import CATEGORIES, PERCENT, Chart, bars, line, whole_periods
+from warehouse.reports.models import liner
+from warehouse.reports.recommendation import NAMED, Choice, case_name, choose_among, has_plan, messages
+from warehouse.reports.replays import replay_chart, replay_table
+from warehouse.reports.run import Finding, Plan, Run
+from warehouse.reports.side_by_side import BOX_KM, CO2, RECOMMENDED, Figure, estimates, side_by_side
 
 TITLE = "Repositioning"
 MODEL = "repositioning"

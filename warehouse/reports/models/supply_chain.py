@@ -1,13 +1,13 @@
 """Supply chains: the front, the recommendation and the report's charts."""
 
-from schemas.faults import listed
-from tasks.presenting.blocks import Block, amount, is_proven, outcome, span
-from tasks.presenting.charts import PALETTE, Chart, line, points
-from tasks.presenting.choosing import DEAR, NAMED, Choice, all_proven, case_name, choose_among, has_plan
-from tasks.presenting.designs import Designs, open_sites
-from tasks.presenting.fronts import front_caveats, front_table, reason_on_front
-from tasks.presenting.run import Finding, Run
-from tasks.presenting.side_by_side import CO2, RECOMMENDED, Figure, side_by_side, trade
+from hinterland.errors import listed
+from warehouse.reports.blocks import Block, amount, is_proven, outcome, span
+from warehouse.reports.charts import PALETTE, Chart, line, points
+from warehouse.reports.designs import Designs, open_sites
+from warehouse.reports.fronts import front_caveats, front_table, reason_on_front
+from warehouse.reports.recommendation import DEAR, NAMED, Choice, all_proven, case_name, choose_among, has_plan
+from warehouse.reports.run import Finding, Run
+from warehouse.reports.side_by_side import CO2, RECOMMENDED, Figure, side_by_side, trade
 
 TITLE = "Supply chain"
 MODEL = "supply_chain"

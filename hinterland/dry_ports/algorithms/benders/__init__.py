@@ -15,19 +15,19 @@ from typing import Any
 
 import numpy as np
 
-from hinterland.dry_ports.budget import building_by
-from hinterland.dry_ports.cuts import Cuts, value_at
-from hinterland.dry_ports.designs import Knowledge, Plan, following, is_proven, operate_design
-from hinterland.dry_ports.in_between import cut_in_between
-from hinterland.dry_ports.master import Master
-from hinterland.dry_ports.patience import Patience
-from hinterland.dry_ports.recourse import Operations, Prices
-from hinterland.dry_ports.robust import robust_cost
-from hinterland.dry_ports.search import DOUBT, Search
-from hinterland.dry_ports.sifting import is_wide
+from hinterland.dry_ports.algorithms.benders.cuts import Cuts, value_at
+from hinterland.dry_ports.algorithms.benders.fallback import Patience
+from hinterland.dry_ports.algorithms.benders.mip_master import Master
+from hinterland.dry_ports.algorithms.benders.stabilisation import cut_in_between
+from hinterland.dry_ports.algorithms.designs import Knowledge, Plan, following, is_proven, operate_design
+from hinterland.dry_ports.algorithms.recourse import Operations, Prices
+from hinterland.dry_ports.algorithms.robust_objective import robust_cost
+from hinterland.dry_ports.algorithms.search import DOUBT, Search
+from hinterland.dry_ports.algorithms.sifting import is_wide
+from hinterland.dry_ports.algorithms.time_budget import building_by
+from hinterland.inputs.settings import dry_ports as settings
 from hinterland.results import Status
 from hinterland.solving.highs import Deadline, OutOfTime
-from schemas.settings import dry_ports as settings
 
 NUDGE = 1e-3
 """The share of the way from a design to the core point at which its cuts are found."""

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from hinterland.dry_ports.designs import leaders
-from hinterland.dry_ports.link_limits import LinkLimits
+from hinterland.dry_ports.algorithms.designs import leaders
+from hinterland.dry_ports.algorithms.recourse import Prices
+from hinterland.dry_ports.formulation.link_limits import LinkLimits
 from hinterland.dry_ports.problem import DryPortProblem
-from hinterland.dry_ports.recourse import Prices
 
 ROUNDING = 1e-13
 """Each term of a cut gives up this share of its size, as huge terms may cancel and leave only their rounding."""

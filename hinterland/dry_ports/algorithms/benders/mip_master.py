@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from hinterland.dry_ports.cuts import tamed
-from hinterland.dry_ports.designs import leaders, switches_of
+from hinterland.dry_ports.algorithms.benders.cuts import tamed
+from hinterland.dry_ports.algorithms.designs import leaders, switches_of
+from hinterland.dry_ports.algorithms.scaling import Scale
 from hinterland.dry_ports.formulation import add_mean_scenario, master
 from hinterland.dry_ports.problem import DryPortProblem
-from hinterland.dry_ports.scales import Scale
 from hinterland.results import Status
 from hinterland.solving.highs import Deadline, Outcome, Solver, SolverError
 from hinterland.solving.program import Program, compile_model

@@ -14,11 +14,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from hinterland.dry_ports.cuts import Cuts
-from hinterland.dry_ports.designs import following
-from hinterland.dry_ports.master import Master
+from hinterland.dry_ports.algorithms.benders.cuts import Cuts
+from hinterland.dry_ports.algorithms.benders.mip_master import Master
+from hinterland.dry_ports.algorithms.designs import following
+from hinterland.dry_ports.algorithms.recourse import Prices, Recourse
 from hinterland.dry_ports.problem import DryPortProblem
-from hinterland.dry_ports.recourse import Prices, Recourse
 from hinterland.solving.highs import Deadline
 
 INSIDE = 0.1

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import lru_cache
 
-from schemas.parsing.cells import EXACT
+from hinterland.inputs.cells.sheet import EXACT
 
 EPOCH_1900, EPOCH_1904 = datetime(1899, 12, 30), datetime(1904, 1, 1)
 PERCENT = 100.0

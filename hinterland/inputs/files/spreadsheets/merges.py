@@ -3,7 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 
-from tasks.reading.spreadsheets.page import Merge, Page
+from hinterland.inputs.files.spreadsheets.page import Merge, Page
 
 Rows = dict[int, list[str]]
 

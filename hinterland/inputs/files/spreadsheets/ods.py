@@ -7,11 +7,11 @@ from itertools import product
 from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
 
-from schemas import limits
-from schemas.parsing.cells import PADDING
-from tasks.reading.spreadsheets.archive import local, opened, tree
-from tasks.reading.spreadsheets.formats import GENERAL, PERCENT, NumberFormat, date_text, number_format
-from tasks.reading.spreadsheets.page import COLUMNS, ERRORS, Merge, Page, Tab
+from hinterland.inputs import limits
+from hinterland.inputs.cells.sheet import PADDING
+from hinterland.inputs.files.spreadsheets.archive import local, opened, tree
+from hinterland.inputs.files.spreadsheets.formats import GENERAL, PERCENT, NumberFormat, date_text, number_format
+from hinterland.inputs.files.spreadsheets.page import COLUMNS, ERRORS, Merge, Page, Tab
 
 _OFFICE, _TABLE, _STYLE, _NUMBER, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple
 
-from schemas import limits
-from schemas.parsing.cells import PADDING
-from tasks.reading.spreadsheets.formats import EPOCH_1900, GENERAL, NumberFormat
+from hinterland.inputs import limits
+from hinterland.inputs.cells.sheet import PADDING
+from hinterland.inputs.files.spreadsheets.formats import EPOCH_1900, GENERAL, NumberFormat
 
 LAST_LINE, COLUMNS = 2**24, 2**14
 """The largest sheet that a spreadsheet program can make."""

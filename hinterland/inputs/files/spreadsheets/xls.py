@@ -6,8 +6,8 @@ from functools import partial
 
 import xlrd
 
-from tasks.reading.spreadsheets.formats import BUILT_IN, EPOCH_1900, EPOCH_1904, NumberFormat, number_format
-from tasks.reading.spreadsheets.page import ERRORS, Merge, Page, Tab
+from hinterland.inputs.files.spreadsheets.formats import BUILT_IN, EPOCH_1900, EPOCH_1904, NumberFormat, number_format
+from hinterland.inputs.files.spreadsheets.page import ERRORS, Merge, Page, Tab
 
 
 def xls_tabs(data: bytes, file: str) -> list[Tab]:

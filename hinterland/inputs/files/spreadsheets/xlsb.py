@@ -6,9 +6,16 @@ from functools import cached_property, partial
 from struct import pack, unpack, unpack_from
 from zipfile import ZipFile
 
-from tasks.reading.spreadsheets.archive import links, opened, part_of_kind
-from tasks.reading.spreadsheets.formats import BUILT_IN, EPOCH_1900, EPOCH_1904, GENERAL, NumberFormat, number_format
-from tasks.reading.spreadsheets.page import ERRORS, Merge, Page, Tab
+from hinterland.inputs.files.spreadsheets.archive import links, opened, part_of_kind
+from hinterland.inputs.files.spreadsheets.formats import (
+    BUILT_IN,
+    EPOCH_1900,
+    EPOCH_1904,
+    GENERAL,
+    NumberFormat,
+    number_format,
+)
+from hinterland.inputs.files.spreadsheets.page import ERRORS, Merge, Page, Tab
 
 
 class Record(IntEnum):

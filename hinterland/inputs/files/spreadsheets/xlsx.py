@@ -9,8 +9,8 @@ from functools import cache, cached_property, partial
 from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
-from tasks.reading.spreadsheets.archive import links, local, part_of_kind, streamed, tree
-from tasks.reading.spreadsheets.formats import (
+from hinterland.inputs.files.spreadsheets.archive import links, local, part_of_kind, streamed, tree
+from hinterland.inputs.files.spreadsheets.formats import (
     BUILT_IN,
     EPOCH_1900,
     EPOCH_1904,
@@ -19,7 +19,7 @@ from tasks.reading.spreadsheets.formats import (
     date_text,
     number_format,
 )
-from tasks.reading.spreadsheets.page import Merge, Page, Tab
+from hinterland.inputs.files.spreadsheets.page import Merge, Page, Tab
 
 _YES = ("1", "true")
 _DIGITS = "0123456789"

@@ -1,0 +1,1 @@
+"""Starts, protects and connects to the Prefect server that records each run."""

@@ -1,0 +1,1 @@
+"""Runs a study unattended for `hinterland serve`, and reports on it for `hinterland status`."""

@@ -1,0 +1,1 @@
+"""Holds what the models share: the `Model` interface, lanes, periods, opening rules and the audit ledger."""

@@ -1,0 +1,1 @@
+"""Searches for the best dry-port design, by Benders decomposition or by solving the extensive form."""

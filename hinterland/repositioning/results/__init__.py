@@ -1,0 +1,1 @@
+"""Turns the decisions that an algorithm found into a plan, with its dispatches, stock and KPIs."""

@@ -1,0 +1,1 @@
+"""Fetches what a new run needs from earlier ones, such as last month's plan."""
