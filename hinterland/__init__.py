@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from hinterland import _memory_limits
 
-_memory_limits.spare_addresses()  # This must come before Polars is imported, and every module of ours passes here first.
+_memory_limits.spare_addresses()  # This must come before Polars is imported, and every import of ours starts here.
 
 __all__ = ["StudyError", "StudyWarning", "load_study", "solve", "study_from"]
 __version__: str

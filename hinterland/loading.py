@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import replace
 from pathlib import Path
 
 from hinterland.core.plausibility import flag_implausible
@@ -10,11 +9,6 @@ from hinterland.errors import Findings, StudyError
 from hinterland.geo.locate_sites import surveyed
 from hinterland.inputs.files.folder import read_settings, read_tables, study_folder
 from hinterland.inputs.study import Study, validate
-from warehouse.database import WarehouseError
-from warehouse.history import previous_figures
-from warehouse.lookups.earlier_plans import earlier_plans
-from warehouse.lookups.previous_designs import previous_designs
-from warehouse.publisher import Warehouse
 
 
 @contextmanager
@@ -48,11 +42,3 @@ def load_study(path: Path | str, *overrides: str) -> Study:
         raise
     findings.pass_on_warnings()
     return study
-
-
-def with_history(study: Study, warehouse: Warehouse) -> tuple[Study, dict[tuple[str, str], float]]:
-    """The study with the plans that it carries on from, and the previous run's totals to measure drift against."""
-    figures: dict[tuple[str, str], float] = {}
-    with suppress(WarehouseError), warehouse.reading() as connection:
-        figures = previous_figures(connection, study.settings.name)
-    return replace(study, earlier=earlier_plans(study, warehouse), previous=previous_designs(study, warehouse)), figures

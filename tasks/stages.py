@@ -15,9 +15,9 @@ from hinterland.inputs.cells.sheet import Sheet
 from hinterland.inputs.files.folder import read_settings, read_tables, study_folder
 from hinterland.inputs.settings import Settings
 from hinterland.inputs.study import Study, validate
-from hinterland.loading import with_history
 from schemas.quality import check_quality
 from warehouse.lookups.forecast_accuracy import check_actuals
+from warehouse.lookups.study_history import with_history
 from warehouse.publisher import Warehouse
 
 

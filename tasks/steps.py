@@ -16,12 +16,12 @@ from hinterland.inputs.cells.sheet import Sheet
 from hinterland.inputs.files.folder import read_settings, read_tables, study_folder
 from hinterland.inputs.settings import Settings
 from hinterland.inputs.study import Study, validate
-from hinterland.loading import with_history
 from hinterland.progress import narrated
 from hinterland.results import Frames, is_failure
 from schemas.quality import check_quality
 from tasks.code_check import require_code
 from tasks.run_record import Record
+from warehouse.lookups.study_history import with_history
 from warehouse.ownership import inherit, make_folder
 from warehouse.publisher import Warehouse
 from warehouse.reports.html.page import write_report

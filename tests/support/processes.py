@@ -18,9 +18,9 @@ from hinterland.errors import Findings
 from hinterland.geo.locate_sites import surveyed
 from hinterland.inputs.files.folder import read_settings, read_tables
 from hinterland.inputs.study import validate
-from hinterland.loading import with_history
 from tasks.run_record import Record
 from warehouse.database import WarehouseError, query
+from warehouse.lookups.study_history import with_history
 from warehouse.publisher import Warehouse
 
 HINTERLAND = [sys.executable, "-m", "flows"]

@@ -9,12 +9,12 @@ from hinterland.errors import Findings
 from hinterland.forecasting import Forecast
 from hinterland.forecasting.history import SERIES
 from hinterland.forecasting.intervals import COVER
+from hinterland.inputs.checks.plausible_ranges import ACTUALS_CHECK
 from hinterland.inputs.settings.loading import setting_fault
 from hinterland.inputs.study import Study
 from warehouse.database import WarehouseError, query
 from warehouse.publisher import Warehouse
 
-CHECK = "actuals within the forecast's intervals"
 MOST_OUTSIDE, CHANCE = 0.4, 0.01
 """One actual in five lies outside by design. The check fails beyond this share, if luck explains it less often."""
 FAR = 2
@@ -31,7 +31,7 @@ _MOMENT = pl.coalesce(pl.col("date").dt.epoch("s"), "period").alias("moment")
 def check_actuals(study: Study, forecast: Forecast, warehouse: Warehouse, findings: Findings) -> dict[str, Any]:
     """A row of `quality_checks`. A failed check is a warning, or an error if the settings say so."""
     assert study.settings.forecast
-    row = {"check_name": CHECK, "table_name": study.settings.forecast.history, "expected": EXPECTED}
+    row = {"check_name": ACTUALS_CHECK, "table_name": study.settings.forecast.history, "expected": EXPECTED}
     if (earlier := _earlier(study, forecast, warehouse)) is None:
         return row | {"outcome": "skipped", "observed": "no earlier forecast reaches into this history"}
     actuals = forecast.actuals().select(*SERIES, _MOMENT, "boxes")

@@ -5,7 +5,7 @@ from typing import Any
 
 import polars as pl
 
-from warehouse.lookups.forecast_accuracy import CHECK
+from hinterland.inputs.checks.plausible_ranges import ACTUALS_CHECK
 from warehouse.reports.blocks import Block, amount, counted, percent
 from warehouse.reports.charts import PALETTE, PERCENT, Chart, line
 from warehouse.reports.run import Run
@@ -69,7 +69,7 @@ def _record(run: Run, totals: pl.DataFrame) -> list[str]:
             f"Tried on the history, it missed by {percent(mean[0])} of the boxes, series by series. Repeating the last "
             f"value missed by {percent(mean[1])}, and {_season(totals)} by {percent(mean[2])}."
         )
-    checks = _rows(run, "quality_checks").filter(pl.col("outcome") != "skipped", check_name=CHECK)
+    checks = _rows(run, "quality_checks").filter(pl.col("outcome") != "skipped", check_name=ACTUALS_CHECK)
     return notes + [f"Since the last forecast, {observed}." for observed in checks["observed"]]
 
 

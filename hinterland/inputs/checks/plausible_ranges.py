@@ -4,6 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+ACTUALS_CHECK = "actuals within the forecast's intervals"
+"""The name of the quality check that compares the last forecast with the actuals that have arrived since."""
+
 
 @dataclass(frozen=True)
 class Plausible:

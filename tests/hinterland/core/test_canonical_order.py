@@ -10,7 +10,7 @@ from pytest import approx
 
 from hinterland.core.canonical_order import NAMES, Order
 from hinterland.solving.program import compile_model
-from tests.hinterland.repositioning.test_optima import network
+from tests.hinterland.repositioning.test_optima import network as repositioning_network
 from tests.hinterland.supply_chain.test_optima import chain
 from tests.support import liner_oracle
 from tests.support.depot_oracle import network
@@ -59,7 +59,7 @@ def dry_ports(rng, seed):
 
 
 def repositioning(rng, seed):
-    settings, tables = network(seed)
+    settings, tables = repositioning_network(seed)
     return "repositioning", settings, tables | {"distances": with_ties(tables["distances"], rng)}
 
 

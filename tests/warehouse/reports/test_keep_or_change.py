@@ -7,11 +7,12 @@ from pytest import approx
 
 from hinterland.agenda import derive
 from hinterland.errors import Findings, StudyError
-from hinterland.loading import load_study, with_history
+from hinterland.loading import load_study
 from tasks.case_cache import case_keys
 from tests.support.processes import publish, rows
 from tests.support.studies import edit, write
 from warehouse.exports.choice import export
+from warehouse.lookups.study_history import with_history
 from warehouse.reports.html.page import write_report
 from warehouse.reports.summary import summarise
 
