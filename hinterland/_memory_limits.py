@@ -1,14 +1,20 @@
-"""Under `ulimit -v`, addresses count as memory, and allocators by default reserve several times what they use."""
+"""Keeps memory allocators frugal when the process has a limit on its address space, as under `ulimit -v`.
+
+Under such a limit, reserved addresses count as memory, and allocators by default reserve several times what they use.
+"""
 
 import os
 import sys
 from contextlib import suppress
 
 _M_ARENA_MAX = -8
-"""glibc's option for the number of its arenas. Each reserves 64 MB or more, and each thread would get one."""
+"""This is glibc's option for the number of its arenas. Each arena reserves 64 MB or more, and each thread would get
+one.
+"""
 
 
 def address_cap() -> int | None:
+    """Returns the limit on this process's address space in bytes, or None if it has none."""
     if sys.platform == "win32":
         return None
     import resource
@@ -18,7 +24,7 @@ def address_cap() -> int | None:
 
 
 def spare_addresses() -> None:
-    """Does nothing without a cap. The sooner it is called the more it spares, and most before Polars is imported."""
+    """Tells the allocators to reserve few addresses, if the process has a limit. Call it before Polars is imported."""
     if address_cap() is None:
         return
     os.environ.setdefault("_RJEM_MALLOC_CONF", "retain:false,narenas:1")  # Polars' allocator.

@@ -5,12 +5,12 @@ from pytest import approx
 
 from flows.cli.examples import write_example
 from hinterland.agenda import model_named
+from hinterland.inputs.checks.plausible_ranges import ACTUALS_CHECK
 from tasks.run_record import Record
 from tasks.stages import STAGES, Intake, advance
 from tests.support.processes import rows
 from tests.support.studies import write
 from warehouse.exports.programs import write_model
-from warehouse.lookups.forecast_accuracy import CHECK
 from warehouse.reports.html.page import write_report
 from warehouse.reports.run import Run
 from warehouse.reports.summary import summarise
@@ -44,7 +44,7 @@ def test_errors_are_tracked_as_files_arrive(tmp_path, warehouse):
     outcomes = rows(
         warehouse,
         "SELECT outcome FROM quality_checks JOIN runs USING (run_id) WHERE check_name = ? ORDER BY started_at",
-        CHECK,
+        ACTUALS_CHECK,
     )
     assert outcomes == [("skipped",), ("passed",), ("warned",)]
     november = rows(
