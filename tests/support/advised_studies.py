@@ -4,10 +4,10 @@ import html
 import json
 import re
 
-from tests.hinterland.dry_ports.test_optima import PAPER
-from tests.hinterland.supply_chain.test_optima import chain
+from tests.support.dry_port_studies import PAPER
 from tests.support.processes import recorded
 from tests.support.studies import TINY, frame, write
+from tests.support.supply_chains import chain
 from warehouse.reports.blocks import as_markdown
 from warehouse.reports.html.page import write_report
 from warehouse.reports.run import Run, presenter

@@ -5,6 +5,7 @@ from collections import Counter
 from itertools import pairwise, product
 
 import numpy as np
+from pytest import approx
 
 from tests.support import exact_simplex
 
@@ -190,3 +191,13 @@ def _subsets(sites):
     return [
         [site for site, on in zip(sites, design, strict=True) if on] for design in product((0, 1), repeat=len(sites))
     ]
+
+
+GAP = 1e-6
+
+
+def assert_proven(plan, optimum):
+    assert plan["status"] == ("optimal" if math.isfinite(optimum) else "infeasible"), plan["message"]
+    if math.isfinite(optimum):
+        assert plan["cost"] == approx(optimum, rel=3 * GAP, abs=0)
+        assert plan["bound"] <= optimum * (1 + 2 * GAP)

@@ -9,14 +9,14 @@ from itertools import combinations, product
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from tests.hinterland.repositioning import test_optima
+from tests.support import repositioning_studies
 
 YARDS, TYPES = ["D", "W", "T0", "T1", "S", "I"], ["A", "B"]
 
 
 def network(seed, periods=7, sailings=True):
     """I is an island. Voyages begin before the horizon, end after it, and call twice in a period or at a port."""
-    settings, tables = test_optima.network(seed, periods)
+    settings, tables = repositioning_studies.network(seed, periods)
     rng = np.random.default_rng([seed, 1])
 
     def number(low, high):
@@ -102,7 +102,7 @@ def least_cost(settings, tables):
         return column
 
     for lane, t in product(tables["distances"], periods):
-        cost = lane["km"] * test_optima.MODES[lane["mode"]]["cost_per_km"]
+        cost = lane["km"] * repositioning_studies.MODES[lane["mode"]]["cost_per_km"]
         for origin, destination in ((lane["origin"], lane["destination"]), (lane["destination"], lane["origin"])):
             if t + lane["lead_time"] <= last or origin not in YARDS:
                 sharing = [move(origin, t, destination, t + lane["lead_time"], box, cost) for box in boxes]

@@ -3,6 +3,7 @@
 import heapq
 import math
 from collections import defaultdict
+from itertools import pairwise
 
 from hinterland.agenda import derive
 from hinterland.errors import Findings
@@ -69,3 +70,15 @@ def lanes_in(folder, *overrides):
     agenda = derive(read_study(folder, overrides, findings := Findings()), findings)
     lanes = agenda.problems[0].problem.lanes["origin", "destination", "km", "source"].rows()
     return {(a, b): (length, source) for a, b, length, source in lanes}, "\n".join(map(str, findings.warnings))
+
+
+# A short way from 1 to 2, and a long way round by 3 and 4.
+NODES = {1: (10.0, 50.0), 2: (10.1, 50.0), 3: (10.0, 50.1), 4: (10.1, 50.1), 5: (10.05, 50.0)}
+
+SHORT, LONG = km(NODES[1], NODES[2]), sum(km(NODES[a], NODES[b]) for a, b in pairwise([1, 3, 4, 2]))
+
+ROAD = "highway=primary"
+
+
+def square(short=ROAD, barrier=""):
+    return osm(NODES, [([1, 5, 2], short), ([1, 3, 4, 2], ROAD)], {5: barrier})

@@ -1,5 +1,6 @@
 """Makes the tree take a way of routing that it would take only on other sizes of study."""
 
+from hinterland.dry_ports.algorithms import benders, sifting
 from hinterland.solving import grouped, tree
 
 ROUTERS = ["groups", "clusters", "whole"]
@@ -10,3 +11,12 @@ def route_by(monkeypatch, router):
         monkeypatch.setattr(grouped, "MOST_SHARED_ROWS", -1)
     if router == "clusters":
         monkeypatch.setattr(tree, "MANY_CHOICES", 0)
+
+
+def sift_everything(monkeypatch):
+    """However narrow the program, from so few columns that others have to join, and with cuts between designs."""
+    monkeypatch.setattr(benders, "EARLY_DESIGNS", 1)
+    monkeypatch.setattr(benders, "WIDE_GAP", 0)
+    monkeypatch.setattr(sifting, "FEWEST_COLUMNS", 0)
+    monkeypatch.setattr(sifting, "FIRST_CHOICES", 0)
+    monkeypatch.setattr(sifting, "ALL_AT_ONCE", 3)

@@ -11,11 +11,11 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from tests.hinterland.dry_ports.test_optima import PAPER
-from tests.hinterland.supply_chain.test_optima import chain
 from tests.support.browser import viewing
+from tests.support.dry_port_studies import PAPER
 from tests.support.processes import Shell, publish, rows
 from tests.support.studies import DATA, ROOT, TINY, edit, frame, write
+from tests.support.supply_chains import chain
 from warehouse.exports.choice import export
 from warehouse.publisher import Warehouse
 from warehouse.reports.blocks import as_markdown

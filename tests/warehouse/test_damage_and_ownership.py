@@ -12,8 +12,8 @@ import polars as pl
 import pytest
 
 from tasks.case_cache import CaseStore
-from tests.hinterland.repositioning.test_optima import LINE
 from tests.support.processes import Shell, publish, recorded, rows
+from tests.support.repositioning_studies import LINE
 from tests.support.studies import ROOT, write
 from warehouse.database import opened
 from warehouse.exports.programs import stored_study

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from flows.cli.examples import write_example
-from tests.hinterland.repositioning.test_liner import PORTS
+from tests.support.liner_studies import PORTS
 from tests.support.processes import publish, rows
 from tests.support.studies import examine, write
 from warehouse.exports.choice import export

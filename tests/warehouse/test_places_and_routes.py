@@ -9,8 +9,7 @@ from hinterland.agenda import derive
 from hinterland.errors import Findings
 from hinterland.fingerprints import fingerprint
 from hinterland.loading import load_study
-from tests.hinterland.geo.test_roads import LONG, NODES, ROAD, SHORT, square
-from tests.support.osm_extracts import osm
+from tests.support.osm_extracts import LONG, NODES, ROAD, SHORT, osm, square
 from tests.support.processes import recorded
 from tests.support.studies import edit, solve, write
 from warehouse.lookups.geodata import stored_survey

@@ -8,8 +8,8 @@ import pytest
 
 from hinterland.inputs.cells.typed import dtypes
 from hinterland.inputs.tables import TABLES
-from tests.hinterland.repositioning.test_optima import LINE
 from tests.support.processes import Shell, eventually, publish, recorded, rows
+from tests.support.repositioning_studies import LINE
 from tests.support.studies import ROOT, edit, write
 from warehouse import schema
 from warehouse.database import WarehouseError, opened

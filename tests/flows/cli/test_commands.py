@@ -10,7 +10,7 @@ from pytest import approx
 
 from flows.planning import RunFailed
 from hinterland.depots.plans import Plans
-from tests.hinterland.dry_ports.test_optima import PAPER
+from tests.support.dry_port_studies import PAPER
 from tests.support.processes import Shell, api, eventually, publish, rows
 from tests.support.studies import EXAMPLES, ROOT, TINY, edit, expected, write
 from warehouse.reports.blocks import as_markdown

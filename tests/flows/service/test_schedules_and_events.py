@@ -15,7 +15,7 @@ from prefect.workers.process import ProcessWorker
 
 from flows.events import EVENT, folder_mark
 from flows.service.watch_experts import Watcher
-from tests.hinterland.dry_ports.test_optima import network
+from tests.support.dry_port_studies import network
 from tests.support.processes import Shell, api, eventually, history, publish, request, rows, server_of
 from tests.support.server_access import assert_admits_only_its_user
 from tests.support.studies import ROOT, TINY, edit, frame, write

@@ -10,11 +10,11 @@ from pytest import approx
 
 from hinterland.core.canonical_order import NAMES, Order
 from hinterland.solving.program import compile_model
-from tests.hinterland.repositioning.test_optima import network as repositioning_network
-from tests.hinterland.supply_chain.test_optima import chain
 from tests.support import liner_oracle
 from tests.support.depot_oracle import network
+from tests.support.repositioning_studies import network as repositioning_network
 from tests.support.studies import solve
+from tests.support.supply_chains import chain
 
 MODES = {"road": {"cost_per_km": 1, "co2_kg_per_km": 1, "speed_kmh": 10}, "rail": {"cost_per_km": 1, "speed_kmh": 10}}
 

@@ -6,9 +6,9 @@ from pytest import approx
 
 from hinterland.core.prohibitive_prices import thresholds
 from hinterland.loading import load_study
-from tests.hinterland.supply_chain.test_optima import chain
 from tests.support.depot_oracle import network
 from tests.support.studies import EXAMPLES, TINY, Solved, copy_of, solve
+from tests.support.supply_chains import chain
 
 ROAD = {"road": {"cost_per_km": 1.1}}
 TABLES = {name: TINY[f"{name}.csv"] for name in ("sites", "demand", "distances")}

@@ -6,8 +6,7 @@ from pytest import approx
 
 from hinterland.dry_ports import formulation
 from hinterland.dry_ports.formulation import second_stage
-from tests.hinterland.dry_ports.test_optima import network
-from tests.hinterland.dry_ports.test_rules import EXPLAINED, after
+from tests.support.dry_port_studies import EXPLAINED, after, network
 from tests.support.studies import Solved, posed, solve, study
 
 TABLES = {

@@ -17,8 +17,8 @@ from hinterland.dry_ports.algorithms.benders.mip_master import Master
 from hinterland.dry_ports.algorithms.scaling import Scale
 from hinterland.results import Status
 from hinterland.solving.highs import Outcome
-from tests.hinterland.dry_ports.test_sifting import sift_everything
 from tests.support.dry_port_oracle import extreme, optimum
+from tests.support.routers import sift_everything
 from tests.support.studies import solve
 
 ORDINARY = {

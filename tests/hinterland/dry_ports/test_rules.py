@@ -13,12 +13,11 @@ from hinterland.fingerprints import fingerprint
 from hinterland.loading import load_study
 from hinterland.results import Case
 from hinterland.solving.highs import Deadline, Solver
-from tests.hinterland.dry_ports.test_optima import PAPER, PAPER_SETTINGS
 from tests.support import dry_port_oracle as oracle
-from tests.support.studies import DATA, EXAMPLES, Solved, expected, frame, posed, solve, study, unaudited, warnings_of
+from tests.support.dry_port_studies import CHOICE, EXPLAINED, PAPER, PAPER_SETTINGS, after
+from tests.support.studies import DATA, EXAMPLES, Solved, expected, posed, solve, study, unaudited, warnings_of
 
 each_method = pytest.mark.parametrize("method", ["auto", "direct"])
-EXPLAINED = {"alternatives": 4, "site_values": True, "outages": True}
 
 
 @pytest.mark.slow
@@ -166,24 +165,6 @@ def test_a_seed_draws_what_it_drew_and_validation_draws_with_the_correlation():
     for demand in (problem.scenarios.demand, problem.sample(50, [1, 2]).demand):
         factors = demand[:, 0, 0] / [14, 2, 15]
         assert np.ptp(factors, axis=1) == approx(0) and factors.std() > 0.05
-
-
-# Made up. At ν = 3 all 10 boxes are rejected, for 30. Otherwise they cost 90 straight, 50 by H1 and 60 by H2.
-CHOICE = {
-    "sites": "id,kind,fixed_cost,storage_capacity\nP,seaport,,\nH1,dry_port,30,50\nH2,dry_port,10,50\nC,customer,,",
-    "distances": "origin,destination,cost\nP,C,9\nP,H1,1\nH1,C,1\nP,H2,2\nH2,C,3",
-    "demand": "customer,period,imports,exports\nC,1,10,0",
-}
-
-
-def after(ports, links, settings, **tables):
-    """A study whose last run recommended this design."""
-    design = {
-        "open_sites": pl.DataFrame({"site": ports, "size": None}, {"site": pl.String, "size": pl.String}),
-        "links": frame("origin,destination\n" + "\n".join(links.split())),
-    }
-    section = PAPER_SETTINGS | {"keep_or_change": True} | settings
-    return replace(study({"dry_ports": section}, **CHOICE | tables), previous={"dry_ports": design})
 
 
 @pytest.mark.slow

@@ -4,24 +4,15 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from hinterland.dry_ports.algorithms import benders, sifting
 from hinterland.dry_ports.algorithms.benders import fallback
 from hinterland.dry_ports.algorithms.sifting import Sifter
 from hinterland.solving.highs import Solver
 from hinterland.solving.program import Program
 from tests.support import dry_port_oracle as oracle
+from tests.support.routers import sift_everything
 from tests.support.studies import solve
 
 SOURCES, SINKS = 8, 30
-
-
-def sift_everything(monkeypatch):
-    """However narrow the program, from so few columns that others have to join, and with cuts between designs."""
-    monkeypatch.setattr(benders, "EARLY_DESIGNS", 1)
-    monkeypatch.setattr(benders, "WIDE_GAP", 0)
-    monkeypatch.setattr(sifting, "FEWEST_COLUMNS", 0)
-    monkeypatch.setattr(sifting, "FIRST_CHOICES", 0)
-    monkeypatch.setattr(sifting, "ALL_AT_ONCE", 3)
 
 
 def transport(rng):

@@ -12,8 +12,7 @@ from hinterland.dry_ports.algorithms.extensive_form import Extensive
 from hinterland.loading import load_study
 from hinterland.solving import deadlines
 from hinterland.solving.highs import Solver
-from tests.hinterland.dry_ports.test_optima import PAPER, PAPER_SETTINGS, network, solve_with
-from tests.hinterland.dry_ports.test_rules import EXPLAINED, after
+from tests.support.dry_port_studies import EXPLAINED, PAPER, PAPER_SETTINGS, after, network, solve_with
 from tests.support.studies import DATA, Solved, posed, study
 
 FREE_LINKS = ("dry_ports.link_cost=0", "dry_ports.risk_weights=0")

@@ -15,18 +15,22 @@ from hinterland.geo import extracts, lorries, roads, route_cache
 from hinterland.inputs.geodata import Extract
 from hinterland.loading import load_study
 from tasks.case_cache import case_keys
-from tests.support.osm_extracts import folder_with, km, lanes_in, osm, shortest, tags_of
+from tests.support.osm_extracts import (
+    LONG,
+    NODES,
+    ROAD,
+    SHORT,
+    folder_with,
+    km,
+    lanes_in,
+    osm,
+    shortest,
+    square,
+    tags_of,
+)
 from tests.support.studies import PUBLIC, edit, examine, needs_public_data
 
-# A short way from 1 to 2, and a long way round by 3 and 4.
-NODES = {1: (10.0, 50.0), 2: (10.1, 50.0), 3: (10.0, 50.1), 4: (10.1, 50.1), 5: (10.05, 50.0)}
 SITES = {"A": NODES[1], "B": NODES[2]}
-SHORT, LONG = km(NODES[1], NODES[2]), sum(km(NODES[a], NODES[b]) for a, b in pairwise([1, 3, 4, 2]))
-ROAD = "highway=primary"
-
-
-def square(short=ROAD, barrier=""):
-    return osm(NODES, [([1, 5, 2], short), ([1, 3, 4, 2], ROAD)], {5: barrier})
 
 
 def routed(path, sites):

@@ -16,7 +16,7 @@ from hinterland.api import study_from
 from hinterland.errors import Findings, Topic
 from hinterland.inputs.cells.date_forms import readings
 from hinterland.inputs.cells.dates import parse_periods
-from tests.hinterland.inputs.test_file_formats import workbook
+from tests.support.input_files import workbook
 from tests.support.studies import TINY, Solved, examine, frame, posed, refusal, study, warnings_of, write
 
 SITES = "id,kind,flow_capacity,storage_capacity\nP,seaport,,\nW,depot,1e6,\nH,dry_port,,1e6\nC,customer,,"

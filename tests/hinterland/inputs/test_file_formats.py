@@ -12,25 +12,10 @@ from pytest import approx
 
 from flows.cli.examples import examples, write_example
 from hinterland.inputs.columns import PLACE
+from tests.support.input_files import parquet, workbook
 from tests.support.studies import EXAMPLES, TINY, edit, examine, write
 
 DEMAND = [("A", 1860.5, 0.0), ("B", 0.0, 12000.0)]
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(content := io.BytesIO())
-    return content.getvalue()
-
-
-def parquet(rows):
-    pl.DataFrame(rows).write_parquet(content := io.BytesIO())
-    return content.getvalue()
 
 
 def read(folder, table, files, *overrides):

@@ -13,8 +13,7 @@ from hinterland.errors import StudyError
 from hinterland.inputs import limits
 from hinterland.inputs.files import memory
 from hinterland.inputs.files.text import split
-from tests.hinterland.inputs.test_file_formats import workbook
-from tests.hinterland.inputs.test_workbooks import outcome, xls
+from tests.support.input_files import outcome, workbook, xls
 from tests.support.studies import TINY, examine, write
 
 LANES = TINY["distances.csv"]

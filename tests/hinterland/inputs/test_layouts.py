@@ -10,7 +10,7 @@ from hinterland.inputs.files.files import read_file
 from hinterland.inputs.settings.inputs import TableOptions
 from hinterland.inputs.tables import SCENARIOS
 from hinterland.loading import gathering, read_study
-from tests.hinterland.inputs.test_file_formats import workbook
+from tests.support.input_files import workbook
 from tests.support.studies import study, write
 
 SITES = "id,kind\nP,seaport\nW,depot\nA,customer\nB,customer\n"

@@ -13,7 +13,7 @@ from hinterland.inputs.cells.typed import parse_sheet
 from hinterland.inputs.files.files import read_file
 from hinterland.inputs.settings.inputs import TableOptions
 from hinterland.inputs.tables import DEMAND, TABLES
-from tests.hinterland.inputs.test_file_formats import parquet, workbook
+from tests.support.input_files import parquet, workbook
 from tests.support.studies import TINY, examine, write
 
 IDS = st.text("aZ07E.-_ ,;\"'é=<", min_size=1, max_size=6).map(str.strip).filter(bool) | st.sampled_from(

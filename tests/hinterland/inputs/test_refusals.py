@@ -8,7 +8,7 @@ from hinterland.errors import Findings
 from hinterland.inputs import limits
 from hinterland.loading import load_study
 from schemas.quality import check_quality
-from tests.hinterland.inputs.test_file_formats import workbook
+from tests.support.input_files import workbook
 from tests.support.studies import EXAMPLES, TINY, copy_of, edit, examine, write
 
 

@@ -9,7 +9,7 @@ from hinterland.agenda import derive
 from hinterland.errors import Findings, StudyError
 from hinterland.inputs.beliefs import parse_belief
 from hinterland.inputs.variants import expand
-from tests.hinterland.inputs.test_file_formats import workbook
+from tests.support.input_files import workbook
 from tests.support.studies import TINY, edit, examine, posed, study, write
 
 YARD = {"sites": "id,kind\nY,depot\nC,customer", "demand": "customer,period,imports,exports\nC,1,0,5"}

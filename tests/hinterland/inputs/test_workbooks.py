@@ -11,12 +11,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from python_calamine import CalamineWorkbook
 
-from hinterland.errors import Findings
 from hinterland.inputs.cells.sheet import EXACT
 from hinterland.inputs.files.spreadsheets.formats import EPOCH_1900, number_format
 from hinterland.inputs.files.workbooks import Workbook
-from hinterland.loading import read_study
-from tests.support.studies import DATA, TINY, write
+from tests.support.input_files import outcome, xls
+from tests.support.studies import DATA, TINY
 
 HEADER = ["customer", "imports", "exports"]
 DEMAND = [HEADER, ["A", 10, 0], ["B", 0, 4]]
@@ -34,21 +33,6 @@ def xlsx(rows, merges=(), formats=(), finish=None, name="Sheet1", **options):
             sheet.write(line, place, rows[line][place], book.add_format({"num_format": code}))
         if finish:
             finish(book, sheet)
-    return content.getvalue()
-
-
-def xls(rows, merges=(), hidden=(), name="Sheet1"):
-    sheet = (book := xlwt.Workbook()).add_sheet(name, cell_overwrite_ok=True)
-    for top, left, bottom, right in merges:
-        sheet.merge(top, bottom, left, right)
-    for line, row in enumerate(rows):
-        for place, value in enumerate(row):
-            sheet.write(
-                line, place, value, xlwt.easyxf(num_format_str="D-MMM-YY" if isinstance(value, date) else "General")
-            )
-    for line in hidden:
-        sheet.row(line).hidden = True
-    book.save(content := io.BytesIO())
     return content.getvalue()
 
 
@@ -99,15 +83,6 @@ def rewritten(data, *changes):
         for name, part in parts.items():
             new.writestr(name, part)
     return content.getvalue()
-
-
-def outcome(folder, files, table="demand", *overrides):
-    """The table, or None if the study is refused, and all that was said."""
-    (folder / f"{table}.csv").unlink(missing_ok=True)
-    study = read_study(write(folder, files), overrides, findings := Findings())
-    return None if findings.errors else study.tables.get(table), "\n".join(
-        map(str, findings.errors + findings.warnings)
-    )
 
 
 def volumes(rows):

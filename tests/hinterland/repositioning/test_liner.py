@@ -9,8 +9,9 @@ from pytest import approx
 from hinterland.errors import StudyError
 from hinterland.loading import load_study
 from hinterland.repositioning.algorithms import arc_search
-from tests.hinterland.repositioning.test_optima import build, carried_on
 from tests.support.liner_oracle import least_cost, network
+from tests.support.liner_studies import PORTS
+from tests.support.repositioning_studies import build, carried_on
 from tests.support.studies import (
     DATA,
     PUBLIC,
@@ -69,15 +70,6 @@ def test_a_rounded_plan_that_is_not_proven_says_so(monkeypatch):
     assert "Set time_limit" in plan["message"]
 
 
-PORTS = {
-    "sites": "id,kind,handling_cost\nP,seaport,5\nH,seaport,50\nQ,seaport,7",
-    "demand": "customer,period,container_type,imports,exports\nP,1,40,6,0\nQ,4,20,0,9\nQ,4,40,0,1",
-    "container_types": "container_type,teu\n20,1\n40,2",
-    "sailings": "voyage,site,period,capacity,cost,km\nV,Q,-2,1,1,1\nV,P,1,20,1,100\nV,H,2,8,2,200\nV,Q,4,5,9,9\nV,P,9,,,",
-    "substitutes": "ordered,supplied,cost\n20,40,10",
-    "leasing": "site,container_type,period,on_hire_cost,on_hire_limit\nQ,20,,60,1\nQ,20,4,70,0",
-    "targets": "site,container_type,period,boxes,cost\nP,40,4,3,4",
-}
 SETTINGS = {"periods": 4, "shortage_cost": 100, "gap": 0}
 
 

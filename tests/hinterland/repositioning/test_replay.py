@@ -1,6 +1,6 @@
 """Replays: values worked out on paper, the bound of foresight, and that nothing leaks from the future."""
 
-from datetime import date, timedelta
+from datetime import timedelta
 from functools import cache
 from itertools import product
 
@@ -11,19 +11,9 @@ from pytest import approx
 
 from hinterland.agenda import derive
 from hinterland.errors import Findings
+from tests.support.replay_studies import PAPER, dated, day
 from tests.support.studies import posed, refusal, solve, study, warnings_of
 
-# Made up. P gets 4 boxes in each period. Customer C orders 4 in each of periods 1 to 6, but 6 in period 5.
-# A box takes a period from P to Q for 3, and C's lane from Q costs 1. Q holds 4 at the start.
-PAPER = {
-    "sites": "id,kind,storage_capacity\nP,seaport,9\nQ,depot,\nC,customer,",
-    "distances": "origin,destination,cost,lead_time\nP,Q,3,1\nQ,C,1,2\nP,C,50,0",
-    "demand": [
-        {"customer": site, "period": t, "imports": 4 * (site == "P"), "exports": (6 if t == 5 else 4) * (site == "C")}
-        for site, t in product("PC", range(1, 7))
-    ],
-    "stock": "site,boxes\nQ,4",
-}
 REPLAY = {"actuals": "demand", "from_period": 4, "every": 1}
 
 
@@ -46,14 +36,6 @@ def test_a_replay_on_paper():
     none = found["none"]
     assert (none["service_level"], none["fill_rate"], none["inventory_turnover"]) == approx((4 / 14, 1 / 3, 4 / 8))
     assert [plan["status"] for plan in found.values()] == ["feasible", "feasible", "feasible", "optimal"]
-
-
-def day(period):
-    return str(date(2026, 3, 1) + timedelta(period - 1))
-
-
-def dated(rows, later=0):
-    return [row | {"period": day(row["period"] + later)} for row in rows]
 
 
 def world_of(settings, **tables):

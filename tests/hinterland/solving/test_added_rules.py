@@ -10,10 +10,10 @@ from hinterland.repositioning import formulation as repositioning
 from hinterland.repositioning.algorithms import applicability
 from hinterland.solving.highs import Solver
 from hinterland.supply_chain import formulation as supply_chain
-from tests.hinterland.supply_chain.test_optima import chain
 from tests.support.depot_oracle import BruteForce, network
 from tests.support.routers import route_by
 from tests.support.studies import solve
+from tests.support.supply_chains import chain
 
 ROAD = {"road": {"cost_per_km": 1}}
 

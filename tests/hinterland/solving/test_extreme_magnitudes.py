@@ -1,22 +1,12 @@
 """With costs and capacities from 1e-6 to 1e9, both methods prove the optimum that enumeration finds."""
 
-import math
-
 import pytest
-from pytest import approx
 
 from tests.support import extreme_studies
+from tests.support.extreme_studies import GAP, assert_proven
 from tests.support.studies import solve
 
-GAP = 1e-6
 both_methods = pytest.mark.parametrize("method", ["auto", "direct"])
-
-
-def assert_proven(plan, optimum):
-    assert plan["status"] == ("optimal" if math.isfinite(optimum) else "infeasible"), plan["message"]
-    if math.isfinite(optimum):
-        assert plan["cost"] == approx(optimum, rel=3 * GAP, abs=0)
-        assert plan["bound"] <= optimum * (1 + 2 * GAP)
 
 
 @pytest.mark.slow

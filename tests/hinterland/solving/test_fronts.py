@@ -7,9 +7,9 @@ from pytest import approx
 from hinterland import api
 from hinterland.solving import front_measures
 from hinterland.solving.front_measures import describe_front
-from tests.hinterland.supply_chain.test_optima import chain
 from tests.support.depot_oracle import BruteForce, network
 from tests.support.studies import solve, study
+from tests.support.supply_chains import chain
 
 ROAD = {"road": {"cost_per_km": 1}}
 

@@ -16,9 +16,9 @@ from hinterland.solving.routing import Cutter, WarmRouter, fill
 from hinterland.solving.safe_bounds import Region
 from hinterland.supply_chain.cases import space_of
 from hinterland.supply_chain.structure import structure
-from tests.hinterland.supply_chain.test_optima import chain
 from tests.support.depot_oracle import network
 from tests.support.studies import posed, study
+from tests.support.supply_chains import chain
 
 pytestmark = pytest.mark.slow  # On a new machine, they are compiled first.
 

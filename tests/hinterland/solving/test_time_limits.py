@@ -11,7 +11,7 @@ from hinterland import depots, progress
 from hinterland.core import model
 from hinterland.results import Case
 from hinterland.solving import active_set, compiled, deadlines, grouped_simplex, highs, program
-from tests.hinterland.repositioning import test_optima
+from tests.support import repositioning_studies
 from tests.support.depot_oracle import network
 from tests.support.studies import Solved, solve
 
@@ -71,7 +71,9 @@ def test_building_stops_when_time_is_up(clock, monkeypatch, caplog):
         return sum_of(terms)
 
     monkeypatch.setattr(program, "sum_of", slow_sum)
-    plan = Solved(test_optima.build(*test_optima.network(0), method="direct", time_limit=50))["min_cost"]
+    plan = Solved(repositioning_studies.build(*repositioning_studies.network(0), method="direct", time_limit=50))[
+        "min_cost"
+    ]
     assert plan["status"] == "no_plan" and clock.now <= 50 and not caplog.records
 
 

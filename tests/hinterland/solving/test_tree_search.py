@@ -7,10 +7,10 @@ from pytest import approx
 from hinterland.solving import search, tree
 from hinterland.solving.grouped import GroupRouter
 from hinterland.solving.routing import Routing
-from tests.hinterland.depots.test_facility_location import one_way
-from tests.hinterland.solving.test_extreme_magnitudes import GAP
-from tests.hinterland.supply_chain.test_optima import chain
+from tests.support.extreme_studies import GAP
+from tests.support.facility_location_studies import one_way
 from tests.support.studies import solve
+from tests.support.supply_chains import chain
 
 pytestmark = pytest.mark.slow
 

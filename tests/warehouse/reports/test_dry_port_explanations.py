@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.hinterland.dry_ports.test_rules import CHOICE
+from tests.support.dry_port_studies import CHOICE
 from tests.support.processes import publish, rows
 from tests.support.studies import write
 from warehouse.reports.keep_or_change import keep_or_change

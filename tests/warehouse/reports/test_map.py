@@ -12,6 +12,7 @@ from pytest import approx
 
 from hinterland import geo
 from tests.support.browser import viewing
+from tests.support.mapped_studies import LAKES
 from tests.support.processes import publish
 from tests.support.studies import TINY, write
 from warehouse.exports.choice import export
@@ -33,15 +34,6 @@ PACIFIC = {
     "sites.csv": "id,name,kind,lat,lon\nLAX,Los Angeles,seaport,33.73,-118.26\nYOK,Yokohama,seaport,35.44,139.66\n",
     "stock.csv": "site,boxes\nLAX,5\n",
     "demand.csv": "customer,period,imports,exports\nYOK,2,0,5\n",
-}
-LAKES = {
-    "study.toml": 'currency = "USD"\n[modes.road]\ncost_per_km = 1\ndetour = 1.2\n[depots]',
-    "sites.csv": "id,name,kind,status,fixed_cost,flow_capacity,lat,lon\nP,Port of Chicago,seaport,,,,41.73,-87.54\n"
-    "D1,Gary,depot,existing,9000,900,41.59,-87.35\nD2,Hammond,depot,existing,9000,900,41.58,-87.5\n"
-    "D3,Lansing,depot,candidate,10,900,42.73,-84.55\nD4,Madison,depot,candidate,10,900,43.07,-89.4\n"
-    "C1,Flint works,customer,,,,43.01,-83.69\nC2,Jackson works,customer,,,,42.25,-84.4\n"
-    "C3,Portage works,customer,,,,43.54,-89.46\nC4,Beloit works,customer,,,,42.51,-89.03\n",
-    "demand.csv": "customer,imports,exports\nC1,100,0\nC2,0,100\nC3,30,0\nC4,0,30\n",
 }
 
 

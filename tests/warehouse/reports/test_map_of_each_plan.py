@@ -7,9 +7,9 @@ import pytest
 
 from hinterland.geo import CREDITS
 from tests.support.browser import viewing
+from tests.support.mapped_studies import LAKES
 from tests.support.processes import publish
 from tests.support.studies import write
-from tests.warehouse.reports.test_map import LAKES
 from warehouse.exports.choice import export
 from warehouse.publisher import Warehouse
 from warehouse.reports.comparison import Comparison, compare

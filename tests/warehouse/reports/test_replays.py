@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.hinterland.repositioning.test_replay import PAPER, dated
 from tests.support.processes import publish, rows
+from tests.support.replay_studies import PAPER, dated
 from tests.support.studies import frame, write
 from warehouse.reports.html.page import write_report
 from warehouse.reports.summary import summarise
