@@ -12,6 +12,7 @@ import numpy as np
 import polars as pl
 
 from hinterland import progress
+from hinterland.core.site_values import SITE_VALUES
 from hinterland.depots.outages import outages
 from hinterland.depots.plans import Plans
 from hinterland.depots.prepare import Network, Shared
@@ -19,15 +20,6 @@ from hinterland.depots.problem import DepotProblem
 from hinterland.results import ALTERNATIVE, Case, Solution, Status
 from hinterland.solving.goals import CHEAPEST, Optimiser, Result, Space
 from hinterland.solving.highs import Deadline
-
-_SITE_VALUES = {
-    "site": pl.String,
-    "open": pl.Boolean,
-    "cost_if_flipped": pl.Float64,
-    "flipped_bound": pl.Float64,
-    "flipped_status": pl.String,
-    "flipped_sites": pl.String,
-}
 
 
 def explained(cheapest: Solution, problem: DepotProblem, shared: Shared, optimiser: Optimiser) -> list[Solution]:
@@ -45,7 +37,7 @@ def explained(cheapest: Solution, problem: DepotProblem, shared: Shared, optimis
     if settings.site_values:
         evidence["flipped"] = dict(_flipped(problem, network, optimiser, opened))
         rows = [_site_value(site, site in opened, plan) for site, plan in evidence["flipped"].items()]
-        tables["site_values"] = pl.DataFrame(rows, _SITE_VALUES, orient="row")
+        tables["site_values"] = pl.DataFrame(rows, SITE_VALUES, orient="row")
     if settings.outages:
         progress.begin("outages")
         tables["outages"], evidence["outages"] = outages(shared.tolerant.problem or problem, cheapest)
