@@ -11,6 +11,7 @@ from hinterland.depots.memberships import LEVELS, Range, compromises, membership
 from hinterland.depots.plans import Plans
 from hinterland.depots.prepare import Network, Shared, combined_impact, three_objectives, two_objectives
 from hinterland.depots.problem import OBJECTIVES, DepotProblem
+from hinterland.depots.rule_lapses import LAPSED_IN_BASELINE
 from hinterland.inputs.priorities import parse_priority
 from hinterland.results import ALTERNATIVE, BASELINE, OUT_OF_TIME, PREVIOUS, Case, Solution, Status
 from hinterland.solving.front_measures import with_measures
@@ -69,7 +70,7 @@ def _given(problem: DepotProblem, case: Case) -> tuple[DepotProblem, np.ndarray]
     else:
         opened = [(depot, None) for depot in problem.depots.filter(status="existing")["id"]]
         if problem.has_operating_rules:
-            problem = problem.lapsing("single_source", "max_customer_km")
+            problem = problem.without(*LAPSED_IN_BASELINE)
     return problem, np.array([size in opened for size in problem.sizes["id", "size"].rows()], float)
 
 

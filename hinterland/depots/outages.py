@@ -9,6 +9,7 @@ from pyomo.environ import Objective, Var
 from hinterland.depots.decisions import arcs, key
 from hinterland.depots.formulation import formulate
 from hinterland.depots.problem import DepotProblem
+from hinterland.depots.rule_lapses import LAPSED_IN_OUTAGE
 from hinterland.depots.sizes import SIZE_COLUMNS
 from hinterland.results import Frames, Solution
 from hinterland.solving.goals import Goal, Limit, Result, Space
@@ -52,7 +53,7 @@ def _standing(problem: DepotProblem, opened: pl.DataFrame) -> DepotProblem:
         problem,
         depots=depots.with_columns(fixed_cost=0.0, opening_cost=0.0, closing_cost=0.0),
         lanes=problem.lanes.filter(~pl.any_horizontal(pl.col("origin", "destination").is_in(closed))),
-    ).lapsing("single_source")
+    ).without(*LAPSED_IN_OUTAGE)
 
 
 def allow_unserved(model: Any, problem: DepotProblem) -> None:

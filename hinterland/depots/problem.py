@@ -9,6 +9,7 @@ from hinterland.core.canonical_order import Order
 from hinterland.core.lanes import ROUNDING, derive_lanes
 from hinterland.core.previous_design import Previous
 from hinterland.depots import year
+from hinterland.depots.rule_lapses import LAPSED_IN_BASELINE
 from hinterland.depots.sizes import NO_SIZES, SIZE_COLUMNS, other_sizes, warn_of_idle_rules
 from hinterland.errors import Findings, listed, quoted
 from hinterland.inputs.columns import PLACE
@@ -53,9 +54,13 @@ class DepotProblem:
 
     @property
     def has_operating_rules(self) -> bool:
-        """Whether there are minimums, a service distance or single sourcing, which do not bind the baseline."""
-        has_minimums = bool(self.sizes["min_throughput"].max())
-        return has_minimums or self.settings.max_customer_km is not None or self.settings.single_source
+        """Tells whether the study uses any rule that lapses for the baseline, such as single sourcing."""
+        return any(map(self._uses, LAPSED_IN_BASELINE))
+
+    def _uses(self, name: str) -> bool:
+        if name in SIZE_COLUMNS:
+            return bool(self.sizes[name].max())
+        return bool(getattr(self.settings, name) != Depots.model_fields[name].default)
 
     @cached_property
     def sizes(self) -> pl.DataFrame:
@@ -78,11 +83,18 @@ class DepotProblem:
         totals = self.demand.group_by(pl.col(kind).alias("id"), "container_type").agg(_SUMS)
         return pairs.join(totals, on=["id", "container_type"], how="left", maintain_order="left").fill_null(0)
 
-    def lapsing(self, *settings: str) -> "DepotProblem":
-        """With no minimums and no other sizes, and with these settings at their defaults."""
-        defaults = {name: Depots.model_fields[name].default for name in settings}
-        depots = self.depots.with_columns(min_throughput=0.0)
+    def without(self, *names: str) -> "DepotProblem":
+        """Returns a copy in which the named settings have their defaults and the named `SIZE_COLUMNS` are 0.
+
+        The copy is meant for a design that is already chosen, so each depot keeps only its own size.
+        """
+        defaults = {name: Depots.model_fields[name].default for name in names if name not in SIZE_COLUMNS}
+        depots = self.depots.with_columns(**{name: 0.0 for name in names if name in SIZE_COLUMNS})
         return replace(self, settings=self.settings.model_copy(update=defaults), depots=depots, other_sizes=NO_SIZES)
+
+    def lapsing(self, *settings: str) -> "DepotProblem":
+        """Returns a copy with no minimum throughputs and no other sizes, and with these settings at their defaults."""
+        return self.without("min_throughput", *settings)
 
     def forcing(self, site: str, force: str) -> "DepotProblem":
         forced = pl.when(id=site).then(pl.lit(force)).otherwise("force")

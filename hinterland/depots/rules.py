@@ -1,5 +1,7 @@
 """The depot model's rules. Each says, with `model.reliefs`, how it may give way where there is no plan.
 
+Each rule also needs a row in `rule_lapses.LAPSES`, which says whether it holds for the baseline and in an outage.
+
 customers:  out_c = imports_c,  in_c = exports_c                         for each type
 depots:     in_d = out_d                                                 for each type
             2 in_d = Σ_s moves_ds,  Σ_s open_ds ≤ 1,  min_ds open_ds ≤ moves_ds ≤ τ K_ds open_ds
