@@ -1,4 +1,8 @@
-"""What a matrix of distances holds, in which unit and for which mode, from its corner, its title and its names."""
+"""Works out what a distance matrix holds, in which unit and for which transport mode.
+
+A matrix has no column headers that could say so. The evidence is in its captions: the corner cell, the title, the
+footer, and the names of the sheet and the file. For example, a sheet called "Rail rates" holds costs by rail.
+"""
 
 import re
 from collections.abc import Collection, Sequence
@@ -14,6 +18,7 @@ from hinterland.inputs.settings.inputs import TableOptions
 from hinterland.inputs.tables import DISTANCES
 
 MEASURES = ("km", "cost", "capacity", "lead_time")
+"""The cells of a matrix fill one of these columns of the distances table."""
 _TIME = "time"
 _MEASURE_WORDS = {
     "km": r"dist|distan\w+|entfernung\w*|afstand\w*|lengths?",
@@ -40,7 +45,7 @@ _UNIT_PLACES = r"(?i)[(\[]([^)\]]*)[)\]]|\b(?:in|en)\s+(\S+(?:\s+miles)?)|((?:\b
 
 
 def measures_in(text: str) -> set[str]:
-    """What the text says that a matrix holds. In "EUR per km", that is cost."""
+    """Returns the measures that a caption mentions, which may include "time". For "EUR per km", that is cost alone."""
     said = said_by(text)
     found = {
         name for name, words in _MEASURE_WORDS.items() if any(re.fullmatch(words, word) for word in words_of(text))
@@ -48,12 +53,16 @@ def measures_in(text: str) -> set[str]:
     found |= {"cost"} if said.currencies else set()
     found |= {"km"} if _LENGTHS & set(said.meanings) or (said.meanings == ("m",) and not found) else set()
     if _TIME in said.meanings and not found - {"km", "lead_time"} and not _LENGTHS & set(said.meanings):
-        return {_TIME}  # Also for "distances in minutes".
+        return {_TIME}  # Even "distances in minutes" are times.
     return found - {_TIME} if "lead_time" in found else found
 
 
 def guess_measure(captions: dict[str, str]) -> set[str]:
-    """The corner has the last word, unless it only says "distance". A name counts where the sheet itself is silent."""
+    """Returns the measures that a matrix may hold according to its captions. The set is empty if they do not say.
+
+    The corner cell decides. The exception is a corner that only says "distance", which gives way to a caption about
+    times. If the corner names no measure, the title is tried, then the sheet's name, the file's name and the footer.
+    """
     corner = captions.get("corner", "")
     said = said_by(corner)
     if (found := measures_in(corner)) and (found != {"km"} or said.meanings):
@@ -72,7 +81,12 @@ def guess_measure(captions: dict[str, str]) -> set[str]:
 def as_captioned(
     sheets: Sequence[Sheet], modes: Collection[str], options: TableOptions, findings: Findings
 ) -> list[Sheet]:
-    """Gives each matrix its mode and unit, or asks. One of times is left out if there are others."""
+    """Returns the sheets with each matrix given the mode and unit that its captions state, and reports unclear
+    captions.
+
+    A matrix of travel times cannot be used. It is left out with a warning if there are other sheets, and is otherwise
+    an error.
+    """
     timed = [sheet for sheet in sheets if sheet.captions is not None and guess_measure(sheet.captions) == {_TIME}]
     for sheet in timed:
         problem = "this matrix holds times, which are no unit of distance or cost"
@@ -86,14 +100,15 @@ def as_captioned(
             findings.understood(Topic.LEFT_OUT, "all of it: a matrix of times", sheet.file, sheet.sheet)
     usable = [sheet for sheet in sheets if not any(sheet is other for other in timed)]
     return [
-        sheet if sheet.captions is None else _settled(sheet, sheet.captions, modes, options, findings)
+        sheet if sheet.captions is None else _with_mode_and_unit(sheet, sheet.captions, modes, options, findings)
         for sheet in usable
     ] or timed
 
 
-def _settled(
+def _with_mode_and_unit(
     sheet: Sheet, captions: dict[str, str], modes: Collection[str], options: TableOptions, findings: Findings
 ) -> Sheet:
+    """Returns one matrix with its mode and unit filled in, and records how its captions were understood."""
     measure = next(name for name in MEASURES if name in sheet.names)
     named = next(
         (
@@ -106,7 +121,7 @@ def _settled(
     if len(named) > 1:
         findings.add(sheet.fault(f"is this matrix for {' or '.join(named)}? Write one of them in its corner cell."))
     unit = _unit_words(captions, measure, modes)
-    if measure not in options.units and (doubt := _doubtful(captions, unit, measure, modes)):
+    if measure not in options.units and (doubt := _unclear_caption(captions, unit, measure, modes)):
         column = DISTANCES[measure]
         usual = next(iter(said_by(unit).conversions(column)), {"km": "km", "lead_time": "periods"}.get(measure, "ones"))
         line = setting(sheet.called or DISTANCES.name, f'units.{measure} = "{usual}"')
@@ -125,7 +140,11 @@ def _settled(
 
 
 def _modes_in(text: str, modes: Collection[str]) -> list[str]:
-    """The study's modes that the text names. A usual mode that the study lacks is named too, to be refused."""
+    """Returns the study's modes that the text names.
+
+    If the text names only a common mode that the study lacks, such as rail, that mode is returned, so that a later
+    check can refuse it.
+    """
     phrase = re.sub(r"\bsea miles?\b", "", " ".join(words_of(text)))
     own = [mode for mode in modes if re.search(rf"\b{re.escape(' '.join(words_of(mode)))}\b", phrase)]
     own = [mode for mode in own if not any(mode != other and mode in other for other in own)]
@@ -133,8 +152,8 @@ def _modes_in(text: str, modes: Collection[str]) -> list[str]:
     return own or [next((mode for mode in modes if re.fullmatch(words, mode)), name) for name, words in usual.items()]
 
 
-def _telling(text: str, modes: Collection[str]) -> str:
-    """The text without the words that name a measure or a mode, or that say nothing."""
+def _significant_words(text: str, modes: Collection[str]) -> str:
+    """Returns the words that could state a unit, by dropping filler and the words that name a measure or a mode."""
     own = {word for mode in modes for word in words_of(mode)}
     silent = "|".join([*_MEASURE_WORDS.values(), *_MODE_WORDS.values(), _FILLER])
     phrase = " ".join(words_of(re.sub(r"(?i)\bsea miles?\b", "nmi", text)))
@@ -147,13 +166,17 @@ def _telling(text: str, modes: Collection[str]) -> str:
 
 
 def _unit_words(captions: dict[str, str], measure: str, modes: Collection[str]) -> str:
-    """The words of the first caption that gives a unit. Of a title, only those that are one or stand as one."""
-    corner = _telling(captions.get("corner", ""), modes)
+    """Returns the words in the captions that state the matrix's unit.
+
+    For distances, the first caption that names a unit wins. All of the corner's words count, but other captions
+    contribute only recognised units.
+    """
+    corner = _significant_words(captions.get("corner", ""), modes)
     found = [corner]
     for place in ("title", "sheet", "file", "footer"):
         text = captions.get(place, "")
         if measures_in(text) - {measure} and corner:
-            continue  # The corner overrules it.
+            continue  # This caption names another measure, and the corner overrules it.
         said = said_by(text)
         units = [*said.conversions(DISTANCES[measure]), *(said.currencies if measure == "cost" else ())]
         if measure != "km" and place != "footer":
@@ -165,23 +188,28 @@ def _unit_words(captions: dict[str, str], measure: str, modes: Collection[str]) 
     return " ".join(dict.fromkeys(filter(None, found)))
 
 
-def _doubtful(captions: dict[str, str], unit: str, measure: str, modes: Collection[str]) -> str | None:
-    """The caption whose words may change what the numbers mean, if there is one."""
+def _unclear_caption(captions: dict[str, str], unit: str, measure: str, modes: Collection[str]) -> str | None:
+    """Returns a caption whose words might change what the numbers mean, or None if the unit is clear."""
     said = said_by(unit)
     if not said.fits(DISTANCES[measure]):
         return captions.get("corner") if said.unknown else unit
     if said.conversions(DISTANCES[measure]) or said.currencies or measures_in(captions.get("corner", "")) - {"km"}:
         return None
     for text in (captions.get("title", ""), captions.get("sheet", "")):
-        # Where the measure is named, only the place of a unit matters: "Distances of the Valencia network" is plain.
+        # If a caption names the measure, only words where a unit would stand are checked, such as those in brackets.
+        # That lets a title such as "Distances of the Valencia network" pass.
         places = [" ".join(parts) for parts in re.findall(_UNIT_PLACES, text)] if guess_measure(captions) else [text]
-        if any(not said_by(_telling(place, modes)).fits(DISTANCES[measure]) for place in places):
+        if any(not said_by(_significant_words(place, modes)).fits(DISTANCES[measure]) for place in places):
             return text
     return None
 
 
 def with_measures_joined(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
-    """Makes one row of a lane's cells in matrices of different measures. Those that disagree stay, to be refused."""
+    """Merges the rows that a lane has in matrices of different measures, such as one of km and one of costs.
+
+    A lane that any matrix forbids stays forbidden. Rows that disagree stay separate, so that the check for duplicate
+    rows refuses them.
+    """
     of_matrix = pl.col("_column").is_not_null()
     cells = rows.filter(of_matrix)
     given = [name for name in MEASURES if cells[name].count()]

@@ -1,4 +1,7 @@
-"""The spellings of dates, weeks, months and quarters, and what each text can mean."""
+"""Recognises the many ways of writing dates, weeks, months and quarters, and lists what each text could mean.
+
+The module `dates` then chooses among those meanings.
+"""
 
 from enum import StrEnum
 
@@ -8,7 +11,7 @@ from hinterland.inputs.cells.sheet import plain
 
 
 class Span(StrEnum):
-    """What a cell names, where that is more than a day. Its date is the first day of it."""
+    """Lists the stretches longer than a day that a cell can name. Such a cell is parsed as the stretch's first day."""
 
     WEEK = "week"
     MONTH = "month"
@@ -16,7 +19,7 @@ class Span(StrEnum):
 
 
 SERIAL_DAYS = (30_000, 73_050)
-"""The numbers that are taken for a spreadsheet's count of days: 1982 to 2099."""
+"""Numbers in this range can be a spreadsheet's serial dates. They cover the years 1982 to 2099."""
 
 _SERIAL_ZERO = pl.datetime(1899, 12, 30, time_unit="us")
 _MONTHS = (
@@ -58,6 +61,7 @@ _NAMED_MONTHS = (
     rf"{_LONG_YEAR}年(?<month>\d\d?)月",
 )
 SIX_DIGITS = r"(?<year>(?:19|20)\d\d)(?<number>\d\d)"
+"""This pattern matches a year followed by a week or month, such as 202603."""
 _WEEK_OR_MONTH = (SIX_DIGITS, rf"{_LONG_YEAR}[-/](?<number>\d\d?)", rf"(?<number>\d\d?)[-/.]{_LONG_YEAR}")
 _WEEK = r"(?:w|wk|week|cw|kw|woche|semana|semaine|settimana|uke|uge|vecka)\.? ?(?<number>\d\d?)"
 _WEEKS = (rf"{_LONG_YEAR}[-/ ]?{_WEEK}", rf"{_WEEK}[-/., ]+'?{_YEAR}")
@@ -71,17 +75,21 @@ _QUARTERS = (
 
 
 def readings(texts: pl.Series, weeks: bool = False) -> pl.DataFrame:
-    """For each text, the time as it was written if the day comes first (`by_day`) and if the month does (`by_month`).
+    """Returns a row for each text, with the dates that the text could mean.
 
-    Also its `span`, its `offset` from UTC, and whether it is `orderless`, as 02/03/2026 is, or `dotted`.
-    With `weeks`, 202603 and 2026-03 are weeks.
+    `by_day` is the date if the day comes first, and `by_month` is the date if the month comes first. Either is null if
+    that order is impossible. Both keep the local time as written, and `offset` holds any offset from UTC.
+
+    `span` says whether the text names a week, month or quarter. `orderless` is true if the format does not show the
+    order of day and month, as in 02/03/2026, and `dotted` is true if the date contains a dot. With `weeks`, 202603 and
+    2026-03 mean week 3 and not March.
     """
     text = pl.col("text")
     split = pl.DataFrame({"text": texts}, {"text": pl.String}).select(plain(text).str.to_lowercase())
     split = split.with_columns(day=text.str.replace(_TIME_BEGINS, "")).select(
         "day", time=text.str.strip_prefix(pl.col("day"))
     )
-    # A million moments have few distinct days and times, and only those meet the patterns.
+    # A million timestamps have few distinct days and times of day, so the patterns run on the distinct values only.
     dated = split.join(_days(split["day"].unique(), weeks), on="day", how="left", maintain_order="left")
     dated = dated.join(_times(split["time"].unique()), on="time", how="left", maintain_order="left")
     return dated.select(
@@ -90,6 +98,7 @@ def readings(texts: pl.Series, weeks: bool = False) -> pl.DataFrame:
 
 
 def serial_date(text: pl.Expr) -> pl.Expr:
+    """Converts a spreadsheet's serial day number into a date and time. Any other text becomes null."""
     days = text.str.extract(r"^(\d{5}(?:[.,]\d+)?)$").str.replace(",", ".", literal=True).cast(pl.Float64)
     seconds = (days * 86_400).round().cast(pl.Int64)
     return pl.when(days.is_between(*SERIAL_DAYS)).then(_SERIAL_ZERO + pl.duration(seconds=seconds))
@@ -144,7 +153,7 @@ def _date(pattern: str) -> pl.Expr:
 
 
 def _monday(pattern: str) -> pl.Expr:
-    """ISO 8601: week 1 is the one that holds 4 January."""
+    """Returns the Monday of the week that the pattern matches. By ISO 8601, week 1 is the one that holds 4 January."""
     parts = _parts(pattern).struct
     week = parts.field("number").cast(pl.Int64, strict=False)
     monday = _calendar(parts.field("year"), pl.lit("1"), pl.lit("4")).dt.truncate("1w") + pl.duration(weeks=week - 1)
@@ -161,7 +170,7 @@ def _number(time: pl.Expr, name: str) -> pl.Expr:
 
 
 def _time_of_day(time: pl.Expr) -> pl.Expr:
-    """The time since midnight; null for an impossible time."""
+    """Returns the time since midnight, or null if the time is impossible."""
     hour, minute, second = (_number(time, name) for name in ("hour", "minute", "second"))
     half = time.struct.field("half")
     hour = pl.when(half.is_null()).then(hour).otherwise(hour % 12 + 12 * (half == "pm"))

@@ -1,4 +1,8 @@
-"""A column of periods and dates. Day and month are never swapped in silence."""
+"""Parses the `period` column, whose cells hold period numbers or dates.
+
+The order of day and month comes from the `day_first` setting or from the file's other dates, and dates with dots put
+the day first by default. A date that remains ambiguous is an error.
+"""
 
 import re
 
@@ -9,7 +13,7 @@ from hinterland.inputs.cells.date_forms import SERIAL_DAYS, Span, readings, seri
 from hinterland.inputs.cells.sheet import EXACT, plain
 
 TIMING = {"_span": pl.String(), "_offset": pl.Duration("us")}
-"""What a date does not tell: whether it stands for a week, month or quarter, and its offset from UTC."""
+"""These extra columns say whether a parsed date stands for a week, month or quarter, and give its offset from UTC."""
 
 _TEXT, _BY_DAY, _BY_MONTH = pl.col("text"), pl.col("by_day"), pl.col("by_month")
 _SPANS = {Span.WEEK: "ISO weeks, from Monday", Span.MONTH: "months", Span.QUARTER: "calendar quarters"}
@@ -18,9 +22,10 @@ _SPANS = {Span.WEEK: "ISO weeks, from Monday", Span.MONTH: "months", Span.QUARTE
 def parse_periods(
     rows: pl.DataFrame, day_first: bool | None, findings: Findings, *, weeks: bool = False, section: str = "[input]"
 ) -> dict[str, pl.Series]:
-    """The column `period` as `period` for numbers, `date` for dates as they were written, and the columns of TIMING.
+    """Parses the `period` column, and returns the columns `period`, `date` and those of `TIMING`.
 
-    `section` is where study.toml holds this table's settings.
+    A period number goes into `period`, and a date goes into `date` in the local time in which it was written. `section`
+    is the heading in study.toml that error messages tell the user to edit.
     """
     texts = rows.select(text=pl.col("period").drop_nulls().unique(maintain_order=True))
     read = _with_serial_dates(texts.hstack(readings(texts["text"], weeks)))
@@ -30,15 +35,18 @@ def parse_periods(
         date=pl.when("day_first").then(_BY_DAY).when(~pl.col("day_first") | (_BY_DAY == _BY_MONTH)).then(_BY_MONTH)
     )
     _refuse(rows, read.filter(pl.col("number").is_null(), pl.col("date").is_null()), section, findings)
-    _check_half_converted(rows, read, findings)
-    _note(rows, read, findings)
+    _check_swapped_dates(rows, read, findings)
+    _record_readings(rows, read, findings)
     values = read.select("text", "number", "date", _span="span", _offset="offset")
     joined = rows.select(text="period").join(values, on="text", how="left", maintain_order="left")
     return {"period": joined["number"], **{name: joined[name] for name in ("date", *TIMING)}}
 
 
 def fraction_behind(text: str) -> str | None:
-    """The `1/n` that a spreadsheet turned into this date. Day first or month first, the answer is the same."""
+    """Returns the fraction that a spreadsheet may have turned into this date, such as "1/3" for "1-Mar", or else None.
+
+    The answer is the same whether the day or the month comes first.
+    """
     text = text.lower()
     if not re.search(r"\d[-/.]\s?\d+[-/.]\s?\d|[^\W\d]{3}", text):
         return None
@@ -52,7 +60,7 @@ def fraction_behind(text: str) -> str | None:
 
 
 def _with_serial_dates(read: pl.DataFrame) -> pl.DataFrame:
-    """Numbers are a spreadsheet's serial dates if none of them could be a period."""
+    """Reads plain numbers as period numbers, or as a spreadsheet's serial dates if all of them lie in that range."""
     number = plain(_TEXT).str.extract(r"^(-?\d{1,5})(?:[.,]0{1,2})?$").cast(pl.Int64, strict=False)
     serial = pl.when(number.is_between(*SERIAL_DAYS).all()).then(serial_date(plain(_TEXT)))
     return read.with_columns(
@@ -64,9 +72,9 @@ def _with_serial_dates(read: pl.DataFrame) -> pl.DataFrame:
 
 
 def _guess_orders(read: pl.DataFrame) -> tuple[bool | None, bool | None]:
-    """Whether the day comes first in dates with dots, and in the others; None where nothing tells.
+    """Returns whether the day comes first in dates with dots, and whether it does in other dates. None means unknown.
 
-    Dots put the day first by custom, unless the file's other dates put the month first.
+    Dates with dots put the day first by convention, unless the file's other dates put the month first.
     """
 
     def shown_by(dates: pl.DataFrame) -> bool | None:
@@ -84,6 +92,7 @@ def _rows_of(rows: pl.DataFrame, read: pl.DataFrame) -> pl.DataFrame:
 
 
 def _refuse(rows: pl.DataFrame, unread: pl.DataFrame, section: str, findings: Findings) -> None:
+    """Reports the cells that are neither a period nor a date, and the dates whose order is unclear or inconsistent."""
     if not unread.height:
         return
     as_week = readings(unread["text"], weeks=True)["span"] == Span.WEEK
@@ -107,10 +116,12 @@ def _refuse(rows: pl.DataFrame, unread: pl.DataFrame, section: str, findings: Fi
     findings.flag(refused.filter(is_date), "period", doubt)
 
 
-def _check_half_converted(rows: pl.DataFrame, read: pl.DataFrame, findings: Findings) -> None:
-    """A spreadsheet that expects the other order converts the dates up to the 12th, swapped, and leaves the rest.
+def _check_swapped_dates(rows: pl.DataFrame, read: pl.DataFrame, findings: Findings) -> None:
+    """Detects a column in which a spreadsheet has swapped the day and month of some dates.
 
-    That is refused, unless the converted dates lie nearer the others as they stand than they would if swapped back.
+    A US spreadsheet that opens a day-first file converts 02/03/2026 to 3 February, but leaves 13/03/2026 as text. The
+    symptom is that every converted date falls on the 12th or earlier. This is an error, unless the converted dates lie
+    closer to the unconverted ones than they would if swapped back. In that case it is a warning.
     """
     date = pl.col("date")
     days = read.filter(date.is_not_null(), pl.col("span").is_null(), pl.col("offset").is_null())
@@ -139,7 +150,8 @@ def _check_half_converted(rows: pl.DataFrame, read: pl.DataFrame, findings: Find
     findings.flag(first, "period", message, warning=days_apart("date") < days_apart("swapped"))
 
 
-def _note(rows: pl.DataFrame, read: pl.DataFrame, findings: Findings) -> None:
+def _record_readings(rows: pl.DataFrame, read: pl.DataFrame, findings: Findings) -> None:
+    """Records an example of how each kind of date was read, and warns if numbers were read as serial dates."""
     dated, has_order = read.drop_nulls("date"), pl.col("orderless") & pl.col("day_first").is_not_null()
     kinds = {
         "the day comes first": has_order & pl.col("day_first"),

@@ -1,7 +1,8 @@
-"""Which decimal mark each column of a file has.
+"""Decides whether each numeric column of a file uses a decimal point or a decimal comma.
 
-Only cells such as 1.860 are in doubt. Coordinates, distances and scores are often pasted from elsewhere, so they do
-not settle the mark for money or boxes: at most, and with a warning, they make such a cell 1860.
+Only a cell such as 1.860 is ambiguous, since it could mean 1.86 or 1860. The file's unambiguous cells usually decide.
+However, coordinates, distances and scores are often pasted from elsewhere, so they are weak evidence for money and
+boxes. They can make such a cell 1860, with a warning, but they cannot make it 1.86.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -12,25 +13,30 @@ import polars as pl
 from hinterland.inputs.columns import Column, Unit
 
 Readings = Mapping[str, pl.DataFrame]
-"""For each column, its distinct texts with what each means under "." and ",", and its currency."""
+"""This maps each column to its distinct texts, with each text's value under "." and under ",", and its currency."""
 
 COUNTS = (Unit.BOXES, Unit.MOVES, Unit.UNITS)
 AMOUNTS = (Unit.MONEY, *COUNTS)
 LUMP_SUMS = ("fixed_cost", "link_cost")
+"""These costs are large sums, which are unlikely to be written with three decimals."""
 IN_DOUBT = (pl.col(".") != pl.col(",")).fill_null(False)
+"""This expression is true for a text that is a valid number under both marks, but with different values."""
 
 
 @dataclass(frozen=True)
 class Mark:
+    """Holds the decimal mark that was chosen for a column, and how strong the evidence for it is."""
+
     sign: str | None
-    """None where nothing tells."""
+    """This is "." or ",", or None if there is no evidence for either."""
     proven: bool = True
-    """Whether it may turn a cell in doubt into a number with three decimals."""
+    """This is true if the evidence is strong enough to read an ambiguous cell as a number with three decimals."""
     borrowed: bool = False
-    """Whether only columns that may have been pasted tell of it."""
+    """This is true if the only evidence comes from columns that may have been pasted from elsewhere."""
 
     @property
     def value(self) -> pl.Expr:
+        """Returns an expression for each text's value under this mark. It is null if the text cannot be read safely."""
         if self.sign is None:
             return pl.when(~IN_DOUBT).then(pl.coalesce(".", ","))
         has_decimals = pl.col("text").str.contains(self.sign, literal=True)
@@ -40,6 +46,8 @@ class Mark:
 def guess_marks(
     columns: Sequence[Column], readings: Readings, stated: str | None, comma_separated: bool
 ) -> dict[str, Mark]:
+    """Chooses the decimal mark of each column. `stated` is the `decimal` setting, if the user gave one."""
+
     def shown_by(some: Iterable[Column]) -> str | None:
         return _majority([readings[column.name] for column in some])
 
@@ -50,7 +58,7 @@ def guess_marks(
     marks = {}
     for column in columns:
         read, own = readings[column.name], shown_by([column])
-        if column.unit is Unit.DEGREES:  # No angle has thousands, so none is in doubt.
+        if column.unit is Unit.DEGREES:  # A coordinate has no thousands separator, so it is never ambiguous.
             mark = Mark(None)
         elif column.unit not in AMOUNTS:
             speaks_for_itself = own and not read.filter(IN_DOUBT | pl.col(own).is_null()).height
@@ -67,7 +75,7 @@ def guess_marks(
 
 
 def _majority(readings: Sequence[pl.DataFrame]) -> str | None:
-    """The mark with which alone most of these numbers can be read."""
+    """Returns the mark that most of the unambiguous numbers need, or None if no number needs either mark."""
     votes = {
         mark: sum(read.filter(pl.col(mark).is_not_null(), pl.col(other).is_null()).height for read in readings)
         for mark, other in (".,", ",.")
@@ -76,6 +84,10 @@ def _majority(readings: Sequence[pl.DataFrame]) -> str | None:
 
 
 def _may_have_three_decimals(column: Column, read: pl.DataFrame) -> bool:
-    """A comma-separated file has decimal points, but 1.860 boxes or 40.000 € is too odd to take on that alone."""
+    """Returns whether three decimals are plausible in this column.
+
+    A comma-separated file normally has decimal points, but that alone is too little reason to read 1.860 boxes as 1.86,
+    or 40.000 € as 40.
+    """
     signed = read.filter(IN_DOUBT)["currency"].count()
     return column.unit not in (Unit.BOXES, Unit.MOVES) and column.name not in LUMP_SUMS and not signed

@@ -1,4 +1,4 @@
-"""Whether a sheet has the columns of its table, in units that can be used."""
+"""Checks that a sheet has the columns that its table needs, and works out the units and currency of those columns."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
@@ -15,14 +15,15 @@ from hinterland.inputs.settings.inputs import UNIT_FACTORS, TableOptions
 from hinterland.inputs.tables import CRITERIA
 
 CRITERION_NAMES = ("name", "label", "title")
+"""The experts' form takes a criterion's display name from one of these optional columns of the criteria table."""
 CRITERION_MEANINGS = ("description", "meaning", "explanation", "definition")
-"""The columns of criteria from which the experts' form takes its words."""
+"""The experts' form takes a criterion's description from one of these optional columns."""
 
 _ABOVE_ONE = r"^\D?(?:[1-9]\d|[2-9]|1[.,]\d*[1-9])[^%]*$"
 
 
 def sheet_of_frame(cells: pl.DataFrame, name: str, table: Table | None, options: TableOptions) -> Sheet:
-    """A frame of text as a sheet, with its headers read as a file's are. `table` is None if no model uses it."""
+    """Turns a frame of text into a sheet, matching its headers as for a file. `table` is None if no model uses it."""
     header = cells.columns
     placed = cells.rename({column: str(place) for place, column in enumerate(header)})
     sheet = Sheet(placed.with_row_index("_line", 1).cast({"_line": pl.Int64}), name, comma_separated=True)
@@ -31,7 +32,9 @@ def sheet_of_frame(cells: pl.DataFrame, name: str, table: Table | None, options:
 
 
 def check_options(name: str, table: Table, options: TableOptions, findings: Findings) -> TableOptions:
-    """Reports mappings that name no column or no unit, and returns the options without the units at fault."""
+    """Reports the unknown columns and units in a `[tables.NAME]` section, and returns its options without those
+    units.
+    """
     for column in {**options.columns, **options.units}:
         if column not in table.names and (table is not CRITERIA or column in options.units):
             message = f"{table.name} has no column {quoted(column)}.{did_you_mean(column, table.names)}"
@@ -48,7 +51,10 @@ def check_options(name: str, table: Table, options: TableOptions, findings: Find
 
 
 def without_false_ports(sheet: Sheet, options: TableOptions, site_ids: Collection[str]) -> Sheet:
-    """A column such as "Port" is `seaport` only if it names sites. It may hold the ports overseas."""
+    """Undoes the match of a header such as "Port" to `seaport`, if the column names none of the study's sites.
+
+    Such a column may hold the overseas port of each shipment.
+    """
     header = folded(sheet.headers.get("seaport", "seaport"))
     if header.replace("_", "") == "seaport" or "seaport" in options.columns or header in sheet.names:
         return sheet
@@ -59,6 +65,7 @@ def without_false_ports(sheet: Sheet, options: TableOptions, site_ids: Collectio
 
 
 def has_its_columns(sheet: Sheet, table: Table, findings: Findings) -> bool:
+    """Returns whether the sheet has every required column. Reports the missing columns, and warns of unknown ones."""
     unknown = [name for name in sheet.names if name not in table.names]
     missing = [column.name for column in table.columns if column.required and column.name not in sheet.names]
     for name in missing:
@@ -82,7 +89,11 @@ def has_its_columns(sheet: Sheet, table: Table, findings: Findings) -> bool:
 
 
 def settle_units(sheet: Sheet, table: Table, options: TableOptions, findings: Findings) -> dict[str, str]:
-    """The unit to convert each column from. study.toml has the last word; what cannot be told is asked."""
+    """Returns the unit from which each column must be converted.
+
+    A unit in study.toml overrides the one that the sheet states. A stated unit that is unknown, or does not suit its
+    column, is reported as an error.
+    """
     units = dict(sheet.units)
     for name, text in sheet.stated.items():
         column, said = table[name], said_by(text)
@@ -90,17 +101,18 @@ def settle_units(sheet: Sheet, table: Table, options: TableOptions, findings: Fi
             continue
         conversions = said.conversions(column)
         if said.fits(column):
-            # Cells such as 25%, and those that a workbook stores as 0.25, are shares already.
+            # Under a "%" header, a cell written as 25% or stored by a workbook as 0.25 must not be divided again.
             if conversions and (column.unit is not Unit.SHARE or sheet.cells[name].str.contains(_ABOVE_ONE).any()):
                 units[name] = conversions[0]
         elif name not in options.columns or said.misfits(column) or conversions:
-            findings.add(sheet.fault(_unit_question(sheet, table, name), name))
+            findings.add(sheet.fault(_unit_error(sheet, table, name), name))
     units |= options.units
-    _note_columns(sheet, table, units, findings)
+    _record_columns(sheet, table, units, findings)
     return units
 
 
-def _unit_question(sheet: Sheet, table: Table, name: str) -> str:
+def _unit_error(sheet: Sheet, table: Table, name: str) -> str:
+    """Returns the error message for a column whose stated unit cannot be used."""
     column, text = table[name], sheet.stated[name]
     said = said_by(text)
     what = "does not fit" if said.misfits(column) else "is not known for"
@@ -118,13 +130,17 @@ def _unit_question(sheet: Sheet, table: Table, name: str) -> str:
 
 
 def is_level(column: str, criteria: Sheet) -> bool:
-    """A further column of criteria with numbers holds scores, unless it words the criteria, as in "24-hour noise"."""
+    """Returns whether an extra column of the criteria table is a rating level, such as `low`, and so holds scores.
+
+    An extra column with numbers is a level, unless it holds names or descriptions, which may read like "24-hour noise".
+    """
     cells = criteria.cells[column].str
     is_wording = column in (*CRITERION_NAMES, *CRITERION_MEANINGS) and cells.contains(r"\p{L}").any()
     return column not in CRITERIA.names and cells.contains(r"^\W*\d").any() and not is_wording
 
 
-def _note_columns(sheet: Sheet, table: Table, units: Mapping[str, str], findings: Findings) -> None:
+def _record_columns(sheet: Sheet, table: Table, units: Mapping[str, str], findings: Findings) -> None:
+    """Records how each header and its unit were understood, for `hinterland check --explain`."""
     for name in sheet.names:
         header = quoted(sheet.headers.get(name, name))
         if name in table.names:
@@ -142,7 +158,10 @@ def _note_columns(sheet: Sheet, table: Table, units: Mapping[str, str], findings
 def check_currencies(
     currency: str, sheets: Mapping[str, Sequence[Sheet]], options: Mapping[str, TableOptions], findings: Findings
 ) -> None:
-    """Headers may name one currency only, which is the study's if it has one. Nothing is ever exchanged."""
+    """Checks that all headers name the same currency, which must be the study's currency if one is set.
+
+    Hinterland never converts between currencies.
+    """
     own = said_by(currency)
     first = (own.currencies[0], "the study's currency") if own.currencies else None
     for table, of_table in sheets.items():

@@ -1,4 +1,4 @@
-"""Which of a table's columns each header stands for."""
+"""Matches the headers in a planner's file to a table's declared columns, such as "Distance (miles)" to `km`."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -17,6 +17,7 @@ from hinterland.inputs.columns import Column, Kind, Table, Unit
 from hinterland.inputs.settings.inputs import TableOptions, section_for
 
 NUMBER_LIKE = rf"^[{EXACT}$€£(\s+−-]*(?:[A-Z]{{3}} ?)?[.,]?\d"
+"""This pattern matches a cell that begins like a number, allowing for a sign or a currency."""
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
 _PIVOTED = re.compile(r"(?i)^(?:sum of|summe von|suma de|somme de) ")
 _BOX_TYPES = r"(?i)20|22|40|42|45|53|reefer|dry|tank|flat|open.?top|\b(?:hc|hq|dv|dc|gp|rf)\b"
@@ -27,24 +28,29 @@ _EXACTLY, _WITH_A_UNIT = -2, -1
 
 @dataclass(frozen=True)
 class Guess:
+    """Holds the column that a header may stand for, how good the match is, and the header's words for a unit."""
+
     column: str
     rank: int
-    """The lowest wins: our own name, then that with a unit, then the synonyms in their order."""
+    """The lowest rank wins. The declared name is best, then that name with a unit, then the synonyms in order."""
     unit: str = ""
 
 
 class Names:
-    """Knows a table's columns under our names, under the usual ones and under the user's."""
+    """Matches headers to one table's columns, by declared name, by common synonym or by the user's `columns` setting.
+
+    `guess(header)` returns the best `Guess` for one header, or None. `headed` names all the columns of a sheet.
+    """
 
     def __init__(self, table: Table, options: TableOptions, called: str | None = None) -> None:
         self.table, self.options = table, options
         self.called = called or table.name
-        """The study's name for the table."""
+        """This is the study's own name for the table."""
         self.mapped = {folded(theirs): ours for ours, theirs in options.columns.items()}
         self.added = [
             column.name for column in table.columns if column.is_addition and column.name not in options.columns
         ]
-        """These take only the headers that the other columns leave."""
+        """These columns are matched last, to the headers that the other columns have not taken."""
         self.first = [name for name in table.names if name not in self.added]
         self.squeezed = {name.replace("_", ""): name for name in self.first}
         self.usual = {
@@ -56,7 +62,10 @@ class Names:
         self.guess = lru_cache(maxsize=10_000)(self._guess)
 
     def name(self, header: str) -> str:
-        """The header's name, with no guessing."""
+        """Returns the column name for a header, using the declared names and the `columns` setting but no synonyms.
+
+        If the setting maps another header to the same column, this one is renamed to "NAME (replaced)".
+        """
         name = folded(header)
         if name in self.mapped:
             return self.mapped[name]
@@ -64,21 +73,21 @@ class Names:
         return f"{name} (replaced)" if name in self.mapped.values() else name
 
     def columns_in(self, cells: Iterable[str | None]) -> set[str]:
-        """The columns that a row would name, if it were the header."""
+        """Returns the columns that a row of cells would name if that row were the header."""
         return {guess.column for cell in islice(cells, 1000) if cell and (guess := self.guess(cell))}
 
     def _guess(self, header: str) -> Guess | None:
         header = header[:200]
         bracketed = " ".join(_BRACKETS.findall(header))
         words = words_of(_BRACKETS.sub(" ", _PIVOTED.sub("", header)))
-        guess = self._usual(words, bracketed)
+        guess = self._match_known_header(words, bracketed)
         if (name := self.name(header)) in self.first:
             unit = guess.unit if guess and guess.column == name else bracketed
             return Guess(name, _EXACTLY, unit if folded(header) in self.mapped else "")
         return None if guess is None or guess.column in self.mapped.values() else guess
 
-    def _usual(self, words: list[str], bracketed: str) -> Guess | None:
-        """A known header, and after it nothing but a unit."""
+    def _match_known_header(self, words: list[str], bracketed: str) -> Guess | None:
+        """Matches words that consist of a known header followed by nothing, or by nothing but a unit."""
         for length in range(min(len(words), 5), 0, -1):
             guess, suffix = self.usual.get("".join(words[:length])), " ".join(words[length:])
             if guess and guess.column in ("imports", "exports") and re.fullmatch(r"20\d\d", suffix):
@@ -92,7 +101,11 @@ class Names:
         return None
 
     def headed(self, sheet: Sheet, header: Sequence[str | None]) -> Sheet:
-        """Names the sheet's columns, which come named by their places in `header`."""
+        """Returns the sheet with its columns named after `header`. On entry they are named by position: "0", "1" and so
+        on.
+
+        Raises a StudyError if two headers are equally good matches for one column.
+        """
         written = {place: (header[int(place)] or "").replace(EXACT, "") for place in sheet.names}
         chosen = self._choose(sheet, written)
         places: dict[str, str] = {}
@@ -104,8 +117,8 @@ class Names:
                 advice = "Keep one, and move any second table to a sheet of its own."
                 raise StudyError(sheet.fault(f"two columns are headed {quoted(name)}. {advice}"))
             places[f"{name} {int(place) + 1}" if name in places else name] = place
-        for name in self.added:  # A column of codes may be the ids as well.
-            if name not in places and (shared := self._added(name, written)):
+        for name in self.added:  # One column of UN/LOCODEs may serve as both `id` and `locode`.
+            if name not in places and (shared := self._match_added_column(name, written)):
                 places[name] = shared
         return replace(
             sheet,
@@ -119,6 +132,7 @@ class Names:
         )
 
     def _choose(self, sheet: Sheet, written: dict[str, str]) -> dict[str, Guess]:
+        """Chooses among the headers that compete for each column, and returns the winners by position."""
         guesses = {place: guess for place, text in written.items() if text and (guess := self.guess(text))}
         has_years = any("".join(words_of(text)) in YEAR_HEADERS for text in written.values())
         chosen: dict[str, Guess] = {}
@@ -129,9 +143,9 @@ class Names:
                 continue
             if not column.required:
                 rivals = {p: guess for p, guess in rivals.items() if _looks_like(column, sheet.cells[p], has_years)}
-            if column.name == "id":  # Codes that repeat, or that some sites lack, only say where the sites are.
-                codes = self._added("locode", written) if "locode" in self.added else None
-                if codes in rivals and len(rivals) > 1 and not _tell_apart(sheet, codes, rivals):
+            if column.name == "id":  # UN/LOCODEs that repeat, or that some sites lack, are locations and not ids.
+                codes = self._match_added_column("locode", written) if "locode" in self.added else None
+                if codes in rivals and len(rivals) > 1 and not _is_most_distinct(sheet, codes, rivals):
                     del rivals[codes]
             rivals = _likeliest(column, rivals)
             if len(rivals) > 1:
@@ -140,12 +154,14 @@ class Names:
                 raise StudyError(sheet.fault(f"{listed(headers)} could each be {column.name}. Name one: {advice}"))
             chosen |= rivals
         for name in self.added:
-            if place := self._added(name, {place: text for place, text in written.items() if place not in chosen}):
+            if place := self._match_added_column(
+                name, {place: text for place, text in written.items() if place not in chosen}
+            ):
                 chosen[place] = Guess(name, _EXACTLY)
         return chosen
 
-    def _added(self, name: str, written: dict[str, str]) -> str | None:
-        """The place of the header that suits an added column best."""
+    def _match_added_column(self, name: str, written: dict[str, str]) -> str | None:
+        """Returns the position of the header that best matches a column marked `is_addition`, or None."""
         headers = {
             place: "".join(words_of(_BRACKETS.sub(" ", text[:200]).replace("/", " ")))
             for place, text in written.items()
@@ -154,14 +170,15 @@ class Names:
         return next((place for word in known for place, header in headers.items() if header == word), None)
 
 
-def _tell_apart(sheet: Sheet, place: str, rivals: Iterable[str]) -> bool:
-    """Whether a column tells as many rows apart as any of its rivals."""
+def _is_most_distinct(sheet: Sheet, place: str, rivals: Iterable[str]) -> bool:
+    """Returns whether the column at `place` has at least as many distinct values as each of its rivals."""
     return all(
         sheet.cells[place].drop_nulls().n_unique() >= sheet.cells[each].drop_nulls().n_unique() for each in rivals
     )
 
 
 def setting(table: str, line: str) -> str:
+    """Returns the end of a message that tells the user to write `line` in a table's section of study.toml."""
     return f"under {section_for(table)} in study.toml, write {line}."
 
 
@@ -171,7 +188,11 @@ def _is_unit(suffix: str) -> bool:
 
 
 def _likeliest(column: Column, rivals: dict[str, Guess]) -> dict[str, Guess]:
-    """A wrong column of names shows itself, but one of numbers would not, so no synonym beats another there."""
+    """Returns the best matches among the headers that compete for a column. More than one means a tie.
+
+    A wrongly chosen column of names soon causes an error, but a wrong column of numbers would go unnoticed. For
+    numbers, therefore, one synonym never beats another by rank.
+    """
     if column.numeric:
         rivals = {place: guess for place, guess in rivals.items() if said_by(guess.unit).fits(column)} or rivals
         if column.unit is Unit.KM:
@@ -182,7 +203,7 @@ def _likeliest(column: Column, rivals: dict[str, Guess]) -> dict[str, Guess]:
 
 
 def _looks_like(column: Column, cells: pl.Series, beside_years: bool) -> bool:
-    """An optional column is taken under another header only if most of its cells suit it."""
+    """Returns whether the cells suit the column. A synonym is matched to an optional column only if they do."""
     sample = cells.drop_nulls().head(_SAMPLE)
     text = pl.first()
     if column.kind is Kind.PERIOD:
@@ -200,12 +221,12 @@ def _looks_like(column: Column, cells: pl.Series, beside_years: bool) -> bool:
 
 
 def as_periods(texts: Sequence[str]) -> dict[str, pl.Series]:
-    """Each text as a `period` or a `date`, with day and month in either order; null where it is neither."""
+    """Parses each text as a `period` number or a `date`, with day and month in either order. Other text gives nulls."""
     rows = Sheet(pl.DataFrame({"period": texts}, {"period": pl.String}).with_row_index("_line"), "").located()
     by_day, by_month = (parse_periods(rows, day_first, Findings()) for day_first in (True, False))
     return {"period": by_day["period"], "date": by_day["date"].fill_null(by_month["date"])}
 
 
 def _literal(name: str) -> str:
-    """Polars reads `*` and `^…$` as patterns, and a header is only a name."""
+    """Puts brackets round a header such as `*` or `^…$`, which Polars would otherwise treat as a pattern."""
     return f"({name})" if name == "*" or name.startswith("^") else name

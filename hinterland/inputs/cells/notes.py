@@ -1,4 +1,4 @@
-"""Notes and footers among a table's rows."""
+"""Finds the notes and footers among a table's rows, such as "Source: sales ledger" or "Page 1 of 3"."""
 
 import numpy as np
 import polars as pl
@@ -12,13 +12,18 @@ NOTE = (
     r"|anmerkung|seite|gedruckt|erstellt|fuente|notas?|p[aá]gina|impreso|remarque|imprimé|bron|fonte)(?:\s*:|\.?\s|$)"
     r"|\(?\d[\d.,]* (?:rows?|records?|lines|entries|zeilen|datensätze|filas|registros|lignes)\b|(?:rows|records)\s*:)"
 )
+"""This pattern matches the words with which notes and footers commonly begin, in several languages."""
 _MARKED = r"^(?:[*†#©¹²³]|//|[-=_]{3}|\(?\d\) )"
-"""Leads a footnote or a rule."""
+"""This pattern matches the start of a footnote or of a horizontal rule."""
 _THREE_WORDS = r"\S \S+ \S"
 
 
 def guess_notes(signs: Signs) -> np.ndarray:
-    """Rows with no real site or keyword in them, that read like a note or stand under the table's last row."""
+    """Returns a mask of the rows that are notes.
+
+    A note names no known site or keyword. In addition, it reads like a note, stands below the last row of data, or has
+    text only outside the table's columns.
+    """
     vouched = signs.any_of(signs.vouched.values())
     if vouched.all():
         return signs.nowhere()
@@ -30,7 +35,7 @@ def guess_notes(signs: Signs) -> np.ndarray:
         worded=first.str.contains(NOTE),
         marked=first.str.contains(_MARKED),
         outside=pl.all_horizontal(pl.col(column.name).is_null() for column in signs.columns),
-        # Where sites cannot be looked up, a word or two may be a row that was left unfinished.
+        # If there are no site ids to check against, a row of one or two words may be unfinished data and not a note.
         prose=(is_alone & first.str.contains(_THREE_WORDS)) | bool(signs.site_columns and len(signs.sites)),
     ).fill_null(False)
     number, worded, marked, outside, prose = (column.to_numpy() for column in shown)

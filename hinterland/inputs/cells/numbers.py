@@ -1,4 +1,4 @@
-"""Numbers as people write them: decimal commas, thousands separators, currency signs, percentages."""
+"""Parses numbers as people write them, with decimal commas, thousands separators, currency signs and percentages."""
 
 from collections.abc import Sequence
 
@@ -18,12 +18,12 @@ _MARKS = {".": "point", ",": "comma"}
 
 
 def read_as(text: pl.Expr, mark: str) -> pl.Expr:
-    """The number, if the text is a well-formed one with this decimal mark; else null."""
+    """Parses text as a number with the given decimal mark. The result is null if the text is not well formed."""
     point, other = (r"\.", ",") if mark == "." else (",", r"\.")
     grouped = (
         rf"[1-9]\d{{0,2}}(?:{other}\d{{3}})+|[1-9]\d?(?:{other}\d\d)+{other}\d{{3}}|[1-9]\d{{0,2}}(?:{_GAP}\d{{3}})+"
     )
-    ungrouped = rf"(?:\d+(?:{point}\d*)?|{point}\d+)(?:[eE][+-]?\d+)?"  # No number with an exponent has thousands.
+    ungrouped = rf"(?:\d+(?:{point}\d*)?|{point}\d+)(?:[eE][+-]?\d+)?"  # An exponent rules out digit grouping.
     well_formed = text.str.contains(rf"^[+-]?(?:{ungrouped}|(?:{grouped})(?:{point}\d*)?)$")
     digits = text.str.replace_all(f"{other}|{_GAP}", "").str.replace(",", ".", literal=True)
     return pl.when(well_formed).then(digits.cast(pl.Float64, strict=False))
@@ -38,7 +38,12 @@ def parse_numbers(
     *,
     section: str = "[input]",
 ) -> dict[str, pl.Series]:
-    """Each column's values, null where blank or refused. `section` is where study.toml holds the table's settings."""
+    """Parses the given columns as numbers, and reports the cells that cannot be read. Those and blank cells become
+    null.
+
+    `decimal` is the decimal mark that the user set, or None to work it out from the cells. `section` is the heading in
+    study.toml that error messages tell the user to edit.
+    """
     values = {column.name: pl.Series(column.name, dtype=pl.Float64).clear(rows.height) for column in columns}
     columns = [column for column in columns if rows[column.name].count()]
     readings = {column.name: _readings(rows, column) for column in columns}
@@ -57,7 +62,7 @@ def parse_numbers(
         values[column.name] = rows[column.name].replace_strict(
             read["text"], read["value"], default=None, return_dtype=pl.Float64
         )
-    _note_marks(rows, readings, marks, findings)
+    _record_marks(rows, readings, marks, findings)
     return values
 
 
@@ -65,10 +70,10 @@ def _rows_of(rows: pl.DataFrame, column: Column, read: pl.DataFrame) -> pl.DataF
     return rows.join(read, left_on=column.name, right_on="text", suffix="_", maintain_order="left")
 
 
-def _note_marks(
+def _record_marks(
     rows: pl.DataFrame, readings: dict[str, pl.DataFrame], marks: dict[str, Mark], findings: Findings
 ) -> None:
-    """For each mark, the columns that depend on it, with the example that is most in doubt."""
+    """Records which columns depend on each decimal mark, with an ambiguous cell as the example if there is one."""
     for sign, word in _MARKS.items():
         other = pl.col("," if sign == "." else ".")
         depending = {
@@ -84,7 +89,7 @@ def _note_marks(
 
 
 def _readings(rows: pl.DataFrame, column: Column) -> pl.DataFrame:
-    """Each distinct text, with what it means under either decimal mark."""
+    """Returns each distinct text of a column, with its value under either decimal mark and its currency."""
     text = pl.col("text")
     bare, factor, currency = text.str.replace_many(_LOOKALIKES), pl.lit(1.0), pl.lit(None, pl.String)
     if column.unit is Unit.MONEY:
@@ -102,7 +107,7 @@ def _readings(rows: pl.DataFrame, column: Column) -> pl.DataFrame:
 
     def reading(mark: str) -> pl.Expr:
         number = read_as(pl.col("bare"), mark)
-        if column.unit is Unit.DEGREES:  # No angle has thousands.
+        if column.unit is Unit.DEGREES:  # A coordinate has no thousands separator.
             number = pl.when(~text.str.contains("," if mark == "." else ".", literal=True)).then(number)
         if column.kind is Kind.RATIO or column.unit is Unit.SHARE:
             parts = text.str.extract_groups(r"^(\d+)\s*[/⁄]\s*(\d+)$").struct
@@ -118,7 +123,7 @@ def _refuse(rows: pl.DataFrame, column: Column, mark: Mark, setting: str, findin
     def no_number(row: Row) -> str:
         text = row[column.name]
         advice = "Write digits." if column.required else "Write digits, or leave the cell empty."
-        if column.name == "cost":  # An empty cost is no way to forbid a lane.
+        if column.name == "cost":  # Do not advise an empty cell, because that would not forbid the lane.
             advice = 'Write digits. If there is no such lane, set direction to "none", or in routes leave the row out.'
         return f"{quoted(text)} is not a {'finite ' * ('inf' in text.lower())}number. {advice}"
 

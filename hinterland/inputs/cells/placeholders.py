@@ -1,4 +1,7 @@
-"""Cells that hold a dash or `n/a` in place of a value. What that means depends on the column."""
+"""Interprets cells that hold a dash or `n/a` in place of a value.
+
+The meaning depends on the column. For example, a dash means 0 in `imports`, but no limit in `capacity`.
+"""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -9,8 +12,9 @@ from hinterland.errors import Findings, Topic, quoted
 from hinterland.inputs.columns import Column, Kind, Table, Unit
 
 DASH = r"^(?:\p{Sc}|[A-Z]{3})?\s*[-‐‑‒–—―−]{1,3}\s*(?:\p{Sc}|[A-Z]{3})?$"
-"""The accounting format shows 0 so, with its currency."""
+"""This pattern matches a dash. It allows a currency beside it, because the accounting format shows 0 that way."""
 NOT_GIVEN = r"(?i)^(?:n\s?[/.]?\s?a\.?|n[/.]\s?[dv]\.?|k\.\s?a\.?|s/[do]|null|not applicable|not available)$"
+"""This pattern matches `n/a` and its equivalents in several languages."""
 
 _VOLUMES = ("imports", "exports", "boxes", "quantity", "initial_stock")
 _PENALTIES = ("shortage_cost", "backorder_cost")
@@ -18,15 +22,20 @@ _PENALTIES = ("shortage_cost", "backorder_cost")
 
 @dataclass(frozen=True)
 class Meaning:
+    """Holds what a placeholder means in one column, and the warning to give, if any."""
+
     text: str | None
-    """What the cell is read as."""
+    """The placeholder is replaced by this text. None makes the cell empty."""
     warning: str | None = None
 
 
 def without_placeholders(
     rows: pl.DataFrame, table: Table, site_ids: Collection[str], findings: Findings
 ) -> pl.DataFrame:
-    """A placeholder that has no safe meaning stays, and is refused like any other text that does not fit."""
+    """Returns the rows with each placeholder replaced by 0 or by an empty cell, and reports the replacements.
+
+    A placeholder with no safe meaning is left in place, and is later refused like any other invalid text.
+    """
     for column in table.columns:
         if column.kind is Kind.TEXT and (column.required or column.site_kinds is None):
             continue
@@ -36,13 +45,14 @@ def without_placeholders(
             found = [text for text in found if column.site_kinds is None or text not in site_ids]
             if found and (meaning := _guess_meaning(table, column, is_dash=pattern == DASH)):
                 is_placeholder = pl.col(column.name).is_in(found)
-                _tell(rows.filter(is_placeholder), column, meaning, findings)
+                _report_placeholders(rows.filter(is_placeholder), column, meaning, findings)
                 read = pl.when(is_placeholder).then(pl.lit(meaning.text, pl.String)).otherwise(pl.col(column.name))
                 rows = rows.with_columns(read.alias(column.name))
     return rows
 
 
 def _guess_meaning(table: Table, column: Column, is_dash: bool) -> Meaning | None:
+    """Returns what a dash or `n/a` means in this column, or None if no meaning is safe to assume."""
     name = column.name
     if name in _VOLUMES and is_dash:
         return Meaning("0")
@@ -61,7 +71,7 @@ def _guess_meaning(table: Table, column: Column, is_dash: bool) -> Meaning | Non
     return Meaning(None, "If 0 is meant, write 0.")
 
 
-def _tell(cells: pl.DataFrame, column: Column, meaning: Meaning, findings: Findings) -> None:
+def _report_placeholders(cells: pl.DataFrame, column: Column, meaning: Meaning, findings: Findings) -> None:
     read_as = f"is read as {meaning.text or 'an empty cell'}"
     text = f"{column.name}: {quoted(cells[column.name][0])} {read_as} ({cells.height:,} in all)"
     findings.understood(Topic.DECIMAL_MARK, text, cells["_file"][0], cells["_sheet"][0])

@@ -1,4 +1,4 @@
-"""Cells as text, whatever format they came from."""
+"""Defines `Sheet`, which holds a table's cells as text whatever their file format, and tools for tidying that text."""
 
 import re
 import unicodedata
@@ -9,36 +9,49 @@ import polars as pl
 from hinterland.errors import Fault
 
 EXACT = "\ue000"
-"""Leads a number that its file stored as a number, whose point is therefore a decimal point."""
+"""This private-use character is put before a number that the file stored as a number, as workbooks do.
+
+It tells the parser that the point in "1.860" is a decimal point, and cannot be a thousands separator.
+"""
 
 PADDING = " \t\r\n\v\f\xa0\u2007\u2009\u202f\u200b\u3000\ufeff"
+"""These spaces and invisible characters are stripped from both ends of a cell."""
 
 
 @dataclass
 class Sheet:
-    """One file's or sheet's share of a table: text columns under our names, and `_line` and `_column`."""
+    """Holds the unparsed rows that one file or worksheet contributes to a table, and where they came from.
+
+    Every cell is text, and recognised columns already have their declared names. The extra column `_line` gives each
+    row's line in the file. A row that was made from a cell of a matrix also has that cell's `_column`.
+    """
 
     cells: pl.DataFrame
     file: str
     sheet: str | None = None
     comma_separated: bool = False
     headers: dict[str, str] = field(default_factory=dict)
-    """Each column's header, as the user wrote it."""
+    """This gives each column's header as the user wrote it."""
     header_line: int | None = None
     units: dict[str, str] = field(default_factory=dict)
-    """Units that the sheet itself states, under their names in study.toml."""
+    """This gives the units that are already settled for columns of the sheet, named as in study.toml."""
     called: str | None = None
-    """The study's name for the table, which advice must use."""
+    """This is the study's own name for the table, such as "orders" for demand. Advice in messages must use it."""
     stated: dict[str, str] = field(default_factory=dict)
-    """What a header, a row of units or a caption says of a column's unit, in the user's words."""
+    """This gives the user's own words for each column's unit, from a header, a row of units or a caption."""
     captions: dict[str, str] | None = None
-    """Set for a matrix of distances: its `corner`, `title`, `sheet`, `file` and `footer`, where it has them."""
+    """For a distance matrix, this holds the text of its `corner`, `title`, `sheet`, `file` and `footer`, if any.
+
+    For any other layout it is None.
+    """
 
     @property
     def names(self) -> list[str]:
+        """Returns the names of the data columns, without bookkeeping columns such as `_line`."""
         return [name for name in self.cells.columns if not name.startswith("_")]
 
     def located(self) -> pl.DataFrame:
+        """Returns the cells with `_file`, `_sheet` and `_column` added, so that an error can point to any row."""
         return self.cells.with_columns(
             _file=pl.lit(self.file, pl.String),
             _sheet=pl.lit(self.sheet, pl.String),
@@ -46,29 +59,33 @@ class Sheet:
         )
 
     def fault(self, message: str, column: str | None = None) -> Fault:
+        """Returns a fault that points to the sheet's header line."""
         return Fault(message, self.file, self.sheet, self.header_line, column)
 
 
 def folded(header: str) -> str:
-    """`Fixed Cost`, `fixed-cost` and `fixedCost` all become `fixed_cost`."""
+    """Returns a header in snake case, so that `Fixed Cost`, `fixed-cost` and `fixedCost` all become `fixed_cost`."""
     words = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", unicodedata.normalize("NFC", header.replace(EXACT, "")))
     return re.sub(r"[\s_\-]+", "_", words.strip(PADDING + "_").lower())
 
 
 def as_keyword(text: pl.Expr) -> pl.Expr:
+    """Puts text in lower case and joins its words with underscores, so that "Dry port" becomes "dry_port"."""
     return text.str.to_lowercase().str.replace_all(r"[\s_\-]+", "_")
 
 
 def plain(text: pl.Expr) -> pl.Expr:
+    """Removes the `EXACT` prefix from text that has it."""
     return text.str.strip_prefix(EXACT)
 
 
 def trimmed(text: pl.Expr) -> pl.Expr:
+    """Strips the padding from text, and turns an empty cell into null."""
     return text.str.strip_chars(PADDING).replace("", None)
 
 
 def as_text(frame: pl.DataFrame) -> pl.DataFrame:
-    """A typed frame as the text that parses back to the same values."""
+    """Converts a typed frame into text that parses back to the same values."""
     return pl.DataFrame([_as_text(column) for column in frame.iter_columns()])
 
 

@@ -1,4 +1,4 @@
-"""Leaving out the rows that are no data, and saying so."""
+"""Removes the rows that are not data, such as totals and footnotes, and tells the user which rows were removed."""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -14,7 +14,7 @@ from hinterland.inputs.columns import Table
 
 
 def only_data(sheet: Sheet, table: Table, site_ids: Collection[str], findings: Findings) -> Sheet:
-    """The sheet without its totals and notes. Each of those is warned of."""
+    """Returns the sheet without its totals and notes, and warns of each one that is removed."""
     if not sheet.cells.height:
         return sheet
     signs = Signs(sheet, table, site_ids)
@@ -35,7 +35,7 @@ def only_data(sheet: Sheet, table: Table, site_ids: Collection[str], findings: F
 
 
 def leave_out(sheet: Sheet, rows: pl.DataFrame, reason: str, findings: Findings, *, warn: bool = True) -> None:
-    """Says that `rows`, which need only their `_line`, are left out."""
+    """Reports that `rows` are left out, and why. It removes nothing itself, and reads only their `_line` column."""
     lines = rows["_line"].unique(maintain_order=True)
     if len(lines):
         where = f"line{'s' * (len(lines) > 1)} {listed(lines)}"

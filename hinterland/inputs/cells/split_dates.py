@@ -1,4 +1,4 @@
-"""A date that is split over several columns, such as `Year` and `Month`."""
+"""Joins a date that is split over several columns, such as `Year` and `Month`."""
 
 from dataclasses import replace
 
@@ -21,12 +21,15 @@ _SPELLINGS = (
     (("year", "month"), "{}-{}"),
     (("year", "quarter"), "{}-Q{}"),
 )
-"""The finest that the columns allow is taken."""
+"""These combinations are tried in order, so that the most precise date that the columns allow is used."""
 _BEFORE_A_NUMBER = r"^\p{L}+\.? ?(\d\d?)$"
 
 
 def with_joined_date(sheet: Sheet, table: Table) -> Sheet:
-    """With the parts as one column `period`, if the table takes one and the sheet has none."""
+    """Returns the sheet with the parts of a date joined into a `period` column.
+
+    The sheet is unchanged if it already has that column, or if its table has no periods.
+    """
     if "period" not in table.names or "period" in sheet.names:
         return sheet
     found = {part: name for part, headers in _PARTS.items() for name in sheet.names if name in headers}

@@ -1,4 +1,7 @@
-"""The headers that planners usually give to our columns, without accents and the likeliest first."""
+"""Lists the headers that planners commonly use for each declared column, in several languages.
+
+Each list is written without accents, and has the likeliest header first.
+"""
 
 _CUSTOMER = (
     "customer id, customer code, customer no, customer number, client id, client code, kundennummer, kunden nr, "
@@ -94,5 +97,6 @@ _IN_ONE_TABLE = {
 
 
 def synonyms(table: str, column: str) -> list[str]:
+    """Returns the common headers for a column. A table's own list replaces the list that all tables share."""
     words = _IN_ONE_TABLE.get(table, {}).get(column) or _IN_ANY_TABLE.get(column)
     return words.split(", ") if words else []

@@ -1,6 +1,7 @@
-"""Rows that add up other rows, and so are no data.
+"""Finds the rows that are totals or subtotals, so that their numbers are not counted twice.
 
-A label is enough for a row that could not be data anyway. One that could must also be the sum of others.
+A label such as "Total" is enough evidence if the row could not be valid data anyway. A row that could be valid data
+must also equal the sum of other rows.
 """
 
 import re
@@ -23,29 +24,34 @@ _TOTAL = (
 )
 _STATISTIC = r"average|avg|mean|min|max|minimum|maximum|mittelwert|promedio|moyenne|overall|result|σ|∑"
 ONLY_TOTAL = rf"(?i)^\W*(?:{_TOTAL}|{_STATISTIC})\W*$"
+"""This pattern matches a cell that holds nothing but a word such as "Total" or "Average"."""
 _ALL = r"^\W*(?:all|alle|todos|tous)(?: \w+s)?\W*$"
 SAYS_TOTAL = rf"{ONLY_TOTAL}|{_ALL}|^\W*{_TOTAL}\b|\b{_TOTAL}\W*$"
+"""This wider pattern also matches labels such as "Total North" and "All customers"."""
 _MOST_NAMELESS = 10_000
-"""How many rows without a name are tried as sums. Any more are faults."""
+"""At most this many rows without a name are tested as totals. Any others stay, and are reported as errors."""
 
 
-def _is_plain(label: str) -> bool:
-    """Whether the label can hardly be a name, as "Total Energies" is."""
+def _only_means_total(label: str) -> bool:
+    """Returns whether the label can only mean a total. "Subtotal" does, but "Total Energies" could be a name."""
     return bool(re.search(rf"{ONLY_TOTAL}|{_NEVER_A_NAME}", label))
 
 
 def _group_of(label: str) -> str:
+    """Returns the group that a label is the total of, such as "north" for "Total North"."""
     return re.sub(rf"(?i)\b{_TOTAL}\b(?: for\b| of\b)?", "", label).strip(" :-–*()").lower()
 
 
 class Totals:
+    """Finds the totals in one sheet. Each public method returns masks, which have a Boolean entry for each row."""
+
     def __init__(self, signs: Signs) -> None:
         self.signs, self.cells, self.table = signs, signs.cells, signs.table
         self.groups = cache(self._groups)
 
     @cached_property
     def labels(self) -> dict[str, np.ndarray]:
-        """For each column, the rows in which it speaks of a total."""
+        """Returns, for each column that has any, a mask of the rows whose cell reads like the label of a total."""
         signs = self.signs
         found = {name: signs.where(name, pl.first().str.contains(SAYS_TOTAL)) for name in signs.texts}
         for name in () if signs.whole.all() else (name for name in signs.sheet.names if name not in signs.texts):
@@ -53,6 +59,7 @@ class Totals:
         return {name: mask for name, mask in found.items() if mask.any()}
 
     def labelled(self, notes: np.ndarray, findings: Findings) -> np.ndarray:
+        """Returns a mask of the totals that carry a label, and reports the doubtful rows. `notes` masks the notes."""
         signs, totals = self.signs, self.signs.nowhere()
         if not self.labels:
             return totals
@@ -60,11 +67,12 @@ class Totals:
         labels = {name: mask & ~signs.vouched.get(name, signs.nowhere()) for name, mask in self.labels.items()}
         unlabelled = ~signs.any_of(labels.values()) & ~notes
         sums = Sums(self.cells, self.table, unlabelled & signs.whole)
-        if "period" in labels and not self.table.key:  # No period is called Total, but "all" may mean each of them.
+        # A period is never called "Total", but "all" may mean that the row applies to every period.
+        if "period" in labels and not self.table.key:
             totals |= labels["period"] & ~signs.where("period", pl.first().str.contains(f"(?i){_ALL}"))
         for name, mask in labels.items():
             for row in np.flatnonzero(mask & ~signs.whole & ~totals).tolist():
-                totals[row] = self._is_total_of_no_one(row, name, sums)
+                totals[row] = self._is_unidentified_total(row, name, sums)
         for name, mask in labels.items():
             rows = np.flatnonzero(mask & signs.whole & ~totals).tolist()
             if not self.table.key:
@@ -73,28 +81,34 @@ class Totals:
                 totals[[row for row in rows if sums.run_beside(row) > 1]] = True
         return totals | self._total_under_a_sites_name(unlabelled, findings)
 
-    def _is_total_of_no_one(self, row: int, name: str, sums: Sums) -> bool:
-        """For a row that lacks a key or a real site. If it is no total, that is reported as its fault."""
+    def _is_unidentified_total(self, row: int, name: str, sums: Sums) -> bool:
+        """Returns whether a labelled row that lacks an identifying value or a known site is a total.
+
+        If it is not, the row stays, and a later check reports the missing value or unknown site.
+        """
         signs, label = self.signs, self.cells[name][row]
         others = [key for key in signs.keys if key != name and self.cells[key][row] is not None]
         if name not in signs.keys and others:
-            return _is_plain(label) and (len(others) < len(signs.keys) or sums.run_beside(row) > 1)
-        if _is_plain(label) or name not in signs.site_columns:
-            return _is_plain(label) or not others or name in signs.vouched
-        # "Total Energies" may be a site that was forgotten.
+            return _only_means_total(label) and (len(others) < len(signs.keys) or sums.run_beside(row) > 1)
+        if _only_means_total(label) or name not in signs.site_columns:
+            return _only_means_total(label) or not others or name in signs.vouched
+        # "Total Energies" may be a site that is missing from the sites table, so more evidence is needed.
         return self._names_a_group(label) or sums.run_beside(row) > 0 or sums.of_all(row)
 
     def _subtotals_among(self, rows: list[int], name: str, sums: Sums, findings: Findings) -> list[int]:
-        """For rows that could be data, such as `WINE,Total,0,2500`. What cannot be told is asked."""
+        """Returns the subtotals among labelled rows that could also be valid data, such as `WINE,Total,0,2500`.
+
+        A row that remains doubtful is reported as an error or a warning.
+        """
         totals: list[int] = []
         alike: list[int] = []
         unlike: list[int] = []
         labels = self.cells[name]
         for row in (row for row in rows if re.search(f"(?i){_TOTAL}|{_ALL}", labels[row])):
-            is_clear = _is_plain(labels[row]) or self._names_a_group(labels[row])
+            is_clear = _only_means_total(labels[row]) or self._names_a_group(labels[row])
             peers = self._peers(row, name, sums.counts)
             parts = next((len(each) for each in peers if len(each) and sums.of_rows(row, each)), 0)
-            if name in self.signs.keys:  # As in a scenario called Total.
+            if name in self.signs.keys:  # The label may be a real name, such as a scenario called "Total".
                 totals += [row] if is_clear and (parts > 1 or (sums.of_all(row) and not len(peers[0]))) else []
             elif not len(peers[0]):  # The site has no other rows, so this one is its data.
                 continue
@@ -105,7 +119,7 @@ class Totals:
         proven = {labels[row] for row in totals}
         totals += [row for row in alike if labels[row] in proven]
         asked = [row for row in alike if labels[row] not in proven]
-        asked += [row for row in unlike if _is_plain(labels[row]) or labels[row] in proven]
+        asked += [row for row in unlike if _only_means_total(labels[row]) or labels[row] in proven]
         problem = "this row speaks of a total, but is not plainly the sum of other rows."
         findings.flag(self.cells[sorted(asked)], name, f"{problem} Delete it, or reword its label if it is data.")
         findings.flag(self.cells[sorted({*unlike} - {*asked})], name, f"{problem} It counts as data.", warning=True)
@@ -125,7 +139,10 @@ class Totals:
         return {key: rows.to_numpy() for key, rows in zip(keys, grouped["_row"], strict=True)}
 
     def _peers(self, row: int, labelled: str, counts: np.ndarray) -> list[np.ndarray]:
-        """The rows that agree with this one wherever it is filled: in our columns, and then in all."""
+        """Returns the rows that match this row in every text cell that it fills, other than its label.
+
+        The first array compares only the declared columns, and the second compares all columns.
+        """
         given = [name for name in self.signs.texts if name != labelled and self.cells[name][row] is not None]
         peers = []
         for names in (tuple(name for name in given if name in self.table.names), tuple(given)):
@@ -134,7 +151,10 @@ class Totals:
         return peers
 
     def _total_under_a_sites_name(self, unlabelled: np.ndarray, findings: Findings) -> np.ndarray:
-        """Where a site is called Total, a further row of that name, which comes last and adds up all, is the total."""
+        """Finds the grand total in a study that has a real site called "Total".
+
+        The last row is the total if it has that name, adds up all other rows, and the site has another row as well.
+        """
         totals, last = self.signs.nowhere(), int(np.flatnonzero(unlabelled).max(initial=0))
         others = unlabelled & (np.arange(len(totals)) != last)
         for name in () if self.table.key or last < 2 else self.signs.site_columns:
@@ -147,11 +167,16 @@ class Totals:
         return totals
 
     def unlabelled(self, left_out: np.ndarray) -> np.ndarray:
+        """Returns a mask of the totals that carry no label, but leave cells blank and add up other rows.
+
+        `left_out` masks the rows that are already known to be notes or totals.
+        """
         signs, totals = self.signs, self.signs.nowhere()
         nameless = ~left_out & ~signs.any_of(signs.filled(name) for name in signs.keys)
         sums = Sums(self.cells, self.table, ~left_out & ~nameless)
         runs = {row: sums.run_beside(row) for row in np.flatnonzero(nameless)[:_MOST_NAMELESS].tolist()}
-        # A row that equals one other is a subtotal only among subtotals. Alone, it has lost its name.
+        # A nameless row that equals a single neighbour is a subtotal only if the other nameless rows are subtotals too.
+        # Otherwise it is more likely a row of data whose name is missing.
         fewest = 1 if all(runs.values()) and max(runs.values(), default=0) > 1 else 2
         for row, run in runs.items():
             totals[row] = run >= fewest or (sums.counted_before[-1] > 1 and sums.of_all(row))
@@ -162,11 +187,11 @@ class Totals:
         return totals
 
     def _subtotals_left_blank(self, name: str, counts: np.ndarray) -> np.ndarray:
-        """The rows that leave a column blank, if every one of them adds up the other rows of its site."""
+        """Returns a mask of the rows that leave a column blank, if each of them is the sum of its site's other rows."""
         blank = counts & ~self.signs.filled(name)
         if not blank.any() or 2 * blank.sum() >= counts.sum():
             return self.signs.nowhere()
-        # Blanks are common and such subtotals rare, so one site's rows are tried first.
+        # Blank cells are common and such subtotals are rare, so a quick test on one site's rows comes first.
         first = int(np.argmax(blank))
         own = ~self.signs.any_of(
             self.cells[key].ne_missing(self.cells[key][first]).to_numpy() for key in self.signs.keys
@@ -178,7 +203,7 @@ class Totals:
         return blank if are_sums else self.signs.nowhere()
 
     def _parts_of_each(self, name: str, rows: np.ndarray, counts: np.ndarray) -> int:
-        """The most parts that any of the rows adds up; 0 unless each is the sum of its peers."""
+        """Returns the largest number of parts that one of the rows adds up, or 0 if any row is not its peers' sum."""
         sums, most = Sums(self.cells, self.table, counts & ~rows), 0
         for row in np.flatnonzero(rows).tolist():
             peers = self._peers(row, name, sums.counts)
@@ -188,7 +213,10 @@ class Totals:
         return most
 
     def group_headings(self, totals: np.ndarray) -> np.ndarray:
-        """Rows that hold nothing but `North`, where another is `Total North`. A year's heading is never one."""
+        """Returns a mask of group headings, such as a row that holds only "North" when a total is called "Total North".
+
+        A heading with digits, such as a year, is never selected.
+        """
         if not totals.any():
             return self.signs.nowhere()
         labels = {label for name, mask in self.labels.items() for label in self.cells[name].filter(mask & totals)}

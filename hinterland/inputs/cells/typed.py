@@ -1,4 +1,4 @@
-"""One sheet of text becomes a typed frame, each row still knowing its file and line."""
+"""Parses a sheet of text into a typed frame, in which each row still records its file and line."""
 
 from collections.abc import Collection
 
@@ -17,12 +17,16 @@ from hinterland.inputs.settings.inputs import UNIT_FACTORS, TableOptions, sectio
 from hinterland.inputs.tables import BELIEFS, CRITERIA, JUDGMENTS
 
 SCORES = pl.List(pl.Struct({"level": pl.String, "score": pl.Float64}))
+"""This is the type of the criteria table's `scores` column, which lists the score of each rating level."""
 
 _GLYPHS = dict(zip("½⅓¼⅕⅙⅐⅛⅑", (f"1/{n}" for n in range(2, 10)), strict=True))
 
 
 def dtypes(table: Table) -> dict[str, pl.DataType]:
-    """The typed frame's columns, but for those that place a row."""
+    """Returns the Polars type of each column of a parsed table, apart from the columns that record a row's origin.
+
+    A declared `period` column becomes two columns: `period` for period numbers and `date` for dates.
+    """
     types: dict[str, pl.DataType] = {}
     for column in table.columns:
         if column.kind is Kind.PERIOD:
@@ -33,6 +37,7 @@ def dtypes(table: Table) -> dict[str, pl.DataType]:
 
 
 def empty(table: Table) -> pl.DataFrame:
+    """Returns a frame that has the columns of a parsed table, and no rows."""
     place = {"_file": pl.String(), "_sheet": pl.String(), "_line": pl.Int64(), "_column": pl.String()}
     return pl.DataFrame(schema=dtypes(table) | place)
 
@@ -40,7 +45,13 @@ def empty(table: Table) -> pl.DataFrame:
 def parse_sheet(
     sheet: Sheet, table: Table, options: TableOptions, site_ids: Collection[str], findings: Findings
 ) -> pl.DataFrame | None:
-    """None if a needed column is missing. `_unread` marks the rows with a cell that has been refused."""
+    """Parses a sheet into typed rows, and reports its faults to `findings`. Returns None if a required column is
+    missing.
+
+    Totals and notes are dropped, and numbers are converted to their declared units. A cell that cannot be parsed
+    becomes null. Its row is marked in the column `_unread`, so that later checks do not report the cell again as
+    missing.
+    """
     sheet = without_false_ports(sheet, options, site_ids)
     findings.headers |= {(sheet.file, sheet.sheet, name): header for name, header in sheet.headers.items()}
     if not has_its_columns(sheet, table, findings):
@@ -70,7 +81,7 @@ def parse_sheet(
         read["period"] |= values["date"].is_not_null()
     unread = pl.any_horizontal(False, *(pl.col(name).is_not_null() & ~pl.lit(done) for name, done in read.items()))
     typed = rows.with_columns(
-        *(_words(column) for column in table.columns if column.kind in (Kind.TEXT, Kind.KEYWORD)),
+        *(_normalised_text(column) for column in table.columns if column.kind in (Kind.TEXT, Kind.KEYWORD)),
         *(series.alias(name) for name, series in values.items()),
         _unread=unread,
     )
@@ -82,7 +93,7 @@ def parse_sheet(
 def _with_plain_beliefs(
     rows: pl.DataFrame, sheet: Sheet, options: TableOptions, section: str, findings: Findings
 ) -> pl.DataFrame:
-    """A belief that is one number is read like any amount, and written in the one way that `parse_belief` takes."""
+    """Parses each belief that is a single number like any other amount, and rewrites it for `parse_belief`."""
     belief = pl.col("belief")
     is_number = belief.str.contains(r"\d") & ~belief.str.contains(r"[(:;]|\p{L}{4}")
     cells = rows.with_columns(pl.when(is_number).then(belief))
@@ -93,6 +104,7 @@ def _with_plain_beliefs(
 
 
 def _restore_fractions(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
+    """Restores judgments such as 1/3 that a spreadsheet has turned into dates or into characters such as ⅓."""
     for name in ("value", "lower", "middle", "upper"):
         dates = {text: fraction for text in rows[name].drop_nulls().unique() if (fraction := fraction_behind(text))}
         restored = rows.filter(pl.col(name).is_in(list(dates))).with_columns(
@@ -108,7 +120,7 @@ def _restore_fractions(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
     return rows
 
 
-def _words(column: Column) -> pl.Expr:
+def _normalised_text(column: Column) -> pl.Expr:
     text = plain(pl.col(column.name)).str.normalize("NFC")
     if column.kind is Kind.TEXT:
         return text
@@ -116,6 +128,7 @@ def _words(column: Column) -> pl.Expr:
 
 
 def _with_scores(rows: pl.DataFrame, levels: list[str], findings: Findings) -> pl.DataFrame:
+    """Gathers the criteria table's columns of rating levels into the single list column `scores`."""
     for level in levels:
         findings.flag(rows.filter(~pl.col(level).is_between(0, 1e15)), level, "a score must be finite and at least 0.")
     scores = [

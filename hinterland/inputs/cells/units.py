@@ -1,4 +1,4 @@
-"""What a few words, such as `kEUR a year` or `nautical miles`, say about the numbers under them."""
+"""Parses the words that state a unit, such as `kEUR a year` or `nautical miles`, and checks them against a column."""
 
 import re
 import unicodedata
@@ -12,7 +12,7 @@ _CURRENCY_NAMES = {"€": "eur", "euros?": "eur", "£": "gbp", r"us\$": "usd", r
 _CURRENCY = rf"{_CODES}|\$|¥"
 _SCALES = {"k": "thousands", "t": "thousands", "m": "millions"}
 
-# Each phrase is what it means, and is tried in this order.
+# Each key is a meaning, and its value is the pattern of words with that meaning. Patterns are tried in this order.
 _PHRASES = {
     "nautical_miles": r"nautical miles?|naut miles?|sea miles?|nmi?|seemeilen|millas nauticas|milles nautiques",
     "km": r"kms?|kilomet(?:re|er|ro)s?|kilometern|chilometri",
@@ -51,7 +51,7 @@ _CONVERTED = {
     Unit.MOVES: _MULTIPLES,
     Unit.UNITS: _MULTIPLES,
 }
-"""For each kind of column, the meanings that convert it, under their names in `[tables.NAME] units`."""
+"""For each declared unit, this maps the meanings that it can be converted from to their names in study.toml."""
 _HARMLESS = {
     Unit.MONEY: {"box", "per box"},
     Unit.BOXES: {"box"},
@@ -62,11 +62,12 @@ _HARMLESS = {
     Unit.DEGREES: {"degrees"},
     Unit.PERIODS: {"period"},
 }
+"""For each declared unit, these meanings are acceptable and need no conversion."""
 _YEARLY = ("fixed_cost", "link_cost", "opening_cost", "closing_cost", "imports", "exports")
 
 
 def words_of(text: str) -> list[str]:
-    """Lower case, without accents or punctuation. Signs such as € and / are words."""
+    """Splits text into lower-case words without accents or punctuation. Signs such as € and / count as words."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text.replace(EXACT, ""))
     bare = "".join(char for char in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(char))
     return re.findall(r"(?:\bus|\br)?\$|[€£¥₹%°/]|[^\W_]+", bare)
@@ -74,17 +75,20 @@ def words_of(text: str) -> list[str]:
 
 @dataclass(frozen=True)
 class Said:
+    """Holds what a phrase says about a unit: the meanings and currencies recognised in it, and its unknown words."""
+
     meanings: tuple[str, ...]
-    """Keys of `_PHRASES`. What follows "per" keeps that word."""
+    """These are keys of `_PHRASES`, such as "thousands". A key that follows "per" keeps that word, as in "per year"."""
     currencies: tuple[str, ...]
     unknown: tuple[str, ...]
 
     def conversions(self, column: Column) -> list[str]:
+        """Returns the stated units from which the column can be converted, under their names in study.toml."""
         known = _CONVERTED.get(column.unit, {})
         return list(dict.fromkeys(known[meaning] for meaning in self.meanings if meaning in known))
 
     def misfits(self, column: Column) -> list[str]:
-        """What is understood, but is no unit of this column."""
+        """Returns the recognised units and currencies that do not suit the column, such as "teu" for boxes."""
         fitting = {*_CONVERTED.get(column.unit, ()), *_HARMLESS.get(column.unit, ()), "per period"}
         if column.name in _YEARLY:
             fitting |= {"year", "per year"}
@@ -96,10 +100,12 @@ class Said:
         return [*(meaning for meaning in self.meanings if meaning not in fitting), *money]
 
     def fits(self, column: Column) -> bool:
+        """Returns whether every word is recognised and suits the column, and at most one conversion is stated."""
         return not self.unknown and not self.misfits(column) and len(self.conversions(column)) < 2
 
 
 def said_by(text: str) -> Said:
+    """Parses a phrase about a unit. For `kEUR a year`, it finds "thousands", "per year" and the currency EUR."""
     meanings, currencies, unknown, per = [], [], [], ""
     names = [*_PHRASES, None]
     for match in _PHRASE.finditer(" ".join(map(_spelt_out, words_of(text)))):
@@ -118,7 +124,7 @@ def said_by(text: str) -> Said:
 
 
 def _spelt_out(word: str) -> str:
-    """`€` is `eur`, and `keur` is `thousands eur`."""
+    """Expands an abbreviation, so that `€` becomes `eur` and `keur` becomes `thousands eur`."""
     if scaled := re.fullmatch(rf"([ktm])({_CODES}|teu)", word):
         return f"{_SCALES[scaled[1]]} {scaled[2]}"
     return next(
@@ -127,6 +133,6 @@ def _spelt_out(word: str) -> str:
 
 
 def same_currency(one: str, other: str) -> bool:
-    """A bare sign stands for any of the currencies that use it."""
+    """Returns whether two currencies can be the same. A bare sign such as $ matches any currency that uses it."""
     shared = {"$": ("USD", "CAD", "AUD", "NZD", "SGD", "HKD", "MXN"), "¥": ("JPY", "CNY")}
     return one == other or one in shared.get(other, ()) or other in shared.get(one, ())

@@ -1,4 +1,7 @@
-"""What a number in the column of periods counts: whether 202603 is March or week 3, and whether 3 is a period."""
+"""Works out what the numbers in a `period` column count.
+
+For example, 202603 could be March or week 3, and a 3 under the header "Week" need not be the model's third period.
+"""
 
 import re
 from collections.abc import Collection, Sequence
@@ -11,7 +14,7 @@ from hinterland.inputs.cells.sheet import Sheet
 
 DAY_HOURS, WEEK_HOURS, SHORTEST_MONTH_HOURS = 24, 168, 672
 LAST_LEDGER_PERIOD = 16
-"""Ledgers close a year with periods 13 to 16, so these do not prove that the numbers are weeks."""
+"""Accounting ledgers close a year with periods 13 to 16, so numbers up to 16 do not prove that weeks are meant."""
 
 _SAYS_WEEKS = re.compile(r"(?i)week|woche|semana|semaine|settimana|\b(?:wk|[ck]w)\b")
 _SAYS_MONTHS = re.compile(r"(?i)month|monat|maand|\b(?:m[eê]s|mois|mese)\b")
@@ -21,7 +24,10 @@ _HOURS = {_SAYS_DAYS: DAY_HOURS, _SAYS_WEEKS: WEEK_HOURS, _SAYS_QUARTERS: None}
 
 
 def check_numbering(sheets: Sequence[Sheet], period_hours: Collection[float | None], findings: Findings) -> None:
-    """Weeks 1 to 52 under the header "Week" must not pass for 52 months, nor for 52 days."""
+    """Reports numbered periods whose header names a length other than the model's period.
+
+    For example, 1 to 52 under the header "Week" must not be taken for 52 months or for 52 days.
+    """
     for sheet in (sheet for sheet in sheets if "period" in sheet.names):
         header = sheet.headers.get("period", "")
         for hours in (hours for words, hours in _HOURS.items() if words.search(header)):
@@ -39,7 +45,11 @@ def check_numbering(sheets: Sequence[Sheet], period_hours: Collection[float | No
 def guess_weeks(
     sheets: Sequence[Sheet], period_hours: Collection[float | None], section: str, findings: Findings
 ) -> bool:
-    """One answer for all of a table's files. `period_hours` has each reading model's period, or None for months."""
+    """Returns whether values such as 202603 mean a week and not a month. One answer holds for all of a table's sheets.
+
+    `period_hours` gives the length of a period in each model that reads the table, with None for calendar months. An
+    uncertain answer gets a warning, and a case that cannot be decided is an error.
+    """
     dated = [sheet for sheet in sheets if "period" in sheet.names]
     headers = " ".join(sheet.headers.get("period", "") for sheet in dated)
     if _SAYS_WEEKS.search(headers):
