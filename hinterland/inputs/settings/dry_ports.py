@@ -1,4 +1,4 @@
-"""The `[dry_ports]` section."""
+"""Declares the `[dry_ports]` section, for the model that chooses dry ports and links under uncertain demand."""
 
 from typing import Annotated
 
@@ -24,80 +24,94 @@ Scenarios = Annotated[Count, Field(ge=1, le=limits.SCENARIOS.most)]
 
 
 class Validation(Section):
+    """Holds `[dry_ports.validation]`, which checks whether the sample of scenarios is large enough.
+
+    The check estimates lower and upper bounds on the true optimum, as is usual in sample average approximation.
+    """
+
     replications: Annotated[Count, Field(ge=2, le=1000)] = 4
-    """Independent samples solved for the lower bound."""
+    """This many independent samples are solved to estimate the lower bound on the true optimum."""
     scenarios: Annotated[Scenarios, Field(ge=2)] = 150
-    """Fresh scenarios for the upper bound."""
+    """The design is run on this many fresh scenarios to estimate the upper bound."""
     confidence: Annotated[Chance, Field(ge=0.5)] = 0.95
-    """The one-sided confidence of each bound."""
+    """Each bound holds with this one-sided confidence."""
     target_gap: Amount = 0.01
-    """Go on to a larger sample while the bounds are further apart than this."""
+    """Another round, with a larger sample, follows while the relative gap between the bounds is above this."""
     max_rounds: Annotated[Count, Field(ge=1, le=100)] = 3
-    """Stop after this many rounds."""
+    """Validation stops after this many rounds, even if `target_gap` has not been met."""
 
 
 class Benders(Section):
+    """Holds `[dry_ports.benders]`, which switches the accelerations of Benders decomposition on and off."""
+
     shared_cuts: bool = True
-    """Use each dual solution for every scenario, and leave a design as soon as it cannot win."""
+    """Make a cut for every scenario from each dual solution, and drop a design once the cuts show it cannot win."""
     pareto_cuts: bool = True
-    """Add Pareto-optimal cuts from a core point."""
+    """Add Pareto-optimal (Magnanti–Wong) cuts, which are chosen with a core point."""
     mean_scenario: bool = True
-    """Where many links are real decisions, hold the mean scenario's operations in the master."""
+    """If many links cost money to open, tighten the master problem with the operations for mean demand."""
     knapsack: bool = False
-    """Add knapsack inequalities from the best plan so far."""
+    """Add knapsack inequalities to the master problem, derived from the best plan so far."""
 
 
 class DryPorts(ContainerSection, Controls, Explanations):
+    """Holds `[dry_ports]`, the settings of the model that chooses dry ports and links before demand is known.
+
+    The costs and `handling_periods` are defaults. A column of the same name in `sites`, or in `distances` for
+    `link_cost`, overrides them.
+    """
+
     needs = ("sites",)
     takes = ("demand", "distances", "scenarios")
 
     scenarios: Scenarios | TableName | None = None
-    """How many scenarios to draw, or the table that lists them; by default the table `scenarios`, else 50."""
+    """Give a number of scenarios to draw, or a table's name. The default is the table `scenarios`, or else 50."""
     demand_cv: Annotated[Amount, Field(le=10)] = 0.1
-    """The coefficient of variation of drawn demand."""
+    """Drawn demand has this coefficient of variation, which is its standard deviation divided by its mean."""
     demand_correlation: Share = 0
-    """ρ: the share of the variance of a drawn factor's logarithm that all of a scenario's orders have in common."""
+    """A scenario's customers and periods share this part (ρ) of the variance of log demand. 0 means independent."""
     seed: Count = 0
-    """The seed of the draw."""
+    """Scenarios are drawn from this random seed, so that a run can be repeated."""
     risk_weights: Several[Amount] = [0.0]
-    """λ: the weight of the cost's mean absolute deviation. One case for each, with each rejection cost."""
+    """Each weight (λ) penalises the cost's mean absolute deviation, and makes one case with each rejection cost."""
     rejection_costs: Several[Amount] = [1000.0]
-    """ν: the cost of turning a box away."""
+    """Each value (ν) is a cost of turning one box away, and makes one case with each risk weight."""
     periods_a_year: Annotated[Positive, Field(ge=0.001)] = 12
-    """In each period, a dry port may handle its `flow_capacity` divided by this."""
+    """A year has this many periods. In one period, a dry port may handle its `flow_capacity` divided by this."""
     fixed_cost: Amount = 0
-    """Cost of opening a dry port."""
+    """An open dry port costs this much for the whole horizon, unless `sites` gives its own figure."""
     link_cost: Amount = 0
-    """Cost of opening a link."""
+    """Opening a link between two sites costs this much, unless `distances` gives its own figure."""
     holding_cost: Amount = 0
-    """Cost of holding an empty for a period."""
+    """Holding an empty box for one period costs this much, unless `sites` gives its own figure."""
     backorder_cost: Amount = 0
-    """Cost of a box that is one period late."""
+    """A late box costs this much for each period of delay, unless `sites` gives its own figure."""
     lease_cost: Amount = 0
-    """Cost of taking a box on lease."""
+    """Taking a box on lease costs this much, unless `sites` gives its own figure."""
     lease_return_cost: Amount = 0
-    """Cost of returning a leased box."""
+    """Returning a leased box costs this much, unless `sites` gives its own figure."""
     lease_period_cost: Amount = 0
-    """Cost of a box on lease for a period."""
+    """Keeping a box on lease for one period costs this much, unless `sites` gives its own figure."""
     import_cost: Amount = 0
-    """Cost of importing an empty at a seaport."""
+    """Importing an empty box at a seaport costs this much, unless `sites` gives its own figure."""
     export_cost: Amount = 0
-    """Cost of exporting an empty at a seaport."""
+    """Exporting an empty box at a seaport costs this much, unless `sites` gives its own figure."""
     handling_periods: Periods = 0
-    """Periods that a customer takes to pack or unpack a box."""
+    """A customer takes this many periods to pack or unpack a box, unless `sites` gives its own figure."""
     stock_cover: Amount = 1
-    """Stock that a seaport or dry port keeps for each empty that it sends out."""
+    """A seaport or dry port must keep this many empties in stock for each empty that it sends out in a period."""
     customer_stock_cover: Amount = 0
-    """Stock that a customer keeps for each empty sent now and each laden box sent next period."""
+    """A customer must stock this many empties for each empty that it sends now and each laden box next period."""
     export_surplus: bool = True
-    """Whether a seaport may export more empties than it imports."""
+    """Allow a seaport to export more empties than it imports."""
     store_scenario_flows: bool = False
-    """Store every scenario's flows, beside the expected ones."""
+    """Store the flows of every scenario in the warehouse, as well as the expected flows."""
     stochastic_value: bool = True
-    """Report the value of the stochastic solution."""
+    """Report the value of the stochastic solution: how much worse a design made for mean demand would do."""
     benders: Benders = Benders()
     validation: Validation | None = None
 
     def table_names(self) -> dict[str, str]:
+        """Returns the table that fills each role. No table of scenarios is read if `scenarios` is a number."""
         names = {"sites": self.sites, "demand": self.demand, "distances": self.distances}
         return names if isinstance(self.scenarios, int) else names | {"scenarios": self.scenarios or "scenarios"}

@@ -1,4 +1,6 @@
-"""Settings on how to read and judge the input."""
+"""Declares the sections that describe a study's input: `[input]`, `[tables]`, `[modes]`, `[impacts]` and
+`[quality]`.
+"""
 
 import re
 from typing import Annotated, Literal
@@ -31,19 +33,22 @@ UNIT_FACTORS = {
     Unit.PERIODS: {"periods": 1.0},
     Unit.DEGREES: {"degrees": 1.0},
 }
+"""For each declared unit, this lists the units that a file may use, and the factor that converts each of them."""
 
 
 class Spelling(Section):
+    """Holds `[input]`, which says how files write numbers, dates and text. Whatever is not set is detected."""
+
     decimal: Literal[".", ","] | None = None
-    """The decimal mark; by default settled from each file."""
+    """Numbers use this decimal mark. By default it is detected in each file."""
     day_first: bool | None = None
-    """Whether 01/02/2026 is the first of February; by default settled from each file."""
+    """If true, 01/02/2026 is 1 February, and if false it is 2 January. By default this is detected in each file."""
     weeks: bool | None = None
-    """Whether 202603 and 2026-03 are week 3 and not March; by default settled from each table."""
+    """If true, 202603 and 2026-03 are week 3, and if false they are March. By default this is detected by table."""
     encoding: str | None = None
-    """The code page of text files that are not Unicode, such as `cp1250`."""
+    """Text files that are not Unicode use this code page, such as `cp1250`."""
     delimiter: Literal[",", ";", "\t", "|"] | None = None
-    """What parts the cells of text files; by default settled from each header."""
+    """This character separates the cells in text files. By default it is detected from each file's header."""
 
     @field_validator("encoding")
     @classmethod
@@ -56,16 +61,18 @@ class Spelling(Section):
 
 
 class TableOptions(Spelling):
+    """Holds `[tables.NAME]`, which says how to read one table. It may also override any setting of `[input]`."""
+
     sheet: str | None = None
-    """The sheet to read, in a workbook that has several."""
+    """Read this sheet if the workbook has several."""
     columns: dict[Word, str] = {}
-    """Your own header for each of our columns, as in `{ customer = "Kunde" }`."""
+    """Maps Hinterland's column names to the headers in your file, as in `{ customer = "Kunde" }`."""
     units: dict[Word, Word] = {}
-    """Your own unit for each of our columns, as in `{ km = "miles" }`."""
+    """Gives the units that your file uses, by Hinterland's column names, as in `{ km = "miles" }`."""
 
 
 def section_for(table: str) -> str:
-    """The heading in study.toml of a table's own options."""
+    """Returns the heading of a table's section in study.toml, such as `[tables.demand]`."""
     return f"[tables.{table}]" if re.fullmatch(r"[A-Za-z0-9_-]+", table) else f'[tables."{table}"]'
 
 
@@ -81,6 +88,7 @@ SiteKind = Annotated[str, BeforeValidator(_site_kind)]
 
 SEA, FITTED = "sea", "fitted"
 EXTRACTS = (".pbf", ".osm", ".osm.gz", ".osm.bz2")
+"""The name of an OpenStreetMap extract has one of these endings."""
 
 
 def _detour(value: object, as_declared: ValidatorFunctionWrapHandler) -> object:
@@ -101,59 +109,68 @@ def _route(value: object) -> str | None:
 
 
 class Mode(Section):
+    """Holds `[modes.NAME]`, which gives a transport mode's costs, speed and emissions, and says where it runs.
+
+    Unless its lane has a `cost`, a box costs `cost_per_move` + `cost_per_km` × km + `cost_per_hour` × hours.
+    """
+
     cost_per_move: Amount | None = None
-    """Cost of each move of a box."""
+    """Each move of a box costs this much, whatever the distance."""
     cost_per_km: Amount | None = None
-    """Cost of a box for each km."""
+    """Moving a box costs this much for each km."""
     cost_per_hour: Amount | None = None
-    """Cost of a box for each hour; needs `speed_kmh`."""
+    """Moving a box costs this much for each hour of travel. This needs `speed_kmh`."""
     empty_cost_factor: Amount = 1
-    """What an empty box pays, as a multiple of that cost."""
+    """Moving an empty box costs this multiple of the lane's cost for a laden box."""
     speed_kmh: Positive | None = None
-    """Average speed."""
+    """Travel times are worked out from this average speed."""
     lead_time: Periods | None = None
-    """Periods under way, where a row gives none."""
+    """A move takes this many periods, unless its row in `distances` gives a lead time."""
     capacity: Amount | None = None
-    """Most boxes leaving on a lane in a period, where a row gives none."""
+    """At most this many boxes may leave on a lane in a period, unless its row in `distances` gives a capacity."""
     co2_kg_per_km: Amount | None = None
-    """CO₂ of a box for each km."""
+    """Moving a box emits this many kg of CO₂ for each km."""
     detour: Annotated[Annotated[Positive, Field(ge=1, le=100)] | Literal["fitted"], WrapValidator(_detour)] | None = (
         None
     )
-    """If set, the mode also runs on every unlisted pair, at this multiple of the great circle, or as `fitted`."""
+    """Adds lanes for unlisted pairs of sites, at this multiple of the great circle, or `fitted` to listed lanes."""
     route: Annotated[str | None, BeforeValidator(_route)] = Field(default=None, exclude_if=lambda value: value is None)
-    """`sea`, or an OpenStreetMap extract: the mode also runs on every unlisted pair that has a route there."""
+    """Adds lanes for unlisted pairs of sites by finding routes. Write `sea`, or name an OpenStreetMap extract."""
     avoid: Many[Annotated[str, BeforeValidator(passage)]] = Field(default=[], exclude_if=lambda value: not value)
-    """The straits and canals that routes by sea keep out of, such as `suez`."""
+    """Routes by sea avoid these straits and canals, such as `suez`."""
     between: list[tuple[SiteKind, SiteKind]] | None = None
-    """The pairs of kinds, in either direction, to which those estimated or routed lanes are limited."""
+    """`detour` and `route` add lanes only between these pairs of kinds of site, in either direction."""
 
 
 class Impacts(Section):
+    """Holds `[impacts]`, which says how experts' pairwise judgments become the weights of environmental criteria."""
+
     takes = ("criteria", "judgments", "ratings")
 
     method: Annotated[Literal["buckley", "eigenvector", "kwong_bai", "chang"], AnyCase] = "buckley"
-    """How weights follow from judgments."""
+    """This variant of the analytic hierarchy process (AHP) turns the judgments into weights."""
     max_consistency_ratio: Amount | None = None
-    """Refuse an expert or a panel that is less consistent than this."""
+    """Refuse the judgments if an expert's or the panel's consistency ratio is above this. Lower is more consistent."""
     strong_agreement: Share = 0.7
-    """The similarity to the panel at and above which an expert agrees strongly."""
+    """An expert agrees strongly with the panel if the similarity of their weights (0 to 1) is at least this."""
     strong_disagreement: Share = 0.4
-    """The similarity at and below which an expert disagrees strongly."""
+    """An expert disagrees strongly with the panel if the similarity of their weights is at most this."""
     without_experts: Many[str] = []
-    """Experts to leave out."""
+    """Leave out the judgments of these experts."""
     leave_one_out: bool = False
-    """Add one variant for each expert left out."""
+    """Add a variant without each expert in turn, to show how much the result depends on one person."""
     criteria: TableName = "criteria"
-    """The table of criteria."""
+    """Names the table of criteria."""
     judgments: TableName = "judgments"
-    """The table of judgments."""
+    """Names the table of experts' judgments."""
     ratings: TableName = "ratings"
-    """The table of ratings."""
+    """Names the table of depots' ratings."""
 
 
 class Quality(Section):
+    """Holds `[quality]`, which governs the checks for input that is valid but implausible."""
+
     on_failure: Annotated[Literal["warn", "stop"], AnyCase] = "warn"
-    """Whether a failed quality check stops the run."""
+    """A failed quality check gives a warning (`warn`) or stops the run (`stop`)."""
     max_drift: Positive = 0.25
-    """The relative change from the previous run beyond which a total is suspect."""
+    """A table fails its check if one of its totals has changed by more than this share since the previous run."""

@@ -1,4 +1,4 @@
-"""From the text of study.toml to checked settings, with every fault traced to its line."""
+"""Parses study.toml and any `--set` overrides into validated settings, and traces each error to its line."""
 
 import re
 import tomllib
@@ -15,14 +15,19 @@ from hinterland.inputs.settings.study import BASE, Settings, Variant
 
 FILE = "study.toml"
 FIXED_FOR_VARIANTS = ("name", "currency", "input", "tables", "quality", "variants", "notify")
+"""A variant may not override these settings and sections."""
 
 Key = tuple[str, ...]
+"""This is the path to a setting, such as `("depots", "max_open")`."""
 Places = Mapping[Key, int | None]
-"""The line on which each setting stands; None for one that came from the command line."""
+"""This maps each setting to its line in study.toml, or to None if it was set on the command line."""
 
 
 def parse_settings(text: str, name: str, overrides: Sequence[str], findings: Findings) -> Settings:
-    """`name` is the default name of the study. Each override reads `section.key=value`."""
+    """Parses the text of study.toml, applies the overrides and validates the result.
+
+    `name` is the study's name if the file gives none. Each override has the form `section.key=value`.
+    """
     try:
         given = tomllib.loads(re.sub("\r\n?", "\n", text).replace("\xa0", " "))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
@@ -39,7 +44,11 @@ def parse_settings(text: str, name: str, overrides: Sequence[str], findings: Fin
 
 
 def settings_from(given: Mapping[str, Any], findings: Findings, places: Places | None = None) -> Settings:
-    """Settings at fault are reported and left out, so that the tables can still be checked."""
+    """Validates a nested mapping of settings.
+
+    Invalid settings are reported to `findings` and dropped, so that the tables can still be checked in the same run.
+    Raises a StudyError if the remaining settings are invalid too, or leave nothing to solve.
+    """
     try:
         settings = Settings.model_validate(given)
     except ValidationError as error:
@@ -64,11 +73,12 @@ def settings_from(given: Mapping[str, Any], findings: Findings, places: Places |
 
 
 def setting_fault(settings: Settings, key: Key, message: str) -> Fault:
-    """A fault that shows only once the tables are read, traced to the setting's line all the same."""
+    """Returns a fault that points to a setting's line, for a problem that is found only after the tables are read."""
     return _fault(key, message, settings.source.lines)
 
 
 def variant_settings(settings: Settings, name: str, places: Places | None = None) -> Settings:
+    """Returns the settings with the named variant's overrides applied. Raises a StudyError if those are invalid."""
     overrides, prefix = _fold_case(settings.variants[name].overrides, Settings), ("variants", name)
     if name.lower() == BASE:
         raise StudyError(_fault(prefix, f'"{BASE}" is the study itself. Choose another name.', places or {}))
@@ -82,6 +92,7 @@ def variant_settings(settings: Settings, name: str, places: Places | None = None
 
 
 def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Returns `base` updated with `changes`. Nested dictionaries are merged, and any other value is replaced."""
     result = dict(base)
     for key, value in changes.items():
         both_tables = isinstance(value, dict) and isinstance(result.get(key), dict)
@@ -90,7 +101,7 @@ def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any
 
 
 def section_in(annotation: Any) -> type[Section] | None:
-    """The section class that a field holds, whether alone, optional or one for each name."""
+    """Returns the `Section` class in a field's annotation, such as `Mode` in `dict[str, Mode]`, or else None."""
     options = (annotation, *get_args(annotation))
     return next((option for option in options if isinstance(option, type) and issubclass(option, Section)), None)
 
@@ -101,7 +112,7 @@ def _model_sections() -> str:
 
 
 def _fold_case(given: Any, section: type[Section]) -> Any:
-    """Lower the keys that are ours, and leave the names that the user chose."""
+    """Puts the names of settings and modes in lower case. Other names that the user chose keep their case."""
     if not isinstance(given, dict):
         return given
     folded = {}
@@ -131,6 +142,8 @@ def _override(text: str) -> tuple[Key, dict[str, Any]]:
 
 
 def _lines(text: str) -> Iterator[tuple[Key, int]]:
+    """Yields the path and the line number of each section and setting in the text of study.toml."""
+
     def path(dotted: str) -> Key:
         return tuple(part.strip(" \t\"'").lower() for part in dotted.split("."))
 
@@ -144,6 +157,7 @@ def _lines(text: str) -> Iterator[tuple[Key, int]]:
 
 
 def _fault(key: Key, message: str, places: Places) -> Fault:
+    """Returns a fault at the setting's line or, if that is unknown, at the line of the nearest enclosing section."""
     lowered = tuple(part.lower() for part in key)
     for length in range(len(key), 0, -1):
         inside = [line for place, line in places.items() if place[:length] == lowered[:length]]
@@ -163,7 +177,7 @@ def _faults(error: ValidationError, places: Places, prefix: Key = ()) -> list[Fa
 
 
 def _locate(location: Sequence[str | int]) -> tuple[Key, type[Section]]:
-    """The setting that an error is about, and the section that holds it."""
+    """Returns the setting that a Pydantic error refers to, and the class of the section that holds the setting."""
     section: type[Section] = Settings
     key: Key = ()
     parts = [str(part) for part in location]

@@ -1,4 +1,4 @@
-"""The straits and canals that a mode may avoid, under the names that planners give them."""
+"""Lists the straits and canals that sea routes can avoid, and recognises the names that planners give them."""
 
 import re
 
@@ -21,11 +21,11 @@ PASSAGES: dict[str, Gate] = {
     "magellan": ((-70.6, -52.3), (-69.3, -53.3)),
     "good_hope": ((20.0, -34.0), (20.0, -85.0)),
 }
-"""Each is closed by a line from shore to shore, as (lon, lat) of its ends."""
+"""A route avoids a passage by not crossing this line from shore to shore. Each end is given as (lon, lat)."""
 
 ARCTIC = "northwest"
 ALWAYS_CLOSED = (ARCTIC, "kiel")
-"""No route takes the Arctic or the Kiel Canal, so naming them changes nothing."""
+"""No route ever uses the Arctic or the Kiel Canal, so a user may name them in `avoid`, but it has no effect."""
 
 _FILLERS = {"the", "of", "canal", "strait", "straits", "passage", "cape"}
 _NAMES = {name.replace("_", ""): name for name in (*PASSAGES, *ALWAYS_CLOSED)} | {
@@ -38,7 +38,7 @@ _NAMES = {name.replace("_", ""): name for name in (*PASSAGES, *ALWAYS_CLOSED)} |
 
 
 def passage(written: object) -> str:
-    """Our name for "Suez Canal" or "Bab-el-Mandeb". Raises ValueError."""
+    """Returns the standard name of a passage, such as "suez" for "Suez Canal". Raises a ValueError if it is unknown."""
     name = "".join(word for word in re.findall(r"[^\W_]+", str(written).lower()) if word not in _FILLERS)
     if name not in _NAMES:
         hint = did_you_mean(name, PASSAGES, f"Use one of {listed(PASSAGES, len(PASSAGES))}")

@@ -1,4 +1,4 @@
-"""The `[pricing]` section."""
+"""Declares the `[pricing]` section, for the model that marks down perishable stock as it ages."""
 
 from typing import Annotated
 
@@ -8,25 +8,27 @@ from hinterland.inputs.settings.base import Amount, Count, ModelSection, Positiv
 
 
 class Pricing(ModelSection):
+    """Holds `[pricing]`, the settings of the model that shows how markdowns affect revenue and waste."""
+
     takes = ("age_profiles",)
 
     shelf_life: Positive
-    """L: the age at which a unit is thrown away."""
+    """A unit is thrown away when it reaches this age (L)."""
     price: Positive
-    """p₀: the price of a fresh unit."""
+    """A fresh unit sells at this price (p₀)."""
     demand_rate: Positive
-    """D₀: the rate at which fresh units sell at that price."""
+    """At the full price, this many fresh units (D₀) sell in each unit of time."""
     stock: Positive
-    """Units on hand at the start."""
+    """This many units are on hand at the start."""
     profiles: Several[str] | None = None
-    """`uniform`, `plateau`, `falling` or names in `age_profiles`; by default all in that table, else those three."""
+    """Pick `uniform`, `plateau`, `falling` or names in `age_profiles`. The default is all of yours, or those three."""
     elasticities: Several[Annotated[Positive, Field(ge=0.001, le=1000)]] = [1.0]
-    """α: the price elasticity of demand. One case for each profile, α and β."""
+    """Each value (α) is a price elasticity of demand. There is one case for each combination of profile, α and β."""
     age_sensitivities: Several[Annotated[Positive, Field(ge=0.1, le=100)]] = [2.0]
-    """β: the higher, the later in its life a unit loses its appeal."""
+    """Each value (β) says how demand falls with age. The higher it is, the longer a unit keeps its appeal."""
     markdown_steps: Annotated[Count, Field(ge=2, le=1001)] = 21
-    """How many markdown speeds γ to try, evenly from 0 to 1/α."""
+    """Try this many markdown speeds (γ), evenly spaced from 0 to 1/α. A speed of 0 never lowers the price."""
     markdown_speeds: Annotated[Several[Amount], Field(max_length=1001)] | None = None
-    """The γ to try, in place of those steps."""
+    """Try exactly these markdown speeds (γ), instead of using `markdown_steps`."""
     age_profiles: TableName = "age_profiles"
-    """The table of your own profiles."""
+    """Names the table of your own age profiles."""

@@ -1,4 +1,4 @@
-"""study.toml as a whole."""
+"""Declares `Settings`, the top level of study.toml, which holds all the other sections."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -19,38 +19,48 @@ from hinterland.inputs.settings.repositioning import Repositioning
 from hinterland.inputs.settings.supply_chain import SupplyChain
 
 BASE = "base"
+"""This is the variant name of the unchanged study."""
 
 
 class Variant(Section):
-    """Any other key overrides the setting of that name, as in `depots.max_open = 6`."""
+    """Holds `[variants.NAME]`, a what-if that is solved beside the base study.
+
+    Any key other than `scale`, `open` and `closed` overrides the setting of that name, as in `depots.max_open = 6`.
+    """
 
     model_config = ConfigDict(extra="allow")
 
     scale: dict[str, Amount | dict[Word, Amount]] = {}
-    """Factors: `scale.demand = 1.2` for all volumes, or `scale.sites.fixed_cost = 1.1` for one column."""
+    """Multiplies data: `scale.demand = 1.2` scales all volumes, and `scale.sites.fixed_cost = 1.1` one column."""
     open: Many[str] = []
-    """Sites forced open."""
+    """These sites are forced open."""
     closed: Many[str] = []
-    """Sites forced closed."""
+    """These sites are forced closed."""
 
     @property
     def overrides(self) -> dict[str, Any]:
+        """Returns the settings that the variant overrides, as nested dictionaries."""
         return self.model_extra or {}
 
 
 @dataclass
 class Source:
-    """Where the settings were written. That is no part of what they are, so any two sources are equal."""
+    """Records where the settings were written: the line of each setting, and the study's folder.
+
+    Any two instances compare equal, so that equal settings from different files are still equal.
+    """
 
     lines: Mapping[tuple[str, ...], int | None] = field(default_factory=dict, compare=False)
     folder: Path | None = field(default=None, compare=False)
 
 
 class Settings(Section):
+    """Holds all the settings in study.toml. A model is solved if its section is present."""
+
     name: Annotated[str, Field(min_length=1)] = "study"
-    """Ties a study's runs together; by default the folder's name."""
+    """Runs with the same name belong to the same study. The default is the name of the study's folder."""
     currency: str = ""
-    """A label for money."""
+    """Amounts of money are labelled with this currency, such as `EUR`. Nothing is converted."""
     input: Spelling = Spelling()
     tables: dict[str, TableOptions] = {}
     quality: Quality = Quality()
@@ -69,15 +79,17 @@ class Settings(Section):
 
     @property
     def source(self) -> Source:
+        """Returns the record of where the settings were written."""
         return self._source
 
     @property
     def models(self) -> dict[str, ModelSection]:
+        """Returns the section of each model that the study solves, by name."""
         return {name: section for name, section in self if isinstance(section, ModelSection)}
 
     @property
     def readers(self) -> dict[str, Section]:
-        """The sections that read tables."""
+        """Returns the sections that read tables, by name: the models, and any impacts, forecast and replay."""
         weighs = self.depots is not None or "impacts" in self.model_fields_set
         forecasts = {"forecast": self.forecast} if self.forecast else {}
         replayed = self.repositioning.on_actuals() if self.repositioning else None
@@ -86,10 +98,15 @@ class Settings(Section):
 
     @property
     def usual_mode(self) -> str:
-        """The mode of rows that name none."""
+        """Returns the mode for rows that name none. That is the study's mode if it has just one, and otherwise
+        `road`.
+        """
         return next(iter(self.modes)) if len(self.modes) == 1 else "road"
 
     def options(self, table: str) -> TableOptions:
+        """Returns the options for reading a table: its `[tables.NAME]` section, with `[input]` supplying the
+        defaults.
+        """
         sections = [options for name, options in self.tables.items() if likeness(name) == likeness(table)]
         own = TableOptions().model_copy(
             update={key: getattr(each, key) for each in sections for key in each.model_fields_set}

@@ -1,4 +1,4 @@
-"""The `[supply_chain]` section."""
+"""Declares the `[supply_chain]` section, for the model that chooses suppliers, plants and warehouses."""
 
 from typing import Annotated
 
@@ -9,17 +9,19 @@ from hinterland.inputs.settings.base import Count, ModelSection, TableName
 
 
 class SupplyChain(ModelSection):
+    """Holds `[supply_chain]`, the settings of the model that trades a supply chain's cost against its CO₂."""
+
     needs = ("sites", "capabilities", "materials", "product_demand", "routes")
 
     points: Annotated[Count, Field(ge=2, le=limits.FRONT_POINTS.most)] = 22
-    """Evenly spaced CO₂ limits on the front, its two ends among them."""
+    """The Pareto front is solved at this many evenly spaced CO₂ limits, including its two ends."""
     sites: TableName = "sites"
-    """The table of sites."""
+    """Names the table of sites."""
     capabilities: TableName = "capabilities"
-    """The table of capabilities."""
+    """Names the table of what each supplier sells, each plant makes and each warehouse handles."""
     materials: TableName = "materials"
-    """The table of bills of materials."""
+    """Names the table of bills of materials."""
     product_demand: TableName = "product_demand"
-    """The table of demand."""
+    """Names the table of what each customer buys."""
     routes: TableName = "routes"
-    """The table of routes."""
+    """Names the table of lanes between suppliers, plants, warehouses and customers."""
