@@ -1,4 +1,8 @@
-"""Beliefs in the sense of Liu's uncertainty theory: reading one, and its inverse distribution."""
+"""Parses the beliefs with which a planner describes an uncertain cost or capacity, such as `zigzag(1, 5, 13)`.
+
+A belief is an uncertainty distribution in the sense of Liu's uncertainty theory. The repositioning model evaluates its
+inverse at a confidence level, and plans with the resulting number.
+"""
 
 import math
 import re
@@ -16,17 +20,27 @@ EXAMPLES = {
     "empirical": "empirical(10:0.2, 14:0.7, 20:1)",
     "discrete": "discrete(10:0.2, 14:0.7, 20:1)",
 }
+"""Error messages show this example for each kind of belief."""
 _LEVELS = {"linear": (0.0, 1.0), "zigzag": (0.0, 0.5, 1.0), "normal": (0.0, 0.0)}
+"""These kinds take a fixed number of arguments, each with a fixed belief degree. For `normal`, only the count is
+used.
+"""
 
 
 @dataclass(frozen=True)
 class Belief:
+    """Holds an uncertainty distribution, as values and the cumulative belief degree (`levels`) of each value.
+
+    A `normal` belief is the exception: its `values` are the mean and the standard deviation, and its `levels` are
+    unused.
+    """
+
     kind: str
     values: tuple[float, ...]
     levels: tuple[float, ...]
 
     def inverse(self, level: float) -> float:
-        """The value that is not exceeded with belief `level`."""
+        """Returns the value that is not exceeded with belief degree `level`, which is Φ⁻¹(level)."""
         if self.kind == "normal":
             mean, spread = self.values
             return max(0.0, mean + spread * math.sqrt(3) / math.pi * math.log(level / (1 - level)))
@@ -36,9 +50,12 @@ class Belief:
 
 
 def parse_belief(text: str) -> Belief:
-    """Raises ValueError, with an example of the right form."""
-    if re.fullmatch(r"\d+(?:\.\d+)?(?:e[+-]?\d+)?", text) and float(text) <= LARGEST_NUMBER:  # A certain value.
-        return _checked("linear", [text, text])
+    """Parses text such as `linear(2000, 3000)`. A plain number stands for a value that is certain.
+
+    Text that is not a belief raises a ValueError, whose message gives an example of the right form.
+    """
+    if re.fullmatch(r"\d+(?:\.\d+)?(?:e[+-]?\d+)?", text) and float(text) <= LARGEST_NUMBER:  # The value is certain.
+        return _belief_from("linear", [text, text])
     match = re.fullmatch(r"\s*([a-z]+)\s*\((.*)\)\s*", text.lower(), re.DOTALL)
     if not match or match[1] not in EXAMPLES:
         hint = did_you_mean(text.partition("(")[0].strip(), EXAMPLES)
@@ -47,12 +64,12 @@ def parse_belief(text: str) -> Belief:
         )
     kind, inside = match.groups()
     try:
-        return _checked(kind, inside.replace(",", ".").split(";") if ";" in inside else inside.split(","))
+        return _belief_from(kind, inside.replace(",", ".").split(";") if ";" in inside else inside.split(","))
     except ValueError as error:
         raise ValueError(f"{quoted(text)} {error}. An example: {EXAMPLES[kind]}.") from None
 
 
-def _checked(kind: str, arguments: list[str]) -> Belief:
+def _belief_from(kind: str, arguments: list[str]) -> Belief:
     try:
         numbers = [[float(part) for part in argument.split(":")] for argument in arguments]
     except ValueError:

@@ -1,4 +1,8 @@
-"""How a table is declared. Parsing, the Pandera schema, SQL comments and the docs all follow from this."""
+"""Defines the classes with which input tables and their columns are declared.
+
+The declarations themselves are in `tables`. The parser, the Pandera schemas, the warehouse's SQL comments and the
+reference page are all derived from them.
+"""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -7,6 +11,12 @@ from hinterland.inputs.limits import LARGEST_NUMBER
 
 
 class Kind(StrEnum):
+    """Lists the types of value that a column can hold, which decide how its cells are parsed.
+
+    `TEXT` keeps its letter case, whereas a `KEYWORD` is put in lower case. A `RATIO` is a number that may also be
+    written as a fraction, such as 1/3.
+    """
+
     TEXT = "text"
     KEYWORD = "keyword"
     NUMBER = "number"
@@ -16,6 +26,8 @@ class Kind(StrEnum):
 
 
 class Unit(StrEnum):
+    """Lists the units in which columns are stored, whichever unit the planner's file used."""
+
     NONE = ""
     BOXES = "boxes"
     TEU = "TEU"
@@ -31,6 +43,11 @@ class Unit(StrEnum):
 
 @dataclass(frozen=True)
 class Column:
+    """Declares one column of an input table: its type, its meaning, its unit and the values that it allows.
+
+    A keyword must be one of `choices`, if there are any, and a number must lie between `least` and `most`.
+    """
+
     name: str
     kind: Kind
     meaning: str
@@ -40,16 +57,20 @@ class Column:
     least: float = 0
     most: float = LARGEST_NUMBER
     site_kinds: tuple[str, ...] | None = None
-    """Set where the column names a site: the kinds allowed, or () for any."""
+    """If the column names a site, these are the kinds of site allowed, and () allows any. Otherwise this is None."""
     models: tuple[str, ...] = ()
-    """The models that use the column; () for all that use its table."""
+    """Only these models use the column. An empty tuple means that every model that reads the table uses it."""
     per_teu: bool = False
-    """Whether a price is for a TEU, and not for a box."""
+    """This is true if the column is a price for one TEU (twenty-foot equivalent unit) and not for one box."""
     is_addition: bool = False
-    """Whether a study can be older than this column, and so use its header for another. The other comes first."""
+    """This is true if studies may predate the column, and so may use its header to mean another column.
+
+    When headers are matched, the other columns choose first.
+    """
 
     @property
     def comment(self) -> str:
+        """Returns the column's meaning and unit, for use as a comment in the warehouse."""
         return f"{self.meaning} ({self.unit})" if self.unit else self.meaning
 
     @property
@@ -59,16 +80,19 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
+    """Declares one input table: its name, its meaning and its columns. `table["km"]` looks up a column by name."""
+
     name: str
     meaning: str
     columns: tuple[Column, ...]
     key: tuple[str, ...] = ()
-    """Two rows with the same key must agree. With no key, rows add up."""
+    """Two rows that are equal in these columns must agree in the rest. In a table with no key, rows add up."""
     is_addition: bool = False
-    """Whether a study can be older than this table, and so have a file of its name that means something else."""
+    """This is true if studies may predate the table, and so may use its name for a table of another kind."""
 
     @property
     def names(self) -> list[str]:
+        """Returns the names of the columns, in their declared order."""
         return [column.name for column in self.columns]
 
     def __getitem__(self, name: str) -> Column:
@@ -76,4 +100,7 @@ class Table:
 
 
 PLACE = ("_file", "_sheet", "_line", "_column")
-"""Every row carries these, so that any later fault can be traced to its cell."""
+"""Every parsed row records its origin in these columns, so that an error found later can point to the cell.
+
+`_column` is set only if the row was made from one cell of a matrix or of another wide layout.
+"""

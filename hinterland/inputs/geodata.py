@@ -1,4 +1,7 @@
-"""What is known of a study's geography beyond its tables. `hinterland.geo.locate_sites` finds it."""
+"""Holds the geographic data that a study needs besides its tables: looked-up coordinates and road maps.
+
+`hinterland.geo.locate_sites` gathers this data.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -11,23 +14,28 @@ from hinterland.errors import Fault
 
 @dataclass(frozen=True)
 class Extract:
+    """Identifies the OpenStreetMap extract over which a mode's lanes are routed."""
+
     path: Path
     digest: str
-    """A hash of its content."""
+    """This hash of the file's content shows whether the map has changed."""
 
 
 @dataclass(frozen=True)
 class Survey:
+    """Holds the results of looking up a study's coordinates and road maps, including the look-ups that failed."""
+
     places: pl.DataFrame | None = None
-    """The rows of the view `places`: each site whose coordinates were looked up."""
+    """This has a row for each site whose coordinates were looked up. It is published as the view `places`."""
     unplaced: Mapping[str, Mapping[str, Fault]] = field(default_factory=dict)
-    """By table and site, why a look-up failed. That is an error only where a lane needs the coordinates."""
+    """This says why a look-up failed, by table and site. A failure is an error only if a lane needs the coordinates."""
     extracts: Mapping[str, Extract] = field(default_factory=dict)
-    """By the name that `route` gives it."""
+    """These are the road maps, keyed by the value of the `route` setting that names each one."""
     refused: Mapping[str, Fault] = field(default_factory=dict)
-    """By `route`, why it cannot be taken."""
+    """This says why a route cannot be used, keyed by the value of the `route` setting."""
     lanes: pl.DataFrame | None = None
-    """For a study that is built again from a warehouse: its run's rows of `lanes`, which stand in for the routing."""
+    """A study that is rebuilt from the warehouse gets its run's stored lanes here, and needs no routing."""
 
     def frames(self) -> dict[str, pl.DataFrame]:
+        """Returns the tables to publish in the warehouse, by name."""
         return {} if self.places is None else {"places": self.places}

@@ -1,4 +1,4 @@
-"""The largest study that is accepted. Each limit is checked before the memory is spent."""
+"""Sets the size limits of a study. Each is checked early, so that a huge study is refused before memory runs out."""
 
 from dataclasses import dataclass
 
@@ -7,11 +7,14 @@ from hinterland.errors import Fault, StudyError
 
 @dataclass(frozen=True)
 class Limit:
+    """Holds one size limit: the largest count allowed, what is counted, and the advice for a user who exceeds it."""
+
     most: int
     what: str
     remedy: str
 
     def enforce(self, count: float, file: str | None = None) -> None:
+        """Raises a StudyError if `count` exceeds the limit."""
         if count > self.most:
             raise StudyError(Fault(f"{count:,.0f} {self.what}, but the limit is {self.most:,}. {self.remedy}", file))
 
@@ -34,3 +37,4 @@ CASES = Limit(5_000, "cases in one run", "Shorten the lists of parameters, or us
 FRONT_POINTS = Limit(10_000, "points in one front or sweep", "Use a larger `step`.")
 
 LARGEST_NUMBER = 1e15
+"""No amount in a table or in study.toml may be larger than this."""

@@ -1,4 +1,8 @@
-"""Names that differ only in letter case, the encoding of accents or the kind of space are one name."""
+"""Gives each name one spelling throughout a study, so that "Valencia" and "VALENCIA" refer to the same site.
+
+Two spellings are the same name if they differ only in letter case, in the Unicode encoding of accents, in white space
+or in invisible characters.
+"""
 
 import re
 import unicodedata
@@ -17,18 +21,27 @@ FAMILIES = {
     **dict.fromkeys(("criterion", "versus"), "criterion"),
     **{name: name for name in ("scenario", "expert", "profile", "voyage")},
 }
-"""The columns of names that no table lists, by what they name. The first spelling in the study stands."""
+"""This maps a column to the kind of thing that it names, for the names that no table defines.
+
+For example, `product` and `component` both name items. The first spelling that the study uses is the one that is kept.
+"""
 
 _INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 
 
 def likeness(name: str) -> str:
-    """The same for names that a reader would take for one. 007 and 7 stay apart, and so do Leon and León."""
+    """Returns a key that is equal for two spellings of the same name.
+
+    "Valencia" and "VALENCIA " have the same key. "007" and "7" have different keys, and so do "Leon" and "León".
+    """
     return " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", name).casefold()).split())
 
 
 def spelt_as(known: Iterable[str], names: Iterable[str]) -> list[str]:
-    """Each name as `known` spells it. A name that is like none of them, or like several, stays as it is."""
+    """Returns `names` with each one spelt as it is in `known`.
+
+    A name keeps its own spelling if it matches no known name, or matches several.
+    """
     alike = defaultdict(set)
     for name in known:
         alike[likeness(name)].add(name)
@@ -38,13 +51,16 @@ def spelt_as(known: Iterable[str], names: Iterable[str]) -> list[str]:
 
 @dataclass
 class Spellings:
-    """The names that a study's tables have used so far."""
+    """Remembers the names that a study's tables have used so far, so that later tables can be spelt to match.
+
+    `modes` are the transport modes in study.toml, and `used` lists the names seen for each kind of thing.
+    """
 
     modes: Collection[str]
     used: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
 
     def apply(self, rows: pl.DataFrame, table: Table, site_ids: Collection[str], findings: Findings) -> pl.DataFrame:
-        """The rows with one spelling for each name."""
+        """Returns the rows with each site, mode and other name in its established spelling, and reports the changes."""
         if table.name == "sites":
             _warn_of_lookalike_sites(rows, findings)
         for column in table.columns:
@@ -54,17 +70,17 @@ class Spellings:
             names = rows[column.name].drop_nulls().unique(maintain_order=True).to_list()
             if family:
                 self._learn(family, names)
-            if table.name == "criteria":  # Each impact's criteria keep their own spelling.
+            if table.name == "criteria":  # Two impacts may spell a criterion differently, and both are kept.
                 continue
             known = self.used[family] if family else self.modes if column.name == "mode" else site_ids
             changes = {old: new for old, new in zip(names, spelt_as(known, names), strict=True) if old != new}
             if changes:
-                _tell(rows, column.name, changes, findings, warn=family not in (None, "criterion"))
+                _report_respellings(rows, column.name, changes, findings, warn=family not in (None, "criterion"))
                 rows = rows.with_columns(pl.col(column.name).replace(changes))
         return rows
 
     def keep_apart(self, products: Iterable[str], components: Iterable[str]) -> None:
-        """A product "A" and a component "a" are two items, as no item is both."""
+        """Keeps a product "A" and a component "a" as two separate items, because no item can be both."""
         firsts = ({likeness(name): name for name in reversed(list(names))} for names in (products, components))
         of_products, of_components = firsts
         for key in sorted(of_products.keys() & of_components.keys()):
@@ -78,7 +94,9 @@ class Spellings:
                 self.used[family].append(name)
 
 
-def _tell(rows: pl.DataFrame, column: str, changes: dict[str, str], findings: Findings, *, warn: bool) -> None:
+def _report_respellings(
+    rows: pl.DataFrame, column: str, changes: dict[str, str], findings: Findings, *, warn: bool
+) -> None:
     changed = rows.filter(pl.col(column).is_in(list(changes)))
     firsts = changed.unique(column, keep="first", maintain_order=True)
     for (file, sheet), own in changed.group_by("_file", "_sheet", maintain_order=True):

@@ -1,4 +1,8 @@
-"""The small language in which a planner ranks the objectives."""
+"""Parses the priorities with which a planner ranks the depot model's objectives, such as "cost >= 2 transport".
+
+A priority is stated in terms of satisfaction levels. An objective's level runs from 0 at its worst value to 1 at its
+best, so the example asks that cost be at least twice as well satisfied as transport impact.
+"""
 
 import re
 from dataclasses import dataclass
@@ -7,18 +11,25 @@ from itertools import permutations
 from hinterland.errors import did_you_mean, quoted
 
 OBJECTIVES = {"cost": "cost", "transport": "transport_impact", "site": "site_impact"}
+"""This maps the word that a planner writes to the name of the objective."""
 EXAMPLES = 'Write "equal", rules such as "cost >= 2 transport, cost >= site", or weights such as "3 cost + 1 site".'
 
 
 @dataclass(frozen=True)
 class Priority:
-    """Maximise Σ weight × level, keeping Σ coefficient × level ≥ 0 for each rule."""
+    """Holds a parsed priority as coefficients on the objectives' satisfaction levels.
+
+    The model maximises Σ weight × level, subject to Σ coefficient × level ≥ 0 for each of the `rules`.
+    """
 
     weights: dict[str, float]
     rules: tuple[dict[str, float], ...]
 
 
 def standard_priorities() -> list[str]:
+    """Returns the 19 priorities that "standard" stands for, which are those of Palacio, Adenso-Díaz and Lozano
+    (2018).
+    """
     labels = ["equal"]
     for first in OBJECTIVES:
         others = [name for name in OBJECTIVES if name != first]
@@ -29,6 +40,10 @@ def standard_priorities() -> list[str]:
 
 
 def parse_priority(label: str) -> Priority:
+    """Parses a comma-separated list of rules and at most one weighted sum. Raises a ValueError if the text is invalid.
+
+    Without a weighted sum, every objective has a weight of 1.
+    """
     weights, rules = [], []
     for part in label.lower().replace("≥", ">=").replace("≤", "<=").split(","):
         sides = re.split("(>=|<=)", part)
@@ -43,6 +58,7 @@ def parse_priority(label: str) -> Priority:
 
 
 def _terms(text: str) -> dict[str, float]:
+    """Parses a sum such as "3 cost + site" into a coefficient for each objective."""
     terms: dict[str, float] = {}
     for term in text.split("+"):
         match = re.fullmatch(r"\s*(\d{1,9}\.?\d*|\.\d+)?\s*\*?\s*([a-z_]+)\s*", term)

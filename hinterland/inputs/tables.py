@@ -1,4 +1,8 @@
-"""The tables of a study."""
+"""Declares every input table and its columns, with their types, units and meanings.
+
+The parser, the checks, the warehouse's views and the reference page are all derived from these declarations. The
+classes that they use are in `columns`.
+"""
 
 from functools import partial
 
@@ -339,3 +343,4 @@ TABLES = {
         *(CONTAINER_TYPES, SAILINGS, SUBSTITUTES, LEASING, TARGETS),
     )
 }
+"""This holds every table by name. Tables are validated in this order, so that `sites` is known before the rest."""

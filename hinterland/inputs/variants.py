@@ -1,4 +1,4 @@
-"""What-ifs: each variant is the study with some settings, factors or forced sites changed."""
+"""Builds a study's variants: what-if copies that change settings, scale columns, or force sites open or closed."""
 
 from dataclasses import replace
 
@@ -13,16 +13,22 @@ from hinterland.inputs.study import Study, table_roles, with_tables_spelling
 from hinterland.inputs.tables import TABLES
 
 VOLUMES = {"demand": ("imports", "exports"), "scenarios": ("imports", "exports"), "product_demand": ("quantity",)}
+"""`scale.demand` multiplies these columns of each kind of table."""
 SCALABLE = (Unit.MONEY, Unit.BOXES, Unit.TEU, Unit.MOVES, Unit.UNITS, Unit.KM, Unit.KG)
+"""A variant may scale a column only if the column has one of these units."""
 
 
 def expand(study: Study, findings: Findings) -> list[Study]:
-    """The study itself, its named variants, and one variant for each expert left out if that is asked for."""
-    named = [_named(study, name, variant, findings) for name, variant in study.settings.variants.items()]
+    """Returns the base study followed by all its variants.
+
+    The variants are those named in study.toml and, if `impacts.leave_one_out` is set, one without each expert.
+    """
+    named = [_apply_variant(study, name, variant, findings) for name, variant in study.settings.variants.items()]
     return [study, *named, *_without_each_expert(study, findings)]
 
 
-def _named(study: Study, name: str, variant: Variant, findings: Findings) -> Study:
+def _apply_variant(study: Study, name: str, variant: Variant, findings: Findings) -> Study:
+    """Returns the study with the changes of one `[variants.NAME]` section applied."""
     roles, tables = table_roles(study.settings), dict(study.tables)
 
     def refuse(key: str, message: str) -> None:
@@ -63,6 +69,10 @@ def _named(study: Study, name: str, variant: Variant, findings: Findings) -> Stu
 
 
 def _without_each_expert(study: Study, findings: Findings) -> list[Study]:
+    """Returns a variant without each expert in turn, except for an expert who is the only judge of an impact.
+
+    Depots are the only model that uses the experts' judgments, so these variants leave the other models out.
+    """
     impacts = study.settings.impacts
     if not impacts.leave_one_out:
         return []

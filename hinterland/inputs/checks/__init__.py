@@ -1,1 +1,8 @@
-"""Checks typed tables: the range of each value, rules across rows, and references between tables."""
+"""Checks the parsed tables for faults. This is step 3 of loading, after `files` and `cells`.
+
+`pandera_schemas` checks single values, `row_rules` compares the cells and rows of one table, and `references` checks
+the names that one table takes from another. Start with those three.
+
+`zero_cost_lanes` and `plausible_ranges` deal with values that are valid but suspicious. `expert_answers` picks the
+latest answers of each expert.
+"""

@@ -1,4 +1,8 @@
-"""Judgments that the experts' form has saved. They carry their time, and an expert's latest replace all others."""
+"""Picks the judgments that count when experts have saved the form from `hinterland ask` more than once.
+
+Each row that the form writes carries the time at which it was saved. For each impact, an expert's latest answers
+replace all of that expert's other answers.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -15,7 +19,10 @@ from hinterland.inputs.names import likeness
 
 SAVED_AT = "form_saved_at"
 COLUMNS = (SAVED_AT, "expert", "impact", "criterion", "versus", "value")
-"""As the form writes them. The time leads, as Excel drops a first cell's quotes where it does not part the cells."""
+"""The form writes these columns in this order.
+
+The time comes first because Excel, when it does not split a line into cells, drops the quotes round the first value.
+"""
 
 _NAMES = ("expert", "criterion", "versus")
 _LINE = ("_file", "_sheet", "_line")
@@ -24,9 +31,10 @@ _SET_ASIDE = "or begin this file's name with _ to leave it out."
 
 
 def apart_from_times(sheets: Sequence[Sheet], findings: Findings) -> tuple[list[Sheet], pl.DataFrame]:
-    """The sheets as plain judgments, and when each row was saved, for those that say so.
+    """Returns the sheets without their column of save times, and a frame with the save time of each row that has one.
 
-    The undated come first and then the oldest, so that an expert keeps the spelling under which they were first known.
+    Undated sheets come first, followed by the others from oldest to newest, so that an expert's name keeps its earliest
+    spelling.
     """
     timed = [(sheet, _times(sheet, findings)) for sheet in sheets if SAVED_AT in sheet.names]
     timed.sort(key=lambda each: min(each[1]["_saved"].drop_nulls(), default=datetime.min))
@@ -36,7 +44,7 @@ def apart_from_times(sheets: Sequence[Sheet], findings: Findings) -> tuple[list[
 
 
 def _as_judgments(sheet: Sheet) -> Sheet:
-    """The form puts an apostrophe before a name that a spreadsheet would take for a formula or a number."""
+    """Drops the save times, and the apostrophe with which the form stops a name being read as a formula or number."""
     names = (pl.col(name).str.strip_prefix("'") for name in _NAMES if name in sheet.names)
     return replace(sheet, cells=sheet.cells.drop(SAVED_AT).with_columns(names))
 
@@ -54,7 +62,10 @@ def _times(sheet: Sheet, findings: Findings) -> pl.DataFrame:
 
 
 def _time(text: str) -> datetime | None:
-    """In UTC. A spreadsheet may have rewritten it in its own way; that stands if day and month cannot be confused."""
+    """Parses a save time as UTC, or returns None.
+
+    A spreadsheet may have rewritten the time in a local format, which is accepted if day and month cannot be confused.
+    """
     try:
         time = datetime.fromisoformat(text)
         return time.astimezone(UTC).replace(tzinfo=None) if time.tzinfo else time
@@ -67,9 +78,10 @@ def _time(text: str) -> datetime | None:
 def latest(
     judgments: pl.DataFrame, times: pl.DataFrame, criteria: Iterable[pl.DataFrame], findings: Findings
 ) -> pl.DataFrame:
-    """The judgments that count. For each expert and impact, the last saved replace earlier ones and undated ones.
+    """Returns the judgments that count: each expert's last saved answers on an impact replace earlier and undated ones.
 
-    `criteria` are the tables that these judgments are to be about.
+    The last answers are refused if they are unfinished, or if their criteria differ from those in any of the `criteria`
+    tables.
     """
     if not times.height:
         return judgments
@@ -83,19 +95,20 @@ def latest(
         if not own["_saved"].count() or not (own["_person"][0] and own["impact"][0]):
             kept.append(own)
             continue
-        # Of a file and its copy, "... (1).csv", the original is the one to name.
+        # On a tie the shorter file name wins, so that messages name the original and not its copy, "... (1).csv".
         ranked = own.sort(
             "_saved", pl.col("_file").str.len_chars(), descending=[True, False], nulls_last=True, maintain_order=True
         )
         last, *earlier = ranked.partition_by("_saved", "_file", "_sheet")
         for answers in earlier:
             _supersede(answers, last, findings)
-        if _are_finished(last, findings) and all(_fit(last, table, findings) for table in criteria):
+        if _are_finished(last, findings) and all(_match_criteria(last, table, findings) for table in criteria):
             kept.append(last)
     return pl.concat(kept).sort("_row").select(judgments.columns)
 
 
 def _supersede(earlier: pl.DataFrame, last: pl.DataFrame, findings: Findings) -> None:
+    """Warns that earlier answers are left out. Different answers that were saved at the same time are an error."""
     old, new = earlier.row(0, named=True) | {"_column": None}, last.row(0, named=True)
     whose, where = f"{new['expert']}'s {new['impact']} answers", source_of(last, "judgments")
     if old["_saved"] != new["_saved"]:
@@ -114,8 +127,8 @@ def _content(answers: pl.DataFrame) -> set[tuple]:
     return set(answers.select("criterion", "versus", "value", "lower", "middle", "upper").rows())
 
 
-def _fit(answers: pl.DataFrame, criteria: pl.DataFrame, findings: Findings) -> bool:
-    """Whether the form asked about today's criteria."""
+def _match_criteria(answers: pl.DataFrame, criteria: pl.DataFrame, findings: Findings) -> bool:
+    """Returns whether the answers cover exactly the study's current criteria, and reports an error if they do not."""
     first = answers.row(0, named=True)
     today = {_key(name): name for name in criteria.filter(impact=first["impact"])["criterion"].drop_nulls()}
     asked: dict[str, tuple[Row, str]] = {}

@@ -1,4 +1,4 @@
-"""References from one table to another, and to study.toml."""
+"""Checks that the sites, modes and criteria that a table names are defined in another table or in study.toml."""
 
 from collections.abc import Collection, Mapping
 from pathlib import PurePath
@@ -10,7 +10,7 @@ from hinterland.inputs.tables import CONTAINER_SITES, TABLES
 
 
 def source_of(rows: pl.DataFrame, name: str) -> str:
-    """What to call a table in a message."""
+    """Returns what to call a table in a message: the file, sheet or folder that its rows came from, or else `name`."""
     places = rows.select("_file", "_sheet").unique().rows()
     if len(places) == 1:
         file, sheet = places[0]
@@ -20,6 +20,8 @@ def source_of(rows: pl.DataFrame, name: str) -> str:
 
 
 def flag_unknown(rows: pl.DataFrame, column: str, known: Collection[str], where: str, findings: Findings) -> None:
+    """Reports each value of `column` that is not in `known`, with a hint. `where` names the place that lists them."""
+
     def describe(row: Row) -> str:
         value = row[column]
         padded = [name for name in known if name.lstrip("0") == value.lstrip("0")]
@@ -33,7 +35,7 @@ def flag_unknown(rows: pl.DataFrame, column: str, known: Collection[str], where:
 
 
 def check_sites(tables: Mapping[str, pl.DataFrame], findings: Findings, *, demand_at_any_site: bool = False) -> None:
-    """Every column that names a site names a known one, of a kind that makes sense there."""
+    """Checks that every site that a table names exists, and is of a kind that the column allows."""
     sites = tables["sites"].drop_nulls("id")
     kinds = dict(sites.select("id", "kind").rows())
     for role, rows in tables.items():
@@ -55,6 +57,7 @@ def check_sites(tables: Mapping[str, pl.DataFrame], findings: Findings, *, deman
 
 
 def check_modes(tables: Mapping[str, pl.DataFrame], modes: Collection[str], findings: Findings) -> None:
+    """Checks that each mode in the distances and beliefs is in study.toml. A study with no modes has only `road`."""
     for role in ("distances", "beliefs"):
         if role in tables:
             rows, known = tables[role], list(modes) or ["road"]
@@ -69,7 +72,10 @@ def check_modes(tables: Mapping[str, pl.DataFrame], modes: Collection[str], find
 
 
 def link_criteria(tables: Mapping[str, pl.DataFrame], findings: Findings) -> dict[str, pl.DataFrame]:
-    """Judgments and ratings name known criteria and levels. Returns both, spelt as `criteria` spells them."""
+    """Checks that judgments and ratings name known criteria and levels.
+
+    Returns those two tables, with each criterion spelt as it is in the criteria table.
+    """
     criteria = tables["criteria"].drop_nulls(["impact", "criterion"])
     where = source_of(criteria, "criteria")
     linked = {role: tables[role] for role in ("judgments", "ratings") if role in tables}
@@ -91,7 +97,9 @@ def link_criteria(tables: Mapping[str, pl.DataFrame], findings: Findings) -> dic
 
 
 def infer_impacts(judgments: pl.DataFrame, criteria: pl.DataFrame, findings: Findings) -> pl.DataFrame:
-    """A bare pairwise matrix does not say which impact it is about, but the names of its criteria do."""
+    """Fills in the impact of each pairwise matrix that states none, by choosing the impact with most criteria in
+    common.
+    """
     bare = pl.col("impact").is_null() & pl.col("_column").is_not_null()
     known = {
         impact: {name.lower().replace(" ", "_") for name in group["criterion"]}

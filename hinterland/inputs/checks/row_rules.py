@@ -1,4 +1,4 @@
-"""Rules that span the cells of a row, or the rows of a table."""
+"""Checks the rules that involve several cells of a row, or several rows of one table."""
 
 from collections.abc import Callable
 
@@ -9,17 +9,23 @@ from hinterland.inputs import limits
 from hinterland.inputs.beliefs import parse_belief
 from hinterland.inputs.columns import PLACE, Table
 
-_READ = ~pl.col("_unread")
+_FULLY_PARSED = ~pl.col("_unread")
+"""This selects the rows in which every cell was parsed. In other rows, a null may be a cell already refused."""
 
 
 def with_defaults(rows: pl.DataFrame, table: Table, findings: Findings, usual_mode: str = "road") -> pl.DataFrame:
+    """Fills the blank cells that have a default.
+
+    A lane's mode becomes `usual_mode`, and stock becomes clean. A blank `imports` or `exports` becomes 0, with a
+    warning, if the other of the two is given.
+    """
     if table.name == "distances":
         return rows.with_columns(pl.col("mode").fill_null(usual_mode))
     if table.name == "stock":
         return rows.with_columns(pl.col("condition").fill_null("clean"))
     if table.name in ("demand", "scenarios"):
         for name, other in (("imports", "exports"), ("exports", "imports")):
-            one_way = pl.col(name).is_null() & pl.col(other).is_not_null() & _READ
+            one_way = pl.col(name).is_null() & pl.col(other).is_not_null() & _FULLY_PARSED
             blanks = rows.filter(one_way)
             findings.flag(blanks.head(1), name, f"empty cells are read as 0 ({blanks.height:,} in all).", warning=True)
             rows = rows.with_columns(pl.when(one_way).then(0.0).otherwise(name).alias(name))
@@ -27,7 +33,10 @@ def with_defaults(rows: pl.DataFrame, table: Table, findings: Findings, usual_mo
 
 
 def check_rows(rows: pl.DataFrame, table: Table, findings: Findings) -> pl.DataFrame:
-    """Returns the rows without those that only repeat another."""
+    """Reports the rows that break the table's rules, and returns the rows without duplicates.
+
+    Lanes from a site to itself, and comparisons of a criterion with itself, are dropped as well.
+    """
     if "period" in table.names:
         _check_periods(rows, table, findings)
     if table.name in _RULES:
@@ -41,11 +50,12 @@ def _check_periods(rows: pl.DataFrame, table: Table, findings: Findings) -> None
         fewer = min(numbered, dated, key=len)
         findings.flag(fewer, "period", "this table mixes period numbers and dates. Use one or the other.")
     if table["period"].required or (table.name == "demand" and numbered.height + dated.height):
-        blank = rows.filter(pl.col("period").is_null() & pl.col("date").is_null() & _READ)
+        blank = rows.filter(pl.col("period").is_null() & pl.col("date").is_null() & _FULLY_PARSED)
         findings.flag(blank, "period", "the period is missing. Give every row one.")
 
 
 def _without_repeats(rows: pl.DataFrame, table: Table, findings: Findings) -> pl.DataFrame:
+    """Keeps the first row for each key. A later row gets a warning if it agrees, and is an error if it differs."""
     values = [name for name in rows.columns if not name.startswith("_") and name not in table.key]
     key = [pl.col(name).str.to_lowercase() if name in ("criterion", "versus") else pl.col(name) for name in table.key]
     keyed = rows.with_columns(_key=pl.struct(key))
@@ -53,7 +63,8 @@ def _without_repeats(rows: pl.DataFrame, table: Table, findings: Findings) -> pl
         return rows
     keyed = keyed.with_columns(_first=pl.struct(*values, *PLACE).first().over("_key"))
     repeats = keyed.filter(~pl.col("_key").is_first_distinct() & pl.col(table.key[0]).is_not_null())
-    added = [column.name for column in table.columns if column.is_addition]  # Rows were free to differ in these.
+    # Studies that predate these columns may have duplicate rows that differ in them, so that is not an error.
+    added = [column.name for column in table.columns if column.is_addition]
     differs = pl.any_horizontal(
         pl.col(name).ne_missing(pl.col("_first").struct.field(name)) for name in values if name not in added
     )
@@ -80,7 +91,7 @@ def _without_repeats(rows: pl.DataFrame, table: Table, findings: Findings) -> pl
 def _sites(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
     limits.SITES.enforce(rows.height, rows["_file"][0] if rows.height else None)
     for name, other in (("lat", "lon"), ("lon", "lat")):
-        halves = rows.filter(pl.col(name).is_null() & pl.col(other).is_not_null() & _READ)
+        halves = rows.filter(pl.col(name).is_null() & pl.col(other).is_not_null() & _FULLY_PARSED)
         findings.flag(halves, name, f"{other} is given, so {name} is needed too.")
     return rows
 
@@ -88,7 +99,9 @@ def _sites(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
 def _distances(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
     rows = rows.filter(pl.col("origin").ne_missing(pl.col("destination")) | pl.col("origin").is_null())
     unpriced = rows.filter(pl.col("km").is_null(), pl.col("cost").is_null(), pl.col("direction").ne_missing("none"))
-    findings.flag(unpriced.filter(_READ), "km", 'give km or cost. If there is no such lane, set direction to "none".')
+    findings.flag(
+        unpriced.filter(_FULLY_PARSED), "km", 'give km or cost. If there is no such lane, set direction to "none".'
+    )
     return rows
 
 
@@ -97,7 +110,7 @@ def _judgments(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
     given = pl.sum_horizontal(corner.is_not_null() for corner in corners)
     one_form = pl.when(pl.col("value").is_null()).then(given == 3).otherwise(given == 0)
     repeated = (given == 3) & (pl.col("value") == pl.col("middle"))
-    neither = rows.filter(~one_form & ~repeated.fill_null(False) & _READ)
+    neither = rows.filter(~one_form & ~repeated.fill_null(False) & _FULLY_PARSED)
     findings.flag(neither, "value", "give either value, or all of lower, middle and upper.")
     disordered = rows.filter((corners[0] > corners[1]) | (corners[1] > corners[2]))
     findings.flag(disordered, "middle", "lower, middle and upper must be in rising order.")

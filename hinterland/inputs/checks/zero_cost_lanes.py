@@ -1,4 +1,4 @@
-"""Planners write 0 for "no route", and a solver loves a lane that costs nothing."""
+"""Warns of lanes that cost nothing. Planners often write 0 to mean "no route", but a solver will favour such a lane."""
 
 from collections.abc import Mapping
 
@@ -7,7 +7,7 @@ import polars as pl
 from hinterland.errors import Findings, Row, quoted
 
 NEAR_KM = 10
-"""Sites this close may share a yard or a town's coordinates, so a lane between them may well be free."""
+"""Sites within this distance may share a yard or a town's coordinates, so a free lane between them is plausible."""
 _KM_A_DEGREE = 111.2
 
 _ADVICE = {
@@ -17,7 +17,11 @@ _ADVICE = {
 
 
 def warn_of_free_lanes(tables: Mapping[str, pl.DataFrame], findings: Findings) -> None:
-    """Sites whose distance nothing tells count as distant in `distances`, but not in `routes`, which has no km."""
+    """Warns of each lane between distant sites that has a cost of 0, or has 0 km and no cost.
+
+    If the distance between two sites is unknown, they count as distant in `distances`. They do not in `routes`, because
+    that table has no km.
+    """
     if (distances := tables.get("distances")) is not None:
         km, apart = pl.col("km"), pl.col("_apart")
         lanes = distances.filter(pl.col("direction").ne_missing("none"), pl.coalesce("cost", "km") == 0)
@@ -39,7 +43,9 @@ def warn_of_free_lanes(tables: Mapping[str, pl.DataFrame], findings: Findings) -
 
 
 def _with_km_apart(lanes: pl.DataFrame, sites: pl.DataFrame) -> pl.DataFrame:
-    """On a flat map, which is exact enough to tell near from far."""
+    """Adds each lane's straight-line km as `_apart`. It treats the Earth as flat, which suffices to tell near from
+    far.
+    """
     for end in ("origin", "destination"):
         places = sites.select(pl.col("lat", "lon").name.prefix(f"{end}_"), pl.col("id").alias(end))
         lanes = lanes.join(places, on=end, maintain_order="left")
