@@ -1,4 +1,7 @@
-"""The files that the experts' form saves. They are known by their header, as browsers and mail change their names."""
+"""This module finds and reads the files that experts save from their form.
+
+Browsers and email programs rename files, so these files are recognised by their header and not by their name.
+"""
 
 import re
 from collections.abc import Collection, Iterable
@@ -23,20 +26,24 @@ from hinterland.inputs.study import table_roles
 from hinterland.inputs.tables import JUDGMENTS
 
 FOLDERS = ("answers", "experts")
-"""Answers are looked for in these too, beside the study's folder and the table's own."""
+"""Answers are looked for in subfolders with these names, as well as in the study's folder and the table's own."""
 
 _WHOLE_LINE = rf"^(?:{SAVED_AT}|[\d:.T-]+Z),"
-"""A first cell that goes on beyond the time."""
+"""This matches a cell that holds a whole line of the file: the timestamp, or its header, followed by a comma."""
 _TOP_BYTES, _TOP_LINES = 4096, 5
 _LARGEST_WORKBOOK = 200_000
-"""In bytes. A larger one is not opened to see whether it holds a form's answers."""
+"""A workbook of more bytes than this is not opened to see whether it holds answers."""
 
 
 def answer_files(folder: Path, settings: Settings) -> dict[str, list[Path]]:
-    """By table of judgments. A file that lies in no table's place goes to the study's own, and not to a variant's."""
+    """Returns the files that experts saved from the form, for each table of judgments.
+
+    A file or folder that is named after a table belongs to that table. Any other file of answers belongs to the study's
+    main table of judgments, and not to a variant's.
+    """
     roles = table_roles(settings)
     found = {
-        name: _saved_among(file for place in table_places(folder, name) for file in files_under(place))
+        name: _answer_files_among(file for place in table_places(folder, name) for file in files_under(place))
         for name, role in roles.items()
         if role == JUDGMENTS.name
     }
@@ -44,20 +51,26 @@ def answer_files(folder: Path, settings: Settings) -> dict[str, list[Path]]:
         taken = {*study_workbooks(folder), *(place for name in roles for place in table_places(folder, name))}
         places = [path for path in entries(folder) if path not in taken]
         places = [path for path in places if not path.is_dir() or path.name.lower() in FOLDERS]
-        found[settings.impacts.judgments] += _saved_among(file for place in places for file in files_under(place))
+        found[settings.impacts.judgments] += _answer_files_among(
+            file for place in places for file in files_under(place)
+        )
     return found
 
 
 def warn_of_strays(folder: Path, read: Collection[str], findings: Findings) -> None:
-    """Answers in any other folder may have been put away on purpose, or by mistake. `read` names files and folders."""
+    """Warns of each subfolder that holds experts' answers but is not read.
+
+    The planner may have put the answers there on purpose or by mistake, so this is not an error. `read` holds the names
+    of the files and folders that are read.
+    """
     for other in (path for path in entries(folder) if path.is_dir() and path.name not in read):
         with suppress(OSError):
-            if _saved_among(entries(other)):
+            if _answer_files_among(entries(other)):
                 advice = "Move them to the study's folder; else begin this folder's name with _."
                 findings.warn(f"the experts' answers in this folder are not read. {advice}", f"{other.name}/")
 
 
-def _saved_among(paths: Iterable[Path]) -> list[Path]:
+def _answer_files_among(paths: Iterable[Path]) -> list[Path]:
     found = []
     for path in paths:
         with suppress(OSError, StudyError):
@@ -69,10 +82,14 @@ def _saved_among(paths: Iterable[Path]) -> list[Path]:
 
 @lru_cache(maxsize=4096)
 def _is_saved_form(path: Path, size: int, *changed: int) -> bool:
-    """`serve` asks several times a second, so the verdict is kept until the file changes."""
+    """Returns whether the file has the header that the form writes.
+
+    `hinterland serve` asks several times a second, so the result is cached. The size and the times in `changed` are
+    part of the cache's key, so that a changed file is read again.
+    """
     tops: list[str] = []
     if ending(path.name) in TEXT:
-        with path.open("rb") as file:  # Without its zeros, UTF-16 shows the header too.
+        with path.open("rb") as file:  # Dropping the zero bytes makes a header in UTF-16 readable too.
             tops = file.read(_TOP_BYTES).replace(b"\0", b"").decode("ascii", "ignore").splitlines()[:_TOP_LINES]
     elif ending(path.name) in WORKBOOKS and size <= _LARGEST_WORKBOOK:
         workbook = Workbook(path.read_bytes(), path.name)
@@ -84,7 +101,12 @@ def _is_saved_form(path: Path, size: int, *changed: int) -> bool:
 def read_answers(
     folder: Path, paths: Iterable[Path], name: str, options: TableOptions, findings: Findings
 ) -> list[Sheet]:
-    """The study's own headers and delimiter describe the planner's files, and so do not hold for these."""
+    """Reads files that experts saved from the form as sheets of the table `name`, and reports the errors of all the
+    files together.
+
+    Only the encoding is taken from `options`. The other options, such as the headers and the delimiter, describe the
+    planner's own files.
+    """
     options = TableOptions(encoding=options.encoding)
     sheets, faults = list[Sheet](), list[Fault]()
     for path in paths:
@@ -101,7 +123,7 @@ def _read(path: Path, file: str, name: str, options: TableOptions, findings: Fin
     data, headers = read_bytes(path, file), Headers(JUDGMENTS, options, name)
     first = read_grids(data, file, options, headers.known, findings)[0]
     if first.rows["cells"].list.first().str.contains(_WHOLE_LINE).any():
-        sheets = [as_sheet(_parted(first), headers, findings)]
+        sheets = [as_sheet(_split_joined_lines(first), headers, findings)]
     else:
         sheets = read_file(data, file, name, JUDGMENTS, options, findings)
     if not any(sheet.cells.height for sheet in sheets):
@@ -109,8 +131,12 @@ def _read(path: Path, file: str, name: str, options: TableOptions, findings: Fin
     return sheets
 
 
-def _parted(grid: Grid) -> Grid:
-    """Where lists are parted by semicolons, Excel shows each line of the file as one cell, and saves it so."""
+def _split_joined_lines(grid: Grid) -> Grid:
+    """Splits the lines that Excel has saved as single cells.
+
+    In countries that separate lists with semicolons, Excel shows each line of a comma-separated file as one cell, and
+    saves it that way.
+    """
     lines = []
     for line, cells in grid.rows.rows():
         if re.match(_WHOLE_LINE, cells[0] or ""):

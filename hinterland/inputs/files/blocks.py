@@ -1,4 +1,4 @@
-"""Where a table ends: a header that comes again, and other tables under it or beside it."""
+"""This module finds where a table ends, when its header is repeated or another table stands under it or beside it."""
 
 import re
 from collections.abc import Sequence
@@ -21,7 +21,12 @@ _APART = "Give each table a sheet or file of its own."
 
 
 def without_table_beside(sheet: Sheet, header: Cells, names: Names, findings: Findings) -> Sheet:
-    """Past an empty column stands another table, if it repeats a header or has rows of its own."""
+    """Returns the sheet without any second table that stands to the right of the first, and warns if there was one.
+
+    Two or more headed columns beyond an empty column are a second table if they repeat one of the first table's
+    columns. They are also a second table if they name none of its columns and fill different rows. A second table that
+    has all the required columns is an error, because either table could be the one that is meant.
+    """
     empty = [place for place in range(len(header)) if not header[place] and not sheet.cells[f"{place}"].count()]
     gap = next((place for place in empty if names.required <= names.columns_in(header[:place])), len(header))
     beside = [place for place in range(gap, len(header)) if header[place]]
@@ -43,7 +48,12 @@ def without_table_beside(sheet: Sheet, header: Cells, names: Names, findings: Fi
 
 
 def first_table(sheet: Sheet, titles: pl.DataFrame, header: Cells, names: Names, findings: Findings) -> Sheet:
-    """The rows of the table under `header`, over any page breaks. The sheet's columns are named by their places."""
+    """Returns the rows of the table under `header`, joined over any page breaks and without any table below it.
+
+    A second table is left out with a warning if a gap or a title sets it apart and it lacks a required column. Any
+    other second table is an error. The columns of `sheet` are named by their indices, and `titles` holds the rows above
+    the header.
+    """
     header = header[: len(sheet.names)]
     columns = [guess.column if cell and (guess := names.guess(cell)) else None for cell in header]
     rows = sheet.cells.with_row_index("_row")
@@ -53,7 +63,7 @@ def first_table(sheet: Sheet, titles: pl.DataFrame, header: Cells, names: Names,
             if end is None:
                 repeats.append(row)
                 continue
-        elif names.table.name not in TABLES or not _heads_another(rows, row, cells, columns, names):
+        elif names.table.name not in TABLES or not _heads_another_table(rows, row, cells, columns, names):
             continue
         if names.required <= names.columns_in(cells) or not _follows_a_gap(rows, row):
             raise StudyError(
@@ -72,7 +82,10 @@ def first_table(sheet: Sheet, titles: pl.DataFrame, header: Cells, names: Names,
 
 
 def _maybe_headers(rows: pl.DataFrame, header: Cells, columns: Cells, names: Names) -> pl.DataFrame:
-    """A quick sieve, as nearly all rows are data: those that start like the header, or have words for numbers."""
+    """Returns the rows that start like the header, or that have words where numbers belong.
+
+    Nearly all rows are data, so this fast filter spares them the slower tests.
+    """
     first = next(place for place, cell in enumerate(header) if cell)
     again = pl.col(f"{first}") == header[first]
     if names.table.name not in TABLES:
@@ -87,7 +100,7 @@ def _maybe_headers(rows: pl.DataFrame, header: Cells, columns: Cells, names: Nam
 
 
 def _is_repeat(cells: Cells, header: Cells, names: Names) -> bool:
-    """The same header, whatever its letter case or language."""
+    """Returns whether the row repeats the header, in any letter case or language."""
     return all(
         cell == own or (cell and own and (folded(cell) == folded(own) or _same_column(cell, own, names)))
         for cell, own in zip(cells, header, strict=True)
@@ -99,7 +112,8 @@ def _same_column(one: str, other: str, names: Names) -> bool:
     return bool(first and second and (first.column, first.unit) == (second.column, second.unit))
 
 
-def _heads_another(rows: pl.DataFrame, row: int, cells: Cells, columns: Cells, names: Names) -> bool:
+def _heads_another_table(rows: pl.DataFrame, row: int, cells: Cells, columns: Cells, names: Names) -> bool:
+    """Returns whether the row is the header of another table, rather than a row of data or a note."""
     own = [(names.table[name], cell) for name, cell in zip(columns, cells, strict=True) if name and cell]
     if row + 1 == rows.height or any(folded(cell) in column.choices for column, cell in own):
         return False
@@ -115,7 +129,8 @@ def _heads_another(rows: pl.DataFrame, row: int, cells: Cells, columns: Cells, n
         for table in TABLES.values()
     ):
         return True
-    # A row of data may have a word for a number too, but then the word says "none", or its site has other rows.
+    # A row of data may also have a word in place of a number. But then the word means "no value", or the row's first
+    # cell has appeared in an earlier row.
     words = [cell for column, cell in own if column.numeric or column.choices]
     if not words or any(re.fullmatch(_NO_VALUE, word) for word in words):
         return False
@@ -126,7 +141,10 @@ def _heads_another(rows: pl.DataFrame, row: int, cells: Cells, columns: Cells, n
 
 
 def _start_of_titles(rows: pl.DataFrame, row: int) -> int:
-    """The first of the rows just above this one that hold a single cell, or say which page it is."""
+    """Returns the index of the first title directly above `row`, or `row` itself if there is none.
+
+    A title is a row with a single cell, or a row with a numbered note such as "Page 2".
+    """
     while row:
         texts = [cell for cell in rows.row(row - 1)[2:] if cell]
         if len(texts) > 1 and not any(re.search(NOTE, text) and re.search(r"\d", text) for text in texts):
@@ -143,6 +161,7 @@ def _follows_a_gap(rows: pl.DataFrame, row: int) -> bool:
 def _joined_pages(
     sheet: Sheet, repeats: list[int], titles: pl.DataFrame, columns: Cells, names: Names, findings: Findings
 ) -> pl.DataFrame:
+    """Returns the rows without the repeated headers and their titles, and reports pages that may be separate tables."""
     rows = sheet.cells
     is_table = names.table.name in TABLES
     above = [row for repeat in repeats if is_table for row in range(_start_of_titles(rows, repeat), repeat)]
@@ -152,7 +171,7 @@ def _joined_pages(
     for _, line, *cells in rows[above].iter_rows():
         for title in (cell for cell in cells if cell and _title(cell) not in seen and not re.search(NOTE, cell)):
             problem = f"the header is repeated under another title, {quoted(title)}"
-            if names.table.name == "distances" and "mode" not in columns:  # It may name a mode, or a unit.
+            if names.table.name == "distances" and "mode" not in columns:  # The title may name a mode or a unit.
                 advice = "Say in a column `mode` how the tables differ, and delete this line."
                 raise StudyError(Fault(f"{problem}. {advice}", sheet.file, sheet.sheet, line))
             findings.warn(f"{problem}; the rows of both are one table.", sheet.file, sheet=sheet.sheet, line=line)
@@ -169,7 +188,11 @@ def _title(text: str) -> str:
 def _refuse_stacked(
     sheet: Sheet, pages: pl.DataFrame, lines: pl.Series, columns: Cells, names: Names, findings: Findings
 ) -> None:
-    """Pages of one list go on with new rows. Two years or two versions list the same ones again."""
+    """Refuses two tables that stand one under the other with the same header, such as the demand of two years.
+
+    The pages of one list go on with new rows, whereas two years or two versions list the same keys again. If keys also
+    repeat within a page, as in a list of shipments, this only warns.
+    """
     keys = [f"{place}" for place, name in enumerate(columns) if name and not names.table[name].numeric]
     if not keys:
         return
@@ -184,7 +207,7 @@ def _refuse_stacked(
         return
     line = lines[shares["_page"][0] - 1]
     problem = "the header is repeated here, and the rows under it list again what is above"
-    if pages.select(pl.struct(*keys, "_page").is_duplicated().any()).item():  # As in a list of shipments.
+    if pages.select(pl.struct(*keys, "_page").is_duplicated().any()).item():  # Keys repeat within a page.
         findings.warn(f"{problem}. They are added up, as pages of one list.", sheet.file, sheet=sheet.sheet, line=line)
         return
     advice = "If these are two tables, such as two years, keep one. If the rows do add up, delete this line."

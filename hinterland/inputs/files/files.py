@@ -1,4 +1,4 @@
-"""Reading one file, of any supported format, as sheets of one table."""
+"""This module reads one file, of any supported format, as sheets of one table."""
 
 import gzip
 import io
@@ -34,6 +34,10 @@ _DELIMITER_NAMES = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 
 
 def read_bytes(path: Path, file: str) -> bytes:
+    """Returns the file's content, or raises a `StudyError` if it is too large or unreadable.
+
+    `file` is the name by which messages refer to it.
+    """
     try:
         limits.FILE_BYTES.enforce(path.stat().st_size, file)
         return path.read_bytes()
@@ -44,7 +48,10 @@ def read_bytes(path: Path, file: str) -> bytes:
 def read_file(
     data: bytes, file: str, name: str, table: Table, options: TableOptions, findings: Findings
 ) -> list[Sheet]:
-    """`name` is what the study calls the table, which a workbook's sheet may be named after."""
+    """Returns the sheets of `table` that a file's content holds.
+
+    `name` is what the study calls the table. In a workbook, a sheet of that name is preferred to the others.
+    """
     headers = Headers(table, options, name)
     if not _is_workbook(data, file):
         return [read_grid(grid, headers, findings) for grid in read_grids(data, file, options, headers.known, findings)]
@@ -57,17 +64,22 @@ def read_file(
         raise StudyError(Fault(message, file, wanted[0]))
     grids = sheets_of(workbook, name, headers, options)
     if not options.sheet:
-        _tell_of_other_sheets(workbook, [grid.sheet for grid in grids], name, findings)
+        _report_unread_sheets(workbook, [grid.sheet for grid in grids], name, findings)
     return [read_sheet(workbook, grid, headers, options, findings) for grid in grids]
 
 
 def _is_workbook(data: bytes, file: str) -> bool:
-    """Business systems export text with tabs under the ending .xls, because Excel then opens it."""
+    """Returns whether the file is to be read as a workbook.
+
+    Business systems export tab-separated text with the extension .xls so that Excel opens it. Such a file is not a
+    workbook.
+    """
     is_text = not data.startswith((b"PK", b"\xd0\xcf")) and b"\t" in data[:4000] and b"<" not in data[:20]
     return ending(file) in WORKBOOKS and not (ending(file) == ".xls" and is_text)
 
 
-def _tell_of_other_sheets(workbook: Workbook, read: list[str | None], name: str, findings: Findings) -> None:
+def _report_unread_sheets(workbook: Workbook, read: list[str | None], name: str, findings: Findings) -> None:
+    """Records which sheets were not read, and warns of those that are hidden or have the table's name in their own."""
     for sheet in (*workbook.sheets, *workbook.hidden):
         if sheet in read or sheet.startswith("_"):
             continue
@@ -81,7 +93,10 @@ def _tell_of_other_sheets(workbook: Workbook, read: list[str | None], name: str,
 def read_grids(
     data: bytes, file: str, options: TableOptions, known_headers: Callable[[list[str]], int], findings: Findings
 ) -> list[Grid]:
-    """The cells of a file of any format: one grid, or one for each visible sheet."""
+    """Returns the cells of a file of any format, as one grid, or as one for each visible sheet of a workbook.
+
+    `known_headers` counts the cells of a row that name a known column, which helps to guess a text file's delimiter.
+    """
     if _is_workbook(data, file):
         workbook = Workbook(data, file)
         for sheet in (sheet for sheet in workbook.hidden if not sheet.startswith("_")):
@@ -91,7 +106,7 @@ def read_grids(
         findings.understood(Topic.FORMAT, "Parquet", file)
         return [_parquet(data, file)]
     if packed := data.startswith(_GZIP):
-        data = _unpacked(data, file)
+        data = _decompress(data, file)
     memory.text_must_fit(data, DELIMITERS, file)
     text = decode(data, file, options.encoding, findings)
     delimiter = options.delimiter or find_delimiter(text, file, known_headers)
@@ -101,8 +116,11 @@ def read_grids(
     return [Grid.of(split(text, file, delimiter), file, delimiter=delimiter)]
 
 
-def _unpacked(data: bytes, file: str) -> bytes:
-    """It is measured first, piece by piece, as a small file can unpack to any size."""
+def _decompress(data: bytes, file: str) -> bytes:
+    """Decompresses gzip data.
+
+    A small file can expand to any size, so the content is first measured in chunks and checked against the limit.
+    """
     try:
         with gzip.open(io.BytesIO(data)) as content:
             size = 0
@@ -115,7 +133,7 @@ def _unpacked(data: bytes, file: str) -> bytes:
 
 
 def _parquet(data: bytes, file: str) -> Grid:
-    """Rows are numbered as in a CSV file: the header is line 1."""
+    """Returns the cells of a Parquet file as text. Rows are numbered as in a CSV file, where the header is line 1."""
     try:
         parquet = pq.ParquetFile(io.BytesIO(data))
         size = parquet.metadata

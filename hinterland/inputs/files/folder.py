@@ -1,4 +1,4 @@
-"""A study's folder: its settings, and the sheets of each table."""
+"""This module reads a study's folder: its settings, and the sheets of each of its tables."""
 
 from collections.abc import Collection, Sequence
 from pathlib import Path
@@ -31,7 +31,10 @@ from hinterland.inputs.tables import TABLES
 
 
 def study_folder(path: Path) -> Path:
-    """The folder, given it or the study.toml or study.xlsx in it."""
+    """Returns the study's folder as an absolute path, given the folder or a file in it such as study.toml.
+
+    It raises a `StudyError` if the folder has no study.toml.
+    """
     folder = path.parent if path.is_file() else path
     if not (folder.is_dir() and settings_files(folder)):
         misnamed = [each.name for each in entries(folder) if FILE in each.name.lower()] if folder.is_dir() else []
@@ -42,6 +45,7 @@ def study_folder(path: Path) -> Path:
 
 
 def read_settings(folder: Path, overrides: Sequence[str], findings: Findings) -> Settings:
+    """Reads the folder's study.toml, applies the overrides, and returns the validated settings."""
     path, *others = (folder.is_dir() and settings_files(folder)) or [folder / FILE]
     for other in others:
         findings.warn(f"this is not read, as the settings are in {FILE}. Keep one.", other.name)
@@ -54,7 +58,11 @@ def read_settings(folder: Path, overrides: Sequence[str], findings: Findings) ->
 def read_tables(
     folder: Path, settings: Settings, findings: Findings, only: Sequence[str] | None = None
 ) -> dict[str, list[Sheet]]:
-    """The sheets of each table that the study has. One that cannot be read is reported, and has none."""
+    """Returns the sheets of each table that the study has, or of the tables named in `only`.
+
+    A table that cannot be read gets an empty list, and its errors go to `findings`. A table that is absent is left out.
+    Files and sheets that look like tables but are not read are reported too.
+    """
     book = next(iter(study_workbooks(folder)), None)
     workbook = Workbook(read_bytes(book, book.name), book.name) if book else None
     roles = table_roles(settings)
@@ -63,7 +71,7 @@ def read_tables(
     answers = answer_files(folder, settings)
     for name, paths in answers.items():
         read |= {(path.relative_to(folder).parts[0], None) for path in paths}
-        sources[name] = _beside_answers(folder, name, sources[name], paths, findings)
+        sources[name] = _without_answer_folders(folder, name, sources[name], paths, findings)
     if answers and only is None:
         warn_of_strays(folder, {file for file, _ in read}, findings)
     missing = [name for name in roles if not sources[name]]
@@ -73,7 +81,7 @@ def read_tables(
         table, alike = TABLES[roles[name]], [(each.file, each.sheet) for each in passed_over if each.table == name]
         saved = answers.get(name, [])
         try:
-            if _is_unasked(name, table, settings) and all(
+            if _may_be_name_clash(name, table, settings) and all(
                 is_namesake(folder, workbook, source, table) for source in sources[name] or alike
             ):
                 for source in [*sources.pop(name), *alike]:
@@ -96,14 +104,19 @@ def read_tables(
     return tables
 
 
-def _is_unasked(name: str, table: Table, settings: Settings) -> bool:
-    """Whether this is an added table, of which study.toml does not speak."""
+def _may_be_name_clash(name: str, table: Table, settings: Settings) -> bool:
+    """Returns whether the study may be older than this table, and study.toml never mentions the table.
+
+    If so, a file with the table's name may be something else.
+    """
     is_set = any(name in section.model_fields_set for _, section in readers(settings))
     return table.is_addition and name == table.name and not is_set and folded(name) not in map(folded, settings.tables)
 
 
 def _sources(folder: Path, workbook: Workbook | None, name: str, options: TableOptions) -> list[Source]:
-    """Where the table is. A hidden sheet counts only if the settings name it."""
+    """Returns the files, folders and sheets that have the table's name. A hidden sheet counts only if the settings name
+    it.
+    """
     found: list[Source] = [(path.name, None) for path in table_places(folder, name)]
     if workbook:
         tabs = workbook.sheets + (workbook.hidden if options.sheet else [])
@@ -111,10 +124,14 @@ def _sources(folder: Path, workbook: Workbook | None, name: str, options: TableO
     return [source for source in found if not gives_way(folder / source[0])] or found
 
 
-def _beside_answers(
+def _without_answer_folders(
     folder: Path, name: str, sources: list[Source], saved: Collection[Path], findings: Findings
 ) -> list[Source]:
-    """The planner's own places for judgments. A folder that only takes the forms' files may stand beside any other."""
+    """Returns the sources that hold the planner's own judgments, as opposed to files saved from the experts' form.
+
+    A table may have only one source. A folder that only collects the experts' files is not counted as one, so it may
+    stand beside a file such as judgments.csv.
+    """
     own = []
     for file, tab in sources:
         place = folder / file
@@ -123,11 +140,11 @@ def _beside_answers(
             own.append((file, tab))
         else:
             for path in others:
-                _warn_of_no_part(path.relative_to(folder).as_posix(), name, findings)
+                _warn_of_skipped_file(path.relative_to(folder).as_posix(), name, findings)
     return own if own or saved else sources
 
 
-def _warn_of_no_part(file: str, name: str, findings: Findings) -> None:
+def _warn_of_skipped_file(file: str, name: str, findings: Findings) -> None:
     advice = "If it holds rows, save it as .xlsx or .csv; else begin its name with _."
     findings.warn(f"this is not read as part of the table {name}. {advice}", file)
 
@@ -141,7 +158,7 @@ def _read_table(
     settings: Settings,
     findings: Findings,
 ) -> list[Sheet]:
-    """`saved` are the files from the experts' form, which are read apart."""
+    """Reads a table from its one source. The files in `saved` come from the experts' form, and are read separately."""
     if len(sources) > 1:
         found = (f"the sheet {tab} of {file}" if tab else file for file, tab in sources)
         raise StudyError(f"{listed(found)} each hold the table {name}. Keep one.")
@@ -156,7 +173,10 @@ def _read_table(
 
 
 def _readable(folder: Path, paths: list[Path], name: str, findings: Findings) -> list[Path]:
-    """The table's files. In a folder, whatever else is there is named."""
+    """Returns the paths that have a supported format.
+
+    Every other file gets a warning or an error, and so does a file that seems to be a copy in another format.
+    """
     readable = [path for path in paths if ending(path.name) in ENDINGS]
     originals = {path.with_name(stem(path.name)): path for path in readable if not gives_way(path)}
     faults = []
@@ -165,7 +185,7 @@ def _readable(folder: Path, paths: list[Path], name: str, findings: Findings) ->
         if ending(file) in UNREADABLE:
             faults.append(Fault("this format cannot be read. Save it as .xlsx or .csv, in place of this file.", file))
         elif ending(file) not in ENDINGS:
-            _warn_of_no_part(file, name, findings)
+            _warn_of_skipped_file(file, name, findings)
         elif twin and twin != path:
             doubt = Fault(f"this may be {twin.name} in another format. Keep one, or give them different names.", file)
             if gives_way(path):
@@ -197,7 +217,7 @@ def _read_files(
         except MemoryError:
             raise StudyError(Fault(f"this is too large for the memory that is left. {memory.REMEDY}", file)) from None
         limits.ROWS.enforce(rows := sum(sheet.cells.height for sheet in sheets), name)
-        if len(paths) > 1:  # Each may fit alone, but they are checked and recorded together.
+        if len(paths) > 1:  # Each file may fit in memory alone, but all are checked and stored together.
             memory.must_fit(rows, sum(sheet.cells.height * len(sheet.names) for sheet in sheets), 0, f"{name}/")
     if faults:
         raise StudyError(*faults)

@@ -1,4 +1,4 @@
-"""Finding the table in a grid of cells: its header, its rows, and what stands around them."""
+"""This module finds a table in a grid of cells: its header, its rows, and the titles, units and footers around them."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -22,7 +22,7 @@ from hinterland.inputs.files.grids import filled as filled
 from hinterland.inputs.tables import TABLES
 
 TITLE_ROWS = 50
-"""How far down the header is looked for."""
+"""The header is looked for in this many rows at the top of a grid."""
 
 _UNITS = ("unit", "units", "uom", "einheit", "unidad")
 _UNIT_COLUMNS = {
@@ -36,13 +36,14 @@ Cells = Sequence[str | None]
 
 
 class Headers(Names):
-    """Finds a table's header among other rows."""
+    """This class recognises a table's column names, and finds its header among the other rows of a grid."""
 
     def known(self, cells: Iterable[str | None]) -> int:
+        """Returns how many of the table's columns these cells name."""
         return len(self.columns_in(cells))
 
     def find(self, grid: Grid) -> tuple[int, int]:
-        """The position of the row that looks most like the header, and how many columns it names."""
+        """Returns the index of the row that looks most like the header, and the number of columns that it names."""
         rows = grid.rows["cells"].head(TITLE_ROWS).to_list()
         named = [self.columns_in(cells) for cells in rows]
         exact = [
@@ -52,7 +53,7 @@ class Headers(Names):
         best = max(range(len(rows)), key=lambda row: (len(named[row]), exact[row]), default=None)
         if best is None:
             return 0, 0
-        # A second table may have more columns than the first.
+        # The best row may head a second table with more columns, so an earlier row that is a complete header wins.
         for row in range(best - 1):
             is_full = 2 * sum(map(bool, rows[row + 1])) > sum(map(bool, rows[row]))
             if self.required and self.required <= named[row] and is_full and not has_numbers(rows[row]):
@@ -61,10 +62,15 @@ class Headers(Names):
 
 
 def has_numbers(cells: Cells) -> bool:
+    """Returns whether any of the cells looks like a number."""
     return any(re.search(NUMBER_LIKE, cell) for cell in cells if cell)
 
 
 def as_sheet(grid: Grid, headers: Headers, findings: Findings) -> Sheet:
+    """Reads a grid as an ordinary table, with a header and a row for each record.
+
+    The columns get Hinterland's names. Units are taken from the header, a row or column of units, a title or a footer.
+    """
     position, known = headers.find(grid)
     if not known:
         needed = listed(column.name for column in headers.table.columns if column.required)
@@ -81,7 +87,9 @@ def as_sheet(grid: Grid, headers: Headers, findings: Findings) -> Sheet:
 
 
 def _with_units_from_around(sheet: Sheet, title: str, headers: Headers) -> Sheet:
-    """Where a header names no unit, a column of units or currencies may, or else a title or footer."""
+    """Fills in the units that the headers do not state, from a column of units or currencies, or else a title or
+    footer.
+    """
     stated = dict(sheet.stated)
     for column in (column for column in headers.table.columns if column.name in sheet.names and column.numeric):
         says_km = column.name == "km" and folded(sheet.headers["km"]) == "km"
@@ -95,7 +103,7 @@ def _with_units_from_around(sheet: Sheet, title: str, headers: Headers) -> Sheet
 
 
 def _footers(sheet: Sheet) -> list[str]:
-    """The sentences that stand alone in the table's last rows."""
+    """Returns the sentences that stand alone in the table's last rows."""
     rows = sheet.cells.drop("_line").tail(TITLE_ROWS).rows()
     texts = ([cell for cell in row if cell] for row in reversed(rows))
     return [cells[0] for cells in takewhile(lambda cells: len(cells) == 1, texts) if " " in cells[0]]
@@ -108,7 +116,11 @@ def _warn_of_a_mode_in_title(sheet: Sheet, title: str, findings: Findings) -> No
 
 
 def placed_sheet(grid: Grid, position: int, header: Cells, headers: Headers, findings: Findings) -> Sheet:
-    """The rows under the header, with each column named by its place."""
+    """Returns the table under the header at row `position`, with its columns named by their indices: "0", "1" and so
+    on.
+
+    Repeated headers, other tables and empty columns without a header are left out.
+    """
     line = grid.rows["_line"][position]
     body = grid.rows.slice(position + 1)
     cells = body.select("_line", **{f"{p}": pl.col("cells").list.get(p, null_on_oob=True) for p in range(len(header))})
@@ -126,13 +138,14 @@ def placed_sheet(grid: Grid, position: int, header: Cells, headers: Headers, fin
 
 
 def note_header(grid: Grid, position: int, findings: Findings, shape: str = "") -> None:
+    """Records which line is the header, and that the rows above it were left out. `shape` is added to the message."""
     findings.understood(Topic.HEADER, f"line {grid.rows['_line'][position]}{shape}", grid.file, grid.sheet)
     titles = Sheet(grid.rows.head(position), grid.file, grid.sheet)
     leave_out(titles, titles.cells, "above the header", findings, warn=False)
 
 
 def _with_row_of_units(sheet: Sheet, headers: Headers, findings: Findings) -> Sheet:
-    """A first row that holds units where numbers should be, such as `,,km,EUR`."""
+    """Removes a first row that holds units where numbers should be, such as `,,km,EUR`, and records those units."""
     if not sheet.cells.height:
         return sheet
     row = sheet.cells.row(0, named=True)
@@ -142,7 +155,7 @@ def _with_row_of_units(sheet: Sheet, headers: Headers, findings: Findings) -> Sh
     units = {column.name: row[column.name] for column in given if column.numeric}
     said = [said_by(text) for text in units.values()]
     texts = [row[name] for name in sheet.names if row[name]]
-    is_dashes = bool(texts) and all(text in ("-", "–", "—") for text in texts)  # No column has a unit.
+    is_dashes = bool(texts) and all(text in ("-", "–", "—") for text in texts)  # Dashes stand for "no unit".
     if not (units or is_dashes) or any(
         re.fullmatch(rf"{NUMBER_LIKE}.*", text) and not re.match(r"\W*(000|1\W?000 ?\w)", text)
         for text in units.values()
@@ -160,6 +173,9 @@ def _with_row_of_units(sheet: Sheet, headers: Headers, findings: Findings) -> Sh
 
 
 def _check_widths(grid: Grid, body: pl.DataFrame, header: Cells, last_known: int, findings: Findings) -> None:
+    """Reports the rows of a text file that have more cells than the header, or that stop before its last known
+    column.
+    """
     if not grid.delimiter:
         return
     width = max(place for place, cell in enumerate(header) if cell) + 1

@@ -1,4 +1,7 @@
-"""Files and sheets that are not read, although they look like a table of the study. None goes unmentioned."""
+"""This module reports files and sheets that look like one of the study's tables but are not read.
+
+Without it, a misspelt name such as `demnd.csv` would silently leave data out of the plan.
+"""
 
 import re
 from collections.abc import Collection, Iterator, Mapping
@@ -18,27 +21,38 @@ from hinterland.inputs.settings.inputs import EXTRACTS
 from hinterland.inputs.tables import TABLES
 
 _LIKENESS = 0.8
-"""One slip of the keys in five letters, though not in the first."""
+"""Names must be this similar to match, which allows one typing error in five letters. The first letter must be
+right.
+"""
 _OUTPUT_WORDS = {"result", "results", "plan", "plans", "report", "output"}
 
 Source = tuple[str, str | None]
-"""A file or folder in the study's folder, and a sheet if it is the study's workbook."""
+"""A source is the name of a file or subfolder of the study, paired with a sheet's name if it is the study's
+workbook.
+"""
 
 
 @dataclass(frozen=True)
 class Unread:
+    """Describes a file, folder or sheet that might hold a table but is not read."""
+
     file: str
     sheet: str | None
     table: str | None
-    """The table that it looks like."""
+    """This is the table that its name resembles, if there is one."""
     remedy: str
+    """This tells the user what to do to have it read as that table."""
 
     def fault(self, message: str) -> Fault:
+        """Returns a fault that points to this file or sheet."""
         return Fault(message, self.file, self.sheet)
 
 
 def guess_table(label: str, names: Collection[str]) -> str | None:
-    """The table whose name stands in the label, perhaps misspelt or in the singular. An exact, long one wins."""
+    """Returns the table among `names` whose name appears in `label`, perhaps misspelt or in the singular, or else None.
+
+    If several match, a name that is spelt exactly is preferred, and then the longest.
+    """
     exact = {folded(name): name for name in names}
     if folded(label) in exact or folded(label) in TABLES:
         return exact.get(folded(label))
@@ -57,7 +71,9 @@ def _words(label: str) -> list[str]:
 
 
 def unread(folder: Path, workbook: Workbook | None, names: Collection[str], read: Collection[Source]) -> list[Unread]:
-    """All in the folder and in the study's workbook that might be a table, apart from what is `read`."""
+    """Returns the files, folders and sheets of the study's workbook that might hold a table, apart from those in
+    `read`.
+    """
     found = [
         _unread_file(path, names)
         for path in entries(folder)
@@ -91,7 +107,10 @@ def _unread_file(path: Path, names: Collection[str]) -> Unread:
 
 
 def sheets_elsewhere(folder: Path, missing: Collection[str], read: Collection[Source]) -> Iterator[Unread]:
-    """Sheets named as a missing table, in another table's workbook or in a copy of the study's."""
+    """Yields the sheets that are named after a missing table but are in the wrong workbook.
+
+    It looks in the workbooks of other tables, and in copies of the study's workbook such as `study (1).xlsx`.
+    """
     own = study_workbooks(folder)[:1]
     for path in entries(folder) if missing else ():
         words = set(_words(stem(path.name)))
@@ -104,6 +123,7 @@ def sheets_elsewhere(folder: Path, missing: Collection[str], read: Collection[So
 
 
 def refusal(each: Unread) -> Fault:
+    """Returns the error for a file or sheet that looks like a missing table but would not be read."""
     aside = "If it is not that table, begin its name with _."
     return each.fault(f"this looks like the table {each.table}, but would not be read. {each.remedy}. {aside}")
 
@@ -115,7 +135,10 @@ def warn_of_unread(
     names: Collection[str],
     findings: Findings,
 ) -> None:
-    """`sources` tell where each table was read from."""
+    """Warns of the unread files and sheets, except those that have already been refused as a missing table.
+
+    `sources` says where each table was read from.
+    """
     for each in found:
         label = each.sheet or stem(each.file)
         if each.table in sources:
@@ -124,7 +147,7 @@ def warn_of_unread(
             message = f"this is not read: the table {each.table} comes from {source} alone."
             message += " If both hold its rows, put them together; else begin this one's name with _."
         elif each.table:
-            continue  # It has been refused.
+            continue  # `read_tables` has already reported this one.
         elif workbook and each.sheet in workbook.hidden:
             message = "this hidden sheet is not read. Begin its name with _ if that is meant."
         elif workbook and not each.sheet and label.lower() == "study":

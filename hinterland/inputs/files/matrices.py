@@ -1,4 +1,4 @@
-"""A matrix of distances or costs, turned into rows."""
+"""This module turns a matrix of distances or costs into a table with a row for each lane."""
 
 import re
 from pathlib import PurePosixPath
@@ -23,7 +23,11 @@ _VALUE = rf"^(?:[{EXACT}$€£\s+-]*[\d.,½⅓¼]|[A-Z]{{3}} \d|[a-zA-Z]{{3}}-\d
 
 
 def distance_matrix(grid: Grid, headers: Headers | None = None, findings: Findings | None = None) -> Sheet | None:
-    """Origins down the side and destinations along the top. A dash forbids the lane, and a blank says nothing."""
+    """Reads a matrix that has origins down the side and destinations along the top, or returns None if there is none.
+
+    A dash forbids the lane, and a blank cell says nothing about it. The corner cell, the other captions or the settings
+    tell whether the numbers are distances or costs. By default they are km.
+    """
     headers, findings = headers or Headers(DISTANCES, TableOptions()), findings or Findings()
     if (place := find_matrix(grid)) is None:
         return None
@@ -66,6 +70,9 @@ def distance_matrix(grid: Grid, headers: Headers | None = None, findings: Findin
 
 
 def _is_half_dashes(lanes: pl.DataFrame) -> bool:
+    """Returns whether every lane has a dash for its way back, which suggests a symmetric matrix that was only half
+    filled.
+    """
     given, dashes = lanes.filter(pl.col("direction").is_null()), lanes.filter(direction="none")
     given = given.filter(pl.col("origin") != pl.col("destination"))
     two_way = given.join(dashes, left_on=["origin", "destination"], right_on=["destination", "origin"], how="anti")
@@ -73,13 +80,16 @@ def _is_half_dashes(lanes: pl.DataFrame) -> bool:
 
 
 def find_matrix(grid: Grid) -> tuple[int, int] | None:
-    """The positions of the row of destinations and of the column of origins."""
+    """Returns the indices of the row of destinations and the column of origins, or None if the grid has no such
+    shape.
+    """
     rows = grid.rows["cells"].head(TITLE_ROWS).to_list()
     top = next((row for row in range(len(rows) - 1) if _heads_matrix(rows[row], rows[row + 1])), None)
     return None if top is None else (top, next(place for place, cell in enumerate(rows[top + 1]) if cell))
 
 
 def _heads_matrix(cells: Cells, below: Cells) -> bool:
+    """Returns whether `cells` could be the row of destinations, given the row `below` it."""
     side = next(place for place, cell in enumerate(below) if cell)
     values = [cell for cell in below[side + 1 :] if cell]
     numeric = sum(bool(re.match(_VALUE, cell)) for cell in values)
@@ -94,7 +104,7 @@ def _heads_matrix(cells: Cells, below: Cells) -> bool:
 
 
 def _body(grid: Grid, sheet: Sheet, top: int, side: int, findings: Findings) -> tuple[pl.DataFrame, str]:
-    """The rows of origins, and the text of the footer."""
+    """Returns the rows of origins and the text of the footer, and refuses a second matrix under the first."""
     body, header = grid.rows.slice(top + 1), grid.rows["cells"][top].to_list()
     cells = pl.col("cells").list
     values = cells.slice(side + 1).list.drop_nulls()

@@ -1,4 +1,6 @@
-"""Whether a table will fit in memory. Polars ends the process when it runs out, so this is asked beforehand."""
+"""This module checks that a table will fit in memory before it is read, because Polars ends the process if it runs
+out.
+"""
 
 import os
 from contextlib import suppress
@@ -10,12 +12,16 @@ from hinterland._memory_limits import address_cap, spare_addresses
 from hinterland.errors import Fault, StudyError
 
 ROW_BYTES, CELL_BYTES, TEXT_COPIES = 400, 60, 4
-"""What a table takes from reading to recording, rounded up from the benchmark `largest_files`."""
+"""A table needs this many bytes for each row, for each cell and for each byte of text, from reading it to storing it.
+
+The figures are rounded up from the benchmark `largest_files`.
+"""
 RESERVE = 500_000_000
-"""For the libraries that are loaded later, and a plan of ordinary size."""
+"""This many bytes are kept free for the libraries that are loaded later, and for a plan of ordinary size."""
 UNTUNED_WASTE = 1.5
-"""Addresses for each byte in use, where Polars was imported before `spare_addresses` was called."""
+"""Each byte in use takes this much address space, if Polars was imported before `spare_addresses` was called."""
 ALWAYS_FITS = 100_000_000
+"""A table that needs no more bytes than this is accepted without measuring the free memory."""
 
 REMEDY = "Add up rows with the same key first, such as shipments by customer and month, or allow more memory."
 _CONTAINER_CAPS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
@@ -24,11 +30,12 @@ spare_addresses()
 
 
 def estimate(rows: int, cells: int, text_bytes: int) -> int:
+    """Returns about how many bytes of memory a table of this size needs."""
     return rows * ROW_BYTES + cells * CELL_BYTES + text_bytes * TEXT_COPIES
 
 
 def room() -> float:
-    """The bytes that tables may still take, on this machine, in this container and under `ulimit -v`."""
+    """Returns how many bytes tables may still take, within the limits of the machine, the container and `ulimit -v`."""
     used = psutil.Process().memory_info()
     free: list[float] = [psutil.virtual_memory().available + psutil.swap_memory().free]
     for path in _CONTAINER_CAPS:
@@ -41,6 +48,7 @@ def room() -> float:
 
 
 def must_fit(rows: int, cells: int, text_bytes: int, file: str) -> None:
+    """Raises a `StudyError` if a table of this size needs more memory than is left."""
     needed = estimate(rows, cells, text_bytes)
     if needed > ALWAYS_FITS and needed > (free := room()):
         sizes = f"about {needed / 1e9:.1f} GB of memory, but the limit here leaves {free / 1e9:.1f} GB"
@@ -48,5 +56,8 @@ def must_fit(rows: int, cells: int, text_bytes: int, file: str) -> None:
 
 
 def text_must_fit(data: bytes, delimiters: str, file: str) -> None:
+    """Raises a `StudyError` if a text file needs more memory than is left, judging by its line breaks and
+    delimiters.
+    """
     rows = max(data.count(b"\n"), data.count(b"\r"))
     must_fit(rows, rows + max(map(data.count, delimiters.encode())), len(data), file)

@@ -1,4 +1,8 @@
-"""Merged volumes. Rows of volumes add up, so one that is shown over several cells must count once."""
+"""This module makes a volume count once when it is merged over several cells.
+
+Merged values are repeated in each row that they cover. Rows of volumes are added up, so 100 boxes merged over three
+rows would otherwise count as 300.
+"""
 
 import re
 
@@ -12,12 +16,16 @@ _AMOUNT = re.compile(rf"{EXACT}?(?=.*[1-9])[\d\s.,'’eE+-]+")
 
 
 def is_amount(cell: str) -> bool:
-    """A number other than 0, however it is spelt."""
+    """Returns whether the cell holds a number other than 0, with any separators. A date such as 2026-01 is not one."""
     return bool(_AMOUNT.fullmatch(cell)) and not re.match(r"\d{4}-\d\d", cell)
 
 
 def guess_volume_places(names: list[str], table: Table) -> set[int]:
-    """Where the header lacks a column of volumes, they are in its unknown columns, such as one for each month."""
+    """Returns the indices of the columns whose volumes are added up, given the name of each column.
+
+    If the header lacks one of the table's volume columns, the volumes are taken to be in the unknown columns too, as
+    when there is a column for each month.
+    """
     volumes = {column.name for column in table.columns if column.unit in (Unit.BOXES, Unit.UNITS) and not table.key}
     spread = not volumes <= set(names)
     return {place for place, name in enumerate(names) if name in volumes or (spread and name not in table.names)}
@@ -26,7 +34,12 @@ def guess_volume_places(names: list[str], table: Table) -> set[int]:
 def count_volumes_once(
     page: Page, rows: Rows, header_line: int, names: list[str], table: Table, sheet: str, findings: Findings
 ) -> None:
-    """Changes filled rows. `names` are those of the header's cells. Where it matters whose volume it is, asks."""
+    """Keeps each merged volume in its first cell, and sets the copies in `rows` to 0.
+
+    The merged values must already be repeated in `rows`, and `names` gives the name of each header cell. A volume that
+    is merged over different keys, such as two customers, or over several columns of volumes is reported as an error,
+    because only the user knows how to divide it.
+    """
     unheaded = [""] * (max(map(len, rows.values())) - len(names))
     volumes = guess_volume_places(names + unheaded, table)
     keys = [place for place, name in enumerate(names) if name in table.names and place not in volumes]
@@ -44,6 +57,9 @@ def count_volumes_once(
 
 
 def _owner(row: list[str], keys: list[int], volumes: set[int]) -> tuple[str, ...]:
-    """What tells one row's volume from another's. A word among guessed volumes, such as `Imports`, does too."""
+    """Returns the cells that tell whose volume this row holds.
+
+    They are the key columns, and any word such as `Imports` in a column that was only guessed to hold volumes.
+    """
     words = {place for place in volumes if place < len(row) and re.search(r"[^\W\d]", row[place])}
     return tuple(row[place] if place < len(row) else "" for place in sorted({*keys, *words}))

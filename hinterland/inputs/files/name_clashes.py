@@ -1,4 +1,8 @@
-"""A file that has the name of an added table, and is something else. It meant nothing before, and still does."""
+"""This module recognises a file that has a table's name by coincidence.
+
+A study can be older than a table (see `Table.is_addition`), and may use the table's name for an unrelated file. Such a
+file is skipped with a warning, so that the study still runs.
+"""
 
 from contextlib import suppress
 from pathlib import Path
@@ -17,7 +21,11 @@ from hinterland.inputs.settings.inputs import TableOptions
 
 
 def is_namesake(folder: Path, workbook: Workbook | None, source: Source, table: Table) -> bool:
-    """With two of the table's columns, or all that it needs, it is the table, whatever else is wrong with it."""
+    """Returns whether the source only shares the table's name, and holds something else.
+
+    A source that has two of the table's columns, or all the required ones, is the table, whatever else is wrong with
+    it. A query or a damaged file is taken to be the table too.
+    """
     (file, tab), options = source, TableOptions()
     headers = Headers(table, options, table.name)
     if ending(file) == QUERY:
@@ -38,6 +46,7 @@ def is_namesake(folder: Path, workbook: Workbook | None, source: Source, table: 
 
 
 def warn_of_namesake(source: Source, table: Table, findings: Findings) -> None:
+    """Warns that the source is not read, and says which columns it would need in order to be the table."""
     needed = listed(column.name for column in table.columns if column.required)
     advice = f"If it is the table {table.name}, give it the columns {needed}; else begin its name with _."
     findings.warn(f"this is not read. {advice}", source[0], sheet=source[1])

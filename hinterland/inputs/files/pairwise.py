@@ -1,4 +1,4 @@
-"""Experts' matrices of pairwise judgments, turned into rows."""
+"""This module turns experts' matrices of pairwise comparisons into a table with a row for each judgment."""
 
 import re
 from collections.abc import Sequence
@@ -16,18 +16,19 @@ from hinterland.inputs.files.layout import Cells, Headers
 from hinterland.inputs.tables import IMPACTS
 
 DASHES = ["-", "–", "—", "−", "x", "X", "×"]
+"""Any of these signs crosses out a cell of a matrix."""
 _CORNER_WORDS = {"criterion", "criteria", "versus", "vs", "impact", "expert", *IMPACTS}
 _WORKINGS = (
     rf"{ONLY_TOTAL}|^(?:weights?|priority|priorities|priority vector|eigenvector|geometric mean|c[ri]|consistency.*)$"
 )
-"""Heads a row or column that the expert's spreadsheet works out from the judgments."""
+"""This matches the label of a row or column that the expert's spreadsheet calculates from the judgments."""
 
 
 def judgment_matrices(grid: Grid, headers: Headers, findings: Findings | None = None) -> Sheet | None:
-    """One or more matrices, each headed by a row of criteria.
+    """Reads one or more pairwise matrices, each headed by a row of criteria, or returns None if the grid has none.
 
-    The expert and the impact stand in columns of those names, or in the corner cell, or in a title above the
-    matrix. Failing those, the sheet or the file is named after the expert.
+    The expert and the impact are taken from columns of those names, from the corner cell, or from a title above the
+    matrix. The name of the sheet or the file can also give them, and for a single matrix it comes before the title.
     """
     found, left_out, owners = [], [], {}
     header: Cells = []
@@ -39,7 +40,7 @@ def judgment_matrices(grid: Grid, headers: Headers, findings: Findings | None = 
     for line, cells, head in zip(grid.rows["_line"], rows, heads, strict=True):
         texts = [cell for cell in cells if cell]
         criteria = {folded(cell) for cell in header[side + 1 :] if cell}
-        if not head and folded(texts[0]) not in criteria and header and _is_aside(texts[0]):
+        if not head and folded(texts[0]) not in criteria and header and _is_note_or_calculation(texts[0]):
             left_out.append(line)
         elif len(texts) == 1 and folded(texts[0]) not in criteria:
             title = texts[0]
@@ -47,7 +48,7 @@ def judgment_matrices(grid: Grid, headers: Headers, findings: Findings | None = 
             header = head
             keys = {headers.name(cell): place for place, cell in enumerate(cells) if cell}
             side = keys.get("criterion", max(keys.get("expert", -1), keys.get("impact", -1)) + 1)
-            defaults, title = _owner(grid, cells[side] if side < len(cells) else None, title, stacked), None
+            defaults, title = _expert_and_impact(grid, cells[side] if side < len(cells) else None, title, stacked), None
             owners[line] = "" if "expert" in keys else f" by {defaults['expert']}"
         elif header:
             for key in ("expert", "impact"):
@@ -67,7 +68,7 @@ def judgment_matrices(grid: Grid, headers: Headers, findings: Findings | None = 
     workings = [
         name
         for name in judged["versus"].unique(maintain_order=True)
-        if _is_aside(name) and folded(name) not in down_the_side
+        if _is_note_or_calculation(name) and folded(name) not in down_the_side
     ]
     if findings:
         for line, owner in owners.items():
@@ -86,12 +87,15 @@ def judgment_matrices(grid: Grid, headers: Headers, findings: Findings | None = 
     )
 
 
-def _is_aside(label: str) -> bool:
+def _is_note_or_calculation(label: str) -> bool:
     return bool(re.search(_WORKINGS, label) or (re.search(NOTE, label) and ":" in label))
 
 
 def _as_header(cells: Cells, below: Sequence[Cells]) -> Cells | None:
-    """The row's criteria, if it heads a matrix. Columns headed 1, 2, 3… stand for the rows of those numbers."""
+    """Returns the row's cells if it heads a matrix, or else None.
+
+    Columns that are headed 1, 2, 3… get the labels of the rows that begin with those numbers.
+    """
     texts = [cell for cell in cells if cell]
     if len(texts) < 2:
         return None
@@ -107,13 +111,17 @@ def _as_header(cells: Cells, below: Sequence[Cells]) -> Cells | None:
 
 
 def _is_judgment(cell: str) -> bool:
-    """`1/3` is one, and so is the date that a spreadsheet makes of it. `1 air` is a criterion."""
+    """Returns whether the cell holds a judgment rather than the name of a criterion.
+
+    `1/3` is a judgment, and so is the date that a spreadsheet makes of it. `1 air` is a criterion.
+    """
     if re.match(r"\d+(?:\.\d+)*[\s.):_-]*[^\W\d]{2}", cell):
         return bool(re.fullmatch(r"\d+[-. ]+\w{3,4}\.?(?:[- ]\d+)?", cell) and fraction_behind(cell))
     return cell in DASHES or bool(re.match(rf"[{EXACT}$€£\s+-]*[\d.,½⅓¼⅕⅙⅐⅛⅑]|[a-zA-Z]{{3}}-\d", cell))
 
 
-def _owner(grid: Grid, corner: str | None, title: str | None, stacked: bool) -> dict[str, str | None]:
+def _expert_and_impact(grid: Grid, corner: str | None, title: str | None, stacked: bool) -> dict[str, str | None]:
+    """Returns the expert and the impact that the corner cell, the title, the sheet's name or the file's name gives."""
     path = PurePosixPath(grid.file)
     sheet = None if re.fullmatch(r"(?i)judgments|(sheet|hoja|tabelle|feuil)\d+", grid.sheet or "") else grid.sheet
     stem = path.stem if len(path.parts) > 1 else None

@@ -1,4 +1,4 @@
-"""Where a study's folder keeps its settings, its workbook and each table."""
+"""This module finds the settings, the workbook and each table's files in a study's folder."""
 
 from pathlib import Path
 
@@ -12,12 +12,15 @@ WORKBOOK = "study.xlsx"
 
 
 def entries(folder: Path) -> list[Path]:
-    """What a folder holds, without hidden files and the lock files of Excel and LibreOffice."""
+    """Returns the files and subfolders of a folder, sorted, without those whose names begin with `.`, `~` or `_`.
+
+    That skips hidden files, the lock files of Excel and LibreOffice, and whatever the user has set aside.
+    """
     return sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~", "_")))
 
 
 def settings_files(folder: Path) -> list[Path]:
-    """study.toml in any letter case. The one to read comes first."""
+    """Returns the files that are named study.toml in any letter case. The one to read comes first."""
     found = [path for path in entries(folder) if path.name.lower() == FILE and path.is_file()]
     if len(found) > 1 and folder / FILE not in found:
         raise StudyError(f"{listed(path.name for path in found)} each hold the settings. Keep one.")
@@ -25,13 +28,13 @@ def settings_files(folder: Path) -> list[Path]:
 
 
 def study_workbooks(folder: Path) -> list[Path]:
-    """study.xlsx in any format. The one to read comes first."""
+    """Returns the workbooks that are named `study`, such as study.xlsx or study.ods. The one to read comes first."""
     found = [path for path in entries(folder) if path.stem.lower() == "study" and ending(path.name) in WORKBOOKS]
     return sorted(found, key=lambda path: (WORKBOOKS.index(ending(path.name)), path.name != WORKBOOK))
 
 
 def table_places(folder: Path, name: str) -> list[Path]:
-    """Each readable file, query or folder that has the table's name."""
+    """Returns each file of a supported format, query or folder that has the table's name."""
     return [
         path
         for path in entries(folder)
@@ -41,16 +44,20 @@ def table_places(folder: Path, name: str) -> list[Path]:
 
 
 def gives_way(path: Path) -> bool:
+    """Returns whether the file's format is one, such as .xls, that is ignored if the table is also there in another."""
     return ending(path.name) in SECOND_CHOICE and not path.is_dir()
 
 
 def files_under(path: Path) -> list[Path]:
-    """Every file, of any format. A link to a folder is listed, and not followed."""
+    """Returns every file in a folder and its subfolders, of any format, or the path itself if it is not a folder.
+
+    A symbolic link inside the folder is listed but not followed.
+    """
     if not path.is_dir():
         return [path]
     return [file for entry in entries(path) for file in ([entry] if entry.is_symlink() else files_under(entry))]
 
 
 def table_files(folder: Path, name: str) -> list[list[Path]]:
-    """The files of each place that holds the table: a file of its name, or a folder."""
+    """Returns a list of files for each file or folder that has the table's name."""
     return [files_under(place) for place in table_places(folder, name)]

@@ -1,4 +1,4 @@
-"""A table that is `NAME.sql`: one SELECT over the files in the study's folder `raw/`."""
+"""This module reads a table that is given as `NAME.sql`, which is one SELECT over the files in the study's `raw/`."""
 
 import re
 from dataclasses import dataclass, field, replace
@@ -23,14 +23,18 @@ QUERY = ".sql"
 
 @dataclass
 class Answer(Sheet):
-    """A query's result, with what it was made from."""
+    """Holds the result of a query, together with its SQL and the raw sheets that it read."""
 
     query: str = ""
     sources: dict[str, list[Sheet]] = field(default_factory=dict)
 
 
 def read_query(path: Path, table: Table, settings: Settings, options: TableOptions, findings: Findings) -> Sheet:
-    """`options` say how the raw files are spelt, and what the result's columns are called."""
+    """Runs the query in `path` on the raw files that it mentions, and returns the result as a sheet of `table`.
+
+    `options` give the encoding, delimiter, decimal mark and date order of the raw files, and the names of the result's
+    columns.
+    """
     file, errors = path.name, len(findings.errors)
     sql = decode(read_bytes(path, file), file, options.encoding, findings).replace("\r\n", "\n")
     places = raw_sources(path.parent)
@@ -55,6 +59,9 @@ def read_query(path: Path, table: Table, settings: Settings, options: TableOptio
 
 
 def _mentions(sql: str, name: str, *, or_its_sheets: bool = False) -> bool:
+    """Returns whether the name appears in the query outside `--` comments. With `or_its_sheets`, NAME_SHEET counts
+    too.
+    """
     code = re.sub(r"(?m)--.*$", "", sql)
     goes_on = r"[^\W_]" if or_its_sheets else r"\w"
     return bool(re.search(rf"(?i)(?<!\w){re.escape(name)}(?!{goes_on})", code))

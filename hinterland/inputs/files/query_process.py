@@ -1,7 +1,7 @@
-"""Runs one query, confined, in a process of its own: `python query_process.py FOLDER`.
+"""This script runs one SQL query in a restricted DuckDB, in a process of its own: `python query_process.py FOLDER`.
 
-The folder holds `query.json` and the tables as numbered Arrow files. It gets `result.parquet` or `error.json`.
-This file imports nothing of the project's, so that it starts quickly.
+The folder holds `query.json`, and the tables as numbered Arrow files. The script writes `result.parquet` or
+`error.json` there. It imports nothing from Hinterland, so that it starts quickly.
 """
 
 import json
@@ -18,22 +18,23 @@ _CONFIG: dict[str, Any] = {
     "autoload_known_extensions": False,
     "python_enable_replacements": False,
     "temp_directory": "",
-    "threads": 1,  # So that rows come, and sums add up, in the same order each time.
+    "threads": 1,  # With one thread, rows are returned and summed in the same order each time.
 }
 _CONFINE = "SET errors_as_json = true; SET enable_external_access = false; SET lock_configuration = true"
 
 
 class NotASelect(Exception):
-    pass
+    """This is raised when the SQL is anything other than a single SELECT."""
 
 
 def answer(folder: Path) -> pa.Table:
+    """Runs the query that the folder describes, with no access to files or the network, and returns its result."""
     asked = json.loads((folder / "query.json").read_text("utf-8"))
     connection = duckdb.connect(config=_CONFIG | {"memory_limit": f"{asked['bytes']}B"})
     for number, name in enumerate(asked["tables"]):
         connection.register(name, pa.ipc.open_file(folder / f"{number}.arrow").read_all())
     connection.execute(_CONFINE)
-    # DuckDB makes several statements of one PIVOT.
+    # DuckDB expands one PIVOT into several statements, and reports them as MULTI.
     if [statement.type.name for statement in connection.extract_statements(asked["sql"])] not in (
         ["SELECT"],
         ["MULTI"],

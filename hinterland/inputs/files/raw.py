@@ -1,4 +1,6 @@
-"""The files in a study's folder `raw/`, which may have any columns."""
+"""This module reads the files in a study's folder `raw/`, which are the input of SQL queries and may have any
+columns.
+"""
 
 from dataclasses import replace
 from itertools import product
@@ -22,7 +24,7 @@ RAW = "raw"
 
 
 def raw_sources(study: Path) -> dict[str, list[Path]]:
-    """Each file or folder in raw/, by the name that it has in SQL."""
+    """Returns the files and folders in `raw/`, grouped by the table name that each has in SQL."""
     sources: dict[str, list[Path]] = {}
     for folder in (path for path in _visible(study) if path.name.lower() == RAW and path.is_dir()):
         for path in _visible(folder):
@@ -39,7 +41,11 @@ def _visible(folder: Path) -> list[Path]:
 def read_raw(
     study: Path, name: str, places: list[Path], options: TableOptions, findings: Findings
 ) -> dict[str, list[Sheet]]:
-    """A folder's files are one table. A workbook's sheets are NAME_SHEET, and NAME is the first."""
+    """Reads one file or folder of `raw/`, and returns its sheets by the table name that they have in SQL.
+
+    The files of a folder form one table. Each sheet of a workbook is the table NAME_SHEET, and the first is also NAME.
+    It is an error if `places` holds more than one path.
+    """
     if len(places) > 1:
         raise StudyError(
             Fault(f"{listed(path.name for path in places)} are each the table {name}. Keep one.", f"{RAW}/")
@@ -58,7 +64,9 @@ def read_raw(
 
 
 def guess_header(grid: Grid) -> list[str]:
-    """The first row that is more than half as full as the fullest. Those above it are titles."""
+    """Returns the cells of the first row that is more than half as full as the fullest. The rows above it are
+    titles.
+    """
     rows = [[cell for cell in cells if cell] for cells in grid.rows["cells"].head(TITLE_ROWS).to_list()]
     return next(cells for cells in rows if 2 * len(cells) > max(map(len, rows)))
 
@@ -69,7 +77,11 @@ def _under_its_header(grid: Grid, findings: Findings) -> Sheet:
 
 
 def _without_totals(sheet: Sheet, findings: Findings) -> Sheet:
-    """No column is known to be a key here. So a total both says so, and adds up the rows above it in some column."""
+    """Returns the sheet without its rows of totals.
+
+    A raw file has no known key column. So a row is a total only if it has a word such as "Total", and one of its
+    numbers is the sum of the rows above it.
+    """
 
     def speaks(words: str) -> np.ndarray:
         says = pl.any_horizontal(False, *(pl.col(name).str.contains(words) for name in sheet.names))
@@ -80,7 +92,8 @@ def _without_totals(sheet: Sheet, findings: Findings) -> Sheet:
         return sheet
     is_plain, rows, totals = speaks(ONLY_TOTAL), np.flatnonzero(labelled), np.zeros(len(labelled), bool)
     starts = np.append(0, rows[:-1] + 1)
-    # "Total Energies" may equal the one row above it by chance, so that counts only among other subtotals.
+    # A customer such as "Total Energies" may equal the single row above it by chance. Such a row is taken for a
+    # subtotal only if the column has other, clearer totals.
     has_parts = (rows - starts != 1) | is_plain[rows]
     for name, mark in product(sheet.names, ".,"):
         number = pl.coalesce(read_as(plain(pl.col(name)), mark), read_as(plain(pl.col(name)), "."))

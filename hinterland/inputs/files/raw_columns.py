@@ -1,4 +1,6 @@
-"""The types that a raw file's columns have in SQL. No table declares them, so each is guessed here from its cells."""
+"""This module guesses the SQL type of each column of a raw file from its cells, because no table declares those
+types.
+"""
 
 import re
 from collections.abc import Callable
@@ -14,17 +16,22 @@ from hinterland.inputs.columns import Column, Kind, Unit
 from hinterland.inputs.settings.inputs import TableOptions
 
 NO_VALUE = r"(?i)^(?:null|n/a|#n/a|nan|\\N|[-–—])$"
-"""Among numbers or dates, these are NULL."""
+"""In a column of numbers or dates, a cell that matches this becomes NULL."""
 LOOKS_LIKE_AN_ID = r"^(?:0\d+|\d+[eE]\d+|\d{16,})$"
-"""As a number, 007 would become 7 and 1E5 would become 100000."""
+"""A column with such a cell stays text, because as numbers 007 would become 7 and 1E5 would become 100000."""
 LOOKS_LIKE_A_DAY = (
     r"^(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)|\d\d?[-. ]+\p{L}{3,}[-., ]+\d{2,4})(?:[ T].*)?$"
 )
 COORDINATE = re.compile(r"(?i)^(?:lat|lon|lng)|itude")
+"""This matches the name of a column of latitudes or longitudes."""
 
 
 def typed(sheet: Sheet, is_used: Callable[[str], bool], options: TableOptions, findings: Findings) -> pl.DataFrame:
-    """The sheet under its own headers. A column that can be read in two ways stays text, and is refused if used."""
+    """Returns the sheet's columns as dates, numbers or text, under the headers that the file gives them.
+
+    A column that can be read in two ways, such as dates that may have the day or the month first, stays text. That is
+    reported as an error only if `is_used` says that the query mentions the column's header.
+    """
     rows = sheet.located()
     columns: list[pl.Series] = []
     mark = options.decimal or _decimal_mark(rows, [name for name in sheet.names if not COORDINATE.search(name)])
@@ -59,7 +66,7 @@ def _kind_of(values: pl.Series) -> str:
 
 
 def _decimal_mark(rows: pl.DataFrame, names: list[str]) -> str | None:
-    """The mark that some of these cells need, if none needs the other."""
+    """Returns the decimal mark that some cells of these columns require, or None if they require neither or both."""
     texts = pl.concat([pl.Series(dtype=pl.String), *(rows[name].unique().rename("") for name in names)]).to_frame(
         "text"
     )

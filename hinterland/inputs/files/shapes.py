@@ -1,4 +1,4 @@
-"""Which sheets hold a table, and in what shape: as a list of rows or as a matrix."""
+"""This module decides which sheets hold a table, and whether the table is a list of rows or a matrix."""
 
 from hinterland.errors import Fault, Findings, StudyError, did_you_mean, listed, quoted
 from hinterland.inputs.cells.header_matching import setting
@@ -13,6 +13,10 @@ from hinterland.inputs.settings.inputs import TableOptions
 
 
 def read_grid(grid: Grid, headers: Headers, findings: Findings) -> Sheet:
+    """Returns the table in a grid as a sheet with a row for each record, whatever its shape in the file.
+
+    Distances and judgments may be matrices, and demand and scenarios may have a column for each period.
+    """
     if not grid.rows.height:
         raise grid.fault(f"there is nothing in it. It needs a header with {listed(headers.table.names)}.")
     sheet = None
@@ -31,7 +35,11 @@ def _exact_names(grid: Grid, headers: Headers) -> set[str]:
 
 
 def _is_distance_matrix(grid: Grid, headers: Headers) -> bool:
-    """`From,To,km` heads a list. `km,TO,MI` heads a matrix, as those are sites, which come again down the side."""
+    """Returns whether the grid holds distances as a matrix rather than as a list.
+
+    For example, `From,To,km` heads a list. But `km,TO,MI` heads a matrix if TO and MI are sites that appear again down
+    the side.
+    """
     if headers.table.name != "distances" or (place := find_matrix(grid)) is None:
         return False
     exact = _exact_names(grid, headers)
@@ -53,7 +61,10 @@ def _is_distance_matrix(grid: Grid, headers: Headers) -> bool:
 
 
 def _without_notes(matrices: list[Grid]) -> list[Grid]:
-    """A sheet of notes in two columns has the shape of a matrix, but none of the others' sites."""
+    """Drops the sheets of notes that were mistaken for matrices.
+
+    Notes in two columns have the shape of a matrix, but share no site with the other sheets.
+    """
     names = [{cell for cells in grid.rows["cells"].head(2).to_list() for cell in cells if cell} for grid in matrices]
     wide = [grid.rows["cells"].list.drop_nulls().list.len().head(TITLE_ROWS).gt(2).any() for grid in matrices]
     shared = [any(own & other for other in names if other is not own) for own in names]
@@ -61,6 +72,12 @@ def _without_notes(matrices: list[Grid]) -> list[Grid]:
 
 
 def sheets_of(workbook: Workbook, name: str, headers: Headers, options: TableOptions) -> list[Grid]:
+    """Returns the grids of the workbook's sheets that hold the table `name`.
+
+    A sheet that the settings name, or that has the table's name, is chosen first. Otherwise the sheets are judged by
+    their headers. Judgments, distance matrices, and imports and exports may be spread over several sheets. For anything
+    else, more than one candidate is an error.
+    """
     chosen = [sheet for sheet in workbook.sheets if folded(sheet) == folded(options.sheet or name)]
     if options.sheet and not chosen:
         hint = did_you_mean(options.sheet, workbook.sheets, f"It has {listed(workbook.sheets)}.")
@@ -69,11 +86,11 @@ def sheets_of(workbook: Workbook, name: str, headers: Headers, options: TableOpt
     grids = [grid for grid in grids if grid.rows.height]
     if not grids:
         raise StudyError(Fault("there is nothing in it.", workbook.file, next(iter(chosen), None)))
-    if headers.table.name == "judgments":  # A sheet for each expert.
+    if headers.table.name == "judgments":  # Each expert may have a sheet.
         return [grid for grid in grids if headers.find(grid)[1] > 1 or judgment_matrices(grid, headers)] or grids[:1]
     matrices = [grid for grid in grids if _is_distance_matrix(grid, headers)]
     lists = [grid for grid in grids if headers.find(grid)[1] > 1 and not any(grid is matrix for matrix in matrices)]
-    if matrices and not lists:  # A sheet for each mode or measure.
+    if matrices and not lists:  # Each mode or measure may have a sheet.
         return _without_notes(matrices)
     ways = [grid for grid in grids if folded(grid.sheet or "").removesuffix("s") in ("import", "export")]
     if headers.table.name in ("demand", "scenarios") and len(ways) == 2:

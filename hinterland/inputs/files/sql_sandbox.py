@@ -1,6 +1,6 @@
-"""A user's query gets no files, network or extensions, and only so much time and memory.
+"""This module runs a user's SQL query with limited time and memory, and without files, the network or extensions.
 
-DuckDB's own limits do not hold within one call of a function, so the query runs in a process that can be ended.
+DuckDB does not enforce its own limits during a single function call, so the query runs in a process that can be killed.
 """
 
 import json
@@ -19,15 +19,22 @@ import psutil
 from hinterland.errors import Fault, StudyError, did_you_mean, listed, quoted
 
 SECONDS = 60
-"""Of processor time, so that a busy machine does not fail a query."""
+"""A query may use this many seconds of processor time. That is measured, rather than elapsed time, so that a busy
+machine does not fail a query. Elapsed time may be five times as long.
+"""
 BYTES = 2_000_000_000
+"""A query's process may use this many bytes of memory."""
 _PROGRAM = Path(__file__).with_name("query_process.py")
-_LIGHTEN = "Look for a join that lacks its condition, or filter the rows sooner."
+_ADVICE = "Look for a join that lacks its condition, or filter the rows sooner."
 _OUTSIDE = re.compile(r"(?i)Permission|extension|disabled by configuration")
 
 
 def run_confined(sql: str, file: str, tables: Mapping[str, pl.DataFrame], known: list[str]) -> bytes:
-    """The result as a Parquet file. `known` names all the tables that the query could have used."""
+    """Runs the query on `tables` in a separate process, and returns the result as the content of a Parquet file.
+
+    A query that fails or exceeds a limit raises a `StudyError` that points into `file`. `known` names all the tables
+    that the query could have used, for the hints in that message.
+    """
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         asked = {"sql": sql, "tables": list(tables), "bytes": BYTES * 3 // 4}
@@ -35,14 +42,14 @@ def run_confined(sql: str, file: str, tables: Mapping[str, pl.DataFrame], known:
         for number, rows in enumerate(tables.values()):
             rows.write_ipc(folder / f"{number}.arrow", compat_level=pl.CompatLevel.oldest())
         if excess := _supervise(folder):
-            raise StudyError(Fault(f"{excess} {_LIGHTEN}", file, line=_first_line(sql)))
+            raise StudyError(Fault(f"{excess} {_ADVICE}", file, line=_first_line(sql)))
         if (folder / "error.json").exists():
             raise StudyError(_fault(sql, file, known, **json.loads((folder / "error.json").read_text("utf-8"))))
         return (folder / "result.parquet").read_bytes()
 
 
 def _supervise(folder: Path) -> str | None:
-    """Runs the query, and says why it was ended, if it was."""
+    """Runs the query's process, and returns the reason if it was killed or crashed."""
     quiet = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
     process, began = psutil.Popen([sys.executable, "-P", _PROGRAM, folder], cwd=folder, **quiet), time.monotonic()
     try:
@@ -69,12 +76,12 @@ def _fault(sql: str, file: str, known: list[str], kind: str, message: str) -> Fa
     with suppress(ValueError):
         details = json.loads(message[message.index("{") :])
     said = details.get("exception_message") or re.sub(r"^[\w ]+ Error: ", "", message)
-    line, column = _place(sql, details.get("position"), said)
+    line, column = _error_position(sql, details.get("position"), said)
     tables = f"The tables in raw/ are {listed(known, 20)}." if known else "The folder raw/ has no files."
     if kind == "NotASelect":
         said = "this file must hold one SELECT and nothing else. Use WITH for steps on the way."
     elif kind in ("OutOfMemoryException", "MemoryError"):
-        said = f"{_too_large()} {_LIGHTEN}"
+        said = f"{_too_large()} {_ADVICE}"
     elif _OUTSIDE.search(f"{kind} {said}"):
         said = f"a query may not reach for files, the network or extensions. Use the tables of raw/ by name. {tables}"
     elif missing := re.match(r"Table with name (.+?) does not exist", said):
@@ -82,8 +89,11 @@ def _fault(sql: str, file: str, known: list[str], kind: str, message: str) -> Fa
     return Fault(" ".join(said.split()), file, line=line, column=f"column {column}" if column else None)
 
 
-def _place(sql: str, position: str | None, message: str) -> tuple[int, int | None]:
-    """The line and column of an error. Where DuckDB gives none, they are those of the name that it speaks of."""
+def _error_position(sql: str, position: str | None, message: str) -> tuple[int, int | None]:
+    """Returns the line and column of an error in the SQL.
+
+    If DuckDB gives no position, they are those of a name that its message mentions.
+    """
     if position is not None:
         before = sql.encode()[: int(position)].decode(errors="ignore")
     else:

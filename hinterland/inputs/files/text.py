@@ -1,4 +1,4 @@
-"""Decoding text files, and splitting delimited ones into cells."""
+"""This module decodes text files, and splits delimited text into cells."""
 
 import codecs
 import csv
@@ -11,22 +11,27 @@ from itertools import chain, islice
 from hinterland.errors import Fault, Findings, StudyError, quoted
 
 Line = tuple[int, list[str]]
-"""A row's line number in its file, and its cells."""
+"""A line is a row's number in its file, paired with its cells."""
 
 DELIMITERS = ",;\t|"
 _PIECE = 2**20
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-# Signs that another code page has been read as Western: words of accents alone, or symbols inside words.
+# Text in another code page that is read as Windows-1252 shows runs of accented letters, or symbols inside words.
 _GARBLED = re.compile(r"[^\x00-\x7f]{4}|[a-zA-Z][¹³¿¾¼½¥¯¡¢£¤¦§¨©¬±¶¸ƒ†‡‰][a-zA-Z]|[a-z][¹³]|[ÃÂ][\x80-\xbf]")
 
 
 def decode(data: bytes, file: str, encoding: str | None, findings: Findings) -> str:
+    """Returns the text of a file, working out its encoding.
+
+    UTF-16, UTF-32 and valid UTF-8 are recognised from the bytes. Anything else is read in `encoding`. If none is given,
+    it is read as Windows-1252 with a warning, or refused if the result looks garbled.
+    """
     marked = _unicode_form(data)
     try:
         text = data.decode(marked or "utf-8")
@@ -38,7 +43,7 @@ def decode(data: bytes, file: str, encoding: str | None, findings: Findings) -> 
 
 
 def encoding_name(data: bytes, encoding: str | None) -> str:
-    """What `decode` reads these bytes as."""
+    """Returns the name of the encoding that `decode` uses for these bytes."""
     marked = _unicode_form(data)
     if not marked and not data.isascii():
         try:
@@ -49,7 +54,7 @@ def encoding_name(data: bytes, encoding: str | None) -> str:
 
 
 def _unicode_form(data: bytes) -> str | None:
-    return next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
+    return next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
@@ -77,17 +82,20 @@ def _from_code_page(data: bytes, file: str, encoding: str | None, position: int,
 
 
 def split(text: str, file: str, delimiter: str) -> Iterator[Line]:
+    """Yields each row of delimited text with its line number, and raises a `StudyError` at a quote that is not
+    closed.
+    """
     ran_out = False
 
     def pieces() -> Iterator[io.StringIO]:
-        """Piece by piece, as a StringIO takes four bytes for each character."""
+        """Yields the text in pieces, because a StringIO takes four bytes for each character."""
         nonlocal ran_out
         start = 0
         while start < len(text):
             end = text.find("\n", start + _PIECE) + 1 or len(text)
             yield io.StringIO(text[start:end], newline=None)
             start = end
-        ran_out = True  # The reader asks beyond the last line before it gives a row only from inside quotes.
+        ran_out = True  # If the reader gives a row after this point, the text ended inside quotes.
 
     reader = csv.reader(chain.from_iterable(pieces()), delimiter=delimiter, skipinitialspace=True)
     line, above = 1, list[str]()
@@ -102,10 +110,10 @@ def split(text: str, file: str, delimiter: str) -> Iterator[Line]:
 
 
 def _swallows_rows(cells: list[str], delimiter: str, width_above: int) -> bool:
-    """A cell of several lines is an address or a note, unless it holds a row's delimiters for each further line.
+    """Returns whether a cell of several lines is really several rows that lie between two stray quotes.
 
-    That is what lies between two stray quotes. Prose puts a space after its commas, so in a row that is as wide as
-    the one above it, those do not count.
+    An address or a note may have line breaks too, but swallowed rows also bring a row's worth of delimiters for each
+    break. Prose puts a space after its commas, so such commas are not counted if the row is as wide as the one above.
     """
     for cell in cells:
         breaks = len(re.findall(r"\n+", cell))
@@ -119,7 +127,10 @@ def _swallows_rows(cells: list[str], delimiter: str, width_above: int) -> bool:
 
 
 def find_delimiter(text: str, file: str, known_headers: Callable[[list[str]], int]) -> str:
-    """The delimiter under which the top of the file shows most known headers, or else is most regular."""
+    """Returns the delimiter that reveals the most known headers at the top of the file, or else the most regular rows.
+
+    A first line such as `sep=;`, which Excel understands, decides the matter.
+    """
     if stated := re.match(r'"?sep=([,;\t|])', text, re.IGNORECASE):
         return stated[1]
 

@@ -1,4 +1,4 @@
-"""Demand with a column for each period, turned into rows."""
+"""This module turns demand that has a column for each period into a table with a row for each customer and period."""
 
 import re
 from dataclasses import dataclass, replace
@@ -21,6 +21,7 @@ _WAYS = {
     "imports": r"(?i)\b(?:imp|import\w*|inbound|einfuhr|invoer)\b|^(?:i|in)$",
     "exports": r"(?i)\b(?:exp|export(?!ed)\w*|esport\w+|outbound|ausfuhr|uitvoer)\b|^(?:e|out)$",
 }
+"""These patterns match the words for each direction of trade, which the code calls a "way"."""
 _NUMBERED = r"(?i)(?:p|m|t|period|month|week|day)? ?0*(\d{1,3})"
 _YEAR = r"\b20\d\d\b"
 _SUMMARY = rf"{SAYS_TOTAL}|^(?:ytd|fy ?\d*|year|20\d\d)$"
@@ -29,8 +30,10 @@ _BRACKETS = r"[(\[]([^)\]]*)[)\]]"
 
 
 @dataclass(frozen=True)
-class _Slot:
-    """A column of boxes."""
+class _PeriodColumn:
+    """Describes a column that holds the boxes of one period. `way` is "imports" or "exports" if its header says
+    which.
+    """
 
     place: int
     header: str
@@ -40,14 +43,18 @@ class _Slot:
 
 
 def months_across(grid: Grid, headers: Headers, findings: Findings) -> Sheet | None:
-    """None unless the table lacks its own columns of imports and exports, and has periods for headers."""
+    """Reads demand that has periods for headers, such as "Jan 2026", and returns it with a row for each period.
+
+    It returns None if the grid is an ordinary table with one column each of imports and exports, or if it has fewer
+    than two periods among its headers.
+    """
     position, known = headers.find(grid)
     rows = grid.rows["cells"].head(TITLE_ROWS + 2).to_list()
     if not known or (
         _is_plain(rows[position], headers) and _is_keyed(rows[position + 1 : position + 2], rows[position], headers)
     ):
         return None
-    found = _find_slots(grid, rows, position, headers)
+    found = _find_period_columns(grid, rows, position, headers)
     if found is None:
         return None
     top, bottom, header, slots = found
@@ -77,22 +84,22 @@ def months_across(grid: Grid, headers: Headers, findings: Findings) -> Sheet | N
 
 
 def _is_plain(cells: Cells, headers: Headers) -> bool:
-    """One column each of imports and exports."""
+    """Returns whether the header has one column of imports and one of exports, as an ordinary table does."""
     named = [guess.column for cell in cells if cell and (guess := headers.guess(cell))]
     exact = {headers.name(cell) for cell in cells if cell}
     return all(named.count(way) == 1 or (way in exact and "period" in named) for way in _WAYS)
 
 
 def _is_keyed(below: list[Cells], header: Cells, headers: Headers) -> bool:
-    """Whether the next row names a customer, and so is no second row of the header."""
+    """Returns whether the row below the header names a customer, and so is not a second row of the header."""
     places = [place for place, cell in enumerate(header) if cell and headers.columns_in([cell]) == {"customer"}]
     return not below or any(place < len(below[0]) and below[0][place] not in (None, header[place]) for place in places)
 
 
-def _find_slots(
+def _find_period_columns(
     grid: Grid, rows: list[Cells], position: int, headers: Headers
-) -> tuple[int, int, Cells, list[_Slot]] | None:
-    """The first and last rows of the header, the header as one row, and its columns of boxes."""
+) -> tuple[int, int, Cells, list[_PeriodColumn]] | None:
+    """Returns the indices of the header's first and last rows, the header as one row, and its columns of periods."""
     keyed = next(
         (row for row in range(len(rows)) if abs(row - position) < 2 and "customer" in headers.columns_in(rows[row])),
         None,
@@ -111,12 +118,12 @@ def _find_slots(
     for top, bottom in spans:
         header = _as_one_row(rows[top], rows[bottom], headers) if top < bottom else rows[top]
         titles = " ".join([*(cell for cells in rows[:top] for cell in cells if cell), grid.sheet or ""])
-        slots = _slots(header, titles, headers)
+        slots = _period_columns(header, titles, headers)
         if len(slots) > 1:
             readings.append((top, bottom, header, slots))
     if not readings:
         return None
-    # Two rows are the header if they tell more columns apart, or say more about them.
+    # A header of two rows is preferred if it tells more columns apart, or gives more directions and years.
     top, bottom, header, slots = max(
         readings,
         key=lambda each: (
@@ -124,11 +131,11 @@ def _find_slots(
             sum(bool(s.way) + bool(re.search(_YEAR, s.period)) for s in each[3]),
         ),
     )
-    return top, bottom, header, _checked(grid, grid.rows["_line"][bottom], slots)
+    return top, bottom, header, _checked_periods(grid, grid.rows["_line"][bottom], slots)
 
 
 def _as_one_row(upper: Cells, lower: Cells, headers: Headers) -> list[str | None]:
-    """A cell of the upper row holds for the blank ones on its right, as if merged."""
+    """Joins a header of two rows into one. An upper cell also applies to the blank cells on its right, as if merged."""
     header: list[str | None] = []
     held = None
     for place in range(max(len(upper), len(lower))):
@@ -157,7 +164,8 @@ def _is_summary(header: str) -> bool:
     return bool(re.search(_SUMMARY, text) or re.search(_QUARTER, text))
 
 
-def _slots(header: Cells, titles: str, headers: Headers) -> list[_Slot]:
+def _period_columns(header: Cells, titles: str, headers: Headers) -> list[_PeriodColumn]:
+    """Returns the columns whose headers name a period. A month without a year takes the year in the titles, if any."""
     texts = {
         place: _without_way(cell)
         for place, cell in enumerate(header)
@@ -177,13 +185,16 @@ def _slots(header: Cells, titles: str, headers: Headers) -> list[_Slot]:
             continue
         written = (header[place] or "").replace(EXACT, "")
         unit = " ".join(part for part in re.findall(_BRACKETS, written) if not _way_of(part) and part != text)
-        slots.append(_Slot(place, written, period, _way_of(written), unit))
-    # Quarters among months add them up.
+        slots.append(_PeriodColumn(place, written, period, _way_of(written), unit))
+    # Quarters that stand among months are subtotals, so they are dropped.
     return [slot for slot in slots if not re.search(_QUARTER, slot.period)] or slots
 
 
-def _checked(grid: Grid, line: int, slots: list[_Slot]) -> list[_Slot]:
-    """Months with no year are periods 1, 2, 3… if they start in January."""
+def _checked_periods(grid: Grid, line: int, slots: list[_PeriodColumn]) -> list[_PeriodColumn]:
+    """Numbers months that have no year as periods 1, 2, 3…, which is allowed only if they start in January.
+
+    It also refuses two columns for the same period, and months that run into a second year without saying so.
+    """
     bare = [slot for slot in slots if not re.search(r"\d", slot.period)]
     if bare:
         months = as_periods([f"{slot.period} 2000" for slot in bare])["date"].dt.month()
@@ -204,8 +215,11 @@ def _checked(grid: Grid, line: int, slots: list[_Slot]) -> list[_Slot]:
     return slots
 
 
-def _refuse_unread_periods(sheet: Sheet, others: list[str], slots: list[_Slot], header: Cells) -> None:
-    """Numbers among the periods, or under a year, would be lost if their column were only kept."""
+def _refuse_unread_periods(sheet: Sheet, others: list[str], slots: list[_PeriodColumn], header: Cells) -> None:
+    """Refuses a column of numbers that stands among the periods, or has a year in its header, but names no period.
+
+    Its boxes would otherwise be silently left out of the demand.
+    """
     for place in others:
         written = header[int(place)] or ""
         is_among = slots[0].place < int(place) < slots[-1].place
@@ -215,9 +229,13 @@ def _refuse_unread_periods(sheet: Sheet, others: list[str], slots: list[_Slot], 
 
 
 def _with_ways(
-    sheet: Sheet, others: list[str], slots: list[_Slot], header: Cells, titles: str, findings: Findings
+    sheet: Sheet, others: list[str], slots: list[_PeriodColumn], header: Cells, titles: str, findings: Findings
 ) -> tuple[Sheet, list[str]]:
-    """Adds `_way`, for the columns whose headers do not say it: from a column of directions, or else a caption."""
+    """Adds the column `_way`, which says whether a row holds imports or exports when the periods' headers do not.
+
+    The direction comes from a column of directions, or else from a title or the name of the sheet or file. The function
+    also returns `others` without the column of directions.
+    """
     if all(slot.way for slot in slots):
         return replace(sheet, cells=sheet.cells.with_columns(_way=pl.lit(None, pl.String))), others
     for place in others:
@@ -242,7 +260,7 @@ def _with_ways(
             )
             return replace(sheet, cells=rows.filter(~wayless)), [other for other in others if other != place]
     captions = f"{titles} {sheet.sheet or ''} {PurePosixPath(sheet.file).stem}"
-    # "Export" in a title is often the file's, as in "SAP export".
+    # "Export" in a title often describes the file and not the boxes, as in "SAP export".
     way = (
         _way_of(captions)
         if re.search(r"(?i)import|exports|exporte\b|exportac|bound|fuhr|export (?:vol|box|cont)", captions)
@@ -256,7 +274,7 @@ def _with_ways(
     return replace(sheet, cells=sheet.cells.with_columns(_way=pl.lit(way))), others
 
 
-def _unit(sheet: Sheet, slots: list[_Slot], titles: str) -> str:
+def _unit(sheet: Sheet, slots: list[_PeriodColumn], titles: str) -> str:
     units = {slot.unit for slot in slots}
     if len(units) > 1:
         raise StudyError(
@@ -265,8 +283,12 @@ def _unit(sheet: Sheet, slots: list[_Slot], titles: str) -> str:
     return units.pop() or units_in_title(titles, IMPORTS)
 
 
-def _melted(rows: pl.DataFrame, keys: pl.DataFrame, slots: list[_Slot]) -> pl.DataFrame:
-    """Column after column, so that a subtotal stays under its parts. A row with no boxes at all stays one row."""
+def _melted(rows: pl.DataFrame, keys: pl.DataFrame, slots: list[_PeriodColumn]) -> pl.DataFrame:
+    """Unpivots the periods into rows.
+
+    The result goes period by period, so that a subtotal stays under the rows that it adds up. A row that has no boxes
+    at all stays a single row.
+    """
     has_boxes = rows.select(pl.any_horizontal(pl.col(f"{slot.place}").is_not_null() for slot in slots)).to_series()
     parts = []
     for slot in slots:

@@ -1,4 +1,4 @@
-"""A workbook of any format, and the cells of its sheets."""
+"""This module opens a workbook of any supported format, and gives access to the cells of its sheets."""
 
 import io
 import zipfile
@@ -23,7 +23,10 @@ _FREE_PADDING = 1_000_000
 
 
 class Workbook:
-    """Its content tells its format, whatever its ending."""
+    """This class reads an Excel or OpenDocument workbook, whose format it tells from the content and not the extension.
+
+    `sheets` names the visible sheets, and `hidden` names the others.
+    """
 
     def __init__(self, data: bytes, file: str) -> None:
         self.data, self.file = data, file
@@ -35,6 +38,9 @@ class Workbook:
         self.hidden = [tab.name for tab in tabs if tab.hidden]
 
     def page(self, sheet: str) -> Page:
+        """Returns the cells of the named sheet and how they are shown. The result is cached, and checked against the
+        size limits.
+        """
         if sheet not in self._pages:
             with self._reading():
                 page = self._tabs[sheet].read()
@@ -46,7 +52,10 @@ class Workbook:
         return self._pages[sheet]
 
     def lines(self, sheet: str) -> Iterator[Line]:
-        """Enough to find a table by: what is merged over columns stands in the first of them alone."""
+        """Returns the sheet's numbered rows, which are complete enough to find a table in.
+
+        A merged value is repeated in each of its rows, but stands only in the first of its columns.
+        """
         return padded(filled_down(self.page(sheet)))
 
     @contextmanager
@@ -82,7 +91,10 @@ def _opened(data: bytes, file: str) -> tuple[str, list[Tab]]:
 
 
 def padded(rows: dict[int, list[str]]) -> Iterator[Line]:
-    """Rows in order and of one width, unless a stray cell far to the right would make that dear."""
+    """Returns the rows in order, padded with empty cells to the same width.
+
+    If a stray cell far to the right would make that take too much memory, they are padded only to the median width.
+    """
     widths = sorted(map(len, rows.values())) or [0]
     affordable = widths[-1] * len(widths) <= 2 * sum(widths) + _FREE_PADDING
     width = widths[-1] if affordable else widths[len(widths) // 2]

@@ -1,4 +1,4 @@
-"""The parts of a zipped workbook."""
+"""This module reads the files inside a zipped workbook, which the formats call "parts"."""
 
 import posixpath
 from collections.abc import Iterator
@@ -10,23 +10,26 @@ _CHUNK_BYTES = 2**14
 
 
 class Link(NamedTuple):
+    """Holds a relationship from one part to another: its type, such as "worksheet", and the path of its target."""
+
     kind: str
     part: str
 
 
 def opened(archive: ZipFile, part: str) -> IO[bytes]:
-    """Parts are named in any letter case, and by some programs with backslashes."""
+    """Opens a part of the archive. Its name may be stored in any letter case, and some programs use backslashes."""
     names = {name.replace("\\", "/").lstrip("/").lower(): name for name in archive.namelist()}
     return archive.open(names.get(part.lower(), part))
 
 
 def tree(archive: ZipFile, part: str) -> Element:
+    """Parses a whole XML part, and returns its root element."""
     with opened(archive, part) as content:
         return parse(content).getroot()
 
 
 def links(archive: ZipFile, part: str) -> dict[str, Link]:
-    """The parts to which a part refers, by id. The archive itself is the part with no name."""
+    """Returns a part's relationships to other parts, by id. Pass "" as the part for those of the archive itself."""
     folder, name = posixpath.split(part)
     return {
         link.attrib["Id"]: Link(
@@ -38,16 +41,21 @@ def links(archive: ZipFile, part: str) -> dict[str, Link]:
 
 
 def part_of_kind(found: dict[str, Link], kind: str) -> str | None:
+    """Returns the path of the first related part of this type, such as "styles", or None if there is none."""
     return next((link.part for link in found.values() if link.kind == kind), None)
 
 
 def local(name: str) -> str:
-    """A tag or attribute without its namespace, which differs between Strict and other workbooks."""
+    """Returns a tag or attribute name without its namespace, which differs between Strict and other workbooks."""
     return name.rpartition("}")[2]
 
 
 def streamed(archive: ZipFile, part: str, holder: str) -> Iterator[Element]:
-    """Each child of the element at the path `holder`, let go once it is whole; and last the root, with all the rest."""
+    """Yields each child of the element at the path `holder`, and finally the root element with the rest of the
+    document.
+
+    Children are dropped from the tree as they are parsed and yielded, so that a large part takes little memory.
+    """
     builder = TreeBuilder()
     document, parser = builder.start("document", {}), XMLParser(target=builder)
     parent = None

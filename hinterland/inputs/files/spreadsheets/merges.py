@@ -1,4 +1,4 @@
-"""Merged cells: a value that is shown over several rows or columns holds for each."""
+"""This module repeats the value of a merged cell in each row and column that it covers."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
@@ -6,10 +6,14 @@ from collections.abc import Iterator
 from hinterland.inputs.files.spreadsheets.page import Merge, Page
 
 Rows = dict[int, list[str]]
+"""This type maps each line number to the cells of that row."""
 
 
 def covered_lines(page: Page) -> Iterator[tuple[Merge, list[int]]]:
-    """Each merged value, with its lines. A line with no cell of its own only makes the row above it taller."""
+    """Yields each merged range that holds a value, with the numbers of the lines that it covers.
+
+    A line that has no cell of its own is left out, because it only makes the row above it look taller.
+    """
     lines = sorted(page.rows) if page.merges else []
     for merge in page.merges:
         if page.at(merge.top, merge.left):
@@ -17,7 +21,11 @@ def covered_lines(page: Page) -> Iterator[tuple[Merge, list[int]]]:
 
 
 def filled_down(page: Page) -> Rows:
-    """A changed row is a copy, so the page stays as it is stored. What is stored under a merged value is not shown."""
+    """Returns the page's rows with each merged value repeated down the first column of its range.
+
+    Any other value that is stored in the range is dropped, because the user cannot see it. The rows that change are
+    copies, so the page itself is unchanged.
+    """
     rows = dict(page.rows) if page.merges else page.rows
     for merge, lines in covered_lines(page):
         for line in lines:
@@ -29,9 +37,10 @@ def filled_down(page: Page) -> Rows:
 
 
 def fill_across(page: Page, rows: Rows, header_line: int) -> None:
-    """Changes rows that `filled_down` gave.
+    """Repeats each merged value across its columns, by changing the `rows` that `filled_down` returned.
 
-    A column with no cell of its own in the table only makes its neighbour wider, and stays empty.
+    Titles are not repeated. A column that has no cell of its own in the table stays empty, because it only makes its
+    neighbour look wider.
     """
     wide = [(merge, lines) for merge, lines in covered_lines(page) if merge.right > merge.left]
     body = (row for line, row in rows.items() if line >= header_line) if wide else ()
@@ -47,5 +56,7 @@ def fill_across(page: Page, rows: Rows, header_line: int) -> None:
 
 
 def _is_title(line: int, rows: Rows, header_line: int) -> bool:
-    """A title or note is alone in its row, or stands higher than a second row of headers would."""
+    """Returns whether the line is a title or note: it has a single cell, or is too high to be the header's upper
+    row.
+    """
     return sum(map(bool, rows[line])) == 1 or line < header_line - 1

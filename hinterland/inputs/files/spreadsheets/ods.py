@@ -1,4 +1,4 @@
-"""OpenDocument spreadsheets, .ods."""
+"""This module reads OpenDocument spreadsheets (.ods)."""
 
 import re
 from contextlib import suppress
@@ -21,7 +21,11 @@ _SPACING = {f"{_TEXT}s": " ", f"{_TEXT}tab": "\t", f"{_TEXT}line-break": "\n"}
 
 
 class Ods:
-    """All sheets are in one part, so they are read together. Rows and cells may each stand for many that are alike."""
+    """This class reads an .ods workbook.
+
+    The format keeps all sheets in one XML file, so they are read together. One element of that file may stand for many
+    identical rows or cells.
+    """
 
     def __init__(self, archive: ZipFile, file: str) -> None:
         self.archive, self.file = archive, file
@@ -35,6 +39,7 @@ class Ods:
         self.column_styles: list[str | None] = []
 
     def tabs(self) -> list[Tab]:
+        """Reads the whole workbook, and returns its sheets in order."""
         if "styles.xml" in self.archive.namelist():
             self._read_styles(tree(self.archive, "styles.xml"))
         tabs = []
@@ -102,7 +107,7 @@ class Ods:
             if failed:
                 page.put_error(line, place, shown or "")
             elif formula is not None:
-                # A library that cannot calculate stores a 0, but nothing to show for it.
+                # A library that cannot calculate stores the value 0, and no text to display.
                 result = None if shown is None and value == 0 else value
                 page.put_formula(line, place, formula.partition("=")[2], result, style)
             elif value is not None:

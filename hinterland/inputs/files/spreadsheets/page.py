@@ -1,4 +1,4 @@
-"""One sheet of a workbook, whatever its format: the cells that hold something, and how they are shown."""
+"""This module holds one sheet of a workbook in a form that does not depend on the file's format."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -11,17 +11,17 @@ from hinterland.inputs.cells.sheet import PADDING
 from hinterland.inputs.files.spreadsheets.formats import EPOCH_1900, GENERAL, NumberFormat
 
 LAST_LINE, COLUMNS = 2**24, 2**14
-"""The largest sheet that a spreadsheet program can make."""
+"""No spreadsheet program can make a sheet with more rows or columns than these."""
 
 ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
-"""By their codes in the binary formats."""
+"""This gives the text of each formula error, by its code in the binary formats."""
 
 Cell = tuple[int, int]
-"""A line, from 1, and a place in it, from 0."""
+"""A cell's address is its line number, counted from 1, and its column index, counted from 0."""
 
 
 class Merge(NamedTuple):
-    """A range whose first cell is shown over all of it. The ends are included."""
+    """Describes a range of merged cells, over all of which the first cell is shown. All four bounds are inclusive."""
 
     top: int
     left: int
@@ -34,12 +34,17 @@ class Merge(NamedTuple):
 
 @dataclass
 class Page:
+    """Holds the non-empty cells of one worksheet as text, and records which are merged, hidden, scaled or formulas.
+
+    A "line" is a row's number, counted from 1, and a "place" is a column's index, counted from 0.
+    """
+
     file: str
     epoch: datetime = EPOCH_1900
     awaits_calculation: bool = False
-    """The file says that its formulas must be calculated when it is opened."""
+    """This is true if the file says that its formulas must be calculated when it is opened."""
     rows: dict[int, list[str]] = field(default_factory=dict)
-    """By line. Each row ends with a cell that holds something, so empty space costs nothing."""
+    """This maps a line number to its cells. Each row ends at its last value, so empty space takes no memory."""
     merges: list[Merge] = field(default_factory=list)
     hidden_lines: set[int] = field(default_factory=set)
     hidden_places: set[int] = field(default_factory=set)
@@ -47,14 +52,18 @@ class Page:
     errors: list[Cell] = field(default_factory=list)
     uncalculated: list[Cell] = field(default_factory=list)
     calculated: list[Cell] = field(default_factory=list)
-    """Formulas whose stored result is used."""
+    """These cells hold formulas whose stored result is used."""
     blank_results: list[Cell] = field(default_factory=list)
-    """Formulas that may give nothing or may never have been calculated, where the format does not tell."""
+    """These cells hold formulas that either give empty text or were never calculated. The .xls format does not tell
+    which.
+    """
     scaled: dict[tuple[int, float], list[int]] = field(default_factory=lambda: defaultdict(list))
-    """For a place and a format's factor, the lines on which a multiple of the stored number is shown."""
+    """For a column index and a format's factor, this lists the lines that show the stored number times that factor."""
     size: int = 0
+    """This counts the cells in `rows`, including the empty ones before a value."""
 
     def put(self, line: int, place: int, value: str | float, style: NumberFormat = GENERAL) -> None:
+        """Stores a value in a cell as text, using `style` to interpret a number. Blank text is ignored."""
         if isinstance(value, str):
             if not value.strip(PADDING):
                 return
@@ -82,11 +91,14 @@ class Page:
         self.size += missing
 
     def put_error(self, line: int, place: int, error: str) -> None:
+        """Stores an error such as `#REF!` as the cell's text, and records its address."""
         self.put(line, place, error.strip(PADDING) or "#ERROR!")
         self.errors.append((line, place))
 
     def put_formula(self, line: int, place: int, formula: str, result: str | float | None, style: NumberFormat) -> None:
-        """A formula without a result stands as its own text, which no column takes for a number."""
+        """Stores a formula's result. If it has none, the formula's own text is stored, which is never read as a
+        number.
+        """
         if result is None or self.is_placeholder(result):
             self.put(line, place, f"={formula or 'formula'}")
             self.uncalculated.append((line, place))
@@ -95,19 +107,24 @@ class Page:
             self.calculated.append((line, place))
 
     def is_placeholder(self, result: str | float) -> bool:
-        """Libraries that cannot calculate store 0 for every formula, and mark the file for calculation."""
+        """Returns whether a formula's stored result is only a placeholder.
+
+        Libraries that cannot calculate store 0 for every formula, and mark the file as needing calculation.
+        """
         return self.awaits_calculation and result in (0, "0")
 
     def hide_places(self, first: int, last: int) -> None:
+        """Records that the columns from `first` to `last`, inclusive, are hidden."""
         self.hidden_places.update(range(first, min(last + 1, COLUMNS)))
 
     def at(self, line: int, place: int) -> str:
+        """Returns the text of a cell, which is "" if the cell is empty."""
         row = self.rows.get(line, ())
         return row[place] if place < len(row) else ""
 
 
 class Tab(NamedTuple):
-    """A sheet of cells. A chart's tab is none."""
+    """Names one worksheet of a workbook, and holds the function that reads it. A tab that is only a chart gets none."""
 
     name: str
     hidden: bool
@@ -115,6 +132,6 @@ class Tab(NamedTuple):
 
 
 def letters(place: int) -> str:
-    """0 is A, and 26 is AA."""
+    """Returns a column's letters, given its index: 0 is A, and 26 is AA."""
     before, last = divmod(place, 26)
     return (letters(before - 1) if before else "") + chr(ord("A") + last)

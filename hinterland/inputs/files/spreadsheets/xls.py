@@ -1,4 +1,4 @@
-"""Excel's workbooks from before 2007, .xls."""
+"""This module reads Excel's workbooks from before 2007 (.xls), using xlrd."""
 
 import io
 from dataclasses import replace
@@ -11,6 +11,7 @@ from hinterland.inputs.files.spreadsheets.page import ERRORS, Merge, Page, Tab
 
 
 def xls_tabs(data: bytes, file: str) -> list[Tab]:
+    """Opens an .xls workbook, and returns its sheets in order."""
     book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
     codes = BUILT_IN | {number: each.format_str for number, each in book.format_map.items() if each.format_str}
     struck = {number for number, font in enumerate(book.font_list) if font.struck_out}
@@ -32,7 +33,7 @@ def _page(sheet: xlrd.sheet.Sheet, styles: list[NumberFormat], file: str) -> Pag
                 page.put(line, place, str(bool(value)))
             elif kind in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
                 page.put(line, place, float(value), styles[sheet.cell_xf_index(index, place)])
-            elif kind == xlrd.XL_CELL_TEXT and not value:  # Libraries store this for a formula that they write.
+            elif kind == xlrd.XL_CELL_TEXT and not value:  # Libraries store empty text as a formula's result.
                 page.blank_results.append((line, place))
             else:
                 page.put(line, place, value)

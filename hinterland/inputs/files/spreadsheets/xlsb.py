@@ -1,4 +1,4 @@
-"""Excel's binary workbooks, .xlsb. The records and their fields are those of Microsoft's [MS-XLSB]."""
+"""This module reads Excel's binary workbooks (.xlsb), following Microsoft's specification [MS-XLSB]."""
 
 from collections.abc import Iterator
 from enum import IntEnum
@@ -19,6 +19,8 @@ from hinterland.inputs.files.spreadsheets.page import ERRORS, Merge, Page, Tab
 
 
 class Record(IntEnum):
+    """Lists the types of record that the reader uses, with their numbers in the specification."""
+
     ROW = 0
     BLANK = 1
     PACKED_NUMBER = 2
@@ -46,11 +48,15 @@ class Record(IntEnum):
 _CELLS = {*range(Record.BLANK, Record.FORMULA_ERROR + 1), Record.RICH_TEXT}
 _FORMULAS = (Record.FORMULA_TEXT, Record.FORMULA_NUMBER, Record.FORMULA_TRUTH)
 _SHORT_CELLS = dict(zip(range(12, 19), range(Record.BLANK, Record.SHARED_TEXT + 1), strict=True))
-"""Cells that name no column, as they follow the one before."""
+"""This maps each short cell record to its ordinary type. A short record names no column, as it follows the cell
+before.
+"""
 _ROW_FLAGS, _ROW_HIDDEN, _CALCULATION_FLAGS, _NO_TEXT = 11, 0x10, 24, 0xFFFFFFFF
 
 
 class Xlsb:
+    """This class reads an .xlsb workbook. `part` is the path of the workbook's main file within the archive."""
+
     def __init__(self, archive: ZipFile, part: str, file: str) -> None:
         self.archive, self.file, self.links = archive, file, links(archive, part)
         self.book = list(self._records(part))
@@ -59,6 +65,7 @@ class Xlsb:
         self.awaits_calculation = _first_flag(settings.get(Record.CALCULATION, b"")[_CALCULATION_FLAGS:])
 
     def tabs(self) -> list[Tab]:
+        """Returns the worksheets in order, without reading their cells yet."""
         tabs = []
         for body in (body for kind, body in self.book if kind == Record.SHEET):
             link_id, end = _text(body, 8)
@@ -72,8 +79,8 @@ class Xlsb:
         with opened(self.archive, part) as content:
             data, position = content.read(), 0
         while position < len(data):
-            kind, position = _varying(data, position)
-            size, position = _varying(data, position)
+            kind, position = _read_varint(data, position)
+            size, position = _read_varint(data, position)
             if position + size > len(data):
                 raise ValueError("it is cut short")
             yield kind, data[position : position + size]
@@ -81,16 +88,18 @@ class Xlsb:
 
     @cached_property
     def strings(self) -> list[str]:
+        """Returns the workbook's shared strings, to which cells refer by index."""
         records = self._records(part_of_kind(self.links, "sharedStrings"))
         return [_text(body, 1)[0] for kind, body in records if kind == Record.STRING]
 
     @cached_property
     def styles(self) -> dict[int, NumberFormat]:
+        """Returns the number format of each cell style, by the style's index."""
         codes, used = dict(BUILT_IN), list[int]()
         for kind, body in self._records(part_of_kind(self.links, "styles")):
             if kind == Record.FORMAT:
                 codes[unpack_from("<H", body)[0]] = _text(body, 2)[0]
-            elif kind == Record.CELL_STYLES:  # Those before were named styles.
+            elif kind == Record.CELL_STYLES:  # The styles before this record are named styles, not cell styles.
                 used.clear()
             elif kind == Record.STYLE:
                 used.append(unpack_from("<H", body, 2)[0])
@@ -127,7 +136,7 @@ class Xlsb:
 
     def _value(self, kind: int, content: bytes) -> str | float:
         if kind == Record.PACKED_NUMBER:
-            return _unpacked(unpack_from("<i", content)[0])
+            return _decode_rk(unpack_from("<i", content)[0])
         if kind in (Record.NUMBER, Record.FORMULA_NUMBER):
             return unpack_from("<d", content)[0]
         if kind in (Record.TRUTH, Record.FORMULA_TRUTH):
@@ -141,8 +150,8 @@ def _first_flag(body: bytes, flag: int = 1) -> bool:
     return bool(body and body[0] & flag)
 
 
-def _varying(data: bytes, position: int) -> tuple[int, int]:
-    """A number of up to four bytes, seven bits in each, and where it ends."""
+def _read_varint(data: bytes, position: int) -> tuple[int, int]:
+    """Reads an integer of one to four bytes with seven bits in each, and returns it with the position after it."""
     number = 0
     for count, byte in enumerate(data[position : position + 4]):
         number |= (byte & 0x7F) << (7 * count)
@@ -152,13 +161,17 @@ def _varying(data: bytes, position: int) -> tuple[int, int]:
 
 
 def _text(body: bytes, position: int) -> tuple[str, int]:
-    """Text that follows its length, and where it ends."""
+    """Reads a string that is preceded by its length, and returns it with the position after it."""
     [length] = unpack_from("<I", body, position)
     end = position + 4 + (0 if length == _NO_TEXT else 2 * length)
     return body[position + 4 : end].decode("utf-16-le", "replace"), end
 
 
-def _unpacked(bits: int) -> float:
-    """Thirty bits are a whole number or the top of a double; two say which, and whether it is in hundredths."""
+def _decode_rk(bits: int) -> float:
+    """Decodes a number in Excel's compact RK form.
+
+    Thirty bits hold either an integer or the top of a double. One of the other two bits says which, and the last says
+    whether to divide by 100.
+    """
     number = float(bits >> 2) if bits & 2 else unpack("<d", pack("<ii", 0, bits & ~3))[0]
     return number / 100 if bits & 1 else number

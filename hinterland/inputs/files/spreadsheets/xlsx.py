@@ -1,4 +1,4 @@
-"""Excel's XML workbooks, .xlsx and .xlsm, Strict or not."""
+"""This module reads Excel's XML workbooks (.xlsx and .xlsm), in both the usual and the Strict Open XML form."""
 
 import re
 from collections.abc import Callable
@@ -27,6 +27,10 @@ _ESCAPED = re.compile(r"_x(00[0-9A-Fa-f]{2})_")
 
 
 class Xlsx:
+    """This class reads an .xlsx or .xlsm workbook. `part` is the path of the workbook's main file within the
+    archive.
+    """
+
     def __init__(self, archive: ZipFile, part: str, file: str) -> None:
         self.archive, self.file = archive, file
         self.book, self.links = tree(archive, part), links(archive, part)
@@ -39,6 +43,7 @@ class Xlsx:
         return next((found.get(name) for found in self.book.iterfind("{*}" + element)), None)
 
     def tabs(self) -> list[Tab]:
+        """Returns the worksheets in order, without reading their cells yet."""
         tabs = []
         for sheet in self.book.iterfind("{*}sheets/{*}sheet"):
             about = {local(name): value for name, value in sheet.attrib.items()}
@@ -50,13 +55,16 @@ class Xlsx:
 
     @cached_property
     def strings(self) -> list[str]:
+        """Returns the workbook's shared strings, to which cells refer by index."""
         part = part_of_kind(self.links, "sharedStrings")
         items = streamed(self.archive, part, "*") if part else ()
         return [_string(item) for item in items if local(item.tag) == "si"]
 
     @cached_property
     def styles(self) -> dict[str | None, NumberFormat]:
-        """By a cell's attribute `s`, which is absent for the first."""
+        """Returns the format for each value of a cell's attribute `s`. A cell without that attribute has the first
+        style.
+        """
         if not (part := part_of_kind(self.links, "styles")):
             return {}
         root = tree(self.archive, part)
@@ -72,7 +80,7 @@ class Xlsx:
         page, line = Page(self.file, self.epoch, self.awaits_calculation), 0
         for element in streamed(self.archive, part, "*/{*}sheetData"):
             if local(element.tag) != "row":
-                _read_looks(element, page)
+                _read_hidden_columns_and_merges(element, page)
                 continue
             line = int(element.get("r") or line + 1)
             self._read_row(element, line, page)
@@ -85,7 +93,7 @@ class Xlsx:
         value_tag, formula_tag = f"{namespace}v", f"{namespace}f"
         for cell in row:
             address = cell.get("r")
-            place = _place(address.rstrip(_DIGITS)) if address else place + 1
+            place = _column_index(address.rstrip(_DIGITS)) if address else place + 1
             if not len(cell):
                 continue
             kind, stored = cell.get("t", "n"), cell.findtext(value_tag)
@@ -118,13 +126,15 @@ _CONVERSIONS: dict[str, Callable[[str], str | float]] = {
 }
 
 
-def _read_looks(sheet: Element, page: Page) -> None:
+def _read_hidden_columns_and_merges(sheet: Element, page: Page) -> None:
     for column in sheet.iterfind("{*}cols/{*}col"):
         if _is_hidden(column, "width"):
             page.hide_places(int(column.attrib["min"]) - 1, int(column.attrib["max"]) - 1)
     for merge in sheet.iterfind("{*}mergeCells/{*}mergeCell"):
         if corners := re.fullmatch(r"([A-Z]+)(\d+):([A-Z]+)(\d+)", merge.get("ref", "").replace("$", "")):
-            page.merges.append(Merge(int(corners[2]), _place(corners[1]), int(corners[4]), _place(corners[3])))
+            page.merges.append(
+                Merge(int(corners[2]), _column_index(corners[1]), int(corners[4]), _column_index(corners[3]))
+            )
 
 
 def _is_struck(font: Element) -> bool:
@@ -138,12 +148,12 @@ def _is_hidden(element: Element, size: str) -> bool:
 
 
 @cache
-def _place(letters: str) -> int:
+def _column_index(letters: str) -> int:
     return sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters.upper()))) - 1
 
 
 def _string(item: Element) -> str:
-    """Plain or rich text, without the phonetic guide that Japanese text may carry."""
+    """Returns the characters of plain or rich text, without the phonetic guide that Japanese text may carry."""
     runs = (run for part in item for run in (part if local(part.tag) == "r" else [part]))
     return _unescaped("".join(run.text or "" for run in runs if local(run.tag) == "t"))
 
