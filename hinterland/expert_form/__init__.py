@@ -1,4 +1,8 @@
-"""The experts' form: what it asks, and the page that asks it.
+"""This package builds the form on which experts compare impact criteria in pairs, for the analytic hierarchy process.
 
-`hinterland/inputs/checks/expert_answers.py` takes what comes back.
+The form is a single web page that works offline. Start with `questionnaire`, which decides what to ask, and then
+`write_form`, which puts the page together from the template, the style sheet and the scripts in this folder.
+
+Each expert saves the answers as a CSV file and sends it back. `hinterland.inputs.files.answers` reads those files, and
+`hinterland.inputs.checks.expert_answers` checks them.
 """

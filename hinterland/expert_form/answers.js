@@ -1,11 +1,14 @@
-// The saved file, which hinterland/inputs/checks/expert_answers.py reads. It is written to come through a spreadsheet unharmed: the criterion
-// that matters more stands first, so that no 1/3 becomes a date, and an apostrophe keeps a name from becoming a
-// formula or a number.
+// This script writes and reads the CSV file of an expert's answers. Hinterland checks that file in
+// hinterland/inputs/checks/expert_answers.py.
+//
+// The file must survive being opened and saved in a spreadsheet. So the criterion that matters more comes first, which
+// avoids fractions such as 1/3 that would become dates. A name that does not begin with a letter gets a leading
+// apostrophe, so that it does not become a formula or a number.
 
 const asText = (name) => (/^\p{L}/u.test(name) ? name : `'${name}`);
 const asCell = (text) => (/[",;\t|\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
 
-// Each answer is {impact, criterion, versus, value}, with a value of null if it is still open.
+// Returns the text of the file. Each answer is {impact, criterion, versus, value}, and value is null if unanswered.
 function writeAnswers(columns, expert, savedAt, answers) {
   const rows = answers.map(({ impact, criterion, versus, value }) => {
     const [more, less, times] = value && value < 1 ? [versus, criterion, 1 / value] : [criterion, versus, value];
@@ -39,10 +42,10 @@ function splitRows(text, delimiter) {
   return rows.filter((row) => row.some(Boolean));
 }
 
-// The rows of a saved file, also as a spreadsheet has saved it again; null if it is no such file.
+// Returns the answers in a saved file, even if a spreadsheet has saved it again. Returns null for any other file.
 function readAnswers(columns, bytes) {
   const text = decoded(bytes).replace(/^"?sep=.*\s*/i, "");
-  // Where lists are parted by semicolons, Excel shows each line as one cell, and saves it so.
+  // In countries that separate lists with semicolons, Excel shows each line as one cell, and saves it that way.
   const parted = (row) => (/^(\w+|[\d:.T-]+Z),/.test(row[0]) ? splitRows(row.join(";"), ",")[0] : row);
   const readings = [",", ";", "\t"].map((delimiter) => splitRows(text, delimiter).map(parted));
   const table = readings.find(([header = []]) => columns.every((column) => header.includes(column)));

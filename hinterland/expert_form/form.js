@@ -1,5 +1,5 @@
-// The page: its questions, what it says of the answers, and saving and reopening them.
-// The radio buttons are the only record of the answers. Users' words are only ever set as text.
+// This script runs the form: it shows the weights and consistency of the answers, and saves and reopens them.
+// The radio buttons are the only record of the answers. Words from users are always inserted as text, never as HTML.
 
 const setup = JSON.parse(document.getElementById("setup").textContent);
 const [nameField, nameHint, reopenField, reopened, saveButton, draftButton, outcome] =
@@ -29,6 +29,7 @@ function tell(element, text, isAlert = false) {
   element.classList.toggle("alert", isAlert);
 }
 
+// This class reads, sets and displays the answer to one comparison of two criteria.
 class Question {
   constructor(element, part) {
     this.element = element;
@@ -41,7 +42,7 @@ class Question {
     return this.element.querySelector(`[name$="-${group}"]:checked`);
   }
 
-  // How many times more the first criterion matters than the second; null while that is open.
+  // Returns how many times more the first criterion matters than the second, or null if the answer is incomplete.
   get value() {
     const side = this.chosen("side")?.value;
     const times = Number(this.chosen("times")?.value);
@@ -83,7 +84,8 @@ class Question {
   }
 }
 
-// The questions on one impact, and what their answers come to.
+// This class holds the questions on one impact, and shows the weights and consistency that their answers give.
+// Its `misfit` is the answer that fits the others least, together with a better value for it.
 class Part {
   constructor({ impact, criteria }) {
     Object.assign(this, { impact, criteria, element: document.getElementById(impact) });
@@ -121,7 +123,7 @@ class Part {
     const isComplete = answered.length === this.questions.length;
     const given = this.criteria.map((_, i) => this.criteria.map((_, j) => (i === j ? 1 : null)));
     for (const { i, j, value } of answered) [given[i][j], given[j][i]] = [value, 1 / value];
-    // Until all are answered, the figures are those of the criteria that have been compared.
+    // Until every question is answered, the figures cover only the criteria that have been compared.
     const compared = [...given.keys()].filter((k) => answered.some(({ i, j }) => k === i || k === j));
     const matrix = completed(compared.map((i) => compared.map((j) => given[i][j])));
     const found = compared.length ? METHODS[setup.method](matrix) : [];
@@ -204,7 +206,7 @@ function download(isDraft) {
   return link.download;
 }
 
-// Why the study could not use the answers as they stand, and how to get to the place; null if it could.
+// Returns why the study could not use the answers yet, and the question to go to. Returns null if they are usable.
 function obstacle() {
   const open = questions.filter((question) => question.value === null);
   const refused = parts.find((part) => part.verdict === "refused");
@@ -283,6 +285,6 @@ reopenField.addEventListener("change", async () => {
   reopenField.value = "";
 });
 
-// A browser may put back the chosen buttons after a reload, without saying so.
+// After a reload, a browser may restore the chosen buttons without firing a change event.
 addEventListener("pageshow", () => parts.forEach((part) => part.update()));
 addEventListener("beforeunload", (event) => hasUnsavedWork && event.preventDefault());

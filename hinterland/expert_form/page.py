@@ -1,4 +1,4 @@
-"""Puts the form together as one file."""
+"""This module writes the experts' form as one HTML file that contains its own styles and scripts."""
 
 from dataclasses import asdict
 from pathlib import Path
@@ -21,6 +21,9 @@ _STRENGTHS = {2: "slightly", 3: "moderately", 4: "", 5: "much", 6: "", 7: "very 
 
 
 def write_form(asked: Questionnaire, path: Path) -> None:
+    """Writes the form for a questionnaire to `path`. It refuses to overwrite a file that does not end in .html or
+    .htm.
+    """
     if path.is_file() and path.suffix.lower() not in (".html", ".htm"):
         raise StudyError(f"--output {path} is there already, and is no web page. Name a file that ends in .html.")
     environment = Environment(

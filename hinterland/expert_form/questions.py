@@ -1,4 +1,7 @@
-"""What a study has to ask its experts. Only its settings and its criteria need be ready."""
+"""This module works out which questions a study must ask its experts.
+
+It reads only the settings and the table of criteria, so the form can be sent out before the other tables are ready.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -22,6 +25,8 @@ from hinterland.loading import gathering
 
 @dataclass(frozen=True)
 class Criterion:
+    """Holds a criterion's id, and the name and explanation that the form shows for it."""
+
     id: str
     name: str
     meaning: str
@@ -29,31 +34,41 @@ class Criterion:
 
 @dataclass(frozen=True)
 class Part:
-    """The questions on one impact."""
+    """Holds the section of the form that compares the criteria of one impact."""
 
     impact: str
     criteria: list[Criterion]
 
     @property
     def pairs(self) -> list[tuple[int, int]]:
+        """Returns the indices of every pair of criteria. The form asks one question about each pair."""
         return list(combinations(range(len(self.criteria)), 2))
 
 
 @dataclass(frozen=True)
 class Questionnaire:
+    """Holds what the form asks, and what the planner is told when the form is written."""
+
     study: str
     folder: Path
     parts: list[Part]
     method: str
+    """This names the method by which the study turns judgments into weights, so that the form can show the same
+    weights.
+    """
     most_inconsistent: float | None
-    """The consistency ratio above which the study, or a variant of it, would refuse the answers."""
+    """The study, or one of its variants, refuses answers whose consistency ratio is above this. None means no limit."""
     summary: list[str]
-    """For the planner: what is asked about each impact, or why nothing is."""
+    """These lines tell the planner what is asked about each impact, or why nothing is."""
     warnings: list[Fault]
 
 
 def questionnaire(path: Path, overrides: Sequence[str] = (), only: str | None = None) -> Questionnaire:
-    """Asks about each impact that takes its weights from judgments, or else about `only` that one."""
+    """Returns the questions for the study at `path`.
+
+    They cover each impact that has at least two criteria and no weights of its own. If `only` names an impact, they
+    cover that one alone, even if it has weights. It is an error if there is nothing to ask.
+    """
     folder = study_folder(path)
     with gathering(findings := Findings()):
         settings = read_settings(folder, overrides, findings)
@@ -66,7 +81,7 @@ def questionnaire(path: Path, overrides: Sequence[str] = (), only: str | None = 
         elif rows["weight"].count() and not only:
             summary.append(f"{impact}: not asked, as {where} gives its weights. Clear them, or add --impact {impact}.")
         else:
-            parts.append(part := Part(impact, _worded(rows, sheets)))
+            parts.append(part := Part(impact, _labelled_criteria(rows, sheets)))
             count = len(part.pairs)
             summary.append(f"{impact}: {count} question{'s' * (count != 1)} on {rows.height} criteria.")
             unused = f"the answers on {impact} will count only once these weights are cleared."
@@ -75,7 +90,9 @@ def questionnaire(path: Path, overrides: Sequence[str] = (), only: str | None = 
         raise StudyError(Fault(" ".join(["there is nothing to compare.", *summary]), where))
     files = {sheet.file for sheet in sheets}
     warnings = [warning for warning in findings.warnings if warning.file in files]
-    return Questionnaire(settings.name, folder, parts, settings.impacts.method, _strictest(settings), summary, warnings)
+    return Questionnaire(
+        settings.name, folder, parts, settings.impacts.method, _strictest_consistency_limit(settings), summary, warnings
+    )
 
 
 def _read_criteria(folder: Path, settings: Settings, findings: Findings) -> tuple[pl.DataFrame, list[Sheet]]:
@@ -92,8 +109,11 @@ def _read_criteria(folder: Path, settings: Settings, findings: Findings) -> tupl
     return criteria, sheets[name]
 
 
-def _worded(rows: pl.DataFrame, sheets: Sequence[Sheet]) -> list[Criterion]:
-    """Each criterion in the words of its row, else under its id. Two that would read alike also show their ids."""
+def _labelled_criteria(rows: pl.DataFrame, sheets: Sequence[Sheet]) -> list[Criterion]:
+    """Returns the criteria with the names and explanations that their rows give.
+
+    A criterion without a name is named after its id. Criteria that would have the same name also show their ids.
+    """
     cells = {
         (sheet.file, sheet.sheet, row["_line"]): row
         for sheet in sheets
@@ -112,7 +132,8 @@ def _worded(rows: pl.DataFrame, sheets: Sequence[Sheet]) -> list[Criterion]:
     ]
 
 
-def _strictest(settings: Settings) -> float | None:
+def _strictest_consistency_limit(settings: Settings) -> float | None:
+    """Returns the lowest limit on the consistency ratio among the study and the variants that use its judgments."""
     panels = [each for _, each in readers(settings) if isinstance(each, Impacts)]
     limits = [each.max_consistency_ratio for each in panels if each.judgments == settings.impacts.judgments]
     return min((limit for limit in limits if limit is not None), default=None)

@@ -1,5 +1,8 @@
-// One expert's weights and consistency, worked out as hinterland/impacts/ahp.py does. A test holds the two together.
-// `matrix[i][j]` is how many times more criterion i matters than j. A triangle is [lower, middle, upper].
+// This script calculates one expert's weights and consistency ratio in the same way as hinterland/impacts/ahp.py.
+// A test checks that the two agree.
+//
+// `matrix[i][j]` is how many times more criterion i matters than j. A "triangle" is a triangular fuzzy number, written
+// as [lower, middle, upper].
 
 const TIE = 1e-9;
 const SCALE = [9, 8, 7, 6, 5, 4, 3, 2].map((n) => 1 / n).concat([1, 2, 3, 4, 5, 6, 7, 8, 9]);
@@ -15,14 +18,14 @@ function triangle(value) {
   return value === 1 ? [1, 1, 1] : [value - 1, value, value + 1].map((corner) => Math.min(Math.max(corner, 1), 9));
 }
 
-// Each row as one triangle, divided by the total of all rows.
+// Combines each row into one triangle, and divides it by the total of all rows.
 function shares(matrix, combine) {
   const rows = matrix.map((row) => byCorner(row.map(triangle), combine));
   const divisor = reciprocal(byCorner(rows, sum));
   return rows.map((row) => row.map((value, corner) => value * divisor[corner]));
 }
 
-// By power iteration, which converges as every cell is positive.
+// Returns the principal eigenvector and eigenvalue. Power iteration converges because every cell is positive.
 function principal(matrix) {
   let vector = normalised(matrix.map(geometricMean));
   let value = matrix.length;
@@ -53,14 +56,16 @@ const METHODS = {
   },
 };
 
-// `randomIndex` begins with that for three criteria, and its last also serves for more.
+// Returns Saaty's consistency ratio. `randomIndex` starts with the random index for three criteria, and its last entry
+// is also used for any larger matrix.
 function consistencyRatio(matrix, randomIndex) {
   const n = matrix.length;
   if (n <= 2) return 0;
   return Math.max(0, (principal(matrix).value - n) / (n - 1) / randomIndex[Math.min(n - 3, randomIndex.length - 1)]);
 }
 
-// The answer furthest out that a change would improve, as {i, j, value, ratio}; null if there is none.
+// Finds the answer that is furthest from what the weights imply, among those whose change would improve consistency.
+// Returns {i, j, value, ratio}, with the best new value and the ratio that it gives, or null if no change helps.
 function leastConsistent(matrix, randomIndex) {
   const weights = principal(matrix).vector;
   const ratio = consistencyRatio(matrix, randomIndex);
@@ -83,7 +88,7 @@ function leastConsistent(matrix, randomIndex) {
 }
 
 // Fills each null with what the other answers imply, by least squares on their logarithms.
-// Each row must hold an answer beside its own 1.
+// Each row must hold at least one answer besides the 1 on the diagonal.
 function completed(matrix) {
   const logs = matrix.map(() => 0);
   for (let sweep = 0; sweep < 200; sweep++) {
@@ -92,6 +97,6 @@ function completed(matrix) {
       logs[i] = sum(implied) / implied.length;
     });
   }
-  const rounded = (ratio) => (Math.abs(ratio - 1) < 1e-6 ? 1 : ratio); // Only an exact 1 stays crisp.
+  const rounded = (ratio) => (Math.abs(ratio - 1) < 1e-6 ? 1 : ratio); // `triangle` widens all but an exact 1.
   return matrix.map((row, i) => row.map((cell, j) => cell ?? rounded(Math.exp(logs[i] - logs[j]))));
 }
