@@ -1,13 +1,14 @@
-"""The dual simplex method for a few bounded columns under many dense rows, as in a Benders master.
+"""Solves the Benders master problem, by a dual simplex method made for a few bounded columns and many dense rows.
 
-It minimises cost·x with row·x ≤ side for each row, and lower ≤ x ≤ upper. A corner is where as many constraints are
-*active* as there are columns. The cost is then a sum of their normals, and the weights in that sum are the duals.
+The method minimises cost·x with row·x ≤ side for each row, and lower ≤ x ≤ upper. At a vertex, as many constraints are
+*active* as there are columns. The cost vector is then a weighted sum of their normals, and the weights are the duals.
 
-Invariant: each dual has the sign of its constraint, so the corner is the optimum under the active constraints alone.
-A step takes in the constraint that the corner breaks most, and lets go of the one whose dual first falls to 0. New
-rows and other bounds keep the invariant, so each node of a tree starts from the last one's corner.
+Invariant: each dual has the sign of its constraint, so the vertex is the optimum under the active constraints alone. A
+step activates the most violated constraint, and drops the constraint whose dual first falls to 0. Adding rows or
+changing bounds keeps the invariant, so each node of the search starts from the vertex of the node before.
 
-A call to HiGHS costs more than all these steps do. Nothing here is trusted: `least` proves a bound from the duals.
+HiGHS is not used because one call to it costs more than all these steps. The result is not taken on trust: `least`
+proves a bound from the duals.
 """
 
 from typing import NamedTuple
@@ -18,34 +19,45 @@ from hinterland.solving.compiled import kernel, kernel_part
 from hinterland.solving.safe_bounds import ROUNDING
 
 SOLVED, INFEASIBLE, STUCK = 0, 1, 2
+"""`solve` ends in one of these ways. STUCK means that it ran out of steps."""
 ROW_TOLERANCE, BOUND_TOLERANCE = 1e-7, 1e-9
+"""A row, or a column's bound, counts as violated only beyond its tolerance."""
 SMALLEST_PIVOT = 1e-9
-"""As a share of the largest that a step could take."""
+"""A pivot is refused if it is below this share of the largest pivot that the step could take."""
 DUAL_TOLERANCE = 1e-10
-"""How far a dual may pass 0 for the sake of a larger pivot."""
+"""A dual may pass 0 by this much if that allows a larger pivot."""
 
 
 class Rows(NamedTuple):
+    """Holds the constraints row·x ≤ side as dense arrays."""
+
     entries: np.ndarray
-    """By column, then by row, with spare room for more rows."""
+    """The coefficients are indexed by column and then by row, with spare room for more rows."""
     sides: np.ndarray
     lengths: np.ndarray
-    """Of each row's normal."""
+    """This is the Euclidean length of each row's normal."""
 
 
 class Corner(NamedTuple):
-    """Each active constraint has a place. Constraint j is a bound of column j, and row i follows as columns + i."""
+    """Holds a vertex as its active constraints, which play the part of the simplex basis.
+
+    Each active constraint has a *place*, which is its position in `active`. With n columns, constraint j is a bound of
+    column j, and constraint n + i is row i.
+    """
 
     active: np.ndarray
     signs: np.ndarray
-    """By place, the sign of the dual: 1 at a lower bound, and −1 at an upper bound or a row."""
+    """Each place's dual has this sign: 1 at a lower bound, and −1 at an upper bound or a row."""
     places: np.ndarray
-    """By column, the place of its bound, or −1 if that is not active."""
+    """For each column, this is the place of its bound, or −1 if the bound is not active."""
     inverse: np.ndarray
-    """How each column moves with the side of each place."""
+    """This is the inverse of the matrix of active normals. It says how each column moves with the side at each
+    place.
+    """
 
     @classmethod
     def of_bounds(cls, columns: int) -> "Corner":
+        """Returns the starting vertex, at which every column is at a bound and no row is active."""
         return cls(np.arange(columns), np.ones(columns), np.arange(columns), np.eye(columns))
 
 
@@ -53,9 +65,9 @@ class Corner(NamedTuple):
 def solve(
     rows: Rows, count: int, cost: np.ndarray, lower: np.ndarray, upper: np.ndarray, corner: Corner, point: np.ndarray
 ) -> tuple[int, np.ndarray]:
-    """Moves `corner` and `point` to the optimum under the first `count` rows.
+    """Moves `corner` and `point`, in place, to the optimum under the first `count` rows.
 
-    Returns how it ended and, if that is INFEASIBLE, the multipliers of the rows that show it.
+    Returns the status and a dual ray. If the status is INFEASIBLE, the ray holds the row multipliers that prove it.
     """
     columns, duals, ray = len(cost), _in_active_terms(cost, corner), np.zeros(count)
     for place in range(columns):
@@ -63,14 +75,14 @@ def solve(
             corner.signs[place] = 1.0 if duals[place] > 0 else -1.0
     for _ in range(100 + 30 * columns):
         _locate(rows, lower, upper, corner, point)
-        entering, sign = _most_broken(rows, count, lower, upper, corner, point)
+        entering, sign = _most_violated(rows, count, lower, upper, corner, point)
         if entering < 0:
             return SOLVED, ray
         normal = np.zeros(columns)
         for column in range(columns):
             normal[column] = column == entering if entering < columns else rows.entries[column, entering - columns]
         shares = _in_active_terms(normal, corner)
-        place = _first_to_fall(duals, shares, sign, lower, upper, corner)
+        place = _ratio_test(duals, shares, sign, lower, upper, corner)
         if place < 0:
             for other in range(columns):
                 if corner.active[other] >= columns:
@@ -84,7 +96,7 @@ def solve(
 
 @kernel_part
 def _in_active_terms(vector: np.ndarray, corner: Corner) -> np.ndarray:
-    """The weights with which the active normals add up to this vector."""
+    """Returns the weights with which the normals of the active constraints add up to `vector`."""
     weights, inverse = np.zeros(len(vector)), corner.inverse
     for column in range(len(vector)):
         entry = vector[column]
@@ -98,7 +110,7 @@ def _in_active_terms(vector: np.ndarray, corner: Corner) -> np.ndarray:
 
 @kernel_part
 def _locate(rows: Rows, lower: np.ndarray, upper: np.ndarray, corner: Corner, point: np.ndarray) -> None:
-    """Puts the point where all active constraints hold exactly."""
+    """Moves `point` to where all active constraints hold with equality."""
     columns, sides, inverse = len(point), np.empty(len(point)), corner.inverse
     for place in range(columns):
         active = corner.active[place]
@@ -117,10 +129,12 @@ def _locate(rows: Rows, lower: np.ndarray, upper: np.ndarray, corner: Corner, po
 
 
 @kernel_part
-def _most_broken(
+def _most_violated(
     rows: Rows, count: int, lower: np.ndarray, upper: np.ndarray, corner: Corner, point: np.ndarray
 ) -> tuple[int, float]:
-    """The constraint that is furthest from the point, or −1, and the sign of its dual."""
+    """Returns the violated constraint that is furthest from the point, or −1 if there is none, and the sign of its
+    dual.
+    """
     columns, activity, entries = len(point), np.zeros(count), rows.entries
     worst, sign, furthest = -1, 0.0, 0.0
     for column in range(columns):
@@ -142,10 +156,13 @@ def _most_broken(
 
 
 @kernel_part
-def _first_to_fall(
+def _ratio_test(
     duals: np.ndarray, shares: np.ndarray, sign: float, lower: np.ndarray, upper: np.ndarray, corner: Corner
 ) -> int:
-    """The place whose dual first reaches 0 as the entering one grows, or −1. Of near ties, the steepest (Harris)."""
+    """Returns the place whose dual first reaches 0 as the entering constraint's dual grows, or −1 if no dual falls.
+
+    This is Harris's ratio test: among near ties, it takes the largest pivot.
+    """
     columns, falls, steepest = len(duals), np.zeros(len(duals)), 0.0
     for place in range(columns):
         active = corner.active[place]
@@ -167,7 +184,7 @@ def _first_to_fall(
 
 @kernel_part
 def _exchange(corner: Corner, duals: np.ndarray, shares: np.ndarray, place: int, entering: int, sign: float) -> None:
-    """Gives the place to the entering constraint, whose normal has these shares of the active ones."""
+    """Pivots the entering constraint into `place`. `shares` expresses its normal in terms of the active normals."""
     columns, inverse, pivot = len(duals), corner.inverse, shares[place]
     for column in range(columns + 1):
         weights = duals if column == columns else inverse[column]
@@ -187,7 +204,7 @@ def _exchange(corner: Corner, duals: np.ndarray, shares: np.ndarray, place: int,
 
 @kernel
 def multipliers_at(rows: Rows, count: int, cost: np.ndarray, corner: Corner) -> np.ndarray:
-    """The rows' duals for this cost. A second pass takes out what rounding in the inverse has left."""
+    """Returns the rows' duals at this vertex for this cost. A second pass corrects for rounding in the inverse."""
     columns, multipliers, left = len(cost), np.zeros(count), cost.copy()
     for _ in range(2):
         duals = _in_active_terms(left, corner)
@@ -205,10 +222,11 @@ def multipliers_at(rows: Rows, count: int, cost: np.ndarray, corner: Corner) -> 
 
 @kernel
 def least(rows: Rows, cost: np.ndarray, lower: np.ndarray, upper: np.ndarray, multipliers: np.ndarray) -> float:
-    """The bound that `evidence` derives, which holds whatever the multipliers are.
+    """Returns a lower bound on cost·x that is valid for any multipliers, as `hinterland.solving.safe_bounds` derives
+    it.
 
-    Cuts may be all but opposite, and their multipliers huge. So a reduced cost is never taken for 0, however small
-    against its terms, and is allowed their rounding.
+    Two cuts may be nearly opposite, which makes their multipliers huge. A reduced cost is therefore never treated as 0,
+    however small it is against its terms. The bound is lowered by the rounding error of those terms instead.
     """
     reduced, terms, bound, size = cost.copy(), np.abs(cost), 0.0, 0.0
     for row, multiplier in enumerate(multipliers):

@@ -1,4 +1,7 @@
-"""Small loops that NumPy cannot do quickly, compiled by numba. A fresh install needs no compiler for that."""
+"""Provides the decorators that compile, with numba, the small loops that NumPy cannot do quickly.
+
+numba brings its own compiler, so the machine needs none.
+"""
 
 import time
 from collections.abc import Callable
@@ -13,9 +16,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
-    """Compiles on first use and keeps the result on disk, if there is a place for it. Other threads run meanwhile.
+    """Compiles a function on its first use, and caches the result on disk if there is a place for it.
 
-    Arithmetic stays strict, as bounds allow for rounding in the order written.
+    The compiled function releases the GIL, so other threads can run meanwhile. Fast-math stays off, because the bounds
+    allow for rounding only in the order in which the arithmetic is written.
     """
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
@@ -25,12 +29,14 @@ def kernel(function: Function) -> Function:
 
 
 def kernel_part(function: Function) -> Function:
-    """For one that only kernels call, which is quicker to compile."""
+    """Compiles a function that only other compiled functions call. It needs no Python wrapper, and so compiles
+    faster.
+    """
     return cast(Function, njit(function, error_model="numpy", no_cfunc_wrapper=True, no_cpython_wrapper=True))
 
 
-class _Excuse(event.Listener):
-    """Compiling takes seconds, once on a machine, and is no part of any time limit."""
+class _CompileTimer(event.Listener):
+    """Keeps compilation out of every time limit. Compiling takes seconds, but happens only once on a machine."""
 
     def __init__(self) -> None:
         self.began: list[float] = []
@@ -44,4 +50,4 @@ class _Excuse(event.Listener):
             Deadline.excused += time.perf_counter() - began
 
 
-event.register("numba:compile", _Excuse())
+event.register("numba:compile", _CompileTimer())

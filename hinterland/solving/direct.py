@@ -1,4 +1,4 @@
-"""`method = "direct"`: each goal goes to HiGHS as one whole mixed-integer program."""
+"""Implements `method = "direct"`, which hands each goal to HiGHS as one mixed-integer program."""
 
 import math
 from dataclasses import replace
@@ -13,20 +13,27 @@ from hinterland.solving.program import Program
 from hinterland.solving.scaling import solve_scaled
 
 SEARCH_SHARE = 0.95
-"""Of the time that is left. The rest is for routing the design that the search ends with."""
+"""HiGHS may search for this share of the remaining time. The rest is kept for routing the design that it finds."""
 
 
 class Direct:
+    """Optimises goals without decomposition, by solving the whole mixed-integer program to a relative `gap`."""
+
     def __init__(self, space: Space, gap: float) -> None:
         self.space, self.gap = space, gap
 
     def over(self, space: Space) -> "Direct":
+        """Returns an optimiser with the same gap for another program."""
         return Direct(space, self.gap)
 
     def optimise(
         self, goal: Goal, deadline: Deadline, *, near: Result | None = None, within: Result | None = None
     ) -> Result:
-        """Each design is fixed and routed again, as `proposals` explains."""
+        """Returns the best plan for the goal. The plan of `within` is the starting solution, and `near` is not used.
+
+        Each design that HiGHS proposes is fixed and routed again, for the reason that
+        `hinterland.solving.fix_and_exclude` gives.
+        """
         gap = self.gap if goal.gap is None else goal.gap
         program, switches = self.space.stating(goal), self.space.switches
 
@@ -44,7 +51,7 @@ class Direct:
             falls_short = found.status is Status.OPTIMAL and not goal.is_proven(routed.objective, bound, gap)
             if falls_short and fixed.integer.any():
                 best = min(best, routed, key=lambda outcome: outcome.objective)
-                again = solve_scaled(fixed, gap, deadline)  # The design may do better with other whole numbers.
+                again = solve_scaled(fixed, gap, deadline)  # Other integer values may suit this design better.
                 routed = again if again.values is None else replace(_routed(fixed, again.values), bound=again.bound)
             best = min(best, routed, key=lambda outcome: outcome.objective)
             if goal.is_proven(best.objective, bound, gap):
@@ -56,6 +63,8 @@ class Direct:
 
 
 def _routed(program: Program, values: np.ndarray) -> Outcome:
-    """The best flows for these whole numbers. It is always finished, as the plan would be lost without it."""
+    """Returns the best flows with the integer columns fixed at `values`. It has no time limit, or the plan would be
+    lost.
+    """
     whole = np.flatnonzero(program.integer)
     return solve_scaled(program.fixing(whole, values[whole].round()), 0.0, Deadline())

@@ -1,4 +1,7 @@
-"""Which limits to raise, and by how much, so that an impossible problem has a plan."""
+"""Explains an infeasible problem by finding which limits to relax, and by how much, so that it has a plan.
+
+This is elastic programming: each row that may give way gets a slack column, and the weighted slack is minimised.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -11,31 +14,39 @@ from hinterland.solving.highs import Deadline, Solver
 from hinterland.solving.program import Program
 
 FALSELY_INFEASIBLE = "HiGHS found no plan, yet no limit is in the way. Costs of very different sizes can cause that."
+"""The planner sees this message if a problem was found infeasible although no row needs to be relaxed."""
 
 PATIENCE = 60.0
-"""Seconds. Any set of changes that works is a true answer, so the least need not be proven."""
+"""The elastic program is solved for at most this many seconds. Any set of changes that gives a plan is a true answer,
+so the smallest set need not be proven.
+"""
 
 
 @dataclass(frozen=True)
 class Stretch:
+    """Says how far one row must be relaxed. `family` names the Pyomo constraint, and `key` is the row's index in it."""
+
     family: str
     key: Any
     amount: float
-    """Positive where the row's activity must be allowed higher, negative where lower."""
+    """The amount is positive if the row's upper limit must rise, and negative if its lower limit must fall."""
 
 
 @dataclass(frozen=True)
 class Relief:
-    """How a rule may give way where there is no plan."""
+    """Says how a family of constraints may be relaxed when there is no plan, and how to put that to the planner."""
 
     reluctance: float
-    """What a unit beyond the rule weighs. The rules that weigh least are blamed first."""
+    """This is the penalty for each unit of violation. The constraints with the lowest penalty are blamed first."""
     remedy: Callable[[Stretch], str]
-    """The words that follow "There would be a plan if you"."""
+    """This function returns the words that follow "There would be a plan if you"."""
 
 
 def stretch(program: Program, reluctance: Mapping[str, float]) -> list[Stretch]:
-    """The cheapest way to break the named families of rows, a unit of each costing its reluctance."""
+    """Returns the cheapest set of row violations that makes the program feasible, or an empty list if it finds none.
+
+    `reluctance` names the families of rows that may be violated, each with its penalty for a unit.
+    """
     slacks = [
         (name, key, row, sign)
         for name in reluctance

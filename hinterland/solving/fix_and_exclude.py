@@ -1,9 +1,12 @@
-"""Fix and exclude: how a whole mixed program is solved when its solver's plans cannot be taken at their word.
+"""Solves a mixed-integer program by fixing and excluding designs, because the solver's plans cannot be taken as they
+are.
 
-A switch comes back only nearly 0, and flow leaks through it. So the caller fixes each design that the solver proposes,
-and works out what it really costs. If that leaves the gap open, the design is ruled out and the solver asked again.
-Each design is either ruled out or still in the program. So the least of the solver's bound and the costs of the
-designs ruled out is a bound on all.
+The solver may return a switch that is nearly 0 but not quite, and let flow leak through the closed site. The caller
+therefore fixes each design that the solver proposes, and works out what it really costs. If that leaves the gap open, a
+no-good cut excludes the design and the solver is asked again.
+
+Every design is either excluded or still in the program. The smallest of the solver's bound and the costs of the
+excluded designs is therefore a bound on all designs.
 """
 
 from collections.abc import Callable, Iterator
@@ -18,10 +21,11 @@ from hinterland.solving.program import Program
 def proposals(
     program: Program, switches: np.ndarray, solve: Callable[[Program], Outcome]
 ) -> Iterator[tuple[Outcome, np.ndarray | None]]:
-    """Each solve, with its setting of the switches if it has one. Asking for the next rules that setting out.
+    """Yields the outcome of each solve with its rounded design, or with None. Asking for the next one excludes that
+    design.
 
-    It ends with a solve that has no plan or ran out of time. No row can rule out a setting of whole numbers other than
-    0 and 1, so with those the program stays as it is, and the caller must stop.
+    The series ends with a solve that has no plan or ran out of time. A no-good cut works only for binary switches. If
+    any switch is a general integer, the program stays as it is, and the caller must end the loop.
     """
     while True:
         outcome = solve(program)
@@ -34,4 +38,5 @@ def proposals(
 
 
 def are_binary(program: Program, switches: np.ndarray) -> bool:
+    """Returns whether all these columns are bounded by 0 and 1."""
     return bool((program.lower[switches] >= 0).all() and (program.upper[switches] <= 1).all())

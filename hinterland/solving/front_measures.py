@@ -1,4 +1,4 @@
-"""The five measures of a front, and its knee."""
+"""Measures the quality of a Pareto front, and finds its knee."""
 
 import math
 from collections.abc import Sequence
@@ -13,10 +13,11 @@ from hinterland.results import Solution
 def describe_front(
     costs: np.ndarray, impacts: np.ndarray, designs: np.ndarray, lane_shares: np.ndarray
 ) -> tuple[int, dict[str, float | None]]:
-    """The position of the knee and the measures, for non-dominated points in order of rising cost.
+    """Returns the position of the front's knee, and the figures for the table `fronts`.
 
-    With both objectives scaled from 0 to 1, the knee is the point furthest below the line between the two ends.
-    The covered area lies between that line and straight lines through the points.
+    The points must be non-dominated and in order of rising cost. With both objectives scaled from 0 to 1, the knee is
+    the point furthest below the line between the front's two ends. The covered area lies between that line and the
+    straight segments that join the points.
     """
     cost_range, impact_range = costs[-1] - costs[0], impacts[0] - impacts[-1]
     knee, covered = 0, None
@@ -34,12 +35,16 @@ def describe_front(
 
 
 def lanes_used(plan: Solution) -> int:
+    """Returns how many lanes carry flow in a plan. A lane with several container types counts once."""
     flows = plan.tables["flows"]
     return flows.n_unique(["origin", "destination"]) if "container_type" in flows.columns else flows.height
 
 
 def with_measures(solutions: Sequence[Solution], impact: str, lanes: int) -> list[Solution]:
-    """The front's solutions, the knee among them carrying the table `fronts`. `impact` names the second KPI."""
+    """Returns a front's solutions, with the table `fronts` added to the solution at the knee.
+
+    `impact` names the KPI that is traded against cost, and `lanes` is the number of lanes that plans may use.
+    """
     planned = {(s.kpis["cost"], s.kpis[impact]): n for n, s in enumerate(solutions) if s.status.has_plan}
     if not planned:
         return list(solutions)
@@ -58,6 +63,8 @@ def with_measures(solutions: Sequence[Solution], impact: str, lanes: int) -> lis
 
 
 def _mean_distance(designs: np.ndarray) -> float:
-    """A site that is open in k of n designs tells k × (n − k) pairs apart."""
+    """Returns the mean Hamming distance between two designs. A site that is open in k of n designs differs in k × (n −
+    k) pairs.
+    """
     count, opened = len(designs), designs.sum(axis=0)
     return float((opened * (count - opened)).sum() / math.comb(count, 2)) if count > 1 else 0.0

@@ -1,4 +1,4 @@
-"""Pareto fronts of cost against one other objective, by the ε-constraint method, for any design model."""
+"""Traces Pareto fronts of cost against one other objective, by the ε-constraint method, for any design model."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
@@ -11,29 +11,38 @@ from hinterland.solving.goals import PRECISION, Goal, Limit, Optimiser, Result, 
 from hinterland.solving.highs import Deadline
 
 Spacing = Callable[[float, float], Iterable[float]]
-"""The limits to try, given the impact of the cheapest plan and the least impact."""
+"""A spacing returns the impact limits to try, given the impact of the cheapest plan and the least possible impact."""
 BLURRED = 0.1
-"""A front is blurred if more than this share of its range of costs is unproven at its cheap end."""
+"""The planner is warned if the gap at a front's cheapest point exceeds this share of the front's range of costs."""
 
 
 @dataclass(frozen=True)
 class Point:
+    """Holds one point of a Pareto front: its limit on impact, the result under that limit, and the time that it
+    took.
+    """
+
     limit: float | None
     result: Result
     seconds: float
 
 
 def limited(cost: Terms, impact: Terms, limit: float | None) -> Goal:
+    """Returns the goal of minimising cost with the impact at most `limit`. A limit of None leaves the impact free."""
     return Goal(cost, () if limit is None else (Limit(impact, limit),))
 
 
 class Front:
+    """Finds the points of the Pareto front of `cost` against `impact`. Each point has `time_limit` seconds of its
+    own.
+    """
+
     def __init__(self, optimiser: Optimiser, cost: Terms, impact: Terms, time_limit: float | None) -> None:
         self.optimiser, self.cost, self.impact, self.time_limit = optimiser, cost, impact, time_limit
         self._last: Result | None = None
 
     def point(self, limit: float | None) -> Point:
-        """The cheapest plan within the limit and, among those, the one of least impact."""
+        """Returns the cheapest plan within the limit. Among equally cheap plans, it takes the one of least impact."""
         deadline = Deadline(self.time_limit)
         cheapest = self.optimiser.optimise(
             limited(self.cost, self.impact, limit), deadline, near=None if limit is None else self._last
@@ -44,10 +53,13 @@ class Front:
         return Point(limit, replace(result, proof=None), deadline.spent)
 
     def least_impact(self) -> Result:
+        """Returns the plan of least impact, whatever it costs."""
         return self.optimiser.optimise(Goal(self.impact), Deadline(self.time_limit))
 
     def at(self, limits: Iterable[float]) -> list[Point]:
-        """One point for each limit. Where another limit's plan is better on both counts, that plan stands."""
+        """Returns one point for each limit, loosest first. A plan that another limit's plan dominates is replaced by
+        that plan.
+        """
         points = [self.point(limit) for limit in sorted(limits, reverse=True)]
         kept = self._efficient(points)
         for place, point in enumerate(points):
@@ -58,9 +70,10 @@ class Front:
         return points
 
     def trace(self, spacing: Spacing, between: int = 1) -> list[Point]:
-        """The distinct non-dominated points, cheapest first.
+        """Returns the distinct non-dominated points, cheapest first, and then any points that have no plan.
 
-        Where the design changes from one limit to the next, the step is split into `between` parts.
+        Where the design changes from one limit to the next, that step is divided into `between` parts, which are solved
+        too.
         """
         cheapest = self.point(None)
         cleanest = self.least_impact() if cheapest.result.status.has_plan else cheapest.result
@@ -77,7 +90,7 @@ class Front:
             if not _less(limit, latest[self.impact]):
                 continue
             found = self.point(limit)
-            if found.result.status is Status.INFEASIBLE:  # Only by rounding, as the cleanest plan keeps to it.
+            if found.result.status is Status.INFEASIBLE:  # This is rounding: the cleanest plan meets the limit.
                 found = self.point(limit * (1 + PRECISION))
             points.append(found)
             if not found.result.status.has_plan:
@@ -89,7 +102,11 @@ class Front:
         return self._efficient(points) + [point for point in points if not point.result.status.has_plan]
 
     def collapse(self, points: list[Point]) -> str | None:
-        """What a traced front should say if it shows no trade-off, or none that the gap does not blur."""
+        """Returns a message for the planner if a traced front is a single point, or if the gap is too wide to show its
+        trade-off.
+
+        It returns None for any other front, and for a front with a point that is not proven optimal.
+        """
         plans = [point.result for point in points if point.result.status.has_plan]
         if not plans or len(plans) < len(points) or any(plan.status is not Status.OPTIMAL for plan in plans):
             return None
@@ -103,9 +120,11 @@ class Front:
         return "This front is one point: the cheapest plan also has the least impact." if len(plans) == 1 else None
 
     def _covers(self, one: Result, other: Result) -> bool:
+        """Returns whether `one` is at least as good as `other` in both cost and impact."""
         return not any(_less(other[terms], one[terms]) for terms in (self.cost, self.impact))
 
     def _efficient(self, points: list[Point]) -> list[Point]:
+        """Returns the non-dominated points, cheapest first and without duplicates."""
         kept: list[Point] = []
         planned = (point for point in points if point.result.status.has_plan)
         for point in sorted(planned, key=lambda point: point.result[self.cost]):
@@ -118,4 +137,5 @@ class Front:
 
 
 def _less(one: float, other: float) -> bool:
+    """Returns whether `one` is below `other` by more than rounding."""
     return one < other - PRECISION * max(abs(one), abs(other))

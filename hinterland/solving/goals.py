@@ -1,7 +1,8 @@
-"""Goals: what to minimise and what to keep within limits, said in a design model's measures.
+"""Defines goals, which tell an optimiser what to minimise and what to keep within limits.
 
-A design model opens sites and sends flows through them, and has several measures such as cost and impact. Every
-case, be it one optimum, a priority or a point of a front, is a goal or a series of goals over those measures.
+A *design model* opens sites and sends flows through them. It has several objectives, such as cost and impact, which are
+called its *measures*. Every case, whether it is a single optimum, a compromise between priorities or a point of a
+Pareto front, is solved as one goal or a series of goals over those measures.
 """
 
 import math
@@ -20,38 +21,50 @@ from hinterland.solving.program import Program
 from hinterland.solving.safe_bounds import within_gap
 
 Terms = Mapping[str, float]
+"""Terms are a weighted sum of measures, given as a weight for each measure's name."""
 
 SIZE = 1e4
-"""About how large a measure is inside the solver, which puts the solver's tolerances at 1e-11 of it."""
+"""Each measure is scaled to about this size inside the solver, so the solver's tolerances are about 1e-11 of a
+measure.
+"""
 PRECISION = 1e-9
-"""The relative difference below which two values count as one."""
+"""Two values count as equal if their relative difference is below this."""
 PROOF_PRECISION = 1e-8
-"""The relative gap that rounding alone may leave between a plan and its bound."""
+"""Rounding alone may leave this relative gap between a plan and its bound."""
 FEASIBILITY = 1e-7
-"""By how much of its terms' size a plan may miss a row or a limit."""
+"""A plan may violate a row or a limit by this share of the size of its terms."""
 
 
 @dataclass(frozen=True)
 class Limit:
+    """Requires a weighted sum of measures to be at most a given value."""
+
     terms: Terms
     at_most: float
 
 
 @dataclass(frozen=True)
 class Goal:
+    """Asks for the plan that minimises a weighted sum of measures plus a constant, within some limits."""
+
     minimise: Terms
     limits: tuple[Limit, ...] = ()
     constant: float = 0.0
     gap: float | None = None
-    """A gap of its own, in place of the optimiser's."""
+    """If it is set, this relative gap replaces the optimiser's own."""
 
     def is_proven(self, value: float, bound: float, gap: float) -> bool:
-        """Allowing for the rounding in a value's terms, which a constant may all but cancel."""
+        """Returns whether `bound` proves `value` optimal within the relative `gap`.
+
+        The constant may nearly cancel the other terms, so the allowance for rounding also grows with the constant.
+        """
         rounding = PROOF_PRECISION * max(abs(value), abs(self.constant))
         return within_gap(value, bound, gap, rounding)
 
     def post(self, best: float, bound: float) -> None:
-        """Shows where the search stands. A goal that minimises negative terms is shown as the maximum that it is."""
+        """Reports the best value and the bound as progress. A goal that minimises negative terms is shown as a
+        maximisation.
+        """
         if dict(self.minimise) in ({name: 1.0} for name in self.minimise):
             progress.post(best, bound, next(iter(self.minimise)).replace("_", " "))
         elif max(self.minimise.values(), default=0) < 0 or self.constant < 0:
@@ -65,38 +78,52 @@ CHEAPEST = Goal({"cost": 1.0})
 
 @dataclass(frozen=True)
 class Result:
+    """Holds what an optimiser found for one goal, in the planner's units.
+
+    `result[terms]` evaluates a weighted sum of the plan's measures.
+    """
+
     status: Status
     value: float = math.inf
     bound: float = -math.inf
     measures: Terms = field(default_factory=dict)
     design: np.ndarray = field(default_factory=lambda: np.empty(0))
     values: np.ndarray = field(default_factory=lambda: np.empty(0))
-    """The value of every column."""
+    """This holds the value of every column of the program."""
     proof: Any = None
-    """What the optimiser keeps, to start a related goal from."""
+    """The optimiser keeps its search tree here, if it has one, to warm-start a related goal."""
 
     def __getitem__(self, terms: Terms) -> float:
         return sum(weight * self.measures[name] for name, weight in terms.items())
 
     def as_solution(self, case: Case, seconds: float, kpis: Mapping[str, float | None], tables: Frames) -> Solution:
+        """Returns this result as a solution of `case`, with the given KPIs and tables."""
         bound = self.bound if math.isfinite(self.bound) else None
         message = UNPROVEN if self.status is Status.FEASIBLE else None
         return Solution(case.label, self.status, self.value, bound, seconds, message, case.parameters, kpis, tables)
 
 
 class Optimiser(Protocol):
+    """This is the interface of a method that finds the best plan for any goal over one design model."""
+
     def optimise(
         self, goal: Goal, deadline: Deadline, *, near: Result | None = None, within: Result | None = None
     ) -> Result:
-        """`near` solved the same goal with other limits. `within` solved a goal on which this one allows no loss."""
+        """Returns the best plan that is found for the goal before the deadline.
+
+        Two kinds of earlier result can speed this up. `near` is the result of the same goal under other limits.
+        `within` is the result of another goal, whose value this goal's limits preserve, as when ties are broken.
+        """
 
     def over(self, space: "Space") -> "Optimiser":
-        """For the same model with further rules on its designs. It starts from what this one has learnt."""
+        """Returns an optimiser for the same model with further rules on its designs. It starts from what this one has
+        learnt.
+        """
 
 
 @dataclass(frozen=True)
 class Scaled:
-    """A goal over the scaled measures: minimise cost·z with rows·z ≤ sides."""
+    """Holds a goal in the solver's units: minimise cost·z with rows·z ≤ sides, where z are the scaled measures."""
 
     cost: np.ndarray
     rows: np.ndarray
@@ -105,20 +132,25 @@ class Scaled:
     constant: float
 
     def value(self, scaled: float) -> float:
+        """Converts a scaled objective value to the planner's units."""
         return scaled * self.unit + self.constant
 
     def loosened(self) -> "Scaled":
-        """With each limit wider by a hair, for one that rounding has put just out of reach."""
+        """Returns the goal with each limit very slightly wider, in case rounding has put a limit just out of reach."""
         return replace(self, sides=self.sides + PRECISION / 10 * np.abs(self.sides))
 
     def slack(self, scaled: float, gap: float) -> float:
-        """How far below a plan's scaled value a bound may lie and still prove it."""
+        """Returns how far a bound may lie below a plan's scaled value and still prove the plan optimal within `gap`."""
         return max(gap * abs(self.value(scaled)) / self.unit, PRECISION * abs(scaled), 1e-7)
 
 
 @dataclass(frozen=True)
 class Space:
-    """A design model's program, with a column for each measure and each level."""
+    """Holds a design model's program, extended with a scaled column for each measure so that goals can refer to it.
+
+    `names` lists the measures and then any *levels*, which are extra variables from 0 to 1 that goals may use. `units`
+    says what 1 in each of those columns stands for.
+    """
 
     program: Program
     names: tuple[str, ...]
@@ -127,12 +159,16 @@ class Space:
 
     @classmethod
     def of(cls, program: Program, volume: float, levels: Sequence[str] = ()) -> "Space":
-        """`volume` is the total flow, roughly. Levels are further variables from 0 to 1 that goals may use."""
+        """Adds the columns for the measures and the levels to a compiled program. `volume` is roughly the total
+        flow.
+        """
         rows = np.array(list(program.measures.values()))
-        typical = [_modest(row[~program.integer]) * (volume or 1.0) + _modest(row[program.integer]) for row in rows]
+        typical = [
+            _typical_size(row[~program.integer]) * (volume or 1.0) + _typical_size(row[program.integer]) for row in rows
+        ]
         units = np.array([(size or 1.0) / SIZE for size in typical])
         rows = rows / units[:, None]
-        # The bounds allow for any design, as a baseline opens its sites whatever is forced.
+        # The measures' bounds must allow for any design, because a baseline ignores which sites are forced.
         least, most = program.lower.copy(), program.upper.copy()
         least[program["open"]], most[program["open"]] = 0, 1
         ends = np.stack([rows * np.where(rows != 0, bound, 0) for bound in (least, most)])
@@ -144,10 +180,12 @@ class Space:
 
     @property
     def switches(self) -> np.ndarray:
-        """The columns that open sites."""
+        """Returns the positions of the binary columns that open sites."""
         return self.program["open"]
 
     def scaled(self, goal: Goal) -> Scaled:
+        """Converts a goal to the solver's units."""
+
         def row(terms: Terms) -> np.ndarray:
             return np.array([terms.get(name, 0.0) for name in self.names]) * self.units
 
@@ -159,13 +197,16 @@ class Space:
         return Scaled(cost / unit, rows / norms[:, None], sides, float(unit), goal.constant)
 
     def spread(self, rows: np.ndarray) -> sparse.csr_array:
-        """Rows over the measures, as rows over all columns."""
+        """Widens rows over the measures to rows over all the program's columns."""
         narrow = sparse.csr_array(rows)
         columns = self.program["measure"][narrow.indices]
         return sparse.csr_array((narrow.data, columns, narrow.indptr), (len(rows), self.program.width))
 
     def pursuing(self, goal: Scaled) -> Program:
-        """As one would write it by hand: the objective on the flows themselves, and no measure that no limit needs."""
+        """Returns the whole program for a scaled goal, much as one would write it by hand.
+
+        The objective is put on the flows and switches themselves, and each measure that no limit needs is switched off.
+        """
         program = self.program.with_rows("limit", self.spread(goal.rows), -np.inf, goal.sides)
         rows, columns = program.rows["measure"].positions, program["measure"]
         cost = self.spread(goal.cost[None]).toarray()[0] + goal.cost[: len(rows)] @ program.matrix[rows]
@@ -174,60 +215,66 @@ class Space:
         return replace(program.fixing(columns[: len(rows)][idle], 0), cost=cost, offset=goal.constant / goal.unit)
 
     def stating(self, goal: Goal) -> Program:
-        """The whole program for a goal, whose optimum is the goal's value in the planner's units."""
+        """Returns the whole program for a goal, with its objective in the planner's units."""
         scaled = self.scaled(goal)
         program = self.pursuing(scaled)
         return replace(program, cost=program.cost * scaled.unit, offset=goal.constant)
 
     def with_design(self, design: np.ndarray) -> "Space":
-        """The same model with exactly these sites open, whatever the rules on opening say."""
+        """Returns the same model with exactly these sites open, whatever the rules on opening say."""
         return replace(self, program=self.program.fixing(self.switches, design)).without_rules()
 
     def without_rules(self) -> "Space":
-        """Without the rows that say which designs are allowed."""
+        """Returns the same model without the rules on opening, which are the rows that hold only switches."""
         program, rules = self.program, self.rows_within(self.switches)
         lower, upper = np.where(rules, -np.inf, program.row_lower), np.where(rules, np.inf, program.row_upper)
         return replace(self, program=replace(program, row_lower=lower, row_upper=upper))
 
     def with_rule(self, weights: np.ndarray, least: float, most: float = np.inf) -> "Space":
-        """With one more rule on designs: least ≤ weights · design ≤ most."""
+        """Returns the same model with one more rule on designs: least ≤ weights · design ≤ most."""
         row = np.zeros((1, self.program.width))
         row[0, self.switches] = weights
         return replace(self, program=self.program.with_rows("rule", row, least, most))
 
     def allows(self, design: np.ndarray) -> bool:
-        """Whether a whole design keeps to the rules on opening."""
+        """Returns whether an integer design keeps to the rules on opening and to the switches' bounds."""
         entries, least, most = self._design_rules
         counted = np.append(entries @ design, design)
         return bool(((counted >= least - FEASIBILITY) & (counted <= most + FEASIBILITY)).all())
 
     @cached_property
     def _design_rules(self) -> tuple[sparse.csr_array, np.ndarray, np.ndarray]:
-        """Their entries, and the ends of each followed by those of each switch."""
+        """Returns the matrix of the rules on opening, and the lower and upper bounds of those rules followed by the
+        switches'.
+        """
         program, rules = self.program, self.rows_within(self.switches)
         least = np.append(program.row_lower[rules], program.lower[self.switches])
         most = np.append(program.row_upper[rules], program.upper[self.switches])
         return program.matrix[rules][:, self.switches], least, most
 
     def rows_within(self, columns: np.ndarray) -> np.ndarray:
-        """Which rows hold no columns but these."""
+        """Returns a mask of the rows that involve no columns but these."""
         others = np.ones(self.program.width)
         others[columns] = others[self.program["nothing"]] = 0
         return abs(self.program.matrix) @ others == 0
 
     @cached_property
-    def _specks(self) -> np.ndarray:
-        """For each column, the size below which its value is rounding."""
+    def _noise_levels(self) -> np.ndarray:
+        """Returns, for each column, the size below which its value is only rounding."""
         return PRECISION * np.minimum(np.abs(self.program.upper), 1)
 
     @cached_property
     def _rules(self) -> tuple[np.ndarray, sparse.csr_array, sparse.csr_array]:
-        """The formulation's own rows: their positions, entries, and the sizes of those."""
+        """Returns the positions, coefficients and absolute coefficients of all rows but those that define the
+        measures.
+        """
         rows = np.setdiff1d(np.arange(len(self.program.row_lower)), self.program.rows["measure"].positions)
         return rows, self.program.matrix[rows], abs(self.program.matrix[rows])
 
     def admits(self, result: Result, goal: Goal) -> bool:
-        """Whether the plan keeps to every row and limit, measured against the size of what they add up."""
+        """Returns whether the plan keeps to every row and limit, within a tolerance relative to the size of their
+        terms.
+        """
         rows, entries, sizes = self._rules
         activity = entries @ result.values
         missed = np.maximum(self.program.row_lower[rows] - activity, activity - self.program.row_upper[rows])
@@ -235,14 +282,19 @@ class Space:
         return bool((missed <= allowed).all()) and all(self._keeps_to(result, limit) for limit in goal.limits)
 
     def _keeps_to(self, result: Result, limit: Limit) -> bool:
-        """A level runs from 0 to 1, so its rounding is that of 1, however small it is itself."""
+        """Returns whether the plan keeps to one limit. A level runs from 0 to 1, so it counts as of size 1 however
+        small it is.
+        """
         sizes = {name: abs(result.measures[name]) if name in self.program.measures else 1.0 for name in limit.terms}
         size = sum(abs(weight) * sizes[name] for name, weight in limit.terms.items())
         return result[limit.terms] <= limit.at_most + FEASIBILITY * size
 
     def result(self, goal: Goal, values: np.ndarray, bound: float, proven: bool, proof: Any = None) -> Result:
+        """Builds a result from the solver's column values. It removes rounding noise, and computes the measures from
+        the plan.
+        """
         values = values.clip(self.program.lower, self.program.upper)
-        values[np.abs(values) < self._specks] = 0
+        values[np.abs(values) < self._noise_levels] = 0
         measures = dict(zip(self.names, (values[self.program["measure"]] * self.units).tolist(), strict=True))
         measures |= {name: float((row * values).sum()) for name, row in self.program.measures.items()}
         found = Result(Status.OPTIMAL if proven else Status.FEASIBLE, measures=measures, proof=proof)
@@ -250,14 +302,19 @@ class Space:
         return replace(found, value=value, bound=min(bound, value), design=values[self.switches] > 0.5, values=values)
 
 
-def _modest(coefficients: np.ndarray) -> float:
-    """A size that good plans use: the dearest lanes may be priced only to keep plans off them."""
+def _typical_size(coefficients: np.ndarray) -> float:
+    """Returns a coefficient size that is typical of good plans, namely the first decile.
+
+    A mean would mislead, because the dearest lanes may be priced only to keep plans off them.
+    """
     sizes = np.abs(coefficients[coefficients != 0])
     return float(np.quantile(sizes, 0.1, method="lower")) if sizes.size else 0.0
 
 
 def cheapest_use(optimiser: Optimiser, space: Space, deadline: Deadline) -> tuple[np.ndarray, np.ndarray, float] | None:
-    """Which flows the cheapest plan has, which sites it opens, and its cost."""
+    """Returns which flows the cheapest plan uses, which sites it opens and what it costs, or None if no plan is
+    found.
+    """
     cheapest = optimiser.optimise(CHEAPEST, deadline)
     if not cheapest.status.has_plan:
         return None
@@ -265,12 +322,15 @@ def cheapest_use(optimiser: Optimiser, space: Space, deadline: Deadline) -> tupl
 
 
 def refine(optimiser: Optimiser, result: Result, goal: Goal, deadline: Deadline) -> Result:
-    """The best plan by a further goal, whose limits keep what `result` achieved. Its value and bound stay."""
+    """Improves `result` by a secondary goal, whose limits preserve what `result` achieved.
+
+    The result that is returned keeps the value and the bound of the first goal.
+    """
     if not result.status.has_plan:
         return result
     try:
         better = optimiser.optimise(goal, deadline, within=result)
-    except SolverError:  # The limits leave next to no room, and rounding may leave none. What is proven stands.
+    except SolverError:  # The limits are so tight that rounding may leave no plan. The first result still holds.
         return result
     status = Status.FEASIBLE if better.status in (Status.FEASIBLE, Status.NO_PLAN) else result.status
     before = result[goal.minimise] + goal.constant
@@ -280,11 +340,15 @@ def refine(optimiser: Optimiser, result: Result, goal: Goal, deadline: Deadline)
 
 
 def no_worse(result: Result, *objectives: Terms) -> tuple[Limit, ...]:
+    """Returns the limits that keep each of these objectives at or below its value in `result`."""
     return tuple(Limit(terms, result[terms]) for terms in objectives)
 
 
 def break_ties(optimiser: Optimiser, result: Result, objectives: Sequence[Terms], deadline: Deadline) -> Result:
-    """`result` is best by the first objective. Minimises each further one, with none before it worse."""
+    """Minimises the objectives lexicographically, given a `result` that is already best by the first of them.
+
+    Each further objective is minimised in turn, without making an earlier one worse.
+    """
     for place in range(1, len(objectives)):
         if result.status.has_plan:
             result = refine(optimiser, result, Goal(objectives[place], no_worse(result, *objectives[:place])), deadline)

@@ -1,4 +1,8 @@
-"""Routing by `grouped_simplex`: finds the customers' rows in a program, and scales and orders its columns to suit."""
+"""Solves the Benders subproblem with the simplex method for generalised upper bounds (GUB).
+
+This module finds the customers' demand rows in a program, and orders and scales the columns to suit that method. The
+method itself is in `hinterland.solving.grouped_simplex`.
+"""
 
 from dataclasses import dataclass
 
@@ -14,16 +18,22 @@ from hinterland.solving.routing import Routing, Structure
 from hinterland.solving.scaling import power_of_two
 
 MOST_SHARED_ROWS = 1500
-"""The basis is dense, so with more rows than this HiGHS is quicker."""
+"""The basis is dense, so HiGHS is quicker if more rows than this tie the customers together."""
 NUDGE = 1e-8
-"""Each column costs about this much more while the basis is sought, so that ties cannot make the search go round."""
+"""Each column's cost is perturbed by about this much during the solve, so that ties cannot make the method cycle."""
 STEPS_AT_ONCE = 300
+"""The deadline is checked after this many simplex steps."""
 STEPS_A_ROW = 40
-"""A basis that has taken more steps is worn by rounding, and a routing that takes more has gone astray."""
+"""This many steps are allowed for each row. A basis that has taken more has gathered too much rounding error and is
+dropped, and a single solve that takes more has failed.
+"""
 
 
 def customers_rows(space: Space) -> np.ndarray:
-    """For each column, the row that shares a demand between it and others, or −1. No column is in two."""
+    """Returns, for each column, the demand row that it belongs to, or −1.
+
+    A demand row says that some columns add up to a positive constant. The rows are chosen so that no column is in two.
+    """
     program = space.program
     matrix, height = program.matrix.tocoo(), len(program.row_lower)
     is_odd = (matrix.data != 1) | (program.lower[matrix.col] != 0) | np.isin(matrix.col, space.switches)
@@ -38,27 +48,36 @@ def customers_rows(space: Space) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Layout:
-    """A program as the kernel wants it, but for the measures and the slacks, which follow a goal's limits."""
+    """Holds a program ordered and scaled for the GUB simplex method. A *group* is the columns of one customer's demand
+    row.
+
+    The columns for the measures and the slacks depend on a goal's limits, so the method `columns` adds them later.
+    """
 
     space: Space
     order: np.ndarray
-    """The program's columns, group by group, then those of no group. Those that can only be 0 are left out."""
+    """This lists the program's columns group by group, and then those of no group. Columns that can only be 0 are left
+    out.
+    """
     units: np.ndarray
-    """What 1 of each of those stands for."""
+    """This is what 1 in each of those columns stands for."""
     group_rows: np.ndarray
     groups: np.ndarray
     shared_rows: np.ndarray
     row_units: np.ndarray
     matrix: sparse.csc_array
-    """The shared rows' entries, scaled."""
+    """These are the scaled coefficients of the shared rows, which are the rows that tie the groups together."""
     of_measures: np.ndarray
-    """The measures' entries in the shared rows."""
+    """These are the coefficients of the measures in the shared rows."""
     row_ends: np.ndarray
-    """For each shared row, scaled: its sides, or else more than it can come to."""
+    """These are the scaled lower and upper sides of the shared rows. An infinite side is replaced by one that is out of
+    reach.
+    """
 
     @classmethod
     def of(cls, space: Space) -> "Layout":
-        program, lot, measures = space.program, _lot(space), space.program["measure"]
+        """Finds the groups and the shared rows of a model, and scales them."""
+        program, lot, measures = space.program, _flow_unit(space), space.program["measure"]
         upper = program.upper.copy()
         upper[space.switches] = 1
         row_of, kept = customers_rows(space), np.setdiff1d(np.flatnonzero(upper > 0), measures, assume_unique=True)
@@ -81,10 +100,15 @@ class Layout:
 
     @property
     def suits(self) -> bool:
+        """Returns whether the program has few enough shared rows for this method to beat HiGHS."""
         return len(self.shared_rows) <= MOST_SHARED_ROWS
 
     def columns(self, limits: np.ndarray) -> Columns:
-        """With the measures, a slack for each shared row and each limit, and the last group's empty key."""
+        """Returns the simplex method's input, given the rows of a goal's limits.
+
+        It appends the measures, a slack for each shared row and each limit, and an empty column as the key of the last
+        group.
+        """
         program, height = self.space.program, len(self.shared_rows) + len(limits)
         measures, matrix = program["measure"], self.matrix
         further = sparse.csc_array(
@@ -98,14 +122,16 @@ class Layout:
             np.concatenate([matrix.indices, further.indices]).astype(np.uint32),
             np.concatenate([matrix.data, further.data]),
             np.append(self.groups, np.full(further.shape[1], len(self.group_rows))),
-            np.append(program.row_lower[self.group_rows] / _lot(self.space), 0.0),
+            np.append(program.row_lower[self.group_rows] / _flow_unit(self.space), 0.0),
             np.concatenate(lower),
             np.concatenate(upper),
         )
 
 
-def _lot(space: Space) -> float:
-    """The flow that counts as 1, which makes flows about as large as measures. A power of two changes no digit."""
+def _flow_unit(space: Space) -> float:
+    """Returns the flow that counts as 1, which makes flows about as large as measures. It is a power of two, so scaling
+    is exact.
+    """
     return float(power_of_two((space.volume or 1.0) / SIZE))
 
 
@@ -114,14 +140,16 @@ def _sizes(program: Program, columns: np.ndarray) -> np.ndarray:
 
 
 def _binding_rows(program: Program, entries: sparse.csr_array) -> np.ndarray:
-    """Without the rows that have no side, and the empty ones that hold."""
+    """Returns the rows that can constrain a plan. It leaves out the rows with no finite side, and the empty rows that
+    hold.
+    """
     is_idle = (np.diff(entries.indptr) == 0) & (program.row_lower <= 0) & (program.row_upper >= 0)
     is_idle[program.rows["measure"].positions] = False
     return np.flatnonzero(~is_idle & (np.isfinite(program.row_lower) | np.isfinite(program.row_upper)))
 
 
-class _Start:
-    """Where the last routing under one set of limits ended."""
+class _WarmStart:
+    """Keeps the basis at which the last solve under one set of limits ended, to warm-start the next solve."""
 
     def __init__(self, columns: Columns, height: int) -> None:
         self.columns, self.height = columns, height
@@ -130,13 +158,14 @@ class _Start:
         self.afresh()
 
     def afresh(self) -> None:
+        """Goes back to the slack basis."""
         groups, width = self.columns.groups, len(self.columns.groups)
         keys = np.append(np.searchsorted(groups, np.arange(groups[-1])), width - 1)
         self.basis = Basis(keys, np.arange(width - 1 - self.height, width - 1), -np.eye(self.height), np.zeros(width))
         self.steps = 0
 
     def solve(self, cost: np.ndarray, deadline: Deadline) -> np.ndarray | None:
-        """None if there is an optimum, and else a ray."""
+        """Moves the basis to the optimum and returns None, or returns a dual ray if the subproblem is infeasible."""
         most = STEPS_A_ROW * max(self.height, 50)
         if self.steps > most:
             self.afresh()
@@ -149,13 +178,15 @@ class _Start:
             if end != grouped_simplex.UNFINISHED:
                 return ray if end == grouped_simplex.INFEASIBLE else None
             value = float(cost @ self.basis.values)
-            if value <= reached + PRECISION * abs(value):  # High prices have drowned the nudges in rounding.
+            if value <= reached + PRECISION * abs(value):  # The perturbation is lost in the rounding of high prices.
                 boost *= 30
             reached = value
         raise SolverError("a routing did not come to an end")
 
 
 class GroupRouter:
+    """Solves the Benders subproblem with the GUB simplex method, starting each solve from the last basis."""
+
     def __init__(self, layout: Layout, structure: Structure) -> None:
         self.layout, self.structure, program = layout, structure, layout.space.program
         self.gates, self.most = structure.gate[layout.order], program.upper[layout.order] / layout.units
@@ -164,9 +195,10 @@ class GroupRouter:
         self.switches = place[layout.space.switches]
         self.measures = len(layout.order) + np.arange(len(program["measure"]))
         self.group_starts = np.searchsorted(layout.groups, np.arange(len(layout.group_rows) + 1))
-        self.starts: dict[bytes, _Start] = {}
+        self.starts: dict[bytes, _WarmStart] = {}
 
     def route(self, goal: Scaled, design: np.ndarray, deadline: Deadline) -> Routing:
+        """Returns the best flows for a design, which may be fractional."""
         layout, start = self.layout, self._start(goal, design)
         columns, groups = start.columns, len(layout.group_rows)
         room = np.add.reduceat(columns.upper, self.group_starts)[:groups]
@@ -185,14 +217,15 @@ class GroupRouter:
         return Routing(float(goal.cost @ values[self.measures]), multipliers, lambda: self._plan(values, design))
 
     def forget(self) -> None:
+        """Drops every stored basis, so that the next solve starts cold."""
         for start in self.starts.values():
             start.afresh()
 
-    def _start(self, goal: Scaled, design: np.ndarray) -> _Start:
-        """That of the goal's limits, with their sides and the design's bounds."""
+    def _start(self, goal: Scaled, design: np.ndarray) -> _WarmStart:
+        """Returns the warm start for the goal's limits, with its bounds set from those limits and from the design."""
         layout, key = self.layout, goal.rows.tobytes()
         if key not in self.starts:
-            self.starts[key] = _Start(layout.columns(goal.rows), len(layout.shared_rows) + len(goal.sides))
+            self.starts[key] = _WarmStart(layout.columns(goal.rows), len(layout.shared_rows) + len(goal.sides))
         lower, upper = self.starts[key].columns.lower, self.starts[key].columns.upper
         upper[: len(self.most)] = self.most * np.append(self.structure.openness(design), 1.0)[self.gates]
         lower[self.switches] = upper[self.switches] = design / layout.units[self.switches]
@@ -201,13 +234,17 @@ class GroupRouter:
         return self.starts[key]
 
     def _multipliers(self, prices: np.ndarray, of_groups: np.ndarray) -> np.ndarray:
+        """Converts the method's scaled duals to multipliers of the program's rows, followed by those of the goal's
+        limits.
+        """
         layout, shared = self.layout, len(self.layout.shared_rows)
         multipliers = np.append(np.zeros(len(layout.space.program.row_lower)), prices[shared:])
         multipliers[layout.shared_rows] = prices[:shared] / layout.row_units
-        multipliers[layout.group_rows] = of_groups / _lot(layout.space)
+        multipliers[layout.group_rows] = of_groups / _flow_unit(layout.space)
         return multipliers
 
     def _plan(self, values: np.ndarray, design: np.ndarray) -> np.ndarray:
+        """Converts the method's scaled values to values of the program's columns."""
         layout, plan = self.layout, np.zeros(self.layout.space.program.width)
         plan[layout.order] = values[: len(layout.order)] * layout.units
         plan[layout.space.program["measure"]], plan[layout.space.switches] = values[self.measures], design

@@ -1,15 +1,18 @@
-"""The dual simplex method for many customers who share a few rows, after Dantzig and Van Slyke (1967).
+"""Implements a dual simplex method for generalised upper bounds (GUB), after Dantzig and Van Slyke (1967).
 
-It minimises cost·x with A x = 0 and lower ≤ x ≤ upper, where the columns of each *group* add up to its demand. The
-rows of A have prices. At those prices a group is a knapsack: it fills its cheapest columns, and its *key* column takes
-what is left. Only the rows of A need a basis, which has one *working* column each, tied in price with its group's key.
+It suits many customers who share only a few rows. It minimises cost·x with A x = 0 and lower ≤ x ≤ upper, where the
+columns of each *group* add up to that customer's demand. Given prices for the rows of A, each group is a continuous
+knapsack: it fills its cheapest columns, and its *key* column takes what is left. Only the rows of A need a basis. That
+basis has one *working* column for each row, and at the current prices a working column costs the same as its group's
+key.
 
-Invariant: each other column is at its upper bound if it is cheaper than its key, and at its lower bound if dearer.
-A step picks a working column that is out of bounds, and moves the prices so as to bring it back. Each customer who
-then finds another column cheaper goes there, so one step moves hundreds, where a general solver moves one.
+Invariant: every other column is at its upper bound if it is cheaper than its key, and at its lower bound if it is
+dearer. A step picks a working column that is out of bounds, and moves the prices so as to bring it back. Each customer
+who then finds another column cheaper switches to it. One step thus moves hundreds of customers, where a general solver
+moves one.
 
-Columns of no customer form a last group, whose key is empty and unbounded. Nothing here is trusted: a cut is worked
-out from the prices, and a plan is checked against the rows.
+The columns that belong to no customer form a last group, whose key is an empty, unbounded column. The result is not
+taken on trust: callers derive each cut from the prices, and check each plan against the rows.
 """
 
 import heapq
@@ -20,13 +23,19 @@ import numpy as np
 from hinterland.solving.compiled import kernel, kernel_part
 
 SOLVED, INFEASIBLE, UNFINISHED = 0, 1, 2
+"""`solve` ends in one of these ways. UNFINISHED means that it ran out of steps, and can be called again to go on."""
 TOLERANCE = 1e-8
-"""How far a column may be out of bounds, where all demand adds up to about 1e4."""
+"""A column may be out of bounds by this much, in units in which all demand adds up to about 1e4."""
 SMALLEST_RATE = 1e-9
+"""The ratio test ignores a column whose cost approaches its key's more slowly than this."""
 
 
 class Columns(NamedTuple):
-    """A, compressed by column, and the columns' groups, each of which is a run of columns."""
+    """Holds the problem: the matrix A in compressed sparse column form, the columns' groups and bounds, and the groups'
+    demands.
+
+    The columns of one group are consecutive.
+    """
 
     starts: np.ndarray
     rows: np.ndarray
@@ -38,37 +47,43 @@ class Columns(NamedTuple):
 
 
 class Basis(NamedTuple):
+    """Holds the key column of each group, the working columns, and the current value of every column."""
+
     keys: np.ndarray
     working: np.ndarray
     inverse: np.ndarray
-    """By row and place: how much of the working column there, less its key, makes one unit of the row."""
+    """This is the inverse of the working basis, by row and place, where a *place* is a position in `working`. An entry
+    says how much of that working column, less its key, makes one unit of the row.
+    """
     values: np.ndarray
 
 
 class Market(NamedTuple):
-    """The columns that take part, by group. Positions are unsigned, which spares numba a test at each use.
+    """Holds the columns that take part in one solve, group by group, with their current costs.
 
-    A column that is fixed, as at a closed site, takes part only if it is basic.
+    A column that is fixed at 0, as at a closed site, takes part only if it is basic. Positions are unsigned, which
+    spares numba a test for negative indices at each use.
     """
 
     members: np.ndarray
     starts: np.ndarray
     is_working: np.ndarray
     ties: np.ndarray
-    """By group, how many of its columns are working."""
+    """This counts the working columns of each group."""
     costs: np.ndarray
-    """By column, at the rows' prices."""
+    """This is each column's cost at the rows' current prices."""
     rates: np.ndarray
-    """By column, how fast its cost changes in this step."""
+    """This is how fast each column's cost changes as the prices move in the current step."""
 
 
 @kernel
 def solve(columns: Columns, cost: np.ndarray, basis: Basis, most_steps: int) -> tuple[int, np.ndarray, int]:
-    """Moves the basis to the optimum. Returns how it ended, the last direction of the prices, and the steps taken.
+    """Moves the basis towards the optimum, in place. Returns the status, the prices' last direction and the number of
+    steps.
 
-    If the end is INFEASIBLE, that direction is a ray.
+    If the status is INFEASIBLE, that direction is a dual ray.
     """
-    market = _market(columns, basis)
+    market = _pricing_state(columns, basis)
     price(columns, market.members, prices_at(columns, cost, basis), market.costs)
     for column in market.members:
         market.costs[column] += cost[column]
@@ -77,16 +92,16 @@ def solve(columns: Columns, cost: np.ndarray, basis: Basis, most_steps: int) -> 
     direction = np.zeros(len(basis.working))
     for step in range(most_steps):
         _balance(columns, basis, market)
-        place, excess = _furthest_out(columns, basis, market)
-        if place < 0:  # Once more, as a long move leaves much rounding.
+        place, excess = _leaving_column(columns, basis, market)
+        if place < 0:  # Check once more, because a long step leaves a large rounding error.
             _balance(columns, basis, market)
-            place, excess = _furthest_out(columns, basis, market)
+            place, excess = _leaving_column(columns, basis, market)
         if place < 0:
             return SOLVED, direction, step
         for row in range(len(direction)):
             direction[row] = basis.inverse[row, place] if excess > 0 else -basis.inverse[row, place]
         price(columns, market.members, direction, market.rates)
-        entering, length = _follow(columns, basis, market, abs(excess))
+        entering, length = _ratio_test(columns, basis, market, abs(excess))
         if entering < 0:
             return INFEASIBLE, direction, step
         for column in market.members:
@@ -97,7 +112,9 @@ def solve(columns: Columns, cost: np.ndarray, basis: Basis, most_steps: int) -> 
 
 @kernel
 def prices_at(columns: Columns, cost: np.ndarray, basis: Basis) -> np.ndarray:
-    """The rows' prices at which each working column ties with its key. A second pass takes out the rounding."""
+    """Returns the row prices at which each working column costs the same as its key. A second pass corrects for
+    rounding.
+    """
     prices = np.zeros(len(basis.working))
     for _ in range(2):
         for place, working in enumerate(basis.working):
@@ -113,7 +130,7 @@ def prices_at(columns: Columns, cost: np.ndarray, basis: Basis) -> np.ndarray:
 
 
 @kernel_part
-def _market(columns: Columns, basis: Basis) -> Market:
+def _pricing_state(columns: Columns, basis: Basis) -> Market:
     width, groups = len(columns.groups), len(basis.keys)
     is_working, ties = np.zeros(width, np.bool_), np.zeros(groups, np.int64)
     for column in basis.working:
@@ -137,7 +154,7 @@ def _market(columns: Columns, basis: Basis) -> Market:
 
 @kernel
 def price(columns: Columns, members: np.ndarray, prices: np.ndarray, costs: np.ndarray) -> None:
-    """What the rows' prices add to each member's cost."""
+    """Writes into `costs` what the rows' prices add to the cost of each column in `members`."""
     starts, rows, entries = columns.starts, columns.rows, columns.entries
     for column in members:
         earned = 0.0
@@ -148,7 +165,9 @@ def price(columns: Columns, members: np.ndarray, prices: np.ndarray, costs: np.n
 
 @kernel_part
 def _fill(columns: Columns, basis: Basis, market: Market, group: int) -> None:
-    """Makes the invariant hold in a group. Unless its key is tied or unbounded, it chooses the key anew."""
+    """Restores the invariant in one group. It also chooses the key anew, unless the group has a working column or is
+    the last.
+    """
     members, costs, values = market.members[market.starts[group] : market.starts[group + 1]], market.costs, basis.values
     left, key = columns.demands[group], basis.keys[group]
     if market.ties[group] or group == len(basis.keys) - 1:
@@ -166,7 +185,7 @@ def _fill(columns: Columns, basis: Basis, market: Market, group: int) -> None:
         for column in members:
             if values[column] < columns.upper[column] and (cheapest < 0 or costs[column] < costs[cheapest]):
                 cheapest = int(column)
-        if cheapest < 0:  # Only by rounding: the caller has seen to it that there is room.
+        if cheapest < 0:  # Only rounding can cause this, as the caller has checked that there is room.
             break
         key, values[cheapest] = cheapest, min(left, columns.upper[cheapest])
         left -= values[cheapest]
@@ -199,10 +218,11 @@ def _balance(columns: Columns, basis: Basis, market: Market) -> None:
 
 
 @kernel_part
-def _furthest_out(columns: Columns, basis: Basis, market: Market) -> tuple[int, float]:
-    """The place to mend, by steepest edge, or −1; and by how much its column is above its bounds, or below if negative.
+def _leaving_column(columns: Columns, basis: Basis, market: Market) -> tuple[int, float]:
+    """Chooses the leaving column by steepest edge, and returns its place, or −1 if all columns are within bounds.
 
-    A key that is further out than a working column of its group changes roles with it first.
+    It also returns how far that column is above its upper bound, or below its lower bound if negative. A key that is
+    further out of bounds than a working column of its group first swaps roles with that column.
     """
     lower, upper, values, inverse = columns.lower, columns.upper, basis.values, basis.inverse
     for place, column in enumerate(basis.working):
@@ -231,10 +251,11 @@ def _furthest_out(columns: Columns, basis: Basis, market: Market) -> tuple[int, 
 
 
 @kernel_part
-def _follow(columns: Columns, basis: Basis, market: Market, excess: float) -> tuple[int, float]:
-    """Moves customers in the order in which they find a cheaper column, until that has taken up the excess.
+def _ratio_test(columns: Columns, basis: Basis, market: Market, excess: float) -> tuple[int, float]:
+    """Does the long-step ratio test: moves customers in the order in which they find a cheaper column, until the excess
+    is gone.
 
-    Returns the column at which that happens, or −1, and how far the prices have moved by then.
+    Returns the entering column, or −1 if there is none, and how far the prices have moved by then.
     """
     lower, upper, values, keys = columns.lower, columns.upper, basis.values, basis.keys
     members, starts, is_working, ties, costs, rates = market
@@ -280,7 +301,7 @@ def _follow(columns: Columns, basis: Basis, market: Market, excess: float) -> tu
 
 @kernel_part
 def _exchange(columns: Columns, basis: Basis, market: Market, place: int, entering: int, excess: float) -> None:
-    """The working column at this place goes to the bound that it broke, and the entering one takes its place."""
+    """Pivots: the working column at `place` goes to the bound that it violated, and the entering column replaces it."""
     height, inverse, leaving = len(basis.working), basis.inverse, basis.working[place]
     shares = np.zeros(height)
     for column, sign in ((entering, 1.0), (basis.keys[columns.groups[entering]], -1.0)):

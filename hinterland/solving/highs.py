@@ -1,4 +1,4 @@
-"""The one adapter to HiGHS."""
+"""Wraps the HiGHS solver. All other modules reach HiGHS through this adapter."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -18,7 +18,8 @@ from hinterland.solving.program import Program
 
 _Model = highspy.HighsModelStatus
 _OPTIONS = {"output_flag": False, "small_matrix_value": 1e-12, "large_matrix_value": 1e20}
-# The later ones are for a limit set exactly at what is possible, which rounding can put just out of reach.
+# A linear solve that fails is restarted with each of these options in turn. The looser tolerances are for a limit that
+# is set exactly at what is possible, which rounding can put just out of reach.
 _RESTARTS: tuple[dict[str, Any], ...] = (
     {"simplex_strategy": 4},
     {"simplex_strategy": 1, "primal_feasibility_tolerance": 1e-6},
@@ -27,11 +28,17 @@ _RESTARTS: tuple[dict[str, Any], ...] = (
 
 
 class SolverError(Exception):
-    """HiGHS ended in a state that says nothing about the problem."""
+    """This exception is raised when HiGHS, or one of our own methods, fails in a way that says nothing about the
+    problem.
+    """
 
 
 @dataclass(frozen=True)
 class Outcome:
+    """Holds the result of solving one program. `values` has the value of each column, and is None if there is no
+    plan.
+    """
+
     status: Status
     objective: float = math.inf
     bound: float = -math.inf
@@ -39,7 +46,10 @@ class Outcome:
 
 
 class Solver:
-    """A program loaded into HiGHS, to be changed and solved again from its last basis."""
+    """Holds a program in HiGHS, so that it can be changed and solved again from its last basis.
+
+    Keyword arguments are passed on as HiGHS options.
+    """
 
     def __init__(self, program: Program, **options: Any) -> None:
         self.highs = highspy.Highs()
@@ -54,34 +64,47 @@ class Solver:
         )
 
     def set(self, **options: Any) -> None:
+        """Sets HiGHS options by name."""
         for name, value in options.items():
             self._check(self.highs.setOptionValue(name, value))
 
     def bound_columns(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
+        """Replaces the lower and upper bounds of these columns."""
         self._check(self.highs.changeColsBounds(len(columns), columns, lower, upper))
 
     def bound_rows(self, rows: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
+        """Replaces the lower and upper sides of these rows."""
         self._check(self.highs.changeRowsBounds(len(rows), rows, lower, upper))
 
     def price_columns(self, columns: np.ndarray, cost: np.ndarray) -> None:
+        """Replaces the objective coefficients of these columns."""
         self._check(self.highs.changeColsCost(len(columns), columns, cost))
 
     def add_rows(self, entries: Any, lower: np.ndarray, upper: np.ndarray) -> None:
+        """Appends the rows lower ≤ entries·x ≤ upper."""
         rows = sparse.csr_array(entries)
         self._check(self.highs.addRows(len(lower), lower, upper, rows.nnz, rows.indptr, rows.indices, rows.data))
 
     def add_columns(self, entries: Any, cost: np.ndarray, upper: np.ndarray) -> None:
+        """Appends continuous columns that run from 0 to `upper`. `entries` holds their coefficients in the existing
+        rows.
+        """
         new, lower = sparse.csc_array(entries), np.zeros(len(cost))
         self._check(self.highs.addCols(len(cost), cost, lower, upper, new.nnz, new.indptr, new.indices, new.data))
 
     def delete_rows(self, rows: np.ndarray) -> None:
+        """Deletes the rows at these positions, which moves the later rows up."""
         self._check(self.highs.deleteRows(len(rows), rows))
 
     def forget_basis(self) -> None:
+        """Drops the basis, so that the next solve starts cold."""
         self.highs.clearSolver()
 
     def watch(self, see: Callable[[float, float], None]) -> "Solver":
-        """Has `see` called with the best value and the bound while a mixed program is solved, if anybody is waiting."""
+        """Arranges for `see` to be called with the incumbent's value and the bound during a mixed-integer solve.
+
+        It does so only if progress is being reported. Returns this solver.
+        """
         if progress.is_watched():
             self.highs.cbMipInterrupt.subscribe(
                 lambda event: see(event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)
@@ -94,7 +117,11 @@ class Solver:
         self.highs.run()
 
     def solve_linear(self, deadline: Deadline | None = None) -> bool:
-        """Whether the linear program is feasible. Raises OutOfTime."""
+        """Solves the linear program, and returns whether it is feasible.
+
+        Raises OutOfTime at the deadline. After numerical trouble it restarts with other options, and raises SolverError
+        if none of them helps.
+        """
         for restart in ({}, *_RESTARTS):
             if restart:  # A warm start now and then ends in numerical trouble that a cold one does not meet.
                 self.forget_basis()
@@ -114,7 +141,9 @@ class Solver:
         raise SolverError(f"HiGHS ended with the status {self.highs.modelStatusToString(status)}")
 
     def solve_mixed(self, gap: float, deadline: Deadline, start: np.ndarray | None = None) -> Outcome:
-        """Solves a program with or without integer columns, keeping the best plan if time runs out."""
+        """Solves a program with or without integer columns to a relative `gap`, and keeps the incumbent if time runs
+        out.
+        """
         if deadline.remaining <= 0:
             return Outcome(Status.NO_PLAN)
         self.set(mip_rel_gap=gap, mip_abs_gap=1e-9, time_limit=deadline.remaining)
@@ -155,7 +184,7 @@ class Solver:
 
     @property
     def ray(self) -> np.ndarray | None:
-        """Multipliers of the rows that prove infeasibility."""
+        """Returns a dual ray, which is row multipliers that prove infeasibility, or None if HiGHS has none."""
         _, found, ray = self.highs.getDualRay()
         return np.array(ray) if found else None
 
@@ -167,7 +196,11 @@ class Solver:
 
 @contextmanager
 def leaving_threads_free() -> Iterator[None]:
-    """Afterwards, the caller's own use of HiGHS may still choose its number of threads."""
+    """Lets the caller's own use of HiGHS still choose its number of threads after this block.
+
+    HiGHS fixes that number at a thread's first solve. If that solve happens in the block, the choice is undone at the
+    end.
+    """
     chosen = highspy.Highs.getThreadSchedulerNumThreads()
     try:
         yield
@@ -177,7 +210,10 @@ def leaving_threads_free() -> Iterator[None]:
 
 
 def write_program(program: Program, path: Path) -> None:
-    """As LP or MPS, by the file's ending. Names are families and positions, as ids may hold any character."""
+    """Writes the program as an LP or MPS file, according to the path's extension.
+
+    Each row and column is named by its family and a number, because the planner's ids may hold any character.
+    """
     highs = Solver(program).highs
     for families, name_one in ((program.columns, highs.passColName), (program.rows, highs.passRowName)):
         for name, family in families.items():

@@ -1,11 +1,13 @@
-"""Lagrangian bounds for warehouse location, after Görtz and Klose (2012).
+"""Computes Lagrangian bounds for capacitated facility location, after Görtz and Klose (2012).
 
-Offer each customer's boxes at a price, and let each site take those that it gains by, up to its capacity. A plan
-serves every box once, so its cost is what all boxes fetch, plus each open site's *margin*: its fixed cost less its
-gain. No plan does better than the sites of least margin that have room for all boxes. So any prices give a bound.
+The demand rows are relaxed. Each customer's boxes are offered at a price, and each site takes the boxes on which it
+gains, up to its capacity. A site's *margin* is its fixed cost less that gain. A plan serves every box once, so it costs
+at least the price of all boxes plus the margins of its open sites. No plan does better than the sites of least total
+margin that have capacity for all boxes. Any prices therefore give a bound.
 
-Both choices are knapsacks. Each is bounded through the price of its room, which holds whatever that price is. Sites
-are whole, so at least as many must open as it takes of the largest. That rule has a price too: a *bonus* for opening.
+The choice of boxes and the choice of sites are both knapsack problems. Each is bounded through a multiplier on its
+capacity, and that bound is valid for any multiplier. Sites open wholly or not at all, so a plan needs at least as many
+as it would if it took the largest. That rule has a multiplier too, which acts as a *bonus* for opening a site.
 """
 
 from typing import NamedTuple
@@ -16,33 +18,44 @@ from hinterland.solving.compiled import kernel, kernel_part
 from hinterland.solving.safe_bounds import ROUNDING
 
 FIRST_PACE, FASTER, SLOWER = 0.15, 1.2, 0.6
-"""A step goes this share of the way to the target. It grows after a gain, and shrinks after several failures."""
+"""At first, a step goes the share FIRST_PACE of the way to the target. That share is multiplied by FASTER after a step
+that raises the bound, and by SLOWER after several that do not.
+"""
 BONUS_ROUNDS = 12
+"""The search for the best bonus tries at most this many values."""
 
 
 class Warehouses(NamedTuple):
+    """Holds a capacitated facility location problem as arrays."""
+
     costs: np.ndarray
-    """Of a box, by site and customer. It is infinite where there is no lane."""
+    """This is the cost of one box, by site and customer. It is infinite where there is no lane."""
     demands: np.ndarray
     capacities: np.ndarray
     fixed_costs: np.ndarray
 
 
 class Effort(NamedTuple):
+    """Says how long one run of the volume algorithm goes on, and how quickly it adapts."""
+
     steps: int
     patience: int
-    """How many steps may fail before they get shorter."""
+    """The step size shrinks each time that this many steps in a row have failed to raise the bound."""
     haste: float
-    """The most that one step counts in the averages."""
+    """One step's subgradient has at most this weight in the running average."""
 
 
 class Ascent(NamedTuple):
+    """Holds the best bound that a run of the volume algorithm found, and the customers' prices that prove it."""
+
     bound: float
     prices: np.ndarray
     margins: np.ndarray
-    """Net of room's worth and the bonus. A positive one raises the bound if its site opens, and a negative if not."""
+    """These are the sites' reduced costs: their margins less the value of their capacity and the bonus. A positive one
+    raises the bound if its site opens, and a negative one raises it if its site closes.
+    """
     openness: np.ndarray
-    """How far each site was open, on average."""
+    """This is how far each site was open, on average over the steps."""
 
 
 @kernel
@@ -55,10 +68,13 @@ def ascend(
     enough: float,
     effort: Effort,
 ) -> Ascent:
-    """The best bound found for the designs between `lower` and `upper`. `target` is a guess, from above, at the best.
+    """Returns the best Lagrangian bound that it finds for the designs between `lower` and `upper`, from the prices
+    `start`.
 
-    This is the volume algorithm (Barahona and Anbil, 2000). From the best prices so far, those of customers who are on
-    average served too little rise, and those of customers served too much fall.
+    This is the volume algorithm (Barahona and Anbil, 2000). Each step starts from the best prices so far. It raises the
+    prices of customers who are on average served too little, and lowers those of customers who are served too much.
+
+    `target` is an estimate of the optimum from above. The run stops early once the bound reaches `enough`.
     """
     customers, prices = len(start), start.copy()
     direction, openness = np.zeros(customers), np.zeros(len(lower))
@@ -91,7 +107,10 @@ def ascend(
 def relax(
     sites: Warehouses, lower: np.ndarray, upper: np.ndarray, prices: np.ndarray
 ) -> tuple[float, np.ndarray, np.ndarray, np.ndarray]:
-    """The bound at these prices, each site's margin, how far it opens, and each customer's share left unserved."""
+    """Solves the Lagrangian relaxation at these prices.
+
+    Returns the bound, each site's reduced cost, how far each site opens, and the share of each customer left unserved.
+    """
     margins, rents = _margins(sites, upper, prices)
     need = _room_needed(sites, lower, upper)
     worth, opened = _choose(sites, lower, upper, margins, need)
@@ -112,13 +131,16 @@ def relax(
 
 @kernel_part
 def _margins(sites: Warehouses, upper: np.ndarray, prices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each allowed site's margin, and the rent on a box's room at which it would just take no more than fits."""
+    """Returns the margin of each site that may open, and its *rent*, which is the multiplier on its capacity.
+
+    The rent is the least charge for each box at which the site would want no more boxes than fit.
+    """
     margins, rents, demands = np.zeros(len(upper)), np.zeros(len(upper)), sites.demands
     losses, sizes = np.empty(len(prices)), np.empty(len(prices))
     for site, capacity in enumerate(sites.capacities):
         if upper[site]:
             costs, wanted = sites.costs[site], 0
-            for customer in range(len(prices)):  # Written without a branch, which makes it three times as fast.
+            for customer in range(len(prices)):  # This loop has no branch, which makes it three times as fast.
                 losses[wanted], sizes[wanted] = costs[customer] - prices[customer], demands[customer]
                 wanted += costs[customer] < prices[customer]
             rent = max(-_last_taken(losses, sizes, wanted, capacity), 0.0)
@@ -131,7 +153,10 @@ def _margins(sites: Warehouses, upper: np.ndarray, prices: np.ndarray) -> tuple[
 
 @kernel_part
 def _room_needed(sites: Warehouses, lower: np.ndarray, upper: np.ndarray) -> float:
-    """What the undecided sites must add to the open ones. That takes whole sites, none smaller than the smallest."""
+    """Returns the capacity that the undecided sites must add to that of the open ones.
+
+    It is rounded up, because capacity comes in whole sites and none of those is smaller than the smallest.
+    """
     need, smallest, largest = 0.0, np.inf, 0.0
     for demand in sites.demands:
         need += demand * (1 - 1e-9)
@@ -149,7 +174,11 @@ def _room_needed(sites: Warehouses, lower: np.ndarray, upper: np.ndarray) -> flo
 def _choose(
     sites: Warehouses, lower: np.ndarray, upper: np.ndarray, margins: np.ndarray, need: float
 ) -> tuple[float, np.ndarray]:
-    """What a box's room is worth, which is infinite if there is too little, and how far each site opens at that."""
+    """Solves the continuous knapsack over the sites. Returns the value of a unit of capacity, and how far each site
+    opens.
+
+    The value is infinite if all sites together have too little capacity.
+    """
     per_box, sizes, undecided = np.empty(len(lower)), np.empty(len(lower)), 0
     for site, capacity in enumerate(sites.capacities):
         if lower[site] < upper[site] and capacity > 0:
@@ -166,7 +195,7 @@ def _choose(
 
 @kernel_part
 def _sites_needed(sites: Warehouses, lower: np.ndarray, upper: np.ndarray, need: float) -> float:
-    """How many of the undecided sites it takes to add this room, if the largest go first."""
+    """Returns how many undecided sites it takes to add the capacity `need`, if the largest go first."""
     if need <= 0:
         return 0.0
     ranks, sizes = np.empty(len(lower)), np.empty(len(lower))
@@ -193,9 +222,11 @@ def _choose_enough(
     worth: float,
     few: np.ndarray,
 ) -> tuple[float, float, np.ndarray]:
-    """Room's worth, the bonus, and how far each site opens, where `worth` and `few` are the choice with no bonus.
+    """Finds the bonus at which `fewest` sites open. Returns the value of capacity, the bonus, and how far each site
+    opens.
 
-    It keeps one choice of too few sites and one of enough, and tries the bonus at which those two cost the same.
+    `worth` and `few` are the result of `_choose` with no bonus. The search keeps one choice with too few sites and one
+    with enough, and tries the bonus at which those two cost the same.
     """
     many, bonus, lowered = upper.copy(), 0.0, np.empty(len(lower))
     count_of_few, count_of_many = _added(few, lower), _added(many, lower)
@@ -229,6 +260,9 @@ def _added(opened: np.ndarray, lower: np.ndarray) -> float:
 
 @kernel_part
 def _unserved(sites: Warehouses, opened: np.ndarray, prices: np.ndarray, rents: np.ndarray) -> np.ndarray:
+    """Returns the share of each customer's demand that is left unserved, which is negative if it is served more than
+    once.
+    """
     unserved, demands = np.ones(len(prices)), sites.demands
     for site, share in enumerate(opened):
         if share:
@@ -246,9 +280,10 @@ def _unserved(sites: Warehouses, opened: np.ndarray, prices: np.ndarray, rents: 
 
 @kernel_part
 def _last_taken(prices: np.ndarray, sizes: np.ndarray, count: int, room: float) -> float:
-    """The price of the lot that fills the room, if the cheapest go first, or infinity if all of them do not.
+    """Returns the price of the lot that fills `room` if the cheapest lots go first, or infinity if all lots do not fill
+    it.
 
-    Like quickselect, it parts the lots at a pivot and goes on in one part. That reorders them.
+    Like quickselect, it partitions the lots at a pivot and goes on in one part. That reorders both arrays.
     """
     total = 0.0
     for lot in range(count):

@@ -1,4 +1,6 @@
-"""What a search over designs leaves behind: sets of designs that together cover all, each with a bound."""
+"""Holds the leaves of a branch-and-bound tree, which together cover all designs and outlive the search that made
+them.
+"""
 
 import math
 from dataclasses import dataclass, field
@@ -10,26 +12,36 @@ from hinterland.solving.goals import Terms
 
 @dataclass(order=True, slots=True)
 class Leaf:
-    """The designs between `lower` and `upper`, none better than `bound` while the limits are at `sides`."""
+    """Stands for the set of designs whose switches lie between `lower` and `upper`.
+
+    None of those designs is better than `bound`, as long as the right-hand sides of the goal's limits are `sides`.
+    Leaves are ordered by their bounds.
+    """
 
     bound: float
     lower: np.ndarray = field(compare=False)
     upper: np.ndarray = field(compare=False)
     sides: np.ndarray = field(compare=False)
     prices: np.ndarray | None = field(default=None, compare=False)
-    """Of the limits, in the multipliers that proved the bound."""
+    """These are the duals of the goal's limits, from the multipliers that proved the bound."""
     start: np.ndarray | None = field(default=None, compare=False)
-    """Where the work on it may go on from."""
+    """The Lagrangian search starts from these customer prices when it explores the leaf."""
 
     def moved_to(self, sides: np.ndarray) -> "Leaf":
-        """The same multipliers prove a bound under any sides. Without them, a bound holds only under tighter ones."""
+        """Returns the leaf with a bound that is valid when the goal's limits move to `sides`.
+
+        The same duals prove a bound under any limits. A leaf without duals keeps its bound only if no limit is
+        loosened.
+        """
         if self.prices is not None:
             bound = self.bound + float(self.prices @ (sides - self.sides))
             return Leaf(bound, self.lower, self.upper, sides, self.prices)
         return self if (sides <= self.sides).all() else Leaf(-math.inf, self.lower, self.upper, sides)
 
     def deciding(self, site: int, opened: bool) -> tuple[np.ndarray, np.ndarray]:
-        """The ends of the half in which this site is open, or closed."""
+        """Returns `lower` and `upper` for the branch in which this site is open, or for the branch in which it is
+        closed.
+        """
         lower, upper = self.lower.copy(), self.upper.copy()
         lower[site] = upper[site] = opened
         return lower, upper
@@ -37,12 +49,16 @@ class Leaf:
 
 @dataclass(frozen=True)
 class Proof:
+    """Holds the tree that a search ended with, so that a related goal can start from it."""
+
     leaves: list[Leaf]
     contenders: list[Leaf]
-    """The leaves that may hold a design as good as the one found."""
+    """These leaves may hold a design that is as good as the best one found."""
     work: int
-    """The nodes that it took to grow this tree from its root."""
+    """This many nodes were explored when the tree was first grown from its root."""
     worn: bool
-    """Whether moving the limits has come to cost more than growing a new tree would."""
+    """If this is true, the tree is not reused under other limits, as when it has grown so large that a new one is
+    quicker.
+    """
     binding: list[Terms]
-    """The limits that the design found could tighten only at a loss."""
+    """These limits are binding: with the best design, tightening any of them would worsen the objective."""

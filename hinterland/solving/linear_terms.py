@@ -1,7 +1,8 @@
-"""The terms of Pyomo's linear expressions, as a sparse matrix.
+"""Extracts the coefficients of Pyomo's linear expressions into a sparse matrix.
 
-Pyomo's own compiler does the same, and the tests hold the two equal. It looks at each term by itself, which is most of
-the time that a large model takes. Our rules are nearly all plain sums, whose variables are taken here a list at a time.
+Pyomo's own compiler does the same, and the tests check that the two agree. But Pyomo visits each term separately, which
+takes most of the time for a large model. Our constraints are nearly all plain sums, so this module takes their
+variables a whole list at a time.
 """
 
 from collections.abc import Sequence
@@ -26,14 +27,17 @@ from scipy import sparse
 
 
 def sum_of(terms: list[Any]) -> Any:
-    """Pyomo's sum. Variables and their multiples need no simplifying, so they are not added one by one."""
+    """Returns the Pyomo sum of the terms. Variables and their multiples need no simplifying, so they are added all at
+    once.
+    """
     return LinearExpression(terms) if set(map(type, terms)) <= {VarData, MonomialTermExpression} else quicksum(terms)
 
 
 def linear_terms(expressions: Sequence[Any], variables: Sequence[Any]) -> tuple[sparse.csr_array, np.ndarray]:
-    """A row of coefficients for each expression, with a column for each variable, and each expression's constant.
+    """Returns a matrix with a row for each expression and a column for each variable, and each expression's constant.
 
-    A fixed variable in a sum, or in a multiple of one, keeps its column. As a constant it would be lost from a measure.
+    A fixed variable in a sum, or in a multiple of a sum, keeps its column. If it became a constant it would be lost
+    from a measure, because measures have no constant.
     """
     terms, starts, constants = _Terms(), [0], []
     for expression in expressions:
@@ -60,6 +64,8 @@ def _number(constant: Any) -> float:
 
 
 class _Terms:
+    """Collects the variables and coefficients of one expression after another."""
+
     def __init__(self) -> None:
         self.variables: list[Any] = []
         self.coefficients: list[float] = []
@@ -110,7 +116,7 @@ class _Terms:
         return constant
 
     def _add_any(self, expression: Any, factor: float) -> float:
-        """Pyomo works out whatever is not a plain sum."""
+        """Adds an expression that is not a plain sum, by letting Pyomo expand it."""
         form = generate_standard_repn(expression, quadratic=False)
         if not form.is_linear():
             raise ValueError(f"this is not linear: {expression}")

@@ -1,4 +1,6 @@
-"""The Benders master: a small linear program over the design and the measures, under a growing pool of cuts."""
+"""Holds the Benders master problem, a small linear program over the design and the measures with a growing pool of
+cuts.
+"""
 
 import math
 from dataclasses import dataclass
@@ -13,24 +15,38 @@ from hinterland.solving.highs import Deadline, OutOfTime, SolverError
 
 VIOLATION = active_set.ROW_TOLERANCE
 NUDGE = 1e-7
-"""Each site costs about this much more while the corner is sought, so that ties cannot make the search go round."""
+"""Each site's cost is perturbed by about this much during the solve, so that ties cannot make the simplex method
+cycle.
+"""
 AGREEMENT = 1e-7
-"""A proven bound that is further than this share below the corner's cost shows that rounding has worn the corner."""
+"""If the proven bound is further than this share below the vertex's cost, rounding has spoilt the vertex, and the
+master is solved again from a cold start.
+"""
 MOST_DOUBTS = 200
-"""With more unchecked claims than this for one goal, the master is of too little use to go on with."""
+"""The master gives up on a goal once more than this many solves have ended with neither a bound nor a proof of
+infeasibility.
+"""
 SPARE_ROWS = 64
+"""The arrays of rows grow by this many rows at a time."""
 
 
 @dataclass(frozen=True)
 class Relaxation:
+    """Holds a solution of the master problem: a proven bound, the point that was found, and the duals of the goal's
+    limits.
+    """
+
     bound: float
     point: np.ndarray
-    """The design, then the scaled measures."""
+    """The point holds the design, which may be fractional, and then the scaled measures."""
     limit_prices: np.ndarray
 
 
 class Master:
-    """Its rows are the goal's limits, the rules on opening, and then the cuts. Each is a·(design, measures) ≤ b."""
+    """This class is the linear relaxation of the Benders master problem. Call `pursue` to set a goal, and then `relax`.
+
+    Its rows are the goal's limits, the rules on opening, and then the cuts. Each row reads a·(design, measures) ≤ b.
+    """
 
     def __init__(self, space: Space, cuts: np.ndarray | None) -> None:
         program = space.program
@@ -51,14 +67,17 @@ class Master:
 
     @property
     def cuts(self) -> np.ndarray:
-        """A row for each, with b last."""
+        """Returns the pool of cuts, with a row (a, b) for each."""
         return self._held()[self.limits + len(self.rules) :]
 
     def floor(self, goal: Scaled) -> float:
-        """The goal's value with each measure at its better bound."""
+        """Returns a trivial bound on the goal, which is its value with each measure at its more favourable bound."""
         return float(goal.cost @ np.where(goal.cost > 0, self.lower[self.measures], self.upper[self.measures]))
 
     def pursue(self, goal: Scaled) -> None:
+        """Takes this goal's objective and limits in place of the last goal's. The cuts stay, because they hold for
+        every goal.
+        """
         limits = np.column_stack([np.zeros((len(goal.sides), len(self.sites))), goal.rows, goal.sides])
         self._hold(np.vstack([limits, self._held()[self.limits :]]))
         self.limits, self.doubts = len(limits), 0
@@ -67,9 +86,12 @@ class Master:
         self.corner = Corner.of_bounds(len(self.cost))
 
     def add(self, cut: np.ndarray) -> None:
+        """Scales a cut (a, b) and adds it to the pool. A cut on the switches alone may also add a row that counts
+        sites.
+        """
         size = max(np.abs(cut[self.measures]).max(), np.abs(cut[self.sites]).max(initial=0) / SIZE)
         cut = cut / (size or 1.0)
-        # Rounding leaves specks, which make poor pivots. Moving each to the side keeps the cut valid.
+        # Rounding leaves tiny coefficients, which make poor pivots. Each is dropped, and b is relaxed to match.
         specks = np.flatnonzero(np.abs(cut[:-1]) * np.maximum(self.upper, -self.lower) < VIOLATION / 10)
         cut[-1] -= np.minimum(cut[specks] * self.lower[specks], cut[specks] * self.upper[specks]).sum()
         cut[specks] = 0
@@ -78,7 +100,11 @@ class Master:
             self._count_sites(-cut[self.sites], -cut[-1])
 
     def relax(self, lower: np.ndarray, upper: np.ndarray, enough: float, deadline: Deadline) -> Relaxation | None:
-        """The bound on the designs between these two, or None if none is feasible. Any from `enough` up will do."""
+        """Solves the master over the designs between `lower` and `upper`, or returns None if none of them is feasible.
+
+        A bound of at least `enough` prunes the node, so such a bound is returned even if the solve did not reach an
+        optimum.
+        """
         if deadline.remaining <= 0:
             raise OutOfTime
         rows, sites = self.rows, len(lower)
@@ -98,7 +124,10 @@ class Master:
         return self._nothing_known(lower, upper)
 
     def _nothing_known(self, lower: np.ndarray, upper: np.ndarray) -> Relaxation:
-        """No corner was found for these designs, and no proof that there is none. So they stay, to be branched on."""
+        """Returns a bound of minus infinity, for designs with neither a solution nor a proof of infeasibility.
+
+        The search then keeps those designs and branches on them.
+        """
         self.doubts += 1
         if self.doubts > MOST_DOUBTS:
             raise SolverError("the master problem is too ill-conditioned to give bounds")
@@ -106,6 +135,7 @@ class Master:
         return Relaxation(-math.inf, (lower + upper) / 2, np.zeros(self.limits))
 
     def _count_sites(self, offers: np.ndarray, need: float) -> None:
+        """Adds the row that at least as many sites open as it takes for the largest `offers` to reach `need`."""
         fewest = int(fewest_to_cover(offers, need))
         if need > 0 and fewest <= np.count_nonzero(offers > 0):
             self._append(np.concatenate([-1.0 * (offers > 0), np.zeros(len(self.measures)), [-fewest]]))
@@ -121,7 +151,7 @@ class Master:
         return np.vstack([self.rows.entries[:, : self.count], self.rows.sides[: self.count]]).T
 
     def _hold(self, rows: np.ndarray) -> None:
-        """Takes a copy, so that a pool that is shared with other cases stays as it is."""
+        """Replaces all rows by a copy of these, so that a pool of cuts that other cases share stays as it is."""
         self.count = len(rows)
         by_column = np.zeros((rows.shape[1], self.count + SPARE_ROWS))
         by_column[:, : self.count] = rows.T

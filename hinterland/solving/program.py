@@ -1,4 +1,7 @@
-"""A Pyomo formulation, compiled once to sparse arrays."""
+"""Compiles a Pyomo formulation once into sparse arrays, on which all the solving methods work.
+
+The module also has what formulations are built with: `new_model` and `total`.
+"""
 
 import gc
 import logging
@@ -23,7 +26,9 @@ _BUILDING: ContextVar[Deadline | None] = ContextVar("building", default=None)
 
 @dataclass(frozen=True)
 class Family:
-    """The columns of one Pyomo variable, or the rows of one Pyomo constraint."""
+    """Holds the positions of one Pyomo variable's columns, or of one Pyomo constraint's rows, with the index of
+    each.
+    """
 
     positions: np.ndarray
     keys: Sequence[Any]
@@ -31,7 +36,11 @@ class Family:
 
 @dataclass(frozen=True)
 class Program:
-    """Minimise cost·x + offset, with row_lower ≤ matrix x ≤ row_upper and lower ≤ x ≤ upper."""
+    """Holds a mixed-integer linear program as arrays.
+
+    It minimises cost·x + offset, with row_lower ≤ matrix x ≤ row_upper and lower ≤ x ≤ upper. `program["flow"]` gives
+    the positions of the columns of the variable `flow`.
+    """
 
     matrix: sparse.csr_array
     row_lower: np.ndarray
@@ -42,13 +51,13 @@ class Program:
     cost: np.ndarray
     offset: float = 0.0
     measures: Mapping[str, np.ndarray] = field(default_factory=dict)
-    """The coefficients of each of the formulation's objectives."""
+    """This holds the coefficients of each of the formulation's objectives, by name."""
     columns: Mapping[str, Family] = field(default_factory=dict)
     rows: Mapping[str, Family] = field(default_factory=dict)
 
     @classmethod
     def over(cls, lower: np.ndarray, upper: np.ndarray, cost: np.ndarray | float = 0.0) -> "Program":
-        """Continuous columns, and no rows yet."""
+        """Returns a program with continuous columns between these bounds, and no rows yet."""
         count, none = len(lower), np.empty(0)
         return cls(sparse.csr_array((0, count)), none, none, lower, upper, np.zeros(count, bool), cost * np.ones(count))
 
@@ -57,9 +66,14 @@ class Program:
 
     @property
     def width(self) -> int:
+        """Returns the number of columns."""
         return len(self.lower)
 
     def with_columns(self, name: str, keys: Sequence[Any], lower: Any, upper: Any, entries: Any = None) -> "Program":
+        """Returns the program with a new family of continuous columns that cost nothing, one for each key.
+
+        `entries` holds their coefficients in the existing rows.
+        """
         count = len(keys)
         entries = sparse.csr_array((len(self.row_lower), count)) if entries is None else entries
         return replace(
@@ -74,6 +88,7 @@ class Program:
         )
 
     def with_rows(self, name: str, entries: Any, lower: Any, upper: Any) -> "Program":
+        """Returns the program with a new family of rows, lower ≤ entries·x ≤ upper."""
         count = entries.shape[0]
         return replace(
             self,
@@ -84,32 +99,41 @@ class Program:
         )
 
     def excluding(self, switches: np.ndarray, setting: np.ndarray) -> "Program":
-        """With a row that rules out this one setting of these binary columns."""
+        """Returns the program with a no-good cut, which rules out this one setting of these binary columns."""
         row = np.zeros((1, self.width))
         row[0, switches] = 1 - 2 * setting
         return self.with_rows("excluded", row, 1 - setting.sum(), np.inf)
 
     def at_most(self, positions: np.ndarray, most: float) -> "Program":
+        """Returns the program with the upper bounds of these columns capped at `most`."""
         upper = self.upper.copy()
         upper[positions] = np.minimum(upper[positions], most)
         return replace(self, upper=upper)
 
     def fixing(self, positions: np.ndarray, values: Any) -> "Program":
+        """Returns the program with these columns fixed at `values`, and no longer marked as integer."""
         lower, upper, integer = self.lower.copy(), self.upper.copy(), self.integer.copy()
         lower[positions], upper[positions], integer[positions] = values, values, False
         return replace(self, lower=lower, upper=upper, integer=integer)
 
 
 def new_model() -> ConcreteModel:
+    """Returns the empty Pyomo model from which a formulation starts.
+
+    Its variable `nothing` is always 0, and stands in for an empty sum.
+    """
     model = ConcreteModel()
     model.nothing = Var(bounds=(0, 0))
-    model.reliefs = {}  # By constraint, an `elastic.Relief`.
+    model.reliefs = {}  # This maps a constraint's name to its `Relief`, which says how it may be relaxed.
     return model
 
 
 @contextmanager
 def building_within(deadline: Deadline) -> Iterator[None]:
-    """Has `total` raise OutOfTime once building has taken half the time, as compiling takes nearly as long again."""
+    """Makes `total` raise OutOfTime once building the model has taken half the remaining time.
+
+    The other half is kept because compiling the model takes nearly as long again.
+    """
     token, log = _BUILDING.set(deadline.share(1 / 2)), logging.getLogger("pyomo.core")
     log.addFilter(_not_about_time)
     try:
@@ -119,13 +143,16 @@ def building_within(deadline: Deadline) -> Iterator[None]:
 
 
 def _not_about_time(record: logging.LogRecord) -> bool:
-    """Pyomo logs every exception that passes through a rule as an error."""
+    """Keeps OutOfTime out of Pyomo's log. Pyomo logs every exception that passes through a rule as an error."""
     return not isinstance(sys.exception(), OutOfTime)
 
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """Pyomo makes many small objects that all stay in use, and looking through them for garbage doubles its time."""
+    """Pauses the garbage collector while the block runs.
+
+    Pyomo makes many small objects that all stay in use, and searching them for garbage doubles its time.
+    """
     was_running = gc.isenabled()
     gc.disable()
     try:
@@ -136,7 +163,11 @@ def collector_paused() -> Iterator[None]:
 
 
 def total(block: Any, terms: Iterable[Any]) -> Any:
-    """A sum that is an expression even when it has no terms, so that a constraint on it can still fail."""
+    """Returns the sum of the terms as a Pyomo expression, even if there are none, so that a constraint on it can still
+    fail.
+
+    `block` is the model or any block of it. Inside `building_within`, this function also checks the deadline.
+    """
     if (deadline := _BUILDING.get()) and deadline.remaining <= 0:
         raise OutOfTime
     return sum_of(list(terms) or [block.model().nothing])
@@ -144,9 +175,10 @@ def total(block: Any, terms: Iterable[Any]) -> Any:
 
 @collector_paused()
 def compile_model(model: ConcreteModel) -> Program:
-    """The first objective becomes the cost; every objective, without its constant, becomes a measure.
+    """Compiles a Pyomo model to a program.
 
-    An objective's sense is not read: goals say what to minimise.
+    The first objective becomes the cost. Every objective, without its constant, also becomes a measure. An objective's
+    sense is ignored, because goals say what to minimise.
     """
     _refuse_other_rules(model)
     variables: list[Any] = []
@@ -165,7 +197,9 @@ def compile_model(model: ConcreteModel) -> Program:
 
 
 def _refuse_other_rules(model: ConcreteModel) -> None:
-    """Such as special ordered sets and disjunctions, which a program cannot hold and must not lose."""
+    """Raises ValueError for components that a program cannot hold and must not lose, such as SOS constraints and
+    disjunctions.
+    """
     for kind in model.collect_ctypes(active=True) - {Block, Constraint, Objective, Suffix}:
         if issubclass(kind, ActiveComponent):
             raise ValueError(f"a model cannot have a {kind.__name__}. Write it as linear constraints")
@@ -174,7 +208,11 @@ def _refuse_other_rules(model: ConcreteModel) -> None:
 def _compile_rows(
     model: ConcreteModel, variables: Sequence[Any]
 ) -> tuple[sparse.csr_array, np.ndarray, np.ndarray, dict[str, Family]]:
-    """The constraints in the order written, without those that cannot fail for want of a variable or a side."""
+    """Returns the matrix, the lower and upper sides and the families of the constraints, in the order in which they
+    were written.
+
+    It leaves out the rows that cannot fail: those with no finite side, and those that hold and have no variable.
+    """
     families = {
         family.name: {
             key: each.to_bounded_expression(evaluate_bounds=True) for key, each in family.items() if each.active
@@ -194,6 +232,6 @@ def _compile_rows(
 
 
 def _ends(bounds: Sequence[tuple[float | None, float | None]]) -> np.ndarray:
-    """The lower ends and the upper ones, where None is no end."""
+    """Returns the lower bounds and the upper bounds as two rows, with an infinite bound in place of None."""
     ends = np.array(bounds, float).reshape(-1, 2)
     return np.ascontiguousarray(np.where(np.isnan(ends), [-np.inf, np.inf], ends).T)

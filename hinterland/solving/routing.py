@@ -1,4 +1,8 @@
-"""The flows of one design, and the Benders cut that their duals give for every design and every goal."""
+"""Defines the Benders subproblem, which finds the best flows for one design, and derives cuts from its duals.
+
+A cut holds for every design and every goal. The plainest solver of the subproblem, `WarmRouter`, is here too. Faster
+ones are in `hinterland.solving.grouped` and `hinterland.solving.clusters`.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -14,43 +18,58 @@ from hinterland.solving.safe_bounds import ROUNDING, Region
 
 @dataclass(frozen=True)
 class Choices:
-    """Rows that each share one demand among options that cost it differently but are otherwise alike."""
+    """Describes the customers' demand rows, so that customers can be clustered.
+
+    Each row shares one demand among the same list of options, such as depots. The options differ in what they cost each
+    customer, but are otherwise alike for all.
+    """
 
     rows: np.ndarray
     columns: np.ndarray
-    """For each such row and each option, its column, or −1."""
+    """This gives the column for each row and option, or −1 if the customer does not have that option."""
     gates: np.ndarray
-    """For each option, the site that must be open, or −1."""
+    """This gives the site that must be open for each option, or −1 if it needs none."""
     kinds: np.ndarray
-    """For each row, its kind. Rows of different kinds never share a cluster."""
+    """This gives each row's kind, such as imports of one container type. Rows of different kinds never share a
+    cluster.
+    """
 
 
 @dataclass(frozen=True)
 class Structure:
-    """What makes a design model easy once its customers' rows are priced: it falls apart by site."""
+    """Describes how a design model separates into one small problem for each site, once the other rows are priced.
+
+    Each model supplies this description, from which the strong Benders cuts follow.
+    """
 
     gate: np.ndarray
-    """For each column, the site that must be open for it to flow, or −1."""
+    """This gives, for each column, the site that must be open for the column to be positive, or −1."""
     own_rows: np.ndarray
-    """The rows that concern one site alone, such as its capacity."""
+    """These rows concern one site alone, as its capacity does."""
     best_use: Callable[[np.ndarray], np.ndarray]
-    """Given a price for each column, the least that each switch's site can cost if open, keeping its own rows."""
+    """Given a price for each column, this returns for each switch the least that its site can cost if it is open and
+    keeps to its own rows.
+    """
     choices: Choices | None = None
     sites: np.ndarray | None = None
-    """For each switch its site, where a site has one for each size. The formulation must allow only one to be on."""
+    """If a site has a switch for each of its sizes, this gives each switch's site. The formulation must then allow at
+    most one switch of a site to be on.
+    """
     warehouses: Warehouses | None = None
-    """The same model, if for the least cost it comes to plain warehouse location."""
+    """If minimising cost amounts to plain facility location, this is the same model in that form."""
 
     def openness(self, design: np.ndarray) -> np.ndarray:
-        """How far each site is open, at any size."""
+        """Returns how far each site is open, summed over its sizes."""
         return design if self.sites is None else np.bincount(self.sites, design)
 
     def all_open(self, allowed: np.ndarray) -> np.ndarray:
-        """The design that opens each site wholly, in equal parts of its allowed sizes."""
+        """Returns the fractional design that opens every allowed site fully, in equal parts of its allowed sizes."""
         return allowed if self.sites is None else allowed / np.maximum(self.openness(allowed), 1)[self.sites]
 
     def rounded_up(self, design: np.ndarray) -> np.ndarray:
-        """A whole design with every site that is at all open, at the size of which it has most."""
+        """Rounds a fractional design up. Each site that is open at all opens fully, at the size with the largest
+        share.
+        """
         if self.sites is None:
             return np.ceil(design) + 0.0
         by_share = np.argsort(-design, kind="stable")
@@ -60,23 +79,30 @@ class Structure:
 
 @dataclass(frozen=True)
 class Routing:
+    """Holds the solution of the Benders subproblem for one design."""
+
     value: float
-    """Infinite where the design cannot meet the goal's limits."""
+    """This is the scaled objective. It is infinite if the design has no feasible flows within the goal's limits."""
     multipliers: np.ndarray | None
-    """Of the program's rows and then the goal's limits: the duals, or else a ray."""
+    """These are the duals, or a dual ray if the design is infeasible. The program's rows come first, and then the
+    goal's limits.
+    """
     plan: Callable[[], np.ndarray] = lambda: np.empty(0)
+    """This function returns the value of every column. It must be called before the next design is routed."""
 
 
 class Router(Protocol):
+    """This is the interface of a solver for the Benders subproblem."""
+
     def route(self, goal: Scaled, design: np.ndarray, deadline: Deadline) -> Routing:
-        """The best flows for a design, which may be fractional."""
+        """Returns the best flows for a design, which may be fractional."""
 
     def forget(self) -> None:
-        """Drops what it goes on from, which rounding may have worn."""
+        """Drops any warm start, in which rounding errors may have built up."""
 
 
 class WarmRouter:
-    """Keeps the whole linear program in HiGHS, and goes on from its last basis."""
+    """Solves the Benders subproblem as one linear program in HiGHS, starting each solve from the last basis."""
 
     def __init__(self, space: Space, structure: Structure) -> None:
         program = space.program
@@ -88,6 +114,7 @@ class WarmRouter:
         self.goal: Scaled | None = None
 
     def route(self, goal: Scaled, design: np.ndarray, deadline: Deadline) -> Routing:
+        """Returns the best flows for a design, which may be fractional."""
         if goal is not self.goal:
             self._pursue(goal)
         solver, upper = self.solver, self.space.program.upper
@@ -101,9 +128,11 @@ class WarmRouter:
         return Routing(np.inf, solver.ray)
 
     def forget(self) -> None:
+        """Drops the basis, so that the next solve starts cold."""
         self.solver.forget_basis()
 
     def _pursue(self, goal: Scaled) -> None:
+        """Loads this goal's objective and limits in place of the last goal's."""
         old, lower = self.goal, np.full(len(goal.sides), -np.inf)
         rows = len(self.space.program.row_lower) + np.arange(len(old.sides) if old else 0)
         if old and np.array_equal(old.rows, goal.rows):
@@ -116,7 +145,7 @@ class WarmRouter:
 
 
 class Cutter:
-    """Works a cut out from the multipliers alone, so that it holds however inexact they are."""
+    """Derives Benders cuts from the subproblem's multipliers alone, so that a cut is valid however inexact they are."""
 
     def __init__(self, space: Space, structure: Structure) -> None:
         self.program, self.structure = space.program, structure
@@ -126,10 +155,11 @@ class Cutter:
         self.sizes_by_column = abs(self.by_column)
 
     def __call__(self, multipliers: np.ndarray) -> np.ndarray:
-        """(a, b) such that a·(design, measures) ≤ b for every plan.
+        """Returns a cut (a, b), as one array, such that a·(design, measures) ≤ b for every plan.
 
-        The multipliers price every column. No plan pays less at those prices than each open site's best use and the
-        other columns' cheaper ends. Each sum gives way by its rounding, as a dual of 1e9 leaves few digits for costs.
+        The multipliers give every column a price. At those prices, no plan pays less than it would with each open site
+        used in the best way and every other column at its cheaper bound. Each sum is relaxed by its possible rounding
+        error, because a dual of 1e9 leaves few digits for the costs.
         """
         program, free = self.program, self.free
         multipliers = multipliers[: len(program.row_lower)].copy()
@@ -144,7 +174,10 @@ class Cutter:
         return cut
 
     def bound(self, cut: np.ndarray, goal: Scaled, design: np.ndarray, routing: Routing) -> float:
-        """What the cut and the limits' prices prove of one design's value. It is infinite if they rule it out."""
+        """Returns the lower bound on one design's value that the cut and the duals of the goal's limits prove.
+
+        The bound is infinite if they prove the design infeasible.
+        """
         assert routing.multipliers is not None
         measures, limits = self.program["measure"], len(goal.sides)
         region = Region(
@@ -161,7 +194,9 @@ class Cutter:
 
 
 def fill(prices: np.ndarray, sizes: np.ndarray, room: np.ndarray | float) -> np.ndarray:
-    """For each row a continuous knapsack: how much of each lot to take, cheapest first, until `room` is full."""
+    """Solves a continuous knapsack for each row: returns how much of each lot to take, cheapest first, until `room` is
+    full.
+    """
     order = prices.argsort(axis=1, kind="stable")
     sizes, taken = np.take_along_axis(sizes, order, 1), np.empty_like(sizes)
     np.put_along_axis(taken, order, np.clip(np.reshape(room, (-1, 1)) - (sizes.cumsum(axis=1) - sizes), 0, sizes), 1)

@@ -1,8 +1,9 @@
-"""Solving a program whose numbers span many orders of magnitude.
+"""Solves programs whose numbers span many orders of magnitude, by scaling them before HiGHS sees them.
 
-HiGHS's tolerances are absolute. It lets a flow be −1e-7, which on a lane priced at 1e9 earns 100, and it takes a cost
-of 1e-8 for nothing. So it is given each column, each row and the objective in a unit that suits the values that they
-can take. Those values are narrowed first: no column may by itself cost more than a plan that is already known.
+HiGHS's tolerances are absolute. It lets a flow be −1e-7, which earns 100 on a lane priced at 1e9, and it treats a cost
+of 1e-8 as 0. Each column, each row and the objective is therefore given a unit that suits the values that it can take.
+The columns' bounds are tightened first. For example, no column may by itself cost more than a plan that is already
+known.
 """
 
 import math
@@ -19,20 +20,27 @@ from hinterland.solving.program import Program
 COLUMN_SIZES = (1.0, 2.0**14)
 ROW_SIZES = (2.0**7, 2.0**22)
 USUAL_SIZE = 2.0**10
-"""Columns and rows outside their range of sizes are brought to this one."""
+"""A column or row whose size lies outside COLUMN_SIZES or ROW_SIZES is scaled to about this size."""
 DEAREST_TERM = 2.0**23
-"""The size to which the objective's largest term is brought."""
+"""The objective is scaled so that its largest possible term has about this size."""
 RESOLUTION = 1e4
-"""An objective that is this many times below its largest term is too coarse to trust, and is solved again."""
+"""An optimum that is this many times smaller than the largest possible term is too imprecise to trust. The program is
+then tightened and solved again.
+"""
 NARROWING_ROUNDS = 4
+"""Bound tightening passes over the rows this many times."""
 
 Watcher = Callable[[float, float], None]
+"""A watcher is called with the incumbent's value and the bound during a solve."""
 
 
 def solve_scaled(
     program: Program, gap: float, deadline: Deadline, start: np.ndarray | None = None, see: Watcher | None = None
 ) -> Outcome:
-    """As `Solver.solve_mixed`, for numbers of any size. `see` is told the best value and the bound as they move."""
+    """Solves a program as `Solver.solve_mixed` does, but copes with numbers of any size.
+
+    `see` is called with the incumbent's value and the bound as they change.
+    """
     program, coarse = narrowed(program), None
     while True:
         outcome = Units.of(program).solve(program, gap, deadline, start, see)
@@ -50,9 +58,10 @@ def solve_scaled(
 
 
 def narrowed(program: Program, ceiling: float = math.inf) -> Program:
-    """With the upper bounds that follow from the rows, and from an objective of at most `ceiling`.
+    """Returns the program with the tighter upper bounds that follow from its rows and from an objective of at most
+    `ceiling`.
 
-    Each is twice as far from the lower bound as it need be, so that rounding cannot make it cut off a plan.
+    Each new bound is twice as far from the lower bound as it need be, so that rounding cannot make it cut off a plan.
     """
     rows = sparse.vstack([program.matrix, -program.matrix, sparse.csr_array(program.cost[None])], format="csr")
     sides = np.concatenate([program.row_upper, -program.row_lower, [ceiling - program.offset]])
@@ -72,7 +81,10 @@ def narrowed(program: Program, ceiling: float = math.inf) -> Program:
 
 @dataclass(frozen=True)
 class Units:
-    """What 1 in the solver stands for. Each is a power of two, so that no digit of the data changes."""
+    """Holds what 1 in the solver stands for in each column, in each row and in the objective.
+
+    Each factor is a power of two, so scaling changes no digit of the data.
+    """
 
     columns: np.ndarray
     rows: np.ndarray
@@ -80,20 +92,22 @@ class Units:
 
     @classmethod
     def of(cls, program: Program) -> "Units":
+        """Chooses the factors from the sizes that the program's columns, rows and objective can reach."""
         sizes = _sizes(program)
         columns = np.where(program.integer, 1.0, _unit(sizes, *COLUMN_SIZES))
         terms = abs(program.matrix) @ sparse.diags_array(sizes)
         largest = terms.max(axis=1).toarray() if terms.nnz else np.zeros(terms.shape[0])
-        # A row that counts sites or whole boxes has its unit already, and a larger one would hide a box.
+        # A row that counts sites or whole boxes is not scaled, as a larger unit could hide a box in the tolerance.
         counts = (terms @ ~program.integer == 0) | (terms @ (program.integer & (sizes > 1)) > 0)
         rows = np.where(counts & (largest >= 1), 1.0, _unit(largest, *ROW_SIZES))
-        # Whole boxes cannot be counted in lots. Where there are millions, each one's price needs more digits.
+        # Integer columns cannot be scaled. If one runs into millions, the objective needs a finer unit to price a box.
         finer = max(float((sizes / columns).max(initial=0)) / COLUMN_SIZES[1], 1.0)
         return cls(columns, rows, float(power_of_two(_dearest_term(program) / (DEAREST_TERM * finer) or 1.0)))
 
     def solve(
         self, program: Program, gap: float, deadline: Deadline, start: np.ndarray | None, see: Watcher | None
     ) -> Outcome:
+        """Solves the program in these units, and returns the outcome in the original ones."""
         solver = Solver(self._applied_to(program))
         if see:
             solver.watch(lambda best, bound: see(best * self.money, bound * self.money))
@@ -106,7 +120,9 @@ class Units:
         return Outcome(outcome.status, objective, min(outcome.bound * self.money, objective), values)
 
     def _applied_to(self, program: Program) -> Program:
-        """A column that can only be 0 loses its entries, which may be the very numbers that were out of scale."""
+        """Returns the scaled program. A column that can only be 0 loses its coefficients, which may be the ones that
+        were out of scale.
+        """
         columns = np.where(_sizes(program) > 0, self.columns, 0.0)
         return replace(
             program,
@@ -121,7 +137,7 @@ class Units:
 
 
 def _sizes(program: Program) -> np.ndarray:
-    """How large each column can be. One with no bound is taken to be of the usual size."""
+    """Returns how large each column can be. An unbounded column is taken to be of the usual size."""
     sizes = np.maximum(np.abs(program.lower), np.abs(program.upper))
     return np.where(np.isfinite(sizes), sizes, USUAL_SIZE)
 
@@ -131,7 +147,7 @@ def _dearest_term(program: Program) -> float:
 
 
 def _floor(program: Program) -> float:
-    """The objective with each column at its cheaper end, which bounds every plan."""
+    """Returns the objective with each column at its cheaper bound, which is a lower bound for every plan."""
     priced = program.cost != 0
     ends = np.where(program.cost > 0, program.lower, program.upper)
     return float(program.cost[priced] @ ends[priced]) + program.offset
@@ -143,4 +159,5 @@ def _unit(sizes: np.ndarray, least: float, most: float) -> np.ndarray:
 
 
 def power_of_two(near: np.ndarray | float) -> np.ndarray:
+    """Rounds to the nearest power of two, on a logarithmic scale."""
     return np.exp2(np.round(np.log2(near)))

@@ -1,8 +1,10 @@
-"""One goal's best-first search over designs, with bounds from the Benders master.
+"""Runs the best-first branch-and-cut search over designs for one goal, with bounds from the Benders master.
 
-Invariant: the leaves cover all designs, and no design in a leaf is better than its bound. So the least of those bounds
-holds for the goal, and the best plan is proven once every leaf is within the gap of it. A leaf that is not is explored:
-it gets a better bound, or its one design is routed, or it is split in two by opening and closing a site.
+Invariant: the leaves cover all designs, and no design in a leaf is better than the leaf's bound. The least of those
+bounds therefore holds for the goal, and the incumbent is proven once every leaf's bound is within the gap of it.
+
+Until then, the leaf with the least bound is explored. It gets a better bound, or its only design is routed, or it is
+split into one leaf with a site open and one with that site closed.
 """
 
 import heapq
@@ -23,27 +25,38 @@ if TYPE_CHECKING:
     from hinterland.solving.tree import Tree
 
 FEW_SITES = 25
-"""With no more sites than this, branching from the start is quicker than cutting the root first."""
+"""With at most this many sites, branching at once is quicker than adding cuts at the root first."""
 ROOT_ROUNDS = 300
+"""The root gets at most this many rounds of cuts at fractional designs."""
 FADED = 0.02
-"""Of a site that the master no longer opens at all."""
+"""When a cut is made at a fractional design, a site counts as closed if it is open by less than this and the master's
+own solution closes it.
+"""
 NODES_A_CUT = 100
-"""Below the root, a cut at a fractional design costs about as much as this many nodes."""
+"""Below the root, a cut at a fractional design is made once in this many nodes, because it costs about as much as they
+do.
+"""
 MISSES_A_DIVE = 4
-"""After so many designs that have no plan, the last is given more sites until it has one."""
+"""After this many infeasible designs, the search dives: it opens more sites in the last one until that has a plan."""
 
 
 class Branching:
-    """Chooses the site whose opening and closing have raised bounds most so far."""
+    """Chooses the site to branch on by pseudocosts, which measure how much opening and closing it has raised bounds so
+    far.
+    """
 
     def __init__(self, sites: int) -> None:
         self.gains, self.counts = np.zeros((2, sites)), np.zeros((2, sites))
 
     def learn(self, site: int, opened: bool, gain: float) -> None:
+        """Records the gain in the bound, for each unit by which the switch moved, from opening or closing a site."""
         self.gains[int(opened), site] += gain
         self.counts[int(opened), site] += 1
 
     def choose(self, design: np.ndarray, candidates: np.ndarray) -> int:
+        """Returns the candidate whose two branches have the largest product of expected gains, at this fractional
+        design.
+        """
         usual = self.gains.sum(axis=1, keepdims=True) / np.maximum(self.counts.sum(axis=1, keepdims=True), 1) + 1e-9
         down, up = (self.gains + usual) / (self.counts + 1)
         merit = down * design * up * (1 - design)
@@ -51,7 +64,13 @@ class Branching:
 
 
 class Search:
-    """One goal's best-first search."""
+    """Runs one goal's best-first branch-and-cut search, from the given leaves. All values are in the goal's scaled
+    units.
+
+    `plan` is the incumbent and `best` is its value. A leaf is pruned once its bound reaches `enough`. `routed` holds a
+    proven bound for each integer design that has been tried, and `prices` holds the incumbent's duals of the goal's
+    limits.
+    """
 
     def __init__(self, tree: "Tree", goal: Scaled, gap: float, leaves: list[Leaf], deadline: Deadline) -> None:
         self.router, self.cutter, self.master, self.branching = tree.router, tree.cutter, tree.master, tree.branching
@@ -67,13 +86,17 @@ class Search:
 
     @property
     def bound(self) -> float:
-        """The leaves are a heap but for the first, which may be under way. No measure goes beyond its own bounds."""
+        """Returns the lower bound over all designs, which is never below the bound that the measures' own ranges give.
+
+        The leaves form a heap, except that the first may be under exploration. The least bound is therefore among the
+        first three.
+        """
         floor = self.master.floor(self.goal)
         return max(min((leaf.bound for leaf in self.leaves[:3]), default=self.best), floor)
 
     @property
     def tie(self) -> float:
-        """A design of up to this value is as good as the best."""
+        """Returns the highest value at which a design still counts as tied with the incumbent."""
         return self.best + self.goal.slack(self.best, PROOF_PRECISION)
 
     def _show(self) -> None:
@@ -81,7 +104,10 @@ class Search:
             self.post(self.goal.value(self.best), self.goal.value(min(self.bound, self.best)))
 
     def run(self, first_design: np.ndarray | None) -> bool:
-        """Whether the search came to its end before the deadline."""
+        """Searches until the gap is closed, and returns whether that happened before the deadline.
+
+        `first_design` is tried first, to give an early incumbent.
+        """
         heapq.heapify(self.leaves)
         try:
             if first_design is not None and not self.routed:
@@ -100,7 +126,9 @@ class Search:
         return True
 
     def _explore(self, leaf: Leaf) -> list[Leaf]:
-        """The leaves that take this one's place."""
+        """Solves the master at a leaf, adds cuts and branches if it must, and returns the leaves that replace this
+        one.
+        """
         sites, sides = len(leaf.lower), self.goal.sides
         undecided = np.flatnonzero(leaf.lower < leaf.upper)
         if not undecided.size and leaf.lower.tobytes() in self.routed:
@@ -108,7 +136,7 @@ class Search:
         at_root = len(self.leaves) == 1 and self.nodes == 1
         rounds = ROOT_ROUNDS if at_root and sites > FEW_SITES else int(self.nodes % NODES_A_CUT == 0)
         while relaxed := self.master.relax(leaf.lower, leaf.upper, self.enough, self.deadline):
-            # Noted at once, as time may run out before this leaf is done with.
+            # The bound is stored at once, because time may run out before this leaf is finished.
             self.leaves[0] = Leaf(relaxed.bound, leaf.lower, leaf.upper, sides, relaxed.limit_prices)
             if relaxed.bound >= self.enough:
                 return [self.leaves[0]]
@@ -143,6 +171,7 @@ class Search:
         return [Leaf(math.inf, leaf.lower, leaf.upper, sides)]
 
     def _split(self, leaf: Leaf, relaxed: Relaxation, site: int) -> list[Leaf]:
+        """Branches on a site, and returns the two new leaves with their bounds."""
         children = []
         for opened in (False, True):
             lower, upper = leaf.deciding(site, opened)
@@ -155,13 +184,16 @@ class Search:
         return children
 
     def _try(self, design: np.ndarray) -> None:
-        """Routes a whole design, which gives its value, a cut, and a bound that must bear that value out."""
+        """Routes an integer design, which gives a cut and perhaps a new incumbent.
+
+        Raises SolverError if the bound that the duals prove is too weak to rule the design out or to confirm its value.
+        """
         if not self.space.allows(design):
             self.routed[design.tobytes()] = math.inf
             return
         routing, bound = self._route(design, self.goal)
         if math.isinf(routing.value) and bound < math.inf:
-            self.router.forget()  # Either its basis is worn, or a limit is exactly what this design can do.
+            self.router.forget()  # Either rounding has spoilt the basis, or this design meets a limit exactly.
             routing, bound = self._route(design, self.goal.loosened())
         if routing.value < self.best and routing.multipliers is not None:
             self.accept(design, routing.value, routing.plan())
@@ -173,9 +205,11 @@ class Search:
         self.routed[design.tobytes()] = bound
 
     def _dive(self, design: np.ndarray) -> None:
-        """Opens the site that the master wants most, again and again, for as long as the design may still win.
+        """Looks for a plan by opening the site that the master favours most, again and again, while the design might
+        still win.
 
-        The most promising designs are those that only just fall short, so the search alone may go long without a plan.
+        The most promising designs are those that are only just infeasible, so the search alone may go long without a
+        plan.
         """
         self.misses, design = 0, design.copy()
         allowed = np.maximum(self.space.program.upper[self.space.switches], design)
@@ -191,14 +225,16 @@ class Search:
                 self._try(design.copy())
 
     def accept(self, design: np.ndarray, value: float, plan: np.ndarray) -> None:
+        """Makes this plan the incumbent, and moves the pruning threshold to match."""
         self.routed[design.tobytes()] = self.best = value
         self.plan, self.enough = plan, value - self.goal.slack(value, self.gap)
 
     def _tighten(self, leaf: Leaf, relaxed: Relaxation | None, rounds: int) -> None:
-        """Cuts at fractional designs, until the bound stalls.
+        """Adds cuts at fractional designs, until the bound stalls or the rounds are used up.
 
-        The master's design swings wildly at first, so each cut is taken halfway from the last design that had a
-        routing. If that point has none, its cut also rules out the master's design.
+        The master's design swings wildly at first, so the cuts are stabilised by the in-out method: each is made
+        halfway between that design and the last feasible point. If the halfway point is infeasible, its cut also rules
+        out the master's design.
         """
         centre = None if rounds == 1 else self.structure.all_open(leaf.upper)
         stalled, is_trimmed = 0, True
@@ -207,7 +243,7 @@ class Search:
                 return
             design = np.clip(relaxed.point[: len(leaf.upper)], leaf.lower, leaf.upper)
             point = design if centre is None or stalled else (design + centre) / 2
-            if is_trimmed:  # Routing is quicker without the sites that are fading out, unless their room is missed.
+            if is_trimmed:  # Routing is quicker without nearly closed sites, unless their capacity is needed.
                 point = np.where((point < FADED) & (design == 0), 0.0, point)
             routing, _ = self._route(point, self.goal)
             is_trimmed = math.isfinite(routing.value)
@@ -224,7 +260,9 @@ class Search:
                 stalled += 1
 
     def _route(self, design: np.ndarray, goal: Scaled) -> tuple[Routing, float]:
-        """The routing, and the bound on the design that its multipliers prove."""
+        """Solves the subproblem and adds its cut to the master. Returns the routing, and the bound on the design that
+        the cut proves.
+        """
         routing = self.router.route(goal, design, self.deadline)
         if routing.multipliers is None:
             return routing, -math.inf

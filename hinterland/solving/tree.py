@@ -1,10 +1,11 @@
-"""`method = "auto"` for design models: branch and Benders cut, in one tree that outlives its goal.
+"""Implements `method = "auto"` for design models: Benders decomposition, with a search tree that later goals can reuse.
 
-The tree's leaves cover all designs, and each holds a bound with the prices of the goal's limits. When a limit moves,
-those prices move the bound, so only the few leaves that might now beat the best design are opened again.
+The tree's leaves cover all designs, and each leaf holds a bound together with the duals of the goal's limits. When a
+limit moves, as it does along a Pareto front, those duals update the bound. Only the few leaves that might now beat the
+best design are explored again.
 
-No bound rests on the solver's word: each is worked out from multipliers (see `evidence`), and the plan is checked
-against the rows. Where that falls short of a proof, the goal goes to the whole formulation.
+No solver is taken on trust. Each bound is derived from multipliers (see `hinterland.solving.safe_bounds`), and the plan
+is checked against the rows. If that does not give a proof, the goal goes to HiGHS as one whole program.
 """
 
 import math
@@ -27,13 +28,16 @@ from hinterland.solving.routing import Cutter, Router, Structure, WarmRouter
 from hinterland.solving.search import FEW_SITES, Branching, Search
 
 MANY_CHOICES = 2000
-"""Above this many customers' rows, HiGHS is quicker on clusters of them than going on from its last basis."""
+"""With more demand rows than this, HiGHS solves the subproblem faster on clusters of customers than from its last
+basis.
+"""
 
 
 def can_decompose(space: Space) -> bool:
-    """Cuts come from the duals of a linear program over bounded, non-negative columns, whatever its rows are.
+    """Returns whether Benders decomposition applies to the model, which may have any rows.
 
-    So the switches must be the only whole numbers. The routing would relax any other.
+    The cuts come from the duals of a linear program over bounded, non-negative columns. The switches must also be the
+    only integer columns, because the subproblem would relax any other.
     """
     program = space.program
     others = np.delete(program.integer, space.switches)
@@ -42,18 +46,25 @@ def can_decompose(space: Space) -> bool:
 
 @dataclass(frozen=True)
 class Tools:
-    """What a tree only reads, so that all trees over one model may share it."""
+    """Holds the parts of the decomposition that are only read, so that all optimisers over one model can share them."""
 
     layout: Layout
     cutter: Cutter
 
     @classmethod
     def of(cls, space: Space, structure: Structure) -> "Tools":
-        """Routing knows no rule on opening, so that its cuts hold under any."""
+        """Builds the shared parts. The subproblem leaves out the rules on opening, so that its cuts hold under any such
+        rules.
+        """
         return cls(Layout.of(space.without_rules()), Cutter(space, structure))
 
 
 class Tree:
+    """Optimises goals by Benders decomposition, and keeps its cuts and pseudocosts from one goal to the next.
+
+    `cuts` is a pool of cuts to start with, from another optimiser over the same model.
+    """
+
     def __init__(
         self, space: Space, structure: Structure, gap: float, cuts: np.ndarray | None = None, tools: Tools | None = None
     ) -> None:
@@ -70,6 +81,9 @@ class Tree:
         return (ClusterRouter if many else WarmRouter)(self.layout.space, self.structure)
 
     def over(self, space: Space) -> "Tree":
+        """Returns an optimiser for the same model with further rules on its designs. It starts from the cuts found so
+        far.
+        """
         other = copy(self)
         other.space, other.master, other.whole = space, Master(space, self.master.cuts), Direct(space, self.gap)
         other.warehouses = None
@@ -78,27 +92,35 @@ class Tree:
     def optimise(
         self, goal: Goal, deadline: Deadline, *, near: Result | None = None, within: Result | None = None
     ) -> Result:
-        """The quickest way first. Each hands on to the next where its numbers do not bear out a proof."""
+        """Returns the best plan for the goal, by the quickest method that applies.
+
+        The methods are the Lagrangian search, branch and cut with our own subproblem solver, branch and cut with HiGHS
+        as that solver, and last the whole program in HiGHS. Each hands over to the next if numerical trouble keeps it
+        from a proof.
+        """
         if can_decompose(self.space):
-            if search := self._by_prices(goal, deadline):
+            if search := self._lagrangian_search(goal, deadline):
                 with suppress(SolverError):
-                    return self._concluded(search, goal, search.run(None))
+                    return self._checked_result(search, goal, search.run(None))
                 if search.plan is not None:  # Its best design is still worth starting from.
                     near = Result(Status.FEASIBLE, design=search.plan[self.space.switches] > 0.5)
             with suppress(SolverError):
-                return self._by_cuts(goal, deadline, near, within)
+                return self._branch_and_cut(goal, deadline, near, within)
             if isinstance(self.router, GroupRouter):
                 careful = copy(self)
                 careful.router = self._routing_by_highs()
                 with suppress(SolverError):
-                    return careful._by_cuts(goal, deadline, near, within)
+                    return careful._branch_and_cut(goal, deadline, near, within)
         return self.whole.optimise(goal, deadline, within=within)
 
     def _root(self, goal: Goal) -> Leaf:
         program, switches = self.space.program, self.space.switches
         return Leaf(-math.inf, program.lower[switches], program.upper[switches], self.space.scaled(goal).sides)
 
-    def _by_prices(self, goal: Goal, deadline: Deadline) -> Search | None:
+    def _lagrangian_search(self, goal: Goal, deadline: Deadline) -> Search | None:
+        """Returns a Lagrangian search that is ready to run, or None if that method does not suit the model, the goal or
+        the gap.
+        """
         if self.warehouses is None or goal != CHEAPEST or self.gap < FINEST_GAP:
             return None
         root = self._root(goal)
@@ -108,7 +130,8 @@ class Tree:
         search.post = goal.post
         return search
 
-    def _by_cuts(self, goal: Goal, deadline: Deadline, near: Result | None, within: Result | None) -> Result:
+    def _branch_and_cut(self, goal: Goal, deadline: Deadline, near: Result | None, within: Result | None) -> Result:
+        """Solves the goal by branch and cut, starting from the leaves of an earlier result if it can."""
         scaled = self.space.scaled(goal)
         earlier = near.proof if near and near.proof and not near.proof.worn else None
         if within and within.proof:
@@ -120,14 +143,16 @@ class Tree:
         search = Search(self, scaled, self.gap if goal.gap is None else goal.gap, leaves, deadline)
         search.post = goal.post
         if within and within.proof and goal.minimise in within.proof.binding:
-            # That design cannot do better by this goal without a loss by the last one, so it needs no routing.
+            # That design cannot improve on this goal without worsening the earlier goal, so it needs no routing.
             search.accept(within.design.astype(float), within[goal.minimise] / scaled.unit, within.values)
         hint = within or near
         proven = search.run(hint.design.astype(float) if hint and hint.status.has_plan else None)
-        return self._concluded(search, goal, proven, earlier)
+        return self._checked_result(search, goal, proven, earlier)
 
-    def _concluded(self, search: Search, goal: Goal, proven: bool, earlier: Proof | None = None) -> Result:
-        """The search's plan, once it has been checked against the rows and the bound."""
+    def _checked_result(self, search: Search, goal: Goal, proven: bool, earlier: Proof | None = None) -> Result:
+        """Returns the search's result, after checking its plan against the rows and the bound. Raises SolverError if
+        that fails.
+        """
         if search.plan is None:
             return Result(Status.INFEASIBLE if proven else Status.NO_PLAN)
         work, tie = earlier.work if earlier else search.nodes, search.tie
