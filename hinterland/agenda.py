@@ -1,4 +1,6 @@
-"""From a validated study to everything that is to be solved: each variant's problems and their cases."""
+"""Turns a validated study into the list of all that is to be solved: a problem for each variant and model, with its
+cases.
+"""
 
 from dataclasses import dataclass, replace
 from importlib import import_module
@@ -23,13 +25,17 @@ from hinterland.results import Case, Frames
 
 
 def model_named(name: str) -> Model[Any]:
-    """A section of study.toml is solved by the sub-package of the same name."""
+    """Returns the model for a section of study.toml. It is the `MODEL` of the sub-package that has the section's
+    name.
+    """
     model: Model[Any] = import_module(f"hinterland.{name}").MODEL
     return model
 
 
 @dataclass(frozen=True)
 class Posed:
+    """Holds one model's problem for one variant of the study, with the cases that are to be solved for it."""
+
     variant: str
     model: str
     problem: Any
@@ -37,9 +43,13 @@ class Posed:
 
     @property
     def title(self) -> str:
+        """Returns the name under which the problem is shown: the model, followed by the variant unless that is the
+        study itself.
+        """
         return self.model if self.variant == BASE else f"{self.model} [{self.variant}]"
 
     def labelled(self, batch: Frames) -> Frames:
+        """Returns the result tables with the columns `model` and `variant` added to the table `solutions`."""
         return batch | {
             "solutions": batch["solutions"].with_columns(model=pl.lit(self.model), variant=pl.lit(self.variant))
         }
@@ -47,17 +57,22 @@ class Posed:
 
 @dataclass(frozen=True)
 class Agenda:
+    """Holds all the problems of a study and its variants, with the impact assessments and the forecast that they rest
+    on.
+    """
+
     assessments: dict[str, Assessment]
-    """By variant."""
+    """This maps each variant's name to its assessment of the sites' impacts."""
     problems: list[Posed]
     forecast: Forecast | None = None
-    """The study's own."""
+    """This is the forecast of the study itself. A variant may have used another."""
 
     def of_variant(self, variant: str) -> list[Posed]:
+        """Returns the problems of one variant, of which there is one for each model."""
         return [posed for posed in self.problems if posed.variant == variant]
 
     def impacts(self) -> Frames:
-        """All variants' assessments as one."""
+        """Returns the assessment tables of all variants stacked together, with a column `variant`."""
         parts: dict[str, list[pl.DataFrame]] = {}
         for variant, assessment in self.assessments.items():
             for name, frame in assessment.items():
@@ -65,7 +80,7 @@ class Agenda:
         return {name: pl.concat(frames) for name, frames in parts.items()}
 
     def lane_sources(self) -> Frames:
-        """How the lanes of each problem were measured."""
+        """Returns the table `lane_sources`, which says how the lanes of each problem were measured."""
         sources = [
             lane_sources(posed.problem.modes, posed.problem.lanes).with_columns(
                 variant=pl.lit(posed.variant), model=pl.lit(posed.model)
@@ -77,9 +92,11 @@ class Agenda:
 
 
 def derive(study: Study, findings: Findings, forecast: Forecast | None = None) -> Agenda:
-    """Raises StudyError with every fault found so far, those in the tables that are still sound included.
+    """Builds the agenda of a study and all its variants. It also makes the study's forecast, unless `forecast` is
+    given.
 
-    The study's `forecast` is made here, unless it is given.
+    If `findings` already has errors, the models whose tables are sound still look for theirs. StudyError is then raised
+    with all the errors at once.
     """
     agenda = Agenda({}, [], forecast or try_forecast(study, findings))
     for variant in [study] if findings.errors else expand(study, findings):
@@ -100,13 +117,16 @@ def derive(study: Study, findings: Findings, forecast: Forecast | None = None) -
         limits.CASES.enforce(sum(len(posed.cases) for posed in agenda.problems), "study.toml")
         _check_recommendations(study, variant, agenda, findings)
         if variant.variant in study.settings.variants and not findings.errors:
-            _warn_if_idle(study, variant, agenda, findings)
+            _warn_if_no_effect(study, variant, agenda, findings)
     findings.stop_on_errors()
     return agenda
 
 
 def try_forecast(study: Study, findings: Findings) -> Forecast | None:
-    """A fault goes to `findings`, so that the models can still look for theirs."""
+    """Returns the study's forecast, or None if it has none or the forecast fails.
+
+    A fault goes to `findings` and is not raised, so that the models can still look for their own faults.
+    """
     try:
         return forecast_of(study, findings)
     except StudyError as error:
@@ -116,6 +136,7 @@ def try_forecast(study: Study, findings: Findings) -> Forecast | None:
 
 
 def _derive_variant(study: Study, agenda: Agenda, forecast: Forecast | None, findings: Findings) -> None:
+    """Adds one variant's assessment and problems to the agenda."""
     settings = study.settings
     impacts = pl.DataFrame(schema={"site": pl.String, "impact": pl.String, "value": pl.Float64})
     if "impacts" in settings.readers and study.can_read(settings.impacts):
@@ -132,6 +153,7 @@ def _derive_variant(study: Study, agenda: Agenda, forecast: Forecast | None, fin
 
 
 def _check_recommendations(study: Study, variant: Study, agenda: Agenda, findings: Findings) -> None:
+    """Reports each `recommend` setting of this variant that matches no case."""
     for posed in agenda.of_variant(variant.variant):
         key: tuple[str, ...] = (posed.model, "recommend")
         cases = [each for case in posed.cases for each in (case, *case.also_yields) if case.label != "replay"]
@@ -144,8 +166,9 @@ def _check_recommendations(study: Study, variant: Study, agenda: Agenda, finding
         findings.add(setting_fault(study.settings, key, message))
 
 
-def _warn_if_idle(study: Study, variant: Study, agenda: Agenda, findings: Findings) -> None:
-    if _substance(variant, agenda) == _substance(study, agenda):
+def _warn_if_no_effect(study: Study, variant: Study, agenda: Agenda, findings: Findings) -> None:
+    """Warns if a variant changes nothing that could affect its results."""
+    if _input_fingerprint(variant, agenda) == _input_fingerprint(study, agenda):
         message = (
             "this variant changes nothing: its results will be those of the study itself. "
             "It sets only what already holds, or what no model uses."
@@ -153,8 +176,10 @@ def _warn_if_idle(study: Study, variant: Study, agenda: Agenda, findings: Findin
         findings.add(setting_fault(study.settings, ("variants", variant.variant), message), warning=True)
 
 
-def _substance(study: Study, agenda: Agenda) -> str:
-    """A hash of all that the results follow from: each model's problem, or the impacts where there is no model."""
+def _input_fingerprint(study: Study, agenda: Agenda) -> str:
+    """Returns a hash of all that the results depend on: each model's problem, or the impacts if the study has no
+    model.
+    """
     if not study.settings.models:
         return fingerprint(agenda.assessments.get(study.variant))
     parts = []

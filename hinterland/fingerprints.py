@@ -1,4 +1,4 @@
-"""Hashes of content, by which unchanged inputs and cases are known."""
+"""Hashes content, so that unchanged inputs and cases can be recognised."""
 
 import dataclasses
 import hashlib
@@ -14,6 +14,7 @@ from hinterland.inputs.settings.base import ModelSection
 
 
 def fingerprint(*values: Any) -> str:
+    """Returns a short hash of the values, which may be frames, arrays, settings, dataclasses or containers of those."""
     digest = hashlib.sha256()
     for part in _parts(values):
         digest.update(len(part).to_bytes(8, "big") + part)
@@ -21,7 +22,9 @@ def fingerprint(*values: Any) -> str:
 
 
 def content_hash(rows: pl.DataFrame) -> str:
-    """The same for the same values, whatever file they stand in and in whatever order."""
+    """Returns a hash of a table's values that depends neither on the order of its rows nor on the file that they came
+    from.
+    """
     return fingerprint(np.sort(rows.drop(PLACE, strict=False).hash_rows(seed=0).to_numpy()))
 
 
@@ -32,7 +35,7 @@ def _parts(value: Any) -> Iterator[bytes]:
     elif isinstance(value, np.ndarray):
         yield repr((value.shape, value.dtype)).encode()
         yield value.tobytes()
-    elif isinstance(value, ModelSection):  # Which plan is recommended changes no plan.
+    elif isinstance(value, ModelSection):  # The setting `recommend` changes no plan, so it is left out.
         yield value.model_dump_json(exclude={"recommend"}).encode()
     elif isinstance(value, BaseModel):
         yield value.model_dump_json().encode()

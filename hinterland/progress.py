@@ -1,4 +1,8 @@
-"""How a long solve lets whoever waits for it know where it stands."""
+"""Reports the progress of a long solve to whoever is waiting for it.
+
+The caller wraps the solve in `narrated`. A search calls `post` with its latest figures, and a background thread reports
+them at intervals. Outside such a block, `post` does nothing.
+"""
 
 import math
 import threading
@@ -11,11 +15,13 @@ from dataclasses import dataclass
 from hinterland.results import relative_gap
 
 EVERY = 10.0
-"""Seconds between two lines about one solve."""
+"""This many seconds pass between two progress lines about one solve."""
 
 
 @dataclass(frozen=True)
 class Standing:
+    """Holds the incumbent's value and the bound at one moment of a search. `of` names the objective."""
+
     best: float = math.inf
     bound: float = -math.inf
     of: str = "cost"
@@ -35,6 +41,8 @@ def _figure(value: float) -> str:
 
 @dataclass
 class _Board:
+    """Holds the latest figures, which the search writes and the reporting thread reads."""
+
     standing: Standing = Standing()
     step: str = ""
 
@@ -43,24 +51,29 @@ _BOARD: ContextVar[_Board | None] = ContextVar("board", default=None)
 
 
 def is_watched() -> bool:
+    """Returns whether progress is being reported, so that a search can skip the work of computing it otherwise."""
     return _BOARD.get() is not None
 
 
 def post(best: float, bound: float, of: str = "cost") -> None:
-    """Notes the best value so far, infinite with no plan, and its bound. It is cheap, so a search may call it often."""
+    """Records the incumbent's value, which is infinite if there is no plan yet, and the bound. It is cheap enough to
+    call often.
+    """
     if board := _BOARD.get():
         board.standing = Standing(best, bound, of)
 
 
 def begin(step: str) -> None:
-    """What is posted from now on is about this further search of the case, such as "alternative 2"."""
+    """Starts a further search within the same case, such as "alternative 2". Progress lines name that step from now
+    on.
+    """
     if board := _BOARD.get():
         board.standing, board.step = Standing(), f", {step}"
 
 
 @contextmanager
 def every(seconds: float, act: Callable[[float], None]) -> Iterator[None]:
-    """While the block runs, calls `act` this often with the seconds that have passed."""
+    """Calls `act` at this interval from a background thread while the block runs, and passes it the seconds elapsed."""
     ended, began = threading.Event(), time.perf_counter()
 
     def repeat() -> None:
@@ -78,7 +91,9 @@ def every(seconds: float, act: Callable[[float], None]) -> Iterator[None]:
 
 @contextmanager
 def narrated(title: str, say: Callable[[str], None]) -> Iterator[None]:
-    """While the block runs, says the latest standing that was posted in it, every so often."""
+    """Reports progress while the block runs: at intervals, it passes `say` a line with the title and the latest posted
+    figures.
+    """
     token = _BOARD.set(board := _Board())
     try:
         with every(EVERY, lambda seconds: say(f"{title}{board.step}: {board.standing} after {seconds:.0f} s")):

@@ -1,4 +1,4 @@
-"""What solving a case gives, whatever the model."""
+"""Defines the cases and solutions that all models share, and turns solutions into tables."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -12,9 +12,17 @@ import polars as pl
 from hinterland.inputs import limits
 
 Frames = dict[str, pl.DataFrame]
+"""Frames are a set of tables, each under its name."""
 
 
 class Status(StrEnum):
+    """Says how a solve ended.
+
+    OPTIMAL means that the plan is proven to be within the gap, and FEASIBLE that there is a plan without that proof.
+    INFEASIBLE means that no plan exists, and NO_PLAN that time ran out before one was found. FAILED means that
+    something went wrong, as when the audit rejects the plan.
+    """
+
     OPTIMAL = "optimal"
     FEASIBLE = "feasible"
     INFEASIBLE = "infeasible"
@@ -32,16 +40,18 @@ UNPROVEN = "The time limit struck before this plan was proven best."
 
 @dataclass(frozen=True)
 class Case:
-    """One unit of work, which gives one solution or a series of them."""
+    """Names one unit of work for a model, which gives one solution or a series of them, such as a Pareto front."""
 
     label: str
     parameters: Mapping[str, Any] = field(default_factory=dict)
     idle: tuple[str, ...] = ()
-    """The parameters that have no bearing on this study, and so are not in its name."""
+    """These parameters have no effect in this study, and so are left out of the case's name."""
     given: Any = None
-    """What this case alone rests on, such as a design. A change to it leaves the other cases fit for reuse."""
+    """This holds input that only this case needs, such as a design. If it changes, the other cases' cached results stay
+    valid.
+    """
     also_yields: tuple["Case", ...] = ()
-    """The names of further solutions that it may give."""
+    """The case may give further solutions under these labels and parameters."""
 
     def __str__(self) -> str:
         telling = {name: value for name, value in self.parameters.items() if name not in self.idle}
@@ -50,13 +60,15 @@ class Case:
 
 
 def grid(label: str, **axes: Sequence[Any]) -> list[Case]:
-    """One case for each combination of the parameters' values."""
+    """Returns one case for each combination of the parameters' values."""
     limits.CASES.enforce(math.prod(map(len, axes.values())), "study.toml")
     return [Case(label, dict(zip(axes, values, strict=True))) for values in product(*axes.values())]
 
 
 @dataclass(frozen=True)
 class Solution:
+    """Holds one result of a case: its status and, if there is a plan, the plan's objective, bound, KPIs and tables."""
+
     label: str
     status: Status
     objective: float | None = None
@@ -66,33 +78,43 @@ class Solution:
     parameters: Mapping[str, Any] = field(default_factory=dict)
     kpis: Mapping[str, float | None] = field(default_factory=dict)
     tables: Mapping[str, pl.DataFrame] = field(default_factory=dict)
-    """The plan's rows, under the names of the warehouse's tables."""
+    """These tables hold the plan's rows, under the names that the warehouse uses."""
     evidence: Any = None
-    """Rows that the audit needs and that are too many to store."""
+    """The audit needs this further data, which is too large to store and is dropped afterwards."""
 
     @classmethod
     def without_plan(cls, case: Case, status: Status, message: str, seconds: float = 0.0) -> "Solution":
+        """Returns a solution of `case` that has no plan, with a message that says why."""
         return cls(case.label, status, seconds=seconds, message=message, parameters=case.parameters)
 
     def remarking(self, remark: str | None) -> "Solution":
-        """With one more sentence in its message."""
+        """Returns the solution with the remark, if there is one, appended to its message."""
         return replace(self, message=" ".join(filter(None, (self.message, remark)))) if remark else self
 
     @property
     def gap(self) -> float | None:
+        """Returns the relative gap between the objective and the bound, or None if either is missing."""
         return None if self.objective is None or self.bound is None else relative_gap(self.objective, self.bound)
 
 
 def relative_gap(objective: float, bound: float) -> float:
+    """Returns the distance between objective and bound as a share of the objective, or of the bound if the objective is
+    0.
+    """
     distance = abs(objective - bound)
     return 0.0 if distance <= 1e-9 else distance / (abs(objective) or abs(bound))
 
 
 BASELINE, PREVIOUS, ALTERNATIVE = "baseline", "previous", "alternative"
+"""These labels mark today's network, the design that the last run recommended, and a next-best design."""
 
 
 def is_failure(label: str, status: str) -> bool:
-    """That today's network, or the last one recommended, is infeasible is a finding, not a failure of the run."""
+    """Returns whether a solution with this label and status counts as a failure of the run.
+
+    A solution without a plan does, with one exception. If today's network or the last recommended design is infeasible,
+    that is a finding and not a failure.
+    """
     return not Status(status).has_plan and not (label in (BASELINE, PREVIOUS) and status == Status.INFEASIBLE)
 
 
@@ -109,7 +131,9 @@ _SOLUTION = {
 
 
 def tabulate(solutions: Sequence[Solution]) -> Frames:
-    """Solutions as frames, tied together by the column `number`."""
+    """Turns solutions into the tables `solutions` and `kpis` and the plans' own tables. The column `number` links their
+    rows.
+    """
     rows = [
         {"number": number, **{name: getattr(solution, name) for name in list(_SOLUTION)[1:]}, **solution.parameters}
         for number, solution in enumerate(solutions)
@@ -131,7 +155,9 @@ _KEYS = ("period", "site", "customer", "origin", "destination", "mode", "cargo",
 
 
 def by_name(frames: Frames) -> Frames:
-    """Each plan's rows by period and id, or by voyage and call, for a reader. Solvers have them in another order."""
+    """Sorts each plan's rows for a reader, by period and id or by voyage and call. Solvers return them in another
+    order.
+    """
 
     def in_order(rows: pl.DataFrame) -> pl.DataFrame:
         keys = ("voyage", "call", *_KEYS) if "call" in rows.columns else _KEYS
@@ -141,7 +167,7 @@ def by_name(frames: Frames) -> Frames:
 
 
 def combine(batches: Sequence[Frames]) -> Frames:
-    """Several tabulations as one, numbered on from each other."""
+    """Stacks several results of `tabulate` into one, and renumbers the solutions so that their numbers stay unique."""
     parts: dict[str, list[pl.DataFrame]] = {}
     first = 0
     for batch in batches:

@@ -1,4 +1,8 @@
-"""The ledger in which an audit notes what does not add up."""
+"""Provides the tools that the models' audits share.
+
+An audit recomputes a plan's figures from its rows and checks its constraints, without using the formulation or a
+solver. It notes each discrepancy in a `Ledger`.
+"""
 
 import math
 from collections.abc import Collection, Mapping, Sequence
@@ -13,22 +17,31 @@ from hinterland.inputs.settings.inputs import Mode
 from hinterland.results import ALTERNATIVE, Solution, Status
 
 TOLERANCE = 1e-6
-"""By what share of their size two numbers may differ."""
+"""Two numbers agree if they differ by at most this share of their size."""
 RESIDUAL_BOXES, RESIDUAL_SHARE = 1e-4, 4e-9
-"""What a solver may leave in any balance: so many boxes or, in a large study, this share of all its boxes."""
+"""A solver may leave a balance off by RESIDUAL_BOXES boxes or, in a large study, by the share RESIDUAL_SHARE of all
+boxes.
+"""
 
 
 def residual(volume: float) -> float:
-    """The same for a study that moves `volume` boxes. However few those are, it stays a millionth of them."""
+    """Returns by how many boxes a balance may be off in a study that moves `volume` boxes.
+
+    However small the study is, this is never more than a millionth of its volume.
+    """
     return min(TOLERANCE * volume, max(RESIDUAL_BOXES, RESIDUAL_SHARE * volume))
 
 
 def share(part: float, whole: float) -> float | None:
+    """Returns part / whole, or None if the whole is 0."""
     return part / whole if whole else None
 
 
 def travel(modes: Mapping[str, Mode], boxes: np.ndarray, km: np.ndarray, co2_kg: np.ndarray) -> dict[str, float]:
-    """The KPIs that add up the lanes in use. One lane's NaN makes the sum unknown."""
+    """Returns the expected values of the KPI `box_km` and, if any mode has an emission rate, of `co2_kg`.
+
+    The arrays cover the lanes in use. A NaN for one lane makes the sum unknown.
+    """
     due = {"box_km": float((boxes * km).sum())}
     if any(mode.co2_kg_per_km is not None for mode in modes.values()):
         due["co2_kg"] = float((boxes * co2_kg).sum())
@@ -36,14 +49,16 @@ def travel(modes: Mapping[str, Mode], boxes: np.ndarray, km: np.ndarray, co2_kg:
 
 
 def carbon(price: float, boxes: np.ndarray, co2_kg: np.ndarray) -> dict[str, float]:
-    """The KPI `carbon_cost`: the price of a tonne, for the tonnes that are known."""
+    """Returns the expected value of the KPI `carbon_cost`, at this price for a tonne. Unknown emissions count as 0."""
     return {"carbon_cost": price * float(np.nansum(boxes * co2_kg)) / 1000}
 
 
 class Ledger:
-    """None and NaN stand for NULL. `scale` is the size of the numbers that were added up, and so of their rounding.
+    """Collects the faults that an audit finds in a solution, and tracks which KPIs and tables have been checked.
 
-    `slack` is what may be missed besides.
+    In the comparisons, `stated` is what the solution says and `due` is what the audit computed. None and NaN stand for
+    NULL. `scale` is the size of the numbers that were added up, to which the tolerance is relative. `slack` is a
+    further, absolute tolerance.
     """
 
     def __init__(self) -> None:
@@ -52,18 +67,20 @@ class Ledger:
         self._tables: set[str] = set()
 
     def require(self, condition: object, fault: str) -> None:
+        """Records `fault` unless the condition holds."""
         if not condition:
             self.faults.append(fault)
 
     def equal(
         self, what: str, stated: ArrayLike | None, due: ArrayLike | None, scale: ArrayLike = 0.0, slack: float = 0.0
     ) -> None:
-        """NULL is right only where NULL is due."""
+        """Records a fault unless the stated values match those that are due. NULL is right only where NULL is due."""
         self._compare(what, stated, due, scale, slack, exactly=True)
 
     def at_most(
         self, what: str, stated: ArrayLike | None, limit: ArrayLike | None, scale: ArrayLike = 0.0, slack: float = 0.0
     ) -> None:
+        """Records a fault if a stated value exceeds its limit, or if either is NULL."""
         self._compare(what, stated, limit, scale, slack, exactly=False)
 
     def _compare(
@@ -87,13 +104,17 @@ class Ledger:
             self.faults.append(f"{what} is {found} but {'should be' if exactly else 'may be at most'} {wanted}")
 
     def kpis(self, solution: Solution, due: Mapping[str, float | None], scale: float = 0.0, slack: float = 0.0) -> None:
+        """Checks that the solution has each of these KPIs, with the value that is due."""
         for name, value in due.items():
             self.require(name in solution.kpis, f"{name} is missing")
             self.equal(name, solution.kpis.get(name), value, scale, slack)
         self._kpis.update(due)
 
     def stated(self, solution: Solution, name: str, least: float = -math.inf, most: float = math.inf) -> float:
-        """A KPI that the rows do not settle. It must lie in this range, and the caller checks what else it can."""
+        """Returns a KPI that cannot be recomputed from the plan's rows, after checking that it lies in the given range.
+
+        The caller checks whatever else it can.
+        """
         self._kpis.add(name)
         value = solution.kpis.get(name)
         number = math.nan if value is None else value
@@ -111,7 +132,10 @@ class Ledger:
         others: Collection[str] = (),
         slack: float = 0.0,
     ) -> None:
-        """Each column of a stored table is either due, row for row, or among `others`, which the caller checks."""
+        """Checks the columns of a stored table against `due`, row for row.
+
+        The table must have exactly the columns in `due` and in `others`. The caller checks those in `others` itself.
+        """
         self._tables.add(table)
         present = rows.columns
         if strays := sorted(set(present) ^ {*due, *others}):
@@ -121,7 +145,9 @@ class Ledger:
                 self.equal(f"{table}.{name}", rows[name].to_numpy(), values, slack=slack)
 
     def rows(self, table: str, stated: pl.DataFrame, due: pl.DataFrame, key: Sequence[str], slack: float = 0.0) -> None:
-        """A stored table must have the rows that are due, in any order. Its other columns are numbers."""
+        """Checks that a stored table has the rows that are due, in any order. All columns outside `key` must be
+        numbers.
+        """
         self._tables.add(table)
         if set(key) <= set(stated.columns) and stated.height == due.height:
             stated, due = stated.sort(key), due.sort(key)
@@ -132,20 +158,27 @@ class Ledger:
         self.faults.append(f"the rows of {table} do not follow from the plan")
 
     def close(self, solution: Solution) -> list[str]:
-        """All faults. A KPI or table that nothing has checked is one, so that a new figure cannot slip by."""
+        """Returns all faults. A KPI or table that nothing has checked is a fault too, so that no new figure escapes the
+        audit.
+        """
         unknown = (solution.kpis.keys() - self._kpis) | (solution.tables.keys() - self._tables)
         return self.faults + [f"the audit does not know {name}" for name in sorted(unknown)]
 
     def proof(self, solution: Solution, gap: float) -> None:
+        """Checks that a solution with the status optimal is within the relative `gap` of its bound."""
         if solution.status is Status.OPTIMAL:
             self.at_most("the gap of a plan called optimal", solution.gap, gap, 1.0)
 
     def forced(self, opened: Collection[str], forces: Mapping[str, str | None]) -> None:
+        """Checks that every forced site is open or closed as it must be. `forces` has an entry for each site that may
+        open.
+        """
         for site, force in forces.items():
             self.require(force is None or (site in opened) == (force == "open"), f"{site} is forced {force}")
         self.require(set(opened) <= set(forces), "a site is open that cannot be opened")
 
     def controls(self, opened: Collection[str], existing: Collection[str], controls: Controls) -> None:
+        """Checks the open sites against the settings `min_open`, `max_open` and `max_changes`."""
         self.require(len(opened) >= controls.min_open, "fewer than min_open sites are open")
         self.require(controls.max_open is None or len(opened) <= controls.max_open, "more than max_open are open")
         changes = len(set(opened) ^ set(existing))
@@ -153,7 +186,10 @@ class Ledger:
 
 
 def ranking_faults(solutions: Sequence[Solution]) -> list[str]:
-    """For the cheapest plan and its alternatives."""
+    """Returns the faults in the ranking of the cheapest plan, which must come first, and its alternatives.
+
+    The ranks must count up, the designs must differ, and no alternative may beat the bound of the plan before it.
+    """
     others = [solution for solution in solutions if solution.label == ALTERNATIVE]
     if not others:
         return []

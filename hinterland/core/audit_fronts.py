@@ -1,4 +1,6 @@
-"""Recomputes a front's measures and its knee from the plans on it, which no single plan's audit can see."""
+"""Audits a Pareto front's measures and its knee, which depend on all its plans and so escape the audit of any one
+plan.
+"""
 
 import math
 from collections import Counter
@@ -15,17 +17,23 @@ MEASURES = (
     *("points", "mean_design_distance", "distinct_designs"),
     *("lanes_used_share", "triangle_covered_share", "extremes_distance"),
 )
+"""These are the columns of the table `fronts`."""
 
 
 def check_measures_alone(ledger: Ledger, solution: Solution) -> None:
-    """What can be said of the table `fronts`, which the knee carries, without the other plans."""
+    """Checks the shape of the table `fronts`, if this solution is the knee and so carries it. The values need the other
+    plans.
+    """
     if (stated := solution.tables.get("fronts")) is not None:
         ledger.columns("fronts", stated, {}, MEASURES)
         ledger.require(solution.label == "pareto" and stated.height == 1, "a front has one row of measures")
 
 
 def front_faults(solutions: Sequence[Solution], impact: str, lanes: int) -> list[str]:
-    """For all the solutions of one case. `impact` names the second KPI, and `lanes` counts those that plans may use."""
+    """Recomputes a front's measures and knee from all the solutions of its case, and returns the faults.
+
+    `impact` names the KPI that is traded against cost, and `lanes` is the number of lanes that plans may use.
+    """
     plans = [solution for solution in solutions if solution.label == "pareto" and solution.status.has_plan]
     knees = [plan for plan in plans if "fronts" in plan.tables]
     if len(knees) != 1:
@@ -36,7 +44,7 @@ def front_faults(solutions: Sequence[Solution], impact: str, lanes: int) -> list
 
     ledger, points = Ledger(), {pair(plan): plan for plan in plans}
     designs = [frozenset(plan.tables["open_sites"]["site"]) for plan in points.values()]
-    # A site that k of n designs open sets k (n − k) pairs of them apart.
+    # A site that is open in k of n designs differs in k × (n − k) pairs of designs.
     count, openings = len(designs), Counter(site for design in designs for site in design)
     differences = sum(times * (count - times) for times in openings.values())
     (least_cost, most_impact), (most_cost, least_impact) = min(points), max(points)
@@ -60,5 +68,5 @@ def front_faults(solutions: Sequence[Solution], impact: str, lanes: int) -> list
 
 
 def _lanes_in(flows: pl.DataFrame) -> int:
-    """A lane has a row for each container type."""
+    """Returns how many lanes carry flow. A lane has a row for each container type, but counts once."""
     return len(set(flows["origin", "destination"].rows())) if "container_type" in flows.columns else flows.height

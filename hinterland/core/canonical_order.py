@@ -1,10 +1,11 @@
-"""An order of sites, modes, types and scenarios that follows from their data and not from their names.
+"""Orders sites, modes, container types and scenarios by their data, so that their names cannot affect a plan.
 
 Where plans tie, a solver takes the one that it meets first. If its columns came in order of id, renaming a customer
-could change a KPI. In this order, a renamed or reshuffled study gives the solver the very same numbers.
+could change a KPI. In the canonical order, a renamed or reshuffled study gives the solver exactly the same numbers.
 
-Names are told apart by colour refinement: each takes a colour from the rows that mention it, and from the colours of
-the other names in those rows, until no more can be told apart. Those that are left alike are interchangeable.
+The order comes from colour refinement. Each name gets a hash, its *colour*, from the rows that mention it and from the
+colours of the other names in those rows. That is repeated until no more names can be told apart. Names that still share
+a colour are interchangeable.
 """
 
 from collections.abc import Sequence
@@ -20,18 +21,25 @@ NAMES = {
     **dict.fromkeys(("ordered", "supplied"), "container_type"),
     **{column: column for column in ("mode", "container_type", "scenario", "voyage")},
 }
-"""The columns that hold names, and what each names."""
+"""This maps each column that holds names to the kind of thing that it names."""
 PATIENCE = 2_000_000
-"""How many rows are looked at to part names that look alike. That is only needed where whole regions are mirrored."""
+"""About this many rows are visited, at most, to break ties between names of the same colour. That is needed only where
+whole regions of a study mirror each other.
+"""
 
 
 @dataclass(frozen=True)
 class Order:
+    """Holds the canonical order of a study's names, as a rank for each name of each kind."""
+
     ranks: dict[str, dict[str, int]]
 
     @classmethod
     def of(cls, sites: pl.DataFrame, *tables: pl.DataFrame) -> "Order":
-        """Sites go by their own columns first, so that a change elsewhere in the study hardly moves them."""
+        """Computes the order from the sites and the other tables.
+
+        Sites are sorted by their own columns first, so that a change elsewhere in the study hardly moves them.
+        """
         numbers = _numbered([sites, *tables])
         colours = _colours([_Rows.of(table, numbers) for table in (sites, *tables)], sum(map(len, numbers.values())))
         ranked = {
@@ -43,10 +51,11 @@ class Order:
         return cls(by_colour.ranks | {"site": _places([*in_use, *ranked["site"]])})
 
     def sort(self, rows: pl.DataFrame, *columns: str) -> pl.DataFrame:
-        """By these columns, with names in this order."""
+        """Sorts the rows by these columns, with names in the canonical order."""
         return rows.sort([self._key(column) for column in columns], maintain_order=True)
 
     def names(self, kind: str) -> list[str]:
+        """Returns the names of one kind, such as "mode", in the canonical order."""
         return list(self.ranks.get(kind, ()))
 
     def _key(self, column: str) -> pl.Expr:
@@ -60,12 +69,12 @@ def _places(names: Sequence[str]) -> dict[str, int]:
 
 
 def _coarse(rows: pl.DataFrame) -> pl.DataFrame:
-    """A sum's last digits hang on the order of its terms, so only the first seven count."""
+    """Rounds floats to about seven digits, because the last digits of a sum depend on the order of its terms."""
     return rows.with_columns(cs.float().cast(pl.Float32))
 
 
 def _numbered(tables: Sequence[pl.DataFrame]) -> dict[str, dict[str, int]]:
-    """A number from 1 for each name of each kind. 0 stands for a blank."""
+    """Numbers all names from 1, kind by kind. The number 0 stands for a blank."""
     numbers, count = {}, 1
     for kind in dict.fromkeys(NAMES.values()):
         columns = (table[column] for table in tables for column in table.columns if NAMES.get(column) == kind)
@@ -76,10 +85,12 @@ def _numbered(tables: Sequence[pl.DataFrame]) -> dict[str, dict[str, int]]:
 
 @dataclass(frozen=True)
 class _Rows:
+    """Holds one table in the form that colour refinement works on."""
+
     values: np.ndarray
-    """A hash of each row without its names."""
+    """This is a hash of each row without its names."""
     names: list[np.ndarray]
-    """For each column of names, their numbers."""
+    """This has an array for each column of names, which holds the numbers of those names."""
 
     @classmethod
     def of(cls, table: pl.DataFrame, numbers: dict[str, dict[str, int]]) -> "_Rows":
@@ -92,7 +103,11 @@ class _Rows:
 
 
 def _colours(tables: list[_Rows], count: int) -> np.ndarray:
-    """Where names stay alike, one of them is marked, which tells apart those that are linked to it."""
+    """Returns a colour for each name.
+
+    Where several names keep the same colour, one of them is given a new one, which also tells apart the names linked to
+    it.
+    """
     colours = _refined(np.append(np.uint64(1), np.zeros(count, np.uint64)), tables)
     for mark in range(PATIENCE // max(sum(len(table.values) for table in tables), 1000)):
         _, first, sizes = np.unique(colours, return_index=True, return_counts=True)
@@ -104,6 +119,7 @@ def _colours(tables: list[_Rows], count: int) -> np.ndarray:
 
 
 def _refined(colours: np.ndarray, tables: list[_Rows]) -> np.ndarray:
+    """Repeats colour refinement until it tells no more names apart."""
     while (distinct := len(np.unique(colours))) < len(colours):
         seen = np.zeros_like(colours)
         for table in tables:

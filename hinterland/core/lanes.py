@@ -1,4 +1,6 @@
-"""Lanes: which mode runs between which sites, and at what distance, time and cost."""
+"""Derives a study's lanes. A lane says that a mode runs from one site to another, and at what distance, time and
+cost.
+"""
 
 from collections.abc import Collection, Mapping
 
@@ -15,9 +17,10 @@ from hinterland.inputs.columns import PLACE
 from hinterland.inputs.settings.inputs import Mode
 
 Kinds = tuple[str, str]
+"""This is a pair of kinds of site that lanes may join, such as ("depot", "customer")."""
 
 ROUNDING = 1e-9
-"""What every rounding to whole periods or boxes allows for floating point."""
+"""Every rounding to whole periods or boxes allows this much for floating-point error."""
 
 KG_IN_A_TONNE = 1000
 
@@ -42,10 +45,13 @@ def derive_lanes(
     within_km: float | None = None,
     carbon_price: float = 0.0,
 ) -> pl.DataFrame:
-    """Every one-way lane between the pairs of kinds in `joins`, taken in both directions.
+    """Returns every one-way lane between the pairs of site kinds in `joins`, in both directions, with its costs and
+    times.
 
-    With `period_hours`, lead times follow from travel times. With `within_km`, longer lanes are left out.
-    With `carbon_price`, both costs include the further column `carbon_cost`.
+    Lanes come from the rows of `distances`. A mode with a `detour` or a `route` also gets lanes between unlisted pairs.
+
+    With `period_hours`, lead times follow from travel times. With `within_km`, longer lanes are left out. With
+    `carbon_price`, the further column `carbon_cost` is added, and both `cost` and `empty_cost` include it.
     """
     joins = _both_ways(joins)
     reverse = _reversed(distances.filter(pl.col("direction").fill_null("both") == "both"))
@@ -93,7 +99,10 @@ def _reversed(rows: pl.DataFrame) -> pl.DataFrame:
 def _with_unlisted(
     listed: pl.DataFrame, unlisted: pl.DataFrame, measurer: Measurer, findings: Findings
 ) -> pl.DataFrame:
-    """A route also gives its km to a row that has only a cost."""
+    """Returns the listed lanes together with measured lanes for the unlisted pairs.
+
+    A route also fills in the km of a listed row that has only a cost.
+    """
     priced_only = listed.filter(pl.col("km").is_null(), pl.col("direction").ne_missing("none")).select(_PAIR)
     found = measurer.lanes(unlisted, priced_only).with_columns(mode=pl.lit(measurer.name))
     added = found.join(listed, on=_PAIR, how="anti", maintain_order="left")
@@ -116,7 +125,9 @@ def _both_ways(joins: Collection[Kinds]) -> list[Kinds]:
 
 
 def _unlisted(sites: pl.DataFrame, listed: pl.DataFrame, joins: list[Kinds], direct_km: float | None) -> pl.DataFrame:
-    """The pairs of these kinds that no row speaks of; with `direct_km`, at least those that are so near."""
+    """Returns the pairs of sites of these kinds that have no listed row. With `direct_km`, it may skip those further
+    apart.
+    """
     ends = [(sites.filter(kind=a), sites.filter(kind=b)) for a, b in joins]
     if direct_km is None:
         limits.LANES.enforce(sum(a.height * b.height for a, b in ends), "study.toml")
@@ -128,7 +139,7 @@ def _unlisted(sites: pl.DataFrame, listed: pl.DataFrame, joins: list[Kinds], dir
 
 
 def _near(origins: pl.DataFrame, destinations: pl.DataFrame, km: float) -> pl.DataFrame:
-    """At least the pairs within `km`, found without forming all pairs."""
+    """Returns all pairs within `km` of each other, and perhaps a few more, without forming every pair."""
     from scipy.spatial import KDTree  # It is slow to import, and few studies need it.
 
     def tree(sites: pl.DataFrame) -> KDTree:
@@ -142,6 +153,9 @@ def _near(origins: pl.DataFrame, destinations: pl.DataFrame, km: float) -> pl.Da
 
 
 def _price(lanes: pl.DataFrame, name: str, mode: Mode, period_hours: float | None, findings: Findings) -> pl.DataFrame:
+    """Fills in one mode's costs, times, capacities and emissions from its settings, and reports the lanes that lack
+    what they need.
+    """
     km, unknown = pl.col("km"), pl.lit(None, pl.Float64)
     hours = km / mode.speed_kmh if mode.speed_kmh else unknown
     rates = [(mode.cost_per_move, pl.lit(1.0)), (mode.cost_per_km, km), (mode.cost_per_hour, hours)]
@@ -166,7 +180,9 @@ def _price(lanes: pl.DataFrame, name: str, mode: Mode, period_hours: float | Non
 
 
 def emissions(modes: Mapping[str, Mode], boxes: np.ndarray, co2_kg: np.ndarray) -> dict[str, float | None]:
-    """The KPI `co2_kg`, where a mode sets a rate. It is unknown if boxes use such a lane that has no km."""
+    """Returns the KPI `co2_kg`, if any mode has an emission rate. It is None if boxes use a lane with a rate but no
+    km.
+    """
     if all(mode.co2_kg_per_km is None for mode in modes.values()):
         return {}
     total = float(boxes[boxes > 0] @ co2_kg[boxes > 0])
@@ -174,11 +190,11 @@ def emissions(modes: Mapping[str, Mode], boxes: np.ndarray, co2_kg: np.ndarray) 
 
 
 def distance_driven(boxes: np.ndarray, km: np.ndarray) -> dict[str, float | None]:
-    """The KPI `box_km`. It is unknown if boxes use a lane that has no km."""
+    """Returns the KPI `box_km`. It is None if boxes use a lane that has no km."""
     total = float(boxes[boxes > 0] @ km[boxes > 0])
     return {"box_km": None if np.isnan(total) else total}
 
 
 def carbon_paid(price: float, boxes: np.ndarray, co2_kg: np.ndarray) -> dict[str, float | None]:
-    """The KPI `carbon_cost`, which is a part of the lanes' cost. A lane that has no km pays none."""
+    """Returns the KPI `carbon_cost`, which is already a part of the lanes' cost. A lane that has no km pays none."""
     return {"carbon_cost": price * float(boxes @ np.nan_to_num(co2_kg)) / KG_IN_A_TONNE}

@@ -1,4 +1,4 @@
-"""What follows from a frozen problem alone need be worked out only once, however many cases ask for it."""
+"""Caches what follows from a frozen problem alone, so that it is computed once however many cases ask for it."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -9,7 +9,11 @@ Worked = TypeVar("Worked")
 
 
 def once_for_each(work: Callable[[Problem], Worked]) -> Callable[[Problem], Worked]:
-    """As `cached_property`, for a function that the problem's class must not know. Nobody may change what it gives."""
+    """Caches a function's result on the problem that it is called with.
+
+    It works like `cached_property`, for a function that the problem's class must not know about. All callers get the
+    same object, so none may change it.
+    """
     name = f"{work.__module__}.{work.__qualname__}"
 
     @wraps(work)

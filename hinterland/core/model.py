@@ -1,4 +1,4 @@
-"""What the pipeline asks of a model, and how one case is solved and audited."""
+"""Defines the interface that every planning model implements, and how one case is solved and audited."""
 
 import time
 from collections.abc import Callable, Mapping
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 Problem = TypeVar("Problem")
 
 Audit = Callable[[Solution], list[str]]
+"""An audit returns the faults that it finds in a solution. The list is empty if the solution is sound."""
 
 
 def _nothing(problem: Any) -> None:
@@ -26,34 +27,60 @@ def _nothing(problem: Any) -> None:
 
 @dataclass(frozen=True)
 class Model(Generic[Problem]):
+    """Bundles the functions through which the pipeline uses one planning model. Each model's package has one, named
+    `MODEL`.
+
+    The pipeline calls `pose` to build the problem, `cases` to list the work, `share` once, and then `run` for each
+    case.
+    """
+
     name: str
-    """Its section in study.toml."""
+    """This is the name of the model's section in study.toml."""
     pose: Callable[[Study, pl.DataFrame, Findings], Problem]
-    """Its frozen data, from a study and the sites' impact coefficients. Reports what it cannot work with."""
+    """Builds the model's frozen problem from a study and the sites' impact coefficients, and reports any input that it
+    cannot use.
+    """
     cases: Callable[[Problem], list[Case]]
+    """Lists the cases that are to be solved for a problem."""
     solve: Callable[[Problem, Case, Any], list[Solution]]
-    """Solves a case, given what `prepare` returned. It leaves that unchanged, so no plan depends on another."""
+    """Solves one case, given what `prepare` returned. It must leave that unchanged, so that no case's plan depends on
+    another case.
+    """
     auditor: Callable[[Problem], Audit]
+    """Returns the audit for a problem's solutions."""
     prepare: Callable[[Problem], Any] = _nothing
-    """Work that all cases share. What it returns has `seconds`, the time that it took."""
+    """Does the work that all cases share. What it returns has the attribute `seconds`, which is the time that the work
+    took.
+    """
     obstacle: Callable[[Problem], str | None] = _nothing
-    """Why no plan can exist, if a quick look shows it."""
+    """Returns the reason why no case can have a plan, if a quick check finds one. Nothing is solved then."""
     program: Callable[[Problem, Case, Mapping[str, float]], "Program"] | None = None
-    """The whole formulation of a stored solution's case, given its KPIs, for another solver."""
+    """Returns the whole program of a stored solution's case, given the solution's KPIs, for export to another
+    solver.
+    """
     foresee: Callable[[Problem], str | None] = _nothing
-    """The same for the main cases, where `solve` goes on to explain it further."""
+    """Returns the reason why the main cases can have no plan, if a quick check finds one. Unlike after `obstacle`, the
+    cases are still solved, and `solve` explains the reason further.
+    """
     lanes: Callable[[Problem], pl.DataFrame | None] = _nothing
-    """The priced lanes on which its plans have flows."""
+    """Returns the lanes that plans may use, with their costs, so that a plan that pays a prohibitive price can say
+    so.
+    """
     sites: Callable[[Problem], pl.DataFrame | None] = _nothing
-    """The sites that its plans may open, each with its `fixed_cost`."""
+    """Returns the sites that plans may open, each with its `fixed_cost`, for the same purpose."""
 
     def doubt(self, problem: Problem) -> str | None:
+        """Returns the reason why the problem will have no plan, if either quick check finds one."""
         return self.obstacle(problem) or self.foresee(problem)
 
     def share(self, problem: Problem) -> Any:
+        """Does the work that all cases share and returns it, or returns None if the problem plainly has no plan."""
         return None if self.obstacle(problem) else self.prepare(problem)
 
     def run(self, problem: Problem, case: Case, shared: Any) -> Frames:
+        """Solves one case, audits its solutions and returns them as tables. `shared` is what the method `share`
+        returned.
+        """
         if reason := self.obstacle(problem):
             return tabulate([Solution.without_plan(case, Status.INFEASIBLE, f"No plan exists: {reason}")])
         began, audit = time.perf_counter(), self.auditor(problem)
@@ -72,7 +99,11 @@ def _timed(solutions: list[Solution], seconds: float) -> list[Solution]:
 
 
 def _all_audited(solutions: list[Solution], audit: Audit) -> list[Solution]:
-    """A front's measures and an alternative's rank rest on all their case's plans, which an audit checks `together`."""
+    """Audits each solution of a case.
+
+    A front's measures and an alternative's rank depend on all the case's plans, so the audit's method `together` checks
+    those. Its faults fail the solutions that carry the measures or a rank.
+    """
     jointly = audit.together(solutions) if hasattr(audit, "together") else []
     return [
         audited(
@@ -83,7 +114,9 @@ def _all_audited(solutions: list[Solution], audit: Audit) -> list[Solution]:
 
 
 def audited(solution: Solution, audit: Audit) -> Solution:
-    """The solution, or a failure without its plan and figures if the audit finds fault with it."""
+    """Returns the solution if it passes the audit. Otherwise it returns a failed solution, which lists the faults and
+    has no plan.
+    """
     faults = audit(solution) if solution.status.has_plan else []
     if not faults:
         return replace(solution, evidence=None)

@@ -1,4 +1,4 @@
-"""Demand by the month, from rows that are dated by the day, week, month or quarter."""
+"""Turns demand rows that are dated by the day, week, month or quarter into demand by the month."""
 
 from calendar import monthrange
 from dataclasses import dataclass
@@ -13,10 +13,13 @@ from hinterland.inputs.settings.base import ContainerSection
 
 WEEK, DAY = timedelta(weeks=1), timedelta(days=1)
 MONTHLY_GAP_DAYS = 21
-"""Dates that usually leave such gaps are a month's figures."""
+"""If the dates are commonly this many days apart or more, each row is taken to be a whole month's figure."""
 LEAST_SHARE_TO_SCALE = 0.5
-"""A smaller part of a month says too little about the whole."""
+"""A part of a month is scaled up if it is at least this share of the month. A smaller part says too little about the
+whole.
+"""
 IF_IDLE = "If its other days had no demand, add a row of zeros dated {day:%Y-%m-%d}."
+"""This advice ends a warning about a month that the rows cover only in part."""
 
 _SERIES = ("scenario", "customer", "seaport", "container_type")
 _DAY, _SPAN = pl.col("date").dt.date(), pl.col("_span")
@@ -24,12 +27,14 @@ _DAY, _SPAN = pl.col("date").dt.date(), pl.col("_span")
 
 @dataclass(frozen=True)
 class Cover:
-    """The days that a table speaks for. Where it has all of a month, it runs to that month's edge."""
+    """Holds the first and the last day that a table covers. If it covers all of a month, the range runs to that month's
+    edge.
+    """
 
     first: date
     last: date
     weeks: tuple[date, date] | None = None
-    """The first and the last row's day, if each row stands for a week."""
+    """If each row stands for a week, these are the dates of the first and the last row."""
 
     @property
     def starts_late(self) -> bool:
@@ -41,11 +46,14 @@ class Cover:
 
 
 def month_end(day: date) -> date:
+    """Returns the last day of the month in which `day` falls."""
     return day.replace(day=monthrange(day.year, day.month)[1])
 
 
 def guess_quarters(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
-    """Three dates or more, one in each quarter and three months apart, stand for their quarters."""
+    """Marks the rows as quarters, with a warning, if they have three or more dates and each is three months after the
+    one before.
+    """
     rows = with_timing(rows)
     days = rows.select(_DAY.drop_nulls().unique().sort()).to_series()
     months = days.dt.year() * 12 + days.dt.month()
@@ -59,7 +67,10 @@ def guess_quarters(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
 
 
 def guess_cover(rows: pl.DataFrame) -> Cover | None:
-    """None where rows are whole months or quarters. A month is whole if no more is missing than dates usually skip."""
+    """Returns the days that the rows cover, or None if the rows stand for whole months or quarters.
+
+    The first or last month counts as whole if it lacks no more days than the dates usually skip.
+    """
     dated = with_timing(rows).drop_nulls("date")
     is_fine = _SPAN.is_null() | (_SPAN == Span.WEEK)
     fine = dated.filter(is_fine)
@@ -87,14 +98,16 @@ def guess_cover(rows: pl.DataFrame) -> Cover | None:
 
 
 def _once_a_month(rows: pl.DataFrame) -> bool:
-    """Monthly figures may be dated the 1st, the 15th or any other day, but no customer has two in a month."""
+    """Returns whether no series has two dates in one month. That marks monthly figures, which may be dated on any
+    day.
+    """
     series = [name for name in _SERIES if name in rows.columns]
     days = rows.select(*series, _DAY).unique()
     return days.height == days.with_columns(pl.col("date").dt.month_start()).n_unique()
 
 
 def spread(rows: pl.DataFrame) -> pl.DataFrame:
-    """Shares a quarter's boxes evenly among its months, and a week's among its days."""
+    """Splits each quarter's row evenly among its months, and each week's row evenly among its days."""
     rows = with_timing(rows)
     if not rows["_span"].is_in([Span.WEEK, Span.QUARTER]).any():
         return rows
@@ -105,9 +118,11 @@ def spread(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def in_whole_months(rows: pl.DataFrame, section: ContainerSection, findings: Findings) -> pl.DataFrame:
-    """The rows, numbered by month. A part of a month at either end is scaled up to a whole one.
+    """Returns the rows with their month's number as `period`. A part of a month at either end is scaled up to a whole
+    month.
 
-    A small part is left out instead, unless the study's `start` or `periods` asks for it or nothing else would remain.
+    A part of less than half a month is left out instead, unless the setting `start` or `periods` asks for it or no
+    other rows would remain. The planner is warned either way.
     """
     rows = guess_quarters(rows, findings)
     cover, rows = guess_cover(rows), spread(rows)
@@ -131,6 +146,7 @@ def in_whole_months(rows: pl.DataFrame, section: ContainerSection, findings: Fin
 
 
 def _parts_of_months(cover: Cover) -> list[tuple[date, date]]:
+    """Returns the first and last covered day of each month that is covered only in part."""
     opening = (cover.first, min(cover.last, month_end(cover.first)))
     closing = (max(cover.first, cover.last.replace(day=1)), cover.last)
     return list(dict.fromkeys([opening] * cover.starts_late + [closing] * cover.ends_early))

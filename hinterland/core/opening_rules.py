@@ -1,4 +1,6 @@
-"""The planner's controls on which sites open: as constraints, and as quick checks that they can all hold."""
+"""Applies the planner's rules on which sites may open, and checks quickly that those rules do not contradict each
+other.
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -12,13 +14,21 @@ from hinterland.solving.elastic import Stretch
 from hinterland.solving.program import total
 
 RULES = ("min_open", "max_open", "max_changes")
+"""These settings limit which sites open. Each becomes a constraint of the same name."""
 
 
 def forced_bounds(sites: pl.DataFrame) -> dict[str, tuple[int, int]]:
+    """Returns the bounds of each site's opening variable: (1, 1) if it is forced open, (0, 0) if forced closed, and
+    else (0, 1).
+    """
     return {site: (int(force == "open"), int(force != "closed")) for site, force in sites["id", "force"].rows()}
 
 
 def apply_controls(model: Any, opened: Mapping[str, Any], sites: pl.DataFrame, controls: Controls) -> None:
+    """Adds the constraints `min_open`, `max_open` and `max_changes` to a Pyomo model, where the settings ask for them.
+
+    `opened` maps each site's id to the expression that is 1 if the site is open.
+    """
     count = total(model, (opened[site] for site in sites["id"]))
     if controls.min_open:
         model.min_open = Constraint(expr=count >= controls.min_open)
@@ -32,11 +42,15 @@ def apply_controls(model: Any, opened: Mapping[str, Any], sites: pl.DataFrame, c
 
 
 def loosen(change: Stretch) -> str:
+    """Returns the advice for relaxing one of these rules, such as "raise max_open by 2"."""
     return f"{'lower' if change.amount < 0 else 'raise'} {change.family} by {round(abs(change.amount))}"
 
 
 def contradiction(sites: pl.DataFrame, controls: Controls, noun: str) -> str | None:
-    """Why no set of sites meets the controls, if none does. `noun` is what the sites are, in the plural."""
+    """Returns the reason why no set of sites can meet the rules, or None if some set can.
+
+    `noun` is what the message calls the sites, in the plural.
+    """
     must = sites.filter(force="open")["id"]
     may = sites.filter(pl.col("force").ne_missing("closed")).height
     least, most = (

@@ -1,4 +1,4 @@
-"""The clock of a study: which period each row falls in, and which rows lie outside the horizon."""
+"""Assigns dated rows to a study's numbered periods, and warns of rows that do not fit the periods or the horizon."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -15,19 +15,26 @@ from hinterland.inputs.cells.year_weeks import DAY_HOURS, WEEK_HOURS
 from hinterland.inputs.settings.base import ContainerSection
 
 SHORTEST_SHIFT_HOURS = 4
+"""Periods that are shorter than this are never taken to be working shifts."""
 _NO_OFFSET = timedelta(0)
 
 
 @dataclass(frozen=True)
 class Clock:
-    """Months and whole days go by dates as they were written, from midnight. Other periods go by UTC."""
+    """Converts between dates and period numbers. Period 1 begins at `start`.
+
+    Periods of months or whole days go by the dates as they were written, and begin at midnight unless the study sets
+    another start. Other periods go by UTC.
+    """
 
     start: datetime | None
     hours: float | None = None
-    """The length of a period; calendar months if None."""
+    """A period lasts this many hours, or a calendar month if this is None."""
     in_utc: bool = False
     steady_offset: timedelta | None = None
-    """If set, it stands for every offset, so that shifts keep their hours across summer time."""
+    """If it is set, this UTC offset replaces every written one, so that shifts keep their local hours when summer time
+    changes.
+    """
 
     @classmethod
     def over(
@@ -37,7 +44,10 @@ class Clock:
         hours: float | None = None,
         earlier_start: datetime | None = None,
     ) -> "Clock":
-        """`earlier_start` is that of the stored plan which this one carries on from, whose clock is kept."""
+        """Returns the clock for these tables. Without a `start`, the clock begins with the earliest row.
+
+        If this plan continues a stored plan, `earlier_start` is the start of that plan, whose clock is then kept.
+        """
         times = pl.concat(with_timing(table).select("date", "_offset").drop_nulls("date") for table in tables)
         whole_days = hours is None or hours % DAY_HOURS == 0
         day_begins = start.time() if start else time()
@@ -49,7 +59,7 @@ class Clock:
         return replace(clock, start=clock.time_of(start) if start else earlier_start or earliest)
 
     def time_of(self, moment: datetime) -> datetime:
-        """A setting's moment, as this clock shows it."""
+        """Converts a moment from the settings to this clock's time, which has no time zone."""
         offset = moment.utcoffset()
         if offset is None or not self.in_utc:
             return moment.replace(tzinfo=None)
@@ -62,15 +72,19 @@ class Clock:
         return pl.col("date") - offset.fill_null(_NO_OFFSET) if self.in_utc else pl.col("date")
 
     def period_at(self, day: date) -> int:
+        """Returns the number of the period in which this day begins."""
         return int(pl.select(self.period_of(pl.lit(datetime.combine(day, time())))).item())
 
     def month(self, period: int) -> date:
-        """The first day of a period that is a month."""
+        """Returns the first day of a period, for a clock whose periods are months."""
         assert self.start is not None
         year, month = divmod(self.start.year * 12 + self.start.month - 1 + period - 1, 12)
         return date(year, month + 1, 1)
 
     def period_of(self, date: pl.Expr) -> pl.Expr:
+        """Returns an expression for the number of the period in which each date falls. It is null if the clock has no
+        start.
+        """
         if self.start is None:
             return pl.lit(None, pl.Int64)
         if self.hours is None:
@@ -80,21 +94,31 @@ class Clock:
         return (elapsed / self.hours + ROUNDING).floor().cast(pl.Int64) + 1
 
     def number(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """Returns the rows with the column `period` filled in from the date, wherever it is blank."""
         return with_timing(rows).with_columns(period=pl.coalesce("period", self.period_of(self._time_of_rows())))
 
     def begins(self, period: pl.Expr) -> pl.Expr:
+        """Returns an expression for the time at which each period begins. It is null for months, and if the clock has
+        no start.
+        """
         if self.start is None or self.hours is None:
             return pl.lit(None, pl.Datetime("us"))
         return pl.lit(self.start) + (period - 1) * pl.lit(timedelta(hours=self.hours))
 
 
 def with_timing(rows: pl.DataFrame) -> pl.DataFrame:
-    """Rows that do not come from `Study.timed` have plain dates."""
+    """Adds the columns `_span` and `_offset` as nulls if they are missing, as they are unless rows come from
+    `Study.timed`.
+    """
     return rows.with_columns(pl.lit(None, dtype).alias(name) for name, dtype in TIMING.items() if name not in rows)
 
 
 def _guess_steady_offset(times: pl.DataFrame, hours: float | None) -> timedelta | None:
-    """The first offset, where the rows begin shifts: as written they lie whole periods apart, but not in UTC."""
+    """Returns the first row's UTC offset if the rows seem to begin shifts across a change of summer time, and else
+    None.
+
+    Such rows lie whole periods apart as they are written, but not in UTC.
+    """
     zoned = times.drop_nulls("_offset").unique().sort("date", "_offset")
     if hours is None or hours < SHORTEST_SHIFT_HOURS or zoned["_offset"].n_unique() != 2:
         return None
@@ -105,7 +129,11 @@ def _guess_steady_offset(times: pl.DataFrame, hours: float | None) -> timedelta 
 
 
 def check_times(rows: pl.DataFrame, clock: Clock, start: datetime | None, findings: Findings) -> None:
-    """For periods of so many hours: what does not fit them is said, since a row falls into one period only."""
+    """Reports dates that do not suit periods of a fixed number of hours.
+
+    A row falls into one period only, so all the boxes of a row for a whole month would fall on its first day. The
+    function also warns if rows have a UTC offset and `start` has none.
+    """
     rows, span = with_timing(rows), pl.col("_span")
     quarters = "a quarter is too long for one period. Give these boxes by the day or the week."
     findings.flag(rows.filter(span == Span.QUARTER).head(1), "period", quarters)
@@ -130,7 +158,7 @@ def check_times(rows: pl.DataFrame, clock: Clock, start: datetime | None, findin
 
 
 def horizon(section: ContainerSection, *tables: pl.DataFrame) -> int:
-    """The last period: the setting `periods`, or else that of the last row."""
+    """Returns the number of the last period, which is the setting `periods` or else the latest period of any row."""
     last = section.periods or max(
         [1, *(period for table in tables for period in table["period"].top_k(1).drop_nulls())]
     )
@@ -139,6 +167,9 @@ def horizon(section: ContainerSection, *tables: pl.DataFrame) -> int:
 
 
 def within(rows: pl.DataFrame, first: int, last: int, findings: Findings) -> pl.DataFrame:
+    """Returns the rows that lie in the periods `first` to `last` or have no period, and warns of those that it leaves
+    out.
+    """
     inside = pl.col("period").is_between(first, last)
     outside = rows.filter(~inside)
     message = f"{outside.height:,} of {rows.height:,} rows lie outside periods {first} to {last} and are left out."
@@ -147,7 +178,10 @@ def within(rows: pl.DataFrame, first: int, last: int, findings: Findings) -> pl.
 
 
 def warn_of_holes(rows: pl.DataFrame, first: int, last: int, findings: Findings) -> None:
-    """A period with no rows looks like a hole, unless periods have so few rows that it may be chance."""
+    """Warns of periods that have no rows, as data may be missing.
+
+    It stays silent on a long horizon with few rows in each period, where an empty period may be chance.
+    """
     holes = sorted(set(range(first, last + 1)) - set(rows["period"].unique()))
     filled = last - first + 1 - len(holes)
     if holes and filled and (last - first < 24 or rows.height / filled >= 10):

@@ -1,6 +1,6 @@
-"""Figures that show whether valid tables are also plausible.
+"""Computes the figures that show whether valid tables are also plausible, such as a lane's km over the straight line.
 
-`hinterland.inputs.checks.plausible_ranges` has their ranges.
+`hinterland.inputs.checks.plausible_ranges` has the range in which each figure should lie.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -16,9 +16,11 @@ from hinterland.inputs.settings.inputs import Quality
 from hinterland.inputs.study import Study, table_roles
 
 LEEWAY_KM = 10
-"""Coordinates are often a town's rather than the gate's."""
+"""Comparisons with the straight line allow this many km, because coordinates are often those of a town and not of the
+gate.
+"""
 
-# Demand is watched by the period or month, so that a table which grows by a month does not drift.
+# Demand is compared as a mean for each period or month, so that adding a month to a table does not count as drift.
 _PERIODS = pl.coalesce("period", pl.col("date").dt.truncate("1mo").dt.epoch("d")).n_unique()
 _TOTALS = {
     "sites": {"the number of sites": pl.len(), "total flow_capacity": pl.col("flow_capacity").sum()},
@@ -29,14 +31,19 @@ _TOTALS = {
 
 
 def flag_implausible(study: Study, findings: Findings) -> None:
-    """What the expectation suites find, without the wait for their library. There is no previous run to drift from."""
+    """Reports what the Great Expectations suites would find, without the wait for importing that library.
+
+    It does not check for drift, because it knows no previous run.
+    """
     for _, figures, checks in batches(study, {}):
         for check in checks:
             flag_outside(figures, check, study.settings.quality, findings)
 
 
 def flag_outside(figures: pl.DataFrame, check: Plausible, settings: Quality, findings: Findings) -> None:
-    """A failed check is a warning, or an error if the settings say so."""
+    """Reports the rows whose figure lies outside the check's range, as warnings or, if the settings say so, as
+    errors.
+    """
     figure = pl.col(check.name).cast(pl.Float64).fill_nan(None)
     outside = figures.filter(~figure.is_between(*_range(check))).with_columns(_value=check.name)
     findings.flag(
@@ -54,6 +61,11 @@ def _range(check: Plausible) -> tuple[float, float]:
 def batches(
     study: Study, previous: Mapping[tuple[str, str], float]
 ) -> Iterator[tuple[str, pl.DataFrame, Sequence[Plausible]]]:
+    """Yields batches to check, each as a table's name, a frame of figures and the checks on those figures.
+
+    A table may have one batch with figures for each row, and one with its totals. `previous` holds the totals of the
+    previous run, by table and check, from which today's totals should not drift far.
+    """
     roles = table_roles(study.settings)
     tables = _as_checked(study)
     first = {roles[name]: rows for name, rows in reversed(list(tables.items()))}
@@ -80,7 +92,9 @@ def batches(
 
 
 def _as_checked(study: Study) -> Mapping[str, pl.DataFrame]:
-    """Coordinates that were looked up for the map alone are no reason to stop a run."""
+    """Returns the tables to check. Coordinates that were looked up only for the map are blanked if they could stop the
+    run.
+    """
     places, settings = study.survey.places, study.settings
     if (
         places is None
@@ -127,7 +141,12 @@ def _site_figures(sites: pl.DataFrame, distances: pl.DataFrame | None) -> pl.Dat
 
 
 def _better_fit_if_swapped(sites: pl.DataFrame, distances: pl.DataFrame | None) -> float | None:
-    """Road distance is a steady multiple of the straight line; with swapped coordinates, the multiple scatters."""
+    """Returns how many times better the listed distances fit if latitude and longitude are swapped, or None if it
+    cannot tell.
+
+    Road distance is a fairly steady multiple of the straight line. With the coordinates the wrong way round, it
+    scatters.
+    """
     if distances is None:
         return None
 

@@ -1,4 +1,4 @@
-"""The design that a study's last run recommended, as far as today's study still has its sites."""
+"""Carries the design that a study's last run recommended over to today's study, so that the two can be compared."""
 
 from dataclasses import dataclass
 
@@ -12,16 +12,24 @@ from hinterland.inputs.study import Study
 
 @dataclass(frozen=True)
 class Previous:
+    """Holds the design that the last run recommended, without the sites and sizes that the study no longer has."""
+
     sizes: dict[str, str | None]
-    """Its open sites, each with the name of its size, or None for the site's own."""
+    """This maps each open site to the name of its size, or to None for the size in the site's own row."""
     links: tuple[tuple[str, str], ...]
-    """The links that it opens, for dry ports."""
+    """A dry-port design also opens these links, each given as its origin and destination."""
     remarks: tuple[str, ...]
-    """In what it differs from what was recommended, and which of today's controls it breaks."""
+    """These sentences say how the design differs from the one that was recommended, and which of today's opening rules
+    it breaks.
+    """
 
     @classmethod
     def of(cls, study: Study, model: str, sites: pl.DataFrame, sizes: pl.DataFrame | None = None) -> "Previous | None":
-        """`sites` are those that may open, with id, status and force. `sizes` has the id and size of their others."""
+        """Returns the model's previous design, or None if none is stored or the setting `keep_or_change` is off.
+
+        `sites` lists the sites that may open, with id, status and force. `sizes` lists their other sizes, with id and
+        size.
+        """
         settings, stored = getattr(study.settings, model), study.previous.get(model)
         if not settings.keep_or_change or stored is None:
             return None
@@ -40,21 +48,27 @@ class Previous:
 
     @property
     def remark(self) -> str | None:
+        """Returns the remarks as one text, or None if there are none."""
         return " ".join(self.remarks) or None
 
 
 BREAKS_CONTROLS = "Today's controls rule this design out:"
+"""These words begin the remark on broken opening rules. Reports look for them in a solution's message."""
 _SITE_GONE = "which the study no longer has."
 _SIZE_GONE = "no longer comes in the size that it had, and has its own."
 
 
 def is_altered(message: str) -> bool:
-    """Whether the case with this message is not quite the design that was recommended."""
+    """Returns whether a solution's message says that the previous design has lost a site or a size since it was
+    recommended.
+    """
     return _SITE_GONE in message or _SIZE_GONE in message
 
 
 def _as_spelt_today(opened: pl.DataFrame, offered: set[tuple[str, str | None]]) -> dict[str, str | None]:
-    """A name that has changed only in case or spacing is the same name."""
+    """Returns the open sites and their sizes in today's spelling. A name that changed only in case or spacing is the
+    same name.
+    """
     sites = spelt_as({site for site, _ in offered}, opened["site"])
     return {
         site: size and spelt_as((name for at, name in offered if at == site and name), [size])[0]
@@ -63,7 +77,9 @@ def _as_spelt_today(opened: pl.DataFrame, offered: set[tuple[str, str | None]]) 
 
 
 def _controls_broken(opened: set[str], sites: pl.DataFrame, controls: Controls) -> list[str]:
-    """They do not bind it, as what it would cost is still worth knowing."""
+    """Lists the opening rules that the design breaks. They are not enforced on it, because its cost is still worth
+    knowing.
+    """
     forced = sorted(sites.drop_nulls("force")["id", "force"].rows())
     broken = [f"{site} is forced {force}" for site, force in forced if (site in opened) != (force == "open")]
     if len(opened) < controls.min_open:

@@ -1,4 +1,4 @@
-"""The setting `recommend`: which cases it names, and what is wrong with it if it names none."""
+"""Interprets the setting `recommend`, with which a planner names the case whose plan is to be recommended."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -10,24 +10,33 @@ from hinterland.inputs.settings.base import Explanations, ModelSection
 from hinterland.results import PREVIOUS, Case
 
 FRONT, KNEE, CHEAPEST = "pareto", "knee", "min_cost"
+"""These labels name a Pareto front, its knee, and the cheapest plan."""
 LIMIT = "impact_limit"
-"""Names a point of a front. It is no parameter of the case, which is the whole front."""
+"""This key of `recommend` picks one point of a Pareto front. It is not a parameter of the case, as the case is the
+whole front.
+"""
 WIDEST_GAP = 0.05
-"""No plan is recommended that may be further than this from the best."""
+"""No plan is recommended if its relative gap is wider than this."""
 
 
 def is_close_enough(gap: float | None) -> bool:
+    """Returns whether a plan with this gap is proven close enough to the optimum to be recommended."""
     return gap is not None and gap <= WIDEST_GAP + 1e-12
 
 
 @dataclass(frozen=True)
 class Wish:
+    """Holds the parsed setting `recommend`: a case's label, values of its parameters, and an impact limit. Each is
+    optional.
+    """
+
     label: str | None
     parameters: Mapping[str, float | str]
     limit: float | None
 
     @classmethod
     def of(cls, section: ModelSection) -> "Wish | None":
+        """Parses the setting from a model's section, or returns None if it is not set."""
         if section.recommend is None:
             return None
         if isinstance(section.recommend, str):
@@ -37,10 +46,13 @@ class Wish:
         return cls(None if label is None else str(label), parameters, None if limit is None else float(limit))
 
     def asks_for(self, label: str) -> bool:
+        """Returns whether the setting gives this label, ignoring case and spaces."""
         return self.label is not None and _same(self.label, label)
 
     def names(self, label: str, parameters: Mapping[str, Any], labels: Sequence[str]) -> bool:
-        """Whether it names this case, where the model's cases have these `labels`."""
+        """Returns whether the setting matches the case with this label and these parameters. `labels` are those of all
+        the model's cases.
+        """
         return (
             (self.label is None or any(map(self.asks_for, _aliases(label, labels))))
             and (self.limit is None or label == FRONT)
@@ -55,7 +67,10 @@ class Wish:
 
 
 def objection(section: ModelSection, cases: Sequence[Case]) -> str | None:
-    """Why the section's `recommend` names none of its cases, with the nearest that it could name."""
+    """Returns an error message if the section's `recommend` matches none of the cases, and else None.
+
+    The message suggests the nearest value that would match.
+    """
     if (wish := Wish.of(section)) is None:
         return None
     labels = [case.label for case in cases]
@@ -78,18 +93,24 @@ def objection(section: ModelSection, cases: Sequence[Case]) -> str | None:
     alike = [case for case in cases if case.parameters and wish.parameters.keys() <= case.parameters.keys()]
     if not alike:
         return f"{wish} names no case. {_options(cases)}"
-    closest = min(alike, key=lambda case: sum(_apart(v, case.parameters[name]) for name, v in wish.parameters.items()))
+    closest = min(
+        alike, key=lambda case: sum(_distance(v, case.parameters[name]) for name, v in wish.parameters.items())
+    )
     return f"{wish} names no case. Did you mean {_as_toml(closest.parameters)}?"
 
 
 def _aliases(label: str, labels: Sequence[str]) -> list[str]:
-    """A front also answers for its knee and, in a model with no case of that name, for its cheapest end."""
+    """Returns the labels by which `recommend` may name a case.
+
+    A front can also be named by its knee and, if the model has no case `min_cost`, by its cheapest end.
+    """
     if label != FRONT:
         return [label]
     return [KNEE, FRONT] if CHEAPEST in labels else [KNEE, FRONT, CHEAPEST]
 
 
 def _options(cases: Sequence[Case]) -> str:
+    """Returns a sentence that tells the planner what `recommend` could be set to."""
     labels = [case.label for case in cases]
     if len(set(labels)) == 1 and FRONT not in labels and cases[0].parameters:
         return f"Name a case by its parameters, as in {_as_toml(cases[0].parameters)}."
@@ -107,8 +128,8 @@ def _folded(text: str) -> str:
     return "".join(text.casefold().replace("≥", ">=").replace("≤", "<=").split())
 
 
-def _apart(asked: float | str, actual: float | str) -> float:
-    """From 0 for the same value to 1 for one that is nothing like it."""
+def _distance(asked: float | str, actual: float | str) -> float:
+    """Returns a distance between two values, from 0 if they are the same to 1 if they are nothing alike."""
     if isinstance(asked, str) or isinstance(actual, str):
         return float(not _same(asked, actual))
     return abs(asked - actual) / (abs(asked) + abs(actual) or 1)
