@@ -1,7 +1,8 @@
 """Small made-up studies whose right outcome is known.
 
 Each folder's case.toml says what it is about. `value` is the objective, or the KPI `kpi`, of the first solution with
-`label` and `variant`. `says` is a pattern for an error, a warning or a plan's message. With both, either is right.
+`label` and `variant`. `says` is a pattern for an error, a warning or a plan's message. With both, both must hold.
+A case with no `value` is refused. A section such as `[direct]` holds what differs for that method.
 """
 
 import re
@@ -42,11 +43,12 @@ def outcome(folder, case, *overrides):
     return value, " ".join([*words, *frames["solutions"]["message"].drop_nulls()])
 
 
-def assert_right(folder, *overrides):
+def assert_right(folder, *overrides, method=None):
     case = tomllib.loads((folder / "case.toml").read_text("utf-8"))
+    case |= case.get(method, {})
     value, said = outcome(folder, case, *overrides)
-    is_right = "value" in case and value == approx(case["value"], rel=case.get("within", 2e-4))
-    assert is_right or ("says" in case and re.search(case["says"], said, re.IGNORECASE)), (value, said)
+    assert value == (approx(case["value"], rel=case.get("within", 2e-4)) if "value" in case else None), said
+    assert re.search(case.get("says", ""), said, re.IGNORECASE), said
 
 
 @pytest.mark.slow
@@ -54,7 +56,7 @@ def assert_right(folder, *overrides):
 @cases("solving", "rules")
 def test_solving(folder, method):
     [model] = load_study(folder).settings.models
-    assert_right(folder, f"{model}.method={method}")
+    assert_right(folder, f"{model}.method={method}", method=method)
 
 
 @pytest.mark.slow
