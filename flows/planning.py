@@ -11,15 +11,14 @@ from prefect.runtime import deployment
 
 from flows.fan_out import FanOut, task_runner
 from flows.runtime.early_validation import already_read
-from flows.runtime.flush_logs import flush as flush
 from flows.runtime.interruptions import accounted_for
 from flows.runtime.signals import end_with_serve
 from hinterland.errors import StudyError
-from tasks import notifications, planning, steps
+from tasks import notifications, planning
+from tasks.base import say
 from tasks.case_cache import CaseStore
 from tasks.run_record import Record, reason_for
 from tasks.stages import Intake, Refused
-from tasks.steps import say
 from warehouse.database import WarehouseError
 from warehouse.publisher import Warehouse
 from warehouse.reports.blocks import Block, as_markdown
@@ -103,7 +102,7 @@ def _carry_out(
     cases.store.tidy()
     if report:
         try:
-            outcome.report = steps.write_run_report(record, intake.warehouse)
+            outcome.report = planning.write_run_report(record, intake.warehouse)
         except Exception as error:  # The plans are stored, and what is wrong must still be told.
             outcome.troubles.append(f"The report could not be written: {getattr(error, 'strerror', None) or error}.")
     _announce(outcome, record, intake, unattended)
@@ -119,8 +118,8 @@ def _say_warnings(intake: Intake) -> None:
 
 def _publish(record: Record, intake: Intake, unattended: bool) -> Outcome:
     """Publishes the run as it stands, and leaves its summary as an artifact. With nobody waiting, it tries again."""
-    target, reason, changes = intake.warehouse, record.run["reason"], []
-    outcome = Outcome(record.run_id, troubles=[str(reason)] if reason else [])
+    target, changes = intake.warehouse, []
+    outcome = Outcome(record.run_id)
     try:
         published = planning.publish.with_options(retries=2 if unattended else 0)(record, intake)
         outcome.published = True
@@ -128,6 +127,8 @@ def _publish(record: Record, intake: Intake, unattended: bool) -> Outcome:
             say(others)
     except WarehouseError as error:
         outcome.troubles.append(record.not_published(target, error))
+    if reason := record.run["reason"]:
+        outcome.troubles.insert(0, str(reason))
     outcome.summary = summarise(record.stage, record.run_id)
     with suppress(WarehouseError), target.reading() as connection:
         changes = changes_since_last_run(connection, record.run_id)

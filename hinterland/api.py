@@ -1,20 +1,20 @@
 """Hinterland without the pipeline: Polars frames in, Polars frames out."""
 
 from collections.abc import Mapping
+from functools import partial
 from os import PathLike
 from typing import Any
 
 import polars as pl
 
 from hinterland.agenda import derive, model_named
-from hinterland.core.plausibility import flag_implausible
 from hinterland.errors import Findings, did_you_mean
-from hinterland.geo.locate_sites import surveyed
 from hinterland.inputs.cells.header_checks import sheet_of_frame
 from hinterland.inputs.cells.sheet import as_text, trimmed
 from hinterland.inputs.settings.loading import settings_from
-from hinterland.inputs.study import Study, table_roles, validate
+from hinterland.inputs.study import Study, table_roles
 from hinterland.inputs.tables import TABLES
+from hinterland.loading import study_for_notebook, study_from_sheets
 from hinterland.results import Frames, combine
 from hinterland.solving.highs import leaving_threads_free
 
@@ -24,7 +24,10 @@ def study_from(settings: Mapping[str, Any], **tables: Any) -> Study:
 
     A frame is one of Polars or pandas, a dictionary of columns, or a list with a dictionary for each row.
     """
-    findings = Findings()
+    return study_for_notebook(partial(_study_from_frames, settings, tables))
+
+
+def _study_from_frames(settings: Mapping[str, Any], tables: Mapping[str, Any], findings: Findings) -> Study:
     checked = settings_from(settings, findings)
     roles, sheets = table_roles(checked), {}
     for name, frame in tables.items():
@@ -32,11 +35,7 @@ def study_from(settings: Mapping[str, Any], **tables: Any) -> Study:
             findings.warn(f"no model in this study uses this table.{did_you_mean(name, roles)}", name)
         cells = as_text(_as_frame(name, frame).fill_nan(None)).select(trimmed(pl.all()))
         sheets[name] = [sheet_of_frame(cells, name, TABLES.get(roles.get(name, "")), checked.options(name))]
-    study = surveyed(validate(checked, sheets, findings), findings)
-    flag_implausible(study, findings)
-    findings.stop_on_errors()
-    findings.pass_on_warnings()
-    return study
+    return study_from_sheets(checked, sheets, findings)
 
 
 def _as_frame(name: str, table: Any) -> pl.DataFrame:

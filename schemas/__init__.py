@@ -1,1 +1,6 @@
-"""Holds the pipeline's data contracts: what a run's inputs must be, and what its results must be."""
+"""Holds the pipeline's data contracts, which say what a run's inputs and results must be.
+
+- `inputs` has a Pandera schema for each input table. The flow's validate step uses them.
+- `suites` builds the Great Expectations suites, and `quality` runs them in the flow's expect step.
+- `results` has a Pandera schema for each table of results. The flow's publish step uses them.
+"""

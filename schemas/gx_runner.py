@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from hinterland.inputs.checks.plausible_ranges import Plausible, suite
+from hinterland.inputs.checks.plausible_ranges import Plausible
+from schemas.suites import suite
 
 Batch = tuple[str, Mapping[str, np.ndarray], Sequence[Plausible]]
 """A table's name, its figures by the name of their check, and the checks."""

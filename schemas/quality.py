@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import polars as pl
 
-from hinterland.core.plausibility import LEEWAY_KM as LEEWAY_KM
 from hinterland.core.plausibility import batches, flag_outside
 from hinterland.errors import Findings
 from hinterland.inputs.checks.plausible_ranges import Plausible

@@ -13,7 +13,6 @@ from pathlib import Path
 import polars as pl
 
 import hinterland
-import schemas
 from hinterland.agenda import Posed
 from hinterland.fingerprints import fingerprint
 from hinterland.results import Frames, Status
@@ -28,7 +27,7 @@ DIGEST_BYTES = 64
 @cache
 def product() -> str:
     """The release, and the code itself, as that changes between releases."""
-    sources = [path for package in (hinterland, schemas) for path in sorted(Path(package.__path__[0]).rglob("*.py"))]
+    sources = sorted(Path(hinterland.__path__[0]).rglob("*.py"))
     return fingerprint(hinterland.__version__, version("highspy"), [path.read_bytes() for path in sources])
 
 

@@ -11,10 +11,13 @@ from prefect import State
 from hinterland.inputs.settings.notify import Notify
 from hinterland.results import Frames
 from tasks import notifications, stages
+from tasks.base import say, step
 from tasks.run_record import Record
 from tasks.stages import Intake, advance
-from tasks.steps import say, step
 from warehouse.database import Busy
+from warehouse.ownership import inherit, make_folder
+from warehouse.publisher import Warehouse
+from warehouse.reports.html.page import write_report
 
 STILL_SECONDS, PATIENCE = 2, 60
 """An unattended run reads once no file has changed for the first, or it has waited for the second."""
@@ -73,8 +76,16 @@ def _is_busy(task: Any, task_run: Any, state: State) -> bool:
 @step(name="publish", retry_delay_seconds=[2, 5], retry_condition_fn=_is_busy)
 def publish(record: Record, intake: Intake) -> list[str]:
     """The runs that were published, this one among them."""
-    intake.warehouse.keep(record.stage, record.run_id)
-    return intake.warehouse.publish(say)
+    return record.publish(intake.warehouse, say)
+
+
+@step(name="report")
+def write_run_report(record: Record, warehouse: Warehouse) -> Path:
+    path = warehouse.path.with_name("hinterland-reports") / f"{record.run_id}.html"
+    make_folder(path.parent, warehouse.state)  # Or the first run as root would shut the owner out of it.
+    write_report(record.stage, record.run_id, path)
+    inherit(path, path.parent)
+    return path
 
 
 class NotSent(Exception):

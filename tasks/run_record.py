@@ -1,7 +1,7 @@
 """A run's rows, gathered in a DuckDB database of its own until they are published."""
 
 import secrets
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 
 import polars as pl
@@ -16,10 +16,12 @@ from hinterland.inputs.files.raw import RAW
 from hinterland.inputs.settings import Settings
 from hinterland.inputs.study import Study, table_roles
 from hinterland.results import Frames, combine, is_failure
+from schemas.results import RESULT_SCHEMAS, broken_promises
 from tasks.input_summary import readings
 from tasks.stages import Intake
-from warehouse.database import WarehouseError, insert
+from warehouse.database import WarehouseError, insert, query
 from warehouse.publisher import Warehouse
+from warehouse.reports import terminal
 from warehouse.schema import staging
 
 
@@ -43,6 +45,7 @@ class Record:
             "version": __version__,
         }
         self._digests: set[str] = set()
+        self._filled: set[str] = set()
         self._sheets: Mapping[str, Sequence[Sheet]] = {}
         self._checked: Study | None = None
 
@@ -51,7 +54,12 @@ class Record:
         return str(self.run["study"])
 
     def add(self, table: str, rows: pl.DataFrame) -> None:
-        insert(self.stage, table, rows.with_columns(run_id=pl.lit(self.run_id)))
+        self._insert(table, rows.with_columns(run_id=pl.lit(self.run_id)))
+
+    def _insert(self, table: str, rows: pl.DataFrame) -> None:
+        insert(self.stage, table, rows)
+        if rows.height:
+            self._filled.add(table)
 
     def intake(self, intake: Intake) -> None:
         """All that was taken in, however far that got."""
@@ -136,6 +144,24 @@ class Record:
         self.run |= {"finished_at": now(), "status": "failed" if reason else "completed", "reason": reason}
         self.add("runs", pl.DataFrame([self.run]))
 
+    def publish(self, warehouse: Warehouse, say: Callable[[str], None] = terminal.say) -> list[str]:
+        """Checks the results against their schemas, and publishes the run with any earlier runs that are waiting.
+
+        It returns the ids of the published runs. A run whose results break a schema is still stored, but as failed.
+        """
+        if self.run.get("status") == "completed" and (faults := list(self._broken_promises())):
+            reason = f"The results break their schemas, so do not rely on them: {listed(faults, 4)}."
+            self.run |= {"status": "failed", "reason": reason}
+            self.stage.execute("UPDATE stored.runs SET status = 'failed', reason = ?", [reason])
+        warehouse.keep(self.stage, self.run_id)
+        return warehouse.publish(say)
+
+    def _broken_promises(self) -> Iterator[str]:
+        for table, schema in RESULT_SCHEMAS.items():
+            if table in self._filled:
+                columns = ", ".join(f'"{column}"' for column in schema.columns)
+                yield from broken_promises(table, query(self.stage, f"SELECT {columns} FROM stored.{table}"))
+
     def also_published(self, published: Sequence[str]) -> str | None:
         """What to say of the earlier runs that went into the warehouse with this one."""
         earlier = [run_id for run_id in published if run_id < self.run_id]
@@ -160,4 +186,4 @@ class Record:
         self.add(index, pl.DataFrame([about | {"digest": digest}]))
         if digest not in self._digests:
             self._digests.add(digest)
-            insert(self.stage, table, rows.with_columns(digest=pl.lit(digest)))
+            self._insert(table, rows.with_columns(digest=pl.lit(digest)))

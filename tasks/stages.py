@@ -10,11 +10,12 @@ import polars as pl
 from hinterland.agenda import Agenda, derive, try_forecast
 from hinterland.errors import Findings, StudyError
 from hinterland.forecasting import Forecast
-from hinterland.geo.locate_sites import surveyed
 from hinterland.inputs.cells.sheet import Sheet
 from hinterland.inputs.files.folder import read_settings, read_tables, study_folder
 from hinterland.inputs.settings import Settings
-from hinterland.inputs.study import Study, validate
+from hinterland.inputs.study import Study
+from hinterland.loading import study_from_sheets
+from schemas.inputs import INPUT_SCHEMAS
 from schemas.quality import check_quality
 from warehouse.lookups.forecast_accuracy import check_actuals
 from warehouse.lookups.study_history import with_history
@@ -65,7 +66,7 @@ def with_study(intake: Intake) -> Intake:
     assert intake.settings is not None and intake.sheets is not None
     if intake.study is not None:
         return intake
-    study = surveyed(validate(intake.settings, intake.sheets, intake.findings), intake.findings)
+    study = study_from_sheets(intake.settings, intake.sheets, intake.findings, INPUT_SCHEMAS)
     return replace(intake, study=study, is_valid=not intake.findings.errors)
 
 

@@ -6,8 +6,6 @@ from typing import Annotated, Literal
 import typer
 
 from flows.cli.common import NO_PLAN, Dask, Overrides, StudyFolder, WarehouseFile, Workers
-from flows.cli.service import serve as serve
-from flows.schedule import MONTHLY as MONTHLY
 from warehouse.reports.terminal import harmless, say, show
 
 

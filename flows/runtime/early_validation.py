@@ -47,8 +47,7 @@ def _store(record: Record, intake: Intake, reason: str) -> list[str]:
     record.intake(intake)
     record.finish(intake.findings, reason)
     try:
-        intake.warehouse.keep(record.stage, record.run_id)
-        if others := record.also_published(intake.warehouse.publish(say)):
+        if others := record.also_published(record.publish(intake.warehouse)):
             say(others)
     except WarehouseError as error:
         return [reason, record.not_published(intake.warehouse, error)]

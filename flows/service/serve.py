@@ -17,8 +17,7 @@ from prefect.events import DeploymentEventTrigger
 from prefect.runner import Runner
 from prefect.schedules import Cron
 
-from flows.events import EVENT as EVENT
-from flows.events import STUDY_PREFIX, Courier, plain_name
+from flows.events import EVENT, STUDY_PREFIX, Courier, plain_name
 from flows.planning import plan
 from flows.runtime.status_files import Posting, now
 from flows.schedule import last_due, next_due

@@ -14,7 +14,7 @@ from hinterland.inputs.cells.sheet import Sheet, plain
 from hinterland.inputs.cells.typed import check_options, empty, parse_sheet
 from hinterland.inputs.cells.year_weeks import check_numbering, guess_weeks
 from hinterland.inputs.checks import expert_answers, references
-from hinterland.inputs.checks.pandera_schemas import check_values
+from hinterland.inputs.checks.pandera_schemas import Schemas, check_values
 from hinterland.inputs.checks.row_rules import check_rows, with_defaults
 from hinterland.inputs.checks.zero_cost_lanes import warn_of_free_lanes
 from hinterland.inputs.columns import PLACE
@@ -107,7 +107,9 @@ def table_roles(settings: Settings) -> dict[str, str]:
     return roles
 
 
-def validate(settings: Settings, sheets: Mapping[str, Sequence[Sheet]], findings: Findings) -> Study:
+def validate(
+    settings: Settings, sheets: Mapping[str, Sequence[Sheet]], findings: Findings, schemas: Schemas | None = None
+) -> Study:
     """Reports every fault, and returns the study with its sound tables only.
 
     A table that is present with no sheets is one that could not be read.
@@ -150,7 +152,7 @@ def validate(settings: Settings, sheets: Mapping[str, Sequence[Sheet]], findings
             rows = with_defaults(rows, TABLES[role], findings, settings.usual_mode)
             if role == "distances":
                 rows = with_measures_joined(rows, findings)
-            check_values(rows, TABLES[role], findings)
+            check_values(rows, TABLES[role], findings, schemas)
             tables[name] = check_rows(rows, TABLES[role], findings)
     _check_references(settings, tables, findings)
     _warn_of_unused_columns(settings, tables, roles, findings)

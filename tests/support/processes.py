@@ -15,9 +15,8 @@ import pytest
 
 from hinterland.agenda import derive, model_named
 from hinterland.errors import Findings
-from hinterland.geo.locate_sites import surveyed
 from hinterland.inputs.files.folder import read_settings, read_tables
-from hinterland.inputs.study import validate
+from hinterland.loading import study_from_sheets
 from tasks.run_record import Record
 from warehouse.database import WarehouseError, query
 from warehouse.lookups.study_history import with_history
@@ -37,7 +36,7 @@ def recorded(folder, *overrides, warehouse=None):
     settings, record = read_settings(folder, overrides, findings := Findings()), Record("", "manual")
     record.settings(settings)
     record.raw(sheets := read_tables(folder, settings, findings))
-    record.inputs(study := surveyed(validate(settings, sheets, findings), findings))
+    record.inputs(study := study_from_sheets(settings, sheets, findings))
     record.agenda(agenda := derive(with_history(study, warehouse)[0] if warehouse else study, findings))
     batches = []
     for posed in agenda.problems:
@@ -49,8 +48,8 @@ def recorded(folder, *overrides, warehouse=None):
 
 def publish(warehouse, folder, *overrides):
     record = recorded(folder, *overrides, warehouse=warehouse)
-    warehouse.keep(record.stage, record.run_id)
-    warehouse.publish()
+    record.publish(warehouse)
+    assert "break their schemas" not in str(record.run["reason"])
     return record.run_id
 
 
@@ -143,7 +142,8 @@ def run_flow(server, warehouse):
     """Runs a study's flow in this process, which spares each run the seconds of importing."""
     from prefect.settings import PREFECT_API_URL, temporary_settings
 
-    from flows.planning import flush, plan
+    from flows.planning import plan
+    from flows.runtime.flush_logs import flush
 
     with temporary_settings({PREFECT_API_URL: server}):
         yield lambda folder, **options: plan(str(folder), str(warehouse.path), **options)

@@ -1,6 +1,6 @@
 """The Pandera schema of each table, and its failures in the planner's words."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache
 
 import pandera.polars as pa
@@ -10,6 +10,9 @@ from pandera.errors import SchemaErrors
 from hinterland.errors import Findings, Row, did_you_mean, listed, quoted
 from hinterland.inputs.cells.typed import dtypes
 from hinterland.inputs.columns import Column, Kind, Table
+
+Schemas = Mapping[str, pa.DataFrameSchema]
+"""This holds a Pandera schema for each kind of table, such as "sites"."""
 
 _ROUNDING = 0.0051
 """A judgment of 1/9 may be written 0.11."""
@@ -29,9 +32,9 @@ def schema(table: Table) -> pa.DataFrameSchema:
     )
 
 
-def check_values(rows: pl.DataFrame, table: Table, findings: Findings) -> None:
+def check_values(rows: pl.DataFrame, table: Table, findings: Findings, schemas: Schemas | None = None) -> None:
     try:
-        schema(table).validate(rows, lazy=True)
+        (schema(table) if schemas is None else schemas[table.name]).validate(rows, lazy=True)
     except SchemaErrors as errors:
         for (name, check), cases in errors.failure_cases.group_by("column", "check", maintain_order=True):
             failed = rows[cases["index"].cast(pl.Int64)]

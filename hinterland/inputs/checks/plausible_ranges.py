@@ -1,8 +1,6 @@
 """Great Expectations suites for what a schema cannot know: whether values that are valid are also plausible."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 ACTUALS_CHECK = "actuals within the forecast's intervals"
 """The name of the quality check that compares the last forecast with the actuals that have arrived since."""
@@ -122,10 +120,3 @@ def drift(name: str, previous: float, most: float) -> Plausible:
     return Plausible(
         name, previous * (1 - most), previous * (1 + most), f"within {most:.0%} of {previous:,.6g}", "", finding
     )
-
-
-def suite(name: str, checks: Iterable[Plausible]) -> Any:
-    import great_expectations as gx
-
-    between = gx.expectations.ExpectColumnValuesToBeBetween
-    return gx.ExpectationSuite(name, [between(column=c.name, min_value=c.least, max_value=c.most) for c in checks])
