@@ -1,6 +1,7 @@
-"""The DAGs, their schedule and trigger, and the command line.
+"""Decides when and where a study runs: the Prefect flow, its schedule and events, and the command line.
 
-Importing this package turns telemetry off, unless the user has set it otherwise.
+Start with `planning`, which is the flow. `schedule` has the monthly schedule, and `cli` has the commands. Importing
+this package turns telemetry off, unless the user has set it otherwise.
 """
 
 import os

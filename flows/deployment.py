@@ -1,4 +1,4 @@
-"""The build steps of prefect.yaml."""
+"""Holds the build steps that `prefect deploy` calls from prefect.yaml."""
 
 import os
 from contextlib import suppress
@@ -18,15 +18,19 @@ NAMES = ("monthly", "expert-data")
 
 
 def locate(study: str) -> dict[str, str]:
-    """Absolute paths, as a worker runs each flow in a folder of its own. HINTERLAND_STUDY overrides `study`."""
+    """Returns the absolute paths of the study and the warehouse, as a worker runs each flow in a folder of its own.
+
+    HINTERLAND_STUDY overrides `study`.
+    """
     folder = study_folder(Path(os.environ.get("HINTERLAND_STUDY") or study))
     return {"study": str(folder), "warehouse": str(Warehouse.at(None).path)}
 
 
 def describe(study: str, cron: str = MONTHLY, timezone: str = "UTC") -> dict[str, str]:
-    """The paths, the schedule, what the deployments' names begin with, and the events that they answer.
+    """Returns the values that prefect.yaml needs: the paths, the schedule, a prefix for names, and the events to
+    answer.
 
-    HINTERLAND_CRON and HINTERLAND_TIMEZONE override the schedule, which is posted for `hinterland status`.
+    HINTERLAND_CRON and HINTERLAND_TIMEZONE override the schedule, which is also saved for `hinterland status`.
     """
     paths = locate(study)
     cron, timezone = os.environ.get("HINTERLAND_CRON") or cron, os.environ.get("HINTERLAND_TIMEZONE") or timezone
@@ -52,7 +56,10 @@ def describe(study: str, cron: str = MONTHLY, timezone: str = "UTC") -> dict[str
 
 
 def only_the_first(study: str, prefix: str) -> dict[str, str]:
-    """Ends `prefect deploy` before a later study can take the plain names. That is no error if it has its own."""
+    """Ends `prefect deploy` before a second study can take the names `monthly` and `expert-data` from the first.
+
+    That is no error if the second study already has deployments under its own names.
+    """
     if not prefix:
         return {}
     own = " and ".join(prefix + name for name in NAMES)
@@ -63,7 +70,7 @@ def only_the_first(study: str, prefix: str) -> dict[str, str]:
 
 
 def _prefix(folder: Path, name: str, deployed: dict[str, str]) -> str:
-    """A study keeps the names that it has. The first takes the plain ones."""
+    """Returns what a study's deployment names begin with. A study keeps its prefix, and the first study has none."""
     for deployment, study in sorted(deployed.items(), key=lambda pair: len(pair[0])):
         for ending in NAMES:
             if study == str(folder) and deployment.endswith(ending):
@@ -72,7 +79,7 @@ def _prefix(folder: Path, name: str, deployed: dict[str, str]) -> str:
 
 
 def _deployed() -> dict[str, str]:
-    """The study of each deployment that is for a worker, by its name."""
+    """Maps the name of each deployment that a worker runs to the folder of its study."""
     ours, offset = FlowFilter(name=FlowFilterName(any_=["hinterland"])), 0
     found: dict[str, str] = {}
     with get_client(sync_client=True) as client:

@@ -1,4 +1,4 @@
-"""The event for new expert data: whom it names, and seeing that it arrives."""
+"""Defines the Prefect event that announces new expert data, and makes sure that it reaches the server."""
 
 import time
 from collections.abc import Callable
@@ -18,16 +18,19 @@ RESEND_SECONDS = 3
 
 
 def plain_name(study: str) -> str:
+    """Returns a study's name with only its letters and digits, which are safe in Prefect's names."""
     return "".join(filter(str.isalnum, study))
 
 
 def folder_mark(folder: Path) -> str:
-    """Stands for the folder where a path would be read as a pattern."""
+    """Returns a short hash that stands for a folder in an event, where a path would be read as a pattern."""
     return fingerprint(str(folder))[:12]
 
 
 class Courier:
-    """Holds an event until the server has taken it. Prefect's `emit_event` drops what it cannot send."""
+    """Sends the event again and again until the server has taken it. Prefect's `emit_event` drops what it cannot
+    send.
+    """
 
     def __init__(self, resource: dict[str, str], folder: Path, say: Callable[[str], None]) -> None:
         self.resource, self.folder, self.say = resource | {FOLDER_LABEL: folder_mark(folder)}, folder, say
@@ -35,10 +38,11 @@ class Courier:
         self.refused_at: float | None = None
 
     def announce(self) -> None:
-        """All the news of one outage makes one event."""
+        """Queues the event. Several announcements during one outage of the server make one event."""
         self.pending = uuid4()
 
     def deliver(self) -> None:
+        """Tries to send the queued event, if there is one and the last try was long enough ago."""
         if not self.pending or (self.refused_at and time.monotonic() - self.refused_at < RESEND_SECONDS):
             return
         # It is dated anew, as triggers pass over old events. It keeps its id, so that it counts once.

@@ -1,4 +1,4 @@
-"""One Prefect task for each case that has to be solved, on this machine's cores or on a Dask cluster."""
+"""Starts one Prefect task for each case that has to be solved, on this machine's cores or on a Dask cluster."""
 
 import os
 from collections.abc import Callable, Iterator
@@ -19,11 +19,13 @@ from tasks import steps
 from tasks.case_cache import CaseStore, case_keys, product
 
 HEARTBEAT = 30
-"""Seconds between the lines that say what a Dask cluster is working on."""
+"""A line says what a Dask cluster is working on at intervals of this many seconds."""
 
 
 @dataclass(frozen=True)
 class Job:
+    """Describes one case to solve, with its problem and its key in the cache."""
+
     posed: Posed
     case: Case
     key: str
@@ -34,10 +36,11 @@ class Job:
 
 
 Running = dict[PrefectFuture[Any], tuple[Job, PrefectFuture[Any]]]
-"""Each case's future, with its job and the future of the work that it shares."""
+"""This maps each case's future to its job, and to the future of the work that it shares with other cases."""
 
 
 def task_runner(workers: int | None, dask: str | None) -> TaskRunner[Any]:
+    """Returns a pool of threads on this machine, or a runner for the Dask scheduler at the address `dask`."""
     if not dask:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         return ThreadPoolTaskRunner(max_workers=workers or cores)
@@ -54,15 +57,18 @@ def task_runner(workers: int | None, dask: str | None) -> TaskRunner[Any]:
 
 
 class FanOut:
+    """Solves a run's cases side by side, and takes those that have not changed from the cache."""
+
     def __init__(self, runner: TaskRunner[Any], store: CaseStore, run_id: str, say: Callable[[str], None]) -> None:
         self.runner, self.store, self.run_id, self.say = runner, store, run_id, say
         self.ended: list[State] = []
-        """The final states of the cases' tasks, for the next step to hang on."""
+        """These are the final states of the cases' tasks, which the next task waits for."""
 
     def solve(self, problems: list[Posed], *, fresh: bool, after: State | None = None) -> list[Frames]:
-        """Each case's frames, in the cases' order. A case that breaks is a failed solution, and the rest go on.
+        """Returns each case's frames, in the cases' order. A case that breaks becomes a failed solution, and the rest
+        go on.
 
-        `after` is the state of the task that gave the problems.
+        `after` is the state of the task that produced the problems, which links the two in Prefect's graph.
         """
         groups = [[Job(posed, *pair) for pair in zip(posed.cases, case_keys(posed), strict=True)] for posed in problems]
         jobs = {job.key: job for group in reversed(groups) for job in group}
@@ -84,7 +90,9 @@ class FanOut:
         return [job.posed.labelled(done[job.key]) for group in groups for job in group]
 
     def _submit(self, groups: list[list[Job]], after: State | None) -> Running:
-        """The shared work goes first, so that no worker waits for a task that has none."""
+        """Submits the shared work first, so that no case occupies a worker while the task that it waits for has
+        none.
+        """
         source = (
             {TaskRunResult(id=after.state_details.task_run_id)} if after and after.state_details.task_run_id else set()
         )
@@ -103,7 +111,7 @@ class FanOut:
 
     @contextmanager
     def _saying_what_runs(self, running: Running) -> Iterator[None]:
-        """On this machine each solve speaks for itself. A Dask worker's words reach only Prefect's log."""
+        """Reports on a Dask cluster's cases, whose own progress lines reach only Prefect's log."""
         if isinstance(self.runner, ThreadPoolTaskRunner):
             yield
             return

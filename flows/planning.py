@@ -1,4 +1,6 @@
-"""The main flow: files → DuckDB → Pandera → expectations → forecast → lanes, impacts → cases → publish → report."""
+"""Defines the main flow, which reads, validates, forecasts, derives lanes and impacts, solves, publishes and
+reports.
+"""
 
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -32,18 +34,20 @@ end_with_serve()  # Already on import, as Prefect would keep calling a server th
 
 @dataclass
 class Outcome:
+    """Describes how a run ended, for the command or the program that started it."""
+
     run_id: str
     summary: list[Block] = field(default_factory=list)
     published: bool = False
     report: Path | None = None
     troubles: list[str] = field(default_factory=list)
-    """Why the run is not a full success: a case without a plan, or results that could not be published."""
+    """These say why the run is not a full success, such as a case without a plan, or results that are not published."""
     news: list[str] = field(default_factory=list)
-    """How the recommendations differ from the study's run before."""
+    """These say how the recommendations differ from those of the study's previous run."""
 
 
 class RunFailed(Exception):
-    """Ends the flow run as Failed, once all that can be kept has been."""
+    """Ends the flow run as Failed, after all that can be stored has been stored."""
 
     def __init__(self, outcome: Outcome) -> None:
         super().__init__(outcome)
@@ -117,7 +121,9 @@ def _say_warnings(intake: Intake) -> None:
 
 
 def _publish(record: Record, intake: Intake, unattended: bool) -> Outcome:
-    """Publishes the run as it stands, and leaves its summary as an artifact. With nobody waiting, it tries again."""
+    """Publishes the run as it stands, and leaves its summary as an artifact. An unattended run retries a busy
+    warehouse.
+    """
     target, changes = intake.warehouse, []
     outcome = Outcome(record.run_id)
     try:
@@ -139,7 +145,7 @@ def _publish(record: Record, intake: Intake, unattended: bool) -> Outcome:
 
 
 def _announce(outcome: Outcome, record: Record, intake: Intake, unattended: bool) -> None:
-    """Says how the run ended where no command will, and sends what `[notify]` asks for."""
+    """Prints how an unattended run ended, and sends the messages that `[notify]` asks for."""
     if unattended:
         for line in "\n".join(outcome.troubles).splitlines():
             say(f"error: {line}")

@@ -1,4 +1,7 @@
-"""When replanning is due. Prefect's own parser reads the schedule, so what passes here is what its server runs."""
+"""Works out when replanning is due. The default schedule is `MONTHLY`.
+
+Prefect's own parser reads the schedule, so a schedule that passes here is the one that its server runs.
+"""
 
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
@@ -7,23 +10,25 @@ from zoneinfo import ZoneInfo, available_timezones
 from hinterland.errors import StudyError, did_you_mean, quoted
 
 MONTHLY = "0 6 1 * *"
+"""By default a study is replanned at 06:00 on the first of each month."""
 _CLOCK_CHANGE = timedelta(hours=2)
-"""The most that a zone's clocks move at once. A search by the clock starts this far on the safe side."""
+"""No zone's clocks move by more than this at once. A search by local time starts this far on the safe side."""
 
 
 def last_due(cron: str, now: datetime | None = None, timezone: str = "UTC") -> datetime:
-    """In UTC, without a zone, as the warehouse keeps times."""
+    """Returns the last time at which a run was due, in UTC without a zone, which is how the warehouse keeps times."""
     now = _in_utc(now)
     return next(due for due in _times(cron, timezone, now, backwards=True) if due <= now).replace(tzinfo=None)
 
 
 def next_due(cron: str, now: datetime | None = None, timezone: str = "UTC") -> datetime:
-    """In UTC, without a zone."""
+    """Returns the next time at which a run is due, in UTC without a zone."""
     now = _in_utc(now)
     return next(due for due in _times(cron, timezone, now, backwards=False) if due > now).replace(tzinfo=None)
 
 
 def check_schedule(cron: str, timezone: str) -> None:
+    """Raises `StudyError` if the schedule or its time zone cannot be used."""
     last_due(cron, timezone=timezone)
     next_due(cron, timezone=timezone)
 
@@ -42,7 +47,7 @@ def _zone(name: str) -> ZoneInfo:
 
 
 def _times(cron: str, timezone: str, around: datetime, *, backwards: bool) -> Iterator[datetime]:
-    """As on Prefect's server, the schedule goes by the zone's clock, and an hour that comes twice counts once."""
+    """Yields the due times. As on Prefect's server, they go by local time, and an hour that comes twice counts once."""
     from prefect._vendor.croniter import croniter  # Prefect has no public way to look back.
     from prefect.client.schemas.schedules import CronSchedule
 

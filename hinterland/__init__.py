@@ -1,7 +1,9 @@
-"""Hinterland from Python: `solve(load_study(folder))`, or `solve(study_from(settings, **frames))`.
+"""Offers Hinterland as a Python library: `solve(load_study(folder))`, or `solve(study_from(settings, **frames))`.
 
-The sub-packages hold the mathematics. Each name here is imported when it is first used, as every command passes
-through this file.
+A study comes in through `inputs` and `loading`. `agenda` turns it into cases for the five models: `depots`,
+`dry_ports`, `repositioning`, `supply_chain` and `pricing`. What the models share is in `core` and `solving`.
+
+Each public name here is imported when it is first used, because every command passes through this file.
 """
 
 from importlib import import_module

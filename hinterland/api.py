@@ -1,4 +1,4 @@
-"""Hinterland without the pipeline: Polars frames in, Polars frames out."""
+"""Lets a notebook use Hinterland without the pipeline. Polars frames go in, and Polars frames come out."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -20,9 +20,9 @@ from hinterland.solving.highs import leaving_threads_free
 
 
 def study_from(settings: Mapping[str, Any], **tables: Any) -> Study:
-    """A validated study, from what study.toml would hold and a frame for each table. Raises StudyError.
+    """Returns a valid study, built from what study.toml would hold and a frame for each table. It raises `StudyError`.
 
-    A frame is one of Polars or pandas, a dictionary of columns, or a list with a dictionary for each row.
+    A frame may be one of Polars or pandas, a dictionary of columns, or a list with a dictionary for each row.
     """
     return study_for_notebook(partial(_study_from_frames, settings, tables))
 

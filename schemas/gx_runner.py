@@ -1,4 +1,6 @@
-"""The calls to Great Expectations. It is slow to import, so a command has a second process make them."""
+"""Makes the calls to Great Expectations. That library is slow to import, so a command leaves them to a second
+process.
+"""
 
 import os
 import pickle
@@ -14,14 +16,14 @@ from hinterland.inputs.checks.plausible_ranges import Plausible
 from schemas.suites import suite
 
 Batch = tuple[str, Mapping[str, np.ndarray], Sequence[Plausible]]
-"""A table's name, its figures by the name of their check, and the checks."""
+"""A batch holds a table's name, its figures by the name of their check, and the checks."""
 
 _waiting: list[subprocess.Popen[bytes]] = []
 
 
 @contextmanager
 def handed_to(module: str) -> Iterator[None]:
-    """Starts the module, which is to call `answer`. It serves the next call of `count_outside`, and then ends."""
+    """Starts a second process that runs `module`, which must call `answer`. It serves one call of `count_outside`."""
     command, pipe = [sys.executable, "-P", "-m", module], subprocess.PIPE
     process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, start_new_session=True)
     _waiting.append(process)
@@ -34,7 +36,7 @@ def handed_to(module: str) -> Iterator[None]:
 
 
 def count_outside(batches: Sequence[Batch]) -> list[dict[str, int]]:
-    """For each batch and check, how many rows lie outside the range."""
+    """Returns, for each batch and each check, how many rows lie outside the range."""
     if _waiting:
         answered, _ = (process := _waiting.pop()).communicate(pickle.dumps(batches))
         if process.returncode == 0:  # Otherwise the work is done here, where its error can be seen.
@@ -44,7 +46,10 @@ def count_outside(batches: Sequence[Batch]) -> list[dict[str, int]]:
 
 
 def answer() -> None:
-    """Its input closes however the command ends, so it is never left behind."""
+    """Reads batches from standard input in the second process, and writes the counts to standard output.
+
+    The input closes however the command ends, so this process is never left behind.
+    """
     with os.fdopen(os.dup(1), "wb") as answers:
         os.dup2(2, 1)  # Away with whatever a library prints.
         pickle.dump(_validate(_whole_frame(), pickle.load(sys.stdin.buffer)), answers)
@@ -62,7 +67,7 @@ def _validate(whole_frame: Any, batches: Sequence[Batch]) -> list[dict[str, int]
 
 
 def _whole_frame() -> Any:
-    """Great Expectations' definition of a batch that is one whole pandas frame."""
+    """Returns Great Expectations' definition of a batch that is one whole pandas frame."""
     os.environ.setdefault("GX_ANALYTICS_ENABLED", "false")
     import great_expectations as gx
 

@@ -1,4 +1,4 @@
-"""Runs the expectation suites on figures worked out from a study's tables."""
+"""Runs the expectation suites on figures that are worked out from a study's tables."""
 
 from collections.abc import Mapping, Sequence
 
@@ -15,9 +15,10 @@ from schemas.gx_runner import Batch, count_outside
 def check_quality(
     study: Study, previous: Mapping[tuple[str, str], float], findings: Findings, *, quick: bool = False
 ) -> pl.DataFrame:
-    """The rows of `quality_checks`. A failed check is a warning, or an error if the settings say so.
+    """Returns the rows of the view `quality_checks`. A failed check is a warning, or an error if the settings say so.
 
-    `quick` gives the same without Great Expectations, whose import is not worth the wait if nothing will be solved.
+    With `quick`, it gives the same rows without Great Expectations, whose import is not worth the wait if nothing will
+    be solved.
     """
     settings, outcomes = study.settings.quality, []
     warning = settings.on_failure == "warn"
@@ -59,7 +60,7 @@ def _observed(values: np.ndarray, unexpected: int, is_total: bool) -> str:
 
 
 def _batch(table: str, figures: pl.DataFrame, checks: Sequence[Plausible]) -> Batch:
-    """The checks that have a range and values. A missing value becomes NaN, which lies outside no range."""
+    """Keeps the checks that have a range and some values. A missing value becomes NaN, which lies outside no range."""
     active = [check for check in checks if (check.least, check.most) != (None, None) and figures[check.name].count()]
     return table, {check.name: figures[check.name].cast(pl.Float64).to_numpy() for check in active}, active
 

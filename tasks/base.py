@@ -11,6 +11,6 @@ step = partial(task, cache_policy=NO_CACHE, persist_result=False)
 
 
 def say(message: str) -> None:
-    """To the terminal and to Prefect's log."""
+    """Prints a message on the terminal, and writes it to Prefect's log."""
     get_run_logger().info("%s", message)
     print_progress(message)

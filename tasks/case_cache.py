@@ -1,4 +1,4 @@
-"""Solved cases on disk, so that only what changed is solved again and an interrupted run resumes."""
+"""Keeps solved cases on disk, so that only what has changed is solved again, and an interrupted run can resume."""
 
 import hashlib
 import io
@@ -19,19 +19,22 @@ from hinterland.results import Frames, Status
 from warehouse.ownership import inherit, make_folder
 
 KEPT_DAYS = 100
-"""A case that no run has asked for in this long is dropped."""
+"""A case that no run has asked for in this many days is dropped."""
 
 DIGEST_BYTES = 64
 
 
 @cache
 def product() -> str:
-    """The release, and the code itself, as that changes between releases."""
+    """Returns a fingerprint of the release, the solver's version and the library's source, which all affect a
+    result.
+    """
     sources = sorted(Path(hinterland.__path__[0]).rglob("*.py"))
     return fingerprint(hinterland.__version__, version("highspy"), [path.read_bytes() for path in sources])
 
 
 def case_keys(posed: Posed) -> list[str]:
+    """Returns the cache key of each case. A key changes whenever the case's data, its settings or the code changes."""
     problem = fingerprint(product(), posed.model, posed.problem)
     return [fingerprint(problem, case) for case in posed.cases]
 
@@ -41,7 +44,9 @@ def _digest(key: str, content: bytes) -> bytes:
 
 
 def _packed(key: str, batch: Frames) -> bytes:
-    """A zip file whose comment, which ends it, is a digest of the key and of every byte before."""
+    """Returns a zip file of the frames. Its comment, which ends the file, is a digest of the key and of all other
+    bytes.
+    """
     with zipfile.ZipFile(whole := io.BytesIO(), "w") as archive:
         archive.comment = bytes(DIGEST_BYTES)
         for name, frame in batch.items():
@@ -52,12 +57,15 @@ def _packed(key: str, batch: Frames) -> bytes:
 
 
 class CaseStore:
-    """Only ever a shortcut: what has changed on disk is solved again, and what cannot be written is not kept."""
+    """Caches solved cases in a folder. A damaged case is solved again, and a case that cannot be written is not
+    kept.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
 
     def get(self, key: str) -> Frames | None:
+        """Returns the frames of a cached case, or None if the case is missing or damaged."""
         path = self.folder / f"{key}.zip"
         try:
             kept = path.read_bytes()
@@ -72,6 +80,7 @@ class CaseStore:
         return batch
 
     def put(self, key: str, batch: Frames, run_id: str) -> None:
+        """Caches a case, unless it failed or ran out of time without a plan."""
         if batch["solutions"]["status"].is_in([Status.FAILED.value, Status.NO_PLAN.value]).any():
             return
         batch = batch | {"solutions": batch["solutions"].with_columns(reused_from=pl.lit(run_id))}
@@ -86,6 +95,7 @@ class CaseStore:
                 draft.unlink(missing_ok=True)
 
     def tidy(self) -> None:
+        """Deletes the cases that have not been used for `KEPT_DAYS`, and drafts that are more than a day old."""
         for path in self.folder.glob("*"):
             with suppress(OSError):
                 if time.time() - path.stat().st_mtime > 86_400 * (KEPT_DAYS if path.suffix == ".zip" else 1):

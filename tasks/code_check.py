@@ -1,18 +1,21 @@
-"""Whether a worker has the same code as the run that it works for.
+"""Checks that a Dask worker has the same code as the run that it works for.
 
-Dask sends a task's function by value, but this module by name. So what runs here is the worker's own.
+Dask sends a task's function by value, but it sends this module by name. So the code that runs here is the worker's own.
 """
 
 from tasks.case_cache import product
 
 _AS_IMPORTED = product()
-"""Taken at once, as the files may be upgraded under a worker that goes on with what it has loaded."""
+"""The fingerprint is taken on import, because the files may be upgraded under a worker that keeps running."""
 
 
 class OtherCode(Exception):
+    """Says that a worker's code or libraries differ from those of the run."""
+
     pass
 
 
 def require_code(code: str | None) -> None:
+    """Raises `OtherCode` unless this process's code has the fingerprint `code`."""
     if code not in (None, _AS_IMPORTED):
         raise OtherCode("the worker has other code or libraries than this run. Install the same, and restart it.")

@@ -1,4 +1,4 @@
-"""What was understood from each table, so that a planner can see that it is what they meant."""
+"""Summarises what was understood from each table, so that a planner can see that it is what they meant."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -27,7 +27,7 @@ _TALLIED = ("kind", "status", "mode", "direction", "condition", "parameter")
 
 
 def readings(sheets: Mapping[str, Sequence[Sheet]], study: Study | None, findings: Findings) -> pl.DataFrame:
-    """The rows of the view `readings`: by table and file, and then each sound table's totals."""
+    """Returns the rows of the view `readings`: how each file was read, and then the totals of each sound table."""
     owners = {(sheet.file, sheet.sheet): name for name, own in sheets.items() for sheet in own}
     for answer in (sheet for own in sheets.values() for sheet in own if isinstance(sheet, Answer)):
         owners |= {(sheet.file, sheet.sheet): f"raw/{name}" for name, own in answer.sources.items() for sheet in own}
@@ -57,7 +57,7 @@ def readings(sheets: Mapping[str, Sequence[Sheet]], study: Study | None, finding
 
 
 def _totals(rows: pl.DataFrame, role: str) -> Iterator[str]:
-    """Figures that a planner can hold against their own spreadsheet, after units are applied."""
+    """Yields figures that a planner can compare with their own spreadsheet. Units have already been applied."""
     given = [name for name in rows.columns if not name.startswith("_") and rows[name].count()]
     distinct = [
         counted(rows[name].drop_nulls().n_unique(), name.replace("_", " ")) for name in given if name in _COUNTED

@@ -1,4 +1,4 @@
-"""Sending a short message to those whom `[notify]` names. No error here repeats an address, as it may be a secret."""
+"""Sends a short message to those whom `[notify]` names. No error here repeats an address, as it may be a secret."""
 
 import os
 import re
@@ -24,19 +24,19 @@ from tasks.run_record import Record
 from tasks.stages import Intake
 
 PAUSES = (1, 3)
-"""Seconds before each further try."""
+"""A failed delivery is tried again after each of these pauses, in seconds."""
 TIMEOUT = 10
 LONGEST = 1500
-"""Characters of a message."""
+"""A message is cut after this many characters."""
 _THIS_MACHINE = ("127.0.0.1", "::1", "localhost")
 
 
 class Unsendable(Exception):
-    """Trying again would not help. Its text is safe to show."""
+    """Says that trying to send again would not help. Its text is safe to show."""
 
 
 def notify(settings: Settings, subject: str, body: str) -> list[str]:
-    """Tells of a failure, if the study asks for that. Returns the troubles in sending."""
+    """Sends a message about a failure, if the study asks for that. It returns a sentence for each failed delivery."""
     wanted = settings.notify
     return send(wanted, subject, body) if wanted and "failure" in wanted.on else []
 
@@ -44,7 +44,7 @@ def notify(settings: Settings, subject: str, body: str) -> list[str]:
 def due(
     intake: Intake, record: Record, troubles: Sequence[str], news: Sequence[str] = (), report: Path | None = None
 ) -> tuple[Notify, str, str] | None:
-    """The recipients, subject and body of a run's message, if the study asks to hear of its troubles or its news."""
+    """Returns the recipients, subject and body of a run's message, or None if the study has not asked for one."""
     wanted = intake.settings.notify if intake.settings else salvaged(intake.path)
     if wanted is None:
         return None
@@ -57,14 +57,14 @@ def due(
 
 
 def send(wanted: Notify, subject: str, body: str) -> list[str]:
-    """Returns the troubles. One recipient's trouble does not keep the message from the others."""
+    """Sends a message to every recipient, even if some fail. It returns a sentence for each failed delivery."""
     subject, body = " ".join(subject.split()), body if len(body) <= LONGEST else f"{body[:LONGEST]}…"
     troubles = ((name, _deliver(partial(channel, subject, body))) for name, channel in _channels(wanted))
     return [f"The message to {name} was not sent: {trouble}." for name, trouble in troubles if trouble]
 
 
 def salvaged(study: Path) -> Notify | None:
-    """The section alone, from a study.toml that cannot be read as a whole. That failure must be told too."""
+    """Returns the `[notify]` section alone from a study.toml that cannot be read, as that failure must be sent too."""
     with suppress(OSError, ValueError, KeyError, StudyError):
         for path in (path for path in study_folder(study).iterdir() if path.name.lower() == "study.toml"):
             text = path.read_text("utf-8-sig", errors="replace")
@@ -135,7 +135,7 @@ def _through_block(name: str, subject: str, body: str) -> None:
 
 
 def _mail(wanted: Notify, subject: str, body: str) -> None:
-    """Prefect has no block for a plain mail server."""
+    """Sends an email. Prefect has no block for a plain mail server."""
     assert wanted.smtp is not None
     server, message = urlsplit(_revealed(wanted.smtp)), EmailMessage()
     message["From"], message["To"] = wanted.sender or wanted.email[0], ", ".join(wanted.email)

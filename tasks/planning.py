@@ -1,4 +1,7 @@
-"""The flow's tasks before and after the cases. Each returns what the next takes, so Prefect's graph is the pipeline."""
+"""Holds the flow's tasks before and after the cases.
+
+Each task returns what the next one takes, so the graph that Prefect draws is the pipeline.
+"""
 
 import time
 from collections.abc import Sequence
@@ -20,11 +23,12 @@ from warehouse.publisher import Warehouse
 from warehouse.reports.html.page import write_report
 
 STILL_SECONDS, PATIENCE = 2, 60
-"""An unattended run reads once no file has changed for the first, or it has waited for the second."""
+"""An unattended run reads once no file has changed for `STILL_SECONDS`, or else after `PATIENCE` seconds."""
 
 
 @step(name="ingest")
 def ingest(intake: Intake, unattended: bool) -> Intake:
+    """Reads the study's settings, and its tables as sheets of text."""
     if unattended:
         _wait_until_written(intake.path)
     return advance(intake, stages.with_settings, stages.with_sheets)
@@ -43,27 +47,31 @@ def _wait_until_written(folder: Path) -> None:
 
 @step(name="validate")
 def validate(read: Intake) -> Intake:
+    """Parses the sheets, holds them to their Pandera schemas, and finds the sites on the map."""
     return advance(read, stages.with_study)
 
 
 @step(name="expectations")
 def expect(valid: Intake) -> Intake:
+    """Runs the Great Expectations suites, which warn of values that are valid but not plausible."""
     return advance(valid, stages.with_checks)
 
 
 @step(name="forecast")
 def forecast(plausible: Intake) -> Intake:
+    """Forecasts demand from its history."""
     return advance(plausible, stages.with_forecast)
 
 
 @step(name="lanes and impacts")
 def derive(plausible: Intake) -> Intake:
+    """Works out the lanes, the impact coefficients and the cases to solve."""
     return advance(plausible, stages.with_agenda)
 
 
 @step(name="record")
 def gather(record: Record, intake: Intake, batches: Sequence[Frames] | None, reason: str | None) -> Record:
-    """`reason` is why the run did not get as far as its cases."""
+    """Gathers the run's rows for publishing. If the run did not get as far as its cases, `reason` says why."""
     record.intake(intake)
     record.finish(intake.findings, reason if batches is None else record.plans(batches))
     return record
@@ -75,25 +83,29 @@ def _is_busy(task: Any, task_run: Any, state: State) -> bool:
 
 @step(name="publish", retry_delay_seconds=[2, 5], retry_condition_fn=_is_busy)
 def publish(record: Record, intake: Intake) -> list[str]:
-    """The runs that were published, this one among them."""
+    """Publishes the run, and returns the ids of all the runs that were published with it."""
     return record.publish(intake.warehouse, say)
 
 
 @step(name="report")
 def write_run_report(record: Record, warehouse: Warehouse) -> Path:
+    """Writes the run's HTML report in a folder beside the warehouse, and returns its path."""
     path = warehouse.path.with_name("hinterland-reports") / f"{record.run_id}.html"
-    make_folder(path.parent, warehouse.state)  # Or the first run as root would shut the owner out of it.
+    make_folder(path.parent, warehouse.state)  # Otherwise a first run as root would shut the owner out.
     write_report(record.stage, record.run_id, path)
     inherit(path, path.parent)
     return path
 
 
 class NotSent(Exception):
+    """Fails the notify task when a message did not reach one of its recipients."""
+
     pass
 
 
 @step(name="notify")
 def notify(record: Record, wanted: Notify, subject: str, body: str) -> None:
+    """Sends the run's message to everyone whom `[notify]` names."""
     if troubles := notifications.send(wanted, subject, body):
         for trouble in troubles:
             say(f"warning: {trouble}")

@@ -1,4 +1,4 @@
-"""A run's rows, gathered in a DuckDB database of its own until they are published."""
+"""Gathers a run's rows in a DuckDB database of its own, until they are published."""
 
 import secrets
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -26,14 +26,18 @@ from warehouse.schema import staging
 
 
 def now() -> datetime:
+    """Returns the time in UTC without a zone, which is how the warehouse keeps times."""
     return datetime.now(UTC).replace(tzinfo=None)
 
 
 def reason_for(error: Exception) -> str:
+    """Returns the text that is stored as the reason for a run that failed with this error."""
     return str(error) if isinstance(error, StudyError) else f"{type(error).__name__}: {error}"
 
 
 class Record:
+    """Holds one run's rows in `stage`, an empty warehouse in memory, and its row for the table `runs` in `run`."""
+
     def __init__(self, study: str, trigger: str) -> None:
         started = now()
         self.run_id = f"{started:%Y%m%d-%H%M%S}-{secrets.token_hex(3)}"
@@ -54,6 +58,7 @@ class Record:
         return str(self.run["study"])
 
     def add(self, table: str, rows: pl.DataFrame) -> None:
+        """Adds rows to a stored table, under this run's id."""
         self._insert(table, rows.with_columns(run_id=pl.lit(self.run_id)))
 
     def _insert(self, table: str, rows: pl.DataFrame) -> None:
@@ -62,7 +67,7 @@ class Record:
             self._filled.add(table)
 
     def intake(self, intake: Intake) -> None:
-        """All that was taken in, however far that got."""
+        """Records all that the stages have produced, however far they got."""
         if intake.settings:
             self.settings(intake.settings)
         if intake.sheets is not None:
@@ -75,11 +80,14 @@ class Record:
             self.agenda(intake.agenda)
 
     def settings(self, settings: Settings) -> None:
+        """Records the study's name, its currency, and the settings that the user wrote."""
         written = settings.model_dump_json(exclude_unset=True)
         self.run |= {"study": settings.name, "currency": settings.currency, "settings": written}
 
     def raw(self, tables: Mapping[str, Sequence[Sheet]]) -> None:
-        """The cells as they were read. For a table from SQL, also its query and the files that it is over."""
+        """Records the cells as they were read. For a table that is a query, it also records the query and its source
+        files.
+        """
         self._sheets = tables
         sources: dict[str, Sequence[Sheet]] = {}
         for name, sheets in tables.items():
@@ -96,6 +104,7 @@ class Record:
         self.run["input_hash"] = fingerprint(self.run.get("settings"), sorted(self._digests))
 
     def inputs(self, study: Study) -> None:
+        """Records the validated tables, and a hash by which a later run can tell that they are unchanged."""
         self._checked, roles = study, table_roles(study.settings)
         hashes = {name: content_hash(study.timed_rows(name)) for name in study.tables}
         for name, rows in study.tables.items():
@@ -110,6 +119,7 @@ class Record:
         self.run["input_hash"] = fingerprint(study.settings.model_dump_json(exclude={"input", "tables"}), hashes)
 
     def agenda(self, agenda: Agenda) -> None:
+        """Records the lanes, the impact coefficients and the forecast."""
         forecasts = agenda.forecast.frames() if agenda.forecast else {}
         for table, rows in (agenda.impacts() | agenda.lane_sources() | forecasts).items():
             self.add(table, rows)
@@ -118,7 +128,9 @@ class Record:
                 self._add_once("lanes", lanes, "lane_tables", variant=posed.variant, model=posed.model)
 
     def plans(self, batches: Sequence[Frames]) -> str | None:
-        """Returns why the run has failed, if it has."""
+        """Records every case's solutions. If any case has no plan, it returns the reason for which the run has
+        failed.
+        """
         reused = sum("reused_from" in batch["solutions"].columns for batch in batches)
         self.run |= {"cases": len(batches), "cases_reused": reused}
         frames = combine(batches)
@@ -135,6 +147,7 @@ class Record:
         )
 
     def finish(self, findings: Findings, reason: str | None) -> None:
+        """Records the findings and the run's own row. With a `reason`, the run is recorded as failed."""
         faults = [("error", fault) for fault in findings.errors] + [("warning", fault) for fault in findings.warnings]
         rows = [(severity, f.file, f.sheet, f.line, f.column, f.message) for severity, f in faults]
         names = ["severity", "file", "sheet", "line", "column_name", "finding"]
@@ -163,12 +176,12 @@ class Record:
                 yield from broken_promises(table, query(self.stage, f"SELECT {columns} FROM stored.{table}"))
 
     def also_published(self, published: Sequence[str]) -> str | None:
-        """What to say of the earlier runs that went into the warehouse with this one."""
+        """Returns a sentence about the earlier runs that went into the warehouse with this one, if there were any."""
         earlier = [run_id for run_id in published if run_id < self.run_id]
         return f"Also published {', '.join(earlier)}, which had been waiting." if earlier else None
 
     def not_published(self, warehouse: Warehouse, error: WarehouseError) -> str:
-        """What to say of a run that the warehouse did not take."""
+        """Returns a message that says what has become of a run that the warehouse did not take."""
         if any(path.stem == self.run_id for path in warehouse.waiting):
             return (
                 f"{error} The results are kept in {warehouse.state}, and the next run or `hinterland publish` "

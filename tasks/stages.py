@@ -1,4 +1,7 @@
-"""From a study's folder to its agenda, in stages that each take what the one before returned."""
+"""Takes a study from its folder to its agenda, in stages. Each stage takes what the stage before it returned.
+
+The stages are plain functions, so `hinterland check` runs them without Prefect, and the flow wraps them as tasks.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
@@ -24,7 +27,7 @@ from warehouse.publisher import Warehouse
 
 @dataclass(frozen=True)
 class Intake:
-    """A study as far as it has been taken in."""
+    """Holds a study as far as the stages have got with it. Each stage fills in one more field."""
 
     path: Path
     overrides: Sequence[str]
@@ -34,28 +37,29 @@ class Intake:
     sheets: Mapping[str, Sequence[Sheet]] | None = None
     study: Study | None = None
     is_valid: bool = False
-    """Whether the tables were without fault."""
+    """This is true if the tables were without fault."""
     checks: pl.DataFrame | None = None
     agenda: Agenda | None = None
     forecast: Forecast | None = None
     is_trial: bool = False
-    """Whether it is only being checked, and nothing is to be solved."""
+    """This is true if the study is only being checked, and nothing is to be solved."""
 
 
 class Refused(StudyError):
-    """Carries all that could be taken in, so that the failed run is recorded with it."""
+    """Says that a study has errors. It carries all that could be read, so that the failed run is recorded with that."""
 
     intake: Intake
 
 
 def with_settings(intake: Intake) -> Intake:
-    """This stage and the next two pass on what has been read already."""
+    """Reads study.toml, unless it has been read already."""
     if intake.settings is not None:
         return intake
     return replace(intake, settings=read_settings(study_folder(intake.path), intake.overrides, intake.findings))
 
 
 def with_sheets(intake: Intake) -> Intake:
+    """Reads the tables as sheets of text, unless they have been read already."""
     assert intake.settings is not None
     if intake.sheets is not None:
         return intake
@@ -63,6 +67,7 @@ def with_sheets(intake: Intake) -> Intake:
 
 
 def with_study(intake: Intake) -> Intake:
+    """Validates the sheets and finds the sites on the map, unless that has been done already."""
     assert intake.settings is not None and intake.sheets is not None
     if intake.study is not None:
         return intake
@@ -71,6 +76,7 @@ def with_study(intake: Intake) -> Intake:
 
 
 def with_checks(intake: Intake) -> Intake:
+    """Fetches what the study needs from its earlier runs, and runs the quality checks."""
     assert intake.study is not None
     study, previous = with_history(intake.study, intake.warehouse)
     is_quick = intake.is_trial or bool(intake.findings.errors)
@@ -78,6 +84,7 @@ def with_checks(intake: Intake) -> Intake:
 
 
 def with_forecast(intake: Intake) -> Intake:
+    """Makes the forecast if the study asks for one, and checks the last forecast against the actuals since."""
     assert intake.study is not None and intake.checks is not None
     if (forecast := try_forecast(intake.study, intake.findings)) is None:
         return intake
@@ -86,6 +93,7 @@ def with_forecast(intake: Intake) -> Intake:
 
 
 def with_agenda(intake: Intake) -> Intake:
+    """Works out each variant's problems and their cases."""
     assert intake.study is not None
     return replace(intake, agenda=derive(intake.study, intake.findings, intake.forecast))
 
@@ -95,7 +103,10 @@ STAGES: tuple[Stage, ...] = (with_settings, with_sheets, with_study, with_checks
 
 
 def advance(intake: Intake, *stages: Stage) -> Intake:
-    """Leaves `intake` as it was. After a fault, the later stages still look for theirs before it is Refused."""
+    """Runs the stages on a copy of `intake`, and returns the result.
+
+    After a fault the later stages still run, so that the `Refused` which is raised lists every fault at once.
+    """
     intake = replace(intake, findings=deepcopy(intake.findings))
     try:
         for stage in STAGES[STAGES.index(stages[0]) :]:

@@ -1,4 +1,4 @@
-"""The Prefect tasks: each a few lines around a plain function."""
+"""Holds the Prefect tasks that solve cases. They may run in a thread, or on a Dask worker."""
 
 from typing import Any
 
@@ -13,14 +13,16 @@ from tasks.code_check import require_code
 
 
 class Sealed:
-    """Keeps Prefect and Dask from searching a problem's every array for futures, and from rebuilding it."""
+    """Wraps a task's arguments so that Prefect and Dask do not search every array in them for futures, or rebuild
+    them.
+    """
 
     def __init__(self, *contents: Any) -> None:
         self.contents = contents
 
 
 class NoPlan(Exception):
-    """Fails a case's task, and still hands on what there is to store."""
+    """Fails the task of a case that has no plan, and carries the rows that are still to be stored."""
 
     def __init__(self, reason: str, batch: Frames) -> None:
         super().__init__(reason, batch)
@@ -32,7 +34,10 @@ class NoPlan(Exception):
 
 @step(name="prepare", task_run_name="{title}")
 def prepare(title: str, model: str, arguments: Sealed, code: str | None = None) -> Sealed:
-    """`code` is the fingerprint of the run's own code, which a worker's must equal."""
+    """Does the work that all the cases of one problem share, such as compiling the model.
+
+    `code` is the fingerprint of the run's own code. A worker that has other code refuses the task.
+    """
     require_code(code)
     with narrated(title, say):
         return Sealed(model_named(model).share(*arguments.contents))
@@ -42,7 +47,9 @@ def prepare(title: str, model: str, arguments: Sealed, code: str | None = None) 
 def solve_case(
     title: str, model: str, arguments: Sealed, shared: Sealed | None = None, code: str | None = None
 ) -> Frames:
-    """Given what `prepare` returned as `shared`, the task fails if the case ends without a plan."""
+    """Solves and audits one case. If it is given `shared`, from `prepare`, it fails when the case ends without a
+    plan.
+    """
     require_code(code)
     with narrated(title, say):
         batch = model_named(model).run(*arguments.contents, *(shared.contents if shared else ()))
@@ -54,4 +61,5 @@ def solve_case(
 
 @step(name="solve and audit", task_run_name="{title}")
 def reuse_case(title: str) -> State:
+    """Shows a case that was taken from the cache as a task of its own in Prefect's graph."""
     return Completed(name="Cached", message="Its data, settings and code are as in an earlier run.")

@@ -1,4 +1,4 @@
-"""The command line. Each command imports what it needs when it runs, so that `--help` and `sql` answer at once."""
+"""Defines the `hinterland` command. Each subcommand imports what it needs as it runs, so `--help` answers at once."""
 
 import io
 import os
@@ -45,6 +45,7 @@ def _options(
 
 
 def main() -> None:
+    """Runs the command line, and turns bad input into a plain message and an exit status."""
     from warehouse.database import WarehouseError
 
     for stream in (sys.stdout, sys.stderr):

@@ -1,4 +1,4 @@
-"""Arguments that several commands take, and the exit statuses."""
+"""Declares the arguments that several commands take, and the exit statuses."""
 
 from pathlib import Path
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""The example studies, written out for a planner to edit."""
+"""Writes out an example study for a planner to edit."""
 
 import shutil
 from pathlib import Path
@@ -9,13 +9,14 @@ from hinterland.inputs.tables import TABLES
 
 
 def examples() -> dict[str, Path]:
-    """A wheel holds them inside the package, and a checkout beside it."""
+    """Returns each example's folder by its name. A wheel holds them inside the package, and a checkout beside it."""
     package = Path(hinterland.__file__).parent
     folder = package / "examples" if (package / "examples").is_dir() else package.parent / "examples"
     return {path.parent.name: path.parent for path in sorted(folder.glob("*/study.toml"))}
 
 
 def write_example(name: str, folder: Path, *, as_workbook: bool) -> None:
+    """Copies an example to a new folder, with its tables as CSV files or as one workbook."""
     known = examples()
     if name not in known:
         raise StudyError(f"There is no example {quoted(name)}.{did_you_mean(name, known)} There are {listed(known)}.")

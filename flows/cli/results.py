@@ -1,4 +1,4 @@
-"""The commands that work on the warehouse."""
+"""Defines the commands that work on the warehouse, such as `sql`, `report` and `compare`."""
 
 import csv
 import json

@@ -1,4 +1,7 @@
-"""`hinterland run`, in the order that keeps two cores busy: the server and Great Expectations load on their own."""
+"""Carries out `hinterland run` in the order that keeps two cores busy.
+
+The Prefect server and Great Expectations each load in their own process while this one reads the study.
+"""
 
 from importlib import import_module
 from pathlib import Path
@@ -15,7 +18,7 @@ if TYPE_CHECKING:
 
 
 def run_by_hand(study: Path, warehouse: Warehouse, overrides: list[str] | None, **options: Any) -> "Outcome":
-    """`options` are the flow's other parameters."""
+    """Runs the flow for a user who is waiting, and returns how it ended. `options` are the flow's other parameters."""
     with launched() as server:
         warehouse.check()
         say("Starting up")

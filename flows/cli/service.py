@@ -1,4 +1,4 @@
-"""The commands for running unattended."""
+"""Defines the commands for running unattended, `serve` and `status`."""
 
 import json
 import os
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from flows.service.status import Health
 
 OWN_SERVER_PATIENCE, OTHER_SERVER_PATIENCE = 10, 120
-"""Seconds without an answer before `serve` stops. Nobody restarts its own server, but another may come back."""
+"""`serve` stops after this many seconds without an answer. Nobody restarts its own server, but another may return."""
 
 Timezone = Annotated[str, typer.Option(metavar="ZONE", help="The schedule's time zone, such as Europe/Madrid.")]
 
@@ -103,7 +103,7 @@ def status(
 
 @contextmanager
 def _elsewhere() -> Iterator[None]:
-    """Prefect, if it is imported for its cron parser, would read the current folder's settings."""
+    """Leaves the current folder for a moment, as Prefect would read its settings there if its cron parser is needed."""
     here = Path.cwd()
     os.chdir(Path(__file__).parent)
     try:

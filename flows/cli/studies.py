@@ -1,4 +1,4 @@
-"""The commands that take a study."""
+"""Defines the commands that take a study: `init`, `check`, `ask` and `run`."""
 
 from pathlib import Path
 from typing import Annotated, Literal
@@ -133,7 +133,7 @@ def run(
 
 
 def _must_exist(study: Path) -> None:
-    """Spares a mistyped path the wait for a server."""
+    """Refuses a mistyped path at once, before the wait for a server."""
     if not ((study.parent if study.is_file() else study) / "study.toml").is_file():
         from hinterland.inputs.files.folder import study_folder
 

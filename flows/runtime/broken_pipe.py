@@ -1,4 +1,4 @@
-"""A run is worth more than what it prints, so it carries on when the reader of its output has gone."""
+"""Keeps a run going when the program that reads its output has gone, as in `hinterland run my-study | head`."""
 
 import errno
 import io
@@ -6,7 +6,7 @@ import sys
 from typing import Any, TextIO
 
 GONE = (errno.EPIPE, errno.EIO, errno.ECONNRESET, errno.EINVAL)
-"""A closed pipe, terminal or socket. The last is how Windows says it."""
+"""These errors mean that a pipe, terminal or socket has closed. The last one is how Windows says it."""
 
 
 class _Unheeded(io.FileIO):
@@ -20,6 +20,7 @@ class _Unheeded(io.FileIO):
 
 
 def outlast_readers() -> None:
+    """Makes standard output and standard error ignore the errors of a closed pipe or terminal."""
     if sys.stdout is sys.__stdout__ and sys.stdout is not None:
         sys.stdout = _unheeded(sys.stdout)
     if sys.stderr is sys.__stderr__ and sys.stderr is not None:

@@ -1,4 +1,4 @@
-"""`run` reads its study while its own server starts, so faulty tables are refused with no wait for Prefect."""
+"""Validates a study while the local Prefect server is still starting, so that `run` refuses bad tables at once."""
 
 from collections.abc import Callable
 from contextvars import ContextVar
@@ -15,12 +15,19 @@ _READ: ContextVar[Intake | None] = ContextVar("already read", default=None)
 
 
 def already_read() -> Intake | None:
-    """How the flow gets the study. A parameter would be sent to the server, and a global of the flow's to Dask."""
+    """Returns the study that `read_ahead` has validated, if any.
+
+    The flow cannot take it as a parameter, which Prefect would send to its server, or as a global, which would be sent
+    to Dask.
+    """
     return _READ.get()
 
 
 def read_ahead(intake: Intake, wait_for_server: Callable[[], str]) -> Intake:
-    """Leaves the valid study for the flow. Otherwise it stores the failed run and tells of it, as the flow would."""
+    """Runs the flow's first stages, and keeps the valid study for the flow.
+
+    If the study is refused, it stores the failed run and sends the alerts, because the flow will not start.
+    """
     try:
         intake = advance(intake, stages.with_settings, stages.with_sheets)
         intake = advance(intake, stages.with_study)
@@ -42,7 +49,7 @@ def read_ahead(intake: Intake, wait_for_server: Callable[[], str]) -> Intake:
 
 
 def _store(record: Record, intake: Intake, reason: str) -> list[str]:
-    """Returns the run's troubles."""
+    """Publishes the failed run, and returns what there is to tell about it."""
     record_interrupted(intake.warehouse, stopped_now=False)
     record.intake(intake)
     record.finish(intake.findings, reason)

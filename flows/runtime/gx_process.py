@@ -1,4 +1,4 @@
-"""Loads Great Expectations beside a command that has its own imports to wait for, and runs that command's suites."""
+"""Loads Great Expectations in a second process while a command does its own imports, and then runs the suites."""
 
 from importlib import import_module
 

@@ -1,4 +1,4 @@
-"""Within the flow: seeing to it that a run which is cut short is recorded, in the warehouse and in Prefect."""
+"""Makes sure that a flow run which is cut short is still recorded, in the warehouse and in Prefect."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -16,7 +16,10 @@ from warehouse.run_marker import Note, record_interrupted
 
 @contextmanager
 def accounted_for(record: Record, intake: Intake) -> Iterator[None]:
-    """First settles for earlier runs that were killed outright, and so could not do it themselves."""
+    """Marks the run as under way while the block lasts, so that it gets its row in `runs` however it ends.
+
+    It first records any earlier runs that were killed outright, and so could not record themselves.
+    """
     warehouse = intake.warehouse
     cancel_on_stop(str(flow_run.id))
     record_stops_in(warehouse.path)

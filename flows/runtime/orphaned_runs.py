@@ -1,4 +1,4 @@
-"""Ending the runs that Prefect would otherwise show as Running for good."""
+"""Ends the flow runs and task runs that Prefect would otherwise show as Running for ever."""
 
 import time
 from collections.abc import Sequence
@@ -11,11 +11,11 @@ from prefect.states import Cancelled, Crashed
 
 UNFINISHED = {"state": {"type": {"any_": ["PENDING", "RUNNING", "CANCELLING"]}}}
 LATE_NEWS_SECONDS = 0.5
-"""Tasks report by events, which the server may still be reading."""
+"""Tasks report their state by events, and the server is given this long to read the last of them."""
 
 
 def cancel(flow_runs: Sequence[str]) -> None:
-    """These flow runs and their tasks, save for those that have ended."""
+    """Marks these flow runs and their tasks as cancelled, except for those that have already ended."""
     if not flow_runs:
         return
     among = {"id": {"any_": list(flow_runs)}}
@@ -27,7 +27,7 @@ def cancel(flow_runs: Sequence[str]) -> None:
 
 
 def crash_all() -> None:
-    """For a server of our own that has just started: whatever it shows as under way died with its last start."""
+    """Marks every unfinished run as crashed. Call it only on a server of our own that has just started."""
     with get_client(sync_client=True) as client:
         _end(client, {}, Crashed(message="Its command was killed."))
 

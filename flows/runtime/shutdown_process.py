@@ -1,4 +1,7 @@
-"""What a stopped command turns into. It ends the command's processes, and tells Prefect and the warehouse."""
+"""Finishes a command after Ctrl-C: kills its processes, records its runs as cancelled, and stops the local server.
+
+The stopped command replaces itself with this program. `flows.runtime.signals` explains why.
+"""
 
 import json
 import os
@@ -15,10 +18,13 @@ import psutil
 from flows.runtime.signals import FLOW_RUN
 
 PATIENCE_SECONDS = 30
-"""After this the process ends, whoever has not answered. The next run records what this could not."""
+"""The process ends after this long, even if Prefect or the warehouse has not answered. The next run records the
+rest.
+"""
 
 
 def main(farewell: str, flow_runs: list[str], warehouse: str | None, status: int) -> None:
+    """Prints `farewell`, cancels the flow runs, records them in the warehouse, and exits with `status`."""
     children = psutil.Process().children(recursive=True)
     flow_runs = flow_runs + _kill([child for child in children if not _is_server(child)])
     if any(map(_is_server, children)):
@@ -39,7 +45,7 @@ def _is_server(process: psutil.Process) -> bool:
 
 
 def _kill(processes: list[psutil.Process]) -> list[str]:
-    """Returns the flow runs that Prefect had started them for."""
+    """Kills the processes, and returns the ids of the flow runs for which Prefect had started them."""
     flow_runs = []
     for process in processes:
         with suppress(psutil.Error):
@@ -56,7 +62,7 @@ def _say(farewell: str) -> None:
 
 
 def _recording(path: Path) -> Callable[[], None]:
-    """The imports come first, as two threads that import Pydantic at once may each get half of it."""
+    """Returns a function that records the stop. It imports first, as two threads must not import Pydantic at once."""
     from flows.runtime.status_files import sign_off
     from warehouse.publisher import Warehouse
     from warehouse.run_marker import record_interrupted
@@ -78,7 +84,7 @@ def _cancel(flow_runs: list[str]) -> None:
 
 
 def _within_patience(*duties: Callable[[], object]) -> None:
-    """Side by side, so that none is kept from its work by another that fails or hangs."""
+    """Runs the duties side by side, so that one which fails or hangs does not hold up the others."""
 
     def attempt(duty: Callable[[], object]) -> None:
         with suppress(Exception):

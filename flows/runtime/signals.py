@@ -1,7 +1,7 @@
-"""Ctrl-C ends everything at once. That is safe at any moment, so there is no need to wait for the solvers.
+"""Ends a command at once on Ctrl-C. That is safe at any moment, so there is no need to wait for the solvers.
 
-The process replaces itself by `flows.runtime.shutdown_process`.
-That ends every thread and drops every lock, wherever the run stood.
+The process replaces itself with `flows.runtime.shutdown_process`. Doing so ends every thread and drops every lock,
+wherever the run stood.
 """
 
 import json
@@ -22,20 +22,23 @@ import psutil
 from flows.runtime.broken_pipe import outlast_readers
 
 COMMAND = "HINTERLAND_COMMAND_PID"
-"""Tells the process of a flow which command it must not outlive."""
+"""This environment variable tells the process of a flow which command it must not outlive."""
 FLOW_RUN = "PREFECT__FLOW_RUN_ID"
-"""How Prefect tells a process which flow run it is for."""
+"""Prefect tells a process which flow run it is for in this environment variable."""
 SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 
 @dataclass
 class Stop:
+    """Handles Ctrl-C, SIGTERM and SIGHUP by handing over to the shutdown process, which prints `farewell`."""
+
     farewell: str
     flow_runs: list[str] = field(default_factory=list)
     warehouse: Path | None = None
-    """Where the runs that are cut short are to be recorded."""
+    """The runs that are cut short are recorded in this warehouse."""
 
     def install(self) -> None:
+        """Makes this the process's signal handler. A command that runs under `nohup` goes on ignoring SIGHUP."""
         os.environ[COMMAND] = str(os.getpid())
         outlast_readers()
         for number in SIGNALS:
@@ -56,7 +59,7 @@ class Stop:
             if os.name == "nt":  # There, no process can be replaced.
                 subprocess.Popen(command)
             else:
-                signal.pthread_sigmask(signal.SIG_BLOCK, SIGNALS)  # Winding up has a time limit of its own.
+                signal.pthread_sigmask(signal.SIG_BLOCK, SIGNALS)  # The shutdown process has a time limit of its own.
                 os.execv(sys.executable, command)
         finally:
             os._exit(128 + number)
@@ -68,7 +71,9 @@ def _installed() -> Stop | None:
 
 @cache
 def _overhear_signals() -> None:
-    """A handler is not enough: Prefect puts in its own for SIGTERM, and the main thread may be deep in a library."""
+    """Listens for signals in a thread, as Prefect replaces the SIGTERM handler, and a library may block the main
+    thread.
+    """
     heard, told = socket.socketpair()
     told.setblocking(False)
     signal.set_wakeup_fd(told.fileno())
@@ -83,12 +88,16 @@ def _overhear_signals() -> None:
 
 
 def record_stops_in(warehouse: Path) -> None:
+    """Tells the installed handler in which warehouse to record a stopped run."""
     if stop := _installed():
         stop.warehouse = warehouse
 
 
 def cancel_on_stop(flow_run: str) -> None:
-    """Within a flow that has its process to itself: takes SIGTERM from Prefect, which would wait for the solvers."""
+    """Has the flow run cancelled on a signal. It takes SIGTERM back from Prefect, which would wait for the solvers.
+
+    It does nothing in a user's own program, whose signals are not ours to handle.
+    """
     started_for_it = os.environ.get(FLOW_RUN, "").replace("-", "") == flow_run.replace("-", "")
     stop = _installed() or (Stop("") if started_for_it else None)
     if stop and threading.current_thread() is threading.main_thread():
@@ -97,7 +106,7 @@ def cancel_on_stop(flow_run: str) -> None:
 
 
 def end_with_serve() -> None:
-    """In the process of a flow that `serve` has started: stops when `serve` has gone, even if that was killed."""
+    """Stops the process of a flow that `serve` has started as soon as `serve` has gone, even if `serve` was killed."""
     flow_run, command = os.environ.get(FLOW_RUN), os.environ.get(COMMAND)
     if not (flow_run and command):
         return

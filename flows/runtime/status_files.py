@@ -1,4 +1,7 @@
-"""What a service or a deployment posts beside the warehouse, for `hinterland status` and for its own next start."""
+"""Reads and writes the status file that each service or deployment keeps beside the warehouse.
+
+`hinterland status` reads these files, and so does a service when it starts again.
+"""
 
 import os
 import socket
@@ -14,21 +17,25 @@ from warehouse.ownership import inherit, make_folder
 from warehouse.publisher import Warehouse
 
 SILENCE = timedelta(minutes=2)
-"""A service that has not posted for this long is hung, or its machine is gone."""
+"""A service that has not written its file for this long is hung, or its machine is gone."""
 
 
 def now() -> datetime:
-    """In UTC, without a zone, as the warehouse keeps times."""
+    """Returns the time in UTC without a zone, which is how the warehouse keeps times."""
     return datetime.now(UTC).replace(tzinfo=None)
 
 
 class Failure(BaseModel):
+    """Describes a run that failed: when it began, and why it failed."""
+
     began: datetime
     """When the run that failed had begun."""
     reason: str
 
 
 class Posting(BaseModel):
+    """Holds the content of a status file: the study, its schedule, the service's last heartbeat, and any troubles."""
+
     kind: Literal["serve", "watch-only", "deployed"]
     study: str
     folder: Path
@@ -36,19 +43,20 @@ class Posting(BaseModel):
     cron: str | None = None
     timezone: str = "UTC"
     due: tuple[datetime, datetime] | None = None
-    """The last time and the next, which spare `status` the import of Prefect."""
+    """These are the last and the next time that a run is due. Storing them spares `status` the import of Prefect."""
     host: str | None = None
     pid: int | None = None
     posted_at: datetime | None = None
     stopped_at: datetime | None = None
-    """When it was told to stop. A service that died has none."""
+    """This is when the service was told to stop. A service that died has no such time."""
     failure: Failure | None = None
     outage: str | None = None
-    """What is wrong with Prefect's server."""
+    """This says what is wrong with Prefect's server, if anything is."""
     refusal: str | None = None
-    """Why the expert data is not usable."""
+    """This says why the expert data is not usable, if it is not."""
 
     def is_alive(self) -> bool:
+        """Tells whether the service has a recent heartbeat and, if it is on this machine, a running process."""
         if self.stopped_at or self.pid is None or self.posted_at is None or now() - self.posted_at > SILENCE:
             return False
         if self.host != socket.gethostname():
@@ -59,6 +67,7 @@ class Posting(BaseModel):
             return isinstance(error, psutil.AccessDenied)
 
     def save(self, path: Path) -> None:
+        """Writes the file in one step, so that a reader never sees half of it."""
         make_folder(path.parent, path.parent.parent)
         draft = path.with_suffix(f".{os.getpid()}.draft")
         draft.write_text(self.model_dump_json(indent=2), "utf-8")
@@ -67,11 +76,12 @@ class Posting(BaseModel):
 
 
 def posting_path(warehouse: Warehouse, name: str, kind: str) -> Path:
+    """Returns the path of the status file of a service or deployment."""
     return warehouse.state / "services" / f"{name}-{kind}.json"
 
 
 def postings(warehouse: Warehouse) -> dict[Path, Posting | None]:
-    """None stands for one that cannot be read."""
+    """Returns the content of every status file by its path. None stands for a file that cannot be read."""
     found: dict[Path, Posting | None] = dict.fromkeys(sorted(warehouse.state.glob("services/[!.]*.json")))
     for path in found:
         with suppress(OSError, ValueError):
@@ -80,7 +90,7 @@ def postings(warehouse: Warehouse) -> dict[Path, Posting | None]:
 
 
 def sign_off(warehouse: Warehouse) -> None:
-    """If this process was a service, posts that it has stopped because it was told to."""
+    """Notes in this process's status file, if it is a service, that it has stopped because it was told to."""
     for path, posting in postings(warehouse).items():
         if posting and (posting.host, posting.pid) == (socket.gethostname(), os.getpid()):
             posting.stopped_at, posting.outage, posting.refusal = now(), None, None

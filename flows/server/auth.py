@@ -1,4 +1,6 @@
-"""Who may use a Prefect server: the password of ours, the pages that it answers, and getting into the user's own."""
+"""Controls who may use a Prefect server: the local server's password and origin check, and logging in to a user's
+own.
+"""
 
 import os
 import secrets
@@ -15,7 +17,7 @@ App = Callable[[Any, Any, Any], Awaitable[None]]
 
 
 def choose_password(file: Path) -> str:
-    """The user's, which is written nowhere, or else a new one, in a file that only the user can read."""
+    """Returns the user's own password if they have set one. Otherwise it makes one, and saves it in a private file."""
     file.unlink(missing_ok=True)
     given = {os.environ[name] for name in (SERVER_PASSWORD, CLIENT_PASSWORD) if os.environ.get(name)}
     if len(given) > 1:
@@ -31,7 +33,7 @@ def choose_password(file: Path) -> str:
 
 
 def only_from_its_own_pages(app: App) -> App:
-    """Refuses requests and websockets from another site's page, also one whose name now resolves to this machine."""
+    """Wraps the server so that it refuses requests and websockets from another site's page, even by DNS rebinding."""
 
     async def guarded(scope: Any, receive: Any, send: Any) -> None:
         if scope["type"] == "lifespan" or _is_own(dict(scope["headers"])):
@@ -46,13 +48,17 @@ def only_from_its_own_pages(app: App) -> App:
 
 
 def _is_own(headers: dict[bytes, bytes]) -> bool:
-    """Any port will do, so that a tunnel can lead here. Programs send no origin."""
+    """Tells whether a request is local. Any port will do, so that a tunnel can lead here. Programs send no origin."""
     host = headers.get(b"host", b"")
     return host.partition(b":")[0] in LOOPBACK and headers.get(b"origin") in (None, b"http://" + host)
 
 
 def admitted(url: str) -> str:
-    """Asks the user's own server through Prefect's client, which has their settings and retries a busy server."""
+    """Returns the URL of the user's own server if that lets us in, and otherwise raises a `StudyError` that says why
+    not.
+
+    It asks through Prefect's client, which has the user's settings and retries a busy server.
+    """
     import httpx
     from prefect import get_client
 

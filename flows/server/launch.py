@@ -1,4 +1,4 @@
-"""The Prefect server behind a command: the one that `PREFECT_API_URL` names, or else one of our own."""
+"""Gives a command its Prefect server: the one that `PREFECT_API_URL` names, or else a local one that it starts."""
 
 import itertools
 import os
@@ -26,21 +26,22 @@ OTHER_SERVERS = (
     "PREFECT_SERVER_UI_API_URL",
     "PREFECT_UI_API_URL",
 )
-"""How the settings begin that are meant for the user's other Prefect projects."""
+"""Settings that begin like this are meant for the user's other Prefect projects, so the local server ignores them."""
 ALREADY_SET_UP = {
     "PREFECT_SERVER_DATABASE_MIGRATE_ON_START": "false",
     "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
     "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
 }
-"""Spares the server the search for what is missing from a database that it has started on before."""
+"""These settings spare the server its migrations on a database that it has started on before."""
 
 
 def home() -> Path:
+    """Returns the folder in which the local servers keep their databases, logs and passwords."""
     return Path(os.environ.get("HINTERLAND_HOME") or Path.home() / ".hinterland")
 
 
 class Server:
-    """The user's own."""
+    """Stands for a Prefect server that the user runs. A subclass stands for the local one."""
 
     is_ours = False
 
@@ -48,7 +49,9 @@ class Server:
         self.url = url
 
     def import_client(self) -> None:
-        """Prefect must first be imported through this, or through `wait`."""
+        """Imports Prefect with this server's settings. Prefect must first be imported through this, or through
+        `wait`.
+        """
         _import_prefect()
 
     def wait(self) -> str:
@@ -65,9 +68,8 @@ class _OwnServer(Server):
         self.process, self.ready, self.is_up = process, ready, False
 
     def import_client(self) -> None:
-        with chdir(
-            self.ready.parent
-        ):  # Prefect reads .env, prefect.toml and pyproject.toml where it is first imported.
+        # Prefect reads .env, prefect.toml and pyproject.toml in the folder where it is first imported.
+        with chdir(self.ready.parent):
             _import_prefect()
 
     def wait(self) -> str:
@@ -91,7 +93,7 @@ class _OwnServer(Server):
 
 @contextmanager
 def prefect_server(*, lasting: bool = False, port: int = 0) -> Iterator[Callable[[], str]]:
-    """Enter this before importing Prefect. Gives a function that waits until the server is up and returns its URL."""
+    """Yields a function that waits until the server is up and returns its URL. Enter this before importing Prefect."""
     with launched(lasting=lasting, port=port) as server:
         server.import_client()
         yield server.wait
@@ -99,7 +101,10 @@ def prefect_server(*, lasting: bool = False, port: int = 0) -> Iterator[Callable
 
 @contextmanager
 def launched(*, lasting: bool = False, port: int = 0) -> Iterator[Server]:
-    """Gives the server at once. If it is ours, it loads on another core while the command does its own work."""
+    """Yields the server without waiting for it. A local server loads on another core while the command does its work.
+
+    A `lasting` server, which `serve` needs, also runs the scheduler and the UI.
+    """
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     os.environ.setdefault("PREFECT_LOGGING_INTERNAL_LEVEL", "CRITICAL")
     if configured := os.environ.get("PREFECT_API_URL", ""):
@@ -134,15 +139,16 @@ def launched(*, lasting: bool = False, port: int = 0) -> Iterator[Server]:
         server = _OwnServer("", process, ready)
         stack.callback(server.stop)
         assert process.stdin is not None and process.stdout is not None
-        os.set_inheritable(
-            process.stdin.fileno(), True
-        )  # So that the server is still there for `flows.runtime.shutdown_process`.
+        # The shutdown process inherits the pipe, so that the server is still there for it to cancel the run on.
+        os.set_inheritable(process.stdin.fileno(), True)
         os.environ["PREFECT_API_URL"] = server.url = process.stdout.readline().decode().strip()
         yield server
 
 
 def spare_certificates() -> None:
-    """Our own server speaks plain HTTP, yet each of Prefect's clients would load every authority. One is the least."""
+    """Points Prefect's clients at one certificate, as each would load them all, though the local server uses plain
+    HTTP.
+    """
     import certifi
 
     with suppress(OSError):
@@ -152,7 +158,7 @@ def spare_certificates() -> None:
 
 
 def how_to_open(url: str) -> str:
-    """Where the UI of the server at `url` is, and where its password is. Never the password itself."""
+    """Returns a message that gives the address of Prefect's UI and says where its password is, but not the password."""
     address = f"Prefect: {url.rstrip('/').removesuffix('/api')}"
     file = Path(os.environ.get("PREFECT_HOME", ""), "password")
     if file.is_relative_to(home().absolute()) and file.exists():
@@ -173,7 +179,9 @@ def _import_prefect() -> None:
 
 
 def _free_folder(parent: Path, stack: ExitStack) -> Path:
-    """Commands that run at once each get a database of their own."""
+    """Returns a folder that no other command is using, so that commands which run at once each have their own
+    database.
+    """
     for number in itertools.count(1):
         folder = parent / str(number)
         folder.mkdir(parents=True, exist_ok=True)
@@ -185,7 +193,9 @@ def _free_folder(parent: Path, stack: ExitStack) -> Path:
 
 
 def _is_set_up(folder: Path) -> bool:
-    """If the database is gone or damaged, the server's full start makes a new one or says what is wrong."""
+    """Tells whether the database is ready. If it is not, the server's full start makes a new one or says what is
+    wrong.
+    """
     address = f"{(folder / 'prefect.db').as_uri()}?mode=rw"
     with suppress(sqlite3.Error), closing(sqlite3.connect(address, uri=True)) as database:
         return bool(database.execute("SELECT 1 FROM block_type LIMIT 1").fetchall())
@@ -205,7 +215,7 @@ def _keep_apart(folder: Path, password: str) -> None:
 
 
 def _wait_for(server: subprocess.Popen[bytes], url: str, ready: Path) -> str:
-    """Its port is open from the start, so a request is answered the moment that it is up."""
+    """Waits for the server. Its port is open from the start, so a request is answered the moment that it is up."""
     import httpx
 
     deadline = time.monotonic() + STARTUP_SECONDS

@@ -1,4 +1,4 @@
-"""A Prefect server on 127.0.0.1 that lives no longer than the process that started it."""
+"""Runs a Prefect server on 127.0.0.1 that lives no longer than the process that started it."""
 
 import os
 import socket
@@ -14,7 +14,9 @@ ASKED_BY_A_RUN = ("/flows", "/flow_runs", "/task_runs", "/logs", "/artifacts", "
 
 
 def main(port: int, lasting: bool) -> None:
-    """Prints its port once it has one. A lasting server also runs the scheduler, the automations and the UI."""
+    """Prints the server's address, and then serves. A lasting server also runs the scheduler, the automations and the
+    UI.
+    """
     listener = socket.create_server(("127.0.0.1", port))
     address = f"http://127.0.0.1:{listener.getsockname()[1]}/api"
     print(address, flush=True)
@@ -46,7 +48,9 @@ def main(port: int, lasting: bool) -> None:
 
 
 def _put_first(server: Any, prefixes: tuple[str, ...]) -> None:
-    """FastAPI builds each group of routes when a request first gets as far as that, so the rest are never built."""
+    """Puts the routes that a run needs first. FastAPI builds routes as a request passes them, so the rest are never
+    built.
+    """
     with suppress(AttributeError):
         server.API_ROUTERS = tuple(sorted(server.API_ROUTERS, key=lambda router: router.prefix not in prefixes))
 

@@ -1,4 +1,4 @@
-"""Telling that a study's files have changed, without reading its tables."""
+"""Tells that a study's files have changed from their sizes and times, without reading its tables."""
 
 from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
@@ -15,10 +15,10 @@ from hinterland.inputs.study import table_roles
 
 
 def stamps(folder: Path, overrides: Sequence[str], counts: Callable[[str], bool] = lambda _: True) -> object:
-    """Differs once the settings have changed, or a table whose role `counts`, in the study or in a variant.
-    An extract counts as `distances`.
+    """Returns a value that changes when the settings change, or the files of a table whose role `counts`.
 
-    A log, a report or a warehouse in the study's folder is no part of it, so no run sets off the next.
+    An OpenStreetMap extract counts as `distances`. A log, a report or a warehouse in the study's folder does not count,
+    so one run never sets off the next.
     """
     found: list[object] = []
     try:
@@ -36,7 +36,9 @@ def stamps(folder: Path, overrides: Sequence[str], counts: Callable[[str], bool]
 
 
 def _places(folder: Path, names: Collection[str]) -> list[Path]:
-    """The tables, what they may be made from, and what is refused for looking like one of them."""
+    """Returns the paths of the tables, of what they may be made from, and of what is refused for looking like a
+    table.
+    """
     around = [
         path
         for path in entries(folder)
@@ -46,7 +48,7 @@ def _places(folder: Path, names: Collection[str]) -> list[Path]:
 
 
 def _stamp(path: Path) -> object:
-    """The time of the last change of any kind also shows a mended permission, and a copy that kept its date."""
+    """Returns a file's size and times. Its ctime also shows a corrected permission, and a copy that kept its date."""
     try:
         about = path.stat()
     except OSError as error:

@@ -1,4 +1,4 @@
-"""A service's sign of life, and its watch on Prefect's server."""
+"""Writes a service's heartbeat to its status file, and checks that Prefect's server still answers."""
 
 import os
 import time
@@ -14,7 +14,9 @@ BEAT_SECONDS = 3
 
 
 def beat(journal: Journal, patience: float | None) -> NoReturn:
-    """Ends the process once the server has not answered for `patience` seconds. With None, it waits for good."""
+    """Beats for ever, but ends the process once the server has been silent for `patience` seconds, unless that is
+    None.
+    """
     posting, answered_at = journal.posting, time.monotonic()
     while True:
         if posting.cron and not (posting.due and now() < posting.due[1]):
@@ -42,7 +44,10 @@ def _outage() -> str | None:
 
 
 def give_up(journal: Journal, reason: str) -> NoReturn:
-    """From any thread. The server and a run under way end with this process, and the next start catches up."""
+    """Reports why the service stops, and ends its process from any thread. The next start catches up.
+
+    The local server and any run that is under way end with the process.
+    """
     journal.posting.outage = reason
     journal.post()
     journal.say(f"error: {reason} The service stops, and nothing is replanned until it is started again.")

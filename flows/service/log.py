@@ -1,4 +1,4 @@
-"""How a service speaks: to the terminal, its log, `hinterland status`, and those whom `[notify]` names."""
+"""Sends a service's messages to the terminal, its log, its status file, and those whom `[notify]` names."""
 
 import os
 import socket
@@ -16,11 +16,11 @@ from warehouse.ownership import inherit
 from warehouse.reports.terminal import harmless, say
 
 LOG_BYTES = 5_000_000
-"""Past this size the log starts anew, and one older log is kept."""
+"""The log starts anew when it is larger than this, and one older log is kept."""
 
 
 class Journal:
-    """Neither a closed terminal nor a full disk keeps a failure from the other listeners."""
+    """Reports what a service does. A closed terminal or a full disk does not keep a message from the other places."""
 
     def __init__(self, intake: Intake, settings: Settings, name: str, posting: Posting) -> None:
         self.intake, self.settings, self.posting = intake, settings, posting
@@ -32,7 +32,9 @@ class Journal:
         self.post()
 
     def _take_over(self) -> None:
-        """From the study's services that have ended, also under another name or in another folder."""
+        """Replaces the status files of the study's services that have ended, even under another name or in another
+        folder.
+        """
         own = self.posting
         for path, earlier in postings(self.intake.warehouse).items():
             if not earlier or earlier.kind == "deployed" or (earlier.is_alive() and path != self.path):
@@ -43,16 +45,19 @@ class Journal:
                     path.unlink()
 
     def post(self) -> None:
+        """Saves the status file, with the present time as its heartbeat."""
         with self._lock, suppress(OSError):
             self.posting.posted_at = now()
             self.posting.save(self.path)
 
     def say(self, message: str) -> None:
+        """Writes a message to the log and to the terminal."""
         self.log(message)
         with suppress(OSError):
             say(message)
 
     def log(self, message: str) -> None:
+        """Writes a message to the log alone."""
         with self._lock, suppress(OSError):
             if self.log_path.exists() and self.log_path.stat().st_size > LOG_BYTES:
                 self.log_path.replace(self.log_path.with_suffix(".old.log"))
@@ -61,12 +66,13 @@ class Journal:
             inherit(self.log_path, self.log_path.parent)
 
     def notify(self, what: str, body: str) -> None:
+        """Sends an alert about a failure to those whom `[notify]` names."""
         self.refresh()
         for trouble in notify(self.settings, f"Hinterland, {self.settings.name}: {what}", body):
             self.say(f"warning: {trouble}")
 
     def refresh(self) -> None:
-        """Takes up the study's present settings. While they cannot be read, the last good ones hold."""
+        """Reads the study's settings again. While they cannot be read, the last good ones hold."""
         with suppress(StudyError, OSError):
             settings = read_settings(self.intake.path, self.intake.overrides, findings := Findings())
             findings.stop_on_errors()

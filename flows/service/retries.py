@@ -1,4 +1,6 @@
-"""What a service does about a failed run. It tries again what may pass, and otherwise waits for mended inputs."""
+"""Decides what a service does after a failed run. It retries a passing fault, and otherwise waits for corrected
+inputs.
+"""
 
 import re
 from contextlib import suppress
@@ -12,17 +14,19 @@ from warehouse.database import Busy, WarehouseError
 from warehouse.run_marker import record_interrupted
 
 PAUSES = (10, 60, 600)
-"""Seconds before each further try of a run that broke off."""
+"""A run that broke off is tried again after each of these pauses, in seconds."""
 BUSY_PAUSE, BLOCKED_PAUSE = timedelta(seconds=5), timedelta(minutes=5)
-"""Between tries to publish: to a warehouse that someone holds, and to one that cannot be written."""
+"""Publishing is tried again after the first pause if someone holds the warehouse, or the second if it is unwritable."""
 
 _RAISED = re.compile(r"(?:Flow run encountered an exception[:.] ?)?(?:(\w+): )?(.*)", re.DOTALL)
 _VERDICTS = ("Refused", "RunFailed")
-"""The flow has judged the study, and would judge it the same again."""
+"""These exceptions mean that the flow has judged the study, and would judge it the same way again."""
 _ANNOUNCED = (*_VERDICTS, "StudyError", "WarehouseError", "Busy")
 
 
 class Recovery:
+    """Keeps track of a service's last failure, and of when to retry the run or its publishing."""
+
     def __init__(self, journal: Journal, settle: float, now: datetime) -> None:
         self.journal, self.warehouse = journal, journal.intake.warehouse
         self.mending = Mending(journal.intake, settle, journal.say, now)
@@ -38,7 +42,9 @@ class Recovery:
         return self.journal.posting.failure
 
     def recall(self) -> None:
-        """Takes up the warehouse's last run, whoever started it, unless a later one has failed without a trace."""
+        """Takes the state of the warehouse's last run, whoever started it, unless a later run has failed and left no
+        row.
+        """
         try:
             stamp = self.warehouse.path.stat().st_mtime_ns
         except OSError:
@@ -50,12 +56,15 @@ class Recovery:
             self._hold(None if run.is_good else Failure(began=run.started_at, reason=run.reason or run.status))
 
     def succeeded(self) -> None:
+        """Notes that a run has ended well, which clears any failure."""
         self.journal.refresh()
         self.journal.log("The run has ended well.")
         self._hold(None)
 
     def failed(self, state: str, message: str, began: datetime, now: datetime) -> None:
-        """`state` and `message` are Prefect's, of a flow run that did not complete."""
+        """Reports a flow run that did not complete, and plans a retry if that may help. `state` and `message` are
+        Prefect's.
+        """
         self.journal.refresh()
         record_interrupted(self.warehouse, stopped_now=False)
         parts, run = _RAISED.fullmatch(message), self._last_run()
@@ -89,7 +98,7 @@ class Recovery:
             self.journal.say("Watching all the study's inputs, to replan once they are mended.")
 
     def cause_to_replan(self, now: datetime) -> str | None:
-        """The trigger of the run to start, if any. Ask only while no run is under way."""
+        """Returns the trigger of the run to start now, if there is one. Call it only while no run is under way."""
         if now >= self.publish_at and (self.unpublished or self.warehouse.waiting):  # Also what a run by hand has left.
             self._publish(now)
         if self.failure and self.mending.is_mended(self.failure.began, now):

@@ -1,4 +1,4 @@
-"""How each study's runs have gone."""
+"""Reads from the warehouse how each study's runs have gone."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -10,6 +10,8 @@ from warehouse.publisher import Warehouse
 
 @dataclass(frozen=True)
 class PastRun:
+    """Describes how one stored run ended."""
+
     run_id: str
     started_at: datetime
     status: str
@@ -21,10 +23,10 @@ class PastRun:
 
 
 def past_runs(warehouse: Warehouse, posted: Iterable[Posting]) -> dict[str, list[PastRun]]:
-    """By study, newest first. Raises WarehouseError if there is a warehouse and it cannot be read.
+    """Returns each study's runs, newest first. It raises `WarehouseError` if there is a warehouse that cannot be read.
 
-    A run that could not read its study.toml is stored under its folder's name. It counts for the study that is posted
-    with that folder. If there is none, and no study has that name, any later good run settles it.
+    A run that could not read its study.toml is stored under its folder's name. It counts for the study whose status
+    file names that folder. If there is no such study, and none has that name, any later good run cancels it out.
     """
     if not warehouse.path.exists():
         return {}

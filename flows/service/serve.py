@@ -1,4 +1,6 @@
-"""`hinterland serve`: the schedule, the event for new expert data, catching up on both, and seeing runs through."""
+"""Carries out `hinterland serve`: it replans on the schedule and on new expert data, and catches up on what it
+missed.
+"""
 
 import asyncio
 import itertools
@@ -36,10 +38,12 @@ from warehouse.publisher import Warehouse
 
 POLL_SECONDS = 0.5
 FOLLOW_EVERY = 4
-"""Looks at the files, for each look at how the runs have gone."""
+"""The service looks at the files this many times for each time that it asks how the runs have gone."""
 
 
 class Service:
+    """Replans one study for as long as its process runs."""
+
     def __init__(self, folder: Path, warehouse: Warehouse, overrides: Sequence[str], settle: float) -> None:
         self.folder, self.warehouse, self.overrides, self.settle = folder, warehouse, list(overrides), settle
         self.settings = read_settings(folder, overrides, findings := Findings())
@@ -50,7 +54,7 @@ class Service:
         self.watcher = Watcher(folder, overrides, settle, planned_with)
 
     def _history(self) -> tuple[datetime | None, ExpertData | None]:
-        """When the study's last plan was made, and from what expert data."""
+        """Returns when the study's last plan was made, and the expert data that it was made from."""
         with suppress(WarehouseError):
             self.warehouse.publish()
         with suppress(WarehouseError), self.warehouse.reading() as connection:
@@ -62,7 +66,9 @@ class Service:
     def serve(
         self, cron: str, workers: int | None, dask: str | None, timezone: str = "UTC", patience: float = 120
     ) -> None:
-        """Ends the process with status 1 if the server does not answer for `patience` seconds."""
+        """Deploys and runs the flow. It ends the process with status 1 if the server is silent for `patience`
+        seconds.
+        """
         self._begin(kind="serve", cron=cron, timezone=timezone)
         threading.Thread(target=beat, args=(self.journal, patience), daemon=True).start()
         try:
@@ -79,7 +85,7 @@ class Service:
             give_up(self.journal, self.journal.posting.outage or f"Prefect broke off with {error!r}.")
 
     def watch(self) -> None:
-        """Only emits the event, also when a failed run's inputs are mended. It outlasts any outage of the server."""
+        """Only emits the event, for new expert data or for corrected inputs. It outlasts any outage of the server."""
         self._begin(kind="watch-only")
         threading.Thread(target=beat, args=(self.journal, None), daemon=True).start()
         self._keep_watch(self._follow_warehouse)
@@ -129,7 +135,7 @@ class Service:
             try:
                 duty()
             except httpx.TransportError:
-                pass  # The pulse tells of an outage.
+                pass  # The heartbeat reports an outage.
             except Exception as error:  # A watch that died would leave a service that only seems to work.
                 if repr(error) not in said:
                     self.journal.say(f"error: The watch met {error!r}, and goes on.")
@@ -174,7 +180,7 @@ class Service:
                 self.courier.announce()
 
     def _follow_warehouse(self) -> None:
-        """The runs are a worker's, so it is the warehouse that tells how they went."""
+        """Learns from the warehouse how the runs went, as a worker runs them and this process does not."""
         before = self.recovery.failure
         self.recovery.recall()
         if (failure := self.recovery.failure) and failure != before:

@@ -1,4 +1,7 @@
-"""Whether each study is being replanned as it should. While all is well, this needs neither Prefect nor its server."""
+"""Works out for `hinterland status` whether each study is being replanned as it should be.
+
+While all is well, this needs neither Prefect nor its server.
+"""
 
 import time
 from contextlib import suppress
@@ -13,14 +16,16 @@ from warehouse.database import WarehouseError
 from warehouse.publisher import Warehouse
 
 PUBLISHING_SECONDS = 60
-"""Every run waits for a moment, while it is being published."""
+"""Every run waits for a moment while it is being published, so only a wait longer than this is reported."""
 
 
 @dataclass
 class Health:
+    """Describes how one study's replanning is going. The study is OK if it has no `troubles`."""
+
     study: str
     service: str = "none"
-    """`alive`, `stopped` when told to, `dead`, or `none` if the study has never been served."""
+    """This is `alive`, `stopped` if it was told to stop, `dead`, or `none` if the study has never been served."""
     last_run: PastRun | None = None
     last_good_run: PastRun | None = None
     next_due: datetime | None = None
@@ -33,7 +38,7 @@ class Health:
 def examine(
     warehouse: Warehouse, study: str | None, grace: timedelta, now: datetime, schedule: tuple[str, str] | None = None
 ) -> list[Health]:
-    """`schedule` is a cron expression and its zone, and stands in for the posted ones."""
+    """Returns the health of one study, or of all. A `schedule` of cron expression and zone replaces the saved ones."""
     posted, shared = postings(warehouse), _unpublished(warehouse)
     shared += [f"{path} cannot be read." for path, posting in posted.items() if posting is None]
     runs: dict[str, list[PastRun]] | None = None
@@ -99,7 +104,7 @@ def _judge_services(health: Health, own: dict[Path, Posting]) -> None:
 
 
 def _judge_stop(health: Health, stopped_at: datetime, path: Path) -> None:
-    """A good run since then shows that someone has taken over. The schedule still holds them to its times."""
+    """Reports a stopped service. A good run since then shows that someone has taken over, so it is only a warning."""
     if health.service == "none":
         health.service = "stopped"
     is_taken_over = health.last_good_run and health.last_good_run.started_at > stopped_at
@@ -110,7 +115,7 @@ def _judge_stop(health: Health, stopped_at: datetime, path: Path) -> None:
 
 
 def _judge_runs(health: Health, runs: list[PastRun], own: list[Posting]) -> None:
-    """A run that crashed, or could not be published, is known only to its service."""
+    """Reports a failed last run. A run that crashed, or could not be published, is known only to its service."""
     health.last_run = last = next(iter(runs), None)
     health.last_good_run = good = next((run for run in runs if run.is_good), None)
     failures = [(posting.failure.began, posting.failure.reason) for posting in own if posting.failure]

@@ -1,4 +1,6 @@
-"""Noticing that the judgments, ratings or criteria of a study or its variants are new, whole and settled."""
+"""Notices that the judgments, ratings or criteria of a study or its variants are new, complete and no longer
+changing.
+"""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -17,25 +19,29 @@ from warehouse.reports.terminal import say
 UNUSABLE = "The expert data is not usable as it stands, so nothing is run:"
 
 ExpertData = dict[str, str]
-"""The hash of each table's content, by its name."""
+"""This maps the name of each table of expert data to the hash of its content."""
 
 
 def stored_expert_data(connection: Connection, run_id: str) -> ExpertData:
+    """Returns the hashes of the expert data that a stored run was made from."""
     sql = "SELECT table_name, content_hash FROM input_tables WHERE run_id = ? AND role IN (SELECT unnest(?))"
     return dict(connection.execute(sql, [run_id, list(Impacts.takes)]).fetchall())
 
 
 class Watcher:
-    """Files are read only once their sizes and times have stood still; then it is their content that counts."""
+    """Watches the expert data. It reads the files once their sizes and times stand still, and then compares their
+    content.
+    """
 
     def __init__(self, folder: Path, overrides: Sequence[str], settle: float, known: ExpertData | None) -> None:
         self.folder, self.overrides, self.settle, self.known = folder, overrides, settle, known
         self.seen: object = None
         self.since: float | None = None
         self.refusal: str | None = None
-        """Why the data was not usable when it was last read."""
+        """This says why the data was not usable when it was last read, if it was not."""
 
     def poll(self, now: float) -> bool:
+        """Tells whether new expert data has arrived, and has not changed for `settle` seconds."""
         if (found := self._stamps()) != self.seen:
             self.seen, self.since = found, now
         if self.since is None or now - self.since < self.settle:
@@ -44,7 +50,7 @@ class Watcher:
         return self.has_news()
 
     def has_news(self) -> bool:
-        """Whether the data is sound, and differs from what was last planned with or announced."""
+        """Tells whether the data is sound, and differs from what was last planned with or announced."""
         before = self._stamps()
         try:
             data = self._read()
@@ -78,5 +84,5 @@ class Watcher:
 
 
 def _is_watched(role: str) -> bool:
-    """Ratings name sites, so a mended table of sites can make them usable."""
+    """Tells whether a table matters here. Ratings name sites, so a corrected table of sites can make them usable."""
     return role in (*Impacts.takes, "sites")

@@ -1,4 +1,4 @@
-"""A validated study, and the way from sheets of text to one."""
+"""Defines `Study`, and validates sheets of text to make one."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -33,53 +33,63 @@ _DATED_ROW = (*PLACE, "date")
 
 @dataclass(frozen=True)
 class Study:
+    """Holds a study's settings and its typed tables. Every model builds its problem from this alone."""
+
     settings: Settings
     tables: Mapping[str, pl.DataFrame]
-    """Typed rows, by the table's name. Each row carries its file and line."""
+    """This holds the typed rows by the table's name. Each row carries the file and line that it came from."""
     variant: str = BASE
     earlier: Mapping[str, pl.DataFrame] = field(default_factory=dict)
-    """The stored tables of the plan that this run carries on from, if any."""
+    """This holds the stored tables of the earlier plan that a repositioning run carries on from, if there is one."""
     unsound: frozenset[str] = frozenset()
-    """The tables that were refused."""
+    """These are the names of the tables that were refused for their faults."""
     timing: Mapping[str, pl.DataFrame] = field(default_factory=dict)
-    """By table, the rows whose date stands for a week, month or quarter, or has an offset from UTC."""
+    """For each table, these are the rows whose date stands for a week, month or quarter, or has an offset from UTC."""
     headers: Mapping[tuple[str | None, str | None, str | None], str] = field(default_factory=dict)
-    """The user's own header for each (file, sheet, column), for later messages."""
+    """This maps each (file, sheet, column) to the user's own header, so that later messages can quote it."""
     previous: Mapping[str, Mapping[str, pl.DataFrame]] = field(default_factory=dict)
-    """By model, the stored `solutions`, `open_sites` and `links` of the design that was last recommended."""
+    """For each model, this holds the stored `solutions`, `open_sites` and `links` of the last recommended design."""
     stretches: Sequence[pl.DataFrame] = ()
-    """For dry ports on a forecast: its table of demand again for each stretch of past errors."""
+    """When dry ports plan on a forecast, this holds one table of demand for each block of past forecast errors."""
     past_errors: pl.DataFrame | None = None
-    """For repositioning on a forecast with a `service_target`: by how much its past forecasts missed."""
+    """When repositioning plans on a forecast with a `service_target`, this says by how much past forecasts missed."""
     survey: Survey = field(default_factory=Survey)
-    """The places that were looked up, and the extracts that modes are routed over."""
+    """This holds the places that were looked up, and the OpenStreetMap extracts that modes are routed over."""
 
     def __repr__(self) -> str:
         sizes = ", ".join(f"{name}: {rows.height:,}" for name, rows in self.tables.items())
         return f"<Study {quoted(self.settings.name)} for {listed(self.settings.readers)}; rows of {sizes}>"
 
     def can_read(self, section: Section) -> bool:
+        """Tells whether every table that a section needs is present, and none that it uses was refused."""
         names = section.table_names()
         needed = {*section.needs} - ({"demand"} if self.is_forecast(section) else set())
         return self.unsound.isdisjoint(names.values()) and all(names[role] in self.tables for role in needed)
 
     def is_forecast(self, section: Section) -> bool:
-        """Whether this section's demand is to be forecast. A table of the study's own with that name comes first."""
+        """Tells whether a section takes its demand from the forecast. A table called `forecast` in the study comes
+        first.
+        """
         wanted, is_given = self.settings.forecast, FORECAST in {*self.tables, *self.unsound}
         return wanted not in (None, section) and section.table_names().get("demand") == FORECAST and not is_given
 
     def table(self, section: Section, role: str) -> pl.DataFrame:
-        """The table that `section` uses in this role; empty if the study has none."""
+        """Returns the table that a section uses in a role, such as "demand". The table is empty if the study has
+        none.
+        """
         rows = self.tables.get(section.table_names().get(role, ""))
         is_taken = rows is not None and TABLES[role].is_addition and not {*TABLES[role].names} <= {*rows.columns}
         return empty(TABLES[role]) if rows is None or is_taken else rows
 
     def timed(self, section: Section, role: str) -> pl.DataFrame:
-        """The same table, with the columns of TIMING where its dates do not tell all."""
+        """Returns the same rows as `table`, with the columns of `TIMING` that say what span and UTC offset a date
+        has.
+        """
         name = section.table_names().get(role, "")
         return self.timed_rows(name) if name in self.tables else empty(TABLES[role])
 
     def timed_rows(self, name: str) -> pl.DataFrame:
+        """Returns the rows of the named table, with the columns of `TIMING` if any of its dates needs them."""
         rows, timing = self.tables[name], self.timing.get(name)
         if timing is None:
             return rows
@@ -87,13 +97,17 @@ class Study:
 
 
 def readers(settings: Settings) -> list[tuple[str, Section]]:
-    """Every section that reads tables, in the study or in a variant of it."""
+    """Returns each section that reads tables, with its name, from the study and from all its variants."""
     everyone = [settings, *(variant_settings(settings, name) for name in settings.variants)]
     return [reader for each in everyone for reader in each.readers.items()]
 
 
 def table_roles(settings: Settings) -> dict[str, str]:
-    """Which kind of table each name stands for. An addition leaves its name to any other table that is given it."""
+    """Maps each table's name to its role, as in {"demand_2027": "demand"}.
+
+    Some tables, such as `sizes`, are newer than the first studies. If a study gives such a name to a table in another
+    role, the study's use comes first.
+    """
     uses = [(reader, *use) for reader, section in readers(settings) for use in section.table_names().items()]
     roles: dict[str, str] = {}
     for reader, role, name in uses:
@@ -110,9 +124,9 @@ def table_roles(settings: Settings) -> dict[str, str]:
 def validate(
     settings: Settings, sheets: Mapping[str, Sequence[Sheet]], findings: Findings, schemas: Schemas | None = None
 ) -> Study:
-    """Reports every fault, and returns the study with its sound tables only.
+    """Parses and checks every table, and returns the study with its sound tables only. Each fault goes to `findings`.
 
-    A table that is present with no sheets is one that could not be read.
+    A table that is present in `sheets` with no sheets is one that could not be read.
     """
     roles = table_roles(settings)
     _check_presence(settings, sheets, roles, findings)
@@ -164,7 +178,7 @@ def validate(
 
 
 def with_tables_spelling(settings: Settings, tables: Mapping[str, pl.DataFrame]) -> Settings:
-    """The settings, with the experts and profiles that they name spelt as the tables spell them."""
+    """Returns the settings, with the experts and profiles that they name spelt as the tables spell them."""
     for reader, key, role, column in (
         ("impacts", "without_experts", "judgments", "expert"),
         ("pricing", "profiles", "age_profiles", "profile"),
@@ -202,7 +216,7 @@ def _period_hours(settings: Settings, table: str) -> list[float | None]:
 
 
 def _site_ids_for(settings: Settings, table: str, tables: Mapping[str, pl.DataFrame]) -> set[str]:
-    """The ids of the sites that this table's rows may name."""
+    """Returns the ids of the sites that this table's rows may name."""
     rated = settings.depots.sites if settings.depots else "sites"
     names = {section.table_names().get("sites", rated) for section in _readers_of(settings, table)}
     return {site for name in names if name in tables for site in tables[name]["id"].drop_nulls()}

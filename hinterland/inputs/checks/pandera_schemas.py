@@ -1,4 +1,4 @@
-"""The Pandera schema of each table, and its failures in the planner's words."""
+"""Builds a table's Pandera schema from its declaration, and reports the schema's failures in a planner's words."""
 
 from collections.abc import Callable, Mapping
 from functools import cache
@@ -15,11 +15,12 @@ Schemas = Mapping[str, pa.DataFrameSchema]
 """This holds a Pandera schema for each kind of table, such as "sites"."""
 
 _ROUNDING = 0.0051
-"""A judgment of 1/9 may be written 0.11."""
+"""A judgment of 1/9 may be written as 0.11, so the lowest ratio has this much leeway."""
 
 
 @cache
 def schema(table: Table) -> pa.DataFrameSchema:
+    """Returns the Pandera schema that checks each column's type, range and allowed words."""
     types = dtypes(table)
     return pa.DataFrameSchema(
         {
@@ -33,6 +34,7 @@ def schema(table: Table) -> pa.DataFrameSchema:
 
 
 def check_values(rows: pl.DataFrame, table: Table, findings: Findings, schemas: Schemas | None = None) -> None:
+    """Adds an error to `findings` for each cell that breaks the table's schema."""
     try:
         (schema(table) if schemas is None else schemas[table.name]).validate(rows, lazy=True)
     except SchemaErrors as errors:

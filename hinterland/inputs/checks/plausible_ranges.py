@@ -1,4 +1,7 @@
-"""Great Expectations suites for what a schema cannot know: whether values that are valid are also plausible."""
+"""Declares the ranges in which valid values are also plausible. A distance of 40,000 km is probably in metres.
+
+`hinterland.core.plausibility` works out the figures, and the flow checks them with Great Expectations.
+"""
 
 from dataclasses import dataclass
 
@@ -8,16 +11,16 @@ ACTUALS_CHECK = "actuals within the forecast's intervals"
 
 @dataclass(frozen=True)
 class Plausible:
-    """A range for a figure that is worked out for each row."""
+    """Describes the plausible range of a figure that is worked out for each row."""
 
     name: str
     least: float | None
     most: float | None
     expected: str
     column: str
-    """The user's column to point at."""
+    """A warning points at this column of the user's table."""
     finding: str
-    """What to say of a row outside the range; `{value}` is its figure."""
+    """This is the warning for a row outside the range, in which `{value}` stands for the row's figure."""
 
 
 SUITES = {
@@ -116,6 +119,7 @@ SUITES = {
 
 
 def drift(name: str, previous: float, most: float) -> Plausible:
+    """Returns the range in which a total must stay: within the share `most` of its value in the previous run."""
     finding = f"{name.removeprefix('drift of ')} is {{value:,.6g}}, against {previous:,.6g} in the previous run."
     return Plausible(
         name, previous * (1 - most), previous * (1 + most), f"within {most:.0%} of {previous:,.6g}", "", finding
