@@ -1,7 +1,8 @@
-"""From a UN/LOCODE to a place.
+"""Finds the coordinates of a UN/LOCODE, the five-character code of a port or other location, such as ESVLC.
 
-UN/LOCODE lacks the position of many main ports, and has east for west at others. searoute's ports and GeoNames' towns
-fill the gaps, but have slips and namesakes. So a position needs a second source's word, or at least none against it.
+The official list lacks the position of many main ports, and confuses east with west for others. searoute's ports and
+GeoNames' towns fill the gaps, but they have errors too, and different towns share a name. A position is therefore
+accepted only if a second source confirms it, or at least no source contradicts it.
 """
 
 import re
@@ -13,37 +14,48 @@ from hinterland.geo.names import key
 from hinterland.geo.towns import AROUND_KM, Found, NotFound, choices, described, km_to
 
 ASTRAY_KM = 300
-"""A position this far from every town of its country or region is a slip."""
+"""A position that is farther than this from every town of its country or region is discarded as an error."""
 
-_MENDED = {
+_PLACED_BY_HAND = {
     "GUGUM": Place("Apra Harbor", "GU", 13.46, 144.67, "Hinterland"),
     "MAPTM": Place("Tanger Med", "MA", 35.89, -5.50, "Hinterland"),
     "TRAMB": Place("Ambarlı", "TR", 40.97, 28.68, "Hinterland"),
 }
-"""Container ports that every source lacks or misplaces."""
+"""These container ports are placed by hand, because every source lacks or misplaces them."""
 
 
 def find(written: str, country: str | None = None) -> Found:
-    """`written` may be "es vlc", or "VLC" beside a country. Raises NotFound."""
+    """Returns the place that a UN/LOCODE stands for.
+
+    The code may be written loosely, as "es vlc", or as "VLC" if `country` is given. Raises NotFound if the code is
+    malformed or unknown, if no source has its position, or if the sources disagree.
+    """
     code = _code(written, country)
-    if code in _MENDED:
-        return Found(_MENDED[code])
+    if code in _PLACED_BY_HAND:
+        return Found(_PLACED_BY_HAND[code])
     location = gazetteer.locations(code[:2]).get(code)
     terminals, quays = _ports(code, location)
     if not (location or terminals or quays):
         raise NotFound(
-            "locode", f"{quoted(written)} is not in UN/LOCODE of 2023.{_similar(code)} Give its place if it is new."
+            "locode",
+            f"{quoted(written)} is not in UN/LOCODE of 2023.{_similar_codes_hint(code)} Give its place if it is new.",
         )
-    stated = _stated(location)
-    if agreed := _agreed(terminals, stated):  # The country's towns take a second to read, and are not needed here.
+    stated = _official_position(location)
+    if agreed := _first_confirmed(
+        terminals, stated
+    ):  # Return before reading the country's towns, which takes a second.
         return agreed
     area = gazetteer.areas(code[:2]).get(location.region) if location else None
     named = _towns_of(location, area)
     by_nearness = sorted(named, key=lambda town: km_to(town, stated + quays))
-    if agreed := _agreed(terminals, named) or _agreed(by_nearness, stated + quays) or _agreed(quays, stated):
+    if (
+        agreed := _first_confirmed(terminals, named)
+        or _first_confirmed(by_nearness, stated + quays)
+        or _first_confirmed(quays, stated)
+    ):
         return agreed
     named = named[:1] if towns.stands_out(named) else named
-    if area and len(named) == 1 and not terminals:  # Its name and its region bear each other out.
+    if area and len(named) == 1 and not terminals:  # The town's name and its region confirm each other.
         return Found(named[0])
     claims = towns.distinct(each for each in terminals + quays + stated if not _is_astray(each, area)) + named
     if len(claims) == 1:
@@ -55,7 +67,11 @@ def find(written: str, country: str | None = None) -> Found:
 
 
 def contradiction(coded: Place, place: str | None, country: str | None) -> str | None:
-    """What to say if a site's code lies in another country or town than its row names."""
+    """Returns a warning if a site's code lies outside the country or far from the town that its row names, or else
+    None.
+
+    `coded` is the place that the code was resolved to. `place` and `country` are the row's cells.
+    """
     code = names.country_named(country) if country else None
     named = towns.namesakes(place.partition(",")[0], coded.country) if place else []
     if code not in (None, coded.country) or (named and km_to(coded, named) > 2 * AROUND_KM):
@@ -64,7 +80,8 @@ def contradiction(coded: Place, place: str | None, country: str | None) -> str |
     return None
 
 
-def _agreed(places: list[Place], witnesses: list[Place]) -> Found | None:
+def _first_confirmed(places: list[Place], witnesses: list[Place]) -> Found | None:
+    """Returns the first of `places` that lies within `AROUND_KM` of one of the `witnesses`, or None."""
     return next((Found(place) for place in places if km_to(place, witnesses) <= AROUND_KM), None)
 
 
@@ -78,7 +95,10 @@ def _code(written: str, country: str | None) -> str:
 
 
 def _ports(code: str, location: Location | None) -> tuple[list[Place], list[Place]]:
-    """searoute's container terminals with this code, and its other ports, which count only if the name fits too."""
+    """Returns searoute's container terminals with this code, and its other ports with this code.
+
+    Those other ports are kept only if their name resembles the name in UN/LOCODE, where UN/LOCODE has the code.
+    """
     terminals, quays = [], []
     for port in (port for port in sea.ports() if port["port"] == code):
         place = Place(port["name"], code[:2], port["lat"], port["lon"], SEAROUTE)
@@ -89,14 +109,18 @@ def _ports(code: str, location: Location | None) -> tuple[list[Place], list[Plac
     return terminals, quays
 
 
-def _stated(location: Location | None) -> list[Place]:
+def _official_position(location: Location | None) -> list[Place]:
+    """Returns the position that UN/LOCODE itself gives, as a list of one place or none."""
     if not location or location.lat is None or location.lon is None:
         return []
     return [Place(location.name, location.code[:2], location.lat, location.lon, UN_LOCODE)]
 
 
 def _towns_of(location: Location | None, area: str | None) -> list[Place]:
-    """The towns that a location may be named after, as "Shanghai Pt" and "Daesan/Seosan" are."""
+    """Returns the towns that a location may be named after, such as Shanghai for "Shanghai Pt".
+
+    A double name, such as "Daesan/Seosan", is also tried part by part.
+    """
     if not location:
         return []
     shortened = (re.sub(r"( Pt| Port| Apt|,.*)$", "", name) for name in location.names)
@@ -109,8 +133,8 @@ def _is_astray(place: Place, area: str | None) -> bool:
     return bool(around) and km_to(place, around) > ASTRAY_KM
 
 
-def _similar(code: str) -> str:
-    """The codes that are one slip away, those of container ports first."""
+def _similar_codes_hint(code: str) -> str:
+    """Returns a "Did you mean" hint with up to three codes that are one typo away, container ports first."""
     known, ports = gazetteer.locations(code[:2]), {port["port"] for port in sea.ports() if port["t"]}
     alike = [each for each in known if sum(map(str.__ne__, each, code)) == 1 or sorted(each) == sorted(code)]
     shown = [f"{each} ({known[each].name})" for each in sorted(alike, key=lambda each: each not in ports)[:3]]

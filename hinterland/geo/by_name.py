@@ -1,4 +1,4 @@
-"""From a town's name to a place. What could be two places is never settled silently."""
+"""Finds the coordinates of a town from its name. An ambiguous name always causes a warning or a refusal."""
 
 import re
 from collections.abc import Sequence
@@ -12,22 +12,29 @@ from hinterland.geo.towns import AROUND_KM, Found, NotFound, choices, described
 
 _INSTEAD = "give its locode, or lat and lon"
 _AROUND_A_NAME = re.compile(r"(?i)^(?:port of|puerto de|port de|porto di|hafen|(?:[a-z]{1,2}-)?\d{4,6}) | \d{4,6}$")
-"""What may stand beside a town's name: a word for its port, or a postcode."""
+"""This pattern matches what is stripped from around a town's name: a prefix such as "Port of", or a postcode."""
 
 
 class Reading(NamedTuple):
+    """Holds one way to interpret what the planner wrote: a town's name, its country and perhaps its region."""
+
     name: str
     country: str
     areas: set[str] | None
-    """GeoNames' areas in which it may lie; None for any."""
+    """The town must lie in one of these GeoNames areas (states or provinces). None allows any area."""
 
 
 def find(place: str, country: str | None = None, region: str | None = None) -> Found:
-    """`place` may go on with its region and its country, after commas. Raises NotFound."""
+    """Returns the town, or failing that the port, that a name stands for.
+
+    `place` may include a region and a country after commas, as in "Portland, OR, US". If several towns match, the
+    largest is taken, with a warning, only if it is far larger than all the others. Raises NotFound if the name is
+    unknown or remains ambiguous.
+    """
     readings = _readings(place, country, region)
     matches = towns.distinct(town for reading in readings for town in _namesakes(reading))
     if len(matches) <= 1:
-        return Found(matches[0]) if matches else _other_than_a_town(readings[0])
+        return Found(matches[0]) if matches else _find_port(readings[0])
     first = matches[0]
     if towns.stands_out(matches):
         doubt = f"{quoted(place)} is taken as {described(first)}, and not the far smaller {choices(matches[1:], 2)}."
@@ -41,7 +48,9 @@ def find(place: str, country: str | None = None, region: str | None = None) -> F
 
 
 def _namesakes(reading: Reading) -> list[Place]:
-    """A town may be written in two languages, as "Alicante/Alacant". It must then go by both names."""
+    """Returns the towns that match a reading. For a bilingual name such as "Alicante/Alacant", a town must have both
+    names.
+    """
     name, country, areas = reading
     if (whole := towns.namesakes(*reading)) or "/" not in name:
         return whole
@@ -50,10 +59,13 @@ def _namesakes(reading: Reading) -> list[Place]:
 
 
 def _readings(place: str, country: str | None, region: str | None) -> list[Reading]:
+    """Splits the text into a name, a region and a country, and returns each plausible interpretation."""
     code = _country(country) if country else None
-    if code and key(place) in gazetteer.towns(code):  # Any comma or bracket is the name's own.
+    # The whole text is a town's name, even if it has a comma or brackets.
+    if code and key(place) in gazetteer.towns(code):
         return [_reading(place, code, [], region)]
-    parted = re.sub(r" *\(([^()]+)\)$|(?<=[a-z]) ([A-Z]{2})$", r",\1\2", place)  # "Portland (OR)", "Portland OR".
+    # Treat "Portland (OR)" and "Portland OR" as "Portland, OR".
+    parted = re.sub(r" *\(([^()]+)\)$|(?<=[a-z]) ([A-Z]{2})$", r",\1\2", place)
     name, *rest = [_AROUND_A_NAME.sub("", part.strip()) for part in parted.split(",") if part.strip()] or [place]
     last = names.country_named(rest[-1]) if rest else None
     if code:
@@ -67,7 +79,10 @@ def _readings(place: str, country: str | None, region: str | None) -> list[Readi
 
 
 def _reading(name: str, country: str, qualifiers: Sequence[str], region: str | None) -> Reading:
-    """A column `region` may hold sales regions, so what is no state or province is passed over there."""
+    """Builds a reading whose region is the last of `qualifiers`, the parts after the town's name, or else `region`.
+
+    An unknown qualifier is refused. An unknown `region` is ignored, because that column may hold sales regions.
+    """
     if not qualifiers:
         return Reading(name, country, _areas(country, region) if region else None)
     if (areas := _areas(country, qualifiers[-1])) is None:
@@ -89,13 +104,13 @@ def _country_name(code: str) -> str:
 
 
 def _areas(country: str, region: str) -> set[str] | None:
-    """GeoNames' areas for a region's name or code; None if it is not known."""
+    """Returns the GeoNames areas that a region's name or code stands for, or None if the region is unknown."""
     codes = names.regions(country).get(key(region), ())
     return {area for code in codes if (area := gazetteer.areas(country).get(code))} or None
 
 
-def _other_than_a_town(reading: Reading) -> Found:
-    """The name may be a port's or a terminal's."""
+def _find_port(reading: Reading) -> Found:
+    """Looks up a name that matches no town as the name of a port or terminal. Raises NotFound if that fails too."""
     name, country, areas = reading
     if outside := towns.namesakes(name, country):
         raise NotFound("place", f"{quoted(name)} is not in that region. There is {choices(outside)}.")

@@ -1,4 +1,7 @@
-"""From an OpenStreetMap extract to the roads that a lorry may use. Nothing else in it ever reaches Python."""
+"""Reads the roads that a lorry may use from an OpenStreetMap extract.
+
+osmium filters the file in compiled code, so buildings, fields and the like never become Python objects.
+"""
 
 import tempfile
 from array import array
@@ -14,35 +17,41 @@ import osmium
 from hinterland.geo import lorries
 from hinterland.inputs import limits
 
-_NOWHERE = 2**31 - 1
-"""osmium's coordinate for a node that the extract lacks, as at its edge."""
+_MISSING_COORDINATE = 2**31 - 1
+"""osmium gives this coordinate to a node that is missing from the extract, as happens where a road crosses its edge."""
 _STEPS_A_DEGREE = 1e7
 _LARGE_BYTES = 200_000_000
-"""For a larger extract, the places of its nodes wait in a temporary file. Most belong to buildings and fields."""
+"""For an extract larger than this, node coordinates are kept in a temporary file instead of in memory. Most nodes
+belong to buildings and fields, and are never needed.
+"""
 
 
 class Unreadable(Exception):
-    """The extract is damaged, or has no roads."""
+    """Reports that an extract is damaged, or has no road that a lorry may use."""
 
 
 def read_roads(path: Path) -> dict[str, np.ndarray]:
-    """`degrees` for each node; `tails`, `heads`, `weights` and `is_motorway` for each segment, way by way."""
+    """Returns the extract's road network as named arrays. Raises Unreadable if it has none, or is damaged.
+
+    `degrees` has the longitude and latitude of each node. `tails`, `heads`, `weights` and `is_motorway` have a row for
+    each straight segment, and the segments of one OpenStreetMap way are consecutive. See `Network` for the first three.
+    """
     try:
-        with _store_of_places(path) as places:
+        with _coordinate_index(path) as places:
             blocked = _read_nodes(path, places)
             nodes, ways = _read_ways(path, places)
         _place_new_nodes(path, nodes)
     except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
         raise Unreadable(f"it cannot be read as an OpenStreetMap extract ({error}). Download it again.") from None
     way_of = np.repeat(np.arange(len(ways), dtype=np.int32), ways[:, 0])
-    is_placed = nodes[:, 1] != _NOWHERE
+    is_placed = nodes[:, 1] != _MISSING_COORDINATE
     starts = np.flatnonzero((way_of[:-1] == way_of[1:]) & is_placed[:-1] & is_placed[1:])
     if not len(starts):
         raise Unreadable("it holds no road that a lorry may use. Take an extract with highways and their nodes.")
     _, firsts, numbers = np.unique(nodes[:, 0], return_index=True, return_inverse=True)
     ends = numbers[np.stack([starts, starts + 1])].astype(np.int32)
     degrees = nodes[firsts, 1:] / _STEPS_A_DEGREE
-    # Each segment that ends at a barrier gets a node of its own there, so a lorry can reach it and cannot pass.
+    # Each segment that ends at a barrier gets its own copy of that node, so a lorry can reach the barrier but not pass.
     at_barrier = np.isin(nodes[firsts, 0], blocked)[ends]
     copies = degrees[ends[at_barrier]]
     ends[at_barrier] = len(degrees) + np.arange(len(copies))
@@ -57,7 +66,8 @@ def read_roads(path: Path) -> dict[str, np.ndarray]:
 
 
 @contextmanager
-def _store_of_places(path: Path) -> Iterator[Any]:
+def _coordinate_index(path: Path) -> Iterator[Any]:
+    """Yields an empty osmium index of node coordinates, which is on disk if the extract is large."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         is_large = path.stat().st_size > _LARGE_BYTES
         store = osmium.index.create_map(f"sparse_file_array,{folder}/nodes" if is_large else "sparse_mem_array")
@@ -75,13 +85,20 @@ def _objects(path: Path, kind: Any, *filters: Any) -> Any:
 
 
 def _read_nodes(path: Path, places: Any) -> list[int]:
-    """Fills `places`, and returns the barriers. This is a pass of its own, as some files have their ways first."""
+    """Stores every node's coordinates in `places`, and returns the ids of the barriers that stop a lorry.
+
+    Nodes are read in a separate pass, because some files list their ways before their nodes.
+    """
     barriers = _objects(path, osmium.osm.NODE, places, osmium.filter.KeyFilter("barrier"))
     return [node.id for node in barriers if lorries.is_blocked(dict(node.tags))]
 
 
 def _read_ways(path: Path, places: Any) -> tuple[np.ndarray, np.ndarray]:
-    """Each way's nodes in turn, as id, x and y; and each way's number of nodes, two weights and if it is a motorway."""
+    """Returns two arrays that describe the ways on which a lorry may drive.
+
+    The first has the id, x and y of each way's nodes, one way after another. The second has a row for each way: its
+    number of nodes, its forward and backward weights, and whether it is a motorway.
+    """
 
     @cache
     def judged(tags: tuple[tuple[str, str], ...]) -> tuple[int, int, bool]:
@@ -102,7 +119,12 @@ def _read_ways(path: Path, places: Any) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _place_new_nodes(path: Path, nodes: np.ndarray) -> None:
-    """Map editors number what was drawn by hand below zero, where osmium keeps no places."""
+    """Fills in the coordinates of nodes with negative ids, which osmium's index does not store.
+
+    Map editors give such ids to nodes that were drawn by hand.
+    """
     if len(new := np.flatnonzero(nodes[:, 0] < 0)):
         drawn = {n.id: (n.location.x, n.location.y) for n in _objects(path, osmium.osm.NODE) if n.id < 0}
-        nodes[new, 1:] = [drawn.get(node, (_NOWHERE, _NOWHERE)) for node in nodes[new, 0].tolist()]
+        nodes[new, 1:] = [
+            drawn.get(node, (_MISSING_COORDINATE, _MISSING_COORDINATE)) for node in nodes[new, 0].tolist()
+        ]

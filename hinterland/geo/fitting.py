@@ -1,4 +1,4 @@
-"""An estimate of distance, fitted to the distances that a mode lists."""
+"""Estimates a lane's length from its great-circle distance, with a line fitted to the distances that a study lists."""
 
 from dataclasses import dataclass
 
@@ -8,8 +8,11 @@ import polars as pl
 from hinterland.geo.great_circle import DIRECT_KM, with_ends
 
 FEWEST_PAIRS = 5
+"""A fit needs the listed distances of at least this many pairs of sites."""
 SHORTEST_KM = 1.0
-"""Between sites that are closer, a distance says more about their coordinates than about the roads."""
+"""Pairs of sites that are closer than this are left out of the fit. Their detour says more about the precision of their
+coordinates than about the roads.
+"""
 
 _FOLDS = 20
 _ROUNDS = 60
@@ -18,22 +21,31 @@ _CLOSE_ENOUGH = 1e-4
 
 @dataclass(frozen=True)
 class Line:
+    """Estimates a lane's length as `factor` times the great-circle distance, plus `added_km`."""
+
     factor: float
     added_km: float = 0.0
     full_from_km: float = SHORTEST_KM
-    """The shortest great circle that the fit has seen. Below that, the added km shrink with the distance."""
+    """This is the shortest great-circle distance in the fitted data. Below it, `added_km` shrinks in proportion to the
+    distance.
+    """
 
     def km(self, direct: np.ndarray) -> np.ndarray:
+        """Returns the estimated length for each great-circle distance in `direct`."""
         return self.factor * direct + self.added_km * np.minimum(direct / self.full_from_km, 1)
 
 
 @dataclass(frozen=True)
 class Fit:
+    """Holds a fitted line, the number of pairs of sites that it was fitted to, and its cross-validated errors."""
+
     line: Line
     pairs: int
     median_error: float
     p90_error: float
-    """Both are shares of the listed distance, on pairs that were left out of the fit."""
+    """The median and 90th percentile errors are shares of the listed distance, on pairs that were left out of the
+    fit.
+    """
 
     def __str__(self) -> str:
         added = f" + {self.line.added_km:,.1f} km" * (self.line.added_km >= 0.05)
@@ -45,7 +57,11 @@ class Fit:
 
 
 def evidence(sites: pl.DataFrame, distances: pl.DataFrame) -> pl.DataFrame:
-    """`direct` and `km` for each pair of sites. Both ways are one pair, or one would give the other away."""
+    """Returns the data to fit: the great-circle distance (`direct`) and the listed `km` of each pair of sites.
+
+    The two directions of a pair are averaged into one row. Otherwise cross-validation would see one direction while it
+    predicted the other, and would understate the error.
+    """
     rows = with_ends(distances.filter(pl.col("direction").ne_missing("none"), pl.col("km") > 0), sites, "lat", "lon")
     ends = pl.col("origin", "destination")
     pairs = rows.group_by(first=pl.min_horizontal(ends), last=pl.max_horizontal(ends))
@@ -54,7 +70,7 @@ def evidence(sites: pl.DataFrame, distances: pl.DataFrame) -> pl.DataFrame:
 
 
 def fit(pairs: pl.DataFrame) -> Fit | None:
-    """None if there are too few pairs. The error is cross-validated: each fold is estimated from the others."""
+    """Fits a line to the rows from `evidence`, and cross-validates it. Returns None if there are too few pairs."""
     if pairs.height < FEWEST_PAIRS:
         return None
     direct, km = pairs["direct"].to_numpy(), pairs["km"].to_numpy()
@@ -67,11 +83,12 @@ def fit(pairs: pl.DataFrame) -> Fit | None:
 
 
 def _line(direct: np.ndarray, km: np.ndarray) -> Line:
-    """The line with the least sum of relative errors, by reweighted least squares, so that one slip moves it little.
+    """Returns the line with the least sum of absolute relative errors, found by iteratively reweighted least squares.
 
-    It is never below the great circle. Errors count against the great circle, which a mistyped km leaves as it is.
+    With this loss, one mistyped distance moves the line little. Errors are relative to the great-circle distance,
+    because a mistyped km does not affect that. The line never gives less than the great-circle distance.
     """
-    from scipy.optimize import nnls  # It is slow to import.
+    from scipy.optimize import nnls  # This import is slow, so it waits until it is needed.
 
     terms, excess = np.column_stack([np.ones(len(km)), 1 / direct]), km / direct - 1
     weights = np.ones(len(km))

@@ -1,4 +1,4 @@
-"""The step after validation: sites get their coordinates, and the extracts that modes name are found."""
+"""Gives sites their coordinates and finds the OpenStreetMap extracts that modes name. This step follows validation."""
 
 import hashlib
 from collections.abc import Iterator
@@ -18,6 +18,11 @@ from hinterland.inputs.study import Study, table_roles
 
 
 def surveyed(study: Study, findings: Findings) -> Study:
+    """Returns the study with coordinates filled in for the sites that give only a town or a UN/LOCODE.
+
+    The study's `survey` records what each site was resolved to, which look-ups failed, and the extracts that its modes
+    route on. Errors and warnings go to `findings`.
+    """
     roles = table_roles(study.settings)
     found = {name: placed(rows, findings) for name, rows in study.tables.items() if roles[name] == "sites"}
     places = [each.places.with_columns(table_name=pl.lit(name)) for name, each in found.items() if each.places.height]
@@ -30,11 +35,12 @@ def surveyed(study: Study, findings: Findings) -> Study:
 
 
 def extract_names(settings: Settings) -> list[str]:
+    """Returns the file names of the OpenStreetMap extracts that the study or any of its variants routes on."""
     return sorted({mode.route for _, mode in _modes(settings) if mode.route and mode.route != SEA})
 
 
 def _modes(settings: Settings) -> Iterator[tuple[Key, Mode]]:
-    """The study's modes, and then those that a variant changes, each with its place in the settings."""
+    """Yields the study's modes and then those that a variant changes, each with its key in the settings."""
     yield from ((("modes", name), mode) for name, mode in settings.modes.items())
     for variant in settings.variants:
         for name, mode in variant_settings(settings, variant).modes.items():
@@ -43,7 +49,9 @@ def _modes(settings: Settings) -> Iterator[tuple[Key, Mode]]:
 
 
 def _routes(settings: Settings, findings: Findings) -> tuple[dict[str, Extract], dict[str, Fault]]:
-    """The extracts, and the routes that are refused."""
+    """Returns the extracts that were found, and the error for each unusable route, both keyed by the `route`
+    setting.
+    """
     extracts: dict[str, Extract] = {}
     refused: dict[str, Fault] = {}
     for key, mode in _modes(settings):
@@ -64,7 +72,11 @@ def _routes(settings: Settings, findings: Findings) -> tuple[dict[str, Extract],
 
 
 def _extract(name: str, folder: Path | None) -> Extract:
-    """A study that has no folder, as in a notebook, may name any path. A link in the folder may lead anywhere."""
+    """Finds an extract and hashes its content. Raises ValueError, with a message for the planner, if that fails.
+
+    The name must stay inside the study's folder, though a symbolic link there may lead anywhere. A study without a
+    folder, as in a notebook, may name any path.
+    """
     if folder and (Path(name).anchor or name.startswith("~") or ".." in Path(name).parts):
         raise ValueError(f"{quoted(name)} is outside the study's folder. Copy or link it there, and give its name.")
     path = ((folder or Path.cwd()) / name).absolute()

@@ -1,4 +1,4 @@
-"""The km of the lanes that `distances` does not list: routed, or else estimated."""
+"""Finds the length of the lanes that the `distances` table does not list, by routing or by an estimate."""
 
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from hinterland.geo.searching import Routes
 
 NOTABLY_OFF_ROAD_KM = 1.0
+"""A site gets a warning if it joins the road network farther away than this."""
 
 _PAIR = ["origin", "destination"]
 _LANES = {"origin": pl.String, "destination": pl.String, "km": pl.Float64, "source": pl.String}
@@ -26,25 +27,43 @@ _LANES = {"origin": pl.String, "destination": pl.String, "km": pl.Float64, "sour
 
 @dataclass(frozen=True)
 class Measurer:
+    """Measures the unlisted lanes of one mode, whose name is `name`.
+
+    Missing routes are collected in `gaps`, to be reported later. All other errors and warnings go straight to
+    `findings`.
+    """
+
     name: str
     mode: MeasuredMode
     sites: pl.DataFrame
     within_km: float | None
-    """Set for street turns. These are a bonus, so a pair that has no route is not worth a word."""
+    """Only lanes up to this length are wanted. It is set for street turns, in which an empty box goes straight from one
+    customer to another. Those are optional, so a pair that has no route is then not reported.
+    """
     gaps: Gaps
     findings: Findings
 
     @property
     def direct_km(self) -> float | None:
-        """The longest great circle of a lane that is within reach."""
+        """Returns the greatest great-circle distance at which a lane could still be within `within_km`, if that is
+        set.
+        """
         is_fixed = isinstance(self.mode.detour, float) and not self.mode.route
         return self.within_km and self.within_km / (float(self.mode.detour or 1) if is_fixed else 1)
 
     def lanes(self, unlisted: pl.DataFrame, priced_only: pl.DataFrame) -> pl.DataFrame:
-        """`km` and `source` for the `unlisted` pairs that the mode runs on, and for others that have a route."""
+        """Returns the origin, destination, `km` and `source` ("routed" or "estimated") of each lane that can be
+        measured.
+
+        `unlisted` has the pairs of sites that the mode may serve and that `distances` does not mention. `priced_only`
+        has the pairs that are listed with a cost but no km. Those may be routed, but are never estimated.
+
+        If a mode has both a road extract and a `detour`, the unlisted lanes of sites that lie off the extract are
+        estimated.
+        """
         self._require_coordinates(unlisted)
         unlisted = self._located(unlisted)
-        self._name_neighbours(unlisted)
+        self._warn_of_shared_coordinates(unlisted)
         if not self.mode.route:
             return self._estimated(unlisted)
         pairs = pl.concat([unlisted, self._located(priced_only)]).sort(_PAIR)
@@ -58,9 +77,9 @@ class Measurer:
         is_off = pl.any_horizontal(pl.col(_PAIR).is_in(off["id"].implode()))
         is_estimated = self.mode.route != SEA and bool(self.mode.detour)
         if self.within_km is None:
-            self._name_far_sites(off.join(lacking, left_on="id", right_on="origin", how="semi"), is_estimated)
-            self._name_pairs(lacking.filter(~is_off))
-            self._name_doubtful_sites(
+            self._record_far_sites(off.join(lacking, left_on="id", right_on="origin", how="semi"), is_estimated)
+            self._record_unrouted_pairs(lacking.filter(~is_off))
+            self._warn_of_doubtful_sites(
                 ends.join(routed.join(unlisted, _PAIR), left_on="id", right_on="origin", how="semi")
             )
         return pl.concat([routed, self._estimated(lacking.filter(is_off))]) if is_estimated else routed
@@ -83,8 +102,11 @@ class Measurer:
             ),
         )
 
-    def _name_neighbours(self, pairs: pl.DataFrame) -> None:
-        """Two sites in one town both lie at its centre, which the planner never said."""
+    def _warn_of_shared_coordinates(self, pairs: pl.DataFrame) -> None:
+        """Warns of pairs of sites that were looked up to the same point, such as the centre of one town.
+
+        Their lane gets 0 km, although the planner never said that they are in the same spot.
+        """
         if self.within_km is not None or not (looked_up := list(self.mode.ground.looked_up)):
             return
         together = pairs.filter(
@@ -105,6 +127,9 @@ class Measurer:
         return pairs.select(*_PAIR, km=pl.Series(km), source=pl.lit("estimated"))
 
     def _fitted(self) -> Line:
+        """Returns the fitted line and tells the planner its accuracy, or reports an error if there are too few
+        distances.
+        """
         ground = self.mode.ground
         if ground.fit:
             message = f"unlisted {self.name} lanes are estimated at {ground.fit}."
@@ -119,7 +144,11 @@ class Measurer:
         return Line(1)
 
     def _routed(self, pairs: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
-        """The pairs that have a route, and their sites with `_away_km` and `_is_on`."""
+        """Returns the pairs that have a route, and the sites of all the pairs.
+
+        Each site gains `_away_km`, its distance from the network, and `_is_on`, which says whether it is near enough to
+        join.
+        """
         ends = self.sites.filter(pl.col("id").is_in(pl.concat([pairs[end] for end in _PAIR]).implode())).sort("id")
         points, numbers = np.unique(ends["lon", "lat"].to_numpy(), axis=0, return_inverse=True)
         numbered = pairs.select(pl.col(_PAIR).replace_strict(ends["id"], numbers, return_dtype=pl.Int64))
@@ -144,7 +173,8 @@ class Measurer:
         except extracts.Unreadable as error:
             raise StudyError(Fault(str(error), self.mode.route)) from None
 
-    def _name_far_sites(self, sites: pl.DataFrame, is_estimated: bool) -> None:
+    def _record_far_sites(self, sites: pl.DataFrame, is_estimated: bool) -> None:
+        """Records the sites that are too far from the network to be routed."""
         where = (
             "is inland, {:,.0f} km from any sea lane" if self.mode.route == SEA else "is {:,.1f} km from any road in"
         )
@@ -156,10 +186,13 @@ class Measurer:
             f"{quoted(site)} {where.format(km)}{extract}, so {outcome}" for site, km in sites["id", "_away_km"].rows()
         ]
         other = "limit the mode with `between`" if self.mode.route == SEA else "take a larger extract"
-        self._note(sites, problems, f"Check its coordinates, list its lanes in distances, or {other}.")
+        self._record_gaps(sites, problems, f"Check its coordinates, list its lanes in distances, or {other}.")
 
-    def _name_pairs(self, pairs: pl.DataFrame) -> None:
-        """Each pair is told of at the end that lacks more routes, which is likely the one that is cut off."""
+    def _record_unrouted_pairs(self, pairs: pl.DataFrame) -> None:
+        """Records the pairs that have no route although both ends are on the network.
+
+        Each pair is reported at the end that lacks more routes, because that end is probably the one that is cut off.
+        """
         counts = pl.concat([pairs[end] for end in _PAIR]).alias("id").value_counts()
         origin, destination = (
             pl.col(end).replace_strict(counts["id"], counts["count"], return_dtype=pl.Int64) for end in _PAIR
@@ -179,9 +212,9 @@ class Measurer:
             ways = [f"from {quoted(site)} to {there}"] * bool(to) + [f"from {here} to {quoted(site)}"] * bool(back)
             told = f"between {quoted(site)} and {there}" if to == back else ", or ".join(ways)
             problems.append(f"there is no route {way} {told}, so there is no such {self.name} lane")
-        self._note(sites, problems, f"{remedy}, or list the lanes in distances.")
+        self._record_gaps(sites, problems, f"{remedy}, or list the lanes in distances.")
 
-    def _note(self, sites: pl.DataFrame, problems: list[str], remedy: str) -> None:
+    def _record_gaps(self, sites: pl.DataFrame, problems: list[str], remedy: str) -> None:
         self.gaps.sites.append(
             sites.with_columns(
                 _problem=pl.Series(problems, dtype=pl.String),
@@ -190,8 +223,10 @@ class Measurer:
             )
         )
 
-    def _name_doubtful_sites(self, sites: pl.DataFrame) -> None:
-        """Those whose routes may not be what was meant."""
+    def _warn_of_doubtful_sites(self, sites: pl.DataFrame) -> None:
+        """Warns of routes that the planner may not intend: to sites far from a road, or by sea to sites that are not
+        ports.
+        """
         if self.mode.route != SEA:
             self.findings.flag(
                 sites.filter(pl.col("_away_km") > NOTABLY_OFF_ROAD_KM),

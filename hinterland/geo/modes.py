@@ -1,4 +1,4 @@
-"""Modes together with what their lanes are measured by, which is how a model gets them."""
+"""Attaches to each transport mode the data needed to measure its lanes. Models receive their modes in this form."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -29,42 +29,57 @@ _SOURCES = {
 
 @dataclass(frozen=True)
 class Ground:
-    """What measuring needs beyond a mode's settings."""
+    """Holds what is needed to measure a mode's lanes, apart from the mode's own settings."""
 
     detour_setting: Fault
-    """Where `detour` stands in the settings."""
+    """This fault has no message. It points at the mode's `detour` setting, and is the template for messages about
+    it.
+    """
     fit: Fit | None = None
+    """If `detour` is "fitted" and enough distances are listed, this is the estimate that was fitted to them."""
     listed_pairs: int = 0
+    """This many pairs of sites were available for the fit."""
     extract: Extract | None = None
     refusal: Fault | None = None
-    """Why its `route` cannot be taken."""
+    """If the mode's `route` cannot be used, this error says why."""
     unplaced: Mapping[str, Fault] = field(default_factory=dict)
+    """For each site whose town or code could not be looked up, this says why."""
     looked_up: frozenset[str] = frozenset()
-    """The sites whose coordinates are those of their town or code."""
+    """These sites got their coordinates from their town or code."""
     called_at: frozenset[str] = frozenset()
-    """The sites that sailings reach, and that so need no lane."""
+    """Sailings call at these sites, so they do not need a lane."""
     stored: pl.DataFrame | None = None
-    """The lanes of a stored run, which stand in for the routing."""
+    """When a study is rebuilt from the warehouse, these lanes of the stored run are used instead of routing again."""
 
 
 class MeasuredMode(Mode):
+    """Extends a mode's settings with the data needed to measure its lanes, which is in `ground`."""
+
     extract_digest: str | None = None
-    """As a field, this is part of a problem's fingerprint. So no case is reused from another extract."""
+    """This is the hash of the mode's road extract. Being a field makes it part of a problem's fingerprint, so a case
+    that was solved with another extract is never reused.
+    """
 
     _ground: Ground = PrivateAttr()
 
     @property
     def ground(self) -> Ground:
+        """Returns the data needed to measure this mode's lanes."""
         return self._ground
 
     def on(self, ground: Ground) -> "MeasuredMode":
+        """Returns a copy of this mode with `ground` attached."""
         mode = self.model_copy(update={"extract_digest": ground.extract and ground.extract.digest})
         mode._ground = ground
         return mode
 
 
 def measured(name: str, mode: Mode, sites: pl.DataFrame, distances: pl.DataFrame) -> MeasuredMode:
-    """The mode with all that these tables alone can give it, unless it has more already."""
+    """Returns the mode as a `MeasuredMode`, with its detour fitted to `distances` if its settings ask for that.
+
+    A mode that is already a `MeasuredMode` is returned unchanged, because it may hold more than these two tables can
+    give, such as an extract.
+    """
     if isinstance(mode, MeasuredMode):
         return mode
     ground = Ground(Fault("", FILE, column=f"modes.{name}.detour"))
@@ -75,6 +90,7 @@ def measured(name: str, mode: Mode, sites: pl.DataFrame, distances: pl.DataFrame
 
 
 def with_measured_modes(study: Study, model: str) -> Study:
+    """Returns the study with each routed or estimated mode replaced by a `MeasuredMode` for this model's tables."""
     section, survey = study.settings.models[model], study.survey
     if not isinstance(section, ContainerSection):
         return study
@@ -101,12 +117,17 @@ def with_measured_modes(study: Study, model: str) -> Study:
 
 
 def lane_sources(modes: Mapping[str, Mode], lanes: pl.DataFrame) -> pl.DataFrame:
-    """The rows of the view of this name, for one problem."""
+    """Returns one problem's rows of the view `lane_sources`, which counts lanes by mode and by how their km were
+    found.
+    """
     tally = lanes.group_by("mode", "source").len("lanes").sort("mode", "source").to_dicts()
     return pl.DataFrame([row | _about(modes.get(row["mode"], Mode()), row["source"]) for row in tally], _SOURCES)
 
 
 def _about(mode: Mode, source: str) -> dict[str, object]:
+    """Returns the columns of `lane_sources` that describe the method, such as the fit's error and the data's credit
+    line.
+    """
     if source == "listed":
         return {"method": "as listed"}
     if source == "routed" and mode.route == SEA:

@@ -1,4 +1,7 @@
-"""A network of straight segments on the globe, and how sites join it. Sea lanes and roads are both such."""
+"""Represents roads or sea lanes as a network of straight segments on the globe, and connects sites to that network.
+
+All positions in this module, those of sites included, are 3D unit vectors from `on_globe`.
+"""
 
 from dataclasses import dataclass
 
@@ -8,10 +11,13 @@ from scipy.spatial import KDTree
 from hinterland.geo.great_circle import EARTH_RADIUS_KM
 
 AT_A_NODE_KM = 0.015
-"""A site that meets a segment this near its end joins at that end, and so has every turn of a junction."""
+"""A site that meets a segment this close to its end is connected to the end node, so it can use every road at a
+junction.
+"""
 
 
 def km_between(here: np.ndarray, there: np.ndarray) -> np.ndarray:
+    """Returns the great-circle distances in km between two arrays of unit vectors, row by row."""
     return _arc_km(np.linalg.norm(here - there, axis=-1))
 
 
@@ -21,26 +27,35 @@ def _arc_km(chord: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Network:
+    """Holds the nodes of a road or sea network, and the straight segments between them."""
+
     points: np.ndarray
-    """Each node, on the globe."""
+    """Each row is a node's position, as a unit vector."""
     tails: np.ndarray
     heads: np.ndarray
-    """The nodes at which each segment starts and ends."""
+    """Each segment starts at its node in `tails` and ends at its node in `heads`."""
     weights: np.ndarray
-    """For each segment, what a km of it counts for in the choice of a route, forwards and backwards; 0 if closed."""
+    """Each segment has a forward and a backward weight, which multiply its km when a route is chosen. A weight of 0
+    closes that direction.
+    """
 
     def lengths(self) -> np.ndarray:
+        """Returns the length of each segment in km."""
         return _arc_km(np.sqrt(sum((axis[self.tails] - axis[self.heads]) ** 2 for axis in self.points.T)))
 
     def only(self, segments: np.ndarray) -> "Network":
+        """Returns a network with the same nodes and only these segments, given as indices or as a mask."""
         return Network(self.points, self.tails[segments], self.heads[segments], self.weights[segments])
 
 
 def nearest(network: Network, sites: np.ndarray, among: np.ndarray, spacing_km: float) -> tuple[np.ndarray, np.ndarray]:
-    """For each site, the nearest of the segments `among`, and how far off it is; infinitely far if there is none.
+    """Returns the index of each site's nearest segment, and its distance in km. Only the segments in `among` count.
 
-    Segments are sampled every `spacing_km`. The nearest one has a sample within half that of its nearest point,
-    so it is among those whose samples are at most that much farther than the nearest sample.
+    The distance is infinite if `among` is empty.
+
+    For speed, each segment is sampled at least every `spacing_km`, and the samples go into a k-d tree. Every point of a
+    segment is within half that spacing of a sample. The nearest segment therefore has a sample that is at most half the
+    spacing farther away than the nearest sample, and all segments with such a sample are measured exactly.
     """
     segments, km = np.zeros(len(sites), int), np.full(len(sites), np.inf)
     if not len(among):
@@ -56,7 +71,7 @@ def nearest(network: Network, sites: np.ndarray, among: np.ndarray, spacing_km: 
 
 
 def _sampled(network: Network, spacing_km: float) -> tuple[np.ndarray, np.ndarray]:
-    """The middle of each piece of each segment, and the segment that it belongs to."""
+    """Divides each segment into pieces shorter than `spacing_km`, and returns each piece's segment and midpoint."""
     pieces = (network.lengths() // spacing_km).astype(np.int32) + 1
     owners = np.repeat(np.arange(len(pieces), dtype=np.int32), pieces)
     along = (np.arange(len(owners)) - (np.cumsum(pieces) - pieces)[owners] + 0.5) / pieces[owners]
@@ -69,10 +84,11 @@ def _sampled(network: Network, spacing_km: float) -> tuple[np.ndarray, np.ndarra
 
 
 def _feet(network: Network, segments: np.ndarray, sites: np.ndarray) -> np.ndarray:
-    """The point of each segment that is nearest to its site."""
+    """Returns the point on each segment that is nearest to the corresponding site (the foot of the perpendicular)."""
     tails, heads = network.points[network.tails[segments]], network.points[network.heads[segments]]
     middles, chords = (tails + heads) / 2, heads - tails
-    # Seen from the globe's centre, a chord covers its arc. So bring the site down to the chord's level first.
+    # A segment's chord runs below the surface, and lines up with its arc when seen from the globe's centre.
+    # The site is therefore scaled down to the chord's depth before it is projected onto the chord.
     level = (middles**2).sum(axis=1) / np.maximum((sites * middles).sum(axis=1), 1e-9)
     along = ((sites * level[:, None] - tails) * chords).sum(axis=1) / np.maximum((chords**2).sum(axis=1), 1e-30)
     feet = tails + along.clip(0, 1)[:, None] * chords
@@ -80,13 +96,17 @@ def _feet(network: Network, segments: np.ndarray, sites: np.ndarray) -> np.ndarr
 
 
 def joined(network: Network, sites: np.ndarray, segments: np.ndarray) -> tuple[Network, np.ndarray]:
-    """The network with each site's segment cut where it is nearest, and the node at which each site joins."""
+    """Connects each site to its segment in `segments`, and returns the new network and each site's node.
+
+    The segment is split at the point nearest to the site, unless that point is within `AT_A_NODE_KM` of an end.
+    """
     feet, tails, heads = _feet(network, segments, sites), network.tails[segments], network.heads[segments]
     from_tail, from_head = (km_between(feet, network.points[ends]) for ends in (tails, heads))
     nodes = np.where(from_tail <= from_head, tails, heads)
     inside = np.flatnonzero(np.minimum(from_tail, from_head) > AT_A_NODE_KM)
     places = np.column_stack([segments, from_tail.round(6)])[inside]
-    _, first, which = np.unique(places, axis=0, return_index=True, return_inverse=True)  # In order along each segment.
+    # np.unique sorts the cuts, which puts them in order along each segment.
+    _, first, which = np.unique(places, axis=0, return_index=True, return_inverse=True)
     cuts, added = segments[inside[first]], len(network.points) + np.arange(len(first))
     nodes[inside] = added[which]
     cut = Network(

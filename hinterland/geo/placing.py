@@ -1,4 +1,4 @@
-"""Coordinates for the sites that give a code or a town in their place."""
+"""Fills in the coordinates of sites that give a UN/LOCODE or a town instead of `lat` and `lon`."""
 
 import re
 from dataclasses import dataclass, field
@@ -13,27 +13,40 @@ PLACES = {
     **dict.fromkeys(("lat", "lon"), pl.Float64),
     **dict.fromkeys(("source", "credit"), pl.String),
 }
+"""The table that records each successful look-up has these columns."""
 _CELLS = ("locode", "place", "region", "country")
-_NOTHING = re.compile(r"(?i)n/a|n\.a\.?|[#=].*|null|tbd|\W*")
-"""What stands for an empty cell, a spreadsheet's errors included. "NA" does not: it is Namibia."""
+_EMPTY_CELL = re.compile(r"(?i)n/a|n\.a\.?|[#=].*|null|tbd|\W*")
+"""A cell that matches this pattern, such as "n/a" or a spreadsheet error, counts as empty. "NA" does not match, because
+it is Namibia's code.
+"""
 
 
 @dataclass
 class Placed:
+    """Holds the result of looking up the sites of one table."""
+
     sites: pl.DataFrame
+    """This is the table of sites, with the coordinates that were found filled in."""
     places: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=PLACES))
+    """Each row records a successful look-up: what was asked, what was found, and its source."""
     unplaced: dict[str, Fault] = field(default_factory=dict)
+    """For the id of each site whose look-up failed, this says why."""
 
 
 def placed(sites: pl.DataFrame, findings: Findings) -> Placed:
-    """A failed look-up only warns here. A study may list all its distances, and keep anything in a column `place`."""
+    """Looks up the coordinates of each site that has none, from its `locode` or else its `place`.
+
+    A failed look-up is only a warning here, because a study may list all its distances and use the column `place` for
+    something else. The failure becomes an error later if a lane needs the coordinates.
+    """
     rows: list[Row] = [
-        row | {name: None for name in _CELLS if _NOTHING.fullmatch(row[name] or "")}
+        row | {name: None for name in _CELLS if _EMPTY_CELL.fullmatch(row[name] or "")}
         for row in sites.filter(pl.col("lat").is_null(), pl.coalesce("locode", "place").is_not_null()).to_dicts()
     ]
     if not (rows := [row for row in rows if row["locode"] or row["place"]]):
         return Placed(sites)
-    asking = [row for row in rows if row["place"] or row["locode"] != row["id"]]  # Codes may be there as ids alone.
+    # A code that only repeats the site's id may not be meant for a look-up, so its failure gets no warning.
+    asking = [row for row in rows if row["place"] or row["locode"] != row["id"]]
     if not geo.available():
         message = f"to look up places and codes, Hinterland needs its extra geo. {geo.INSTALL}"
         fault = fault_at(rows[0], "locode" if rows[0]["locode"] else "place", message)
@@ -53,7 +66,9 @@ def placed(sites: pl.DataFrame, findings: Findings) -> Placed:
 
 
 def report(faults: list[Fault], findings: Findings, *, warning: bool = False) -> None:
-    """Up to the cap that every kind of fault has."""
+    """Adds the first `SHOWN_OF_A_KIND` distinct faults to `findings` in file order, and one more that counts the
+    rest.
+    """
     faults = sorted(set(faults), key=lambda fault: (fault.file, fault.sheet or "", fault.line))
     for fault in faults[:SHOWN_OF_A_KIND]:
         findings.add(fault, warning=warning)
@@ -63,12 +78,12 @@ def report(faults: list[Fault], findings: Findings, *, warning: bool = False) ->
 
 
 def _looked_up(row: Row, doubts: list[Fault], findings: Findings) -> tuple | Fault:
-    """A row of PLACES. The code counts before the town, which stands in where the code cannot be placed."""
-    from hinterland.geo import (
-        by_code,
-        by_name,
-        towns,  # They load SciPy, which most studies do without.
-    )
+    """Looks up one site, and returns its row of `PLACES` or the fault that says why it was not found.
+
+    The code is tried first, and the town only if the code is missing or fails. Warnings are appended to `doubts`.
+    """
+    # These modules load SciPy, which most studies do not need.
+    from hinterland.geo import by_code, by_name, towns
 
     failure = None
     for column in (name for name in ("locode", "place") if row[name]):

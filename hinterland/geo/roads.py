@@ -1,4 +1,4 @@
-"""The shortest way by lorry between sites."""
+"""Finds the shortest routes for a lorry between sites, on the roads of an OpenStreetMap extract."""
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
@@ -12,16 +12,22 @@ from hinterland.geo.searching import Routes, door_to_door, graph_of, without_ben
 from hinterland.inputs.geodata import Extract
 
 FARTHEST_KM = 5.0
-"""A site that is farther from every road is off the extract."""
+"""A site that would join the roads farther away than this is off the extract, and is not routed."""
 BETTER_ROAD_KM = 1.0
-"""A site goes this much farther to join an ordinary road, in place of a motorway or a scrap."""
+"""A site joins an ordinary road up to this much farther away, in preference to a motorway or a disconnected
+fragment.
+"""
 
 _SPACING_KM = 0.25
 _SCRAP_NODES, _SCRAP_SHARE = 1000, 0.02
 
 
 def routes(extract: Extract, sites: np.ndarray, pairs: np.ndarray, within_km: float | None = None) -> Routes:
-    """`sites` has a longitude and latitude in each row, and `pairs` the numbers of two sites. Raises Unreadable."""
+    """Returns the road distances between pairs of sites. Both the parsed roads and the result are cached on disk.
+
+    Each row of `sites` is a longitude and a latitude, and each row of `pairs` has the indices of two sites. With
+    `within_km`, routes longer than that may be reported as missing. Raises Unreadable if the extract cannot be used.
+    """
 
     def read() -> Arrays:
         roads = read_roads(extract.path)
@@ -34,6 +40,10 @@ def routes(extract: Extract, sites: np.ndarray, pairs: np.ndarray, within_km: fl
 
 
 def over(roads: Arrays, sites: np.ndarray, pairs: np.ndarray, within_km: float | None = None) -> Routes:
+    """Returns the road distances between pairs of sites, as `routes` does, on roads that have already been read.
+
+    `roads` has the arrays from `read_roads`, and `is_scrap`, which marks the segments of disconnected fragments.
+    """
     network, points = (
         Network(on_globe(roads["degrees"]), roads["tails"], roads["heads"], roads["weights"]),
         on_globe(sites),
@@ -41,13 +51,17 @@ def over(roads: Arrays, sites: np.ndarray, pairs: np.ndarray, within_km: float |
     network, nodes = joined(network, points, _entrances(network, points, roads["is_motorway"], roads["is_scrap"]))
     away_km = km_between(points, network.points[nodes])
     graph, nodes = without_bends(network, nodes)
-    del network  # The searches need the room.
+    del network  # This frees memory for the searches.
     limit = np.inf if within_km is None else FOR_ACCESS * within_km
     return door_to_door(graph, nodes, away_km, away_km <= FARTHEST_KM, pairs, limit)
 
 
 def _entrances(network: Network, sites: np.ndarray, is_motorway: np.ndarray, is_scrap: np.ndarray) -> np.ndarray:
-    """The segment at which each site joins. No yard opens onto a motorway, unless its coordinates lie right on it."""
+    """Returns the segment at which each site joins the network.
+
+    Ordinary roads are preferred to motorways and disconnected fragments. No yard opens onto a motorway, so a motorway
+    competes on equal terms only if the site's coordinates lie right on it.
+    """
     is_poor = is_motorway | is_scrap
     good, good_km = nearest(network, sites, np.flatnonzero(~is_poor), _SPACING_KM)
     motorway, motorway_km = nearest(network, sites, np.flatnonzero(is_motorway & ~is_scrap), _SPACING_KM)
@@ -58,9 +72,10 @@ def _entrances(network: Network, sites: np.ndarray, is_motorway: np.ndarray, is_
 
 
 def _is_scrap(roads: Arrays) -> np.ndarray:
-    """Whether each segment is cut off from the network, as behind a gate or where the extract ends in a one-way street.
+    """Returns whether each segment touches a disconnected fragment of road.
 
-    Nodes that can all reach each other are a part. A scrap is a part that is small, and tiny beside the largest.
+    Such fragments lie behind gates, or where the extract ends in a one-way street. A fragment is a strongly connected
+    component that is small both in itself and compared with the largest component.
     """
     tails, heads = roads["tails"], roads["heads"]
     graph = graph_of(tails, heads, np.ones(len(tails)), roads["weights"].clip(0, 1), len(roads["degrees"]))

@@ -1,4 +1,4 @@
-"""Roads and routes on disk, for later runs. Only ever a shortcut: what is damaged is worked out again."""
+"""Caches parsed roads and computed routes on disk, for later runs. A missing or damaged entry is computed again."""
 
 import os
 import secrets
@@ -16,20 +16,27 @@ from hinterland.fingerprints import fingerprint
 Arrays = dict[str, np.ndarray]
 
 KEPT_DAYS = 100
-"""What no run has asked for in this long is dropped."""
+"""An entry that no run has used for this many days is deleted."""
 
 
 def folder() -> Path:
-    """The user's own, so that a check, a run and a notebook share it."""
+    """Returns the cache's folder, which is under `HINTERLAND_CACHE` or else the user's cache directory.
+
+    It belongs to the user and not to a study, so that checks, runs and notebooks share it.
+    """
     if own := os.environ.get("HINTERLAND_CACHE"):
         return Path(own) / "routes"
     return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "hinterland" / "routes"
 
 
 def kept(make: Callable[[], Arrays], *inputs: Any) -> Arrays:
-    """What `make` gives, which must follow from `inputs` and this package's code alone."""
-    key = fingerprint(_code(), inputs)
-    with suppress(Exception):  # A damaged archive fails in many ways. Its checksums see to it that it does fail.
+    """Returns the arrays that `make` computes, from the cache if they are there.
+
+    The cache key is a hash of `inputs` and of this package's source code, so the result must depend on nothing else.
+    """
+    key = fingerprint(_source_hash(), inputs)
+    # Checksums ensure that a damaged archive raises an exception, but that may be of almost any type.
+    with suppress(Exception):
         path = folder() / f"{key}.npz"
         with path.open("rb") as file, np.load(file) as archive:
             arrays = dict(archive)
@@ -38,12 +45,13 @@ def kept(make: Callable[[], Arrays], *inputs: Any) -> Arrays:
                 path.touch()
             return arrays
     arrays = make()
-    with suppress(OSError, RuntimeError):  # A user may have no home.
+    with suppress(OSError, RuntimeError):  # The cache may not be writable, or the user may have no home directory.
         _put(key, arrays)
     return arrays
 
 
 def _put(key: str, arrays: dict[str, Any]) -> None:
+    """Writes an entry atomically, and then deletes expired entries and abandoned drafts."""
     folder().mkdir(parents=True, exist_ok=True)
     draft = folder() / f"{secrets.token_hex(8)}.draft"
     try:
@@ -59,5 +67,6 @@ def _put(key: str, arrays: dict[str, Any]) -> None:
 
 
 @cache
-def _code() -> str:
+def _source_hash() -> str:
+    """Returns a hash of this package's source code, so that any change to the code invalidates the cache."""
     return fingerprint([path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))])

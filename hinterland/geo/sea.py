@@ -1,4 +1,4 @@
-"""Distances and paths along the sea lanes of searoute's network."""
+"""Finds distances and paths by sea, along the shipping lanes of the searoute library."""
 
 import json
 from collections.abc import Collection, Sequence
@@ -15,26 +15,32 @@ from hinterland.geo.searching import Routes, door_to_door, graph_of, grouped, wi
 from hinterland.inputs.settings.passages import ARCTIC, PASSAGES, passage
 
 Point = tuple[float, float]
-"""Longitude, then latitude."""
+"""A point is a longitude followed by a latitude, in degrees."""
 
 NEAR_A_LANE_KM = 50
+"""A site that is farther than this from every sea lane is inland, unless it lies by a known port."""
 NEAR_A_PORT_KM = 30
+"""A site lies by a known port if it is within this distance of one."""
 FARTHEST_PORT_KM = 250
-"""The lanes do not reach into every bay, so a site by a known port may be this far from them."""
+"""A site by a known port may be this far from the sea lanes, because the lanes do not reach into every bay."""
 
 _SPACING_KM = 50
 
 
 def routes(sites: np.ndarray, pairs: np.ndarray, avoid: Collection[str] = ()) -> Routes:
-    """`sites` has a longitude and latitude in each row, and `pairs` the numbers of two sites."""
+    """Returns the sea distances between pairs of sites, without using the straits and canals named in `avoid`.
+
+    Each row of `sites` is a longitude and a latitude, and each row of `pairs` has the indices of two sites.
+    """
     network, nodes, away_km, is_on = _with_sites(sites, avoid)
     return door_to_door(*without_bends(network, nodes), away_km, is_on, pairs)
 
 
 def paths(pairs: Sequence[tuple[Point, Point]], avoid: Collection[str] = ()) -> list[list[Point] | None]:
-    """The points from each origin to its destination, or None if an end is inland or there is no route.
+    """Returns the points along the sea route of each pair of an origin and a destination, for drawing on a map.
 
-    Longitudes are within ±180°, so they jump where a path crosses the date line.
+    A pair gets None if either end is inland or there is no route. Longitudes stay within ±180°, so they jump where a
+    path crosses the date line.
     """
     found: list[list[Point] | None] = [None] * len(pairs)
     if not found:
@@ -56,7 +62,10 @@ def paths(pairs: Sequence[tuple[Point, Point]], avoid: Collection[str] = ()) -> 
 
 @cache
 def ports() -> list[dict]:
-    """searoute's ports, each with its UN/LOCODE as `port`, its `name`, `lon` and `lat`."""
+    """Returns searoute's ports.
+
+    Each has its UN/LOCODE under `port`, its `name`, `lon` and `lat`, and `t`, which marks a container terminal.
+    """
     features = json.loads((folder_of("searoute") / "data" / "ports.geojson").read_bytes())["features"]
     return [
         each["properties"] | dict(zip(("lon", "lat"), each["geometry"]["coordinates"], strict=True))
@@ -65,7 +74,11 @@ def ports() -> list[dict]:
 
 
 def _with_sites(sites: np.ndarray, avoid: Collection[str]) -> tuple[Network, np.ndarray, np.ndarray, np.ndarray]:
-    """The open lanes with a node for each site, those nodes, each site's km from its own, and if it is by the sea."""
+    """Connects the sites to the sea lanes that `avoid` leaves open.
+
+    Returns the network, each site's node, each site's distance in km from that node, and whether each site is by the
+    sea.
+    """
     network, points = _open_lanes(frozenset(map(passage, avoid))), on_globe(sites)
     segments, _ = nearest(network, points, np.arange(len(network.tails)), _SPACING_KM)
     network, nodes = joined(network, points, segments)
@@ -77,6 +90,7 @@ def _with_sites(sites: np.ndarray, avoid: Collection[str]) -> tuple[Network, np.
 
 @cache
 def _open_lanes(avoid: frozenset[str]) -> Network:
+    """Returns the sea lanes without the segments that cross one of the passages to avoid."""
     network = _lanes()
     tails, heads = network.points[network.tails], network.points[network.heads]
     weights = network.weights.copy()
@@ -86,7 +100,11 @@ def _open_lanes(avoid: frozenset[str]) -> Network:
 
 
 def _crosses(tails: np.ndarray, heads: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
-    """Two arcs cross if each has the other's ends on its two sides, and they are on the same half of the globe."""
+    """Returns whether each segment crosses the arc from `start` to `end`.
+
+    Two arcs cross if the ends of each lie on opposite sides of the other, and both arcs are on the same half of the
+    globe.
+    """
     gate, lanes = np.cross(start, end), np.cross(tails, heads)
     parts_lane, parts_gate = (tails @ gate > 0) != (heads @ gate > 0), (lanes @ start > 0) != (lanes @ end > 0)
     return parts_lane & parts_gate & ((tails + heads) @ (start + end) > 0)
@@ -94,6 +112,7 @@ def _crosses(tails: np.ndarray, heads: np.ndarray, start: np.ndarray, end: np.nd
 
 @cache
 def _lanes() -> Network:
+    """Returns searoute's network of sea lanes, without the Arctic passage."""
     from searoute.data.marnet_dict import edge_list
 
     numbers: dict[Point, int] = {}

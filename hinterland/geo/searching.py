@@ -1,4 +1,4 @@
-"""Shortest routes over a network, with one search for each site that many pairs share."""
+"""Finds shortest routes over a road or sea network. Pairs that share a site share one run of Dijkstra's algorithm."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,17 +12,23 @@ from hinterland.geo.network import Network
 
 @dataclass(frozen=True)
 class Graph:
+    """Holds a directed graph as sparse matrices, with a row for each arc's tail and a column for its head."""
+
     costs: csr_array
-    """By tail and head, each arc's km times its weight."""
+    """An arc's cost is its km times its routing weight. Routes minimise the sum of these costs."""
     surcharges: csr_array
-    """The part of those costs that is no distance."""
+    """An arc's surcharge is its cost less its km. A route's length is its cost less its surcharges."""
 
     def reversed(self) -> "Graph":
+        """Returns the graph with the direction of every arc reversed."""
         return Graph(self.costs.T.tocsr(), self.surcharges.T.tocsr())
 
 
 def graph_of(tails: np.ndarray, heads: np.ndarray, km: np.ndarray, weights: np.ndarray, nodes: int) -> Graph:
-    """An arc for each open direction. Of parallel arcs only the cheapest stays, as a sparse array would add them up."""
+    """Builds a graph of `nodes` nodes, with an arc for each open direction of each segment.
+
+    Only the cheapest of any parallel arcs is kept, because a sparse array would add their costs together.
+    """
     weight = weights.T.ravel()
     is_open = weight > 0
     starts, ends, km = (np.concatenate(both)[is_open] for both in ((tails, heads), (heads, tails), (km, km)))
@@ -38,9 +44,10 @@ def graph_of(tails: np.ndarray, heads: np.ndarray, km: np.ndarray, weights: np.n
 
 
 def without_bends(network: Network, needed: np.ndarray) -> tuple[Graph, np.ndarray]:
-    """The graph of junctions and `needed` nodes, and the numbers that those have in it.
+    """Returns a smaller graph with the same distances, and the index in it of each node in `needed`.
 
-    Most nodes only give a road its shape. Segments that follow each other through such a node become one.
+    Most nodes only give a road its shape. Consecutive segments that meet at such a node are merged if their weights are
+    equal. Junctions and the `needed` nodes are always kept.
     """
     tails, heads, weights = network.tails, network.heads, network.weights
     is_bend = np.bincount(np.concatenate([tails, heads]), minlength=len(network.points)) == 2
@@ -56,9 +63,10 @@ def without_bends(network: Network, needed: np.ndarray) -> tuple[Graph, np.ndarr
 
 
 def shortest_km(graph: Graph, origins: np.ndarray, destinations: np.ndarray, limit: float = np.inf) -> np.ndarray:
-    """For each pair of nodes; infinite where no route costs `limit` or less.
+    """Returns the km of the cheapest route between each pair of nodes, or infinity if no route costs `limit` or less.
 
-    A pair is searched from the end that has more pairs, so 400 customers and 20 depots take 40 searches both ways.
+    Each pair is searched from whichever end occurs in more pairs. For example, all the routes to and from 400 customers
+    and 20 depots take only 40 searches.
     """
     km = np.full(len(origins), np.inf)
     is_forward = np.bincount(origins)[origins] >= np.bincount(destinations)[destinations]
@@ -73,14 +81,17 @@ def shortest_km(graph: Graph, origins: np.ndarray, destinations: np.ndarray, lim
 
 
 def grouped(values: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
-    """Each distinct value, and where it stands."""
+    """Yields each distinct value with the indices at which it occurs."""
     order = np.argsort(values, kind="stable")
     distinct, firsts = np.unique(values[order], return_index=True)
     return zip(distinct.tolist(), np.split(order, firsts[1:]), strict=False)
 
 
 def _surcharged(graph: Graph, before: np.ndarray, targets: np.ndarray) -> np.ndarray:
-    """The surcharges along the route to each target, by walking all of them back together."""
+    """Returns the sum of the surcharges along the route to each target.
+
+    `before` has each node's predecessor from Dijkstra's algorithm. All the routes are walked back together, for speed.
+    """
     total = np.zeros(len(targets))
     if not graph.surcharges.nnz:
         return total
@@ -98,18 +109,24 @@ def _surcharged(graph: Graph, before: np.ndarray, targets: np.ndarray) -> np.nda
 
 @dataclass(frozen=True)
 class Routes:
+    """Holds the lengths of the routes between pairs of sites, and how far each site is from the network."""
+
     km: np.ndarray
-    """For each pair, with the straight way to and from the network; infinite where there is no route."""
+    """Each pair's length includes the straight lines to and from the network, and is infinite if there is no route."""
     away_km: np.ndarray
-    """For each site, how far it is from the network."""
+    """Each site is this far from the point at which it joins the network."""
     is_on: np.ndarray
-    """For each site, whether that is near enough."""
+    """This is true for each site that is near enough to the network to be routed."""
 
 
 def door_to_door(
     graph: Graph, nodes: np.ndarray, away_km: np.ndarray, is_on: np.ndarray, pairs: np.ndarray, limit: float = np.inf
 ) -> Routes:
-    """`pairs` has the numbers of two sites in each row, and `nodes` says where each site joins the graph."""
+    """Returns the routes between pairs of sites, including the straight line from each site to the network.
+
+    Each row of `pairs` has the indices of two sites, and `nodes` says where each site joins the graph. `away_km` and
+    `is_on` are as in `Routes`, and `limit` is as in `shortest_km`.
+    """
     km, is_wanted = np.full(len(pairs), np.inf), is_on[pairs].all(axis=1)
     origins, destinations = pairs[is_wanted].T
     between = shortest_km(graph, nodes[origins], nodes[destinations], limit)

@@ -1,4 +1,4 @@
-"""Which towns a name may stand for, and how to tell a planner of them."""
+"""Finds the towns that a name may stand for, and describes them in messages to the planner."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -14,15 +14,20 @@ from hinterland.geo.names import key
 from hinterland.geo.network import km_between
 
 SAME_TOWN_KM = 10
+"""Places within this distance of each other count as the same town."""
 AROUND_KM = 60
-"""A town's port, airport and outer districts lie within this."""
+"""A town's port, airport and outer districts are assumed to lie within this distance of its centre."""
 DWARFS = 50
-"""A town with this many times the people of every namesake is the one meant."""
+"""Among towns that share a name, one with this many times the population of every other is assumed to be the one
+meant.
+"""
 
 _VILLAGE = 500
 
 
 class NotFound(Exception):
+    """Reports that a town or code cannot be resolved. `column` names the column of the sites table that is at fault."""
+
     def __init__(self, column: str, message: str) -> None:
         super().__init__(column, message)
         self.column, self.message = column, message
@@ -30,15 +35,19 @@ class NotFound(Exception):
 
 @dataclass(frozen=True)
 class Found:
+    """Holds the place that a look-up found."""
+
     place: Place
     doubt: str | None = None
-    """What the planner should confirm."""
+    """If the match is uncertain, this warning says what the planner should confirm."""
 
 
 def namesakes(name: str, country: str, areas: set[str] | None = None) -> list[Place]:
-    """The largest first. A town's other names include old and foreign ones, and that of the city it belongs to.
+    """Returns the towns of a country that have this name, largest first. `areas` limits them to those GeoNames areas.
 
-    So another name rivals a usual one only if its town lies elsewhere, and has at least a tenth of the people.
+    GeoNames' alternative names for a town include old names, foreign names and the name of the city that it belongs to.
+    A town that matches only by an alternative name is therefore left out if it lies near a town whose usual name
+    matches, or has less than a tenth of the population of the largest such town.
     """
     spelt = (key(name), re.sub("([aou])e", r"\1", key(name)))  # "Luenen" is "Lünen".
     found = next((gazetteer.towns(country)[each] for each in spelt if each in gazetteer.towns(country)), [])
@@ -50,7 +59,9 @@ def namesakes(name: str, country: str, areas: set[str] | None = None) -> list[Pl
 
 
 def distinct(places: Iterable[Place]) -> list[Place]:
-    """The largest first, and without the districts and twins that lie by a larger one."""
+    """Returns the places, largest first, leaving out districts and duplicates within `SAME_TOWN_KM` of a larger
+    place.
+    """
     kept: list[Place] = []
     for place in sorted(places, key=lambda place: -place.people):
         if km_to(place, kept) > SAME_TOWN_KM:
@@ -59,32 +70,39 @@ def distinct(places: Iterable[Place]) -> list[Place]:
 
 
 def stands_out(towns: Sequence[Place]) -> bool:
-    """Whether the first dwarfs the rest. GeoNames has 0 where it lacks a count, so each is a village at least."""
+    """Returns whether the first town has at least `DWARFS` times the population of each of the others.
+
+    GeoNames gives 0 for an unknown population, so each of the others is assumed to have at least 500 people.
+    """
     return bool(towns) and all(towns[0].people >= DWARFS * max(town.people, _VILLAGE) for town in towns[1:])
 
 
 def km_to(place: Place, others: Sequence[Place]) -> float:
-    """To the nearest; infinite if there is none."""
+    """Returns the great-circle distance from a place to the nearest of `others`, or infinity if there are none."""
     points = on_globe(np.array([(each.lon, each.lat) for each in (place, *others)]))
     return float(km_between(points[:1], points[1:]).min(initial=np.inf))
 
 
 @cache
 def all_of(country: str) -> list[Place]:
+    """Returns every known town of a country."""
     return list({town for named in gazetteer.towns(country).values() for town, _ in named})
 
 
 @cache
 def region_of(country: str, area: str) -> str | None:
+    """Returns a readable name for one of GeoNames' areas, or None if no ISO region corresponds to it."""
     return names.region_of(country, {code for code, own in gazetteer.areas(country).items() if own == area})
 
 
 def described(place: Place) -> str:
+    """Returns a place as text for a message: its name, region and country, then its population and coordinates."""
     region = place.area and region_of(place.country, place.area)
     people = f"{place.people:,} people; " * bool(place.people)
     return f"{', '.join(filter(None, [place.name, region, place.country]))} ({people}{place.lat:.3f}, {place.lon:.3f})"
 
 
 def choices(places: Sequence[Place], most: int = 8) -> str:
+    """Describes up to `most` places as alternatives joined by "or", and counts any others."""
     more = [f"{len(places) - most} more"] * (len(places) > most)
     return " or ".join([*map(described, places[:most]), *more])
