@@ -1,4 +1,10 @@
-"""Forecasts of customers' imports and exports, from their history. `forecast` is the way in."""
+"""Forecasts customers' imports and exports from a history of their shipments.
+
+Start at the function `forecast`. It turns rows into a `History`, which has one time series for each customer, container
+type, seaport and way (imports or exports). `backtest` then averages the forecasts of eight simple `methods`, weighted
+by their past accuracy, and `intervals` derives prediction intervals from the past errors. `demand_tables` turns the
+resulting `Forecast` into the demand that each model plans on.
+"""
 
 from hinterland.forecasting.history import History
 from hinterland.forecasting.outlook import Forecast, forecast

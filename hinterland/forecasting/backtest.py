@@ -1,4 +1,8 @@
-"""Forecasts from each recent period in turn. Each weighs the methods by the errors that were known by then."""
+"""Combines the forecasting methods, weighted by their past accuracy, and backtests that combination.
+
+The backtest has a rolling origin: it forecasts from each recent period in turn. Each of those forecasts uses only the
+boxes and the errors that were known at its origin.
+"""
 
 from collections import deque
 from dataclasses import dataclass
@@ -11,37 +15,47 @@ from hinterland.forecasting.pooling import Proposals, propose
 from hinterland.forecasting.seasons import TINY
 
 ORIGINS, SPARE_ORIGINS, LONGEST = 48, 24, 60
-"""The fewest origins, the fewest that see the whole horizon, and the longest horizon that is tested."""
+"""If the history allows, the backtest uses at least `ORIGINS` origins, and at least `SPARE_ORIGINS` of them have
+actuals for the whole tested horizon. It tests at most `LONGEST` periods ahead.
+"""
 SCORED = 6
-"""Methods are judged on their errors up to so many periods ahead."""
+"""Methods are weighted by their errors up to this many periods ahead."""
 FADING = 0.97
-"""What is left of an error's weight after a period."""
+"""Past squared errors are multiplied by this factor in each period, so that recent errors count more."""
 OPEN_MIND = 12
-"""The weights are half way from equal to what the errors say after so many errors."""
+"""The methods' weights start equal, and tend to the inverse square of their losses as errors accumulate. After this
+many errors, the exponent has come half way, from 0 to 1.
+"""
 
 
 @dataclass(frozen=True)
 class Backtest:
+    """Holds the forecasts made from past origins, and the actuals that followed."""
+
     origins: np.ndarray
-    """How many periods of the history each past forecast had."""
+    """Each origin is the number of periods of history that its forecast could use."""
     forecasts: np.ndarray
-    """By origin, series and horizon."""
+    """The forecast boxes are indexed by origin, series and horizon."""
     actuals: np.ndarray
-    """Likewise; NaN beyond the history."""
+    """The actual boxes are indexed like `forecasts`. They are NaN for periods beyond the end of the history."""
 
     @property
     def errors(self) -> np.ndarray:
-        """Actual less forecast."""
+        """Returns the actuals minus the forecasts."""
         return self.actuals - self.forecasts
 
     def since(self, length: int) -> "Backtest":
-        """The forecasts that had at least so many periods."""
+        """Returns the part of the backtest whose forecasts had at least `length` periods of history."""
         first = int(np.searchsorted(self.origins, length))
         return Backtest(self.origins[first:], self.forecasts[first:], self.actuals[first:])
 
 
 @dataclass(frozen=True)
 class Combined:
+    """Holds the weighted mean of the methods' forecasts, and its backtest. The fields mean the same as in
+    `Forecast`.
+    """
+
     mean: np.ndarray
     pooled: np.ndarray
     stopped: np.ndarray
@@ -49,6 +63,10 @@ class Combined:
 
 
 def combine(history: History, horizon: int) -> Combined:
+    """Forecasts every series `horizon` periods ahead as a weighted mean of the methods, and backtests that forecast.
+
+    Imports and exports are forecast separately.
+    """
     count, tested = history.series.height, min(horizon, LONGEST)
     origins = np.arange(max(history.length - max(ORIGINS, tested + SPARE_ORIGINS), 1), history.length)
     mean, pooled, stopped = np.zeros((count, horizon)), np.zeros(count, bool), np.zeros(count, bool)
@@ -72,14 +90,18 @@ def combine(history: History, horizon: int) -> Combined:
 
 
 class _Scores:
-    """Each method's squared errors on each series, as the origin moves on by a period."""
+    """Accumulates each method's squared errors on each series, as the origin advances one period at a time."""
 
     def __init__(self) -> None:
         self.waiting: deque[np.ndarray] = deque(maxlen=SCORED)
         self.loss, self.count = np.zeros((1, 1)), 0
 
     def weigh(self, proposals: Proposals, latest: np.ndarray) -> np.ndarray:
-        """The methods' weighted mean, once the `latest` actuals are taken in. A pool has one set of weights."""
+        """Scores the earlier forecasts against the `latest` actuals, and returns the weighted mean of the new
+        `proposals`.
+
+        All pooled series share one set of weights.
+        """
         misses = [(earlier[:, :, ahead] - latest) ** 2 for ahead, earlier in enumerate(self.waiting)]
         self.loss = FADING * self.loss + sum(misses, np.zeros(proposals.boxes.shape[:2]))
         self.count += len(misses)

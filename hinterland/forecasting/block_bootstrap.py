@@ -1,4 +1,8 @@
-"""Futures made of past errors: whole stretches, of all series together, so that what moved together still does."""
+"""Builds demand scenarios from the errors of past forecasts, by a block bootstrap.
+
+Each scenario takes its errors from one block of the backtest, which the code calls a stretch: all series over the whole
+horizon from one origin. This preserves the correlation between customers and between periods.
+"""
 
 import numpy as np
 
@@ -6,21 +10,23 @@ from hinterland.forecasting.history import WAYS
 from hinterland.forecasting.outlook import Forecast
 
 LEARNING = 12
-"""The months that a past forecast must have had for its errors to count."""
+"""A past forecast's errors are used only if it had at least this many months of history."""
 FOR_SCENARIOS, FOR_VALIDATION = 6, 12
-"""The fewest stretches."""
+"""Drawing scenarios needs at least the first number of blocks, and validating a design needs the second."""
 TINY = 1e-9
 
 
 def months_needed(periods: int, stretches: int) -> int:
+    """Returns how many months of history are needed for `stretches` blocks of errors, each `periods` months long."""
     return LEARNING + periods + stretches - 1
 
 
 def futures(forecast: Forecast, periods: int) -> np.ndarray:
-    """Boxes by stretch, series and horizon: the mean, times what came over what was forecast in that stretch.
+    """Returns a scenario for each block of past errors, as boxes indexed by scenario, series and horizon.
 
-    A series that had no forecast then takes the ratio of its way's total. Each series' ratios are scaled to a mean of
-    1, so the futures scatter around today's forecast and do not repeat an old bias.
+    A scenario is today's mean forecast times the block's ratio of actual to forecast boxes. Where a series' past
+    forecast was zero, the ratio for all imports or all exports is used instead. Each series' ratios are scaled to a
+    mean of 1, so that the scenarios scatter around today's forecast and do not repeat an old bias.
     """
     past = forecast.backtest.since(LEARNING)
     whole = past.origins + periods <= forecast.history.length

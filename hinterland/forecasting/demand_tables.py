@@ -1,4 +1,4 @@
-"""A study's forecast, and the demand that it makes for each model that asks for it."""
+"""Makes a study's forecast, and turns it into a demand table for each model that plans on it."""
 
 from dataclasses import replace
 from datetime import datetime
@@ -22,7 +22,11 @@ YEAR = 12
 
 
 def forecast_of(study: Study, findings: Findings) -> Forecast | None:
-    """None if the study asks for none, or its history was refused."""
+    """Makes the forecast that a study's settings ask for, and warns if the history is too short for seasons or
+    intervals.
+
+    Returns None if the study has no `[forecast]` section, or if its history table failed validation.
+    """
     wanted = study.settings.forecast
     if wanted is None or not study.can_read(wanted):
         return None
@@ -43,7 +47,9 @@ def forecast_of(study: Study, findings: Findings) -> Forecast | None:
 
 
 def is_alike(study: Study, variant: Study) -> bool:
-    """Whether a variant has the study's own forecast."""
+    """Returns whether a variant can reuse the study's forecast, because its history and forecast settings are the
+    same.
+    """
     wanted = study.settings.forecast
     if wanted is None or wanted != variant.settings.forecast or _start(study) != _start(variant):
         return False
@@ -51,13 +57,19 @@ def is_alike(study: Study, variant: Study) -> bool:
 
 
 def _start(study: Study) -> datetime | None:
-    """Periods of hours keep step with those of the repositioning that uses them."""
+    """Returns the `start` of repositioning if that model plans on the forecast, so that their periods line up."""
     section = study.settings.repositioning
     return section.start if section and study.is_forecast(section) else None
 
 
 def supplied(study: Study, model: str, made: Forecast, findings: Findings) -> Study:
-    """The study with the table `forecast`, in the form that this model plans on."""
+    """Returns the study with the forecast `made` added as its table `forecast`, in the form that this model plans on.
+
+    Repositioning gets whole boxes, and the past errors too if it has a service target. Dry ports get the mean, and
+    scenarios built from past errors unless the study lists its own. Other models get the mean of the first 12 months,
+    or of all months if they set `start` or `periods`. Raises StudyError if the forecast does not fit the model's
+    periods or sites.
+    """
     section = study.settings.models[model]
     assert isinstance(section, ContainerSection)
     _check_periods(study, model, made)
@@ -83,13 +95,17 @@ def supplied(study: Study, model: str, made: Forecast, findings: Findings) -> St
 
 
 def _as_demand(rows: pl.DataFrame, *, keep_numbers: bool = False) -> pl.DataFrame:
-    """Customers with no boxes ahead are left out. Numbered periods count from the first that is forecast."""
+    """Returns forecast rows as a demand table, leaving out customers with no boxes ahead unless that would empty it.
+
+    Numbered periods are renumbered so that the first forecast period is 1, unless `keep_numbers` is set.
+    """
     has_boxes = (pl.col("imports") + pl.col("exports")).sum().over("customer", "container_type", "seaport") > 0
     number = pl.when(pl.col("date").is_null()).then("period" if keep_numbers else "horizon")
     return rows.filter(has_boxes | ~has_boxes.any()).with_columns(period=number).drop("horizon")
 
 
 def _check_periods(study: Study, model: str, made: Forecast) -> None:
+    """Raises StudyError unless the forecast has the model's length of period and covers the periods that it plans."""
     section = study.settings.models[model]
     assert isinstance(section, ContainerSection)
     hours = section.period_hours if isinstance(section, Repositioning) else None
@@ -113,6 +129,7 @@ def _check_periods(study: Study, model: str, made: Forecast) -> None:
 
 
 def _with_stretches(study: Study, section: DryPorts, made: Forecast, findings: Findings) -> Study:
+    """Returns the study with a demand table for each block of past errors, from which dry-port scenarios are drawn."""
     fewest = block_bootstrap.FOR_VALIDATION if section.validation else block_bootstrap.FOR_SCENARIOS
     periods = made.periods if section.start else min(section.periods or made.periods, made.periods)
     if periods > LONGEST:

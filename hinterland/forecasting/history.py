@@ -1,4 +1,4 @@
-"""A history as series of boxes, over whole periods only."""
+"""Turns rows of past shipments into time series of boxes, using whole periods only."""
 
 from dataclasses import dataclass, replace
 from datetime import datetime, time, timedelta
@@ -18,33 +18,50 @@ from hinterland.inputs.tables import DEMAND
 
 KEYS = ("customer", "container_type", "seaport")
 SERIES = (*KEYS, "way")
+"""These columns identify a series. Its `way` is either "imports" or "exports"."""
 WAYS = ("imports", "exports")
 FIRST_YEAR = 1900
+"""Period numbers that start at this value or above look like years, and are refused unless `period_hours` is set."""
 LONGEST_SILENCE = 12
-"""Periods without a row. After more, a few last rows are taken for mistyped dates."""
+"""If the last period with rows follows a gap of more than this many periods, and that gap is over three times as long
+as any other, its dates are refused as mistyped.
+"""
 
 
 @dataclass(frozen=True)
 class History:
+    """Holds past shipments as one time series for each customer, container type, seaport and way."""
+
     series: pl.DataFrame
-    """SERIES, and the place of one of its rows. Each has had boxes."""
+    """Each row has a series' `SERIES` columns, and the file and line of one of its input rows, for use in messages.
+    Series that never had a box are left out.
+    """
     boxes: np.ndarray
-    """By series and period."""
+    """The boxes shipped are indexed by series and period."""
     first: int
+    """This is the number of the period in the first column of `boxes`."""
     clock: Clock
-    """It has no start if the periods are numbers."""
+    """The clock converts between dates and period numbers. It has no start if the history gives numbers instead of
+    dates.
+    """
 
     @property
     def length(self) -> int:
+        """Returns the number of periods."""
         return int(self.boxes.shape[1])
 
     @property
     def last(self) -> int:
+        """Returns the number that the last period has on the clock."""
         return self.first + self.length - 1
 
     @property
     def season(self) -> int:
-        """The periods in a year of months or weeks, or in a week of shorter ones, or else in a day; 1 if none fits."""
+        """Returns the number of periods in one seasonal cycle, or 1 if no cycle fits.
+
+        The cycle is a year for monthly or weekly periods, and a week for shorter ones. It is a day instead if the
+        periods divide a day, and either the history is under two weeks long or the periods are under an hour.
+        """
         hours = self.clock.hours
         if hours is None:
             return 12
@@ -55,7 +72,7 @@ class History:
         return next((count for count in fitting if 2 * count <= self.length), fitting[-1])
 
     def calendar(self, first: int, count: int) -> pl.DataFrame:
-        """The `period` and `date` of so many periods."""
+        """Returns the `period` number and starting `date` of `count` periods, from period `first` on."""
         periods = pl.DataFrame({"period": range(first, first + count)}, {"period": pl.Int64})
         return periods.with_columns(date=_begins(self.clock, pl.col("period")))
 
@@ -68,14 +85,19 @@ class History:
         period_hours: float | None = None,
         start: datetime | None = None,
     ) -> "History":
-        """`rows` are shaped like demand. None from `as_of` on has any bearing. Raises StudyError if none is left."""
+        """Builds a history from `rows`, which have the columns of a demand table.
+
+        Periods are months unless `period_hours` is set, and period 1 begins at `start` if that is given. Rows from
+        `as_of` on are ignored. A partly covered period at either end is left out with a warning. Raises StudyError if
+        the rows' periods are unusable, or if no boxes remain.
+        """
         absent = [pl.lit(None, column.dtype).alias(column.name) for column in empty(DEMAND) if column.name not in rows]
         given = with_timing(rows.with_columns(absent))
         _check_periods(given, as_of, start)
         clock = Clock.over([given], start, period_hours)
         if period_hours:
             check_times(given, clock, start, findings)
-            clock = clock if start or given["_span"].count() else _in_step(clock, as_of)
+            clock = clock if start or given["_span"].count() else _aligned_clock(clock, as_of)
         end = _period_at(clock, as_of) if isinstance(as_of, datetime) else as_of
         rows = given if end is None else _before(given, clock, end)
         if rows.height and rows["date"].count() and not period_hours:
@@ -121,21 +143,24 @@ def _period_at(clock: Clock, moment: datetime) -> int:
     return int(pl.select(clock.period_of(pl.lit(clock.time_of(moment)))).item())
 
 
-def _in_step(clock: Clock, as_of: int | datetime | None) -> Clock:
-    """The clock, set back by less than a period so that one begins at `as_of`."""
+def _aligned_clock(clock: Clock, as_of: int | datetime | None) -> Clock:
+    """Returns the clock with its start moved back by less than one period, so that a period begins at `as_of`."""
     if not (isinstance(as_of, datetime) and clock.start and clock.hours):
         return clock
     return replace(clock, start=clock.start - (clock.start - clock.time_of(as_of)) % timedelta(hours=clock.hours))
 
 
 def _before(rows: pl.DataFrame, clock: Clock, end: int) -> pl.DataFrame:
-    """A week or a quarter that runs on into the period `end` is left out whole."""
+    """Returns the rows that end before period `end`. A week or quarter that runs into that period is left out
+    entirely.
+    """
     rest = pl.col("_span").replace_strict({Span.WEEK: "6d", Span.QUARTER: "2mo"}, default="0d")
     closing = clock.number(rows.with_columns(pl.col("date").dt.offset_by(rest)))["period"]
     return rows.filter(closing < end)
 
 
 def _whole_months(rows: pl.DataFrame, clock: Clock, end: int | None, findings: Findings) -> pl.DataFrame:
+    """Assigns dated rows to months, and drops the first or last month, with a warning, if it is only partly covered."""
     rows = guess_quarters(rows, findings)
     rows = rows if end is None else _before(rows, clock, end)
     cover, rows = guess_cover(rows), clock.number(spread(rows))
@@ -154,7 +179,10 @@ def _whole_months(rows: pl.DataFrame, clock: Clock, end: int | None, findings: F
 
 
 def _whole_periods(rows: pl.DataFrame, clock: Clock, findings: Findings) -> pl.DataFrame:
-    """The first and the last period are whole if no more of them is missing than the dates usually skip."""
+    """Drops the first or last period, with a warning, if the rows cover only part of it.
+
+    A period counts as whole if the part that is missing is no longer than the usual gap between the rows' dates.
+    """
     assert clock.hours
     length, times = timedelta(hours=clock.hours), rows["date"].unique().sort()
     gaps = times.diff().drop_nulls().sort()
@@ -173,7 +201,11 @@ def _whole_periods(rows: pl.DataFrame, clock: Clock, findings: Findings) -> pl.D
 
 
 def _last_period(rows: pl.DataFrame, last: int, end: int | None, findings: Findings) -> int:
-    """Periods without rows just before `as_of` had no boxes, if the history has been silent for so long before."""
+    """Returns the number of the history's last period. Raises StudyError if the last rows' dates look mistyped.
+
+    If the rows stop before period `end`, the empty periods in between count as having no boxes, provided that the
+    history already has a gap at least as long. Otherwise the history ends with its last row, and the planner is warned.
+    """
     periods = rows["period"].unique().sort().to_numpy()
     silences = np.diff(periods) - 1
     if len(periods) > 2 and silences[-1] > max(LONGEST_SILENCE, 3 * silences[:-1].max()):
@@ -187,7 +219,9 @@ def _last_period(rows: pl.DataFrame, last: int, end: int | None, findings: Findi
 
 
 def warn_of_silence(rows: pl.DataFrame, period_hours: float, findings: Findings) -> None:
-    """Over a week with no rows, and much longer than the usual breaks, looks like a forgotten file."""
+    """Warns of each gap in the rows that suggests a forgotten file: over a week, and much longer than the usual
+    gaps.
+    """
     firsts = rows.unique("period", keep="first").sort("period").with_columns(_silence=pl.col("period").diff() - 1)
     usual = firsts["_silence"].quantile(0.9, "lower") or 0
     findings.flag(
@@ -199,7 +233,11 @@ def warn_of_silence(rows: pl.DataFrame, period_hours: float, findings: Findings)
 
 
 def _as_series(rows: pl.DataFrame, first: int, last: int) -> tuple[pl.DataFrame, np.ndarray]:
-    """Rows and series are put in order of their boxes, so that no sum depends on ids or on the order of rows."""
+    """Returns the table of series, and their boxes by series and period.
+
+    Rows and series are sorted by their boxes, so that floating-point sums depend neither on ids nor on the order of
+    rows.
+    """
     long = rows.unpivot(WAYS, index=[*KEYS, "period", *PLACE], variable_name="way", value_name="boxes")
     long = long.filter(pl.col("boxes") > 0)
     if not long.height:

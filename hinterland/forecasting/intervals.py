@@ -1,7 +1,8 @@
-"""80% intervals from the errors of the backtest.
+"""Derives 80% prediction intervals from the errors of the backtest.
 
-One series has too few errors for quantiles of its own at each horizon. So an error is taken as the product of the
-forecast's size, the series' own spread, a growth with the horizon, and a draw from what all such series have left.
+A single series has too few errors to estimate quantiles at each horizon, so the series share their errors. An error is
+modelled as the product of four factors: the size of the forecast, the series' own spread, a growth with the horizon,
+and a standardised residual whose distribution is common to all the series.
 """
 
 import numpy as np
@@ -9,23 +10,36 @@ import numpy as np
 from hinterland.forecasting.backtest import Backtest
 
 COVER = 0.8
+"""An interval is meant to contain the actual with this probability."""
 LEAST_ERRORS = 4
-"""A horizon with fewer origins has its spread drawn on from the one before."""
+"""Errors from at least this many origins are needed to estimate a spread. A horizon with fewer has its spread
+extrapolated from the shorter horizons.
+"""
 UNTESTED = 0.5
-"""With no errors to go by, the interval reaches this share of the forecast's size to each side."""
+"""With too few errors to go by, the interval extends this share of the forecast's size (see `_size`) to each side."""
 BORROWED = 3
-"""The spread of all series counts as so many of a series' own errors."""
+"""Each series' spread is shrunk towards the median spread of all series, which counts as this many of its own
+errors.
+"""
 TINY = 1e-9
 
 
 def seasoned(backtest: Backtest, season: int) -> Backtest:
-    """The past forecasts that are most like today's: with two seasons behind them, or one, if there are enough."""
+    """Returns the part of the backtest whose forecasts had enough history to resemble today's forecast.
+
+    It prefers the forecasts that had two seasons of history, then one season, then three periods, and takes the first
+    of these choices that leaves enough origins. If none does, it returns the whole backtest.
+    """
     stages = (backtest.since(length) for length in (2 * season, season, 3))
     return next((stage for stage in stages if len(stage.origins) >= 2 * LEAST_ERRORS), backtest)
 
 
 def interval(mean: np.ndarray, forecasts: np.ndarray, actuals: np.ndarray, *, skewed: bool) -> np.ndarray:
-    """p10 and p90, by series and horizon. Only many small series together can show how `skewed` their errors are."""
+    """Returns the 10th and 90th percentiles around `mean`, stacked, each indexed by series and horizon.
+
+    `forecasts` and `actuals` come from the backtest. With `skewed`, the two tails are estimated separately, which needs
+    the errors of many small series. Otherwise the interval is symmetric, except that it never goes below zero.
+    """
     known = ~np.isnan(actuals) & (forecasts > TINY)
     if known.any(axis=(1, 2)).sum() < LEAST_ERRORS:
         return np.stack([(mean - UNTESTED * _size(mean)).clip(0), mean + UNTESTED * _size(mean)])
@@ -39,21 +53,27 @@ def interval(mean: np.ndarray, forecasts: np.ndarray, actuals: np.ndarray, *, sk
     if skewed:
         low, high = np.quantile(left, [(1 - COVER) / 2, (1 + COVER) / 2])
     else:
-        high = max(np.quantile(np.abs(left), COVER), 1)  # Never less than the mean error, where a few make it.
+        # If a few large errors dominate, the quantile can fall below the mean absolute error, so that is the floor.
+        high = max(np.quantile(np.abs(left), COVER), 1)
         low = -high
-    # The spread is itself an estimate, from errors that overlap, so a new error is wider than those that gave it.
+    # The spread is only estimated, and from overlapping errors, so new errors tend to be larger. Widen it to match.
     doubt = 1 + 2 / np.maximum(known.any(axis=2).sum(axis=0), LEAST_ERRORS)
     unit = _size(mean) * (spread * doubt)[:, None] * growth
     return np.stack([(mean + min(low, 0) * unit).clip(0), mean + max(high, 0) * unit])
 
 
 def _size(forecasts: np.ndarray) -> np.ndarray:
-    """Errors grow with the forecast, and for a few boxes with its root."""
+    """Returns the scale of a forecast's errors, which grows with the forecast, and with its square root for small
+    counts.
+    """
     return forecasts + np.sqrt(forecasts)
 
 
 def _growth(errors: np.ndarray, known: np.ndarray, horizon: int) -> np.ndarray:
-    """How the errors' size grows with the horizon. It never falls, and where it is untested goes as a fourth root."""
+    """Returns the relative size of the errors at each horizon.
+
+    The size never falls as the horizon grows. Beyond the tested horizons, it grows with the fourth root of the horizon.
+    """
     from scipy.optimize import isotonic_regression
 
     own = np.abs(errors).sum(axis=(0, 2)) / np.maximum(known.sum(axis=(0, 2)), 1)

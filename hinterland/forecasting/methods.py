@@ -1,7 +1,8 @@
-"""The methods that are combined, each for all series at once.
+"""Implements the eight forecasting methods that are combined. Each one forecasts all series at once.
 
-Exponential smoothing with given parameters is linear in the history. So statsmodels runs each smoother once, on a
-single box, and its response weighs every series. That makes a backtest of thousands of series take seconds.
+Exponential smoothing with fixed parameters is linear in the history. statsmodels therefore runs each smoother only
+once, to find its impulse response, and a matrix product applies that response to every series. This is why a backtest
+of thousands of series takes seconds.
 """
 
 from dataclasses import dataclass
@@ -12,19 +13,29 @@ import numpy as np
 from hinterland.forecasting.seasons import Seasons
 
 MEMORY = 120
-"""The periods that a smoother looks back over."""
+"""A smoother looks back over at most this many periods."""
 OPENING, SLOPE_PERIODS = 6, 36
-"""The periods whose mean starts a smoother, and those to which a line is fitted."""
+"""A smoother's initial level is the mean of its first `OPENING` periods. A straight line is fitted to the last
+`SLOPE_PERIODS` periods.
+"""
 LEAST_FOR_TREND, LEAST_FOR_LINE = 8, 18
+"""A method needs the first number of periods to use a trend at all, and the second to extrapolate a straight line."""
 
 
 @dataclass(frozen=True)
 class Smoother:
+    """Holds the parameters of Holt's exponential smoothing with a damped trend.
+
+    `level` and `trend` are the smoothing constants (alpha and beta), and `damping` is phi. A `trend` of 0 gives simple
+    exponential smoothing.
+    """
+
     level: float
     trend: float = 0.0
     damping: float = 0.9
 
     def forecast(self, boxes: np.ndarray, horizon: int) -> np.ndarray:
+        """Returns forecasts by series and horizon, from `boxes` by series and period."""
         recent = boxes[:, -MEMORY:]
         opening = recent[:, :OPENING].mean(axis=1, keepdims=True)
         newest_first = (recent - opening)[:, ::-1]
@@ -35,7 +46,7 @@ class Smoother:
 
 @cache
 def _response(smoother: Smoother) -> tuple[np.ndarray, np.ndarray]:
-    """What one box adds to the level and to the slope, by its age."""
+    """Returns the smoother's impulse response: what one box adds to the level and to the slope, by the box's age."""
     from statsmodels.tsa.holtwinters import Holt
 
     one_box = np.eye(1, MEMORY)[0]
@@ -47,18 +58,28 @@ def _response(smoother: Smoother) -> tuple[np.ndarray, np.ndarray]:
 
 SLOW, QUICK = Smoother(0.1), Smoother(0.5)
 DAMPED, STEADY = Smoother(0.3, 0.1), Smoother(0.4, 0.25, 0.98)
+"""Both smoothers have a damped trend. The trend of the second adapts faster and lasts longer."""
 SHARES = Smoother(0.15)
+"""This smoother estimates the recent level of each pooled series, which sets its share of the pool's forecast."""
 PATIENT = Smoother(0.03)
-"""It takes the place of STEADY over short periods, where a few quiet days would pass for a lasting fall."""
+"""This very slow smoother replaces `STEADY` when periods are shorter than a week, because `STEADY` would mistake a few
+quiet days for a lasting fall.
+"""
 
 
 def has_short_periods(season: int) -> bool:
-    """Whether the season is a week or a day."""
+    """Returns whether a cycle of `season` periods is a week or a day, which means that periods are shorter than a
+    week.
+    """
     return season not in (1, 12, 52)
 
 
 def candidates(boxes: np.ndarray, seasons: Seasons, horizon: int) -> np.ndarray:
-    """Forecasts by method, series and horizon."""
+    """Returns the forecasts of all eight methods, indexed by method, series and horizon.
+
+    Four smoothers, the theta method and a straight line forecast the seasonally adjusted boxes, and are then multiplied
+    by the seasonal factors. The two naive methods use the boxes as they are.
+    """
     season = seasons.factors.shape[1]
     smoothers = SLOW, QUICK, DAMPED, PATIENT if has_short_periods(season) else STEADY
     smoothed = [smoother.forecast(seasons.adjusted, horizon) for smoother in smoothers]
@@ -68,7 +89,9 @@ def candidates(boxes: np.ndarray, seasons: Seasons, horizon: int) -> np.ndarray:
 
 
 def _theta(boxes: np.ndarray, horizon: int) -> np.ndarray:
-    """Simple smoothing, with half the slope of a straight line as its drift."""
+    """Forecasts by the theta method: simple exponential smoothing, with half the slope of a fitted line as its
+    drift.
+    """
     smoother, recent = Smoother(0.3), boxes[:, -SLOPE_PERIODS:]
     if recent.shape[1] < LEAST_FOR_TREND:
         return smoother.forecast(boxes, horizon)
@@ -77,7 +100,10 @@ def _theta(boxes: np.ndarray, horizon: int) -> np.ndarray:
 
 
 def _line(boxes: np.ndarray, horizon: int) -> np.ndarray:
-    """Steady growth. Over a short history a season would pass for that, so the damped trend stands in."""
+    """Extrapolates a fitted straight line, to capture steady growth.
+
+    In a short history a seasonal rise would look like growth, so the damped trend is used instead.
+    """
     recent = boxes[:, -SLOPE_PERIODS:]
     if recent.shape[1] < LEAST_FOR_LINE:
         return DAMPED.forecast(boxes, horizon)
@@ -86,7 +112,10 @@ def _line(boxes: np.ndarray, horizon: int) -> np.ndarray:
 
 
 def naive(boxes: np.ndarray, season: int, horizon: int) -> np.ndarray:
-    """The last value, and the same period of the last season, which is the mean until there has been one."""
+    """Returns the naive and the seasonal naive forecasts, stacked.
+
+    The first repeats the last value. The second repeats the last season, or the mean if there is no whole season yet.
+    """
     last_value = boxes[:, -1:].repeat(horizon, axis=1)
     if boxes.shape[1] < season:
         return np.stack([last_value, boxes.mean(axis=1, keepdims=True).repeat(horizon, axis=1)])

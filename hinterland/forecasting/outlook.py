@@ -1,4 +1,4 @@
-"""A forecast, and the tables that tell of it."""
+"""Defines the function `forecast` and its result, a `Forecast`, which provides the intervals and result tables."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -21,35 +21,44 @@ from hinterland.results import Frames
 
 @dataclass(frozen=True)
 class Forecast:
+    """Holds the forecast of every series in a history, with the backtest from which its intervals are derived."""
+
     history: History
     mean: np.ndarray
-    """By the history's series, and horizon."""
+    """The expected boxes are indexed by series, in the history's order, and by horizon."""
     pooled: np.ndarray
+    """This is true for each series that is too sparse or too new to forecast alone, and gets a share of a pooled
+    forecast.
+    """
     stopped: np.ndarray
+    """This is true for each series that appears to have ended, and is forecast as zero."""
     backtest: Backtest
 
     @classmethod
     def of(cls, history: History, periods: int) -> "Forecast":
+        """Forecasts the `periods` periods that follow a history."""
         limits.SCENARIO_CELLS.enforce(history.series.height * periods, "study.toml")
         return cls(history, **vars(combine(history, periods)))
 
     @property
     def series(self) -> pl.DataFrame:
+        """Returns the customer, container type, seaport and way of each series."""
         return self.history.series.select(SERIES)
 
     @property
     def periods(self) -> int:
+        """Returns the number of periods that are forecast."""
         return int(self.mean.shape[1])
 
     @cached_property
     def calendar(self) -> pl.DataFrame:
-        """The period, date and horizon of each period ahead."""
+        """Returns the `period`, `date` and `horizon` of each forecast period. The first has horizon 1."""
         ahead = self.history.calendar(self.history.last + 1, self.periods)
         return ahead.with_columns(horizon=pl.int_range(1, self.periods + 1))
 
     @cached_property
     def bounds(self) -> np.ndarray:
-        """p10 and p90, each shaped like the mean."""
+        """Returns the 80% prediction intervals as two stacked arrays, p10 and p90, each shaped like `mean`."""
         past, bounds = seasoned(self.backtest, self.history.season), np.zeros((2, *self.mean.shape))
         for own, skewed in ((self.pooled, True), (~self.pooled & ~self.stopped, False)):
             bounds[:, own] = interval(self.mean[own], past.forecasts[:, own], past.actuals[:, own], skewed=skewed)
@@ -57,6 +66,7 @@ class Forecast:
 
     @property
     def methods(self) -> np.ndarray:
+        """Returns a label for each series that says how it was forecast, such as "combined" or "share of pool"."""
         length, season = self.history.length, self.history.season
         note = ", no season (short history)" * (season > 1 and length < 2 * season)
         kinds = {
@@ -67,32 +77,37 @@ class Forecast:
         return np.select(list(kinds.values()), list(kinds), f"combined{note}")
 
     def whole_boxes(self) -> np.ndarray:
-        """The mean, rounded so that the running total of each way and type is kept."""
+        """Returns the mean in whole boxes, rounded so as to preserve the running total of each way and container
+        type.
+        """
         kinds = self.series.select(pl.struct("way", "container_type").rank("dense")).to_series().to_numpy()
         return whole_boxes(self.mean, kinds)
 
     def demand(self, boxes: np.ndarray | None = None) -> pl.DataFrame:
-        """The mean, or other `boxes` of its shape, as a table of demand with period, date and horizon."""
+        """Returns the mean as a demand table, with `imports` and `exports` by period, date and horizon.
+
+        If `boxes` is given, it is used instead of the mean, and must have the same shape.
+        """
         rows = _long(self.history.series, self.calendar, boxes=(self.mean if boxes is None else boxes).astype(float))
         ways = {way: pl.col("boxes").filter(pl.col("way") == way).sum() for way in WAYS}
         by_key = rows.group_by(*KEYS, *self.calendar.columns, maintain_order=True)
         return by_key.agg(pl.col(PLACE).first(), **ways)
 
     def actuals(self) -> pl.DataFrame:
-        """The history's `boxes` by series and whole period, where there were any."""
+        """Returns the history as a table of `boxes` by series and period, without the rows that are zero."""
         history = self.history
         past = _long(self.series, history.calendar(history.first, history.length), boxes=history.boxes)
         return past.filter(pl.col("boxes") > 0).sort(*SERIES, "period")
 
     def past_errors(self) -> pl.DataFrame:
-        """Actual less forecast, as the `error` of each series, `origin` and `horizon` of the backtest."""
+        """Returns a table of the backtest's `error` (actual minus forecast) by series, `origin` and `horizon`."""
         past = seasoned(self.backtest, self.history.season)
         origin, series, ahead = np.nonzero(~np.isnan(past.actuals))
         errors = {"origin": past.origins[origin], "horizon": ahead + 1, "error": past.errors[origin, series, ahead]}
         return self.series[series].hstack(pl.DataFrame(errors))
 
     def frames(self) -> Frames:
-        """Under the names of the warehouse's tables."""
+        """Returns the result tables, keyed by their names in the warehouse."""
         history, (p10, p90) = self.history, self.bounds
         named = self.series.with_columns(method=pl.Series(self.methods))
         return {
@@ -103,7 +118,10 @@ class Forecast:
         }
 
     def _totals(self) -> pl.DataFrame:
-        """Each way's history and forecast. A total's interval comes from the totals' errors, as they partly cancel."""
+        """Returns the history and the forecast of total imports and of total exports.
+
+        The errors of individual series partly cancel, so a total's interval is derived from the errors of the total.
+        """
         history, past = self.history, seasoned(self.backtest, self.history.season)
         ways = pl.DataFrame({"way": [way for way in WAYS if way in self.series["way"]]})
         adding = (ways.to_numpy() == self.series["way"].to_numpy()).astype(float)
@@ -113,7 +131,9 @@ class Forecast:
         return pl.concat([before, _long(ways, self.calendar, mean=mean, p10=p10, p90=p90)], how="diagonal")
 
     def _accuracy(self) -> pl.DataFrame:
-        """By horizon: the backtest's boxes, and those by which the forecast and each naive rule missed."""
+        """Returns the backtest's actual boxes, bias and absolute error by horizon, beside the errors of the naive
+        methods.
+        """
         history, past = self.history, seasoned(self.backtest, self.history.season)
         tested = past.forecasts.shape[2]
         missed = np.zeros((2, tested))
@@ -132,6 +152,7 @@ class Forecast:
 
 
 def _long(series: pl.DataFrame, calendar: pl.DataFrame, **values: np.ndarray) -> pl.DataFrame:
+    """Returns a table with a row for each series and period, and a column for each array in `values`."""
     cells = series.join(calendar, how="cross", maintain_order="left_right")
     return cells.with_columns(pl.Series(name, array.ravel()) for name, array in values.items())
 
@@ -145,5 +166,10 @@ def forecast(
     start: datetime | None = None,
     findings: Findings | None = None,
 ) -> Forecast:
-    """So many months, or periods of `period_hours`, from `rows` shaped like demand. Period 1 begins at `start`."""
+    """Forecasts imports and exports for the next `periods` periods, from past `rows` with the columns of a demand
+    table.
+
+    Periods are months unless `period_hours` is set, and period 1 of the history begins at `start` if that is given.
+    Rows from `as_of` on are ignored. Warnings go to `findings`. Raises StudyError if the rows give no usable history.
+    """
     return Forecast.of(History.of(rows, findings or Findings(), as_of, period_hours, start), periods)

@@ -1,4 +1,7 @@
-"""Each method's forecast from one origin. Series without a signal are forecast together, and shared out."""
+"""Makes each method's forecast from one origin, pooling the series that are too sparse or too new to forecast alone.
+
+The sum of the pooled series is forecast, and is then shared among them in proportion to their recent boxes.
+"""
 
 from dataclasses import dataclass
 
@@ -9,21 +12,30 @@ from hinterland.forecasting.methods import MEMORY, SHARES, candidates
 from hinterland.forecasting.seasons import TINY, Seasons, seasons_of
 
 SEASONS_KEPT, PERIODS_KEPT = 5, 72
-"""The history that is looked at is the longer of these."""
+"""A forecast looks back over this many seasons or this many periods, whichever is longer. The result is capped at
+`MEMORY` periods or three seasons, again whichever is longer.
+"""
 CLEAR_SEASON = 0.9
-"""The credence at which a series with many zeros has a signal all the same."""
+"""A series with many zeros is still forecast alone if its seasonal pattern is this clear (see `Seasons.credence`)."""
 
 
 @dataclass(frozen=True)
 class Proposals:
+    """Holds every method's forecast from one origin, and flags the series that were pooled or have stopped."""
+
     boxes: np.ndarray
-    """By method, series and horizon."""
+    """The forecast boxes are indexed by method, series and horizon."""
     pooled: np.ndarray
     stopped: np.ndarray
 
 
 def propose(past: np.ndarray, season: int, least_silence: int, horizon: int) -> Proposals:
-    """For series that may be pooled with each other."""
+    """Returns every method's forecast of the series in `past`, which is indexed by series and period.
+
+    Any of these series may be pooled together, so pass imports and exports separately. `season` is the number of
+    periods in a cycle, and `least_silence` is the fewest periods without boxes after which a series can count as
+    stopped.
+    """
     past = past[:, -min(max(SEASONS_KEPT * season, PERIODS_KEPT), max(MEMORY, 3 * season)) :]
     lives = Lives.of(past, least_silence)
     lasting = lives.alive[:, 0] & ~lives.stopped
@@ -42,12 +54,15 @@ def propose(past: np.ndarray, season: int, least_silence: int, horizon: int) -> 
 
 
 def _of_sum(boxes: np.ndarray, season: int) -> Seasons:
+    """Returns the seasonal pattern of the sum of these series."""
     total = boxes.sum(axis=0, keepdims=True)
     return seasons_of(total, np.ones(total.shape, bool), season, np.ones((1, season)))
 
 
 def _backfilled(boxes: np.ndarray, alive: np.ndarray, factors: np.ndarray, season: int) -> np.ndarray:
-    """As if each newcomer had always shipped at the level of its first periods."""
+    """Fills in the periods before each new series began, as if it had always shipped at the level of its first
+    periods.
+    """
     opening = alive & (alive.cumsum(axis=1) <= max(season, 6))
     level = (boxes * opening).sum(axis=1) / np.maximum((factors * opening).sum(axis=1), 1)
     return np.where(alive, boxes, level[:, None] * factors)

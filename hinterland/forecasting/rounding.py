@@ -1,12 +1,14 @@
-"""Forecasts in whole boxes."""
+"""Rounds forecasts to whole boxes without losing small, steady demands."""
 
 import numpy as np
 
 
 def whole_boxes(mean: np.ndarray, groups: np.ndarray | None = None) -> np.ndarray:
-    """By series and period. In each group of series, the running total is always the true one, rounded.
+    """Rounds `mean`, which is indexed by series and period, to whole boxes while preserving running totals.
 
-    Each period's boxes go to the series that are owed most, so a tenth of a box a day becomes a box in ten days.
+    For example, a tenth of a box a day becomes one box every ten days. `groups` gives each series a label, and by
+    default all are in one group. A group's running total always equals its exact running total, rounded. In each
+    period, the boxes made up of fractions go to the series that have lost the most to rounding so far.
     """
     groups = np.zeros(len(mean)) if groups is None else groups
     whole = np.floor(mean + 1e-9).astype(np.int64)

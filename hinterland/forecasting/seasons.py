@@ -1,29 +1,46 @@
-"""Seasonal factors by classical decomposition, each believed only as far as it stands out from the noise."""
+"""Estimates multiplicative seasonal factors by classical decomposition.
+
+A series' own pattern is trusted only as far as it stands out from the noise.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 LEAST_FACTOR = 0.3
-"""A period with a smaller factor says too little about the level."""
+"""A period whose seasonal factor is below this says too little about the level, so the trend is used as its adjusted
+value.
+"""
 TINY = 1e-12
 
 
 @dataclass(frozen=True)
 class Seasons:
+    """Holds the seasonal factors of each series, and its seasonally adjusted history."""
+
     factors: np.ndarray
-    """By series and place in the season, counted from the first period. Their mean is 1."""
+    """The factors are indexed by series and by position in the cycle, counted from the first period. Each series'
+    factors have a mean of 1.
+    """
     credence: np.ndarray
-    """How far each series' factors are its own, from 0 to 1."""
+    """This is the weight of each series' own pattern against the common pattern, from 0 to 1."""
     adjusted: np.ndarray
-    """The boxes with the season taken out."""
+    """These are the boxes with the seasonal pattern removed, by series and period."""
 
     def at(self, first: int, count: int) -> np.ndarray:
+        """Returns each series' factors for `count` periods from index `first` on, where 0 is the history's first
+        period.
+        """
         return self.factors[:, np.arange(first, first + count) % self.factors.shape[1]]
 
 
 def seasons_of(boxes: np.ndarray, alive: np.ndarray, season: int, usual: np.ndarray) -> Seasons:
-    """A series' own factors are shrunk towards the `usual` ones, as by James and Stein. They need two seasons."""
+    """Estimates each series' seasonal factors, and shrinks them towards the `usual` factors in the manner of James and
+    Stein.
+
+    `alive` marks the periods in which each series had begun. A series that is younger than two seasons gets the `usual`
+    factors. If the whole history is shorter than two seasons, every factor is 1.
+    """
     count, length = boxes.shape
     if season == 1 or length < 2 * season:
         return Seasons(np.ones((count, season)), np.zeros(count), boxes)
@@ -45,7 +62,11 @@ def seasons_of(boxes: np.ndarray, alive: np.ndarray, season: int, usual: np.ndar
 
 
 def _trend(boxes: np.ndarray, season: int) -> np.ndarray:
-    """The centred mean over a season. At each end it is drawn on, but stays near its last known value."""
+    """Returns the centred moving average over one season.
+
+    At both ends it is extrapolated along a straight line, but stays within 25% of the nearest value that could be
+    computed.
+    """
     from statsmodels.tsa.filters.filtertools import convolution_filter
 
     length, half = boxes.shape[1], season // 2
