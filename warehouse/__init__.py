@@ -1,1 +1,6 @@
-"""The DuckDB warehouse: its migrations, its views and its publisher."""
+"""Stores every run in a DuckDB file, the warehouse, and holds all the code that reads runs back.
+
+Start at `publisher`, whose `Warehouse` class opens the file for reading and adds runs to it. `schema` builds the tables
+and views from the SQL in `migrations/` and `views/`, and `history` finds runs and plans. `reports` and `exports`
+present stored runs, and `lookups` fetches what a new run needs from earlier ones.
+"""

@@ -1,4 +1,4 @@
-"""Files that must not get into the warehouse: how they are known, and where they go."""
+"""Detects damaged run files before they are published, and moves files that must not be used out of the way."""
 
 import secrets
 from pathlib import Path
@@ -11,7 +11,11 @@ from warehouse.schema import stored_tables
 
 
 def damage_of(run: Path) -> str | None:
-    """Why a waiting file is no sound run. Every value is read, so that DuckDB tests the checksum of every block."""
+    """Returns the reason why a waiting run's file cannot be published, or None if the file is sound.
+
+    Every value is read, so that DuckDB verifies the checksum of every block. A locked file or a lack of memory is not
+    damage, so those errors are raised.
+    """
     try:
         with opened(run) as connection:
             for table in stored_tables(connection):
@@ -25,7 +29,10 @@ def damage_of(run: Path) -> str | None:
 
 
 def set_aside(path: Path, state: Path) -> Path:
-    """Returns where it now is. Nothing is deleted or overwritten."""
+    """Moves a file to `set-aside/` in the warehouse's `state` folder, and returns its new path.
+
+    Nothing is deleted or overwritten: if the name is taken, the file gets a random suffix.
+    """
     make_folder(folder := state / "set-aside", state)
     target = folder / path.name
     if target.exists():

@@ -1,4 +1,4 @@
-"""Finding runs and plans in the warehouse."""
+"""Finds runs and plans in the warehouse."""
 
 from datetime import datetime
 
@@ -8,7 +8,10 @@ _PLANNED = "run_id IN (SELECT run_id FROM solutions WHERE objective IS NOT NULL)
 
 
 def recent_runs(connection: Connection, study: str | None = None, count: int = 1, *, planned: bool = True) -> list[str]:
-    """The last runs of a study, by default of the study that ran last; newest first."""
+    """Returns the ids of a study's last `count` runs, newest first. The default study is the one that ran last.
+
+    Runs that produced no plan are ignored unless `planned` is false.
+    """
     condition = _PLANNED if planned else "true"
     rows = connection.execute(
         f"""SELECT run_id FROM runs WHERE {condition}
@@ -20,7 +23,12 @@ def recent_runs(connection: Connection, study: str | None = None, count: int = 1
 
 
 def find_run(connection: Connection, name: str | None) -> str:
-    """By its id, by the start or end of that, or by its study's name; the latest if there is no name."""
+    """Returns the id of the run that `name` refers to. Raises WarehouseError if no run or several runs match.
+
+    The name may be a study's name, which takes precedence, or the whole, the start or the end of a run's id. A study's
+    name means its latest run, and None or "latest" means the latest run of any study. In both cases, runs that produced
+    a plan are preferred.
+    """
     matches = connection.execute(
         "SELECT run_id FROM runs WHERE starts_with(run_id, $1) OR ends_with(run_id, $1) ORDER BY 1", [name]
     ).fetchall()
@@ -34,7 +42,12 @@ def find_run(connection: Connection, name: str | None) -> str:
 
 
 def find_plan(connection: Connection, name: str, run_id: str | None = None) -> str | None:
-    """By its id, or as `[RUN:][VARIANT/]LABEL`. None if there is no such plan."""
+    """Returns the id of the plan that `name` refers to, or None if there is no such plan.
+
+    The name is a plan's id, or has the form `[RUN:][VARIANT/]LABEL`. The run defaults to `run_id` or else the latest
+    run, and the variant defaults to "base". Raises WarehouseError if the run cannot be found, or several plans have the
+    label.
+    """
     if connection.execute("SELECT 1 FROM solutions WHERE solution_id = ?", [name]).fetchall():
         return name
     if ":" in name:
@@ -51,7 +64,11 @@ def find_plan(connection: Connection, name: str, run_id: str | None = None) -> s
 
 
 def old_runs(connection: Connection, keep: int, before: datetime | None, study: str | None) -> list[str]:
-    """The runs before a date, and before the last `keep` of their study that gave plans."""
+    """Returns the ids of the runs that are old enough to delete, oldest first.
+
+    A run qualifies if at least `keep` later runs of its study produced plans. If `before` or `study` is given, the run
+    must also have started before that time, or belong to that study.
+    """
     rows = connection.execute(
         f"""SELECT run_id FROM (
                 SELECT *, count(*) FILTER ({_PLANNED}) OVER newer AS later_plans FROM runs
@@ -66,7 +83,10 @@ def old_runs(connection: Connection, keep: int, before: datetime | None, study: 
 
 
 def previous_figures(connection: Connection, study: str) -> dict[tuple[str, str], float]:
-    """The totals that the quality checks saw in the study's last run that got past them."""
+    """Returns the totals that the quality checks recorded in the study's last run that got past those checks.
+
+    The totals are keyed by table and check.
+    """
     rows = connection.execute(
         """SELECT table_name, check_name, figure FROM quality_checks WHERE figure IS NOT NULL
            AND run_id = (SELECT arg_max(run_id, started_at) FROM runs WHERE study = ? AND cases IS NOT NULL)""",

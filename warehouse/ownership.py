@@ -1,4 +1,4 @@
-"""Whoever writes to a warehouse, it stays open to the same people."""
+"""Preserves file owners and permissions, so that the same people can use a warehouse no matter who last wrote to it."""
 
 import os
 import stat
@@ -9,14 +9,16 @@ from warehouse.database import WarehouseError
 
 
 def inherit(path: Path, model: Path) -> None:
-    """Gives `path` the owner, group and mode of `model`, as far as this user may."""
+    """Gives `path` the owner, group and permissions of the file or folder `model`, as far as this user is allowed
+    to.
+    """
     with suppress(OSError):
         if path.is_symlink():
             return
         wanted = model.stat()
         mode = stat.S_IMODE(wanted.st_mode)
         if path.is_dir() and not model.is_dir():
-            mode |= (mode & 0o444) >> 2 | 0o700  # Who may read the file may enter the folder.
+            mode |= (mode & 0o444) >> 2 | 0o700  # Anyone who may read the file may enter the folder.
         elif model.is_dir() and not path.is_dir():
             mode &= 0o666
         for owner, group in ((-1, wanted.st_gid), (wanted.st_uid, -1)):
@@ -26,13 +28,17 @@ def inherit(path: Path, model: Path) -> None:
 
 
 def make_folder(folder: Path, model: Path) -> None:
+    """Creates a folder, if it is missing, with the owner, group and permissions of `model`."""
     if not folder.is_dir():
         folder.mkdir(parents=True, exist_ok=True)
         inherit(folder, model)
 
 
 def hand_back(folder: Path) -> None:
-    """What root has left in another user's folder becomes that user's."""
+    """Gives everything that root owns inside another user's folder to that user. It does nothing unless run as root.
+
+    Symbolic links are not followed, and files with several hard links are left alone.
+    """
     if os.name == "nt" or os.geteuid() != 0 or (owner := folder.stat()).st_uid == 0:
         return
     for _, folders, files, handle in os.fwalk(folder):
@@ -44,7 +50,9 @@ def hand_back(folder: Path) -> None:
 
 
 def require_access(warehouse: Path, state: Path) -> None:
-    """Refuses a user who could not take the lock, keep a run, or replace the file."""
+    """Raises WarehouseError if this user could not take the lock, save a run in `state`, or replace the warehouse
+    file.
+    """
     advice = "Ask its owner to share it, as docs/warehouse.md describes, or name another file with --warehouse."
     for path in (warehouse.parent, warehouse, state, state / "waiting", state / "lock"):
         needed = os.W_OK | os.R_OK | (os.X_OK if path.is_dir() else 0)

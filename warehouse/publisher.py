@@ -1,7 +1,8 @@
-"""The only way in which the warehouse changes: a private copy is written, and then takes the file's place.
+"""Adds runs to the warehouse and deletes them, without disturbing readers.
 
-Readers keep the file they opened, so nobody waits and nobody sees half a run. A run is first saved beside the
-warehouse as a small warehouse of its own, so that it is not lost if it cannot be published yet.
+Every change is written to a private copy, which then atomically replaces the file. Readers keep the file that they
+opened, so nobody waits and nobody sees half a run. A run is first saved beside the warehouse as a small warehouse of
+its own, called a waiting run, so that it is not lost if it cannot be published yet.
 """
 
 import os
@@ -27,23 +28,33 @@ def _to_stderr(message: str) -> None:
 
 @dataclass(frozen=True)
 class Warehouse:
+    """Gives access to the warehouse file at `path`, which need not exist yet.
+
+    Use `reading` to query it. To add a run, save the run with `keep` and then call `publish`.
+    """
+
     path: Path
 
     @classmethod
     def at(cls, path: Path | str | None) -> "Warehouse":
+        """Returns the warehouse at `path`, or else at `HINTERLAND_WAREHOUSE`, or else at `hinterland.duckdb`."""
         return cls(Path(path or os.environ.get("HINTERLAND_WAREHOUSE") or "hinterland.duckdb").expanduser().resolve())
 
     @property
     def state(self) -> Path:
-        """The folder beside it: runs that wait to be published, solved cases to reuse, and the lock."""
+        """Returns the folder beside the warehouse file that holds waiting runs, cached solved cases and the lock."""
         return self.path.with_name(f"{self.path.name}.state")
 
     @property
     def waiting(self) -> list[Path]:
+        """Returns the files of the runs that have been saved but not yet published."""
         return sorted(self.state.glob("waiting/*.duckdb"))
 
     def check(self) -> None:
-        """Refuses what could never be published to, before a run spends time on it."""
+        """Raises WarehouseError if a run could never be published here, so that no time is wasted on solving it.
+
+        It also creates the `state` folder.
+        """
         try:
             if self.path.is_dir():
                 raise WarehouseError(f"{self.path} is a folder. Name a file, such as hinterland.duckdb.")
@@ -56,7 +67,7 @@ class Warehouse:
             raise WarehouseError(f"Nothing can be written beside {self.path}: {error.strerror}.") from None
 
     def keep(self, stage: Connection, run_id: str) -> None:
-        """Saves a staged run among those that wait."""
+        """Saves the run in the in-memory database `stage` (see `staging`) as a waiting run, ready for `publish`."""
         with self._locked(), self._draft("run") as draft:
             attach(stage, draft, "kept", read_only=False)
             try:
@@ -68,7 +79,10 @@ class Warehouse:
             _put_in_place(draft, self.state / "waiting" / f"{run_id}.duckdb")
 
     def publish(self, say: Callable[[str], None] = _to_stderr) -> list[str]:
-        """Appends every sound waiting run, in one atomic step. Returns their ids, and says what it has set aside."""
+        """Appends all waiting runs to the warehouse in one atomic step, and returns their ids.
+
+        A damaged file is set aside instead, and `say` is called with a warning about it.
+        """
         with self._locked():
             for run in self.waiting:
                 if damage := damage_of(run):
@@ -84,10 +98,14 @@ class Warehouse:
         return [run.stem for run in runs]
 
     def upgrade(self) -> None:
+        """Brings the warehouse's tables and views up to this release's format."""
         with self._locked(), self._rewritten():
             pass
 
     def drop(self, run_ids: list[str]) -> None:
+        """Deletes these runs, and the stored inputs and lanes that no other run uses. It then compacts the file if it
+        can.
+        """
         with self._locked(), self._rewritten(compact=True) as connection:
             tables = stored_tables(connection)
             for table in (table for table, key in tables.items() if key == "run_id"):
@@ -98,6 +116,10 @@ class Warehouse:
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
+        """Yields a read-only connection, after upgrading the warehouse if it has an older format.
+
+        Raises WarehouseError if the warehouse is missing, has never been published to, or cannot be opened.
+        """
         with opened(self.path) as connection:
             applied = format_of(connection)
             if applied == 0:
@@ -110,13 +132,16 @@ class Warehouse:
             yield connection
 
     def make_state(self) -> None:
-        """The folder is open to the same people as the file."""
+        """Creates the `state` folder if it is missing, with access for the same people as the warehouse file."""
         make_folder(self.state, self.path)
         make_folder(self.state / "waiting", self.state)
 
     @contextmanager
     def _locked(self) -> Iterator[None]:
-        """The system drops this lock when its holder dies, so a kill leaves nothing in the way."""
+        """Holds the writers' lock, and turns file and database errors into WarehouseError.
+
+        The operating system releases the lock when its holder dies, so a killed process blocks nobody.
+        """
         try:
             self.make_state()
             with FileLock(lock := self.state / "lock"):
@@ -132,6 +157,7 @@ class Warehouse:
 
     @contextmanager
     def _draft(self, name: str) -> Iterator[Path]:
+        """Yields the path for a temporary database file, and deletes any such file both before and afterwards."""
         draft = self.state / f"{name}.draft"
 
         def clear() -> None:
@@ -146,10 +172,13 @@ class Warehouse:
 
     @contextmanager
     def _rewritten(self, *, compact: bool = False, say: Callable[[str], None] = _to_stderr) -> Iterator[Connection]:
+        """Yields a connection to a migrated copy of the warehouse. If no error is raised, the copy replaces the
+        original.
+        """
         with self._draft("copy") as draft, self._draft("compact") as compacted, ExitStack() as holding:
             if self.path.exists():
                 self._copy(draft, holding)
-            elif (log := _log_of(self.path)).exists():  # DuckDB would replay it into the new file.
+            elif (log := _log_of(self.path)).exists():  # DuckDB would replay this stale log into the new file.
                 folder = set_aside(log, self.state).parent
                 say(f"warning: {log.name} is set aside in {folder}, as the warehouse that it belonged to has gone.")
             with opened(draft, read_only=False) as connection:
@@ -162,12 +191,14 @@ class Warehouse:
                 connection.commit()
                 connection.execute("CHECKPOINT")
             compact = compact and _compacted(draft, compacted)
-            if os.name == "nt":  # Windows replaces no file that is open, even by us.
+            if os.name == "nt":  # Windows cannot replace an open file, even if this process opened it.
                 holding.close()
             _put_in_place(compacted if compact else draft, self.path)
 
     def _copy(self, draft: Path, holding: ExitStack) -> None:
-        if _log_of(self.path).exists():  # Left by a writer that crashed, or in use by one that is still there.
+        """Copies the warehouse file to `draft`, and leaves a read lock on the original in `holding`."""
+        # A write-ahead log means that a writer crashed or is still at work. Merge the log, or raise Busy.
+        if _log_of(self.path).exists():
             with opened(self.path, read_only=False) as connection:
                 format_of(connection)
                 connection.execute("CHECKPOINT")
@@ -180,7 +211,11 @@ class Warehouse:
 
 
 def _compacted(source: Path, target: Path) -> bool:
-    """False if DuckDB cannot copy all that analysts have added. The file then keeps its size, and reuses the room."""
+    """Copies a database to a new file to reclaim its free space, and returns whether that worked.
+
+    It fails if analysts have added something that DuckDB cannot copy. The warehouse then keeps its size, and later runs
+    reuse the free space.
+    """
     try:
         with opened(source, read_only=False) as connection:
             attach(connection, target, "compacted", read_only=False)
@@ -193,10 +228,13 @@ def _compacted(source: Path, target: Path) -> bool:
 
 
 def _append(connection: Connection, run: Path) -> None:
+    """Copies a waiting run's rows into the warehouse, skipping a run or a shared table's content that is already
+    there.
+    """
     alias = "run_" + "".join(filter(str.isalnum, run.stem))
     attach(connection, run, alias, read_only=True)
     [(landed,)] = connection.execute("SELECT count(*) FROM stored.runs WHERE run_id = ?", [run.stem]).fetchall()
-    if landed:  # Killed between the swap and the tidying.
+    if landed:  # The run is already published, as when a publisher was killed before deleting the waiting file.
         return
     theirs = connection.execute(
         "SELECT table_name FROM duckdb_tables() WHERE database_name = ? AND schema_name = 'stored' AND "
@@ -212,10 +250,14 @@ def _append(connection: Connection, run: Path) -> None:
 
 
 def _log_of(path: Path) -> Path:
+    """Returns the path of a DuckDB file's write-ahead log."""
     return path.with_name(f"{path.name}.wal")
 
 
 def _put_in_place(draft: Path, target: Path) -> None:
+    """Flushes `draft` to disk and atomically renames it to `target`, keeping the permissions of a file that it
+    replaces.
+    """
     if _log_of(draft).exists() and _log_of(draft).stat().st_size:
         raise OSError(0, "its copy was not written in full")
     with draft.open("r+b") as file:

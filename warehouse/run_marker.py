@@ -1,7 +1,7 @@
-"""A run leaves a note beside the warehouse while it lasts, so that it gets its row in `runs` however it ends.
+"""Keeps a marker file beside the warehouse while a run is in progress, so that even a killed run gets a row in `runs`.
 
-Its process holds the note's lock. The system drops that when the process dies, so a note that can be locked is that of
-a run which was interrupted.
+The run's process holds a lock on the marker, and the operating system releases that lock when the process dies. A
+marker that can be locked therefore belongs to a run that was interrupted.
 """
 
 import json
@@ -18,29 +18,37 @@ from warehouse.publisher import Warehouse
 from warehouse.schema import staging
 
 REASON = "It was stopped before it ended. The next run carries on from the cases that were finished."
+"""An interrupted run gets this text as its `reason` in `runs`."""
 NOTED = ("study", "started_at", "trigger", "version")
+"""A marker records these columns of `runs`."""
 
 
 class Note:
-    """Not being able to leave one never stops a run."""
+    """Manages the marker file of one run, whose Prefect flow run has the id `flow_run`.
+
+    A failure to write or remove the marker never stops the run.
+    """
 
     def __init__(self, warehouse: Warehouse, run_id: str, flow_run: str) -> None:
         self.path, self.flow_run = warehouse.state / f"{run_id}.underway", flow_run
         self.lock = _lock_of(self.path)
 
     def write(self, run: Mapping[str, object]) -> None:
+        """Takes the lock and writes the marker, with the `NOTED` values from `run`."""
         noted = {name: str(run[name]) for name in NOTED} | {"flow_run": self.flow_run}
         with suppress(OSError):
             self.lock.acquire()
             (draft := self.path.with_suffix(".underway-draft")).write_text(json.dumps(noted))
-            for file in (draft, Path(self.lock.lock_file)):  # Another user may be the one who finds them.
+            for file in (draft, Path(self.lock.lock_file)):  # Another user may have to clean these files up.
                 inherit(file, self.path.parent)
             draft.replace(self.path)
 
     def abandon(self) -> None:
+        """Releases the lock but leaves the marker, so that `record_interrupted` will record the run as interrupted."""
         self.lock.release(force=True)
 
     def remove(self) -> None:
+        """Deletes the marker and its lock file, once the run no longer needs them."""
         with suppress(OSError):
             self.path.unlink(missing_ok=True)
             self.abandon()
@@ -48,10 +56,15 @@ class Note:
 
 
 def record_interrupted(warehouse: Warehouse, *, stopped_now: bool = True) -> list[str]:
-    """Gives a row to each run whose process has gone. Returns the ids of their flow runs in Prefect."""
+    """Records each run whose marker is no longer locked as interrupted, and returns the ids of their Prefect flow runs.
+
+    With `stopped_now`, the present time is recorded as their end, and any other waiting runs are published even if no
+    marker is found. Pass False if the runs died at some unknown earlier time.
+    """
     ended, flow_runs = datetime.now(UTC).replace(tzinfo=None) if stopped_now else None, []
     for path in sorted(warehouse.state.glob("[0-9]*.underway")):
-        with suppress(OSError, ValueError, KeyError, WarehouseError):  # Timeout, an OSError, says that it is alive.
+        # If the run is still alive, its lock raises Timeout, which is an OSError.
+        with suppress(OSError, ValueError, KeyError, WarehouseError):
             with (lock := _lock_of(path)):
                 noted = json.loads(path.read_text())
                 _keep_row(warehouse, path.stem, noted, ended)
@@ -59,7 +72,7 @@ def record_interrupted(warehouse: Warehouse, *, stopped_now: bool = True) -> lis
                 path.unlink()
             Path(lock.lock_file).unlink()
     if flow_runs or (stopped_now and warehouse.waiting):
-        with suppress(WarehouseError):  # The rows wait, and the next run publishes them.
+        with suppress(WarehouseError):  # If this fails, the rows stay waiting and the next run publishes them.
             warehouse.publish()
     return flow_runs
 
@@ -69,7 +82,11 @@ def _lock_of(note: Path) -> FileLock:
 
 
 def _keep_row(warehouse: Warehouse, run_id: str, noted: Mapping[str, str], ended: datetime | None) -> None:
-    """A run that was stopped after it had been saved stays as it is: publishing, too, takes no run twice."""
+    """Saves a waiting run that holds only the interrupted run's row of `runs`.
+
+    A run that was saved before it was stopped keeps its own results. If it is still waiting, nothing is written here.
+    If it has been published, publishing ignores the duplicate.
+    """
     if any(waiting.stem == run_id for waiting in warehouse.waiting):
         return
     with staging() as stage:

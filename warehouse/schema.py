@@ -1,4 +1,4 @@
-"""Numbered migrations, and the views with their comments."""
+"""Builds the warehouse's tables from numbered migrations, and its views with their comments."""
 
 import hashlib
 import re
@@ -18,6 +18,8 @@ _OURS = "database_name = current_database() AND schema_name = 'main'"
 
 @dataclass(frozen=True)
 class View:
+    """Holds a view's name, its comment, the SQL that creates it, and the comments on its columns."""
+
     name: str
     comment: str
     sql: str
@@ -25,7 +27,10 @@ class View:
 
 
 def format_of(connection: Connection) -> int:
-    """The last migration applied. Refuses a warehouse that a newer release wrote."""
+    """Returns the warehouse's format version, which is the number of the last migration applied, or 0 if there is none.
+
+    Raises WarehouseError if a newer release wrote the warehouse.
+    """
     listing = f"SELECT 1 FROM duckdb_tables() WHERE {_OURS} AND table_name = 'schema_migrations'"
     if not connection.execute(listing).fetchall():
         return 0
@@ -39,6 +44,7 @@ def format_of(connection: Connection) -> int:
 
 
 def migrate(connection: Connection) -> None:
+    """Applies, in order, the migrations that the database does not have yet."""
     applied = format_of(connection)
     connection.execute("CREATE TABLE IF NOT EXISTS schema_migrations (version INTEGER, name VARCHAR)")
     for version, path in MIGRATIONS.items():
@@ -48,7 +54,11 @@ def migrate(connection: Connection) -> None:
 
 
 def views() -> Iterator[View]:
-    """A view's comment stands above it and a column's beside it. `{kpis}` pivots the columns marked `KPI:`."""
+    """Yields the views defined in `views/*.sql`, and then a generated view of each input table.
+
+    In the SQL files, a view's comment is on the line above it, and a column's comment is beside the column. The
+    placeholder `{kpis}` becomes a pivot of the columns whose comments begin with `KPI:`.
+    """
     for path in sorted(Path(__file__).with_name("views").glob("*.sql")):
         for match in _VIEW.finditer(path.read_text("utf-8")):
             columns = _COLUMN.findall(match["sql"])
@@ -72,7 +82,10 @@ def views() -> Iterator[View]:
 
 
 def create_views(connection: Connection, *, comments: bool = True) -> None:
-    """A column with no comment of its own has that of the first column of its name."""
+    """Creates or replaces every view, and attaches the comments unless `comments` is false.
+
+    A column with no comment of its own takes the comment of the first column that has the same name.
+    """
     glossary: dict[str, str] = {}
     for view in views():
         connection.execute(view.sql)
@@ -86,10 +99,11 @@ def create_views(connection: Connection, *, comments: bool = True) -> None:
 
 
 def renew_views(connection: Connection) -> None:
-    """Making the views is most of the time that a small run takes to publish, so sound ones are left as they are.
+    """Creates the views again only if they are out of date or have been altered.
 
-    The comment on `schema_migrations` is a digest of what they were made from, and of the comments that they
-    then had. Whoever replaces a view erases its comments.
+    Creating views takes most of the time needed to publish a small run, so it is worth skipping. A hash of the views'
+    definitions and of their comments in the database is stored as the comment on `schema_migrations`. Replacing a view
+    erases its comments, so the hash also reveals a view that someone has replaced by hand.
     """
     stamp = f"SELECT comment FROM duckdb_tables() WHERE {_OURS} AND table_name = 'schema_migrations'"
     if connection.execute(stamp).fetchall() != [(_views_digest(connection),)]:
@@ -109,7 +123,7 @@ def _views_digest(connection: Connection) -> str:
 
 
 def staging() -> Connection:
-    """An empty warehouse in memory, in which a run gathers its rows."""
+    """Returns an empty warehouse in memory, in which a run gathers its rows before they are saved."""
     connection = in_memory()
     migrate(connection)
     create_views(connection, comments=False)
@@ -117,7 +131,10 @@ def staging() -> Connection:
 
 
 def stored_tables(connection: Connection) -> dict[str, str]:
-    """Each stored table, and the column by which its rows are kept or dropped: `run_id` or `digest`."""
+    """Maps each stored table to the column that decides when its rows are deleted: `run_id` or `digest`.
+
+    A `digest` is a hash of content, which lets several runs share one copy of the same rows.
+    """
     return dict(
         connection.execute(
             "SELECT table_name, column_name FROM duckdb_columns() WHERE database_name = current_database() "

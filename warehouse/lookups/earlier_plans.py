@@ -1,4 +1,4 @@
-"""Rolling replanning: fetching the stored plans that a repositioning run may carry on from."""
+"""Fetches the stored plan from which a repositioning run continues, for rolling-horizon replanning."""
 
 from datetime import UTC, datetime, time
 
@@ -11,7 +11,11 @@ from warehouse.publisher import Warehouse
 
 
 def earlier_plans(study: Study, warehouse: Warehouse) -> Frames:
-    """All variants carry on from the same plan: the one that the study itself names."""
+    """Returns the tables of the plan that the study continues from, or an empty dict if it sets no `from_period`.
+
+    All variants continue from the same plan as the study itself. Any runs that are waiting are published first. Raises
+    StudyError if a variant names another plan, or if the plan cannot be found or read.
+    """
     sections = [section for _, section in readers(study.settings) if isinstance(section, Repositioning)]
     rolling = [section for section in sections if section.from_period is not None]
     if len({section.from_plan for section in rolling}) > 1:
@@ -19,7 +23,7 @@ def earlier_plans(study: Study, warehouse: Warehouse) -> Frames:
     if not rolling:
         return {}
     try:
-        if warehouse.waiting:  # The plan to carry on from may be among them.
+        if warehouse.waiting:  # The plan to continue from may be in a run that is not published yet.
             warehouse.publish()
         with warehouse.reading() as connection:
             return plan_rows(connection, _choose(connection, study.settings.name, rolling[0]))
@@ -30,6 +34,7 @@ def earlier_plans(study: Study, warehouse: Warehouse) -> Frames:
 
 
 def plan_rows(connection: Connection, solution_id: str) -> Frames:
+    """Returns the stored rows of a repositioning plan that are needed to continue from it, keyed by table."""
     return {
         table: query(connection, f"SELECT * FROM stored.{table} WHERE solution_id = ?", solution_id)
         for table in ("windows", "opening_boxes", "flows", "site_demand", "leases")
@@ -37,11 +42,14 @@ def plan_rows(connection: Connection, solution_id: str) -> Frames:
 
 
 def _choose(connection: Connection, study: str, section: Repositioning) -> str:
-    """The plan that `from_plan` names, or the study's latest that reaches `from_period`: its first case."""
+    """Returns the id of the plan that `from_plan` names, or else of the study's latest plan that reaches `from_period`.
+
+    If a run has several such plans, the one with the first id is taken.
+    """
     wanted_from: list[object] = [section.from_period]
     period = "$3"
     if isinstance(moment := section.from_period, datetime):
-        # As in `Clock.over`: whole days go by the time as it was written, and other periods by UTC.
+        # As in `Clock.over`, periods of whole days use the time as it was written, and other periods use UTC.
         in_utc = moment.astimezone(UTC) if moment.tzinfo else moment
         day_begins = section.start.time() if section.start else time()
         wanted_from = [moment.replace(tzinfo=None), in_utc.replace(tzinfo=None), day_begins]

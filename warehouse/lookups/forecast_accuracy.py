@@ -1,4 +1,4 @@
-"""The quality check that sets a study's last forecast beside the actuals that have arrived since."""
+"""Compares a study's last forecast with the actuals that have arrived since, as a quality check."""
 
 from contextlib import suppress
 from typing import Any
@@ -16,10 +16,15 @@ from warehouse.database import WarehouseError, query
 from warehouse.publisher import Warehouse
 
 MOST_OUTSIDE, CHANCE = 0.4, 0.01
-"""One actual in five lies outside by design. The check fails beyond this share, if luck explains it less often."""
+"""By design, one actual in five lies outside its 80% interval. The check fails if the share outside is above
+`MOST_OUTSIDE`, and the probability of so many by luck is below `CHANCE`.
+"""
 FAR = 2
-"""A total is far out at so many times its interval's reach."""
+"""The check also fails if a period's total misses its forecast by more than this many times the distance from the
+forecast to the edge of its interval.
+"""
 RESIDUE = 1e-6
+"""Differences of up to this many boxes are ignored as floating-point error."""
 EXPECTED = f"at most {MOST_OUTSIDE:.0%} outside their 80% intervals, and each total within {FAR} times its interval"
 
 _LAST_RUN = """SELECT arg_max(run_id, started_at) FROM forecast_totals JOIN runs USING (run_id)
@@ -29,23 +34,27 @@ _MOMENT = pl.coalesce(pl.col("date").dt.epoch("s"), "period").alias("moment")
 
 
 def check_actuals(study: Study, forecast: Forecast, warehouse: Warehouse, findings: Findings) -> dict[str, Any]:
-    """A row of `quality_checks`. A failed check is a warning, or an error if the settings say so."""
+    """Checks the history in `forecast` against the study's last stored forecast, and returns a row of `quality_checks`.
+
+    A failure is also added to `findings`, as a warning or an error according to the setting `quality.on_failure`. The
+    check is skipped if no earlier forecast covers a period of this history, or if the warehouse cannot be read.
+    """
     assert study.settings.forecast
     row = {"check_name": ACTUALS_CHECK, "table_name": study.settings.forecast.history, "expected": EXPECTED}
-    if (earlier := _earlier(study, forecast, warehouse)) is None:
+    if (earlier := _stored_forecasts(study, forecast, warehouse)) is None:
         return row | {"outcome": "skipped", "observed": "no earlier forecast reaches into this history"}
     actuals = forecast.actuals().select(*SERIES, _MOMENT, "boxes")
-    cells, totals = _beside(earlier[0], actuals, SERIES), _beside(earlier[1], actuals, ("way",))
+    cells, totals = _with_actuals(earlier[0], actuals, SERIES), _with_actuals(earlier[1], actuals, ("way",))
     boxes, mean = pl.col("boxes"), pl.col("mean")
-    telling = cells.filter((boxes > 0) | (mean > 0))
-    outside = telling.filter(~boxes.is_between(pl.col("p10") - RESIDUE, pl.col("p90") + RESIDUE)).height
+    nonzero = cells.filter((boxes > 0) | (mean > 0))
+    outside = nonzero.filter(~boxes.is_between(pl.col("p10") - RESIDUE, pl.col("p90") + RESIDUE)).height
     reach = pl.when(boxes > mean).then(pl.col("p90") - mean).otherwise(mean - pl.col("p10"))
     far = totals.filter((boxes - mean).abs() > FAR * reach + RESIDUE).sort("moment", "way")
     observed = (
-        f"{outside:,} of {telling.height:,} actuals lie outside their intervals; "
+        f"{outside:,} of {nonzero.height:,} actuals lie outside their intervals; "
         f"{totals['boxes'].sum():,.0f} boxes came where {totals['mean'].sum():,.0f} were forecast"
     )
-    if far.is_empty() and not _is_too_many(outside, telling.height):
+    if far.is_empty() and not _is_too_many(outside, nonzero.height):
         return row | {"outcome": "passed", "observed": observed}
     message = f"the actuals have left the last forecast's intervals: {observed}."
     for total in far.head(1).iter_rows(named=True):
@@ -60,8 +69,11 @@ def check_actuals(study: Study, forecast: Forecast, warehouse: Warehouse, findin
     return row | {"outcome": "warned" if warning else "failed", "observed": observed}
 
 
-def _earlier(study: Study, forecast: Forecast, warehouse: Warehouse) -> list[pl.DataFrame] | None:
-    """The forecasts and totals, for the periods of today's history, of the last run that has some."""
+def _stored_forecasts(study: Study, forecast: Forecast, warehouse: Warehouse) -> list[pl.DataFrame] | None:
+    """Returns the stored forecasts and totals for periods that are now history, from the last run that has any.
+
+    Returns None if there is no such run, or if the warehouse cannot be read.
+    """
     history = forecast.history
     known = history.calendar(history.first, history.length).select(_MOMENT).to_series().to_list()
     with suppress(WarehouseError), warehouse.reading() as connection:
@@ -72,13 +84,17 @@ def _earlier(study: Study, forecast: Forecast, warehouse: Warehouse) -> list[pl.
     return None
 
 
-def _beside(forecasts: pl.DataFrame, actuals: pl.DataFrame, keys: tuple[str, ...]) -> pl.DataFrame:
+def _with_actuals(forecasts: pl.DataFrame, actuals: pl.DataFrame, keys: tuple[str, ...]) -> pl.DataFrame:
+    """Adds the actual `boxes` to each row of forecasts, with 0 where nothing was shipped."""
     came = actuals.group_by(*keys, "moment").agg(pl.col("boxes").sum())
     paired = forecasts.join(came, on=[*keys, "moment"], how="left", nulls_equal=True)
     return paired.with_columns(pl.col("boxes").fill_null(0))
 
 
 def _is_too_many(outside: int, count: int) -> bool:
+    """Returns whether the number of actuals outside their intervals is both large and significant in a binomial
+    test.
+    """
     from scipy.stats import binom
 
     return bool(outside > MOST_OUTSIDE * count and binom.sf(outside - 1, count, 1 - COVER) < CHANCE)

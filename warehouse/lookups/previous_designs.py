@@ -1,4 +1,4 @@
-"""`keep_or_change`: fetching the designs that the study's last run recommended."""
+"""Fetches the designs that a study last recommended, for the setting `keep_or_change` to compare with new ones."""
 
 from hinterland.errors import Fault, StudyError
 from hinterland.inputs.settings.base import Explanations
@@ -10,17 +10,21 @@ from warehouse.publisher import Warehouse
 from warehouse.reports.run import Run, presenter
 
 RUNS_BACK = 100
-"""How many runs are looked at for one that recommends a design."""
+"""The search for a recommended design goes back at most this many runs."""
 
 
 def previous_designs(study: Study, warehouse: Warehouse) -> dict[str, Frames]:
-    """By model. Every variant takes the design of the study itself. A first run has none."""
+    """Returns the tables of the last recommended design for each model that sets `keep_or_change`, keyed by model.
+
+    Every variant is compared with the design of the study itself. A model with no earlier recommendation, as on a first
+    run, is left out. Any runs that are waiting are published first. Raises StudyError if the warehouse cannot be read.
+    """
     sections = readers(study.settings)
     models = {name for name, section in sections if isinstance(section, Explanations) and section.keep_or_change}
     if not models or not (warehouse.path.exists() or warehouse.waiting):
         return {}
     try:
-        if warehouse.waiting:  # The last run may be among them.
+        if warehouse.waiting:  # The last run may not be published yet.
             warehouse.publish()
         with warehouse.reading() as connection:
             found = {model: _last_recommended(connection, study.settings.name, model) for model in sorted(models)}
@@ -30,6 +34,7 @@ def previous_designs(study: Study, warehouse: Warehouse) -> dict[str, Frames]:
 
 
 def design_rows(connection: Connection, solution_id: str) -> Frames:
+    """Returns the rows that describe a stored design: its solution, open sites and links, keyed by view."""
     return {
         view: query(connection, f"FROM {view} WHERE solution_id = ?", solution_id)
         for view in ("solutions", "open_sites", "links")

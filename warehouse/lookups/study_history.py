@@ -1,4 +1,4 @@
-"""Adds to a study all that it takes from its earlier runs."""
+"""Adds to a study everything that it takes from its earlier runs."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -12,7 +12,10 @@ from warehouse.publisher import Warehouse
 
 
 def with_history(study: Study, warehouse: Warehouse) -> tuple[Study, dict[tuple[str, str], float]]:
-    """The study with the plans that it carries on from, and the previous run's totals to measure drift against."""
+    """Returns the study with its earlier plan and previous designs attached, and the totals of its previous run.
+
+    The totals are keyed by table and check. The quality checks use them to measure how far the inputs have drifted.
+    """
     figures: dict[tuple[str, str], float] = {}
     with suppress(WarehouseError), warehouse.reading() as connection:
         figures = previous_figures(connection, study.settings.name)
