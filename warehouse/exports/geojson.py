@@ -10,6 +10,7 @@ from hinterland import geo
 from warehouse.database import WarehouseError
 from warehouse.reports.map.courses import Courses
 from warehouse.reports.map.sphere import cut_at_date_line
+from warehouse.reports.presenters import presenter
 from warehouse.reports.run import Run
 
 
@@ -21,9 +22,10 @@ def write_geojson(run: Run, solution_id: str, path: Path) -> None:
     if not sites.height:
         raise WarehouseError("No site of this run has coordinates, so there is nothing to put on a map.")
     where, features = {}, []
+    is_fixed = presenter(run.of_plan("solutions", solution_id)["model"].item()).HAS_FIXED_NETWORK
     for site in sites.to_dicts():
         where[site["id"]], is_open = np.array([site.pop("lon"), site.pop("lat")]), site.pop("solution_id") is not None
-        is_choice = run.model != "repositioning" and site["kind"] not in ("customer", "seaport")
+        is_choice = not is_fixed and site["kind"] not in ("customer", "seaport")
         features.append(_feature("Point", where[site["id"]].tolist(), site | {"open": is_open if is_choice else None}))
     flows = [
         ((flow["origin"], flow["destination"], flow["mode"]), flow)

@@ -17,6 +17,7 @@ from warehouse.database import WarehouseError
 from warehouse.lookups.earlier_plans import plan_rows
 from warehouse.lookups.geodata import stored_survey
 from warehouse.lookups.previous_designs import design_rows
+from warehouse.reports.presenters import presenter
 from warehouse.reports.run import Run
 
 
@@ -32,8 +33,9 @@ def stored_study(run: Run, solution_id: str) -> Study:
         tables[name] = located.drop("run_id", "table_name")
         if (told := _stored_timing(run, name)).height:
             timing[name] = told
-    continues = run.of_plan("repositioning_plans", solution_id)["continues"].drop_nulls().to_list()
-    earlier = plan_rows(run.connection, continues[0]) if continues else {}
+    models = run.of_plan("solutions", solution_id)["model"].to_list()
+    continued = presenter(models[0]).continued_plan(run, solution_id) if models else None
+    earlier = plan_rows(run.connection, continued) if continued else {}
     previous = dict.fromkeys(run.models, design_rows(run.connection, solution_id))  # For a case `previous`, its own.
     settings = Settings.model_validate(json.loads(run.about["settings"]))
     survey = stored_survey(run.connection, run.run_id)

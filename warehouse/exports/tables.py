@@ -7,7 +7,8 @@ import polars as pl
 
 from warehouse.exports.text import FORMULA
 from warehouse.exports.workbook import Tab, write_workbook
-from warehouse.reports.run import Run, presenter
+from warehouse.reports.presenters import presenter
+from warehouse.reports.run import Run
 from warehouse.schema import views
 
 

@@ -2,7 +2,8 @@
 
 from hinterland.inputs.settings.study import BASE
 from warehouse.reports.blocks import Block
-from warehouse.reports.run import Run, presenter
+from warehouse.reports.presenters import presenter
+from warehouse.reports.run import Run
 
 
 def heading(run: Run, model: str) -> str:

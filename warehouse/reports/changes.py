@@ -4,9 +4,8 @@ from hinterland.errors import listed
 from warehouse.database import Connection
 from warehouse.history import recent_runs
 from warehouse.reports.advice import refusal
-from warehouse.reports.run import Run, presenter
-
-_MOVES = ("origin", "destination", "mode", "period", "container_type", "condition", "boxes", "voyage")
+from warehouse.reports.presenters import presenter
+from warehouse.reports.run import Run
 
 
 def changed_recommendations(warehouse: Connection, new: Run) -> list[str]:
@@ -24,7 +23,8 @@ def _change(old: Run, new: Run, model: str) -> str | None:
     before, after = (presenter(model).finding(run) for run in (old, new))
     if after is None:
         return refusal(new, model) if before else None
-    if before and _decision(old, model, before.solution_id) == _decision(new, model, after.solution_id):
+    decision = presenter(model).decision
+    if before and decision(old, before.solution_id) == decision(new, after.solution_id):
         return None
     was, now = set(old.opened(before.solution_id) if before else ()), set(new.opened(after.solution_id))
     sites = [
@@ -33,13 +33,3 @@ def _change(old: Run, new: Run, model: str) -> str | None:
         if ids
     ]
     return " ".join([f"{presenter(model).TITLE}:", *after.alerts, after.sentences[0], *(sites if before else ())])
-
-
-def _decision(run: Run, model: str, solution_id: str) -> object:
-    """What a planner acts on. A design that only costs a little more or less is the same recommendation."""
-    if model == "pricing":
-        return run.of_plan("solutions", solution_id)["markdown_speed"][0]
-    if model == "repositioning":
-        leases = run.of_plan("leases", solution_id).select("site", "period", "container_type", "action", "boxes")
-        return {*run.of_plan("flows", solution_id).select(_MOVES).rows(), *leases.rows()}
-    return run.sizes(solution_id)

@@ -15,7 +15,8 @@ from warehouse.reports.advice import refusal
 from warehouse.reports.assignments import main_partners
 from warehouse.reports.blocks import Block, amount, percent
 from warehouse.reports.naming import named_plan
-from warehouse.reports.run import Plan, Run, presenter, proof
+from warehouse.reports.presenters import presenter
+from warehouse.reports.run import Plan, Run, proof
 
 SHOWN = 25
 _CASE = (
@@ -183,11 +184,12 @@ def _cases(old: Run, new: Run) -> Block:
     """Each case that is in both runs. A front is compared at its knee, and a compromise at its first plan."""
     sql = f"""SELECT {", ".join(_CASE)}, solution_id, status, objective,
                      (SELECT coalesce(list(site), []) FROM open_sites AS o WHERE o.solution_id = s.solution_id) AS sites
-              FROM solutions AS s WHERE run_id = ? AND model <> 'pricing'
+              FROM solutions AS s WHERE run_id = ? AND model IN (SELECT unnest(?::VARCHAR[]))
                 AND (label <> 'compromise' OR solution_id IN (
                     SELECT min(solution_id) FROM solutions WHERE label = 'compromise' GROUP BY run_id, variant))
                 AND (label <> 'pareto' OR solution_id IN (SELECT knee_solution_id FROM fronts)) ORDER BY solution_id"""
-    before, after = (run.query(sql, run.run_id) for run in (old, new))
+    optimised = [model for model in new.models if presenter(model).IS_OPTIMISED]
+    before, after = (run.query(sql, run.run_id, optimised) for run in (old, new))
     pairs = after.join(before, on=_CASE, nulls_equal=True, suffix="_before", maintain_order="left").to_dicts()
     changed = [
         row
@@ -242,7 +244,7 @@ def compare_plans(run: Run, old: str, new: str, heading: str = "") -> list[Block
     more = f" The first {SHOWN} are shown." if len(moved) > SHOWN else ""
     note = f"{len(moved):,} of {len(after):,} customers move, going by the site with which each exchanges most.{more}"
     kpis = [dict(run.of_plan("kpis", solution)["kpi", "value"].rows()) for solution in (old, new)]
-    bounded = (plan for plan in plans if plan["model"] != "pricing")
+    bounded = (plan for plan in plans if presenter(plan["model"]).IS_OPTIMISED)
     doubts = [f"{plan['solution_id']}: {doubt}" for plan in bounded for doubt in proof(plan)]
     title, notes = f"{heading}{old} → {new}", doubts + sites * bool(was or now)
     return [

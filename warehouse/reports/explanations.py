@@ -4,33 +4,27 @@ import polars as pl
 
 from warehouse.reports.blocks import Block, Row, amount, is_proven, outcome, percent
 from warehouse.reports.charts import DOWNWARD, Chart, bars
-from warehouse.reports.run import Plan, Run, presenter
+from warehouse.reports.presenters import design_terms, presenter
+from warehouse.reports.run import Run
 
-DEAREST_CUSTOMERS = 15
 _NO_FIGURE = {"infeasible": "no plan exists", "no_plan": "none found in time"}
 
 
 def explanations(run: Run, model: str) -> list[Chart | Block]:
-    return [alternatives(run, model), *_site_values(run, model), _outages(run, model), *_customer_costs(run, model)]
-
-
-def _explained(model: str) -> str:
-    return (
-        "the cheapest design"
-        if model == "depots"
-        else "the best design at the recommended risk weight and rejection cost"
-    )
+    if (terms := presenter(model).DESIGN_TERMS) is None:
+        return []
+    return [alternatives(run, model), *_site_values(run, model), _outages(run, model), *terms.further_tables(run)]
 
 
 def _figure(run: Run, model: str, title: str) -> str:
-    return run.in_money(title, "a year" * (model == "depots"))
+    return run.in_money(title, design_terms(model).per)
 
 
 def alternatives(run: Run, model: str) -> Block:
     ranked = run.rows("alternatives", f"model = '{model}' AND objective IS NOT NULL", "rank").to_dicts()
     if not ranked:
         return Block("")
-    first = ranked[0]
+    first, terms = ranked[0], design_terms(model)
     usual = run.sizes(first["solution_id"])
 
     def differs(plan: Row, verb: str) -> str:
@@ -48,13 +42,13 @@ def alternatives(run: Run, model: str) -> Block:
 
     columns = {
         "Rank": lambda plan: plan["rank"],
-        _figure(run, model, "Cost" if model == "depots" else "Objective"): lambda plan: amount(plan["objective"]),
+        _figure(run, model, terms.price_column.title()): lambda plan: amount(plan["objective"]),
         "More": lambda plan: "" if plan is first else amount(plan["extra_cost"]),
         "%": share,
         **{verb.title(): lambda plan, verb=verb: differs(plan, verb) for verb in ("opens", "closes", "resizes")},
         "Status": lambda plan: "" if is_proven(plan) else outcome(plan),
     }
-    note = f"Each has another set of open sites. The changes are from {_explained(model)}."
+    note = f"Each has another set of open sites. The changes are from {terms.explained_design}."
     return Block.of("The next best designs", ranked, columns, [note], in_brief=True)
 
 
@@ -77,7 +71,8 @@ def _site_values(run: Run, model: str) -> list[Chart | Block]:
         "Status": doubt,
         "Open then": lambda row: run.site_list(row["flipped_sites"]),
     }
-    note = f"Each site is forced the other way than in {_explained(model)}, and the rest are chosen again."
+    explained = design_terms(model).explained_design
+    note = f"Each site is forced the other way than in {explained}, and the rest are chosen again."
     priced = values.drop_nulls("extra_cost").with_columns(
         name=pl.col("site").map_elements(run.site_name, pl.String),
         way=pl.when("open").then(pl.lit("Forced closed")).otherwise(pl.lit("Forced open")),
@@ -100,45 +95,12 @@ def _outages(run: Run, model: str) -> Block:
         _figure(run, model, "Extra cost"): lambda row: amount(row["extra_cost"]),
         "From the loss alone": lambda row: amount(row["cost_of_loss"]) if lapses else "",
     }
-    notes = [f"Each open site of {_explained(model)} is lost, its fixed cost runs on, and no other opens."]
-    if model == "depots" and any(row["boxes_unserved"] > 0.001 for row in outages):
+    terms = design_terms(model)
+    notes = [f"Each open site of {terms.explained_design} is lost, its fixed cost runs on, and no other opens."]
+    if terms.unserved_boxes_are_free and any(row["boxes_unserved"] > 0.001 for row in outages):
         notes.append("Unserved boxes cost nothing here, so the extra cost understates such a loss and can be negative.")
     if lapses:
         notes.append(
             "Minimums and single sourcing lapse, which saves money by itself. The last column leaves that out."
         )
     return Block.of("If a site is lost", outages, columns, notes if outages else [])
-
-
-def _costed_plan(run: Run, model: str) -> tuple[Plan, str] | None:
-    """A point of a front has no costs by customer, so the cheapest plan stands in for it."""
-    recommended = presenter(model).choose(run).recommended
-    cheapest = next((plan for plan in run.plans(model) if plan["label"] == "min_cost"), None)
-    for plan, name in ((recommended, "the recommended plan"), (cheapest, "the case min_cost")):
-        if plan and run.of_plan("customer_costs", plan["solution_id"]).height:
-            return plan, name
-    return None
-
-
-def _customer_costs(run: Run, model: str) -> list[Block]:
-    if not (costed := _costed_plan(run, model)):
-        return []
-    costs = run.of_plan("customer_costs", costed[0]["solution_id"])
-    customers = costs.drop_nulls("customer").sort("cost", "customer", descending=[True, False])
-    columns = {
-        "Customer": lambda row: run.site_name(row["customer"]),
-        "Boxes": lambda row: amount(row["boxes"], 3),
-        "Own lanes": lambda row: amount(row["lane_cost"], 3),
-        "Share of depots": lambda row: amount(row["shared_cost"], 3),
-        _figure(run, model, "Cost"): lambda row: amount(row["cost"]),
-        "A box": lambda row: amount(row["cost_per_box"], 3),
-    }
-    notes = ["A depot's costs and its lanes to seaports are shared by the moves of its customers."]
-    if customers.height > 1:
-        mean, most = customers.select(pl.sum("cost") / pl.sum("boxes"), pl.max("cost_per_box")).row(0)
-        notes.append(f"A box costs {run.money(mean)} on average, and at most {run.money(most)}.")
-    if rest := float(costs.filter(pl.col("customer").is_null())["cost"].sum()):
-        notes.append(f"No customer bears {run.money(rest)}: closing costs, and depots that serve none.")
-    if customers.height > DEAREST_CUSTOMERS:
-        notes.append(f"These are the dearest {DEAREST_CUSTOMERS} of {customers.height:,}; customer_costs has all.")
-    return [Block.of(f"Cost to serve, in {costed[1]}", customers.head(DEAREST_CUSTOMERS).to_dicts(), columns, notes)]

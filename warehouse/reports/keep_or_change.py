@@ -1,13 +1,13 @@
 """Keep or change: whether the design that the last run recommended still does, and what changing would save."""
 
 from hinterland.core.previous_design import BREAKS_CONTROLS, is_altered
-from hinterland.core.recommend_setting import CHEAPEST
 from hinterland.errors import listed
 from hinterland.inputs.settings.base import Explanations
 from hinterland.results import BASELINE, PREVIOUS
 from warehouse.reports.blocks import Block, is_proven, percent
+from warehouse.reports.presenters import design_terms, presenter
 from warehouse.reports.recommendation import has_plan, messages
-from warehouse.reports.run import Plan, Run, presenter, proof
+from warehouse.reports.run import Plan, Run, proof
 
 FIRST_RUN = "No earlier run of this study recommended a design, so there is none to keep. The next run will compare."
 
@@ -48,12 +48,13 @@ def _unbound(recommended: Plan | None) -> list[str]:
 
 
 def _price(plan: Plan) -> float:
-    """What designs are compared by. For dry ports that is the objective, which counts risk too."""
-    return float(plan["objective" if plan["model"] == "dry_ports" else "cost"])
+    """Returns the figure by which designs are compared."""
+    return float(plan[design_terms(plan["model"]).price_column])
 
 
 def _per(model: str, plan: Plan) -> str:
-    return " a year" if model == "depots" else ", risk included" * bool(plan["risk_weight"])
+    """Returns the words that follow a sum of money, such as " a year"."""
+    return f" {design_terms(model).per}".rstrip() + ", risk included" * bool(plan["risk_weight"])
 
 
 def _unopposed(run: Run, model: str, previous: Plan) -> str:
@@ -85,7 +86,7 @@ def _verdict(run: Run, model: str, previous: Plan, recommended: Plan) -> str:
         return f"Change: {name} is no longer allowed. That {'saves' if saving > 0 else 'costs'} {difference}."
     if saves and is_other:
         return f"Change: that saves {difference}."
-    if saves and model == "dry_ports":
+    if saves and design_terms(model).has_links:
         return f"Change the links, and keep the sites: that saves {difference}."
     if not is_other:
         return f"Keep: {name} is {'still ' * (not is_altered(message))}the recommended one."
@@ -114,17 +115,9 @@ def _changes(run: Run, previous: Plan, plan: Plan) -> list[str]:
 
 
 def _cheapest_instead(run: Run, model: str, previous: Plan, recommended: Plan) -> list[str]:
-    """For dry ports that is the best design at the same point of the grid."""
-    from hinterland.dry_ports.recommendation import DESIGN, point_of  # Other models' runs are spared this one's import.
-
-    cheapest = next(
-        (
-            plan
-            for plan in run.plans(model)
-            if plan["label"] in (CHEAPEST, DESIGN) and point_of(plan) == point_of(previous) and has_plan(plan)
-        ),
-        None,
-    )
+    """Says what the cheapest design would save, if it beats both the previous and the recommended design."""
+    is_cheapest_case = design_terms(model).is_cheapest_case
+    cheapest = next((plan for plan in run.plans(model) if is_cheapest_case(plan, previous) and has_plan(plan)), None)
     if not cheapest or not all(_is_cheaper(run, model, cheapest, plan) for plan in (previous, recommended)):
         return []
     saving = f"{run.money(_price(previous) - _price(cheapest))}{_per(model, previous)}"

@@ -5,7 +5,8 @@ from hinterland.inputs.settings.study import BASE
 from warehouse.database import Connection, WarehouseError
 from warehouse.history import find_plan, find_run
 from warehouse.reports.advice import refusal
-from warehouse.reports.run import Run, presenter
+from warehouse.reports.presenters import presenter
+from warehouse.reports.run import Run
 
 RECOMMENDED = "recommended"
 

@@ -54,7 +54,7 @@ def has_plan(plan: Plan) -> bool:
 
 
 def impact_of(point: Plan) -> float:
-    """What its front sets against cost: the depots' weighted impact, or a supply chain's CO₂."""
+    """Returns the figure that a point's front sets against cost: its weighted impact if it has one, or else its CO₂."""
     return float(point.get("impact", point.get("co2_kg")) or 0)
 
 

@@ -4,8 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from importlib import import_module
-from typing import TYPE_CHECKING, Any, Protocol, cast
+from typing import Any
 
 import polars as pl
 
@@ -16,10 +15,7 @@ from hinterland.inputs.settings.loading import variant_settings
 from hinterland.inputs.settings.study import BASE
 from warehouse.database import Connection, query
 from warehouse.reports.blocks import Block, in_words, is_proven
-from warehouse.reports.charts import Chart
-
-if TYPE_CHECKING:
-    from warehouse.reports.recommendation import Choice
+from warehouse.reports.presenters import presenter
 
 Plan = dict[str, Any]
 """A row of `solutions`, with its KPIs, and `knee` for whether it is a front's."""
@@ -37,24 +33,6 @@ class Finding:
     comparison: Block = field(default_factory=lambda: Block(""))
     """The plan beside those that it is chosen over."""
     caveats: list[str] = field(default_factory=list)
-
-
-class Presenter(Protocol):
-    """What a module in `warehouse.reports.models` offers. Each function concerns one variant of a run."""
-
-    TITLE: str
-
-    def summary(self, run: "Run") -> list[Block]: ...
-
-    def choose(self, run: "Run") -> "Choice": ...
-
-    def finding(self, run: "Run") -> Finding | None: ...
-
-    def exhibits(self, run: "Run") -> list[Chart | Block]: ...
-
-
-def presenter(model: str) -> Presenter:
-    return cast(Presenter, import_module(f"warehouse.reports.models.{model}"))
 
 
 @dataclass(frozen=True)
@@ -175,10 +153,11 @@ class Run:
         return [self.site_name(site, size) for site, size in opened["site", "size"].rows()]
 
     def existing(self, model: str) -> set[str]:
-        """The depots or dry ports that a design model has today."""
-        kind = {"depots": "depot", "dry_ports": "dry_port"}.get(model)
+        """Returns the sites that exist today, of the kind that the model's designs open and close."""
+        if (terms := presenter(model).DESIGN_TERMS) is None:
+            return set()
         sql = "SELECT id FROM input_sites WHERE run_id = ? AND table_name = ? AND status = 'existing' AND kind = ?"
-        return set(self.query(sql, self.run_id, self.section(model).table_names()["sites"], kind)["id"])
+        return set(self.query(sql, self.run_id, self.section(model).table_names()["sites"], terms.site_kind)["id"])
 
     def site_name(self, site: str, size: str | None = None) -> str:
         return self.names.get(site, site) + (f" ({size})" if size else "")

@@ -9,8 +9,9 @@ from warehouse.reports.blocks import Block, amount
 from warehouse.reports.explanations import alternatives
 from warehouse.reports.fronts import is_hollow
 from warehouse.reports.opening import first_answer
+from warehouse.reports.presenters import presenter
 from warehouse.reports.recommendation import has_plan
-from warehouse.reports.run import Run, presenter
+from warehouse.reports.run import Run
 from warehouse.reports.what_ifs import what_ifs
 
 __all__ = ["remarks", "summarise", "what_ifs"]
@@ -47,7 +48,7 @@ def remarks(run: Run, model: str) -> Block:
         plan
         for own in map(run.of_variant, run.models[model])
         for plan in own.plans(model)
-        if plan["message"] and not (model == "pricing" and has_plan(plan)) and not is_hollow(own, model, plan)
+        if plan["message"] and (presenter(model).IS_OPTIMISED or not has_plan(plan)) and not is_hollow(own, model, plan)
     ]
     for plan in sorted(remarked, key=has_plan):
         variant = "" if plan["variant"] == BASE else f"{plan['variant']}: "

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from hinterland.errors import listed
 from hinterland.inputs.settings.study import BASE
 from warehouse.reports.blocks import Block, amount, is_proven, outcome, percent
+from warehouse.reports.presenters import presenter
 from warehouse.reports.recommendation import case_name, has_plan
-from warehouse.reports.run import Plan, Run, presenter
+from warehouse.reports.run import Plan, Run
 
 _MOVE = "origin, destination, mode, period, cargo, container_type, condition, item"
 _RESULTS = ("cost", "revenue", "waste", "co2_kg", "transport_impact", "site_impact")
@@ -63,7 +64,7 @@ def what_ifs(run: Run, model: str) -> Block:
     answers = [_Answer.of(run, model, variant) for variant in run.models[model]]
     if len(answers) < 2:
         return Block("")
-    base, money = answers[0], "revenue" if model == "pricing" else "cost"
+    base, money = answers[0], presenter(model).HEADLINE_KPI
     rows = [_row(answer, base, money) for answer in answers]
     columns = {
         "Variant": lambda row: row["variant"],

@@ -7,7 +7,8 @@ import polars as pl
 from hinterland.inputs.settings.study import BASE
 from warehouse.reports.blocks import in_words, is_proven, outcome
 from warehouse.reports.comparison import Comparison
-from warehouse.reports.map.drawing import KINDS, drawing
+from warehouse.reports.map.drawing import drawing
+from warehouse.reports.presenters import presenter
 from warehouse.reports.recommendation import PARAMETERS
 from warehouse.reports.replays import NAMES
 from warehouse.reports.run import Run
@@ -26,7 +27,7 @@ _LABELS = {
 
 def map_data(run: Run, model: str, recommended: str, *, is_recommended: bool = True) -> dict[str, Any] | None:
     """None if no site of the model has coordinates. It opens on that plan, also where that is not fit to recommend."""
-    if model not in KINDS or not run.sites["lat"].count():
+    if presenter(model).MAP is None or not run.sites["lat"].count():
         return None
     plans = _plans(run, model, recommended)
     shown = plans.filter(pl.col("shown"))

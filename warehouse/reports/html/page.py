@@ -19,8 +19,9 @@ from warehouse.reports.html.maps import compared_map, map_data
 from warehouse.reports.html.quality import data_quality
 from warehouse.reports.map import drawing
 from warehouse.reports.opening import first_answer
+from warehouse.reports.presenters import presenter
 from warehouse.reports.readings import reading_blocks
-from warehouse.reports.run import Run, presenter
+from warehouse.reports.run import Run
 from warehouse.reports.summary import remarks, what_ifs
 
 _HERE = Path(__file__).parent

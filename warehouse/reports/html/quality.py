@@ -3,7 +3,8 @@
 from hinterland.errors import Fault
 from warehouse.reports.advice import heading
 from warehouse.reports.blocks import Block, percent
-from warehouse.reports.run import Run, presenter
+from warehouse.reports.presenters import presenter
+from warehouse.reports.run import Run
 from warehouse.reports.side_by_side import NOTICEABLE, estimated_share
 
 

@@ -14,14 +14,9 @@ from warehouse.reports.assignments import main_partners
 from warehouse.reports.map.backdrop import backdrop
 from warehouse.reports.map.courses import Courses, Lane
 from warehouse.reports.map.projection import REACH, Projection
+from warehouse.reports.presenters import presenter
 from warehouse.reports.run import Run
 
-KINDS = {
-    "depots": ("seaport", "depot", "customer"),
-    "dry_ports": ("seaport", "dry_port", "customer"),
-    "repositioning": ("seaport", "terminal", "dry_port", "depot", "cleaning", "customer"),
-    "supply_chain": ("supplier", "plant", "warehouse", "customer"),
-}
 STYLE = Path(__file__).with_name("map.css")
 SCRIPTS = [Path(__file__).with_name(name) for name in ("labels.js", "scene.js", "legend.js", "map.js")]
 
@@ -49,8 +44,8 @@ class _Ground:
     courses: Courses
 
     @classmethod
-    def of(cls, run: Run, model: str, flows: pl.DataFrame) -> "_Ground":
-        sites = run.sites.filter(pl.col("kind").is_in(KINDS.get(model, ())))
+    def of(cls, run: Run, kinds: tuple[str, ...], flows: pl.DataFrame) -> "_Ground":
+        sites = run.sites.filter(pl.col("kind").is_in(kinds))
         sites = sites.with_columns(name=pl.col("id").replace(run.names))
         where = {site: np.array(point) for site, *point in sites["id", "lon", "lat"].drop_nulls().rows()}
         used = flows["origin", "destination", "mode"].unique(maintain_order=True).rows()
@@ -78,9 +73,14 @@ class _Ground:
 
 def drawing(run: Run, model: str, titles: Mapping[str, str]) -> dict[str, Any] | None:
     """`titles` names each plan, by its id, and they may be of several runs. None if no site has coordinates."""
+    if (contents := presenter(model).MAP) is None:
+        return None
     flows = run.query(_FLOWS, list(titles))
     groups: list[list[str]] = run.query(_GROUPS, list(titles))["plans"].to_list()
-    grounds = [_Ground.of(run.behind(own[0]), model, flows.filter(pl.col("solution_id").is_in(own))) for own in groups]
+    grounds = [
+        _Ground.of(run.behind(own[0]), contents.site_kinds, flows.filter(pl.col("solution_id").is_in(own)))
+        for own in groups
+    ]
     if not (points := [each for ground in grounds for each in ground.points]):
         return None
     projection = Projection.fitted_to(np.vstack(points))
@@ -96,8 +96,8 @@ def drawing(run: Run, model: str, titles: Mapping[str, str]) -> dict[str, Any] |
         "modes": modes,
         "grounds": distinct,
         "plans": [plan | {"ground": lies_on[plan["id"]]} for plan in _plans(run, titles, flows, place, modes)],
-        "decided": model != "repositioning",
-        "unit": "units" if model == "supply_chain" else "boxes",
+        "decided": not presenter(model).HAS_FIXED_NETWORK,
+        "unit": contents.unit,
         "view": projection.view,
         "reach": REACH,
         "km_a_unit": EARTH_RADIUS_KM / projection.scale if projection.is_regional else None,

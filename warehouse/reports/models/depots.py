@@ -6,21 +6,54 @@ from functools import partial
 
 import polars as pl
 
+from hinterland.core.recommend_setting import CHEAPEST
 from warehouse.reports.blocks import Block, Row, amount, brief, is_proven, outcome, percent
 from warehouse.reports.charts import DOWNWARD, PALETTE, Chart, line, points, ranking
 from warehouse.reports.designs import Designs, all_optimal, open_sites
 from warehouse.reports.experts import judgments
 from warehouse.reports.fronts import front_table
+from warehouse.reports.keep_or_change import keep_or_change
 from warehouse.reports.models.depot_advice import MODEL, choose, finding, impacts_in
+from warehouse.reports.presenters import DesignTerms, MapContents
 from warehouse.reports.recommendation import case_name, has_plan
-from warehouse.reports.run import Run
+from warehouse.reports.run import Plan, Run
 
-__all__ = ["OBJECTIVES", "TITLE", "choose", "exhibits", "finding", "summary"]
+__all__ = [
+    "DESIGN_TERMS",
+    "HAS_FIXED_NETWORK",
+    "HEADLINE_KPI",
+    "IS_OPTIMISED",
+    "MAP",
+    "OBJECTIVES",
+    "TITLE",
+    "choose",
+    "continued_plan",
+    "decision",
+    "exhibits",
+    "finding",
+    "first_answer",
+    "summary",
+]
 
 TITLE = "Depots"
+HEADLINE_KPI = "cost"
+IS_OPTIMISED = True
+HAS_FIXED_NETWORK = False
+MAP: MapContents | None = MapContents(site_kinds=("seaport", "depot", "customer"), unit="boxes")
+DESIGN_TERMS: DesignTerms | None = DesignTerms(
+    site_kind="depot",
+    explained_design="the cheapest design",
+    price_column="cost",
+    per="a year",
+    has_links=False,
+    unserved_boxes_are_free=True,
+    is_cheapest_case=lambda plan, previous: plan["label"] == CHEAPEST,
+    further_tables=lambda run: _customer_costs(run),
+)
 OBJECTIVES = {"cost": "Cost", "transport_impact": "Transport impact", "site_impact": "Site impact"}
 FEW_CASES = 6
 """With more, the table rounds its figures."""
+DEAREST_CUSTOMERS = 15
 
 
 def _cases(run: Run) -> pl.DataFrame:
@@ -28,6 +61,21 @@ def _cases(run: Run) -> pl.DataFrame:
     return run.rows("depot_plans", "label NOT IN ('pareto', 'alternative')", "solution_id").unique(
         "label", keep="first", maintain_order=True
     )
+
+
+def first_answer(run: Run) -> Block:
+    """Says whether to keep the design that the last run recommended, if the study asks."""
+    return keep_or_change(run, MODEL)
+
+
+def decision(run: Run, solution_id: str) -> object:
+    """Returns the open sites with their sizes. A design whose cost has merely changed is the same advice."""
+    return run.sizes(solution_id)
+
+
+def continued_plan(run: Run, solution_id: str) -> str | None:
+    """Returns None, because every plan of this model starts afresh."""
+    return None
 
 
 def summary(run: Run) -> list[Block]:
@@ -187,3 +235,37 @@ def _side_by_side(run: Run, cases: pl.DataFrame) -> list[Chart]:
     note = "A number in brackets counts further cases with the same figures." * (len(names) < cases.height)
     chart = Chart("The cases side by side", "Multiple of the best value (×)", "", traces, note, layout, wide=True)
     return [chart] * (len(names) > 1)
+
+
+def _costed_plan(run: Run) -> tuple[Plan, str] | None:
+    """A point of a front has no costs by customer, so the cheapest plan stands in for it."""
+    recommended = choose(run).recommended
+    cheapest = next((plan for plan in run.plans(MODEL) if plan["label"] == "min_cost"), None)
+    for plan, name in ((recommended, "the recommended plan"), (cheapest, "the case min_cost")):
+        if plan and run.of_plan("customer_costs", plan["solution_id"]).height:
+            return plan, name
+    return None
+
+
+def _customer_costs(run: Run) -> list[Block]:
+    if not (costed := _costed_plan(run)):
+        return []
+    costs = run.of_plan("customer_costs", costed[0]["solution_id"])
+    customers = costs.drop_nulls("customer").sort("cost", "customer", descending=[True, False])
+    columns = {
+        "Customer": lambda row: run.site_name(row["customer"]),
+        "Boxes": lambda row: amount(row["boxes"], 3),
+        "Own lanes": lambda row: amount(row["lane_cost"], 3),
+        "Share of depots": lambda row: amount(row["shared_cost"], 3),
+        run.in_money("Cost", "a year"): lambda row: amount(row["cost"]),
+        "A box": lambda row: amount(row["cost_per_box"], 3),
+    }
+    notes = ["A depot's costs and its lanes to seaports are shared by the moves of its customers."]
+    if customers.height > 1:
+        mean, most = customers.select(pl.sum("cost") / pl.sum("boxes"), pl.max("cost_per_box")).row(0)
+        notes.append(f"A box costs {run.money(mean)} on average, and at most {run.money(most)}.")
+    if rest := float(costs.filter(pl.col("customer").is_null())["cost"].sum()):
+        notes.append(f"No customer bears {run.money(rest)}: closing costs, and depots that serve none.")
+    if customers.height > DEAREST_CUSTOMERS:
+        notes.append(f"These are the dearest {DEAREST_CUSTOMERS} of {customers.height:,}; customer_costs has all.")
+    return [Block.of(f"Cost to serve, in {costed[1]}", customers.head(DEAREST_CUSTOMERS).to_dicts(), columns, notes)]

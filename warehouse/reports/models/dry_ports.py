@@ -7,6 +7,8 @@ from hinterland.errors import listed
 from warehouse.reports.blocks import Block, amount, brief, counted, is_proven, outcome, percent, span
 from warehouse.reports.charts import CATEGORIES, PERCENT, Chart, bars, heat_map, line
 from warehouse.reports.designs import Designs, all_optimal, open_sites
+from warehouse.reports.keep_or_change import keep_or_change
+from warehouse.reports.presenters import DesignTerms, MapContents
 from warehouse.reports.recommendation import (
     NAMED,
     Choice,
@@ -22,6 +24,20 @@ from warehouse.reports.side_by_side import BOX_KM, CO2, NOTICEABLE, RECOMMENDED,
 
 TITLE = "Dry ports"
 MODEL = "dry_ports"
+HEADLINE_KPI = "cost"
+IS_OPTIMISED = True
+HAS_FIXED_NETWORK = False
+MAP: MapContents | None = MapContents(site_kinds=("seaport", "dry_port", "customer"), unit="boxes")
+DESIGN_TERMS: DesignTerms | None = DesignTerms(
+    site_kind="dry_port",
+    explained_design="the best design at the recommended risk weight and rejection cost",
+    price_column="objective",  # It counts risk as well as expected cost.
+    per="",
+    has_links=True,
+    unserved_boxes_are_free=False,
+    is_cheapest_case=lambda plan, previous: plan["label"] == DESIGN and point_of(plan) == point_of(previous),
+    further_tables=lambda run: [],
+)
 MANY_REJECTED = 0.05
 """A plan that turns away this share of imports or of exports says so first."""
 _ON_GRID = f"label = '{DESIGN}'"
@@ -54,6 +70,21 @@ def _is_uncertain(run: Run) -> bool:
 
 def _cost_title(run: Run) -> str:
     return "Expected cost" if _is_uncertain(run) else "Cost"
+
+
+def first_answer(run: Run) -> Block:
+    """Says whether to keep the design that the last run recommended, if the study asks."""
+    return keep_or_change(run, MODEL)
+
+
+def decision(run: Run, solution_id: str) -> object:
+    """Returns the open sites with their sizes. A design whose cost has merely changed is the same advice."""
+    return run.sizes(solution_id)
+
+
+def continued_plan(run: Run, solution_id: str) -> str | None:
+    """Returns None, because every plan of this model starts afresh."""
+    return None
 
 
 def summary(run: Run) -> list[Block]:

@@ -4,16 +4,37 @@ import polars as pl
 
 from warehouse.reports.blocks import Block, amount
 from warehouse.reports.charts import Chart, bars, line
+from warehouse.reports.presenters import DesignTerms, MapContents
 from warehouse.reports.recommendation import Choice, asked_for, choose_among, has_plan
 from warehouse.reports.run import Finding, Run
 
 TITLE = "Markdown pricing"
 MODEL = "pricing"
+HEADLINE_KPI = "revenue"
+IS_OPTIMISED = False
+HAS_FIXED_NETWORK = False
+MAP: MapContents | None = None
+DESIGN_TERMS: DesignTerms | None = None
 _CASE = ("profile", "elasticity", "age_sensitivity")
 
 
 def _plans(run: Run) -> pl.DataFrame:
     return run.rows("pricing_plans", "revenue IS NOT NULL", "solution_id")
+
+
+def first_answer(run: Run) -> Block:
+    """Returns an empty block, because no question comes before the plan in this model."""
+    return Block("")
+
+
+def decision(run: Run, solution_id: str) -> object:
+    """Returns the plan's markdown speed."""
+    return run.of_plan("solutions", solution_id)["markdown_speed"][0]
+
+
+def continued_plan(run: Run, solution_id: str) -> str | None:
+    """Returns None, because every plan of this model starts afresh."""
+    return None
 
 
 def summary(run: Run) -> list[Block]:

@@ -6,14 +6,23 @@ from hinterland.errors import listed
 from warehouse.reports.blocks import Block, amount, counted, is_proven, outcome, percent
 from warehouse.reports.charts import CATEGORIES, PERCENT, Chart, bars, line, whole_periods
 from warehouse.reports.models import liner
+from warehouse.reports.presenters import DesignTerms, MapContents
 from warehouse.reports.recommendation import NAMED, Choice, case_name, choose_among, has_plan, messages
-from warehouse.reports.replays import replay_chart, replay_table
+from warehouse.reports.replays import replay_chart, replay_table, what_planning_saves
 from warehouse.reports.run import Finding, Plan, Run
 from warehouse.reports.side_by_side import BOX_KM, CO2, RECOMMENDED, Figure, estimates, side_by_side
 
 TITLE = "Repositioning"
 MODEL = "repositioning"
+HEADLINE_KPI = "cost"
+IS_OPTIMISED = True
+HAS_FIXED_NETWORK = True
+MAP: MapContents | None = MapContents(
+    site_kinds=("seaport", "terminal", "dry_port", "depot", "cleaning", "customer"), unit="boxes"
+)
+DESIGN_TERMS: DesignTerms | None = None
 LARGEST = 10
+_MOVES = ("origin", "destination", "mode", "period", "container_type", "condition", "boxes", "voyage")
 _LEVELS = {
     "budget_risk": ("Budget risk", "a budget risk of {:g}", {"lane_cost", "holding_cost", "shortage_cost"}),
     "storage_confidence": ("Storage confidence", "{:.4g}% confidence in storage", {"storage_capacity"}),
@@ -27,6 +36,22 @@ def levels_in(run: Run) -> list[str]:
     sql = "SELECT DISTINCT parameter FROM input_beliefs WHERE run_id = ? AND table_name = ?"
     believed = set(run.query(sql, run.run_id, run.section(MODEL).table_names()["beliefs"])["parameter"])
     return [name for name, (_, _, parameters) in _LEVELS.items() if parameters & believed]
+
+
+def first_answer(run: Run) -> Block:
+    """Says what planning saves against the threshold rule, if the study asks for a replay."""
+    return what_planning_saves(run)
+
+
+def decision(run: Run, solution_id: str) -> object:
+    """Returns the plan's moves and leases."""
+    leases = run.of_plan("leases", solution_id).select("site", "period", "container_type", "action", "boxes")
+    return {*run.of_plan("flows", solution_id).select(_MOVES).rows(), *leases.rows()}
+
+
+def continued_plan(run: Run, solution_id: str) -> str | None:
+    """Returns the id of the plan that this one carries on from in rolling replanning, if there is one."""
+    return next(iter(run.of_plan("repositioning_plans", solution_id)["continues"]), None)
 
 
 def summary(run: Run) -> list[Block]:

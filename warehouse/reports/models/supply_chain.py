@@ -5,16 +5,37 @@ from warehouse.reports.blocks import Block, amount, is_proven, outcome, span
 from warehouse.reports.charts import PALETTE, Chart, line, points
 from warehouse.reports.designs import Designs, open_sites
 from warehouse.reports.fronts import front_caveats, front_table, reason_on_front
+from warehouse.reports.presenters import DesignTerms, MapContents
 from warehouse.reports.recommendation import DEAR, NAMED, Choice, all_proven, case_name, choose_among, has_plan
 from warehouse.reports.run import Finding, Run
 from warehouse.reports.side_by_side import CO2, RECOMMENDED, Figure, side_by_side, trade
 
 TITLE = "Supply chain"
 MODEL = "supply_chain"
+HEADLINE_KPI = "cost"
+IS_OPTIMISED = True
+HAS_FIXED_NETWORK = False
+MAP: MapContents | None = MapContents(site_kinds=("supplier", "plant", "warehouse", "customer"), unit="units")
+DESIGN_TERMS: DesignTerms | None = None
 
 
 def _emits(run: Run) -> bool:
     return any(plan.get("co2_kg") for plan in run.plans(MODEL))
+
+
+def first_answer(run: Run) -> Block:
+    """Returns an empty block, because no question comes before the plan in this model."""
+    return Block("")
+
+
+def decision(run: Run, solution_id: str) -> object:
+    """Returns the open sites with their sizes. A design whose cost has merely changed is the same advice."""
+    return run.sizes(solution_id)
+
+
+def continued_plan(run: Run, solution_id: str) -> str | None:
+    """Returns None, because every plan of this model starts afresh."""
+    return None
 
 
 def summary(run: Run) -> list[Block]:
