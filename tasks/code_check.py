@@ -12,7 +12,6 @@ _AS_IMPORTED = product()
 class OtherCode(Exception):
     """Says that a worker's code or libraries differ from those of the run."""
 
-    pass
 
 
 def require_code(code: str | None) -> None:

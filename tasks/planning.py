@@ -100,7 +100,6 @@ def write_run_report(record: Record, warehouse: Warehouse) -> Path:
 class NotSent(Exception):
     """Fails the notify task when a message did not reach one of its recipients."""
 
-    pass
 
 
 @step(name="notify")
