@@ -1,4 +1,4 @@
-"""The advice with which the closing summary and the Prefect artifact open, as the report does."""
+"""Words the advice that opens the summary of a run. The HTML report opens with the same advice."""
 
 from hinterland.inputs.settings.study import BASE
 from warehouse.reports.blocks import Block
@@ -7,15 +7,17 @@ from warehouse.reports.run import Run
 
 
 def heading(run: Run, model: str) -> str:
-    """A model that only a variant has must not pass for the study's own."""
+    """Returns a model's title, with the variant unless it is the base, so that no variant passes for the study."""
     return presenter(model).TITLE + f" in the variant {run.variant}" * (run.variant != BASE)
 
 
 def refusal(run: Run, model: str) -> str:
+    """Returns the sentences that say that a model has no plan to recommend, and why."""
     return f"{heading(run, model)}: there is no plan to recommend. {presenter(model).choose(run).refusal}"
 
 
 def advice(run: Run, model: str) -> list[Block]:
+    """Returns the blocks with a model's recommendation, its figures and its caveats, or with the reason for none."""
     if not (finding := presenter(model).finding(run)):
         return [Block("No recommendation", notes=[refusal(run, model)])]
     notes = [*finding.alerts, *finding.sentences, f"This is the plan {finding.solution_id}."]

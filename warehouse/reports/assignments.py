@@ -1,4 +1,4 @@
-"""Which site serves each customer, for the map and for comparisons alike."""
+"""Finds the site that serves each customer, so that tables, comparisons and the map agree on it."""
 
 from warehouse.reports.run import Run
 
@@ -14,7 +14,10 @@ _PARTNERS = """
 
 
 def main_partners(run: Run, plans: list[str]) -> dict[str, dict[str, str]]:
-    """By plan and customer, the site with which it exchanges most. Another customer counts only if no site does."""
+    """Returns, for each plan and each customer, the site with which the customer exchanges most boxes.
+
+    Another customer counts as the partner only if the customer exchanges boxes with no other kind of site.
+    """
     partners: dict[str, dict[str, str]] = {plan: {} for plan in plans}
     for plan, customer, site in sorted(run.query(_PARTNERS, plans).rows()):
         partners[plan][customer] = site

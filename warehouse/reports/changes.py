@@ -1,4 +1,4 @@
-"""How a run's recommendations differ from those of the study's run before it, in a few sentences."""
+"""Says in a few sentences how a run's recommendations differ from those of the study's previous run."""
 
 from hinterland.errors import listed
 from warehouse.database import Connection
@@ -9,7 +9,10 @@ from warehouse.reports.run import Run
 
 
 def changed_recommendations(warehouse: Connection, new: Run) -> list[str]:
-    """Nothing for a study's first run. The new run need not be published yet."""
+    """Returns a message for each model whose advice has changed, and none for a study's first run.
+
+    The new run need not be published yet, as it is read through its own connection.
+    """
     earlier = [run_id for run_id in recent_runs(warehouse, new.about["study"], 2) if run_id != new.run_id]
     if not earlier:
         return []

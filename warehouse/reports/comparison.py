@@ -1,4 +1,4 @@
-"""What differs between two runs, or between two plans."""
+"""Describes what differs between two runs, or between two plans."""
 
 import json
 from collections.abc import Iterator
@@ -19,6 +19,7 @@ from warehouse.reports.presenters import presenter
 from warehouse.reports.run import Plan, Run, proof
 
 SHOWN = 25
+"""A comparison lists at most this many of the customers that move to another site."""
 _CASE = (
     *("model", "variant", "label", "site_weight", "risk_weight", "rejection_cost"),
     *("budget_risk", "storage_confidence", "lane_confidence", "rank", "policy"),
@@ -27,14 +28,19 @@ _CASE = (
 
 @dataclass(frozen=True)
 class Comparison:
+    """Holds the two runs, or the two plans, that are to be compared."""
+
     old: Run
     new: Run
     plans: tuple[str, str] | None = None
-    """None if the two runs are compared whole."""
+    """These are the ids of the old and the new plan, or None if whole runs are compared."""
 
     @classmethod
     def of(cls, connection: Connection, first: str | None, second: str | None, study: str | None) -> "Comparison":
-        """Each name is a run's or a plan's. One is compared with the latest run; with none, the last two are."""
+        """Builds a comparison from the names that a user gave, which are both of runs or both of plans.
+
+        A single run is compared with its study's latest run. With no name, the study's last two runs are compared.
+        """
         if first is None:
             latest = recent_runs(connection, study, 2)
             if len(latest) < 2:
@@ -56,13 +62,14 @@ class Comparison:
         return cls(old, new, (plans[0], plans[1]))
 
     def blocks(self) -> list[Block]:
+        """Returns the tables of differences."""
         if self.plans is None:
             return compare_runs(self.old, self.new)
         inputs = inputs_changed(self.old, self.new) if self.old.run_id != self.new.run_id else []
         return [*inputs, *compare_plans(self.new, *self.plans)]
 
     def pairs(self) -> list[tuple[str, str]]:
-        """The plans that are compared: the two named, or those that both runs recommend for a model."""
+        """Returns pairs of old and new plan ids: the two that were named, or each model's recommended plans."""
         if self.plans:
             return [self.plans]
         chosen = (
@@ -72,6 +79,7 @@ class Comparison:
 
 
 def compare(connection: Connection, first: str | None, second: str | None, study: str | None) -> list[Block]:
+    """Returns the tables of differences between two named runs or plans. `Comparison.of` explains the names."""
     return Comparison.of(connection, first, second, study).blocks()
 
 
@@ -84,6 +92,7 @@ def _recommended(run: Run, model: str) -> Plan | None:
 
 
 def changes_since_last_run(connection: Connection, run_id: str) -> list[Block]:
+    """Compares a run with the run of its study before it. A first run gives an empty list."""
     found = connection.execute("SELECT study FROM runs WHERE run_id = ?", [run_id]).fetchall()
     history = recent_runs(connection, found[0][0], 100) if found else []
     if run_id not in history[:-1]:
@@ -92,6 +101,7 @@ def changes_since_last_run(connection: Connection, run_id: str) -> list[Block]:
 
 
 def compare_runs(old: Run, new: Run) -> list[Block]:
+    """Compares two runs: their inputs, criteria weights and cases, and the recommended plans of each common model."""
     blocks = [*inputs_changed(old, new), _weights(old, new), _cases(old, new)]
     for model in _common_models(old, new):
         runs = [run.of_model(model) for run in (old, new)]
@@ -106,6 +116,7 @@ def compare_runs(old: Run, new: Run) -> list[Block]:
 
 
 def inputs_changed(old: Run, new: Run) -> list[Block]:
+    """Lists the settings and input tables that differ between two runs, with a few changed rows of each table."""
     before, after = (dict(_flat(json.loads(run.about["settings"] or "{}"))) for run in (old, new))
     notes = [
         f"{key}: {before.get(key, 'not set')} → {after.get(key, 'not set')}"
@@ -181,7 +192,10 @@ def _weights(old: Run, new: Run) -> Block:
 
 
 def _cases(old: Run, new: Run) -> Block:
-    """Each case that is in both runs. A front is compared at its knee, and a compromise at its first plan."""
+    """Lists the cases of both runs whose sites or objective changed.
+
+    A Pareto front is compared at its knee, and a compromise sweep at its first plan.
+    """
     sql = f"""SELECT {", ".join(_CASE)}, solution_id, status, objective,
                      (SELECT coalesce(list(site), []) FROM open_sites AS o WHERE o.solution_id = s.solution_id) AS sites
               FROM solutions AS s WHERE run_id = ? AND model IN (SELECT unnest(?::VARCHAR[]))
@@ -219,6 +233,10 @@ def _cases(old: Run, new: Run) -> Block:
 
 
 def compare_plans(run: Run, old: str, new: str, heading: str = "") -> list[Block]:
+    """Compares two plans, given by id: the sites that open or close, the customers that move, and the KPIs.
+
+    Raises WarehouseError if either id is of a case that has no plan.
+    """
     plans = [run.of_plan("solutions", solution).row(0, named=True) for solution in (old, new)]
     for plan in plans:
         if plan["objective"] is None:

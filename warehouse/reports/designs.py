@@ -1,4 +1,4 @@
-"""Many cases choose few designs. Each design gets a letter, and one table says which sites each opens."""
+"""Makes the tables of open sites. Many cases choose the same design, so each distinct design gets a letter."""
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable
@@ -12,13 +12,14 @@ from warehouse.reports.blocks import Block, Row, amount, percent
 from warehouse.reports.run import Plan, Run, largest_first
 
 OPEN = "●"
+"""This mark stands for an open site in a table, unless the site has a named size to show."""
 
 Design = frozenset[tuple[str, str | None]]
-"""The open sites, each with its size."""
+"""A design is a set of open sites, each with its size."""
 
 
 class Designs:
-    """Lettered in the order of the plans given."""
+    """Gives the letters A, B and so on to the distinct designs of some plans, in the order of the plans."""
 
     def __init__(self, run: Run, plans: Iterable[Row]) -> None:
         ids = [plan["solution_id"] for plan in plans if plan["cost"] is not None]
@@ -30,19 +31,27 @@ class Designs:
         self.letters = {design: _letter(n) for n, design in enumerate(dict.fromkeys(self.of_plan.values()))}
 
     def letter(self, plan: Row) -> str:
-        """None where there is no plan, or only one design."""
+        """Returns the letter of a plan's design. It is empty if the case has no plan, or if there is only one
+        design.
+        """
         design = self.of_plan.get(plan["solution_id"])
         return self.letters[design] if design is not None and len(self.letters) > 1 else ""
 
     def grouped(self, plans: Iterable[Row], shown: Callable[[Row], Hashable]) -> list[Row]:
-        """By letter, one plan for all those of a design that would be shown alike. It has them as `alike`."""
+        """Merges the plans that share a design and the same value of `shown`, and sorts the groups by letter.
+
+        Each group is returned as its first plan, with all its plans under the key `alike`.
+        """
         groups: dict[tuple[str, Hashable], list[Row]] = {}
         for plan in sorted(plans, key=lambda plan: (len(self.letter(plan)) or 9, self.letter(plan))):
             groups.setdefault((self.letter(plan), shown(plan)), []).append(plan)
         return [{**alike[0], "alike": alike} for alike in groups.values()]
 
     def key(self, noun: str) -> Block:
-        """A row for each site, the largest first, and a column for each design."""
+        """Returns the table that explains the letters, with a row for each site and a column for each design.
+
+        With only one design, a note lists its sites instead. `noun` is the plural by which the sites are called.
+        """
         if len(self.letters) < 2:
             named = [", ".join(self.run.named(plan)) or "none" for plan in list(self.of_plan)[:1]]
             return Block("", notes=[f"Open {noun}: {names}." for names in named])
@@ -60,17 +69,18 @@ class Designs:
 
 
 def all_optimal(count: int) -> str:
+    """Returns the note for a table whose `count` plans are all proven optimal."""
     return f"{'Each plan here' if count > 1 else 'The plan'} is optimal, proven within the gap."
 
 
 def _letter(number: int) -> str:
-    """As a spreadsheet names its columns."""
+    """Returns the letters for a number from 0, as a spreadsheet names its columns."""
     before, last = divmod(number, len(ascii_uppercase))
     return (_letter(before - 1) if before else "") + ascii_uppercase[last]
 
 
 def open_sites(run: Run, plan: Plan, title: str, throughput: str, utilisation: str) -> Block:
-    """One plan's sites, the largest first, with these headings for their two figures."""
+    """Tabulates a plan's open sites, the largest first. `throughput` and `utilisation` are those columns' headings."""
     opened, existing = largest_first(run.of_plan("open_sites", plan["solution_id"])), run.existing(plan["model"])
     customers = Counter(main_partners(run, [plan["solution_id"]])[plan["solution_id"]].values())
     columns = {

@@ -1,4 +1,4 @@
-"""The criteria's weights, and how consistent and united the experts are who gave them."""
+"""Shows the criteria weights, and how consistent the experts' judgments are and how well they agree."""
 
 import polars as pl
 
@@ -8,6 +8,7 @@ from warehouse.reports.run import Run
 
 
 def judgments(run: Run) -> list[Chart | Block]:
+    """Returns a chart of weights for each impact with several criteria, and a table of consistency and consensus."""
     shown: list[Chart | Block] = []
     in_words = pl.col("criterion").str.replace_all("_", " ")
     weights = run.rows("variant_weights", order="impact DESC, weight DESC").with_columns(in_words)

@@ -1,4 +1,4 @@
-"""The reasons behind a design: the next best ones, each site's value and loss, and the customers' costs."""
+"""Presents the reasons behind a design: the next best designs, each site's value, and the cost of losing a site."""
 
 import polars as pl
 
@@ -11,16 +11,21 @@ _NO_FIGURE = {"infeasible": "no plan exists", "no_plan": "none found in time"}
 
 
 def explanations(run: Run, model: str) -> list[Chart | Block]:
+    """Returns all the tables and charts that explain a model's design. Those that the study did not ask for are
+    empty.
+    """
     if (terms := presenter(model).DESIGN_TERMS) is None:
         return []
     return [alternatives(run, model), *_site_values(run, model), _outages(run, model), *terms.further_tables(run)]
 
 
 def _figure(run: Run, model: str, title: str) -> str:
+    """Adds the model's unit of money to a column's title."""
     return run.in_money(title, design_terms(model).per)
 
 
 def alternatives(run: Run, model: str) -> Block:
+    """Tabulates the next best designs, with what each opens, closes or resizes compared with the best."""
     ranked = run.rows("alternatives", f"model = '{model}' AND objective IS NOT NULL", "rank").to_dicts()
     if not ranked:
         return Block("")

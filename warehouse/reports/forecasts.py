@@ -1,4 +1,4 @@
-"""The forecast: what it expects, how it was made, and how such forecasts have done."""
+"""Presents the demand forecast: what it expects, how it was made, and how accurate it has been."""
 
 from dataclasses import replace
 from typing import Any
@@ -12,9 +12,11 @@ from warehouse.reports.run import Run
 
 TITLE = "Forecast"
 SHOWN, LARGEST = 60, 10
-"""The periods of history in a chart, and the customers in the table."""
+"""A chart shows `SHOWN` periods of history, and the table lists the `LARGEST` largest customers."""
 BAND = "rgba(230, 159, 0, 0.22)"
+"""The 80% interval is shaded in this colour."""
 RULES = {"error": "This forecast", "last_value_error": "Last value", "last_season_error": "Last season"}
+"""These columns of the backtest hold the errors of the forecast and of two naive rules. Each maps to its title."""
 
 
 def _rows(run: Run, view: str) -> pl.DataFrame:
@@ -22,7 +24,7 @@ def _rows(run: Run, view: str) -> pl.DataFrame:
 
 
 def summary(run: Run) -> Block:
-    """Without rows if the run made no forecast."""
+    """Tabulates the forecast's total imports and exports. The block has no rows if the run made no forecast."""
     totals = _rows(run, "forecast_totals")
     if totals.is_empty():
         return Block(TITLE)
@@ -43,7 +45,10 @@ def summary(run: Run) -> Block:
     }
     first = ahead.row(0, named=True)
     begins = f"{first['date']:%d %B %Y}".lstrip("0") if first["date"] else f"period {first['period']}"
-    notes = [f"From {begins}, on {counted(length, f'whole {unit}')} of history. {_methods(run)}", *_record(run, totals)]
+    notes = [
+        f"From {begins}, on {counted(length, f'whole {unit}')} of history. {_methods(run)}",
+        *_accuracy(run, totals),
+    ]
     return Block.of(TITLE, ways.to_dicts(), columns, notes)
 
 
@@ -61,7 +66,8 @@ def _methods(run: Run) -> str:
     return f"Series by method: {'; '.join(f'{name}, {count:,}' for name, count in run.query(sql, run.run_id).rows())}."
 
 
-def _record(run: Run, totals: pl.DataFrame) -> list[str]:
+def _accuracy(run: Run, totals: pl.DataFrame) -> list[str]:
+    """Says how accurate the forecast was in backtests, and how the last forecast compared with the actuals."""
     tests, notes = _rows(run, "forecast_backtests"), []
     if tests.height:
         mean = tests.select((pl.col(*RULES) * pl.col("actual")).sum() / pl.col("actual").sum()).row(0)
@@ -74,6 +80,7 @@ def _record(run: Run, totals: pl.DataFrame) -> list[str]:
 
 
 def exhibits(run: Run) -> list[Chart | Block]:
+    """Returns the report's tables and charts on the forecast, or an empty list if the run made none."""
     totals = _rows(run, "forecast_totals")
     if totals.is_empty():
         return []

@@ -1,4 +1,4 @@
-"""The table of a model's fronts, and what can be said for a point of one."""
+"""Describes Pareto fronts: their table of measures, and the reasons and caveats for a recommended point."""
 
 from hinterland.core.recommend_setting import FRONT, Wish
 from hinterland.errors import listed
@@ -8,7 +8,7 @@ from warehouse.reports.run import Plan, Run
 
 
 def front_table(run: Run, model: str) -> Block:
-    """A front of one point has no measures, and is left out."""
+    """Tabulates the measures and the knee of each front. A front of one point has none, and is left out."""
     fronts = run.rows("fronts", "points > 1", "site_weight").filter(model=model).to_dicts()
     for front in fronts:
         front["kpis"] = dict(run.of_plan("kpis", front["knee_solution_id"])["kpi", "value"].rows())
@@ -38,18 +38,25 @@ def front_table(run: Run, model: str) -> Block:
 
 
 def is_hollow(run: Run, model: str, plan: Plan) -> bool:
-    """Whether this is a proven point of a front with nothing to set against cost. No remark on that front applies."""
+    """Tells whether a plan is an optimal point of a front on which every impact is zero.
+
+    Such a front trades nothing against cost, so the solver's remarks about it are not shown.
+    """
     if (plan["label"], plan["status"]) != (FRONT, "optimal"):
         return False
     return not any(map(impact_of, front_of(run, model, plan)))
 
 
 def front_of(run: Run, model: str, point: Plan) -> list[Plan]:
+    """Returns all the points of the front to which a point belongs."""
     return [p for p in run.plans(model) if (p["label"], p["site_weight"]) == (FRONT, point["site_weight"])]
 
 
 def reason_on_front(run: Run, model: str, point: Plan, kpi: str, noun: str) -> str:
-    """`kpi` is what the front sets against cost, and `noun` its name."""
+    """Returns the sentence that says why a point of a front is recommended.
+
+    `kpi` is the figure that the front sets against cost, and `noun` is what the sentence calls it.
+    """
     front, wish = front_of(run, model, point), Wish.of(run.section(model))
     planned = sorted(filter(has_plan, front), key=lambda each: each["cost"])
     found = "" if all_proven(front) else " found"
@@ -70,7 +77,7 @@ def reason_on_front(run: Run, model: str, point: Plan, kpi: str, noun: str) -> s
 
 
 def front_caveats(run: Run, model: str, point: Plan) -> list[str]:
-    """Of the rest of the point's front: what the solver said, and how much of it is in doubt."""
+    """Returns the solver's messages for a point's whole front, and a warning if some of its points are unproven."""
     if is_hollow(run, model, point):
         return []
     front = front_of(run, model, point)

@@ -1,4 +1,4 @@
-"""Keep or change: whether the design that the last run recommended still does, and what changing would save."""
+"""Says whether to keep the design that the last run recommended, and what changing it would save."""
 
 from hinterland.core.previous_design import BREAKS_CONTROLS, is_altered
 from hinterland.errors import listed
@@ -13,7 +13,7 @@ FIRST_RUN = "No earlier run of this study recommended a design, so there is none
 
 
 def keep_or_change(run: Run, model: str) -> Block:
-    """Its first note is the answer."""
+    """Returns the block whose first note says "Keep" or "Change", or an empty block if the study does not ask."""
     section = run.section(model)
     if not (isinstance(section, Explanations) and section.keep_or_change):
         return Block("")
@@ -23,8 +23,10 @@ def keep_or_change(run: Run, model: str) -> Block:
         return Block(title, notes=[FIRST_RUN])
     recommended = presenter(model).choose(run).recommended
     if not has_plan(previous):
-        return Block(title, notes=[_without_plan(previous, recommended), *messages(previous), *_unbound(recommended)])
-    notes = _answer(run, model, previous, recommended) if recommended else [_unopposed(run, model, previous)]
+        return Block(
+            title, notes=[_without_plan(previous, recommended), *messages(previous), *_baseline_caveat(recommended)]
+        )
+    notes = _answer(run, model, previous, recommended) if recommended else [_cost_without_rival(run, model, previous)]
     doubts = [f"Of the previous design: {doubt}" for doubt in proof(previous)]
     return Block(title, notes=[*notes, *messages(previous), *doubts, *_already_paid(previous)])
 
@@ -40,8 +42,10 @@ def _without_plan(previous: Plan, recommended: Plan | None) -> str:
     return f"Change: {_name(previous)} no longer does{nothing_else}."
 
 
-def _unbound(recommended: Plan | None) -> list[str]:
-    """The baseline may have the very sites of the previous design, and yet come out better."""
+def _baseline_caveat(recommended: Plan | None) -> list[str]:
+    """Warns if the baseline is recommended. It obeys fewer rules, so it can beat a previous design of the same
+    sites.
+    """
     if not recommended or recommended["label"] != BASELINE:
         return []
     return ["The recommended plan is the baseline, which minimums, service distance and single sourcing do not bind."]
@@ -57,7 +61,8 @@ def _per(model: str, plan: Plan) -> str:
     return f" {design_terms(model).per}".rstrip() + ", risk included" * bool(plan["risk_weight"])
 
 
-def _unopposed(run: Run, model: str, previous: Plan) -> str:
+def _cost_without_rival(run: Run, model: str, previous: Plan) -> str:
+    """Gives the cost of the previous design, for a run that recommends no plan to compare it with."""
     cost = f"{run.money(_price(previous))}{_per(model, previous)}"
     return f"On today's data {_name(previous)} costs {cost}. There is no recommended plan to set against it."
 
@@ -70,7 +75,7 @@ def _answer(run: Run, model: str, previous: Plan, recommended: Plan) -> list[str
     return [
         _verdict(run, model, previous, recommended) + doubt,
         " ".join([costs, *steps, *_cheapest_instead(run, model, previous, recommended)]),
-        *_unbound(recommended) * _is_cheaper(run, model, recommended, previous),
+        *_baseline_caveat(recommended) * _is_cheaper(run, model, recommended, previous),
     ]
 
 
@@ -97,7 +102,7 @@ def _verdict(run: Run, model: str, previous: Plan, recommended: Plan) -> str:
 
 
 def _is_cheaper(run: Run, model: str, plan: Plan, other: Plan) -> bool:
-    """By more than the gap."""
+    """Tells whether `plan` is cheaper than `other` by more than the study's `gap` setting."""
     return _price(other) - _price(plan) > max(run.section(model).gap, 1e-9) * _price(other)
 
 

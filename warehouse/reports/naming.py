@@ -1,4 +1,4 @@
-"""Plans by name, those that only a run's presenters can tell included."""
+"""Finds the plan that a user names, including `recommended` and `knee`, which are not labels of any case."""
 
 from hinterland.core.recommend_setting import KNEE
 from hinterland.inputs.settings.study import BASE
@@ -12,7 +12,11 @@ RECOMMENDED = "recommended"
 
 
 def named_plan(connection: Connection, name: str, run_id: str | None = None) -> str | None:
-    """As `find_plan`, where the label may also be `recommended` or `knee`, unless a study has that name."""
+    """Returns the id of the plan that `name` stands for, or None if it names no plan.
+
+    This extends `find_plan` with the labels `recommended` and `knee`, as in "RUN:VARIANT/knee". If a study has the very
+    same name, the word has no special meaning.
+    """
     run_name, _, rest = name.rpartition(":")
     variant, _, label = rest.rpartition("/")
     if label not in (RECOMMENDED, KNEE) or connection.execute("FROM runs WHERE study = ?", [name]).fetchall():
@@ -25,7 +29,11 @@ def named_plan(connection: Connection, name: str, run_id: str | None = None) -> 
 
 
 def recommended_plan(run: Run, variant: str | None = None) -> tuple[str, list[str]]:
-    """The first model's recommended plan, and what to be warned of. Models that set `recommend` shut out the rest."""
+    """Returns the id of a run's recommended plan, and the warnings that go with it.
+
+    The plan is that of the first model that recommends one. If any model sets `recommend`, only such models are asked.
+    Raises WarehouseError if no plan is recommended.
+    """
     runs = {model: run.of_variant(variant or own[0]) for model, own in run.models.items() if variant in (None, *own)}
     asking = {model: own for model, own in runs.items() if own.section(model).recommend is not None}
     refusals: list[str] = []

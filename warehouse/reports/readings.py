@@ -1,4 +1,4 @@
-"""What was understood from each table, for `check --explain` and the report."""
+"""Shows how each input table was understood, for `check --explain` and for the report."""
 
 from itertools import groupby
 
@@ -9,7 +9,7 @@ from warehouse.reports.blocks import Block
 
 
 def reading_blocks(readings: pl.DataFrame) -> list[Block]:
-    """One for each table. A file's name and a topic stand once, beside their first line."""
+    """Returns a block for each input table. A file's name and a topic are shown only on their first line."""
     blocks = []
     for table, own in groupby(readings.sort("position").iter_rows(named=True), lambda row: row["table_name"]):
         lines, before = [], ("", "")

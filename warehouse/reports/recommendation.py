@@ -1,4 +1,7 @@
-"""Which plan is recommended, whatever the model: the one that is asked for, as long as it is fit to follow."""
+"""Chooses the plan to recommend, by rules that hold for every model.
+
+A plan is recommended only if its gap is small enough. If the setting `recommend` names cases, no other is taken.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -9,8 +12,9 @@ from warehouse.reports.blocks import amount, is_proven
 from warehouse.reports.run import Plan, Run, proof
 
 DEAR = 0.1
-"""A plan that only a default rule picks comes with an alert if it costs this much more than the cheapest."""
+"""A plan picked by a default rule gets an alert if it costs this share more than the cheapest plan."""
 NAMED = "The study names this plan in its setting “recommend”."
+"""The advice includes this sentence when the study itself names the recommended plan."""
 
 _WITHOUT_PLAN = {
     "infeasible": "is infeasible",
@@ -26,30 +30,35 @@ PARAMETERS = {
     "storage_confidence": "storage confidence",
     "lane_confidence": "lane confidence",
 }
-"""What tells a model's cases apart, in a manager's words."""
+"""These parameters tell a model's cases apart. Each maps to the words that reports use for it."""
 
 
 @dataclass(frozen=True)
 class Choice:
+    """Holds the outcome of choosing a plan: a recommendation, or the reason why there is none."""
+
     plan: Plan | None
-    """The plan to show. With a refusal it is only the one that would have been recommended, if there is one."""
+    """Reports show this plan. If there is a `refusal`, it is a plan that is not proven well enough, or None."""
     named: bool
-    """Whether the setting `recommend` asks for it."""
+    """This is true if the study sets `recommend`."""
     refusal: str | None = None
-    """Why nothing is recommended."""
+    """This says why no plan is recommended. It is None if a plan is."""
     alerts: list[str] = field(default_factory=list)
-    """What must be read before the recommendation."""
+    """These warnings are shown before the recommendation."""
 
     @property
     def recommended(self) -> Plan | None:
+        """Returns the plan if it is recommended, and otherwise None."""
         return None if self.refusal else self.plan
 
     @property
     def title(self) -> str:
+        """Returns the words by which headings refer to `plan`."""
         return "the unproven plan" if self.refusal else "the recommended plan"
 
 
 def has_plan(plan: Plan) -> bool:
+    """Tells whether a case found a plan."""
     return plan["objective"] is not None
 
 
@@ -59,17 +68,24 @@ def impact_of(point: Plan) -> float:
 
 
 def is_fit(plan: Plan) -> bool:
-    """By its gap and not by its status, as a loose `gap` setting lets a plan be optimal far from the best."""
+    """Tells whether a case has a plan whose gap is small enough for it to be recommended.
+
+    The status is ignored, because with a loose `gap` setting a plan can be "optimal" and yet far from the best.
+    """
     return has_plan(plan) and is_close_enough(plan["gap"])
 
 
 def all_proven(plans: list[Plan]) -> bool:
-    """Whether each of these cases is settled, so that none can hide a better plan."""
+    """Tells whether every case is proven optimal or infeasible, so that none can hide a better plan."""
     return all(is_proven(plan) or plan["status"] == "infeasible" for plan in plans)
 
 
 def asked_for(run: Run, model: str) -> list[Plan]:
-    """The cases that `recommend` names, or else all. One point stands for each front and each sweep."""
+    """Returns the cases that `recommend` names, or all cases if it is not set.
+
+    One point stands for each Pareto front and for each compromise sweep. The previous design and the next best designs
+    are included only if `recommend` names them.
+    """
     plans, wish = run.plans(model), Wish.of(run.section(model))
     labels = list({plan["label"] for plan in plans})
     series: dict[object, list[Plan]] = {}
@@ -84,6 +100,7 @@ def asked_for(run: Run, model: str) -> list[Plan]:
 
 
 def _standing_for(points: list[Plan], wish: Wish | None) -> Plan | None:
+    """Picks the one point that represents a series. For a front that is the knee, unless `recommend` says otherwise."""
     planned = [point for point in points if has_plan(point)]
     if points[0]["label"] != FRONT or not planned:
         return (planned or points)[0]
@@ -96,7 +113,10 @@ def _standing_for(points: list[Plan], wish: Wish | None) -> Plan | None:
 
 
 def choose_among(run: Run, model: str, ranked: Callable[[list[Plan]], list[Plan]] = list) -> Choice:
-    """The first fit plan, of those asked for, in the order that the model's own rule gives them."""
+    """Chooses the first plan that `recommend` allows and whose gap is small enough.
+
+    `ranked` is the model's own rule: it orders the candidates, and may drop some.
+    """
     wish = Wish.of(run.section(model))
     candidates = ranked(asked_for(run, model))
     if not candidates:
@@ -118,6 +138,7 @@ def choose_among(run: Run, model: str, ranked: Callable[[list[Plan]], list[Plan]
 
 
 def _shortfall(run: Run, model: str, plan: Plan) -> str:
+    """Says why a case cannot be recommended."""
     case = f"The case {case_name(run, model, plan)}" if len(run.plans(model)) > 1 else "The study's only case"
     if not has_plan(plan):
         return f"{case} {_WITHOUT_PLAN[plan['status']]}."
@@ -126,7 +147,7 @@ def _shortfall(run: Run, model: str, plan: Plan) -> str:
 
 
 def case_name(run: Run, model: str, plan: Plan) -> str:
-    """What tells this case from the model's others, if anything does."""
+    """Names a case by its label and by the parameters in which it differs from the model's other cases."""
     plans = run.plans(model)
     alike = [other for other in plans if other["label"] == plan["label"]]
     varying = [name for name in PARAMETERS if len({other[name] for other in alike}) > 1]
@@ -140,6 +161,6 @@ def case_name(run: Run, model: str, plan: Plan) -> str:
 
 
 def messages(plan: Plan) -> list[str]:
-    """What the solver had to say of a plan, beyond the want of a proof, which is an alert."""
+    """Returns a plan's message as a list of at most one, without the note that it is unproven, which is an alert."""
     message = (plan["message"] or "").replace(UNPROVEN, "").strip()
     return [message] if message else []

@@ -1,4 +1,4 @@
-"""A replay: what planning saves against the threshold rule, and the policies side by side."""
+"""Presents a replay, in which planning and simpler policies are tried on the demand that actually came."""
 
 from datetime import timedelta
 
@@ -9,6 +9,7 @@ from warehouse.reports.charts import CATEGORIES, Chart, bars
 from warehouse.reports.run import Run
 
 NAMES = {"plan": "Planning", "threshold": "Threshold rule", "none": "No moves", "foresight": "Foresight"}
+"""Reports call the policies of a replay by these names."""
 _PARTS = {
     "transport_cost": "Transport",
     "handling_cost": "Handling",
@@ -31,7 +32,7 @@ def _policies(run: Run) -> dict[str, Row]:
 
 
 def what_planning_saves(run: Run) -> Block:
-    """Its first note is the answer."""
+    """Says what planning saves against the threshold rule, in the first note. Without a replay the block is empty."""
     if not (policies := _policies(run)):
         return Block("")
     plan, rule, best = (policies[policy] for policy in ("plan", "threshold", "foresight"))
@@ -53,7 +54,9 @@ def what_planning_saves(run: Run) -> Block:
 
 
 def _span(row: Row) -> str:
-    """With its days, if it has any, as a replay's periods need not be numbered as the plan's are."""
+    """Words the replayed periods, with their dates if known, as a replay may number periods differently from the
+    plan.
+    """
     first, last = row["first_period"], row["last_period"]
     periods = f"period {first}" if first == last else f"periods {first} to {last}"
     start, hours = row["clock_start"], row["period_hours"]
@@ -65,6 +68,7 @@ def _span(row: Row) -> str:
 
 
 def replay_table(run: Run) -> Block:
+    """Tabulates the cost and service of each policy of the replay."""
     policies = _policies(run)
     columns = {
         "Policy": lambda row: NAMES[row["policy"]],
@@ -82,12 +86,13 @@ def replay_table(run: Run) -> Block:
             f"The rule orders below {a} and up to {b} periods of mean exports, which cost least on the history."
         )
     if policies and (bound := policies["foresight"]["bound"]) is not None:
-        least = f"{amount(bound)} {run.currency}".strip()  # Rounded, it might be no bound.
+        least = f"{amount(bound)} {run.currency}".strip()  # Rounded to three digits, it might not be a bound.
         notes.append(f"Foresight knows the actuals in advance. No policy can cost less than {least}.")
     return Block.of("Replay", policies.values(), columns, notes)
 
 
 def replay_chart(run: Run) -> list[Chart]:
+    """Returns a chart of each policy's cost, split into its parts, or an empty list if there are no costs."""
     costed = [row for row in _policies(run).values() if row["cost"] is not None]
     parts = [(NAMES[row["policy"]], title, row[kpi]) for kpi, title in _PARTS.items() for row in costed if row[kpi]]
     if not parts:

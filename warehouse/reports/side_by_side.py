@@ -1,4 +1,4 @@
-"""The choice: today's, the cheapest and the recommended plan in one table, and what their difference buys."""
+"""Sets today's, the cheapest and the recommended plan side by side, and says what any extra cost buys."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -9,30 +9,36 @@ from warehouse.reports.run import Plan, Run
 
 TODAY, RECOMMENDED = "Today", "Recommended"
 NOTICEABLE = 0.0005
-"""A smaller relative difference would be shown as 0.0%."""
+"""A relative difference below this is not mentioned, because it would be shown as 0.0%."""
 
 
 @dataclass(frozen=True)
 class Figure:
+    """Describes one KPI as a row of the side-by-side table."""
+
     kpi: str
     title: str
     noun: str = ""
-    """Its name in a sentence, if the trade between two plans is told in it."""
+    """Sentences call the KPI by this name. Without one, changes in the KPI are neither shown nor described."""
     is_share: bool = False
-    """Of a share, more is better. Of any other figure with a noun, less is."""
+    """A share is shown as a percentage, and more of it is better. For any other figure with a noun, less is better."""
 
     def shown(self, plan: Plan) -> str:
+        """Formats the plan's value of this KPI."""
         value = plan.get(self.kpi)
         return "unknown" if value is None else percent(value) if self.is_share else amount(value)
 
     def change(self, plan: Plan, other: Plan) -> float | None:
-        """From the other plan: relative, or for a share, in points."""
+        """Returns the change from `other` to `plan`, or None if unknown. It is relative, but for a share a
+        difference.
+        """
         new, old = plan.get(self.kpi), other.get(self.kpi)
         if new is None or old is None:
             return None
         return float(new - old) if self.is_share else float(new / old - 1) if old else None
 
     def shown_change(self, plan: Plan, other: Plan) -> str:
+        """Formats the change from `other` to `plan`, in per cent or, for a share, in percentage points."""
         if not self.noun or (change := self.change(plan, other)) is None:
             return ""
         return f"{100 * change:+.1f} points" if self.is_share else percent(change, signed=True)
@@ -43,7 +49,11 @@ CO2 = Figure("co2_kg", "CO₂ (kg)", "CO₂")
 
 
 def side_by_side(plans: Mapping[str, Plan], figures: Sequence[Figure], name: Callable[[Plan], str]) -> Block:
-    """A column for each distinct plan, under its roles. A figure that none of them has is left out."""
+    """Tabulates the figures of some plans, and the recommended plan's change against each of the others.
+
+    `plans` maps roles, such as "Today", to plans, and must include `RECOMMENDED`. A plan with several roles gets one
+    column. A figure that no plan has is left out.
+    """
     chosen = plans[RECOMMENDED]
     roles: dict[str, list[str]] = {}
     for role, plan in plans.items():
@@ -65,7 +75,10 @@ def side_by_side(plans: Mapping[str, Plan], figures: Sequence[Figure], name: Cal
 
 
 def trade(run: Run, plan: Plan, cheapest: Plan, figures: Sequence[Figure], role: str, per: str = "") -> list[str]:
-    """What the plan's extra cost buys, and in what else it is worse than the cheapest."""
+    """Says what a plan gains for costing more than the cheapest plan, and in what else it is worse.
+
+    `role` is what the cheapest plan is called, and `per` follows the sum of money, as in " a year".
+    """
     extra = plan["cost"] - cheapest["cost"]
     if extra <= 1e-9 * plan["cost"]:
         return []
@@ -83,12 +96,13 @@ def trade(run: Run, plan: Plan, cheapest: Plan, figures: Sequence[Figure], role:
 
 
 def estimated_share(run: Run, plan: Plan) -> float:
-    """Of the plan's cost, what is spent on lanes whose length is an estimate."""
+    """Returns the share of a plan's cost that is spent on lanes whose length is estimated from coordinates."""
     sql = "SELECT coalesce(sum(cost), 0) FROM flows WHERE solution_id = ? AND estimated"
     return float(run.query(sql, plan["solution_id"]).item() / plan["cost"]) if plan.get("cost") else 0.0
 
 
 def estimates(run: Run, plan: Plan) -> list[str]:
+    """Returns a caveat if a noticeable share of a plan's cost rests on estimated distances."""
     if (share := estimated_share(run, plan)) < NOTICEABLE:
         return []
     return [f"{percent(share)} of its cost rests on distances estimated from coordinates."]

@@ -1,4 +1,4 @@
-"""The tables with which a run ends."""
+"""Puts together the summary that ends a run, in the terminal and in the Prefect artifact."""
 
 from hinterland.errors import listed
 from hinterland.inputs.settings.study import BASE
@@ -20,6 +20,10 @@ MOST_REMARKS = 12
 
 
 def summarise(connection: Connection, run_id: str) -> list[Block]:
+    """Returns a run's summary: the opening answers, each model's advice and tables, and the forecast.
+
+    A run without any model shows its criteria weights instead.
+    """
     run = Run(connection, run_id)
     answers = (first_answer(run.of_model(model), model) for model in run.models)
     blocks = [answer for answer in answers if answer.notes or answer.rows]
@@ -42,7 +46,7 @@ def summarise(connection: Connection, run_id: str) -> list[Block]:
 
 
 def remarks(run: Run, model: str) -> Block:
-    """Each distinct message once, with the cases that it is about."""
+    """Lists each distinct message of a model's solutions once, with the cases that have it. Failures come first."""
     cases: dict[str, set[str]] = {}
     remarked = [
         plan

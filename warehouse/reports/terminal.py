@@ -1,4 +1,4 @@
-"""Printing. Users' text is never read as markup or as control codes."""
+"""Prints messages and tables to the terminal. Text from users is never read as markup or as control codes."""
 
 import re
 import sys
@@ -18,15 +18,20 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]"
 
 
 def harmless(text: str) -> str:
+    """Replaces control characters, and those that change the direction of text, by visible escapes."""
     return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
 
 
 def say(message: object) -> None:
+    """Prints a message to standard error at once, with its control characters escaped."""
     print(harmless(str(message)), file=sys.stderr, flush=True)
 
 
 def show(blocks: Iterable[Block], widest: int | None = WIDEST) -> None:
-    """Within the window and within `widest` columns. Without that, as for a query's rows, a table is never split."""
+    """Prints blocks to standard output, within the width of the window and at most `widest` characters wide.
+
+    A table that is too wide is split into several. With `widest=None`, which suits a query's rows, it is never split.
+    """
     window = Console().width if sys.stdout.isatty() else 10_000
     console = Console(highlight=False, width=min(window, widest or window))
     for block in (block for block in blocks if block.rows or block.notes):
@@ -41,7 +46,7 @@ def show(blocks: Iterable[Block], widest: int | None = WIDEST) -> None:
 
 
 def _least_width(block: Block, column: int) -> int:
-    """Figures are never cut, and text wraps between its words."""
+    """Returns the narrowest width for a column, given that figures are never cut and text wraps between words."""
     lines = [line for row in block.rows for line in harmless(row[column]).splitlines()]
     words = lines if block.is_numeric(column) else [word[:24] for line in lines for word in line.split()]
     return max(
@@ -50,7 +55,9 @@ def _least_width(block: Block, column: int) -> int:
 
 
 def _parts(block: Block, width: int) -> list[list[int]]:
-    """The columns of each table that a wide one is split into. Each repeats the first few that tell its rows apart."""
+    """Splits a wide table's columns into groups that fit. Each group repeats the leading columns that identify a
+    row.
+    """
     widths = [_least_width(block, column) + BETWEEN_COLUMNS for column in range(len(block.headers))]
     telling = (count for count in range(4) if len({tuple(row[:count]) for row in block.rows}) == len(block.rows))
     key = list(range(next(telling, 1)))
@@ -63,7 +70,7 @@ def _parts(block: Block, width: int) -> list[list[int]]:
 
 
 def _print_table(console: Console, block: Block, columns: Sequence[int]) -> None:
-    """If its figures need more room than there is, the lines run over."""
+    """Prints some columns of a block. If the figures need more room than the console has, the lines run over."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     widths = {column: _least_width(block, column) for column in columns}
     numeric = {column for column in columns if block.is_numeric(column)}

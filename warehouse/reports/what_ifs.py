@@ -1,4 +1,4 @@
-"""Each variant's recommended plan beside the study's own, and which variants make no difference."""
+"""Sets each variant's recommended plan beside the study's own, and points out variants that make no difference."""
 
 import math
 from dataclasses import dataclass
@@ -16,12 +16,12 @@ _RESULTS = ("cost", "revenue", "waste", "co2_kg", "transport_impact", "site_impa
 
 @dataclass(frozen=True)
 class _Answer:
-    """What a variant comes to in one model."""
+    """Holds the outcome of one model in one variant."""
 
     run: Run
     model: str
     plan: Plan | None
-    """The recommended plan."""
+    """This is the recommended plan, or None if there is none."""
 
     @classmethod
     def of(cls, run: Run, model: str, variant: str) -> "_Answer":
@@ -37,12 +37,12 @@ class _Answer:
 
     @property
     def sites(self) -> set[str] | None:
-        """Each with its size, unless that is its own."""
+        """Returns the open sites, as "site" or "site:size", or None if no plan is recommended."""
         sizes = self.run.sizes(self.plan["solution_id"]) if self.plan else None
         return None if sizes is None else {site if size is None else f"{site}:{size}" for site, size in sizes.items()}
 
     def decides_as(self, other: "_Answer") -> bool:
-        """Whether both open the same sites and make the same moves, or set the same markdown."""
+        """Tells whether both plans open the same sites, make the same moves and set the same markdown speed."""
         if not self.plan or not other.plan or self.sites != other.sites:
             return False
         differences = f"""SELECT 1 FROM flows WHERE solution_id IN ($1, $2) GROUP BY {_MOVE}
@@ -51,6 +51,7 @@ class _Answer:
         return self.plan["markdown_speed"] == other.plan["markdown_speed"] and not moved.height
 
     def ends_as(self, other: "_Answer") -> bool:
+        """Tells whether both plans have the same main KPIs."""
         mine, theirs = self.plan or {}, other.plan or {}
         return all(math.isclose(mine.get(kpi) or 0, theirs.get(kpi) or 0, rel_tol=1e-7) for kpi in _RESULTS)
 
@@ -61,6 +62,7 @@ class _Answer:
 
 
 def what_ifs(run: Run, model: str) -> Block:
+    """Returns the table of a model's recommended plan in each variant. With one variant, the block is empty."""
     answers = [_Answer.of(run, model, variant) for variant in run.models[model]]
     if len(answers) < 2:
         return Block("")
@@ -87,7 +89,9 @@ def what_ifs(run: Run, model: str) -> Block:
         for answer in answers[1:]
         if not answer.plan and any(map(has_plan, answer.run.plans(model)))
     ]
-    notes += _opinions(base, [answer for answer in answers[1:] if answer.run.variant not in run.settings.variants])
+    notes += _dependence_on_experts(
+        base, [answer for answer in answers[1:] if answer.run.variant not in run.settings.variants]
+    )
     return Block.of(
         f"{presenter(model).TITLE}: the recommended plan in each variant", rows, columns, notes, in_brief=True
     )
@@ -113,16 +117,16 @@ def _row(answer: _Answer, base: _Answer, money: str) -> dict[str, str]:
 
 
 def _changes_nothing(run: Run) -> bool:
-    """In any model: a variant that is about one model of several rightly leaves the others alone."""
+    """Tells whether this variant leaves the plans of all models unchanged. A variant may be aimed at only one."""
     models = [model for model, variants in run.models.items() if run.variant in variants]
-    if any(BASE not in run.models[model] for model in models):  # It adds a model.
+    if any(BASE not in run.models[model] for model in models):  # The variant adds a model.
         return False
     pairs = ((_Answer.of(run, model, run.variant), _Answer.of(run, model, BASE)) for model in models)
     return all(own.decides_as(base) and own.ends_as(base) for own, base in pairs)
 
 
-def _opinions(base: _Answer, without: list[_Answer]) -> list[str]:
-    """Whether leaving out any one expert changes the sites. A variant with no recommendation cannot tell."""
+def _dependence_on_experts(base: _Answer, without: list[_Answer]) -> list[str]:
+    """Says whether leaving out any one expert changes the sites. A variant with no recommendation proves nothing."""
     if not base.plan:
         return []
     known = [answer for answer in without if answer.plan]

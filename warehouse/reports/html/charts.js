@@ -8,11 +8,11 @@ const LAYOUT = {
   legend: { orientation: "h", y: 1.02, yanchor: "bottom" },
   hovermode: "closest",
 };
-const PAPER_WIDTH = 680; // What A4 and Letter both have room for.
+const PAPER_WIDTH = 680; // This many pixels fit on both A4 and Letter paper.
 const NARROW = 500;
 const charts = [...document.querySelectorAll(".chart")];
 
-// On a phone there is no room for tools or long names, and a swipe should scroll the page.
+// Draws a chart at a given width. On a phone it hides the tools, wraps long names, and lets a swipe scroll the page.
 function drawChart(element, width) {
   const { data, layout } = JSON.parse(element.nextElementSibling.textContent);
   const isNarrow = width < NARROW;

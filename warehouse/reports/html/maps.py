@@ -1,4 +1,4 @@
-"""Which plans a map offers, and by what names."""
+"""Picks the plans that a map's menu offers, and gives each a title."""
 
 from typing import Any
 
@@ -14,7 +14,7 @@ from warehouse.reports.replays import NAMES
 from warehouse.reports.run import Run
 
 MOST_FLOWS = 250_000
-"""In one map. Named cases come first, and then one point of a front for each set of open sites."""
+"""One map holds at most this many flows. Named cases get room first, then one point of a front for each design."""
 
 _PARAMETERS = PARAMETERS | {"membership_floor": "satisfaction at least"}
 _LABELS = {
@@ -26,7 +26,10 @@ _LABELS = {
 
 
 def map_data(run: Run, model: str, recommended: str, *, is_recommended: bool = True) -> dict[str, Any] | None:
-    """None if no site of the model has coordinates. It opens on that plan, also where that is not fit to recommend."""
+    """Returns the data for a model's map, or None if the model has no map or none of its sites has coordinates.
+
+    The map opens on the plan `recommended`. With `is_recommended=False`, the menu does not call that plan recommended.
+    """
     if presenter(model).MAP is None or not run.sites["lat"].count():
         return None
     plans = _plans(run, model, recommended)
@@ -45,7 +48,9 @@ def map_data(run: Run, model: str, recommended: str, *, is_recommended: bool = T
 
 
 def compared_map(comparison: Comparison, before: str, after: str) -> dict[str, Any] | None:
-    """It opens on one plan against the other."""
+    """Returns the data for a map of one plan against another, or None if their models differ or nothing can be
+    drawn.
+    """
     new = comparison.new
     plans = {
         word: new.of_plan("solutions", plan).row(0, named=True) for word, plan in (("After", after), ("Before", before))

@@ -1,4 +1,4 @@
-"""Puts the report together, from the warehouse alone: a short brief, and an appendix with all the rest."""
+"""Writes the HTML report from the warehouse alone. It has a short main part, and an appendix with all the rest."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -29,7 +29,7 @@ _HERE = Path(__file__).parent
 
 @dataclass(frozen=True)
 class Part:
-    """What the report has on one model, or on the forecast."""
+    """Holds the report's content on one model, or on the forecast. `brief` is what goes before the appendix."""
 
     id: str
     title: str
@@ -39,6 +39,7 @@ class Part:
 
     @classmethod
     def of(cls, id: str, title: str, exhibits: Iterable[Chart | Block], map: dict[str, Any] | None = None) -> "Part":
+        """Divides exhibits between the main part and the appendix, and drops those with nothing to show."""
         shown = [
             each for each in exhibits if (each.is_worth_drawing if isinstance(each, Chart) else each.rows or each.notes)
         ]
@@ -48,6 +49,7 @@ class Part:
 
 
 def write_report(connection: Connection, run_id: str, path: Path) -> None:
+    """Writes a run's report to `path`."""
     whole = Run(connection, run_id)
     runs = {model: whole.of_model(model) for model in whole.models}
     parts = [
@@ -69,6 +71,7 @@ def write_report(connection: Connection, run_id: str, path: Path) -> None:
 
 
 def write_comparison(comparison: Comparison, path: Path) -> None:
+    """Writes a comparison as an HTML page, with a map for each pair of plans that can be drawn."""
     blocks = comparison.blocks()
     maps = [drawn for pair in comparison.pairs() if (drawn := compared_map(comparison, *pair))]
     about = {"run": comparison.new.about, "credits": sorted({*comparison.old.credits, *comparison.new.credits})}
@@ -101,7 +104,7 @@ def _part(run: Run, model: str) -> Part:
 
 
 def _write(path: Path, template: str, *, has_map: bool, has_charts: bool, **content: Any) -> None:
-    """One file, with the scripts and styles that it uses."""
+    """Renders a template to one file, and embeds only the scripts and styles that the page uses."""
     styles = [_HERE / "page.css", *[drawing.STYLE] * has_map]
     plotly = files("plotly").joinpath("package_data/plotly.min.js")
     scripts = [_HERE / "tables.js", *drawing.SCRIPTS * has_map, *[plotly, _HERE / "charts.js"] * has_charts]

@@ -1,4 +1,4 @@
-"""The report's account of its data: how distances were had, warnings, checks, and how each table was read."""
+"""Writes the report's appendix on data quality."""
 
 from hinterland.errors import Fault
 from warehouse.reports.advice import heading
@@ -9,6 +9,7 @@ from warehouse.reports.side_by_side import NOTICEABLE, estimated_share
 
 
 def data_quality(run: Run) -> list[Block]:
+    """Returns the run's warnings, the sources of its distances, the places that it looked up, and its data checks."""
     findings = run.query(
         "SELECT severity, finding, file, sheet, line, column_name FROM findings WHERE run_id = ?", run.run_id
     )

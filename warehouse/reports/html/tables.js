@@ -4,9 +4,10 @@ const ROWS_AT_A_TIME = 100;
 const MULTIPLES = { k: 1e3, M: 1e6 };
 const inNaturalOrder = new Intl.Collator("en", { numeric: true }).compare;
 
-// Numbers take "7", "<7", ">7" or "3..9". Text takes any part of a cell, or the whole of one that it equals.
+// Returns a test of a cell against what was typed in its column's filter. Numbers are filtered by "7", "<7", ">7" or
+// "3..9". Text matches any part of a cell, unless some cell equals it: then only whole cells match.
 function filterFor(wanted, hasDigitsOnly, cells) {
-  const isNumber = hasDigitsOnly && !cells.some((cell) => /\d-\d/.test(cell)); // Dates are text.
+  const isNumber = hasDigitsOnly && !cells.some((cell) => /\d-\d/.test(cell)); // Dates are filtered as text.
   const number = (text) => parseFloat(text.replaceAll(",", ""));
   const range = wanted.match(/^(.*?)\s*(\.\.|<=?|>=?)\s*(.*)$/);
   if (!wanted) return () => true;
@@ -23,6 +24,7 @@ function filterFor(wanted, hasDigitsOnly, cells) {
   return (cell) => (isWhole ? cell.toLowerCase() === wanted : cell.toLowerCase().includes(wanted));
 }
 
+// Fills a long table from its JSON, adds a filter to each column, and appends rows as the reader scrolls.
 function drawLongTable(element) {
   let rows = JSON.parse(element.nextElementSibling.textContent);
   const { tHead, tBodies: [body] } = element.querySelector("table");
@@ -58,13 +60,14 @@ function drawLongTable(element) {
   filter();
 }
 
-// A cell's first figure, such as that of "40.9M (-56%)". A date gives none.
+// Returns the first figure in a cell, such as 40900000 for "40.9M (-56%)". A date gives NaN.
 function figureIn(text) {
   const [, digits, multiple] = text.trim().match(/^([-+]?[\d,.]+(?:e[-+]?\d+)?)([kM]?)(?!-?\d)/) ?? [];
   return parseFloat(digits?.replaceAll(",", "")) * (MULTIPLES[multiple] ?? 1);
 }
 
-// A heading sorts its column: figures from the largest, and text from A. Again, it turns the order. Blanks stay last.
+// Makes a click on a heading sort by that column: figures from the largest, and text from A.
+// A second click reverses the order. Blank cells always come last.
 function makeSortable(element) {
   const { tHead, tBodies: [body] } = element.querySelector("table");
   const headers = [...tHead.rows[0].cells];

@@ -1,4 +1,4 @@
-"""What gives a reader bearings: land, lakes, borders and towns, projected and cut to the map."""
+"""Projects the land, lakes, borders and towns that lie behind the network, and cuts them to the map."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -9,20 +9,23 @@ from warehouse.reports.map import world
 from warehouse.reports.map.projection import REACH, Projection
 
 GRAIN = 3
-"""Outlines are rounded to so many of the map's units, which is a pixel once the view is enlarged fourfold."""
+"""Outlines are rounded to this many map units, which is about a pixel when the view is enlarged fourfold."""
 MOST_TOWNS = 250
-"""The page shows the largest of these for which it has room."""
+"""The page gets at most this many towns, and shows the largest for which it has room."""
 
 
 def backdrop(projection: Projection) -> dict[str, Any]:
-    """Each layer is a name and an SVG path, from the bottom up."""
+    """Returns the map's `layers`, each a name and an SVG path, from the bottom up, and its `towns`."""
     borders = world.BORDERS if projection.is_regional else ("countries",)
     layers = {layer: _path(projection, world.outlines(layer)) for layer in (*world.AREAS, *borders)}
     return {"layers": [("sea", _sea(projection)), *layers.items()], "towns": _towns(projection)}
 
 
 def within(lines: Iterable[np.ndarray], low: np.ndarray, high: np.ndarray) -> Iterator[np.ndarray]:
-    """The lines that reach into a region, pressed onto its edge where they leave it, so that rings stay closed."""
+    """Yields the lines that reach into the region between the corners `low` and `high`.
+
+    Points outside the region are moved onto its edge, so that rings stay closed.
+    """
     turns = [turn for turn in (-360, 0, 360) if turn - 180 < high[0] and turn + 180 > low[0]]
     (west, south), (east, north) = low.tolist(), high.tolist()
     for line, (left, bottom, right, top) in zip(lines := list(lines), _boxes(lines).tolist(), strict=True):
@@ -37,7 +40,7 @@ def _boxes(lines: list[np.ndarray]) -> np.ndarray:
 
 
 def _sea(projection: Projection) -> str:
-    """It lies under all the rest, and ends where the globe does."""
+    """Returns the SVG path of the sea, which lies under all other layers and ends at the edge of the globe."""
     if projection.is_regional:
         return f"M{-REACH},{-REACH}H{REACH}V{REACH}H{-REACH}"
     east = np.column_stack([np.full(61, 180), np.linspace(-90, 90, 61)])
@@ -45,7 +48,7 @@ def _sea(projection: Projection) -> str:
 
 
 def _path(projection: Projection, lines: list[np.ndarray]) -> str:
-    """A point is left out if it falls on the one before it, or lies on a stretch along the map's edge."""
+    """Returns lines as one SVG path, without repeated points or points within a stretch along the map's edge."""
     if not (lines := list(within(lines, *projection.region()))):
         return ""
     turned = np.concatenate(lines) - np.array([projection.centre[0], 0])

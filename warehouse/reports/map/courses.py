@@ -1,4 +1,4 @@
-"""The way that each flow takes over the globe: along the sea lanes where it goes by ship, and else the shortest."""
+"""Finds the line that each flow follows over the globe: a sea lane for ships, and otherwise the great circle."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -11,19 +11,22 @@ from hinterland.inputs.settings.inputs import Mode
 from warehouse.reports.map.sphere import great_circle
 
 Lane = tuple[str, str, str | None]
-"""Origin, destination and mode."""
+"""A lane is an origin, a destination and a mode."""
 _BY_SEA = re.compile(r"(\b|_)((short|deep)?sea|ship|vessel|ocean|feeder|maritime|liner|coastal|ferry)(\b|_)", re.I)
 
 
 @dataclass(frozen=True)
 class Courses:
+    """Gives the line of each lane, as in `courses[lane]`. `where` maps each site to its longitude and latitude."""
+
     where: Mapping[str, np.ndarray]
     along_sea_lanes: dict[Lane, np.ndarray] = field(default_factory=dict)
     lacks_sea_lanes: bool = False
-    """Whether some go by sea, but the extra `geo` is not there to say how."""
+    """This is true if some lanes go by sea, but the extra `geo`, which routes them, is not installed."""
 
     @classmethod
     def of(cls, lanes: Iterable[Lane], where: Mapping[str, np.ndarray], modes: Mapping[str, Mode]) -> "Courses":
+        """Routes the lanes that go by sea, keeping out of the passages that their mode avoids."""
         by_sea: dict[str, list[Lane]] = {}
         for lane in lanes:
             if (mode := lane[2]) and goes_by_sea(mode, modes.get(mode, Mode())):
@@ -45,5 +48,5 @@ class Courses:
 
 
 def goes_by_sea(name: str, mode: Mode) -> bool:
-    """A mode that is not routed, such as that of a timetable, is told by its name."""
+    """Tells whether a mode goes by sea. A mode without a `route`, such as a timetable's, is judged by its name."""
     return mode.route == "sea" if mode.route else bool(_BY_SEA.search(name))

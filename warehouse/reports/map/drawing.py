@@ -1,4 +1,4 @@
-"""Some plans as the data from which map.js draws them. Sites and modes are named by their places in its lists."""
+"""Turns plans into the data that map.js draws. That data refers to sites and modes by their positions in lists."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -27,17 +27,17 @@ _FLOWS = """WITH moves AS (
             SELECT solution_id, origin, destination, mode, sum(boxes) AS boxes FROM moves
             WHERE solution_id IN (SELECT unnest(?)) AND boxes > 0 AND origin <> destination
             GROUP BY ALL ORDER BY boxes, origin, destination, mode"""
-"""What rides a voyage is drawn leg by leg, by way of its calls."""
+"""This query sums the boxes on each lane. Boxes on a voyage are drawn leg by leg, by way of the ship's calls."""
 _MOVED = """SELECT solution_id, site, round(sum(boxes), 6) FROM flows, unnest([origin, destination]) AS ends(site)
             WHERE solution_id IN (SELECT unnest(?)) GROUP BY ALL ORDER BY ALL"""
-"""What enters and leaves each site. Boxes that stay aboard at a call do not."""
+"""This query sums the boxes that enter and leave each site. Boxes that stay aboard at a call do not count."""
 _GROUPS = """SELECT list(solution_id ORDER BY solution_id) AS plans FROM solutions
              WHERE solution_id IN (SELECT unnest(?)) GROUP BY run_id, variant ORDER BY run_id DESC, plans"""
 
 
 @dataclass(frozen=True)
 class _Ground:
-    """What the plans of one run and variant lie on. Another may have other sites, or keep ships from a passage."""
+    """Holds the sites and lanes of one run and variant. Another may have other sites, or bar ships from a passage."""
 
     sites: pl.DataFrame
     lanes: list[Lane]
@@ -57,7 +57,9 @@ class _Ground:
         return [*self.courses.where.values(), *self.courses.along_sea_lanes.values()]
 
     def drawn(self, projection: Projection, place: Mapping[str, int], modes: list[str | None]) -> dict[str, Any]:
-        """Each site's name, and its x and y if it has coordinates. Then the lines that are more than a curve."""
+        """Returns each site's name and any x and y, and the lines of the lanes that map.js cannot draw as a plain
+        arc.
+        """
         where = self.courses.where
         points = dict(zip(where, projection(np.reshape([*where.values()], (-1, 2))).round(1).tolist(), strict=True))
         return {
@@ -72,7 +74,10 @@ class _Ground:
 
 
 def drawing(run: Run, model: str, titles: Mapping[str, str]) -> dict[str, Any] | None:
-    """`titles` names each plan, by its id, and they may be of several runs. None if no site has coordinates."""
+    """Returns the data for a map of some plans, or None if the model has no map or no site has coordinates.
+
+    `titles` maps the id of each plan to its title in the menu. The plans may belong to several runs.
+    """
     if (contents := presenter(model).MAP) is None:
         return None
     flows = run.query(_FLOWS, list(titles))

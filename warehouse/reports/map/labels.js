@@ -20,7 +20,8 @@ class Labeller {
     return inside && !this.taken.some(overlaps);
   }
 
-  // Tries each distance from the point in turn, all round it. Gives the label's box and where it meets its leader.
+  // Finds room for a label by trying each distance from the point in turn, in every direction.
+  // Returns the label's box and the end of its leader line, or null if there is no room.
   place(text, x, y, { size, weight, distances }) {
     ruler.font = `${weight} ${size}px ${LABEL_FONT}`;
     const [width, height] = [ruler.measureText(text).width + 4, size * 1.25 + 2];

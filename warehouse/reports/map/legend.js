@@ -1,5 +1,5 @@
 "use strict";
-// The map's symbols, and the panel beside it that explains them and says what changes between two plans.
+// Draws the map's symbols, and the legend that explains them and lists what changes between two plans.
 
 const OPENS = "#0a7d33";
 const CLOSES = "#c1121f";

@@ -2,7 +2,7 @@
 // Draws a scene in pixels, so that lines, symbols and labels keep their size as the view is moved and enlarged.
 
 const TALLEST = 720;
-const PAPER = 800; // The width at which it is drawn for printing.
+const PAPER = 800; // The map is drawn this many pixels wide for printing.
 const WIDE_VIEW = 1.7; // Beyond this ratio of width to height, the legend goes below the map.
 const MOST_ZOOM = 64;
 const SHORTEST_ARROW = 24;
@@ -77,7 +77,7 @@ class NetworkMap {
     this.canvas.onpointerup = () => (this.grip = null);
   }
 
-  // Enlarges by a factor, after a shift in pixels. The view never leaves what the first one showed.
+  // Pans by a shift in pixels and zooms by a factor. The view never leaves the area that was shown at first.
   move(factor, shift = [0, 0]) {
     this.zoom = Math.min(Math.max(this.zoom * factor, 1), MOST_ZOOM);
     const slack = [this.width, this.height].map((pixels) => (pixels / this.fit / 2) * (1 - 1 / this.zoom));
@@ -89,7 +89,7 @@ class NetworkMap {
     return [(x - this.centre[0]) * this.scale + this.width / 2, (y - this.centre[1]) * this.scale + this.height / 2];
   }
 
-  // Where all flows are alike, all lines are thin.
+  // Returns the width of a flow's line. If all flows are of about the same size, all lines are thin.
   widthOf(boxes) {
     return 0.5 + (this.width < 500 ? 4 : 6.5) * Math.sqrt(boxes / Math.max(this.scene.most, 12 * this.scene.usual));
   }
@@ -116,7 +116,7 @@ class NetworkMap {
     );
   }
 
-  // With their pixels, the most important first.
+  // Returns the sites in view, the most important first, each with its position and radius in pixels.
   sitesInSight() {
     const rank = (site) => (site.kind === "customer" ? site.moves - 1 : site.change ? 4 : site.isActive ? 2 + (site.kind === "seaport" && this.map.decided) : 1);
     const shown = this.scene.sites.filter((site) => site.x !== undefined && (this.map.decided || site.isActive || site.kind === "seaport"));
@@ -169,7 +169,7 @@ class NetworkMap {
       const name = shortened(site.name);
       const box = labeller.place(name, ...site.at, style);
       if (!box) return [];
-      site.isNamed = true; // So the town under it needs no label.
+      site.isNamed = true; // A town at the same place then gets no label.
       const fill = { opens: OPENS, closes: CLOSES }[site.change] ?? (matters ? INK : "#566070");
       const leader = box.isFar ? [svg("path", { class: "leader", d: `M${site.at} ${box.endX},${box.endY}` })] : [];
       return [...leader, label(name, box, style, { class: "name", fill })];
@@ -191,7 +191,7 @@ class NetworkMap {
     return placed.flatMap((town) => town.drawn);
   }
 
-  // Only a regional projection has one scale all over.
+  // Returns the scale bar. A world map gets none, because its scale varies from place to place.
   scaleBar(labeller) {
     if (!this.map.km_a_unit) return [];
     const kmAPixel = this.map.km_a_unit / this.scale;
@@ -203,7 +203,7 @@ class NetworkMap {
   }
 }
 
-// The end is kept, as it often tells two sites apart.
+// Cuts the middle out of a long name. The end is kept, because it often tells two sites apart.
 function shortened(name) {
   const letters = [...name];
   return letters.length > LONGEST_NAME ? `${letters.slice(0, LONGEST_NAME - 9).join("")}…${letters.slice(-8).join("")}` : name;
@@ -213,7 +213,7 @@ function label(text, box, { size, weight }, attributes) {
   return svg("text", { x: box.left + 2, y: box.top + 1 + size * 0.95, "font-size": size, "font-weight": weight, ...attributes }, text);
 }
 
-// Each flow keeps to its right, so that the two directions and the modes between two sites lie apart.
+// Returns an arc that bends to the right, so that the two directions and the modes between two sites lie apart.
 function bowed([x0, y0], [x1, y1], { mode }) {
   const bow = 0.18 + 0.14 * mode;
   return Array.from({ length: 11 }, (_, step) => {
@@ -222,7 +222,7 @@ function bowed([x0, y0], [x1, y1], { mode }) {
   });
 }
 
-// Where arrowheads go on a line, and at what angle: one just past its middle, and more on a long one.
+// Returns the position and angle of each arrowhead: one just past a line's middle, or several on a long line.
 function arrowPlaces(points) {
   const steps = points.slice(1).map(([x, y], n) => ({ from: points[n], dx: x - points[n][0], dy: y - points[n][1] }));
   const length = steps.reduce((sum, { dx, dy }) => sum + Math.hypot(dx, dy), 0);

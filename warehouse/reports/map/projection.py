@@ -1,7 +1,7 @@
-"""An equal-area projection that is centred on a network and scaled to it.
+"""Fits an equal-area projection to a network.
 
-A region gets Lambert's azimuthal projection, which keeps shapes true near its centre. An ocean or more gets Equal Earth
-(Šavrič, Patterson and Jenny, 2018), turned so that its cut falls where the network is not.
+A region gets Lambert's azimuthal projection, which keeps shapes true near its centre. A network that spans an ocean or
+more gets Equal Earth (Šavrič, Patterson and Jenny, 2018), rotated so that the map's edge does not cut the network.
 """
 
 from dataclasses import dataclass, field, replace
@@ -11,29 +11,35 @@ import numpy as np
 from warehouse.reports.map.sphere import cut_at_date_line, middle_longitude, wrapped
 
 SIZE = 10_000
-"""The longer side of the fitted view, in the map's units. The view's middle is at 0, and y runs down."""
+"""The longer side of the fitted view is this many map units. The view's middle is at 0, and y runs downwards."""
 REACH = 0.9 * SIZE
-"""How far from that middle there is land to see."""
+"""The backdrop extends this many map units from the middle of the view."""
 MARGIN = 0.06
+"""The view leaves this share of the network's longer side free on every side."""
 SMALLEST_VIEW = 0.001
-"""In Earth radii: about 6 km."""
+"""A view is at least this many Earth radii across, which is about 6 km."""
 WIDEST_REGION = 0.72
-"""Likewise. Up to this size of view, what is within REACH keeps well away from the centre's antipode."""
+"""A view of up to this many Earth radii is regional. Its backdrop then stays well away from the centre's antipode."""
 ROUND_THE_WORLD, USUAL_CENTRE = 160, 11
-"""A network that reaches further from its centre, in degrees, gets the usual map, which is cut at the Bering Strait."""
+"""A network that reaches more than `ROUND_THE_WORLD` degrees from its centre gets the usual world map, which is centred
+on the longitude `USUAL_CENTRE` and cut at the Bering Strait.
+"""
 
 
 @dataclass(frozen=True)
 class Projection:
+    """Converts longitudes and latitudes to map units, when called with an array of points."""
+
     centre: np.ndarray
     is_regional: bool
     middle: np.ndarray = field(default_factory=lambda: np.zeros(2))
     scale: float = 1.0
     view: tuple[float, float] = (SIZE, SIZE)
-    """The width and height that show the whole network."""
+    """A view of this width and height, in map units, shows the whole network."""
 
     @classmethod
     def fitted_to(cls, points: np.ndarray) -> "Projection":
+        """Returns the projection that is centred on these points and scaled to show them all."""
         centre = np.array([middle_longitude(points[:, 0]), (points[:, 1].min() + points[:, 1].max()) / 2])
         regional = cls(centre, is_regional=True)._scaled_to(points)
         if SIZE / regional.scale <= WIDEST_REGION:
@@ -57,20 +63,22 @@ class Projection:
         return self.of_turned(self._turned(points))
 
     def line(self, points: np.ndarray) -> list[np.ndarray]:
-        """In parts, if it leaves on one side of the map and comes back on the other."""
+        """Projects a line. It comes in several parts if it leaves on one side of the map and returns on the other."""
         return [self.of_turned(part) for part in cut_at_date_line(self._turned(points))]
 
     def _turned(self, points: np.ndarray) -> np.ndarray:
         return np.column_stack([wrapped(points[:, 0] - self.centre[0]), points[:, 1]])
 
     def of_turned(self, points: np.ndarray) -> np.ndarray:
-        """For points whose longitudes count from the centre's."""
+        """Projects points whose longitudes are already measured from the centre's longitude."""
         lon, lat = np.radians(points).T
         x, y = _azimuthal(lon, lat, np.radians(self.centre[1])) if self.is_regional else _equal_earth(lon, lat)
         return np.asarray((np.column_stack([x, -y]) - self.middle) * self.scale)
 
     def region(self) -> tuple[np.ndarray, np.ndarray]:
-        """The south-west and north-east corners of all that may be within REACH. Longitudes may run past ±180°."""
+        """Returns the south-west and north-east corners of all that the backdrop may show. Longitudes may pass
+        ±180°.
+        """
         lon, lat = self.centre
         if not self.is_regional:
             return np.array([lon - 180, -90]), np.array([lon + 180, 90])

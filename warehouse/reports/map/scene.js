@@ -1,5 +1,5 @@
 "use strict";
-// What the map shows of one plan, or of one plan against another. It knows no pixels.
+// Works out what the map shows of one plan, or of one plan against another. Pixels are left to map.js.
 
 const SITE_COLOURS = ["#0072b2", "#d55e00", "#009e73", "#aa4499", "#c99700", "#332288", "#44aacc", "#882255", "#7a8b1f", "#e06c8a", "#8c564b", "#2d6a6a"];
 const INK = "#1c2430";
@@ -15,7 +15,8 @@ const modeStyle = (mode) => MODE_STYLES[mode % MODE_STYLES.length];
 
 const flowsOf = ({ flows }) => flows.boxes.map((boxes, n) => ({ boxes, from: flows.origin[n], to: flows.destination[n], mode: flows.mode[n] }));
 
-// A site keeps its colour from plan to plan. Those of the first plan choose first, and none takes a neighbour's.
+// Returns a function that gives each site one colour for all plans. The sites of the plan shown first are coloured
+// first, and each site takes the colour whose nearest other holder is furthest away.
 function siteColours({ sites, grounds, plans, chosen }) {
   const known = Object.assign({}, ...grounds.map((ground) => ground.sites).reverse());
   const inOrder = [...plans].sort((a, b) => (b.id === chosen) - (a.id === chosen));
@@ -41,7 +42,8 @@ function changeOf(site, plan, before) {
   return is && plan.sizes[site] !== before.sizes[site] ? "changes size" : "";
 }
 
-// A site that neither plan's study has is absent. One without coordinates has no x and y, but counts in every list.
+// Returns the sites and flows to show for a plan, compared with the plan `before` if that is given. A site that is in
+// neither plan's study is not shown. A site without coordinates has no x and y, but still counts in the legend's lists.
 function sceneOf(map, colourOf, plan, before) {
   const [ground, former] = [plan, before ?? plan].map((each) => map.grounds[each.ground]);
   const flows = flowsOf(plan);
@@ -63,9 +65,9 @@ function sceneOf(map, colourOf, plan, before) {
     flow.isAside = Boolean(flow.customer) && ![flow.from, flow.to].includes(flow.customer.server);
     flow.course = ground.courses[`${flow.from} ${flow.to} ${flow.mode}`];
   }
-  // Against another plan, the customers' lanes are those of the ones that move.
+  // In a comparison, a customer's lanes are drawn only if the customer moves to another site.
   const located = flows.filter(({ from, to }) => sites[from].x !== undefined && sites[to].x !== undefined);
   const shown = located.filter((flow) => !before || !flow.customer || flow.customer.moves);
-  const [usual, most] = [located[located.length >> 1], located.at(-1)].map((flow) => flow?.boxes ?? 0); // They come smallest first.
+  const [usual, most] = [located[located.length >> 1], located.at(-1)].map((flow) => flow?.boxes ?? 0); // The flows are sorted from the smallest.
   return { sites, flows: shown, usual, most, isComparison: Boolean(before) };
 }

@@ -1,4 +1,4 @@
-"""Lines on the globe. A point is a longitude and a latitude in degrees, and a line is an array of them."""
+"""Works with lines on the globe. A point is a longitude and a latitude in degrees, and a line is an array of points."""
 
 import numpy as np
 
@@ -8,12 +8,12 @@ DEGREES_A_STEP = 3.0
 
 
 def wrapped(lon: np.ndarray) -> np.ndarray:
-    """Within ±180°. A longitude that already is stays exactly as it was."""
+    """Brings longitudes within ±180°. A longitude that is already in that range is returned exactly as it was."""
     return np.where(np.abs(lon) <= 180, lon, (lon + 180) % 360 - 180)
 
 
 def great_circle(start: np.ndarray, end: np.ndarray) -> np.ndarray:
-    """The shortest way, in steps of a few degrees. A short way is just its two ends."""
+    """Returns the shortest line between two points, in steps of a few degrees. A short line is just its two ends."""
     a, b = on_globe(np.array([start, end]))
     angle = np.arccos(np.clip(a @ b, -1, 1))
     parts = np.linspace(0, angle, 1 + int(np.ceil(np.degrees(angle) / DEGREES_A_STEP)))[1:-1, None]
@@ -22,7 +22,10 @@ def great_circle(start: np.ndarray, end: np.ndarray) -> np.ndarray:
 
 
 def cut_at_date_line(line: np.ndarray) -> list[np.ndarray]:
-    """Its parts, none of which crosses ±180°, as RFC 7946 asks in section 3.1.9. Each step goes the shorter way."""
+    """Splits a line into parts that do not cross ±180°, as section 3.1.9 of RFC 7946 asks.
+
+    Each step of the line is taken to go the shorter way round the globe.
+    """
     points = np.column_stack([wrapped(line[:, 0]), line[:, 1]])
     parts = [[points[0]]]
     for lon, lat in points[1:]:
@@ -38,7 +41,7 @@ def cut_at_date_line(line: np.ndarray) -> list[np.ndarray]:
 
 
 def middle_longitude(lon: np.ndarray) -> float:
-    """The one opposite the widest gap between these, so that a map centred on it is cut where nothing is."""
+    """Returns the longitude opposite the widest gap between these, so that a map centred there is cut in that gap."""
     in_order = np.sort(lon)
     gaps = np.diff(in_order, prepend=in_order[-1] - 360)
     return float(wrapped(in_order[gaps.argmax()] + (360 - gaps.max()) / 2))

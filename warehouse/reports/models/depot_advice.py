@@ -1,4 +1,4 @@
-"""Which depot plan to recommend, what it is chosen over, and what to bear in mind."""
+"""Chooses the depot plan to recommend, and words the advice: the reasons, the rival plans and the caveats."""
 
 from hinterland.core.recommend_setting import CHEAPEST, FRONT
 from hinterland.errors import listed
@@ -13,18 +13,20 @@ from warehouse.reports.side_by_side import BOX_KM, CO2, RECOMMENDED, TODAY, Figu
 MODEL = "depots"
 IMPACTS = {"transport_impact": "transport impact", "site_impact": "site impact"}
 GIVEN = (BASELINE, PREVIOUS)
+"""In these cases the open depots are given, and not chosen by the solver."""
 PARTS = {
     "handling_cost": "Of which handling",
     "opening_cost": "Of which opening",
     "closing_cost": "Of which closing",
     "carbon_cost": "Of which carbon",
 }
+"""These parts of the cost get rows of their own in the side-by-side table."""
 AT_LIMIT = 0.9999
-"""Of what a depot may handle."""
+"""A depot counts as being at a limit once its throughput reaches this share of the limit."""
 
 
 def impacts_in(run: Run) -> dict[str, str]:
-    """The impacts that some plan has."""
+    """Returns the impacts that are not zero in every plan, each with the words for it."""
     return {kpi: noun for kpi, noun in IMPACTS.items() if any(plan.get(kpi) for plan in run.plans(MODEL))}
 
 
@@ -34,6 +36,12 @@ def _settings(run: Run) -> Depots:
 
 
 def choose(run: Run) -> Choice:
+    """Picks the plan that `recommend` names, or else follows the default rule.
+
+    The rule prefers one priority case (`equal` if there is one, and else one that no plan dominates). Next come the
+    compromise and the knee of a front, and last the cheapest plan. A study without impacts gets the cheapest plan.
+    """
+
     def by_default_rule(plans: list[Plan]) -> list[Plan]:
         beaten = set(run.rows("depot_plans", "dominated_by IS NOT NULL")["solution_id"])
         priorities = [plan for plan in plans if plan["label"] in _settings(run).priorities]
@@ -45,6 +53,7 @@ def choose(run: Run) -> Choice:
 
 
 def finding(run: Run) -> Finding | None:
+    """Words the advice on depots, and sets the recommended plan beside today's network and the cheapest plan."""
     choice = choose(run)
     if not (plan := choice.recommended):
         return None
@@ -80,7 +89,9 @@ def finding(run: Run) -> Finding | None:
 
 
 def _cheapest(run: Run, chosen: Plan) -> tuple[str, Plan]:
-    """Its role and the plan: `min_cost` if that is proven, and else the cheapest that any case came upon."""
+    """Returns a heading and the cheapest plan. That is `min_cost` if it is proven, and else the cheapest of any
+    case.
+    """
     plans = [plan for plan in run.plans(MODEL) if has_plan(plan) and plan["label"] not in GIVEN] or [chosen]
     if proven := next((plan for plan in plans if plan["label"] == CHEAPEST and is_proven(plan)), None):
         return "Cheapest", proven
@@ -88,7 +99,7 @@ def _cheapest(run: Run, chosen: Plan) -> tuple[str, Plan]:
 
 
 def _depots_at(run: Run, plan: Plan, multiple: float) -> int:
-    """How many depots run at this multiple of their nominal capacity, or above."""
+    """Counts the depots that run at this multiple of their nominal capacity, or above it."""
     return int((run.of_plan("open_sites", plan["solution_id"])["utilisation"] >= AT_LIMIT * multiple).sum())
 
 
@@ -164,7 +175,7 @@ def _caveats(run: Run, plan: Plan, today: Plan | None) -> list[str]:
 
 
 def _rules_beyond_today(run: Run) -> list[str]:
-    """Those that bind every case but the baseline."""
+    """Names the study's rules that bind every case except the baseline."""
     least = """SELECT 1 FROM input_sites WHERE run_id = $1 AND kind = 'depot' AND min_throughput > 0
                UNION SELECT 1 FROM input_sizes WHERE run_id = $1 AND min_throughput > 0"""
     rules = {

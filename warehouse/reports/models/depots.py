@@ -1,4 +1,4 @@
-"""Depot location: the closing table and the report's charts."""
+"""Presents depot location: the table of cases and the report's charts. The advice is worded in `depot_advice`."""
 
 import textwrap
 from collections.abc import Callable
@@ -52,12 +52,13 @@ DESIGN_TERMS: DesignTerms | None = DesignTerms(
 )
 OBJECTIVES = {"cost": "Cost", "transport_impact": "Transport impact", "site_impact": "Site impact"}
 FEW_CASES = 6
-"""With more, the table rounds its figures."""
+"""With more cases than this, the table rounds its figures to three digits."""
 DEAREST_CUSTOMERS = 15
+"""The table of cost to serve lists this many customers."""
 
 
 def _cases(run: Run) -> pl.DataFrame:
-    """The named cases, and the first plan of a compromise sweep."""
+    """Returns the named cases and the first plan of a compromise sweep, without fronts or next best designs."""
     return run.rows("depot_plans", "label NOT IN ('pareto', 'alternative')", "solution_id").unique(
         "label", keep="first", maintain_order=True
     )
@@ -79,6 +80,7 @@ def continued_plan(run: Run, solution_id: str) -> str | None:
 
 
 def summary(run: Run) -> list[Block]:
+    """Returns the table of cases, the depots that each design opens, and the table of Pareto fronts."""
     cases, chosen = _cases(run), choose(run).recommended
     if chosen and chosen["label"] in ("pareto", "alternative"):
         cases = pl.concat([cases, run.of_plan("depot_plans", chosen["solution_id"])])
@@ -142,19 +144,18 @@ def _always_and_never(run: Run, cases: pl.DataFrame) -> list[str]:
     shares, but = _open_shares(run), f" but {given}" if (given := _given(cases)) else ""
     lists = {word: run.site_list(shares.filter(share=share)["site"]) for word, share in (("Always", 1), ("Never", 0))}
     return [
-        f"{word} open, over all plans{but}: {sites}."
-        for word, sites in lists.items()
-        if sites and _alternatives(run) > 1
+        f"{word} open, over all plans{but}: {sites}." for word, sites in lists.items() if sites and _plan_count(run) > 1
     ]
 
 
 def _given(cases: pl.DataFrame) -> str:
+    """Names the plans whose depots were given and not chosen: the baseline and the previous design."""
     names = {"baseline": "the baseline", "previous": "the previous design"}
     return " and ".join(names[label] for label in cases.drop_nulls("cost")["label"] if label in names)
 
 
-def _alternatives(run: Run) -> int:
-    """How many plans there are, the given designs aside."""
+def _plan_count(run: Run) -> int:
+    """Counts the plans, other than the baseline and the previous design."""
     return sum(has_plan(plan) and plan["label"] not in ("baseline", "previous") for plan in run.plans(MODEL))
 
 
@@ -170,12 +171,15 @@ def _open_shares(run: Run) -> pl.DataFrame:
 
 
 def exhibits(run: Run) -> list[Chart | Block]:
+    """Returns the chosen plan's depots, and charts of the fronts, the cases, the depots' use and the criteria
+    weights.
+    """
     cases, choice = _cases(run).drop_nulls("cost"), choose(run)
     shown: list[Chart | Block] = [*_fronts(run, cases), *_side_by_side(run, cases)]
     if choice.plan:
         shown.insert(0, open_sites(run, choice.plan, choice.title, "Moves a year", "Of nominal capacity"))
-    if _alternatives(run) > 1 and (shares := _open_shares(run))["share"].n_unique() > 1:
-        note = f"Over {_alternatives(run):,} plans{f', {_given(cases)} aside' * bool(_given(cases))}."
+    if _plan_count(run) > 1 and (shares := _open_shares(run))["share"].n_unique() > 1:
+        note = f"Over {_plan_count(run):,} plans{f', {_given(cases)} aside' * bool(_given(cases))}."
         names = list(map(run.site_name, shares["site"]))
         shown.append(ranking("How often each depot opens", "Plans that open it", names, list(shares["share"]), note))
     return shown + judgments(run)
@@ -218,7 +222,7 @@ def _fronts(run: Run, cases: pl.DataFrame) -> list[Chart]:
 
 
 def _side_by_side(run: Run, cases: pl.DataFrame) -> list[Chart]:
-    """Cases with the same figures share a line, under the first one's name."""
+    """Charts each case's objectives as multiples of the best. Cases with the same figures share a row."""
     present = {name: title for name, title in OBJECTIVES.items() if cases[name].count() and cases[name].min()}
     if len(present) < 2:
         return []
@@ -238,7 +242,9 @@ def _side_by_side(run: Run, cases: pl.DataFrame) -> list[Chart]:
 
 
 def _costed_plan(run: Run) -> tuple[Plan, str] | None:
-    """A point of a front has no costs by customer, so the cheapest plan stands in for it."""
+    """Returns the plan whose costs by customer are shown, and its name. A front's point has none, so `min_cost` is
+    used.
+    """
     recommended = choose(run).recommended
     cheapest = next((plan for plan in run.plans(MODEL) if plan["label"] == "min_cost"), None)
     for plan, name in ((recommended, "the recommended plan"), (cheapest, "the case min_cost")):

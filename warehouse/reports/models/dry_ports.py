@@ -1,4 +1,4 @@
-"""Dry-port design: the grid, the recommendation and the report's charts."""
+"""Presents dry-port design: the grid of risk weights and rejection costs, the advice and the report's charts."""
 
 import polars as pl
 
@@ -39,7 +39,7 @@ DESIGN_TERMS: DesignTerms | None = DesignTerms(
     further_tables=lambda run: [],
 )
 MANY_REJECTED = 0.05
-"""A plan that turns away this share of imports or of exports says so first."""
+"""If a plan turns away this share of imports or of exports, the advice says so in an alert and not in a caveat."""
 _ON_GRID = f"label = '{DESIGN}'"
 _AXES = (("rejection_cost", "Cost of turning a box away"), ("risk_weight", "Risk weight"))
 _COMPONENTS = {
@@ -58,12 +58,12 @@ _COMPONENTS = {
 
 
 def _grid(run: Run) -> list[Plan]:
-    """Without the alternatives and the previous design."""
+    """Returns the cases of the grid, without the next best designs and the previous design."""
     return [plan for plan in run.plans(MODEL) if plan["label"] == DESIGN]
 
 
 def _is_uncertain(run: Run) -> bool:
-    """Whether there are several scenarios. With one, nothing is expected, spread or at risk."""
+    """Tells whether there are several scenarios. With only one, reports do not speak of expectation, spread or risk."""
     planned = [plan["solution_id"] for plan in run.plans(MODEL) if has_plan(plan)]
     return bool(planned) and run.of_plan("scenario_kpis", planned[0])["scenario"].n_unique() > 1
 
@@ -88,6 +88,7 @@ def continued_plan(run: Run, solution_id: str) -> str | None:
 
 
 def summary(run: Run) -> list[Block]:
+    """Returns the table of the grid's cases, and the dry ports that each design opens."""
     uncertain, plans = _is_uncertain(run), run.rows("dry_port_plans", _ON_GRID, "rejection_cost, risk_weight")
     has_risk = uncertain or plans["risk_weight"].n_unique() > 1
     rows = plans.to_dicts()
@@ -125,7 +126,7 @@ def _ports(run: Run) -> dict[str, str | None]:
 
 
 def _explained(run: Run) -> set[str]:
-    """The points of the grid that the explanations and the previous design belong to."""
+    """Returns the ids of the grid's plans at which the explanations and the previous design were worked out."""
     others = {point_of(plan) for plan in run.plans(MODEL) if plan["label"] != DESIGN}
     views = (run.rows(view, f"model = '{MODEL}'") for view in ("site_values", "outages"))
     with_tables = {solution_id for rows in views for solution_id in rows["solution_id"]}
@@ -133,9 +134,11 @@ def _explained(run: Run) -> set[str]:
 
 
 def choose(run: Run) -> Choice:
-    """Of the ports that most fit grid points open, the point with the dearest rejection and the least risk weight.
+    """Picks a point of the grid by a vote, among the points that `recommend` allows.
 
-    The model holds the same vote to know what to explain. A time limit can make two votes differ, and then its stands.
+    Each point with a small enough gap votes for its set of dry ports. Among the points with the winning set, the
+    highest rejection cost comes first, and then the lowest risk weight. The model holds the same vote while solving, to
+    know which design to explain. A time limit can make the two votes differ, and then the model's vote stands.
     """
     ports, explained = _ports(run), _explained(run)
 
@@ -150,6 +153,7 @@ def choose(run: Run) -> Choice:
 
 
 def finding(run: Run) -> Finding | None:
+    """Words the advice: which dry ports to open, how much of the grid agrees, and the cost and service to expect."""
     choice = choose(run)
     if not (plan := choice.recommended):
         return None
@@ -202,6 +206,7 @@ def _rejected(run: Run, plan: Plan) -> float:
 
 
 def _support(run: Run, plan: Plan) -> list[str]:
+    """Says at how many points of the grid the plan's dry ports are chosen."""
     grid, ports = _grid(run), _ports(run)
     if plan["label"] != DESIGN:
         return []
@@ -242,7 +247,7 @@ def _explained_elsewhere(run: Run, plan: Plan) -> list[str]:
 
 
 def _changes(run: Run, plan: Plan) -> list[str]:
-    """Against the dry ports that exist, if any do."""
+    """Says what the plan opens and closes compared with today's dry ports, if there are any."""
     today, opened = run.existing(MODEL), set(run.opened(plan["solution_id"]))
     verbs = (("opens", opened - today), ("closes", today - opened))
     changes = "; it ".join(f"{verb} {listed(map(run.site_name, sorted(sites)))}" for verb, sites in verbs if sites)
@@ -250,6 +255,7 @@ def _changes(run: Run, plan: Plan) -> list[str]:
 
 
 def exhibits(run: Run) -> list[Chart | Block]:
+    """Returns the chosen plan's dry ports, heat maps of the grid, and charts of cost, convergence and validation."""
     if not (plan := (choice := choose(run)).plan):
         return []
     plans, chosen = run.rows("dry_port_plans", f"{_ON_GRID} AND cost IS NOT NULL"), plan["solution_id"]
@@ -282,7 +288,7 @@ def exhibits(run: Run) -> list[Chart | Block]:
 
 
 def _convergence(run: Run, plans: pl.DataFrame, chosen: str) -> list[Chart]:
-    """The case that took most iterations: the others start from its cuts, and show little."""
+    """Charts the Benders bounds of the case with most iterations. The others start from its cuts, and show little."""
     steps = run.query(
         "SELECT * FROM benders_iterations WHERE solution_id IN (SELECT unnest(?)) ORDER BY ALL",
         plans["solution_id"].to_list(),
@@ -304,7 +310,7 @@ def _convergence(run: Run, plans: pl.DataFrame, chosen: str) -> list[Chart]:
 
 def _confidence(run: Run, chosen: str) -> list[Chart | Block]:
     rounds = run.of_plan("validation_rounds", chosen).sort("round")
-    if rounds.height < 2:  # The grid's table has the last round's bounds.
+    if rounds.height < 2:  # One round needs no chart, as the grid's table shows its bounds.
         return []
     traces = [
         line(f"{end.title()} bound", rounds["sample_size"], rounds[f"{end}_bound"], marker={"size": 10})

@@ -1,4 +1,4 @@
-"""What a line's operator gets: load lists, orders to place, stock against its targets, and the LP's prices."""
+"""Presents a repositioning plan to a shipping line: load lists, orders to place, stock targets and shadow prices."""
 
 from collections.abc import Callable
 from typing import Any
@@ -11,9 +11,9 @@ from warehouse.reports.charts import PALETTE, Chart, line, points, whole_periods
 from warehouse.reports.run import Plan, Run
 
 MOST_ROWS = 30_000
-"""Of one table in the report."""
+"""A table in the report has at most this many rows."""
 MOST_CHARTED = 60
-"""Sites in one chart's menu."""
+"""The menu of the stock chart offers at most this many sites."""
 LP_PRICES = (
     "These are prices of the linear program, in which boxes may be split. They hold for small changes, one at a time."
 )
@@ -24,18 +24,21 @@ Columns = dict[str, Callable[[Row], object]]
 
 
 def is_liner(run: Run, plan: Plan) -> bool:
+    """Tells whether a plan has voyages, demand at sites, leases, substitutions, box values or stock targets to show."""
     views = ("leg_loads", "site_demand", "leases", "substitutions", "box_values")
     sources = [*views, "(FROM stock_outlook WHERE target IS NOT NULL)"]
     return any(run.query(f"FROM {view} WHERE solution_id = ? LIMIT 1", plan["solution_id"]).height for view in sources)
 
 
 def orders_to_place(plan: Plan) -> list[str]:
+    """Returns a sentence that counts the plan's on-hires, off-hires and substitutes, if it has any."""
     kinds = {"boxes_on_hired": "on-hire", "boxes_off_hired": "off-hire", "boxes_substituted": "substitute"}
     orders = [counted(plan[kpi], noun) for kpi, noun in kinds.items() if plan.get(kpi)]
     return [f"It needs {listed(orders)}."] * bool(orders)
 
 
 def best_slot(run: Run, plan: Plan) -> list[str]:
+    """Returns a sentence on the voyage leg where one more TEU of capacity is worth most, if any leg has a value."""
     sql = "FROM slot_values WHERE solution_id = ? ORDER BY slot_value DESC, period, voyage LIMIT 1"
     return [
         f"By the LP's prices, one more TEU is worth most on {leg['voyage']} from {leg['origin']} to "
@@ -55,7 +58,9 @@ def _stretch(leg: Row) -> str:
 
 
 def closing_stock(run: Run, plan: Plan) -> list[str]:
-    """What to know about the end of the horizon."""
+    """Returns a caveat if no target gives value to the stock at the end of the horizon, so that the plan runs it
+    down.
+    """
     first, last = plan["provisional_from"], plan["last_period"]
     if first is not None:
         periods = f"Period {last} is" if first == last else f"Periods {first} to {last} are"
@@ -72,6 +77,7 @@ def closing_stock(run: Run, plan: Plan) -> list[str]:
 
 
 def exhibits(run: Run, plan: Plan) -> list[Chart | Block]:
+    """Returns the stock chart, and the tables of load lists, dispatches, orders, stock and shadow prices."""
     outlook = run.of_plan("stock_outlook", plan["solution_id"]).sort("site", "container_type", "period")
     return [*_stock_chart(run, outlook, plan), *_orders(run, plan), *_stock(run, plan, outlook), *_prices(run, plan)]
 
@@ -164,7 +170,9 @@ def _prices(run: Run, plan: Plan) -> list[Block]:
 
 
 def _stock_chart(run: Run, outlook: pl.DataFrame, plan: Plan) -> list[Chart]:
-    """One site at a time, from a menu that begins with the one that lacks most."""
+    """Charts stock against its target for one site at a time. The menu begins with the site that is shortest of
+    boxes.
+    """
     lack = outlook.group_by("site").agg(pl.col("short", "target_cost").sum())
     held = outlook.filter((pl.col("stock") > 0) | pl.col("target").is_not_null())["site"].unique().to_list()
     sites = lack.filter(pl.col("site").is_in(held)).sort("short", "target_cost", "site", descending=[True, True, False])

@@ -1,4 +1,4 @@
-"""Markdown pricing: each case in a line, the recommendation and the report's charts."""
+"""Presents markdown pricing: a line for each case, the advice and the report's charts."""
 
 import polars as pl
 
@@ -38,6 +38,7 @@ def continued_plan(run: Run, solution_id: str) -> str | None:
 
 
 def summary(run: Run) -> list[Block]:
+    """Tabulates each profile, elasticity and age sensitivity, with the speeds that earn most and that halve waste."""
     richest = pl.col("revenue").arg_max()
     cases = (
         _plans(run)
@@ -65,7 +66,10 @@ def summary(run: Run) -> list[Block]:
 
 
 def _middle_case(run: Run) -> pl.DataFrame:
-    """Of the cases that `recommend` names, or of all: the first profile, at the middle α and the middle β."""
+    """Returns the plans, one for each markdown speed, of the case that the advice is about.
+
+    Among the cases that `recommend` allows, that is the first profile at the median elasticity and age sensitivity.
+    """
     asked = [plan["solution_id"] for plan in asked_for(run, MODEL)]
     plans = _plans(run).filter(pl.col("solution_id").is_in(asked))
     plans = plans.filter(pl.col("profile") == pl.col("profile").first())
@@ -75,7 +79,10 @@ def _middle_case(run: Run) -> pl.DataFrame:
 
 
 def choose(run: Run) -> Choice:
-    """The markdown of least waste that loses no revenue. Markdowns are evaluated, so they need no bound."""
+    """Picks the markdown speed that wastes least without earning less than the slowest speed does.
+
+    Markdowns are evaluated and not optimised, so no gap is checked.
+    """
     if not (plans := _middle_case(run)).height:
         return choose_among(run, MODEL)
     best = plans.filter(pl.col("revenue") >= plans["revenue"][0]).sort("waste", maintain_order=True)["solution_id"][0]
@@ -84,6 +91,7 @@ def choose(run: Run) -> Choice:
 
 
 def finding(run: Run) -> Finding | None:
+    """Words the advice: the markdown speed, its revenue and waste, and what halving the waste would cost."""
     if not (plan := choose(run).recommended):
         return None
     slowest = (plans := _middle_case(run)).row(0, named=True)
@@ -114,6 +122,7 @@ def finding(run: Run) -> Finding | None:
 
 
 def exhibits(run: Run) -> list[Chart | Block]:
+    """Returns charts of revenue and waste by markdown speed, and of the recommended plan's sales by age and by time."""
     if not (chosen := finding(run)):
         return []
     case = _middle_case(run).row(0, named=True)

@@ -1,4 +1,4 @@
-"""Repositioning: the cases, the recommendation and the report's charts."""
+"""Presents repositioning: the table of cases, the advice and the report's charts."""
 
 import polars as pl
 
@@ -22,17 +22,18 @@ MAP: MapContents | None = MapContents(
 )
 DESIGN_TERMS: DesignTerms | None = None
 LARGEST = 10
+"""The table of the largest moves lists this many lanes."""
 _MOVES = ("origin", "destination", "mode", "period", "container_type", "condition", "boxes", "voyage")
 _LEVELS = {
     "budget_risk": ("Budget risk", "a budget risk of {:g}", {"lane_cost", "holding_cost", "shortage_cost"}),
     "storage_confidence": ("Storage confidence", "{:.4g}% confidence in storage", {"storage_capacity"}),
     "lane_confidence": ("Lane confidence", "{:.4g}% confidence in lane capacity", {"lane_capacity"}),
 }
-"""Each level's title and wording, and the parameters whose beliefs it acts on."""
+"""Each risk or confidence level maps to its title, its wording, and the parameters whose beliefs it acts on."""
 
 
 def levels_in(run: Run) -> list[str]:
-    """Of α, β and γ, those that have a belief to act on."""
+    """Returns those of `budget_risk`, `storage_confidence` and `lane_confidence` that have a belief to act on."""
     sql = "SELECT DISTINCT parameter FROM input_beliefs WHERE run_id = ? AND table_name = ?"
     believed = set(run.query(sql, run.run_id, run.section(MODEL).table_names()["beliefs"])["parameter"])
     return [name for name, (_, _, parameters) in _LEVELS.items() if parameters & believed]
@@ -55,6 +56,8 @@ def continued_plan(run: Run, solution_id: str) -> str | None:
 
 
 def summary(run: Run) -> list[Block]:
+    """Returns the table of cases, with the command that lists the dispatches, and the table of any replay."""
+
     def shares(solution_id: str) -> str:
         rows = run.of_plan("mode_shares", solution_id).sort("share", descending=True)
         return ", ".join(f"{mode} {share:.0%}" for mode, share in rows["mode", "share"].rows())
@@ -92,11 +95,12 @@ def summary(run: Run) -> list[Block]:
 
 
 def choose(run: Run) -> Choice:
-    """By default the first case: the first value that the study lists for each of α, β and γ."""
+    """Picks the plan that `recommend` names, or else the first case, which has the first listed value of each level."""
     return choose_among(run, MODEL)
 
 
 def _with_window(run: Run, plan: Plan) -> Plan:
+    """Adds the columns of `repositioning_plans`, such as the first and the last period, to a plan."""
     return run.of_plan("repositioning_plans", plan["solution_id"]).row(0, named=True) | plan
 
 
@@ -106,6 +110,7 @@ def _periods(plan: Plan) -> str:
 
 
 def finding(run: Run) -> Finding | None:
+    """Words the advice: how many moves to make, at what cost and service level, and which orders to place."""
     if not (choice := choose(run)).recommended:
         return None
     plan = _with_window(run, choice.recommended)
@@ -136,6 +141,9 @@ def finding(run: Run) -> Finding | None:
 
 
 def exhibits(run: Run) -> list[Chart | Block]:
+    """Returns the largest moves and charts of stock, moves and shortages, with a shipping line's tables if they
+    apply.
+    """
     if not (chosen := choose(run).plan):
         return [*replay_chart(run)]
     plan = _with_window(run, chosen)
@@ -187,7 +195,7 @@ def _largest_lanes(run: Run, plan: Plan) -> Block:
 
 
 def _distribution(run: Run) -> list[Chart]:
-    """It takes beliefs about costs, and several budget risks."""
+    """Charts the belief distribution of cost. That needs beliefs about costs, and at least two budget risks."""
     plans = run.rows("repositioning_plans", "cost IS NOT NULL", "storage_confidence, lane_confidence, budget_risk DESC")
     levels = levels_in(run)
     if "budget_risk" not in levels or plans["budget_risk"].n_unique() < 2:

@@ -1,4 +1,4 @@
-"""Supply chains: the front, the recommendation and the report's charts."""
+"""Presents supply-chain design: the front of cost against CO₂, the advice and the report's charts."""
 
 from hinterland.errors import listed
 from warehouse.reports.blocks import Block, amount, is_proven, outcome, span
@@ -39,6 +39,7 @@ def continued_plan(run: Run, solution_id: str) -> str | None:
 
 
 def summary(run: Run) -> list[Block]:
+    """Returns the table of the front's designs, the facilities that each opens, and the front's measures."""
     plans, emits = run.rows("supply_chain_plans", order="solution_id").to_dicts(), _emits(run)
     chosen = (choose(run).recommended or {}).get("solution_id") if len(plans) > 1 else None
     designs = Designs(run, plans)
@@ -56,11 +57,12 @@ def summary(run: Run) -> list[Block]:
 
 
 def choose(run: Run) -> Choice:
-    """By default the front's knee."""
+    """Picks the plan that `recommend` names, or else the knee of the front."""
     return choose_among(run, MODEL)
 
 
 def finding(run: Run) -> Finding | None:
+    """Words the advice: which facilities to use, and what each tonne of CO₂ saved costs against the cheapest plan."""
     choice = choose(run)
     if not (plan := choice.recommended):
         return None
@@ -93,6 +95,7 @@ def finding(run: Run) -> Finding | None:
 
 
 def exhibits(run: Run) -> list[Chart | Block]:
+    """Returns the chart of cost against CO₂, and the table of the chosen plan's facilities."""
     choice, plans = choose(run), run.rows("supply_chain_plans", "cost IS NOT NULL", "cost")
     shown: list[Chart | Block] = []
     if plans.height > 1:
