@@ -1,4 +1,4 @@
-"""What `hinterland export` writes, for each format."""
+"""Carries out `hinterland export`: finds the run or plan, and calls the writer for the format."""
 
 from pathlib import Path
 
@@ -14,7 +14,10 @@ _TABLES = {"xlsx": write_excel, "csv": write_csv, "parquet": write_parquet}
 
 
 def export(connection: Connection, name: str | None, format: str, output: Path | None) -> Path:
-    """`name` is a run's or a plan's. A format that holds one plan takes a run's recommended one."""
+    """Writes the run or plan that `name` stands for, by default the latest run, and returns the path written.
+
+    GeoJSON, LP and MPS hold a single plan, so for a run they take its recommended plan.
+    """
     plan = named_plan(connection, name) if name else None
     run = Run(connection, plan.rpartition("-")[0] if plan else find_run(connection, name))
     if format not in _TABLES:

@@ -1,4 +1,4 @@
-"""One plan's sites and flows as GeoJSON, by RFC 7946."""
+"""Writes one plan's sites and flows as GeoJSON (RFC 7946)."""
 
 import json
 from pathlib import Path
@@ -15,6 +15,10 @@ from warehouse.reports.run import Run
 
 
 def write_geojson(run: Run, solution_id: str, path: Path) -> None:
+    """Writes a point for each site that has coordinates, and a line for each flow between such sites.
+
+    Raises WarehouseError if no site has coordinates.
+    """
     run = run.behind(solution_id)
     sites = run.sites.drop_nulls("lat").join(
         run.of_plan("open_sites", solution_id), left_on="id", right_on="site", how="left", maintain_order="left"

@@ -1,4 +1,4 @@
-"""A stored case's whole formulation as an LP or MPS file, built again from the run's stored inputs."""
+"""Writes the whole formulation of a stored case as an LP or MPS file, by rebuilding it from the stored inputs."""
 
 import json
 import shutil
@@ -22,6 +22,7 @@ from warehouse.reports.run import Run
 
 
 def stored_study(run: Run, solution_id: str) -> Study:
+    """Rebuilds a run's study from the warehouse, with the earlier plan or previous design that this solution needs."""
     tables, timing = {}, {}
     for name, role in run.query("SELECT table_name, role FROM input_tables WHERE run_id = ?", run.run_id).rows():
         rows = run.query(
@@ -31,12 +32,13 @@ def stored_study(run: Run, solution_id: str) -> Study:
             _column=pl.lit(None, pl.String)
         )
         tables[name] = located.drop("run_id", "table_name")
-        if (told := _stored_timing(run, name)).height:
-            timing[name] = told
+        if (stored := _stored_timing(run, name)).height:
+            timing[name] = stored
     models = run.of_plan("solutions", solution_id)["model"].to_list()
     continued = presenter(models[0]).continued_plan(run, solution_id) if models else None
     earlier = plan_rows(run.connection, continued) if continued else {}
-    previous = dict.fromkeys(run.models, design_rows(run.connection, solution_id))  # For a case `previous`, its own.
+    # If the case is `previous`, the design that it was given is the one in its own solution.
+    previous = dict.fromkeys(run.models, design_rows(run.connection, solution_id))
     settings = Settings.model_validate(json.loads(run.about["settings"]))
     survey = stored_survey(run.connection, run.run_id)
     return Study(settings, tables, earlier=earlier, timing=timing, previous=previous, survey=survey)
@@ -58,6 +60,7 @@ def _stored_timing(run: Run, name: str) -> pl.DataFrame:
 
 
 def write_model(run: Run, solution_id: str, path: Path, ending: str) -> None:
+    """Writes the formulation of a solution's case to `path`. `ending` is the format, "lp" or "mps"."""
     plan = run.of_plan("solutions", solution_id).row(0, named=True)
     model = model_named(plan["model"])
     if model.program is None:
@@ -70,7 +73,8 @@ def write_model(run: Run, solution_id: str, path: Path, ending: str) -> None:
     program = model.program(
         problem, Case(plan["label"], parameters), dict(run.of_plan("kpis", solution_id)["kpi", "value"].rows())
     )
-    with tempfile.TemporaryDirectory() as folder:  # HiGHS goes by the ending, and says little if it cannot write.
+    # HiGHS takes the format from the file's ending and explains write errors badly, so it writes a temporary file.
+    with tempfile.TemporaryDirectory() as folder:
         write_program(program, draft := Path(folder, f"model.{ending}"))
         path.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(draft, path)

@@ -1,4 +1,4 @@
-"""Every view's rows for a run or a plan, as CSV files, Parquet files or one workbook."""
+"""Writes every view's rows for a run or a plan, as CSV files, Parquet files or one workbook."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,7 +13,10 @@ from warehouse.schema import views
 
 
 def rows_by_view(run: Run, solution_id: str | None) -> Iterator[tuple[str, str, pl.DataFrame]]:
-    """The name, the comment and the rows of each view that has some; the wide views first, and a run's advice last."""
+    """Yields the name, the comment and the rows of each view that has rows for the run, or for one plan of it.
+
+    The views with a row for each plan, named `*_plans`, come first. A whole run ends with a table of its advice.
+    """
     plans = (
         "solution_id IN (SELECT solution_id FROM solutions WHERE run_id = $1 AND solution_id = coalesce($2, "
         "solution_id))"
@@ -50,6 +53,7 @@ def _flat(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def write_csv(run: Run, solution_id: str | None, folder: Path) -> None:
+    """Writes a CSV file for each view. Text that a spreadsheet would read as a formula gets a leading apostrophe."""
     folder.mkdir(parents=True, exist_ok=True)
     for name, _, rows in rows_by_view(run, solution_id):
         guarded = _flat(rows).with_columns(pl.col(pl.String).str.replace(f"(?s){FORMULA}", "'${0}"))
@@ -57,12 +61,14 @@ def write_csv(run: Run, solution_id: str | None, folder: Path) -> None:
 
 
 def write_parquet(run: Run, solution_id: str | None, folder: Path) -> None:
+    """Writes a Parquet file for each view."""
     folder.mkdir(parents=True, exist_ok=True)
     for name, _, rows in rows_by_view(run, solution_id):
         rows.write_parquet(folder / f"{name}.parquet")
 
 
 def write_excel(run: Run, solution_id: str | None, path: Path) -> None:
+    """Writes a workbook with a contents sheet and a sheet for each view but `lanes`. Empty columns are left out."""
     sql = (
         "SELECT column_name, comment FROM duckdb_columns() WHERE database_name = current_database() AND "
         "schema_name = 'main' AND table_name = ?"

@@ -1,4 +1,4 @@
-"""A study's CSV files as one workbook, with a drop-down list wherever a cell has few right values."""
+"""Writes a study's CSV files as one workbook, with a drop-down list wherever a cell has few valid values."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -17,6 +17,7 @@ _SAATY = [*(f"1/{n}" for n in range(9, 1, -1)), *map(str, range(1, 10))]
 
 
 def write_template(study: Path, path: Path) -> None:
+    """Writes the input tables in the folder `study` to a workbook at `path`, with a sheet for each table."""
     frames = {
         name: pl.read_csv(study / f"{name}.csv", infer_schema=False)
         for name in TABLES
@@ -36,12 +37,13 @@ def write_template(study: Path, path: Path) -> None:
 
 
 def _column(sheet: str, rows: pl.DataFrame, name: str) -> str:
+    """Returns the Excel range of a column's values, with room for rows that the planner adds."""
     letter = chr(ord("A") + rows.columns.index(name))
     return f"={sheet}!${letter}$2:${letter}${min(rows.height + 5000, MOST_ROWS)}"
 
 
 def _tab(table: Table, rows: pl.DataFrame, lists: dict[str, Sequence[str] | str], sites: str) -> Tab:
-    """Ids and judgments stay text, or Excel would make 007 a 7 and 1/3 a date."""
+    """Makes a table's sheet. Ids and judgments stay text, or Excel would turn 007 into 7 and 1/3 into a date."""
     columns = [column for column in table.columns if column.name in rows.columns]
     words = [column.name for column in columns if column.kind in (Kind.TEXT, Kind.KEYWORD, Kind.RATIO)]
     words += _WORDING if table.name == "criteria" else []

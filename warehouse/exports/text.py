@@ -1,11 +1,11 @@
-"""Keeping users' text from being read as a formula."""
+"""Stops a spreadsheet from reading users' text as a formula."""
 
 import re
 
 FORMULA = r"^\s*(?:[=@]|[+\-].*[^\d\s.,])|^[\t\r]"
-"""What a spreadsheet would evaluate on opening a CSV file. A plain signed number is harmless."""
+"""This matches text that a spreadsheet would evaluate on opening a CSV file. A plain signed number is harmless."""
 
 
 def inert(text: str) -> str:
-    """A leading apostrophe is the spreadsheets' own mark for text."""
+    """Puts an apostrophe, the spreadsheets' own mark for text, before text that would be read as a formula."""
     return f"'{text}" if re.search(f"(?s){FORMULA}", text) else text

@@ -1,4 +1,4 @@
-"""Formatted Excel workbooks, in which text is only ever text."""
+"""Writes formatted Excel workbooks, in which text is never turned into a formula or a link."""
 
 import io
 from collections.abc import Mapping, Sequence
@@ -10,22 +10,26 @@ import polars as pl
 import xlsxwriter
 
 MOST_ROWS = 1_048_575
-"""Under the header of one sheet. A longer table goes on in further sheets."""
+"""One sheet holds this many rows below its header. A longer table continues on further sheets."""
 
 _SHARES = r"share|service_level|fill_rate|utilisation|_change$|^gap$|agreement"
 
 
 @dataclass(frozen=True)
 class Tab:
+    """Holds one table of a workbook. `comments` maps columns to the notes on their headings."""
+
     name: str
     rows: pl.DataFrame
     comments: Mapping[str, str] = field(default_factory=dict)
     choices: Mapping[str, Sequence[str] | str] = field(default_factory=dict)
-    """For each column with a drop-down list, its values or the range that holds them."""
+    """This maps each column that has a drop-down list to its values, or to the range of cells that holds them."""
     is_input: bool = False
+    """This is true for a table that a planner edits, whose numbers are left in Excel's General format."""
 
 
 def write_workbook(path: Path, tabs: Sequence[Tab]) -> None:
+    """Writes the tables to a workbook at `path`, each with a frozen header row and a filter."""
     options = {
         "strings_to_formulas": False,
         "strings_to_urls": False,
