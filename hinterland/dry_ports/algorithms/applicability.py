@@ -1,13 +1,17 @@
-"""Whether the formulation is one that may be taken apart.
+"""Decides whether the formulation can be decomposed by scenario, in case a maintainer has added or changed a rule.
 
-Benders, and the pricing of a design scenario by scenario, rest on three things:
+Benders decomposition assumes the following. So does `direct`, which costs each design one scenario at a time.
 
-- A link that costs nothing may as well be open.
-- Operations are a linear program, and demand and links reach it through the sides of `serve` and `link_limit` alone.
-- Only the objective ties the scenarios together.
+- A link that costs nothing may as well be open whenever its dry port is.
+- Operations are a linear program. Demand and links affect it only through the sides of `serve` and `link_limit`.
+- Every design can be operated, if only by rejecting every order.
+- Only the objective ties the scenarios together, and it is the one that `robust_cost` computes.
+- The designs that are allowed stay the same when the scenarios are replaced by their mean, or by one average period.
+- The link limits that only Benders adds exclude no plan.
 
-A new variable or constraint may break any of them. So it sends the study to the extensive form, until somebody has
-checked it against this list and named it below.
+If any check fails, both methods solve the extensive form alone, which is slower but assumes nothing. A constraint with
+a known name is checked against the assumptions, here and in `first_stage_checks` and `second_stage_checks`. A variable
+or constraint with a new name always fails, until somebody has read this list and added the name below.
 """
 
 from dataclasses import replace
@@ -16,12 +20,14 @@ import numpy as np
 import polars as pl
 
 from hinterland.core.opening_rules import RULES
-from hinterland.dry_ports.algorithms.designs import switches_of
+from hinterland.dry_ports.algorithms import first_stage_checks, second_stage_checks
+from hinterland.dry_ports.algorithms.initial_design import for_one_period
 from hinterland.dry_ports.algorithms.recourse import compile_subproblem
 from hinterland.dry_ports.formulation import extensive_form, master
 from hinterland.dry_ports.formulation.link_limits import LinkLimits
 from hinterland.dry_ports.problem import DryPortProblem
 from hinterland.dry_ports.problem.scenarios import Scenarios
+from hinterland.solving.highs import Deadline
 from hinterland.solving.program import Program, compile_model
 
 FIRST_STAGE = {
@@ -36,16 +42,31 @@ SECOND_STAGE = {
 GIVEN = {"nothing", "open"}
 """The subproblem's columns that belong to the first stage."""
 MINIATURE_PERIODS, MINIATURE_SCENARIOS = 3, 2
+_RISK_WEIGHT, _REJECTION_COST = 0.3, 7.0
+"""The checks use these for λ and ν. Any values would do but 0 and 1, which could hide a change."""
+
+
+def checked_subproblem(problem: DryPortProblem, deadline: Deadline) -> tuple[Program, bool]:
+    """Returns the compiled subproblem, and whether the formulation passes every check. Raises OutOfTime."""
+    subproblem = second_stage_checks.compile_if_only_sides_change(problem, deadline)
+    if subproblem is not None and is_familiar(problem, subproblem):
+        return subproblem, True
+    return compile_subproblem(problem, deadline), False
 
 
 def is_familiar(problem: DryPortProblem, subproblem: Program) -> bool:
+    """Returns whether the formulation passes the checks that can be made once the subproblem has been compiled."""
     if subproblem.integer.any() or _names(subproblem) != SECOND_STAGE | GIVEN:
         return False
-    if not _first_stage_is_familiar(problem):
-        return False
     try:
-        return _falls_into_subproblems(_miniature(problem))
-    except (LookupError, ValueError):  # Some rule asks for a site, period or scenario that the miniature lacks.
+        return (
+            second_stage_checks.has_usual_signs(subproblem)
+            and second_stage_checks.can_reject_everything(problem, subproblem)
+            and second_stage_checks.early_limits_are_implied(problem, subproblem)
+            and _first_stage_passes(problem)
+            and _falls_into_subproblems(_miniature(problem))
+        )
+    except (LookupError, ValueError):  # Some rule has other indices, or asks for one that a smaller problem lacks.
         return False
 
 
@@ -53,20 +74,13 @@ def _names(program: Program) -> set[str]:
     return {*program.columns, *program.rows}
 
 
-def _first_stage_is_familiar(problem: DryPortProblem) -> bool:
-    first = compile_model(master(problem, 0))
-    switches = switches_of(first)
-    if not _names(first) <= FIRST_STAGE or not np.allclose(first.cost[switches], problem.design_costs, atol=0):
-        return False
-    free = first["link"][problem.links["cost"].to_numpy() == 0]
-    entries = first.matrix[:, free].tocoo()
-    side_approached = np.where(entries.data > 0, first.row_upper[entries.row], first.row_lower[entries.row])
-    hindering, allowed = entries.row[np.isfinite(side_approached)], first.rows["needs_dry_port"]
-    port_ends = problem.links.select(pl.col("origin", "destination").is_in(problem.ids("dry_port")).sum())
-    return bool(
-        len(allowed.keys) == sum(port_ends.row(0))
-        and np.isin(hindering, allowed.positions).all()
-        and (first.upper[free] == 1).all()
+def _first_stage_passes(problem: DryPortProblem) -> bool:
+    first = compile_model(master(problem, _RISK_WEIGHT))
+    return (
+        _names(first) <= FIRST_STAGE
+        and first_stage_checks.free_links_follow_ports(problem, first)
+        and first_stage_checks.objective_is_standard(problem, first, _RISK_WEIGHT)
+        and first_stage_checks.allow_same_designs(first, compile_model(master(for_one_period(problem), 0)))
     )
 
 
@@ -91,20 +105,35 @@ def _miniature(problem: DryPortProblem) -> DryPortProblem:
 
 def _falls_into_subproblems(problem: DryPortProblem) -> bool:
     """Whether the extensive form is the first stage, and for each scenario the subproblem with its sides set."""
-    whole, part = compile_model(extensive_form(problem, 0, 0)), compile_subproblem(problem)
+    whole, part = compile_model(extensive_form(problem, 0, _REJECTION_COST)), compile_subproblem(problem)
     blocks = [f"scenario[{number}]." for number in range(len(problem.scenarios))]
     in_blocks = {block + name for block in blocks for name in SECOND_STAGE}
     if _names(whole) - FIRST_STAGE != in_blocks | {"at_least_operations"}:
         return False
     return all(
         _is_subproblem(whole, block, part, demand, LinkLimits.of(problem)(demand))
-        for block, demand in zip(blocks, problem.scenarios.demand, strict=True)
+        and _has_same_cost(whole, number, block, part)
+        for number, (block, demand) in enumerate(zip(blocks, problem.scenarios.demand, strict=True))
     )
+
+
+def _columns_of(whole: Program, block: str, part: Program) -> np.ndarray:
+    """Returns the extensive form's column for each column of the subproblem, in one scenario's block."""
+    return np.concatenate([whole[name if name in GIVEN else block + name] for name in part.columns])
+
+
+def _has_same_cost(whole: Program, scenario: int, block: str, part: Program) -> bool:
+    """Returns whether the extensive form bounds the scenario's θ by exactly the subproblem's cost."""
+    expected, row = np.zeros(whole.width), whole.rows["at_least_operations"].positions[scenario]
+    expected[_columns_of(whole, block, part)] = part.cost
+    expected[whole[block + "rejected"]], expected[whole["theta"][scenario]] = _REJECTION_COST, -1
+    has_sides = (whole.row_lower[row], whole.row_upper[row]) == (-np.inf, 0)
+    return bool(has_sides and np.allclose(whole.matrix[[row]].toarray().ravel(), expected, atol=0))
 
 
 def _is_subproblem(whole: Program, block: str, part: Program, demand: np.ndarray, limits: np.ndarray) -> bool:
     """Compares the bounds, and each row's slack at one point, which would differ if any of its terms did."""
-    columns = np.concatenate([whole[name if name in GIVEN else block + name] for name in part.columns])
+    columns = _columns_of(whole, block, part)
     rows = np.concatenate([whole.rows[block + name].positions for name in part.rows])
     own_rows = np.concatenate([family.positions for family in part.rows.values()])
     if (len(columns), len(rows)) != (part.width, len(own_rows)):

@@ -7,12 +7,12 @@ import numpy as np
 
 from hinterland import progress
 from hinterland.dry_ports.algorithms import time_budget
-from hinterland.dry_ports.algorithms.applicability import is_familiar
+from hinterland.dry_ports.algorithms.applicability import checked_subproblem
 from hinterland.dry_ports.algorithms.benders import NUDGE, Benders
 from hinterland.dry_ports.algorithms.designs import Iteration, Knowledge, Plan, following, operate_design
 from hinterland.dry_ports.algorithms.initial_design import sketch_designs
 from hinterland.dry_ports.algorithms.methods import best_design, for_mean_demand, plan_for
-from hinterland.dry_ports.algorithms.recourse import Recourse, compile_subproblem
+from hinterland.dry_ports.algorithms.recourse import Recourse
 from hinterland.dry_ports.algorithms.sifting import is_wide
 from hinterland.dry_ports.algorithms.time_budget import Budget
 from hinterland.dry_ports.problem import DryPortProblem
@@ -47,10 +47,9 @@ class Shared:
 def prepare(problem: DryPortProblem) -> Shared:
     settings, time = problem.settings, Budget(problem.settings.time_limit)
     try:
-        subproblem = compile_subproblem(problem, time.until(time_budget.LAST_STEP))
+        subproblem, familiar = checked_subproblem(problem, time.until(time_budget.LAST_STEP))
     except OutOfTime:
         return Shared(None, {}, time.spent)
-    familiar = is_familiar(problem, subproblem)
     is_hurried = settings.time_limit is not None and settings.method == "auto" and familiar
     sketches = sketch_designs(problem, time.until(time_budget.SKETCH)) if is_hurried else {}
     ladder = _Ladder(problem, time)

@@ -12,6 +12,7 @@ import polars as pl
 from hinterland.core.previous_design import Previous
 from hinterland.dry_ports.algorithms import time_budget
 from hinterland.dry_ports.algorithms.designs import Knowledge, following
+from hinterland.dry_ports.algorithms.first_stage_checks import obeys_first_stage
 from hinterland.dry_ports.algorithms.methods import best_design, given_design
 from hinterland.dry_ports.algorithms.prepare import Shared
 from hinterland.dry_ports.algorithms.time_budget import Budget
@@ -51,8 +52,9 @@ def solve_previous(problem: DryPortProblem, previous: Previous, shared: Shared) 
     if reason := _stranded(problem, previous, links):
         return Solution.without_plan(case, Status.INFEASIBLE, reason)
     recourse = recourse_at(problem, point, shared)
-    if shared.is_familiar and links.filter("is_chosen", pl.col("cost") > 0).is_empty():
-        found = given_design(kept, point[0], _only_design(kept), recourse, time.until(time_budget.LAST_STEP))
+    design, is_settled = _only_design(kept), links.filter("is_chosen", pl.col("cost") > 0).is_empty()
+    if shared.is_familiar and is_settled and obeys_first_stage(kept, design):
+        found = given_design(kept, point[0], design, recourse, time.until(time_budget.LAST_STEP))
     else:
         known = Knowledge(list(shared.by_rejection_cost[point[1]].known.prices))
         found = best_design(kept, point[0], recourse, known, time.until(time_budget.SEARCH))

@@ -5,6 +5,7 @@ minimise  Σ (fixed_cost + opening_cost) · open + Σ closing_cost · closed + �
 """
 
 from collections import defaultdict
+from itertools import count, product
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ import polars as pl
 from pyomo.environ import Binary, Block, ConcreteModel, Constraint, NonNegativeReals, Objective, Var
 
 from hinterland.core.opening_rules import apply_controls, forced_bounds
-from hinterland.dry_ports.formulation.link_limits import LinkLimits
+from hinterland.dry_ports.formulation.link_limits import LinkLimits, streams
 from hinterland.dry_ports.formulation.second_stage import Givens, operate
 from hinterland.dry_ports.formulation.variables import orders
 from hinterland.dry_ports.problem import DryPortProblem
@@ -129,4 +130,22 @@ def subproblem(problem: DryPortProblem) -> ConcreteModel:
     model.open = Var(problem.ids("dry_port"), bounds=(0, 1))
     operate(model, problem, Givens(defaultdict(float), dict(model.open.items()), defaultdict(float)), 0.0)
     model.cost = Objective(expr=model.operating_cost)
+    return model
+
+
+def traced_subproblem(problem: DryPortProblem, rejection_cost: float) -> ConcreteModel:
+    """Builds the subproblem with one more variable, `tracer`, whose column shows where the rules use a scenario's data.
+
+    The demands and then the allowances are 1, 2, 3 and so on times the tracer, which is the last variable.
+    """
+    model, tracer = new_model(), Var()
+    tracer.construct()
+    multiples = (number * tracer for number in count(1))
+    demand = {(*order, t + 1): next(multiples) for order in orders(problem) for t in range(problem.periods)}
+    limited = product(problem.links["origin", "destination"].rows(), streams(problem))
+    allowance = {(*ends, *stream): next(multiples) for ends, stream in limited}
+    model.open = Var(problem.ids("dry_port"), bounds=(0, 1))
+    operate(model, problem, Givens(demand, dict(model.open.items()), allowance), rejection_cost)
+    model.cost = Objective(expr=model.operating_cost)
+    model.tracer = tracer
     return model
