@@ -10,6 +10,7 @@ from itertools import islice
 import numpy as np
 import polars as pl
 
+from hinterland.core.site_values import SITE_VALUES
 from hinterland.dry_ports.algorithms import time_budget
 from hinterland.dry_ports.algorithms.designs import Found, Knowledge, is_proven
 from hinterland.dry_ports.algorithms.methods import best_design, given_design
@@ -24,14 +25,6 @@ from hinterland.results import ALTERNATIVE, Case, Solution, Status
 NO_MORE = {
     Status.INFEASIBLE: "No further set of open dry ports has a plan.",
     Status.NO_PLAN: "The time limit struck before a further alternative was found.",
-}
-_SITE_VALUES = {
-    "site": pl.String,
-    "open": pl.Boolean,
-    "cost_if_flipped": pl.Float64,
-    "flipped_bound": pl.Float64,
-    "flipped_status": pl.String,
-    "flipped_sites": pl.String,
 }
 _OUTAGES = {"site": pl.String, "extra_cost": pl.Float64, "boxes_unserved": pl.Float64}
 
@@ -60,7 +53,7 @@ class Explainer:
         if settings.site_values:
             evidence["flipped"] = {port: self._flipped(port) for port in ports}
             rows = [_site_value(port, port in self.opened, plan) for port, plan in evidence["flipped"].items()]
-            tables["site_values"] = pl.DataFrame(rows, _SITE_VALUES, orient="row")
+            tables["site_values"] = pl.DataFrame(rows, SITE_VALUES, orient="row")
         if settings.outages:
             evidence["outages"] = {port: self._lost(port) for port in ports if port in self.opened}
             rows = [_outage(port, solution, plan) for port, plan in evidence["outages"].items()]
