@@ -1,4 +1,12 @@
-"""Dry-port design: which dry ports and links to open before demand is known."""
+"""Chooses which dry ports and links to open before demand is known, as a two-stage stochastic program.
+
+The first stage is the design: a yes or no for each dry port and link. The second stage, or recourse, is the operations
+of each demand scenario: the moves of laden and empty boxes, period by period. A study is solved once for each pair of a
+risk weight λ and a rejection cost ν, which is the price of turning a box away.
+
+Start with `problem` for the data and `formulation` for the model. `algorithms` finds the best design, and `results`
+turns it into tables and KPIs. `cases` runs those steps for each λ and ν, and `audit` checks every plan independently.
+"""
 
 from hinterland.core.model import Model
 from hinterland.dry_ports.audit import DryPortAudit

@@ -40,7 +40,7 @@ SECOND_STAGE = {
     *("link_limit", "throughput"),
 }
 GIVEN = {"nothing", "open"}
-"""The subproblem's columns that belong to the first stage."""
+"""These columns of the subproblem are not decisions of the second stage."""
 MINIATURE_PERIODS, MINIATURE_SCENARIOS = 3, 2
 _RISK_WEIGHT, _REJECTION_COST = 0.3, 7.0
 """The checks use these for λ and ν. Any values would do but 0 and 1, which could hide a change."""
@@ -85,7 +85,7 @@ def _first_stage_passes(problem: DryPortProblem) -> bool:
 
 
 def _miniature(problem: DryPortProblem) -> DryPortProblem:
-    """A few of the sites, with made-up demand, so that the extensive form takes no time to build."""
+    """Returns a copy with a few of the sites and made-up demand, whose extensive form takes almost no time to build."""
     ports, customers = problem.ids("dry_port"), problem.ids("customer")
     to_customer = problem.links.filter(destination=customers[0]).row(0)
     accounts = tuple(account for account in problem.accounts if account[0] == customers[0])
@@ -104,7 +104,7 @@ def _miniature(problem: DryPortProblem) -> DryPortProblem:
 
 
 def _falls_into_subproblems(problem: DryPortProblem) -> bool:
-    """Whether the extensive form is the first stage, and for each scenario the subproblem with its sides set."""
+    """Returns whether the extensive form is just the first stage and one copy of the subproblem for each scenario."""
     whole, part = compile_model(extensive_form(problem, 0, _REJECTION_COST)), compile_subproblem(problem)
     blocks = [f"scenario[{number}]." for number in range(len(problem.scenarios))]
     in_blocks = {block + name for block in blocks for name in SECOND_STAGE}
@@ -132,7 +132,10 @@ def _has_same_cost(whole: Program, scenario: int, block: str, part: Program) -> 
 
 
 def _is_subproblem(whole: Program, block: str, part: Program, demand: np.ndarray, limits: np.ndarray) -> bool:
-    """Compares the bounds, and each row's slack at one point, which would differ if any of its terms did."""
+    """Returns whether one scenario's block of the extensive form equals the subproblem with that scenario's sides.
+
+    It compares the bounds, and each row's slack at a random point, which would differ if any of the row's terms did.
+    """
     columns = _columns_of(whole, block, part)
     rows = np.concatenate([whole.rows[block + name].positions for name in part.rows])
     own_rows = np.concatenate([family.positions for family in part.rows.values()])
@@ -152,6 +155,6 @@ def _is_subproblem(whole: Program, block: str, part: Program, demand: np.ndarray
 
 
 def _slack(program: Program, point: np.ndarray, shift: np.ndarray | float = 0.0) -> np.ndarray:
-    """How far each row is from its nearer side, whichever way round it was compiled."""
+    """Returns how far each row is from its nearer side. The result is the same if Pyomo has negated the row."""
     activity = program.matrix @ point - shift
     return np.minimum(activity - program.row_lower, program.row_upper - activity)

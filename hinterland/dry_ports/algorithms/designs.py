@@ -1,4 +1,7 @@
-"""Designs as vectors, dry ports first and then links, and what is known of each."""
+"""Defines the plans, warm starts and results that searches exchange, and the functions that work on designs.
+
+A design is a vector of switches, each 0 or 1: one for each dry port, followed by one for each link.
+"""
 
 import math
 from collections.abc import Sequence
@@ -15,15 +18,17 @@ from hinterland.solving.program import Program
 from hinterland.solving.safe_bounds import within_gap
 
 TOKEN_COST = 1e-5
+"""This tiny cost on backlog breaks ties in favour of serving on time."""
 
 Iteration = tuple[float, float | None, int, float]
-"""Lower bound, upper bound, subproblems solved and seconds spent."""
+"""An iteration is logged as its lower bound, upper bound, subproblems solved so far and seconds spent so far."""
 
 
 def leaders(problem: DryPortProblem) -> np.ndarray:
-    """For each switch, the one that it follows; one past the last switch stands for "always on".
+    """Returns, for each switch, the index of the switch whose value it takes.
 
-    A link that costs nothing does no harm, so it opens with its dry port. Any other switch follows itself.
+    A link that costs nothing does no harm, so it opens with its dry port. If it has no dry port it is always open,
+    which is written as the index one past the last switch. Every other switch has its own index.
     """
     ports = {port: place for place, port in enumerate(problem.ids("dry_port"))}
     always = len(ports) + problem.links.height
@@ -35,53 +40,64 @@ def leaders(problem: DryPortProblem) -> np.ndarray:
 
 
 def switches_of(program: Program) -> np.ndarray:
-    """The columns of a design, in a program that holds the first stage."""
+    """Returns the columns that make up a design, in a program that holds the first stage."""
     return np.concatenate([program["open"], program["link"]])
 
 
 def following(problem: DryPortProblem, switches: np.ndarray) -> np.ndarray:
-    """These switches, with each that follows another set as its leader is."""
+    """Returns the switches with each free link set to the value of its dry port, or to 1 if it has none."""
     return np.append(switches, 1.0)[leaders(problem)]
 
 
 @dataclass(frozen=True)
 class Plan:
+    """Holds a design and its operations in every scenario."""
+
     design: np.ndarray
     operations: Sequence[Operations]
-    """One for each scenario."""
+    """There is one item for each scenario."""
     other_costs: float = 0.0
-    """What an unfamiliar formulation's objective adds to the design's and the operations' costs."""
+    """This is whatever a changed formulation's objective adds to the usual costs of the design and its operations."""
 
     @property
     def costs(self) -> np.ndarray:
+        """Returns the operating cost of each scenario."""
         return np.array([each.cost for each in self.operations])
 
     def objective(self, problem: DryPortProblem, risk_weight: float) -> float:
+        """Returns the plan's objective at this risk weight."""
         operating, _ = robust_cost(self.costs, problem.scenarios.probability, risk_weight)
         return problem.cost_of(self.design) + operating + self.other_costs
 
 
 @dataclass
 class Knowledge:
-    """What one search hands on to the next. It all stays true as λ or ν rises, but for plans that reject boxes."""
+    """Holds the dual solutions, plans and lower bound that one search passes to the next as a warm start.
+
+    All of it stays valid as the risk weight or the rejection cost rises, except for plans that reject boxes.
+    """
 
     prices: list[Prices] = field(default_factory=list)
     plans: list[Plan] = field(default_factory=list)
     bound: float = 0.0
-    """No design is better than this."""
+    """No design has a lower objective than this."""
     leads: list[np.ndarray] = field(default_factory=list)
-    """Designs that are likely to be good, the likeliest first."""
+    """These designs are likely to be good, and the most promising comes first."""
 
     def copy(self) -> "Knowledge":
+        """Returns a copy that a search can add to without changing the original."""
         return Knowledge(list(self.prices), list(self.plans), self.bound, list(self.leads))
 
     def for_dearer_rejection(self) -> "Knowledge":
+        """Returns the part that stays valid at a higher rejection cost."""
         plans = [plan for plan in self.plans if not any(each.rejects for each in plan.operations)]
         return Knowledge(list(self.prices), plans, self.bound)
 
 
 @dataclass(frozen=True)
 class Found:
+    """Holds the result of a search: its status, the best plan and its objective, the lower bound and the log."""
+
     status: Status
     plan: Plan | None = None
     objective: float = math.inf
@@ -92,7 +108,9 @@ class Found:
 def operate_design(
     problem: DryPortProblem, design: np.ndarray, recourse: Recourse, known: Knowledge, deadline: Deadline | None = None
 ) -> Plan:
-    """The design with each scenario's least-cost operations."""
+    """Returns the design with each scenario's least-cost operations. `known` caches the plan and keeps its dual
+    solutions.
+    """
     for plan in known.plans:
         if np.array_equal(plan.design, design):
             return plan
@@ -105,7 +123,11 @@ def operate_design(
 
 
 def without_idle_delay(problem: DryPortProblem, plan: Plan, recourse: Recourse) -> Plan:
-    """Where backlog costs nothing, operations may delay boxes for no reason, and the service level would be chance."""
+    """Returns the plan with operations of the same cost that delay no box needlessly.
+
+    Where backlog costs nothing, the solver may delay boxes for no reason, and the service level would be left to
+    chance.
+    """
     if problem.sites.filter(kind="customer")["backorder_cost"].to_numpy().all():
         return plan
     recourse.discourage_delay(TOKEN_COST)
@@ -119,4 +141,5 @@ def without_idle_delay(problem: DryPortProblem, plan: Plan, recourse: Recourse) 
 
 
 def is_proven(objective: float, bound: float, gap: float) -> bool:
+    """Returns whether the bound proves the objective optimal within the gap. A gap of 0 still allows for rounding."""
     return within_gap(objective, bound, max(gap, 1e-9))

@@ -1,4 +1,7 @@
-"""The extensive form, with every scenario in one mixed program: `method = "direct"`, and what `auto` hands over."""
+"""Solves the extensive form, which has every scenario in one mixed-integer program.
+
+This is `method = "direct"`. The method `auto` also falls back on it.
+"""
 
 import math
 from collections.abc import Iterator
@@ -17,11 +20,14 @@ from hinterland.solving.highs import Deadline, Outcome, OutOfTime, Solver
 from hinterland.solving.program import Program, compile_model
 
 SOLVING_SHARE = 0.9
-"""Of the time left. The rest is for working out what the solver's design really costs."""
+"""The solver gets this share of the time left. The rest is for working out what its design really costs."""
 
 
 class Extensive(Search):
-    """The solver's flows may waste money in cheap scenarios. So each design that it proposes is operated afresh."""
+    """Takes designs and bounds from the extensive form, and costs each design with the subproblem.
+
+    The solver's own flows are not used, because they may waste money in cheap scenarios to reduce the deviation.
+    """
 
     def _iterate(self, deadline: Deadline) -> Iterator[None]:
         if self._closed():
@@ -47,7 +53,7 @@ class Extensive(Search):
         return self.scale.solve(remaining, self.gap, deadline.share(SOLVING_SHARE), self._post)
 
     def _checked_none_left(self, program: Program, deadline: Deadline) -> Outcome:
-        """A design that the solver has overlooked, if there is one. It comes with no bound."""
+        """Checks the solver's claim of infeasibility, and returns any design that it overlooked, without a bound."""
         design = self._design_left(deadline)
         if design is None:
             return Outcome(Status.INFEASIBLE)
@@ -56,17 +62,17 @@ class Extensive(Search):
         return Outcome(Status.OPTIMAL, values=values)
 
     def _compiled(self, deadline: Deadline) -> Program:
-        # The plain model, whichever method asked: the link limits that help Benders only slow it down.
+        # Build the model as `direct` does, because the extra link limits that help Benders only slow this form down.
         plain = replace(self.problem, settings=self.problem.settings.model_copy(update={"method": "direct"}))
         with building_by(deadline):
             return compile_model(extensive_form(plain, self.risk_weight, self.recourse.rejection_cost))
 
 
 class Literal(Extensive):
-    """For a formulation that is not familiar. Nothing is assumed of it, and operations too come from it alone."""
+    """Takes both the design and its operations from the extensive form, for a formulation that cannot be decomposed."""
 
     only: np.ndarray | None = None
-    """A design to keep to."""
+    """If this is set, the search is restricted to this one design."""
 
     def _iterate(self, deadline: Deadline) -> Iterator[None]:
         program = self._compiled(deadline)
@@ -90,7 +96,9 @@ class Literal(Extensive):
                 return
 
     def _operated(self, fixed: Program, switches: np.ndarray) -> Plan | None:
-        """The best operations with every whole number fixed, and among those the ones that waste no money."""
+        """Returns the best plan once every integer variable is fixed. A second solve removes any money that is
+        wasted.
+        """
         scaled, cost_rows = self.scale.applied_to(fixed), fixed.rows["at_least_operations"].positions
         solver = Solver(scaled)
         if not solver.solve_linear():
@@ -109,7 +117,7 @@ class Literal(Extensive):
         return replace(plan, other_costs=other_costs) if abs(other_costs) > DOUBT * explained else plan
 
     def _operations(self, program: Program, values: np.ndarray, scenario: int, cost: float) -> Operations:
-        """One scenario's values, in the subproblem's columns."""
+        """Copies one scenario's values from the extensive form into the subproblem's columns."""
         subproblem = self.recourse.program
         own = np.zeros(subproblem.width)
         for name, family in subproblem.columns.items():
@@ -120,7 +128,9 @@ class Literal(Extensive):
 
 
 def _prices(program: Program, cost_rows: np.ndarray) -> np.ndarray:
-    """By scenario and column, from the rows θ − prices·x ≥ 0, whichever way round they were compiled."""
+    """Returns the operating cost of each column in each scenario, read from the rows θ − prices·x ≥ 0 or their
+    negation.
+    """
     rows = program.matrix[cost_rows].toarray()
     own_theta = np.arange(len(rows)), program["theta"]
     prices = -rows / rows[own_theta][:, None]

@@ -1,4 +1,4 @@
-"""A good design in a fraction of the time: the best for one average period of mean demand. It proves nothing."""
+"""Finds a good design quickly, by solving the model for one average period of mean demand. This gives no bound."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -16,7 +16,10 @@ SKETCH_GAP = 0.005
 
 
 def for_one_period(problem: DryPortProblem) -> DryPortProblem:
-    """Nothing takes time, and the period bears its share of what is paid or held once."""
+    """Returns the problem reduced to one average period, in which moves and handling take no time.
+
+    The costs that are paid once, and the opening stock, are divided by the number of periods.
+    """
     mean, periods = problem.scenarios.mean(), problem.periods
     once = pl.col("fixed_cost", "opening_cost", "closing_cost", "initial_stock")
     return replace(
@@ -30,7 +33,7 @@ def for_one_period(problem: DryPortProblem) -> DryPortProblem:
 
 
 def sketch_designs(problem: DryPortProblem, deadline: Deadline) -> dict[float, np.ndarray]:
-    """A design for each ν. One that gets no time takes the design of the ν below it."""
+    """Returns a quick design for each rejection cost. If time runs out, a cost takes the design of the one below it."""
     period, known = for_one_period(problem), Knowledge()
     designs: dict[float, np.ndarray] = {}
     with suppress(OutOfTime):

@@ -1,4 +1,4 @@
-"""Finding the best design for one λ and ν: which search takes which problem."""
+"""Chooses the algorithm that finds, or costs, a design for one risk weight and rejection cost."""
 
 from dataclasses import replace
 
@@ -21,7 +21,11 @@ def best_design(
     deadline: Deadline,
     of: str = "cost",
 ) -> Found:
-    """`of` names the objective in reports of progress."""
+    """Searches for the best design with the study's method, and adds what it learns to `known`.
+
+    If Benders gives up, the extensive form carries on from its incumbent and bound. `of` names the objective in
+    progress reports.
+    """
     if not recourse.is_familiar:
         return Literal(problem, risk_weight, recourse, known, of).search(deadline)
     if problem.settings.method == "direct":
@@ -36,7 +40,10 @@ def best_design(
 def plan_for(
     problem: DryPortProblem, design: np.ndarray, recourse: Recourse, known: Knowledge, deadline: Deadline
 ) -> Plan | None:
-    """The design with its operations, or None if an unfamiliar formulation allows it none. Raises OutOfTime."""
+    """Returns a design with its least-cost operations. Raises OutOfTime.
+
+    The result is None if the design is infeasible, which can happen only if the formulation cannot be decomposed.
+    """
     if recourse.is_familiar:
         return operate_design(problem, design, recourse, known, deadline)
     search = Literal(problem, 0, recourse, Knowledge(), "cost of a given design")
@@ -50,7 +57,9 @@ def plan_for(
 def given_design(
     problem: DryPortProblem, risk_weight: float, design: np.ndarray, recourse: Recourse, deadline: Deadline
 ) -> Found:
-    """With no other design to choose, least-cost operations are their own bound."""
+    """Costs a fixed design, and returns it as the result of a search. With nothing to choose, its cost is also the
+    bound.
+    """
     try:
         plan = plan_for(problem, design, recourse, Knowledge(), deadline)
     except OutOfTime:
@@ -62,4 +71,5 @@ def given_design(
 
 
 def for_mean_demand(problem: DryPortProblem) -> DryPortProblem:
+    """Returns the expected-value problem, whose only scenario is the mean demand."""
     return replace(problem, scenarios=problem.scenarios.mean())

@@ -1,4 +1,7 @@
-"""The work that the points of the λ/ν grid share."""
+"""Does the work that all cases share: it compiles the subproblem, and solves the problem for mean demand at each ν.
+
+The cuts, bounds and plans that this gives are a warm start for each case's own search.
+"""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -25,26 +28,34 @@ OF_MEAN = "cost at mean demand"
 
 @dataclass(frozen=True)
 class Groundwork:
-    """What the cases of one ν share: the problem for mean demand, solved, and its design run in every scenario."""
+    """Holds what the cases of one rejection cost share, which comes from solving the problem for mean demand."""
 
     known: Knowledge
     mean_plan: Plan | None
-    """Unless the time limit left that design unproven."""
+    """This is the best design for mean demand, costed in every scenario. It is None if that design was not sought, or
+    if the time limit left it unproven or not costed.
+    """
     iterations: tuple[Iteration, ...]
     seconds: float
-    """From the start of the shared work to the end of this part."""
+    """This counts from the start of all the shared work to the end of this rejection cost's part."""
 
 
 @dataclass(frozen=True)
 class Shared:
+    """Holds the work that all the cases of a study share."""
+
     subproblem: Program | None
-    """None if the time limit struck while it was being built."""
+    """This is None if time ran out while the subproblem was being built."""
     by_rejection_cost: dict[float, Groundwork]
     seconds: float = 0.0
     is_familiar: bool = True
+    """This says whether the formulation can be decomposed by scenario, as `applicability` decides."""
 
 
 def prepare(problem: DryPortProblem) -> Shared:
+    """Does the shared work. Under a time limit, `auto` starts with a quick design, so that there is a plan to fall back
+    on.
+    """
     settings, time = problem.settings, Budget(problem.settings.time_limit)
     try:
         subproblem, familiar = checked_subproblem(problem, time.until(time_budget.LAST_STEP))
@@ -61,15 +72,20 @@ def prepare(problem: DryPortProblem) -> Shared:
 
 
 class _Ladder:
-    """Cuts and bounds stay valid as ν rises, so each ν starts from the one below it."""
+    """Does the shared work for each rejection cost in rising order. Cuts and bounds stay valid, so each starts from the
+    last.
+    """
 
     def __init__(self, problem: DryPortProblem, time: Budget) -> None:
         self.problem, self.settings, self.time = problem, problem.settings, time
         self.known, self.known_of_mean = Knowledge(), Knowledge()
         self.operating_seconds = 0.0
-        """What it takes to run a design in every scenario, and so what a case must be left with."""
+        """Costing one design in every scenario takes this long, so each case must be left at least this much time."""
 
     def climb(self, recourse: Recourse, sketch: np.ndarray | None) -> Groundwork:
+        """Does the shared work for the next rejection cost. `sketch` is a quick design to start from, if there is
+        one.
+        """
         self.known = self.known.for_dearer_rejection()
         self.known_of_mean = self.known_of_mean.for_dearer_rejection() if recourse.is_familiar else Knowledge()
         if sketch is not None:
@@ -83,13 +99,14 @@ class _Ladder:
         mean_plan, iterations = self._solve_mean(recourse) if guides or self.settings.stochastic_value else (None, ())
         if guides:
             known = self.known
-        elif recourse.is_familiar:  # Only plans to fall back on.
+        elif recourse.is_familiar:  # Without shared cuts, a case gets only the plans to fall back on.
             known = Knowledge(plans=self.known.plans, leads=self.known.leads)
-        else:  # Nothing that is known of mean demand need hold for the scenarios.
+        else:  # In a changed formulation, what holds for mean demand may not hold for the scenarios.
             known = Knowledge()
         return Groundwork(known, mean_plan, iterations if guides else (), self.time.spent)
 
     def _operate_first(self, design: np.ndarray, recourse: Recourse) -> None:
+        """Costs a first design in every scenario, and records how long that takes."""
         deadline = self.time.until(time_budget.LAST_STEP)
         with suppress(OutOfTime):
             plan = operate_design(self.problem, design, recourse, self.known, deadline)
@@ -97,10 +114,11 @@ class _Ladder:
         self.operating_seconds = deadline.spent
 
     def _bound_first(self, recourse: Recourse) -> None:
-        """The cut with everything open, which by itself gives a fair bound and a fair design.
+        """Finds the cut for the design with everything open, which by itself gives a fair bound and a fair design.
 
-        It is taken a hair's breadth short of that. There every link in use is full, so the duals also show what
-        closing each dry port would cost. With no cut, the first design has nothing open, which is the slowest to solve.
+        The switches are set just below 1. There every link in use is full, so the duals also show what closing each dry
+        port would cost. Without any cut, the master's first design would have nothing open, which is the slowest to
+        solve.
         """
         others_need = self.operating_seconds if len(self.settings.rejection_costs) > 1 else 0.0
         everything = following(self.problem, np.full(len(self.problem.design_costs), 1 - NUDGE / 2))
@@ -111,7 +129,9 @@ class _Ladder:
                 known.prices.append(replace(prices, of_mean=True))
 
     def _solve_mean(self, recourse: Recourse) -> tuple[Plan | None, tuple[Iteration, ...]]:
-        """The design that is best for mean demand, run in every scenario, and the search's steps."""
+        """Returns the best design for mean demand, costed in every scenario, and the iterations of the search for
+        it.
+        """
         began, learnt = self.time.spent, len(self.known_of_mean.prices)
         deadline = self.time.until(time_budget.MEAN_DEMAND, less=self.operating_seconds / 2)
         task = (for_mean_demand(self.problem), 0, recourse, self.known_of_mean)

@@ -1,13 +1,14 @@
-"""The robust objective of given scenario costs, in closed form."""
+"""Computes the risk-averse part of the objective from the scenarios' costs, in closed form."""
 
 import numpy as np
 
 
 def robust_cost(costs: np.ndarray, probability: np.ndarray, risk_weight: float) -> tuple[float, float]:
-    """The least of E[θ] + λ E|θ − E[θ]| over θ ≥ costs, and the padding E[θ − costs] that it takes.
+    """Returns the minimum of E[θ] + λ E|θ − E[θ]| over θ ≥ costs, and the padding E[θ − costs] at that minimum.
 
-    Whatever mean m is chosen, it is best reached by raising the scenarios below it, which leaves
-    m + 2λ E[(cost − m)⁺]. That falls as m rises while more than 1/2λ of the probability lies above m.
+    Padding is money that the objective pretends to spend in cheap scenarios, to reduce the deviation. Any mean m is
+    best reached by raising the scenarios below it, which gives m + 2λ E[(cost − m)⁺]. That expression falls as m rises,
+    for as long as more than 1/(2λ) of the probability lies above m.
     """
     mean = float(probability @ costs)
     order = np.argsort(-costs)

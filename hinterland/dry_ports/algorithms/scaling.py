@@ -1,8 +1,8 @@
-"""The units in which HiGHS sees boxes and money.
+"""Chooses the units in which HiGHS sees boxes and money, so that its absolute tolerances do no harm.
 
-Its tolerances are absolute: it takes 1e-7 boxes for none, and lets a flow be −1e-7, which on a lane priced at 1e9 earns
-100. So a study of unusual size is counted in other units, and a price far above a whole plan's is lowered. Lowering a
-price only lowers the optimum, so a bound stays true; what a plan costs is always worked out at the real prices.
+HiGHS treats 1e-7 boxes as none, and lets a flow be −1e-7, which would earn 100 on a lane priced at 1e9. So a study of
+unusual size is counted in other units, and a price far above the cost of a whole plan is lowered. Lowering a price can
+only lower the optimum, so a lower bound stays valid. A plan's cost is always worked out at the real prices.
 """
 
 import math
@@ -18,59 +18,65 @@ from hinterland.solving.highs import Deadline, Outcome, Solver
 from hinterland.solving.program import Program
 
 MONEY = ("theta", "excess", "mean")
-"""The variables that count money. Every other continuous one counts boxes."""
+"""These variables count money. Every other continuous variable counts boxes."""
 COST_ROWS = ("at_least_operations", "at_least_typical")
 SWITCHED_ROWS = ("storage", "throughput", "link_limit")
 
 # The figures below are in the solver's units.
 USUAL = 1e3
-"""What a plan's cost, or the largest order, is brought to if it is outside its range."""
+"""If a plan's cost or the largest order is outside its range below, the unit is chosen to bring it to about this
+size.
+"""
 PLAN_COSTS, LARGEST_ORDERS = (1e2, 1e5), (1.0, 2e4)
 TRUSTED_BOUNDS = (10.0, 1e6)
 DEAREST_SWITCH, DEAREST_BOX, CHEAPEST_BOX = 1e7, 1e5, 1e-9
 LARGE_CAPACITY, BOUNDLESS = 1e6, 1e9
 LINEAR_RANGE = (1e-2, 1e7)
-"""Amounts and prices that a linear program takes as they are."""
+"""A linear program needs no scaling if its amounts and prices are in this range."""
 
 
 @dataclass(frozen=True)
 class Scale:
-    """What 1 stands for in a mixed program."""
+    """Holds the amounts of money and of boxes that 1 stands for in a mixed-integer program."""
 
     money: float
     boxes: float
     rarest: float
-    """The least probability of a scenario."""
+    """This is the probability of the least likely scenario."""
     best: float = math.inf
-    """What the best plan so far costs."""
+    """This is the incumbent's objective."""
 
     @property
     def dearest_scenario(self) -> float:
-        """No scenario's operations cost more than this in a plan as good as the best, with room for rounding."""
+        """Returns a limit on any scenario's operating cost in a plan as good as the incumbent, with room for
+        rounding.
+        """
         return 2 * self.best / self.rarest if self.rarest else math.inf
 
     @classmethod
     def guessed(cls, problem: DryPortProblem, rejection_cost: float) -> "Scale":
+        """Returns units that are estimated from the data, for use before any plan is known."""
         largest = float(problem.scenarios.demand.max(initial=0))
         is_usual = not largest or LARGEST_ORDERS[0] <= largest <= LARGEST_ORDERS[1]
         boxes = 1.0 if is_usual else 2.0 ** round(math.log2(largest / USUAL))
         return cls(money_unit(problem, rejection_cost), boxes, float(problem.scenarios.probability.min()))
 
     def suited_to(self, cost: float) -> "Scale":
-        """For a search whose best plan costs this much."""
+        """Returns units that suit a search whose incumbent has this cost."""
         if not 0 < cost < math.inf or PLAN_COSTS[0] <= cost / self.money <= PLAN_COSTS[1]:
             return replace(self, best=cost)
         return replace(self, money=cost / USUAL, best=cost)
 
     def resolves(self, bound: float) -> bool:
-        """Whether a bound of this size, found at this scale, is clear of the solver's tolerances."""
+        """Returns whether a bound of this size can be trusted in these units, given the solver's tolerances."""
         return TRUSTED_BOUNDS[0] <= bound / self.money <= TRUSTED_BOUNDS[1]
 
     def columns(self, program: Program) -> np.ndarray:
+        """Returns the unit of each of the program's columns."""
         return np.where(_counts_money(program), self.money, np.where(program.integer, 1.0, self.boxes))
 
     def applied_to(self, program: Program) -> Program:
-        """The same program in these units."""
+        """Returns the same program in these units."""
         columns, entries = self.columns(program), abs(program.matrix)
         holds_money, holds_boxes = entries @ _counts_money(program) > 0, entries @ ~program.integer > 0
         rows = np.where(holds_money, self.money, np.where(holds_boxes, self.boxes, 1.0))
@@ -86,24 +92,31 @@ class Scale:
         )
 
     def relaxing(self, program: Program) -> Program:
-        """In these units, and with no number out of scale. Every plan as good as the best is still in it, no dearer."""
+        """Returns the program in these units, with extreme prices and capacities brought into range.
+
+        Every plan that is as good as the incumbent stays feasible, and costs no more than before.
+        """
         scaled = self.applied_to(program)
         return _with_lower_prices(_with_smaller_capacities(scaled, self.dearest_scenario / self.money))
 
     def solve(self, program: Program, gap: float, deadline: Deadline, see: Callable[[float, float], None]) -> Outcome:
-        """Solves the relaxed program. The objective and bounds are in money, and the values in the solver's units."""
+        """Solves the program that `relaxing` returns, and reports the incumbent and the bound to `see` as it goes.
+
+        The objective and bounds are in real money, but the values are in the solver's units.
+        """
         solver = Solver(self.relaxing(program)).watch(lambda best, bound: see(best * self.money, bound * self.money))
         outcome = solver.solve_mixed(gap, deadline)
         return replace(outcome, objective=outcome.objective * self.money, bound=outcome.bound * self.money)
 
 
 def _in_rows(program: Program, entries: sparse.coo_array, names: tuple[str, ...]) -> np.ndarray:
-    """Which entries lie in the constraints of these names, in any block."""
+    """Marks the entries that lie in constraints with these names, in any block."""
     families = [family.positions for name, family in program.rows.items() if name.rpartition(".")[2] in names]
     return np.isin(entries.row, np.concatenate([[], *families]))
 
 
 def _with_lower_prices(program: Program) -> Program:
+    """Caps huge prices, and sets tiny ones to 0."""
     entries = program.matrix.tocoo(copy=True)
     is_price = _in_rows(program, entries, COST_ROWS) & ~_counts_money(program)[entries.col]
     prices = entries.data[is_price]
@@ -114,13 +127,15 @@ def _with_lower_prices(program: Program) -> Program:
 
 
 def _with_smaller_capacities(program: Program, dearest_scenario: float) -> Program:
-    """A large capacity behind a switch is cut to what a good plan could pay to use. A boundless one is lifted."""
+    """Cuts each large big M down to what a good plan could afford to use, and drops any limit that is still too
+    large.
+    """
     entries = program.matrix.tocoo(copy=True)
     is_price = _in_rows(program, entries, COST_ROWS) & (entries.data != 0)
     affordable = np.full(program.width, np.inf)
     affordable[entries.col[is_price]] = dearest_scenario / np.abs(entries.data[is_price])
     is_limit, on_switch = _in_rows(program, entries, SWITCHED_ROWS), program.integer[entries.col]
-    # The boxes of one row share one budget, so together they are at most what it buys of the cheapest.
+    # The boxes in a row share one budget, so their total is at most what that budget buys at the lowest price.
     on_boxes, reach = is_limit & ~on_switch, np.zeros(len(program.row_lower))
     np.maximum.at(reach, entries.row[on_boxes], affordable[entries.col[on_boxes]] * np.abs(entries.data[on_boxes]))
     is_large = is_limit & on_switch & (np.abs(entries.data) > LARGE_CAPACITY)
@@ -143,9 +158,10 @@ def _counts_money(program: Program) -> np.ndarray:
 
 
 def doublings(values: np.ndarray, limit: float) -> int:
-    """How often to double these amounts or prices for a linear program, or halve them if negative.
+    """Returns the power of two by which to scale these amounts or prices for a linear program.
 
-    Small ones are raised into LINEAR_RANGE, as far as keeps the largest below `limit`.
+    Small values are raised into LINEAR_RANGE, as far as is possible while the largest stays below `limit`. A negative
+    result scales large values down.
     """
     present = values[values > 0]
     if not present.size:

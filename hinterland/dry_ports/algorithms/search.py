@@ -1,4 +1,4 @@
-"""What both methods keep while they look for the best design: the best plan, the bound, and the designs ruled out."""
+"""Holds the state that both methods keep while they search: the incumbent, the lower bound and the excluded designs."""
 
 import math
 from abc import ABC, abstractmethod
@@ -28,14 +28,15 @@ from hinterland.solving.highs import Deadline, OutOfTime, Solver
 from hinterland.solving.program import Program, compile_model
 
 DOUBT = 1e-6
-"""A bound that is above a plan's cost by more than this share of it is false."""
+"""A lower bound is treated as false if it exceeds a known plan's cost by more than this share."""
 
 
 class Search(ABC):
-    """One case's search, which adds to `known` what it learns. `of` names its objective to whoever is waiting.
+    """This is the base class of a search for the best design. It adds what it learns to `known`.
 
-    No design in `excluded` is better than `best`. So the lesser of that plan's cost and a bound on the other designs
-    is a bound on all.
+    `best` is the incumbent and `upper` is its objective. No design in `excluded` is better than the incumbent, so the
+    lesser of `upper` and a bound on the other designs is a bound on all designs. `of` names the objective in progress
+    reports.
     """
 
     def __init__(
@@ -52,7 +53,9 @@ class Search(ABC):
         self.scale = self.scale.suited_to(self.upper)
 
     def search(self, deadline: Deadline, after: Sequence[Iteration] = ()) -> Found:
-        """`after` is the log of a search that this one carries on."""
+        """Searches until the gap is closed or time is up. `after` is the log of an earlier search that this one
+        continues.
+        """
         log = list(after)
         solved_before = self.recourse.solved - (after[-1][2] if after else 0)
 
@@ -76,17 +79,18 @@ class Search(ABC):
 
     @abstractmethod
     def _iterate(self, deadline: Deadline) -> Iterator[None]:
-        """Yields after each step, until the gap is closed. Raises OutOfTime."""
+        """Runs the algorithm, and yields after each step, until the gap is closed. Raises OutOfTime."""
 
     def _closed(self) -> bool:
         return math.isinf(self.known.bound) or is_proven(self.upper, self.known.bound, self.gap)
 
     def _post(self, best: float = math.inf, bound: float = 0.0) -> None:
-        """With the solver's own figures, while it is at work."""
+        """Reports progress. A solver that is still running passes in its own incumbent and bound."""
         upper = min(best, self.upper)
         progress.post(upper, min(max(bound, self.known.bound), upper), self.of)
 
     def _offer(self, plan: Plan) -> None:
+        """Makes the plan the incumbent if it is better, and withdraws the lower bound if the plan disproves it."""
         objective = plan.objective(self.problem, self.risk_weight)
         if objective < self.upper:
             self.best, self.upper = plan, objective
@@ -94,7 +98,10 @@ class Search(ABC):
             self.known.bound = 0.0
 
     def _accept(self, bound: float) -> None:
-        """Takes a solver's bound on the designs not excluded, unless it is too coarse or the best plan belies it."""
+        """Takes a solver's lower bound on the designs that are not excluded.
+
+        The bound is ignored if it is too small or large for the solver's units, or if the incumbent disproves it.
+        """
         best_is_covered = self.best and not any(np.array_equal(self.best.design, each) for each in self.excluded)
         is_belied = best_is_covered and bound > self.upper * (1 + DOUBT)
         if not is_belied and self.scale.resolves(min(bound, self.upper)):
@@ -102,7 +109,7 @@ class Search(ABC):
 
     @property
     def _deciding(self) -> np.ndarray:
-        """The switches that follow no other."""
+        """Marks the switches that are real decisions, which are all but the free links."""
         return np.asarray(self.leaders == np.arange(len(self.leaders)))
 
     def _without_excluded(self, program: Program) -> Program:
@@ -115,10 +122,11 @@ class Search(ABC):
         return following(self.problem, values[switches_of(program)].round() + 0.0)
 
     def _design_left(self, deadline: Deadline) -> np.ndarray | None:
-        """Checks a solver's word that no design is left, and closes the search if it is true.
+        """Checks a solver's claim that no design is left. Returns a design if there is one, and otherwise closes the
+        gap.
 
-        Every design can be operated, by rejecting orders. So only the first stage's rules matter, whose numbers are
-        small and whole.
+        Every design can be operated, by rejecting orders. So only the first stage's rules matter, and their small whole
+        numbers give the solver no numerical trouble.
         """
         rules = self._without_excluded(compile_model(master(self.problem, 0)))
         outcome = Solver(replace(rules, cost=np.zeros(rules.width))).solve_mixed(0, deadline)

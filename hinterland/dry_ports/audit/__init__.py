@@ -1,4 +1,9 @@
-"""Recomputes every scenario's balances and limits from its rows, and then every figure that is stored."""
+"""Checks a dry-port plan against the problem's data, without using the formulation or a solver.
+
+`DryPortAudit` recomputes every scenario's balances and limits from the plan's rows. `figures` then recomputes the
+stored KPIs and tables, `search` checks the logs of the search and of validation, and `explanations` checks the
+explanations.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -21,7 +26,11 @@ _AMOUNTS = (
 
 
 class DryPortAudit:
-    """Arrays are by scenario, site and period."""
+    """Audits the solutions of one problem. Call it with a solution to get a list of faults, which is empty if all is
+    well.
+
+    Its arrays are indexed by scenario, site and period.
+    """
 
     def __init__(self, problem: DryPortProblem) -> None:
         self.problem, self.sites, self.settings = problem, problem.sites, problem.settings
@@ -65,6 +74,7 @@ class DryPortAudit:
         return ledger.close(solution)
 
     def together(self, solutions: Sequence[Solution]) -> list[str]:
+        """Returns the faults in how a case's alternatives are ranked."""
         return ranking_faults(solutions)
 
     def _column(self, name: str, blank: float = 0.0) -> np.ndarray:
@@ -74,6 +84,9 @@ class DryPortAudit:
         return rows["scenario"].cast(pl.Enum(self.problem.scenarios.names)).to_physical().to_numpy()
 
     def _gather(self, rows: pl.DataFrame, site: str, period: str, value: str = "boxes") -> np.ndarray:
+        """Adds up a column of the rows into an array by scenario, site and period. Periods beyond the horizon are
+        dropped.
+        """
         rows = rows.filter(pl.col(period) <= self.shape[2])
         place = rows[site].cast(pl.Enum(self.sites["id"])).to_physical().to_numpy()
         cells = np.ravel_multi_index((self._scenario(rows), place, rows[period].to_numpy() - 1), self.shape)
@@ -114,7 +127,7 @@ class DryPortAudit:
         ledger.at_most("a dry port's throughput", moves[:, self.dry_port], most[self.dry_port], slack=self.slack)
 
     def _check_bookings(self, ledger: Ledger, flows: pl.DataFrame, late: dict[str, np.ndarray]) -> None:
-        """The laden boxes of each booking balance by themselves, and touch no other seaport."""
+        """Checks that the laden boxes of each booking balance by themselves, and use no other seaport."""
         accounts, place = self.problem.accounts, {site: number for number, site in enumerate(self.sites["id"])}
         for booking in {seaport for _, seaport in accounts} | set(flows["seaport"].unique()):
             own = [number for number, (_, seaport) in enumerate(accounts) if seaport == booking]
@@ -136,7 +149,9 @@ class DryPortAudit:
                 ledger.equal(f"the {name} served, rejected or owed", settled, due, backlog, self.slack)
 
     def _check_late(self, ledger: Ledger, held: dict[str, np.ndarray], late: dict[str, np.ndarray]) -> None:
-        """The sites' rows add up their accounts'."""
+        """Checks that no backlog is left at the end, and that a site's backlog and rejections are the sums over its
+        accounts.
+        """
         places = np.flatnonzero(self.customer)[self.problem.owners]
         ledger.equal("the last backlog", late["backlog"][..., -1], 0, slack=self.slack)
         for name in ("backlog", "rejected"):

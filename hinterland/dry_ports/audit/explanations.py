@@ -1,4 +1,4 @@
-"""The part of the dry ports' audit for site values, outages and the previous design."""
+"""Audits the site values, the outages and the previous design of a dry-port study."""
 
 from collections.abc import Callable
 
@@ -20,6 +20,7 @@ def _links(plan: Solution) -> set[tuple[str, str]]:
 
 
 def check_site_values(ledger: Ledger, problem: DryPortProblem, solution: Solution, auditor: Auditor) -> None:
+    """Audits the plan behind each site value, and checks that the table `site_values` matches those plans."""
     rows = []
     for port, force in problem.dry_ports["id", "force"].rows():
         plan, is_open, names = solution.evidence["flipped"][port], port in _ports(solution), None
@@ -37,6 +38,7 @@ def check_site_values(ledger: Ledger, problem: DryPortProblem, solution: Solutio
 
 
 def check_outages(ledger: Ledger, problem: DryPortProblem, solution: Solution, auditor: Auditor) -> None:
+    """Audits the plan behind each outage, and checks that the table `outages` matches those plans."""
     rows, planned = [], solution.kpis.get("operating_cost") or 0.0
     for port in _ports(solution):
         plan, extra_cost, unserved = solution.evidence["outages"][port], None, None
@@ -54,7 +56,9 @@ def check_outages(ledger: Ledger, problem: DryPortProblem, solution: Solution, a
 
 
 def check_previous_links(ledger: Ledger, problem: DryPortProblem, solution: Solution) -> None:
-    """A link that costs something may be added only for a site that has none of its old ones left."""
+    """Checks that the links that cost money are as in the previous design, except at a site that has none of those
+    left.
+    """
     assert problem.previous is not None
     closed, bought = set(problem.ids("dry_port")) - _ports(solution), _links(solution)
     costs = {(origin, destination): cost for origin, destination, cost in problem.links.rows()}

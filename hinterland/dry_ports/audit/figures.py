@@ -1,4 +1,4 @@
-"""The part of the dry ports' audit that recomputes every KPI and stored table from the scenarios' rows."""
+"""Recomputes every KPI and stored table of a dry-port plan from its scenarios' rows, as part of the audit."""
 
 import numpy as np
 import polars as pl
@@ -14,14 +14,18 @@ _CHARGES = {
     "lease_cost": {"leased": "lease_cost", "returned": "lease_return_cost", "on_lease": "lease_period_cost"},
     "import_export_cost": {"imported": "import_cost", "exported": "export_cost"},
 }
-"""For each KPI, the amounts that it charges for, and the site's rate for each."""
+"""This maps each cost KPI to the amounts that it charges for, and each amount to the column with the site's rate."""
 _RANK = {"seaport": 0, "dry_port": 1, "customer": 2}
 _NEARLY_ALL = 1 - 1e-7
-"""The share of its boxes at which an order counts as filled."""
+"""An order counts as filled if at least this share of its boxes is on time."""
 
 
 class Figures:
-    """`flows` has each scenario's moves with their lanes, and its `number`. `held` is by scenario, site and period."""
+    """Checks the KPIs and tables of one solution.
+
+    `flows` holds each scenario's moves, joined to their lanes, with the scenario's index in the column `number`. `held`
+    maps each amount, such as stock, to an array by scenario, site and period.
+    """
 
     def __init__(
         self, problem: DryPortProblem, solution: Solution, flows: pl.DataFrame, held: dict[str, np.ndarray]
@@ -48,6 +52,7 @@ class Figures:
         }
 
     def check(self, ledger: Ledger) -> None:
+        """Records in the ledger each stored figure that differs from its recomputed value."""
         self._check_risk(ledger, self._check_scenarios(ledger))
         expected = self._check_flows(ledger)
         self._check_shares(ledger, expected)
@@ -58,7 +63,7 @@ class Figures:
         return np.bincount(flows["number"].to_numpy(), flows[column].to_numpy(), len(self.chance))
 
     def _check_scenarios(self, ledger: Ledger) -> np.ndarray:
-        """Returns their operating costs."""
+        """Checks each scenario's KPIs and their means, and returns the scenarios' operating costs."""
         held, sites = self.held, self.problem.sites
         due = {
             kpi: np.sum([held[amount].sum(axis=2) @ sites[rate].to_numpy() for amount, rate in rates.items()], axis=0)
@@ -101,7 +106,9 @@ class Figures:
         return due
 
     def _in_any_account(self, holds: np.ndarray) -> np.ndarray:
-        """By customer, from an array by scenario, way, account and period."""
+        """Reduces a boolean array by scenario, way, account and period to one by customer, which is true if any account
+        is.
+        """
         owners = self.problem.owners
         return np.stack([holds[:, :, owners == customer].any(axis=2) for customer in np.unique(owners)], axis=2)
 
@@ -121,12 +128,12 @@ class Figures:
         ledger.stated(solution, "padding", max(paddings[0] - rounding, 0), paddings[-1] + rounding)
 
     def _check_flows(self, ledger: Ledger) -> pl.DataFrame:
-        """Returns the expected flows."""
+        """Checks the tables of flows and the KPIs that follow from them, and returns the expected flows."""
         boxes, chance, tables = pl.col("boxes"), pl.col("chance"), self.solution.tables
         mean = (chance * boxes).sum()
-        # A scenario without the move has none of its boxes.
+        # A scenario that does not list the move counts as 0 boxes.
         unlisted = pl.when(pl.len() < len(self.chance)).then((1 - chance.sum()).clip(0)).otherwise(0)
-        each = self.flows.group_by("scenario", *_MOVE).agg(  # With all bookings together.
+        each = self.flows.group_by("scenario", *_MOVE).agg(  # This adds up the bookings.
             pl.col("km", "estimated", "co2_kg", "start", "end", "chance").first(), pl.col("boxes", "paid").sum()
         )
         expected = (

@@ -1,4 +1,4 @@
-"""The part of the dry ports' audit for figures about other designs and samples, which the plan's rows do not settle."""
+"""Checks the figures that come from other designs and samples, which cannot be recomputed from the plan's rows."""
 
 import math
 
@@ -13,6 +13,7 @@ _MORE_SCENARIOS = 10
 
 
 def check_search(ledger: Ledger, problem: DryPortProblem, solution: Solution) -> None:
+    """Checks that the value of the stochastic solution, the iterations and the validation rounds are consistent."""
     if problem.settings.stochastic_value and "stochastic_solution_value" in solution.kpis:
         _check_stochastic_value(ledger, problem, solution)
     if "benders_iterations" in solution.tables:
@@ -22,7 +23,7 @@ def check_search(ledger: Ledger, problem: DryPortProblem, solution: Solution) ->
 
 
 def _check_stochastic_value(ledger: Ledger, problem: DryPortProblem, solution: Solution) -> None:
-    """Where all scenarios are alike, the design for their mean is itself best within the gap."""
+    """Checks that the value is not negative, and that it is within the gap if all the scenarios are alike."""
     demand, gap = problem.scenarios.demand, problem.settings.gap + TOLERANCE
     most = (solution.objective or 0.0) * gap / (1 - gap) if gap < 1 and (demand == demand[0]).all() else math.inf
     ledger.stated(solution, "stochastic_solution_value", 0, most)

@@ -1,4 +1,8 @@
-"""The λ/ν grid: how each of its points is solved."""
+"""Lists and solves the cases of a dry-port study, of which there is one for each risk weight λ and rejection cost ν.
+
+Start with `solve`. It finds a design through `grid`, and then adds what the settings ask for from `saa_validation` and
+`explanations`. `previous_design` solves the extra case that keeps the last run's design.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -31,10 +35,11 @@ UNFAMILIAR_INFEASIBLE = "No plan exists: no design meets the controls and the fo
 
 
 def cases(problem: DryPortProblem) -> list[Case]:
-    """A case that may be explained rests on who its rivals are, so it is not reused once `recommend` changes them.
+    """Returns a case for each grid point, and one for the previous design if there is one.
 
-    Under a time limit a vote may end otherwise when it is held again. So a new previous design, which calls for one,
-    has the candidates solved again with it.
+    A case's `given` decides when a cached result can be reused. The points vote on which one is explained, so a
+    candidate must be solved again when `recommend` changes its rivals. Under a time limit, a repeated vote may have
+    another winner. A new previous design needs such a vote, so the candidates are then solved again with it.
     """
     settings, points = problem.settings, candidates(problem.settings)
     is_tied = problem.previous and settings.time_limit is not None and len(points) > 1
@@ -53,7 +58,10 @@ def cases(problem: DryPortProblem) -> list[Case]:
 
 
 def obstacle(problem: DryPortProblem) -> str | None:
-    """Rejecting every order is always possible, so only the rules of the first stage can leave no plan."""
+    """Returns the reason why no plan can exist, if a quick look at the data shows one.
+
+    It is always possible to reject every order, so only the rules of the first stage can make a study infeasible.
+    """
     from_the_sea = problem.links.filter(pl.col("origin").is_in(problem.ids("seaport")))["destination"].to_list()
     cut_off = ~pl.col("id").is_in(from_the_sea)
     if forced := problem.dry_ports.filter(cut_off, force="open")["id"].to_list():
@@ -70,7 +78,10 @@ def obstacle(problem: DryPortProblem) -> str | None:
 
 
 def solve(problem: DryPortProblem, case: Case, shared: Shared) -> list[Solution]:
-    """A solution's seconds are its own. A grid point's time limit counts the groundwork too."""
+    """Solves one case, and returns its solution, followed by any alternatives.
+
+    The shared work counts against a grid point's time limit, but is not included in a solution's seconds.
+    """
     if shared.subproblem is None:
         return [Solution.without_plan(case, Status.NO_PLAN, OUT_OF_TIME)]
     if case.label == PREVIOUS:
@@ -101,7 +112,7 @@ def solve(problem: DryPortProblem, case: Case, shared: Shared) -> list[Solution]
 def _validated(
     problem: DryPortProblem, solution: Solution, recourse: Recourse, known: Knowledge, deadline: Deadline
 ) -> tuple[Solution, list[str]]:
-    """The solution with its confidence bounds, and what is to be said of them."""
+    """Returns the solution with its confidence bounds, and any remarks about them."""
     options, risk_weight = problem.settings.validation, solution.parameters["risk_weight"]
     assert options is not None
     rounds = validate(problem, risk_weight, recourse, [prices for prices in known.prices if prices.of_mean], deadline)
@@ -122,7 +133,7 @@ def _validated(
 
 
 def _iterations(groundwork: Groundwork, found: Found, began: float) -> pl.DataFrame:
-    """Those on the mean demand, which bound from below only, and then the case's own."""
+    """Returns the table of iterations. Those for mean demand come first, and have only a lower bound."""
     solved = groundwork.iterations[-1][2] if groundwork.iterations else 0
     own = [(lower, upper, solved + count, began + spent) for lower, upper, count, spent in found.iterations]
     schema = {"lower_bound": pl.Float64, "upper_bound": pl.Float64, "subproblems": pl.Int64, "elapsed": pl.Float64}
@@ -130,6 +141,7 @@ def _iterations(groundwork: Groundwork, found: Found, began: float) -> pl.DataFr
 
 
 def explain(problem: DryPortProblem, is_familiar: bool = True) -> str:
+    """Returns a message that says why no design is feasible, and which controls to loosen if that can be worked out."""
     if not is_familiar:
         return UNFAMILIAR_INFEASIBLE
     changes = stretch(compile_model(master(problem, 0)), dict.fromkeys(RULES, 1.0))
@@ -143,6 +155,7 @@ def explain(problem: DryPortProblem, is_familiar: bool = True) -> str:
 
 
 def program(problem: DryPortProblem, case: Case, kpis: Mapping[str, float]) -> Program:
+    """Returns the extensive form of a case, so that it can be exported to another solver."""
     if case.label == PREVIOUS:
         assert problem.previous is not None
         problem = as_previous(problem, problem.previous)

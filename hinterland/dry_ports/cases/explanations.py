@@ -1,6 +1,8 @@
-"""The reasons behind a design: the next best sets of dry ports, each port the other way, and each port lost.
+"""Explains a design by comparing it with others.
 
-None of these changes the second stage, so every cut that found the design holds for them, and so does every plan.
+Alternatives are the next best sets of dry ports. A site value is the best design with one dry port flipped between open
+and closed. An outage is the same design with one dry port lost. None of these changes the second stage, so the cuts and
+plans from the original search stay valid.
 """
 
 from collections.abc import Callable, Iterator
@@ -31,14 +33,16 @@ _OUTAGES = {"site": pl.String, "extra_cost": pl.Float64, "boxes_unserved": pl.Fl
 
 @dataclass(frozen=True)
 class Ranked:
+    """Holds one step in the ranking of designs: the sets of dry ports that were ruled out, and the search's result."""
+
     ruled_out: tuple[frozenset[str], ...]
     found: Found
-    """The best design that opens none of those sets. Its bound holds for all such designs."""
+    """This is the best design that opens none of the sets in `ruled_out`. Its bound holds for all such designs."""
     seconds: float = 0.0
 
 
 class Explainer:
-    """Of the design that was `best` for this case. Each solve has the time limit to itself."""
+    """Works out the explanations for the `best` design of one case. Each solve has the whole time limit to itself."""
 
     def __init__(self, problem: DryPortProblem, case: Case, best: Found, recourse: Recourse, known: Knowledge) -> None:
         assert best.plan is not None
@@ -47,7 +51,7 @@ class Explainer:
         self.ranking = [Ranked((), best)]
 
     def explained(self, solution: Solution) -> list[Solution]:
-        """The design's solution with the tables that the settings ask for, and then its alternatives."""
+        """Returns the design's solution with the tables that the settings ask for, followed by its alternatives."""
         settings, tables, evidence = self.problem.settings, dict(solution.tables), dict(solution.evidence)
         others, ports = self._alternatives(), self.problem.ids("dry_port")
         if settings.site_values:
@@ -62,7 +66,9 @@ class Explainer:
         return [*solutions, last.remarking(NO_MORE.get(self.ranking[-1].found.status))]
 
     def next_best(self) -> Iterator[Ranked]:
-        """Extends the ranking, until a search finds no plan."""
+        """Yields the next best set of dry ports again and again, and adds each to the ranking, until a search finds no
+        plan.
+        """
         ruled_out: list[frozenset[str]] = []
         while plan := (last := self.ranking[-1].found).plan:
             ruled_out.append(self.problem.opened_by(plan.design))
@@ -75,9 +81,9 @@ class Explainer:
     def _search(
         self, problem: DryPortProblem, allows: Callable[[frozenset[str]], bool], bound: float | None, time: Budget
     ) -> Found:
-        """Starts from the known plans whose open ports the problem `allows`.
+        """Searches a changed problem, starting from the known plans whose open dry ports `allows` accepts.
 
-        A problem that only adds to the study's rules comes with a `bound`, and its plans are kept for later searches.
+        Pass a `bound` only if the problem just adds to the study's rules. Its plans are then kept for later searches.
         """
         plans = [plan for plan in self.known.plans if allows(problem.opened_by(plan.design))]
         known = Knowledge(self.known.prices, list(plans), bound or 0.0)
@@ -88,7 +94,11 @@ class Explainer:
         return found
 
     def _alternatives(self) -> list[Solution]:
-        """The k-th search bounds the k-th cheapest set. Within the gap plans may come out of order, so are sorted."""
+        """Returns the alternatives as solutions, with the cheapest first.
+
+        The k-th search gives the bound for the k-th cheapest set. Searches stop within a gap, so their plans may come
+        out of order and have to be sorted.
+        """
         settings, solutions = self.problem.settings, []
         searches = [each for each in islice(self.next_best(), max(settings.alternatives - 1, 0)) if each.found.plan]
         by_cost = sorted(searches, key=lambda each: each.found.objective)
@@ -102,7 +112,11 @@ class Explainer:
         return solutions
 
     def _flipped(self, port: str) -> Solution:
-        """A search of the ranking bounds it, if all that this ruled out has the port as it is."""
+        """Returns the best solution with this dry port closed if the design opens it, and open otherwise.
+
+        A search in the ranking gives a starting bound, provided that every set it ruled out has the dry port as in the
+        design.
+        """
         is_open = port in self.opened
         is_forced = self.problem.dry_ports.filter(id=port)["force"][0] is not None
         covering = [each for each in self.ranking if all((port in ports) == is_open for ports in each.ruled_out)]
@@ -114,7 +128,9 @@ class Explainer:
         return solution_of(other_way, self.case, found, self.recourse, None)
 
     def _lost(self, port: str) -> Solution:
-        """The port goes with its links and its stock, and no other link is bought."""
+        """Returns the solution for the design without this dry port, its links and its stock. No other link is
+        bought.
+        """
         problem, time = self.problem, Budget(self.problem.settings.time_limit)
         ends = [(each,) for each in problem.ids("dry_port")] + problem.links["origin", "destination"].rows()
         design = self.design * np.array([port not in each for each in ends])
@@ -127,7 +143,9 @@ class Explainer:
 
 
 def without_cheaper(problem: DryPortProblem, case: Case) -> DryPortProblem:
-    """The problem whose optimum is the alternative of this case's rank."""
+    """Returns the problem whose optimum is this case's alternative, by finding and ruling out the cheaper sets of dry
+    ports.
+    """
     point = point_of(case.parameters)
     only_here = {"risk_weights": [point[0]], "rejection_costs": [point[1]], "time_limit": None}
     problem = replace(problem, settings=problem.settings.model_copy(update=only_here))
@@ -144,7 +162,9 @@ def _site_value(port: str, is_open: bool, plan: Solution) -> tuple[object, ...]:
 
 
 def _outage(port: str, planned: Solution, plan: Solution) -> tuple[object, ...]:
-    """What was paid for the design runs on, so only operations cost more."""
+    """Returns a row of the table `outages`. The design has been paid for, so only the change in operating cost
+    counts.
+    """
     if not plan.status.has_plan:
         return port, None, None
     before, after = (each.kpis["operating_cost"] or 0.0 for each in (planned, plan))

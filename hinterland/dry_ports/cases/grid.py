@@ -1,7 +1,8 @@
-"""The search at each point of the λ/ν grid, and the choice of the point that is explained.
+"""Runs the search at each pair of risk weight and rejection cost, and chooses the pair whose design is explained.
 
-That choice is a vote among the points' designs, and a case cannot see another. So where there is something to explain
-and more than one candidate, their searches are shared work, and each case goes on from its own.
+That choice is a vote among the designs of the candidate points, but one case cannot see another's result. So if a vote
+is needed, the candidates' searches are run as part of the shared work, and each case picks up its own search from
+there.
 """
 
 from contextlib import suppress
@@ -23,28 +24,35 @@ from hinterland.solving.highs import OutOfTime
 
 @dataclass(frozen=True)
 class Searched:
+    """Holds the result of the search at one grid point, and what that search learnt."""
+
     found: Found
     known: Knowledge
     began: float
     ended: float
-    """Seconds of this point's time limit, the groundwork included."""
+    """This and `began` are in seconds of the point's time limit, which includes the shared work."""
 
 
 @dataclass(frozen=True)
 class Voted(Shared):
-    """Its `seconds` include all the candidates' searches, though each counts against its own time limit alone."""
+    """Holds the shared work together with the searches of all the candidate points.
+
+    Its `seconds` include all those searches, although each search counts only against its own point's time limit.
+    """
 
     groundwork_seconds: float = 0.0
     searched: tuple[tuple[Point, Searched], ...] = ()
-    """The recommended point first."""
+    """The recommended point comes first."""
 
 
 def is_explained(problem: DryPortProblem) -> bool:
+    """Returns whether the settings ask for alternatives, site values or outages."""
     settings = problem.settings
     return settings.alternatives > 1 or settings.site_values or settings.outages
 
 
 def prepare(problem: DryPortProblem) -> Shared:
+    """Does the shared work, and holds the vote if the explanations or the previous design need a recommended point."""
     shared, points = groundwork.prepare(problem), candidates(problem.settings)
     if shared.subproblem is None or len(points) == 1 or not (is_explained(problem) or problem.previous):
         return shared
@@ -57,22 +65,29 @@ def prepare(problem: DryPortProblem) -> Shared:
 
 
 def _ballot(problem: DryPortProblem, found: Found) -> frozenset[str] | None:
+    """Returns the dry ports that a search opens, or None if it has no plan that is close enough to its bound to
+    vote.
+    """
     if found.plan is None or not is_close_enough(relative_gap(found.objective, found.bound)):
         return None
     return problem.opened_by(found.plan.design)
 
 
 def explained_point(problem: DryPortProblem, shared: Shared) -> Point:
+    """Returns the grid point at which the explanations and the previous design are worked out."""
     return shared.searched[0][0] if isinstance(shared, Voted) else candidates(problem.settings)[0]
 
 
 def recourse_at(problem: DryPortProblem, point: Point, shared: Shared) -> Recourse:
+    """Returns a new solver of the subproblem for this grid point's rejection cost."""
     assert shared.subproblem is not None
     return Recourse(problem, shared.subproblem, point[1], is_familiar=shared.is_familiar)
 
 
 def search_at(problem: DryPortProblem, point: Point, shared: Shared) -> Searched:
-    """Its knowledge is the caller's to add to."""
+    """Runs the search at a grid point, or returns the one that was run for the vote. The caller may change its
+    `known`.
+    """
     if isinstance(shared, Voted) and (done := dict(shared.searched).get(point)):
         return replace(done, known=done.known.copy())
     used = shared.groundwork_seconds if isinstance(shared, Voted) else shared.seconds
@@ -85,7 +100,9 @@ def search_at(problem: DryPortProblem, point: Point, shared: Shared) -> Searched
 
 
 def _follow_leads(problem: DryPortProblem, recourse: Recourse, known: Knowledge, time: Budget) -> None:
-    """Works out the designs that the shared work had no time for. The first plan may take all the time there is."""
+    """Costs the promising designs that the shared work had no time for. A first plan may take nearly all the time
+    limit.
+    """
     with suppress(OutOfTime):
         for design in known.leads:
             operate_design(

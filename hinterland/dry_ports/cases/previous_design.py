@@ -1,7 +1,7 @@
-"""The case `previous`: the design that the last run recommended, on today's data.
+"""Solves the case `previous`, which costs the design that the last run recommended on today's data.
 
-Its dry ports are open and no others, and each link that costs something is as it was. Free links open with their dry
-ports, as always. Only a site that is left with none of its links towards the sea, such as a new customer, chooses anew.
+The same dry ports are open, and each link that costs money is as it was. Free links open with their dry ports, as
+always. New links are chosen only for a site that has none of its links towards the sea left, such as a new customer.
 """
 
 from dataclasses import replace
@@ -27,7 +27,11 @@ UNFAMILIAR_INFEASIBLE = "No plan exists: the previous design does not meet the f
 
 
 def _links(problem: DryPortProblem, previous: Previous) -> pl.DataFrame:
-    """Today's links, with whether each `was_open`, `is_usable` with those ports, and `is_chosen` anew."""
+    """Returns today's links with three more columns.
+
+    `was_open` marks the previous design's links, `is_usable` those that touch no closed dry port, and `is_chosen` those
+    that the solver may decide afresh.
+    """
     closed, before = list(set(problem.ids("dry_port")) - set(previous.sizes)), set(previous.links)
     return problem.links.with_columns(
         was_open=pl.Series([ends in before for ends in problem.links["origin", "destination"].rows()]),
@@ -38,6 +42,7 @@ def _links(problem: DryPortProblem, previous: Previous) -> pl.DataFrame:
 
 
 def as_previous(problem: DryPortProblem, previous: Previous) -> DryPortProblem:
+    """Returns the problem with its dry ports, and the links that are kept, fixed as in the previous design."""
     kept = _links(problem, previous).filter(pl.col("cost") > 0, ~pl.col("is_chosen"))
     rows = kept.select("origin", "destination", pl.col("was_open") & pl.col("is_usable")).rows()
     question = Question(set_links={(origin, destination): is_open for origin, destination, is_open in rows})
@@ -45,7 +50,7 @@ def as_previous(problem: DryPortProblem, previous: Previous) -> DryPortProblem:
 
 
 def solve_previous(problem: DryPortProblem, previous: Previous, shared: Shared) -> Solution:
-    """At the recommended point of the grid, with the time limit to itself."""
+    """Solves the previous design at the recommended grid point, with the whole time limit to itself."""
     point, time = explained_point(problem, shared), Budget(problem.settings.time_limit)
     links = _links(problem, previous)
     case, kept = Case(PREVIOUS, parameters_of(point)), as_previous(problem, previous)
@@ -68,12 +73,14 @@ def solve_previous(problem: DryPortProblem, previous: Previous, shared: Shared) 
 
 
 def _only_design(kept: DryPortProblem) -> np.ndarray:
+    """Returns the design with the fixed dry ports and links, and with no other link that costs money."""
     ports = (kept.dry_ports["force"] == "open").to_list()
     links = [kept.question.set_links.get(ends, False) for ends in kept.links["origin", "destination"].rows()]
     return following(kept, np.array([*ports, *links], float))
 
 
 def _stranded(problem: DryPortProblem, previous: Previous, links: pl.DataFrame) -> str | None:
+    """Returns a message if the previous design leaves a dry port or customer with no way to the sea."""
     reached = set(links.filter("is_usable")["destination"])
     if cut_off := sorted(set(previous.sizes) - reached):
         return f"No plan exists: the previous design opens {listed(cut_off)}, with no lane to a seaport."

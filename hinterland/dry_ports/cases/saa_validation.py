@@ -1,4 +1,4 @@
-"""Statistical bounds on the optimum under the true distribution of demand, by sample average approximation."""
+"""Estimates confidence bounds on the optimum under the true distribution of demand, by sample average approximation."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -17,13 +17,16 @@ from hinterland.results import Status
 from hinterland.solving.highs import Deadline, OutOfTime, SolverError
 
 MORE_SCENARIOS, MORE_REPLICATIONS = 10, 1
+"""Each further round adds this many scenarios to a sample, and this many samples."""
 
 
 def lower_bound(optima: np.ndarray, confidence: float) -> float:
+    """Returns a one-sided lower confidence bound on the true optimum, from the optima of independent samples."""
     return float(optima.mean() - stats.t.ppf(confidence, len(optima) - 1) * stats.sem(optima))
 
 
 def upper_bound(problem: DryPortProblem, plan: Plan, risk_weight: float, confidence: float) -> float:
+    """Returns a one-sided upper confidence bound on a design's true objective, from its plan on fresh scenarios."""
     costs = plan.costs
     level = costs.mean() + robust_cost(costs, problem.scenarios.probability, risk_weight)[1]
     terms = costs + risk_weight * np.abs(costs - level)
@@ -37,7 +40,10 @@ def validate(
     prices: list[Prices],
     deadline: Deadline | None = None,
 ) -> pl.DataFrame | None:
-    """The rows of `validation_rounds`, for the rounds that end in time; None if none does."""
+    """Runs rounds with growing samples until the bounds meet `target_gap`, and returns the table `validation_rounds`.
+
+    Only rounds that end in time are included. The result is None if no round does.
+    """
     options, deadline = problem.settings.validation, deadline or Deadline(problem.settings.time_limit)
     assert options is not None
     rounds = []
@@ -57,6 +63,9 @@ def _round(
     prices: list[Prices],
     deadline: Deadline,
 ) -> dict[str, Any]:
+    """Solves several samples for the lower bound, and costs the best of their designs on fresh scenarios for the
+    upper.
+    """
     settings, options = problem.settings, problem.settings.validation
     assert options is not None
     size = len(problem.scenarios) + MORE_SCENARIOS * (number - 1)
@@ -67,7 +76,8 @@ def _round(
 
     optima = []
     for done in range(count):
-        # An unproven optimum still has a true bound. So each takes an even share, with one kept for the fresh sample.
+        # A search that is cut short still gives a valid bound. So each sample gets an equal share of the time, and one
+        # share is kept for the fresh scenarios.
         share = deadline.share(1 / (count - done + 1))
         known = Knowledge(list(prices))
         optima.append(best_design(sample(size, done + 1), risk_weight, recourse, known, share, "cost of a sample"))

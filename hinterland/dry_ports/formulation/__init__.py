@@ -1,7 +1,12 @@
-"""The first stage in Pyomo, and the two programs built on it: the extensive form and Benders' master.
+"""States the dry-port model in Pyomo. Start with `master` for the first stage, and `second_stage.operate` for the
+second.
 
-minimise  Σ (fixed_cost + opening_cost) · open + Σ closing_cost · closed + Σ link_cost · link
-          + E[θ] + λ E|θ − E[θ]|,   θ_s ≥ operating cost in s
+    minimise  Σ (fixed_cost + opening_cost) · open + Σ closing_cost · closed + Σ link_cost · link
+              + E[θ] + λ E|θ − E[θ]|,   θ_s ≥ operating cost in scenario s
+
+The same rules make up the extensive form, and the master problem and subproblem of Benders decomposition. If you add or
+change a rule, read `algorithms.applicability`, which decides whether the model can still be decomposed, and change the
+audit to match.
 """
 
 from collections import defaultdict
@@ -21,7 +26,10 @@ from hinterland.solving.program import new_model, total
 
 
 def money_unit(problem: DryPortProblem, rejection_cost: float) -> float:
-    """About a thousandth of a plan's cost. The solver's tolerances are absolute, and fail on rows of billions."""
+    """Returns a rough thousandth of a plan's cost, as the unit in which the solver should count money.
+
+    The solver's tolerances are absolute, so they fail on rows that hold billions.
+    """
     per_box = min(float(np.median(problem.lanes["cost"].to_numpy())), rejection_cost)
     operating = float(problem.scenarios.mean().demand.sum()) * per_box
     return (max(operating, float(np.median(problem.dry_ports["fixed_cost"].to_numpy()))) or 1.0) / 1e3
@@ -30,6 +38,7 @@ def money_unit(problem: DryPortProblem, rejection_cost: float) -> float:
 def extensive_form(
     problem: DryPortProblem, risk_weight: float, rejection_cost: float, unit: float = 1.0
 ) -> ConcreteModel:
+    """Builds the whole model, with a block of operations for each scenario. Money is counted in multiples of `unit`."""
     model = master(problem, risk_weight, unit)
     model.scenario = Block(range(len(problem.scenarios)))
     for number, demand in enumerate(problem.scenarios.demand):
@@ -41,7 +50,9 @@ def extensive_form(
 
 
 def master(problem: DryPortProblem, risk_weight: float, unit: float = 1.0) -> ConcreteModel:
-    """Money is counted in multiples of `unit`."""
+    """Builds the first stage and the objective, with nothing yet to bound θ. Money is counted in multiples of
+    `unit`.
+    """
     model = new_model()
     add_design(model, problem)
     connect(model, problem)
@@ -53,6 +64,7 @@ def master(problem: DryPortProblem, risk_weight: float, unit: float = 1.0) -> Co
 
 
 def add_design(model: Any, problem: DryPortProblem) -> None:
+    """Adds a binary variable for each dry port and link, and fixes those that are forced."""
     model.open = Var(problem.ids("dry_port"), domain=Binary, bounds=forced_bounds(problem.dry_ports))
     model.link = Var(problem.links["origin", "destination"].rows(), domain=Binary)
     for ends, is_open in problem.question.set_links.items():
@@ -60,7 +72,9 @@ def add_design(model: Any, problem: DryPortProblem) -> None:
 
 
 def connect(model: Any, problem: DryPortProblem) -> None:
-    """A link needs its dry port, an open dry port needs a link to the sea, and every customer needs a link."""
+    """Adds three rules: a link needs its dry port open, an open dry port needs a link to a seaport, and every customer
+    needs a link.
+    """
     seaward = defaultdict(list)
     for (_, destination), link in model.link.items():
         seaward[destination].append(link)
@@ -73,13 +87,16 @@ def connect(model: Any, problem: DryPortProblem) -> None:
 
 
 def count_closures(model: Any, problem: DryPortProblem) -> None:
-    """A closure has a switch of its own, so that no cost is negative and a huge one cancels against nothing."""
+    """Adds the variable `closed` for each dry port that has a closing cost.
+
+    Charging 1 − open instead would put a negative cost on `open`, and a huge one would lose precision by cancellation.
+    """
     model.closed = Var(problem.dry_ports.filter(pl.col("closing_cost") > 0)["id"].to_list(), domain=Binary)
     model.closure = Constraint(list(model.closed), rule=lambda m, port: m.closed[port] + m.open[port] == 1)
 
 
 def differ_from_ruled_out(model: Any, problem: DryPortProblem) -> None:
-    """An alternative opens another set of dry ports than each design before it, whatever the links."""
+    """Requires the set of open dry ports to differ from each set that is ruled out, whatever the links."""
 
     def rule(m: Any, number: int) -> Any:
         opened = problem.question.ruled_out[number]
@@ -89,7 +106,10 @@ def differ_from_ruled_out(model: Any, problem: DryPortProblem) -> None:
 
 
 def add_robust_objective(model: Any, problem: DryPortProblem, risk_weight: float, unit: float) -> None:
-    """E|θ − E[θ]| is twice the expected excess over the mean."""
+    """Adds the objective: the design's cost, the expected operating cost, and λ times its mean absolute deviation.
+
+    The deviation E|θ − E[θ]| is written as twice the expected excess over the mean, which is linear.
+    """
     chance = dict(enumerate(problem.scenarios.probability.tolist()))
     model.theta, model.excess = (Var(list(chance), domain=NonNegativeReals) for _ in range(2))
     model.mean = Var(domain=NonNegativeReals)
@@ -104,7 +124,10 @@ def add_robust_objective(model: Any, problem: DryPortProblem, risk_weight: float
 
 
 def add_mean_scenario(model: Any, problem: DryPortProblem, rejection_cost: float, unit: float) -> None:
-    """Operating cost is convex in demand, so its mean is at least the cost of the mean demand."""
+    """Strengthens a master problem with the operations for mean demand.
+
+    Operating cost is convex in demand, so by Jensen's inequality their cost is a lower bound on the expected cost.
+    """
     demand = problem.scenarios.mean().demand[0]
     model.typical = block = Block()
     operate(block, problem, _givens(model, problem, demand), rejection_cost)
@@ -112,6 +135,7 @@ def add_mean_scenario(model: Any, problem: DryPortProblem, rejection_cost: float
 
 
 def _givens(model: Any, problem: DryPortProblem, demand: np.ndarray) -> Givens:
+    """Returns one scenario's demand, and the first-stage variables that its operations depend on."""
     keys, limits = orders(problem), LinkLimits.of(problem)
     return Givens(
         {(*keys[row], t + 1): float(boxes) for (row, t), boxes in np.ndenumerate(demand.reshape(len(keys), -1))},
@@ -125,7 +149,10 @@ def _givens(model: Any, problem: DryPortProblem, demand: np.ndarray) -> Givens:
 
 
 def subproblem(problem: DryPortProblem) -> ConcreteModel:
-    """One scenario with no demand and no allowance, which are right-hand sides to be set, and switches to be fixed."""
+    """Builds the operations of one scenario as a linear program, with demand, link allowances and rejection cost all 0.
+
+    `Recourse` sets those, and fixes the dry ports' switches, before each solve.
+    """
     model = new_model()
     model.open = Var(problem.ids("dry_port"), bounds=(0, 1))
     operate(model, problem, Givens(defaultdict(float), dict(model.open.items()), defaultdict(float)), 0.0)

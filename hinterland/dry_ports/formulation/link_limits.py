@@ -1,4 +1,4 @@
-"""How much an open link may carry. These limits stand in for a big M."""
+"""Works out from the demand how much an open link may carry. These limits are the model's big M values."""
 
 from dataclasses import dataclass
 
@@ -8,17 +8,19 @@ import polars as pl
 from hinterland.dry_ports.problem import DryPortProblem
 
 Stream = tuple[str, int]
-"""What a link carries, and the last period that counts."""
+"""A stream is a kind of traffic on a link, and the last period up to which that traffic is added up."""
 
 BOUNDED_BY = {"inbound": 0, "outbound": 1, "empty_inland": 1, "empty_seaward": 0}
-"""Whether imports (0) or exports (1) bound each kind of stream."""
+"""This says whether imports (0) or exports (1) bound each kind of traffic."""
 
 
 def streams(problem: DryPortProblem) -> list[Stream]:
-    """The four limits over the horizon and, for Benders where links cost money, limits on the first periods.
+    """Returns the streams that are limited on every link.
 
-    Under the four alone, a twelfth of a link could carry one month, which makes for weak cuts. It matters most
-    before slower modes arrive. No link carries more than has been ordered so far, so these exclude no plan.
+    Each of the four kinds of traffic has a limit over the whole horizon. With those alone, a twelfth of a link could
+    carry one month's boxes, which makes Benders cuts weak, above all in the periods before slower modes arrive. So
+    where links cost money, Benders also limits laden boxes in the first periods. Those limits exclude no plan, because
+    no link carries more than has been ordered so far.
     """
     whole = [(kind, problem.periods) for kind in BOUNDED_BY]
     if problem.settings.method == "direct" or not problem.links["cost"].to_numpy().any():
@@ -29,15 +31,25 @@ def streams(problem: DryPortProblem) -> list[Stream]:
 
 @dataclass(frozen=True)
 class LinkLimits:
+    """Computes each link's limits for any scenario. Call an instance with the scenario's demand."""
+
     streams: list[Stream]
     served: np.ndarray
-    """For each link its customer, or one past the last customer for a link that serves them all."""
+    """This is the index of each link's customer. A link to a dry port serves them all, and has the number of
+    customers.
+    """
     spare: np.ndarray
+    """A link may carry this many empties beyond the demand: the storage and opening stock of the sites that it
+    serves.
+    """
     first_accounts: np.ndarray | None = None
-    """Where each customer's accounts begin, if there are bookings. The limits count them all together."""
+    """If there are bookings, this is the index of each customer's first account. A limit covers all of a customer's
+    accounts.
+    """
 
     @classmethod
     def of(cls, problem: DryPortProblem) -> "LinkLimits":
+        """Collects the parts of the limits that are the same in every scenario."""
         customers = {customer: place for place, customer in enumerate(problem.ids("customer"))}
         room = dict(
             problem.sites.select("id", pl.col("storage_capacity").fill_null(0) + pl.col("initial_stock")).rows()
@@ -48,7 +60,7 @@ class LinkLimits:
         return cls(streams(problem), served, np.array(spare), problem.first_accounts if problem.bookings else None)
 
     def __call__(self, demand: np.ndarray) -> np.ndarray:
-        """One scenario's limits, by link and stream."""
+        """Returns one scenario's limits, by link and stream."""
         if self.first_accounts is not None:
             demand = np.add.reduceat(demand, self.first_accounts, axis=1)
         own = demand.cumsum(axis=2)

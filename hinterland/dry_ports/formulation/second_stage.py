@@ -1,12 +1,12 @@
-"""The second stage in Pyomo: one scenario's least-cost operations, given a design.
+"""States the second stage in Pyomo: the least-cost operations of one scenario, given a design.
 
 imports:     laden in + rejected + backlog_t = imports_t + backlog_{t−1},  backlog_T = 0;  exports alike
 dry ports:   laden boxes leave in the period in which they arrive
-bookings:    both of those hold for each booked seaport, whose boxes use no other
-throughput:  a dry port's arrivals + departures ≤ flow_capacity / periods_a_year × its switch
+bookings:    the two rules above hold separately for each booked seaport, whose boxes use no other seaport
+throughput:  a dry port's arrivals + departures ≤ flow_capacity / periods_a_year × open
 stock:       stock_t = stock_{t−1} + empties in − empties out + what the site itself gains
 cover:       stock_t ≥ cover × what the site is about to send out
-links:       each stream over the horizon ≤ its limit × the link's switch
+links:       each stream of boxes over the horizon ≤ its limit × link
 """
 
 from collections import defaultdict
@@ -27,16 +27,17 @@ __all__ = ["CHARGES", "Givens", "Move", "add_decisions", "arrive", "leave", "ope
 
 @dataclass(frozen=True)
 class Givens:
-    """What operations take as given. Each value is a number or an expression."""
+    """Holds what the operations take from the scenario and the design. Each value is a number or a Pyomo expression."""
 
     demand: Mapping[tuple[str, str, int], Any]
-    """By way, with any booking, customer and period."""
+    """The keys are the way (with any booking, as in `imports via ORF`), the customer and the period."""
     is_open: Mapping[str, Any]
     allowance: Mapping[tuple, Any]
-    """By the link's two ends and the stream."""
+    """An allowance is a link's limit times its switch. The keys are the link's two ends, followed by the stream."""
 
 
 def operate(block: Any, problem: DryPortProblem, givens: Givens, rejection_cost: float) -> None:
+    """Adds one scenario's variables, rules and `operating_cost` to a Pyomo block."""
     add_decisions(block, problem)
     serve_customers(block, problem, givens)
     pass_laden_through(block, problem)
@@ -52,6 +53,8 @@ def operate(block: Any, problem: DryPortProblem, givens: Givens, rejection_cost:
 
 
 def serve_customers(block: Any, problem: DryPortProblem, givens: Givens) -> None:
+    """Requires each order to be served, rejected, or carried into the next period as backlog."""
+
     def rule(b: Any, way: str, customer: str, t: int) -> Any:
         moves, cargo = (b.arriving, "inbound") if unbooked(way) == "imports" else (b.leaving, "outbound")
         served = of_one_booking(b, moves, booked(cargo, booking_of(way)), customer, t)
@@ -65,6 +68,7 @@ def serve_customers(block: Any, problem: DryPortProblem, givens: Givens) -> None
 
 
 def pass_laden_through(block: Any, problem: DryPortProblem) -> None:
+    """Requires laden boxes to leave a dry port in the period in which they arrive, for each booking."""
     bookings = dict.fromkeys(seaport for _, seaport in problem.accounts)
     block.pass_through = Constraint(
         [booked(cargo, seaport) for cargo in ("inbound", "outbound") for seaport in bookings],
@@ -75,6 +79,12 @@ def pass_laden_through(block: Any, problem: DryPortProblem) -> None:
 
 
 def balance_stock(block: Any, problem: DryPortProblem, givens: Givens) -> None:
+    """Carries each site's stock of empties from one period to the next.
+
+    A dry port also leases and returns boxes, and a seaport imports and exports them. A customer gains an empty when it
+    has unpacked an import, and loses one when it starts to pack an export.
+    """
+
     def gain(b: Any, site: str, t: int) -> Any:
         if b.site[site]["kind"] == "dry_port":
             return b.leased[site, t] - b.returned[site, t]
@@ -92,6 +102,7 @@ def balance_stock(block: Any, problem: DryPortProblem, givens: Givens) -> None:
 
 
 def limit_storage(block: Any, problem: DryPortProblem, givens: Givens) -> None:
+    """Keeps an open dry port's stock within its storage capacity, and a closed one's at 0."""
     block.storage = Constraint(
         problem.ids("dry_port"),
         block.periods,
@@ -100,6 +111,10 @@ def limit_storage(block: Any, problem: DryPortProblem, givens: Givens) -> None:
 
 
 def limit_throughput(block: Any, problem: DryPortProblem, givens: Givens) -> None:
+    """Keeps a dry port's arrivals and departures in each period within that period's share of its yearly flow
+    capacity.
+    """
+
     def rule(b: Any, port: str, t: int) -> Any:
         moves = total(b, (way(b, cargo, port, t) for cargo in CARGOES for way in (arrive, leave)))
         return moves <= b.site[port]["flow_capacity"] / problem.settings.periods_a_year * givens.is_open[port]
@@ -109,6 +124,8 @@ def limit_throughput(block: Any, problem: DryPortProblem, givens: Givens) -> Non
 
 
 def track_leases(block: Any) -> None:
+    """Counts the boxes that each dry port has on lease, so that it cannot return more than it has leased."""
+
     def rule(b: Any, port: str, t: int) -> Any:
         return (
             b.on_lease[port, t] == (b.on_lease[port, t - 1] if t > 1 else 0) + b.leased[port, t] - b.returned[port, t]
@@ -118,6 +135,8 @@ def track_leases(block: Any) -> None:
 
 
 def keep_cover(block: Any, problem: DryPortProblem) -> None:
+    """Requires each site to keep a safety stock in proportion to the boxes that it sends out."""
+
     def rule(b: Any, site: str, t: int) -> Any:
         sent, cover = leave(b, "empty", site, t), problem.settings.stock_cover
         if b.site[site]["kind"] == "customer":
@@ -128,6 +147,8 @@ def keep_cover(block: Any, problem: DryPortProblem) -> None:
 
 
 def limit_exports(block: Any, problem: DryPortProblem) -> None:
+    """Stops a seaport from exporting more empties than it imports, unless `export_surplus` allows that."""
+
     def rule(b: Any, port: str) -> Any:
         return total(b, (b.exported[port, t] - b.imported[port, t] for t in b.periods)) <= 0
 
@@ -135,6 +156,7 @@ def limit_exports(block: Any, problem: DryPortProblem) -> None:
 
 
 def limit_lanes(block: Any, problem: DryPortProblem) -> None:
+    """Keeps all the cargo that leaves on a lane in one period within the lane's capacity."""
     capacity = {
         lane[:3]: lane[3] for lane in problem.lanes["origin", "destination", "mode", "capacity"].drop_nulls().rows()
     }
@@ -147,7 +169,10 @@ def limit_lanes(block: Any, problem: DryPortProblem) -> None:
 
 
 def limit_links(block: Any, problem: DryPortProblem, givens: Givens) -> None:
-    """A move counts in the period in which it is at the link's inland end."""
+    """Keeps each stream of boxes on a link within its allowance, which is 0 if the link is closed.
+
+    A move counts in the period in which it is at the link's inland end.
+    """
     links, carried = problem.links["origin", "destination"].rows(), defaultdict(list)
     inland = set(links)
     for route, moves in block.boxes_of.items():
@@ -173,15 +198,20 @@ CHARGES = {
     "exported": "export_cost",
     "backlog": "backorder_cost",
 }
-"""Each variable whose last two indices are a site and a period, and the site's rate for it."""
+"""This maps each variable that is charged at a site's own rate to the column that holds the rate. The last two indices
+of each variable are the site and the period.
+"""
 
 
 def charge_handling(block: Any, origin: str, destination: str) -> float:
-    """A box pays as it leaves a dry port, and as it enters one."""
+    """Returns the handling cost of one box on a lane. A box pays when it leaves a dry port, and when it enters one."""
     return float(block.site[origin]["handling_cost"] + block.site[destination]["handling_cost"])
 
 
 def add_cost(block: Any, problem: DryPortProblem, rejection_cost: float) -> None:
+    """Adds the expression `operating_cost`: transport, handling, the sites' charges, and the penalty for rejected
+    boxes.
+    """
     prices = {
         lane[:3]: [cost + charge_handling(block, *lane[:2]) for cost in lane[3:]]
         for lane in problem.lanes["origin", "destination", "mode", "cost", "empty_cost"].rows()

@@ -1,4 +1,4 @@
-"""The second stage's variables, and the sums of them that its rules speak of."""
+"""Declares the second stage's variables, and builds the sums of them that its rules use."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
@@ -13,20 +13,25 @@ from hinterland.dry_ports.problem.scenarios import WAYS
 from hinterland.solving.program import total
 
 Move = tuple[str, str, str, str, int]
-"""Cargo, origin, destination, mode, and the period in which it leaves."""
+"""A move is indexed by its cargo, origin, destination, mode, and the period in which it leaves."""
 Sorted = Mapping[tuple[str, str, int], Mapping[str, list[Any]]]
-"""Moves, as `add_moves` sorts them."""
+"""This groups move variables by kind of cargo, site and period, and then by the cargo's name with its booking."""
 CARGOES = ("inbound", "outbound", "empty")
-"""A laden cargo that is booked on a seaport is one of its own, named by `booked`."""
+"""Inbound and outbound boxes are laden. Those that are booked on a seaport are a separate cargo, which `booked`
+names.
+"""
 
 
 def orders(problem: DryPortProblem) -> list[tuple[str, str]]:
-    """The way, with its booking, and the customer of each row of a scenario's demand."""
+    """Returns the way (with its booking) and the customer of each row of a scenario's demand."""
     return [(booked(way, seaport), customer) for way in WAYS for customer, seaport in problem.accounts]
 
 
 def keep_to_bookings(problem: DryPortProblem) -> Callable[[str, str], list[str | None]]:
-    """The bookings whose laden boxes may travel between two sites. A seaport takes its own, and those for any."""
+    """Returns a function that lists the bookings whose laden boxes may travel between two sites.
+
+    A seaport takes the boxes that are booked on it, and those that have no booking.
+    """
     in_use = list(dict.fromkeys(seaport for _, seaport in problem.accounts))
     welcome = {port: set(in_use) for port in problem.ids("dry_port")}
     welcome |= {port: {port, None} for port in problem.ids("seaport")}
@@ -36,7 +41,7 @@ def keep_to_bookings(problem: DryPortProblem) -> Callable[[str, str], list[str |
 
 
 class Route(NamedTuple):
-    """One cargo's use of one lane. It has a move in each period from the first to its last departure."""
+    """Describes one cargo's use of one lane. The route has a move variable for each period in `departures`."""
 
     cargo: str
     origin: str
@@ -51,7 +56,7 @@ class Route(NamedTuple):
 
 
 def routes(problem: DryPortProblem) -> Iterator[Route]:
-    """A move must arrive by the last period, unless it takes laden boxes to a seaport."""
+    """Yields every route. A move must arrive by the last period, unless it takes laden boxes to a seaport."""
     links, seaports = set(problem.links["origin", "destination"].rows()), set(problem.ids("seaport"))
     bookings, last = keep_to_bookings(problem), problem.periods
     for origin, destination, mode, lead in problem.lanes["origin", "destination", "mode", "lead_time"].rows():
@@ -63,6 +68,7 @@ def routes(problem: DryPortProblem) -> Iterator[Route]:
 
 
 def add_decisions(block: Any, problem: DryPortProblem) -> None:
+    """Adds the variables of one scenario to a block. No backlog may be left after the last period."""
     last = problem.periods
     block.site = {site["id"]: site for site in problem.sites.to_dicts()}
     block.periods = range(1, last + 1)
@@ -81,10 +87,11 @@ def add_decisions(block: Any, problem: DryPortProblem) -> None:
 
 
 def add_moves(block: Any, problem: DryPortProblem) -> None:
-    """Nearly all variables are moves. So they are sorted here once, into the lists that the rules add up.
+    """Adds the move variables, and groups them once into the lists that the rules add up, as nearly all variables are
+    moves.
 
-    `boxes_of` has each route's moves, in the order of their periods. `leaving` and `arriving` are by one of CARGOES,
-    site and period, and then by the cargo with its booking. `due` is the period in which each move arrives.
+    `boxes_of` holds each route's moves in the order of their periods. `leaving` and `arriving` are of the type
+    `Sorted`. `due` holds the period in which each move arrives.
     """
     offered = list(routes(problem))
     block.due = {(*route[:4], t): t + route.lead_time for route in offered for t in route.departures}
@@ -100,11 +107,12 @@ def add_moves(block: Any, problem: DryPortProblem) -> None:
 
 
 def arrive(block: Any, cargo: str, site: str, *periods: int) -> Any:
-    """Of one of CARGOES, whatever its booking."""
+    """Returns the sum of the boxes of one of CARGOES that arrive at a site in these periods, on all bookings."""
     return _of_all_bookings(block, block.arriving, cargo, site, periods)
 
 
 def leave(block: Any, cargo: str, site: str, *periods: int) -> Any:
+    """Returns the sum of the boxes of one of CARGOES that leave a site in these periods, on all bookings."""
     return _of_all_bookings(block, block.leaving, cargo, site, periods)
 
 
@@ -113,4 +121,7 @@ def _of_all_bookings(block: Any, moves: Sorted, cargo: str, site: str, periods: 
 
 
 def of_one_booking(block: Any, moves: Sorted, cargo: str, site: str, t: int) -> Any:
+    """Returns the sum of the `moves` at a site in one period, for a cargo with its booking, such as `inbound via
+    ORF`.
+    """
     return total(block, moves[unbooked(cargo), site, t].get(cargo, ()))

@@ -1,4 +1,8 @@
-"""The dry-port problem's data: sites with their costs, lanes, the links that may open, and scenarios."""
+"""Turns a study into the data of the dry-port problem: sites, lanes, the links that may open, and demand scenarios.
+
+Start with `DryPortProblem`. A lane is a way to travel in one direction by one mode. A link joins two sites, and must be
+open before any lane between them can be used.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -24,39 +28,48 @@ __all__ = ["FROM_THE_SEA", "JOINS", "SITE_SETTINGS", "DryPortProblem", "Question
 JOINS = (("seaport", "customer"), ("dry_port", "customer"), ("seaport", "dry_port"))
 MONTHS_A_YEAR = 12
 WIDEST_RANGE, TESTED_COST = 1e6, 1e9
-"""`direct` is tested with costs up to the second. It takes more only within the first's ratio to the dearest lane."""
+"""The method `direct` is tested with rejection costs up to TESTED_COST. It accepts a higher one only if that is at most
+WIDEST_RANGE times the cost of the dearest lane.
+"""
 
 
 @dataclass(frozen=True)
 class Question:
-    """How an explanation, or the previous design, changes the rules of the first stage."""
+    """Holds the changes to the first stage's rules that an explanation, or the previous design, asks for."""
 
     ruled_out: tuple[frozenset[str], ...] = ()
-    """Sets of open dry ports."""
+    """The design may not open exactly one of these sets of dry ports."""
     set_links: Mapping[tuple[str, str], bool] = field(default_factory=dict)
-    """The links that are not to be chosen, and whether each is open."""
+    """These links are fixed, as open (True) or closed (False)."""
     may_strand: bool = False
-    """Whether a site may be left without a link towards the sea."""
+    """If this is true, a site may be left without a link towards the sea, as happens in an outage."""
 
 
 @dataclass(frozen=True)
 class DryPortProblem:
+    """Holds everything that the dry-port model needs, in a canonical order.
+
+    A design is a vector of switches, each 0 or 1: one for each dry port, followed by one for each link.
+    """
+
     settings: DryPorts
     modes: dict[str, Mode]
     sites: pl.DataFrame
-    """With each of SITE_SETTINGS filled in."""
+    """Every column in SITE_SETTINGS has a value for every site."""
     lanes: pl.DataFrame
     links: pl.DataFrame
-    """origin (nearer the sea), destination and cost."""
+    """The columns are origin, destination and cost. The origin is the end that is nearer the sea."""
     scenarios: Scenarios
     forecast: np.ndarray | None
-    """What the scenarios were drawn around, unless they were listed."""
+    """The scenarios were drawn around this demand. It is None if the planner listed them."""
     bookings: tuple[Account, ...] = ()
-    """The accounts in the order of the customers, if any of them books a seaport."""
+    """This lists the accounts, in the order of their customers. It is empty if no customer books a seaport."""
     question: Question = field(default_factory=Question)
     previous: Previous | None = field(default=None, compare=False)
     stretches: np.ndarray | None = None
-    """On a forecast from history: the demand that each stretch of past errors gives. Scenarios are drawn from these."""
+    """If the forecast was made from history, this holds the demand that each block of past forecast errors would give.
+    Scenarios are then drawn from these.
+    """
 
     @property
     def periods(self) -> int:
@@ -67,26 +80,27 @@ class DryPortProblem:
         return self.sites.filter(kind="dry_port")
 
     def ids(self, kind: str) -> list[str]:
+        """Returns the ids of the sites of one kind, in the problem's order."""
         return self.sites.filter(kind=kind)["id"].to_list()
 
     @property
     def accounts(self) -> Sequence[Account]:
-        """One for each row of a scenario's demand."""
+        """Returns the customer and booked seaport that each row of a scenario's demand belongs to."""
         return self.bookings or [(customer, None) for customer in self.ids("customer")]
 
     @property
     def owners(self) -> np.ndarray:
-        """For each account, its customer's place among the customers."""
+        """Returns, for each account, the index of its customer."""
         places = {customer: place for place, customer in enumerate(self.ids("customer"))}
         return np.array([places[customer] for customer, _ in self.accounts])
 
     @property
     def first_accounts(self) -> np.ndarray:
-        """Where each customer's accounts begin, as `reduceat` takes it."""
+        """Returns the index of each customer's first account, so that `reduceat` can add up accounts by customer."""
         return np.unique(self.owners, return_index=True)[1]
 
     def sample(self, count: int, seed: Sequence[int]) -> Scenarios:
-        """Fresh scenarios around the forecast."""
+        """Draws fresh, independent scenarios around the forecast."""
         assert self.forecast is not None
         if self.stretches is not None:
             return resample(self.stretches, count, seed)
@@ -95,31 +109,36 @@ class DryPortProblem:
 
     @property
     def design_costs(self) -> np.ndarray:
-        """What each switch costs if it is on. A design is one vector: the dry ports, then the links."""
+        """Returns what it costs to open each dry port, and then each link."""
         ports = self.dry_ports
         return np.concatenate([ports["fixed_cost"] + ports["opening_cost"], self.links["cost"]])
 
     def cost_of(self, design: np.ndarray) -> float:
+        """Returns a design's first-stage cost, including the cost of closing existing dry ports."""
         closing = self.dry_ports["closing_cost"].to_numpy()
         return float(self.design_costs @ design + closing @ (1 - design[: len(closing)]))
 
     def opened_by(self, design: np.ndarray) -> frozenset[str]:
+        """Returns the ids of the dry ports that a design opens."""
         return frozenset(port for port, is_open in zip(self.ids("dry_port"), design, strict=False) if is_open)
 
     def forcing(self, is_open: Mapping[str, bool]) -> "DryPortProblem":
-        """In place of any force that these dry ports had."""
+        """Returns a copy in which the given dry ports are forced open or closed, whatever their `force` was."""
         forces = {port: "open" if way else "closed" for port, way in is_open.items()}
         force = pl.col("id").replace_strict(forces, default=pl.col("force"), return_dtype=pl.String)
         return replace(self, sites=self.sites.with_columns(force=force))
 
     def with_ports(self, opened: frozenset[str], question: Question) -> "DryPortProblem":
-        """These dry ports are open and no others, whatever the controls say."""
+        """Returns a copy in which exactly these dry ports are open, and min_open, max_open and max_changes do not
+        apply.
+        """
         settings = self.settings.model_copy(update={"min_open": 0, "max_open": None, "max_changes": None})
         forced = self.forcing({port: port in opened for port in self.ids("dry_port")})
         return replace(forced, settings=settings, question=question)
 
 
 def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> DryPortProblem:
+    """Builds the dry-port problem from a study, and adds any faults in its data to `findings`."""
     settings = study.settings.dry_ports
     assert settings is not None
     sites = study.table(settings, "sites").filter(pl.col("kind").is_in(FROM_THE_SEA)).sort("id")
@@ -154,7 +173,10 @@ def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> DryPortProb
 
 
 def _in_order(problem: DryPortProblem) -> DryPortProblem:
-    """With sites and listed scenarios in the order of their data. Drawn scenarios stay in the order of the draw."""
+    """Sorts sites and listed scenarios by their data, so that no plan depends on names or on the order of rows.
+
+    Drawn scenarios stay in the order of the draw.
+    """
     accounts, scenarios, forecast = problem.accounts, problem.scenarios, problem.forecast
     basis = scenarios if forecast is None else Scenarios(("forecast",), np.ones(1), forecast[None])
     order = Order.of(without_unused(problem.sites), problem.lanes, problem.links, basis.outline(accounts))
@@ -174,7 +196,10 @@ def _in_order(problem: DryPortProblem) -> DryPortProblem:
 
 
 def _stretches(study: Study, settings: DryPorts, accounts: list[Account]) -> np.ndarray | None:
-    """Their faults are those of the table of demand, which tells of them."""
+    """Returns the demand for each block of past forecast errors, if the study has any.
+
+    Findings are discarded here, because the demand table has the same faults and reports them.
+    """
     if not study.stretches:
         return None
     return np.stack([forecast_from(rows, accounts, settings, Findings()) for rows in study.stretches])
@@ -183,6 +208,7 @@ def _stretches(study: Study, settings: DryPorts, accounts: list[Account]) -> np.
 def _scenarios(
     study: Study, settings: DryPorts, accounts: list[Account], stretches: np.ndarray | None, findings: Findings
 ) -> tuple[Scenarios, np.ndarray | None]:
+    """Returns the listed or drawn scenarios, and the forecast that they were drawn around, if any."""
     rows = study.timed(settings, "scenarios")
     if rows.height:
         if settings.validation:
@@ -209,6 +235,7 @@ def _scenarios(
 
 
 def _links(lanes: pl.DataFrame, sites: pl.DataFrame, settings: DryPorts, findings: Findings) -> pl.DataFrame:
+    """Returns one link for each pair of sites that a lane joins, and reports a pair that has two link costs."""
     ranked = sites.with_columns(rank=pl.col("kind").cast(pl.Enum(FROM_THE_SEA)).to_physical())
     inland = pl.col("rank") < pl.col("to_rank")
     links = (

@@ -1,4 +1,7 @@
-"""Bookings: the seaport that a laden box must use. Each customer has an account for each seaport that it books."""
+"""Handles bookings, which name the seaport that a laden box must use.
+
+A customer's demand is split into accounts: one for each seaport that it books, and one for boxes that may use any.
+"""
 
 from collections.abc import Sequence
 
@@ -7,26 +10,33 @@ import polars as pl
 from hinterland.errors import Findings, quoted
 
 Account = tuple[str, str | None]
-"""A customer, and the seaport that these boxes of its use, or None for any."""
+"""An account is a customer and a booked seaport. The seaport is None if the boxes may use any."""
 
 _HAS_BOXES = pl.col("imports") + pl.col("exports") > 0
 
 
 def booked(name: str, seaport: str | None) -> str:
-    """A cargo or a way as the formulation names it, such as `inbound via ORF`."""
+    """Adds a booking to the name of a cargo or of a direction of trade, as in `inbound via ORF` or `imports via
+    ORF`.
+    """
     return name if seaport is None else f"{name} via {seaport}"
 
 
 def unbooked(name: str) -> str:
+    """Removes the booking from a name, so that `inbound via ORF` becomes `inbound`."""
     return name.partition(" via ")[0]
 
 
 def booking_of(name: str) -> str | None:
+    """Returns the seaport in a name such as `inbound via ORF`, or None if the name has no booking."""
     return name.partition(" via ")[2] or None
 
 
 def accounts_in(rows: pl.DataFrame, sites: pl.DataFrame) -> list[Account]:
-    """In the order of the sites, and at least one for each customer. To book the only seaport is to book any."""
+    """Returns the accounts that the rows of demand use, in the order of the sites. Every customer gets at least one.
+
+    If there is only one seaport, bookings make no difference and are ignored.
+    """
     customers, seaports = (sites.filter(kind=kind)["id"].to_list() for kind in ("customer", "seaport"))
     used = set(rows.filter(_HAS_BOXES)["customer", "seaport"].unique().rows()) if len(seaports) > 1 else set()
     return [
@@ -38,17 +48,18 @@ def accounts_in(rows: pl.DataFrame, sites: pl.DataFrame) -> list[Account]:
 
 
 def are_booked(accounts: Sequence[Account]) -> bool:
+    """Returns whether any of the accounts books a seaport."""
     return any(seaport is not None for _, seaport in accounts)
 
 
 def as_rows(accounts: Sequence[Account]) -> pl.DataFrame:
-    """Without the column `seaport` if nothing is booked."""
+    """Returns the accounts as a table, which has the column `seaport` only if something is booked."""
     rows = pl.DataFrame(list(accounts), {"customer": pl.String, "seaport": pl.String}, orient="row")
     return rows if are_booked(accounts) else rows.drop("seaport")
 
 
 def warn_of_unreachable(rows: pl.DataFrame, lanes: pl.DataFrame, sites: pl.DataFrame, findings: Findings) -> None:
-    """Such a booking leaves a plan, but only one that rejects its boxes."""
+    """Warns of each booking that no lane can serve. The study still has a plan, but that plan rejects those boxes."""
     if (sites["kind"] == "seaport").sum() < 2 or not rows["seaport"].count():
         return
     ports = sites.filter(pl.col("force").ne_missing("closed"), kind="dry_port")["id"].to_list()

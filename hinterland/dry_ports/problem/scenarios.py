@@ -1,4 +1,4 @@
-"""Scenarios of demand: listed by the planner, or drawn around a forecast."""
+"""Builds the demand scenarios, which the planner lists or the program draws around a forecast."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,33 +15,43 @@ from hinterland.inputs.settings.dry_ports import DryPorts
 
 DEFAULT_COUNT = 50
 WAYS = ("imports", "exports")
+"""A "way" is a direction of trade. Arrays of demand have the two in this order."""
 
 Customers = Sequence[str | Account]
-"""Their accounts, where an id alone stands for one that books no seaport."""
+"""Each item is an account, or a customer's id, which stands for its account that books no seaport."""
 
 
 @dataclass(frozen=True)
 class Scenarios:
+    """Holds the name, probability and demand of each scenario."""
+
     names: tuple[str, ...]
     probability: np.ndarray
     demand: np.ndarray
-    """Boxes by scenario, way (imports, exports), account and period. Without bookings, each customer is one account."""
+    """This counts boxes by scenario, way (imports, exports), account and period. Without bookings, each customer is one
+    account.
+    """
 
     def __len__(self) -> int:
         return len(self.names)
 
     def mean(self) -> "Scenarios":
+        """Returns a single scenario that has the expected demand."""
         return Scenarios(("mean",), np.ones(1), np.einsum("s,swct->wct", self.probability, self.demand)[None])
 
     def arranged(self, names: Sequence[str], accounts: np.ndarray) -> "Scenarios":
-        """The scenarios of these names, with the accounts at these places, in that order."""
+        """Returns the scenarios in the order of `names`, with their accounts in the order of the indices in
+        `accounts`.
+        """
         place = {name: number for number, name in enumerate(self.names)}
         chosen = [place[name] for name in names]
         demand = np.ascontiguousarray(self.demand[chosen][:, :, accounts])
         return Scenarios(tuple(names), self.probability[chosen], demand)
 
     def outline(self, accounts: Sequence[Account]) -> pl.DataFrame:
-        """For each scenario and account, one number that differs where the demand does."""
+        """Returns a fingerprint of the demand of each scenario and account, by which they can be put in canonical
+        order.
+        """
         ways, _, periods = self.demand.shape[1:]
         weights = np.sqrt(np.pi + np.arange(ways * periods)).reshape(ways, periods)
         scenarios = pl.DataFrame({"scenario": self.names, "probability": self.probability})
@@ -57,10 +67,11 @@ def draw(
     correlation: float = 0.0,
     accounts: Sequence[Account] | None = None,
 ) -> Scenarios:
-    """Each customer and period gets one lognormal factor of mean 1, for its imports, exports and bookings alike.
+    """Draws equally likely scenarios by multiplying the forecast by lognormal factors of mean 1.
 
-    Its logarithm is μ + σ(√ρ Z + √(1 − ρ) ε), with one Z for the scenario. The ε are dealt to the customers in order of
-    id, and Z has a stream of its own, so that a seed gives the same ε at every ρ.
+    Each customer and period gets one factor, which applies to its imports, exports and bookings alike. The factor's
+    logarithm is μ + σ(√ρ Z + √(1 − ρ) ε), where ρ is the correlation and Z is shared by the whole scenario. The ε go to
+    the customers in order of id, and Z has its own random stream, so a seed gives the same ε at every ρ.
     """
     limits.SCENARIO_CELLS.enforce(count * forecast[0].size, "study.toml")
     _, width, periods = forecast.shape
@@ -74,7 +85,11 @@ def draw(
 
 
 def resample(stretches: np.ndarray, count: int, seed: int | Sequence[int], *, evenly: bool = False) -> Scenarios:
-    """Whole stretches of demand. Validation needs independent draws; a design is best served by each as often."""
+    """Draws scenarios from `stretches`, each of which is the demand over the whole horizon.
+
+    Validation needs independent draws. A design is better if every stretch is used equally often, which `evenly` asks
+    for.
+    """
     limits.SCENARIO_CELLS.enforce(count * stretches[0, 0].size, "study.toml")
     random = np.random.default_rng(seed)
     drawn = np.resize(random.permutation(len(stretches)), count) if evenly else random.choice(len(stretches), count)
@@ -83,6 +98,7 @@ def resample(stretches: np.ndarray, count: int, seed: int | Sequence[int], *, ev
 
 
 def forecast_from(demand: pl.DataFrame, customers: Customers, settings: DryPorts, findings: Findings) -> np.ndarray:
+    """Checks the rows of the demand table, and returns them as an array by way, account and period."""
     demand = in_whole_months(demand, settings, findings)
     if not demand.height:
         findings.error("[dry_ports] needs rows in the table demand, or a table of scenarios.", "study.toml")
@@ -96,6 +112,7 @@ def forecast_from(demand: pl.DataFrame, customers: Customers, settings: DryPorts
 
 
 def listed_in(rows: pl.DataFrame, customers: Customers, settings: DryPorts, findings: Findings) -> Scenarios:
+    """Checks the rows of the scenarios table, and returns its scenarios with probabilities that add up to 1."""
     rows = in_whole_months(rows, settings, findings)
     last = horizon(settings, rows)
     inside = pl.col("period").filter(pl.col("period").is_between(1, last)).unique()
@@ -120,7 +137,7 @@ def listed_in(rows: pl.DataFrame, customers: Customers, settings: DryPorts, find
 def _as_array(rows: pl.DataFrame, scenarios: list[str], customers: Customers, last: int) -> np.ndarray:
     accounts = as_rows([(each, None) if isinstance(each, str) else each for each in customers])
     rows = rows.join(accounts.with_row_index("account"), on=accounts.columns, nulls_equal=True)
-    rows = rows.sort(WAYS)  # So that rows add up to the same last digit in any order.
+    rows = rows.sort(WAYS)  # Sorting makes the sums identical, to the last digit, whatever the order of the rows.
     demand = np.zeros((len(scenarios), 2, accounts.height, last))
     scenario = rows["scenario"].cast(pl.Enum(scenarios)).to_physical().to_numpy()
     cells = scenario, rows["account"].to_numpy(), rows["period"].to_numpy() - 1

@@ -1,4 +1,4 @@
-"""The sites as dry-port design takes them: checked, and with every rate filled in."""
+"""Checks the sites for dry-port design, and fills in their blank costs from the settings."""
 
 import polars as pl
 
@@ -11,14 +11,18 @@ SITE_SETTINGS = (
     *("fixed_cost", "holding_cost", "backorder_cost", "import_cost", "export_cost"),
     *("lease_cost", "lease_return_cost", "lease_period_cost", "handling_periods"),
 )
+"""Where a site leaves one of these columns blank, it takes the setting of the same name."""
 OF_DRY_PORTS = ("flow_capacity", "handling_cost", "opening_cost", "closing_cost")
-"""The columns that count at dry ports alone."""
+"""These columns have an effect at dry ports only."""
 
 _IS_PORT, _EXISTS = pl.col("kind") == "dry_port", pl.col("status").eq_missing("existing")
 
 
 def filled(sites: pl.DataFrame, settings: DryPorts) -> pl.DataFrame:
-    """Handling, opening and closing cost 0 wherever they cannot be due."""
+    """Returns the model's columns of the sites, with defaults in place of blanks.
+
+    Handling, opening and closing costs are set to 0 at sites that could never incur them.
+    """
     due = {"handling_cost": _IS_PORT, "opening_cost": _IS_PORT & ~_EXISTS, "closing_cost": _IS_PORT & _EXISTS}
     return sites.select(
         *("id", "kind", "status", "force", "storage_capacity"),
@@ -30,11 +34,15 @@ def filled(sites: pl.DataFrame, settings: DryPorts) -> pl.DataFrame:
 
 
 def without_unused(sites: pl.DataFrame) -> pl.DataFrame:
-    """A column that a study does not use must not change the order of its sites, and so which tied plan it gets."""
+    """Drops each column of OF_DRY_PORTS that the study leaves blank or 0, before the sites are put in canonical order.
+
+    An unused column must not affect that order, because the order decides between plans that cost the same.
+    """
     return sites.drop(name for name in OF_DRY_PORTS if not sites[name].max())
 
 
 def check_sites(sites: pl.DataFrame, settings: Settings, findings: Findings) -> None:
+    """Reports sites that the model cannot use, and warns of values that would have no effect."""
     for kind in FROM_THE_SEA:
         if kind not in sites["kind"]:
             findings.error(f"[dry_ports] needs at least one {kind} among the sites.", "study.toml")

@@ -1,4 +1,4 @@
-"""The bounds that a program's rows imply for its columns, found without solving it."""
+"""Tightens the bounds of a program's columns by propagating its rows, without solving it."""
 
 import numpy as np
 from scipy import sparse
@@ -9,9 +9,10 @@ ROUNDS = 8
 
 
 def implied_bounds(program: Program) -> tuple[np.ndarray, np.ndarray]:
-    """Valid, up to rounding, though not always the tightest. Every column must have a finite lower bound.
+    """Returns lower and upper bounds that are valid up to rounding, though they are not always the tightest.
 
-    In a row Σ a x ≤ b, each term is at most b less the least that the other terms can add up to.
+    In a row Σ a x ≤ b, each term is at most b minus the least that the other terms can add up to. Every column must
+    have a finite lower bound to begin with.
     """
     entries = sparse.coo_array(sparse.vstack([program.matrix, -program.matrix]))
     entries.eliminate_zeros()

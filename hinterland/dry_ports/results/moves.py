@@ -1,4 +1,6 @@
-"""A plan's moves in every scenario: by booking for the audit, and with the bookings together for the warehouse."""
+"""Tabulates a plan's moves in every scenario. The audit needs them by booking, and the warehouse with bookings added
+up.
+"""
 
 from dataclasses import dataclass
 
@@ -16,16 +18,21 @@ MOVE = ["cargo", "origin", "destination", "mode", "period"]
 
 @dataclass(frozen=True)
 class Moves:
+    """Holds the moves that a plan makes in any scenario, and the number of boxes on each."""
+
     rows: pl.DataFrame
-    """Each move that is made, with its lane, its ends' kinds and handling costs, and its cargo's `price`."""
+    """Each row is a move, with its lane's figures, the kinds and handling costs of its ends, and the `price` of one
+    box.
+    """
     boxes: sparse.csc_array
-    """By scenario and row."""
+    """This counts boxes by scenario and by row of `rows`."""
     booked_rows: pl.DataFrame
+    """This and `booked_boxes` hold the same moves, with a separate row for each booking."""
     booked_boxes: sparse.csc_array
 
     @classmethod
     def of(cls, problem: DryPortProblem, program: Program, values: sparse.csc_array) -> "Moves":
-        """`values` are by scenario and column of the variable `move`."""
+        """Collects the moves from `values`, which has a row for each scenario and a column for each index of `move`."""
         made, every_move = np.flatnonzero(np.diff(values.indptr)), program.columns["move"].keys
         values = values[:, made]
         schema = {name: pl.Int64 if name == "period" else pl.String for name in MOVE}
@@ -48,17 +55,20 @@ class Moves:
         return cls(rows, sparse.csc_array(values @ together), booked, values)
 
     def total(self, for_a_box: pl.Expr) -> np.ndarray:
-        """By scenario."""
+        """Returns, for each scenario, the sum over all moves of their boxes times the expression `for_a_box`."""
         return np.asarray(self.boxes @ self.rows.select(for_a_box.cast(pl.Float64)).to_series().to_numpy())
 
     def expected(self, chance: np.ndarray) -> pl.DataFrame:
+        """Returns each move's expected boxes and cost, given the scenarios' probabilities."""
         flows = self.rows.with_columns(boxes=chance @ self.boxes).filter(pl.col("boxes") > 0)
         return flows.with_columns(cost=pl.col("boxes") * pl.col("price"))
 
     def by_scenario(self, names: pl.Series) -> pl.DataFrame:
+        """Returns a row for each scenario and move, with bookings added up. `names` are the scenarios' names."""
         return _listed(self.rows, self.boxes, names, MOVE)
 
     def by_booking(self, names: pl.Series) -> pl.DataFrame:
+        """Returns a row for each scenario, move and booked seaport. `names` are the scenarios' names."""
         return _listed(self.booked_rows, self.booked_boxes, names, [*MOVE, "seaport"])
 
 

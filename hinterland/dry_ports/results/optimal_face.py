@@ -1,8 +1,8 @@
-"""All the operations of one design and scenario that cost the least, as a set to search.
+"""Describes all the least-cost operations of one design and scenario, so that a second objective can choose among them.
 
-By complementary slackness, and for any one optimal dual solution, operations cost the least exactly if they leave each
-column that has a reduced cost at its bound and keep each row that has a dual tight. So cost needs no row of its own,
-and no tolerance that a second objective could spend.
+Take any optimal dual solution. By complementary slackness, operations are optimal if, and only if, each column with a
+reduced cost is at its bound and each row with a dual is tight. So no row is needed to hold the cost down, and there is
+no tolerance on cost for a second objective to exploit.
 """
 
 from dataclasses import dataclass
@@ -17,31 +17,39 @@ from hinterland.solving.highs import Deadline, Solver, SolverError
 from hinterland.solving.program import Program
 
 TYPICAL = 128.0
-"""About the size of an order, and of a low price, inside the solver, whose tolerances are absolute."""
+"""Units are chosen to make a typical order, and a low price, about this large, as the solver's tolerances are
+absolute.
+"""
 NO_PRICE = 1e-8
-"""A reduced cost or a dual below this, inside the solver, is a tie."""
+"""A reduced cost or a dual below this, in the solver's units, counts as 0."""
 ROUNDING = 1e-13
-"""The share of its terms' size by which a reduced cost may be off."""
+"""A reduced cost may be wrong by this share of the size of its terms."""
 
 
 @dataclass(frozen=True)
 class Ties:
-    """One scenario's least-cost operations. They differ from `known` only in `places`, the columns of `program`."""
+    """Holds one scenario's optimal face: all its least-cost operations, as the feasible set of `program`.
+
+    `known` is one such solution. The others differ from it only in the columns `places`, which are those of `program`.
+    """
 
     known: np.ndarray
     places: np.ndarray
     program: Program
     dearest_order: float
-    """The most that one more box of an order would cost, by the duals."""
+    """According to the duals, one more box on any order would cost at most this much."""
 
     def widened(self, values: np.ndarray) -> np.ndarray:
+        """Returns the full operations for a solution of `program`."""
         operations = self.known.copy()
         operations[self.places] = values[: len(self.places)]
         return operations
 
 
 def _unit(amounts: np.ndarray, quantile: float) -> float:
-    """A power of two, so that scaling by it rounds nothing."""
+    """Returns a unit that brings this quantile of the amounts near TYPICAL. It is a power of two, so scaling is
+    exact.
+    """
     positive = amounts[amounts > 0]
     return (
         float(2 ** np.round(np.log2(np.quantile(positive, quantile, method="lower") / TYPICAL)))
@@ -51,7 +59,11 @@ def _unit(amounts: np.ndarray, quantile: float) -> float:
 
 
 class LeastCost:
-    """Its vectors hold only the subproblem's `columns`, which the design leaves usable, in multiples of `box_unit`."""
+    """Finds the optimal face of each scenario for one design.
+
+    Its vectors hold only the subproblem's `columns` that the design leaves usable, and count boxes in multiples of
+    `box_unit`.
+    """
 
     def __init__(
         self,
@@ -85,7 +97,8 @@ class LeastCost:
         )
         self.by_column = self.program.matrix.tocsc()
         self.sizes = abs(self.by_column).T
-        # Not sifted: where operations tie in service too, the solver's path settles figures such as stock_variation.
+        # Sifting is not used here. Where operations also tie in service, the solver's path decides figures such as
+        # stock_variation, and sifting would change that path.
         self.solver = Solver(self.program, presolve="on")
 
     def _sides(self, demand: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -96,7 +109,9 @@ class LeastCost:
         return lower, upper
 
     def ties(self, demand: np.ndarray, watched: np.ndarray) -> Ties:
-        """Each of the `watched` columns is among the places unless it is always 0."""
+        """Solves one scenario, and returns its optimal face. A `watched` column is left out of the face only if it is
+        always 0.
+        """
         program, solver = self.program, self.solver
         row_lower, row_upper = self._sides(demand)
         solver.bound_rows(np.arange(len(self.rows)), row_lower, row_upper)
@@ -109,7 +124,7 @@ class LeastCost:
         places = np.union1d(np.flatnonzero(free), watched[values[watched] > 0])
         entries = self.by_column[:, places].tocsr()
         rows = abs(entries) @ free[places] > 0
-        # Sides are measured from the known operations, so that rounding cannot put those outside them.
+        # Sides are measured from the known operations, so that rounding cannot make those operations infeasible.
         activity, own = program.matrix @ values, entries @ values[places]
         below, above = (
             np.where(tight, 0, np.maximum(room, 0)) for room in (activity - row_lower, row_upper - activity)
@@ -128,7 +143,10 @@ class LeastCost:
 
 
 def _unsettled(matrix: sparse.csc_array, tight: np.ndarray, free: np.ndarray) -> np.ndarray:
-    """The free columns that are left when each `tight` row with only one of them has settled it. Few are, as a rule."""
+    """Returns the columns that are still free after repeatedly fixing any that is the only free one in a `tight` row.
+
+    Usually few are left.
+    """
     free, candidates = free.copy(), np.flatnonzero(free)
     entries = abs(matrix[:, candidates].tocsr()[tight]).sign()
     while (settling := entries @ free[candidates] == 1).any():

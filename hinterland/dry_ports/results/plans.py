@@ -1,4 +1,4 @@
-"""From a design and its operations to the rows and KPIs of a plan."""
+"""Builds the result tables and KPIs of a plan from its design and operations."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -23,6 +23,7 @@ COMPONENTS = {
     "lease_cost": ("leased", "returned", "on_lease"),
     "import_export_cost": ("imported", "exported"),
 }
+"""This maps each cost KPI to the variables whose costs it adds up."""
 OWNERS = {
     "leased": "dry_port",
     "returned": "dry_port",
@@ -30,11 +31,12 @@ OWNERS = {
     "imported": "seaport",
     "exported": "seaport",
 }
+"""This maps each variable that only one kind of site has to that kind."""
 
 
 @dataclass(frozen=True)
 class _Amounts:
-    """Every scenario's value of every column."""
+    """Holds the value of every column of the subproblem in every scenario."""
 
     matrix: sparse.csc_array
     program: Program
@@ -53,7 +55,10 @@ class _Amounts:
 def describe(
     problem: DryPortProblem, program: Program, case: Case, plan: Plan
 ) -> tuple[dict[str, float | None], Frames, dict[str, Any]]:
-    """The KPIs, the tables to store, and each scenario's rows and each account's late boxes for the audit."""
+    """Returns a plan's KPIs, the tables to store, and the evidence for the audit.
+
+    The evidence has each scenario's moves and stocks, and each account's backlog and rejected boxes.
+    """
     operations, chance = plan.operations, problem.scenarios.probability
     starts = np.cumsum([0, *(len(each.columns) for each in operations)])
     entries = (
@@ -105,7 +110,7 @@ def describe(
 
 
 def _by_site(problem: DryPortProblem, amounts: _Amounts) -> dict[str, np.ndarray]:
-    """Each quantity by scenario, site and period."""
+    """Returns each quantity as an array by scenario, site and period."""
     stock, kinds = amounts.by_site("stock"), problem.sites["kind"].to_numpy()
 
     def spread(values: np.ndarray, kind: str) -> np.ndarray:
@@ -122,7 +127,7 @@ def _by_site(problem: DryPortProblem, amounts: _Amounts) -> dict[str, np.ndarray
 
 
 def _site_periods(problem: DryPortProblem, values: dict[str, np.ndarray]) -> pl.DataFrame:
-    """The rows that are not all 0, from arrays by ([scenario,] site, period)."""
+    """Turns arrays by site and period, or by scenario, site and period, into a table. Rows of zeros are left out."""
     *scenario, site, period = places = np.nonzero(np.sum(list(values.values()), axis=0))
     keys = {"scenario": pl.Series(problem.scenarios.names)[scenario[0]]} if scenario else {}
     keys |= {"site": problem.sites["id"][site], "period": pl.Series(period + 1)}
@@ -153,13 +158,15 @@ def _scenario_kpis(
 
 
 def _mean(values: np.ndarray, chance: np.ndarray) -> float | None:
-    """Over the scenarios in which the KPI has a value."""
+    """Returns a KPI's expected value over the scenarios in which it has a value."""
     weights = np.where(np.isnan(values), 0, chance)
     return float(weights @ np.nan_to_num(values) / weights.sum()) if weights.sum() else None
 
 
 def _variation(amounts: sparse.csc_array, chance: np.ndarray) -> float | None:
-    """The columns' coefficients of variation across scenarios, weighted by their means."""
+    """Returns the average of the columns' coefficients of variation across scenarios, weighted by the columns'
+    means.
+    """
     used = amounts[:, np.flatnonzero(np.diff(amounts.indptr))].toarray()
     mean = chance @ used
     return float(np.sqrt(chance @ (used - mean) ** 2).sum() / mean.sum()) if mean.sum() else None

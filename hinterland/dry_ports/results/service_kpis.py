@@ -1,4 +1,4 @@
-"""Service KPIs of each scenario, from arrays by scenario, way, account and period."""
+"""Computes each scenario's service KPIs from arrays by scenario, way (imports, exports), account and period."""
 
 import numpy as np
 
@@ -9,16 +9,17 @@ IN_FULL = 1e-7
 
 
 def ratio(part: np.ndarray, whole: np.ndarray) -> np.ndarray:
-    """NaN, which is stored as NULL, where there is nothing to take a share of."""
+    """Divides `part` by `whole`. Where `whole` is 0 the result is NaN, which is stored as NULL."""
     return np.divide(part, whole, out=np.full(np.shape(part), np.nan), where=whole > 0)
 
 
 def service_kpis(
     demand: np.ndarray, backlog: np.ndarray, rejected: np.ndarray, first_accounts: np.ndarray | None = None
 ) -> dict[str, np.ndarray]:
-    """An account's oldest orders are served first, so a period's own orders get only what is left after its backlog.
+    """Returns each scenario's service level, fill rate, backlog share and rejected share, in all and for each way.
 
-    A customer is served in full if all its accounts are. By default, each has one.
+    An account's oldest orders are served first, so a period's own orders get only what is left after its backlog. A
+    customer is served in full if all its accounts are. Without `first_accounts`, each customer has one account.
     """
     on_time = np.clip(demand - backlog - rejected, 0, None)
     firsts = np.arange(demand.shape[2]) if first_accounts is None else first_accounts

@@ -1,4 +1,4 @@
-"""From what a search found to a solution: the operations that serve best, their rows, and what is to be said."""
+"""Turns the result of a search into a solution, with its tables, its KPIs and any remarks for the planner."""
 
 import numpy as np
 
@@ -15,16 +15,19 @@ from hinterland.solving.program import Program
 
 SERVICE_CUT_SHORT = "The time limit may have left operations of the same cost that serve better."
 FULL = 1 - 1e-6
-"""The share of its throughput at which a dry port is full."""
+"""A dry port counts as full when it uses more than this share of its throughput."""
 
 
 def solution_of(
     problem: DryPortProblem, case: Case, found: Found, recourse: Recourse, deadline: Deadline | None
 ) -> Solution:
-    """With no `deadline` only its cost is wanted, so ties in service are left as they fell."""
+    """Returns the solution for a search that found a plan, using the least-cost operations that give the best service.
+
+    Pass None as the deadline if only the cost is wanted. Ties in service are then left as the solver broke them.
+    """
     assert found.plan is not None
     plan, notes = found.plan, [UNPROVEN] if found.status is Status.FEASIBLE else []
-    if deadline and recourse.is_familiar:  # Otherwise the subproblem's ties need not be the formulation's.
+    if deadline and recourse.is_familiar:  # Tie-breaking uses the subproblem, so it needs a decomposable model.
         plan = with_best_service(problem, plan, recourse, deadline)
         notes += [] if deadline.remaining else [SERVICE_CUT_SHORT]
     kpis, tables, evidence = describe(problem, recourse.program, case, plan)
@@ -42,6 +45,7 @@ def solution_of(
 
 
 def _full_while_rejecting(problem: DryPortProblem, program: Program, plan: Plan) -> list[str]:
+    """Returns the open dry ports that are full in some period of a scenario that rejects boxes."""
     rows, opened = program.rows["throughput"], problem.opened_by(plan.design)
     entries, busiest = abs(program.matrix[rows.positions]), np.zeros(len(rows.keys))
     for operations in (each for each in plan.operations if each.rejects and rows.keys):

@@ -1,4 +1,7 @@
-"""Among a design's least-cost operations, those that serve best. Otherwise the solver's ties would set the KPIs."""
+"""Chooses the operations that give the best service from among those that cost the least.
+
+Operations often tie in cost. Without this step, the service KPIs would depend on how the solver broke the ties.
+"""
 
 import hashlib
 import math
@@ -19,36 +22,39 @@ from hinterland.solving.highs import Deadline, OutOfTime, SolverError
 from hinterland.solving.program import Program
 
 SPECK = 1e-7
-"""Inside the solver, where an order is about a hundred, an amount below this is rounding."""
+"""An amount below this is rounding error. It is in the solver's units, in which an order is about a hundred."""
 NOTICEABLE = 1e-6
-"""Likewise, the least difference between two operations that counts."""
+"""A difference between two sets of operations counts only if it is above this, in the solver's units."""
 SAME_COST = 1e-8
-"""The relative difference that rounding may leave between two least costs."""
+"""Two least costs count as equal if their relative difference is at most this."""
 
 
 @dataclass(frozen=True)
 class _Best:
+    """Holds the best operations found for one scenario, if there are any."""
+
     operations: Operations | None = None
     dearest_order: float = math.inf
-    """At any rejection cost above this, the least-cost operations are the same ones, and none rejects a box."""
+    """At any rejection cost above this, the least-cost operations are the same, and none of them rejects a box."""
 
 
 _REMEMBERED: dict[int, dict[tuple[float, bytes], list[_Best]]] = {}
-"""By subproblem, for as long as that lives. A grid's cases share a few designs. An entry follows from its key alone,
-so no plan depends on which case came first."""
+"""This caches results for as long as their subproblem exists, because the cases of a grid share a few designs. An entry
+depends on its key alone, so no plan depends on which case came first.
+"""
 
 
 def with_best_service(problem: DryPortProblem, plan: Plan, recourse: Recourse, deadline: Deadline | None) -> Plan:
-    """The same design at the same costs, with each scenario's operations chosen by this order:
+    """Returns the same design at the same cost, with each scenario's operations chosen by these aims in turn:
 
-    1. the highest service level, over imports and exports together;
-    2. the highest fill rate, likewise;
-    3. the least backlog;
-    4. the highest inventory turnover. Sending boxes out with no stock at all beats any ratio, and where none can be
-       sent out, the least stock is best.
+     1. the highest service level, over imports and exports together;
+     2. the highest fill rate, over imports and exports together;
+     3. the least backlog;
+     4. the highest inventory turnover. Sending boxes out with no stock at all beats any ratio. Where no boxes can be
+        sent out, the least stock is best.
 
-    Each step keeps what those before it reached. If the deadline passes, the best operations so far stand, and so they
-    do where a search among tied orders ends at its limit on nodes.
+    Each step keeps what the earlier steps achieved. If the deadline passes, or a search among tied orders reaches its
+    limit on nodes, the best operations so far are used.
     """
     rejection_cost, found = recourse.rejection_cost, None
     if not any(least.rejects for least in plan.operations):
@@ -66,6 +72,9 @@ def with_best_service(problem: DryPortProblem, plan: Plan, recourse: Recourse, d
 def _remembered(
     problem: DryPortProblem, subproblem: Program, design: np.ndarray, rejection_cost: float, deadline: Deadline | None
 ) -> list[_Best]:
+    """Returns each scenario's best operations, from the cache if possible. A result that ran out of time is not
+    cached.
+    """
     if id(subproblem) not in _REMEMBERED:
         weakref.finalize(subproblem, _REMEMBERED.pop, id(subproblem), None)
     memory, demands = _REMEMBERED.setdefault(id(subproblem), {}), problem.scenarios.demand
@@ -89,6 +98,8 @@ def _remembered(
 
 
 class _Service:
+    """Optimises the aims of `with_best_service` over the least-cost operations of one design."""
+
     def __init__(self, problem: DryPortProblem, least: LeastCost) -> None:
         self.least, whole, ports = least, least.whole, set(problem.ids("dry_port"))
         self.owners = problem.owners
@@ -101,7 +112,7 @@ class _Service:
         self.held = np.array(held, float) @ picking[whole["stock"]]
 
     def improvements(self, ties: Ties, demand: np.ndarray) -> Iterator[np.ndarray]:
-        """Least-cost operations, each serving no worse than those before."""
+        """Yields least-cost operations, each of which serves at least as well as those before it."""
         values = ties.known
         if (ties.program.lower == ties.program.upper).all():
             yield values
@@ -114,9 +125,12 @@ class _Service:
         yield from self._turn_over(tied, values)
 
     def _turn_over(self, tied: TiedOrders, values: np.ndarray) -> Iterator[np.ndarray]:
-        """Dinkelbach's method: operations beat the ratio r exactly if their sent out − r × held is above 0."""
+        """Maximises inventory turnover by Dinkelbach's method, and yields each improvement.
+
+        Operations beat a turnover of r if, and only if, their boxes sent out minus r times their stock held is above 0.
+        """
         while True:
-            # Not `@`, for which BLAS would wake its threads at a hundred times the cost.
+            # The operator `@` would wake the threads of BLAS, which takes a hundred times as long.
             sent_out, held = (self.sent_out * values).sum(), (self.held * values).sum()
             if sent_out > NOTICEABLE >= held:
                 return
@@ -130,7 +144,9 @@ class _Service:
             yield tied.minimise(self.held, values)
 
     def as_operations(self, values: np.ndarray) -> Operations:
-        """Their cost is that of the amounts that are kept."""
+        """Converts the solver's values to operations. Rounding error is dropped, and does not count towards the
+        cost.
+        """
         used = np.flatnonzero(values > SPECK)
         columns, boxes = self.least.columns[used].astype(np.int32), values[used] * self.least.box_unit
         cost = float((self.least.prices[columns] * boxes).sum())

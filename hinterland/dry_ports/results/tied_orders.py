@@ -1,12 +1,13 @@
-"""The choice of which orders to miss, where least-cost operations leave one.
+"""Chooses which orders to serve late, where least-cost operations leave a choice.
 
-An order of d boxes is late by its period's backlog and rejections, but misses no more than its own boxes, as the rest
-are older orders'. Minimising min(d, late) needs a binary, and so does counting the orders that are filled:
+For an order of d boxes, `late` is its period's backlog plus rejections. The order misses min(d, late) boxes, because
+any more belong to older orders. Minimising that needs the binary `lost`, which is 1 if the whole order is missed.
+Counting the orders that are not filled needs the binary `unfilled`:
 
-missed ≥ late − older · lost,   missed ≥ d · lost,   late ≤ most · unfilled
+    missed ≥ late − older · lost,   missed ≥ d · lost,   late ≤ most · unfilled
 
-Here `most` is the most that `late` can be, and `older` is what of that exceeds d. A customer's orders of one way and
-period, on whichever seaports, share one `unfilled`.
+Here `most` is an upper bound on `late`, and `older` is the part of `most` that exceeds d. A customer's orders of one
+way and period share one `unfilled`, whichever seaports they are booked on.
 """
 
 from contextlib import suppress
@@ -22,13 +23,14 @@ from hinterland.solving.highs import Deadline, Solver, SolverError
 from hinterland.solving.program import Program
 
 FEWEST_NODES, NODES_TIMES_COLUMNS = 50, 500_000
-"""The limit on one search's nodes is lower where each takes longer. Unlike a limit on time, it gives the same plan on
-every machine."""
+"""A search may use NODES_TIMES_COLUMNS divided by its columns as its number of nodes, and at least FEWEST_NODES. Unlike
+a time limit, a node limit gives the same plan on every machine.
+"""
 GAIN = 1e-9
-"""The relative gain below which the incumbent stays."""
+"""The incumbent is replaced only if the relative gain is above this."""
 _SEARCH = {
     "mip_feasibility_tolerance": 1e-8,
-    # On programs this small, these cost more than they save.
+    # On programs this small, the features below cost more time than they save.
     "mip_allow_restart": False,
     "mip_detect_symmetry": False,
     **{f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")},
@@ -36,7 +38,7 @@ _SEARCH = {
 
 
 class TiedOrders:
-    """Least-cost operations, narrowed by one objective after another."""
+    """Optimises one objective after another over the least-cost operations of one scenario."""
 
     def __init__(
         self,
@@ -47,9 +49,10 @@ class TiedOrders:
         deadline: Deadline | None,
         owners: np.ndarray,
     ) -> None:
-        """`backlog` and `rejected` have a row for each cell of `demand`, by way, account and period.
+        """Builds the program. `owners` holds the index of each account's customer.
 
-        `owners` has each account's customer.
+        `backlog` and `rejected` pick those variables out of the operations. They have a row for each cell of `demand`,
+        which is by way, account and period.
         """
         self.ties, self.deadline = ties, deadline or Deadline()
         late, boxes = (backlog + rejected)[:, ties.places], demand.ravel()
@@ -66,7 +69,7 @@ class TiedOrders:
         self.relaxed = Solver(self.program, presolve="off")
 
     def _with_orders(self, most: np.ndarray, never_filled: np.ndarray) -> Program:
-        """Given the most by which each order can be late."""
+        """Adds the variables and rows in the module's docstring. `most` is the most by which each order can be late."""
         keys, older = range(len(most)), np.where(most > self.boxes * (1 + GAIN), most - self.boxes, 0)
         program = (
             self.ties.program.with_columns("missed", keys, 0, self.boxes)
@@ -84,7 +87,7 @@ class TiedOrders:
         return program.with_rows("orders", sparse.block_array(rows), -np.inf, 0)
 
     def keep_least(self, objective: str | np.ndarray, incumbent: np.ndarray) -> np.ndarray:
-        """As `minimise`, and from then on allows nothing worse."""
+        """Minimises an objective as `minimise` does, and then forbids later steps to make it worse."""
         best, cost = self.minimise(objective, incumbent), self._cost(objective)
         if cost.any():
             least = cost @ self._completed(best)
@@ -93,7 +96,10 @@ class TiedOrders:
         return best
 
     def minimise(self, objective: str | np.ndarray, incumbent: np.ndarray) -> np.ndarray:
-        """The operations with the least `missed`, `unfilled` or product with a vector; in a tie, the incumbent."""
+        """Returns the operations that minimise an objective, or the incumbent if none is found to be better.
+
+        The objective is "missed", "unfilled", or a vector of costs on the operations.
+        """
         cost, start = self._cost(objective), self._completed(incumbent)
         if not cost.any():
             return incumbent
@@ -108,7 +114,7 @@ class TiedOrders:
         program = replace(self.program, cost=cost)
         mixed = replace(program, integer=np.isin(np.arange(program.width), self.switches))
         solver = Solver(mixed, mip_max_nodes=max(FEWEST_NODES, NODES_TIMES_COLUMNS // program.width), **_SEARCH)
-        with suppress(SolverError):  # That is how the limit on nodes ends. Whatever it leaves is checked below.
+        with suppress(SolverError):  # The node limit raises this error. Any solution found is checked below.
             solver.solve_mixed(GAIN, self.deadline, start)
         found = solver.values
         if len(found) != len(cost) or cost @ found >= to_beat:
@@ -126,7 +132,9 @@ class TiedOrders:
         return cost
 
     def _completed(self, operations: np.ndarray) -> np.ndarray:
-        """The program's columns, with the values of missed, lost and unfilled that follow from the operations."""
+        """Returns the program's values for these operations, with the values of missed, lost and unfilled that they
+        imply.
+        """
         values = operations[self.ties.places]
         late = self.late @ values
         lost = (late > self.boxes) & (self.program.upper[self.program["lost"]] > 0)

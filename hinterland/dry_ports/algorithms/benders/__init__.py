@@ -1,9 +1,12 @@
-"""`method = "auto"`: multi-cut Benders decomposition.
+"""Finds the best design by multi-cut Benders decomposition. This is `method = "auto"`.
 
-The master holds the first stage, with cuts in place of operations. A design and a scenario change only the sides of the
-operations' linear program. So any of its dual solutions is feasible for every design and scenario, wherever it was
-found, and by weak duality its cut is nowhere above the true cost. The master is thus a relaxation, and its bound holds
-for every design that has not been excluded. Plans are always costed at the design itself, and never at a nudged point.
+The master problem (`mip_master`) holds the first stage, with cuts (`cuts`) in place of the operations. `stabilisation`
+adds cuts when progress is slow, and `fallback` decides when to give up in favour of the extensive form.
+
+A design and a scenario change only the right-hand sides of the subproblem. So every dual solution is feasible for every
+design and scenario, and by weak duality its cut never exceeds the true cost. The master is therefore a relaxation, and
+its bound holds for every design that has not been excluded. Cuts may be found at a point near a design, but a plan is
+always costed at the design itself.
 
 The search ends because each round either tries a new design or excludes one that has been tried.
 """
@@ -30,32 +33,40 @@ from hinterland.results import Status
 from hinterland.solving.highs import Deadline, OutOfTime
 
 NUDGE = 1e-3
-"""The share of the way from a design to the core point at which its cuts are found."""
+"""A design's cuts are found at the point that lies this share of the way from the design to the core point."""
 FIRST_CORE, LEAST_CORE = 0.5, 0.1
-"""Each switch's value at the core point to begin with, and the least that it counts for."""
+"""Each switch of the core point starts at FIRST_CORE, and is never used at less than LEAST_CORE."""
 LOOSEST_MASTER = 0.0025
-"""The widest gap that is left in a master that holds the mean scenario."""
+"""A master that holds the mean scenario is solved to this gap or better, unless the study's own gap is much wider."""
 MANY_LINKS = 60
-"""With more links than this to decide, cuts alone close the gap too slowly, and the master holds the mean scenario."""
+"""If more links than this cost money, cuts alone close the gap too slowly, so the master also holds the mean
+scenario.
+"""
 SMALL_SUBPROBLEM, FEW_SCENARIOS = 8000, 10
-"""But not with at most so many columns and scenarios: such a master is then hardly easier than the extensive form."""
+"""The mean scenario is left out if the study has at most this many subproblem columns and this many scenarios. A master
+that held it would then be hardly easier than the extensive form.
+"""
 MASTER_SHARE = 0.8
-"""Of the time left. The rest is for working out what the master's design costs."""
+"""The master gets this share of the time left. The rest is for working out what its design costs."""
 EARLY_DESIGNS, WIDE_GAP = 3, 0.02
-"""A search that has tried so many designs, and has a wider gap than this, is closing it slowly."""
+"""A search counts as slow if its gap is still above WIDE_GAP after it has tried EARLY_DESIGNS designs."""
 TIE = 1e-10
-"""A design whose estimate is within this share of the best plan's cost is no better."""
+"""A design cannot win unless its lower bound is below the incumbent's cost by more than this share."""
 LOOSE_CUT = 0.99
-"""A cut that shows less than this share of its design's cost needs another beside it."""
+"""If a design's cuts show less than this share of its real operating cost, cuts from the design itself are added
+too.
+"""
 
 
 class Benders(Search):
-    """A master proposes designs, and the scenarios' dual solutions tell it what they and others would cost."""
+    """Alternates between a master problem that proposes a design, and subproblems whose duals give the master new
+    cuts.
+    """
 
     core: np.ndarray | None = None
     has_cut_in_between = False
     gave_up = False
-    """Whether it ended because the extensive form is likely to be quicker."""
+    """This is true if the search ended because the extensive form is likely to be quicker."""
 
     @cached_property
     def cuts(self) -> Cuts:
@@ -82,7 +93,7 @@ class Benders(Search):
                 self.known.prices += cut_in_between(self.problem, master, self.recourse, self.best.design, deadline)
             design = self._propose(master, deadline)
             if design is not None and not self._closed():
-                if design.tobytes() in tried:  # Its cuts are in, and it is no better than the best.
+                if design.tobytes() in tried:  # The master has its cuts, and it cannot beat the incumbent.
                     self.excluded.append(design)
                     master.exclude(design)
                 else:
@@ -91,19 +102,26 @@ class Benders(Search):
             yield
 
     def _wants_mean(self) -> bool:
-        """The first plan comes from the light master, so that a short time limit still gives one."""
+        """Returns whether the master should hold the mean scenario.
+
+        The first plan always comes from the lighter master without it, so that a short time limit still gives a plan.
+        """
         is_small = self.recourse.program.width <= SMALL_SUBPROBLEM and len(self.problem.scenarios) <= FEW_SCENARIOS
         has_many_links = (self.problem.links["cost"] > 0).sum() > MANY_LINKS
         return self.options.mean_scenario and has_many_links and not is_small and self.best is not None
 
     def _needs_cuts_in_between(self, master: Master, designs_tried: int) -> bool:
-        """Once at most, and only where each design takes long. A master with the mean scenario knows all they say."""
+        """Returns whether to run the in-out stabilisation now.
+
+        It runs at most once, and only where each design takes long to cost. Its cuts add nothing to a master that holds
+        the mean scenario.
+        """
         is_slow = designs_tried >= EARLY_DESIGNS and not is_proven(self.upper, self.known.bound, WIDE_GAP)
         may_help = self.options.shared_cuts and is_wide(self.recourse.program) and not master.with_mean
         return is_slow and may_help and not self.has_cut_in_between
 
     def _propose(self, master: Master, deadline: Deadline) -> np.ndarray | None:
-        """The master's next design, if there is one. Takes its bound."""
+        """Solves the master, takes its lower bound, and returns its design, or None if no design is left."""
         master.scale = self.scale = self.scale.suited_to(self.upper)
         outcome, design = master.solve(self._master_gap(master.with_mean), deadline.share(MASTER_SHARE))
         if outcome.status is Status.INFEASIBLE:
@@ -114,11 +132,14 @@ class Benders(Search):
         return design
 
     def _master_gap(self, with_mean: bool) -> float:
-        """A heavy master need not be solved much more closely than the search has come."""
+        """Returns the gap to solve the master to. One that holds the mean scenario is slow, so its gap follows the
+        search's own.
+        """
         still_open = 1 - self.known.bound / self.upper if self.upper > 0 else 0.0
         return max(self.gap / 4, min(still_open / 8, LOOSEST_MASTER)) if with_mean else self.gap / 10
 
     def _new_master(self, deadline: Deadline) -> Master:
+        """Builds a master, and gives it cuts from the known dual solutions and plans."""
         with building_by(deadline):
             master = Master(self.problem, self.risk_weight, self.recourse.rejection_cost, with_mean=self._wants_mean())
         of_mean = [each for each in self.known.prices if each.of_mean]
@@ -133,17 +154,20 @@ class Benders(Search):
         return master
 
     def _strongest(self, design: np.ndarray) -> tuple[list[Prices], np.ndarray]:
-        """For each scenario, the known dual solution that bounds this design best, and that bound."""
+        """Returns, for each scenario, the known dual solution that bounds this design's cost best, and that bound."""
         estimates = self.cuts.estimates(self.known.prices, design)
         return [self.known.prices[k] for k in estimates.argmax(axis=0)], estimates.max(axis=0)
 
     def _may_win(self, design: np.ndarray, least_costs: np.ndarray) -> bool:
-        """The objective never falls as a scenario's cost rises, so bounds on those costs give a bound on it."""
+        """Returns whether the design could beat the incumbent, given lower bounds on its scenarios' costs.
+
+        The objective never falls as a scenario's cost rises, so those bounds give a bound on the objective.
+        """
         operating, _ = robust_cost(least_costs.clip(0), self.problem.scenarios.probability, self.risk_weight)
         return self.problem.cost_of(design) + operating < self.upper * (1 - TIE)
 
     def _learn(self, master: Master, design: np.ndarray, deadline: Deadline) -> None:
-        """Gives the master the design's cuts, and works out its plan unless they show that it cannot win."""
+        """Gives the master a design's cuts, and costs the design unless those cuts show that it cannot win."""
         point = self._nudged(design)
         prices, least_costs, operations = self._bound_scenarios(design, point, deadline)
         if self._may_win(design, least_costs):
@@ -154,7 +178,7 @@ class Benders(Search):
                 plan = operate_design(self.problem, design, self.recourse, exact, deadline)
             self.known.plans.append(plan)
             self._offer(plan)
-            # Beside a huge capacity, even a nudge lets all the boxes through that a closed site would stop.
+            # With a huge capacity, even a nudge lets every box through a closed site, which makes the cuts weak.
             if exact.prices and least_costs.sum() < LOOSE_CUT * plan.costs.sum():
                 self.known.prices += exact.prices
                 self._cut(master, design, exact.prices)
@@ -163,10 +187,10 @@ class Benders(Search):
     def _bound_scenarios(
         self, design: np.ndarray, point: np.ndarray, deadline: Deadline
     ) -> tuple[list[Prices], np.ndarray, list[Operations]]:
-        """For each scenario a dual solution and its bound on the design's cost, and the operations at `point`.
+        """Returns each scenario's dual solution, its lower bound on the design's cost, and its operations at `point`.
 
-        With shared cuts, mean demand is solved first, and the scenarios only for as long as the design may still win.
-        So there are operations for all of them if it may.
+        With shared cuts, mean demand is solved first, and the scenarios are solved only while the design may still win.
+        So the list of operations is sure to be complete only if the design may win.
         """
         scenarios = self.problem.scenarios
         shares_cuts = self.options.shared_cuts and len(scenarios) > 1
@@ -187,10 +211,10 @@ class Benders(Search):
         return prices, least_costs, operations
 
     def _nudged(self, design: np.ndarray) -> np.ndarray:
-        """A hair's breadth from the design towards a core point, which moves as Papadakos has it.
+        """Returns a point very near the design, in the direction of a core point that is updated by Papadakos's rule.
 
-        A design has many optimal duals, and most make its closed ports look far better than they are. Those that
-        are still optimal here are the ones that Magnanti and Wong call Pareto-optimal.
+        A design has many optimal duals, and most make its closed dry ports look far more useful than they are. The
+        duals that are still optimal at this point give the Pareto-optimal cuts of Magnanti and Wong.
         """
         if not self.options.pareto_cuts:
             return design
@@ -200,12 +224,12 @@ class Benders(Search):
         return design + NUDGE * (np.clip(self.core, LEAST_CORE, 1) - design)
 
     def _cut(self, master: Master, design: np.ndarray, prices: list[Prices]) -> None:
-        """One cut for each scenario, unless their mean alone rules the design out."""
-        if master.with_mean and len(prices) == 1:  # The master holds this scenario whole.
+        """Adds one cut for each scenario, or only their mean if that is enough to rule the design out."""
+        if master.with_mean and len(prices) == 1:  # The master already holds this scenario's operations.
             return
         rows, ceiling = self.cuts.rows(prices), self.upper * (1 + DOUBT)
         mean = self.problem.scenarios.probability @ rows
-        least_total = np.append(self.problem.design_costs, 0) + mean  # Closures can only add to it.
+        least_total = np.append(self.problem.design_costs, 0) + mean  # Closing costs could only add to this.
         if self.options.shared_cuts and value_at(design, least_total) > ceiling:
             master.cut(mean[None], aggregated=True, at=design)
         else:

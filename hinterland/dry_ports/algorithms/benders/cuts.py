@@ -1,4 +1,6 @@
-"""Benders cuts. Only right-hand sides change with the scenario, so any dual solution gives a cut for each."""
+"""Turns dual solutions into Benders cuts. Scenarios differ only in right-hand sides, so any dual gives a cut for
+each.
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -12,13 +14,15 @@ from hinterland.dry_ports.formulation.link_limits import LinkLimits
 from hinterland.dry_ports.problem import DryPortProblem
 
 ROUNDING = 1e-13
-"""Each term of a cut gives up this share of its size, as huge terms may cancel and leave only their rounding."""
+"""Each term of a cut is lowered by this share of its size, because huge terms may cancel and leave only rounding
+error.
+"""
 NEGLIGIBLE = 1e-7
-"""In the master's units, a saving that is too small for the solver to weigh."""
+"""A coefficient below this, in the master's units, is too small for the solver to handle."""
 
 
 class Cuts:
-    """A cut is a row (a, b) with operating cost ≥ a·design + b."""
+    """Builds the cuts of one problem. A cut is a row (a, b), which states that operating cost ≥ a·design + b."""
 
     def __init__(self, problem: DryPortProblem) -> None:
         demand, limits = problem.scenarios.demand, LinkLimits.of(problem)
@@ -27,10 +31,10 @@ class Cuts:
         self.ports = problem.dry_ports.height
         follows = np.append(leaders(problem), len(problem.design_costs))
         self.onto_leaders = sparse.eye_array(len(follows), format="csr")[follows]
-        """Moves a free link's coefficient to its dry port, or to the constant."""
+        """This matrix moves a free link's coefficient to its dry port, or to the constant."""
 
     def estimates(self, prices: Sequence[Prices], design: np.ndarray) -> np.ndarray:
-        """By dual solution and scenario, a lower bound on the design's operating cost."""
+        """Returns a lower bound on the design's operating cost, for each dual solution and scenario."""
         ports, links = design[: self.ports], np.flatnonzero(design[self.ports :])
         link_prices = np.array([each.links[links].ravel() for each in prices])
         allowances = self.limits[:, links].reshape(len(self.demand), -1)
@@ -40,17 +44,21 @@ class Cuts:
         return of_ports + of_demand + _shaved(on_links)
 
     def row(self, prices: Prices, scenario: int) -> np.ndarray:
+        """Returns the cut that a dual solution gives for one scenario."""
         on_links = (prices.links * self.limits[scenario]).sum(axis=1)
         constant = _shaved(prices.constant) + _shaved(prices.demand) @ self.demand[scenario]
         return np.concatenate([_shaved(prices.ports), _shaved(on_links), [constant]])
 
     def rows(self, prices: Sequence[Prices]) -> np.ndarray:
-        """One cut for each scenario, each from its own dual solution."""
+        """Returns one cut for each scenario, each from its own dual solution, with free links merged into their dry
+        ports.
+        """
         rows = np.array([self.row(own, scenario) for scenario, own in enumerate(prices)])
         return _clipped(rows @ self.onto_leaders)
 
 
 def value_at(design: np.ndarray, row: np.ndarray) -> float:
+    """Returns the value of a cut at a design."""
     return float(row @ np.append(design, 1))
 
 
@@ -59,10 +67,12 @@ def _shaved(terms: Any) -> Any:
 
 
 def tamed(rows: np.ndarray, at: np.ndarray | None, ceiling: np.ndarray) -> np.ndarray:
-    """Cuts with no number far above its row's ceiling, and none that is negligible. They are only ever weakened.
+    """Weakens cuts until no coefficient is negligible or far above its row's ceiling, so that the solver can handle
+    them.
 
-    Each is written as its value at the design `at`, plus a change for each switch that is flipped. Lowering any of
-    these keeps it valid, and it still shows that design's cost up to the ceiling. By default `at` is its peak.
+    Each cut is rewritten as its value at the design `at`, plus a change for each switch that is flipped. Lowering any
+    of those numbers keeps the cut valid, and it still shows that design's cost up to the ceiling. If `at` is None, the
+    design at which the cut is highest is used.
     """
     slopes, ceiling = rows[:, :-1], ceiling[:, None]
     origin = (slopes > 0) * 1.0 if at is None else np.broadcast_to(at, slopes.shape)
@@ -79,7 +89,9 @@ def tamed(rows: np.ndarray, at: np.ndarray | None, ceiling: np.ndarray) -> np.nd
 
 
 def _clipped(rows: np.ndarray) -> np.ndarray:
-    """No cost is negative, so no switch can save more than the most that the cut ever asks."""
+    """Limits each switch's saving to the cut's highest value. The cut stays valid, because no operating cost is
+    negative.
+    """
     most = np.maximum(rows[:, -1:] + np.maximum(rows[:, :-1], 0).sum(axis=1, keepdims=True), 0)
     rows[:, :-1] = np.maximum(rows[:, :-1], -most)
     return rows

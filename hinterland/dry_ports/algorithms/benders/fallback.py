@@ -1,24 +1,29 @@
-"""When Benders should leave a study to the extensive form.
+"""Decides when Benders should give up and leave the problem to the extensive form.
 
-Cuts say little about which links to buy, so where links cost money Benders either closes the gap soon or crawls. The
-larger the extensive form, the slower it is, and the longer Benders is worth waiting for. Rounds are counted and not
-seconds, so that no plan depends on the machine's speed.
+Cuts say little about which links to buy. So where links cost money, Benders either closes the gap soon or crawls. A
+larger extensive form is slower, so Benders is then given more rounds. The rule counts rounds and not seconds, so that
+no plan depends on the machine's speed.
 """
 
 from hinterland.dry_ports.problem import DryPortProblem
 
 ROUNDS = 8
+"""Benders gets at least this many rounds, both in all and to halve its gap."""
 COLUMNS_FOR_A_ROUND = 125
-"""Benders gets one more round in all for so many columns of the extensive form."""
+"""The limit on all rounds rises by one for every this many columns of the extensive form."""
 QUICK_COLUMNS = 5000
-"""Below this it gets fewer still, as the extensive form takes only seconds."""
+"""An extensive form with fewer columns than this takes only seconds, so the extra rounds are cut in proportion."""
 COLUMNS_FOR_A_SLOW_ROUND = 300
-"""For so many, Benders gets one more round in which to halve its gap."""
+"""Benders gives up if its gap does not halve within a number of rounds. That number rises by one for every this many
+columns of the extensive form.
+"""
 MOST_COLUMNS = 150_000
-"""A larger extensive form is no way out."""
+"""Benders never falls back on an extensive form that has more columns than this."""
 
 
 class Patience:
+    """Watches the gap of one Benders search, and says when to fall back on the extensive form."""
+
     def __init__(self, problem: DryPortProblem, subproblem_columns: int) -> None:
         columns = subproblem_columns * len(problem.scenarios)
         self.has_way_out = bool(problem.links["cost"].to_numpy().any()) and columns <= MOST_COLUMNS
@@ -27,7 +32,7 @@ class Patience:
         self.gaps: list[float] = []
 
     def is_spent(self, gap: float) -> bool:
-        """To be asked once a round."""
+        """Records this round's gap, and returns whether Benders should give up. Call it once in each round."""
         self.gaps.append(gap)
         is_crawling = len(self.gaps) > self.rounds_to_halve and gap > self.gaps[-1 - self.rounds_to_halve] / 2
         return self.has_way_out and (is_crawling or len(self.gaps) > self.most_rounds)

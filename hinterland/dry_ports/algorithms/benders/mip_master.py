@@ -1,4 +1,4 @@
-"""Benders' master problem: the first stage, with what the cuts say of the second."""
+"""Holds the master problem of Benders decomposition: the first stage, with cuts in place of the second."""
 
 import math
 from contextlib import suppress
@@ -21,14 +21,14 @@ _PLAIN_BRANCHING = dict.fromkeys(
     (f"mip_heuristic_run_{name}" for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")), False
 ) | {"mip_allow_restart": False, "mip_heuristic_effort": 0.0, "mip_pscost_minreliable": 0}
 HIGHEST_CUT = 1e6
-"""In the master's units, the most that a cut adds to the objective. That is far above the best plan."""
+"""A cut adds at most this much to the objective, in the master's units. That is far above the incumbent's cost."""
 RAREST = 1e-6
-"""The probability below which a scenario's cuts may rise no further."""
+"""A scenario's cuts are capped at HIGHEST_CUT over its probability. A lower probability than this counts as this."""
 
 
 @dataclass(frozen=True)
 class _Cuts:
-    """In money: the variable ≥ rows·(design, 1), where no variable stands for 0."""
+    """Holds cuts of the form variable ≥ rows·(design, 1), in real money. If `variable` is None, the left side is 0."""
 
     rows: np.ndarray
     variable: str | None
@@ -36,7 +36,11 @@ class _Cuts:
 
 
 class Master:
-    """It keeps the formulation and the cuts in money, so that it can be stated afresh in other units."""
+    """Solves the master problem as a mixed-integer program. With `with_mean`, it also holds the operations for mean
+    demand.
+
+    The formulation and the cuts are kept in real money, so that they can be restated when the solver's units change.
+    """
 
     def __init__(self, problem: DryPortProblem, risk_weight: float, rejection_cost: float, *, with_mean: bool) -> None:
         self.leaders, self.with_mean, self.probability = leaders(problem), with_mean, problem.scenarios.probability
@@ -48,26 +52,30 @@ class Master:
         self.rules = self._following_leaders(program)
         self.cuts: list[_Cuts] = []
         self._stated: dict[float, list[tuple[sparse.csr_array, np.ndarray]]] = {}
-        """By money unit, the cuts that have been turned into the solver's rows."""
+        """This caches the cuts as rows for the solver, for each unit of money that has been used."""
         self.scale = Scale.guessed(problem, rejection_cost)
 
     @property
     def unit(self) -> float:
+        """Returns the amount of money that 1 stands for in the solver."""
         return self.scale.money
 
     def cut(self, rows: np.ndarray, *, aggregated: bool, at: np.ndarray | None = None) -> None:
-        """Cuts on the mean cost, or one on each scenario's. `at` is the design that they were found for."""
+        """Adds cuts on the expected cost if `aggregated`, and otherwise one for each scenario. They were found for
+        design `at`.
+        """
         self.cuts.append(_Cuts(rows, "mean" if aggregated else "theta", at))
 
     def require(self, row: np.ndarray, at: np.ndarray | None = None) -> None:
-        """row·(design, 1) ≥ 0"""
+        """Adds the constraint row·(design, 1) ≥ 0."""
         self.cuts.append(_Cuts(-row[None], None, at))
 
     def exclude(self, design: np.ndarray) -> None:
+        """Rules out one design with a no-good cut."""
         self.rules = self.rules.excluding(self.switches, design)
 
     def _following_leaders(self, program: Program) -> Program:
-        """With each free link equal to its dry port, or to 1."""
+        """Adds rows that make each free link equal to its dry port, or to 1 if it has none."""
         count = len(self.switches)
         followers = np.flatnonzero(self.leaders != np.arange(count))
         each = sparse.eye_array(count + 1, format="csr")
@@ -81,7 +89,7 @@ class Master:
 
     @property
     def program(self) -> Program:
-        """As the solver is to see it."""
+        """Returns the master with all its cuts, in the solver's units."""
         program = self.scale.relaxing(self.rules)
         if not self.cuts:
             return program
@@ -101,7 +109,7 @@ class Master:
         return entries, rows[:, -1]
 
     def solve(self, gap: float, deadline: Deadline) -> tuple[Outcome, np.ndarray | None]:
-        """The outcome, with its bound in money, and its design."""
+        """Solves the master. Returns the outcome, with its bound in real money, and the design if one was found."""
         if self.with_mean:
             outcome = self._ports_then_links(gap, deadline)
         else:
@@ -110,7 +118,10 @@ class Master:
         return replace(outcome, bound=outcome.bound * self.unit), design
 
     def relax(self, deadline: Deadline) -> tuple[float, np.ndarray] | None:
-        """The linear relaxation's value in money, and its switches, if HiGHS finds them. They prove nothing."""
+        """Returns the linear relaxation's value in real money and its switches, or None if HiGHS fails.
+
+        The value only guides the search, and is never used as a bound.
+        """
         program = self.program
         solver = Solver(replace(program, integer=np.zeros(program.width, bool)))
         with suppress(SolverError):
@@ -119,16 +130,17 @@ class Master:
         return None
 
     def _ports_then_links(self, gap: float, deadline: Deadline) -> Outcome:
-        """Ports matter far more than links. So rank the sets of ports with links relaxed, and finish each in turn.
+        """Solves the master in two steps, because dry ports matter far more than links.
 
-        Each set is either finished, with a bound of its own, or still among the `others`, which the ranking bounds. So
-        the lesser of the two is a bound on all.
+        It finds the best set of dry ports with the links relaxed, then chooses whole links for that set, and repeats
+        with the set excluded. Each finished set has its own bound, and the first step bounds all the others. The least
+        of those bounds holds for every design.
         """
         program = self.program
         ports, integer = program["open"], program.integer.copy()
         integer[program["link"]] = False
         others, best = replace(program, integer=integer), Outcome(Status.NO_PLAN)
-        finished, unfinished = math.inf, -math.inf  # Bounds on the sets of ports that are done, and on the others.
+        finished, unfinished = math.inf, -math.inf  # These bound the finished sets of dry ports, and the others.
         while True:
             ranked = Solver(others, **_PLAIN_BRANCHING).solve_mixed(gap / 10, deadline)
             unfinished = max(unfinished, ranked.bound)

@@ -1,11 +1,12 @@
-"""Cuts at points between designs, for a search whose own cuts close the gap slowly.
+"""Adds cuts at fractional designs, to speed up a Benders search that is closing its gap slowly.
 
-Where dry ports are full, a design's cut says little of other designs, and the master leaps from one poor design to the
-next. Cuts near the optimum of the master's linear relaxation say much of all good designs. They are found by the in-out
-method (Ben-Ameur and Neto, Networks 49, 2007): each at a short step from the cheapest point so far towards that
-optimum. Short steps also keep the subproblem's basis useful.
+Where dry ports are full, one design's cut says little about other designs, and the master leaps from one poor design to
+the next. Cuts near the optimum of the master's linear relaxation say much about all good designs. They are found by the
+in-out method (Ben-Ameur and Neto, Networks 49, 2007), which takes a short step from the cheapest point so far towards
+that optimum. Short steps also keep the subproblem's basis useful.
 
-Only the dual solutions are kept, which give valid cuts wherever they were found. No point here is a plan or a bound.
+Only the dual solutions are kept, and they give valid cuts wherever they were found. No point here is used as a plan or
+a bound.
 """
 
 import math
@@ -22,17 +23,21 @@ from hinterland.dry_ports.problem import DryPortProblem
 from hinterland.solving.highs import Deadline
 
 INSIDE = 0.1
-"""How far each switch of the first point is from the best design's."""
+"""The first point is the incumbent design with each switch moved this far from 0 or 1."""
 STEP = 0.3
-"""The share of the way to the relaxation's optimum."""
+"""Each step goes this share of the way to the relaxation's optimum."""
 MOST_STEPS, CLOSE_ENOUGH = 25, 1e-3
-"""It ends after so many, or once the cheapest point is within this share of the relaxation."""
+"""The method ends after MOST_STEPS, or once the relaxation's value is within the share CLOSE_ENOUGH of the cheapest
+point's.
+"""
 
 
 def cut_in_between(
     problem: DryPortProblem, master: Master, recourse: Recourse, design: np.ndarray, deadline: Deadline
 ) -> Iterator[Prices]:
-    """Starts from a good design. Gives the master cuts on the mean cost, and yields each one's dual solution."""
+    """Runs the in-out method from a good design. It gives the master cuts on the expected cost, and yields their
+    duals.
+    """
     mean = replace(problem, scenarios=problem.scenarios.mean())
     cuts, [demand] = Cuts(mean), mean.scenarios.demand
     cheapest, least_cost = following(problem, design.clip(INSIDE, 1 - INSIDE)), math.inf
