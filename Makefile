@@ -19,11 +19,12 @@ thorough: lint
 quick: lint
 	$(BIN)/pytest -q -n 2 --dist worksteal -m "not server and not slow and not thorough"
 
-lint: .venv/testing
+lint: .venv/testing node_modules/.package-lock.json
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	node_modules/.bin/eslint --max-warnings 0 .
 
 benchmarks: .venv/installed
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[bench,geo]"
@@ -39,3 +40,6 @@ benchmarks: .venv/installed
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[dev]"
 	$(BIN)/pip install --quiet --upgrade --no-warn-conflicts --only-binary :all: --target .venv/old-duckdb duckdb==1.0.0
 	touch $@
+
+node_modules/.package-lock.json: package-lock.json
+	npm ci --silent --ignore-scripts --no-audit --no-fund

@@ -4,6 +4,8 @@
 // The file must survive being opened and saved in a spreadsheet. So the criterion that matters more comes first, which
 // avoids fractions such as 1/3 that would become dates. A name that does not begin with a letter gets a leading
 // apostrophe, so that it does not become a formula or a number.
+/* global SCALE */
+/* exported fileName, readAnswers, writeAnswers */
 
 const asText = (name) => (/^\p{L}/u.test(name) ? name : `'${name}`);
 const asCell = (text) => (/[",;\t|\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);

@@ -1,5 +1,6 @@
 // This script runs the form: it shows the weights and consistency of the answers, and saves and reopens them.
 // The radio buttons are the only record of the answers. Words from users are always inserted as text, never as HTML.
+/* global METHODS, TIE, completed, consistencyRatio, fileName, leastConsistent, readAnswers, writeAnswers */
 
 const setup = JSON.parse(document.getElementById("setup").textContent);
 const [nameField, nameHint, reopenField, reopened, saveButton, draftButton, outcome] =

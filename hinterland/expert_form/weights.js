@@ -3,6 +3,7 @@
 //
 // `matrix[i][j]` is how many times more criterion i matters than j. A "triangle" is a triangular fuzzy number, written
 // as [lower, middle, upper].
+/* exported METHODS, completed, leastConsistent */
 
 const TIE = 1e-9;
 const SCALE = [9, 8, 7, 6, 5, 4, 3, 2].map((n) => 1 / n).concat([1, 2, 3, 4, 5, 6, 7, 8, 9]);

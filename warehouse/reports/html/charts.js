@@ -1,3 +1,4 @@
+/* global Plotly */
 "use strict";
 
 const CONFIG = { displaylogo: false, modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]] };

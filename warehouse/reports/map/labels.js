@@ -1,3 +1,4 @@
+/* exported Labeller */
 "use strict";
 // Places labels so that none covers another label or a site. A label that finds no room is left out.
 

@@ -1,3 +1,5 @@
+/* global INK, SITE_COLOURS, modeStyle */
+/* exported legend */
 "use strict";
 // Draws the map's symbols, and the legend that explains them and lists what changes between two plans.
 

@@ -1,3 +1,4 @@
+/* global CLOSES, INK, Labeller, OPENS, arrowhead, kindName, legend, lineStyle, rounded, sceneOf, siteColours, svg, symbol */
 "use strict";
 // Draws a scene in pixels, so that lines, symbols and labels keep their size as the view is moved and enlarged.
 

@@ -1,3 +1,4 @@
+/* exported sceneOf, siteColours */
 "use strict";
 // Works out what the map shows of one plan, or of one plan against another. Pixels are left to map.js.
 
