@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from hinterland.depots.applicability import has_assumed_rules
 from hinterland.depots.forbidding import without_forbidden
 from hinterland.depots.formulation import add_overload, formulate
 from hinterland.depots.memberships import LEVELS, Range, find_ranges, satisfaction_goal
@@ -40,7 +41,8 @@ class Network:
     """The model at one capacity tolerance."""
 
     space: Space
-    structure: Structure
+    structure: Structure | None
+    """This is None if a rule that the fast methods assume has been changed. See `applicability.py`."""
     cuts: np.ndarray | None = None
     problem: DepotProblem | None = None
     """What it was built from, if that is not the study's whole problem."""
@@ -54,15 +56,17 @@ class Network:
         if tolerance > 1:
             add_overload(model, problem, tolerance)
         space = Space.of(compile_model(model), problem.boxes, LEVELS)
-        return cls(space, structure(problem, tolerance, space.program))
+        is_as_assumed = has_assumed_rules(problem, tolerance, space.program)
+        return cls(space, structure(problem, tolerance, space.program) if is_as_assumed else None)
 
     def optimiser(self, settings: Depots) -> Optimiser:
-        if settings.method == "direct":
+        if settings.method == "direct" or self.structure is None:
             return Direct(self.space, settings.gap)
         return Tree(self.space, self.structure, settings.gap, self.cuts, self._tools)
 
     @cached_property
     def _tools(self) -> Tools:
+        assert self.structure is not None
         return Tools.of(self.space, self.structure)
 
     def without_forbidden(self, problem: DepotProblem, tolerance: float, deadline: Deadline) -> "Network":

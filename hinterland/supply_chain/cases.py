@@ -15,6 +15,7 @@ from hinterland.solving.goals import Optimiser, Space, cheapest_use
 from hinterland.solving.highs import Deadline
 from hinterland.solving.program import Program, collector_paused, compile_model
 from hinterland.solving.tree import Tree
+from hinterland.supply_chain.applicability import has_assumed_rules
 from hinterland.supply_chain.covers import cover_cuts
 from hinterland.supply_chain.formulation import formulate
 from hinterland.supply_chain.infeasibility import explain
@@ -45,7 +46,7 @@ def solve(problem: SupplyChainProblem, case: Case, shared: None) -> list[Solutio
 
 
 def _optimiser(problem: SupplyChainProblem, space: Space) -> Optimiser:
-    if problem.settings.method == "direct":
+    if problem.settings.method == "direct" or not has_assumed_rules(problem, space.program):
         return Direct(space, problem.settings.gap)
     return Tree(space, structure(problem, space.program), problem.settings.gap, cover_cuts(problem, space))
 
