@@ -1,4 +1,4 @@
-"""Depot location: which depots to open, weighing a year's cost against transport and site impact."""
+"""The depot model chooses which depots to open, weighing a year's cost against transport impact and site impact."""
 
 from hinterland.core.model import Model
 from hinterland.depots.audit import DepotAudit

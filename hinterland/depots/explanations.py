@@ -106,7 +106,7 @@ def _flipped(
     for site, force in problem.depots["id", "force"].rows():
         deadline, must_open = Deadline(settings.time_limit), float(site not in opened)
         progress.begin(f"with {site} {'open' if must_open else 'closed'}")
-        if force:  # The planner's own choice is in the formulation, so that is built again.
+        if force:  # A forced depot is fixed in the formulation, so the model must be built again.
             other_way = problem.forcing(site, "open" if must_open else "closed")
             own = Network.of(other_way, settings.capacity_tolerance)
             result = own.optimiser(settings).optimise(CHEAPEST, deadline)

@@ -1,4 +1,4 @@
-"""The depot model in Pyomo: its decisions, each of its rules, and its objectives.
+"""Builds the depot model in Pyomo from its decisions, its rules and its objectives.
 
 cost             = Σ fixed_cost · open + Σ lane cost · flow + Σ handling_cost · moves + opening and closing costs
 transport_impact = Σ w_d · 2 in_d

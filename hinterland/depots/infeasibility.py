@@ -97,7 +97,7 @@ def _remedies(problem: DepotProblem, tolerance: float, design: np.ndarray | None
         model.sizes, rule=lambda m, *size: moves(m, size) <= 2 * problem.boxes * m.open[size]
     )
     program = compile_model(model)
-    # A limit of zero still weighs something.
+    # The penalty for relaxing an opening rule is at least 1, even if all capacities are zero.
     one_depot = max(float(problem.depots["flow_capacity"].clip(0, problem.boxes).to_numpy().mean()) / 2, 1.0)
     reliefs = model.reliefs | dict.fromkeys(RULES, Relief(one_depot, loosen))
     if design is not None:

@@ -15,7 +15,9 @@ from hinterland.solving.goals import Result, Space
 SERIES = ("pareto", "compromise")
 """The cases that give many plans, and so no costs by customer."""
 SPECK, NEGLIGIBLE = 1e-7, 1e-10
-"""A flow is only rounding if it is below so many boxes, and below this share of all boxes and of each objective."""
+"""A flow is rounding noise if it is at most `SPECK` boxes, and at most the share `NEGLIGIBLE` of all boxes, of the
+transport cost and of the transport impact.
+"""
 
 
 class Plans:

@@ -1,4 +1,4 @@
-"""The depot model's rules. Each says, with `model.reliefs`, how it may give way where there is no plan.
+"""States the depot model's rules. Each rule records in `model.reliefs` how it may be relaxed if there is no plan.
 
 Each rule also needs a row in `rule_lapses.LAPSES`, which says whether it holds for the baseline and in an outage.
 

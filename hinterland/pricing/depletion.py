@@ -32,7 +32,7 @@ class Depletion:
         self, settings: Pricing, cohorts: Cohorts, elasticity: float, sensitivity: float, speed: float
     ) -> None:
         self.cohorts, self.life = cohorts, settings.shelf_life
-        # Finer at both ends, where the rate can change abruptly.
+        # The grid of ages is finer at both ends, where the rate can change abruptly.
         self.ages = self.life * (1 - np.cos(np.linspace(0, np.pi, AGES + 1))) / 2
         middle = (self.ages[1:] + self.ages[:-1]) / 2
         freshness = 1 - (middle / self.life) ** sensitivity

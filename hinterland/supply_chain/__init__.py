@@ -1,4 +1,4 @@
-"""A four-echelon supply chain: which suppliers, plants and warehouses to use, weighing cost against CO₂."""
+"""The supply-chain model chooses suppliers, plants and warehouses to serve customers, weighing cost against CO₂."""
 
 from hinterland.core.model import Model
 from hinterland.supply_chain.audit import SupplyChainAudit

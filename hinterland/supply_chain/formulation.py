@@ -1,4 +1,4 @@
-"""The supply-chain model in Pyomo.
+"""Builds the supply-chain model in Pyomo from its decisions, its rules and its objectives.
 
 cost = Σ fixed_cost · open + Σ route cost · flow          co2_kg = Σ (route rate + origin's rate) · flow
 

@@ -1,4 +1,4 @@
-"""The Lagrangian search, on made-up studies that are plain warehouse location, against enumeration and `direct`."""
+"""Checks the Lagrangian search against enumeration and `direct`, on made-up studies of plain facility location."""
 
 import numpy as np
 import pytest
@@ -17,7 +17,7 @@ pytestmark = pytest.mark.slow
 
 @pytest.fixture
 def finished(monkeypatch):
-    """The Lagrangian searches that came to their end, however few the sites."""
+    """Lets the Lagrangian search run however few the sites are, and lists the searches that finish."""
     searches, run = [], LagrangianSearch.run
     monkeypatch.setattr(tree, "FEW_SITES", 0)
     monkeypatch.setattr(LagrangianSearch, "run", lambda self, design: (run(self, design), searches.append(self))[0])

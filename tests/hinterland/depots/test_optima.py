@@ -1,3 +1,5 @@
+"""Checks the plans that the depot model finds for its cases."""
+
 from dataclasses import replace
 
 import numpy as np

@@ -1,4 +1,4 @@
-"""Sizes, types, minimums, the service distance, single sourcing and costs of change, and the reasons behind a design."""
+"""Checks the depot model's optional rules, such as sizes and single sourcing, and the tables that explain a design."""
 
 import os
 from dataclasses import replace
@@ -164,7 +164,7 @@ def test_a_size_priced_to_forbid_it_leaves_the_depots_other_sizes():
 
 @both_methods
 def test_another_design_may_need_a_lane_that_is_priced_to_forbid_it(method):
-    """As it would if W were forced closed: ten boxes at 9,999 cost less than the other depot."""
+    """The plan is the same as if W were forced closed: ten boxes at 9,999 cost less than the other depot."""
     solved = solve(
         {"depots": EXPLAINED | {"method": method}},
         sites="id,kind,fixed_cost,flow_capacity\nP,seaport,,\nW,depot,5000,99\nV,depot,500000,99\nA,customer,,",

@@ -1,3 +1,5 @@
+"""Checks how the fuzzy analytic hierarchy process turns experts' judgments into weights and impacts."""
+
 import json
 from itertools import combinations
 

@@ -1,3 +1,5 @@
+"""Checks the pricing model's markdowns, including against published figures and a case worked by hand."""
+
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +16,7 @@ SHOP = {"shelf_life": 10, "price": 5, "demand_rate": 15, "stock": 300}
 
 @pytest.mark.slow
 def test_the_grocer_meets_the_published_values():
-    """From Adenso-Díaz, Lozano and Palacio (2017). The second revenue is printed as 1136.2."""
+    """The figures are from Adenso-Díaz, Lozano and Palacio (2017). The second revenue is printed as 1136.2."""
     plans = Solved(load_study(EXAMPLES / "grocer")).plans
     published = [
         plan for plan in plans if (plan["elasticity"], plan["age_sensitivity"], plan["markdown_speed"]) == (1, 2, 0.5)

@@ -1,3 +1,5 @@
+"""Checks the plans and Pareto fronts that the supply-chain model finds."""
+
 from dataclasses import replace
 from itertools import combinations, product
 
