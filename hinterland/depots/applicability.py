@@ -76,5 +76,5 @@ def _numbers(names: pl.Series, among: pl.Series) -> np.ndarray:
 
 
 def _rows_for(has_row: np.ndarray) -> np.ndarray:
-    """Numbers those that have a row, and gives the others −1."""
+    """Numbers the items that have a row from 0, and gives the other items −1."""
     return np.where(has_row, has_row.cumsum() - 1, -1)

@@ -1,4 +1,4 @@
-"""The depot cases, and the series of goals that solves each."""
+"""Lists the depot model's cases, and solves each as a series of goals."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -25,6 +25,7 @@ PARTS_OF_A_STEP = 5
 
 
 def cases(problem: DepotProblem) -> list[Case]:
+    """Lists each objective's optimum, and any baseline, previous design, priorities, compromise and Pareto fronts."""
     settings = problem.settings
     others = tuple(Case(ALTERNATIVE, {"rank": rank}) for rank in range(2, settings.alternatives + 1))
     found = [Case("min_cost", also_yields=others), *(Case(f"min_{objective}") for objective in problem.objectives[1:])]
@@ -41,7 +42,7 @@ def cases(problem: DepotProblem) -> list[Case]:
 
 
 def solve(problem: DepotProblem, case: Case, shared: Shared) -> list[Solution]:
-    """The groundwork counts against each case's time limit."""
+    """Solves one case and returns its solutions. The time of the shared work counts against each case's time limit."""
     limit = problem.settings.time_limit
     seconds = None if limit is None else limit - shared.seconds
     if case.label in (BASELINE, PREVIOUS):
@@ -63,7 +64,7 @@ def solve(problem: DepotProblem, case: Case, shared: Shared) -> list[Solution]:
 
 
 def _given(problem: DepotProblem, case: Case) -> tuple[DepotProblem, np.ndarray]:
-    """The rules that bind the baseline or the previous design, and its switches."""
+    """Returns the problem whose rules bind the baseline or the previous design, and which sizes that design opens."""
     if case.label == PREVIOUS:
         assert problem.previous is not None
         opened = list(problem.previous.sizes.items())
@@ -126,7 +127,7 @@ def _compromise(problem: DepotProblem, case: Case, shared: Shared, seconds: floa
 def _fuzzy(
     plans: Plans, case: Case, result: Result, ranges: Sequence[Range], kpis: dict[str, float], seconds: float
 ) -> Solution:
-    """A solution whose goal was a maximum, with its memberships and the ranges that they rest on."""
+    """Returns the solution of a goal that was maximised, with its memberships and their ranges as KPIs."""
     for each in ranges:
         kpis[f"membership_{each.name}"] = each.membership(result)
         kpis |= {f"best_{each.name}": each.best, f"worst_{each.name}": each.worst}
@@ -136,7 +137,7 @@ def _fuzzy(
 
 
 def _least_overload(problem: DepotProblem, optimiser: Optimiser, result: Result, deadline: Deadline) -> Result:
-    """Step 3: with no objective worse, use the least capacity above nominal."""
+    """Takes the last step of a case: it minimises the use of capacity above nominal, with no objective made worse."""
     if not result.measures.get("overload"):
         return result
     goal = Goal({"overload": 1.0}, no_worse(result, *three_objectives().values()), constant=-problem.depots.height)
@@ -179,7 +180,7 @@ def _tolerance(problem: DepotProblem, case: Case) -> float:
 
 
 def program(problem: DepotProblem, case: Case, kpis: Mapping[str, float]) -> Program:
-    """The case's first step. Where that is a maximum, the program minimises its negative."""
+    """Returns the program of the case's first step, for export. A maximum is stated as the minimum of its negative."""
     tolerance = _tolerance(problem, case)
     if case.label in (BASELINE, PREVIOUS):
         binding, design = _given(problem, case)

@@ -1,10 +1,14 @@
-"""A depot plan's cost, shared out among its customers."""
+"""Shares out a depot plan's cost among its customers."""
 
 import polars as pl
 
 
 def customer_costs(customers: pl.DataFrame, depots: pl.DataFrame, flows: pl.DataFrame, closing: float) -> pl.DataFrame:
-    """`depots` has the id and own cost of the open ones. What no customer bears is in a last row, with no customer."""
+    """Returns each customer's boxes, the cost of its own lanes, and its share of the cost of the depots that it uses.
+
+    `depots` has the id and own cost of each open depot. That cost and the cost of the depot's lanes to seaports are
+    shared by the boxes served. Costs that no customer bears, such as `closing`, are in a last row with no customer.
+    """
     ids = customers["id"].to_list()
     ends = pl.concat(
         flows.select("boxes", "cost", site=here, other=there)

@@ -1,7 +1,7 @@
-"""What the depot model decides, in Pyomo, and the sums of it that its rules speak of.
+"""Declares the depot model's variables in Pyomo, and the sums of them that the rules use.
 
-A key names its size or its container type only where there is a choice: `open["D1"]` and `open["D1", "large"]`,
-`flow["D1", "C1"]` or `flow["D1", "C1", "40HC"]`.
+A key names a size or a container type only if there is a choice. So there are `open["D1"]` and `open["D1", "large"]`,
+and a flow is either `flow["D1", "C1"]` or `flow["D1", "C1", "40HC"]`.
 """
 
 from collections import defaultdict
@@ -15,23 +15,32 @@ from hinterland.depots.problem import DepotProblem, is_too_far
 from hinterland.solving.program import total
 
 HEADROOM = 100
-"""No depot takes in more than this many times all the boxes there are. No sound plan needs more than once, but the
-worst feasible plan sends boxes round in circles, and a capacity of 1e12 would swamp every other number."""
+"""No depot may take in more than this many times the number of boxes in the study.
+
+A sound plan takes in each box at most once, but the worst feasible plan sends boxes round in circles. Without this cap,
+a capacity of 1e12 would swamp every other number.
+"""
 
 FEW_IDLE = 0.1
-"""A flow to a customer who exports nothing can only be 0. While there are this few, they stay, as in the papers."""
+"""Some flows can only be 0, such as one to a customer who exports nothing. In a study without container types they stay
+in the model, as in the papers, if they are at most this share of all flows.
+"""
 
 Key = tuple[str, ...]
 
 
 def key(*parts: str | None) -> Key:
+    """Returns the index of a variable or constraint, leaving out a size or container type that is None."""
     return tuple(part for part in parts if part is not None)
 
 
 @once_for_each
 def arcs(problem: DepotProblem) -> pl.DataFrame:
-    """A row for each flow: its `lane`'s number and columns, `container_type`, `too_far`, and the `most` that its
-    customers can send or take."""
+    """Returns a row for each flow variable.
+
+    A row has the number of its `lane`, that lane's columns, the `container_type`, whether the lane is `too_far`, and
+    the `most` boxes that its customers can send or take.
+    """
     too_far = is_too_far(problem.settings, problem.customers["id"], problem.depots["id"])
     pair = pl.struct("origin", "destination")
     lanes = problem.lanes.with_row_index("lane").with_columns(too_far=too_far)
@@ -48,17 +57,18 @@ def arcs(problem: DepotProblem) -> pl.DataFrame:
 
 
 def rooms(problem: DepotProblem, tolerance: float) -> pl.DataFrame:
-    """The sizes, with the most boxes that each can take in as `room`."""
+    """Returns the depots' sizes, with the most boxes that each can take in as the column `room`."""
     room = (tolerance * pl.col("flow_capacity") / 2).clip(upper_bound=HEADROOM * problem.boxes)
     return problem.sizes.with_columns(room=room)
 
 
 def intake(problem: DepotProblem, tolerance: float) -> dict[str, float]:
-    """The most boxes that each depot can take in."""
+    """Returns the most boxes that each depot can take in, at its largest size."""
     return dict(rooms(problem, tolerance).group_by("id", maintain_order=True).agg(pl.col("room").max()).rows())
 
 
 def add_decisions(model: Any, problem: DepotProblem, tolerance: float) -> None:
+    """Adds the variables: `open` for each size, `flow` for each arc, and `handled` for depots with several sizes."""
     _add_switches(model, problem, tolerance)
     model.arcs, room = arcs(problem), intake(problem, tolerance)
     ends = model.arcs.select("origin", "destination", *["container_type"] * bool(problem.types)).rows()
@@ -90,23 +100,26 @@ def _add_switches(model: Any, problem: DepotProblem, tolerance: float) -> None:
 
 
 def inflow(model: Any, site: str, *kind: str) -> Any:
-    """Of this container type, or of all."""
+    """Returns the boxes that arrive at a site, of one container type if it is given and otherwise of all."""
     return total(model, model.arriving[(site, *kind) if kind else site])
 
 
 def outflow(model: Any, site: str, *kind: str) -> Any:
+    """Returns the boxes that leave a site, of one container type if it is given and otherwise of all."""
     return total(model, model.leaving[(site, *kind) if kind else site])
 
 
 def net_inflow(model: Any, site: str, *kind: str) -> Any:
+    """Returns a site's inflow less its outflow."""
     own = (site, *kind) if kind else site
     return total(model, [*model.arriving[own], *(-flow for flow in model.leaving[own])])
 
 
 def moves(model: Any, size: Key) -> Any:
-    """What a depot handles at this size, in and out."""
+    """Returns the moves that a depot makes at this size. A box counts once on its way in and once on its way out."""
     return model.handled[size] if len(model.sizes_of[size[0]]) > 1 else 2 * inflow(model, size[0])
 
 
 def is_open(model: Any, depot: str) -> Any:
+    """Returns an expression that is 1 if the depot is open at any size, and otherwise 0."""
     return total(model, (model.open[size] for size in model.sizes_of[depot]))

@@ -1,6 +1,7 @@
-"""The reasons behind the cheapest design: the next best designs, each site the other way, and each site lost.
+"""Explains the cheapest design by finding the next best designs, the cost of flipping each depot, and the outages.
 
-Each is the same model with one more rule on opening, so it goes on from the cuts that found the cheapest.
+To flip a depot is to open it if the design closes it, or to close it if the design opens it. A flip or a next best
+design is the same model with further rules on opening, so its search reuses the cuts that found the cheapest design.
 """
 
 from collections.abc import Collection, Iterator
@@ -23,9 +24,10 @@ from hinterland.solving.highs import Deadline
 
 
 def explained(cheapest: Solution, problem: DepotProblem, shared: Shared, optimiser: Optimiser) -> list[Solution]:
-    """The cheapest plan with the tables that the settings ask for, and then its alternatives.
+    """Returns the cheapest plan with the tables that the settings ask for, followed by its alternatives.
 
-    Like the cheapest plan, each other design may use what is priced to forbid it, at that price. An outage may not.
+    Like the cheapest plan, each other design may use a lane or depot that is priced to forbid it, at that price. An
+    outage may not.
     """
     settings, network = problem.settings, shared.tolerant
     if network.problem and shared.whole and (settings.site_values or settings.alternatives > 1):
@@ -46,7 +48,7 @@ def explained(cheapest: Solution, problem: DepotProblem, shared: Shared, optimis
 
 
 def _excluding(space: Space, problem: DepotProblem, opened: Collection[str]) -> Space:
-    """Some site must differ from this set, whatever the sizes."""
+    """Adds a no-good cut, so that the set of open depots must differ from `opened`, whatever their sizes."""
     is_among = problem.sizes["id"].is_in(list(opened)).to_numpy()
     return space.with_rule(np.where(is_among, -1.0, 1.0), 1 - len(opened))
 
@@ -54,7 +56,7 @@ def _excluding(space: Space, problem: DepotProblem, opened: Collection[str]) -> 
 def _next_best(
     problem: DepotProblem, space: Space, optimiser: Optimiser, opened: Collection[str]
 ) -> Iterator[tuple[Result, Space, float]]:
-    """The cheapest design of another set of sites than all before it, again and again, with its space and seconds."""
+    """Yields the cheapest design whose set of depots has not come up yet, with its space and the seconds taken."""
     for rank in count(2):
         progress.begin(f"alternative {rank}")
         deadline, space = Deadline(problem.settings.time_limit), _excluding(space, problem, opened)
@@ -68,7 +70,7 @@ def _next_best(
 def _alternatives(
     problem: DepotProblem, network: Network, optimiser: Optimiser, opened: Collection[str]
 ) -> tuple[list[Solution], str | None]:
-    """The second and later, and why they are fewer than were asked for.
+    """Returns the alternatives from rank 2 on, and a remark if there are fewer than were asked for.
 
     The k-th search bounds the k-th cheapest set. Within the gap, the plans may come out of order, so they are sorted.
     """
@@ -92,7 +94,7 @@ def _alternatives(
 
 
 def without_cheaper(problem: DepotProblem, network: Network, rank: int) -> Space:
-    """The model whose optimum is the alternative of this rank."""
+    """Returns the model with all cheaper sets of depots cut off, so that its optimum is the alternative of this rank."""
     optimiser = network.optimiser(problem.settings)
     opened = set(problem.sizes.filter(optimiser.optimise(CHEAPEST, Deadline()).design)["id"])
     searches = zip(range(2, rank + 1), _next_best(problem, network.space, optimiser, opened), strict=False)

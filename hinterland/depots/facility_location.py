@@ -1,4 +1,4 @@
-"""The depot model as plain warehouse location, where it is no more than that.
+"""Restates the depot model as a capacitated facility location problem, if the study is simple enough.
 
 With one seaport, and customers who all export or all import, each box goes between the seaport and its customer,
 straight or through one depot. So a depot's lane to the seaport is part of the cost of each box that it serves.
@@ -13,11 +13,14 @@ from hinterland.solving.program import Program
 
 PLAIN_RULES = {"collect", "supply", "depot_balance", "depot_capacity", "seaport_balance", "seaport_capacity", "measure"}
 IDLE_RULES = {"above_nominal", "service_distance"}
-"""Those that no cheapest plan notices, or that the lanes' bounds repeat."""
+"""These rules can be ignored, because they do not affect a cheapest plan or because the lanes' bounds repeat them."""
 
 
 def as_warehouses(problem: DepotProblem, flows: pl.DataFrame, rooms: np.ndarray, program: Program) -> Warehouses | None:
-    """`flows` are those that can carry boxes, with each one's `column`. The seaport is the last site."""
+    """Returns the facility location problem, with the seaport as its last site, or None if the study is not one.
+
+    `flows` lists the flows that can carry boxes, each with its `column` in the program.
+    """
     rules = {name for name, family in program.rows.items() if len(family.positions)}
     ways = [way for way in ("imports", "exports") if problem.customers[way].sum()]
     if rules - PLAIN_RULES - IDLE_RULES or problem.types or problem.seaports.height > 1 or len(ways) != 1:

@@ -1,4 +1,4 @@
-"""The depot problem without the lanes, openings and closings whose price is meant to forbid them."""
+"""Removes from the depot problem the lanes, openings and closings whose price is so high that it means "forbidden"."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -15,9 +15,9 @@ from hinterland.depots.problem import DepotProblem
 def without_forbidden(
     problem: DepotProblem, find_cheapest: Callable[[], prohibitive_prices.Use | None]
 ) -> tuple[DepotProblem, str] | None:
-    """What is left and what its plans should say, or None if nothing is forbidden.
+    """Returns the problem without its forbidden choices and a remark for its plans, or None if nothing is forbidden.
 
-    `find_cheapest` gives the cheapest plan's use of arcs and sizes. It is called only if some price is in doubt.
+    `find_cheapest` returns the arcs and sizes that the cheapest plan uses. It is called only if some price is in doubt.
     """
     sizes = problem.sizes.join(problem.depots.select("id", "opening_cost"), on="id", maintain_order="left")
     cheapest = cache(find_cheapest)

@@ -32,6 +32,7 @@ from hinterland.solving.program import new_model, total
 
 
 def formulate(problem: DepotProblem, tolerance: float) -> ConcreteModel:
+    """Builds the Pyomo model, in which a depot may handle `tolerance` times its flow capacity."""
     model = new_model()
     add_decisions(model, problem, tolerance)
     serve_customers(model, problem)
@@ -50,6 +51,8 @@ def formulate(problem: DepotProblem, tolerance: float) -> ConcreteModel:
 
 
 def add_objectives(model: Any, problem: DepotProblem) -> None:
+    """Adds the three objectives: cost, transport impact and site impact."""
+
     def by_size(column: str, amount: Any) -> Any:
         return total(model, (row[column] * amount(size) for size, row in model.size.items() if row[column]))
 
@@ -62,7 +65,10 @@ def add_objectives(model: Any, problem: DepotProblem) -> None:
 
 
 def cost_of_change(model: Any, problem: DepotProblem) -> Any:
-    """Closing is a variable of its own, as an objective's constant would be lost from limits on cost."""
+    """Returns the cost of opening new depots and closing existing ones, and adds the variables that this needs.
+
+    Closing is a variable of its own, because a constant in the objective would be lost from limits on cost.
+    """
     opening, closing = (
         dict(problem.depots.filter(pl.col(name) > 0)["id", name].rows()) for name in ("opening_cost", "closing_cost")
     )
@@ -73,7 +79,11 @@ def cost_of_change(model: Any, problem: DepotProblem) -> Any:
 
 
 def add_overload(model: Any, problem: DepotProblem, tolerance: float) -> None:
-    """For the last step. A depot's moves above nominal, over the most allowed, are 1 − γ_d."""
+    """Adds the objective `overload`, which the last step of a case minimises to keep depots near nominal capacity.
+
+    Each depot adds its moves above nominal capacity, as a share of the most that it may have above it. That share is 1
+    − γ_d, where γ_d is the membership of the depot's capacity.
+    """
     nominal = {
         size: row["flow_capacity"] for size, row in model.size.items() if 0 < row["flow_capacity"] < 2 * row["room"]
     }

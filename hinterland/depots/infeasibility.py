@@ -1,4 +1,4 @@
-"""Why a depot problem has no plan, in the planner's words and numbers."""
+"""Explains why a depot problem has no plan, in the planner's words and numbers."""
 
 import math
 
@@ -18,7 +18,7 @@ from hinterland.solving.program import compile_model
 
 
 def obstacle(problem: DepotProblem) -> str | None:
-    """What rules out every case, the baseline too."""
+    """Returns a reason why no case can have a plan, not even the baseline, or None if a quick check finds none."""
     if stranded := _stranded(problem, problem.lanes):
         return f"{stranded}, but no lane leads to a depot or seaport. Add one to distances."
     surplus = (pl.col("imports") - pl.col("exports")).abs().sum()
@@ -31,7 +31,7 @@ def obstacle(problem: DepotProblem) -> str | None:
 
 
 def _stranded(problem: DepotProblem, lanes: pl.DataFrame) -> str | None:
-    """Which customers have boxes and none of these lanes for them."""
+    """Names the customers that have boxes to move but none of these lanes to move them on."""
     for way, end, verb in (("imports", "origin", "send"), ("exports", "destination", "get")):
         stranded = problem.customers.filter(pl.col(way) > 0).join(lanes, left_on="id", right_on=end, how="anti")
         if stranded.height:
@@ -40,13 +40,17 @@ def _stranded(problem: DepotProblem, lanes: pl.DataFrame) -> str | None:
 
 
 def foresee(problem: DepotProblem) -> str | None:
+    """Returns a reason why the cases that choose their own depots can have no plan, if a quick check finds one."""
     return shortfall(problem, problem.settings.capacity_tolerance)
 
 
 def shortfall(
     problem: DepotProblem, tolerance: float, design: np.ndarray | None = None, whose: str = "the existing ones"
 ) -> str | None:
-    """What rules out the cases at this tolerance, or this one design, if a quick look shows it."""
+    """Returns a reason why no plan exists at this capacity tolerance, if a quick check finds one.
+
+    If `design` is given, only its depots count, and the message calls them `whose`.
+    """
     settings = problem.settings
     if (km := settings.max_customer_km) is not None and (
         stranded := _stranded(problem, arcs(problem).filter(~pl.col("too_far")))
@@ -76,7 +80,10 @@ def shortfall(
 
 
 def explain(problem: DepotProblem, tolerance: float, design: np.ndarray | None, whose: str = "the existing") -> str:
-    """`whose` says which depots a design's are."""
+    """Returns the message for an infeasible case: its cause, and which changes to the study would give it a plan.
+
+    If `design` is given, `whose` describes its depots in the message.
+    """
     quick = shortfall(problem, tolerance, design, f"{whose} ones")
     if design is None and contradiction(problem.depots, problem.settings, "depots"):
         return f"No plan exists: {quick}"
@@ -89,7 +96,7 @@ def explain(problem: DepotProblem, tolerance: float, design: np.ndarray | None, 
 
 
 def _remedies(problem: DepotProblem, tolerance: float, design: np.ndarray | None) -> list[str]:
-    """The least that the rules must give way, each in its own words."""
+    """Finds the least by which the rules must be relaxed for a plan to exist, and describes each change."""
     model = formulate(problem, tolerance)
     for boxes in (*model.flow.values(), *model.handled.values()):
         boxes.setub(None)

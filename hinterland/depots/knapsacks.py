@@ -1,8 +1,8 @@
-"""The best use of each depot, at given prices for its lanes.
+"""Finds the best use of each depot at given prices for its lanes, which is a continuous knapsack problem.
 
-A box that passes through pays for one lane in and one lane out, both of its type. Taking the cheapest of each first
-gives steps of rising price for the type, and all types' steps in order of price give the least cost of any volume.
-That cost is convex, so a size's best volume is where the steps stop paying, kept within the size's limits.
+A box that passes through pays for one lane in and one lane out, both of its type. Pairing the cheapest lanes first
+gives steps of rising price for each type. The steps of all types, in order of price, give the least cost of any volume.
+That cost is convex, so a size's best volume is where the steps stop being negative, kept within the size's limits.
 """
 
 from collections.abc import Sequence
@@ -16,43 +16,52 @@ from hinterland.solving.compiled import kernel, kernel_part
 
 @dataclass(frozen=True)
 class Size:
+    """Describes one size at which a depot may open."""
+
     switch: int
-    """Its place in a design."""
+    """This is the position of the size's binary variable in a design."""
     handled: int | None
-    """The column of its moves, if it has one."""
+    """This is the column of the size's moves, if it has one."""
     least: float
     most: float
-    """Boxes taken in."""
+    """`least` and `most` limit the boxes that the depot takes in at this size."""
 
 
 @dataclass(frozen=True)
 class Yard:
+    """Describes the knapsack of one depot: its lanes and its sizes."""
+
     lanes: Sequence[tuple[np.ndarray, np.ndarray]]
-    """For each type, the columns that come in and those that go out."""
+    """For each container type, this holds the columns of the inbound flows and those of the outbound flows."""
     sizes: Sequence[Size]
 
 
 class _Lanes(NamedTuple):
-    """All yards' lanes in a row. A stream is a yard's one type: a run of lanes in, then a run of lanes out."""
+    """Holds all depots' lanes in flat arrays.
+
+    A stream is one container type at one depot. It has a run of inbound lanes and then a run of outbound lanes.
+    """
 
     columns: np.ndarray
     most: np.ndarray
     run_starts: np.ndarray
     stream_starts: np.ndarray
-    """By yard."""
+    """This is the number of each depot's first stream."""
 
 
 class _Sizes(NamedTuple):
     starts: np.ndarray
-    """By yard."""
+    """This is the number of each depot's first size."""
     handled: np.ndarray
     least: np.ndarray
     most: np.ndarray
 
 
 class Yards:
+    """Solves the knapsacks of all depots at once, in compiled code."""
+
     def __init__(self, yards: Sequence[Yard], upper: np.ndarray) -> None:
-        """`upper` is the most that each column carries."""
+        """Packs the depots into flat arrays. `upper` is the most that each column of the program carries."""
         runs = [run for yard in yards for stream in yard.lanes for run in stream]
         columns = np.concatenate([np.empty(0, int), *runs]).astype(np.int64)
         self.lanes = _Lanes(columns, upper[columns], _starts(runs), _starts([yard.lanes for yard in yards]))
@@ -66,7 +75,7 @@ class Yards:
         self.by_switch = np.argsort([size.switch for size in sizes])
 
     def __call__(self, prices: np.ndarray) -> np.ndarray:
-        """By switch."""
+        """Returns the least cost of using each size at these column prices, in the order of a design."""
         return np.asarray(_best_uses(self.lanes, self.sizes, prices)[self.by_switch])
 
 
@@ -97,7 +106,7 @@ def _best_uses(lanes: _Lanes, sizes: _Sizes, prices: np.ndarray) -> np.ndarray:
 
 @kernel_part
 def _steps(lanes: _Lanes, yard: int, prices: np.ndarray, ceiling: float) -> tuple[np.ndarray, np.ndarray]:
-    """The price and the width of the yard's steps that are below the ceiling, type by type."""
+    """Returns the price and the width of each of the depot's steps up to the ceiling, type by type."""
     starts, first, last = lanes.run_starts, 2 * lanes.stream_starts[yard], 2 * lanes.stream_starts[yard + 1]
     step_prices, widths, count = np.empty(starts[last] - starts[first]), np.empty(starts[last] - starts[first]), 0
     for run in range(first, last, 2):
@@ -124,7 +133,7 @@ def _cheapest(lanes: _Lanes, run: int, prices: np.ndarray) -> float:
 
 @kernel_part
 def _cheapest_first(lanes: _Lanes, run: int, prices: np.ndarray, ceiling: float) -> tuple[np.ndarray, np.ndarray]:
-    """The prices and sizes of a run's lanes, up to the ceiling."""
+    """Returns the prices and capacities of a run's lanes, cheapest first, leaving out those above the ceiling."""
     first, last, count = lanes.run_starts[run], lanes.run_starts[run + 1], 0
     own_prices, most = np.empty(last - first), np.empty(last - first)
     for lane in range(first, last):

@@ -1,4 +1,8 @@
-"""Fuzzy goals: each objective's membership falls from 1 at its best value to 0 at its worst."""
+"""Trades the objectives against each other by fuzzy goal programming.
+
+An objective's membership says how well a plan does on it. It falls from 1 at the objective's best value to 0 at its
+worst.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -15,23 +19,26 @@ LEVELS = tuple(f"level_{name}" for name in OBJECTIVES)
 
 @dataclass(frozen=True)
 class Range:
+    """Holds an objective's best and worst values, between which its membership falls from 1 to 0."""
+
     name: str
     terms: Terms
     best: float
     worst: float
     status: Status
-    """Whether both ends are proven, or why there are none."""
+    """This says whether both values are proven, or why they could not be found."""
 
     @property
     def width(self) -> float:
-        """0 where best and worst differ by rounding alone."""
+        """Returns the worst value less the best, or 0 if they differ only by rounding."""
         return self.worst - self.best if self.worst - self.best > 1e-8 * abs(self.worst) else 0.0
 
     def membership(self, result: Result) -> float:
+        """Returns this objective's membership in a plan. It is 1 if the range has no width."""
         return (self.worst - result[self.terms]) / self.width if self.width else 1.0
 
     def at_least(self, level: str | float) -> tuple[Limit, ...]:
-        """membership ≥ a level, which is a number or the name of a variable."""
+        """Returns the limits that keep the membership at or above `level`, a number or the name of a variable."""
         if not self.width:
             return ()
         if isinstance(level, str):
@@ -42,7 +49,7 @@ class Range:
 def find_ranges(
     optimiser: Optimiser, objectives: Mapping[str, Terms], settings: Depots, deadline: Deadline | None = None
 ) -> list[Range]:
-    """Each objective's best and worst value. All the solves share one deadline."""
+    """Finds each objective's best and worst value. All the solves share one deadline."""
     overall = deadline or Deadline(settings.time_limit)
 
     def least(terms: Terms, gap: float | None, objectives_left: int) -> Result:
@@ -82,6 +89,10 @@ def find_ranges(
 
 
 def satisfaction_goal(ranges: Sequence[Range], priority: Priority) -> Goal:
+    """Returns the goal that maximises a priority's weighted sum of levels, subject to the priority's rules.
+
+    Each objective has a level, which may not exceed its membership.
+    """
     levels = dict(zip(OBJECTIVES, LEVELS, strict=True))
     limits = [limit for each in ranges for limit in each.at_least(levels[each.name])]
     limits += [Limit({levels[name]: -weight for name, weight in rule.items()}, 0) for rule in priority.rules]
@@ -89,7 +100,7 @@ def satisfaction_goal(ranges: Sequence[Range], priority: Priority) -> Goal:
 
 
 def membership_goal(ranges: Sequence[Range], floors: Sequence[float | None]) -> Goal:
-    """Maximise the sum of memberships, each at or above its floor."""
+    """Returns the goal that maximises the sum of the memberships, keeping each at or above its floor."""
     terms = {name: weight / each.width for each in ranges if each.width for name, weight in each.terms.items()}
     constant = -sum(each.worst / each.width if each.width else 1.0 for each in ranges)
     limits = (each.at_least(floor) for each, floor in zip(ranges, floors, strict=True) if floor is not None)
@@ -97,7 +108,7 @@ def membership_goal(ranges: Sequence[Range], floors: Sequence[float | None]) -> 
 
 
 def satisfy(optimiser: Optimiser, ranges: Sequence[Range], priority: Priority, deadline: Deadline) -> Result:
-    """Steps 1 and 2: the most satisfaction and, keeping its levels, the greatest sum of memberships."""
+    """Solves a priority in two steps: it maximises satisfaction, and then the sum of memberships at those levels."""
     first = optimiser.optimise(satisfaction_goal(ranges, priority), deadline)
     if not first.status.has_plan:
         return first
@@ -109,7 +120,10 @@ def satisfy(optimiser: Optimiser, ranges: Sequence[Range], priority: Priority, d
 
 
 def _settle_rangeless(optimiser: Optimiser, ranges: Sequence[Range], result: Result, deadline: Deadline) -> Result:
-    """An objective with no range in the payoff table can still be worse than it need be."""
+    """Improves each objective that has no range, without making another worse.
+
+    Such an objective has a membership of 1 in every plan, so the earlier steps may leave it worse than it need be.
+    """
     for each in ranges:
         if not each.width and result[each.terms] > each.worst * (1 + 1e-8):
             goal = Goal(each.terms, no_worse(result, *(other.terms for other in ranges)))
@@ -120,7 +134,11 @@ def _settle_rangeless(optimiser: Optimiser, ranges: Sequence[Range], result: Res
 def compromises(
     optimiser: Optimiser, ranges: Sequence[Range], step: float, time_limit: float | None
 ) -> Iterator[tuple[float, Result, Deadline]]:
-    """Each floor α, from the greatest that both memberships reach, with the best plan that keeps to it."""
+    """Yields falling floors α on both memberships, each with the best plan that keeps to it and its deadline.
+
+    The first floor is the highest that both memberships can reach together. The series ends when the floor no longer
+    binds.
+    """
     deadline, level = Deadline(time_limit), LEVELS[0]
     balance = Goal({level: -1}, tuple(limit for each in ranges for limit in each.at_least(level)))
     balanced = optimiser.optimise(balance, deadline.share(1 / 3))

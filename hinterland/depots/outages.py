@@ -1,4 +1,7 @@
-"""Each open depot lost: the others leave as few boxes unserved as can be, and then cost least."""
+"""Works out what happens if each open depot in turn is lost.
+
+The remaining depots first leave as few boxes unserved as they can, and then do so at the least cost.
+"""
 
 from dataclasses import replace
 from typing import Any
@@ -19,11 +22,17 @@ from hinterland.solving.scaling import solve_scaled
 
 WAYS = ("imports", "exports")
 LEEWAYS = (0.0, 1e-9, 1e-7)
-"""Shares of all boxes. The fewest unserved is exactly what can be done, which rounding may put out of reach."""
+"""The limit on unserved boxes is eased by each of these shares of all boxes in turn, until a plan is found.
+
+The limit is exactly the best that can be done, so rounding may put it out of reach.
+"""
 
 
 def outages(problem: DepotProblem, plan: Solution) -> tuple[pl.DataFrame, dict[str | None, Frames]]:
-    """The table, and for the audit each outage's `flows` and `unserved` demand. Under None, no depot is lost."""
+    """Returns the table `outages`, and each outage's `flows` and `unserved` demand as evidence for the audit.
+
+    The evidence is keyed by the lost depot. Under the key None, no depot is lost.
+    """
     standing = _standing(problem, plan.tables["open_sites"])
     model = formulate(standing, problem.settings.capacity_tolerance)
     allow_unserved(model, standing)
@@ -45,7 +54,7 @@ def outages(problem: DepotProblem, plan: Solution) -> tuple[pl.DataFrame, dict[s
 
 
 def _standing(problem: DepotProblem, opened: pl.DataFrame) -> DepotProblem:
-    """The open depots alone, each with its size as its own, and without the costs that run on whatever happens."""
+    """Returns the problem with only the open depots at their chosen sizes, and no fixed, opening or closing costs."""
     sizes = problem.sizes.join(opened.rename({"site": "id"}), on=["id", "size"], how="semi", nulls_equal=True)
     depots = problem.depots.drop(SIZE_COLUMNS).join(sizes.select("id", *SIZE_COLUMNS), on="id", maintain_order="left")
     closed = problem.depots.join(depots, on="id", how="anti")["id"].to_list()
@@ -57,7 +66,10 @@ def _standing(problem: DepotProblem, opened: pl.DataFrame) -> DepotProblem:
 
 
 def allow_unserved(model: Any, problem: DepotProblem) -> None:
-    """A box that is not served is taken out of the demand, at its customer and at its seaport."""
+    """Lets the model leave boxes unserved, and adds an objective that counts them.
+
+    An unserved box is taken out of the demand, both at its customer and at its seaport.
+    """
     demand = problem.demand.to_dicts()
     model.unserved = Var(WAYS, range(len(demand)), bounds=lambda _, way, row: (0, demand[row][way]))
     for (way, row), boxes in model.unserved.items():
@@ -72,7 +84,7 @@ def _add_term(equation: Any, term: Any) -> None:
 
 
 def _coping(space: Space) -> Result:
-    """Two linear programs, which always have a plan: to serve nobody."""
+    """Minimises the unserved boxes and then the cost. Both linear programs are feasible, as nobody need be served."""
     if fewest := _solved(space, Goal({"boxes_unserved": 1.0})):
         for leeway in LEEWAYS:
             limit = Limit({"boxes_unserved": 1.0}, fewest.value + leeway * space.volume)

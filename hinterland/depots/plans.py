@@ -1,4 +1,4 @@
-"""From the solver's columns to a depot plan: its open depots, flows and KPIs."""
+"""Turns the solver's values into a depot plan: its open depots, flows and KPIs."""
 
 from collections.abc import Mapping
 
@@ -13,7 +13,7 @@ from hinterland.results import Case, Solution
 from hinterland.solving.goals import Result, Space
 
 SERIES = ("pareto", "compromise")
-"""The cases that give many plans, and so no costs by customer."""
+"""These cases give many plans, so their plans have no table of costs by customer."""
 SPECK, NEGLIGIBLE = 1e-7, 1e-10
 """A flow is rounding noise if it is at most `SPECK` boxes, and at most the share `NEGLIGIBLE` of all boxes, of the
 transport cost and of the transport impact.
@@ -21,6 +21,8 @@ transport cost and of the transport impact.
 
 
 class Plans:
+    """Builds solutions from the solver's results for one depot problem."""
+
     def __init__(self, problem: DepotProblem, space: Space) -> None:
         self.problem, self.flow = problem, space.program["flow"]
         lanes, customers = arcs(problem), problem.customers["id"].to_list()
@@ -37,13 +39,17 @@ class Plans:
         self.closing_costs = problem.depots["closing_cost"].to_numpy()
 
     def _worth_a_row(self, boxes: np.ndarray) -> np.ndarray:
-        """A speck on a lane priced at 1e9 is part of the cost, so it must be among the rows that add up to that."""
+        """Returns the positions of the flows that are more than rounding noise.
+
+        A tiny flow on a lane priced at 1e9 is a real part of the cost, so it is kept, and the rows add up to that cost.
+        """
         used = np.flatnonzero(boxes > 0)
         parts = boxes[used] * np.array([np.ones(len(used)), self.prices[used], self.impacts[self.into[used]]])
         counts = (parts > NEGLIGIBLE * parts.sum(axis=1, keepdims=True)).any(axis=0)
         return used[counts | (boxes[used] > SPECK)]
 
     def solution(self, case: Case, result: Result, seconds: float, kpis: Mapping[str, float] | None = None) -> Solution:
+        """Returns the solution for a result that has a plan, with its tables, its own KPIs and any further `kpis`."""
         boxes = result.values[self.flow]
         used = self._worth_a_row(boxes)
         boxes, costs = boxes[used], boxes[used] * self.prices[used]

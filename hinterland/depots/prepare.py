@@ -1,4 +1,4 @@
-"""What all depot cases share: the compiled model, a pool of cuts, and each objective's range."""
+"""Does the work that all depot cases share: the compiled model, a pool of Benders cuts, and each objective's range."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -23,7 +23,7 @@ from hinterland.solving.routing import Structure
 from hinterland.solving.tree import Tools, Tree
 
 GROUNDWORK_SHARE = 0.6
-"""Of the time limit. Each case has what the groundwork leaves."""
+"""The shared work may take this share of the time limit. Each case has the time that the shared work leaves."""
 SURVEYED = (
     "equal",
     "cost >= transport, cost >= site",
@@ -31,27 +31,28 @@ SURVEYED = (
     "site >= cost, site >= transport",
 )
 MANY_PRIORITIES = 6
-"""With fewer, a survey costs more than it saves."""
+"""With this many priorities, those in `SURVEYED` are solved first for their cuts. With fewer, that does not pay."""
 SURVEY_SHARE = 0.1
-"""Of the time that the ranges leave to the groundwork."""
+"""Solving `SURVEYED` may take this share of the time that is left for shared work once the ranges are found."""
 
 
 @dataclass(frozen=True)
 class Network:
-    """The model at one capacity tolerance."""
+    """Holds the compiled depot model at one capacity tolerance, with what the Benders method needs to solve it."""
 
     space: Space
     structure: Structure | None
     """This is None if a rule that the fast methods assume has been changed. See `applicability.py`."""
     cuts: np.ndarray | None = None
     problem: DepotProblem | None = None
-    """What it was built from, if that is not the study's whole problem."""
+    """This is the problem that the model was built from, if that is not the study's whole problem."""
     remark: str | None = None
-    """What its plans should say."""
+    """This remark is added to each plan of the model."""
 
     @classmethod
     @collector_paused()
     def of(cls, problem: DepotProblem, tolerance: float) -> "Network":
+        """Formulates and compiles the problem at this capacity tolerance."""
         model = formulate(problem, tolerance)
         if tolerance > 1:
             add_overload(model, problem, tolerance)
@@ -60,6 +61,7 @@ class Network:
         return cls(space, structure(problem, tolerance, space.program) if is_as_assumed else None)
 
     def optimiser(self, settings: Depots) -> Optimiser:
+        """Returns the Benders tree, or the direct solver if the settings ask for it or an assumed rule has changed."""
         if settings.method == "direct" or self.structure is None:
             return Direct(self.space, settings.gap)
         return Tree(self.space, self.structure, settings.gap, self.cuts, self._tools)
@@ -70,7 +72,10 @@ class Network:
         return Tools.of(self.space, self.structure)
 
     def without_forbidden(self, problem: DepotProblem, tolerance: float, deadline: Deadline) -> "Network":
-        """Without the lanes and depots whose price is meant to forbid them, unless the cheapest plan needs them."""
+        """Returns the model without lanes and depots that are priced to forbid them.
+
+        Those that the cheapest plan needs are kept.
+        """
         left = without_forbidden(problem, lambda: cheapest_use(self.optimiser(problem.settings), self.space, deadline))
         if left is None:
             return self
@@ -80,29 +85,35 @@ class Network:
 
 @dataclass(frozen=True)
 class Shared:
+    """Holds the compiled models and the objectives' ranges, which are made once and used by every case."""
+
     tolerant: Network
     nominal: Network | None
-    """For the fronts, which allow no depot above its capacity."""
+    """The Pareto fronts use this model, which allows no depot above its capacity."""
     ranges: Sequence[Range] = ()
     compromise_ranges: Sequence[Range] = ()
     whole: Network | None = None
-    """For the given designs and the explanations, which may need what is forbidden to the others."""
+    """This model keeps what is priced to be forbidden, because given designs and the explanations may need it."""
     seconds: float = 0.0
 
 
 def combined_impact(site_weight: float) -> Terms:
+    """Returns the terms of a single impact objective: transport impact plus `site_weight` times site impact."""
     return {"transport_impact": 1.0, "site_impact": site_weight}
 
 
 def three_objectives() -> dict[str, Terms]:
+    """Returns the terms of cost, transport impact and site impact, by name."""
     return {name: {name: 1.0} for name in OBJECTIVES}
 
 
 def two_objectives(site_weight: float) -> dict[str, Terms]:
+    """Returns the terms of cost and of the combined impact, by name."""
     return {"cost": {"cost": 1.0}, "impact": combined_impact(site_weight)}
 
 
 def prepare(problem: DepotProblem) -> Shared:
+    """Compiles the models that the cases need, and finds the objectives' ranges for priorities and the compromise."""
     settings, tolerance = problem.settings, problem.settings.capacity_tolerance
     deadline = Deadline(settings.time_limit).share(GROUNDWORK_SHARE)
     whole = Network.of(problem, tolerance)
@@ -122,9 +133,10 @@ def prepare(problem: DepotProblem) -> Shared:
 
 
 def _survey(tree: Tree, ranges: Sequence[Range], deadline: Deadline) -> None:
-    """Solves some priorities only for their cuts, which each case would otherwise find again.
+    """Solves some typical priorities only for their cuts, which each case would otherwise have to find again.
 
-    The ranges' cuts describe the extremes, and these the designs in between, among which the priorities choose.
+    The cuts from the ranges describe the extreme designs. These cuts describe the designs in between, among which the
+    priorities choose.
     """
     for label in SURVEYED:
         tree.optimise(satisfaction_goal(ranges, parse_priority(label)), deadline)

@@ -1,4 +1,4 @@
-"""The depot problem's data: a year of demand, the sites, and the cheapest lane between each pair."""
+"""Builds the depot problem's data from a study: a year of demand, the sites, and the cheapest lanes between them."""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -24,32 +24,40 @@ MONTHS = year.MONTHS
 
 @dataclass(frozen=True)
 class DepotProblem:
+    """Holds everything that the depot model needs from a study."""
+
     settings: Depots
     modes: dict[str, Mode]
     depots: pl.DataFrame
-    """id, status, force, opening_cost, closing_cost, transport_impact (a move), and its own size's SIZE_COLUMNS."""
+    """Each depot has an id, status, force, opening_cost, closing_cost, transport_impact for each move, and the
+    `SIZE_COLUMNS` of its own size.
+    """
     seaports: pl.DataFrame
-    """id, flow_capacity, and the imports and exports through it."""
+    """Each seaport has an id, a flow_capacity, and the imports and exports that pass through it."""
     customers: pl.DataFrame
-    """id, imports and exports."""
+    """Each customer has an id, imports and exports."""
     lanes: pl.DataFrame
-    """The cheapest between each pair. Where that is beyond `max_customer_km`, the cheapest within it follows."""
+    """This holds the cheapest lane between each pair of sites. If that lane is longer than `max_customer_km`, the
+    cheapest lane within the limit follows it.
+    """
     has_impacts: bool
     demand: pl.DataFrame = field(default_factory=pl.DataFrame)
-    """customer, seaport, container_type, imports and exports. The type is NULL where `types` is empty."""
+    """The columns are customer, seaport, container_type, imports and exports. The type is NULL if `types` is empty."""
     types: tuple[str, ...] = ()
-    """The container types, if there are several to keep apart."""
+    """These are the container types, if there are several to keep apart."""
     other_sizes: pl.DataFrame = field(default_factory=NO_SIZES.clone)
     barred: tuple[tuple[str, str | None], ...] = ()
-    """The id and size of those whose fixed cost is meant to forbid them."""
+    """This holds the depot id and the name of each size whose fixed or opening cost is meant to forbid it."""
     previous: Previous | None = field(default=None, compare=False)
 
     @property
     def boxes(self) -> float:
+        """Returns the year's imports plus its exports."""
         return float(self.customers["imports"].sum()) + float(self.customers["exports"].sum())
 
     @property
     def objectives(self) -> tuple[str, ...]:
+        """Returns the names of the objectives that apply. Cost is the only one if the depots have no impacts."""
         return OBJECTIVES if self.has_impacts else OBJECTIVES[:1]
 
     @property
@@ -64,7 +72,10 @@ class DepotProblem:
 
     @cached_property
     def sizes(self) -> pl.DataFrame:
-        """Each way in which a depot may open: id, size, force and SIZE_COLUMNS. First come the depots' own sizes."""
+        """Lists each way in which a depot may open, with its id, size, force and `SIZE_COLUMNS`.
+
+        The depots' own sizes come first.
+        """
         both = pl.concat([self.depots.select("id", *SIZE_COLUMNS), self.other_sizes], how="diagonal")
         is_barred = pl.Series([size in self.barred for size in both["id", "size"].rows()], dtype=pl.Boolean)
         return both.join(self.depots.select("id", "force"), on="id", maintain_order="left").with_columns(
@@ -73,7 +84,10 @@ class DepotProblem:
         )
 
     def by_type(self, kind: str) -> pl.DataFrame:
-        """id, container_type, imports and exports, of each customer or each seaport and each type."""
+        """Returns the id, container_type, imports and exports for each site of this kind and each container type.
+
+        `kind` is "customer" or "seaport".
+        """
         sites = self.customers if kind == "customer" else self.seaports
         if not self.types:
             return sites.select("id", pl.lit(None, pl.String).alias("container_type"), "imports", "exports")
@@ -97,6 +111,7 @@ class DepotProblem:
         return self.without("min_throughput", *settings)
 
     def forcing(self, site: str, force: str) -> "DepotProblem":
+        """Returns a copy in which this depot is forced "open" or "closed"."""
         forced = pl.when(id=site).then(pl.lit(force)).otherwise("force")
         return replace(self, depots=self.depots.with_columns(force=forced))
 
@@ -106,6 +121,7 @@ _SUMS = pl.col("imports", "exports").sort().sum()
 
 
 def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> DepotProblem:
+    """Builds the depot problem from a study and the sites' impacts, and reports any input that it cannot use."""
     settings = study.settings.depots
     assert settings is not None
     sites = study.table(settings, "sites").filter(pl.col("kind").is_in(["seaport", "depot", "customer"]))
@@ -142,7 +158,10 @@ def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> DepotProble
 
 
 def _by_type(rows: pl.DataFrame, settings: Depots, findings: Findings) -> pl.DataFrame:
-    """One row for each customer, seaport and type that has boxes. A blank type beside named ones is the type ""."""
+    """Sums the demand into one row for each customer, seaport and container type that has boxes.
+
+    If some rows name a type and others do not, the blank type becomes the empty string.
+    """
     rows = rows.filter(pl.col("imports") + pl.col("exports") > 0)
     if settings.pool_types or rows["container_type"].n_unique() < 2:
         rows = rows.with_columns(container_type=pl.lit(None, pl.String))
@@ -238,7 +257,7 @@ def _joins(customers: pl.Series, depots: pl.Series) -> pl.Expr:
 
 
 def is_too_far(settings: Depots, customers: pl.Series, depots: pl.Series) -> pl.Expr:
-    """Whether a lane joins a customer and a depot that are more than `max_customer_km` apart."""
+    """Returns an expression that marks the lanes between a customer and a depot that exceed `max_customer_km`."""
     if settings.max_customer_km is None:
         return pl.repeat(False, pl.len())
     return _joins(customers, depots) & (pl.col("km") > settings.max_customer_km + ROUNDING).fill_null(False)

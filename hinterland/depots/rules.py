@@ -22,10 +22,11 @@ from hinterland.solving.elastic import Relief, Stretch
 from hinterland.solving.program import total
 
 A_NEW_LANE = 999.0
-"""The reluctance to blame a missing lane, which is the last thing to blame."""
+"""This is the penalty for explaining infeasibility by a missing lane. It is high, so other remedies come first."""
 
 
 def serve_customers(model: Any, problem: DepotProblem) -> None:
+    """Collects the boxes that each customer's imports leave empty, and supplies the boxes that its exports need."""
     imports, exports = (_by_key(problem.by_type("customer"), pl.col(way)) for way in ("imports", "exports"))
     model.collect = Constraint(list(imports), rule=lambda m, *own: outflow(m, *own) == imports[own])
     model.supply = Constraint(list(exports), rule=lambda m, *own: inflow(m, *own) == exports[own])
@@ -33,17 +34,23 @@ def serve_customers(model: Any, problem: DepotProblem) -> None:
 
 
 def balance_depots(model: Any, problem: DepotProblem) -> None:
+    """Makes each depot send out as many boxes of each type as it receives."""
     yards = [key(depot, kind) for depot in problem.depots["id"] for kind in problem.types or [None]]
     model.depot_balance = Constraint(yards, rule=lambda m, *own: net_inflow(m, *own) == 0)
 
 
 def balance_seaports(model: Any, problem: DepotProblem) -> None:
+    """Makes each seaport's net inflow of each type equal its imports less its exports."""
     surplus = _by_key(problem.by_type("seaport"), pl.col("imports") - pl.col("exports"))
     model.seaport_balance = Constraint(list(surplus), rule=lambda m, *own: net_inflow(m, *own) == surplus[own])
     model.reliefs["seaport_balance"] = Relief(A_NEW_LANE + 1, _add_a_lane)
 
 
 def choose_one_size(model: Any, problem: DepotProblem) -> None:
+    """Lets a depot with several sizes open at no more than one, and divides its moves among those sizes.
+
+    A depot that is forced open must take one of its sizes.
+    """
     several = [depot for depot, sizes in model.sizes_of.items() if len(sizes) > 1]
     forced_open = [depot for depot in problem.depots.filter(force="open")["id"] if depot in several]
     model.one_size = Constraint(several, rule=lambda m, depot: is_open(m, depot) <= 1)
@@ -54,6 +61,7 @@ def choose_one_size(model: Any, problem: DepotProblem) -> None:
 
 
 def limit_throughput(model: Any, problem: DepotProblem, tolerance: float) -> None:
+    """Keeps the moves at each depot and seaport within its flow capacity. A closed depot has no capacity."""
     most = dict(problem.seaports["id", "flow_capacity"].drop_nulls().rows())
     model.depot_capacity = Constraint(
         model.sizes, rule=lambda m, *size: moves(m, size) <= 2 * m.size[size]["room"] * m.open[size]
@@ -66,6 +74,7 @@ def limit_throughput(model: Any, problem: DepotProblem, tolerance: float) -> Non
 
 
 def require_min_throughput(model: Any, problem: DepotProblem) -> None:
+    """Makes each open depot handle at least the minimum throughput of its size."""
     least = {size: row["min_throughput"] for size, row in model.size.items() if row["min_throughput"]}
     model.with_minimum = Set(initialize=list(least), dimen=None)
     model.min_throughput = Constraint(
@@ -75,7 +84,10 @@ def require_min_throughput(model: Any, problem: DepotProblem) -> None:
 
 
 def forbid_shuttling(model: Any, problem: DepotProblem) -> None:
-    """A depot with a minimum takes no more boxes of a type from seaports than it sends to customers."""
+    """Keeps a depot from meeting its minimum by moving boxes from a seaport and back again.
+
+    A depot that has a minimum at any size may take from seaports only as many boxes of a type as it sends to customers.
+    """
     depots = set(problem.sizes.filter(pl.col("min_throughput") > 0)["id"])
     seaports, surplus = set(problem.seaports["id"]), defaultdict(list)
     for (origin, destination, *kind), flow in model.flow.items() if depots else ():
@@ -90,6 +102,7 @@ def forbid_shuttling(model: Any, problem: DepotProblem) -> None:
 
 
 def limit_street_turns(model: Any, problem: DepotProblem) -> None:
+    """Limits the boxes that an importer sends straight to exporters to `street_turn_share` of its imports."""
     imports, share = dict(problem.customers["id", "imports"].rows()), problem.settings.street_turn_share
     turns = defaultdict(list)
     for (origin, destination, *_), flow in model.flow.items():
@@ -100,7 +113,11 @@ def limit_street_turns(model: Any, problem: DepotProblem) -> None:
 
 
 def limit_service_distance(model: Any, problem: DepotProblem) -> None:
-    """The bounds tell the fast method, and the rows say whose lanes are missed where there is no plan."""
+    """Forbids flows between a customer and a depot that are more than `max_customer_km` apart.
+
+    The rule is stated twice. The fast method reads the flows' bounds. If there is no plan, the rows show which
+    customers need a longer lane.
+    """
     if problem.settings.max_customer_km is None:
         return
     customers, too_far = set(problem.customers["id"]), defaultdict(list)
@@ -113,9 +130,10 @@ def limit_service_distance(model: Any, problem: DepotProblem) -> None:
 
 
 def use_one_source(model: Any, problem: DepotProblem) -> None:
-    """Each flow between a customer and a site is all of its kind if that is the customer's source, and else nothing.
+    """Makes each customer use a single depot or seaport, if `single_source` is set.
 
-    Where street turns may take some of the customer's boxes, it is at most that.
+    A flow between a customer and its chosen site carries all the customer's boxes of that type and direction, and flows
+    to other sites carry nothing. If street turns may take some of the boxes, the flow carries at most all of them.
     """
     if not problem.settings.single_source:
         return
@@ -153,7 +171,7 @@ def _site(change: Stretch) -> str:
 
 
 def _name(change: Stretch) -> str:
-    """With its size or type."""
+    """Returns the site's name, with its size or container type in brackets if the row has one."""
     return _site(change) + (f" ({change.key[1]})" if isinstance(change.key, tuple) and change.key[1] else "")
 
 

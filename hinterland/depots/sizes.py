@@ -1,4 +1,4 @@
-"""The table `sizes`, and the sites' rules that can have no effect as they are written."""
+"""Reads the depots' other sizes from the table `sizes`, and warns of values in `sites` that can have no effect."""
 
 import polars as pl
 
@@ -7,14 +7,18 @@ from hinterland.inputs.settings.depots import Depots
 from hinterland.inputs.study import Study
 
 SIZE_COLUMNS = ("fixed_cost", "flow_capacity", "site_impact", "handling_cost", "min_throughput")
-"""What differs from size to size. The site impact is that of all its slots."""
+"""These columns can differ between the sizes of a depot. The site impact is the total over all the size's slots."""
 NO_SIZES = pl.DataFrame(schema={"id": pl.String, "size": pl.String, **dict.fromkeys(SIZE_COLUMNS, pl.Float64)})
 
 _INHERITED = ("fixed_cost", "flow_capacity", "storage_capacity", "handling_cost", "min_throughput")
 
 
 def other_sizes(rows: pl.DataFrame, depots: pl.DataFrame, settings: Depots, findings: Findings) -> pl.DataFrame:
-    """`depots` are rows of `sites`, with the site impact of a slot."""
+    """Returns the rows of the table `sizes`, with each blank filled from the depot's own row.
+
+    `depots` holds rows of `sites`, with the site impact of one slot. A size whose minimum exceeds its capacity gets a
+    warning.
+    """
     own = depots.select("id", "site_impact", *_INHERITED)
     sizes = rows.rename({"site": "id"}).join(own, on="id", suffix="_own", maintain_order="left")
     sizes = sizes.with_columns(pl.coalesce(name, f"{name}_own") for name in _INHERITED)
@@ -35,6 +39,7 @@ def other_sizes(rows: pl.DataFrame, depots: pl.DataFrame, settings: Depots, find
 
 
 def warn_of_idle_rules(study: Study, sites: pl.DataFrame, findings: Findings) -> None:
+    """Warns of costs and minimums in `sites` that the depot model will ignore, such as a seaport's opening cost."""
     others = sites.filter(pl.col("kind") != "depot")
     elsewhere = ["handling_cost"] * (study.settings.repositioning is None)
     for name in ("opening_cost", "closing_cost", "min_throughput", *elsewhere):

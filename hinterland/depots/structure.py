@@ -1,4 +1,4 @@
-"""How the depot model falls apart by depot, which makes its Benders cuts strong."""
+"""Describes how the depot model decomposes by depot, which lets the Benders method make strong cuts."""
 
 from typing import Any
 
@@ -14,7 +14,11 @@ from hinterland.solving.routing import Choices, Structure
 
 
 class Knapsacks(Yards):
-    """Depots of one type and one size, from each one's columns in and out, the columns' sizes, and each one's room."""
+    """Builds `Yards` for the simple case in which there is one container type and each depot has one size.
+
+    It takes each depot's inbound and outbound columns, the most that each column carries, and the most boxes that each
+    depot can take in.
+    """
 
     def __init__(
         self, inbound: list[np.ndarray], outbound: list[np.ndarray], sizes: np.ndarray, room: list[float]
@@ -24,6 +28,7 @@ class Knapsacks(Yards):
 
 
 def structure(problem: DepotProblem, tolerance: float, program: Program) -> Structure:
+    """Tells the Benders method which columns and rows belong to each depot, and how to find a depot's best use."""
     number = {depot: place for place, depot in enumerate(problem.depots["id"])}
     sizes = rooms(problem, tolerance).with_columns(site=pl.col("id").replace_strict(number, return_dtype=pl.Int64))
     flows = arcs(problem).with_columns(
@@ -75,14 +80,20 @@ def _yards(problem: DepotProblem, sizes: pl.DataFrame, usable: pl.DataFrame, pro
 
 
 def _size(row: dict[str, Any], handled: dict[tuple[str, ...], int], reach: float) -> Size:
-    """A minimum that is out of reach leaves no best use. It stays a row with a price, which rules the size out."""
+    """Returns one size of a depot, without its minimum throughput if the depot cannot reach that minimum.
+
+    Such a minimum would leave the knapsack with no solution. So it stays a row with a price, which rules the size out.
+    """
     least = row["min_throughput"] / 2
     within_reach = least <= min(reach, row["room"])
     return Size(row["switch"], handled.get(key(row["id"], row["size"])), least * within_reach, row["room"])
 
 
 def _choices(problem: DepotProblem, usable: pl.DataFrame, program: Program) -> Choices | None:
-    """Where each customer's imports go, and where its exports come from. A street turn would tie two together."""
+    """Lists the sites to which each customer can send its imports, and from which it can get its exports.
+
+    It returns None if street turns are allowed, because a street turn ties two customers' choices together.
+    """
     if problem.settings.street_turn_km is not None:
         return None
     sites = {site: place for place, site in enumerate([*problem.depots["id"], *problem.seaports["id"]])}

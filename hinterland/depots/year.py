@@ -1,4 +1,4 @@
-"""A year of demand: the latest 12 whole months or 52 weeks, or what there is, scaled up."""
+"""Picks the year of demand to plan for: the latest 12 whole months or 52 weeks, or a shorter history scaled up."""
 
 from datetime import date
 
@@ -13,6 +13,10 @@ MONTHS, WEEKS, DAYS = 12, 52, 365
 
 
 def a_year(rows: pl.DataFrame, settings: Depots, findings: Findings) -> pl.DataFrame:
+    """Returns the rows of the latest year of demand, and warns of rows that are left out, missing or scaled.
+
+    Demand that has no periods is taken to be one year's already.
+    """
     if not rows.height:
         findings.error("there are no rows of demand.", settings.demand)
     rows = guess_quarters(rows, findings)

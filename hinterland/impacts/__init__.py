@@ -1,4 +1,8 @@
-"""Impact coefficients by fuzzy AHP: from experts' judgments to weights, and from ratings to a figure for each site."""
+"""Computes each site's impact coefficients by the fuzzy analytic hierarchy process (AHP).
+
+Experts' pairwise judgments give the criteria their weights, and a site's ratings on those criteria give its
+coefficient.
+"""
 
 from hinterland.impacts.coefficients import Assessment, assess
 

@@ -1,4 +1,7 @@
-"""Fuzzy AHP on arrays. A fuzzy matrix has shape (n, n, 3): the lower, middle and upper value of each cell."""
+"""Does the arithmetic of the fuzzy analytic hierarchy process (AHP) on arrays.
+
+A fuzzy comparison matrix has the shape (n, n, 3), which holds the lower, middle and upper value of each cell.
+"""
 
 from collections.abc import Callable, Sequence
 from itertools import combinations
@@ -11,36 +14,47 @@ _TIE = 1e-9
 
 
 def triangle(value: float) -> np.ndarray:
-    """A judgment on Saaty's scale as a triangle. 1 stays crisp, or the order of the criteria would matter."""
+    """Converts a judgment on Saaty's scale to a triangular fuzzy number.
+
+    A judgment of 1 stays crisp, because otherwise the order of the criteria would matter.
+    """
     if value < 1:
         return reciprocal(triangle(1 / value))
     return np.ones(3) if value == 1 else np.clip([value - 1, value, value + 1], 1, 9)
 
 
 def reciprocal(cell: np.ndarray) -> np.ndarray:
+    """Returns the reciprocal of a triangular fuzzy number."""
     return 1 / cell[::-1]
 
 
 def panel(matrices: Sequence[np.ndarray]) -> np.ndarray:
+    """Combines the experts' matrices into one by taking the geometric mean of each cell."""
     return _geometric_mean(np.array(matrices), axis=0)
 
 
 def buckley(matrix: np.ndarray) -> np.ndarray:
+    """Returns weights by Buckley's method: the rows' fuzzy geometric means, normalised and reduced to centroids."""
     rows = _geometric_mean(matrix, axis=1)
     return _normalised((rows * reciprocal(rows.sum(axis=0))).mean(axis=1))
 
 
 def eigenvector(matrix: np.ndarray) -> np.ndarray:
+    """Returns weights by Saaty's method: the principal eigenvector of the middle values."""
     values, vectors = np.linalg.eig(matrix[..., 1])
     return _normalised(vectors[:, values.real.argmax()].real)
 
 
 def kwong_bai(matrix: np.ndarray) -> np.ndarray:
+    """Returns weights by Kwong and Bai's method: the rows' geometric means, with each cell taken as (l + 4m + u) / 6."""
     return _normalised(_geometric_mean(matrix @ [1 / 6, 4 / 6, 1 / 6], axis=1))
 
 
 def chang(matrix: np.ndarray) -> np.ndarray:
-    """Extent analysis: each criterion weighs the least possibility that its extent is at least another's."""
+    """Returns weights by Chang's extent analysis.
+
+    A criterion's weight is in proportion to the least degree of possibility that its extent is at least another's.
+    """
     sums = matrix.sum(axis=1)
     lower, middle, upper = (sums * reciprocal(sums.sum(axis=0))).T
     overlap, behind = np.maximum(upper[:, None] - lower, 0), middle - middle[:, None]
@@ -54,6 +68,7 @@ METHODS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
 
 
 def consistency_ratio(matrix: np.ndarray) -> float:
+    """Returns Saaty's consistency ratio of the middle values, which is 0 if the judgments are fully consistent."""
     n = len(matrix)
     if n <= 2:
         return 0.0
@@ -62,10 +77,12 @@ def consistency_ratio(matrix: np.ndarray) -> float:
 
 
 def least_consistent(matrix: np.ndarray) -> tuple[int, int, float, float]:
-    """The judgment furthest from the ratio of its weights, the scale value that mends it best, and the ratio then.
+    """Finds the judgment that is furthest from the ratio of its two weights, and the best value to replace it with.
 
-    One that no value on the scale would improve is passed over. Of several equally far out, as all are among three
-    criteria, it is the one that mends best, and then the first. The experts' form chooses alike.
+    It returns the judgment's row and column, that value on Saaty's scale, and the consistency ratio that would result.
+    A judgment that no value would improve is passed over. If several are equally far out, as all are among three
+    criteria, the one whose replacement helps most is taken, and then the first. The experts' form chooses in the same
+    way.
     """
     weights = eigenvector(matrix)
     error = np.abs(np.log(matrix[..., 1] * weights / weights[:, None]))
@@ -89,7 +106,7 @@ def _ratio_with(matrix: np.ndarray, i: int, j: int, value: float) -> float:
 
 
 def similarity(weights: np.ndarray, others: np.ndarray) -> float:
-    """Bryson's measure: 1 − the sine of the angle between two sets of weights."""
+    """Returns Bryson's similarity of two sets of weights, which is 1 less the sine of the angle between them."""
     cosine = weights @ others / np.linalg.norm(weights) / np.linalg.norm(others)
     return float(1 - np.sqrt(max(0.0, 1 - cosine**2)))
 

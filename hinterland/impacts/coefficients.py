@@ -1,4 +1,4 @@
-"""Each impact's criteria weights, and each site's coefficient from its ratings."""
+"""Finds the weights of each impact's criteria, and computes each site's coefficient from its ratings."""
 
 from collections import defaultdict
 
@@ -12,12 +12,15 @@ from hinterland.inputs.study import Study
 from hinterland.inputs.tables import IMPACTS, SITES
 
 Assessment = dict[str, pl.DataFrame]
-"""`site_impacts`, `criteria_weights` and, where experts judged, `expert_weights`, `experts` and `panels`."""
+"""Holds the table `site_impacts`, and `criteria_weights` if there are criteria. If experts' judgments were used, it
+also holds `expert_weights`, `experts` and `panels`.
+"""
 
 _SITE_IMPACTS = {"site": pl.String, "value": pl.Float64, "source": pl.String, "impact": pl.String}
 
 
 def assess(study: Study, findings: Findings) -> Assessment:
+    """Returns the sites' impact coefficients and the weights behind them, and reports any input that it cannot use."""
     settings, depots = study.settings.impacts, study.settings.depots
     sites = study.tables.get(depots.sites if depots else "sites", empty(SITES))
     judgments = study.table(settings, "judgments")

@@ -1,4 +1,4 @@
-"""One impact's panel of experts: their matrices, weights, consistency and consensus."""
+"""Turns the experts' judgments on one impact into weights, and checks their consistency and consensus."""
 
 from dataclasses import dataclass
 from itertools import combinations
@@ -15,6 +15,8 @@ ACCEPTABLE_RATIO = 0.1
 
 @dataclass(frozen=True)
 class Verdict:
+    """Holds a panel's weights for the criteria, and its rows for the tables `expert_weights`, `experts` and `panels`."""
+
     weights: np.ndarray
     expert_weights: list[dict]
     experts: list[dict]
@@ -24,7 +26,10 @@ class Verdict:
 def weigh(
     impact: str, criteria: list[str], judgments: pl.DataFrame, settings: Impacts, findings: Findings
 ) -> Verdict | None:
-    """None if any expert's matrix is incomplete or contradicts itself."""
+    """Returns the panel's weights for one impact's criteria, and reports inconsistency or a lack of consensus.
+
+    It returns None if an expert has left out a pair of criteria, or has judged a pair in two ways that contradict.
+    """
     errors = len(findings.errors)
     rows = {str(expert): own for (expert,), own in judgments.group_by("expert", maintain_order=True)}
     matrices = {expert: _matrix(expert, criteria, own, findings) for expert, own in rows.items()}
@@ -93,7 +98,7 @@ def _matrix(expert: str, criteria: list[str], rows: pl.DataFrame, findings: Find
 
 
 def _on_scale(value: float) -> float:
-    """0.33 and 0.333 both mean 1/3."""
+    """Reads a rounded decimal as the fraction that it stands for, so that 0.33 and 0.333 both mean 1/3."""
     return next((1 / n for n in range(2, 10) if abs(value - 1 / n) <= 0.0051), value)
 
 

@@ -1,4 +1,4 @@
-"""Markdown pricing: what lowering the price of ageing stock does to revenue and waste."""
+"""The pricing model works out what marking down the price of ageing stock does to revenue and waste."""
 
 from hinterland.core.model import Model
 from hinterland.pricing.audit import PricingAudit

@@ -1,4 +1,4 @@
-"""Recomputes a markdown's KPIs and curves from closed forms: the integrals over age are incomplete beta functions."""
+"""Audits a markdown by recomputing its KPIs and curves, with the integrals over age as incomplete beta functions."""
 
 import math
 from functools import cache
@@ -18,7 +18,7 @@ _AMOUNTS = ("sales", "revenue", "waste")
 
 
 class _Markdown:
-    """The cohorts of one profile at one speed. With u = (age / shelf life)^β, every rate is a power of 1 − u."""
+    """Evaluates one age profile at one markdown speed. With u = (age / shelf life)^β, each rate is a power of 1 − u."""
 
     def __init__(self, settings: Pricing, profile: np.ndarray, alpha: float, beta: float, gamma: float) -> None:
         self.settings, self.beta, self.gamma, self.power = settings, beta, gamma, max(1 - alpha * gamma, 0) + 1
@@ -38,7 +38,7 @@ class _Markdown:
         return np.minimum(ages / self.settings.shelf_life, 1) ** self.beta
 
     def until(self, name: str, aged: np.ndarray) -> np.ndarray:
-        """Over all cohorts, each up to its u in the last axis of `aged`, or to its end."""
+        """Sums an amount over all cohorts, each up to its u in the last axis of `aged`, or until it is gone."""
         settings, beta = self.settings, self.beta
         factor, *shape = {
             "sales": (1, 1 / beta, self.power),
@@ -54,7 +54,7 @@ class _Markdown:
         return np.asarray(whole * ((taken - start) * self.widths).sum(axis=-1))
 
     def curves(self, edges: np.ndarray) -> dict[str, np.ndarray]:
-        """By age, and then by time."""
+        """Returns the sales, revenue and waste in each bin of age, followed by those in each bin of time."""
         ends = [self._aged(edges[:, None]), self._aged(edges[:, None] + self.ages)]
         curves = {name: np.concatenate([np.diff(self.until(name, end)) for end in ends]) for name in _AMOUNTS[:2]}
         at_expiry = np.append(np.zeros(len(edges) - 2), self.totals["waste"])
@@ -63,6 +63,8 @@ class _Markdown:
 
 
 class PricingAudit:
+    """Checks the solutions of one pricing problem. Calling it with a solution returns the faults that it finds."""
+
     def __init__(self, problem: PricingProblem) -> None:
         self.problem, self.settings = problem, problem.settings
         self.markdown = cache(lambda profile, *shape: _Markdown(problem.settings, problem.profiles[profile], *shape))
@@ -105,7 +107,10 @@ class PricingAudit:
             ledger.equal(f"{name} by age or time", by_axis, solution.kpis.get(name), slack=1e-9 * self.slack[name])
 
     def _check_front(self, ledger: Ledger, solution: Solution, own: _Markdown) -> None:
-        """Waste never rises with the speed. Where two speeds are too close to tell apart, either answer passes."""
+        """Checks `on_front`, using the fact that waste never rises with the speed.
+
+        If two speeds are too close to tell apart, either answer passes.
+        """
         speed, steps = solution.parameters["markdown_speed"], self.settings.markdown_steps
         speeds = self.settings.markdown_speeds or [
             n / (steps - 1) / solution.parameters["elasticity"] for n in range(steps)

@@ -1,4 +1,4 @@
-"""One case for each profile, α and β, and within it one solution for each markdown speed γ."""
+"""Lists the pricing model's cases, and evaluates each markdown speed γ within a case."""
 
 import time
 from collections.abc import Callable
@@ -15,6 +15,7 @@ EVALUATED = "This markdown is evaluated, not optimised, so it has no bound."
 
 
 def cases(problem: PricingProblem) -> list[Case]:
+    """Lists a case for each combination of age profile, elasticity α and age sensitivity β."""
     settings = problem.settings
     return grid(
         "markdown",
@@ -25,6 +26,7 @@ def cases(problem: PricingProblem) -> list[Case]:
 
 
 def solve(problem: PricingProblem, case: Case, shared: None) -> list[Solution]:
+    """Returns a solution for each markdown speed, and marks those on the Pareto front of revenue against waste."""
     began, settings, elasticity = time.perf_counter(), problem.settings, case.parameters["elasticity"]
     cohorts = Cohorts(problem.profiles[case.parameters["profile"]])
     deplete = partial(Depletion, settings, cohorts, elasticity, case.parameters["age_sensitivity"])
@@ -57,7 +59,10 @@ def solve(problem: PricingProblem, case: Case, shared: None) -> list[Solution]:
 
 
 def _halving(deplete: Callable[[float], Depletion], fastest: float) -> dict[str, float | None]:
-    """Waste never rises with γ, so the least γ that halves it is a root."""
+    """Returns the least markdown speed that halves the waste, and the revenue that it loses, or None for both.
+
+    Waste never rises with the speed, so root finding gives that speed if there is one.
+    """
     full_price = deplete(0)
 
     def excess(speed: float) -> float:

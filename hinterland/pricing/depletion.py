@@ -1,7 +1,8 @@
-"""How the opening stock sells down under one markdown.
+"""Computes how the opening stock sells down under one markdown.
 
-With f = 1 − (a/L)^β, a unit of age a has the price p₀ f^γ and sells at the rate D₀ f^(1−αγ). So a cohort that starts
-at age a₀ has sold G(a) − G(a₀) by age a, where G is the integral of that rate, until it is gone or expires.
+A unit of age a and shelf life L has the freshness f = 1 − (a/L)^β. Its price is p₀ f^γ, and it sells at the rate D₀
+f^(1−αγ). So a cohort that starts at age a₀ has sold G(a) − G(a₀) by age a, where G is the integral of that rate, until
+it is sold out or expires.
 """
 
 from itertools import pairwise
@@ -15,6 +16,8 @@ COHORTS, AGES, BINS = 1000, 4000, 20
 
 
 class Cohorts:
+    """Divides the opening stock into narrow bands of age, each with its middle `age`, its `width` and its `density`."""
+
     def __init__(self, profile: np.ndarray) -> None:
         ages, densities = profile
         shares = np.diff(ages) / (ages[-1] - ages[0])
@@ -28,6 +31,8 @@ class Cohorts:
 
 
 class Depletion:
+    """Works out, for one markdown speed, the age at which each cohort sells out and how much of it is wasted."""
+
     def __init__(
         self, settings: Pricing, cohorts: Cohorts, elasticity: float, sensitivity: float, speed: float
     ) -> None:
@@ -47,7 +52,10 @@ class Depletion:
         self.wasted = np.maximum(sold_out_at - demand[-1], 0) * cohorts.width
 
     def total(self, name: str, until: np.ndarray | None = None) -> np.ndarray:
-        """Over all cohorts, each up to its age in the last axis of `until`, or to its end."""
+        """Sums "sales", "revenue" or the "ages" of the units sold over all cohorts.
+
+        Each cohort counts until it is gone, or up to its age in the last axis of `until` if that is sooner.
+        """
         ages = self.last_age if until is None else np.clip(until, self.cohorts.age, self.last_age)
         integral = self.integrals[name]
         return (
@@ -56,6 +64,7 @@ class Depletion:
         ).sum(axis=-1)
 
     def curves(self) -> pl.DataFrame:
+        """Returns the table of sales, revenue and waste in bins of age and in bins of time."""
         edges = np.linspace(0, self.life, BINS + 1)
         by_age, by_time = edges[:, None], edges[:, None] + self.cohorts.age
         waste_by_age = np.append(np.zeros(BINS - 1), self.wasted.sum())

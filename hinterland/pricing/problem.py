@@ -1,4 +1,4 @@
-"""The pricing problem's data: the opening stock's shape over age, for each profile."""
+"""Builds the pricing problem's data from a study: how the opening stock is spread over age in each profile."""
 
 from dataclasses import dataclass
 
@@ -10,17 +10,20 @@ from hinterland.inputs.settings.pricing import Pricing
 from hinterland.inputs.study import Study
 
 PUBLISHED = {"uniform": ((0, 1), (1, 1)), "plateau": ((0, 1), (0.5, 1), (1, 0)), "falling": ((0, 1), (1, 0))}
-"""Corners of each profile: age as a share of the shelf life, and relative density."""
+"""These are the built-in age profiles. Each corner is an age, as a share of the shelf life, and a relative density."""
 
 
 @dataclass(frozen=True)
 class PricingProblem:
+    """Holds the pricing settings and the age profiles that are to be evaluated."""
+
     settings: Pricing
     profiles: dict[str, np.ndarray]
-    """Two rows: the ages of the corners, and the units for each unit of age there."""
+    """Each profile has two rows: the ages of its corners, and the density there in units of stock per unit of age."""
 
 
 def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> PricingProblem:
+    """Builds the pricing problem, with each profile scaled to the stock, and reports any input that it cannot use."""
     settings = study.settings.pricing
     assert settings is not None
     rows = study.table(settings, "age_profiles")

@@ -1,4 +1,4 @@
-"""Recomputes a supply chain's balances, capacities, KPIs and columns from its rows alone."""
+"""Audits a supply-chain plan by recomputing its balances, capacities, KPIs and columns from its rows alone."""
 
 import math
 from collections import defaultdict
@@ -10,12 +10,14 @@ from hinterland.results import Solution
 from hinterland.supply_chain.problem import SupplyChainProblem
 
 Amounts = defaultdict[tuple[str, str], float]
-"""By site and item."""
+"""Holds a number of units for each site and item."""
 
 _FLOW = ("origin", "destination", "item", "boxes")
 
 
 class SupplyChainAudit:
+    """Checks the solutions of one supply-chain problem. Calling it with a solution returns the faults that it finds."""
+
     def __init__(self, problem: SupplyChainProblem) -> None:
         self.problem = problem
         self.arcs = {
@@ -55,11 +57,11 @@ class SupplyChainAudit:
         return ledger.close(solution)
 
     def together(self, solutions: Sequence[Solution]) -> list[str]:
-        """The faults in what one case's solutions say of each other."""
+        """Returns the faults of the Pareto front as a whole, which no single solution shows."""
         return front_faults(solutions, "co2_kg", self.problem.arcs.height)
 
     def _check_balances(self, ledger: Ledger, flows: list[tuple]) -> Amounts:
-        """Returns what is sent."""
+        """Checks the balances and capacities, and returns how much each facility sends of each item."""
         due: Amounts = defaultdict(float, {row[:2]: row[2] for row in self.problem.demand.rows()})
         sent: Amounts = defaultdict(float)
         received: Amounts = defaultdict(float)
@@ -79,7 +81,7 @@ class SupplyChainAudit:
         return sent
 
     def _use(self, opened: list[str], sent: Amounts) -> dict[str, list[float]]:
-        """A facility's utilisation is that of its fullest capacity, among the items that it sends."""
+        """Returns each open facility's throughput, and its highest utilisation among the items that it sends."""
         throughput: dict[str, float] = defaultdict(float)
         shares = defaultdict(list)
         for (site, item), units in sent.items():

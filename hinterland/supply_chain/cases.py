@@ -1,4 +1,4 @@
-"""The front of cost against CO₂, and each of its points as a plan."""
+"""Traces the Pareto front of cost against CO₂, and turns each of its points into a plan."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -26,16 +26,18 @@ COST, CO2 = {"cost": 1.0}, {"co2_kg": 1.0}
 
 
 def cases(problem: SupplyChainProblem) -> list[Case]:
+    """Lists the model's only case, which is the Pareto front."""
     return [Case("pareto")]
 
 
 @collector_paused()
 def space_of(problem: SupplyChainProblem) -> Space:
+    """Formulates and compiles the problem."""
     return Space.of(compile_model(formulate(problem)), sum(problem.needs.values()))
 
 
 def solve(problem: SupplyChainProblem, case: Case, shared: None) -> list[Solution]:
-    """Building the model counts against each point's time limit."""
+    """Returns a solution for each point of the front. Building the model counts against each point's time limit."""
     settings, groundwork = problem.settings, Deadline(problem.settings.time_limit)
     allowed, space, remark = _without_forbidden(problem, groundwork.share(1 / 2))
     front = Front(_optimiser(allowed, space), COST, CO2, groundwork.remaining)
@@ -52,7 +54,10 @@ def _optimiser(problem: SupplyChainProblem, space: Space) -> Optimiser:
 
 
 def _without_forbidden(problem: SupplyChainProblem, deadline: Deadline) -> tuple[SupplyChainProblem, Space, str | None]:
-    """Without the routes and facilities whose price is meant to forbid them, unless the cheapest plan needs them."""
+    """Returns the problem without routes and facilities that are priced to forbid them, its model, and a remark.
+
+    Those that the cheapest plan needs are kept.
+    """
     space = space_of(problem)
     left = prohibitive_prices.allowed(
         problem.arcs, problem.facilities, lambda: cheapest_use(_optimiser(problem, space), space, deadline)
@@ -89,5 +94,6 @@ def _solution(problem: SupplyChainProblem, space: Space, point: Point) -> Soluti
 
 
 def program(problem: SupplyChainProblem, case: Case, kpis: Mapping[str, float]) -> Program:
+    """Returns the program that minimises cost within the case's limit on CO₂, for export to another solver."""
     _, space, _ = _without_forbidden(problem, Deadline())
     return space.stating(limited(COST, CO2, case.parameters.get("impact_limit")))

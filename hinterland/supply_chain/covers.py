@@ -1,6 +1,7 @@
-"""Cuts known in advance: what the open facilities must offer for there to be any plan.
+"""Builds feasibility cuts in advance, which say what capacity the open facilities must offer for any plan to exist.
 
-Routing would find them too, but one design at a time. Each is a row of `offers` with offers · open ≥ 1.
+The Benders subproblem would find these cuts too, but only one design at a time. Each cut is a row of `offers`, and
+requires offers · open ≥ 1.
 """
 
 from collections import defaultdict
@@ -14,13 +15,16 @@ from hinterland.supply_chain.formulation import room
 from hinterland.supply_chain.problem import SupplyChainProblem
 
 TIGHTEST_ORDERS = 60
-"""Each row slows the master, so only so many orders get one. Routing finds any other that a design leaves short."""
+"""Only this many orders get a cut of their own, because each row slows the master problem.
+
+The subproblem finds any other order that a design leaves short.
+"""
 TANGENTS = 7
 ROUNDING = 1e-9
 
 
 def cover_cuts(problem: SupplyChainProblem, space: Space) -> np.ndarray:
-    """As the master holds them: a·(design, measures) ≤ b."""
+    """Returns the cuts in the master problem's form: each row holds a and then b, for a·(design, measures) ≤ b."""
     number = {site: place for place, site in enumerate(problem.facilities["id"])}
     arcs = problem.arcs.select(
         "destination",
@@ -40,7 +44,7 @@ def cover_cuts(problem: SupplyChainProblem, space: Space) -> np.ndarray:
 
 
 def _room_for_items(problem: SupplyChainProblem, number: dict[str, int]) -> np.ndarray:
-    """Each echelon has room for all of an item."""
+    """Returns rows that require the open facilities of each echelon to have capacity for all that is needed of an item."""
     needs, kinds = problem.needs, problem.facilities["kind"].to_list()
     offers: dict[tuple[str, str], np.ndarray] = defaultdict(lambda: np.zeros(len(number)))
     for (site, item), most in room(problem).items():
@@ -50,7 +54,7 @@ def _room_for_items(problem: SupplyChainProblem, number: dict[str, int]) -> np.n
 
 
 def _routes_to_orders(problem: SupplyChainProblem, arcs: pl.DataFrame, facilities: int) -> np.ndarray:
-    """The routes from open warehouses can carry each order."""
+    """Returns rows that require the routes from open warehouses to have capacity for each order."""
     orders = problem.demand.with_row_index("order")
     routes = arcs.join(orders, left_on=["destination", "item"], right_on=["customer", "product"])
     offers = np.zeros((orders.height, facilities))
@@ -59,7 +63,7 @@ def _routes_to_orders(problem: SupplyChainProblem, arcs: pl.DataFrame, facilitie
 
 
 def _routes_between_echelons(problem: SupplyChainProblem, arcs: pl.DataFrame) -> list[np.ndarray]:
-    """All of an item goes from one echelon to the next, on routes that are open at both ends."""
+    """Returns rows that require routes with both ends open to carry all of an item from one echelon to the next."""
     needs, facilities, offers = problem.needs, problem.facilities.height, []
     for (item,), routes in arcs.drop_nulls("target").group_by("item", maintain_order=True):
         if needs.get(item):
@@ -70,12 +74,15 @@ def _routes_between_echelons(problem: SupplyChainProblem, arcs: pl.DataFrame) ->
 
 
 def tangents(shares: np.ndarray) -> list[np.ndarray]:
-    """Linear rows that follow from open · shares · open ≥ 1, where `shares` is by origin and destination.
+    """Returns linear rows that follow from open · shares · open ≥ 1, where `shares` is by origin and destination.
 
-    Let a and b be the parts of all capacity whose origin, and whose destination, is open. Were each route's capacity
-    the product of its ends' parts, the open routes would carry total × a × b. What the routes differ from that by sums
-    to 0 along each row and column, so a design may be centred on ½, and the spectral norm bounds what it adds.
-    Hence a × b ≥ some `least`. That region is convex, and each tangent a / a₀ + b / b₀ ≥ 2 with a₀ b₀ = least holds.
+    Let a be the share of all route capacity whose origin is open, and b the share whose destination is open. If each
+    route's capacity were proportional to the product of its two ends' shares, the open routes would carry total × a ×
+    b. The routes' deviations from that sum to 0 along each row and column. So a design may be centred on ½, and the
+    spectral norm of the deviations bounds what they add.
+
+    It follows that a × b ≥ `least`. That region is convex, so each tangent a / a₀ + b / b₀ ≥ 2 with a₀ b₀ = least is a
+    valid cut.
     """
     total = shares.sum()
     if total <= 1:

@@ -19,6 +19,7 @@ from hinterland.supply_chain.problem import SupplyChainProblem
 
 
 def formulate(problem: SupplyChainProblem) -> ConcreteModel:
+    """Builds the Pyomo model, with all its rules and both objectives."""
     model = new_model()
     add_decisions(model, problem)
     serve_customers(model, problem)
@@ -31,7 +32,7 @@ def formulate(problem: SupplyChainProblem) -> ConcreteModel:
 
 
 def room(problem: SupplyChainProblem) -> dict[tuple[str, str], float]:
-    """The most of an item that a facility sends: its capacity, and never more than all demand needs."""
+    """Returns the most of each item that each facility can send: its capacity, capped at what all demand needs."""
     needs = problem.needs
     return {
         (site, item): min(needs[item] if capacity is None else capacity, needs[item]) if item in needs else 0.0
@@ -40,6 +41,7 @@ def room(problem: SupplyChainProblem) -> dict[tuple[str, str], float]:
 
 
 def add_decisions(model: Any, problem: SupplyChainProblem) -> None:
+    """Adds the variables: `open` for each facility, and `flow` for each item on each route."""
     needs, demand = problem.needs, {row[:2]: row[2] for row in problem.demand.rows()}
     model.kind = dict(problem.facilities["id", "kind"].rows())
     model.open = Var(list(model.kind), domain=Binary, bounds=forced_bounds(problem.facilities))
@@ -54,16 +56,19 @@ def add_decisions(model: Any, problem: SupplyChainProblem) -> None:
 
 
 def serve_customers(model: Any, problem: SupplyChainProblem) -> None:
+    """Makes each customer receive exactly its demand for each product."""
     demand = {row[:2]: row[2] for row in problem.demand.rows()}
     model.serve = Constraint(list(demand), rule=lambda m, *key: total(m, m.arriving[key]) == demand[key])
 
 
 def balance_warehouses(model: Any, problem: SupplyChainProblem) -> None:
+    """Makes each warehouse send out as much of each product as it receives."""
     handled = [key for key in problem.capabilities["site", "item"].rows() if model.kind[key[0]] == "warehouse"]
     model.pass_through = Constraint(handled, rule=lambda m, *key: total(m, m.arriving[key]) == total(m, m.leaving[key]))
 
 
 def supply_plants(model: Any, problem: SupplyChainProblem) -> None:
+    """Makes each plant receive the components that its products need, according to the bill of materials."""
     used: dict[tuple[str, str], list[Any]] = defaultdict(list)
     made = problem.capabilities.join(problem.materials, left_on="item", right_on="product", maintain_order="left_right")
     for site, product, component, quantity in made["site", "item", "component", "quantity"].rows():
@@ -73,6 +78,7 @@ def supply_plants(model: Any, problem: SupplyChainProblem) -> None:
 
 
 def limit_facilities(model: Any, problem: SupplyChainProblem) -> None:
+    """Keeps what each facility sends of an item within its capacity. A closed facility sends nothing."""
     most = room(problem)
     model.capacity = Constraint(
         list(most), rule=lambda m, site, item: total(m, m.leaving[site, item]) <= most[site, item] * m.open[site]
@@ -80,11 +86,14 @@ def limit_facilities(model: Any, problem: SupplyChainProblem) -> None:
 
 
 def limit_routes(model: Any, problem: SupplyChainProblem) -> None:
+    """Bounds each flow by its route's capacity, if the route has one."""
     for *arc, capacity in problem.arcs["origin", "destination", "item", "capacity"].drop_nulls().rows():
         model.flow[*arc].setub(min(model.flow[*arc].ub, capacity))
 
 
 def add_objectives(model: Any, problem: SupplyChainProblem) -> None:
+    """Adds the two objectives: cost and CO₂."""
+
     def along_arcs(column: str) -> Any:
         return total(model, (rate * flow for rate, flow in zip(problem.arcs[column], model.flow.values(), strict=True)))
 

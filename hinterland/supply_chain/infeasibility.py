@@ -1,4 +1,4 @@
-"""Why a supply chain cannot meet its demand."""
+"""Explains why a supply chain cannot meet its demand."""
 
 import math
 
@@ -13,6 +13,7 @@ from hinterland.supply_chain.problem import SupplyChainProblem
 
 
 def obstacle(problem: SupplyChainProblem) -> str | None:
+    """Returns a reason why no plan exists, if an order has no route or an echelon has too little capacity."""
     unreached = problem.demand.join(
         problem.arcs, left_on=["customer", "product"], right_on=["destination", "item"], how="anti"
     )
@@ -33,6 +34,7 @@ def obstacle(problem: SupplyChainProblem) -> str | None:
 
 
 def explain(problem: SupplyChainProblem) -> str:
+    """Returns the message for an infeasible problem, with the further capacity or routes that would give it a plan."""
     model = formulate(problem)
     limits = {arc[:3]: arc[3] for arc in problem.arcs["origin", "destination", "item", "capacity"].drop_nulls().rows()}
     model.route = Constraint(list(limits), rule=lambda m, *arc: m.flow[arc] <= limits[arc])

@@ -1,4 +1,4 @@
-"""The supply-chain problem's data: facilities, what they can send, bills of materials, demand and arcs."""
+"""Builds the supply-chain problem's data from a study: facilities, capabilities, materials, demand and arcs."""
 
 from dataclasses import dataclass
 
@@ -18,21 +18,23 @@ NEXT_ECHELON = {"supplier": "plant", "plant": "warehouse", "warehouse": "custome
 
 @dataclass(frozen=True)
 class SupplyChainProblem:
+    """Holds everything that the supply-chain model needs from a study."""
+
     settings: SupplyChain
     facilities: pl.DataFrame
-    """id, kind, force and fixed_cost."""
+    """Each supplier, plant and warehouse has an id, kind, force and fixed_cost."""
     capabilities: pl.DataFrame
-    """site, item and capacity."""
+    """Each row says that a `site` can send an `item`, up to a `capacity`."""
     materials: pl.DataFrame
-    """product, component and quantity."""
+    """Each row says that one unit of a `product` needs a `quantity` of a `component`."""
     demand: pl.DataFrame
-    """customer, product and quantity."""
+    """Each row says that a `customer` orders a `quantity` of a `product`."""
     arcs: pl.DataFrame
-    """origin, destination, item, cost, capacity, and co2_kg of both the origin and the route."""
+    """Each arc has an origin, destination, item, cost, capacity and co2_kg, which adds the origin's to the route's."""
 
     @property
     def needs(self) -> dict[str, float]:
-        """How much of each product and component all demand comes to."""
+        """Returns how much of each product and each component is needed to meet all demand."""
         needs: dict[str, float] = {}
         for product, quantity in self.demand["product", "quantity"].rows():
             needs[product] = needs.get(product, 0) + quantity
@@ -42,6 +44,7 @@ class SupplyChainProblem:
 
 
 def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> SupplyChainProblem:
+    """Builds the supply-chain problem from a study, and reports any input that it cannot use."""
     settings = study.settings.supply_chain
     assert settings is not None
     sites, capabilities, materials, demand, routes = (study.table(settings, role) for role in settings.needs)

@@ -1,4 +1,4 @@
-"""How the supply-chain model falls apart by facility: one knapsack for each item that it sends."""
+"""Describes how the supply-chain model decomposes by facility, with one knapsack for each item that it sends."""
 
 from dataclasses import dataclass
 
@@ -14,8 +14,10 @@ from hinterland.supply_chain.problem import SupplyChainProblem
 
 @dataclass(frozen=True)
 class Knapsacks:
+    """Finds the best use of each facility. Called with the columns' prices, it returns each facility's least cost."""
+
     columns: np.ndarray
-    """For each facility and item, its arcs' columns, padded with −1."""
+    """Each row holds the columns of the arcs on which one facility sends one item, padded with −1."""
     sizes: np.ndarray
     room: np.ndarray
     facility: np.ndarray
@@ -27,6 +29,7 @@ class Knapsacks:
 
 
 def structure(problem: SupplyChainProblem, program: Program) -> Structure:
+    """Tells the Benders method which columns and rows belong to each facility, and how to find its best use."""
     number, most = {site: place for place, site in enumerate(problem.facilities["id"])}, room(problem)
     gate = np.full(program.width, -1)
     gate[program["flow"]] = problem.arcs["origin"].replace_strict(number).to_numpy()

@@ -1,4 +1,4 @@
-"""Recomputes a depot plan's rules, KPIs and columns from its rows alone."""
+"""Audits a depot plan by recomputing its rules, KPIs and columns from its rows alone."""
 
 from collections.abc import Mapping, Sequence
 
@@ -16,6 +16,8 @@ from hinterland.results import BASELINE, PREVIOUS, Solution
 
 
 class DepotAudit:
+    """Checks the solutions of one depot problem. Calling it with a solution returns the faults that it finds."""
+
     def __init__(self, problem: DepotProblem) -> None:
         self.problem, self.atlas = problem, atlas_of(problem)
         self.forces = dict(problem.depots["id", "force"].rows())
@@ -28,7 +30,7 @@ class DepotAudit:
             return ["it uses a lane or a depot that does not exist"]
 
     def together(self, solutions: Sequence[Solution]) -> list[str]:
-        """The faults in what one case's solutions say of each other."""
+        """Returns the faults that show only across a case's solutions: in a Pareto front, or in the ranking."""
         return front_faults(solutions, "impact", self.problem.lanes.height) + ranking_faults(solutions)
 
     def _faults(self, solution: Solution, forces: Mapping[str, str | None]) -> list[str]:
@@ -63,7 +65,7 @@ class DepotAudit:
             ledger.controls(sizes, self.existing, self.problem.settings)
 
     def _check_figures(self, ledger: Ledger, solution: Solution, plan: Traffic) -> dict[str, float]:
-        """Returns the objectives' values."""
+        """Checks the plan's KPIs and computed columns, and returns the recomputed value of each objective."""
         problem, depots, boxes, moves = self.problem, self.atlas.depots, plan.boxes, plan.moves
         costs, km, capacity = boxes * plan.of_lanes("empty_cost"), plan.of_lanes("km"), plan.of_sizes("flow_capacity")
         by_lane = {"cost": costs, "km": km, "estimated": plan.of_lanes("estimated")}
@@ -93,7 +95,7 @@ class DepotAudit:
         return objectives
 
     def _check_site_values(self, ledger: Ledger, solution: Solution) -> None:
-        """Each figure is that of a whole plan, which is audited like any other."""
+        """Checks the table `site_values`. Each of its rows describes a whole plan, which is audited like any other."""
         stated, opened = solution.tables["site_values"], set(solution.tables["open_sites"]["site"])
         ledger.require(sorted(stated["site"]) == sorted(self.forces), "site_values must have each depot once")
         plans = [solution.evidence["flipped"][site] for site in stated["site"]]

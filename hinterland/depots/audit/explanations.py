@@ -1,4 +1,4 @@
-"""The part of the depots' audit that checks the costs by customer and the outages."""
+"""Audits the tables that explain a depot plan: the costs by customer and the outages."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -13,6 +13,7 @@ from hinterland.results import Solution
 
 
 def check_customer_costs(ledger: Ledger, stated: pl.DataFrame, plan: Traffic, cost: float) -> None:
+    """Checks each customer's share of the cost, and that the shares add up to the plan's cost."""
     atlas, names = plan.atlas, list(plan.atlas.place)
     handling = plan.moves * plan.of_sizes("handling_cost")
     own = plan.of_sizes("fixed_cost") + atlas.depots["opening_cost"][plan.places] + handling
@@ -40,6 +41,7 @@ def check_customer_costs(ledger: Ledger, stated: pl.DataFrame, plan: Traffic, co
 
 
 def check_outages(ledger: Ledger, solution: Solution, atlas: Atlas) -> None:
+    """Checks that the flows of each outage obey the rules and give the figures in the table `outages`."""
     opened, demand = solution.tables["open_sites"], atlas.problem.demand.select(WAYS).to_numpy()
     planned, costs, boxes = _running_cost(atlas.traffic(solution.tables["flows"], opened)), {}, {}
     for site in (None, *opened["site"]):

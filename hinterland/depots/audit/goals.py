@@ -1,4 +1,4 @@
-"""The part of the depots' audit that checks a plan against its case: the objective, limits, memberships and levels."""
+"""Audits a depot plan against the goal of its case: the objective, limits, memberships and levels."""
 
 from collections.abc import Collection, Mapping
 
@@ -9,13 +9,13 @@ from hinterland.inputs.settings.depots import Depots
 from hinterland.results import Solution, Status
 
 NO_RANGE = 1e-8
-"""Where best and worst differ by this share or less, the membership is 1."""
+"""If an objective's best and worst values differ by this share or less, its membership is 1."""
 ROUNDING = 2e-7
-"""The share of an objective's value by which a solver may miss a limit on it."""
+"""A solver may miss a limit on an objective by this share of the objective's value."""
 
 
 def check_goal(ledger: Ledger, solution: Solution, settings: Depots, objectives: Mapping[str, float]) -> None:
-    """`objectives` come from the plan's rows."""
+    """Checks the solution's objective and its case's limits against `objectives`, which come from the plan's rows."""
     label, parameters, values = solution.label, solution.parameters, dict(objectives)
     if "site_weight" in parameters:
         values["impact"] = values["transport_impact"] + parameters["site_weight"] * values["site_impact"]
@@ -36,9 +36,10 @@ def check_goal(ledger: Ledger, solution: Solution, settings: Depots, objectives:
 def _check_memberships(
     ledger: Ledger, solution: Solution, settings: Depots, values: Mapping[str, float], names: Collection[str]
 ) -> tuple[dict[str, float], dict[str, float]]:
-    """Returns the memberships, and how far the rounding of each one's objective can move it.
+    """Checks the memberships and returns them, with how far the rounding of each objective can move its membership.
 
-    Best and worst belong to other plans. They must be in order, give the membership, and not be beaten by this plan.
+    An objective's best and worst values come from other plans, so they cannot be recomputed. They must be in order and
+    give the stated membership, and this plan must not beat a best value that is proven.
     """
     memberships, doubts = {}, {}
     for name in names:

@@ -1,4 +1,7 @@
-"""A depot plan's rows as arrays, for its audit. Arrays by site hold the depots, the seaports, then the customers."""
+"""Holds a depot problem and a plan as arrays, for the audit.
+
+An array by site lists the depots first, then the seaports, and then the customers.
+"""
 
 from dataclasses import dataclass
 
@@ -14,11 +17,11 @@ WAYS = ("imports", "exports")
 
 
 class Unknown(Exception):
-    """The plan names something that the problem does not have."""
+    """Is raised when a plan names a lane, depot, size or container type that the problem does not have."""
 
 
 class Atlas:
-    """The problem's own data, by number."""
+    """Numbers the problem's sites, lanes, sizes and container types, and holds their data as arrays."""
 
     def __init__(self, problem: DepotProblem) -> None:
         self.problem, lanes = problem, problem.lanes
@@ -44,7 +47,7 @@ class Atlas:
         self.slack = residual(problem.boxes)
 
     def by_site(self, demand: pl.DataFrame) -> np.ndarray:
-        """Rows of demand by way, site and type, counted at the customer and again at the seaport."""
+        """Sums demand by direction, site and type. Each box counts at its customer and again at its seaport."""
         boxes = np.zeros((len(WAYS), len(self.place), len(self.type_number)))
         types = [self.type_number[kind or None] for kind in demand["container_type"]]
         for way, name in enumerate(WAYS):
@@ -66,6 +69,7 @@ class Atlas:
         return self.by_key[found]
 
     def traffic(self, flows: pl.DataFrame, opened: pl.DataFrame) -> "Traffic":
+        """Converts a plan's flows and open depots to arrays, or raises `Unknown` if they do not fit the problem."""
         kinds = flows["container_type"].to_list() if self.problem.types else [None] * flows.height
         try:
             lanes = self._lane_numbers(flows)
@@ -80,40 +84,46 @@ class Atlas:
 
 @once_for_each
 def atlas_of(problem: DepotProblem) -> Atlas:
+    """Returns the problem's arrays, which are built once for each problem."""
     return Atlas(problem)
 
 
 @dataclass(frozen=True)
 class Traffic:
+    """Holds one plan's flows and open depots as arrays."""
+
     atlas: Atlas
     boxes: np.ndarray
     lanes: np.ndarray
     types: np.ndarray
-    """Those three are by flow."""
+    """`boxes`, `lanes` and `types` have an entry for each flow."""
     sizes: np.ndarray
     places: np.ndarray
-    """Those two are by open depot."""
+    """`sizes` and `places` have an entry for each open depot: the number of its size and the number of its site."""
     needs: np.ndarray
-    """The demand that it serves, by way, site and type."""
+    """This is the demand that the plan must serve, by direction (imports or exports), site and type."""
 
     @property
     def origins(self) -> np.ndarray:
+        """Returns the number of the site at which each flow starts."""
         return np.asarray(self.atlas.origin[self.lanes])
 
     @property
     def destinations(self) -> np.ndarray:
+        """Returns the number of the site at which each flow ends."""
         return np.asarray(self.atlas.destination[self.lanes])
 
     def goes(self, from_kind: str, to_kind: str) -> np.ndarray:
-        """Which flows run between sites of these kinds."""
+        """Marks the flows that run from a site of one kind to a site of the other."""
         kind = self.atlas.kind
         return np.asarray((kind == from_kind)[self.origins] & (kind == to_kind)[self.destinations])
 
     def sent(self, only: np.ndarray | bool = True) -> np.ndarray:
-        """By site and type."""
+        """Returns the boxes sent, by site and type, on the flows that `only` marks."""
         return self._summed(self.origins, only)
 
     def received(self, only: np.ndarray | bool = True) -> np.ndarray:
+        """Returns the boxes received, by site and type, on the flows that `only` marks."""
         return self._summed(self.destinations, only)
 
     def _summed(self, sites: np.ndarray, only: np.ndarray | bool) -> np.ndarray:
@@ -122,13 +132,15 @@ class Traffic:
 
     @property
     def moves(self) -> np.ndarray:
-        """By open depot."""
+        """Returns each open depot's moves, which are twice the boxes that it receives."""
         return np.asarray(2 * self.received().sum(axis=1)[self.places])
 
     def of_lanes(self, column: str) -> np.ndarray:
+        """Returns this column of the lanes, with an entry for each flow."""
         return np.asarray(self.atlas.lanes[column][self.lanes])
 
     def of_sizes(self, column: str) -> np.ndarray:
+        """Returns this column of the sizes, with an entry for each open depot."""
         return np.asarray(self.atlas.sizes[column][self.sizes])
 
 

@@ -1,4 +1,4 @@
-"""One check for each of the depot model's rules, from a plan's rows alone."""
+"""Checks each of the depot model's rules, using only the problem's data and a plan's rows."""
 
 from collections.abc import Collection
 
@@ -12,6 +12,7 @@ NOT_IN_AN_OUTAGE = ("min_throughput", "single_source")
 
 
 def check_rules(ledger: Ledger, plan: Traffic, tolerance: float, lapsed: Collection[str] = ()) -> None:
+    """Checks the plan's flows against every rule that is not named in `lapsed`."""
     settings = plan.atlas.problem.settings
     check_balances(ledger, plan)
     check_throughput(ledger, plan, tolerance)
@@ -25,6 +26,7 @@ def check_rules(ledger: Ledger, plan: Traffic, tolerance: float, lapsed: Collect
 
 
 def check_balances(ledger: Ledger, plan: Traffic) -> None:
+    """Checks that customers are served, and that depots and seaports are in balance for each container type."""
     atlas, sent, received, (imports, exports) = plan.atlas, plan.sent(), plan.received(), plan.needs
     customers, depots, ports = atlas.at_customers, atlas.at_depots, atlas.at_seaports
     ledger.equal("what a customer sends", sent[customers], imports[customers], slack=atlas.slack)
@@ -35,6 +37,7 @@ def check_balances(ledger: Ledger, plan: Traffic) -> None:
 
 
 def check_throughput(ledger: Ledger, plan: Traffic, tolerance: float) -> None:
+    """Checks that depots and seaports keep within their capacities, and that closed depots receive nothing."""
     atlas, sent, received = plan.atlas, plan.sent().sum(axis=1), plan.received().sum(axis=1)
     room = np.zeros(len(atlas.at_depots))
     room[plan.places] = tolerance * plan.of_sizes("flow_capacity") / 2
@@ -44,11 +47,13 @@ def check_throughput(ledger: Ledger, plan: Traffic, tolerance: float) -> None:
 
 
 def check_street_turns(ledger: Ledger, plan: Traffic, share: float) -> None:
+    """Checks that no importer sends more than this share of its boxes straight to other customers."""
     turned, imports = plan.sent(plan.goes("customer", "customer")).sum(axis=1), plan.atlas.needs[0].sum(axis=1)
     ledger.at_most("an importer's street turns", turned, share * imports, slack=plan.atlas.slack)
 
 
 def check_minimums(ledger: Ledger, plan: Traffic) -> None:
+    """Checks that each open depot meets its minimum throughput, and not by shuttling boxes to and from seaports."""
     atlas = plan.atlas
     if atlas.has_minimum.any():
         ledger.at_most("a depot's min_throughput", plan.of_sizes("min_throughput"), plan.moves, slack=2 * atlas.slack)
@@ -58,11 +63,13 @@ def check_minimums(ledger: Ledger, plan: Traffic) -> None:
 
 
 def check_service_distance(ledger: Ledger, plan: Traffic, most_km: float) -> None:
+    """Checks that no flow between a customer and a depot is longer than `most_km`. Lanes without km pass."""
     km = plan.of_lanes("km")[plan.goes("customer", "depot") | plan.goes("depot", "customer")]
     ledger.at_most("the km between a customer and its depot", km[~np.isnan(km)], most_km)
 
 
 def check_one_source(ledger: Ledger, plan: Traffic) -> None:
+    """Checks that each customer uses at most one depot or seaport."""
     from_customer, to_customer = (plan.atlas.kind[end] == "customer" for end in (plan.origins, plan.destinations))
     counts = (from_customer != to_customer) & (plan.boxes > plan.atlas.slack)
     pairs = np.where(from_customer, [plan.origins, plan.destinations], [plan.destinations, plan.origins])
