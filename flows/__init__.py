@@ -5,6 +5,12 @@ this package turns telemetry off, unless the user has set it otherwise.
 """
 
 import os
+import pkgutil
+
+import hinterland  # noqa: F401  Importing it makes the old names of moved modules importable.
+
+# A user may have a folder of the same name. This lets their modules be imported from it beside ours.
+__path__ = pkgutil.extend_path(__path__, __name__)
 
 for _name, _value in {
     "DO_NOT_TRACK": "1",

@@ -9,9 +9,10 @@ Each public name here is imported when it is first used, because every command p
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from hinterland import _memory_limits
+from hinterland import _memory_limits, _old_imports
 
 _memory_limits.spare_addresses()  # This must come before Polars is imported, and every import of ours starts here.
+_old_imports.install()
 
 __all__ = ["StudyError", "StudyWarning", "load_study", "solve", "study_from"]
 __version__: str

@@ -20,7 +20,12 @@ def modules_after(code):
 
 def test_importing_it_loads_nothing_else():
     loaded = modules_after("import hinterland; dir(hinterland)")
-    assert {name for name in loaded if name.partition(".")[0] not in sys.stdlib_module_names} == {"hinterland"}
+    assert {name for name in loaded if name.partition(".")[0] not in sys.stdlib_module_names} == {
+        "hinterland",
+        "hinterland._memory_limits",
+        "hinterland._moved",
+        "hinterland._old_imports",
+    }
     assert "importlib.metadata" not in loaded
 
 

@@ -1,0 +1,95 @@
+"""Keeps every released name importable from its old place, by the table in `_moved`.
+
+`from tasks.intake import load_study` still works, for example, although that module is now `hinterland.loading`.
+
+- A moved module is the very same object under both names.
+- A moved package is a stand-in under its old name, because its children may have gone to different places.
+- A module from which a name has gone gets a `__getattr__` that fetches the name from its new place.
+"""
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.machinery import ModuleSpec, PathFinder
+from types import ModuleType
+from typing import Any
+
+from hinterland._moved import MOVED
+
+_OLD_PACKAGES = {old.rpartition(".")[0] for old in MOVED if ":" not in old}
+
+
+def _old_names_by_module() -> dict[str, dict[str, str]]:
+    """Returns, for each of today's modules, the old names that it must serve and where each one is now."""
+    served: dict[str, dict[str, str]] = {}
+    for old, new in MOVED.items():
+        module, _, name = old.partition(":")
+        if name:
+            today = MOVED.get(module, module)
+            served.setdefault(today, {})[name] = new if ":" in new else f"{today}:{new}"
+    return served
+
+
+_OLD_NAMES = _old_names_by_module()
+
+
+class _MovedModules:
+    """Finds and loads a module under its old name. Python asks it last, so a module that really exists comes first."""
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        loader: Any = self
+        return ModuleSpec(name, loader, is_package=name in _OLD_PACKAGES) if name in MOVED else None
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        old, moved = module.__name__, import_module(MOVED[module.__name__])
+        if old not in _OLD_PACKAGES:
+            sys.modules[old] = moved  # Python hands the importer whatever it finds here afterwards.
+            return
+
+        def fetch(name: str) -> object:
+            return import_module(f"{old}.{name}") if f"{old}.{name}" in MOVED else getattr(moved, name)
+
+        vars(module).update(__getattr__=fetch, __doc__=moved.__doc__)
+
+
+class _RenamedNames:
+    """Lets one of today's modules load as usual, and then makes it serve the names that it once had."""
+
+    def find_spec(self, name: str, path: Sequence[str] | None = None, target: Any = None) -> ModuleSpec | None:
+        if name not in _OLD_NAMES or (spec := PathFinder.find_spec(name, path, target)) is None:
+            return None
+        spec.loader = _ServingOldNames(spec.loader)  # type: ignore[assignment]
+        return spec
+
+
+class _ServingOldNames:
+    """Wraps a module's ordinary loader, and adds the module's `__getattr__` once the module has run."""
+
+    def __init__(self, loader: Any) -> None:
+        self._loader = loader
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(object.__getattribute__(self, "_loader"), name)
+
+    def exec_module(self, module: ModuleType) -> None:
+        self._loader.exec_module(module)
+        old_names = _OLD_NAMES[module.__name__]
+
+        def fetch(name: str) -> object:
+            if name == "__all__":  # So that `from module import *` gives the old names too.
+                return [*(own for own in vars(module) if not own.startswith("_")), *old_names]
+            if name not in old_names:
+                raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
+            home, _, new_name = old_names[name].partition(":")
+            return getattr(import_module(home), new_name)
+
+        vars(module)["__getattr__"] = fetch
+
+
+def install() -> None:
+    """Adds both finders to Python's import system. They answer only for the modules that the table names."""
+    sys.meta_path.insert(0, _RenamedNames())
+    sys.meta_path.append(_MovedModules())
