@@ -34,20 +34,26 @@ class ArcSearch:
     @property
     def outcome(self) -> Outcome:
         if self.best is None:
-            return Outcome(Status.INFEASIBLE if math.isinf(self.bound) else Status.NO_PLAN)
+            return Outcome(Status.INFEASIBLE if self.bound == math.inf else Status.NO_PLAN)
         return Outcome(Status.OPTIMAL if self._is_proven else Status.FEASIBLE, self.cost, self.bound, self.best)
 
     @property
     def _is_proven(self) -> bool:
         return within_gap(self.cost, self.bound, max(self.gap, 1e-7), 1e-9)
 
+    @property
+    def _trivial_bound(self) -> float:
+        """No plan costs less than 0, unless the formulation has been given a negative cost or variable."""
+        arcs = self.arcs
+        return 0.0 if min(arcs.offset, arcs.cost.min(initial=0), arcs.lower.min(initial=0)) >= 0 else -math.inf
+
     def run(self, *, with_prices: bool) -> "ArcSearch":
         self.bounded, relaxation = narrowed(self.bounded), Relaxation(self.arcs)
-        reduced = None
+        self.bound, reduced = self._trivial_bound, None
         with suppress(OutOfTime, SolverError):  # The integer programs below go on from wherever this ends.
             if relaxation.solve(self.deadline):
                 least, reduced = relaxation.evidence(self.bounded.upper)
-                self.bound = least if least > 0 else 0.0
+                self.bound = least if least > self.bound else self.bound
                 with suppress(OutOfTime, SolverError):
                     self.prices = relaxation.prices(self.deadline.share(1 / 3)) if with_prices else None
                 self._offer(relaxation.rounded(self.deadline))
@@ -79,11 +85,11 @@ class ArcSearch:
     def _search_all(self, reduced: np.ndarray | None) -> None:
         """A plan costs at least the bound plus each box's reduced cost, so a better one has few where that is high."""
         program = self.bounded
-        if reduced is not None and self.best is not None and self.bound > 0:
+        if reduced is not None and self.best is not None and self.bound > self._trivial_bound:
             dear = np.flatnonzero(program.integer & (reduced > WHOLE))
             upper = program.upper.copy()
             room = self.cost * (1 + 1e-9) - self.bound
-            upper[dear] = np.minimum(upper[dear], np.floor(room / reduced[dear] + WHOLE))
+            upper[dear] = np.minimum(upper[dear], program.lower[dear] + np.floor(room / reduced[dear] + WHOLE))
             program = replace(program, upper=upper)
 
         def show(cost: float, bound: float) -> None:

@@ -1,5 +1,6 @@
 """Solving the arc model, and reading the decisions from its columns."""
 
+import math
 from collections import defaultdict, deque
 from collections.abc import Iterator
 from contextlib import suppress
@@ -13,16 +14,14 @@ from hinterland.repositioning.algorithms.arc_search import ArcSearch
 from hinterland.repositioning.algorithms.decisions import LEASES, MOVES, RIDES, SUPPLIES, Answer, Decisions, Prices
 from hinterland.repositioning.algorithms.relaxation import Relaxation
 from hinterland.repositioning.problem import RepositioningProblem
+from hinterland.repositioning.problem.equipment import ON_HIRE
 from hinterland.solving.highs import Deadline, OutOfTime, SolverError
 from hinterland.solving.program import Program
 from hinterland.solving.scaling import solve_scaled
 
 
 def solve_arcs(problem: RepositioningProblem, arcs: Program, deadline: Deadline) -> Answer:
-    # No box need take one lane twice in a period. Saying so tells the solver how large the numbers are.
-    counts = ("move", "stock", "supply", "aboard", "loaded", "discharged", "leased")
-    bounded = arcs.at_most(np.concatenate([arcs[name] for name in counts]), problem.most_boxes)
-    bounded = bounded.at_most(arcs["below"], problem.targets["boxes"].ceil().to_numpy().max(initial=0))
+    bounded = _with_upper_bounds(problem, arcs)
     if problem.settings.method == "direct":
         outcome = solve_scaled(bounded, problem.settings.gap, deadline, see=progress.post)
         prices = _prices(arcs, deadline) if problem.wants_prices and outcome.values is not None else None
@@ -31,7 +30,7 @@ def solve_arcs(problem: RepositioningProblem, arcs: Program, deadline: Deadline)
         outcome, prices = search.outcome, search.prices
     if outcome.values is None:
         return Answer(outcome.status)
-    values = _without_waste(arcs, outcome.values)
+    values = _tidied(arcs, outcome.values)
 
     def used(variable: str) -> list[tuple[Any, ...]]:
         keys, amounts = arcs.columns[variable].keys, values[arcs[variable]]
@@ -46,6 +45,25 @@ def solve_arcs(problem: RepositioningProblem, arcs: Program, deadline: Deadline)
     return Answer(outcome.status, float(arcs.cost @ values) + arcs.offset, outcome.bound, decisions, prices)
 
 
+def _with_upper_bounds(problem: RepositioningProblem, arcs: Program) -> Program:
+    """Adds upper bounds that some optimal plan keeps to, which tell the solver how large the numbers are.
+
+    No box need take one lane twice in a period, so no column need exceed the number of boxes. That number is read
+    from the compiled rows as well as from the problem, because a changed rule may ask for more than the tables do.
+    """
+
+    def sides(rule: str) -> np.ndarray:
+        rows = arcs.rows[rule].positions if rule in arcs.rows else np.empty(0, int)
+        return np.where(np.isfinite(arcs.row_lower[rows]), arcs.row_lower[rows], arcs.row_upper[rows])
+
+    may_lease = ON_HIRE in problem.leasing["action"]
+    rules = ("collect", "receive", "balance", *("fill", "target") * may_lease)
+    most = max(problem.most_boxes, math.ceil(sum(abs(sides(rule).sum()) for rule in rules)))
+    counts = ("move", "stock", "supply", "aboard", "loaded", "discharged", "leased")
+    bounded = arcs.at_most(np.concatenate([arcs[name] for name in counts]), most)
+    return bounded.at_most(arcs["below"], np.abs(sides("target")).max(initial=0))
+
+
 def _as_tuple(key: Any) -> tuple[Any, ...]:
     return key if isinstance(key, tuple) else (key,)
 
@@ -55,6 +73,17 @@ def _prices(arcs: Program, deadline: Deadline) -> Prices | None:
         if (relaxation := Relaxation(arcs)).solve(deadline):
             return relaxation.prices(deadline)
     return None
+
+
+def _tidied(arcs: Program, values: np.ndarray) -> np.ndarray:
+    """Returns the solution without its waste, unless removing that would break a row, as it may in a changed rule."""
+
+    def violations(solution: np.ndarray) -> np.ndarray:
+        activity = arcs.matrix @ solution
+        return np.asarray(np.maximum(arcs.row_lower - activity, activity - arcs.row_upper).clip(0))
+
+    as_found, tidy = np.where(arcs.integer, values.round(), values), _without_waste(arcs, values)
+    return tidy if (violations(tidy) <= violations(as_found) + 1e-6).all() else as_found
 
 
 def _without_waste(arcs: Program, values: np.ndarray) -> np.ndarray:

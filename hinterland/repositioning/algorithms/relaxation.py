@@ -97,7 +97,7 @@ class Relaxation:
                 return None
             undealt &= ~due
             columns, shares = _dealt(sizes[due], capacity[due], values)
-            self.solver.bound_columns(columns, program.lower[columns], shares)
+            self.solver.bound_columns(columns, program.lower[columns], np.minimum(shares, program.upper[columns]))
             if not self.solver.solve_linear(deadline):
                 return None
             values = self.solver.values[: program.width]
