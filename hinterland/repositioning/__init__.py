@@ -1,4 +1,4 @@
-"""Repositioning: which empty boxes to move where and when, by type and condition."""
+"""The repositioning model decides which empty boxes to move where and when, by container type and condition."""
 
 from hinterland.core.model import Model
 from hinterland.repositioning.audit import RepositioningAudit

@@ -1,4 +1,4 @@
-"""One case for each α, β and γ, solved by paths or by the arc model."""
+"""Lists the planning cases, and solves each by column generation over paths or by the arc model."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -28,6 +28,10 @@ OUT_OF_PATIENCE = (
 
 
 def cases(problem: RepositioningProblem) -> list[Case]:
+    """Lists one case for each combination of budget risk, storage confidence and lane confidence (α, β and γ).
+
+    If there is only one case and the study has no beliefs, its parameters are marked as having no effect.
+    """
     settings = problem.settings
     found = grid(
         "min_cost",
@@ -41,6 +45,7 @@ def cases(problem: RepositioningProblem) -> list[Case]:
 
 
 def solve(problem: RepositioningProblem, case: Case, shared: None) -> list[Solution]:
+    """Solves one case and returns its plan with KPIs and tables, or the reason why there is no plan."""
     deadline = Deadline(problem.settings.time_limit)
     values = values_for(problem.beliefs, problem.sites, problem.lanes, case.parameters)
     answer = decide(steered(problem), values, deadline)
@@ -71,7 +76,10 @@ def solve(problem: RepositioningProblem, case: Case, shared: None) -> list[Solut
 
 
 def decide(problem: RepositioningProblem, values: Values, deadline: Deadline) -> Answer:
-    """By the study's method. `auto` takes paths where they know every rule, as they never build the arcs."""
+    """Finds the least-cost decisions by the study's method.
+
+    `auto` uses the path method wherever that obeys every rule, because it saves building the arc model.
+    """
     if problem.settings.method == "auto" and paths_can_take(problem, values, formulate):
         return _by_paths(problem, values, deadline)
     try:
@@ -98,6 +106,7 @@ def _by_paths(problem: RepositioningProblem, values: Values, deadline: Deadline)
 
 
 def program(problem: RepositioningProblem, case: Case, kpis: Mapping[str, float]) -> Program:
+    """Returns the compiled arc model of a case, for export to another solver."""
     return compile_model(
         formulate(steered(problem), values_for(problem.beliefs, problem.sites, problem.lanes, case.parameters))
     )

@@ -1,4 +1,7 @@
-"""All that a `[repositioning]` section asks for: its plans with their safety stock, and its replay."""
+"""Combines all that a `[repositioning]` section asks for: its plans with their safety stock, and its replay.
+
+The pipeline calls these functions through `MODEL`. They pass each case on to the planner or to the replay.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -20,10 +23,11 @@ from hinterland.results import Case, Solution
 from hinterland.solving.program import Program
 
 A_WEEK_IN_HOURS = 168
-"""How often stock is taken to be reviewed, unless a replay says how often plans are made."""
+"""Safety stock assumes that stock is reviewed weekly, unless a replay says how often plans are made."""
 
 
 def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> RepositioningProblem:
+    """Builds the study's repositioning problem, with its safety stock and its replay if the study asks for them."""
     errors, problem = len(findings.errors), pose_plan(study, impacts, findings)
     settings = problem.settings
     if len(findings.errors) > errors:
@@ -39,14 +43,16 @@ def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> Repositioni
 
 
 def cases(problem: RepositioningProblem) -> list[Case]:
+    """Lists the cases to plan, followed by one case for each policy of the replay, if there is one."""
     return planned_cases(problem) + (replay_cases(problem.replay) if problem.replay else [])
 
 
 def solve(problem: RepositioningProblem, case: Case, shared: None) -> list[Solution]:
+    """Solves a planning case, or replays the policy that the case names."""
     return replayed(case.given, case) if case.label == REPLAY else solve_planned(problem, case, shared)
 
 
 def program(problem: RepositioningProblem, case: Case, kpis: Mapping[str, float]) -> Program:
-    """For any policy of a replay, that of `foresight`."""
+    """Returns a case's arc model for export. For any policy of a replay, this is the model that `foresight` solves."""
     solved = trimmed(problem.replay.world) if problem.replay and case.label == REPLAY else problem
     return planned_program(solved, case, kpis)

@@ -1,8 +1,10 @@
-"""The time-expanded network through which each box takes a path.
+"""Builds the time-expanded network through which each box takes a path.
 
-In each period, a yard has a *state* for each condition and each time that a box may have waited or been in cleaning,
-and a *gate* for each condition, from which moves leave. So the dwell and cleaning rules are in the network's shape,
-and each edge uses at most one capacity. All container types share it. Pickups, opening boxes and orders are its ends.
+In each period, a yard has two kinds of node. It has a *state* for each condition and for each length of time that a box
+may have waited or been in cleaning. It also has a *gate* for each condition, from which moves leave. The dwell and
+cleaning rules are therefore built into the network's shape, and each edge uses at most one capacity.
+
+All container types share the network. Its *ends* are the sources (pickups and opening boxes) and the orders.
 """
 
 from dataclasses import dataclass
@@ -21,23 +23,27 @@ CLEAN, DIRTY = 0, 1
 
 @dataclass(frozen=True)
 class Edges:
+    """Holds the network's edges as parallel arrays, with one entry for each edge."""
+
     tail: np.ndarray
     head: np.ndarray
     slot: np.ndarray
-    """Which lane or yard in which period the edge uses, as an index into the network's costs and capacities."""
+    """This is the lane or yard, and the period, that the edge uses. It indexes the network's costs and capacities."""
     condition: np.ndarray
 
     @classmethod
     def joined(cls, parts: list[tuple]) -> "Edges":
+        """Concatenates groups of edges. Each group is a tail, head, slot and condition, broadcast together."""
         columns = zip(*(np.broadcast_arrays(*part) for part in parts), strict=True)
         return cls(*(np.concatenate([np.ravel(part).astype(np.int32) for part in column]) for column in columns))
 
     def where(self, kept: np.ndarray) -> "Edges":
+        """Returns the edges that `kept` selects."""
         return Edges(self.tail[kept], self.head[kept], self.slot[kept], self.condition[kept])
 
 
 class Layout:
-    """The nodes of one period: all states, and then all gates."""
+    """Numbers the nodes of one period: first all states, and then all gates. Every period has the same layout."""
 
     def __init__(self, problem: RepositioningProblem) -> None:
         self.problem, span = problem, problem.last - min([problem.first, *problem.entering["arrival_period"]]) + 1
@@ -57,7 +63,7 @@ class Layout:
         self.width = self.states + 2 * len(yards)
 
     def _add_states(self, site: int, kind: str, condition: int) -> list[tuple[int, int, int]]:
-        """Adds the states and the waits between them. Returns those from which a box may leave."""
+        """Adds a yard's states for one condition and the waits between them. Returns the states a box may leave."""
         if kind == "cleaning" and condition == DIRTY:
             chain = [*range(self.states, self.states + self.cleaning), self.entry[site, CLEAN]]
             self.states += self.cleaning
@@ -72,7 +78,7 @@ class Layout:
         return [(state, site, condition) for state in exits]
 
     def after(self, site: int, condition: int, waited: int) -> int:
-        """The state of a box that has been at a yard for so many periods."""
+        """Returns the state of a box that has been at a yard for `waited` periods."""
         if self.kinds[site] == "cleaning" and condition == DIRTY:
             return int(self.entry[site, DIRTY] + waited if waited < self.cleaning else self.entry[site, CLEAN])
         limited = self.kinds[site] in DWELL_LIMITED and self.dwell is not None
@@ -80,7 +86,11 @@ class Layout:
 
 
 class Network:
-    """Nodes are numbered period by period. Then come one period of nodes for "after the horizon", and the ends."""
+    """Holds the nodes, edges, costs and capacities of a problem's time-expanded network.
+
+    Nodes are numbered period by period. One extra period of nodes stands for "after the horizon", and the ends come
+    last.
+    """
 
     def __init__(self, problem: RepositioningProblem, values: Values) -> None:
         self.problem, self.layout = problem, (layout := Layout(problem))
@@ -173,7 +183,7 @@ class Network:
         ]
 
     def _at_yards(self) -> list[tuple]:
-        """A yard's own imports join its stock, and its exports leave by its gate, with no move."""
+        """Returns the edges by which a yard's own imports join its stock and its exports leave, without any move."""
         problem, layout = self.problem, self.layout
 
         def own(rows: pl.DataFrame) -> tuple[np.ndarray, ...]:
@@ -194,13 +204,13 @@ class Network:
         ]
 
     def exports(self, edges: np.ndarray, boxes: np.ndarray) -> pl.DataFrame:
-        """What these flows give to the yards' own orders: site, period, container_type and boxes."""
+        """Returns what the given flows supply to the yards' own orders, as site, period, container_type and boxes."""
         order = self.edges.head[edges] - self.first_end - self.sources
         is_export = (order >= 0) & (self.edges.slot[edges] == self.free)
         return self.orders[order[is_export]].rename({"customer": "site"}).with_columns(boxes=boxes[is_export])
 
     def moves(self, edges: np.ndarray, types: np.ndarray, boxes: np.ndarray) -> pl.DataFrame:
-        """The dispatches among these flows on edges: lane, period, container_type, condition and boxes."""
+        """Returns the moves among the given flows, as lane, period, container_type, condition and boxes."""
         slot = self.edges.slot[edges].astype(np.int64)
         flows = pl.DataFrame(
             {

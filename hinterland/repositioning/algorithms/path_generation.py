@@ -1,4 +1,4 @@
-"""`method = "auto"`: a linear program over paths, which grows by the paths that its prices show to pay."""
+"""Implements column generation for `method = "auto"`: a linear program gains the paths of negative reduced cost."""
 
 import math
 from dataclasses import dataclass, replace
@@ -16,7 +16,7 @@ from hinterland.solving.safe_bounds import ROUNDING
 
 @dataclass(frozen=True)
 class Flows:
-    """Whole boxes on edges, and those that found no path."""
+    """Holds a solution as whole boxes on edges, by container type. Its `cost` includes the shortages."""
 
     edges: np.ndarray
     types: np.ndarray
@@ -25,13 +25,15 @@ class Flows:
 
 
 class PathMaster:
-    """A row for each end of the network and for each capacity that a path has touched.
+    """The restricted master problem is a linear program over the paths that have been generated so far.
 
-    Each end has a column of its own: an order's is its shortage, and a source's strands its boxes at a penalty.
+    It has a row for each end of the network, and gains a row for a capacity when a solution exceeds that capacity. Each
+    end also has a column of its own. An order's column is its shortage, and a source's column leaves its boxes stranded
+    at a penalty, so that the program is always feasible.
     """
 
     def __init__(self, network: Network, excess_cost: float | None = None) -> None:
-        """With `excess_cost`, capacities may be exceeded at that cost a box."""
+        """If `excess_cost` is given, capacities may be exceeded at that cost for each box."""
         self.network, self.excess_cost, ends = network, excess_cost, len(network.boxes)
         self.backward, self.forward = Sweep(network, forward=False), Sweep(network, forward=True)
         self.penalty = 10 * max(float(network.cost.max()), float(network.shortage_cost.max(initial=0)), 1.0)
@@ -41,7 +43,7 @@ class PathMaster:
             own.with_rows("ends", sparse.eye_array(ends), network.boxes, network.boxes), presolve="off"
         )
         self.limited = np.empty(0, int)
-        """The slot of each capacity row."""
+        """This holds the slot of each capacity row."""
         self.uses = sparse.csr_array((ends, len(network.edges.slot)))
         self.joins = sparse.eye_array(ends, format="csr")
         self.types = network.type_of
@@ -50,9 +52,11 @@ class PathMaster:
 
     @property
     def stranded(self) -> np.ndarray:
+        """Returns the number of boxes at each source that take no path in the last solution."""
         return self.values[: self.network.sources]
 
     def solve(self, deadline: Deadline) -> float:
+        """Solves the linear program, adding capacity rows until none is exceeded, and returns its objective value."""
         network, ends = self.network, len(self.network.boxes)
         while True:
             if not self.solver.solve_linear(deadline):
@@ -89,12 +93,16 @@ class PathMaster:
         return loads
 
     def raise_penalty(self) -> None:
+        """Multiplies the penalty for a stranded box by 100."""
         self.penalty *= 100
         self.costs[: self.network.sources] = self.penalty
         self.solver.price_columns(np.arange(self.network.sources), self.costs[: self.network.sources])
 
     def generate(self) -> int:
-        """Adds the best path from each source and the best to each order, where they pay. Returns how many."""
+        """Solves the pricing problem, updates the lower bound, and returns the number of paths added.
+
+        The best path from each source and the best path to each order are added if their reduced cost is negative.
+        """
         network, sources = self.network, self.network.sources
         nodes, types, prices = network.first_end + np.arange(len(network.boxes)), network.type_of, self.prices
         finish, start = self.backward.labels, self.forward.labels
@@ -113,14 +121,14 @@ class PathMaster:
         return len(paying)
 
     def _raise_bound(self, cheapest: np.ndarray) -> None:
-        """Lagrange's bound: with orders and capacities priced, each box takes its cheapest path alone."""
+        """Updates the Lagrangian bound, in which orders and capacities are priced and each box takes its best path."""
         network, sources = self.network, self.network.sources
         if np.isinf(cheapest[:sources]).any():  # Some boxes have no path at all, so there is no plan.
             self.bound = self.at_prices = math.inf
             return
         worth = np.r_[cheapest[:sources], np.minimum(self.prices[sources:], network.shortage_cost)]
         paid_in_tolls = self.tolls[self.limited] @ network.capacity[self.limited]
-        # A price of 1e9 on an order leaves a path's cost few digits, so the bound gives way by their rounding.
+        # A price of 1e9 on an order leaves few digits for a path's cost, so the bound allows for the rounding error.
         largest_terms = (np.abs(worth) + np.abs(self.prices[sources:]).max(initial=0)) @ network.boxes + paid_in_tolls
         self.at_prices = float(worth @ network.boxes - paid_in_tolls - ROUNDING * largest_terms)
         self.bound = max(self.bound, self.at_prices)
@@ -140,7 +148,7 @@ class PathMaster:
         self.costs, self.types = np.r_[self.costs, costs], np.r_[self.types, types]
 
     def whole(self, values: np.ndarray) -> Flows | None:
-        """The flows of a solution, if it is in whole boxes and strands none."""
+        """Returns the flows of a solution, or None if the solution splits a box or strands one."""
         boxes = values.round()
         if np.abs(values - boxes).max(initial=0) > 1e-6 or boxes[: self.network.sources].any():
             return None
@@ -151,7 +159,7 @@ class PathMaster:
         )
 
     def as_integer_program(self) -> Program:
-        """Over the paths so far, with every capacity that they touch."""
+        """Returns the integer program over the paths generated so far, with every capacity that they use."""
         network, touched = self.network, np.unique(self.network.edges.slot[self.uses.indices])
         slots, count = touched[np.isfinite(network.capacity[touched])], len(self.costs)
         upper = np.where(np.arange(count) < network.sources, 0, math.inf)

@@ -1,4 +1,4 @@
-"""What one more box is worth, from the prices of the program over paths."""
+"""Computes what one more box is worth, from the dual values of the linear program over paths."""
 
 from itertools import product
 
@@ -13,15 +13,16 @@ from hinterland.solving.highs import Deadline
 
 
 def prices_of_paths(master: PathMaster, deadline: Deadline) -> Prices:
-    """A box is worth what its best path earns. This leaves the master fit for nothing else.
+    """Returns the shadow price of a clean box at each yard in each period, which is what its best path earns.
 
-    Every source gets a speck more and every order a speck less, so that the prices are those of one box more.
+    Every source is raised by a tiny amount and every order is lowered by it, so that the duals give the value of one
+    box more, not one box fewer. This changes `master`, which cannot be used for anything else afterwards.
     """
     network, problem = master.network, master.network.problem
     ends = np.arange(len(network.boxes))
     nudged = network.boxes + np.where(ends < network.sources, NUDGE, -NUDGE)
     master.solver.bound_rows(ends, nudged, nudged)
-    for _ in range(2):  # Then a speck is stranded only if it has no room, and that shows in its price.
+    for _ in range(2):  # The extra amount is then stranded only if it has no room, which shows in its price.
         master.raise_penalty()
     master.solve(deadline)
     while master.generate():

@@ -1,4 +1,4 @@
-"""From the program over paths to a proven plan in whole boxes."""
+"""Turns the linear program over paths into a plan in whole boxes, and proves how near that is to the optimum."""
 
 import math
 from contextlib import suppress
@@ -19,6 +19,8 @@ from hinterland.solving.scaling import solve_scaled
 
 @dataclass
 class Search:
+    """Runs the path method, and keeps the incumbent (`best`) and the lower bound."""
+
     network: Network
     gap: float
     deadline: Deadline
@@ -27,12 +29,18 @@ class Search:
 
     @property
     def status(self) -> Status:
+        """Returns the status that the incumbent and the lower bound justify so far."""
         if self.best is None:
             return Status.INFEASIBLE if math.isinf(self.bound) else Status.NO_PLAN
         proven = within_gap(self.best.cost, self.bound, max(self.gap, 1e-7))
         return Status.OPTIMAL if proven else Status.FEASIBLE
 
     def run(self) -> "Search":
+        """Searches until the gap is closed or time runs out, and returns this search.
+
+        Column generation comes first. If that leaves a gap, an integer program is solved over the generated paths, and
+        then another over all the edges that a better plan could use.
+        """
         self.master = master = PathMaster(self.network)
         with suppress(OutOfTime, SolverError):  # The integer programs below go on from wherever this ends.
             self._generate(Deadline(self.deadline.remaining * 0.85))
@@ -70,9 +78,10 @@ class Search:
                 return
 
     def _close_the_gap(self) -> None:
-        """An integer program on the edges that a better plan could use, which are few once prices are known.
+        """Solves an integer program over the edges that a better plan could use, which are few once prices are known.
 
-        A plan costs the Lagrangian bound plus what each box's path costs beyond the cheapest from its source.
+        A plan costs at least the Lagrangian bound plus what each box's path costs beyond the cheapest from its source.
+        An edge is left out if using it would cost more than the incumbent by that measure.
         """
         network, master, edges = self.network, self.master, self.network.edges
         room = math.inf if self.best is None else self.best.cost * (1 + 1e-9) - master.at_prices
@@ -94,7 +103,10 @@ class Search:
 
 
 def on_edges(network: Network, edges: np.ndarray, types: np.ndarray) -> Program:
-    """The flow program with a column for each of these edges and types, and then one for each order's shortage."""
+    """Returns the integer flow program on the given edges.
+
+    It has a column for each pair of edge and container type, followed by a column for each order's shortage.
+    """
     count, orders = len(edges), np.arange(network.sources, len(network.boxes))
     tail, head, slot = (array[edges] for array in (network.edges.tail, network.edges.head, network.edges.slot))
     ends = network.type_of * network.size + network.first_end + np.arange(len(network.boxes))

@@ -1,9 +1,12 @@
-"""Cheapest paths through the time-expanded network, by dynamic programming over its periods.
+"""Finds the cheapest paths through the time-expanded network, by dynamic programming over its periods.
 
-An edge never goes back in time. So the periods are labelled one after another, and all nodes of a level at once.
-Invariant: once a period is done, each of its nodes' labels is the least of edge cost + label over the node's edges.
-Only moves that take no time stay within a period, and they are relaxed again until no label falls. No cost is negative,
-so that ends, and the labels are then the true cheapest costs, on which the bound of the path generation rests.
+An edge never goes back in time, so the periods are labelled one after another. Within a period, all states are labelled
+at once, and so are all gates. When a period is done, each of its nodes has as its label the least value, over the
+node's edges, of the edge's cost plus the label at the other end.
+
+Only moves that take no time stay within a period, and those are relaxed again until no label falls. This ends because
+no cost is negative. The labels are then the true cheapest costs, on which the lower bound of the column generation
+depends.
 """
 
 from dataclasses import dataclass
@@ -17,31 +20,31 @@ from hinterland.solving.highs import SolverError
 
 @dataclass(frozen=True)
 class Paths:
-    """Each step of each path."""
+    """Holds a set of paths. `path` and `edge` have one entry for each step: the path's number and the edge it takes."""
 
     path: np.ndarray
     edge: np.ndarray
     last_node: np.ndarray
-    """By path."""
+    """This is the node at which each path ends."""
 
 
 class _Level(NamedTuple):
-    """Nodes that are labelled together."""
+    """A level is a group of nodes that are labelled together."""
 
     nodes: np.ndarray
     edges: slice
     first_edges: np.ndarray
-    """Where each node's edges begin, within `edges`."""
+    """This is the position within `edges` at which each node's edges begin."""
 
 
 class Sweep:
-    """Labels each node with its cheapest way on to the finish or, with `forward`, from the start."""
+    """Labels each node with the cost of its cheapest path to a finish or, with `forward`, from a start."""
 
     def __init__(self, network: Network, *, forward: bool) -> None:
         edges = network.edges
         own, other = (edges.head, edges.tail) if forward else (edges.tail, edges.head)
         self.order = np.argsort(own, kind="stable").astype(np.int32)
-        """The edges, by the node that they label. All arrays by edge here are in this order."""
+        """This sorts the edges by the node that they label. The sweep's other edge arrays are in this order."""
         self.other, self.slot = other[self.order], edges.slot[self.order]
         self.starts = np.append(0, np.bincount(own, minlength=network.size).cumsum())
         self.labels = np.empty((len(network.types), network.size))
@@ -49,12 +52,12 @@ class Sweep:
         self.has_circles = bool((stays_in_period & (edges.slot < network.lane_slots)).any())
         self.passes = 0
         self.settled = np.zeros(self.labels.shape, np.int32)
-        """The pass in which each label last fell. Going to the earliest settled leads out of a circle of no cost."""
+        """This is the pass in which each label last fell. Moving to the earliest leads out of a zero-cost cycle."""
         self.periods = self._periods(network, forward)
         self.ends = self._level(network.first_end, network.size)
 
     def _periods(self, network: Network, forward: bool) -> list[tuple[_Level, _Level]]:
-        """Each period's states and gates, in the order of labelling. Forward, that includes "after the horizon"."""
+        """Returns each period's states and gates in labelling order. A forward sweep goes on past the horizon."""
         periods = []
         for begin in range(0, network.first_end if forward else network.beyond, network.width):
             first_gate = begin + network.layout.states
@@ -63,13 +66,13 @@ class Sweep:
         return periods if forward else periods[::-1]
 
     def _level(self, first: int, beyond: int) -> _Level:
-        """Of the nodes in this range, those that have edges."""
+        """Returns the level of those nodes in the range that have edges."""
         starts = self.starts[first : beyond + 1]
         with_edges = np.flatnonzero(np.diff(starts))
         return _Level(first + with_edges, slice(starts[0], starts[-1]), starts[with_edges] - starts[0])
 
     def run(self, slot_costs: np.ndarray) -> None:
-        """Fills in `labels`, which the caller has set where paths finish, and to infinity elsewhere."""
+        """Computes `labels`. The caller must first set them at the nodes where paths end, and to infinity elsewhere."""
         self.costs = slot_costs[self.slot]
         self.settled[:] = self.passes = 0
         for first, second in self.periods:
@@ -80,7 +83,7 @@ class Sweep:
         self._relax(self.ends)
 
     def _relax(self, level: _Level) -> bool:
-        """Whether a label fell that an edge within the period may depend on."""
+        """Updates a level's labels, and returns whether one fell on which an edge within the period may depend."""
         nodes, edges, first_edges = level
         if not nodes.size:
             return False
@@ -96,7 +99,7 @@ class Sweep:
         return bool(has_fallen.any())
 
     def follow(self, nodes: np.ndarray, types: np.ndarray) -> Paths:
-        """The cheapest path from each node, all walked together. A path ends at a node with no edge."""
+        """Traces the cheapest path from each of the given nodes, all at once. A path ends at a node with no edge."""
         nodes, walking = nodes.copy(), np.arange(len(nodes))
         paths, edges = [np.empty(0, int)], [np.empty(0, int)]
         for _ in self.starts:  # No path is longer than there are nodes.
@@ -110,7 +113,10 @@ class Sweep:
         raise SolverError("a path goes round in a circle")
 
     def _best_edges(self, nodes: np.ndarray, types: np.ndarray) -> np.ndarray:
-        """Each node's cheapest edge for its type. In a tie, that to the node settled earliest, and then the first."""
+        """Returns each node's cheapest edge for its container type.
+
+        A tie goes to the edge whose other node was settled earliest, and then to the first edge.
+        """
         degrees = self.starts[nodes + 1] - self.starts[nodes]
         first_options = degrees.cumsum() - degrees
         owner = np.repeat(np.arange(len(nodes)), degrees)

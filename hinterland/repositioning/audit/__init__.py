@@ -1,4 +1,4 @@
-"""Plays a dispatch list through, period by period, and compares what happens with what the plan says."""
+"""Audits a plan by playing its dispatches through, period by period, and comparing the result with its tables."""
 
 from collections import Counter, defaultdict
 
@@ -18,6 +18,8 @@ _MOVE = ("origin", "destination", "mode", "period", "arrival_period", "container
 
 
 class RepositioningAudit:
+    """Checks a solution against the problem's rules without using the formulation. A call returns the faults found."""
+
     def __init__(self, problem: RepositioningProblem) -> None:
         self.problem = problem
         self.kind = dict(problem.sites["id", "kind"].rows())
@@ -49,14 +51,14 @@ class RepositioningAudit:
         self._check_start(ledger, solution)
         check_prices(problem, values, ledger, solution)
         ledger.kpis(solution, costs | {"cost": sum(costs.values())})
-        # The solver's own count may hold a speck of a box.
+        # The solver's objective value may include a tiny fraction of a box.
         objective = sum(costs.values()) + self._steering(ledger, solution)
         ledger.equal("the objective", solution.objective, objective, self._least_price(values))
         ledger.proof(solution, problem.settings.gap)
         return ledger.close(solution)
 
     def _steering(self, ledger: Ledger, solution: Solution) -> float:
-        """What the objective adds for boxes below their safety stock."""
+        """Checks the table of safety stocks, and returns what the objective adds for stock below those levels."""
         if not (safety := self.problem.safety).height:
             return 0.0
         ledger.rows("safety_stocks", solution.tables["safety_stocks"], safety.drop("cost"), ["site", "container_type"])
@@ -101,7 +103,7 @@ class RepositioningAudit:
         return float(costs.sum())
 
     def _on_lane(self, move: dict, values: Values, loads: Counter) -> tuple[float, ...] | None:
-        """The move's cost, km, CO₂ for a box and whether that is an estimate; None if it cannot be made."""
+        """Returns a move's cost, km, CO₂ per box and whether its lane is estimated, or None if it is impossible."""
         problem, t = self.problem, move["period"]
         lane, lead = self.lanes.get((move["origin"], move["destination"], move["mode"]), (-1, 0))
         if lane < 0 or t not in problem.periods or move["arrival_period"] != t + lead:
@@ -178,7 +180,7 @@ class RepositioningAudit:
         ledger.kpis(solution, {"boxes_cleaned": sum(row[-1] for row in rows)})
 
     def _check_start(self, ledger: Ledger, solution: Solution) -> None:
-        """These tables say where the plan starts from, and the next plan reads them."""
+        """Checks the tables that say where the plan starts from, because the next plan reads them."""
         problem, windows = self.problem, solution.tables["windows"]
         ledger.rows("opening_boxes", solution.tables["opening_boxes"], problem.opening, problem.opening.columns)
         window = {

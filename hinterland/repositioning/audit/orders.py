@@ -1,4 +1,4 @@
-"""The audit of what joins and leaves the network: imports, orders with their substitutes, and leases."""
+"""Audits the boxes that join and leave the network: imports, orders with their substitutes, and leases."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -11,15 +11,15 @@ from hinterland.repositioning.problem.beliefs import Values
 from hinterland.results import Solution
 
 Tally = Counter[tuple[str, str, str]]
-"""Boxes by site, type and condition."""
+"""A tally counts boxes by site, container type and condition."""
 Tallies = dict[int, Tally]
-"""By period."""
+"""This holds one tally for each period."""
 
 
 def compare(
     ledger: Ledger, solution: Solution, table: str, rows: list[tuple], names: list[str], numbers: list[str]
 ) -> None:
-    """Each of the rows that are due holds its period, its names and its numbers."""
+    """Checks that a solution's table has the expected rows. Each row holds a period, the `names` and the `numbers`."""
     schema = {"period": pl.Int64, **dict.fromkeys(names, pl.String), **dict.fromkeys(numbers, pl.Float64)}
     stated = solution.tables.get(table, pl.DataFrame())
     ledger.rows(table, stated, pl.DataFrame(rows, schema, orient="row"), ["period", *names])
@@ -27,7 +27,7 @@ def compare(
 
 @dataclass
 class Orders:
-    """Adds to `arriving` and `leaving` what the yards' stock gains and loses with no move."""
+    """Audits a plan's orders and leases, and adds the boxes that need no move to `arriving` and `leaving`."""
 
     problem: RepositioningProblem
     ledger: Ledger
@@ -37,6 +37,7 @@ class Orders:
     delivered: float = 0.0
 
     def serve(self, values: Values) -> dict[str, float]:
+        """Checks the pickups, deliveries and shortages, and returns the costs of shortages and of substitutes."""
         problem, ledger, yards = self.problem, self.ledger, set(self.problem.yard_ids)
 
         def at_customers(tallies: Tallies) -> Counter:
@@ -69,7 +70,7 @@ class Orders:
         return {"shortage_cost": float(sum(row[-1] for row in rows)), "substitution_cost": substitution_cost}
 
     def _decided(self, table: str, *key: str, amount: str = "boxes") -> list[tuple]:
-        """The rows of a table that the plan is free to choose, if each is in whole boxes and in the horizon."""
+        """Returns the rows of a table of decisions, and reports any that split a box or lie outside the horizon."""
         if (rows := self.solution.tables.get(table)) is None:
             return []
         boxes = pl.col(amount)
@@ -91,7 +92,7 @@ class Orders:
         return exports
 
     def _substitute(self, filled: Counter) -> float:
-        """Turns `filled` from boxes by their own type into boxes by the type of the order that they fill."""
+        """Recounts `filled` by the type ordered instead of the type supplied, and returns the cost of substitutes."""
         prices = {(ordered, supplied): cost for ordered, supplied, cost in self.problem.substitutes.rows()}
         stated = self._decided("substitutions", "period", "site", "ordered", "supplied")
         rows = [(*row, row[4] * prices[row[2:4]]) for row in stated if row[2:4] in prices]
@@ -104,6 +105,7 @@ class Orders:
         return float(sum(row[-1] for row in rows))
 
     def lease(self) -> dict[str, float]:
+        """Checks that each lease is on offer and within its limit, and returns the cost of the leases."""
         offers = {(t, site, kind, action): terms for site, t, kind, action, *terms in self.problem.leasing.rows()}
         stated = {row[:4]: row[4] for row in self._decided("leases", "period", "site", "container_type", "action")}
         rows, leased = [], {"on_hire": 0.0, "off_hire": 0.0}

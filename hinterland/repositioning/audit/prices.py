@@ -1,7 +1,7 @@
-"""The audit of prices. They are about another program than the plan, so its rows cannot settle them.
+"""Audits the shadow prices. They come from the linear relaxation, so they cannot be recomputed from the plan.
 
-They must be those that the solver gave, one for each stock, and must leave no free gain: a box is worth no less than
-it would be if it waited or were handed back, and no more than one on hire.
+The stored prices must be those that the solver gave, with one for each stock. They must also allow no arbitrage: a box
+is worth at least what it would earn by waiting or by being handed back, and at most the cost of leasing one.
 """
 
 import numpy as np
@@ -15,6 +15,7 @@ from hinterland.results import Solution
 
 
 def check_prices(problem: RepositioningProblem, values: Values, ledger: Ledger, solution: Solution) -> None:
+    """Records a fault in the ledger if the solution's shadow prices are incomplete or allow arbitrage."""
     if (prices := solution.evidence) is None:
         return
     ledger.rows("box_values", solution.tables.get("box_values", pl.DataFrame()), prices.boxes, STOCK_KEY)

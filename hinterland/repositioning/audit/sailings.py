@@ -1,4 +1,4 @@
-"""The audit of sailings: each dispatch is put aboard, leg by leg, and the loads must be those that are stored."""
+"""Audits the sailings by putting each dispatch aboard, leg by leg, and comparing the loads with the stored ones."""
 
 import math
 from collections import Counter
@@ -11,6 +11,8 @@ from hinterland.results import Solution
 
 
 class Sailings:
+    """Adds up the load of each leg and the lifts at each call from a plan's dispatches, and checks them."""
+
     def __init__(self, problem: RepositioningProblem) -> None:
         self.problem, self.teu, self.calls = problem, problem.teu, problem.calls.to_dicts()
         self.row = {(call["voyage"], call["call"]): row for row, call in enumerate(self.calls)}
@@ -21,7 +23,7 @@ class Sailings:
             self._carry_on(lot)
 
     def _carry_on(self, lot: dict) -> None:
-        """Boxes that were aboard at the start stay there until their call."""
+        """Keeps boxes that were aboard at the start on the ship until the call at which they are discharged."""
         for row, call in enumerate(self.calls):
             if call["voyage"] != lot["voyage"]:
                 continue
@@ -32,7 +34,10 @@ class Sailings:
             self.teu_aboard[row] += lot["boxes"] * self.teu[lot["container_type"]]
 
     def carry(self, move: dict) -> tuple[float, ...] | None:
-        """The move's cost, km, CO₂ for a box and whether that is an estimate; None if the voyage does not make it."""
+        """Puts a move aboard, and returns its cost, km, CO₂ per box and False, as a sailing is never an estimate.
+
+        Returns None if the voyage does not make that move.
+        """
         on, off = (self.row.get((move["voyage"], move.get(end))) for end in ("on_call", "off_call"))
         if on is None or off is None or on >= off or move["container_type"] not in self.teu:
             return None
@@ -53,6 +58,7 @@ class Sailings:
         return teu * summed("cost") + boxes * summed("carbon_cost"), summed("km"), summed("co2_kg"), False
 
     def check(self, ledger: Ledger, solution: Solution) -> None:
+        """Checks that no leg is overloaded, and that the tables `leg_loads` and `lifts` match the moves carried."""
         calls = self.problem.calls
         if not calls.height:
             return

@@ -1,4 +1,4 @@
-"""The arc model in Pyomo: whole boxes by lane, period, type and condition.
+"""Formulates the arc model in Pyomo. It moves whole boxes by lane, period, container type and condition.
 
 pickups:   boxes leaving a customer, in the condition `returns` = its imports
 orders:    boxes supplied, of the type ordered or a substitute + shortage = exports
@@ -26,6 +26,7 @@ from hinterland.solving.program import new_model, total
 
 
 def formulate(problem: RepositioningProblem, values: Values) -> ConcreteModel:
+    """Builds the arc model, whose optimum is the least-cost plan at the given costs and capacities."""
     model = new_model()
     add_decisions(model, problem)
     collect_pickups(model)
@@ -46,6 +47,7 @@ def formulate(problem: RepositioningProblem, values: Values) -> ConcreteModel:
 
 
 def add_decisions(model: Any, problem: RepositioningProblem) -> None:
+    """Adds the variables, and lists what arrives and what leaves by site, period, container type and condition."""
     model.kind = dict(problem.sites["id", "kind"].rows())
     model.returns = problem.returns
     model.place = {site: place for place, site in enumerate(model.kind)}
@@ -82,7 +84,7 @@ def add_decisions(model: Any, problem: RepositioningProblem) -> None:
 
 
 def _moves(model: Any, problem: RepositioningProblem) -> Iterator[tuple[int, int, str, str]]:
-    """Lane, period of departure, type and condition."""
+    """Yields each possible move as its lane, period of departure, container type and condition."""
     pickups: dict[str, list[tuple[int, str]]] = defaultdict(list)
     orders: dict[str, list[tuple[int, str]]] = defaultdict(list)
     types, in_play = problem.container_types, problem.conditions
@@ -101,6 +103,7 @@ def _moves(model: Any, problem: RepositioningProblem) -> Iterator[tuple[int, int
 
 
 def collect_pickups(model: Any) -> None:
+    """Requires each customer's imports to leave the customer in the period in which they become empty."""
     model.collect = Constraint(
         [key for key in model.pickups if model.kind[key[0]] == "customer"],
         rule=lambda m, *key: total(m, m.leaving[*key, m.returns]) == m.pickups[key],
@@ -108,6 +111,8 @@ def collect_pickups(model: Any) -> None:
 
 
 def fill_orders(model: Any) -> None:
+    """Requires each order to equal the boxes supplied, including substitutes, plus its shortage."""
+
     def rule(m: Any, *order: Any) -> Any:
         supplied = total(m, (m.supply[*order, kind] for kind in m.fillers[order[2]]))
         return supplied + m.shortage[order] == m.orders[order]
@@ -116,20 +121,24 @@ def fill_orders(model: Any) -> None:
 
 
 def receive_supplies(model: Any) -> None:
-    """A box keeps its own type until it fills an order, so substitutes do not chain."""
+    """Requires the clean boxes that reach a customer to equal the boxes of that type that are supplied to it.
+
+    A box keeps its own type until it fills an order, so one substitution cannot lead to another.
+    """
     model.receive = Constraint(
         list(model.handed_over), rule=lambda m, *key: total(m, m.handed_over[key]) == total(m, m.arriving[key])
     )
 
 
 def _arrived(model: Any, problem: RepositioningProblem, site: str, t: int, *box: str) -> list[Any]:
-    """What arrives in t. The first period also takes all that an earlier plan left waiting."""
+    """Returns what arrives in period t. The first period also receives all that an earlier plan left waiting."""
     if t != problem.first:
         return list(model.arriving.get((site, t, *box), ()))
     return [boxes for since in range(model.earliest, t + 1) for boxes in model.arriving.get((site, since, *box), ())]
 
 
 def balance_stock(model: Any, problem: RepositioningProblem) -> None:
+    """Carries each yard's stock from one period to the next, with its arrivals, departures and cleaning."""
     model.earliest = min([problem.first, *problem.entering["arrival_period"]])
 
     def rule(m: Any, site: str, t: int, kind: str, condition: str) -> Any:
@@ -150,6 +159,7 @@ def balance_stock(model: Any, problem: RepositioningProblem) -> None:
 
 
 def limit_dwell(model: Any, problem: RepositioningProblem) -> None:
+    """Requires the boxes at a seaport, terminal or dry port to leave within the dwell limit, if there is one."""
     if (dwell := problem.max_dwell) is None:
         return
 
@@ -170,7 +180,7 @@ def limit_dwell(model: Any, problem: RepositioningProblem) -> None:
 
 
 def _stock_and_capacity(model: Any, problem: RepositioningProblem, values: Values) -> dict[tuple[str, int], Any]:
-    """For each yard and period that has a capacity."""
+    """Returns the total stock and the capacity of each yard, in each period in which it has a capacity."""
     boxes, room = list(product(problem.container_types, problem.conditions)), {}
     for site, t in product(problem.yard_ids, problem.periods):
         if (capacity := float(values.storage_capacity[model.place[site], t - problem.first])) < float("inf"):
@@ -179,12 +189,13 @@ def _stock_and_capacity(model: Any, problem: RepositioningProblem, values: Value
 
 
 def limit_storage(model: Any, problem: RepositioningProblem, values: Values) -> None:
+    """Keeps each yard's total stock within its capacity, unless the problem puts a price on overflow."""
     held = _stock_and_capacity(model, problem, values) if problem.overflow_costs is None else {}
     model.storage_capacity = Constraint(list(held), rule=lambda _, *key: held[key][0] <= held[key][1])
 
 
 def charge_overflow(model: Any, problem: RepositioningProblem, values: Values) -> None:
-    """In a replay, this takes the limit's place."""
+    """Charges for each box beyond a yard's capacity. In a replay, this takes the place of `limit_storage`."""
     model.overflow_cost = 0
     if problem.overflow_costs is not None and (held := _stock_and_capacity(model, problem, values)):
         model.overflow = Var(list(held), bounds=(0, problem.most_boxes))
@@ -194,6 +205,7 @@ def charge_overflow(model: Any, problem: RepositioningProblem, values: Values) -
 
 
 def limit_lanes(model: Any, problem: RepositioningProblem, values: Values) -> None:
+    """Keeps the boxes that leave on a lane in a period, of all types and conditions, within the lane's capacity."""
     capacity, sharing = values.lane_capacity.tolist(), defaultdict(list)
     for (lane, t, *_), boxes in model.move.items():
         if capacity[lane][t - problem.first] < float("inf"):
@@ -204,6 +216,8 @@ def limit_lanes(model: Any, problem: RepositioningProblem, values: Values) -> No
 
 
 def add_cost(model: Any, problem: RepositioningProblem, values: Values) -> None:
+    """Adds the objective: the cost of moves, stock, shortages, substitutes, sailings, leases, targets and overflow."""
+
     def charge(variable: Any, prices: list[list[float]], place: Any) -> Any:
         return total(model, (prices[place[key[0]]][key[1] - problem.first] * boxes for key, boxes in variable.items()))
 

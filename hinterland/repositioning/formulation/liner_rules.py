@@ -1,12 +1,12 @@
-"""The arc model's rules for sailings, leases and stock targets.
+"""Formulates the arc model's rules for sailings, leases and stock targets.
 
 aboard:    boxes on the leg that leaves a call = those on the leg before + loaded − discharged
 slots:     Σ TEU aboard ≤ the leg's capacity, less what an earlier plan left aboard
 leases:    boxes taken on or handed back in a period ≤ the limit
 targets:   clean stock_t + below_t ≥ the target
 
-Boxes that are discharged or taken on hire join `model.arriving`, and those loaded or handed back `model.leaving`. So
-the rules for stock, cleaning and dwell hold for them with no more said.
+Boxes that are discharged or taken on hire join `model.arriving`, and those loaded or handed back `model.leaving`. The
+rules for stock, cleaning and dwell therefore apply to them without any further rows.
 """
 
 import math
@@ -23,7 +23,10 @@ from hinterland.solving.program import total
 
 
 def add_sailings(model: Any, problem: RepositioningProblem) -> None:
-    """Each variable is by call, type and condition. A voyage passes by a site that is not in use."""
+    """Adds the variables for boxes aboard, loaded and discharged, by call, container type and condition.
+
+    Nothing is loaded or discharged at a site that is not in use.
+    """
     model.calls = problem.calls["site", "period"].rows()
     legs = problem.calls["destination"].is_not_null().arg_true().to_list()
     boxes = list(product(problem.container_types, problem.conditions))
@@ -42,6 +45,7 @@ def add_sailings(model: Any, problem: RepositioningProblem) -> None:
 
 
 def add_leases(model: Any, problem: RepositioningProblem) -> None:
+    """Adds a variable for each lease offer. On-hires join a site's clean stock, and off-hires leave it."""
     offers = problem.leasing["site", "period", "container_type", "action"].rows()
     model.leased = Var(range(len(offers)), domain=NonNegativeIntegers)
     for (*place, action), boxes in zip(offers, model.leased.values(), strict=True):
@@ -49,6 +53,7 @@ def add_leases(model: Any, problem: RepositioningProblem) -> None:
 
 
 def balance_aboard(model: Any, problem: RepositioningProblem) -> None:
+    """Requires the boxes aboard after a call to equal those aboard before it, plus loads and less discharges."""
     aboard, loaded, discharged = (dict(variable.items()) for variable in (model.aboard, model.loaded, model.discharged))
 
     def rule(m: Any, call: int, *box: str) -> Any:
@@ -61,7 +66,11 @@ def balance_aboard(model: Any, problem: RepositioningProblem) -> None:
 
 
 def discharge_only_arrivals(model: Any, problem: RepositioningProblem) -> None:
-    """A box may not go on and come off at one call, which would pass for a departure. Elsewhere it gains nothing."""
+    """Allows a ship to discharge only the boxes that it arrived with, at sites that have a dwell limit.
+
+    A solver could otherwise meet the limit by loading a box and discharging it at the same call. At other sites that
+    gains nothing, so they need no such row.
+    """
     is_limited = [problem.max_dwell is not None and model.kind.get(site) in DWELL_LIMITED for site, _ in model.calls]
     model.arrived_aboard = Constraint(
         [key for key in model.discharged if is_limited[key[0]]],
@@ -70,6 +79,7 @@ def discharge_only_arrivals(model: Any, problem: RepositioningProblem) -> None:
 
 
 def limit_legs(model: Any, problem: RepositioningProblem) -> None:
+    """Keeps the TEU aboard on each leg within its capacity, less what an earlier plan left aboard."""
     free, teu = problem.free_teu.tolist(), problem.teu
     boxes = list(product(problem.container_types, problem.conditions))
     model.leg_capacity = Constraint(
@@ -79,11 +89,13 @@ def limit_legs(model: Any, problem: RepositioningProblem) -> None:
 
 
 def limit_leases(model: Any, problem: RepositioningProblem) -> None:
+    """Keeps the boxes of each lease offer within the offer's limit."""
     for boxes, limit in zip(model.leased.values(), problem.leasing["limit"], strict=True):
         boxes.setub(limit)
 
 
 def keep_targets(model: Any, problem: RepositioningProblem) -> None:
+    """Measures how far the clean stock falls below each target, so that the objective can charge for the shortfall."""
     model.levels = list(_whole_levels(problem))
     model.below = Var(range(len(model.levels)), domain=NonNegativeReals)
 
@@ -95,7 +107,10 @@ def keep_targets(model: Any, problem: RepositioningProblem) -> None:
 
 
 def _whole_levels(problem: RepositioningProblem) -> Iterator[tuple[tuple[str, int, str], int, float]]:
-    """For whole boxes, a target of 2.25 is one of 2 at ¾ of the cost and one of 3 at ¼. Those ask for no split box."""
+    """Yields each target as whole levels with their costs, so that no row asks for part of a box.
+
+    For whole boxes, a target of 2.25 is the same as a target of 2 at ¾ of the cost plus a target of 3 at ¼.
+    """
     for site, t, kind, boxes, cost in problem.targets.rows():
         level, part = divmod(boxes, 1)
         yield (site, t, kind), int(level), cost * (1 - part)
@@ -104,6 +119,7 @@ def _whole_levels(problem: RepositioningProblem) -> Iterator[tuple[tuple[str, in
 
 
 def liner_costs(model: Any, problem: RepositioningProblem) -> Iterator[Any]:
+    """Yields the objective's terms for slots, carbon at sea, handling at calls, leases and missed targets."""
     handling, teu = dict(problem.sites["id", "handling_cost"].rows()), problem.teu
     slot_cost, carbon_cost = (problem.calls[name].to_list() for name in ("cost", "carbon_cost"))
     for (leg, kind, _), boxes in model.aboard.items():

@@ -1,4 +1,4 @@
-"""Why boxes cannot be repositioned. Orders may go short, so the trouble is always a box with nowhere to go."""
+"""Explains why a problem has no plan. Orders may go short, so the cause is always a box with nowhere to go."""
 
 from collections import defaultdict
 
@@ -16,6 +16,7 @@ from hinterland.solving.highs import Deadline
 
 
 def obstacle(problem: RepositioningProblem) -> str | None:
+    """Returns a message that names the pickups at customers that no lane leaves, or None if there are none."""
     stranded = problem.pickups.filter(~pl.col("customer").is_in(problem.yard_ids)).join(
         problem.lanes, left_on="customer", right_on="origin", how="anti", maintain_order="left"
     )
@@ -26,7 +27,10 @@ def obstacle(problem: RepositioningProblem) -> str | None:
 
 
 def explain(problem: RepositioningProblem, values: Values) -> str:
-    """Names the boxes that are left over when as many as possible move, and the capacities that would free them."""
+    """Names the boxes that are left over when as many as possible move, and the capacities that would free them.
+
+    A problem with sailings, substitutes, leases or targets is passed to `explain_overflow`.
+    """
     if problem.has_liner_rules:
         return explain_overflow(problem, values)
     elastic = Values(

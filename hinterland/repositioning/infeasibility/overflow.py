@@ -1,4 +1,4 @@
-"""Why a liner's study has no plan: which yards must overflow or keep boxes too long, and when."""
+"""Explains why a shipping line's study has no plan: which yards must overflow or keep boxes too long, and when."""
 
 import math
 from collections import defaultdict
@@ -18,12 +18,16 @@ MOST_CAUSES = 6
 
 
 def explain_overflow(problem: RepositioningProblem, values: Values) -> str:
-    """Breaks as few rules as it can. The timetable stands, and a customer's boxes give way only where no yard can."""
+    """Relaxes the arc model as little as possible, and returns a message that names the rules it had to break.
+
+    The timetable is never relaxed. The rules for a customer's boxes are broken only where breaking a yard's rules
+    cannot help.
+    """
     arcs = compile_model(formulate(problem, values))
     last_resort = 10.0 * len(problem.periods)
     reluctance = {"storage_capacity": 1.0, "dwell": 1.0, "collect": last_resort, "receive": last_resort}
     linear = replace(arcs, integer=np.zeros(arcs.width, bool))
-    # To ship a surplus off to overflow elsewhere would break less, but the planner must hear where it arises.
+    # Shipping a surplus off to overflow elsewhere might break less, but the planner must be told where it arises.
     sources = {*problem.pickups["customer"], *problem.opening["site"]}
     attempts = (_only_at(sources, linear), linear, arcs)
     broken = next(filter(None, (stretch(program, reluctance) for program in attempts)), [])
@@ -40,7 +44,7 @@ def explain_overflow(problem: RepositioningProblem, values: Values) -> str:
 
 
 def _only_at(sites: set[str], program: Program) -> Program:
-    """The same program, in which only the yards' rows at these sites have names. Only named rows are stretched."""
+    """Returns the program with names only on the yard rows of these sites, as `stretch` relaxes only named rows."""
     rows = {}
     for name in program.rows.keys() & {"storage_capacity", "dwell"}:
         family = program.rows[name]
@@ -65,7 +69,7 @@ def _cause(problem: RepositioningProblem, family: str, site: str, by_period: dic
 
 
 def _ways_out(problem: RepositioningProblem, site: str, since: int, until: int) -> str:
-    """Why boxes cannot leave, if no lane does and the sailings all go before `since` or after `until`."""
+    """Says why boxes cannot leave a site, if no lane leaves it and all sailings go before `since` or after `until`."""
     if site in problem.lanes["origin"]:
         return ""
     legs = problem.calls.drop_nulls("destination").filter(pl.col("capacity").ne_missing(0), site=site)

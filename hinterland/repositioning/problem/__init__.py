@@ -1,4 +1,4 @@
-"""The repositioning problem's data: pickups, orders and opening boxes on one clock, with sites, lanes and sailings."""
+"""Defines the repositioning problem: pickups, orders and opening boxes by period, with sites, lanes and sailings."""
 
 from dataclasses import dataclass, field
 
@@ -36,6 +36,8 @@ SAFETY = {
 
 @dataclass(frozen=True)
 class RepositioningProblem:
+    """Holds the checked data of one repositioning problem, for the periods from `first` to `last`."""
+
     settings: Repositioning
     modes: dict[str, Mode]
     clock: Clock
@@ -44,82 +46,92 @@ class RepositioningProblem:
     cleaning_periods: int
     max_dwell: int | None
     sites: pl.DataFrame
-    """id, kind, holding_cost, storage_capacity, shortage_cost and handling_cost. Any site but a customer is a yard."""
+    """The columns are id, kind, holding_cost, storage_capacity, shortage_cost and handling_cost. Any site that is not a
+    customer is called a yard.
+    """
     lanes: pl.DataFrame
     pickups: pl.DataFrame
-    """customer, period, container_type and boxes. The customer may be a yard, whose stock they join."""
+    """These are the boxes that imports leave empty, as customer, period, container_type and boxes. The customer may be
+    a yard, and the boxes then join its stock.
+    """
     orders: pl.DataFrame
-    """The same columns. Boxes that are `under_way` fill some of them."""
+    """These are the boxes that exports need, in the columns of `pickups`. Boxes `under_way` fill some of them."""
     opening: pl.DataFrame
-    """The boxes that are on hand, under way or aboard, as the warehouse's `opening_boxes`."""
+    """These are the boxes on hand, under way or aboard at the start, in the columns of the table `opening_boxes`."""
     beliefs: Beliefs
     continues: str | None
     returns: str = "dirty"
-    """The condition of the boxes that are picked up."""
+    """This is the condition of the boxes that are picked up."""
     calls: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=CALLS))
-    """Voyage by voyage, in order. A call may be at a site that is not in use, where nothing goes on or off."""
+    """These are each voyage's port calls, in order. At a site that is not in use, nothing is loaded or discharged."""
     sizes: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=SIZES))
     substitutes: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=SUBSTITUTES))
     leasing: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=LEASING))
-    """A row for each period in which a lease is on offer."""
+    """This has a row for each period in which a lease is on offer."""
     targets: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=TARGETS))
-    """A row for each period. The formulation takes several for one stock, and charges each."""
+    """This has a row for each period of a stock target. If one stock has several targets, each is charged."""
     safety: pl.DataFrame = field(default_factory=lambda: pl.DataFrame(schema=SAFETY))
-    """Levels that steer a plan as targets do, and are no part of its cost."""
+    """These safety stock levels steer a plan as targets do, but they are not part of its reported cost."""
     overflow_costs: np.ndarray | None = None
-    """By site and period, if boxes may lie beyond a yard's capacity at a price."""
+    """If a yard may exceed its capacity, this is the price for each extra box, by site and period."""
     replay: "Replay | None" = field(default=None, compare=False)
 
     @property
     def periods(self) -> range:
+        """Returns the periods of the planning horizon."""
         return range(self.first, self.last + 1)
 
     @property
     def yards(self) -> pl.DataFrame:
+        """Returns the sites that can store boxes, which are all but the customers."""
         return self.sites.filter(pl.col("kind") != "customer")
 
     @property
     def yard_ids(self) -> list[str]:
+        """Returns the ids of the yards, in the order of `sites`."""
         return self.yards["id"].to_list()
 
     @property
     def entering(self) -> pl.DataFrame:
-        """The opening boxes that are at a yard by the last period."""
+        """Returns the opening boxes that are at a yard by the last period."""
         return self.opening.filter(pl.col("arrival_period") <= self.last, pl.col("site").is_in(self.yard_ids))
 
     @property
     def under_way(self) -> pl.DataFrame:
-        """The opening boxes that reach a customer by the last period."""
+        """Returns the opening boxes that reach a customer by the last period."""
         return self.opening.filter(pl.col("arrival_period") <= self.last, ~pl.col("site").is_in(self.yard_ids))
 
     @property
     def boxes(self) -> int:
-        """All that there are to move, before any is leased."""
+        """Returns the number of boxes that there are to move, before any is leased."""
         return int(self.pickups["boxes"].sum()) + int(self.entering["boxes"].sum())
 
     @property
     def most_boxes(self) -> int:
-        """All that a plan can have use for. A box is worth leasing only for an order or a target."""
+        """Returns the most boxes that a plan can have use for. A box is worth leasing only for an order or a target."""
         wanted = int(self.orders["boxes"].sum()) + int(self.targets["boxes"].ceil().sum())
         return self.boxes + int(self.under_way["boxes"].sum()) + wanted * (ON_HIRE in self.leasing["action"])
 
     @property
     def container_types(self) -> list[str]:
+        """Returns the container types of the pickups, orders, opening boxes at yards, targets and substitutes."""
         named = [rows["container_type"] for rows in (self.pickups, self.orders, self.entering, self.targets)]
         return pl.concat([*named, self.substitutes["supplied"]]).unique(maintain_order=True).to_list()
 
     @property
     def conditions(self) -> tuple[str, ...]:
+        """Returns the conditions that boxes can be in, which include "dirty" only if some box is dirty."""
         is_soiled = (self.returns == "dirty" and self.pickups.height) or "dirty" in self.entering["condition"]
         return CONDITIONS if is_soiled else CONDITIONS[:1]
 
     @property
     def teu(self) -> dict[str, float]:
+        """Returns the size of each container type in TEU."""
         return dict(self.sizes.rows())
 
     @property
     def free_teu(self) -> np.ndarray:
-        """By call: the capacity of the leg that leaves it, less what an earlier plan left aboard."""
+        """Returns, for each call, the capacity of the leg that leaves it, less what an earlier plan left aboard."""
         free, teu = self.calls["capacity"].fill_null(np.inf).to_numpy(writable=True), self.teu
         for legs, _, kind, _, boxes in stays_aboard(self.calls, self.opening):
             free[legs] -= boxes * teu[kind]
@@ -127,14 +139,21 @@ class RepositioningProblem:
 
     @property
     def has_liner_rules(self) -> bool:
+        """Returns whether the problem has sailings, substitutes, leases or targets, which need the arc model."""
         return any(rows.height for rows in (self.calls, self.substitutes, self.leasing, self.targets))
 
     @property
     def has_demand_at_yards(self) -> bool:
+        """Returns whether any yard has imports or exports of its own."""
         return any(rows["customer"].is_in(self.yard_ids).any() for rows in (self.pickups, self.orders))
 
     @property
     def wants_prices(self) -> bool:
+        """Returns whether shadow prices are to be computed.
+
+        The setting `box_values` decides. If it is not set, they are computed for a problem that has liner rules or
+        demand at yards.
+        """
         wanted = self.settings.box_values
         if wanted is None:
             wanted = self.has_liner_rules or self.has_demand_at_yards
@@ -142,10 +161,11 @@ class RepositioningProblem:
 
     @property
     def firm_until(self) -> int:
-        """The last period that is not provisional.
+        """Returns the last period of the plan that is not provisional.
 
-        Where no target values the closing stock, a plan sends nothing for the time after it. That shows for as long as
-        the longest lane or leg and a cleaning take, though at most half the horizon is marked.
+        If no target puts a value on the closing stock, a plan sends nothing for the time after its horizon. This
+        distorts the final periods for as long as the longest lane or leg takes, plus a cleaning. Those periods are
+        provisional, up to half of the horizon.
         """
         if self.targets.filter(pl.col("cost") > 0, period=self.last).height:
             return self.last
@@ -156,15 +176,18 @@ class RepositioningProblem:
 
 @dataclass(frozen=True)
 class Replay:
+    """Holds what is needed to replay policies on past demand, which is called the actuals."""
+
     world: RepositioningProblem
-    """The replay's periods and rules, with the actuals as its demand."""
+    """This problem has the replay's periods and rules, with the actuals as its demand."""
     history: pl.DataFrame
-    """All actuals, before the replay and in it: customer, container_type, period, imports and exports."""
+    """These are all actuals, before the replay and in it, as customer, container_type, period, imports and exports."""
     levels: dict[str, float]
-    """α, β and γ of the study's first case."""
+    """These are the budget risk, storage confidence and lane confidence (α, β and γ) of the study's first case."""
 
 
 def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> RepositioningProblem:
+    """Builds the problem from a study's tables and checks it. The problem has no safety stock or replay yet."""
     problem = RepositioningProblem(**gather(study, findings))
     if problem.continues:
         check_under_way(problem.under_way, problem.orders, problem.substitutes)

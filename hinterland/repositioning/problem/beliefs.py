@@ -1,4 +1,4 @@
-"""Which belief holds for each site or lane in each period, and the plain values that a case plans with."""
+"""Assigns beliefs about uncertain costs and capacities to sites and lanes, and turns them into numbers for a case."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -17,16 +17,21 @@ KEYS = ("site", "origin", "destination", "mode", "period")
 
 @dataclass(frozen=True)
 class Beliefs:
+    """Holds a study's beliefs, and records which of them applies to each site or lane in each period."""
+
     beliefs: tuple[Belief, ...]
     choice: dict[str, np.ndarray]
-    """For each parameter, by site or lane and by period, the number of the belief that holds, or −1."""
+    """For each parameter, this gives the position of the belief that applies, or −1, by site or lane and by period."""
     empty_cost_factors: np.ndarray
-    """By lane: an empty box pays this multiple of the lane's cost, be that stated or believed."""
+    """On each lane, an empty box pays this multiple of the lane's cost, whether that cost is stated or believed."""
 
 
 @dataclass(frozen=True)
 class Values:
-    """By site or lane, and by period from the first. No capacity is infinity."""
+    """Holds the costs and capacities that one case plans with.
+
+    Each array has a row for each site or lane, and a column for each period. An unlimited capacity is infinity.
+    """
 
     lane_cost: np.ndarray
     lane_capacity: np.ndarray
@@ -34,11 +39,11 @@ class Values:
     storage_capacity: np.ndarray
     shortage_cost: np.ndarray
     lane_handling: np.ndarray | float = 0.0
-    """What a box on the lane pays for handling, at both ends together."""
+    """This is what a box on the lane pays for handling, at both ends together."""
 
     @property
     def move_cost(self) -> np.ndarray:
-        """All that a box pays for taking a lane."""
+        """Returns all that a box pays for taking a lane, including handling."""
         return self.lane_cost + self.lane_handling
 
 
@@ -50,6 +55,10 @@ def resolve(
     periods: range,
     findings: Findings,
 ) -> Beliefs:
+    """Assigns to each cost and capacity the most specific row of the beliefs table that matches it.
+
+    Two equally specific rows for one value are an error, and a row that matches nothing gets a warning.
+    """
     rows = rows.with_row_index("number").with_columns(keys=pl.sum_horizontal(pl.col(KEYS).is_not_null()))
     choice = {}
     for parameter in BELIEF_PARAMETERS:
@@ -64,7 +73,7 @@ def resolve(
 
 
 def _choose(rows: pl.DataFrame, owners: pl.DataFrame, periods: range, findings: Findings) -> np.ndarray:
-    """Rows come most specific first, and the first to reach a value keeps it."""
+    """Returns the belief for each owner and period. Rows must come most specific first, as the first match is kept."""
     chosen = np.full((owners.height, len(periods)), -1, np.int32)
     places = {key: owners.with_row_index().group_by(key).agg("index") for key in owners.columns}
     index = {key: dict(groups.rows()) for key, groups in places.items()}
@@ -96,6 +105,11 @@ def _choose(rows: pl.DataFrame, owners: pl.DataFrame, periods: range, findings: 
 
 
 def values_for(beliefs: Beliefs, sites: pl.DataFrame, lanes: pl.DataFrame, case: Mapping[str, float]) -> Values:
+    """Returns the costs and capacities for a case, with each belief read at the case's risk or confidence level.
+
+    Capacities are rounded down to whole boxes.
+    """
+
     def planned(parameter: str, stated: pl.Series, risk: str) -> np.ndarray:
         believed = np.array([*(belief.inverse(1 - case[risk]) for belief in beliefs.beliefs), np.nan])
         choice, is_capacity = beliefs.choice[parameter], parameter.endswith("capacity")
@@ -119,5 +133,5 @@ def values_for(beliefs: Beliefs, sites: pl.DataFrame, lanes: pl.DataFrame, case:
 
 
 def handling_at(sites: pl.DataFrame, ids: pl.Series) -> np.ndarray:
-    """What a box pays to enter or leave each of these sites."""
+    """Returns what a box pays to enter or leave each of the given sites."""
     return sites["handling_cost"].to_numpy()[ids.cast(pl.Enum(sites["id"])).to_physical().to_numpy()]

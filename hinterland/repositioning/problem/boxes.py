@@ -1,4 +1,4 @@
-"""The rows of demand and stock, checked and added up as whole boxes."""
+"""Checks the rows of demand and stock, and adds them up as whole boxes."""
 
 import polars as pl
 
@@ -9,10 +9,11 @@ from hinterland.repositioning.problem.beliefs import Beliefs
 from hinterland.repositioning.problem.rolling import OPENING
 
 ANY_TYPE = "any"
-"""The container type of rows that name none."""
+"""Rows that name no container type are given this one."""
 
 
 def check_rows(sites: pl.DataFrame, demand: pl.DataFrame, stock: pl.DataFrame, findings: Findings) -> None:
+    """Reports the rows of sites, demand and stock that repositioning cannot use, such as stock at a customer."""
     ids = sites["id"].to_list()
     if not sites.filter(pl.col("kind") != "customer").height:
         findings.error("[repositioning] needs at least one site in use that is not a customer.", "study.toml")
@@ -38,6 +39,7 @@ def _fractional(boxes: pl.Expr) -> pl.Expr:
 
 
 def whole_boxes(demand: pl.DataFrame, way: str, findings: Findings) -> pl.DataFrame:
+    """Adds up the column `way` (imports or exports) by customer, period and type. A fractional total is an error."""
     key = ["customer", "period", "container_type"]
     totals = (
         demand.with_columns(pl.col("container_type").fill_null(ANY_TYPE))
@@ -55,7 +57,11 @@ def whole_boxes(demand: pl.DataFrame, way: str, findings: Findings) -> pl.DataFr
 def opening_stock(
     stock: pl.DataFrame, first: int, last: int, known_until: int | None, findings: Findings
 ) -> pl.DataFrame:
-    """An earlier plan's state already holds the boxes on hand, and those due up to `known_until`."""
+    """Returns the rows of the stock table that fall in the horizon, as opening boxes.
+
+    If the plan continues an earlier one, the boxes on hand and those due up to `known_until` are left out, because the
+    earlier plan's state already includes them.
+    """
     if known_until is not None:
         stock = stock.filter(pl.col("period") > known_until)
     stock = stock.with_columns(pl.col("period").fill_null(1), pl.col("container_type").fill_null(ANY_TYPE))
@@ -71,6 +77,7 @@ def opening_stock(
 def check_shortage_costs(
     demand: pl.DataFrame, sites: pl.DataFrame, beliefs: Beliefs, first: int, findings: Findings
 ) -> None:
+    """Reports the first order that has no stated or believed shortage cost, as leaving it unserved would be free."""
     orders = demand.filter(pl.col("exports") > 0).join(
         sites.with_row_index("place").select("place", "shortage_cost", customer="id"), on="customer"
     )

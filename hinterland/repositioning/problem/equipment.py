@@ -1,4 +1,4 @@
-"""What a study says of its boxes beyond demand: sizes, substitutes, leases and stock targets."""
+"""Reads what a study says about its boxes apart from demand: sizes, substitutes, leases and stock targets."""
 
 from collections.abc import Collection
 
@@ -19,11 +19,12 @@ LEASING = {
     **dict.fromkeys(("container_type", "action"), pl.String),
     **dict.fromkeys(("cost", "limit"), pl.Float64),
 }
-"""`action` is on_hire or off_hire. A null `limit` is none."""
+"""In a lease offer, `action` is on_hire or off_hire, and a null `limit` means that there is no limit."""
 TARGETS = {"site": pl.String, "period": pl.Int64, "container_type": pl.String, "boxes": pl.Float64, "cost": pl.Float64}
 
 
 def leases_on_offer(rows: pl.DataFrame, periods: range, findings: Findings) -> pl.DataFrame:
+    """Returns a row for each site, period, container type and action whose cost is given and whose limit is not 0."""
     offers = []
     by_period = _for_each_period(rows, periods, findings)
     for action in (ON_HIRE, OFF_HIRE):
@@ -35,11 +36,12 @@ def leases_on_offer(rows: pl.DataFrame, periods: range, findings: Findings) -> p
 
 
 def stock_targets(rows: pl.DataFrame, periods: range, findings: Findings) -> pl.DataFrame:
+    """Returns a row for each site, period and container type that has a stock target above 0."""
     return _for_each_period(rows, periods, findings).filter(pl.col("boxes") > 0).select(*TARGETS)
 
 
 def _for_each_period(rows: pl.DataFrame, periods: range, findings: Findings) -> pl.DataFrame:
-    """A row with no period holds in every period that has no row of its own."""
+    """Returns the rows by period. A row with no period applies to every period that has no row of its own."""
     is_past = pl.col("period").is_between(1, periods[0] - 1)  # An earlier plan has dealt with those.
     own = within(rows.drop_nulls("period").filter(~is_past), periods[0], periods[-1], findings)
     own = own.sort("date", descending=True, maintain_order=True)
@@ -51,6 +53,7 @@ def _for_each_period(rows: pl.DataFrame, periods: range, findings: Findings) -> 
 
 
 def useful_substitutes(rows: pl.DataFrame, ordered: Collection[str], available: Collection[str]) -> pl.DataFrame:
+    """Returns the substitutions that supply an available type for another type that is ordered. A blank cost is 0."""
     ordered_type, supplied_type = pl.col("ordered"), pl.col("supplied")
     useful = rows.filter(
         ordered_type.is_in([*ordered]), supplied_type.is_in([*available]), ordered_type != supplied_type
@@ -59,6 +62,7 @@ def useful_substitutes(rows: pl.DataFrame, ordered: Collection[str], available: 
 
 
 def sizes_of(types: Collection[str], rows: pl.DataFrame, has_sailings: bool, findings: Findings) -> pl.DataFrame:
+    """Returns the TEU of each container type. A type of no stated size gets 1, with a warning if there are sailings."""
     stated = dict(rows.drop_nulls("teu")["container_type", "teu"].rows())
     if has_sailings and (unlisted := sorted(set(types) - set(stated))):
         names = listed(map(quoted, unlisted))
@@ -69,7 +73,10 @@ def sizes_of(types: Collection[str], rows: pl.DataFrame, has_sailings: bool, fin
 
 
 def warn_of_strange_types(rows: pl.DataFrame, column: str, known: Collection[str], findings: Findings) -> None:
-    """A misspelt type would leave a lease or a substitute unused, or a target unmet, with no word on why."""
+    """Warns about container types that are not among the known ones.
+
+    A misspelt type would otherwise leave a lease or a substitute unused, or a target unmet, with no explanation.
+    """
     strange = rows.filter(~pl.col(column).is_in([*known])).unique(column, keep="first", maintain_order=True)
     names = sorted(known)
     findings.flag(

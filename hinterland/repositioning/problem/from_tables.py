@@ -1,4 +1,4 @@
-"""From a study's tables to the parts of its repositioning problem."""
+"""Builds the parts of a repositioning problem from a study's tables."""
 
 import math
 from datetime import datetime
@@ -47,9 +47,10 @@ _SORTED_BY = {
 
 
 def gather(study: Study, findings: Findings, *, blind: bool = False) -> dict[str, Any]:
-    """The fields of a `RepositioningProblem`.
+    """Reads and checks a study's tables, and returns the fields of a `RepositioningProblem`.
 
-    If `blind`, the demand has no bearing on the order of its rows, nor on which leases and substitutes it has.
+    With `blind`, the demand affects neither the order of the problem's rows nor which leases and substitutes it has. A
+    replay needs this, so that its policies learn nothing about future demand.
     """
     settings, modes = study.settings.repositioning, study.settings.modes
     assert settings is not None
@@ -112,7 +113,7 @@ def gather(study: Study, findings: Findings, *, blind: bool = False) -> dict[str
 
 
 def _clock(settings: Repositioning, timed: Frames, earlier: Earlier | None, findings: Findings) -> Clock:
-    """Demand and stock set it. A timetable may begin before them and run on after."""
+    """Returns the clock, which demand and stock determine. A timetable may begin before them and run on after them."""
     earlier_start = earlier.start if earlier else None
     clock = Clock.over([timed["demand"], timed["stock"]], settings.start, settings.period_hours, earlier_start)
     is_unanchored = not (settings.start or earlier_start or timed["demand"]["date"].count())
@@ -137,7 +138,7 @@ def _priced(sites: pl.DataFrame, settings: Repositioning) -> pl.DataFrame:
 def _equipment(
     study: Study, settings: Repositioning, timed: Frames, parts: Frames, periods: range, blind: bool, findings: Findings
 ) -> Frames:
-    """Without the leases and targets of sites that are not in use, and what concerns no type in play."""
+    """Returns the sizes, substitutes, leases and targets, without those of unused sites or unused container types."""
     sizes, substitutes = (study.table(settings, role) for role in ("container_types", "substitutes"))
     named = (timed["demand"], timed["stock"], parts["opening"], sizes)
     known = {kind for rows in named for kind in rows["container_type"].fill_null(ANY_TYPE).unique()}

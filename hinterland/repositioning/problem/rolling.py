@@ -1,4 +1,4 @@
-"""Rolling replanning: the state in which an earlier plan leaves the boxes at a given period."""
+"""Supports rolling-horizon planning by finding where an earlier plan leaves the boxes at a given period."""
 
 from collections import defaultdict, deque
 from collections.abc import Collection, Iterator
@@ -23,6 +23,8 @@ OPENING = {
 
 @dataclass(frozen=True)
 class Earlier:
+    """Holds the parts of a stored plan that a later plan needs in order to carry on from it."""
+
     opening: pl.DataFrame
     flows: pl.DataFrame
     solution_id: str
@@ -32,10 +34,13 @@ class Earlier:
     hours: float
     cleaning_periods: int
     changes: tuple[tuple[str, str, str, int, float], ...] = ()
-    """Site, type, condition, period and the boxes that join its stock with no move, or leave it if negative."""
+    """These boxes join or leave a stock without a move. Each entry has a site, container type, condition, period and
+    number of boxes, which is negative if they leave.
+    """
 
     @classmethod
     def among(cls, stored: Frames) -> "Earlier":
+        """Reads the earlier plan from its stored tables, and refuses the study if there are none."""
         if not stored:
             raise refusal("there is no earlier plan to carry on from.")
         columns = ("solution_id", "first_period", "last_period", "clock_start", "period_hours", "cleaning_periods")
@@ -47,7 +52,7 @@ class Earlier:
         return replace(cls(opening, flows, *window), changes=tuple(_changes(stored)))
 
     def shift_to(self, clock: Clock, first: int) -> int:
-        """What to add to the earlier plan's periods to get ours. Refuses clocks that do not fit together."""
+        """Returns what to add to the earlier plan's periods to get the new plan's. Refuses clocks that do not match."""
         if clock.hours != self.hours:
             raise refusal(f"the earlier plan has periods of {self.hours:g} hours. Keep period_hours as it was.")
         shift = (self.start - clock.start).total_seconds() / 3600 / self.hours if self.start and clock.start else 0
@@ -59,7 +64,7 @@ class Earlier:
         return round(shift)
 
     def state_at(self, period: int, cleaners: Collection[str]) -> pl.DataFrame:
-        """Every box on hand, in cleaning or under way as `period` begins, with the period in which it arrives.
+        """Returns every box that is on hand, in cleaning or under way as `period` begins, with its period of arrival.
 
         The boxes that have waited longest leave first, so those that remain keep their true time of arrival.
         """
@@ -104,7 +109,7 @@ def _changes(stored: Frames) -> Iterator[tuple[str, str, str, int, float]]:
 
 
 def carried_over(earlier: Earlier, clock: Clock, first: int, known: pl.DataFrame, in_use: pl.DataFrame) -> pl.DataFrame:
-    """The earlier plan's state on our clock, without the boxes that customers have received."""
+    """Returns the earlier plan's state on the new plan's clock, without the boxes that customers have received."""
     shift = earlier.shift_to(clock, first)
     state = earlier.state_at(first - shift, set(known.filter(kind="cleaning")["id"]))
     state = state.with_columns(pl.col("arrival_period") + shift)
@@ -116,7 +121,7 @@ def carried_over(earlier: Earlier, clock: Clock, first: int, known: pl.DataFrame
 
 
 def less_under_way(orders: pl.DataFrame, carried: pl.DataFrame, sites: pl.DataFrame, last: int) -> pl.DataFrame:
-    """The orders, less the boxes that are already on their way to them."""
+    """Returns the orders, less the boxes that are already on their way to fill them."""
     key = ["customer", "period", "container_type"]
     sent = carried.filter(
         pl.col("arrival_period") <= last, pl.col("site").is_in(sites.filter(kind="customer")["id"].to_list())
@@ -131,6 +136,7 @@ def less_under_way(orders: pl.DataFrame, carried: pl.DataFrame, sites: pl.DataFr
 
 
 def too_many_sent(boxes: int, kind: str, customer: str, period: int) -> StudyError:
+    """Returns the error for a customer that has more boxes on their way to it than it now orders."""
     return refusal(
         f"{boxes} more boxes of type {kind} are under way to {customer} than it now orders for period {period}. "
         "Keep the order, and list the boxes as imports when they come back."
@@ -138,6 +144,7 @@ def too_many_sent(boxes: int, kind: str, customer: str, period: int) -> StudyErr
 
 
 def first_period(settings: Repositioning, clock: Clock) -> int:
+    """Returns the number of the period in which the plan starts, from the setting `from_period`, or else 1."""
     if not isinstance(settings.from_period, datetime):
         return settings.from_period or 1
     if clock.start is None:
@@ -146,4 +153,5 @@ def first_period(settings: Repositioning, clock: Clock) -> int:
 
 
 def refusal(message: str) -> StudyError:
+    """Returns an error with the given message that points to the setting `repositioning.from_period`."""
     return StudyError(Fault(message, "study.toml", column="repositioning.from_period"))

@@ -1,4 +1,4 @@
-"""Whether today's study still has a place for the boxes that an earlier plan has sent."""
+"""Checks that today's study still has a place for the boxes that an earlier plan has sent."""
 
 import numpy as np
 import polars as pl
@@ -8,7 +8,11 @@ from hinterland.repositioning.problem.rolling import refusal, too_many_sent
 
 
 def on_todays_timetable(carried: pl.DataFrame, timetable: pl.DataFrame, first: int, findings: Findings) -> pl.DataFrame:
-    """Boxes aboard come off where they were sent, at the voyage's call there that is nearest to the one planned."""
+    """Updates the arrival periods of boxes aboard to the current timetable, and warns if any has changed.
+
+    The boxes are discharged at the site that they were sent to, at the call that is nearest in time to the planned one.
+    The study is refused if the voyage no longer calls there.
+    """
     to_come = timetable.filter(pl.col("period") >= first).group_by("voyage", "site").agg("period")
     calls = {(voyage, site): periods for voyage, site, periods in to_come.rows()}
     arrivals, moved = [], set()
@@ -30,6 +34,7 @@ def on_todays_timetable(carried: pl.DataFrame, timetable: pl.DataFrame, first: i
 
 
 def check_room_aboard(calls: pl.DataFrame, free_teu: np.ndarray) -> None:
+    """Refuses the study if the boxes that an earlier plan left aboard exceed a leg's capacity."""
     for leg in np.flatnonzero(free_teu < -1e-6)[:1].tolist():
         call = calls.row(leg, named=True)
         raise refusal(
@@ -39,7 +44,7 @@ def check_room_aboard(calls: pl.DataFrame, free_teu: np.ndarray) -> None:
 
 
 def check_under_way(under_way: pl.DataFrame, orders: pl.DataFrame, substitutes: pl.DataFrame) -> None:
-    """Each box on its way to a customer needs an order that it can fill."""
+    """Refuses the study if a box on its way to a customer has no order that it can fill."""
     key = ["customer", "period", "container_type"]
     stand_ins = orders.join(substitutes, left_on="container_type", right_on="ordered").with_columns(
         container_type="supplied"

@@ -1,8 +1,9 @@
-"""Safety stock for `service_target`, from the errors of past forecasts.
+"""Computes the safety stock for `service_target` from the errors of past forecasts.
 
-A site reviews its stock every R periods, and boxes then take L more to come. So its stock must cover the error of its
-net demand over R + L, whose root mean square is σ. With kσ of safety stock, a normal error leaves σ G(k) boxes short
-in each review, where G is the normal loss function. That is set equal to (1 − target) of the orders of R periods.
+A site reviews its stock every R periods, and boxes then take L more periods to arrive. Its stock must therefore cover
+the forecast error of its net demand over R + L periods, whose root mean square is σ. With a safety stock of kσ, a
+normally distributed error leaves σ G(k) boxes short in each review, where G is the normal loss function. The factor k
+is chosen so that this shortage is (1 − target) of the orders of R periods.
 """
 
 import math
@@ -18,9 +19,9 @@ from hinterland.repositioning.problem.boxes import ANY_TYPE
 from hinterland.repositioning.problem.equipment import TARGETS
 
 FEWEST_ORIGINS = 8
-"""Errors are taken as far ahead as this many past forecasts reach, and grow with the square root beyond."""
+"""Errors are measured as far ahead as this many past forecasts reach. Beyond, σ grows with the square root of time."""
 BELOW_A_SHORTAGE = 0.9
-"""A box that is missing from the safety stock all the time weighs this share of a shortage, so that orders go first."""
+"""A box that is missing from the safety stock in every period costs this share of a shortage, so orders come first."""
 
 _MULTIPLES = np.linspace(0, 6, 601)
 _LOSSES = norm.pdf(_MULTIPLES) - _MULTIPLES * norm.sf(_MULTIPLES)
@@ -28,7 +29,10 @@ _STOCK = ("site", "container_type")
 
 
 def homes(problem: RepositioningProblem, values: Values) -> pl.DataFrame:
-    """For each customer that a lane leads to, the `site` with the cheapest, and that `lane`. A yard is its own."""
+    """Returns the home yard of each customer that a lane leads to: the `site` with the cheapest lane, and that `lane`.
+
+    A yard is its own home.
+    """
     lanes = problem.lanes.with_row_index("lane").with_columns(price=values.lane_cost.mean(axis=1))
     inbound = lanes.filter(~pl.col("destination").is_in(problem.yard_ids)).sort("price", maintain_order=True)
     cheapest = inbound.unique("destination", keep="first", maintain_order=True)
@@ -37,7 +41,10 @@ def homes(problem: RepositioningProblem, values: Values) -> pl.DataFrame:
 
 
 def safety_stock(problem: RepositioningProblem, values: Values, errors: pl.DataFrame, review: int) -> pl.DataFrame:
-    """For a problem whose orders are a forecast. `errors` are a `Forecast`'s past ones."""
+    """Returns the safety stock by yard and container type, for a problem whose orders are a forecast.
+
+    `errors` are the past errors of a `Forecast`, and `review` is the number of periods between reviews.
+    """
     target, home = problem.settings.service_target, homes(problem, values).drop("lane")
     assert target is not None
     places = problem.orders["customer"].cast(pl.Enum(problem.sites["id"])).to_physical().to_numpy()
@@ -57,7 +64,7 @@ def safety_stock(problem: RepositioningProblem, values: Values, errors: pl.DataF
 
 
 def _spreads(errors: pl.DataFrame, home: pl.DataFrame, returns: str) -> dict[tuple[str, str], list[float]]:
-    """For each stock, σ over 1, 2, … periods. Imports that come back dirty make up for no order."""
+    """Returns σ over 1, 2, … periods for each stock. Imports that come back dirty do not offset any order."""
     sign = pl.when(pl.col("way") == "exports").then(1).otherwise(-1 if returns == "clean" else 0)
     net = (
         errors.join(home, on="customer")
@@ -74,7 +81,10 @@ def _spreads(errors: pl.DataFrame, home: pl.DataFrame, returns: str) -> dict[tup
 
 
 def _lead_times(problem: RepositioningProblem) -> dict[str, int]:
-    """The quickest lane in from a yard or, if that is less, the mean leg in plus the mean wait between such legs."""
+    """Returns the periods that it takes to restock each site, by lane or by sea, whichever is quicker.
+
+    By lane, this is the quickest lane from a yard. By sea, it is the mean inbound leg plus the mean time between ships.
+    """
     lanes = problem.lanes.filter(pl.col("origin").is_in(problem.yard_ids))
     legs = problem.calls.drop_nulls("destination").filter(pl.col("capacity").ne_missing(0))
     headway = len(problem.periods) / pl.col("arrival_period").n_unique()
@@ -84,7 +94,7 @@ def _lead_times(problem: RepositioningProblem) -> dict[str, int]:
 
 
 def steered(problem: RepositioningProblem) -> RepositioningProblem:
-    """With its safety stock among its targets, in every period."""
+    """Returns the problem with its safety stock added to its targets in every period."""
     if not problem.safety.height:
         return problem
     every = pl.DataFrame({"period": problem.periods}, {"period": pl.Int64})

@@ -1,4 +1,4 @@
-"""The timetable: each voyage's calls in order, with the leg that leaves each."""
+"""Reads the timetable as each voyage's port calls in order, with the leg that leaves each call."""
 
 from collections.abc import Collection, Iterator, Mapping
 
@@ -23,14 +23,18 @@ CALLS = {
     "arrival_period": pl.Int64,
     **dict.fromkeys(("capacity", "cost", "km", "co2_kg", "carbon_cost"), pl.Float64),
 }
-"""From `destination` on, these are about the leg to the next row, and are null at a voyage's last call.
+"""These are the columns of a call. Those from `destination` on describe the leg to the next row, and are null at a
+voyage's last call.
 
-`capacity` and `cost` are for TEU, and `co2_kg` and `carbon_cost` for a box.
+`capacity` is in TEU and `cost` is for one TEU, while `co2_kg` and `carbon_cost` are for one box.
 """
 
 
 def in_order(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
-    """All calls, in the horizon or not. Each has the planner's number if those rise, and else its place from 1."""
+    """Returns all calls in sailing order, including those outside the horizon, and drops repeated rows.
+
+    A voyage keeps the planner's call numbers if those rise. Otherwise its calls are numbered from 1.
+    """
     rows = rows.sort("voyage", "period", "call", "date", nulls_last=True, maintain_order=True)
     stated = pl.struct("voyage", "site", "period", "date", "call", "capacity", "cost", "km", "mode")
     is_repeat = stated.eq_missing(stated.shift())
@@ -45,7 +49,7 @@ def in_order(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
 
 
 def with_sea_km(timetable: pl.DataFrame, sites: pl.DataFrame, modes: Mapping[str, Mode]) -> pl.DataFrame:
-    """A leg with no km gets those of the sea lanes, if its mode is routed by sea and its ports lie on them."""
+    """Fills in a leg's missing km from the sea routes, if its mode is routed by sea and its ports lie on them."""
     by_sea = {name: mode for name, mode in modes.items() if mode.route == SEA}
     if not by_sea or not timetable["km"].has_nulls() or not geo.available():
         return timetable
@@ -70,7 +74,10 @@ def calls_within(
     carbon_price: float,
     findings: Findings,
 ) -> pl.DataFrame:
-    """The calls of the horizon, of those voyages that have a leg in it or are `laden` with an earlier plan's boxes."""
+    """Returns the calls in the horizon, each with the leg that leaves it.
+
+    A voyage is kept if it has a leg in the horizon, or if it is `laden` with an earlier plan's boxes.
+    """
     carries = (pl.len().over("voyage") > 1) | pl.col("voyage").is_in([*laden])
     calls = timetable.filter(pl.col("period").is_between(periods[0], periods[-1])).filter(carries)
     if timetable.height and not calls.height:
@@ -105,9 +112,9 @@ def calls_within(
 
 
 def stays_aboard(calls: pl.DataFrame, opening: pl.DataFrame) -> Iterator[tuple[range, int | None, str, str, int]]:
-    """For each lot that an earlier plan left aboard: its legs, the call where it comes off, type, condition and boxes.
+    """Yields each lot that an earlier plan left aboard, as its legs, call of discharge, type, condition and boxes.
 
-    Legs and calls are rows of `calls`. The call is None if it is not among them.
+    Legs and calls are row numbers in `calls`. The call of discharge is None if it is not among those rows.
     """
     aboard = opening.drop_nulls("voyage")
     voyages = calls.with_row_index("row").partition_by("voyage", as_dict=True) if aboard.height else {}

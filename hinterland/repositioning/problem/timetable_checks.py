@@ -1,4 +1,4 @@
-"""Warnings about a timetable that can be planned, though perhaps not as its writer meant."""
+"""Warns about a timetable that can be planned, but perhaps not in the way that its author meant."""
 
 from collections.abc import Mapping
 
@@ -9,13 +9,15 @@ from hinterland.inputs.columns import PLACE
 from hinterland.inputs.settings.inputs import Mode
 
 _MEANT_FOR_LANES = {"cost": ("cost_per_move", "cost_per_km", "cost_per_hour"), "capacity": ("capacity",)}
-"""By column of `sailings`, the settings of a mode that a planner may expect to fill its blanks."""
+"""For each column of `sailings`, these are the settings of a mode that a planner may expect to fill its blanks."""
 
 
 def warn_of_disorder(calls: pl.DataFrame, findings: Findings) -> None:
-    """Calls go by period first, which may give a voyage other legs than its numbers say.
+    """Warns if a voyage's call numbers disagree with its periods, or if only some calls of a period are numbered.
 
-    Numbers may fall where a round begins again, or if they count each period's calls and so name several sites.
+    Calls are ordered by period first, which may give a voyage other legs than its numbers say. A number may fall
+    without a warning where a round trip begins again. It may also fall if the numbers count each period's calls, so
+    that one number names several sites.
     """
     call = pl.col("call")
     numbered = calls.drop_nulls("call").with_columns(_before=call.shift().over("voyage"))
@@ -38,7 +40,10 @@ def warn_of_disorder(calls: pl.DataFrame, findings: Findings) -> None:
 
 
 def warn_of_blanks(legs: pl.DataFrame, modes: Mapping[str, Mode], findings: Findings) -> None:
-    """A blank among filled cells may be a slip, such as a leg's figures on the row of the call that it reaches."""
+    """Warns about a blank cost or capacity if other legs have one, or if the leg's mode sets one for lanes.
+
+    Such a blank may be a slip, as when a leg's figures are written on the row of the call that the leg reaches.
+    """
     for column, meaning in (("capacity", "has no limit"), ("cost", "is free")):
         blanks = legs.filter(pl.col(column).is_null())
         unused = [
@@ -54,7 +59,10 @@ def warn_of_blanks(legs: pl.DataFrame, modes: Mapping[str, Mode], findings: Find
 
 
 def warn_of_unpriced_carbon(legs: pl.DataFrame, findings: Findings) -> None:
-    """`_rate` is the CO₂ for a km of each leg's mode."""
+    """Warns about legs that pay no carbon price because they have no distance or no emission rate.
+
+    The column `_rate` must hold the CO₂ per km of each leg's mode.
+    """
     unmeasured = legs.filter(pl.col("_rate") > 0, pl.col("km").is_null()).unique(PLACE, maintain_order=True)
     findings.flag(unmeasured, "km", "without km, this leg pays no carbon_price.", warning=True)
     if unrated := sorted(set(legs.filter(pl.col("_rate").is_null())["mode"])):

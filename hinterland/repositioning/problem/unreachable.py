@@ -1,4 +1,4 @@
-"""The places that are cut off: no sailing reaches them, or any site that lanes join to them."""
+"""Finds the sites that are cut off, because no sailing reaches them or any site that lanes join to them."""
 
 import polars as pl
 from scipy import sparse
@@ -10,9 +10,10 @@ from hinterland.errors import listed
 def first_sailings(
     sites: pl.DataFrame, lanes: pl.DataFrame, calls: pl.DataFrame, entering: pl.DataFrame
 ) -> dict[str, int | None]:
-    """By site, the first period in which a leg with room, or boxes already aboard, reach its region, or else None.
+    """Returns the first period in which boxes can reach each site's region by sea, or None if they never can.
 
-    A region is the sites that lanes join. Without a timetable, only a yard that is a region by itself is cut off.
+    A region is a set of sites that lanes join. It is reached by a leg that has room, or by boxes that are already
+    aboard. Without a timetable, the result lists only the yards that have no lane, each with None.
     """
     place = {site: place for place, site in enumerate(sites["id"])}
     ends = [lanes[end].replace_strict(place, return_dtype=pl.Int64).to_numpy() for end in ("origin", "destination")]
@@ -30,7 +31,7 @@ def first_sailings(
 
 
 def cut_off(shortages: pl.DataFrame, first_sailing: dict[str, int | None]) -> str | None:
-    """Says which shortages fall before any sailing could bring a box."""
+    """Returns a remark on the shortages that occur before any sailing could bring a box, or None if there are none."""
     reached = pl.col("customer").replace_strict(first_sailing, default=0, return_dtype=pl.Int64)
     early = shortages.with_columns(reached=reached).filter((pl.col("period") < pl.col("reached")).fill_null(True))
     by_site = early.group_by("customer", "reached").agg(pl.col("boxes").sum(), pl.col("period").unique().sort())
@@ -48,7 +49,7 @@ def cut_off(shortages: pl.DataFrame, first_sailing: dict[str, int | None]) -> st
 
 
 def spans(periods: list[int]) -> str:
-    """`periods 1 to 3 and 7`, from periods in rising order."""
+    """Writes periods in words, such as "periods 1 to 3 and 7". The periods must be in rising order."""
     firsts = [t for t in periods if t - 1 not in periods]
     lasts = [t for t in periods if t + 1 not in periods]
     runs = (f"{first} to {last}" if first < last else first for first, last in zip(firsts, lasts, strict=True))

@@ -1,1 +1,1 @@
-"""Replay: each policy is stepped through what really happened, under the same rules."""
+"""A replay is a backtest: it steps each policy through the demand that really occurred, under the same rules."""

@@ -1,4 +1,4 @@
-"""The study as a replay reads it: the actuals as its demand, on a clock that reaches back to them."""
+"""Prepares a study for a replay, with the actuals as its demand and a clock that reaches back to them."""
 
 from dataclasses import replace
 from datetime import datetime, timedelta
@@ -13,7 +13,11 @@ from hinterland.repositioning.problem.from_tables import TIMED
 
 
 def on_actuals(study: Study, clock: Clock) -> Study:
-    """`clock` is that of the study's own plan. Where it is set back, period numbers keep their dates."""
+    """Returns the study with the actuals as its demand.
+
+    `clock` is the clock of the study's own plan. If the start has to move earlier, the period numbers in the tables are
+    raised so that they still stand for the same dates.
+    """
     own = study.settings.repositioning
     section = own.on_actuals() if own else None
     assert own is not None and section is not None
@@ -33,7 +37,10 @@ def on_actuals(study: Study, clock: Clock) -> Study:
 
 
 def _periods_to_add(study: Study, section: Repositioning, clock: Clock) -> int:
-    """As many as put the first actual in period 1, unless there is a `start` and the replay does not precede it."""
+    """Returns how many periods the start must move back to put the first actual in period 1.
+
+    This is 0 if the study sets a `start` and the replay does not begin before it.
+    """
     assert section.replay is not None
     moment = section.replay.from_period
     if section.start and not (isinstance(moment, datetime) and clock.time_of(moment) < clock.time_of(section.start)):
@@ -43,7 +50,10 @@ def _periods_to_add(study: Study, section: Repositioning, clock: Clock) -> int:
 
 
 def _in_whole_boxes(actuals: pl.DataFrame) -> pl.DataFrame:
-    """A variant may have scaled them. Each series keeps its running total, so no later row bears on an earlier one."""
+    """Rounds the actuals to whole boxes, because a variant may have scaled them.
+
+    The running total of each series is rounded, so that no later row affects an earlier one.
+    """
     so_far = (pl.col("imports", "exports").fill_null(0).cum_sum() + 0.5).floor()
     each = so_far - so_far.shift(fill_value=0)
     return actuals.with_columns(each.over("customer", "container_type", order_by=("date", "period")))

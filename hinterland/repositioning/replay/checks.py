@@ -1,4 +1,4 @@
-"""What a planner must hear about a replay's tables, beyond what the study's own plan has said."""
+"""Checks a replay's tables for problems that the checks of the study's own plan do not report."""
 
 import polars as pl
 
@@ -13,7 +13,10 @@ from hinterland.repositioning.problem import RepositioningProblem
 def check_replay(
     study: Study, world: RepositioningProblem, actuals: pl.DataFrame, stock: pl.DataFrame, findings: Findings
 ) -> None:
-    """The rows of `actuals` and `stock` are numbered by the world's clock."""
+    """Reports faults in the actuals, stock that is due before the replay, and a timetable that misses the replay.
+
+    The periods of `actuals` and `stock` must be numbered by the world's clock.
+    """
     check_times(actuals, world.clock, None, findings)
     warn_of_silence(actuals, world.settings.period_hours, findings)
     can_send = pl.col("customer").is_in([*world.yard_ids, *world.lanes["origin"]])

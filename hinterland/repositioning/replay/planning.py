@@ -1,4 +1,4 @@
-"""The policy `plan`: forecast from the past alone, solve, and carry out the first periods."""
+"""Implements the policy `plan`, which forecasts from the past alone, solves, and carries out the first periods."""
 
 from collections import Counter
 from dataclasses import replace
@@ -18,15 +18,17 @@ from hinterland.repositioning.replay.world import calls_during, during, trimmed,
 from hinterland.solving.highs import Deadline
 
 GAP = 0.002
-"""A plan on a forecast is not proven closer than this, as most of it is never carried out."""
+"""A plan on a forecast is solved to no smaller gap than this, because most of it is never carried out."""
 
 
 class Planner:
+    """Replans on a rolling horizon at fixed intervals, and schedules the trips and leases up to the next plan."""
+
     def __init__(self, replay: Replay) -> None:
         assert replay.world.settings.replay is not None
         self.replay, self.world, self.section = replay, replay.world, replay.world.settings.replay
         self.without_plan: list[int] = []
-        """The periods in which the time limit left no plan."""
+        """These are the periods in which no plan was found within the time limit."""
 
     def __call__(self, t: int, state: Simulation) -> None:
         world, every = self.world, self.section.every
@@ -55,7 +57,7 @@ class Planner:
                 state.leases[int(offers[offer])] = round(boxes)
 
     def _as_known(self, t: int, last: int, state: Simulation) -> RepositioningProblem:
-        """The problem of periods t to `last`, with nothing of the actuals from t on."""
+        """Returns the problem of periods t to `last`, using none of the actuals from period t on."""
         world, forecast = self.world, self._forecast(t, last)
         ahead = during(world, t, last)
         aboard = state.teu_aboard[calls_during(world, t, last)]
@@ -74,7 +76,10 @@ class Planner:
         return replace(problem, safety=safety_stock(problem, values, forecast.past_errors(), self.section.every))
 
     def _forecast(self, t: int, last: int) -> Forecast | None:
-        """A period with no rows had no boxes. Series go in the order of the world's sites and types."""
+        """Forecasts periods t to `last` from the earlier actuals, or returns None if those have no boxes.
+
+        A period with no rows counts as 0 boxes. The series follow the order of the world's sites and container types.
+        """
         world, past = self.world, self.replay.history.filter(pl.col("period") < t)
         start = int(past["period"].to_numpy().min())
         sites, types = pl.Enum(world.sites["id"]), pl.Enum(world.sizes["container_type"])
@@ -93,7 +98,7 @@ class Planner:
         return Forecast.of(history, last + 1 - t)
 
     def _demand(self, forecast: Forecast | None, way: str) -> pl.DataFrame:
-        """A customer that no lane leaves hands back no boxes."""
+        """Returns the forecast imports or exports in whole boxes. A customer that no lane leaves has no imports."""
         if forecast is None:
             return self.world.orders.clear()
         cells = forecast.series.join(forecast.calendar, how="cross", maintain_order="left_right")
@@ -103,7 +108,7 @@ class Planner:
 
 
 def _opening(t: int, state: Simulation) -> pl.DataFrame:
-    """Boxes in cleaning keep the period in which they went in."""
+    """Returns the simulation's state as opening boxes. Boxes in cleaning keep the period in which they went in."""
     on_hand = state.stock - sum(state.cleaning.values(), start=Counter())
     lots = [(t, on_hand), *state.cleaning.items(), *state.due.items()]
     rows = [(*stock, when, boxes, True, None) for when, own in lots for stock, boxes in own.items() if boxes]

@@ -1,4 +1,4 @@
-"""One case for each policy, and what it really cost."""
+"""Lists one case for each policy of a replay, and works out what the policy would really have cost."""
 
 from hinterland.errors import listed
 from hinterland.repositioning.cases import solve
@@ -15,12 +15,16 @@ POLICIES = ("plan", "threshold", "none", "foresight")
 
 
 def replay_cases(replay: Replay) -> list[Case]:
+    """Lists one case for each policy."""
     levels = replay.levels
     return [Case(REPLAY, {"policy": policy, **levels}, idle=tuple(levels), given=replay) for policy in POLICIES]
 
 
 def replayed(replay: Replay, case: Case) -> list[Solution]:
-    """Only `foresight` is optimised. The others are evaluated, so they are feasible and have no bound."""
+    """Runs the case's policy on the actuals and returns its solution.
+
+    Only `foresight` is optimised. The other policies are simulated, so their status is feasible and they have no bound.
+    """
     world, policy = replay.world, case.parameters["policy"]
     if policy == "foresight":
         return solve(trimmed(world), case, None)

@@ -1,8 +1,8 @@
-"""The cheapest route with room, through lanes and sailings in time.
+"""Finds the cheapest route that still has room, over lanes and sailings in time.
 
-A node is a yard in a period, or a ship as it reaches a call. An edge waits, takes a lane, goes on at a call and sails
-its leg, stays aboard for a leg, or comes off. One search back from a destination serves every origin and period, and
-is made again only when a route that it gives has filled up.
+A node is a yard in a period, or a ship as it reaches a call. Along an edge, a box waits, takes a lane, is loaded at a
+call and sails its leg, stays aboard for a leg, or is discharged. One search backwards from a destination serves every
+origin and period. The search is repeated only when one of its routes has filled up.
 """
 
 import math
@@ -19,23 +19,29 @@ from hinterland.repositioning.problem import RepositioningProblem
 from hinterland.repositioning.problem.beliefs import Values
 
 A_PERIOD = 1e-6
-"""Of routes that cost the same, the quickest is taken."""
+"""Each period on a route adds this tiny cost, so that the quickest of equally cheap routes is taken."""
 
 
 class Step(IntEnum):
+    """Names what a box does along an edge: wait, take a lane, go on a ship, stay aboard, or come off."""
+
     WAIT, LANE, ON, STAY, OFF = range(5)
 
 
 @dataclass(frozen=True)
 class Route:
+    """Describes a booked route by its lanes and rides, with the number of boxes that are booked on it."""
+
     lanes: list[tuple[int, int]]
-    """Lane and period."""
+    """Each entry is a lane and the period in which the boxes leave on it."""
     rides: list[tuple[int, int]]
-    """The calls at which the boxes go on and come off."""
+    """Each entry is the call at which the boxes are loaded and the call at which they are discharged."""
     boxes: int
 
 
 class Routes:
+    """Finds cheapest routes between yards, and keeps track of the capacity that has been booked on them."""
+
     def __init__(self, world: RepositioningProblem, values: Values) -> None:
         self.first, self.count, self.teu = world.first, len(world.periods), world.teu
         self.place = {site: place for place, site in enumerate(world.sites["id"])}
@@ -46,11 +52,12 @@ class Routes:
             edges[name].to_numpy() for name in ("tail", "head", "step", "way", "period", "slot", "for_box", "for_teu")
         )
         self.capacity = np.concatenate([[np.inf], values.lane_capacity.ravel(), world.free_teu])
-        """By slot: no limit, then each lane in each period, then each leg."""
+        """Slot 0 has no limit. A slot for each lane in each period follows, and then a slot for each leg."""
         self.first_leg = 1 + values.lane_capacity.size
         self.empty()
 
     def empty(self) -> None:
+        """Cancels all bookings, so that every lane and leg has its full capacity again."""
         self.room = self.capacity.copy()
         self._trees: dict[tuple, tuple[np.ndarray, np.ndarray]] = {}
 
@@ -82,7 +89,11 @@ class Routes:
         return [pl.DataFrame(waits), pl.DataFrame(moves)]
 
     def _at_sea(self, world: RepositioningProblem, values: Values) -> list[pl.DataFrame]:
-        """Time aboard is priced as time in the yard that the leg leaves, or the slowest ship would be a free store."""
+        """Returns the edges for loading, staying aboard and discharging.
+
+        Time aboard is priced like time in the yard that the leg leaves. The slowest ship would otherwise be free
+        storage.
+        """
         sites = world.sites.with_row_index("place").select(
             "handling_cost",
             pl.col("place").cast(pl.Int64),
@@ -111,11 +122,14 @@ class Routes:
         ]
 
     def cost(self, origin: str, t: int, goals: tuple[str, ...], kind: str) -> float:
-        """Of the cheapest route that was open when it was last looked for. None is cheaper now."""
+        """Returns the cost of the cheapest route to any of `goals` at the last search. No route is cheaper now."""
         return float(self._tree(goals, kind)[0][self._node(origin, t)])
 
     def book(self, origin: str, t: int, goals: tuple[str, ...], kind: str, wanted: int) -> Route | None:
-        """Room for up to `wanted` boxes on that route. None if it has filled up, and the costs are then new."""
+        """Books room for up to `wanted` boxes on the route that `cost` refers to.
+
+        Returns None if that route has filled up. The next call of `cost` then searches again.
+        """
         onward, edges, node = self._tree(goals, kind)[1], [], self._node(origin, t)
         while (edge := onward[node]) >= 0:
             edges.append(edge)
@@ -138,7 +152,7 @@ class Routes:
         return np.where(slots >= self.first_leg, self.teu[kind], 1.0)
 
     def _tree(self, goals: tuple[str, ...], kind: str) -> tuple[np.ndarray, np.ndarray]:
-        """For each node, the least cost to one of these sites, and the edge that it takes, or −1."""
+        """Returns each node's least cost to any of `goals`, and the edge that it takes next, or −1 if there is none."""
         if (key := (goals, self.teu[kind])) not in self._trees:
             weights = self.for_box + self.for_teu * self.teu[kind] + A_PERIOD / 1000
             edges = np.flatnonzero(self.room[self.slot] + 1e-9 >= self._sizes(self.slot, kind))

@@ -1,8 +1,8 @@
 """Steps a policy through the actuals, one period at a time.
 
-In a period, boxes arrive and imports join the stock, and planned on-hires are taken. Orders take boxes of their own
-type. Moves that arrive at once go next, so that they can still fill an order. What is left of the orders takes a
-substitute or a lease, or is lost. Then the other moves leave, and boxes are handed back.
+In each period, boxes arrive, imports join the stock, and planned on-hires are taken. Orders then take boxes of their
+own type. Moves that take no time go next, so that they can still fill an order. What is left of an order is filled by a
+substitute or a lease, or is lost. Finally the other moves leave, and boxes are handed back.
 """
 
 import math
@@ -20,12 +20,12 @@ from hinterland.repositioning.problem.beliefs import Values
 from hinterland.repositioning.problem.equipment import OFF_HIRE, ON_HIRE
 
 Stock = tuple[str, str, str]
-"""Site, container type and condition."""
+"""A stock is identified by its site, container type and condition."""
 
 
 @dataclass
 class Trip:
-    """Boxes that are to go from one yard to another: on a lane, or from one call to a later one."""
+    """Describes boxes that are to go from one yard to another. `way` is a lane, or a pair of calls of one voyage."""
 
     way: int | tuple[int, int]
     origin: str
@@ -46,19 +46,22 @@ class _Order:
 
 
 class Simulation:
-    """A policy is called as each period opens. It may look at the stock, and add to `trips` and `leases`."""
+    """Tracks the stock and the boxes under way while a policy is replayed.
+
+    The policy is called as each period opens. It may look at the stock, and add to `trips` and `leases`.
+    """
 
     def __init__(self, world: RepositioningProblem, values: Values) -> None:
         self.world, self.values = world, values
         self.stock: Counter[Stock] = Counter()
         self.due: dict[int, Counter[Stock]] = defaultdict(Counter)
-        """By period, the boxes that are under way."""
+        """These are the boxes that are under way, by period of arrival."""
         self.cleaning: dict[int, Counter[Stock]] = defaultdict(Counter)
-        """By the period in which they went in, the dirty boxes at cleaning sites. They count in `stock`."""
+        """These are the dirty boxes at cleaning sites, by the period in which they went in. `stock` includes them."""
         self.teu_aboard = np.zeros(world.calls.height)
         self.trips: dict[int, list[Trip]] = defaultdict(list)
         self.leases: Counter[int] = Counter()
-        """Boxes by row of the world's `leasing`."""
+        """These are the boxes that the policy plans to lease, by row of the world's `leasing`."""
         for site, kind, condition, arrival, boxes, *_ in world.opening.rows():
             self.due[arrival][site, kind, condition] += boxes
 
@@ -83,14 +86,17 @@ class Simulation:
         self._made: dict[str, Counter] = defaultdict(Counter)
 
     def on_lane(self, lane: int, period: int, kind: str, condition: str, boxes: int) -> Trip:
+        """Returns a trip that leaves on a lane in the given period. The trip is not scheduled yet."""
         origin, destination, lead = self._lanes[lane]
         return Trip(lane, origin, period, destination, period + lead, kind, condition, boxes)
 
     def on_voyage(self, on: int, off: int, kind: str, condition: str, boxes: int) -> Trip:
+        """Returns a trip from the call `on` to the call `off`. The trip is not scheduled yet."""
         (origin, period), (destination, arrival) = self._calls[on], self._calls[off]
         return Trip((on, off), origin, period, destination, arrival, kind, condition, boxes)
 
     def run(self, policy: Callable[[int, "Simulation"], None]) -> Decisions:
+        """Steps the policy through every period, and returns the decisions that were really carried out."""
         pickups, orders = (
             rows.partition_by("period", as_dict=True) for rows in (self.world.pickups, self.world.orders)
         )
@@ -139,7 +145,7 @@ class Simulation:
         return taken
 
     def _send(self, trip: Trip) -> int:
-        """As many as are there."""
+        """Sends as many of a trip's boxes as are in stock, and returns that number."""
         boxes = self._take((trip.origin, trip.kind, trip.condition), trip.boxes)
         trip.boxes -= boxes
         if isinstance(trip.way, tuple):
@@ -165,7 +171,7 @@ class Simulation:
             self._fill(t, order, order.kind)
 
     def _make_do(self, t: int, order: _Order) -> None:
-        """A substitute from stock, and then a lease, unless that costs more than the shortage."""
+        """Fills the rest of an order with substitutes and then with leases, unless they cost more than the shortage."""
         if not order.missing:
             return
         _, yard = self._to.get(order.customer, (None, order.customer))

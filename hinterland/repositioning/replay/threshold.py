@@ -1,4 +1,4 @@
-"""The policy `threshold`, which is common practice, and its tuning on the history."""
+"""Implements the policy `threshold`, which is the (s, S) rule of common practice, and tunes it on past demand."""
 
 from collections import Counter
 from dataclasses import replace
@@ -14,13 +14,14 @@ from hinterland.repositioning.replay.simulation import Simulation, Stock
 from hinterland.repositioning.results.plans import describe_decisions
 
 REORDER_LEVELS, ORDER_SIZES = (1, 2, 4, 7, 14, 21, 28), (1, 7, 14)
-"""The grid, in periods of mean exports: each a, and each b − a."""
+"""Tuning tries these values of a and of b − a, in periods of mean exports."""
 
 
 class Threshold:
-    """In every period, a site with less than `a` periods of its mean exports orders up to `b`, from those with more.
+    """Restocks a site when it has less than `a` periods of its mean exports, by ordering up to `b` periods.
 
-    It never pays more for a route than a shortage costs. Dirty boxes go to the cleaning site that is cheapest to reach.
+    The boxes come from sites that have more than `b` periods of their own exports. The policy never pays more for such
+    a route than the highest shortage cost. Dirty boxes go to the cleaning site that is cheapest to reach.
     """
 
     def __init__(self, replay: Replay, values: Values, routes: Routes, a: int, b: int) -> None:
@@ -78,7 +79,7 @@ class Threshold:
 
 
 def _mean_exports(replay: Replay, values: Values) -> dict[Stock, float]:
-    """A period's, over the history, at each customer's yard."""
+    """Returns the mean exports per period before the replay, with each customer's exports counted at its home yard."""
     world = replay.world
     past = replay.history.filter(pl.col("period") < world.first)
     length = world.first - int(past["period"].to_numpy().min())
@@ -89,9 +90,9 @@ def _mean_exports(replay: Replay, values: Values) -> dict[Stock, float]:
 
 
 def tuned(replay: Replay, values: Values, routes: Routes) -> tuple[int, int]:
-    """The pair that costs least when the latest history happens again, as often as it takes to fill the replay.
+    """Returns the levels `a` and `b` that cost least if the latest history repeats until it fills the replay.
 
-    So the pairs are tried on the timetable, the opening stock and the length that the chosen one will meet.
+    Each pair is therefore tried on the same timetable, opening stock and horizon that the chosen pair will meet.
     """
     world = replay.world
     rehearsal = replace(world, pickups=_again(replay, "imports"), orders=_again(replay, "exports"))

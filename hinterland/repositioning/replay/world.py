@@ -1,4 +1,7 @@
-"""The replay's rules as a repositioning problem: every policy's moves are a plan of it, and are audited as one."""
+"""States the rules of a replay as a repositioning problem, which is called the world.
+
+Every policy's moves are a plan for that problem, so they are audited like any other plan.
+"""
 
 from dataclasses import replace
 from datetime import datetime
@@ -24,7 +27,10 @@ _OF_LEG = ("destination", "arrival_period", "capacity", "cost", "km", "co2_kg", 
 
 
 def pose_replay(study: Study, clock: Clock, levels: dict[str, float], findings: Findings) -> Replay | None:
-    """None if the study has no replay, or its actuals are at fault. `clock` is that of the study's own plan."""
+    """Builds the study's replay. Returns None if the study has no replay or its actuals have errors.
+
+    `clock` is the clock of the study's own plan.
+    """
     section = study.settings.repositioning.on_actuals() if study.settings.repositioning else None
     if section is None or not study.can_read(section):
         return None
@@ -44,7 +50,11 @@ def pose_replay(study: Study, clock: Clock, levels: dict[str, float], findings: 
 
 
 def _gathered(study: Study, findings: Findings) -> RepositioningProblem | None:
-    """Its warnings are dropped: the study's own plan has given most, and the actuals are meant to lie outside."""
+    """Returns the problem over all the actuals, or None if it has errors.
+
+    Its warnings are dropped, because the study's own plan has given most of them, and because actuals are expected to
+    lie outside the horizon.
+    """
     fields = gather(study, own := Findings(headers=findings.headers), blind=True)
     for fault in own.errors:
         findings.add(fault)
@@ -52,7 +62,7 @@ def _gathered(study: Study, findings: Findings) -> RepositioningProblem | None:
 
 
 def _span(study: Study, whole: RepositioningProblem, periods: pl.Series) -> tuple[int, int]:
-    """The replay's first and last period."""
+    """Returns the replay's first and last period."""
     if periods.is_empty():
         raise _refusal(study, "actuals", "this table has no rows.")
     first, (earliest, latest) = _first_period(study, whole.settings, whole), periods.sort()[[0, -1]]
@@ -78,7 +88,7 @@ def _refusal(study: Study, setting: str, message: str) -> StudyError:
 
 
 def _stock(stock: pl.DataFrame, whole: RepositioningProblem, first: int, last: int) -> pl.DataFrame:
-    """The boxes on hand are there as the replay opens, and those that are due in it arrive."""
+    """Returns the replay's opening boxes: those on hand as it begins, and those that are due during it."""
     rows = stock.select(
         "site",
         pl.col("container_type").fill_null(ANY_TYPE),
@@ -97,7 +107,7 @@ def _stock(stock: pl.DataFrame, whole: RepositioningProblem, first: int, last: i
 
 
 def during(problem: RepositioningProblem, first: int, last: int) -> RepositioningProblem:
-    """Its tables over these periods only. Calls keep their order."""
+    """Returns the problem cut down to the periods from `first` to `last`. The calls keep their order."""
     inside, columns = pl.col("period").is_between(first, last), slice(first - problem.first, last + 1 - problem.first)
     timed = {name: getattr(problem, name).filter(inside) for name in ("pickups", "orders", "leasing", "targets")}
     calls = problem.calls[calls_during(problem, first, last)].with_columns(
@@ -109,7 +119,10 @@ def during(problem: RepositioningProblem, first: int, last: int) -> Repositionin
 
 
 def trimmed(problem: RepositioningProblem) -> RepositioningProblem:
-    """Without the substitutes and leases that its own boxes and orders have no use for. The world has them all."""
+    """Returns the problem without the substitutes and leases that its own boxes and orders have no use for.
+
+    The world keeps all substitutes and leases, so it is trimmed before it is solved.
+    """
     at_hand = replace(problem, substitutes=problem.substitutes.clear()).container_types
     available = {*at_hand, *problem.leasing.filter(action=ON_HIRE)["container_type"]}
     useful = useful_substitutes(problem.substitutes, {*problem.orders["container_type"]}, available)
@@ -118,19 +131,21 @@ def trimmed(problem: RepositioningProblem) -> RepositioningProblem:
 
 
 def calls_during(problem: RepositioningProblem, first: int, last: int) -> np.ndarray:
-    """The rows of the calls in these periods, of those voyages that have a leg in them."""
+    """Returns the row numbers of the calls in these periods, for the voyages that have a leg in them."""
     inside = pl.col("period").is_between(first, last)
     return problem.calls.select((inside & (inside.sum().over("voyage") > 1)).arg_true()).to_series().to_numpy()
 
 
 def values_of(problem: RepositioningProblem, levels: dict[str, float]) -> Values:
+    """Returns the problem's costs and capacities at the given risk and confidence levels."""
     return values_for(problem.beliefs, problem.sites, problem.lanes, levels)
 
 
 def _at_home(problem: RepositioningProblem, levels: dict[str, float]) -> RepositioningProblem:
-    """Each customer keeps the cheapest lane to it, and the cheapest back to that yard or else to any.
+    """Returns the problem with at most one lane to each customer and one lane back.
 
-    Those take no time and have no limit.
+    A customer keeps the cheapest lane to it. It also keeps the cheapest lane back to that yard or, if there is none, to
+    any yard. These lanes take no time and have no capacity limit.
     """
     values, yards = values_of(problem, levels), problem.yard_ids
     home = homes(problem, values).drop_nulls("lane")
@@ -153,7 +168,10 @@ def _at_home(problem: RepositioningProblem, levels: dict[str, float]) -> Reposit
 
 
 def _overflow_costs(problem: RepositioningProblem, levels: dict[str, float]) -> np.ndarray:
-    """A yard with no shortage cost of its own takes the dearest of any site."""
+    """Returns the price of overflow by site and period, which is `overflow_cost` or else the site's shortage cost.
+
+    A yard with no shortage cost of its own takes the highest of any site.
+    """
     assert problem.settings.replay is not None
     shortage = values_of(problem, levels).shortage_cost
     if (stated := problem.settings.replay.overflow_cost) is not None:

@@ -1,4 +1,4 @@
-"""From what a method decides to a plan: its dispatches, stock, cleaning, leases, shortages and KPIs."""
+"""Turns a method's decisions into a plan, with its dispatches, stock, cleaning, leases, shortages and KPIs."""
 
 import numpy as np
 import polars as pl
@@ -27,14 +27,17 @@ _CHARGED = {
 
 
 def describe(problem: RepositioningProblem, values: Values, moves: pl.DataFrame) -> tuple[Kpis, Frames]:
-    """For a plan that only moves boxes on lanes. `moves` has lane, period, container_type, condition and boxes."""
+    """Returns the KPIs and tables of a plan that only moves boxes on lanes.
+
+    `moves` has the columns lane, period, container_type, condition and boxes.
+    """
     return describe_decisions(problem, values, Decisions.by_lanes(problem, moves))
 
 
 def describe_decisions(
     problem: RepositioningProblem, values: Values, decisions: Decisions, prices: Prices | None = None
 ) -> tuple[Kpis, Frames]:
-    """The tables of a rule that the study does not use are left out."""
+    """Returns the KPIs and tables that follow from the decisions, without the tables of rules that the study lacks."""
     flows = _flows(problem, values, decisions)
     site_demand = _site_demand(problem, decisions.supplies)
     offers = problem.leasing[decisions.leases["offer"]].with_columns(decisions.leases["boxes"])
@@ -121,7 +124,7 @@ def _kpis(problem: RepositioningProblem, tables: Frames, further_costs: dict[str
 
 
 def _flows(problem: RepositioningProblem, values: Values, decisions: Decisions) -> pl.DataFrame:
-    """With the `co2_kg` of a box."""
+    """Returns the dispatches on lanes and sailings, with an extra column `co2_kg` for one box."""
     moves = decisions.moves.sort("period", "lane", *BOX)
     lanes = problem.lanes[moves["lane"]]
     prices = values.lane_cost[moves["lane"].to_numpy(), moves["period"].to_numpy() - problem.first]
@@ -141,7 +144,7 @@ def _stacked(*changes: pl.DataFrame) -> pl.DataFrame:
 
 
 def _site_demand(problem: RepositioningProblem, supplies: pl.DataFrame) -> pl.DataFrame:
-    """What joins and leaves the yards' stock for their own imports and exports."""
+    """Returns the boxes that join and leave the yards' stock for their own imports and exports."""
     imports = problem.pickups.rename({"customer": "site"}).select(
         *STOCK_KEY, condition=pl.lit(problem.returns), imports=pl.col("boxes").cast(pl.Float64)
     )

@@ -1,4 +1,4 @@
-"""From the boxes that ride on sailings to their dispatches, each leg's load and each call's lifts."""
+"""Turns a plan's rides on sailings into dispatches, the load of each leg, and the lifts at each call."""
 
 import numpy as np
 import polars as pl
@@ -11,7 +11,7 @@ BOX = ["container_type", "condition"]
 
 
 def dispatches(problem: RepositioningProblem, rides: pl.DataFrame) -> pl.DataFrame:
-    """As the rows of `flows`, with the `co2_kg` of a box."""
+    """Returns the rides as rows of the table `flows`, with an extra column `co2_kg` for one box."""
     legs = _legs_of(problem, rides)
 
     def over_legs(column: str) -> pl.Expr:
@@ -28,14 +28,14 @@ def dispatches(problem: RepositioningProblem, rides: pl.DataFrame) -> pl.DataFra
 
 
 def _legs_of(problem: RepositioningProblem, rides: pl.DataFrame) -> pl.DataFrame:
-    """A row for each leg of each ride."""
+    """Returns a row for each leg of each ride."""
     legs = rides.with_row_index("ride").with_columns(leg=pl.int_ranges("on", "off")).explode("leg").drop_nulls("leg")
     legs = legs.hstack(problem.calls[legs["leg"]]["cost", "km", "co2_kg", "carbon_cost"])
     return legs.join(problem.sizes, on="container_type", maintain_order="left")
 
 
 def leg_loads(problem: RepositioningProblem, rides: pl.DataFrame, prices: Prices | None) -> pl.DataFrame:
-    """Every leg, used or not. Boxes that an earlier plan left aboard count."""
+    """Returns the load and slot value of every leg, used or not, including boxes that an earlier plan left aboard."""
     legs, count = _legs_of(problem, rides), problem.calls.height
     boxes = np.bincount(legs["leg"], legs["boxes"], count).astype(float)
     teu = np.bincount(legs["leg"], legs["boxes"] * legs["teu"], count).astype(float)
@@ -48,7 +48,7 @@ def leg_loads(problem: RepositioningProblem, rides: pl.DataFrame, prices: Prices
 
 
 def lifts(problem: RepositioningProblem, rides: pl.DataFrame) -> pl.DataFrame:
-    """What goes on and what comes off at each call."""
+    """Returns the boxes that are loaded and discharged at each call, by container type and condition."""
     carried = [lot[1:] for lot in stays_aboard(problem.calls, problem.opening) if lot[1] is not None]
     coming_off = rides.drop("on").vstack(pl.DataFrame(carried, rides.drop("on").schema, orient="row"))
     both = [rides.select(*BOX, row="on", loaded="boxes"), coming_off.select(*BOX, row="off", discharged="boxes")]
