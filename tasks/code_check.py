@@ -13,7 +13,6 @@ class OtherCode(Exception):
     """Says that a worker's code or libraries differ from those of the run."""
 
 
-
 def require_code(code: str | None) -> None:
     """Raises `OtherCode` unless this process's code has the fingerprint `code`."""
     if code not in (None, _AS_IMPORTED):

@@ -101,7 +101,6 @@ class NotSent(Exception):
     """Fails the notify task when a message did not reach one of its recipients."""
 
 
-
 @step(name="notify")
 def notify(record: Record, wanted: Notify, subject: str, body: str) -> None:
     """Sends the run's message to everyone whom `[notify]` names."""

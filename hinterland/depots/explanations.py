@@ -94,7 +94,7 @@ def _alternatives(
 
 
 def without_cheaper(problem: DepotProblem, network: Network, rank: int) -> Space:
-    """Returns the model with all cheaper sets of depots cut off, so that its optimum is the alternative of this rank."""
+    """Returns the model with all cheaper sets of depots cut off, so that its optimum is this rank's alternative."""
     optimiser = network.optimiser(problem.settings)
     opened = set(problem.sizes.filter(optimiser.optimise(CHEAPEST, Deadline()).design)["id"])
     searches = zip(range(2, rank + 1), _next_best(problem, network.space, optimiser, opened), strict=False)

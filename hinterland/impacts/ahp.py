@@ -46,7 +46,7 @@ def eigenvector(matrix: np.ndarray) -> np.ndarray:
 
 
 def kwong_bai(matrix: np.ndarray) -> np.ndarray:
-    """Returns weights by Kwong and Bai's method: the rows' geometric means, with each cell taken as (l + 4m + u) / 6."""
+    """Returns weights by Kwong and Bai's method: the rows' geometric means, taking each cell as (l + 4m + u) / 6."""
     return _normalised(_geometric_mean(matrix @ [1 / 6, 4 / 6, 1 / 6], axis=1))
 
 

@@ -15,7 +15,7 @@ ACCEPTABLE_RATIO = 0.1
 
 @dataclass(frozen=True)
 class Verdict:
-    """Holds a panel's weights for the criteria, and its rows for the tables `expert_weights`, `experts` and `panels`."""
+    """Holds a panel's criteria weights, and its rows for the tables `expert_weights`, `experts` and `panels`."""
 
     weights: np.ndarray
     expert_weights: list[dict]

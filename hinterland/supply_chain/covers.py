@@ -44,7 +44,7 @@ def cover_cuts(problem: SupplyChainProblem, space: Space) -> np.ndarray:
 
 
 def _room_for_items(problem: SupplyChainProblem, number: dict[str, int]) -> np.ndarray:
-    """Returns rows that require the open facilities of each echelon to have capacity for all that is needed of an item."""
+    """Returns rows that require the open facilities of each echelon to have capacity for the whole need of an item."""
     needs, kinds = problem.needs, problem.facilities["kind"].to_list()
     offers: dict[tuple[str, str], np.ndarray] = defaultdict(lambda: np.zeros(len(number)))
     for (site, item), most in room(problem).items():
