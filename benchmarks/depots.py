@@ -9,19 +9,19 @@ from benchmarks import orlib, peers
 from benchmarks.harness import example, measure, row, solve, verdict
 from hinterland.agenda import derive
 from hinterland.depots.cases import COST
-from hinterland.depots.prepare import Network, combined_impact
+from hinterland.depots.prepare import CompiledModel, combined_impact
 from hinterland.errors import Findings
 from hinterland.inputs.priorities import standard_priorities
 from hinterland.inputs.study import Study
 from hinterland.solving.fronts import limited
-from hinterland.solving.goals import Goal, Space
+from hinterland.solving.goals import DesignSpace, Goal
 
 SITE_WEIGHTS = [1, 2, 4, 8, 10, 12, 16, 18, 20]
 PEER_SECONDS = 300
 
 
-def _space(study: Study) -> Space:
-    return Network.of(derive(study, Findings()).problems[0].problem, 1).space
+def _space(study: Study) -> DesignSpace:
+    return CompiledModel.of(derive(study, Findings()).problems[0].problem, 1).space
 
 
 def _peers_on(study: Study, points: list[tuple[float, float]]) -> list[list[peers.Peer]]:

@@ -23,7 +23,7 @@ from hinterland.errors import Findings
 from hinterland.inputs.files.folder import read_settings, read_tables
 from hinterland.inputs.study import validate
 from hinterland.loading import load_study
-from tasks.run_record import Record
+from tasks.run_record import RunRecord
 from warehouse.publisher import Warehouse
 from warehouse.reports.html.page import write_report
 
@@ -97,7 +97,7 @@ def start_up(rounds: int = 3) -> None:
 
 
 def _ingest(folder: Path) -> None:
-    record, settings = Record("shipments", "manual"), read_settings(folder, (), findings := Findings())
+    record, settings = RunRecord("shipments", "manual"), read_settings(folder, (), findings := Findings())
     record.raw(sheets := read_tables(folder, settings, findings))
     record.inputs(validate(settings, sheets, findings))
     findings.stop_on_errors()
@@ -164,7 +164,7 @@ def _cap_memory() -> None:
     resource.setrlimit(resource.RLIMIT_AS, (4 * 2**30, 4 * 2**30))
 
 
-def _recorder(*overrides: str) -> Callable[[], Record]:
+def _recorder(*overrides: str) -> Callable[[], RunRecord]:
     """Solves `valencia` once, and gives a way to record that as a new run."""
     folder = EXAMPLES / "valencia"
     study = load_study(folder, *overrides)
@@ -173,8 +173,8 @@ def _recorder(*overrides: str) -> Callable[[], Record]:
     shared = (model := model_named(posed.model)).share(posed.problem)
     batches = [posed.labelled(model.run(posed.problem, case, shared)) for case in posed.cases]
 
-    def recorded() -> Record:
-        record = Record("valencia", "schedule")
+    def recorded() -> RunRecord:
+        record = RunRecord("valencia", "schedule")
         record.settings(study.settings)
         record.raw(sheets)
         record.inputs(study)

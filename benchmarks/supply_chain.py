@@ -16,11 +16,11 @@ from hinterland.agenda import derive
 from hinterland.api import study_from
 from hinterland.errors import Findings
 from hinterland.inputs.study import Study
-from hinterland.solving.direct import Direct
+from hinterland.solving.direct import DirectOptimiser
 from hinterland.solving.fronts import limited
 from hinterland.solving.goals import Goal
 from hinterland.solving.highs import Deadline
-from hinterland.solving.tree import Tree
+from hinterland.solving.tree import BendersTree
 from hinterland.supply_chain.cases import CO2, COST, space_of
 from hinterland.supply_chain.covers import cover_cuts
 from hinterland.supply_chain.structure import structure
@@ -38,7 +38,7 @@ PUBLISHED = {
 
 
 def _afresh(study: Study, limits: list[float]) -> list[float]:
-    direct = Direct(space_of(derive(study, Findings()).problems[0].problem), 1e-4)
+    direct = DirectOptimiser(space_of(derive(study, Findings()).problems[0].problem), 1e-4)
     return [direct.optimise(limited(COST, CO2, limit), Deadline()).value for limit in limits]
 
 
@@ -57,7 +57,7 @@ def _peer_on(study: Study) -> Peer:
 def _cheapest(study: Study) -> float:
     problem = derive(study, Findings()).problems[0].problem
     space = space_of(problem)
-    tree = Tree(space, structure(problem, space.program), 1e-4, cover_cuts(problem, space))
+    tree = BendersTree(space, structure(problem, space.program), 1e-4, cover_cuts(problem, space))
     return tree.optimise(Goal(COST), Deadline()).value
 
 

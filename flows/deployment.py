@@ -7,8 +7,8 @@ from pathlib import Path
 from prefect import get_client
 from prefect.client.schemas.filters import FlowFilter, FlowFilterName
 
-from flows.events import STUDY_PREFIX, folder_mark, plain_name
-from flows.runtime.status_files import Posting, now, posting_path
+from flows.events import STUDY_PREFIX, folder_hash, plain_name
+from flows.runtime.status_files import StatusFile, now, status_file_path
 from flows.schedule import MONTHLY, check_schedule, last_due, next_due
 from hinterland.errors import Findings, StudyError
 from hinterland.inputs.files.folder import read_settings, study_folder
@@ -39,23 +39,23 @@ def describe(study: str, cron: str = MONTHLY, timezone: str = "UTC") -> dict[str
     name = read_settings(folder, (), Findings()).name
     prefix = _prefix(folder, name, _deployed())
     due = (last_due(cron, timezone=timezone), next_due(cron, timezone=timezone))
-    posting = Posting(kind="deployed", study=name, folder=folder, since=now(), cron=cron, timezone=timezone, due=due)
+    posting = StatusFile(kind="deployed", study=name, folder=folder, since=now(), cron=cron, timezone=timezone, due=due)
     with suppress(OSError):  # Only the worker has to be able to write there.
         (warehouse := Warehouse.at(None)).make_state()
-        posting.save(posting_path(warehouse, folder_mark(folder), posting.kind))
+        posting.save(status_file_path(warehouse, folder_hash(folder), posting.kind))
     resource = f"{STUDY_PREFIX}{plain_name(name)}"
     return paths | {
         "cron": cron,
         "timezone": timezone,
         "prefix": prefix,
-        "mark": folder_mark(folder),
+        "mark": folder_hash(folder),
         "resource": resource,
         # An event that names no study is for the first one.
         "other_resources": resource if prefix else f"!{STUDY_PREFIX}*",
     }
 
 
-def only_the_first(study: str, prefix: str) -> dict[str, str]:
+def refuse_second_study(study: str, prefix: str) -> dict[str, str]:
     """Ends `prefect deploy` before a second study can take the names `monthly` and `expert-data` from the first.
 
     That is no error if the second study already has deployments under its own names.
@@ -75,7 +75,7 @@ def _prefix(folder: Path, name: str, deployed: dict[str, str]) -> str:
         for ending in NAMES:
             if study == str(folder) and deployment.endswith(ending):
                 return deployment.removesuffix(ending)
-    return "" if deployed.keys().isdisjoint(NAMES) else f"{plain_name(name)}-{folder_mark(folder)[:6]}-"
+    return "" if deployed.keys().isdisjoint(NAMES) else f"{plain_name(name)}-{folder_hash(folder)[:6]}-"
 
 
 def _deployed() -> dict[str, str]:

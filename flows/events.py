@@ -22,18 +22,18 @@ def plain_name(study: str) -> str:
     return "".join(filter(str.isalnum, study))
 
 
-def folder_mark(folder: Path) -> str:
+def folder_hash(folder: Path) -> str:
     """Returns a short hash that stands for a folder in an event, where a path would be read as a pattern."""
     return fingerprint(str(folder))[:12]
 
 
-class Courier:
+class EventSender:
     """Sends the event again and again until the server has taken it. Prefect's `emit_event` drops what it cannot
     send.
     """
 
     def __init__(self, resource: dict[str, str], folder: Path, say: Callable[[str], None]) -> None:
-        self.resource, self.folder, self.say = resource | {FOLDER_LABEL: folder_mark(folder)}, folder, say
+        self.resource, self.folder, self.say = resource | {FOLDER_LABEL: folder_hash(folder)}, folder, say
         self.pending: UUID | None = None
         self.refused_at: float | None = None
 

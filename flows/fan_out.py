@@ -11,12 +11,12 @@ from prefect.client.schemas.objects import TaskRunResult
 from prefect.futures import PrefectFuture, as_completed
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
-from hinterland.agenda import Posed
+from hinterland.agenda import ModelInstance
 from hinterland.errors import StudyError, listed
 from hinterland.progress import every
 from hinterland.results import Case, Frames, Solution, Status, tabulate
 from tasks import steps
-from tasks.case_cache import CaseStore, case_keys, product
+from tasks.case_cache import CaseCache, case_keys, code_fingerprint
 
 HEARTBEAT = 30
 """A line says what a Dask cluster is working on at intervals of this many seconds."""
@@ -26,7 +26,7 @@ HEARTBEAT = 30
 class Job:
     """Describes one case to solve, with its problem and its key in the cache."""
 
-    posed: Posed
+    posed: ModelInstance
     case: Case
     key: str
 
@@ -59,12 +59,12 @@ def task_runner(workers: int | None, dask: str | None) -> TaskRunner[Any]:
 class FanOut:
     """Solves a run's cases side by side, and takes those that have not changed from the cache."""
 
-    def __init__(self, runner: TaskRunner[Any], store: CaseStore, run_id: str, say: Callable[[str], None]) -> None:
+    def __init__(self, runner: TaskRunner[Any], store: CaseCache, run_id: str, say: Callable[[str], None]) -> None:
         self.runner, self.store, self.run_id, self.say = runner, store, run_id, say
         self.ended: list[State] = []
         """These are the final states of the cases' tasks, which the next task waits for."""
 
-    def solve(self, problems: list[Posed], *, fresh: bool, after: State | None = None) -> list[Frames]:
+    def solve(self, problems: list[ModelInstance], *, fresh: bool, after: State | None = None) -> list[Frames]:
         """Returns each case's frames, in the cases' order. A case that breaks becomes a failed solution, and the rest
         go on.
 
@@ -97,10 +97,10 @@ class FanOut:
             {TaskRunResult(id=after.state_details.task_run_id)} if after and after.state_details.task_run_id else set()
         )
 
-        def submit(task: Any, title: str, posed: Posed, *more: Any, **upstream: Any) -> PrefectFuture[Any]:
-            given = {"title": title, "model": posed.model, "arguments": steps.Sealed(posed.problem, *more)}
+        def submit(task: Any, title: str, posed: ModelInstance, *more: Any, **upstream: Any) -> PrefectFuture[Any]:
+            given = {"title": title, "model": posed.model, "arguments": steps.OpaqueArguments(posed.problem, *more)}
             edges: Any = None if upstream else {"arguments": source}
-            return self.runner.submit(task, given | upstream | {"code": product()}, dependencies=edges)
+            return self.runner.submit(task, given | upstream | {"code": code_fingerprint()}, dependencies=edges)
 
         shared = [submit(steps.prepare, f"{group[0].posed.title}: shared work", group[0].posed) for group in groups]
         return {

@@ -13,14 +13,14 @@ from prefect.runtime import deployment
 
 from flows.fan_out import FanOut, task_runner
 from flows.runtime.early_validation import already_read
-from flows.runtime.interruptions import accounted_for
+from flows.runtime.interruptions import marked_as_running
 from flows.runtime.signals import end_with_serve
 from hinterland.errors import StudyError
 from tasks import notifications, planning
 from tasks.base import say
-from tasks.case_cache import CaseStore
-from tasks.run_record import Record, reason_for
-from tasks.stages import Intake, Refused
+from tasks.case_cache import CaseCache
+from tasks.run_record import RunRecord, reason_for
+from tasks.stages import InvalidStudy, StudyInProgress
 from warehouse.database import WarehouseError
 from warehouse.publisher import Warehouse
 from warehouse.reports.blocks import Block, as_markdown
@@ -69,21 +69,21 @@ def plan(
     dask: str | None = None,
 ) -> Outcome:
     """Checks a study, solves and audits every case in it, and publishes the run to the warehouse."""
-    intake = already_read() or Intake(Path(study), overrides or [], Warehouse.at(warehouse))
-    record = Record(Path(study).resolve().name, trigger)
+    intake = already_read() or StudyInProgress(Path(study), overrides or [], Warehouse.at(warehouse))
+    record = RunRecord(Path(study).resolve().name, trigger)
     unattended = trigger != "manual" or deployment.id is not None
     try:
         intake.warehouse.check()
-        cases = FanOut(task_runner(workers, dask), CaseStore(intake.warehouse.state / "cases"), record.run_id, say)
+        cases = FanOut(task_runner(workers, dask), CaseCache(intake.warehouse.state / "cases"), record.run_id, say)
     except (StudyError, WarehouseError) as error:
         _announce(Outcome(record.run_id, troubles=[str(error)]), record, intake, unattended)
         raise
-    with accounted_for(record, intake):
+    with marked_as_running(record, intake):
         return _carry_out(record, intake, cases, fresh=fresh, report=report, unattended=unattended)
 
 
 def _carry_out(
-    record: Record, intake: Intake, cases: FanOut, *, fresh: bool, report: bool, unattended: bool
+    record: RunRecord, intake: StudyInProgress, cases: FanOut, *, fresh: bool, report: bool, unattended: bool
 ) -> Outcome:
     try:
         say(f"Reading {intake.path}")
@@ -96,7 +96,7 @@ def _carry_out(
         _say_warnings(intake)
         batches = cases.solve(intake.agenda.problems if intake.agenda else [], fresh=fresh, after=last)
     except Exception as error:
-        if isinstance(error, Refused):
+        if isinstance(error, InvalidStudy):
             _say_warnings(intake := error.intake)
         record = planning.gather(record, intake, None, reason_for(error), wait_for=[allow_failure(last)])
         _announce(_publish(record, intake, unattended), record, intake, unattended)
@@ -115,12 +115,12 @@ def _carry_out(
     return outcome
 
 
-def _say_warnings(intake: Intake) -> None:
+def _say_warnings(intake: StudyInProgress) -> None:
     for warning in intake.findings.warnings:
         say(f"warning: {warning}")
 
 
-def _publish(record: Record, intake: Intake, unattended: bool) -> Outcome:
+def _publish(record: RunRecord, intake: StudyInProgress, unattended: bool) -> Outcome:
     """Publishes the run as it stands, and leaves its summary as an artifact. An unattended run retries a busy
     warehouse.
     """
@@ -144,11 +144,11 @@ def _publish(record: Record, intake: Intake, unattended: bool) -> Outcome:
     return outcome
 
 
-def _announce(outcome: Outcome, record: Record, intake: Intake, unattended: bool) -> None:
+def _announce(outcome: Outcome, record: RunRecord, intake: StudyInProgress, unattended: bool) -> None:
     """Prints how an unattended run ended, and sends the messages that `[notify]` asks for."""
     if unattended:
         for line in "\n".join(outcome.troubles).splitlines():
             say(f"error: {line}")
         say(f"Run {outcome.run_id} ({record.run['trigger']}) has {'failed' if outcome.troubles else 'ended'}.")
-    if message := notifications.due(intake, record, outcome.troubles, outcome.news, outcome.report):
+    if message := notifications.message_for_run(intake, record, outcome.troubles, outcome.news, outcome.report):
         planning.notify(record, *message, return_state=True)

@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING
 
 from hinterland import _memory_limits, _old_imports
 
-_memory_limits.spare_addresses()  # This must come before Polars is imported, and every import of ours starts here.
+# This must come before Polars is imported, and every import of ours starts here.
+_memory_limits.limit_address_reservations()
 _old_imports.install()
 
 __all__ = ["StudyError", "StudyWarning", "load_study", "solve", "study_from"]

@@ -23,7 +23,7 @@ def address_cap() -> int | None:
     return None if cap == resource.RLIM_INFINITY else cap
 
 
-def spare_addresses() -> None:
+def limit_address_reservations() -> None:
     """Tells the allocators to reserve few addresses, if the process has a limit. Call it before Polars is imported."""
     if address_cap() is None:
         return

@@ -9,11 +9,11 @@ from typing import Any
 import polars as pl
 
 from hinterland.core.model import Model
-from hinterland.core.recommend_setting import objection
+from hinterland.core.recommend_setting import unmatched_recommend_message
 from hinterland.errors import Findings, StudyError
 from hinterland.fingerprints import fingerprint
 from hinterland.forecasting import Forecast
-from hinterland.forecasting.demand_tables import forecast_of, is_alike, supplied
+from hinterland.forecasting.demand_tables import can_share_forecast, forecast_of, with_forecast_table
 from hinterland.geo.modes import lane_sources, with_measured_modes
 from hinterland.impacts import Assessment, assess
 from hinterland.inputs import limits
@@ -33,7 +33,7 @@ def model_named(name: str) -> Model[Any]:
 
 
 @dataclass(frozen=True)
-class Posed:
+class ModelInstance:
     """Holds one model's problem for one variant of the study, with the cases that are to be solved for it."""
 
     variant: str
@@ -63,11 +63,11 @@ class Agenda:
 
     assessments: dict[str, Assessment]
     """This maps each variant's name to its assessment of the sites' impacts."""
-    problems: list[Posed]
+    problems: list[ModelInstance]
     forecast: Forecast | None = None
     """This is the forecast of the study itself. A variant may have used another."""
 
-    def of_variant(self, variant: str) -> list[Posed]:
+    def of_variant(self, variant: str) -> list[ModelInstance]:
         """Returns the problems of one variant, of which there is one for each model."""
         return [posed for posed in self.problems if posed.variant == variant]
 
@@ -102,7 +102,7 @@ def derive(study: Study, findings: Findings, forecast: Forecast | None = None) -
     for variant in [study] if findings.errors else expand(study, findings):
         own = Findings(headers=findings.headers)
         try:
-            is_own = variant is study or is_alike(study, variant)
+            is_own = variant is study or can_share_forecast(study, variant)
             _derive_variant(variant, agenda, agenda.forecast if is_own else forecast_of(variant, own), own)
         except StudyError as error:
             own.errors += error.faults
@@ -145,11 +145,15 @@ def _derive_variant(study: Study, agenda: Agenda, forecast: Forecast | None, fin
     for name, section in settings.models.items():
         if study.can_read(section) and (forecast or not study.is_forecast(section)):
             model, errors = model_named(name), len(findings.errors)
-            own = supplied(study, name, forecast, findings) if forecast and study.is_forecast(section) else study
+            own = (
+                with_forecast_table(study, name, forecast, findings)
+                if forecast and study.is_forecast(section)
+                else study
+            )
             own = with_measured_modes(own, name)
             problem = model.pose(own, impacts, findings)
             if len(findings.errors) == errors:
-                agenda.problems.append(Posed(study.variant, name, problem, model.cases(problem)))
+                agenda.problems.append(ModelInstance(study.variant, name, problem, model.cases(problem)))
 
 
 def _check_recommendations(study: Study, variant: Study, agenda: Agenda, findings: Findings) -> None:
@@ -157,7 +161,7 @@ def _check_recommendations(study: Study, variant: Study, agenda: Agenda, finding
     for posed in agenda.of_variant(variant.variant):
         key: tuple[str, ...] = (posed.model, "recommend")
         cases = [each for case in posed.cases for each in (case, *case.also_yields) if case.label != "replay"]
-        if not (message := objection(variant.settings.models[posed.model], cases)):
+        if not (message := unmatched_recommend_message(variant.settings.models[posed.model], cases)):
             continue
         if setting_fault(study.settings, key, message) in findings.errors:  # A variant inherits the study's fault.
             continue

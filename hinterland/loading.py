@@ -9,7 +9,7 @@ from pathlib import Path
 
 from hinterland.core.plausibility import flag_implausible
 from hinterland.errors import Findings, StudyError
-from hinterland.geo.locate_sites import surveyed
+from hinterland.geo.locate_sites import with_geodata
 from hinterland.inputs.cells.sheet import Sheet
 from hinterland.inputs.checks.pandera_schemas import Schemas
 from hinterland.inputs.files.folder import read_settings, read_tables, study_folder
@@ -39,13 +39,13 @@ def study_from_sheets(
 
     The flow passes its own Pandera `schemas`. Without them, the schemas are built from the tables' declarations.
     """
-    return surveyed(validate(settings, sheets, findings, schemas), findings)
+    return with_geodata(validate(settings, sheets, findings, schemas), findings)
 
 
 def study_for_notebook(build: Callable[[Findings], Study]) -> Study:
     """Builds a study, checks that it is plausible, and turns the findings into Python's exceptions and warnings."""
     try:
-        with gathering(findings := Findings()):
+        with with_gathered_faults(findings := Findings()):
             study = build(findings)
             flag_implausible(study, findings)
             findings.stop_on_errors()
@@ -58,7 +58,7 @@ def study_for_notebook(build: Callable[[Findings], Study]) -> Study:
 
 
 @contextmanager
-def gathering(findings: Findings) -> Iterator[None]:
+def with_gathered_faults(findings: Findings) -> Iterator[None]:
     """If a fault stops the work in this block, raises it together with all the errors that were found before it."""
     try:
         yield

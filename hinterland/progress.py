@@ -19,7 +19,7 @@ EVERY = 10.0
 
 
 @dataclass(frozen=True)
-class Standing:
+class SearchProgress:
     """Holds the incumbent's value and the bound at one moment of a search. `of` names the objective."""
 
     best: float = math.inf
@@ -43,7 +43,7 @@ def _figure(value: float) -> str:
 class _Board:
     """Holds the latest figures, which the search writes and the reporting thread reads."""
 
-    standing: Standing = Standing()
+    standing: SearchProgress = SearchProgress()
     step: str = ""
 
 
@@ -55,20 +55,20 @@ def is_watched() -> bool:
     return _BOARD.get() is not None
 
 
-def post(best: float, bound: float, of: str = "cost") -> None:
+def record_progress(best: float, bound: float, of: str = "cost") -> None:
     """Records the incumbent's value, which is infinite if there is no plan yet, and the bound. It is cheap enough to
     call often.
     """
     if board := _BOARD.get():
-        board.standing = Standing(best, bound, of)
+        board.standing = SearchProgress(best, bound, of)
 
 
-def begin(step: str) -> None:
+def begin_search(step: str) -> None:
     """Starts a further search within the same case, such as "alternative 2". Progress lines name that step from now
     on.
     """
     if board := _BOARD.get():
-        board.standing, board.step = Standing(), f", {step}"
+        board.standing, board.step = SearchProgress(), f", {step}"
 
 
 @contextmanager
@@ -90,7 +90,7 @@ def every(seconds: float, act: Callable[[float], None]) -> Iterator[None]:
 
 
 @contextmanager
-def narrated(title: str, say: Callable[[str], None]) -> Iterator[None]:
+def reporting_progress(title: str, say: Callable[[str], None]) -> Iterator[None]:
     """Reports progress while the block runs: at intervals, it passes `say` a line with the title and the latest posted
     figures.
     """

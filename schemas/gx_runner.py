@@ -12,17 +12,17 @@ from typing import Any
 
 import numpy as np
 
-from hinterland.inputs.checks.plausible_ranges import Plausible
+from hinterland.inputs.checks.plausible_ranges import PlausibleRange
 from schemas.suites import suite
 
-Batch = tuple[str, Mapping[str, np.ndarray], Sequence[Plausible]]
+Batch = tuple[str, Mapping[str, np.ndarray], Sequence[PlausibleRange]]
 """A batch holds a table's name, its figures by the name of their check, and the checks."""
 
 _waiting: list[subprocess.Popen[bytes]] = []
 
 
 @contextmanager
-def handed_to(module: str) -> Iterator[None]:
+def second_process(module: str) -> Iterator[None]:
     """Starts a second process that runs `module`, which must call `answer`. It serves one call of `count_outside`."""
     command, pipe = [sys.executable, "-P", "-m", module], subprocess.PIPE
     process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, start_new_session=True)
@@ -45,7 +45,7 @@ def count_outside(batches: Sequence[Batch]) -> list[dict[str, int]]:
     return _validate(_whole_frame(), batches)
 
 
-def answer() -> None:
+def serve_batches() -> None:
     """Reads batches from standard input in the second process, and writes the counts to standard output.
 
     The input closes however the command ends, so this process is never left behind.
@@ -59,7 +59,7 @@ def answer() -> None:
 def _validate(whole_frame: Any, batches: Sequence[Batch]) -> list[dict[str, int]]:
     import pandas as pd
 
-    def counts(table: str, figures: Mapping[str, np.ndarray], checks: Sequence[Plausible]) -> dict[str, int]:
+    def counts(table: str, figures: Mapping[str, np.ndarray], checks: Sequence[PlausibleRange]) -> dict[str, int]:
         results = whole_frame.get_batch({"dataframe": pd.DataFrame(figures)}).validate(suite(table, checks)).results
         return {result.expectation_config.kwargs["column"]: result.result["unexpected_count"] for result in results}
 

@@ -7,7 +7,7 @@ import polars as pl
 
 from hinterland.core.plausibility import batches, flag_outside
 from hinterland.errors import Findings
-from hinterland.inputs.checks.plausible_ranges import Plausible
+from hinterland.inputs.checks.plausible_ranges import PlausibleRange
 from hinterland.inputs.study import Study
 from schemas.gx_runner import Batch, count_outside
 
@@ -59,14 +59,14 @@ def _observed(values: np.ndarray, unexpected: int, is_total: bool) -> str:
     return f"{unexpected:,} of {len(values):,} outside; values run from {values.min():,.4g} to {values.max():,.4g}"
 
 
-def _batch(table: str, figures: pl.DataFrame, checks: Sequence[Plausible]) -> Batch:
+def _batch(table: str, figures: pl.DataFrame, checks: Sequence[PlausibleRange]) -> Batch:
     """Keeps the checks that have a range and some values. A missing value becomes NaN, which lies outside no range."""
     active = [check for check in checks if (check.least, check.most) != (None, None) and figures[check.name].count()]
     return table, {check.name: figures[check.name].cast(pl.Float64).to_numpy() for check in active}, active
 
 
 def _count_quickly(batches: Sequence[Batch]) -> list[dict[str, int]]:
-    def count(values: np.ndarray, check: Plausible) -> int:
+    def count(values: np.ndarray, check: PlausibleRange) -> int:
         below = 0 if check.least is None else np.count_nonzero(values < check.least)
         above = 0 if check.most is None else np.count_nonzero(values > check.most)
         return int(below + above)

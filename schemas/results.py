@@ -82,7 +82,7 @@ _SCHEMAS = (
 RESULT_SCHEMAS: dict[str, pa.DataFrameSchema] = {str(schema.name): schema for schema in _SCHEMAS}
 
 
-def broken_promises(table: str, rows: pl.DataFrame) -> Iterator[str]:
+def schema_violations(table: str, rows: pl.DataFrame) -> Iterator[str]:
     """Yields a phrase such as "flows.boxes is not a number in 3 rows" for each way that the rows break their schema."""
     try:
         RESULT_SCHEMAS[table].validate(rows, lazy=True)

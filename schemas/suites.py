@@ -8,10 +8,10 @@ number, for example, but it is probably in metres. The ranges are declared in
 from collections.abc import Iterable
 from typing import Any
 
-from hinterland.inputs.checks.plausible_ranges import Plausible
+from hinterland.inputs.checks.plausible_ranges import PlausibleRange
 
 
-def suite(name: str, checks: Iterable[Plausible]) -> Any:
+def suite(name: str, checks: Iterable[PlausibleRange]) -> Any:
     """Returns the named suite, with one expectation for each plausible range."""
     import great_expectations as gx
 

@@ -13,10 +13,10 @@ from pathlib import Path
 import polars as pl
 
 import hinterland
-from hinterland.agenda import Posed
+from hinterland.agenda import ModelInstance
 from hinterland.fingerprints import fingerprint
 from hinterland.results import Frames, Status
-from warehouse.ownership import inherit, make_folder
+from warehouse.ownership import copy_ownership, make_folder
 
 KEPT_DAYS = 100
 """A case that no run has asked for in this many days is dropped."""
@@ -25,7 +25,7 @@ DIGEST_BYTES = 64
 
 
 @cache
-def product() -> str:
+def code_fingerprint() -> str:
     """Returns a fingerprint of the release, the solver's version and the library's source, which all affect a
     result.
     """
@@ -33,9 +33,9 @@ def product() -> str:
     return fingerprint(hinterland.__version__, version("highspy"), [path.read_bytes() for path in sources])
 
 
-def case_keys(posed: Posed) -> list[str]:
+def case_keys(posed: ModelInstance) -> list[str]:
     """Returns the cache key of each case. A key changes whenever the case's data, its settings or the code changes."""
-    problem = fingerprint(product(), posed.model, posed.problem)
+    problem = fingerprint(code_fingerprint(), posed.model, posed.problem)
     return [fingerprint(problem, case) for case in posed.cases]
 
 
@@ -56,7 +56,7 @@ def _packed(key: str, batch: Frames) -> bytes:
     return content + _digest(key, content)
 
 
-class CaseStore:
+class CaseCache:
     """Caches solved cases in a folder. A damaged case is solved again, and a case that cannot be written is not
     kept.
     """
@@ -89,7 +89,7 @@ class CaseStore:
             try:
                 make_folder(self.folder, self.folder.parent)
                 draft.write_bytes(_packed(key, batch))
-                inherit(draft, self.folder)
+                copy_ownership(draft, self.folder)
                 draft.replace(self.folder / f"{key}.zip")
             finally:
                 draft.unlink(missing_ok=True)

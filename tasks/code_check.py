@@ -3,17 +3,17 @@
 Dask sends a task's function by value, but it sends this module by name. So the code that runs here is the worker's own.
 """
 
-from tasks.case_cache import product
+from tasks.case_cache import code_fingerprint
 
-_AS_IMPORTED = product()
+_AS_IMPORTED = code_fingerprint()
 """The fingerprint is taken on import, because the files may be upgraded under a worker that keeps running."""
 
 
-class OtherCode(Exception):
+class CodeMismatch(Exception):
     """Says that a worker's code or libraries differ from those of the run."""
 
 
 def require_code(code: str | None) -> None:
-    """Raises `OtherCode` unless this process's code has the fingerprint `code`."""
+    """Raises `CodeMismatch` unless this process's code has the fingerprint `code`."""
     if code not in (None, _AS_IMPORTED):
-        raise OtherCode("the worker has other code or libraries than this run. Install the same, and restart it.")
+        raise CodeMismatch("the worker has other code or libraries than this run. Install the same, and restart it.")

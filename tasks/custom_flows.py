@@ -1,4 +1,4 @@
-"""Offers Prefect tasks for a flow of your own, which fills one `Record` and one `Findings` as it goes.
+"""Offers Prefect tasks for a flow of your own, which fills one `RunRecord` and one `Findings` as it goes.
 
 Each task wraps the same stages as Hinterland's own flow, whose tasks are in `tasks.planning`. These ones leave the
 faults in `findings`, so call `findings.stop_on_errors()` before you solve.
@@ -16,19 +16,19 @@ from hinterland.inputs.settings import Settings
 from hinterland.inputs.study import Study
 from tasks import stages
 from tasks.base import step
-from tasks.run_record import Record
-from tasks.stages import Intake
+from tasks.run_record import RunRecord
+from tasks.stages import StudyInProgress
 from warehouse.publisher import Warehouse
 
 
-def _intake(findings: Findings, **known: Any) -> Intake:
-    """Returns an `Intake` for a stage that needs only what is `known`."""
-    return replace(Intake(Path(), (), Warehouse.at(None), findings), **known)
+def _intake(findings: Findings, **known: Any) -> StudyInProgress:
+    """Returns an `StudyInProgress` for a stage that needs only what is `known`."""
+    return replace(StudyInProgress(Path(), (), Warehouse.at(None), findings), **known)
 
 
 @step(name="ingest")
 def ingest(
-    path: Path, overrides: Sequence[str], record: Record, findings: Findings
+    path: Path, overrides: Sequence[str], record: RunRecord, findings: Findings
 ) -> tuple[Settings, dict[str, list[Sheet]]]:
     """Reads a study's settings and its sheets of text, and records both."""
     intake = stages.with_settings(_intake(findings, path=path, overrides=overrides))
@@ -39,7 +39,7 @@ def ingest(
 
 
 @step(name="validate")
-def validate_tables(settings: Settings, sheets: dict[str, list[Sheet]], record: Record, findings: Findings) -> Study:
+def validate_tables(settings: Settings, sheets: dict[str, list[Sheet]], record: RunRecord, findings: Findings) -> Study:
     """Validates the sheets, and records the typed tables if they have no fault."""
     intake = stages.with_study(_intake(findings, settings=settings, sheets=sheets))
     assert intake.study is not None
@@ -49,7 +49,7 @@ def validate_tables(settings: Settings, sheets: dict[str, list[Sheet]], record: 
 
 
 @step(name="expectations")
-def check_expectations(study: Study, warehouse: Warehouse, record: Record, findings: Findings) -> Study:
+def check_expectations(study: Study, warehouse: Warehouse, record: RunRecord, findings: Findings) -> Study:
     """Runs and records the quality checks, and returns the study with what it takes from earlier runs."""
     intake = stages.with_checks(_intake(findings, study=study, warehouse=warehouse))
     assert intake.study is not None and intake.checks is not None
@@ -58,7 +58,7 @@ def check_expectations(study: Study, warehouse: Warehouse, record: Record, findi
 
 
 @step(name="lanes and impacts")
-def derive_problems(study: Study, record: Record, findings: Findings) -> Agenda:
+def derive_problems(study: Study, record: RunRecord, findings: Findings) -> Agenda:
     """Works out and records the lanes, the impact coefficients and the cases to solve."""
     agenda = stages.with_agenda(_intake(findings, study=study)).agenda
     assert agenda is not None
@@ -67,6 +67,6 @@ def derive_problems(study: Study, record: Record, findings: Findings) -> Agenda:
 
 
 @step(name="publish")
-def publish(record: Record, warehouse: Warehouse) -> list[str]:
+def publish(record: RunRecord, warehouse: Warehouse) -> list[str]:
     """Publishes the run, and returns the ids of all the runs that were published with it."""
     return record.publish(warehouse)

@@ -6,7 +6,7 @@ import polars as pl
 
 from hinterland.errors import Findings, Topic, listed
 from hinterland.inputs.cells.sheet import Sheet
-from hinterland.inputs.files.queries import Answer
+from hinterland.inputs.files.queries import QueryResult
 from hinterland.inputs.study import Study, table_roles
 from hinterland.inputs.tables import TABLES
 from warehouse.reports.blocks import amount, counted
@@ -29,7 +29,7 @@ _TALLIED = ("kind", "status", "mode", "direction", "condition", "parameter")
 def readings(sheets: Mapping[str, Sequence[Sheet]], study: Study | None, findings: Findings) -> pl.DataFrame:
     """Returns the rows of the view `readings`: how each file was read, and then the totals of each sound table."""
     owners = {(sheet.file, sheet.sheet): name for name, own in sheets.items() for sheet in own}
-    for answer in (sheet for own in sheets.values() for sheet in own if isinstance(sheet, Answer)):
+    for answer in (sheet for own in sheets.values() for sheet in own if isinstance(sheet, QueryResult)):
         owners |= {(sheet.file, sheet.sheet): f"raw/{name}" for name, own in answer.sources.items() for sheet in own}
     by_file = {file: name for (file, _), name in owners.items()}
     places = list(dict.fromkeys((each.file, each.sheet) for each in findings.readings))

@@ -20,8 +20,8 @@ from hinterland.errors import StudyError
 from hinterland.inputs.files.folder import study_folder
 from hinterland.inputs.settings import Settings
 from hinterland.inputs.settings.notify import Notify
-from tasks.run_record import Record
-from tasks.stages import Intake
+from tasks.run_record import RunRecord
+from tasks.stages import StudyInProgress
 
 PAUSES = (1, 3)
 """A failed delivery is tried again after each of these pauses, in seconds."""
@@ -41,11 +41,15 @@ def notify(settings: Settings, subject: str, body: str) -> list[str]:
     return send(wanted, subject, body) if wanted and "failure" in wanted.on else []
 
 
-def due(
-    intake: Intake, record: Record, troubles: Sequence[str], news: Sequence[str] = (), report: Path | None = None
+def message_for_run(
+    intake: StudyInProgress,
+    record: RunRecord,
+    troubles: Sequence[str],
+    news: Sequence[str] = (),
+    report: Path | None = None,
 ) -> tuple[Notify, str, str] | None:
     """Returns the recipients, subject and body of a run's message, or None if the study has not asked for one."""
-    wanted = intake.settings.notify if intake.settings else salvaged(intake.path)
+    wanted = intake.settings.notify if intake.settings else notify_settings_alone(intake.path)
     if wanted is None:
         return None
     troubles, news = troubles if "failure" in wanted.on else [], news if "change" in wanted.on else []
@@ -63,7 +67,7 @@ def send(wanted: Notify, subject: str, body: str) -> list[str]:
     return [f"The message to {name} was not sent: {trouble}." for name, trouble in troubles if trouble]
 
 
-def salvaged(study: Path) -> Notify | None:
+def notify_settings_alone(study: Path) -> Notify | None:
     """Returns the `[notify]` section alone from a study.toml that cannot be read, as that failure must be sent too."""
     with suppress(OSError, ValueError, KeyError, StudyError):
         for path in (path for path in study_folder(study).iterdir() if path.name.lower() == "study.toml"):

@@ -15,10 +15,10 @@ from hinterland.inputs.settings.notify import Notify
 from hinterland.results import Frames
 from tasks import notifications, stages
 from tasks.base import say, step
-from tasks.run_record import Record
-from tasks.stages import Intake, advance
+from tasks.run_record import RunRecord
+from tasks.stages import StudyInProgress, run_stages
 from warehouse.database import Busy
-from warehouse.ownership import inherit, make_folder
+from warehouse.ownership import copy_ownership, make_folder
 from warehouse.publisher import Warehouse
 from warehouse.reports.html.page import write_report
 
@@ -27,11 +27,11 @@ STILL_SECONDS, PATIENCE = 2, 60
 
 
 @step(name="ingest")
-def ingest(intake: Intake, unattended: bool) -> Intake:
+def ingest(intake: StudyInProgress, unattended: bool) -> StudyInProgress:
     """Reads the study's settings, and its tables as sheets of text."""
     if unattended:
         _wait_until_written(intake.path)
-    return advance(intake, stages.with_settings, stages.with_sheets)
+    return run_stages(intake, stages.with_settings, stages.with_sheets)
 
 
 def _wait_until_written(folder: Path) -> None:
@@ -46,31 +46,33 @@ def _wait_until_written(folder: Path) -> None:
 
 
 @step(name="validate")
-def validate(read: Intake) -> Intake:
+def validate(read: StudyInProgress) -> StudyInProgress:
     """Parses the sheets, holds them to their Pandera schemas, and finds the sites on the map."""
-    return advance(read, stages.with_study)
+    return run_stages(read, stages.with_study)
 
 
 @step(name="expectations")
-def expect(valid: Intake) -> Intake:
+def expect(valid: StudyInProgress) -> StudyInProgress:
     """Runs the Great Expectations suites, which warn of values that are valid but not plausible."""
-    return advance(valid, stages.with_checks)
+    return run_stages(valid, stages.with_checks)
 
 
 @step(name="forecast")
-def forecast(plausible: Intake) -> Intake:
+def forecast(plausible: StudyInProgress) -> StudyInProgress:
     """Forecasts demand from its history."""
-    return advance(plausible, stages.with_forecast)
+    return run_stages(plausible, stages.with_forecast)
 
 
 @step(name="lanes and impacts")
-def derive(plausible: Intake) -> Intake:
+def derive(plausible: StudyInProgress) -> StudyInProgress:
     """Works out the lanes, the impact coefficients and the cases to solve."""
-    return advance(plausible, stages.with_agenda)
+    return run_stages(plausible, stages.with_agenda)
 
 
 @step(name="record")
-def gather(record: Record, intake: Intake, batches: Sequence[Frames] | None, reason: str | None) -> Record:
+def gather(
+    record: RunRecord, intake: StudyInProgress, batches: Sequence[Frames] | None, reason: str | None
+) -> RunRecord:
     """Gathers the run's rows for publishing. If the run did not get as far as its cases, `reason` says why."""
     record.intake(intake)
     record.finish(intake.findings, reason if batches is None else record.plans(batches))
@@ -82,18 +84,18 @@ def _is_busy(task: Any, task_run: Any, state: State) -> bool:
 
 
 @step(name="publish", retry_delay_seconds=[2, 5], retry_condition_fn=_is_busy)
-def publish(record: Record, intake: Intake) -> list[str]:
+def publish(record: RunRecord, intake: StudyInProgress) -> list[str]:
     """Publishes the run, and returns the ids of all the runs that were published with it."""
     return record.publish(intake.warehouse, say)
 
 
 @step(name="report")
-def write_run_report(record: Record, warehouse: Warehouse) -> Path:
+def write_run_report(record: RunRecord, warehouse: Warehouse) -> Path:
     """Writes the run's HTML report in a folder beside the warehouse, and returns its path."""
     path = warehouse.path.with_name("hinterland-reports") / f"{record.run_id}.html"
     make_folder(path.parent, warehouse.state)  # Otherwise a first run as root would shut the owner out.
     write_report(record.stage, record.run_id, path)
-    inherit(path, path.parent)
+    copy_ownership(path, path.parent)
     return path
 
 
@@ -102,7 +104,7 @@ class NotSent(Exception):
 
 
 @step(name="notify")
-def notify(record: Record, wanted: Notify, subject: str, body: str) -> None:
+def notify(record: RunRecord, wanted: Notify, subject: str, body: str) -> None:
     """Sends the run's message to everyone whom `[notify]` names."""
     if troubles := notifications.send(wanted, subject, body):
         for trouble in troubles:

@@ -10,15 +10,15 @@ from hinterland import __version__
 from hinterland.agenda import Agenda
 from hinterland.errors import Findings, StudyError, listed
 from hinterland.fingerprints import content_hash, fingerprint
-from hinterland.inputs.cells.sheet import Sheet, plain
-from hinterland.inputs.files.queries import Answer
+from hinterland.inputs.cells.sheet import Sheet, without_exact_prefix
+from hinterland.inputs.files.queries import QueryResult
 from hinterland.inputs.files.raw import RAW
 from hinterland.inputs.settings import Settings
 from hinterland.inputs.study import Study, table_roles
 from hinterland.results import Frames, combine, is_failure
-from schemas.results import RESULT_SCHEMAS, broken_promises
+from schemas.results import RESULT_SCHEMAS, schema_violations
 from tasks.input_summary import readings
-from tasks.stages import Intake
+from tasks.stages import StudyInProgress
 from warehouse.database import WarehouseError, insert, query
 from warehouse.publisher import Warehouse
 from warehouse.reports import terminal
@@ -35,7 +35,7 @@ def reason_for(error: Exception) -> str:
     return str(error) if isinstance(error, StudyError) else f"{type(error).__name__}: {error}"
 
 
-class Record:
+class RunRecord:
     """Holds one run's rows in `stage`, an empty warehouse in memory, and its row for the table `runs` in `run`."""
 
     def __init__(self, study: str, trigger: str) -> None:
@@ -66,7 +66,7 @@ class Record:
         if rows.height:
             self._filled.add(table)
 
-    def intake(self, intake: Intake) -> None:
+    def intake(self, intake: StudyInProgress) -> None:
         """Records all that the stages have produced, however far they got."""
         if intake.settings:
             self.settings(intake.settings)
@@ -91,14 +91,14 @@ class Record:
         self._sheets = tables
         sources: dict[str, Sequence[Sheet]] = {}
         for name, sheets in tables.items():
-            for answer in (sheet for sheet in sheets if isinstance(sheet, Answer)):
+            for answer in (sheet for sheet in sheets if isinstance(sheet, QueryResult)):
                 self.add(
                     "table_queries", pl.DataFrame([{"table_name": name, "file": answer.file, "query": answer.query}])
                 )
                 sources |= {f"{RAW}/{source}": own for source, own in answer.sources.items()}
         for name, sheets in {**tables, **sources}.items():
             for sheet in sheets:
-                cells = pl.struct(plain(pl.col(column)) for column in sheet.names).struct.json_encode()
+                cells = pl.struct(without_exact_prefix(pl.col(column)) for column in sheet.names).struct.json_encode()
                 rows = sheet.located().select(file="_file", sheet="_sheet", line="_line", cells=cells)
                 self._add_once("raw_rows", rows, "raw_tables", table_name=name)
         self.run["input_hash"] = fingerprint(self.run.get("settings"), sorted(self._digests))
@@ -173,7 +173,7 @@ class Record:
         for table, schema in RESULT_SCHEMAS.items():
             if table in self._filled:
                 columns = ", ".join(f'"{column}"' for column in schema.columns)
-                yield from broken_promises(table, query(self.stage, f"SELECT {columns} FROM stored.{table}"))
+                yield from schema_violations(table, query(self.stage, f"SELECT {columns} FROM stored.{table}"))
 
     def also_published(self, published: Sequence[str]) -> str | None:
         """Returns a sentence about the earlier runs that went into the warehouse with this one, if there were any."""

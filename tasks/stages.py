@@ -26,7 +26,7 @@ from warehouse.publisher import Warehouse
 
 
 @dataclass(frozen=True)
-class Intake:
+class StudyInProgress:
     """Holds a study as far as the stages have got with it. Each stage fills in one more field."""
 
     path: Path
@@ -45,20 +45,20 @@ class Intake:
     """This is true if the study is only being checked, and nothing is to be solved."""
 
 
-class Refused(StudyError):
+class InvalidStudy(StudyError):
     """Says that a study has errors. It carries all that could be read, so that the failed run is recorded with that."""
 
-    intake: Intake
+    intake: StudyInProgress
 
 
-def with_settings(intake: Intake) -> Intake:
+def with_settings(intake: StudyInProgress) -> StudyInProgress:
     """Reads study.toml, unless it has been read already."""
     if intake.settings is not None:
         return intake
     return replace(intake, settings=read_settings(study_folder(intake.path), intake.overrides, intake.findings))
 
 
-def with_sheets(intake: Intake) -> Intake:
+def with_sheets(intake: StudyInProgress) -> StudyInProgress:
     """Reads the tables as sheets of text, unless they have been read already."""
     assert intake.settings is not None
     if intake.sheets is not None:
@@ -66,7 +66,7 @@ def with_sheets(intake: Intake) -> Intake:
     return replace(intake, sheets=read_tables(study_folder(intake.path), intake.settings, intake.findings))
 
 
-def with_study(intake: Intake) -> Intake:
+def with_study(intake: StudyInProgress) -> StudyInProgress:
     """Validates the sheets and finds the sites on the map, unless that has been done already."""
     assert intake.settings is not None and intake.sheets is not None
     if intake.study is not None:
@@ -75,7 +75,7 @@ def with_study(intake: Intake) -> Intake:
     return replace(intake, study=study, is_valid=not intake.findings.errors)
 
 
-def with_checks(intake: Intake) -> Intake:
+def with_checks(intake: StudyInProgress) -> StudyInProgress:
     """Fetches what the study needs from its earlier runs, and runs the quality checks."""
     assert intake.study is not None
     study, previous = with_history(intake.study, intake.warehouse)
@@ -83,7 +83,7 @@ def with_checks(intake: Intake) -> Intake:
     return replace(intake, study=study, checks=check_quality(study, previous, intake.findings, quick=is_quick))
 
 
-def with_forecast(intake: Intake) -> Intake:
+def with_forecast(intake: StudyInProgress) -> StudyInProgress:
     """Makes the forecast if the study asks for one, and checks the last forecast against the actuals since."""
     assert intake.study is not None and intake.checks is not None
     if (forecast := try_forecast(intake.study, intake.findings)) is None:
@@ -92,20 +92,20 @@ def with_forecast(intake: Intake) -> Intake:
     return replace(intake, forecast=forecast, checks=pl.concat([intake.checks, check], how="diagonal"))
 
 
-def with_agenda(intake: Intake) -> Intake:
+def with_agenda(intake: StudyInProgress) -> StudyInProgress:
     """Works out each variant's problems and their cases."""
     assert intake.study is not None
     return replace(intake, agenda=derive(intake.study, intake.findings, intake.forecast))
 
 
-Stage = Callable[[Intake], Intake]
+Stage = Callable[[StudyInProgress], StudyInProgress]
 STAGES: tuple[Stage, ...] = (with_settings, with_sheets, with_study, with_checks, with_forecast, with_agenda)
 
 
-def advance(intake: Intake, *stages: Stage) -> Intake:
+def run_stages(intake: StudyInProgress, *stages: Stage) -> StudyInProgress:
     """Runs the stages on a copy of `intake`, and returns the result.
 
-    After a fault the later stages still run, so that the `Refused` which is raised lists every fault at once.
+    After a fault the later stages still run, so that the `InvalidStudy` which is raised lists every fault at once.
     """
     intake = replace(intake, findings=deepcopy(intake.findings))
     try:
@@ -117,7 +117,7 @@ def advance(intake: Intake, *stages: Stage) -> Intake:
         for fault in error.faults:
             intake.findings.add(fault)
     if intake.findings.errors:
-        refusal = Refused(*intake.findings.errors)
+        refusal = InvalidStudy(*intake.findings.errors)
         refusal.intake = intake
         raise refusal
     return intake

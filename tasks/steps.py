@@ -6,13 +6,13 @@ from prefect import State
 from prefect.states import Completed
 
 from hinterland.agenda import model_named
-from hinterland.progress import narrated
+from hinterland.progress import reporting_progress
 from hinterland.results import Frames, is_failure
 from tasks.base import say, step
 from tasks.code_check import require_code
 
 
-class Sealed:
+class OpaqueArguments:
     """Wraps a task's arguments so that Prefect and Dask do not search every array in them for futures, or rebuild
     them.
     """
@@ -33,25 +33,25 @@ class NoPlan(Exception):
 
 
 @step(name="prepare", task_run_name="{title}")
-def prepare(title: str, model: str, arguments: Sealed, code: str | None = None) -> Sealed:
+def prepare(title: str, model: str, arguments: OpaqueArguments, code: str | None = None) -> OpaqueArguments:
     """Does the work that all the cases of one problem share, such as compiling the model.
 
     `code` is the fingerprint of the run's own code. A worker that has other code refuses the task.
     """
     require_code(code)
-    with narrated(title, say):
-        return Sealed(model_named(model).share(*arguments.contents))
+    with reporting_progress(title, say):
+        return OpaqueArguments(model_named(model).share(*arguments.contents))
 
 
 @step(name="solve and audit", task_run_name="{title}")
 def solve_case(
-    title: str, model: str, arguments: Sealed, shared: Sealed | None = None, code: str | None = None
+    title: str, model: str, arguments: OpaqueArguments, shared: OpaqueArguments | None = None, code: str | None = None
 ) -> Frames:
     """Solves and audits one case. If it is given `shared`, from `prepare`, it fails when the case ends without a
     plan.
     """
     require_code(code)
-    with narrated(title, say):
+    with reporting_progress(title, say):
         batch = model_named(model).run(*arguments.contents, *(shared.contents if shared else ()))
     for label, status, message in batch["solutions"]["label", "status", "message"].rows() if shared else ():
         if is_failure(label, status):

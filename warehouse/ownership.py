@@ -8,7 +8,7 @@ from pathlib import Path
 from warehouse.database import WarehouseError
 
 
-def inherit(path: Path, model: Path) -> None:
+def copy_ownership(path: Path, model: Path) -> None:
     """Gives `path` the owner, group and permissions of the file or folder `model`, as far as this user is allowed
     to.
     """
@@ -31,10 +31,10 @@ def make_folder(folder: Path, model: Path) -> None:
     """Creates a folder, if it is missing, with the owner, group and permissions of `model`."""
     if not folder.is_dir():
         folder.mkdir(parents=True, exist_ok=True)
-        inherit(folder, model)
+        copy_ownership(folder, model)
 
 
-def hand_back(folder: Path) -> None:
+def restore_owner(folder: Path) -> None:
     """Gives everything that root owns inside another user's folder to that user. It does nothing unless run as root.
 
     Symbolic links are not followed, and files with several hard links are left alone.

@@ -18,7 +18,7 @@ from filelock import FileLock
 
 from warehouse.damage import damage_of, set_aside
 from warehouse.database import Busy, Connection, WarehouseError, attach, opened
-from warehouse.ownership import hand_back, inherit, make_folder, require_access
+from warehouse.ownership import copy_ownership, make_folder, require_access, restore_owner
 from warehouse.schema import MIGRATIONS, create_views, format_of, migrate, renew_views, stored_tables
 
 
@@ -75,7 +75,7 @@ class Warehouse:
             finally:
                 with suppress(duckdb.Error):
                     stage.execute("DETACH kept")
-            inherit(draft, self.path if self.path.exists() else self.state)
+            copy_ownership(draft, self.path if self.path.exists() else self.state)
             _put_in_place(draft, self.state / "waiting" / f"{run_id}.duckdb")
 
     def publish(self, say: Callable[[str], None] = _to_stderr) -> list[str]:
@@ -145,11 +145,11 @@ class Warehouse:
         try:
             self.make_state()
             with FileLock(lock := self.state / "lock"):
-                inherit(lock, self.state)
+                copy_ownership(lock, self.state)
                 try:
                     yield
                 finally:
-                    hand_back(self.state)
+                    restore_owner(self.state)
         except (OSError, duckdb.Error) as error:
             raise WarehouseError(
                 f"{self.path} cannot be written: {getattr(error, 'strerror', None) or error}."
@@ -263,7 +263,7 @@ def _put_in_place(draft: Path, target: Path) -> None:
     with draft.open("r+b") as file:
         os.fsync(file.fileno())
     if target.exists():
-        inherit(draft, target)
+        copy_ownership(draft, target)
     draft.replace(target)
     if os.name != "nt":
         folder = os.open(target.parent, os.O_RDONLY)

@@ -13,7 +13,7 @@ from pathlib import Path
 from filelock import FileLock
 
 from warehouse.database import WarehouseError
-from warehouse.ownership import inherit
+from warehouse.ownership import copy_ownership
 from warehouse.publisher import Warehouse
 from warehouse.schema import staging
 
@@ -23,7 +23,7 @@ NOTED = ("study", "started_at", "trigger", "version")
 """A marker records these columns of `runs`."""
 
 
-class Note:
+class RunMarker:
     """Manages the marker file of one run, whose Prefect flow run has the id `flow_run`.
 
     A failure to write or remove the marker never stops the run.
@@ -40,7 +40,7 @@ class Note:
             self.lock.acquire()
             (draft := self.path.with_suffix(".underway-draft")).write_text(json.dumps(noted))
             for file in (draft, Path(self.lock.lock_file)):  # Another user may have to clean these files up.
-                inherit(file, self.path.parent)
+                copy_ownership(file, self.path.parent)
             draft.replace(self.path)
 
     def abandon(self) -> None:

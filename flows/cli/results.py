@@ -14,9 +14,9 @@ import typer
 
 from flows.cli.common import StudyName, WarehouseFile
 from hinterland.errors import StudyError
-from warehouse.exports.text import inert
+from warehouse.exports.text import escape_formula
 from warehouse.reports.blocks import Block
-from warehouse.reports.terminal import harmless, say, show
+from warehouse.reports.terminal import say, show, without_control_characters
 
 TABLE_ROWS = 1000
 
@@ -163,11 +163,14 @@ def _print_rows(result: Any, format: str) -> None:
         keys = [name if name not in names[:place] else f"{name}_{place}" for place, name in enumerate(names)]
         print(json.dumps([dict(zip(keys, map(_for_json, row), strict=True)) for row in result.fetchall()], default=str))
     elif format == "csv":
-        writer, shown = csv.writer(sys.stdout, lineterminator="\n"), harmless if sys.stdout.isatty() else str
+        writer, shown = (
+            csv.writer(sys.stdout, lineterminator="\n"),
+            without_control_characters if sys.stdout.isatty() else str,
+        )
         writer.writerow(names)
         while rows := result.fetchmany(10_000):
             writer.writerows(
-                [shown(inert(value)) if isinstance(value, str) else value for value in row] for row in rows
+                [shown(escape_formula(value)) if isinstance(value, str) else value for value in row] for row in rows
             )
     else:
         _print_table(names, result.fetchmany(TABLE_ROWS + 1))

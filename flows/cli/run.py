@@ -7,9 +7,9 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from flows.runtime.fast_imports import for_good, load_readers
+from flows.runtime.fast_imports import gc_frozen, load_readers
 from flows.runtime.flush_logs import flush
-from flows.server.launch import launched, spare_certificates
+from flows.server.launch import launched, skip_certificate_bundle
 from warehouse.publisher import Warehouse
 from warehouse.reports.terminal import say
 
@@ -25,16 +25,16 @@ def run_by_hand(study: Path, warehouse: Warehouse, overrides: list[str] | None, 
         load_readers()
         from flows.runtime.early_validation import read_ahead
         from hinterland.agenda import model_named
-        from schemas.gx_runner import handed_to
-        from tasks.stages import Intake
+        from schemas.gx_runner import second_process
+        from tasks.stages import StudyInProgress
 
-        intake = Intake(study, overrides or [], warehouse)
+        intake = StudyInProgress(study, overrides or [], warehouse)
         if server.is_ours:  # The user's own server is to show a refused run too.
             intake = read_ahead(intake, server.wait)
             if not options.get("dask"):  # Its workers take our settings, and may not be able to read our files.
-                spare_certificates()
-        with handed_to("flows.runtime.gx_process"):
-            with for_good():  # All that can be imported before the server is needed.
+                skip_certificate_bundle()
+        with second_process("flows.runtime.gx_process"):
+            with gc_frozen():  # All that can be imported before the server is needed.
                 server.import_client()
                 from flows.planning import RunFailed, plan
 

@@ -13,7 +13,7 @@ import typer
 from flows.cli.common import NO_PLAN, Dask, Overrides, StudyFolder, StudyName, WarehouseFile, Workers
 from flows.schedule import MONTHLY, check_schedule
 from hinterland.errors import StudyError
-from warehouse.reports.terminal import harmless
+from warehouse.reports.terminal import without_control_characters
 
 if TYPE_CHECKING:
     from flows.service.run_history import PastRun
@@ -44,12 +44,12 @@ def serve(
     timezone: Timezone = "UTC",
 ) -> None:
     """Replan monthly, whenever new expert data arrives, and when a failed run's inputs are mended."""
-    from flows.runtime.signals import Stop, record_stops_in
+    from flows.runtime.signals import StopHandler, record_stops_in
     from flows.server.launch import how_to_open, prefect_server
     from hinterland.inputs.files.folder import study_folder
     from warehouse.publisher import Warehouse
 
-    Stop("Stopped.").install()
+    StopHandler("Stopped.").install()
     folder = study_folder(study)
     (target := Warehouse.at(warehouse)).check()
     record_stops_in(target.path)
@@ -86,17 +86,17 @@ def status(
 ) -> None:
     """Tell a monitor how replanning goes. Exits with 1 if a run has failed or is overdue, or a service is dead."""
     from flows.runtime.status_files import now
-    from flows.service.status import examine
+    from flows.service.status import health_of_studies
     from warehouse.publisher import Warehouse
 
     schedule = None if cron is None else (cron, timezone)
     target = Warehouse.at(warehouse)
     with _elsewhere():
-        found = examine(target, study, timedelta(minutes=grace), now(), schedule)
+        found = health_of_studies(target, study, timedelta(minutes=grace), now(), schedule)
     if format == "json":
         print(json.dumps([_as_object(health) for health in found], indent=2, default=_as_instant))
     else:
-        print(harmless("\n\n".join(map(_as_text, found))))
+        print(without_control_characters("\n\n".join(map(_as_text, found))))
     if any(health.troubles for health in found):
         raise typer.Exit(NO_PLAN)
 

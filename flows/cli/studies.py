@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 import typer
 
 from flows.cli.common import NO_PLAN, Dask, Overrides, StudyFolder, WarehouseFile, Workers
-from warehouse.reports.terminal import harmless, say, show
+from warehouse.reports.terminal import say, show, without_control_characters
 
 
 def init(
@@ -38,14 +38,14 @@ def check(
     load_readers()
     from hinterland.agenda import model_named
     from tasks.input_summary import readings
-    from tasks.stages import STAGES, Intake, Refused, advance
+    from tasks.stages import STAGES, InvalidStudy, StudyInProgress, run_stages
     from warehouse.publisher import Warehouse
     from warehouse.reports.readings import reading_blocks
 
-    intake = Intake(study, overrides or (), Warehouse.at(warehouse), is_trial=True)
+    intake = StudyInProgress(study, overrides or (), Warehouse.at(warehouse), is_trial=True)
     try:
-        intake = advance(intake, *STAGES)
-    except Refused as refusal:
+        intake = run_stages(intake, *STAGES)
+    except InvalidStudy as refusal:
         intake = refusal.intake
         raise
     finally:
@@ -57,7 +57,7 @@ def check(
     assert intake.study and intake.agenda
     agenda, findings = intake.agenda, intake.findings
     for name, rows in intake.study.tables.items():
-        print(harmless(f"{name}: {rows.height:,} rows"))
+        print(without_control_characters(f"{name}: {rows.height:,} rows"))
     if made := agenda.forecast:
         print(f"forecast: {made.series.height:,} series, {made.periods} periods ahead from {made.history.length}")
     doomed = False
@@ -65,7 +65,7 @@ def check(
         reason = model_named(posed.model).doubt(posed.problem)
         doomed |= bool(reason)
         print(
-            harmless(
+            without_control_characters(
                 f"{posed.title}: "
                 + (
                     f"No plan exists: {reason}"
@@ -100,8 +100,12 @@ def ask(
     for warning in asked.warnings:
         say(f"warning: {warning}")
     for line in asked.summary:
-        print(harmless(line))
-    print(harmless(f"Wrote {output}. Mail it to the experts, and put the files that they send back in {asked.folder}"))
+        print(without_control_characters(line))
+    print(
+        without_control_characters(
+            f"Wrote {output}. Mail it to the experts, and put the files that they send back in {asked.folder}"
+        )
+    )
 
 
 def run(
@@ -115,10 +119,10 @@ def run(
 ) -> None:
     """Solve and audit every case in a study, and publish the plans."""
     from flows.cli.run import run_by_hand
-    from flows.runtime.signals import Stop
+    from flows.runtime.signals import StopHandler
     from warehouse.publisher import Warehouse
 
-    Stop("Stopped. Run it again to carry on from the cases that were finished.").install()
+    StopHandler("Stopped. Run it again to carry on from the cases that were finished.").install()
     _must_exist(study)
     target = Warehouse.at(warehouse)
     outcome = run_by_hand(study, target, overrides, fresh=fresh, report=report, workers=workers, dask=dask)

@@ -19,7 +19,7 @@ class _Unheeded(io.FileIO):
             return len(data)
 
 
-def outlast_readers() -> None:
+def ignore_broken_pipes() -> None:
     """Makes standard output and standard error ignore the errors of a closed pipe or terminal."""
     if sys.stdout is sys.__stdout__ and sys.stdout is not None:
         sys.stdout = _unheeded(sys.stdout)

@@ -5,16 +5,16 @@ from contextvars import ContextVar
 
 from flows.runtime.flush_logs import flush
 from tasks import notifications, stages
-from tasks.run_record import Record, reason_for
-from tasks.stages import Intake, Refused, advance
+from tasks.run_record import RunRecord, reason_for
+from tasks.stages import InvalidStudy, StudyInProgress, run_stages
 from warehouse.database import WarehouseError
 from warehouse.reports.terminal import say
 from warehouse.run_marker import record_interrupted
 
-_READ: ContextVar[Intake | None] = ContextVar("already read", default=None)
+_READ: ContextVar[StudyInProgress | None] = ContextVar("already read", default=None)
 
 
-def already_read() -> Intake | None:
+def already_read() -> StudyInProgress | None:
     """Returns the study that `read_ahead` has validated, if any.
 
     The flow cannot take it as a parameter, which Prefect would send to its server, or as a global, which would be sent
@@ -23,22 +23,22 @@ def already_read() -> Intake | None:
     return _READ.get()
 
 
-def read_ahead(intake: Intake, wait_for_server: Callable[[], str]) -> Intake:
+def read_ahead(intake: StudyInProgress, wait_for_server: Callable[[], str]) -> StudyInProgress:
     """Runs the flow's first stages, and keeps the valid study for the flow.
 
     If the study is refused, it stores the failed run and sends the alerts, because the flow will not start.
     """
     try:
-        intake = advance(intake, stages.with_settings, stages.with_sheets)
-        intake = advance(intake, stages.with_study)
+        intake = run_stages(intake, stages.with_settings, stages.with_sheets)
+        intake = run_stages(intake, stages.with_study)
     except Exception as error:
-        intake = error.intake if isinstance(error, Refused) else intake
+        intake = error.intake if isinstance(error, InvalidStudy) else intake
         say(f"Reading {intake.path}")
         for warning in intake.findings.warnings:
             say(f"warning: {warning}")
-        record = Record(intake.path.resolve().name, "manual")
+        record = RunRecord(intake.path.resolve().name, "manual")
         troubles = _store(record, intake, reason_for(error))
-        if message := notifications.due(intake, record, troubles):
+        if message := notifications.message_for_run(intake, record, troubles):
             wait_for_server()  # Prefect's blocks send it.
             for trouble in notifications.send(*message):
                 say(f"warning: {trouble}")
@@ -48,7 +48,7 @@ def read_ahead(intake: Intake, wait_for_server: Callable[[], str]) -> Intake:
     return intake
 
 
-def _store(record: Record, intake: Intake, reason: str) -> list[str]:
+def _store(record: RunRecord, intake: StudyInProgress, reason: str) -> list[str]:
     """Publishes the failed run, and returns what there is to tell about it."""
     record_interrupted(intake.warehouse, stopped_now=False)
     record.intake(intake)

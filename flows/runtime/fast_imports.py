@@ -13,7 +13,7 @@ YOUNG_OBJECTS = 50_000
 
 
 @contextmanager
-def for_good() -> Iterator[None]:
+def gc_frozen() -> Iterator[None]:
     """For what lasts as long as the process, such as imports. It is not searched for garbage, then or later."""
     gc.disable()
     try:
@@ -26,20 +26,20 @@ def for_good() -> Iterator[None]:
 
 def load_readers() -> None:
     """Imports what it takes to read and check a study, and keeps libraries from bringing what we do not use."""
-    with for_good():
-        with not_found("pandas", "hypothesis"):  # Pandera looks for them on import, and again on its first check.
+    with gc_frozen():
+        with hidden_packages("pandas", "hypothesis"):  # Pandera looks for them on import, and again on its first check.
             import pandera.polars as pa
             import polars as pl
 
             pa.DataFrameSchema({"it": pa.Column(int, pa.Check.ge(0))}).validate(pl.DataFrame({"it": [0]}))
         import_module("scipy")
-        with postponed("scipy.integrate", "scipy.sparse", "scipy.spatial", "scipy.stats"), suppress(ImportError):
+        with lazy_imports("scipy.integrate", "scipy.sparse", "scipy.spatial", "scipy.stats"), suppress(ImportError):
             import_module("pyomo.common.dependencies")  # It imports these as soon as it sees SciPy.
         import_module("tasks.stages")
 
 
 @contextmanager
-def postponed(*modules: str) -> Iterator[None]:
+def lazy_imports(*modules: str) -> Iterator[None]:
     """Whoever imports one of these meanwhile gets a stand-in, which imports it when something is taken from it."""
     stand_ins = [_StandIn(name) for name in modules if name not in sys.modules]
     sys.modules.update({each.__name__: each for each in stand_ins})
@@ -63,7 +63,7 @@ class _StandIn(ModuleType):
 
 
 @contextmanager
-def not_found(*packages: str) -> Iterator[None]:
+def hidden_packages(*packages: str) -> Iterator[None]:
     """Meanwhile these seem not to be installed, unless they have been imported already."""
 
     class Finder:

@@ -2,11 +2,15 @@
 
 from importlib import import_module
 
-from flows.runtime.fast_imports import for_good, not_found, postponed
+from flows.runtime.fast_imports import gc_frozen, hidden_packages, lazy_imports
 
 if __name__ == "__main__":
-    with for_good(), not_found("sqlalchemy"), postponed("altair", "scipy.stats"):  # No range check needs them.
+    with (
+        gc_frozen(),
+        hidden_packages("sqlalchemy"),
+        lazy_imports("altair", "scipy.stats"),
+    ):  # No range check needs them.
         import_module("great_expectations")
-    from schemas.gx_runner import answer
+    from schemas.gx_runner import serve_batches
 
-    answer()
+    serve_batches()

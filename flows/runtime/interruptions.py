@@ -9,13 +9,13 @@ from prefect.runtime import flow_run
 from flows.runtime.orphaned_runs import cancel
 from flows.runtime.signals import cancel_on_stop, record_stops_in
 from hinterland.errors import Findings
-from tasks.run_record import Record
-from tasks.stages import Intake, with_settings
-from warehouse.run_marker import Note, record_interrupted
+from tasks.run_record import RunRecord
+from tasks.stages import StudyInProgress, with_settings
+from warehouse.run_marker import RunMarker, record_interrupted
 
 
 @contextmanager
-def accounted_for(record: Record, intake: Intake) -> Iterator[None]:
+def marked_as_running(record: RunRecord, intake: StudyInProgress) -> Iterator[None]:
     """Marks the run as under way while the block lasts, so that it gets its row in `runs` however it ends.
 
     It first records any earlier runs that were killed outright, and so could not record themselves.
@@ -23,7 +23,7 @@ def accounted_for(record: Record, intake: Intake) -> Iterator[None]:
     warehouse = intake.warehouse
     cancel_on_stop(str(flow_run.id))
     record_stops_in(warehouse.path)
-    (note := Note(warehouse, record.run_id, str(flow_run.id))).write(
+    (note := RunMarker(warehouse, record.run_id, str(flow_run.id))).write(
         record.run | {"study": _name(intake) or record.study}
     )
     try:
@@ -41,7 +41,7 @@ def accounted_for(record: Record, intake: Intake) -> Iterator[None]:
     note.remove()
 
 
-def _name(intake: Intake) -> str | None:
+def _name(intake: StudyInProgress) -> str | None:
     with suppress(Exception):  # It is for `ingest` to say what is wrong with the settings.
         if settings := with_settings(replace(intake, findings=Findings())).settings:
             return settings.name

@@ -63,13 +63,13 @@ def _say(farewell: str) -> None:
 
 def _recording(path: Path) -> Callable[[], None]:
     """Returns a function that records the stop. It imports first, as two threads must not import Pydantic at once."""
-    from flows.runtime.status_files import sign_off
+    from flows.runtime.status_files import record_service_stop
     from warehouse.publisher import Warehouse
     from warehouse.run_marker import record_interrupted
 
     def record() -> None:
         with suppress(OSError):
-            sign_off(Warehouse(path))
+            record_service_stop(Warehouse(path))
         record_interrupted(Warehouse(path))
 
     return record

@@ -19,7 +19,7 @@ from pathlib import Path
 
 import psutil
 
-from flows.runtime.broken_pipe import outlast_readers
+from flows.runtime.broken_pipe import ignore_broken_pipes
 
 COMMAND = "HINTERLAND_COMMAND_PID"
 """This environment variable tells the process of a flow which command it must not outlive."""
@@ -29,7 +29,7 @@ SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if 
 
 
 @dataclass
-class Stop:
+class StopHandler:
     """Handles Ctrl-C, SIGTERM and SIGHUP by handing over to the shutdown process, which prints `farewell`."""
 
     farewell: str
@@ -40,7 +40,7 @@ class Stop:
     def install(self) -> None:
         """Makes this the process's signal handler. A command that runs under `nohup` goes on ignoring SIGHUP."""
         os.environ[COMMAND] = str(os.getpid())
-        outlast_readers()
+        ignore_broken_pipes()
         for number in SIGNALS:
             under_nohup = number.name == "SIGHUP" and signal.getsignal(number) is signal.SIG_IGN
             if not under_nohup:
@@ -65,8 +65,8 @@ class Stop:
             os._exit(128 + number)
 
 
-def _installed() -> Stop | None:
-    return stop if isinstance(stop := signal.getsignal(signal.SIGINT), Stop) else None
+def _installed() -> StopHandler | None:
+    return stop if isinstance(stop := signal.getsignal(signal.SIGINT), StopHandler) else None
 
 
 @cache
@@ -99,7 +99,7 @@ def cancel_on_stop(flow_run: str) -> None:
     It does nothing in a user's own program, whose signals are not ours to handle.
     """
     started_for_it = os.environ.get(FLOW_RUN, "").replace("-", "") == flow_run.replace("-", "")
-    stop = _installed() or (Stop("") if started_for_it else None)
+    stop = _installed() or (StopHandler("") if started_for_it else None)
     if stop and threading.current_thread() is threading.main_thread():
         stop.flow_runs.append(flow_run)
         stop.install()
@@ -116,7 +116,7 @@ def end_with_serve() -> None:
             process = psutil.Process(int(command))
             while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
                 time.sleep(0.2)
-        stop = _installed() or Stop("", [flow_run])
+        stop = _installed() or StopHandler("", [flow_run])
         stop(signal.SIGTERM, None)
 
     threading.Thread(target=watch, daemon=True).start()

@@ -13,7 +13,7 @@ from typing import Literal
 import psutil
 from pydantic import BaseModel
 
-from warehouse.ownership import inherit, make_folder
+from warehouse.ownership import copy_ownership, make_folder
 from warehouse.publisher import Warehouse
 
 SILENCE = timedelta(minutes=2)
@@ -33,7 +33,7 @@ class Failure(BaseModel):
     reason: str
 
 
-class Posting(BaseModel):
+class StatusFile(BaseModel):
     """Holds the content of a status file: the study, its schedule, the service's last heartbeat, and any troubles."""
 
     kind: Literal["serve", "watch-only", "deployed"]
@@ -71,27 +71,27 @@ class Posting(BaseModel):
         make_folder(path.parent, path.parent.parent)
         draft = path.with_suffix(f".{os.getpid()}.draft")
         draft.write_text(self.model_dump_json(indent=2), "utf-8")
-        inherit(draft, path.parent)
+        copy_ownership(draft, path.parent)
         draft.replace(path)
 
 
-def posting_path(warehouse: Warehouse, name: str, kind: str) -> Path:
+def status_file_path(warehouse: Warehouse, name: str, kind: str) -> Path:
     """Returns the path of the status file of a service or deployment."""
     return warehouse.state / "services" / f"{name}-{kind}.json"
 
 
-def postings(warehouse: Warehouse) -> dict[Path, Posting | None]:
+def read_status_files(warehouse: Warehouse) -> dict[Path, StatusFile | None]:
     """Returns the content of every status file by its path. None stands for a file that cannot be read."""
-    found: dict[Path, Posting | None] = dict.fromkeys(sorted(warehouse.state.glob("services/[!.]*.json")))
+    found: dict[Path, StatusFile | None] = dict.fromkeys(sorted(warehouse.state.glob("services/[!.]*.json")))
     for path in found:
         with suppress(OSError, ValueError):
-            found[path] = Posting.model_validate_json(path.read_bytes())
+            found[path] = StatusFile.model_validate_json(path.read_bytes())
     return found
 
 
-def sign_off(warehouse: Warehouse) -> None:
+def record_service_stop(warehouse: Warehouse) -> None:
     """Notes in this process's status file, if it is a service, that it has stopped because it was told to."""
-    for path, posting in postings(warehouse).items():
+    for path, posting in read_status_files(warehouse).items():
         if posting and (posting.host, posting.pid) == (socket.gethostname(), os.getpid()):
             posting.stopped_at, posting.outage, posting.refusal = now(), None, None
             posting.save(path)

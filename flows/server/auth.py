@@ -32,7 +32,7 @@ def choose_password(file: Path) -> str:
     return password
 
 
-def only_from_its_own_pages(app: App) -> App:
+def same_origin_only(app: App) -> App:
     """Wraps the server so that it refuses requests and websockets from another site's page, even by DNS rebinding."""
 
     async def guarded(scope: Any, receive: Any, send: Any) -> None:
@@ -53,7 +53,7 @@ def _is_own(headers: dict[bytes, bytes]) -> bool:
     return host.partition(b":")[0] in LOOPBACK and headers.get(b"origin") in (None, b"http://" + host)
 
 
-def admitted(url: str) -> str:
+def authorised_url(url: str) -> str:
     """Returns the URL of the user's own server if that lets us in, and otherwise raises a `StudyError` that says why
     not.
 

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from flows.server.auth import CLIENT_PASSWORD, SERVER_PASSWORD, admitted, choose_password
+from flows.server.auth import CLIENT_PASSWORD, SERVER_PASSWORD, authorised_url, choose_password
 from hinterland.errors import StudyError
 
 STARTUP_SECONDS = 240
@@ -57,7 +57,7 @@ class Server:
     def wait(self) -> str:
         """Returns the URL once the server is up."""
         self.import_client()
-        return admitted(self.url)
+        return authorised_url(self.url)
 
 
 class _OwnServer(Server):
@@ -145,7 +145,7 @@ def launched(*, lasting: bool = False, port: int = 0) -> Iterator[Server]:
         yield server
 
 
-def spare_certificates() -> None:
+def skip_certificate_bundle() -> None:
     """Points Prefect's clients at one certificate, as each would load them all, though the local server uses plain
     HTTP.
     """

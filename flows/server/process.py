@@ -7,8 +7,8 @@ import threading
 from contextlib import suppress
 from typing import Any
 
-from flows.runtime.fast_imports import for_good
-from flows.server.auth import only_from_its_own_pages
+from flows.runtime.fast_imports import gc_frozen
+from flows.server.auth import same_origin_only
 
 ASKED_BY_A_RUN = ("/flows", "/flow_runs", "/task_runs", "/logs", "/artifacts", "/events", "/admin", "/csrf-token")
 
@@ -38,12 +38,12 @@ def main(port: int, lasting: bool) -> None:
 
     threading.Thread(target=end_with_parent, daemon=True).start()
 
-    with for_good():
+    with gc_frozen():
         import uvicorn
         from prefect.server.api import server
 
         _put_first(server, ASKED_BY_A_RUN)
-        app = only_from_its_own_pages(server.create_app(ephemeral=not lasting))
+        app = same_origin_only(server.create_app(ephemeral=not lasting))
     uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="on", timeout_graceful_shutdown=1)).run([listener])
 
 

@@ -6,10 +6,10 @@ from pathlib import Path
 from hinterland.errors import Findings, StudyError
 from hinterland.geo.locate_sites import extract_names
 from hinterland.inputs.files.answers import answer_files
-from hinterland.inputs.files.extensions import WORKBOOKS, ending
+from hinterland.inputs.files.extensions import WORKBOOKS, extension_of
 from hinterland.inputs.files.folder import read_settings
 from hinterland.inputs.files.lookalikes import guess_table
-from hinterland.inputs.files.paths import entries, files_under, settings_files, table_places
+from hinterland.inputs.files.paths import entries, files_under, settings_files, table_sources
 from hinterland.inputs.files.raw import RAW
 from hinterland.inputs.study import table_roles
 
@@ -42,9 +42,9 @@ def _places(folder: Path, names: Collection[str]) -> list[Path]:
     around = [
         path
         for path in entries(folder)
-        if path.name.lower() == RAW or ending(path.name) in WORKBOOKS or guess_table(path.stem, names)
+        if path.name.lower() == RAW or extension_of(path.name) in WORKBOOKS or guess_table(path.stem, names)
     ]
-    return sorted({*around, *(place for name in names for place in table_places(folder, name))})
+    return sorted({*around, *(place for name in names for place in table_sources(folder, name))})
 
 
 def _stamp(path: Path) -> object:

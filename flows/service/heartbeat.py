@@ -8,12 +8,12 @@ from prefect import get_client
 
 from flows.runtime.status_files import now
 from flows.schedule import last_due, next_due
-from flows.service.log import Journal
+from flows.service.log import ServiceLog
 
 BEAT_SECONDS = 3
 
 
-def beat(journal: Journal, patience: float | None) -> NoReturn:
+def beat(journal: ServiceLog, patience: float | None) -> NoReturn:
     """Beats for ever, but ends the process once the server has been silent for `patience` seconds, unless that is
     None.
     """
@@ -31,7 +31,7 @@ def beat(journal: Journal, patience: float | None) -> NoReturn:
         elif not posting.outage:
             journal.say(f"warning: {outage}")
         elif patience is not None and time.monotonic() - answered_at > patience:
-            give_up(journal, outage)
+            stop_service(journal, outage)
         posting.outage = outage
         journal.post()
         time.sleep(BEAT_SECONDS)
@@ -43,7 +43,7 @@ def _outage() -> str | None:
     return f"The Prefect server does not answer ({type(error).__name__})." if error else None
 
 
-def give_up(journal: Journal, reason: str) -> NoReturn:
+def stop_service(journal: ServiceLog, reason: str) -> NoReturn:
     """Reports why the service stops, and ends its process from any thread. The next start catches up.
 
     The local server and any run that is under way end with the process.

@@ -6,25 +6,25 @@ import threading
 from contextlib import suppress
 from pathlib import Path
 
-from flows.runtime.status_files import Posting, now, posting_path, postings
+from flows.runtime.status_files import StatusFile, now, read_status_files, status_file_path
 from hinterland.errors import Findings, StudyError
 from hinterland.inputs.files.folder import read_settings
 from hinterland.inputs.settings import Settings
 from tasks.notifications import notify
-from tasks.stages import Intake
-from warehouse.ownership import inherit
-from warehouse.reports.terminal import harmless, say
+from tasks.stages import StudyInProgress
+from warehouse.ownership import copy_ownership
+from warehouse.reports.terminal import say, without_control_characters
 
 LOG_BYTES = 5_000_000
 """The log starts anew when it is larger than this, and one older log is kept."""
 
 
-class Journal:
+class ServiceLog:
     """Reports what a service does. A closed terminal or a full disk does not keep a message from the other places."""
 
-    def __init__(self, intake: Intake, settings: Settings, name: str, posting: Posting) -> None:
+    def __init__(self, intake: StudyInProgress, settings: Settings, name: str, posting: StatusFile) -> None:
         self.intake, self.settings, self.posting = intake, settings, posting
-        self.path = posting_path(intake.warehouse, name, posting.kind)
+        self.path = status_file_path(intake.warehouse, name, posting.kind)
         self.log_path: Path = self.path.with_suffix(".log")
         self._lock = threading.Lock()
         posting.host, posting.pid = socket.gethostname(), os.getpid()
@@ -36,7 +36,7 @@ class Journal:
         folder.
         """
         own = self.posting
-        for path, earlier in postings(self.intake.warehouse).items():
+        for path, earlier in read_status_files(self.intake.warehouse).items():
             if not earlier or earlier.kind == "deployed" or (earlier.is_alive() and path != self.path):
                 continue
             if earlier.study == own.study or earlier.folder == own.folder:
@@ -62,8 +62,10 @@ class Journal:
             if self.log_path.exists() and self.log_path.stat().st_size > LOG_BYTES:
                 self.log_path.replace(self.log_path.with_suffix(".old.log"))
             with self.log_path.open("a", encoding="utf-8", errors="backslashreplace") as log:
-                log.writelines(f"{now():%Y-%m-%d %H:%M:%S}Z {line}\n" for line in harmless(message).splitlines())
-            inherit(self.log_path, self.log_path.parent)
+                log.writelines(
+                    f"{now():%Y-%m-%d %H:%M:%S}Z {line}\n" for line in without_control_characters(message).splitlines()
+                )
+            copy_ownership(self.log_path, self.log_path.parent)
 
     def notify(self, what: str, body: str) -> None:
         """Sends an alert about a failure to those whom `[notify]` names."""

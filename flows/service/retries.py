@@ -7,9 +7,9 @@ from contextlib import suppress
 from datetime import datetime, timedelta
 
 from flows.runtime.status_files import Failure
-from flows.service.log import Journal
+from flows.service.log import ServiceLog
 from flows.service.run_history import PastRun, past_runs
-from flows.service.watch_inputs import Mending
+from flows.service.watch_inputs import InputWatcher
 from warehouse.database import Busy, WarehouseError
 from warehouse.run_marker import record_interrupted
 
@@ -24,12 +24,12 @@ _VERDICTS = ("Refused", "RunFailed")
 _ANNOUNCED = (*_VERDICTS, "StudyError", "WarehouseError", "Busy")
 
 
-class Recovery:
+class RetrySchedule:
     """Keeps track of a service's last failure, and of when to retry the run or its publishing."""
 
-    def __init__(self, journal: Journal, settle: float, now: datetime) -> None:
+    def __init__(self, journal: ServiceLog, settle: float, now: datetime) -> None:
         self.journal, self.warehouse = journal, journal.intake.warehouse
-        self.mending = Mending(journal.intake, settle, journal.say, now)
+        self.mending = InputWatcher(journal.intake, settle, journal.say, now)
         self.tries = 0
         self.retry_at: datetime | None = None
         self.publish_at = now

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 
-from flows.runtime.status_files import Posting
+from flows.runtime.status_files import StatusFile
 from warehouse.publisher import Warehouse
 
 
@@ -22,7 +22,7 @@ class PastRun:
         return self.status == "completed"
 
 
-def past_runs(warehouse: Warehouse, posted: Iterable[Posting]) -> dict[str, list[PastRun]]:
+def past_runs(warehouse: Warehouse, posted: Iterable[StatusFile]) -> dict[str, list[PastRun]]:
     """Returns each study's runs, newest first. It raises `WarehouseError` if there is a warehouse that cannot be read.
 
     A run that could not read its study.toml is stored under its folder's name. It counts for the study whose status

@@ -19,19 +19,19 @@ from prefect.events import DeploymentEventTrigger
 from prefect.runner import Runner
 from prefect.schedules import Cron
 
-from flows.events import EVENT, STUDY_PREFIX, Courier, plain_name
+from flows.events import EVENT, STUDY_PREFIX, EventSender, plain_name
 from flows.planning import plan
-from flows.runtime.status_files import Posting, now
+from flows.runtime.status_files import StatusFile, now
 from flows.schedule import last_due, next_due
 from flows.service.flow_runs import ServedRuns
-from flows.service.heartbeat import beat, give_up
-from flows.service.log import Journal
-from flows.service.retries import Recovery
-from flows.service.watch_experts import UNUSABLE, ExpertData, Watcher, stored_expert_data
+from flows.service.heartbeat import beat, stop_service
+from flows.service.log import ServiceLog
+from flows.service.retries import RetrySchedule
+from flows.service.watch_experts import UNUSABLE, ExpertData, ExpertDataWatcher, stored_expert_data
 from hinterland.errors import Findings
 from hinterland.fingerprints import fingerprint
 from hinterland.inputs.files.folder import read_settings
-from tasks.stages import Intake
+from tasks.stages import StudyInProgress
 from warehouse.database import WarehouseError
 from warehouse.history import recent_runs
 from warehouse.publisher import Warehouse
@@ -51,7 +51,7 @@ class Service:
         self.name = f"{plain_name(self.settings.name)}-{fingerprint(str(folder), str(warehouse.path))[:6]}"
         self.resource = {"prefect.resource.id": f"{STUDY_PREFIX}{self.name}"}
         self.last_run, planned_with = self._history()
-        self.watcher = Watcher(folder, overrides, settle, planned_with)
+        self.watcher = ExpertDataWatcher(folder, overrides, settle, planned_with)
 
     def _history(self) -> tuple[datetime | None, ExpertData | None]:
         """Returns when the study's last plan was made, and the expert data that it was made from."""
@@ -82,7 +82,7 @@ class Service:
             threading.Thread(target=self._keep_watch, args=(partial(self._follow, runs),), daemon=True).start()
             asyncio.run(runner.start())
         except Exception as error:
-            give_up(self.journal, self.journal.posting.outage or f"Prefect broke off with {error!r}.")
+            stop_service(self.journal, self.journal.posting.outage or f"Prefect broke off with {error!r}.")
 
     def watch(self) -> None:
         """Only emits the event, for new expert data or for corrected inputs. It outlasts any outage of the server."""
@@ -91,10 +91,12 @@ class Service:
         self._keep_watch(self._follow_warehouse)
 
     def _begin(self, **about: Any) -> None:
-        posting = Posting(study=self.settings.name, folder=self.folder, since=now(), **about)
-        self.journal = Journal(Intake(self.folder, self.overrides, self.warehouse), self.settings, self.name, posting)
-        self.courier = Courier(self.resource, self.folder, self.journal.say)
-        self.recovery = Recovery(self.journal, self.settle, now())
+        posting = StatusFile(study=self.settings.name, folder=self.folder, since=now(), **about)
+        self.journal = ServiceLog(
+            StudyInProgress(self.folder, self.overrides, self.warehouse), self.settings, self.name, posting
+        )
+        self.courier = EventSender(self.resource, self.folder, self.journal.say)
+        self.recovery = RetrySchedule(self.journal, self.settle, now())
         self.recovery.recall()
         self.journal.say(f"Log: {self.journal.log_path}")
         if failure := self.recovery.failure:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from flows.runtime.status_files import Posting, postings
+from flows.runtime.status_files import StatusFile, read_status_files
 from flows.schedule import last_due, next_due
 from flows.service.run_history import PastRun, past_runs
 from warehouse.database import WarehouseError
@@ -35,11 +35,11 @@ class Health:
     warnings: list[str] = field(default_factory=list)
 
 
-def examine(
+def health_of_studies(
     warehouse: Warehouse, study: str | None, grace: timedelta, now: datetime, schedule: tuple[str, str] | None = None
 ) -> list[Health]:
     """Returns the health of one study, or of all. A `schedule` of cron expression and zone replaces the saved ones."""
-    posted, shared = postings(warehouse), _unpublished(warehouse)
+    posted, shared = read_status_files(warehouse), _unpublished(warehouse)
     shared += [f"{path} cannot be read." for path, posting in posted.items() if posting is None]
     runs: dict[str, list[PastRun]] | None = None
     try:
@@ -60,7 +60,7 @@ def examine(
         timetables = [posting for posting in own.values() if posting.cron]
         if schedule:
             about = {"cron": schedule[0], "timezone": schedule[1], "since": datetime.min}
-            timetables = [Posting.model_validate({"kind": "deployed", "study": "", "folder": "", **about})]
+            timetables = [StatusFile.model_validate({"kind": "deployed", "study": "", "folder": "", **about})]
         for timetable in timetables if runs is not None else ():
             _judge_schedule(health, timetable, grace, now)
         health.troubles += shared
@@ -83,7 +83,7 @@ def _set_aside(warehouse: Warehouse) -> list[str]:
     return [f"{path} was damaged, and is not published. Delete it once you have seen this." for path in damaged]
 
 
-def _judge_services(health: Health, own: dict[Path, Posting]) -> None:
+def _judge_services(health: Health, own: dict[Path, StatusFile]) -> None:
     for path, posting in own.items():
         if posting.kind == "deployed":
             continue
@@ -114,7 +114,7 @@ def _judge_stop(health: Health, stopped_at: datetime, path: Path) -> None:
     )
 
 
-def _judge_runs(health: Health, runs: list[PastRun], own: list[Posting]) -> None:
+def _judge_runs(health: Health, runs: list[PastRun], own: list[StatusFile]) -> None:
     """Reports a failed last run. A run that crashed, or could not be published, is known only to its service."""
     health.last_run = last = next(iter(runs), None)
     health.last_good_run = good = next((run for run in runs if run.is_good), None)
@@ -126,7 +126,7 @@ def _judge_runs(health: Health, runs: list[PastRun], own: list[Posting]) -> None
         health.troubles.append(f"The last run failed: {max(failures)[1]}")
 
 
-def _judge_schedule(health: Health, posting: Posting, grace: timedelta, now: datetime) -> None:
+def _judge_schedule(health: Health, posting: StatusFile, grace: timedelta, now: datetime) -> None:
     assert posting.cron is not None
     cron, zone, good = posting.cron, posting.timezone, health.last_good_run
     is_current = posting.due and posting.due[0] <= now < posting.due[1]

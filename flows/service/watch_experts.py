@@ -28,7 +28,7 @@ def stored_expert_data(connection: Connection, run_id: str) -> ExpertData:
     return dict(connection.execute(sql, [run_id, list(Impacts.takes)]).fetchall())
 
 
-class Watcher:
+class ExpertDataWatcher:
     """Watches the expert data. It reads the files once their sizes and times stand still, and then compares their
     content.
     """

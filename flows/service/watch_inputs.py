@@ -5,13 +5,13 @@ from datetime import datetime, timedelta
 
 from flows.service.file_stamps import stamps
 from hinterland.errors import StudyError
-from tasks.stages import STAGES, Intake, advance
+from tasks.stages import STAGES, StudyInProgress, run_stages
 
 
-class Mending:
+class InputWatcher:
     """Watches the files all the time, as one may be corrected while the run that read it is still failing."""
 
-    def __init__(self, intake: Intake, settle: float, say: Callable[[str], None], now: datetime) -> None:
+    def __init__(self, intake: StudyInProgress, settle: float, say: Callable[[str], None], now: datetime) -> None:
         self.intake, self.settle, self.say = intake, timedelta(seconds=settle), say
         self.seen = self._stamps()
         self.changed_at: datetime | None = now
@@ -30,7 +30,7 @@ class Mending:
             return False
         self.changed_at = None
         try:
-            advance(self.intake, *STAGES)
+            run_stages(self.intake, *STAGES)
         except (StudyError, OSError) as error:
             self.say(f"The study is still not usable, so nothing is run:\n{error}")
             return False

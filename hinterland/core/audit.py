@@ -1,7 +1,7 @@
 """Provides the tools that the models' audits share.
 
 An audit recomputes a plan's figures from its rows and checks its constraints, without using the formulation or a
-solver. It notes each discrepancy in a `Ledger`.
+solver. It notes each discrepancy in a `AuditLog`.
 """
 
 import math
@@ -37,7 +37,9 @@ def share(part: float, whole: float) -> float | None:
     return part / whole if whole else None
 
 
-def travel(modes: Mapping[str, Mode], boxes: np.ndarray, km: np.ndarray, co2_kg: np.ndarray) -> dict[str, float]:
+def expected_distance_kpis(
+    modes: Mapping[str, Mode], boxes: np.ndarray, km: np.ndarray, co2_kg: np.ndarray
+) -> dict[str, float]:
     """Returns the expected values of the KPI `box_km` and, if any mode has an emission rate, of `co2_kg`.
 
     The arrays cover the lanes in use. A NaN for one lane makes the sum unknown.
@@ -48,12 +50,12 @@ def travel(modes: Mapping[str, Mode], boxes: np.ndarray, km: np.ndarray, co2_kg:
     return due
 
 
-def carbon(price: float, boxes: np.ndarray, co2_kg: np.ndarray) -> dict[str, float]:
+def expected_carbon_kpi(price: float, boxes: np.ndarray, co2_kg: np.ndarray) -> dict[str, float]:
     """Returns the expected value of the KPI `carbon_cost`, at this price for a tonne. Unknown emissions count as 0."""
     return {"carbon_cost": price * float(np.nansum(boxes * co2_kg)) / 1000}
 
 
-class Ledger:
+class AuditLog:
     """Collects the faults that an audit finds in a solution, and tracks which KPIs and tables have been checked.
 
     In the comparisons, `stated` is what the solution says and `due` is what the audit computed. None and NaN stand for
@@ -193,7 +195,7 @@ def ranking_faults(solutions: Sequence[Solution]) -> list[str]:
     others = [solution for solution in solutions if solution.label == ALTERNATIVE]
     if not others:
         return []
-    ledger, plans = Ledger(), [solutions[0], *others]
+    ledger, plans = AuditLog(), [solutions[0], *others]
     ranks = [other.parameters["rank"] for other in others]
     ledger.require(ranks == list(range(2, len(plans) + 1)), "the alternatives' ranks do not count up from 2")
     sets = {frozenset(plan.tables["open_sites"]["site"]) for plan in plans}

@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 import polars as pl
 
-from hinterland.core.audit import Ledger
+from hinterland.core.audit import AuditLog
 from hinterland.results import Solution
 
 MEASURES = (
@@ -20,7 +20,7 @@ MEASURES = (
 """These are the columns of the table `fronts`."""
 
 
-def check_measures_alone(ledger: Ledger, solution: Solution) -> None:
+def check_fronts_table(ledger: AuditLog, solution: Solution) -> None:
     """Checks the shape of the table `fronts`, if this solution is the knee and so carries it. The values need the other
     plans.
     """
@@ -42,7 +42,7 @@ def front_faults(solutions: Sequence[Solution], impact: str, lanes: int) -> list
     def pair(plan: Solution) -> tuple[float, float]:
         return plan.kpis["cost"] or 0.0, plan.kpis[impact] or 0.0
 
-    ledger, points = Ledger(), {pair(plan): plan for plan in plans}
+    ledger, points = AuditLog(), {pair(plan): plan for plan in plans}
     designs = [frozenset(plan.tables["open_sites"]["site"]) for plan in points.values()]
     # A site that is open in k of n designs differs in k × (n − k) pairs of designs.
     count, openings = len(designs), Counter(site for design in designs for site in design)

@@ -29,13 +29,13 @@ whole regions of a study mirror each other.
 
 
 @dataclass(frozen=True)
-class Order:
+class CanonicalOrder:
     """Holds the canonical order of a study's names, as a rank for each name of each kind."""
 
     ranks: dict[str, dict[str, int]]
 
     @classmethod
-    def of(cls, sites: pl.DataFrame, *tables: pl.DataFrame) -> "Order":
+    def of(cls, sites: pl.DataFrame, *tables: pl.DataFrame) -> "CanonicalOrder":
         """Computes the order from the sites and the other tables.
 
         Sites are sorted by their own columns first, so that a change elsewhere in the study hardly moves them.

@@ -8,10 +8,10 @@ import numpy as np
 import polars as pl
 
 from hinterland.errors import Findings, quoted
-from hinterland.geo.gaps import Gaps
+from hinterland.geo.gaps import UnreachedSites
 from hinterland.geo.great_circle import EARTH_RADIUS_KM, on_globe, with_ends
 from hinterland.geo.measuring import Measurer
-from hinterland.geo.modes import measured
+from hinterland.geo.modes import as_measured_mode
 from hinterland.inputs import limits
 from hinterland.inputs.columns import PLACE
 from hinterland.inputs.settings.inputs import Mode
@@ -58,7 +58,7 @@ def derive_lanes(
     listed = pl.concat([distances, reverse]).unique(
         ["origin", "destination", "mode"], keep="first", maintain_order=True
     )
-    gaps = Gaps()
+    gaps = UnreachedSites()
     listed = with_ends(listed, sites, "kind").filter(
         pl.concat_str("kind", "to_kind", separator=" ").is_in([" ".join(kinds) for kinds in joins])
     )
@@ -67,7 +67,7 @@ def derive_lanes(
         own = listed.filter(mode=name).with_columns(source=pl.lit("listed"))
         if mode.detour or mode.route:
             allowed = [kinds for kinds in joins if mode.between is None or kinds in _both_ways(mode.between)]
-            measurer = Measurer(name, measured(name, mode, sites, distances), sites, within_km, gaps, findings)
+            measurer = Measurer(name, as_measured_mode(name, mode, sites, distances), sites, within_km, gaps, findings)
             own = _with_unlisted(own, _unlisted(sites, own, allowed, measurer.direct_km), measurer, findings)
         own = own.filter(pl.col("direction").ne_missing("none")).with_columns(estimated=pl.col("source") == "estimated")
         if within_km is not None:

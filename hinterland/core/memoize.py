@@ -8,7 +8,7 @@ Problem = TypeVar("Problem")
 Worked = TypeVar("Worked")
 
 
-def once_for_each(work: Callable[[Problem], Worked]) -> Callable[[Problem], Worked]:
+def cached_per_problem(work: Callable[[Problem], Worked]) -> Callable[[Problem], Worked]:
     """Caches a function's result on the problem that it is called with.
 
     It works like `cached_property`, for a function that the problem's class must not know about. All callers get the

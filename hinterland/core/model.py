@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import polars as pl
 
-from hinterland.core.prohibitive_prices import Unwanted
+from hinterland.core.prohibitive_prices import ProhibitivePrices
 from hinterland.errors import Findings, listed
 from hinterland.inputs.study import Study
 from hinterland.results import Case, Frames, Solution, Status, by_name, tabulate
@@ -86,7 +86,7 @@ class Model(Generic[Problem]):
         began, audit = time.perf_counter(), self.auditor(problem)
         solutions = _all_audited(self.solve(problem, case, shared), audit)
         if (lanes := self.lanes(problem)) is not None:
-            unwanted = Unwanted.among(lanes, self.sites(problem))
+            unwanted = ProhibitivePrices.among(lanes, self.sites(problem))
             solutions = [each.remarking(unwanted.used_in(each.tables)) if each.tables else each for each in solutions]
         share_of_groundwork = getattr(shared, "seconds", 0.0) / len(self.cases(problem))
         return by_name(tabulate(_timed(solutions, time.perf_counter() - began + share_of_groundwork)))

@@ -26,7 +26,7 @@ _DAY, _SPAN = pl.col("date").dt.date(), pl.col("_span")
 
 
 @dataclass(frozen=True)
-class Cover:
+class DateRange:
     """Holds the first and the last day that a table covers. If it covers all of a month, the range runs to that month's
     edge.
     """
@@ -66,7 +66,7 @@ def guess_quarters(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
     return rows.with_columns(pl.col("date").dt.truncate("1q"), _span=pl.lit(Span.QUARTER.value))
 
 
-def guess_cover(rows: pl.DataFrame) -> Cover | None:
+def guess_date_range(rows: pl.DataFrame) -> DateRange | None:
     """Returns the days that the rows cover, or None if the rows stand for whole months or quarters.
 
     The first or last month counts as whole if it lacks no more days than the dates usually skip.
@@ -84,17 +84,17 @@ def guess_cover(rows: pl.DataFrame) -> Cover | None:
         return None
     evenly_weekly = len(gaps) > 1 and gaps.median() == WEEK.days and (gaps % WEEK.days == 0).all()
     weekly = fine["_span"].count() == fine.height or evenly_weekly
-    first, last = spread(fine).select(first=_DAY.min(), last=_DAY.max()).row(0)
+    first, last = split_into_months(fine).select(first=_DAY.min(), last=_DAY.max()).row(0)
     if first.day <= usual_gap:
         first = first.replace(day=1)
     if (month_end(last) - last).days < usual_gap:
         last = month_end(last)
     elif weekly and not named_weeks:
         last += WEEK - DAY
-    if (coarse := spread(dated.filter(~is_fine))).height:
+    if (coarse := split_into_months(dated.filter(~is_fine))).height:
         earliest, latest = coarse.select(first=_DAY.min(), last=_DAY.max()).row(0)
-        return Cover(min(first, earliest), max(last, month_end(latest)))
-    return Cover(first, last, (days[0], days[-1]) if weekly else None)
+        return DateRange(min(first, earliest), max(last, month_end(latest)))
+    return DateRange(first, last, (days[0], days[-1]) if weekly else None)
 
 
 def _once_a_month(rows: pl.DataFrame) -> bool:
@@ -106,7 +106,7 @@ def _once_a_month(rows: pl.DataFrame) -> bool:
     return days.height == days.with_columns(pl.col("date").dt.month_start()).n_unique()
 
 
-def spread(rows: pl.DataFrame) -> pl.DataFrame:
+def split_into_months(rows: pl.DataFrame) -> pl.DataFrame:
     """Splits each quarter's row evenly among its months, and each week's row evenly among its days."""
     rows = with_timing(rows)
     if not rows["_span"].is_in([Span.WEEK, Span.QUARTER]).any():
@@ -125,7 +125,7 @@ def in_whole_months(rows: pl.DataFrame, section: ContainerSection, findings: Fin
     other rows would remain. The planner is warned either way.
     """
     rows = guess_quarters(rows, findings)
-    cover, rows = guess_cover(rows), spread(rows)
+    cover, rows = guess_date_range(rows), split_into_months(rows)
     for first, last in _parts_of_months(cover) if cover else ():
         days, whole = (last - first).days + 1, month_end(first).day
         inside = pl.col("date").dt.truncate("1mo") == datetime.combine(first.replace(day=1), time())
@@ -145,7 +145,7 @@ def in_whole_months(rows: pl.DataFrame, section: ContainerSection, findings: Fin
     return Clock.over([rows], section.start).number(rows)
 
 
-def _parts_of_months(cover: Cover) -> list[tuple[date, date]]:
+def _parts_of_months(cover: DateRange) -> list[tuple[date, date]]:
     """Returns the first and last covered day of each month that is covered only in part."""
     opening = (cover.first, min(cover.last, month_end(cover.first)))
     closing = (max(cover.first, cover.last.replace(day=1)), cover.last)

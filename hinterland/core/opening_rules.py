@@ -10,7 +10,7 @@ from pyomo.environ import Constraint
 
 from hinterland.errors import listed
 from hinterland.inputs.settings.base import Controls
-from hinterland.solving.elastic import Stretch
+from hinterland.solving.elastic import Violation
 from hinterland.solving.program import total
 
 RULES = ("min_open", "max_open", "max_changes")
@@ -24,7 +24,7 @@ def forced_bounds(sites: pl.DataFrame) -> dict[str, tuple[int, int]]:
     return {site: (int(force == "open"), int(force != "closed")) for site, force in sites["id", "force"].rows()}
 
 
-def apply_controls(model: Any, opened: Mapping[str, Any], sites: pl.DataFrame, controls: Controls) -> None:
+def add_opening_rules(model: Any, opened: Mapping[str, Any], sites: pl.DataFrame, controls: Controls) -> None:
     """Adds the constraints `min_open`, `max_open` and `max_changes` to a Pyomo model, where the settings ask for them.
 
     `opened` maps each site's id to the expression that is 1 if the site is open.
@@ -41,7 +41,7 @@ def apply_controls(model: Any, opened: Mapping[str, Any], sites: pl.DataFrame, c
         model.max_changes = Constraint(expr=total(model, changes) <= controls.max_changes)
 
 
-def loosen(change: Stretch) -> str:
+def how_to_relax(change: Violation) -> str:
     """Returns the advice for relaxing one of these rules, such as "raise max_open by 2"."""
     return f"{'lower' if change.amount < 0 else 'raise'} {change.family} by {round(abs(change.amount))}"
 

@@ -166,7 +166,7 @@ def horizon(section: ContainerSection, *tables: pl.DataFrame) -> int:
     return last
 
 
-def within(rows: pl.DataFrame, first: int, last: int, findings: Findings) -> pl.DataFrame:
+def rows_in_periods(rows: pl.DataFrame, first: int, last: int, findings: Findings) -> pl.DataFrame:
     """Returns the rows that lie in the periods `first` to `last` or have no period, and warns of those that it leaves
     out.
     """
@@ -177,7 +177,7 @@ def within(rows: pl.DataFrame, first: int, last: int, findings: Findings) -> pl.
     return rows.filter(inside.fill_null(True))
 
 
-def warn_of_holes(rows: pl.DataFrame, first: int, last: int, findings: Findings) -> None:
+def warn_of_missing_periods(rows: pl.DataFrame, first: int, last: int, findings: Findings) -> None:
     """Warns of periods that have no rows, as data may be missing.
 
     It stays silent on a long horizon with few rows in each period, where an empty period may be chance.

@@ -10,7 +10,7 @@ import polars as pl
 
 from hinterland.errors import Findings
 from hinterland.geo.great_circle import DIRECT_KM, great_circle_km, with_ends
-from hinterland.inputs.checks.plausible_ranges import SUITES, Plausible, drift
+from hinterland.inputs.checks.plausible_ranges import SUITES, PlausibleRange, drift
 from hinterland.inputs.columns import PLACE
 from hinterland.inputs.settings.inputs import Quality
 from hinterland.inputs.study import Study, table_roles
@@ -40,7 +40,7 @@ def flag_implausible(study: Study, findings: Findings) -> None:
             flag_outside(figures, check, study.settings.quality, findings)
 
 
-def flag_outside(figures: pl.DataFrame, check: Plausible, settings: Quality, findings: Findings) -> None:
+def flag_outside(figures: pl.DataFrame, check: PlausibleRange, settings: Quality, findings: Findings) -> None:
     """Reports the rows whose figure lies outside the check's range, as warnings or, if the settings say so, as
     errors.
     """
@@ -54,13 +54,13 @@ def flag_outside(figures: pl.DataFrame, check: Plausible, settings: Quality, fin
     )
 
 
-def _range(check: Plausible) -> tuple[float, float]:
+def _range(check: PlausibleRange) -> tuple[float, float]:
     return -np.inf if check.least is None else check.least, np.inf if check.most is None else check.most
 
 
 def batches(
     study: Study, previous: Mapping[tuple[str, str], float]
-) -> Iterator[tuple[str, pl.DataFrame, Sequence[Plausible]]]:
+) -> Iterator[tuple[str, pl.DataFrame, Sequence[PlausibleRange]]]:
     """Yields batches to check, each as a table's name, a frame of figures and the checks on those figures.
 
     A table may have one batch with figures for each row, and one with its totals. `previous` holds the totals of the
@@ -85,7 +85,7 @@ def batches(
             checks = [
                 drift(check, previous[name, check], most)
                 if (name, check) in previous
-                else Plausible(check, None, None, "no previous run", "", "")
+                else PlausibleRange(check, None, None, "no previous run", "", "")
                 for check in totals
             ]
             yield name, rows.select(pl.col("_file", "_sheet").first(), _line=None, **totals), checks

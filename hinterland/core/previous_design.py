@@ -11,7 +11,7 @@ from hinterland.inputs.study import Study
 
 
 @dataclass(frozen=True)
-class Previous:
+class PreviousDesign:
     """Holds the design that the last run recommended, without the sites and sizes that the study no longer has."""
 
     sizes: dict[str, str | None]
@@ -24,7 +24,9 @@ class Previous:
     """
 
     @classmethod
-    def of(cls, study: Study, model: str, sites: pl.DataFrame, sizes: pl.DataFrame | None = None) -> "Previous | None":
+    def of(
+        cls, study: Study, model: str, sites: pl.DataFrame, sizes: pl.DataFrame | None = None
+    ) -> "PreviousDesign | None":
         """Returns the model's previous design, or None if none is stored or the setting `keep_or_change` is off.
 
         `sites` lists the sites that may open, with id, status and force. `sizes` lists their other sizes, with id and

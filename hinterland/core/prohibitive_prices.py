@@ -87,7 +87,7 @@ def _forbidding_fixed_costs(sites: pl.DataFrame, plan_cost: float) -> np.ndarray
 
 
 @dataclass(frozen=True)
-class Allowed:
+class AllowedNetwork:
     """Holds the lanes that remain once the prohibitive ones are removed, with the sites and a remark for the
     planner.
     """
@@ -98,7 +98,9 @@ class Allowed:
     remark: str
 
 
-def allowed(lanes: pl.DataFrame, sites: pl.DataFrame, cheapest: Callable[[], Use | None]) -> Allowed | None:
+def allowed_network(
+    lanes: pl.DataFrame, sites: pl.DataFrame, cheapest: Callable[[], Use | None]
+) -> AllowedNetwork | None:
     """Returns the network without its prohibitively priced lanes and sites, or None if there is nothing to remove.
 
     `cheapest` solves for the cheapest plan, and is called only if some price looks prohibitive. Whatever that plan uses
@@ -113,7 +115,7 @@ def allowed(lanes: pl.DataFrame, sites: pl.DataFrame, cheapest: Callable[[], Use
     if not (barred.any() or closed.any()):
         return None
     names = listed([*sorted(sites.filter(closed)["id"]), *_names(lanes.filter(barred))], 4)
-    return Allowed(
+    return AllowedNetwork(
         lanes.filter(~barred),
         sites.with_columns(
             force=pl.when(closed).then(pl.lit("closed")).otherwise("force"),
@@ -130,7 +132,7 @@ def _names(lanes: pl.DataFrame) -> list[str]:
 
 
 @dataclass(frozen=True)
-class Unwanted:
+class ProhibitivePrices:
     """Holds the lanes and sites whose prices are surely meant to forbid them, so that a plan that uses one can say
     so.
     """
@@ -139,7 +141,7 @@ class Unwanted:
     sites: list[str]
 
     @classmethod
-    def among(cls, lanes: pl.DataFrame, sites: pl.DataFrame | None) -> "Unwanted":
+    def among(cls, lanes: pl.DataFrame, sites: pl.DataFrame | None) -> "ProhibitivePrices":
         """Picks out those of the given lanes and sites that are priced prohibitively."""
         dear = [] if sites is None else sites.filter(_forbidding_fixed_costs(sites, np.inf))["id"].to_list()
         return cls(lanes.filter(_surely_forbidding(lanes)), dear)

@@ -25,7 +25,7 @@ def is_close_enough(gap: float | None) -> bool:
 
 
 @dataclass(frozen=True)
-class Wish:
+class RecommendSetting:
     """Holds the parsed setting `recommend`: a case's label, values of its parameters, and an impact limit. Each is
     optional.
     """
@@ -35,7 +35,7 @@ class Wish:
     limit: float | None
 
     @classmethod
-    def of(cls, section: ModelSection) -> "Wish | None":
+    def of(cls, section: ModelSection) -> "RecommendSetting | None":
         """Parses the setting from a model's section, or returns None if it is not set."""
         if section.recommend is None:
             return None
@@ -66,12 +66,12 @@ class Wish:
         return _as_toml({name: value for name, value in given.items() if value is not None})
 
 
-def objection(section: ModelSection, cases: Sequence[Case]) -> str | None:
+def unmatched_recommend_message(section: ModelSection, cases: Sequence[Case]) -> str | None:
     """Returns an error message if the section's `recommend` matches none of the cases, and else None.
 
     The message suggests the nearest value that would match.
     """
-    if (wish := Wish.of(section)) is None:
+    if (wish := RecommendSetting.of(section)) is None:
         return None
     labels = [case.label for case in cases]
     if any(wish.names(case.label, case.parameters, labels) for case in cases):

@@ -3,20 +3,20 @@
 from hinterland.core.model import Model
 from hinterland.depots.audit import DepotAudit
 from hinterland.depots.cases import cases, program, solve
-from hinterland.depots.infeasibility import foresee, obstacle
+from hinterland.depots.infeasibility import obstacle, obstacle_to_free_designs
 from hinterland.depots.prepare import prepare
-from hinterland.depots.problem import pose
+from hinterland.depots.problem import build_problem
 
 MODEL = Model(
     "depots",
-    pose,
+    build_problem,
     cases,
     solve,
     DepotAudit,
     prepare,
     obstacle,
     program,
-    foresee,
+    obstacle_to_free_designs,
     lanes=lambda problem: problem.lanes,
     sites=lambda problem: problem.sizes.group_by("id").min(),
 )

@@ -9,7 +9,7 @@ formulation as `"direct"` does. To get the speed back, teach those modules the c
 import numpy as np
 import polars as pl
 
-from hinterland.depots.decisions import arcs, rooms
+from hinterland.depots.decisions import arcs, size_capacities
 from hinterland.depots.problem import DepotProblem
 from hinterland.solving.expected_rows import Entries, has_rows
 from hinterland.solving.program import Program
@@ -17,7 +17,7 @@ from hinterland.solving.program import Program
 
 def has_assumed_rules(problem: DepotProblem, tolerance: float, program: Program) -> bool:
     """Tells whether the fast methods may be used on this program, which was compiled from this problem."""
-    flows, sizes = arcs(problem), rooms(problem, tolerance)
+    flows, sizes = arcs(problem), size_capacities(problem, tolerance)
     widths = [len(program[name]) for name in ("flow", "open", "handled")]
     return (
         widths == [flows.height, sizes.height, sizes["id"].is_duplicated().sum()]

@@ -5,18 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from hinterland.depots.explanations import explained, without_cheaper
+from hinterland.depots.explanations import with_explanations, without_cheaper
 from hinterland.depots.infeasibility import explain
 from hinterland.depots.memberships import LEVELS, Range, compromises, membership_goal, satisfaction_goal, satisfy
-from hinterland.depots.plans import Plans
-from hinterland.depots.prepare import Network, Shared, combined_impact, three_objectives, two_objectives
+from hinterland.depots.plans import SolutionBuilder
+from hinterland.depots.prepare import CompiledModel, SharedWork, combined_impact, three_objectives, two_objectives
 from hinterland.depots.problem import OBJECTIVES, DepotProblem
 from hinterland.depots.rule_lapses import LAPSED_IN_BASELINE
 from hinterland.inputs.priorities import parse_priority
 from hinterland.results import ALTERNATIVE, BASELINE, OUT_OF_TIME, PREVIOUS, Case, Solution, Status
 from hinterland.solving.front_measures import with_measures
 from hinterland.solving.fronts import Front, limited
-from hinterland.solving.goals import Goal, Optimiser, Result, Space, break_ties, no_worse, refine
+from hinterland.solving.goals import DesignSpace, Goal, Optimiser, Result, break_ties, no_worse, refine
 from hinterland.solving.highs import Deadline
 from hinterland.solving.program import Program
 
@@ -41,7 +41,7 @@ def cases(problem: DepotProblem) -> list[Case]:
     return found
 
 
-def solve(problem: DepotProblem, case: Case, shared: Shared) -> list[Solution]:
+def solve(problem: DepotProblem, case: Case, shared: SharedWork) -> list[Solution]:
     """Solves one case and returns its solutions. The time of the shared work counts against each case's time limit."""
     limit = problem.settings.time_limit
     seconds = None if limit is None else limit - shared.seconds
@@ -59,7 +59,7 @@ def solve(problem: DepotProblem, case: Case, shared: Shared) -> list[Solution]:
         optimiser = network.optimiser(problem.settings)
         solutions = [_optimum(allowed, case, optimiser, network.space, Deadline(seconds))]
         if case.label == "min_cost" and solutions[0].status.has_plan:
-            return explained(solutions[0].remarking(network.remark), problem, shared, optimiser)
+            return with_explanations(solutions[0].remarking(network.remark), problem, shared, optimiser)
     return [solution.remarking(network.remark) for solution in solutions]
 
 
@@ -75,15 +75,17 @@ def _given(problem: DepotProblem, case: Case) -> tuple[DepotProblem, np.ndarray]
     return problem, np.array([size in opened for size in problem.sizes["id", "size"].rows()], float)
 
 
-def _given_design(problem: DepotProblem, case: Case, whole: Network | None, deadline: Deadline) -> Solution:
+def _given_design(problem: DepotProblem, case: Case, whole: CompiledModel | None, deadline: Deadline) -> Solution:
     binding, design = _given(problem, case)
-    network = whole if whole and binding is problem else Network.of(binding, problem.settings.capacity_tolerance)
-    fixed = Network(network.space.with_design(design), network.structure)
+    network = whole if whole and binding is problem else CompiledModel.of(binding, problem.settings.capacity_tolerance)
+    fixed = CompiledModel(network.space.with_design(design), network.structure)
     solution = _optimum(binding, case, fixed.optimiser(problem.settings), fixed.space, deadline)
     return solution.remarking(problem.previous.remark if problem.previous and case.label == PREVIOUS else None)
 
 
-def _optimum(problem: DepotProblem, case: Case, optimiser: Optimiser, space: Space, deadline: Deadline) -> Solution:
+def _optimum(
+    problem: DepotProblem, case: Case, optimiser: Optimiser, space: DesignSpace, deadline: Deadline
+) -> Solution:
     first = case.label.removeprefix("min_") if case.label.startswith("min_") else "cost"
     order = [{name: 1.0} for name in sorted(problem.objectives, key=lambda name: name != first)]
     result = break_ties(optimiser, optimiser.optimise(Goal(order[0]), deadline), order, deadline)
@@ -91,10 +93,10 @@ def _optimum(problem: DepotProblem, case: Case, optimiser: Optimiser, space: Spa
         return _no_plan(problem, case, result.status, deadline.spent)
     result = _least_overload(problem, optimiser, result, deadline)
     result = replace(result, value=result[order[0]], bound=min(result.bound, result[order[0]]))
-    return Plans(problem, space).solution(case, result, deadline.spent)
+    return SolutionBuilder(problem, space).solution(case, result, deadline.spent)
 
 
-def _priority(problem: DepotProblem, case: Case, shared: Shared, deadline: Deadline) -> Solution:
+def _priority(problem: DepotProblem, case: Case, shared: SharedWork, deadline: Deadline) -> Solution:
     ranges, optimiser = shared.ranges, shared.tolerant.optimiser(problem.settings)
     result = Result(ranges[0].status)
     if result.status.has_plan:
@@ -103,15 +105,15 @@ def _priority(problem: DepotProblem, case: Case, shared: Shared, deadline: Deadl
         return _no_plan(problem, case, result.status, deadline.spent)
     kpis = {"satisfaction": -result.value} | {level: result.measures[level] for level in LEVELS}
     result = _least_overload(problem, optimiser, result, deadline)
-    return _fuzzy(Plans(problem, shared.tolerant.space), case, result, ranges, kpis, deadline.spent)
+    return _fuzzy(SolutionBuilder(problem, shared.tolerant.space), case, result, ranges, kpis, deadline.spent)
 
 
-def _compromise(problem: DepotProblem, case: Case, shared: Shared, seconds: float | None) -> list[Solution]:
+def _compromise(problem: DepotProblem, case: Case, shared: SharedWork, seconds: float | None) -> list[Solution]:
     settings, ranges = problem.settings, shared.compromise_ranges
     assert settings.compromise is not None
     if not ranges[0].status.has_plan:
         return [_no_plan(problem, case, ranges[0].status, 0)]
-    optimiser, plans = shared.tolerant.optimiser(settings), Plans(problem, shared.tolerant.space)
+    optimiser, plans = shared.tolerant.optimiser(settings), SolutionBuilder(problem, shared.tolerant.space)
     solutions = []
     for floor, result, deadline in compromises(optimiser, ranges, settings.compromise.step, seconds):
         point = Case(case.label, {**case.parameters, "membership_floor": floor})
@@ -125,7 +127,7 @@ def _compromise(problem: DepotProblem, case: Case, shared: Shared, seconds: floa
 
 
 def _fuzzy(
-    plans: Plans, case: Case, result: Result, ranges: Sequence[Range], kpis: dict[str, float], seconds: float
+    plans: SolutionBuilder, case: Case, result: Result, ranges: Sequence[Range], kpis: dict[str, float], seconds: float
 ) -> Solution:
     """Returns the solution of a goal that was maximised, with its memberships and their ranges as KPIs."""
     for each in ranges:
@@ -144,7 +146,7 @@ def _least_overload(problem: DepotProblem, optimiser: Optimiser, result: Result,
     return refine(optimiser, result, goal, deadline)
 
 
-def _front(problem: DepotProblem, case: Case, network: Network, seconds: float | None) -> list[Solution]:
+def _front(problem: DepotProblem, case: Case, network: CompiledModel, seconds: float | None) -> list[Solution]:
     settings, pareto = problem.settings, problem.settings.pareto
     assert pareto is not None
     front = Front(network.optimiser(settings), COST, combined_impact(case.parameters["site_weight"]), seconds)
@@ -152,7 +154,7 @@ def _front(problem: DepotProblem, case: Case, network: Network, seconds: float |
         points = front.at(pareto.impact_limits)
     else:
         points = front.trace(lambda top, _: top * (1 - np.arange(0, 1, pareto.step)), PARTS_OF_A_STEP)
-    plans, solutions = Plans(problem, network.space), []
+    plans, solutions = SolutionBuilder(problem, network.space), []
     least = front.least_impact() if any(point.result.status is Status.INFEASIBLE for point in points) else None
     for point in points:
         at = Case(case.label, {**case.parameters, "impact_limit": point.limit})
@@ -184,8 +186,8 @@ def program(problem: DepotProblem, case: Case, kpis: Mapping[str, float]) -> Pro
     tolerance = _tolerance(problem, case)
     if case.label in (BASELINE, PREVIOUS):
         binding, design = _given(problem, case)
-        return Network.of(binding, tolerance).space.with_design(design).stating(Goal(COST))
-    whole = Network.of(problem, tolerance)
+        return CompiledModel.of(binding, tolerance).space.with_design(design).stating(Goal(COST))
+    whole = CompiledModel.of(problem, tolerance)
     if case.label == ALTERNATIVE:
         return without_cheaper(problem, whole, case.parameters["rank"]).stating(Goal(COST))
     space = whole.without_forbidden(problem, tolerance, Deadline()).space

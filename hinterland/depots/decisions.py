@@ -10,7 +10,7 @@ from typing import Any
 import polars as pl
 from pyomo.environ import Binary, Set, Var
 
-from hinterland.core.memoize import once_for_each
+from hinterland.core.memoize import cached_per_problem
 from hinterland.depots.problem import DepotProblem, is_too_far
 from hinterland.solving.program import total
 
@@ -29,12 +29,12 @@ in the model, as in the papers, if they are at most this share of all flows.
 Key = tuple[str, ...]
 
 
-def key(*parts: str | None) -> Key:
+def model_index(*parts: str | None) -> Key:
     """Returns the index of a variable or constraint, leaving out a size or container type that is None."""
     return tuple(part for part in parts if part is not None)
 
 
-@once_for_each
+@cached_per_problem
 def arcs(problem: DepotProblem) -> pl.DataFrame:
     """Returns a row for each flow variable.
 
@@ -56,21 +56,23 @@ def arcs(problem: DepotProblem) -> pl.DataFrame:
     return usable if problem.types or usable.height < (1 - FEW_IDLE) * typed.height else typed
 
 
-def rooms(problem: DepotProblem, tolerance: float) -> pl.DataFrame:
+def size_capacities(problem: DepotProblem, tolerance: float) -> pl.DataFrame:
     """Returns the depots' sizes, with the most boxes that each can take in as the column `room`."""
     room = (tolerance * pl.col("flow_capacity") / 2).clip(upper_bound=HEADROOM * problem.boxes)
     return problem.sizes.with_columns(room=room)
 
 
-def intake(problem: DepotProblem, tolerance: float) -> dict[str, float]:
+def most_inflow(problem: DepotProblem, tolerance: float) -> dict[str, float]:
     """Returns the most boxes that each depot can take in, at its largest size."""
-    return dict(rooms(problem, tolerance).group_by("id", maintain_order=True).agg(pl.col("room").max()).rows())
+    return dict(
+        size_capacities(problem, tolerance).group_by("id", maintain_order=True).agg(pl.col("room").max()).rows()
+    )
 
 
 def add_decisions(model: Any, problem: DepotProblem, tolerance: float) -> None:
     """Adds the variables: `open` for each size, `flow` for each arc, and `handled` for depots with several sizes."""
     _add_switches(model, problem, tolerance)
-    model.arcs, room = arcs(problem), intake(problem, tolerance)
+    model.arcs, room = arcs(problem), most_inflow(problem, tolerance)
     ends = model.arcs.select("origin", "destination", *["container_type"] * bool(problem.types)).rows()
     model.flow = Var(ends, bounds=(0, None))
     model.arriving, model.leaving = defaultdict(list), defaultdict(list)
@@ -84,7 +86,9 @@ def add_decisions(model: Any, problem: DepotProblem, tolerance: float) -> None:
 
 
 def _add_switches(model: Any, problem: DepotProblem, tolerance: float) -> None:
-    model.size = {key(size["id"], size["size"]): size for size in rooms(problem, tolerance).to_dicts()}
+    model.size = {
+        model_index(size["id"], size["size"]): size for size in size_capacities(problem, tolerance).to_dicts()
+    }
     model.sizes_of = defaultdict(list)
     for size in model.size:
         model.sizes_of[size[0]].append(size)

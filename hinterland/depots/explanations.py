@@ -15,15 +15,17 @@ import polars as pl
 from hinterland import progress
 from hinterland.core.site_values import SITE_VALUES
 from hinterland.depots.outages import outages
-from hinterland.depots.plans import Plans
-from hinterland.depots.prepare import Network, Shared
+from hinterland.depots.plans import SolutionBuilder
+from hinterland.depots.prepare import CompiledModel, SharedWork
 from hinterland.depots.problem import DepotProblem
 from hinterland.results import ALTERNATIVE, Case, Solution, Status
-from hinterland.solving.goals import CHEAPEST, Optimiser, Result, Space
+from hinterland.solving.goals import CHEAPEST, DesignSpace, Optimiser, Result
 from hinterland.solving.highs import Deadline
 
 
-def explained(cheapest: Solution, problem: DepotProblem, shared: Shared, optimiser: Optimiser) -> list[Solution]:
+def with_explanations(
+    cheapest: Solution, problem: DepotProblem, shared: SharedWork, optimiser: Optimiser
+) -> list[Solution]:
     """Returns the cheapest plan with the tables that the settings ask for, followed by its alternatives.
 
     Like the cheapest plan, each other design may use a lane or depot that is priced to forbid it, at that price. An
@@ -41,24 +43,24 @@ def explained(cheapest: Solution, problem: DepotProblem, shared: Shared, optimis
         rows = [_site_value(site, site in opened, plan) for site, plan in evidence["flipped"].items()]
         tables["site_values"] = pl.DataFrame(rows, SITE_VALUES, orient="row")
     if settings.outages:
-        progress.begin("outages")
+        progress.begin_search("outages")
         tables["outages"], evidence["outages"] = outages(shared.tolerant.problem or problem, cheapest)
     *solutions, last = [replace(cheapest, tables=tables, evidence=evidence), *others]
     return [*solutions, last.remarking(remark)]
 
 
-def _excluding(space: Space, problem: DepotProblem, opened: Collection[str]) -> Space:
+def _excluding(space: DesignSpace, problem: DepotProblem, opened: Collection[str]) -> DesignSpace:
     """Adds a no-good cut, so that the set of open depots must differ from `opened`, whatever their sizes."""
     is_among = problem.sizes["id"].is_in(list(opened)).to_numpy()
     return space.with_rule(np.where(is_among, -1.0, 1.0), 1 - len(opened))
 
 
 def _next_best(
-    problem: DepotProblem, space: Space, optimiser: Optimiser, opened: Collection[str]
-) -> Iterator[tuple[Result, Space, float]]:
+    problem: DepotProblem, space: DesignSpace, optimiser: Optimiser, opened: Collection[str]
+) -> Iterator[tuple[Result, DesignSpace, float]]:
     """Yields the cheapest design whose set of depots has not come up yet, with its space and the seconds taken."""
     for rank in count(2):
-        progress.begin(f"alternative {rank}")
+        progress.begin_search(f"alternative {rank}")
         deadline, space = Deadline(problem.settings.time_limit), _excluding(space, problem, opened)
         optimiser = optimiser.over(space)
         yield (result := optimiser.optimise(CHEAPEST, deadline)), space, deadline.spent
@@ -68,7 +70,7 @@ def _next_best(
 
 
 def _alternatives(
-    problem: DepotProblem, network: Network, optimiser: Optimiser, opened: Collection[str]
+    problem: DepotProblem, network: CompiledModel, optimiser: Optimiser, opened: Collection[str]
 ) -> tuple[list[Solution], str | None]:
     """Returns the alternatives from rank 2 on, and a remark if there are fewer than were asked for.
 
@@ -85,7 +87,9 @@ def _alternatives(
     ):
         status = Status.OPTIMAL if CHEAPEST.is_proven(result.value, bound, problem.settings.gap) else Status.FEASIBLE
         ranked = replace(result, status=status, bound=min(bound, result.value))
-        solutions.append(Plans(problem, network.space).solution(Case(ALTERNATIVE, {"rank": rank}), ranked, seconds))
+        solutions.append(
+            SolutionBuilder(problem, network.space).solution(Case(ALTERNATIVE, {"rank": rank}), ranked, seconds)
+        )
     if len(found) == len(searches):
         return solutions, None
     if searches[-1][0].status is Status.INFEASIBLE:
@@ -93,7 +97,7 @@ def _alternatives(
     return solutions, "The time limit struck before a further alternative was found."
 
 
-def without_cheaper(problem: DepotProblem, network: Network, rank: int) -> Space:
+def without_cheaper(problem: DepotProblem, network: CompiledModel, rank: int) -> DesignSpace:
     """Returns the model with all cheaper sets of depots cut off, so that its optimum is this rank's alternative."""
     optimiser = network.optimiser(problem.settings)
     opened = set(problem.sizes.filter(optimiser.optimise(CHEAPEST, Deadline()).design)["id"])
@@ -102,15 +106,15 @@ def without_cheaper(problem: DepotProblem, network: Network, rank: int) -> Space
 
 
 def _flipped(
-    problem: DepotProblem, network: Network, optimiser: Optimiser, opened: Collection[str]
+    problem: DepotProblem, network: CompiledModel, optimiser: Optimiser, opened: Collection[str]
 ) -> Iterator[tuple[str, Solution]]:
-    settings, plans, case = problem.settings, Plans(problem, network.space), Case("min_cost")
+    settings, plans, case = problem.settings, SolutionBuilder(problem, network.space), Case("min_cost")
     for site, force in problem.depots["id", "force"].rows():
         deadline, must_open = Deadline(settings.time_limit), float(site not in opened)
-        progress.begin(f"with {site} {'open' if must_open else 'closed'}")
+        progress.begin_search(f"with {site} {'open' if must_open else 'closed'}")
         if force:  # A forced depot is fixed in the formulation, so the model must be built again.
             other_way = problem.forcing(site, "open" if must_open else "closed")
-            own = Network.of(other_way, settings.capacity_tolerance)
+            own = CompiledModel.of(other_way, settings.capacity_tolerance)
             result = own.optimiser(settings).optimise(CHEAPEST, deadline)
         else:
             its_sizes = (problem.sizes["id"] == site).to_numpy()

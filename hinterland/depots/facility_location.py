@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from hinterland.depots.problem import DepotProblem
-from hinterland.solving.lagrangian_bounds import Warehouses
+from hinterland.solving.lagrangian_bounds import FacilityLocation
 from hinterland.solving.program import Program
 
 PLAIN_RULES = {"collect", "supply", "depot_balance", "depot_capacity", "seaport_balance", "seaport_capacity", "measure"}
@@ -16,7 +16,9 @@ IDLE_RULES = {"above_nominal", "service_distance"}
 """These rules can be ignored, because they do not affect a cheapest plan or because the lanes' bounds repeat them."""
 
 
-def as_warehouses(problem: DepotProblem, flows: pl.DataFrame, rooms: np.ndarray, program: Program) -> Warehouses | None:
+def as_facility_location(
+    problem: DepotProblem, flows: pl.DataFrame, rooms: np.ndarray, program: Program
+) -> FacilityLocation | None:
     """Returns the facility location problem, with the seaport as its last site, or None if the study is not one.
 
     `flows` lists the flows that can carry boxes, each with its `column` in the program.
@@ -39,7 +41,7 @@ def as_warehouses(problem: DepotProblem, flows: pl.DataFrame, rooms: np.ndarray,
     costs[fed] += cost[feeders["column"]][:, None]
     capacities[fed] = np.minimum(rooms[fed], program.upper[feeders["column"]]).clip(max=demands.sum())
     capacities[-1] = demands[np.isfinite(costs[-1])].sum()
-    return Warehouses(costs, demands, capacities, np.append(cost[program["open"]], 0.0))
+    return FacilityLocation(costs, demands, capacities, np.append(cost[program["open"]], 0.0))
 
 
 def _places(names: pl.Series, among: list[str] | pl.Series) -> np.ndarray:

@@ -38,11 +38,11 @@ def without_forbidden(
     )
     to_close = problem.depots.select("force", id="the closing of " + pl.col("id"), fixed_cost="closing_cost")
     left, remarks = problem, []
-    if allowed := prohibitive_prices.allowed(problem.lanes, to_open, lanes_and_openings):
+    if allowed := prohibitive_prices.allowed_network(problem.lanes, to_open, lanes_and_openings):
         barred = sizes.filter(allowed.sites["fixed_cost"] != to_open["fixed_cost"])["id", "size"].rows()
         left = replace(left, lanes=allowed.lanes, barred=tuple(barred))
         remarks.append(allowed.remark)
-    if allowed := prohibitive_prices.allowed(problem.lanes.clear(), to_close, closings):
+    if allowed := prohibitive_prices.allowed_network(problem.lanes.clear(), to_close, closings):
         for site in problem.depots.filter(allowed.sites["fixed_cost"] != to_close["fixed_cost"])["id"]:
             left = left.forcing(site, "open")
         remarks.append(allowed.remark)

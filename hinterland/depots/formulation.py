@@ -10,10 +10,9 @@ from typing import Any
 import polars as pl
 from pyomo.environ import ConcreteModel, Constraint, Objective, Set, Var
 
-from hinterland.core.opening_rules import apply_controls
+from hinterland.core.opening_rules import add_opening_rules
 from hinterland.depots.decisions import HEADROOM as HEADROOM
 from hinterland.depots.decisions import add_decisions, inflow, is_open, moves
-from hinterland.depots.decisions import intake as intake
 from hinterland.depots.decisions import outflow as outflow
 from hinterland.depots.problem import DepotProblem
 from hinterland.depots.rules import (
@@ -45,7 +44,9 @@ def formulate(problem: DepotProblem, tolerance: float) -> ConcreteModel:
     limit_street_turns(model, problem)
     limit_service_distance(model, problem)
     use_one_source(model, problem)
-    apply_controls(model, {depot: is_open(model, depot) for depot in model.sizes_of}, problem.depots, problem.settings)
+    add_opening_rules(
+        model, {depot: is_open(model, depot) for depot in model.sizes_of}, problem.depots, problem.settings
+    )
     add_objectives(model, problem)
     return model
 

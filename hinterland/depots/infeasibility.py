@@ -6,13 +6,13 @@ import numpy as np
 import polars as pl
 from pyomo.environ import Constraint
 
-from hinterland.core.opening_rules import RULES, contradiction, loosen
+from hinterland.core.opening_rules import RULES, contradiction, how_to_relax
 from hinterland.depots.decisions import arcs, moves
 from hinterland.depots.formulation import formulate
 from hinterland.depots.problem import DepotProblem
 from hinterland.errors import listed
-from hinterland.solving.elastic import FALSELY_INFEASIBLE, Relief, stretch
-from hinterland.solving.goals import Space
+from hinterland.solving.elastic import FALSELY_INFEASIBLE, AllowedViolation, cheapest_violations
+from hinterland.solving.goals import DesignSpace
 from hinterland.solving.highs import SolverError
 from hinterland.solving.program import compile_model
 
@@ -39,7 +39,7 @@ def _stranded(problem: DepotProblem, lanes: pl.DataFrame) -> str | None:
     return None
 
 
-def foresee(problem: DepotProblem) -> str | None:
+def obstacle_to_free_designs(problem: DepotProblem) -> str | None:
     """Returns a reason why the cases that choose their own depots can have no plan, if a quick check finds one."""
     return shortfall(problem, problem.settings.capacity_tolerance)
 
@@ -106,8 +106,8 @@ def _remedies(problem: DepotProblem, tolerance: float, design: np.ndarray | None
     program = compile_model(model)
     # The penalty for relaxing an opening rule is at least 1, even if all capacities are zero.
     one_depot = max(float(problem.depots["flow_capacity"].clip(0, problem.boxes).to_numpy().mean()) / 2, 1.0)
-    reliefs = model.reliefs | dict.fromkeys(RULES, Relief(one_depot, loosen))
+    reliefs = model.reliefs | dict.fromkeys(RULES, AllowedViolation(one_depot, how_to_relax))
     if design is not None:
-        program = Space(program, (), np.empty(0)).with_design(design).program
-    changes = stretch(program, {family: relief.reluctance for family, relief in reliefs.items()})
+        program = DesignSpace(program, (), np.empty(0)).with_design(design).program
+    changes = cheapest_violations(program, {family: relief.reluctance for family, relief in reliefs.items()})
     return list(dict.fromkeys(reliefs[change.family].remedy(change) for change in changes))

@@ -28,7 +28,7 @@ class Size:
 
 
 @dataclass(frozen=True)
-class Yard:
+class DepotKnapsack:
     """Describes the knapsack of one depot: its lanes and its sizes."""
 
     lanes: Sequence[tuple[np.ndarray, np.ndarray]]
@@ -57,10 +57,10 @@ class _Sizes(NamedTuple):
     most: np.ndarray
 
 
-class Yards:
+class DepotKnapsacks:
     """Solves the knapsacks of all depots at once, in compiled code."""
 
-    def __init__(self, yards: Sequence[Yard], upper: np.ndarray) -> None:
+    def __init__(self, yards: Sequence[DepotKnapsack], upper: np.ndarray) -> None:
         """Packs the depots into flat arrays. `upper` is the most that each column of the program carries."""
         runs = [run for yard in yards for stream in yard.lanes for run in stream]
         columns = np.concatenate([np.empty(0, int), *runs]).astype(np.int64)

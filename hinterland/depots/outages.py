@@ -9,13 +9,13 @@ from typing import Any
 import polars as pl
 from pyomo.environ import Objective, Var
 
-from hinterland.depots.decisions import arcs, key
+from hinterland.depots.decisions import arcs, model_index
 from hinterland.depots.formulation import formulate
 from hinterland.depots.problem import DepotProblem
 from hinterland.depots.rule_lapses import LAPSED_IN_OUTAGE
 from hinterland.depots.sizes import SIZE_COLUMNS
 from hinterland.results import Frames, Solution
-from hinterland.solving.goals import Goal, Limit, Result, Space
+from hinterland.solving.goals import DesignSpace, Goal, Limit, Result
 from hinterland.solving.highs import Deadline, SolverError
 from hinterland.solving.program import compile_model, total
 from hinterland.solving.scaling import solve_scaled
@@ -36,7 +36,7 @@ def outages(problem: DepotProblem, plan: Solution) -> tuple[pl.DataFrame, dict[s
     standing = _standing(problem, plan.tables["open_sites"])
     model = formulate(standing, problem.settings.capacity_tolerance)
     allow_unserved(model, standing)
-    space = Space.of(compile_model(model), problem.boxes)
+    space = DesignSpace.of(compile_model(model), problem.boxes)
     routes, planned = arcs(standing), (plan.kpis["transport_cost"] or 0) + (plan.kpis["handling_cost"] or 0)
     measures, evidence = {}, {}
     for site in (None, *standing.depots["id"]):
@@ -73,7 +73,9 @@ def allow_unserved(model: Any, problem: DepotProblem) -> None:
     demand = problem.demand.to_dicts()
     model.unserved = Var(WAYS, range(len(demand)), bounds=lambda _, way, row: (0, demand[row][way]))
     for (way, row), boxes in model.unserved.items():
-        customer, seaport = (key(demand[row][site], demand[row]["container_type"]) for site in ("customer", "seaport"))
+        customer, seaport = (
+            model_index(demand[row][site], demand[row]["container_type"]) for site in ("customer", "seaport")
+        )
         _add_term((model.collect if way == "imports" else model.supply)[customer], boxes)
         _add_term(model.seaport_balance[seaport], boxes if way == "imports" else -boxes)
     model.boxes_unserved = Objective(expr=total(model, model.unserved.values()))
@@ -83,7 +85,7 @@ def _add_term(equation: Any, term: Any) -> None:
     equation.set_value(equation.body + term == equation.upper)
 
 
-def _coping(space: Space) -> Result:
+def _coping(space: DesignSpace) -> Result:
     """Minimises the unserved boxes and then the cost. Both linear programs are feasible, as nobody need be served."""
     if fewest := _solved(space, Goal({"boxes_unserved": 1.0})):
         for leeway in LEEWAYS:
@@ -93,6 +95,6 @@ def _coping(space: Space) -> Result:
     raise SolverError("HiGHS found no plan for an outage, although serving nobody is one")
 
 
-def _solved(space: Space, goal: Goal) -> Result | None:
+def _solved(space: DesignSpace, goal: Goal) -> Result | None:
     outcome = solve_scaled(space.stating(goal), 0.0, Deadline())
     return None if outcome.values is None else space.result(goal, outcome.values, outcome.bound, True)

@@ -10,7 +10,7 @@ from hinterland.depots.cost_to_serve import customer_costs
 from hinterland.depots.decisions import arcs
 from hinterland.depots.problem import DepotProblem
 from hinterland.results import Case, Solution
-from hinterland.solving.goals import Result, Space
+from hinterland.solving.goals import DesignSpace, Result
 
 SERIES = ("pareto", "compromise")
 """These cases give many plans, so their plans have no table of costs by customer."""
@@ -20,10 +20,10 @@ transport cost and of the transport impact.
 """
 
 
-class Plans:
+class SolutionBuilder:
     """Builds solutions from the solver's results for one depot problem."""
 
-    def __init__(self, problem: DepotProblem, space: Space) -> None:
+    def __init__(self, problem: DepotProblem, space: DesignSpace) -> None:
         self.problem, self.flow = problem, space.program["flow"]
         lanes, customers = arcs(problem), problem.customers["id"].to_list()
         number = {depot: place for place, depot in enumerate(problem.depots["id"])}

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import polars as pl
 
-from hinterland.core.canonical_order import Order
+from hinterland.core.canonical_order import CanonicalOrder
 from hinterland.core.lanes import ROUNDING, derive_lanes
-from hinterland.core.previous_design import Previous
+from hinterland.core.previous_design import PreviousDesign
 from hinterland.depots import year
 from hinterland.depots.rule_lapses import LAPSED_IN_BASELINE
 from hinterland.depots.sizes import NO_SIZES, SIZE_COLUMNS, other_sizes, warn_of_idle_rules
@@ -48,7 +48,7 @@ class DepotProblem:
     other_sizes: pl.DataFrame = field(default_factory=NO_SIZES.clone)
     barred: tuple[tuple[str, str | None], ...] = ()
     """This holds the depot id and the name of each size whose fixed or opening cost is meant to forbid it."""
-    previous: Previous | None = field(default=None, compare=False)
+    previous: PreviousDesign | None = field(default=None, compare=False)
 
     @property
     def boxes(self) -> float:
@@ -120,12 +120,12 @@ class DepotProblem:
 _SUMS = pl.col("imports", "exports").sort().sum()
 
 
-def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> DepotProblem:
+def build_problem(study: Study, impacts: pl.DataFrame, findings: Findings) -> DepotProblem:
     """Builds the depot problem from a study and the sites' impacts, and reports any input that it cannot use."""
     settings = study.settings.depots
     assert settings is not None
     sites = study.table(settings, "sites").filter(pl.col("kind").is_in(["seaport", "depot", "customer"]))
-    rows = _through_seaports(year.a_year(study.timed(settings, "demand"), settings, findings), sites, findings)
+    rows = _through_seaports(year.latest_year(study.timed(settings, "demand"), settings, findings), sites, findings)
     demand = _by_type(rows, settings, findings)
     for kind in ("seaport", "depot", "customer"):
         if kind not in sites["kind"]:
@@ -141,7 +141,9 @@ def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> DepotProble
     seaports = _with_demand(sites.filter(kind="seaport").select("id", "flow_capacity"), demand, "seaport")
     customers = _with_demand(sites.filter(kind="customer").select("id"), demand, "customer")
     lanes = _lanes(study, settings, sites, demand, findings)
-    order = Order.of(pl.concat([depots, seaports, customers], how="diagonal"), lanes, demand, sizes.drop("size"))
+    order = CanonicalOrder.of(
+        pl.concat([depots, seaports, customers], how="diagonal"), lanes, demand, sizes.drop("size")
+    )
     return DepotProblem(
         settings,
         study.settings.modes,
@@ -153,7 +155,7 @@ def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> DepotProble
         order.sort(demand, "customer", "seaport", "container_type"),
         tuple(order.names("container_type")),
         order.sort(sizes, "id", *SIZE_COLUMNS, "size"),
-        previous=Previous.of(study, "depots", depots, sizes),
+        previous=PreviousDesign.of(study, "depots", depots, sizes),
     )
 
 

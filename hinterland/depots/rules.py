@@ -16,9 +16,9 @@ from typing import Any
 import polars as pl
 from pyomo.environ import Binary, Constraint, Set, Var
 
-from hinterland.depots.decisions import Key, inflow, is_open, key, moves, net_inflow, outflow
+from hinterland.depots.decisions import Key, inflow, is_open, model_index, moves, net_inflow, outflow
 from hinterland.depots.problem import DepotProblem
-from hinterland.solving.elastic import Relief, Stretch
+from hinterland.solving.elastic import AllowedViolation, Violation
 from hinterland.solving.program import total
 
 A_NEW_LANE = 999.0
@@ -30,12 +30,12 @@ def serve_customers(model: Any, problem: DepotProblem) -> None:
     imports, exports = (_by_key(problem.by_type("customer"), pl.col(way)) for way in ("imports", "exports"))
     model.collect = Constraint(list(imports), rule=lambda m, *own: outflow(m, *own) == imports[own])
     model.supply = Constraint(list(exports), rule=lambda m, *own: inflow(m, *own) == exports[own])
-    model.reliefs |= dict.fromkeys(("collect", "supply"), Relief(A_NEW_LANE, _add_a_lane))
+    model.reliefs |= dict.fromkeys(("collect", "supply"), AllowedViolation(A_NEW_LANE, _add_a_lane))
 
 
 def balance_depots(model: Any, problem: DepotProblem) -> None:
     """Makes each depot send out as many boxes of each type as it receives."""
-    yards = [key(depot, kind) for depot in problem.depots["id"] for kind in problem.types or [None]]
+    yards = [model_index(depot, kind) for depot in problem.depots["id"] for kind in problem.types or [None]]
     model.depot_balance = Constraint(yards, rule=lambda m, *own: net_inflow(m, *own) == 0)
 
 
@@ -43,7 +43,7 @@ def balance_seaports(model: Any, problem: DepotProblem) -> None:
     """Makes each seaport's net inflow of each type equal its imports less its exports."""
     surplus = _by_key(problem.by_type("seaport"), pl.col("imports") - pl.col("exports"))
     model.seaport_balance = Constraint(list(surplus), rule=lambda m, *own: net_inflow(m, *own) == surplus[own])
-    model.reliefs["seaport_balance"] = Relief(A_NEW_LANE + 1, _add_a_lane)
+    model.reliefs["seaport_balance"] = AllowedViolation(A_NEW_LANE + 1, _add_a_lane)
 
 
 def choose_one_size(model: Any, problem: DepotProblem) -> None:
@@ -68,8 +68,12 @@ def limit_throughput(model: Any, problem: DepotProblem, tolerance: float) -> Non
     )
     model.seaport_capacity = Constraint(list(most), rule=lambda m, p: inflow(m, p) + outflow(m, p) <= most[p])
     model.reliefs |= {
-        "depot_capacity": Relief(1, lambda by: f"raise the flow_capacity of {_name(by)} by {_whole(by, tolerance)}"),
-        "seaport_capacity": Relief(1.01, lambda by: f"raise the flow_capacity of {_name(by)} by {_whole(by)}"),
+        "depot_capacity": AllowedViolation(
+            1, lambda by: f"raise the flow_capacity of {_name(by)} by {_whole(by, tolerance)}"
+        ),
+        "seaport_capacity": AllowedViolation(
+            1.01, lambda by: f"raise the flow_capacity of {_name(by)} by {_whole(by)}"
+        ),
     }
 
 
@@ -80,7 +84,9 @@ def require_min_throughput(model: Any, problem: DepotProblem) -> None:
     model.min_throughput = Constraint(
         model.with_minimum, rule=lambda m, *size: moves(m, size) >= least[size] * m.open[size]
     )
-    model.reliefs["min_throughput"] = Relief(0.9, lambda by: f"lower the min_throughput of {_name(by)} by {_whole(by)}")
+    model.reliefs["min_throughput"] = AllowedViolation(
+        0.9, lambda by: f"lower the min_throughput of {_name(by)} by {_whole(by)}"
+    )
 
 
 def forbid_shuttling(model: Any, problem: DepotProblem) -> None:
@@ -96,7 +102,7 @@ def forbid_shuttling(model: Any, problem: DepotProblem) -> None:
         elif origin in depots and destination not in seaports:
             surplus[origin, *kind].append(-flow)
     model.no_shuttling = Constraint(list(surplus), rule=lambda m, *own: total(m, surplus[own]) <= 0)
-    model.reliefs["no_shuttling"] = Relief(
+    model.reliefs["no_shuttling"] = AllowedViolation(
         5, lambda by: f"drop the min_throughput of {_site(by)}, which keeps it from passing boxes between seaports"
     )
 
@@ -109,7 +115,7 @@ def limit_street_turns(model: Any, problem: DepotProblem) -> None:
         if origin in imports and destination in imports:
             turns[origin].append(flow)
     model.street_turns = Constraint(list(turns), rule=lambda m, c: total(m, turns[c]) <= share * imports[c])
-    model.reliefs["street_turns"] = Relief(3, lambda by: f"let {by.key} turn {_whole(by)} more boxes")
+    model.reliefs["street_turns"] = AllowedViolation(3, lambda by: f"let {by.key} turn {_whole(by)} more boxes")
 
 
 def limit_service_distance(model: Any, problem: DepotProblem) -> None:
@@ -126,7 +132,9 @@ def limit_service_distance(model: Any, problem: DepotProblem) -> None:
             flow.setub(0)
             too_far[arc[0] if arc[0] in customers else arc[1]].append(flow)
     model.service_distance = Constraint(list(too_far), rule=lambda m, customer: total(m, too_far[customer]) <= 0)
-    model.reliefs["service_distance"] = Relief(0.5, lambda by: f"let {by.key} use a depot beyond max_customer_km")
+    model.reliefs["service_distance"] = AllowedViolation(
+        0.5, lambda by: f"let {by.key} use a depot beyond max_customer_km"
+    )
 
 
 def use_one_source(model: Any, problem: DepotProblem) -> None:
@@ -152,32 +160,32 @@ def use_one_source(model: Any, problem: DepotProblem) -> None:
         pair, most = sourced[arc]
         return m.flow[arc] <= most * m.source[pair] if pair[0] in turners else m.flow[arc] == most * m.source[pair]
 
-    def split(by: Stretch) -> str:
+    def split(by: Violation) -> str:
         return f"let {sourced[by.key][0][0]} use a second site, against single_source"
 
     model.single_source = Constraint(list(sourced), rule=rule)
     model.one_source = Constraint(list(options), rule=lambda m, customer: total(m, options[customer]) <= 1)
     at_depots = [pair for pair in model.source if pair[1] in model.sizes_of]
     model.open_source = Constraint(at_depots, rule=lambda m, c, depot: m.source[c, depot] <= is_open(m, depot))
-    model.reliefs["single_source"] = Relief(0.2, split)
+    model.reliefs["single_source"] = AllowedViolation(0.2, split)
 
 
 def _by_key(rows: pl.DataFrame, value: pl.Expr) -> dict[Key, float]:
-    return {key(site, kind): amount for site, kind, amount in rows.select("id", "container_type", value).rows()}
+    return {model_index(site, kind): amount for site, kind, amount in rows.select("id", "container_type", value).rows()}
 
 
-def _site(change: Stretch) -> str:
+def _site(change: Violation) -> str:
     return str(change.key[0] if isinstance(change.key, tuple) else change.key)
 
 
-def _name(change: Stretch) -> str:
+def _name(change: Violation) -> str:
     """Returns the site's name, with its size or container type in brackets if the row has one."""
     return _site(change) + (f" ({change.key[1]})" if isinstance(change.key, tuple) and change.key[1] else "")
 
 
-def _whole(change: Stretch, per: float = 1.0) -> str:
+def _whole(change: Violation, per: float = 1.0) -> str:
     return f"{math.ceil(abs(change.amount) / per - 1e-6):,}"
 
 
-def _add_a_lane(change: Stretch) -> str:
+def _add_a_lane(change: Violation) -> str:
     return f"give {_name(change)} a lane to or from an open site for {_whole(change)} boxes"

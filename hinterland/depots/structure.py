@@ -5,16 +5,16 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from hinterland.depots.decisions import arcs, key, rooms
-from hinterland.depots.facility_location import as_warehouses
-from hinterland.depots.knapsacks import Size, Yard, Yards
+from hinterland.depots.decisions import arcs, model_index, size_capacities
+from hinterland.depots.facility_location import as_facility_location
+from hinterland.depots.knapsacks import DepotKnapsack, DepotKnapsacks, Size
 from hinterland.depots.problem import DepotProblem
 from hinterland.solving.program import Family, Program
-from hinterland.solving.routing import Choices, Structure
+from hinterland.solving.routing import DemandRows, Structure
 
 
-class Knapsacks(Yards):
-    """Builds `Yards` for the simple case in which there is one container type and each depot has one size.
+class Knapsacks(DepotKnapsacks):
+    """Builds `DepotKnapsacks` for the simple case in which there is one container type and each depot has one size.
 
     It takes each depot's inbound and outbound columns, the most that each column carries, and the most boxes that each
     depot can take in.
@@ -24,13 +24,17 @@ class Knapsacks(Yards):
         self, inbound: list[np.ndarray], outbound: list[np.ndarray], sizes: np.ndarray, room: list[float]
     ) -> None:
         depots = enumerate(zip(inbound, outbound, room, strict=True))
-        super().__init__([Yard([(ins, outs)], [Size(n, None, 0, most)]) for n, (ins, outs, most) in depots], sizes)
+        super().__init__(
+            [DepotKnapsack([(ins, outs)], [Size(n, None, 0, most)]) for n, (ins, outs, most) in depots], sizes
+        )
 
 
 def structure(problem: DepotProblem, tolerance: float, program: Program) -> Structure:
     """Tells the Benders method which columns and rows belong to each depot, and how to find a depot's best use."""
     number = {depot: place for place, depot in enumerate(problem.depots["id"])}
-    sizes = rooms(problem, tolerance).with_columns(site=pl.col("id").replace_strict(number, return_dtype=pl.Int64))
+    sizes = size_capacities(problem, tolerance).with_columns(
+        site=pl.col("id").replace_strict(number, return_dtype=pl.Int64)
+    )
     flows = arcs(problem).with_columns(
         column=program["flow"],
         source=pl.col("origin").replace_strict(number, default=-1, return_dtype=pl.Int64),
@@ -50,10 +54,10 @@ def structure(problem: DepotProblem, tolerance: float, program: Program) -> Stru
     return Structure(
         gate,
         np.concatenate(own_rows),
-        Yards(yards, program.upper),
+        DepotKnapsacks(yards, program.upper),
         _choices(problem, usable, program),
         sizes["site"].to_numpy() if problem.other_sizes.height else None,
-        as_warehouses(problem, usable, sizes["room"].to_numpy(), program),
+        as_facility_location(problem, usable, sizes["room"].to_numpy(), program),
     )
 
 
@@ -65,7 +69,7 @@ def _positions(family: Family) -> dict[tuple[str, ...], int]:
     return dict(zip(_keys(family), family.positions.tolist(), strict=True))
 
 
-def _yards(problem: DepotProblem, sizes: pl.DataFrame, usable: pl.DataFrame, program: Program) -> list[Yard]:
+def _yards(problem: DepotProblem, sizes: pl.DataFrame, usable: pl.DataFrame, program: Program) -> list[DepotKnapsack]:
     inbound, outbound = (
         {own: rows["column"].to_numpy() for own, rows in usable.group_by(end, "container_type")}
         for end in ("target", "source")
@@ -75,7 +79,7 @@ def _yards(problem: DepotProblem, sizes: pl.DataFrame, usable: pl.DataFrame, pro
         streams = [(site, kind) for kind in problem.types or [None]]
         lanes = [(inbound[each], outbound[each]) for each in streams if each in inbound and each in outbound]
         reach = sum(min(program.upper[ins].sum(), program.upper[outs].sum()) for ins, outs in lanes)
-        yards.append(Yard(lanes, [_size(row, handled, reach) for row in own.to_dicts()]))
+        yards.append(DepotKnapsack(lanes, [_size(row, handled, reach) for row in own.to_dicts()]))
     return yards
 
 
@@ -86,10 +90,10 @@ def _size(row: dict[str, Any], handled: dict[tuple[str, ...], int], reach: float
     """
     least = row["min_throughput"] / 2
     within_reach = least <= min(reach, row["room"])
-    return Size(row["switch"], handled.get(key(row["id"], row["size"])), least * within_reach, row["room"])
+    return Size(row["switch"], handled.get(model_index(row["id"], row["size"])), least * within_reach, row["room"])
 
 
-def _choices(problem: DepotProblem, usable: pl.DataFrame, program: Program) -> Choices | None:
+def _choices(problem: DepotProblem, usable: pl.DataFrame, program: Program) -> DemandRows | None:
     """Lists the sites to which each customer can send its imports, and from which it can get its exports.
 
     It returns None if street turns are allowed, because a street turn ties two customers' choices together.
@@ -106,4 +110,4 @@ def _choices(problem: DepotProblem, usable: pl.DataFrame, program: Program) -> C
     active, types = program.row_lower[rows] > 0, max(len(problem.types), 1)
     kinds = np.add.outer([0, types], np.arange(needs.height) % types).ravel()
     gates = np.r_[np.arange(problem.depots.height), np.full(problem.seaports.height, -1)]
-    return Choices(rows[active], columns.reshape(len(rows), -1)[active], gates, kinds[active])
+    return DemandRows(rows[active], columns.reshape(len(rows), -1)[active], gates, kinds[active])

@@ -4,15 +4,24 @@ from datetime import date
 
 import polars as pl
 
-from hinterland.core.months import DAY, IF_IDLE, WEEK, Cover, guess_cover, guess_quarters, month_end, spread
-from hinterland.core.periods import Clock, horizon, warn_of_holes, within
+from hinterland.core.months import (
+    DAY,
+    IF_IDLE,
+    WEEK,
+    DateRange,
+    guess_date_range,
+    guess_quarters,
+    month_end,
+    split_into_months,
+)
+from hinterland.core.periods import Clock, horizon, rows_in_periods, warn_of_missing_periods
 from hinterland.errors import Findings
 from hinterland.inputs.settings.depots import Depots
 
 MONTHS, WEEKS, DAYS = 12, 52, 365
 
 
-def a_year(rows: pl.DataFrame, settings: Depots, findings: Findings) -> pl.DataFrame:
+def latest_year(rows: pl.DataFrame, settings: Depots, findings: Findings) -> pl.DataFrame:
     """Returns the rows of the latest year of demand, and warns of rows that are left out, missing or scaled.
 
     Demand that has no periods is taken to be one year's already.
@@ -20,7 +29,7 @@ def a_year(rows: pl.DataFrame, settings: Depots, findings: Findings) -> pl.DataF
     if not rows.height:
         findings.error("there are no rows of demand.", settings.demand)
     rows = guess_quarters(rows, findings)
-    cover, demand = guess_cover(rows), spread(rows)
+    cover, demand = guess_date_range(rows), split_into_months(rows)
     clock = Clock.over([demand], settings.start)
     demand = clock.number(demand)
     if not demand["period"].count():
@@ -46,18 +55,18 @@ def a_year(rows: pl.DataFrame, settings: Depots, findings: Findings) -> pl.DataF
         return _latest_months(demand, first + starts_late, last - ends_early, findings)
     if starts_late:
         _warn_of_part(demand, f"begin on {cover.first:%d %B %Y}", cover.first.replace(day=1), findings)
-    days = Cover(
+    days = DateRange(
         cover.first if starts_late else clock.month(first), cover.last if ends_early else month_end(clock.month(last))
     )
-    recent = within(demand, first, last, findings)
-    warn_of_holes(recent, first, last, findings)
+    recent = rows_in_periods(demand, first, last, findings)
+    warn_of_missing_periods(recent, first, last, findings)
     return _latest_days(recent, days, findings)
 
 
 def _latest_months(demand: pl.DataFrame, earliest: int, last: int, findings: Findings) -> pl.DataFrame:
     first = max(last - MONTHS + 1, earliest)
-    recent = within(demand, first, last, findings)
-    warn_of_holes(recent, first, last, findings)
+    recent = rows_in_periods(demand, first, last, findings)
+    warn_of_missing_periods(recent, first, last, findings)
     if not recent.height:
         findings.flag(demand.head(1), "period", "no row lies in the horizon. Check `start` and `periods`.")
         return recent
@@ -72,7 +81,7 @@ def _latest_weeks(rows: pl.DataFrame, earliest: date, last: date, findings: Find
     return _scaled(recent, weeks, WEEKS, "weeks", findings)
 
 
-def _latest_days(rows: pl.DataFrame, cover: Cover, findings: Findings) -> pl.DataFrame:
+def _latest_days(rows: pl.DataFrame, cover: DateRange, findings: Findings) -> pl.DataFrame:
     first = max(cover.first, cover.last - (DAYS - 1) * DAY)
     return _scaled(_since(rows, first, findings), (cover.last - first).days + 1, DAYS, "days", findings)
 

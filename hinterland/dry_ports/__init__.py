@@ -11,11 +11,11 @@ turns it into tables and KPIs. `cases` runs those steps for each λ and ν, and 
 from hinterland.core.model import Model
 from hinterland.dry_ports.audit import DryPortAudit
 from hinterland.dry_ports.cases import cases, obstacle, prepare, program, solve
-from hinterland.dry_ports.problem import pose
+from hinterland.dry_ports.problem import build_problem
 
 MODEL = Model(
     "dry_ports",
-    pose,
+    build_problem,
     cases,
     solve,
     DryPortAudit,

@@ -7,7 +7,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from hinterland.core.recommend_setting import Wish
+from hinterland.core.recommend_setting import RecommendSetting
 from hinterland.inputs.settings.dry_ports import DryPorts
 from hinterland.results import Case, grid
 
@@ -38,7 +38,7 @@ def candidates(settings: DryPorts) -> list[Point]:
     A label such as `previous`, or a rank, in that setting does not narrow the choice.
     """
     cases = grid_of(settings)
-    if wish := Wish.of(settings):
+    if wish := RecommendSetting.of(settings):
         wish = replace(wish, label=None, parameters={k: v for k, v in wish.parameters.items() if k != "rank"})
         cases = [case for case in cases if wish.names(DESIGN, case.parameters, [DESIGN])] or cases
     return [point_of(case.parameters) for case in cases]

@@ -12,15 +12,15 @@ import polars as pl
 
 from hinterland.errors import Fault, Findings, StudyError
 from hinterland.inputs.cells.header_checks import CRITERION_MEANINGS, CRITERION_NAMES
-from hinterland.inputs.cells.sheet import Sheet, plain
+from hinterland.inputs.cells.sheet import Sheet, without_exact_prefix
 from hinterland.inputs.checks.references import source_of
 from hinterland.inputs.files.folder import read_settings, read_tables, study_folder
 from hinterland.inputs.settings import Settings
 from hinterland.inputs.settings.inputs import Impacts
 from hinterland.inputs.settings.loading import FILE
-from hinterland.inputs.study import readers, validate
+from hinterland.inputs.study import sections_with_tables, validate
 from hinterland.inputs.tables import IMPACTS
-from hinterland.loading import gathering
+from hinterland.loading import with_gathered_faults
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ def questionnaire(path: Path, overrides: Sequence[str] = (), only: str | None = 
     cover that one alone, even if it has weights. It is an error if there is nothing to ask.
     """
     folder = study_folder(path)
-    with gathering(findings := Findings()):
+    with with_gathered_faults(findings := Findings()):
         settings = read_settings(folder, overrides, findings)
         criteria, sheets = _read_criteria(folder, settings, findings)
     parts, summary, where = [], [], source_of(criteria, "criteria")
@@ -117,7 +117,7 @@ def _labelled_criteria(rows: pl.DataFrame, sheets: Sequence[Sheet]) -> list[Crit
     cells = {
         (sheet.file, sheet.sheet, row["_line"]): row
         for sheet in sheets
-        for row in sheet.cells.with_columns(plain(pl.col(pl.String))).iter_rows(named=True)
+        for row in sheet.cells.with_columns(without_exact_prefix(pl.col(pl.String))).iter_rows(named=True)
     }
     found = []
     for criterion, *place in rows.select("criterion", "_file", "_sheet", "_line").rows():
@@ -134,6 +134,6 @@ def _labelled_criteria(rows: pl.DataFrame, sheets: Sequence[Sheet]) -> list[Crit
 
 def _strictest_consistency_limit(settings: Settings) -> float | None:
     """Returns the lowest limit on the consistency ratio among the study and the variants that use its judgments."""
-    panels = [each for _, each in readers(settings) if isinstance(each, Impacts)]
+    panels = [each for _, each in sections_with_tables(settings) if isinstance(each, Impacts)]
     limits = [each.max_consistency_ratio for each in panels if each.judgments == settings.impacts.judgments]
     return min((limit for limit in limits if limit is not None), default=None)

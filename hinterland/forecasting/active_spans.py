@@ -19,7 +19,7 @@ REGULAR_SHARE, LEAST_AGE = 0.8, 6
 
 
 @dataclass(frozen=True)
-class Lives:
+class ActiveSpans:
     """Holds when each series began, whether it has stopped, and whether its orders are regular."""
 
     alive: np.ndarray
@@ -30,7 +30,7 @@ class Lives:
     """This is true for each series that has had boxes in most periods since it began."""
 
     @classmethod
-    def of(cls, boxes: np.ndarray, least_silence: int) -> "Lives":
+    def of(cls, boxes: np.ndarray, least_silence: int) -> "ActiveSpans":
         """Classifies the series in `boxes`, which is indexed by series and period.
 
         A series that has had boxes counts as stopped only after at least `least_silence` periods without any.

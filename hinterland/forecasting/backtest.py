@@ -11,7 +11,7 @@ import numpy as np
 
 from hinterland.forecasting.history import WAYS, History
 from hinterland.forecasting.methods import has_short_periods
-from hinterland.forecasting.pooling import Proposals, propose
+from hinterland.forecasting.pooling import MethodForecasts, forecast_by_each_method
 from hinterland.forecasting.seasons import TINY
 
 ORIGINS, SPARE_ORIGINS, LONGEST = 48, 24, 60
@@ -79,7 +79,7 @@ def combine(history: History, horizon: int) -> Combined:
         boxes, scores = history.boxes[own], _Scores()
         for number, origin in enumerate([*origins, history.length]):
             reach = horizon if origin == history.length else tested
-            proposals = propose(boxes[:, :origin], history.season, least_silence, max(reach, SCORED))
+            proposals = forecast_by_each_method(boxes[:, :origin], history.season, least_silence, max(reach, SCORED))
             combined = scores.weigh(proposals, boxes[:, origin - 1])[:, :reach]
             if origin < history.length:
                 past[number, own] = combined
@@ -96,7 +96,7 @@ class _Scores:
         self.waiting: deque[np.ndarray] = deque(maxlen=SCORED)
         self.loss, self.count = np.zeros((1, 1)), 0
 
-    def weigh(self, proposals: Proposals, latest: np.ndarray) -> np.ndarray:
+    def weigh(self, proposals: MethodForecasts, latest: np.ndarray) -> np.ndarray:
         """Scores the earlier forecasts against the `latest` actuals, and returns the weighted mean of the new
         `proposals`.
 

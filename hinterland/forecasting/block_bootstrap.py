@@ -21,7 +21,7 @@ def months_needed(periods: int, stretches: int) -> int:
     return LEARNING + periods + stretches - 1
 
 
-def futures(forecast: Forecast, periods: int) -> np.ndarray:
+def bootstrap_scenarios(forecast: Forecast, periods: int) -> np.ndarray:
     """Returns a scenario for each block of past errors, as boxes indexed by scenario, series and horizon.
 
     A scenario is today's mean forecast times the block's ratio of actual to forecast boxes. Where a series' past

@@ -46,7 +46,7 @@ def forecast_of(study: Study, findings: Findings) -> Forecast | None:
     return made
 
 
-def is_alike(study: Study, variant: Study) -> bool:
+def can_share_forecast(study: Study, variant: Study) -> bool:
     """Returns whether a variant can reuse the study's forecast, because its history and forecast settings are the
     same.
     """
@@ -62,7 +62,7 @@ def _start(study: Study) -> datetime | None:
     return section.start if section and study.is_forecast(section) else None
 
 
-def supplied(study: Study, model: str, made: Forecast, findings: Findings) -> Study:
+def with_forecast_table(study: Study, model: str, made: Forecast, findings: Findings) -> Study:
     """Returns the study with the forecast `made` added as its table `forecast`, in the form that this model plans on.
 
     Repositioning gets whole boxes, and the past errors too if it has a service target. Dry ports get the mean, and
@@ -146,7 +146,8 @@ def _with_stretches(study: Study, section: DryPorts, made: Forecast, findings: F
         findings.add(setting_fault(study.settings, ("dry_ports", name), message), warning=True)
     shorter = replace(made, mean=made.mean[:, :periods])
     return replace(
-        study, stretches=[_as_demand(shorter.demand(each)) for each in block_bootstrap.futures(made, periods)]
+        study,
+        stretches=[_as_demand(shorter.demand(each)) for each in block_bootstrap.bootstrap_scenarios(made, periods)],
     )
 
 

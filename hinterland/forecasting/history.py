@@ -6,8 +6,8 @@ from datetime import datetime, time, timedelta
 import numpy as np
 import polars as pl
 
-from hinterland.core.months import DAY, IF_IDLE, guess_cover, guess_quarters, month_end, spread
-from hinterland.core.periods import Clock, check_times, warn_of_holes, with_timing
+from hinterland.core.months import DAY, IF_IDLE, guess_date_range, guess_quarters, month_end, split_into_months
+from hinterland.core.periods import Clock, check_times, warn_of_missing_periods, with_timing
 from hinterland.errors import Findings, StudyError, fault_at
 from hinterland.inputs import limits
 from hinterland.inputs.cells.date_forms import Span
@@ -22,7 +22,7 @@ SERIES = (*KEYS, "way")
 WAYS = ("imports", "exports")
 FIRST_YEAR = 1900
 """Period numbers that start at this value or above look like years, and are refused unless `period_hours` is set."""
-LONGEST_SILENCE = 12
+LONGEST_GAP = 12
 """If the last period with rows follows a gap of more than this many periods, and that gap is over three times as long
 as any other, its dates are refused as mistyped.
 """
@@ -113,9 +113,9 @@ class History:
         last = _last_period(rows, last, end, findings)
         limits.PERIODS.enforce(last - first + 1, rows["_file"][0])
         if period_hours is None:
-            warn_of_holes(rows, first, last, findings)
+            warn_of_missing_periods(rows, first, last, findings)
         else:
-            warn_of_silence(rows, period_hours, findings)
+            warn_of_gaps(rows, period_hours, findings)
         return cls(*_as_series(rows, first, last), first, clock)
 
 
@@ -163,7 +163,7 @@ def _whole_months(rows: pl.DataFrame, clock: Clock, end: int | None, findings: F
     """Assigns dated rows to months, and drops the first or last month, with a warning, if it is only partly covered."""
     rows = guess_quarters(rows, findings)
     rows = rows if end is None else _before(rows, clock, end)
-    cover, rows = guess_cover(rows), clock.number(spread(rows))
+    cover, rows = guess_date_range(rows), clock.number(split_into_months(rows))
     if cover is None:
         return rows
     parts = [(cover.first, cover.first.replace(day=1))] * cover.starts_late
@@ -208,7 +208,7 @@ def _last_period(rows: pl.DataFrame, last: int, end: int | None, findings: Findi
     """
     periods = rows["period"].unique().sort().to_numpy()
     silences = np.diff(periods) - 1
-    if len(periods) > 2 and silences[-1] > max(LONGEST_SILENCE, 3 * silences[:-1].max()):
+    if len(periods) > 2 and silences[-1] > max(LONGEST_GAP, 3 * silences[:-1].max()):
         message = f"this lies {silences[-1] + 1:,} periods after the rest of the history. Correct it, or set `as_of`."
         raise _refusal(rows.filter(period=last), message)
     if end is None or end - 1 - last <= silences.max(initial=0):
@@ -218,7 +218,7 @@ def _last_period(rows: pl.DataFrame, last: int, end: int | None, findings: Findi
     return last
 
 
-def warn_of_silence(rows: pl.DataFrame, period_hours: float, findings: Findings) -> None:
+def warn_of_gaps(rows: pl.DataFrame, period_hours: float, findings: Findings) -> None:
     """Warns of each gap in the rows that suggests a forgotten file: over a week, and much longer than the usual
     gaps.
     """

@@ -9,7 +9,7 @@ import numpy as np
 
 from hinterland.forecasting.backtest import Backtest
 
-COVER = 0.8
+COVERAGE = 0.8
 """An interval is meant to contain the actual with this probability."""
 LEAST_ERRORS = 4
 """Errors from at least this many origins are needed to estimate a spread. A horizon with fewer has its spread
@@ -24,7 +24,7 @@ errors.
 TINY = 1e-9
 
 
-def seasoned(backtest: Backtest, season: int) -> Backtest:
+def with_enough_history(backtest: Backtest, season: int) -> Backtest:
     """Returns the part of the backtest whose forecasts had enough history to resemble today's forecast.
 
     It prefers the forecasts that had two seasons of history, then one season, then three periods, and takes the first
@@ -51,10 +51,10 @@ def interval(mean: np.ndarray, forecasts: np.ndarray, actuals: np.ndarray, *, sk
     spread = (sums + BORROWED * usual) / (counts + BORROWED)
     left = (errors / np.maximum(spread[:, None], TINY))[known]
     if skewed:
-        low, high = np.quantile(left, [(1 - COVER) / 2, (1 + COVER) / 2])
+        low, high = np.quantile(left, [(1 - COVERAGE) / 2, (1 + COVERAGE) / 2])
     else:
         # If a few large errors dominate, the quantile can fall below the mean absolute error, so that is the floor.
-        high = max(np.quantile(np.abs(left), COVER), 1)
+        high = max(np.quantile(np.abs(left), COVERAGE), 1)
         low = -high
     # The spread is only estimated, and from overlapping errors, so new errors tend to be larger. Widen it to match.
     doubt = 1 + 2 / np.maximum(known.any(axis=2).sum(axis=0), LEAST_ERRORS)

@@ -11,7 +11,7 @@ from hinterland.errors import Findings
 from hinterland.forecasting.active_spans import LEAST_AGE
 from hinterland.forecasting.backtest import Backtest, combine
 from hinterland.forecasting.history import KEYS, SERIES, WAYS, History
-from hinterland.forecasting.intervals import interval, seasoned
+from hinterland.forecasting.intervals import interval, with_enough_history
 from hinterland.forecasting.methods import naive
 from hinterland.forecasting.rounding import whole_boxes
 from hinterland.inputs import limits
@@ -59,7 +59,7 @@ class Forecast:
     @cached_property
     def bounds(self) -> np.ndarray:
         """Returns the 80% prediction intervals as two stacked arrays, p10 and p90, each shaped like `mean`."""
-        past, bounds = seasoned(self.backtest, self.history.season), np.zeros((2, *self.mean.shape))
+        past, bounds = with_enough_history(self.backtest, self.history.season), np.zeros((2, *self.mean.shape))
         for own, skewed in ((self.pooled, True), (~self.pooled & ~self.stopped, False)):
             bounds[:, own] = interval(self.mean[own], past.forecasts[:, own], past.actuals[:, own], skewed=skewed)
         return bounds
@@ -101,7 +101,7 @@ class Forecast:
 
     def past_errors(self) -> pl.DataFrame:
         """Returns a table of the backtest's `error` (actual minus forecast) by series, `origin` and `horizon`."""
-        past = seasoned(self.backtest, self.history.season)
+        past = with_enough_history(self.backtest, self.history.season)
         origin, series, ahead = np.nonzero(~np.isnan(past.actuals))
         errors = {"origin": past.origins[origin], "horizon": ahead + 1, "error": past.errors[origin, series, ahead]}
         return self.series[series].hstack(pl.DataFrame(errors))
@@ -122,7 +122,7 @@ class Forecast:
 
         The errors of individual series partly cancel, so a total's interval is derived from the errors of the total.
         """
-        history, past = self.history, seasoned(self.backtest, self.history.season)
+        history, past = self.history, with_enough_history(self.backtest, self.history.season)
         ways = pl.DataFrame({"way": [way for way in WAYS if way in self.series["way"]]})
         adding = (ways.to_numpy() == self.series["way"].to_numpy()).astype(float)
         mean = adding @ self.mean
@@ -134,7 +134,7 @@ class Forecast:
         """Returns the backtest's actual boxes, bias and absolute error by horizon, beside the errors of the naive
         methods.
         """
-        history, past = self.history, seasoned(self.backtest, self.history.season)
+        history, past = self.history, with_enough_history(self.backtest, self.history.season)
         tested = past.forecasts.shape[2]
         missed = np.zeros((2, tested))
         for origin, actual in zip(past.origins, past.actuals, strict=True):

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hinterland.forecasting.active_spans import Lives
+from hinterland.forecasting.active_spans import ActiveSpans
 from hinterland.forecasting.methods import MEMORY, SHARES, candidates
 from hinterland.forecasting.seasons import TINY, Seasons, seasons_of
 
@@ -20,7 +20,7 @@ CLEAR_SEASON = 0.9
 
 
 @dataclass(frozen=True)
-class Proposals:
+class MethodForecasts:
     """Holds every method's forecast from one origin, and flags the series that were pooled or have stopped."""
 
     boxes: np.ndarray
@@ -29,7 +29,7 @@ class Proposals:
     stopped: np.ndarray
 
 
-def propose(past: np.ndarray, season: int, least_silence: int, horizon: int) -> Proposals:
+def forecast_by_each_method(past: np.ndarray, season: int, least_silence: int, horizon: int) -> MethodForecasts:
     """Returns every method's forecast of the series in `past`, which is indexed by series and period.
 
     Any of these series may be pooled together, so pass imports and exports separately. `season` is the number of
@@ -37,7 +37,7 @@ def propose(past: np.ndarray, season: int, least_silence: int, horizon: int) -> 
     stopped.
     """
     past = past[:, -min(max(SEASONS_KEPT * season, PERIODS_KEPT), max(MEMORY, 3 * season)) :]
-    lives = Lives.of(past, least_silence)
+    lives = ActiveSpans.of(past, least_silence)
     lasting = lives.alive[:, 0] & ~lives.stopped
     usual = _of_sum(past[lasting], season)
     boxes = _backfilled(past, lives.alive, usual.at(0, past.shape[1]), season)
@@ -50,7 +50,7 @@ def propose(past: np.ndarray, season: int, least_silence: int, horizon: int) -> 
         levels = SHARES.forecast(members, 1).clip(0)
         proposed[:, pooled] = whole * levels / max(levels.sum(), TINY)
     proposed[:, lives.stopped] = 0
-    return Proposals(proposed, pooled, lives.stopped)
+    return MethodForecasts(proposed, pooled, lives.stopped)
 
 
 def _of_sum(boxes: np.ndarray, season: int) -> Seasons:

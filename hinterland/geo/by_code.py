@@ -10,7 +10,7 @@ import re
 from hinterland.errors import nearest, quoted
 from hinterland.geo import SEAROUTE, UN_LOCODE, gazetteer, names, sea, towns
 from hinterland.geo.gazetteer import Location, Place
-from hinterland.geo.names import key
+from hinterland.geo.names import normalised_name
 from hinterland.geo.towns import AROUND_KM, Found, NotFound, choices, described, km_to
 
 ASTRAY_KM = 300
@@ -54,7 +54,7 @@ def find(written: str, country: str | None = None) -> Found:
         or _first_confirmed(quays, stated)
     ):
         return agreed
-    named = named[:1] if towns.stands_out(named) else named
+    named = named[:1] if towns.is_much_the_largest(named) else named
     if area and len(named) == 1 and not terminals:  # The town's name and its region confirm each other.
         return Found(named[0])
     claims = towns.distinct(each for each in terminals + quays + stated if not _is_astray(each, area)) + named
@@ -73,7 +73,7 @@ def contradiction(coded: Place, place: str | None, country: str | None) -> str |
     `coded` is the place that the code was resolved to. `place` and `country` are the row's cells.
     """
     code = names.country_named(country) if country else None
-    named = towns.namesakes(place.partition(",")[0], coded.country) if place else []
+    named = towns.towns_named(place.partition(",")[0], coded.country) if place else []
     if code not in (None, coded.country) or (named and km_to(coded, named) > 2 * AROUND_KM):
         written = ", ".join(filter(None, [place, country]))
         return f"this code is {described(coded)}, which is not in {quoted(written)}. The code counts."
@@ -104,7 +104,11 @@ def _ports(code: str, location: Location | None) -> tuple[list[Place], list[Plac
         place = Place(port["name"], code[:2], port["lat"], port["lon"], SEAROUTE)
         if port["t"]:
             terminals.append(place)
-        elif not location or key(place.name) in key(location.name) or nearest(place.name, location.names, 0.8):
+        elif (
+            not location
+            or normalised_name(place.name) in normalised_name(location.name)
+            or nearest(place.name, location.names, 0.8)
+        ):
             quays.append(place)
     return terminals, quays
 
@@ -124,12 +128,12 @@ def _towns_of(location: Location | None, area: str | None) -> list[Place]:
     if not location:
         return []
     shortened = (re.sub(r"( Pt| Port| Apt|,.*)$", "", name) for name in location.names)
-    found = (towns.namesakes(name, location.code[:2], {area} if area else None) for name in shortened)
+    found = (towns.towns_named(name, location.code[:2], {area} if area else None) for name in shortened)
     return next(filter(None, found), [])
 
 
 def _is_astray(place: Place, area: str | None) -> bool:
-    around = [town for town in towns.all_of(place.country) if area in (None, town.area)]
+    around = [town for town in towns.towns_of_country(place.country) if area in (None, town.area)]
     return bool(around) and km_to(place, around) > ASTRAY_KM
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from hinterland.errors import did_you_mean, nearest, quoted
 from hinterland.geo import by_code, gazetteer, names, sea, towns
 from hinterland.geo.gazetteer import Place
-from hinterland.geo.names import key
+from hinterland.geo.names import normalised_name
 from hinterland.geo.towns import AROUND_KM, Found, NotFound, choices, described
 
 _INSTEAD = "give its locode, or lat and lon"
@@ -15,7 +15,7 @@ _AROUND_A_NAME = re.compile(r"(?i)^(?:port of|puerto de|port de|porto di|hafen|(
 """This pattern matches what is stripped from around a town's name: a prefix such as "Port of", or a postcode."""
 
 
-class Reading(NamedTuple):
+class Interpretation(NamedTuple):
     """Holds one way to interpret what the planner wrote: a town's name, its country and perhaps its region."""
 
     name: str
@@ -36,7 +36,7 @@ def find(place: str, country: str | None = None, region: str | None = None) -> F
     if len(matches) <= 1:
         return Found(matches[0]) if matches else _find_port(readings[0])
     first = matches[0]
-    if towns.stands_out(matches):
+    if towns.is_much_the_largest(matches):
         doubt = f"{quoted(place)} is taken as {described(first)}, and not the far smaller {choices(matches[1:], 2)}."
         return Found(first, f"{doubt} Add its region, or {_INSTEAD}, to settle it.")
     own = towns.region_of(first.country, first.area)
@@ -47,22 +47,22 @@ def find(place: str, country: str | None = None, region: str | None = None) -> F
     )
 
 
-def _namesakes(reading: Reading) -> list[Place]:
+def _namesakes(reading: Interpretation) -> list[Place]:
     """Returns the towns that match a reading. For a bilingual name such as "Alicante/Alacant", a town must have both
     names.
     """
     name, country, areas = reading
-    if (whole := towns.namesakes(*reading)) or "/" not in name:
+    if (whole := towns.towns_named(*reading)) or "/" not in name:
         return whole
-    first, *others = (towns.namesakes(part, country, areas) for part in name.split("/"))
+    first, *others = (towns.towns_named(part, country, areas) for part in name.split("/"))
     return [town for town in first if all(town in other for other in others)]
 
 
-def _readings(place: str, country: str | None, region: str | None) -> list[Reading]:
+def _readings(place: str, country: str | None, region: str | None) -> list[Interpretation]:
     """Splits the text into a name, a region and a country, and returns each plausible interpretation."""
     code = _country(country) if country else None
     # The whole text is a town's name, even if it has a comma or brackets.
-    if code and key(place) in gazetteer.towns(code):
+    if code and normalised_name(place) in gazetteer.towns(code):
         return [_reading(place, code, [], region)]
     # Treat "Portland (OR)" and "Portland OR" as "Portland, OR".
     parted = re.sub(r" *\(([^()]+)\)$|(?<=[a-z]) ([A-Z]{2})$", r",\1\2", place)
@@ -78,17 +78,17 @@ def _readings(place: str, country: str | None, region: str | None) -> list[Readi
     return readings
 
 
-def _reading(name: str, country: str, qualifiers: Sequence[str], region: str | None) -> Reading:
+def _reading(name: str, country: str, qualifiers: Sequence[str], region: str | None) -> Interpretation:
     """Builds a reading whose region is the last of `qualifiers`, the parts after the town's name, or else `region`.
 
     An unknown qualifier is refused. An unknown `region` is ignored, because that column may hold sales regions.
     """
     if not qualifiers:
-        return Reading(name, country, _areas(country, region) if region else None)
+        return Interpretation(name, country, _areas(country, region) if region else None)
     if (areas := _areas(country, qualifiers[-1])) is None:
         problem = f"{quoted(qualifiers[-1])} is not known as a state or province of {_country_name(country)}."
         raise NotFound("place", f"{problem} Write the town's name alone, or {_INSTEAD}.")
-    return Reading(name, country, areas)
+    return Interpretation(name, country, areas)
 
 
 def _country(written: str) -> str:
@@ -105,17 +105,25 @@ def _country_name(code: str) -> str:
 
 def _areas(country: str, region: str) -> set[str] | None:
     """Returns the GeoNames areas that a region's name or code stands for, or None if the region is unknown."""
-    codes = names.regions(country).get(key(region), ())
+    codes = names.regions(country).get(normalised_name(region), ())
     return {area for code in codes if (area := gazetteer.areas(country).get(code))} or None
 
 
-def _find_port(reading: Reading) -> Found:
+def _find_port(reading: Interpretation) -> Found:
     """Looks up a name that matches no town as the name of a port or terminal. Raises NotFound if that fails too."""
     name, country, areas = reading
-    if outside := towns.namesakes(name, country):
+    if outside := towns.towns_named(name, country):
         raise NotFound("place", f"{quoted(name)} is not in that region. There is {choices(outside)}.")
-    codes = {each.code for each in gazetteer.locations(country).values() if key(name) in map(key, each.names)}
-    codes = codes or {p["port"] for p in sea.ports() if p["port"][:2] == country and key(p["name"]) == key(name)}
+    codes = {
+        each.code
+        for each in gazetteer.locations(country).values()
+        if normalised_name(name) in map(normalised_name, each.names)
+    }
+    codes = codes or {
+        p["port"]
+        for p in sea.ports()
+        if p["port"][:2] == country and normalised_name(p["name"]) == normalised_name(name)
+    }
     if len(codes) > 1:
         raise NotFound(
             "place", f"{quoted(name)} is ambiguous. It could be {' or '.join(sorted(codes))}. Give its locode."
@@ -127,7 +135,7 @@ def _find_port(reading: Reading) -> Found:
             raise NotFound("place", error.message) from None
         if (
             areas is None
-            or towns.km_to(found.place, [t for t in towns.all_of(country) if t.area in areas]) <= AROUND_KM
+            or towns.km_to(found.place, [t for t in towns.towns_of_country(country) if t.area in areas]) <= AROUND_KM
         ):
             return found
     raise NotFound("place", f"no town {quoted(name)} is known in {_country_name(country)}. {_advice(name, country)}")
@@ -135,7 +143,7 @@ def _find_port(reading: Reading) -> Found:
 
 def _advice(name: str, country: str) -> str:
     known = gazetteer.towns(country)
-    if alike := nearest(key(name), (each for each in known if each[0] == key(name)[:1]), 0.8):
+    if alike := nearest(normalised_name(name), (each for each in known if each[0] == normalised_name(name)[:1]), 0.8):
         largest = max((town for town, _ in known[alike]), key=lambda town: town.people)
         return f"Did you mean {quoted(largest.name)}? If not, name a town nearby, or {_INSTEAD}."
     return f"Name a town nearby, or {_INSTEAD}."

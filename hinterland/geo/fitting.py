@@ -20,7 +20,7 @@ _CLOSE_ENOUGH = 1e-4
 
 
 @dataclass(frozen=True)
-class Line:
+class DetourLine:
     """Estimates a lane's length as `factor` times the great-circle distance, plus `added_km`."""
 
     factor: float
@@ -39,7 +39,7 @@ class Line:
 class Fit:
     """Holds a fitted line, the number of pairs of sites that it was fitted to, and its cross-validated errors."""
 
-    line: Line
+    line: DetourLine
     pairs: int
     median_error: float
     p90_error: float
@@ -56,7 +56,7 @@ class Fit:
         )
 
 
-def evidence(sites: pl.DataFrame, distances: pl.DataFrame) -> pl.DataFrame:
+def known_distances(sites: pl.DataFrame, distances: pl.DataFrame) -> pl.DataFrame:
     """Returns the data to fit: the great-circle distance (`direct`) and the listed `km` of each pair of sites.
 
     The two directions of a pair are averaged into one row. Otherwise cross-validation would see one direction while it
@@ -82,7 +82,7 @@ def fit(pairs: pl.DataFrame) -> Fit | None:
     return Fit(_line(direct, km), len(km), median, p90)
 
 
-def _line(direct: np.ndarray, km: np.ndarray) -> Line:
+def _line(direct: np.ndarray, km: np.ndarray) -> DetourLine:
     """Returns the line with the least sum of absolute relative errors, found by iteratively reweighted least squares.
 
     With this loss, one mistyped distance moves the line little. Errors are relative to the great-circle distance,
@@ -95,4 +95,4 @@ def _line(direct: np.ndarray, km: np.ndarray) -> Line:
     for _ in range(_ROUNDS):
         found = nnls(terms * weights[:, None], excess * weights)[0]
         weights = np.maximum(np.abs(terms @ found - excess), _CLOSE_ENOUGH) ** -0.5
-    return Line(1 + float(found[0]), float(found[1]), float(direct.min()))
+    return DetourLine(1 + float(found[0]), float(found[1]), float(direct.min()))

@@ -8,7 +8,7 @@ from hinterland.errors import Findings
 
 
 @dataclass
-class Gaps:
+class UnreachedSites:
     """Holds the sites that a mode's routes do not reach, or do not connect with certain other sites.
 
     Reporting waits until all modes are done, because a missing route matters less if another mode serves the site.

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from hinterland.geo import GEONAMES, folder_of
-from hinterland.geo.names import key
+from hinterland.geo.names import normalised_name
 
 
 @dataclass(frozen=True)
@@ -64,8 +64,8 @@ def towns(country: str) -> dict[str, list[tuple[Place, bool]]]:
         town = Place(
             row["name"], country, row["latitude"], row["longitude"], GEONAMES, row["population"], row["admin1code"]
         )
-        usual = set(map(key, spellings(town.name)))
-        for name in (usual | set(map(key, row["alternatenames"]))) - {""}:
+        usual = set(map(normalised_name, spellings(town.name)))
+        for name in (usual | set(map(normalised_name, row["alternatenames"]))) - {""}:
             found[name].append((town, name in usual))
     return dict(found)
 
@@ -126,7 +126,7 @@ def areas(country: str) -> dict[str, str]:
     """
     votes: dict[str, Counter[str]] = defaultdict(Counter)
     for location in locations(country).values():
-        namesakes = towns(country).get(key(location.name), ())
+        namesakes = towns(country).get(normalised_name(location.name), ())
         if location.region and len(namesakes) == 1:
             votes[location.region][namesakes[0][0].area] += 1
     return {region: tally.most_common(1)[0][0] for region, tally in votes.items()}

@@ -9,24 +9,24 @@ import polars as pl
 
 from hinterland import geo
 from hinterland.errors import Fault, Findings, did_you_mean, quoted
-from hinterland.geo.placing import placed
-from hinterland.inputs.geodata import Extract, Survey
+from hinterland.geo.placing import look_up_sites
+from hinterland.inputs.geodata import Extract, Geodata
 from hinterland.inputs.settings import Settings
 from hinterland.inputs.settings.inputs import EXTRACTS, SEA, Mode
 from hinterland.inputs.settings.loading import Key, setting_fault, variant_settings
 from hinterland.inputs.study import Study, table_roles
 
 
-def surveyed(study: Study, findings: Findings) -> Study:
+def with_geodata(study: Study, findings: Findings) -> Study:
     """Returns the study with coordinates filled in for the sites that give only a town or a UN/LOCODE.
 
     The study's `survey` records what each site was resolved to, which look-ups failed, and the extracts that its modes
     route on. Errors and warnings go to `findings`.
     """
     roles = table_roles(study.settings)
-    found = {name: placed(rows, findings) for name, rows in study.tables.items() if roles[name] == "sites"}
+    found = {name: look_up_sites(rows, findings) for name, rows in study.tables.items() if roles[name] == "sites"}
     places = [each.places.with_columns(table_name=pl.lit(name)) for name, each in found.items() if each.places.height]
-    survey = Survey(
+    survey = Geodata(
         pl.concat(places) if places else None,
         {name: each.unplaced for name, each in found.items()},
         *_routes(study.settings, findings),

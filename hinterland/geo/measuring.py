@@ -7,8 +7,8 @@ import numpy as np
 import polars as pl
 
 from hinterland.errors import Fault, Findings, StudyError, listed, quoted
-from hinterland.geo.fitting import FEWEST_PAIRS, SHORTEST_KM, Line
-from hinterland.geo.gaps import Gaps
+from hinterland.geo.fitting import FEWEST_PAIRS, SHORTEST_KM, DetourLine
+from hinterland.geo.gaps import UnreachedSites
 from hinterland.geo.great_circle import DIRECT_KM, with_ends
 from hinterland.geo.modes import MeasuredMode
 from hinterland.geo.placing import report
@@ -40,7 +40,7 @@ class Measurer:
     """Only lanes up to this length are wanted. It is set for street turns, in which an empty box goes straight from one
     customer to another. Those are optional, so a pair that has no route is then not reported.
     """
-    gaps: Gaps
+    gaps: UnreachedSites
     findings: Findings
 
     @property
@@ -122,11 +122,11 @@ class Measurer:
     def _estimated(self, pairs: pl.DataFrame) -> pl.DataFrame:
         if pairs.is_empty():
             return pl.DataFrame(schema=_LANES)
-        line = self._fitted() if self.mode.detour == FITTED else Line(float(self.mode.detour or 1))
+        line = self._fitted() if self.mode.detour == FITTED else DetourLine(float(self.mode.detour or 1))
         km = line.km(pairs.select(DIRECT_KM).to_series().to_numpy())
         return pairs.select(*_PAIR, km=pl.Series(km), source=pl.lit("estimated"))
 
-    def _fitted(self) -> Line:
+    def _fitted(self) -> DetourLine:
         """Returns the fitted line and tells the planner its accuracy, or reports an error if there are too few
         distances.
         """
@@ -141,7 +141,7 @@ class Measurer:
             f"{SHORTEST_KM:g} km apart do not count. List more in distances, or give a number, such as detour = 1.25."
         )
         self.findings.add(replace(ground.detour_setting, message=message))
-        return Line(1)
+        return DetourLine(1)
 
     def _routed(self, pairs: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
         """Returns the pairs that have a route, and the sites of all the pairs.

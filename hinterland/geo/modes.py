@@ -28,7 +28,7 @@ _SOURCES = {
 
 
 @dataclass(frozen=True)
-class Ground:
+class MeasuringContext:
     """Holds what is needed to measure a mode's lanes, apart from the mode's own settings."""
 
     detour_setting: Fault
@@ -60,21 +60,21 @@ class MeasuredMode(Mode):
     that was solved with another extract is never reused.
     """
 
-    _ground: Ground = PrivateAttr()
+    _ground: MeasuringContext = PrivateAttr()
 
     @property
-    def ground(self) -> Ground:
+    def ground(self) -> MeasuringContext:
         """Returns the data needed to measure this mode's lanes."""
         return self._ground
 
-    def on(self, ground: Ground) -> "MeasuredMode":
+    def on(self, ground: MeasuringContext) -> "MeasuredMode":
         """Returns a copy of this mode with `ground` attached."""
         mode = self.model_copy(update={"extract_digest": ground.extract and ground.extract.digest})
         mode._ground = ground
         return mode
 
 
-def measured(name: str, mode: Mode, sites: pl.DataFrame, distances: pl.DataFrame) -> MeasuredMode:
+def as_measured_mode(name: str, mode: Mode, sites: pl.DataFrame, distances: pl.DataFrame) -> MeasuredMode:
     """Returns the mode as a `MeasuredMode`, with its detour fitted to `distances` if its settings ask for that.
 
     A mode that is already a `MeasuredMode` is returned unchanged, because it may hold more than these two tables can
@@ -82,9 +82,9 @@ def measured(name: str, mode: Mode, sites: pl.DataFrame, distances: pl.DataFrame
     """
     if isinstance(mode, MeasuredMode):
         return mode
-    ground = Ground(Fault("", FILE, column=f"modes.{name}.detour"))
+    ground = MeasuringContext(Fault("", FILE, column=f"modes.{name}.detour"))
     if mode.detour == FITTED:
-        pairs = fitting.evidence(sites, distances.filter(mode=name))
+        pairs = fitting.known_distances(sites, distances.filter(mode=name))
         ground = replace(ground, fit=fitting.fit(pairs), listed_pairs=pairs.height)
     return MeasuredMode.model_construct(mode.model_fields_set, **dict(mode)).on(ground)
 
@@ -98,7 +98,7 @@ def with_measured_modes(study: Study, model: str) -> Study:
     looked_up = frozenset(() if survey.places is None else survey.places.filter(table_name=section.sites)["site"])
     for name, mode in modes.items():
         if mode.detour or mode.route:
-            own = measured(name, mode, study.table(section, "sites"), study.table(section, "distances"))
+            own = as_measured_mode(name, mode, study.table(section, "sites"), study.table(section, "distances"))
             stored = (
                 None if survey.lanes is None else survey.lanes.filter(variant=study.variant, model=model, mode=name)
             )

@@ -28,7 +28,7 @@ _ALSO = {
 }
 
 
-def key(name: str) -> str:
+def normalised_name(name: str) -> str:
     """Returns a name in a normal form for comparison, without case, accents, spaces or punctuation.
 
     For example, "Łódź" and "LODZ" give the same result. Common words are abbreviated, so "St. Nazaire" and
@@ -48,13 +48,15 @@ def countries() -> dict[str, dict]:
 
 def country_named(name: str) -> str | None:
     """Returns the two-letter code of the country with this name or code, or None if there is no such country."""
-    return _english_names().get(key(name)) or _other_names().get(key(name))
+    return _english_names().get(normalised_name(name)) or _other_names().get(normalised_name(name))
 
 
 @cache
 def _english_names() -> dict[str, str]:
-    names = {key(about[field]): code for code, about in countries().items() for field in ("name", "iso3", "iso")}
-    return names | {key(name): code for code, others in _ALSO.items() for name in others.split(", ")}
+    names = {
+        normalised_name(about[field]): code for code, about in countries().items() for field in ("name", "iso3", "iso")
+    }
+    return names | {normalised_name(name): code for code, others in _ALSO.items() for name in others.split(", ")}
 
 
 @cache
@@ -71,7 +73,7 @@ def _other_names() -> dict[str, str]:
         spoken = countries().get(country.alpha_2, {}).get("languages", "").replace("-", "_").split(",")[:4]
         for name in filter(None, (getattr(country, f"{kind}name", None) for kind in ("", "common_", "official_"))):
             for language in ("en", *_LANGUAGES, *filter(None, spoken), *["nb_NO"] * ("nb" in spoken)):
-                owners.setdefault(key(translation(language).gettext(name)), set()).add(country.alpha_2)
+                owners.setdefault(normalised_name(translation(language).gettext(name)), set()).add(country.alpha_2)
     return {name: min(codes) for name, codes in owners.items() if len(codes) == 1}
 
 
@@ -91,8 +93,8 @@ def regions(country: str) -> dict[str, set[str]]:
         codes = {each.code[3:] for each in own if region.code in (each.code, each.parent_code)}
         spellings = re.split(r"[\[\]/]", f"{region.name}/{english.gettext(region.name)}")
         turned = [" ".join(reversed(name.split(", "))) for name in spellings]  # ISO has "Valenciana, Comunidad".
-        for name in filter(key, (region.code, region.code[3:], *spellings, *turned)):
-            found.setdefault(key(name), set()).update(codes)
+        for name in filter(normalised_name, (region.code, region.code[3:], *spellings, *turned)):
+            found.setdefault(normalised_name(name), set()).update(codes)
     return found
 
 
@@ -105,7 +107,11 @@ def region_of(country: str, codes: set[str]) -> str | None:
 
     own = pycountry.subdivisions.get(country_code=country) or ()
     codes = codes & {region.code[3:] for region in own}
-    holders = [region for region in own if codes and codes <= regions(country)[key(region.code)]]
-    if not (region := min(holders, key=lambda each: (len(regions(country)[key(each.code)]), each.code), default=None)):
+    holders = [region for region in own if codes and codes <= regions(country)[normalised_name(region.code)]]
+    if not (
+        region := min(
+            holders, key=lambda each: (len(regions(country)[normalised_name(each.code)]), each.code), default=None
+        )
+    ):
         return None
     return region.code[3:] if country == "US" else " ".join(reversed(re.split(r" ?[\[/]", region.name)[0].split(", ")))

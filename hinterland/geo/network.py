@@ -95,7 +95,7 @@ def _feet(network: Network, segments: np.ndarray, sites: np.ndarray) -> np.ndarr
     return feet / np.linalg.norm(feet, axis=1, keepdims=True)
 
 
-def joined(network: Network, sites: np.ndarray, segments: np.ndarray) -> tuple[Network, np.ndarray]:
+def connect_sites(network: Network, sites: np.ndarray, segments: np.ndarray) -> tuple[Network, np.ndarray]:
     """Connects each site to its segment in `segments`, and returns the new network and each site's node.
 
     The segment is split at the point nearest to the site, unless that point is within `AT_A_NODE_KM` of an end.

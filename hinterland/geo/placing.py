@@ -22,7 +22,7 @@ it is Namibia's code.
 
 
 @dataclass
-class Placed:
+class LocatedSites:
     """Holds the result of looking up the sites of one table."""
 
     sites: pl.DataFrame
@@ -33,7 +33,7 @@ class Placed:
     """For the id of each site whose look-up failed, this says why."""
 
 
-def placed(sites: pl.DataFrame, findings: Findings) -> Placed:
+def look_up_sites(sites: pl.DataFrame, findings: Findings) -> LocatedSites:
     """Looks up the coordinates of each site that has none, from its `locode` or else its `place`.
 
     A failed look-up is only a warning here, because a study may list all its distances and use the column `place` for
@@ -44,14 +44,14 @@ def placed(sites: pl.DataFrame, findings: Findings) -> Placed:
         for row in sites.filter(pl.col("lat").is_null(), pl.coalesce("locode", "place").is_not_null()).to_dicts()
     ]
     if not (rows := [row for row in rows if row["locode"] or row["place"]]):
-        return Placed(sites)
+        return LocatedSites(sites)
     # A code that only repeats the site's id may not be meant for a look-up, so its failure gets no warning.
     asking = [row for row in rows if row["place"] or row["locode"] != row["id"]]
     if not geo.available():
         message = f"to look up places and codes, Hinterland needs its extra geo. {geo.INSTALL}"
         fault = fault_at(rows[0], "locode" if rows[0]["locode"] else "place", message)
         report([fault] if asking else [], findings, warning=True)
-        return Placed(sites, unplaced={row["id"]: fault for row in rows})
+        return LocatedSites(sites, unplaced={row["id"]: fault for row in rows})
     found, unplaced = [], {}
     doubts: list[Fault] = []
     for row in rows:
@@ -62,7 +62,7 @@ def placed(sites: pl.DataFrame, findings: Findings) -> Placed:
     for faults in ([unplaced[row["id"]] for row in asking if row["id"] in unplaced], doubts):
         report(faults, findings, warning=True)
     places = pl.DataFrame(found, PLACES, orient="row")
-    return Placed(sites.update(places.select("lat", "lon", id="site"), on="id"), places, unplaced)
+    return LocatedSites(sites.update(places.select("lat", "lon", id="site"), on="id"), places, unplaced)
 
 
 def report(faults: list[Fault], findings: Findings, *, warning: bool = False) -> None:

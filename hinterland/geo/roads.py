@@ -6,8 +6,8 @@ from scipy.sparse.csgraph import connected_components
 from hinterland.geo.extracts import read_roads
 from hinterland.geo.great_circle import on_globe
 from hinterland.geo.lorries import FOR_ACCESS
-from hinterland.geo.network import AT_A_NODE_KM, Network, joined, km_between, nearest
-from hinterland.geo.route_cache import Arrays, kept
+from hinterland.geo.network import AT_A_NODE_KM, Network, connect_sites, km_between, nearest
+from hinterland.geo.route_cache import Arrays, cached_arrays
 from hinterland.geo.searching import Routes, door_to_door, graph_of, without_bends
 from hinterland.inputs.geodata import Extract
 
@@ -34,12 +34,12 @@ def routes(extract: Extract, sites: np.ndarray, pairs: np.ndarray, within_km: fl
         return roads | {"is_scrap": _is_scrap(roads)}
 
     def search() -> Arrays:
-        return vars(over(kept(read, extract.digest), sites, pairs, within_km))
+        return vars(routes_over(cached_arrays(read, extract.digest), sites, pairs, within_km))
 
-    return Routes(**kept(search, extract.digest, sites, pairs, within_km))
+    return Routes(**cached_arrays(search, extract.digest, sites, pairs, within_km))
 
 
-def over(roads: Arrays, sites: np.ndarray, pairs: np.ndarray, within_km: float | None = None) -> Routes:
+def routes_over(roads: Arrays, sites: np.ndarray, pairs: np.ndarray, within_km: float | None = None) -> Routes:
     """Returns the road distances between pairs of sites, as `routes` does, on roads that have already been read.
 
     `roads` has the arrays from `read_roads`, and `is_scrap`, which marks the segments of disconnected fragments.
@@ -48,7 +48,9 @@ def over(roads: Arrays, sites: np.ndarray, pairs: np.ndarray, within_km: float |
         Network(on_globe(roads["degrees"]), roads["tails"], roads["heads"], roads["weights"]),
         on_globe(sites),
     )
-    network, nodes = joined(network, points, _entrances(network, points, roads["is_motorway"], roads["is_scrap"]))
+    network, nodes = connect_sites(
+        network, points, _entrances(network, points, roads["is_motorway"], roads["is_scrap"])
+    )
     away_km = km_between(points, network.points[nodes])
     graph, nodes = without_bends(network, nodes)
     del network  # This frees memory for the searches.

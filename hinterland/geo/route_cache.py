@@ -29,7 +29,7 @@ def folder() -> Path:
     return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "hinterland" / "routes"
 
 
-def kept(make: Callable[[], Arrays], *inputs: Any) -> Arrays:
+def cached_arrays(make: Callable[[], Arrays], *inputs: Any) -> Arrays:
     """Returns the arrays that `make` computes, from the cache if they are there.
 
     The cache key is a hash of `inputs` and of this package's source code, so the result must depend on nothing else.

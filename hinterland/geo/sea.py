@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 from hinterland.geo import folder_of
 from hinterland.geo.great_circle import in_degrees, on_globe
-from hinterland.geo.network import Network, joined, km_between, nearest
+from hinterland.geo.network import Network, connect_sites, km_between, nearest
 from hinterland.geo.searching import Routes, door_to_door, graph_of, grouped, without_bends
 from hinterland.inputs.settings.passages import ARCTIC, PASSAGES, passage
 
@@ -81,7 +81,7 @@ def _with_sites(sites: np.ndarray, avoid: Collection[str]) -> tuple[Network, np.
     """
     network, points = _open_lanes(frozenset(map(passage, avoid))), on_globe(sites)
     segments, _ = nearest(network, points, np.arange(len(network.tails)), _SPACING_KM)
-    network, nodes = joined(network, points, segments)
+    network, nodes = connect_sites(network, points, segments)
     away_km = km_between(points, network.points[nodes])
     known = on_globe(np.array([(port["lon"], port["lat"]) for port in ports()]))
     is_by_a_port = km_between(points, known[KDTree(known).query(points)[1]]) <= NEAR_A_PORT_KM

@@ -10,7 +10,7 @@ import numpy as np
 from hinterland.geo import gazetteer, names
 from hinterland.geo.gazetteer import Place
 from hinterland.geo.great_circle import on_globe
-from hinterland.geo.names import key
+from hinterland.geo.names import normalised_name
 from hinterland.geo.network import km_between
 
 SAME_TOWN_KM = 10
@@ -42,14 +42,14 @@ class Found:
     """If the match is uncertain, this warning says what the planner should confirm."""
 
 
-def namesakes(name: str, country: str, areas: set[str] | None = None) -> list[Place]:
+def towns_named(name: str, country: str, areas: set[str] | None = None) -> list[Place]:
     """Returns the towns of a country that have this name, largest first. `areas` limits them to those GeoNames areas.
 
     GeoNames' alternative names for a town include old names, foreign names and the name of the city that it belongs to.
     A town that matches only by an alternative name is therefore left out if it lies near a town whose usual name
     matches, or has less than a tenth of the population of the largest such town.
     """
-    spelt = (key(name), re.sub("([aou])e", r"\1", key(name)))  # "Luenen" is "Lünen".
+    spelt = (normalised_name(name), re.sub("([aou])e", r"\1", normalised_name(name)))  # "Luenen" is "Lünen".
     found = next((gazetteer.towns(country)[each] for each in spelt if each in gazetteer.towns(country)), [])
     found = [(town, is_usual) for town, is_usual in found if areas is None or town.area in areas]
     usual = [town for town, is_usual in found if is_usual]
@@ -69,7 +69,7 @@ def distinct(places: Iterable[Place]) -> list[Place]:
     return kept
 
 
-def stands_out(towns: Sequence[Place]) -> bool:
+def is_much_the_largest(towns: Sequence[Place]) -> bool:
     """Returns whether the first town has at least `DWARFS` times the population of each of the others.
 
     GeoNames gives 0 for an unknown population, so each of the others is assumed to have at least 500 people.
@@ -84,7 +84,7 @@ def km_to(place: Place, others: Sequence[Place]) -> float:
 
 
 @cache
-def all_of(country: str) -> list[Place]:
+def towns_of_country(country: str) -> list[Place]:
     """Returns every known town of a country."""
     return list({town for named in gazetteer.towns(country).values() for town, _ in named})
 

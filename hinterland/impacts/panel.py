@@ -14,7 +14,7 @@ ACCEPTABLE_RATIO = 0.1
 
 
 @dataclass(frozen=True)
-class Verdict:
+class PanelWeights:
     """Holds a panel's criteria weights, and its rows for the tables `expert_weights`, `experts` and `panels`."""
 
     weights: np.ndarray
@@ -25,7 +25,7 @@ class Verdict:
 
 def weigh(
     impact: str, criteria: list[str], judgments: pl.DataFrame, settings: Impacts, findings: Findings
-) -> Verdict | None:
+) -> PanelWeights | None:
     """Returns the panel's weights for one impact's criteria, and reports inconsistency or a lack of consensus.
 
     It returns None if an expert has left out a pair of criteria, or has judged a pair in two ways that contradict.
@@ -50,7 +50,7 @@ def weigh(
     if not consensus:
         shares = f"{agree:.0%} agree strongly with the panel (75% are needed) and {disagree:.0%} disagree strongly"
         findings.warn(f"the experts have no consensus on {impact}: {shares} (20% at most).", file)
-    return Verdict(
+    return PanelWeights(
         weights,
         [
             {"expert": expert, "criterion": name, "weight": weight}

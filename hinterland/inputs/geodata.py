@@ -22,7 +22,7 @@ class Extract:
 
 
 @dataclass(frozen=True)
-class Survey:
+class Geodata:
     """Holds the results of looking up a study's coordinates and road maps, including the look-ups that failed."""
 
     places: pl.DataFrame | None = None

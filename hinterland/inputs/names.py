@@ -29,7 +29,7 @@ For example, `product` and `component` both name items. The first spelling that 
 _INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 
 
-def likeness(name: str) -> str:
+def spelling_key(name: str) -> str:
     """Returns a key that is equal for two spellings of the same name.
 
     "Valencia" and "VALENCIA " have the same key. "007" and "7" have different keys, and so do "Leon" and "León".
@@ -44,8 +44,8 @@ def spelt_as(known: Iterable[str], names: Iterable[str]) -> list[str]:
     """
     alike = defaultdict(set)
     for name in known:
-        alike[likeness(name)].add(name)
-    matches = ((unicodedata.normalize("NFC", name), alike[likeness(name)]) for name in names)
+        alike[spelling_key(name)].add(name)
+    matches = ((unicodedata.normalize("NFC", name), alike[spelling_key(name)]) for name in names)
     return [next(iter(like)) if len(like) == 1 else name for name, like in matches]
 
 
@@ -81,15 +81,15 @@ class Spellings:
 
     def keep_apart(self, products: Iterable[str], components: Iterable[str]) -> None:
         """Keeps a product "A" and a component "a" as two separate items, because no item can be both."""
-        firsts = ({likeness(name): name for name in reversed(list(names))} for names in (products, components))
+        firsts = ({spelling_key(name): name for name in reversed(list(names))} for names in (products, components))
         of_products, of_components = firsts
         for key in sorted(of_products.keys() & of_components.keys()):
             self.used["item"] += [of_products[key], of_components[key]]
 
     def _learn(self, family: str, names: Iterable[str]) -> None:
-        seen = {likeness(name) for name in self.used[family]}
+        seen = {spelling_key(name) for name in self.used[family]}
         for name in names:
-            if (key := likeness(name)) not in seen:
+            if (key := spelling_key(name)) not in seen:
                 seen.add(key)
                 self.used[family].append(name)
 
@@ -115,7 +115,7 @@ def _report_respellings(
 
 def _warn_of_lookalike_sites(sites: pl.DataFrame, findings: Findings) -> None:
     sites = sites.drop_nulls("id")
-    keyed = sites.with_columns(_like=pl.Series([likeness(site) for site in sites["id"]], dtype=pl.String))
+    keyed = sites.with_columns(_like=pl.Series([spelling_key(site) for site in sites["id"]], dtype=pl.String))
     twins = keyed.with_columns(_first=pl.col("id").first().over("_like")).filter(pl.col("id") != pl.col("_first"))
     findings.flag(
         twins,

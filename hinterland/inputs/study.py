@@ -10,16 +10,16 @@ from hinterland.inputs import limits
 from hinterland.inputs.cells.captions import as_captioned, with_measures_joined
 from hinterland.inputs.cells.dates import TIMING
 from hinterland.inputs.cells.header_checks import check_currencies
-from hinterland.inputs.cells.sheet import Sheet, plain
+from hinterland.inputs.cells.sheet import Sheet, without_exact_prefix
 from hinterland.inputs.cells.typed import check_options, empty, parse_sheet
 from hinterland.inputs.cells.year_weeks import check_numbering, guess_weeks
 from hinterland.inputs.checks import expert_answers, references
 from hinterland.inputs.checks.pandera_schemas import Schemas, check_values
 from hinterland.inputs.checks.row_rules import check_rows, with_defaults
-from hinterland.inputs.checks.zero_cost_lanes import warn_of_free_lanes
+from hinterland.inputs.checks.zero_cost_lanes import warn_of_zero_cost_lanes
 from hinterland.inputs.columns import PLACE
-from hinterland.inputs.geodata import Survey
-from hinterland.inputs.names import Spellings, likeness, spelt_as
+from hinterland.inputs.geodata import Geodata
+from hinterland.inputs.names import Spellings, spelling_key, spelt_as
 from hinterland.inputs.settings import Settings
 from hinterland.inputs.settings.base import Section
 from hinterland.inputs.settings.forecast import FORECAST
@@ -53,7 +53,7 @@ class Study:
     """When dry ports plan on a forecast, this holds one table of demand for each block of past forecast errors."""
     past_errors: pl.DataFrame | None = None
     """When repositioning plans on a forecast with a `service_target`, this says by how much past forecasts missed."""
-    survey: Survey = field(default_factory=Survey)
+    survey: Geodata = field(default_factory=Geodata)
     """This holds the places that were looked up, and the OpenStreetMap extracts that modes are routed over."""
 
     def __repr__(self) -> str:
@@ -96,7 +96,7 @@ class Study:
         return rows.join(timing, on=_DATED_ROW, how="left", nulls_equal=True, maintain_order="left")
 
 
-def readers(settings: Settings) -> list[tuple[str, Section]]:
+def sections_with_tables(settings: Settings) -> list[tuple[str, Section]]:
     """Returns each section that reads tables, with its name, from the study and from all its variants."""
     everyone = [settings, *(variant_settings(settings, name) for name in settings.variants)]
     return [reader for each in everyone for reader in each.readers.items()]
@@ -108,10 +108,12 @@ def table_roles(settings: Settings) -> dict[str, str]:
     Some tables, such as `sizes`, are newer than the first studies. If a study gives such a name to a table in another
     role, the study's use comes first.
     """
-    uses = [(reader, *use) for reader, section in readers(settings) for use in section.table_names().items()]
+    uses = [
+        (reader, *use) for reader, section in sections_with_tables(settings) for use in section.table_names().items()
+    ]
     roles: dict[str, str] = {}
     for reader, role, name in uses:
-        is_taken = any(other != role and likeness(called) == name for _, other, called in uses)
+        is_taken = any(other != role and spelling_key(called) == name for _, other, called in uses)
         if TABLES[role].is_addition and name == role and is_taken:
             continue
         if roles.setdefault(name, role) != role:
@@ -135,7 +137,9 @@ def validate(
         for name, role in roles.items()
         for sheet in sheets.get(name, ())
         if role == "sites" and "id" in sheet.names
-        for site in sheet.cells.drop_nulls({"id", "kind"} & {*sheet.names}).select(plain(pl.col("id"))).to_series()
+        for site in sheet.cells.drop_nulls({"id", "kind"} & {*sheet.names})
+        .select(without_exact_prefix(pl.col("id")))
+        .to_series()
     }
     sheets = {name: as_captioned(own, settings.modes, settings.options(name), findings) for name, own in sheets.items()}
     check_currencies(settings.currency, sheets, {name: settings.options(name) for name in roles}, findings)
@@ -150,7 +154,7 @@ def validate(
             options = options.model_copy(update={"weeks": weeks})
         own = sheets.get(name, ())
         if role == "judgments":
-            own, times = expert_answers.apart_from_times(own, findings)
+            own, times = expert_answers.split_off_save_times(own, findings)
         parts = [parse_sheet(sheet, TABLES[role], options, site_ids, findings) for sheet in own]
         if parts and all(part is not None for part in parts):
             rows = pl.concat(part for part in parts if part is not None)
@@ -162,7 +166,7 @@ def validate(
             if role == "judgments":
                 criteria = tables.get(settings.impacts.criteria, empty(TABLES["criteria"]))
                 rows = references.infer_impacts(rows, criteria, findings)
-                rows = expert_answers.latest(rows, times, _criteria_for(settings, name, tables), findings)
+                rows = expert_answers.latest_judgments(rows, times, _criteria_for(settings, name, tables), findings)
             rows = with_defaults(rows, TABLES[role], findings, settings.usual_mode)
             if role == "distances":
                 rows = with_measures_joined(rows, findings)
@@ -203,7 +207,7 @@ def _spellings(settings: Settings, sheets: Mapping[str, Sequence[Sheet]], roles:
 
 
 def _readers_of(settings: Settings, table: str) -> list[Section]:
-    return [section for _, section in readers(settings) if table in section.table_names().values()]
+    return [section for _, section in sections_with_tables(settings) if table in section.table_names().values()]
 
 
 def _criteria_for(settings: Settings, judgments: str, tables: Mapping[str, pl.DataFrame]) -> list[pl.DataFrame]:
@@ -241,7 +245,7 @@ def _check_presence(
                 forms += " Or add the section [forecast]." * (name == FORECAST and not forecasts)
                 findings.error(f"[{reader}] needs the table {quoted(name)}. {forms}", FILE)
     for name in settings.tables:
-        if likeness(name) not in map(likeness, roles):
+        if spelling_key(name) not in map(spelling_key, roles):
             own = [f"[tables.{called}]" for called, role in roles.items() if role == name.lower()]
             hint = f" This study's {name} are in {listed(own)}; write that." if own else did_you_mean(name, roles)
             findings.error(f"no model reads such a table.{hint}", FILE, column=f"tables.{name}")
@@ -255,7 +259,7 @@ def _check_references(settings: Settings, tables: dict[str, pl.DataFrame], findi
             own = {role: tables[name] for role, name in names.items() if name in tables and roles[name] == role}
             if "sites" in own:
                 references.check_sites(own, findings, demand_at_any_site=section.demand_at_any_site)
-                warn_of_free_lanes(own, findings)
+                warn_of_zero_cost_lanes(own, findings)
             references.check_modes(own, each.modes, findings)
             if reader == "impacts" and "criteria" in own:
                 tables |= {names[role]: rows for role, rows in references.link_criteria(own, findings).items()}
@@ -264,7 +268,7 @@ def _check_references(settings: Settings, tables: dict[str, pl.DataFrame], findi
 def _warn_of_unused_columns(
     settings: Settings, tables: Mapping[str, pl.DataFrame], roles: Mapping[str, str], findings: Findings
 ) -> None:
-    sections = readers(settings)
+    sections = sections_with_tables(settings)
     for name, rows in tables.items():
         users = {reader.partition(".")[0] for reader, section in sections if name in section.table_names().values()}
         for column in TABLES[roles[name]].columns:

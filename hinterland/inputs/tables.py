@@ -15,7 +15,7 @@ whole = partial(Column, kind=Kind.WHOLE)
 money = partial(number, unit=Unit.MONEY)
 boxes = partial(number, unit=Unit.BOXES)
 site = partial(text, site_kinds=())
-whereabouts = partial(text, is_addition=True)
+location_columns = partial(text, is_addition=True)
 period = partial(Column, "period", Kind.PERIOD, least=1)
 judgment = partial(Column, kind=Kind.RATIO, least=1 / 9, most=9)
 
@@ -73,10 +73,10 @@ SITES = Table(
         money("opening_cost", meaning="A year's share of the cost of opening, unless it is `existing`", models=YARDS),
         money("closing_cost", meaning="A year's share of the cost of closing, if it is `existing`", models=YARDS),
         number("min_throughput", meaning="Least that a depot handles if it opens", unit=Unit.MOVES, models=DEPOTS),
-        whereabouts("locode", meaning="Its UN/LOCODE, such as ESVLC, in place of coordinates"),
-        whereabouts("place", meaning="Its town, in place of coordinates"),
-        whereabouts("region", meaning="The town's state or province, where its name is not enough"),
-        whereabouts("country", meaning="The town's country, as a name or a code"),
+        location_columns("locode", meaning="Its UN/LOCODE, such as ESVLC, in place of coordinates"),
+        location_columns("place", meaning="Its town, in place of coordinates"),
+        location_columns("region", meaning="The town's state or province, where its name is not enough"),
+        location_columns("country", meaning="The town's country, as a name or a code"),
     ),
     key=("id",),
 )

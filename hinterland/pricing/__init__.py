@@ -3,6 +3,6 @@
 from hinterland.core.model import Model
 from hinterland.pricing.audit import PricingAudit
 from hinterland.pricing.cases import cases, solve
-from hinterland.pricing.problem import pose
+from hinterland.pricing.problem import build_problem
 
-MODEL = Model("pricing", pose, cases, solve, PricingAudit)
+MODEL = Model("pricing", build_problem, cases, solve, PricingAudit)

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 from scipy import special
 
-from hinterland.core.audit import Ledger
+from hinterland.core.audit import AuditLog
 from hinterland.inputs.settings.pricing import Pricing
 from hinterland.pricing.problem import PricingProblem
 from hinterland.results import Solution
@@ -72,7 +72,7 @@ class PricingAudit:
         self.slack = {"sales": units, "waste": units, "revenue": units * problem.settings.price}
 
     def __call__(self, solution: Solution) -> list[str]:
-        ledger, settings = Ledger(), self.settings
+        ledger, settings = AuditLog(), self.settings
         own = self._at(solution, solution.parameters["markdown_speed"])
         for name in _AMOUNTS:
             ledger.kpis(solution, {name: own.totals[name]}, slack=self.slack[name])
@@ -91,7 +91,7 @@ class PricingAudit:
             *(solution.parameters[name] for name in ("profile", "elasticity", "age_sensitivity")), speed
         )
 
-    def _check_curves(self, ledger: Ledger, solution: Solution, own: _Markdown) -> None:
+    def _check_curves(self, ledger: AuditLog, solution: Solution, own: _Markdown) -> None:
         curves = solution.tables["pricing_curves"].sort("axis", "bin_start")
         if curves["axis"].to_list() != ["age"] * _BINS + ["time"] * _BINS:
             ledger.require(False, f"the curves do not have {_BINS} bins of age and of time")
@@ -106,7 +106,7 @@ class PricingAudit:
             by_axis = curves[name].to_numpy().reshape(2, _BINS).sum(axis=1)
             ledger.equal(f"{name} by age or time", by_axis, solution.kpis.get(name), slack=1e-9 * self.slack[name])
 
-    def _check_front(self, ledger: Ledger, solution: Solution, own: _Markdown) -> None:
+    def _check_front(self, ledger: AuditLog, solution: Solution, own: _Markdown) -> None:
         """Checks `on_front`, using the fact that waste never rises with the speed.
 
         If two speeds are too close to tell apart, either answer passes.
@@ -126,7 +126,7 @@ class PricingAudit:
         on_front = ledger.stated(solution, "on_front", float(not maybe_beaten), float(not surely_beaten))
         ledger.require(on_front in (0, 1), "on_front is neither 0 nor 1")
 
-    def _check_halving(self, ledger: Ledger, solution: Solution) -> None:
+    def _check_halving(self, ledger: AuditLog, solution: Solution) -> None:
         full_price, fastest = self._at(solution, 0.0).totals, 1 / solution.parameters["elasticity"]
         half, slack = full_price["waste"] / 2, self.slack["waste"]
         if solution.kpis.get("halving_speed") is None:

@@ -22,7 +22,7 @@ class PricingProblem:
     """Each profile has two rows: the ages of its corners, and the density there in units of stock per unit of age."""
 
 
-def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> PricingProblem:
+def build_problem(study: Study, impacts: pl.DataFrame, findings: Findings) -> PricingProblem:
     """Builds the pricing problem, with each profile scaled to the stock, and reports any input that it cannot use."""
     settings = study.settings.pricing
     assert settings is not None

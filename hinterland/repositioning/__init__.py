@@ -3,11 +3,11 @@
 from hinterland.core.model import Model
 from hinterland.repositioning.audit import RepositioningAudit
 from hinterland.repositioning.infeasibility import obstacle
-from hinterland.repositioning.work import cases, pose, program, solve
+from hinterland.repositioning.work import build_problem, cases, program, solve
 
 MODEL = Model(
     "repositioning",
-    pose,
+    build_problem,
     cases,
     solve,
     RepositioningAudit,

@@ -7,16 +7,16 @@ from dataclasses import replace
 from hinterland.repositioning.algorithms.applicability import paths_can_take
 from hinterland.repositioning.algorithms.arc_search import PATIENCE
 from hinterland.repositioning.algorithms.arcs import solve_arcs
-from hinterland.repositioning.algorithms.decisions import Answer, Decisions
+from hinterland.repositioning.algorithms.decisions import Decisions, MethodResult
 from hinterland.repositioning.algorithms.network import Network
 from hinterland.repositioning.algorithms.path_prices import prices_of_paths
-from hinterland.repositioning.algorithms.path_search import Search
+from hinterland.repositioning.algorithms.path_search import PathSearch
 from hinterland.repositioning.formulation import formulate
 from hinterland.repositioning.infeasibility import explain
 from hinterland.repositioning.problem import RepositioningProblem
 from hinterland.repositioning.problem.beliefs import Values, values_for
-from hinterland.repositioning.problem.safety_stock import steered
-from hinterland.repositioning.problem.unreachable import cut_off, first_sailings
+from hinterland.repositioning.problem.safety_stock import with_safety_stock
+from hinterland.repositioning.problem.unreachable import first_sailings, unreachable_shortage_remark
 from hinterland.repositioning.results.plans import describe_decisions
 from hinterland.results import OUT_OF_TIME, UNPROVEN, Case, Solution, Status, grid
 from hinterland.solving.highs import Deadline, OutOfTime, SolverError
@@ -48,7 +48,7 @@ def solve(problem: RepositioningProblem, case: Case, shared: None) -> list[Solut
     """Solves one case and returns its plan with KPIs and tables, or the reason why there is no plan."""
     deadline = Deadline(problem.settings.time_limit)
     values = values_for(problem.beliefs, problem.sites, problem.lanes, case.parameters)
-    answer = decide(steered(problem), values, deadline)
+    answer = decide(with_safety_stock(problem), values, deadline)
     if not answer.status.has_plan:
         reason = OUT_OF_TIME if answer.status is Status.NO_PLAN else explain(problem, values)
         return [Solution.without_plan(case, answer.status, reason, deadline.spent)]
@@ -71,11 +71,11 @@ def solve(problem: RepositioningProblem, case: Case, shared: None) -> list[Solut
         solution = solution.remarking(OUT_OF_PATIENCE if is_patience else UNPROVEN)
     if problem.calls.height or problem.has_demand_at_yards:
         reached = first_sailings(problem.sites, problem.lanes, problem.calls, problem.entering)
-        solution = solution.remarking(cut_off(tables["shortages"], reached))
+        solution = solution.remarking(unreachable_shortage_remark(tables["shortages"], reached))
     return [solution]
 
 
-def decide(problem: RepositioningProblem, values: Values, deadline: Deadline) -> Answer:
+def decide(problem: RepositioningProblem, values: Values, deadline: Deadline) -> MethodResult:
     """Finds the least-cost decisions by the study's method.
 
     `auto` uses the path method wherever that obeys every rule, because it saves building the arc model.
@@ -86,19 +86,19 @@ def decide(problem: RepositioningProblem, values: Values, deadline: Deadline) ->
         with building_within(deadline), collector_paused():
             arcs = compile_model(formulate(problem, values))
     except OutOfTime:
-        return Answer(Status.NO_PLAN)
+        return MethodResult(Status.NO_PLAN)
     return solve_arcs(problem, arcs, deadline)
 
 
-def _by_paths(problem: RepositioningProblem, values: Values, deadline: Deadline) -> Answer:
+def _by_paths(problem: RepositioningProblem, values: Values, deadline: Deadline) -> MethodResult:
     network = Network(problem, values)
     if not network.boxes.size:
-        return Answer(Status.OPTIMAL, decisions=Decisions.by_lanes(problem, Decisions().moves))
-    search = Search(network, problem.settings.gap, deadline).run()
+        return MethodResult(Status.OPTIMAL, decisions=Decisions.by_lanes(problem, Decisions().moves))
+    search = PathSearch(network, problem.settings.gap, deadline).run()
     if (best := search.best) is None:
-        return Answer(search.status)
+        return MethodResult(search.status)
     moves, exports = network.moves(best.edges, best.types, best.boxes), network.exports(best.edges, best.boxes)
-    answer = Answer(search.status, best.cost, search.bound, Decisions.by_lanes(problem, moves, exports))
+    answer = MethodResult(search.status, best.cost, search.bound, Decisions.by_lanes(problem, moves, exports))
     with suppress(OutOfTime, SolverError):
         if problem.wants_prices:
             return replace(answer, prices=prices_of_paths(search.master, deadline))
@@ -108,5 +108,7 @@ def _by_paths(problem: RepositioningProblem, values: Values, deadline: Deadline)
 def program(problem: RepositioningProblem, case: Case, kpis: Mapping[str, float]) -> Program:
     """Returns the compiled arc model of a case, for export to another solver."""
     return compile_model(
-        formulate(steered(problem), values_for(problem.beliefs, problem.sites, problem.lanes, case.parameters))
+        formulate(
+            with_safety_stock(problem), values_for(problem.beliefs, problem.sites, problem.lanes, case.parameters)
+        )
     )

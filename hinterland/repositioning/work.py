@@ -15,10 +15,10 @@ from hinterland.repositioning.cases import cases as planned_cases
 from hinterland.repositioning.cases import program as planned_program
 from hinterland.repositioning.cases import solve as solve_planned
 from hinterland.repositioning.problem import REPLAY, RepositioningProblem
-from hinterland.repositioning.problem import pose as pose_plan
+from hinterland.repositioning.problem import build_problem as pose_plan
 from hinterland.repositioning.problem.safety_stock import safety_stock
-from hinterland.repositioning.replay.policies import replay_cases, replayed
-from hinterland.repositioning.replay.world import pose_replay, trimmed, values_of
+from hinterland.repositioning.replay.policies import replay_cases, replay_policy
+from hinterland.repositioning.replay.world import build_replay, trimmed, values_of
 from hinterland.results import Case, Solution
 from hinterland.solving.program import Program
 
@@ -26,7 +26,7 @@ A_WEEK_IN_HOURS = 168
 """Safety stock assumes that stock is reviewed weekly, unless a replay says how often plans are made."""
 
 
-def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> RepositioningProblem:
+def build_problem(study: Study, impacts: pl.DataFrame, findings: Findings) -> RepositioningProblem:
     """Builds the study's repositioning problem, with its safety stock and its replay if the study asks for them."""
     errors, problem = len(findings.errors), pose_plan(study, impacts, findings)
     settings = problem.settings
@@ -39,7 +39,7 @@ def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> Repositioni
     elif settings.service_target and not settings.replay:
         message = 'safety stock follows from the errors of a forecast. Set demand = "forecast", or list `targets`.'
         findings.add(setting_fault(study.settings, ("repositioning", "service_target"), message))
-    return replace(problem, replay=pose_replay(study, problem.clock, levels, findings))
+    return replace(problem, replay=build_replay(study, problem.clock, levels, findings))
 
 
 def cases(problem: RepositioningProblem) -> list[Case]:
@@ -49,7 +49,7 @@ def cases(problem: RepositioningProblem) -> list[Case]:
 
 def solve(problem: RepositioningProblem, case: Case, shared: None) -> list[Solution]:
     """Solves a planning case, or replays the policy that the case names."""
-    return replayed(case.given, case) if case.label == REPLAY else solve_planned(problem, case, shared)
+    return replay_policy(case.given, case) if case.label == REPLAY else solve_planned(problem, case, shared)
 
 
 def program(problem: RepositioningProblem, case: Case, kpis: Mapping[str, float]) -> Program:

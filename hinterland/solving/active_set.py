@@ -38,7 +38,7 @@ class Rows(NamedTuple):
     """This is the Euclidean length of each row's normal."""
 
 
-class Corner(NamedTuple):
+class Vertex(NamedTuple):
     """Holds a vertex as its active constraints, which play the part of the simplex basis.
 
     Each active constraint has a *place*, which is its position in `active`. With n columns, constraint j is a bound of
@@ -56,14 +56,14 @@ class Corner(NamedTuple):
     """
 
     @classmethod
-    def of_bounds(cls, columns: int) -> "Corner":
+    def of_bounds(cls, columns: int) -> "Vertex":
         """Returns the starting vertex, at which every column is at a bound and no row is active."""
         return cls(np.arange(columns), np.ones(columns), np.arange(columns), np.eye(columns))
 
 
 @kernel
 def solve(
-    rows: Rows, count: int, cost: np.ndarray, lower: np.ndarray, upper: np.ndarray, corner: Corner, point: np.ndarray
+    rows: Rows, count: int, cost: np.ndarray, lower: np.ndarray, upper: np.ndarray, corner: Vertex, point: np.ndarray
 ) -> tuple[int, np.ndarray]:
     """Moves `corner` and `point`, in place, to the optimum under the first `count` rows.
 
@@ -95,7 +95,7 @@ def solve(
 
 
 @kernel_part
-def _in_active_terms(vector: np.ndarray, corner: Corner) -> np.ndarray:
+def _in_active_terms(vector: np.ndarray, corner: Vertex) -> np.ndarray:
     """Returns the weights with which the normals of the active constraints add up to `vector`."""
     weights, inverse = np.zeros(len(vector)), corner.inverse
     for column in range(len(vector)):
@@ -109,7 +109,7 @@ def _in_active_terms(vector: np.ndarray, corner: Corner) -> np.ndarray:
 
 
 @kernel_part
-def _locate(rows: Rows, lower: np.ndarray, upper: np.ndarray, corner: Corner, point: np.ndarray) -> None:
+def _locate(rows: Rows, lower: np.ndarray, upper: np.ndarray, corner: Vertex, point: np.ndarray) -> None:
     """Moves `point` to where all active constraints hold with equality."""
     columns, sides, inverse = len(point), np.empty(len(point)), corner.inverse
     for place in range(columns):
@@ -130,7 +130,7 @@ def _locate(rows: Rows, lower: np.ndarray, upper: np.ndarray, corner: Corner, po
 
 @kernel_part
 def _most_violated(
-    rows: Rows, count: int, lower: np.ndarray, upper: np.ndarray, corner: Corner, point: np.ndarray
+    rows: Rows, count: int, lower: np.ndarray, upper: np.ndarray, corner: Vertex, point: np.ndarray
 ) -> tuple[int, float]:
     """Returns the violated constraint that is furthest from the point, or −1 if there is none, and the sign of its
     dual.
@@ -157,7 +157,7 @@ def _most_violated(
 
 @kernel_part
 def _ratio_test(
-    duals: np.ndarray, shares: np.ndarray, sign: float, lower: np.ndarray, upper: np.ndarray, corner: Corner
+    duals: np.ndarray, shares: np.ndarray, sign: float, lower: np.ndarray, upper: np.ndarray, corner: Vertex
 ) -> int:
     """Returns the place whose dual first reaches 0 as the entering constraint's dual grows, or −1 if no dual falls.
 
@@ -183,7 +183,7 @@ def _ratio_test(
 
 
 @kernel_part
-def _exchange(corner: Corner, duals: np.ndarray, shares: np.ndarray, place: int, entering: int, sign: float) -> None:
+def _exchange(corner: Vertex, duals: np.ndarray, shares: np.ndarray, place: int, entering: int, sign: float) -> None:
     """Pivots the entering constraint into `place`. `shares` expresses its normal in terms of the active normals."""
     columns, inverse, pivot = len(duals), corner.inverse, shares[place]
     for column in range(columns + 1):
@@ -203,7 +203,7 @@ def _exchange(corner: Corner, duals: np.ndarray, shares: np.ndarray, place: int,
 
 
 @kernel
-def multipliers_at(rows: Rows, count: int, cost: np.ndarray, corner: Corner) -> np.ndarray:
+def multipliers_at(rows: Rows, count: int, cost: np.ndarray, corner: Vertex) -> np.ndarray:
     """Returns the rows' duals at this vertex for this cost. A second pass corrects for rounding in the inverse."""
     columns, multipliers, left = len(cost), np.zeros(count), cost.copy()
     for _ in range(2):
@@ -221,7 +221,7 @@ def multipliers_at(rows: Rows, count: int, cost: np.ndarray, corner: Corner) -> 
 
 
 @kernel
-def least(rows: Rows, cost: np.ndarray, lower: np.ndarray, upper: np.ndarray, multipliers: np.ndarray) -> float:
+def lower_bound(rows: Rows, cost: np.ndarray, lower: np.ndarray, upper: np.ndarray, multipliers: np.ndarray) -> float:
     """Returns a lower bound on cost·x that is valid for any multipliers, as `hinterland.solving.safe_bounds` derives
     it.
 

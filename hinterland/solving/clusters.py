@@ -15,10 +15,10 @@ from itertools import count
 import numpy as np
 from scipy import sparse
 
-from hinterland.solving.goals import Scaled, Space
+from hinterland.solving.goals import DesignSpace, ScaledGoal
 from hinterland.solving.highs import Deadline, Solver
 from hinterland.solving.program import Program
-from hinterland.solving.routing import Routing, Structure, fill
+from hinterland.solving.routing import Routing, Structure, continuous_knapsack
 
 FRESH_STARTS = 2
 """The first duals are rough, so in this many rounds the clusters are formed anew instead of being split."""
@@ -36,7 +36,7 @@ class ClusterRouter:
     optimal.
     """
 
-    def __init__(self, space: Space, structure: Structure) -> None:
+    def __init__(self, space: DesignSpace, structure: Structure) -> None:
         assert structure.choices is not None
         program, self.space, self.choices = space.program, space, structure.choices
         self.structure = structure
@@ -48,7 +48,7 @@ class ClusterRouter:
         self.prices = np.zeros(len(self.shared_rows))
         self.prices[np.searchsorted(self.shared_rows, program.rows["measure"].positions[0])] = -1
 
-    def route(self, goal: Scaled, design: np.ndarray, deadline: Deadline) -> Routing:
+    def route(self, goal: ScaledGoal, design: np.ndarray, deadline: Deadline) -> Routing:
         """Returns the best flows for a design, which may be fractional. The first clusters follow from the last call's
         duals.
         """
@@ -103,7 +103,7 @@ class ClusterRouter:
         plan[self.others], plan[columns] = values[: base.width], shares * self.demand[:, None]
         return Routing(solver.objective, multipliers, lambda: plan[:-1])
 
-    def _without_choices(self, goal: Scaled, design: np.ndarray, openness: np.ndarray) -> Program:
+    def _without_choices(self, goal: ScaledGoal, design: np.ndarray, openness: np.ndarray) -> Program:
         """Returns the program for this design and goal, without the customers' rows and columns."""
         program, others = self.space.program.fixing(self.space.switches, design), self.others
         goal_rows = self.space.spread(np.vstack([goal.cost, goal.rows]))[:, others]
@@ -137,7 +137,7 @@ class ClusterRouter:
 def _preferences(entries: sparse.csr_array, most: np.ndarray, prices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Returns what each option costs each customer at these prices, and the shares that the customer would choose."""
     costs = np.where(most > 0, -(entries @ prices).reshape(most.shape), _UNAVAILABLE)
-    return costs, fill(costs, most, 1.0).round(DIGITS)
+    return costs, continuous_knapsack(costs, most, 1.0).round(DIGITS)
 
 
 def _marginal_costs(costs: np.ndarray, wanted: np.ndarray) -> np.ndarray:

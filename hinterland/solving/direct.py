@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from hinterland.results import Status
-from hinterland.solving.fix_and_exclude import proposals
-from hinterland.solving.goals import Goal, Result, Space
+from hinterland.solving.fix_and_exclude import proposed_designs
+from hinterland.solving.goals import DesignSpace, Goal, Result
 from hinterland.solving.highs import Deadline, Outcome
 from hinterland.solving.program import Program
 from hinterland.solving.scaling import solve_scaled
@@ -16,15 +16,15 @@ SEARCH_SHARE = 0.95
 """HiGHS may search for this share of the remaining time. The rest is kept for routing the design that it finds."""
 
 
-class Direct:
+class DirectOptimiser:
     """Optimises goals without decomposition, by solving the whole mixed-integer program to a relative `gap`."""
 
-    def __init__(self, space: Space, gap: float) -> None:
+    def __init__(self, space: DesignSpace, gap: float) -> None:
         self.space, self.gap = space, gap
 
-    def over(self, space: Space) -> "Direct":
+    def over(self, space: DesignSpace) -> "DirectOptimiser":
         """Returns an optimiser with the same gap for another program."""
-        return Direct(space, self.gap)
+        return DirectOptimiser(space, self.gap)
 
     def optimise(
         self, goal: Goal, deadline: Deadline, *, near: Result | None = None, within: Result | None = None
@@ -43,7 +43,7 @@ class Direct:
             )
 
         best, bound, bound_of_routed = Outcome(Status.NO_PLAN), -math.inf, math.inf
-        for found, design in proposals(program, switches, search):
+        for found, design in proposed_designs(program, switches, search):
             bound = max(bound, min(found.bound, bound_of_routed))
             if found.values is None:
                 break

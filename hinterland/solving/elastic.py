@@ -23,7 +23,7 @@ so the smallest set need not be proven.
 
 
 @dataclass(frozen=True)
-class Stretch:
+class Violation:
     """Says how far one row must be relaxed. `family` names the Pyomo constraint, and `key` is the row's index in it."""
 
     family: str
@@ -33,16 +33,16 @@ class Stretch:
 
 
 @dataclass(frozen=True)
-class Relief:
+class AllowedViolation:
     """Says how a family of constraints may be relaxed when there is no plan, and how to put that to the planner."""
 
     reluctance: float
     """This is the penalty for each unit of violation. The constraints with the lowest penalty are blamed first."""
-    remedy: Callable[[Stretch], str]
+    remedy: Callable[[Violation], str]
     """This function returns the words that follow "There would be a plan if you"."""
 
 
-def stretch(program: Program, reluctance: Mapping[str, float]) -> list[Stretch]:
+def cheapest_violations(program: Program, reluctance: Mapping[str, float]) -> list[Violation]:
     """Returns the cheapest set of row violations that makes the program feasible, or an empty list if it finds none.
 
     `reluctance` names the families of rows that may be violated, each with its penalty for a unit.
@@ -64,4 +64,4 @@ def stretch(program: Program, reluctance: Mapping[str, float]) -> list[Stretch]:
     values = Solver(replace(elastic, cost=cost, offset=0.0)).solve_mixed(1e-6, Deadline(PATIENCE)).values
     amounts = np.zeros(len(slacks)) if values is None else values[program.width :]
     pairs = zip(slacks, amounts, strict=True)
-    return [Stretch(name, key, sign * float(amount)) for (name, key, _, sign), amount in pairs if amount > 1e-6]
+    return [Violation(name, key, sign * float(amount)) for (name, key, _, sign), amount in pairs if amount > 1e-6]

@@ -18,7 +18,7 @@ from hinterland.solving.highs import Outcome
 from hinterland.solving.program import Program
 
 
-def proposals(
+def proposed_designs(
     program: Program, switches: np.ndarray, solve: Callable[[Program], Outcome]
 ) -> Iterator[tuple[Outcome, np.ndarray | None]]:
     """Yields the outcome of each solve with its rounded design, or with None. Asking for the next one excludes that

@@ -66,11 +66,11 @@ class Goal:
         maximisation.
         """
         if dict(self.minimise) in ({name: 1.0} for name in self.minimise):
-            progress.post(best, bound, next(iter(self.minimise)).replace("_", " "))
+            progress.record_progress(best, bound, next(iter(self.minimise)).replace("_", " "))
         elif max(self.minimise.values(), default=0) < 0 or self.constant < 0:
-            progress.post(-best, -bound, "value")
+            progress.record_progress(-best, -bound, "value")
         else:
-            progress.post(best, bound, "value")
+            progress.record_progress(best, bound, "value")
 
 
 CHEAPEST = Goal({"cost": 1.0})
@@ -115,14 +115,14 @@ class Optimiser(Protocol):
         `within` is the result of another goal, whose value this goal's limits preserve, as when ties are broken.
         """
 
-    def over(self, space: "Space") -> "Optimiser":
+    def over(self, space: "DesignSpace") -> "Optimiser":
         """Returns an optimiser for the same model with further rules on its designs. It starts from what this one has
         learnt.
         """
 
 
 @dataclass(frozen=True)
-class Scaled:
+class ScaledGoal:
     """Holds a goal in the solver's units: minimise cost·z with rows·z ≤ sides, where z are the scaled measures."""
 
     cost: np.ndarray
@@ -135,7 +135,7 @@ class Scaled:
         """Converts a scaled objective value to the planner's units."""
         return scaled * self.unit + self.constant
 
-    def loosened(self) -> "Scaled":
+    def loosened(self) -> "ScaledGoal":
         """Returns the goal with each limit very slightly wider, in case rounding has put a limit just out of reach."""
         return replace(self, sides=self.sides + PRECISION / 10 * np.abs(self.sides))
 
@@ -145,7 +145,7 @@ class Scaled:
 
 
 @dataclass(frozen=True)
-class Space:
+class DesignSpace:
     """Holds a design model's program, extended with a scaled column for each measure so that goals can refer to it.
 
     `names` lists the measures and then any *levels*, which are extra variables from 0 to 1 that goals may use. `units`
@@ -158,7 +158,7 @@ class Space:
     volume: float = 1.0
 
     @classmethod
-    def of(cls, program: Program, volume: float, levels: Sequence[str] = ()) -> "Space":
+    def of(cls, program: Program, volume: float, levels: Sequence[str] = ()) -> "DesignSpace":
         """Adds the columns for the measures and the levels to a compiled program. `volume` is roughly the total
         flow.
         """
@@ -183,7 +183,7 @@ class Space:
         """Returns the positions of the binary columns that open sites."""
         return self.program["open"]
 
-    def scaled(self, goal: Goal) -> Scaled:
+    def scaled(self, goal: Goal) -> ScaledGoal:
         """Converts a goal to the solver's units."""
 
         def row(terms: Terms) -> np.ndarray:
@@ -194,7 +194,7 @@ class Space:
         unit, norms = (np.abs(cost).max() or 1.0) / 100, np.abs(rows).max(axis=1, initial=0)
         norms[norms == 0] = 1
         sides = np.array([limit.at_most for limit in goal.limits]) / norms
-        return Scaled(cost / unit, rows / norms[:, None], sides, float(unit), goal.constant)
+        return ScaledGoal(cost / unit, rows / norms[:, None], sides, float(unit), goal.constant)
 
     def spread(self, rows: np.ndarray) -> sparse.csr_array:
         """Widens rows over the measures to rows over all the program's columns."""
@@ -202,7 +202,7 @@ class Space:
         columns = self.program["measure"][narrow.indices]
         return sparse.csr_array((narrow.data, columns, narrow.indptr), (len(rows), self.program.width))
 
-    def pursuing(self, goal: Scaled) -> Program:
+    def pursuing(self, goal: ScaledGoal) -> Program:
         """Returns the whole program for a scaled goal, much as one would write it by hand.
 
         The objective is put on the flows and switches themselves, and each measure that no limit needs is switched off.
@@ -220,17 +220,17 @@ class Space:
         program = self.pursuing(scaled)
         return replace(program, cost=program.cost * scaled.unit, offset=goal.constant)
 
-    def with_design(self, design: np.ndarray) -> "Space":
+    def with_design(self, design: np.ndarray) -> "DesignSpace":
         """Returns the same model with exactly these sites open, whatever the rules on opening say."""
         return replace(self, program=self.program.fixing(self.switches, design)).without_rules()
 
-    def without_rules(self) -> "Space":
+    def without_rules(self) -> "DesignSpace":
         """Returns the same model without the rules on opening, which are the rows that hold only switches."""
         program, rules = self.program, self.rows_within(self.switches)
         lower, upper = np.where(rules, -np.inf, program.row_lower), np.where(rules, np.inf, program.row_upper)
         return replace(self, program=replace(program, row_lower=lower, row_upper=upper))
 
-    def with_rule(self, weights: np.ndarray, least: float, most: float = np.inf) -> "Space":
+    def with_rule(self, weights: np.ndarray, least: float, most: float = np.inf) -> "DesignSpace":
         """Returns the same model with one more rule on designs: least ≤ weights · design ≤ most."""
         row = np.zeros((1, self.program.width))
         row[0, self.switches] = weights
@@ -311,7 +311,9 @@ def _typical_size(coefficients: np.ndarray) -> float:
     return float(np.quantile(sizes, 0.1, method="lower")) if sizes.size else 0.0
 
 
-def cheapest_use(optimiser: Optimiser, space: Space, deadline: Deadline) -> tuple[np.ndarray, np.ndarray, float] | None:
+def cheapest_use(
+    optimiser: Optimiser, space: DesignSpace, deadline: Deadline
+) -> tuple[np.ndarray, np.ndarray, float] | None:
     """Returns which flows the cheapest plan uses, which sites it opens and what it costs, or None if no plan is
     found.
     """

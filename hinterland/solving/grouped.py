@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from hinterland.solving import grouped_simplex
-from hinterland.solving.goals import PRECISION, SIZE, Scaled, Space
+from hinterland.solving.goals import PRECISION, SIZE, DesignSpace, ScaledGoal
 from hinterland.solving.grouped_simplex import Basis, Columns
 from hinterland.solving.highs import Deadline, OutOfTime, SolverError
 from hinterland.solving.program import Program
@@ -29,7 +29,7 @@ dropped, and a single solve that takes more has failed.
 """
 
 
-def customers_rows(space: Space) -> np.ndarray:
+def customers_rows(space: DesignSpace) -> np.ndarray:
     """Returns, for each column, the demand row that it belongs to, or −1.
 
     A demand row says that some columns add up to a positive constant. The rows are chosen so that no column is in two.
@@ -54,7 +54,7 @@ class Layout:
     The columns for the measures and the slacks depend on a goal's limits, so the method `columns` adds them later.
     """
 
-    space: Space
+    space: DesignSpace
     order: np.ndarray
     """This lists the program's columns group by group, and then those of no group. Columns that can only be 0 are left
     out.
@@ -75,7 +75,7 @@ class Layout:
     """
 
     @classmethod
-    def of(cls, space: Space) -> "Layout":
+    def of(cls, space: DesignSpace) -> "Layout":
         """Finds the groups and the shared rows of a model, and scales them."""
         program, lot, measures = space.program, _flow_unit(space), space.program["measure"]
         upper = program.upper.copy()
@@ -128,7 +128,7 @@ class Layout:
         )
 
 
-def _flow_unit(space: Space) -> float:
+def _flow_unit(space: DesignSpace) -> float:
     """Returns the flow that counts as 1, which makes flows about as large as measures. It is a power of two, so scaling
     is exact.
     """
@@ -197,7 +197,7 @@ class GroupRouter:
         self.group_starts = np.searchsorted(layout.groups, np.arange(len(layout.group_rows) + 1))
         self.starts: dict[bytes, _WarmStart] = {}
 
-    def route(self, goal: Scaled, design: np.ndarray, deadline: Deadline) -> Routing:
+    def route(self, goal: ScaledGoal, design: np.ndarray, deadline: Deadline) -> Routing:
         """Returns the best flows for a design, which may be fractional."""
         layout, start = self.layout, self._start(goal, design)
         columns, groups = start.columns, len(layout.group_rows)
@@ -221,7 +221,7 @@ class GroupRouter:
         for start in self.starts.values():
             start.afresh()
 
-    def _start(self, goal: Scaled, design: np.ndarray) -> _WarmStart:
+    def _start(self, goal: ScaledGoal, design: np.ndarray) -> _WarmStart:
         """Returns the warm start for the goal's limits, with its bounds set from those limits and from the design."""
         layout, key = self.layout, goal.rows.tobytes()
         if key not in self.starts:

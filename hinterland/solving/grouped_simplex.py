@@ -58,7 +58,7 @@ class Basis(NamedTuple):
     values: np.ndarray
 
 
-class Market(NamedTuple):
+class ActiveColumns(NamedTuple):
     """Holds the columns that take part in one solve, group by group, with their current costs.
 
     A column that is fixed at 0, as at a closed site, takes part only if it is basic. Positions are unsigned, which
@@ -130,7 +130,7 @@ def prices_at(columns: Columns, cost: np.ndarray, basis: Basis) -> np.ndarray:
 
 
 @kernel_part
-def _pricing_state(columns: Columns, basis: Basis) -> Market:
+def _pricing_state(columns: Columns, basis: Basis) -> ActiveColumns:
     width, groups = len(columns.groups), len(basis.keys)
     is_working, ties = np.zeros(width, np.bool_), np.zeros(groups, np.int64)
     for column in basis.working:
@@ -149,7 +149,7 @@ def _pricing_state(columns: Columns, basis: Basis) -> Market:
         else:
             basis.values[column] = 0
         starts[group + 1] = count
-    return Market(members[:count], starts, is_working, ties, np.empty(width), np.empty(width))
+    return ActiveColumns(members[:count], starts, is_working, ties, np.empty(width), np.empty(width))
 
 
 @kernel
@@ -164,7 +164,7 @@ def price(columns: Columns, members: np.ndarray, prices: np.ndarray, costs: np.n
 
 
 @kernel_part
-def _fill(columns: Columns, basis: Basis, market: Market, group: int) -> None:
+def _fill(columns: Columns, basis: Basis, market: ActiveColumns, group: int) -> None:
     """Restores the invariant in one group. It also chooses the key anew, unless the group has a working column or is
     the last.
     """
@@ -193,7 +193,7 @@ def _fill(columns: Columns, basis: Basis, market: Market, group: int) -> None:
 
 
 @kernel_part
-def _balance(columns: Columns, basis: Basis, market: Market) -> None:
+def _balance(columns: Columns, basis: Basis, market: ActiveColumns) -> None:
     """Moves the working columns and their keys until A x = 0."""
     height, values, inverse = len(basis.working), basis.values, basis.inverse
     left, moves = np.zeros(height), np.zeros(height)
@@ -218,7 +218,7 @@ def _balance(columns: Columns, basis: Basis, market: Market) -> None:
 
 
 @kernel_part
-def _leaving_column(columns: Columns, basis: Basis, market: Market) -> tuple[int, float]:
+def _leaving_column(columns: Columns, basis: Basis, market: ActiveColumns) -> tuple[int, float]:
     """Chooses the leaving column by steepest edge, and returns its place, or −1 if all columns are within bounds.
 
     It also returns how far that column is above its upper bound, or below its lower bound if negative. A key that is
@@ -251,7 +251,7 @@ def _leaving_column(columns: Columns, basis: Basis, market: Market) -> tuple[int
 
 
 @kernel_part
-def _ratio_test(columns: Columns, basis: Basis, market: Market, excess: float) -> tuple[int, float]:
+def _ratio_test(columns: Columns, basis: Basis, market: ActiveColumns, excess: float) -> tuple[int, float]:
     """Does the long-step ratio test: moves customers in the order in which they find a cheaper column, until the excess
     is gone.
 
@@ -300,7 +300,7 @@ def _ratio_test(columns: Columns, basis: Basis, market: Market, excess: float) -
 
 
 @kernel_part
-def _exchange(columns: Columns, basis: Basis, market: Market, place: int, entering: int, excess: float) -> None:
+def _exchange(columns: Columns, basis: Basis, market: ActiveColumns, place: int, entering: int, excess: float) -> None:
     """Pivots: the working column at `place` goes to the bound that it violated, and the entering column replaces it."""
     height, inverse, leaving = len(basis.working), basis.inverse, basis.working[place]
     shares = np.zeros(height)

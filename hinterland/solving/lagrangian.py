@@ -9,16 +9,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hinterland.solving.goals import Scaled
+from hinterland.solving.goals import ScaledGoal
 from hinterland.solving.highs import Deadline, OutOfTime, SolverError
-from hinterland.solving.lagrangian_bounds import Ascent, Effort, Warehouses, ascend
+from hinterland.solving.lagrangian_bounds import FacilityLocation, LagrangianBound, VolumeSettings, volume_algorithm
 from hinterland.solving.leaves import Leaf
-from hinterland.solving.search import Search
+from hinterland.solving.search import BranchAndCut
 
 if TYPE_CHECKING:
-    from hinterland.solving.tree import Tree
+    from hinterland.solving.tree import BendersTree
 
-AT_THE_ROOT, AT_A_NODE, FOR_A_DESIGN = Effort(250, 10, 0.1), Effort(25, 4, 0.2), Effort(80, 5, 0.2)
+AT_THE_ROOT, AT_A_NODE, FOR_A_DESIGN = (
+    VolumeSettings(250, 10, 0.1),
+    VolumeSettings(25, 4, 0.2),
+    VolumeSettings(80, 5, 0.2),
+)
 """The volume algorithm works this hard at the root, at any other node, and on the bound of a single design."""
 ROOT_ASCENTS = 2
 """The volume algorithm runs this many times at the root, each time from the prices of the run before."""
@@ -40,14 +44,20 @@ missing, a design with just enough capacity may be infeasible.
 """
 
 
-class LagrangianSearch(Search):
+class LagrangianSearch(BranchAndCut):
     """Runs the branch-and-bound search with Lagrangian bounds in place of the Benders master.
 
     It raises SolverError if the prices do not converge, or if a bound turns out to exceed a design's true cost.
     """
 
     def __init__(
-        self, tree: "Tree", sites: Warehouses, goal: Scaled, gap: float, leaves: list[Leaf], deadline: Deadline
+        self,
+        tree: "BendersTree",
+        sites: FacilityLocation,
+        goal: ScaledGoal,
+        gap: float,
+        leaves: list[Leaf],
+        deadline: Deadline,
     ) -> None:
         """`sites` may list more sites than the leaves have switches. Those last sites are always open."""
         super().__init__(tree, goal, gap, leaves, deadline)
@@ -77,7 +87,7 @@ class LagrangianSearch(Search):
             settled.append(Leaf(own_bound, lower, upper, leaf.sides, start=ascent.prices))
         return settled
 
-    def _root(self, leaf: Leaf) -> Ascent:
+    def _root(self, leaf: Leaf) -> LagrangianBound:
         """Bounds the root and looks for a first plan.
 
         Each customer's price starts at the least cost of a box on any lane, counting the box's share of that site's
@@ -100,7 +110,7 @@ class LagrangianSearch(Search):
             raise SolverError("the prices do not settle")
         return ascent
 
-    def _has_converged(self, root: Ascent) -> bool:
+    def _has_converged(self, root: LagrangianBound) -> bool:
         """Returns whether the prices have converged at the root.
 
         With few lanes, the root's gap is wide at any prices, so the prices are judged by their bound on the best design
@@ -113,13 +123,15 @@ class LagrangianSearch(Search):
         design = self.plan[self.space.switches].round()
         return self._ascend(design, design, root.prices, AT_THE_ROOT).bound >= (1 - WIDEST_DESIGN_GAP) * self.best
 
-    def _ascend(self, lower: np.ndarray, upper: np.ndarray, prices: np.ndarray, effort: Effort) -> Ascent:
+    def _ascend(
+        self, lower: np.ndarray, upper: np.ndarray, prices: np.ndarray, effort: VolumeSettings
+    ) -> LagrangianBound:
         if self.deadline.remaining <= 0:
             raise OutOfTime
         lower, upper = np.concatenate([lower, self.always]), np.concatenate([upper, self.always])
-        return ascend(self.sites, lower, upper, prices, self.best * (1 + OVERSHOOT), self.enough, effort)
+        return volume_algorithm(self.sites, lower, upper, prices, self.best * (1 + OVERSHOOT), self.enough, effort)
 
-    def _rounded(self, leaf: Leaf, ascent: Ascent, room: float = 1 - 1e-9) -> np.ndarray:
+    def _rounded(self, leaf: Leaf, ascent: LagrangianBound, room: float = 1 - 1e-9) -> np.ndarray:
         """Rounds the average openings to a design.
 
         It opens the sites that were mostly open, and then the next most open ones until the capacity is `room` times
@@ -156,11 +168,11 @@ class LagrangianSearch(Search):
                 raise SolverError("the model is not the warehouse location that it was taken for")
 
     @staticmethod
-    def _bound_if_fixed(ascent: Ascent, site: int, opened: bool) -> float:
+    def _bound_if_fixed(ascent: LagrangianBound, site: int, opened: bool) -> float:
         """Returns the bound that the same prices prove once this site is fixed open or closed."""
         return ascent.bound + max(float(ascent.margins[site]) * (1 if opened else -1), 0.0)
 
-    def _fix_by_reduced_cost(self, leaf: Leaf, ascent: Ascent) -> tuple[list[Leaf], Leaf]:
+    def _fix_by_reduced_cost(self, leaf: Leaf, ascent: LagrangianBound) -> tuple[list[Leaf], Leaf]:
         """Does reduced-cost fixing: fixes each site whose margin shows that the opposite choice cannot beat the
         incumbent.
 

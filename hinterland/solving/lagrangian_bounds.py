@@ -25,7 +25,7 @@ BONUS_ROUNDS = 12
 """The search for the best bonus tries at most this many values."""
 
 
-class Warehouses(NamedTuple):
+class FacilityLocation(NamedTuple):
     """Holds a capacitated facility location problem as arrays."""
 
     costs: np.ndarray
@@ -35,7 +35,7 @@ class Warehouses(NamedTuple):
     fixed_costs: np.ndarray
 
 
-class Effort(NamedTuple):
+class VolumeSettings(NamedTuple):
     """Says how long one run of the volume algorithm goes on, and how quickly it adapts."""
 
     steps: int
@@ -45,7 +45,7 @@ class Effort(NamedTuple):
     """One step's subgradient has at most this weight in the running average."""
 
 
-class Ascent(NamedTuple):
+class LagrangianBound(NamedTuple):
     """Holds the best bound that a run of the volume algorithm found, and the customers' prices that prove it."""
 
     bound: float
@@ -59,15 +59,15 @@ class Ascent(NamedTuple):
 
 
 @kernel
-def ascend(
-    sites: Warehouses,
+def volume_algorithm(
+    sites: FacilityLocation,
     lower: np.ndarray,
     upper: np.ndarray,
     start: np.ndarray,
     target: float,
     enough: float,
-    effort: Effort,
-) -> Ascent:
+    effort: VolumeSettings,
+) -> LagrangianBound:
     """Returns the best Lagrangian bound that it finds for the designs between `lower` and `upper`, from the prices
     `start`.
 
@@ -78,12 +78,12 @@ def ascend(
     """
     customers, prices = len(start), start.copy()
     direction, openness = np.zeros(customers), np.zeros(len(lower))
-    best, pace, failures = Ascent(-np.inf, start, openness, openness), FIRST_PACE, 0
+    best, pace, failures = LagrangianBound(-np.inf, start, openness, openness), FIRST_PACE, 0
     for step in range(effort.steps):
         bound, margins, opened, unserved = relax(sites, lower, upper, prices)
         along, old, new = _dot(direction, unserved), _dot(direction, direction), _dot(unserved, unserved)
         if bound > best.bound:
-            best, failures = Ascent(bound, prices.copy(), margins, openness), 0
+            best, failures = LagrangianBound(bound, prices.copy(), margins, openness), 0
             pace = min(pace * FASTER, 2.0) if along > 0 else pace
         else:
             failures += 1
@@ -105,7 +105,7 @@ def ascend(
 
 @kernel
 def relax(
-    sites: Warehouses, lower: np.ndarray, upper: np.ndarray, prices: np.ndarray
+    sites: FacilityLocation, lower: np.ndarray, upper: np.ndarray, prices: np.ndarray
 ) -> tuple[float, np.ndarray, np.ndarray, np.ndarray]:
     """Solves the Lagrangian relaxation at these prices.
 
@@ -130,7 +130,7 @@ def relax(
 
 
 @kernel_part
-def _margins(sites: Warehouses, upper: np.ndarray, prices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _margins(sites: FacilityLocation, upper: np.ndarray, prices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Returns the margin of each site that may open, and its *rent*, which is the multiplier on its capacity.
 
     The rent is the least charge for each box at which the site would want no more boxes than fit.
@@ -152,7 +152,7 @@ def _margins(sites: Warehouses, upper: np.ndarray, prices: np.ndarray) -> tuple[
 
 
 @kernel_part
-def _room_needed(sites: Warehouses, lower: np.ndarray, upper: np.ndarray) -> float:
+def _room_needed(sites: FacilityLocation, lower: np.ndarray, upper: np.ndarray) -> float:
     """Returns the capacity that the undecided sites must add to that of the open ones.
 
     It is rounded up, because capacity comes in whole sites and none of those is smaller than the smallest.
@@ -172,7 +172,7 @@ def _room_needed(sites: Warehouses, lower: np.ndarray, upper: np.ndarray) -> flo
 
 @kernel_part
 def _choose(
-    sites: Warehouses, lower: np.ndarray, upper: np.ndarray, margins: np.ndarray, need: float
+    sites: FacilityLocation, lower: np.ndarray, upper: np.ndarray, margins: np.ndarray, need: float
 ) -> tuple[float, np.ndarray]:
     """Solves the continuous knapsack over the sites. Returns the value of a unit of capacity, and how far each site
     opens.
@@ -194,7 +194,7 @@ def _choose(
 
 
 @kernel_part
-def _sites_needed(sites: Warehouses, lower: np.ndarray, upper: np.ndarray, need: float) -> float:
+def _sites_needed(sites: FacilityLocation, lower: np.ndarray, upper: np.ndarray, need: float) -> float:
     """Returns how many undecided sites it takes to add the capacity `need`, if the largest go first."""
     if need <= 0:
         return 0.0
@@ -213,7 +213,7 @@ def _sites_needed(sites: Warehouses, lower: np.ndarray, upper: np.ndarray, need:
 
 @kernel_part
 def _choose_enough(
-    sites: Warehouses,
+    sites: FacilityLocation,
     lower: np.ndarray,
     upper: np.ndarray,
     margins: np.ndarray,
@@ -259,7 +259,7 @@ def _added(opened: np.ndarray, lower: np.ndarray) -> float:
 
 
 @kernel_part
-def _unserved(sites: Warehouses, opened: np.ndarray, prices: np.ndarray, rents: np.ndarray) -> np.ndarray:
+def _unserved(sites: FacilityLocation, opened: np.ndarray, prices: np.ndarray, rents: np.ndarray) -> np.ndarray:
     """Returns the share of each customer's demand that is left unserved, which is negative if it is served more than
     once.
     """

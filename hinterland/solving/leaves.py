@@ -48,7 +48,7 @@ class Leaf:
 
 
 @dataclass(frozen=True)
-class Proof:
+class FinishedTree:
     """Holds the tree that a search ended with, so that a related goal can start from it."""
 
     leaves: list[Leaf]

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from hinterland.solving import active_set
-from hinterland.solving.active_set import Corner, Rows
+from hinterland.solving.active_set import Rows, Vertex
 from hinterland.solving.covering import fewest_to_cover
-from hinterland.solving.goals import SIZE, Scaled, Space
+from hinterland.solving.goals import SIZE, DesignSpace, ScaledGoal
 from hinterland.solving.highs import Deadline, OutOfTime, SolverError
 
 VIOLATION = active_set.ROW_TOLERANCE
@@ -48,7 +48,7 @@ class Master:
     Its rows are the goal's limits, the rules on opening, and then the cuts. Each row reads a·(design, measures) ≤ b.
     """
 
-    def __init__(self, space: Space, cuts: np.ndarray | None) -> None:
+    def __init__(self, space: DesignSpace, cuts: np.ndarray | None) -> None:
         program = space.program
         columns = np.concatenate([space.switches, program["measure"]])
         self.sites, self.measures = np.split(np.arange(len(columns)), [len(space.switches)])
@@ -70,11 +70,11 @@ class Master:
         """Returns the pool of cuts, with a row (a, b) for each."""
         return self._held()[self.limits + len(self.rules) :]
 
-    def floor(self, goal: Scaled) -> float:
+    def floor(self, goal: ScaledGoal) -> float:
         """Returns a trivial bound on the goal, which is its value with each measure at its more favourable bound."""
         return float(goal.cost @ np.where(goal.cost > 0, self.lower[self.measures], self.upper[self.measures]))
 
-    def pursue(self, goal: Scaled) -> None:
+    def pursue(self, goal: ScaledGoal) -> None:
         """Takes this goal's objective and limits in place of the last goal's. The cuts stay, because they hold for
         every goal.
         """
@@ -83,7 +83,7 @@ class Master:
         self.limits, self.doubts = len(limits), 0
         self.cost = np.append(np.zeros(len(self.sites)), goal.cost)
         self.nudged_cost = self.cost + self.nudges
-        self.corner = Corner.of_bounds(len(self.cost))
+        self.corner = Vertex.of_bounds(len(self.cost))
 
     def add(self, cut: np.ndarray) -> None:
         """Scales a cut (a, b) and adds it to the pool. A cut on the switches alone may also add a row that counts
@@ -111,13 +111,16 @@ class Master:
         lower, upper = np.concatenate([lower, self.lower[sites:]]), np.concatenate([upper, self.upper[sites:]])
         for is_fresh in (False, True):
             if is_fresh:
-                self.corner = Corner.of_bounds(len(lower))
+                self.corner = Vertex.of_bounds(len(lower))
             point = np.empty(len(lower))
             end, ray = active_set.solve(rows, self.count, self.nudged_cost, lower, upper, self.corner, point)
-            if end == active_set.INFEASIBLE and active_set.least(rows, np.zeros(len(lower)), lower, upper, ray) > 0:
+            if (
+                end == active_set.INFEASIBLE
+                and active_set.lower_bound(rows, np.zeros(len(lower)), lower, upper, ray) > 0
+            ):
                 return None
             duals = active_set.multipliers_at(rows, self.count, self.cost, self.corner)
-            bound, claimed = active_set.least(rows, self.cost, lower, upper, duals), float(self.cost @ point)
+            bound, claimed = active_set.lower_bound(rows, self.cost, lower, upper, duals), float(self.cost @ point)
             is_borne_out = bound >= claimed - AGREEMENT * (abs(claimed) + SIZE)
             if bound >= enough or (end == active_set.SOLVED and (is_borne_out or (is_fresh and bound < math.inf))):
                 return Relaxation(bound, point, np.minimum(duals[: self.limits], 0))
@@ -131,7 +134,7 @@ class Master:
         self.doubts += 1
         if self.doubts > MOST_DOUBTS:
             raise SolverError("the master problem is too ill-conditioned to give bounds")
-        self.corner = Corner.of_bounds(len(lower))
+        self.corner = Vertex.of_bounds(len(lower))
         return Relaxation(-math.inf, (lower + upper) / 2, np.zeros(self.limits))
 
     def _count_sites(self, offers: np.ndarray, need: float) -> None:

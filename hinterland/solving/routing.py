@@ -10,14 +10,14 @@ from typing import Protocol
 
 import numpy as np
 
-from hinterland.solving.goals import Scaled, Space
+from hinterland.solving.goals import DesignSpace, ScaledGoal
 from hinterland.solving.highs import Deadline, Solver
-from hinterland.solving.lagrangian_bounds import Warehouses
+from hinterland.solving.lagrangian_bounds import FacilityLocation
 from hinterland.solving.safe_bounds import ROUNDING, Region
 
 
 @dataclass(frozen=True)
-class Choices:
+class DemandRows:
     """Describes the customers' demand rows, so that customers can be clustered.
 
     Each row shares one demand among the same list of options, such as depots. The options differ in what they cost each
@@ -50,12 +50,12 @@ class Structure:
     """Given a price for each column, this returns for each switch the least that its site can cost if it is open and
     keeps to its own rows.
     """
-    choices: Choices | None = None
+    choices: DemandRows | None = None
     sites: np.ndarray | None = None
     """If a site has a switch for each of its sizes, this gives each switch's site. The formulation must then allow at
     most one switch of a site to be on.
     """
-    warehouses: Warehouses | None = None
+    warehouses: FacilityLocation | None = None
     """If minimising cost amounts to plain facility location, this is the same model in that form."""
 
     def openness(self, design: np.ndarray) -> np.ndarray:
@@ -94,7 +94,7 @@ class Routing:
 class Router(Protocol):
     """This is the interface of a solver for the Benders subproblem."""
 
-    def route(self, goal: Scaled, design: np.ndarray, deadline: Deadline) -> Routing:
+    def route(self, goal: ScaledGoal, design: np.ndarray, deadline: Deadline) -> Routing:
         """Returns the best flows for a design, which may be fractional."""
 
     def forget(self) -> None:
@@ -104,16 +104,16 @@ class Router(Protocol):
 class WarmRouter:
     """Solves the Benders subproblem as one linear program in HiGHS, starting each solve from the last basis."""
 
-    def __init__(self, space: Space, structure: Structure) -> None:
+    def __init__(self, space: DesignSpace, structure: Structure) -> None:
         program = space.program
         self.space, self.gate, self.structure = space, structure.gate, structure
         self.gated = np.flatnonzero(structure.gate >= 0)
         linear = replace(program, integer=np.zeros(program.width, bool), cost=np.zeros(program.width), offset=0.0)
         self.solver = Solver(linear, presolve="off", simplex_dual_edge_weight_strategy=1)
         self.openness = np.ones_like(structure.openness(np.ones(len(space.switches))))
-        self.goal: Scaled | None = None
+        self.goal: ScaledGoal | None = None
 
-    def route(self, goal: Scaled, design: np.ndarray, deadline: Deadline) -> Routing:
+    def route(self, goal: ScaledGoal, design: np.ndarray, deadline: Deadline) -> Routing:
         """Returns the best flows for a design, which may be fractional."""
         if goal is not self.goal:
             self._pursue(goal)
@@ -131,7 +131,7 @@ class WarmRouter:
         """Drops the basis, so that the next solve starts cold."""
         self.solver.forget_basis()
 
-    def _pursue(self, goal: Scaled) -> None:
+    def _pursue(self, goal: ScaledGoal) -> None:
         """Loads this goal's objective and limits in place of the last goal's."""
         old, lower = self.goal, np.full(len(goal.sides), -np.inf)
         rows = len(self.space.program.row_lower) + np.arange(len(old.sides) if old else 0)
@@ -144,10 +144,10 @@ class WarmRouter:
         self.goal = goal
 
 
-class Cutter:
+class CutBuilder:
     """Derives Benders cuts from the subproblem's multipliers alone, so that a cut is valid however inexact they are."""
 
-    def __init__(self, space: Space, structure: Structure) -> None:
+    def __init__(self, space: DesignSpace, structure: Structure) -> None:
         self.program, self.structure = space.program, structure
         self.kept = np.r_[space.switches, space.program["measure"]]
         self.free = np.setdiff1d(np.flatnonzero(structure.gate < 0), self.kept)
@@ -173,7 +173,7 @@ class Cutter:
         cut[: len(best_use)] += best_use
         return cut
 
-    def bound(self, cut: np.ndarray, goal: Scaled, design: np.ndarray, routing: Routing) -> float:
+    def bound(self, cut: np.ndarray, goal: ScaledGoal, design: np.ndarray, routing: Routing) -> float:
         """Returns the lower bound on one design's value that the cut and the duals of the goal's limits prove.
 
         The bound is infinite if they prove the design infeasible.
@@ -193,7 +193,7 @@ class Cutter:
         return region.least(np.append(np.zeros(len(design)), goal.cost), multipliers)
 
 
-def fill(prices: np.ndarray, sizes: np.ndarray, room: np.ndarray | float) -> np.ndarray:
+def continuous_knapsack(prices: np.ndarray, sizes: np.ndarray, room: np.ndarray | float) -> np.ndarray:
     """Solves a continuous knapsack for each row: returns how much of each lot to take, cheapest first, until `room` is
     full.
     """

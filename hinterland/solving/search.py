@@ -15,14 +15,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hinterland import progress
-from hinterland.solving.goals import PROOF_PRECISION, Scaled
+from hinterland.solving.goals import PROOF_PRECISION, ScaledGoal
 from hinterland.solving.highs import Deadline, OutOfTime, SolverError
 from hinterland.solving.leaves import Leaf
 from hinterland.solving.lp_master import Relaxation
 from hinterland.solving.routing import Routing
 
 if TYPE_CHECKING:
-    from hinterland.solving.tree import Tree
+    from hinterland.solving.tree import BendersTree
 
 FEW_SITES = 25
 """With at most this many sites, branching at once is quicker than adding cuts at the root first."""
@@ -63,7 +63,7 @@ class Branching:
         return int(candidates[merit[candidates].argmax()])
 
 
-class Search:
+class BranchAndCut:
     """Runs one goal's best-first branch-and-cut search, from the given leaves. All values are in the goal's scaled
     units.
 
@@ -72,7 +72,9 @@ class Search:
     limits.
     """
 
-    def __init__(self, tree: "Tree", goal: Scaled, gap: float, leaves: list[Leaf], deadline: Deadline) -> None:
+    def __init__(
+        self, tree: "BendersTree", goal: ScaledGoal, gap: float, leaves: list[Leaf], deadline: Deadline
+    ) -> None:
         self.router, self.cutter, self.master, self.branching = tree.router, tree.cutter, tree.master, tree.branching
         self.space, self.structure = tree.space, tree.cutter.structure
         self.goal, self.gap, self.deadline = goal, gap, deadline
@@ -82,7 +84,7 @@ class Search:
         self.routed: dict[bytes, float] = {}
         self.prices = np.zeros(len(goal.sides))
         self.nodes = self.misses = 0
-        self.post: Callable[[float, float], None] = progress.post
+        self.post: Callable[[float, float], None] = progress.record_progress
 
     @property
     def bound(self) -> float:
@@ -259,7 +261,7 @@ class Search:
             elif math.isfinite(routing.value):  # A cut that only rules designs out need not raise the bound.
                 stalled += 1
 
-    def _route(self, design: np.ndarray, goal: Scaled) -> tuple[Routing, float]:
+    def _route(self, design: np.ndarray, goal: ScaledGoal) -> tuple[Routing, float]:
         """Solves the subproblem and adds its cut to the master. Returns the routing, and the bound on the design that
         the cut proves.
         """

@@ -17,15 +17,15 @@ import numpy as np
 
 from hinterland.results import Status
 from hinterland.solving.clusters import ClusterRouter
-from hinterland.solving.direct import Direct
-from hinterland.solving.goals import CHEAPEST, Goal, Result, Space
+from hinterland.solving.direct import DirectOptimiser
+from hinterland.solving.goals import CHEAPEST, DesignSpace, Goal, Result
 from hinterland.solving.grouped import GroupRouter, Layout
 from hinterland.solving.highs import Deadline, SolverError
 from hinterland.solving.lagrangian import FINEST_GAP, LagrangianSearch
-from hinterland.solving.leaves import Leaf, Proof
+from hinterland.solving.leaves import FinishedTree, Leaf
 from hinterland.solving.lp_master import Master
-from hinterland.solving.routing import Cutter, Router, Structure, WarmRouter
-from hinterland.solving.search import FEW_SITES, Branching, Search
+from hinterland.solving.routing import CutBuilder, Router, Structure, WarmRouter
+from hinterland.solving.search import FEW_SITES, BranchAndCut, Branching
 
 MANY_CHOICES = 2000
 """With more demand rows than this, HiGHS solves the subproblem faster on clusters of customers than from its last
@@ -33,7 +33,7 @@ basis.
 """
 
 
-def can_decompose(space: Space) -> bool:
+def can_decompose(space: DesignSpace) -> bool:
     """Returns whether Benders decomposition applies to the model, which may have any rows.
 
     The cuts come from the duals of a linear program over bounded, non-negative columns. The switches must also be the
@@ -45,47 +45,56 @@ def can_decompose(space: Space) -> bool:
 
 
 @dataclass(frozen=True)
-class Tools:
+class Decomposition:
     """Holds the parts of the decomposition that are only read, so that all optimisers over one model can share them."""
 
     layout: Layout
-    cutter: Cutter
+    cutter: CutBuilder
 
     @classmethod
-    def of(cls, space: Space, structure: Structure) -> "Tools":
+    def of(cls, space: DesignSpace, structure: Structure) -> "Decomposition":
         """Builds the shared parts. The subproblem leaves out the rules on opening, so that its cuts hold under any such
         rules.
         """
-        return cls(Layout.of(space.without_rules()), Cutter(space, structure))
+        return cls(Layout.of(space.without_rules()), CutBuilder(space, structure))
 
 
-class Tree:
+class BendersTree:
     """Optimises goals by Benders decomposition, and keeps its cuts and pseudocosts from one goal to the next.
 
     `cuts` is a pool of cuts to start with, from another optimiser over the same model.
     """
 
     def __init__(
-        self, space: Space, structure: Structure, gap: float, cuts: np.ndarray | None = None, tools: Tools | None = None
+        self,
+        space: DesignSpace,
+        structure: Structure,
+        gap: float,
+        cuts: np.ndarray | None = None,
+        tools: Decomposition | None = None,
     ) -> None:
         self.space, self.structure, self.gap, self.warehouses = space, structure, gap, structure.warehouses
-        tools = tools or Tools.of(space, structure)
+        tools = tools or Decomposition.of(space, structure)
         self.layout, self.cutter, self.master = tools.layout, tools.cutter, Master(space, cuts)
         self.router: Router = GroupRouter(self.layout, structure) if self.layout.suits else self._routing_by_highs()
         self.branching = Branching(len(space.switches))
-        self.whole = Direct(space, gap)
+        self.whole = DirectOptimiser(space, gap)
 
     def _routing_by_highs(self) -> Router:
         choices = self.structure.choices
         many = choices is not None and len(choices.rows) > MANY_CHOICES
         return (ClusterRouter if many else WarmRouter)(self.layout.space, self.structure)
 
-    def over(self, space: Space) -> "Tree":
+    def over(self, space: DesignSpace) -> "BendersTree":
         """Returns an optimiser for the same model with further rules on its designs. It starts from the cuts found so
         far.
         """
         other = copy(self)
-        other.space, other.master, other.whole = space, Master(space, self.master.cuts), Direct(space, self.gap)
+        other.space, other.master, other.whole = (
+            space,
+            Master(space, self.master.cuts),
+            DirectOptimiser(space, self.gap),
+        )
         other.warehouses = None
         return other
 
@@ -117,7 +126,7 @@ class Tree:
         program, switches = self.space.program, self.space.switches
         return Leaf(-math.inf, program.lower[switches], program.upper[switches], self.space.scaled(goal).sides)
 
-    def _lagrangian_search(self, goal: Goal, deadline: Deadline) -> Search | None:
+    def _lagrangian_search(self, goal: Goal, deadline: Deadline) -> BranchAndCut | None:
         """Returns a Lagrangian search that is ready to run, or None if that method does not suit the model, the goal or
         the gap.
         """
@@ -140,7 +149,7 @@ class Tree:
             leaves = [leaf.moved_to(scaled.sides) for leaf in earlier.leaves]
         else:
             leaves = [self._root(goal)]
-        search = Search(self, scaled, self.gap if goal.gap is None else goal.gap, leaves, deadline)
+        search = BranchAndCut(self, scaled, self.gap if goal.gap is None else goal.gap, leaves, deadline)
         search.post = goal.post
         if within and within.proof and goal.minimise in within.proof.binding:
             # That design cannot improve on this goal without worsening the earlier goal, so it needs no routing.
@@ -149,7 +158,9 @@ class Tree:
         proven = search.run(hint.design.astype(float) if hint and hint.status.has_plan else None)
         return self._checked_result(search, goal, proven, earlier)
 
-    def _checked_result(self, search: Search, goal: Goal, proven: bool, earlier: Proof | None = None) -> Result:
+    def _checked_result(
+        self, search: BranchAndCut, goal: Goal, proven: bool, earlier: FinishedTree | None = None
+    ) -> Result:
         """Returns the search's result, after checking its plan against the rows and the bound. Raises SolverError if
         that fails.
         """
@@ -159,7 +170,7 @@ class Tree:
         # A Lagrangian search keeps too few of its leaves to start another from.
         worn = isinstance(search, LagrangianSearch) or (earlier is not None and len(search.leaves) > 4 * work + 50)
         binding = [limit.terms for limit, price in zip(goal.limits, search.prices, strict=True) if price < -1e-4]
-        proof = Proof(search.leaves, [leaf for leaf in search.leaves if leaf.bound <= tie], work, worn, binding)
+        proof = FinishedTree(search.leaves, [leaf for leaf in search.leaves if leaf.bound <= tie], work, worn, binding)
         result = self.space.result(goal, search.plan, search.goal.value(search.bound), proven, proof)
         is_borne_out = not proven or goal.is_proven(result.value, result.bound, search.gap)
         if not (is_borne_out and self.space.admits(result, goal)):

@@ -4,11 +4,11 @@ from hinterland.core.model import Model
 from hinterland.supply_chain.audit import SupplyChainAudit
 from hinterland.supply_chain.cases import cases, program, solve
 from hinterland.supply_chain.infeasibility import obstacle
-from hinterland.supply_chain.problem import pose
+from hinterland.supply_chain.problem import build_problem
 
 MODEL = Model(
     "supply_chain",
-    pose,
+    build_problem,
     cases,
     solve,
     SupplyChainAudit,

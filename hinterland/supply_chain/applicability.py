@@ -13,7 +13,7 @@ import polars as pl
 
 from hinterland.solving.expected_rows import Entries, has_rows
 from hinterland.solving.program import Program
-from hinterland.supply_chain.formulation import room
+from hinterland.supply_chain.formulation import sending_capacities
 from hinterland.supply_chain.problem import SupplyChainProblem
 
 
@@ -30,7 +30,7 @@ def has_assumed_rules(problem: SupplyChainProblem, program: Program) -> bool:
     )
     switch = dict(zip(problem.facilities["id"], program["open"].tolist(), strict=True))
     rooms = pl.DataFrame(
-        [(site, item, switch[site], -most) for (site, item), most in room(problem).items()],
+        [(site, item, switch[site], -most) for (site, item), most in sending_capacities(problem).items()],
         {"site": pl.String, "item": pl.String, "column": pl.Int64, "coefficient": pl.Float64},
         orient="row",
     )

@@ -4,8 +4,8 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 
-from hinterland.core.audit import Ledger, residual
-from hinterland.core.audit_fronts import check_measures_alone, front_faults
+from hinterland.core.audit import AuditLog, residual
+from hinterland.core.audit_fronts import check_fronts_table, front_faults
 from hinterland.results import Solution
 from hinterland.supply_chain.problem import SupplyChainProblem
 
@@ -32,7 +32,7 @@ class SupplyChainAudit:
         self.slack = residual(sum(problem.needs.values()))
 
     def __call__(self, solution: Solution) -> list[str]:
-        ledger, opened = Ledger(), solution.tables["open_sites"]["site"].to_list()
+        ledger, opened = AuditLog(), solution.tables["open_sites"]["site"].to_list()
         flows = solution.tables["flows"].select(_FLOW).rows()
         if not set(opened) <= set(self.facilities) or len(set(opened)) < len(opened):
             return ["it opens a facility that does not exist, or one twice"]
@@ -52,7 +52,7 @@ class SupplyChainAudit:
         ledger.equal("the objective", solution.objective, sum(parts.values()))
         if solution.parameters["impact_limit"] is not None:
             ledger.at_most("the CO₂", co2_kg, solution.parameters["impact_limit"])
-        check_measures_alone(ledger, solution)
+        check_fronts_table(ledger, solution)
         ledger.proof(solution, self.problem.settings.gap)
         return ledger.close(solution)
 
@@ -60,7 +60,7 @@ class SupplyChainAudit:
         """Returns the faults of the Pareto front as a whole, which no single solution shows."""
         return front_faults(solutions, "co2_kg", self.problem.arcs.height)
 
-    def _check_balances(self, ledger: Ledger, flows: list[tuple]) -> Amounts:
+    def _check_balances(self, ledger: AuditLog, flows: list[tuple]) -> Amounts:
         """Checks the balances and capacities, and returns how much each facility sends of each item."""
         due: Amounts = defaultdict(float, {row[:2]: row[2] for row in self.problem.demand.rows()})
         sent: Amounts = defaultdict(float)

@@ -8,13 +8,13 @@ import polars as pl
 
 from hinterland.core import prohibitive_prices
 from hinterland.results import OUT_OF_TIME, Case, Solution, Status
-from hinterland.solving.direct import Direct
+from hinterland.solving.direct import DirectOptimiser
 from hinterland.solving.front_measures import with_measures
 from hinterland.solving.fronts import Front, Point, limited
-from hinterland.solving.goals import Optimiser, Space, cheapest_use
+from hinterland.solving.goals import DesignSpace, Optimiser, cheapest_use
 from hinterland.solving.highs import Deadline
 from hinterland.solving.program import Program, collector_paused, compile_model
-from hinterland.solving.tree import Tree
+from hinterland.solving.tree import BendersTree
 from hinterland.supply_chain.applicability import has_assumed_rules
 from hinterland.supply_chain.covers import cover_cuts
 from hinterland.supply_chain.formulation import formulate
@@ -31,9 +31,9 @@ def cases(problem: SupplyChainProblem) -> list[Case]:
 
 
 @collector_paused()
-def space_of(problem: SupplyChainProblem) -> Space:
+def space_of(problem: SupplyChainProblem) -> DesignSpace:
     """Formulates and compiles the problem."""
-    return Space.of(compile_model(formulate(problem)), sum(problem.needs.values()))
+    return DesignSpace.of(compile_model(formulate(problem)), sum(problem.needs.values()))
 
 
 def solve(problem: SupplyChainProblem, case: Case, shared: None) -> list[Solution]:
@@ -47,19 +47,21 @@ def solve(problem: SupplyChainProblem, case: Case, shared: None) -> list[Solutio
     return with_measures(solutions, "co2_kg", problem.arcs.height)
 
 
-def _optimiser(problem: SupplyChainProblem, space: Space) -> Optimiser:
+def _optimiser(problem: SupplyChainProblem, space: DesignSpace) -> Optimiser:
     if problem.settings.method == "direct" or not has_assumed_rules(problem, space.program):
-        return Direct(space, problem.settings.gap)
-    return Tree(space, structure(problem, space.program), problem.settings.gap, cover_cuts(problem, space))
+        return DirectOptimiser(space, problem.settings.gap)
+    return BendersTree(space, structure(problem, space.program), problem.settings.gap, cover_cuts(problem, space))
 
 
-def _without_forbidden(problem: SupplyChainProblem, deadline: Deadline) -> tuple[SupplyChainProblem, Space, str | None]:
+def _without_forbidden(
+    problem: SupplyChainProblem, deadline: Deadline
+) -> tuple[SupplyChainProblem, DesignSpace, str | None]:
     """Returns the problem without routes and facilities that are priced to forbid them, its model, and a remark.
 
     Those that the cheapest plan needs are kept.
     """
     space = space_of(problem)
-    left = prohibitive_prices.allowed(
+    left = prohibitive_prices.allowed_network(
         problem.arcs, problem.facilities, lambda: cheapest_use(_optimiser(problem, space), space, deadline)
     )
     if left is None:
@@ -68,7 +70,7 @@ def _without_forbidden(problem: SupplyChainProblem, deadline: Deadline) -> tuple
     return allowed, space_of(allowed), left.remark
 
 
-def _solution(problem: SupplyChainProblem, space: Space, point: Point) -> Solution:
+def _solution(problem: SupplyChainProblem, space: DesignSpace, point: Point) -> Solution:
     result, case = point.result, Case("pareto", {"impact_limit": point.limit})
     if not result.status.has_plan:
         reason = OUT_OF_TIME if result.status is Status.NO_PLAN else explain(problem)

@@ -10,8 +10,8 @@ import numpy as np
 import polars as pl
 
 from hinterland.solving.covering import fewest_to_cover
-from hinterland.solving.goals import Space
-from hinterland.supply_chain.formulation import room
+from hinterland.solving.goals import DesignSpace
+from hinterland.supply_chain.formulation import sending_capacities
 from hinterland.supply_chain.problem import SupplyChainProblem
 
 TIGHTEST_ORDERS = 60
@@ -23,7 +23,7 @@ TANGENTS = 7
 ROUNDING = 1e-9
 
 
-def cover_cuts(problem: SupplyChainProblem, space: Space) -> np.ndarray:
+def cover_cuts(problem: SupplyChainProblem, space: DesignSpace) -> np.ndarray:
     """Returns the cuts in the master problem's form: each row holds a and then b, for a·(design, measures) ≤ b."""
     number = {site: place for place, site in enumerate(problem.facilities["id"])}
     arcs = problem.arcs.select(
@@ -47,7 +47,7 @@ def _room_for_items(problem: SupplyChainProblem, number: dict[str, int]) -> np.n
     """Returns rows that require the open facilities of each echelon to have capacity for the whole need of an item."""
     needs, kinds = problem.needs, problem.facilities["kind"].to_list()
     offers: dict[tuple[str, str], np.ndarray] = defaultdict(lambda: np.zeros(len(number)))
-    for (site, item), most in room(problem).items():
+    for (site, item), most in sending_capacities(problem).items():
         if needs.get(item):
             offers[kinds[number[site]], item][number[site]] = most / needs[item]
     return np.array(list(offers.values())).reshape(-1, len(number))

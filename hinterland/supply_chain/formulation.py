@@ -31,7 +31,7 @@ def formulate(problem: SupplyChainProblem) -> ConcreteModel:
     return model
 
 
-def room(problem: SupplyChainProblem) -> dict[tuple[str, str], float]:
+def sending_capacities(problem: SupplyChainProblem) -> dict[tuple[str, str], float]:
     """Returns the most of each item that each facility can send: its capacity, capped at what all demand needs."""
     needs = problem.needs
     return {
@@ -79,7 +79,7 @@ def supply_plants(model: Any, problem: SupplyChainProblem) -> None:
 
 def limit_facilities(model: Any, problem: SupplyChainProblem) -> None:
     """Keeps what each facility sends of an item within its capacity. A closed facility sends nothing."""
-    most = room(problem)
+    most = sending_capacities(problem)
     model.capacity = Constraint(
         list(most), rule=lambda m, site, item: total(m, m.leaving[site, item]) <= most[site, item] * m.open[site]
     )

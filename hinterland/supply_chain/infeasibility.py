@@ -6,7 +6,7 @@ import polars as pl
 from pyomo.environ import Constraint
 
 from hinterland.errors import listed
-from hinterland.solving.elastic import stretch
+from hinterland.solving.elastic import cheapest_violations
 from hinterland.solving.program import compile_model
 from hinterland.supply_chain.formulation import formulate
 from hinterland.supply_chain.problem import SupplyChainProblem
@@ -43,7 +43,7 @@ def explain(problem: SupplyChainProblem) -> str:
     program = compile_model(model)
     program = program.fixing(program["open"], program.upper[program["open"]])
     remedies = []
-    for change in stretch(program, {"capacity": 1.0, "route": 1.0, "serve": 1e4}):
+    for change in cheapest_violations(program, {"capacity": 1.0, "route": 1.0, "serve": 1e4}):
         *sites, item = change.key
         amount = f"{math.ceil(abs(change.amount) - 1e-6):,}"
         if change.family == "serve":

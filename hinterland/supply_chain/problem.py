@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from hinterland.core.canonical_order import Order
+from hinterland.core.canonical_order import CanonicalOrder
 from hinterland.errors import Findings, quoted
 from hinterland.geo.great_circle import with_ends
 from hinterland.inputs import limits
@@ -43,7 +43,7 @@ class SupplyChainProblem:
         return needs
 
 
-def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> SupplyChainProblem:
+def build_problem(study: Study, impacts: pl.DataFrame, findings: Findings) -> SupplyChainProblem:
     """Builds the supply-chain problem from a study, and reports any input that it cannot use."""
     settings = study.settings.supply_chain
     assert settings is not None
@@ -58,7 +58,7 @@ def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> SupplyChain
     )
     arcs = _arcs(sites, capabilities, materials, demand, routes, findings)
     capabilities = capabilities.select("site", "item", "capacity")
-    order = Order.of(facilities, capabilities, materials, demand, arcs)
+    order = CanonicalOrder.of(facilities, capabilities, materials, demand, arcs)
     return SupplyChainProblem(
         settings,
         order.sort(facilities, "id"),

@@ -6,9 +6,9 @@ import numpy as np
 import polars as pl
 
 from hinterland.solving.program import Program
-from hinterland.solving.routing import Structure, fill
+from hinterland.solving.routing import Structure, continuous_knapsack
 from hinterland.supply_chain.covers import cover_cuts as cover_cuts
-from hinterland.supply_chain.formulation import room
+from hinterland.supply_chain.formulation import sending_capacities
 from hinterland.supply_chain.problem import SupplyChainProblem
 
 
@@ -25,12 +25,14 @@ class Knapsacks:
 
     def __call__(self, prices: np.ndarray) -> np.ndarray:
         gains = np.minimum(prices[self.columns], 0)
-        return np.bincount(self.facility, (gains * fill(gains, self.sizes, self.room)).sum(axis=1), self.facilities)
+        return np.bincount(
+            self.facility, (gains * continuous_knapsack(gains, self.sizes, self.room)).sum(axis=1), self.facilities
+        )
 
 
 def structure(problem: SupplyChainProblem, program: Program) -> Structure:
     """Tells the Benders method which columns and rows belong to each facility, and how to find its best use."""
-    number, most = {site: place for place, site in enumerate(problem.facilities["id"])}, room(problem)
+    number, most = {site: place for place, site in enumerate(problem.facilities["id"])}, sending_capacities(problem)
     gate = np.full(program.width, -1)
     gate[program["flow"]] = problem.arcs["origin"].replace_strict(number).to_numpy()
     groups = (

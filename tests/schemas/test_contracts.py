@@ -6,7 +6,7 @@ import pytest
 
 from hinterland.inputs.tables import TABLES
 from schemas.inputs import INPUT_SCHEMAS
-from schemas.results import RESULT_SCHEMAS, broken_promises
+from schemas.results import RESULT_SCHEMAS, schema_violations
 from tasks import stages
 from tests.support.processes import recorded, rows
 from warehouse.database import query
@@ -24,14 +24,16 @@ def test_every_table_of_results_has_a_schema_that_fits_its_columns():
         tables = {name for name in stored_tables(connection) if not name.startswith(("input_", "raw_"))}
         assert set(RESULT_SCHEMAS) == tables - ABOUT_THE_RUN
         for name in RESULT_SCHEMAS:
-            assert list(broken_promises(name, query(connection, f"FROM stored.{name}"))) == []
+            assert list(schema_violations(name, query(connection, f"FROM stored.{name}"))) == []
 
 
 def test_the_validate_step_obeys_a_schema_that_is_changed(tiny, warehouse, monkeypatch):
     stricter = INPUT_SCHEMAS["demand"].update_column("imports", checks=[pa.Check.le(5, error="range")])
     monkeypatch.setitem(INPUT_SCHEMAS, "demand", stricter)
-    with pytest.raises(stages.Refused, match=r"demand\.csv, line 2, imports: 10 is out of range"):
-        stages.advance(stages.Intake(tiny, (), warehouse), stages.with_settings, stages.with_sheets, stages.with_study)
+    with pytest.raises(stages.InvalidStudy, match=r"demand\.csv, line 2, imports: 10 is out of range"):
+        stages.run_stages(
+            stages.StudyInProgress(tiny, (), warehouse), stages.with_settings, stages.with_sheets, stages.with_study
+        )
 
 
 @pytest.mark.parametrize(
@@ -45,7 +47,7 @@ def test_the_validate_step_obeys_a_schema_that_is_changed(tiny, warehouse, monke
 )
 def test_a_broken_result_is_named(changed, fault):
     sound = {"origin": "A", "destination": "B", "boxes": 1.0, "km": None, "cost": -2.0}
-    assert list(broken_promises("flows", pl.DataFrame([sound | {"km": 3.0}, sound, sound | changed]))) == [fault]
+    assert list(schema_violations("flows", pl.DataFrame([sound | {"km": 3.0}, sound, sound | changed]))) == [fault]
 
 
 @pytest.mark.slow

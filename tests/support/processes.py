@@ -17,7 +17,7 @@ from hinterland.agenda import derive, model_named
 from hinterland.errors import Findings
 from hinterland.inputs.files.folder import read_settings, read_tables
 from hinterland.loading import study_from_sheets
-from tasks.run_record import Record
+from tasks.run_record import RunRecord
 from warehouse.database import WarehouseError, query
 from warehouse.lookups.study_history import with_history
 from warehouse.publisher import Warehouse
@@ -33,7 +33,7 @@ BRISK = {
 
 def recorded(folder, *overrides, warehouse=None):
     """A run of the study, staged but not published, without Prefect."""
-    settings, record = read_settings(folder, overrides, findings := Findings()), Record("", "manual")
+    settings, record = read_settings(folder, overrides, findings := Findings()), RunRecord("", "manual")
     record.settings(settings)
     record.raw(sheets := read_tables(folder, settings, findings))
     record.inputs(study := study_from_sheets(settings, sheets, findings))

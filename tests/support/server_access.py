@@ -8,7 +8,7 @@ from prefect.settings import PREFECT_API_AUTH_STRING, PREFECT_API_URL, temporary
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 from websockets.sync.client import connect
 
-from flows.server.auth import CLIENT_PASSWORD, admitted
+from flows.server.auth import CLIENT_PASSWORD, authorised_url
 from hinterland.errors import StudyError
 from tests.support.processes import request, server_of
 
@@ -53,7 +53,7 @@ def assert_admits_only_its_user(serving, home):
         subscribe(url, password, origin="https://example.com")
 
     with temporary_settings({PREFECT_API_URL: f"{own}/api", PREFECT_API_AUTH_STRING: password}):
-        assert admitted(own) == own
+        assert authorised_url(own) == own
         wrong = temporary_settings({PREFECT_API_AUTH_STRING: "a:b"})
         with wrong, pytest.raises(StudyError, match=f"wants another password than {CLIENT_PASSWORD} gives"):
-            admitted(own)
+            authorised_url(own)

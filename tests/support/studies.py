@@ -11,7 +11,7 @@ import pytest
 from hinterland import api
 from hinterland.agenda import derive, model_named
 from hinterland.errors import Findings, StudyError
-from hinterland.loading import gathering, read_study
+from hinterland.loading import read_study, with_gathered_faults
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES, DATA = ROOT / "examples", ROOT / "tests" / "data"
@@ -111,7 +111,7 @@ def examine(folder, *overrides):
     """As `hinterland check`, without the expectation suites: the study, or None, and the findings."""
     findings = Findings()
     try:
-        with gathering(findings):
+        with with_gathered_faults(findings):
             checked = read_study(folder, overrides, findings)
             derive(checked, findings)
     except StudyError:

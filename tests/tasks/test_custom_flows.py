@@ -4,14 +4,14 @@ import pytest
 
 from hinterland.errors import Findings
 from tasks import custom_flows
-from tasks.run_record import Record
+from tasks.run_record import RunRecord
 from tests.support.processes import publish, rows
 from tests.support.studies import edit
 
 
 @pytest.mark.slow
 def test_they_take_a_study_from_its_folder_to_the_warehouse(tiny, warehouse):
-    record, findings = Record("", "manual"), Findings()
+    record, findings = RunRecord("", "manual"), Findings()
     settings, sheets = custom_flows.ingest.fn(tiny, (), record, findings)
     study = custom_flows.validate_tables.fn(settings, sheets, record, findings)
     study = custom_flows.check_expectations.fn(study, warehouse, record, findings)
@@ -26,6 +26,6 @@ def test_they_take_a_study_from_its_folder_to_the_warehouse(tiny, warehouse):
 
 def test_they_leave_a_fault_in_the_findings(tiny):
     edit(tiny / "demand.csv", "A,10", "A,ten")
-    record, findings = Record("", "manual"), Findings()
+    record, findings = RunRecord("", "manual"), Findings()
     study = custom_flows.validate_tables.fn(*custom_flows.ingest.fn(tiny, (), record, findings), record, findings)
     assert study.unsound == {"demand"} and [fault.line for fault in findings.errors] == [2]

@@ -69,7 +69,7 @@ def test_a_faulty_section_is_refused_without_its_secret(tiny, section, message):
 
 def test_the_section_is_found_in_a_study_toml_that_is_broken_elsewhere(tiny):
     edit(tiny / "study.toml", "[depots]", '[notify]\nwebhook = "$HOOK"\n[depots]\ngap = 0,1')
-    assert notifications.salvaged(tiny) == Notify(webhook="$HOOK")
+    assert notifications.notify_settings_alone(tiny) == Notify(webhook="$HOOK")
 
 
 @pytest.mark.slow

@@ -11,7 +11,7 @@ import duckdb
 import polars as pl
 import pytest
 
-from tasks.case_cache import CaseStore
+from tasks.case_cache import CaseCache
 from tests.support.processes import Shell, publish, recorded, rows
 from tests.support.repositioning_studies import LINE
 from tests.support.studies import ROOT, write
@@ -24,7 +24,7 @@ RUNS = "SELECT run_id FROM runs ORDER BY started_at"
 
 
 def test_a_kept_case_is_reused_only_as_it_was_kept(tmp_path):
-    store = CaseStore(tmp_path)
+    store = CaseCache(tmp_path)
     store.put("a", {"solutions": pl.DataFrame({"status": ["optimal"]}), "flows": pl.DataFrame({"boxes": [3]})}, "run")
     assert store.get("a")["flows"].rows() == [(3,)]
     kept = (path := tmp_path / "a.zip").read_bytes()

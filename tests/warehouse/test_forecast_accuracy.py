@@ -6,8 +6,8 @@ from pytest import approx
 from flows.cli.examples import write_example
 from hinterland.agenda import model_named
 from hinterland.inputs.checks.plausible_ranges import ACTUALS_CHECK
-from tasks.run_record import Record
-from tasks.stages import STAGES, Intake, advance
+from tasks.run_record import RunRecord
+from tasks.stages import STAGES, StudyInProgress, run_stages
 from tests.support.processes import rows
 from tests.support.studies import write
 from warehouse.exports.programs import write_model
@@ -20,7 +20,7 @@ PAST = HEAD + "".join(f"A,2025-{month:02},100,0\nB,2025-{month:02},{40 + month %
 
 
 def run(folder, warehouse):
-    intake, record = advance(Intake(folder, (), warehouse), *STAGES), Record("", "manual")
+    intake, record = run_stages(StudyInProgress(folder, (), warehouse), *STAGES), RunRecord("", "manual")
     record.intake(intake)
     batches = []
     for posed in intake.agenda.problems:

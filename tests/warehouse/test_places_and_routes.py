@@ -12,7 +12,7 @@ from hinterland.loading import load_study
 from tests.support.osm_extracts import LONG, NODES, ROAD, SHORT, osm, square
 from tests.support.processes import recorded
 from tests.support.studies import edit, solve, write
-from warehouse.lookups.geodata import stored_survey
+from warehouse.lookups.geodata import stored_geodata
 
 SITES = "id,kind,lon,lat,storage_capacity,backorder_cost,flow_capacity\nP,seaport,10,50,,,\nA,customer,10.1,50,,999,\nB,customer,10.05,50,,999,\n"
 ROUTED = {"cost_per_km": 1, "lead_time": 0, "route": "region.osm"}
@@ -67,7 +67,7 @@ def test_a_run_stores_what_was_looked_up_and_how_lanes_were_measured(tmp_path):
     assert rows("SELECT count(*) FROM lane_sources WHERE credit LIKE '%OpenStreetMap contributors%'") == [(2,)]
 
     study = load_study(tmp_path)
-    again = replace(study, survey=stored_survey(record.stage, record.run_id))
+    again = replace(study, survey=stored_geodata(record.stage, record.run_id))
     assert (
         len(
             {

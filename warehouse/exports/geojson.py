@@ -8,7 +8,7 @@ import numpy as np
 
 from hinterland import geo
 from warehouse.database import WarehouseError
-from warehouse.reports.map.courses import Courses
+from warehouse.reports.map.courses import LaneLines
 from warehouse.reports.map.sphere import cut_at_date_line
 from warehouse.reports.presenters import presenter
 from warehouse.reports.run import Run
@@ -37,7 +37,7 @@ def write_geojson(run: Run, solution_id: str, path: Path) -> None:
         if flow["origin"] in where and flow["destination"] in where
     ]
     lanes = list(dict.fromkeys(lane for lane, _ in flows))
-    courses = Courses.of(lanes, where, run.settings_of_variant.modes)
+    courses = LaneLines.of(lanes, where, run.settings_of_variant.modes)
     lines = {lane: [part.tolist() for part in cut_at_date_line(courses[lane])] for lane in lanes}
     for lane, flow in flows:
         parts = lines[lane]

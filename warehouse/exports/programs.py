@@ -15,7 +15,7 @@ from hinterland.results import Case
 from hinterland.solving.highs import write_program
 from warehouse.database import WarehouseError
 from warehouse.lookups.earlier_plans import plan_rows
-from warehouse.lookups.geodata import stored_survey
+from warehouse.lookups.geodata import stored_geodata
 from warehouse.lookups.previous_designs import design_rows
 from warehouse.reports.presenters import presenter
 from warehouse.reports.run import Run
@@ -40,7 +40,7 @@ def stored_study(run: Run, solution_id: str) -> Study:
     # If the case is `previous`, the design that it was given is the one in its own solution.
     previous = dict.fromkeys(run.models, design_rows(run.connection, solution_id))
     settings = Settings.model_validate(json.loads(run.about["settings"]))
-    survey = stored_survey(run.connection, run.run_id)
+    survey = stored_geodata(run.connection, run.run_id)
     return Study(settings, tables, earlier=earlier, timing=timing, previous=previous, survey=survey)
 
 

@@ -4,7 +4,7 @@ from datetime import UTC, datetime, time
 
 from hinterland.errors import Fault, StudyError
 from hinterland.inputs.settings.repositioning import Repositioning
-from hinterland.inputs.study import Study, readers
+from hinterland.inputs.study import Study, sections_with_tables
 from hinterland.results import Frames
 from warehouse.database import Connection, WarehouseError, query
 from warehouse.publisher import Warehouse
@@ -16,7 +16,7 @@ def earlier_plans(study: Study, warehouse: Warehouse) -> Frames:
     All variants continue from the same plan as the study itself. Any runs that are waiting are published first. Raises
     StudyError if a variant names another plan, or if the plan cannot be found or read.
     """
-    sections = [section for _, section in readers(study.settings) if isinstance(section, Repositioning)]
+    sections = [section for _, section in sections_with_tables(study.settings) if isinstance(section, Repositioning)]
     rolling = [section for section in sections if section.from_period is not None]
     if len({section.from_plan for section in rolling}) > 1:
         raise StudyError(Fault("a variant cannot carry on from another plan than the study does.", "study.toml"))

@@ -8,7 +8,7 @@ import polars as pl
 from hinterland.errors import Findings
 from hinterland.forecasting import Forecast
 from hinterland.forecasting.history import SERIES
-from hinterland.forecasting.intervals import COVER
+from hinterland.forecasting.intervals import COVERAGE
 from hinterland.inputs.checks.plausible_ranges import ACTUALS_CHECK
 from hinterland.inputs.settings.loading import setting_fault
 from hinterland.inputs.study import Study
@@ -97,4 +97,4 @@ def _is_too_many(outside: int, count: int) -> bool:
     """
     from scipy.stats import binom
 
-    return bool(outside > MOST_OUTSIDE * count and binom.sf(outside - 1, count, 1 - COVER) < CHANCE)
+    return bool(outside > MOST_OUTSIDE * count and binom.sf(outside - 1, count, 1 - COVERAGE) < CHANCE)

@@ -2,7 +2,7 @@
 
 from hinterland.errors import Fault, StudyError
 from hinterland.inputs.settings.base import Explanations
-from hinterland.inputs.study import Study, readers
+from hinterland.inputs.study import Study, sections_with_tables
 from hinterland.results import Frames
 from warehouse.database import Connection, WarehouseError, query
 from warehouse.history import recent_runs
@@ -19,7 +19,7 @@ def previous_designs(study: Study, warehouse: Warehouse) -> dict[str, Frames]:
     Every variant is compared with the design of the study itself. A model with no earlier recommendation, as on a first
     run, is left out. Any runs that are waiting are published first. Raises StudyError if the warehouse cannot be read.
     """
-    sections = readers(study.settings)
+    sections = sections_with_tables(study.settings)
     models = {name for name, section in sections if isinstance(section, Explanations) and section.keep_or_change}
     if not models or not (warehouse.path.exists() or warehouse.waiting):
         return {}

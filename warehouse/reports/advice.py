@@ -11,7 +11,7 @@ def heading(run: Run, model: str) -> str:
     return presenter(model).TITLE + f" in the variant {run.variant}" * (run.variant != BASE)
 
 
-def refusal(run: Run, model: str) -> str:
+def no_plan_sentences(run: Run, model: str) -> str:
     """Returns the sentences that say that a model has no plan to recommend, and why."""
     return f"{heading(run, model)}: there is no plan to recommend. {presenter(model).choose(run).refusal}"
 
@@ -19,7 +19,7 @@ def refusal(run: Run, model: str) -> str:
 def advice(run: Run, model: str) -> list[Block]:
     """Returns the blocks with a model's recommendation, its figures and its caveats, or with the reason for none."""
     if not (finding := presenter(model).finding(run)):
-        return [Block("No recommendation", notes=[refusal(run, model)])]
+        return [Block("No recommendation", notes=[no_plan_sentences(run, model)])]
     notes = [*finding.alerts, *finding.sentences, f"This is the plan {finding.solution_id}."]
     return [
         Block(f"{heading(run, model)}: the recommended plan", notes=notes),

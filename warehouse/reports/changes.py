@@ -3,7 +3,7 @@
 from hinterland.errors import listed
 from warehouse.database import Connection
 from warehouse.history import recent_runs
-from warehouse.reports.advice import refusal
+from warehouse.reports.advice import no_plan_sentences
 from warehouse.reports.presenters import presenter
 from warehouse.reports.run import Run
 
@@ -25,7 +25,7 @@ def _change(old: Run, new: Run, model: str) -> str | None:
     old, new = (run.of_model(model) for run in (old, new))
     before, after = (presenter(model).finding(run) for run in (old, new))
     if after is None:
-        return refusal(new, model) if before else None
+        return no_plan_sentences(new, model) if before else None
     decision = presenter(model).decision
     if before and decision(old, before.solution_id) == decision(new, after.solution_id):
         return None

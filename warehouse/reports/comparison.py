@@ -11,12 +11,12 @@ from hinterland.errors import listed
 from hinterland.inputs.tables import TABLES
 from warehouse.database import Connection, WarehouseError
 from warehouse.history import find_run, recent_runs
-from warehouse.reports.advice import refusal
+from warehouse.reports.advice import no_plan_sentences
 from warehouse.reports.assignments import main_partners
 from warehouse.reports.blocks import Block, amount, percent
 from warehouse.reports.naming import named_plan
 from warehouse.reports.presenters import presenter
-from warehouse.reports.run import Plan, Run, proof
+from warehouse.reports.run import Plan, Run, unproven_warning
 
 SHOWN = 25
 """A comparison lists at most this many of the customers that move to another site."""
@@ -111,7 +111,9 @@ def compare_runs(old: Run, new: Run) -> list[Block]:
             blocks += compare_plans(new, before["solution_id"], after["solution_id"], f"{heading}: ")
         else:
             lacking = (run for run, plan in zip(runs, plans, strict=True) if not plan)
-            blocks.append(Block(heading, notes=[f"Run {run.run_id}. {refusal(run, model)}" for run in lacking]))
+            blocks.append(
+                Block(heading, notes=[f"Run {run.run_id}. {no_plan_sentences(run, model)}" for run in lacking])
+            )
     return blocks
 
 
@@ -263,7 +265,7 @@ def compare_plans(run: Run, old: str, new: str, heading: str = "") -> list[Block
     note = f"{len(moved):,} of {len(after):,} customers move, going by the site with which each exchanges most.{more}"
     kpis = [dict(run.of_plan("kpis", solution)["kpi", "value"].rows()) for solution in (old, new)]
     bounded = (plan for plan in plans if presenter(plan["model"]).IS_OPTIMISED)
-    doubts = [f"{plan['solution_id']}: {doubt}" for plan in bounded for doubt in proof(plan)]
+    doubts = [f"{plan['solution_id']}: {doubt}" for plan in bounded for doubt in unproven_warning(plan)]
     title, notes = f"{heading}{old} → {new}", doubts + sites * bool(was or now)
     return [
         Block(title, notes=notes),

@@ -18,7 +18,7 @@ Design = frozenset[tuple[str, str | None]]
 """A design is a set of open sites, each with its size."""
 
 
-class Designs:
+class DesignLetters:
     """Gives the letters A, B and so on to the distinct designs of some plans, in the order of the plans."""
 
     def __init__(self, run: Run, plans: Iterable[Row]) -> None:

@@ -1,6 +1,6 @@
 """Describes Pareto fronts: their table of measures, and the reasons and caveats for a recommended point."""
 
-from hinterland.core.recommend_setting import FRONT, Wish
+from hinterland.core.recommend_setting import FRONT, RecommendSetting
 from hinterland.errors import listed
 from warehouse.reports.blocks import Block, Row, amount, percent
 from warehouse.reports.recommendation import all_proven, has_plan, impact_of, messages
@@ -37,7 +37,7 @@ def front_table(run: Run, model: str) -> Block:
     return Block.of("Pareto fronts", fronts, columns, notes)
 
 
-def is_hollow(run: Run, model: str, plan: Plan) -> bool:
+def is_unsupported_point(run: Run, model: str, plan: Plan) -> bool:
     """Tells whether a plan is an optimal point of a front on which every impact is zero.
 
     Such a front trades nothing against cost, so the solver's remarks about it are not shown.
@@ -57,7 +57,7 @@ def reason_on_front(run: Run, model: str, point: Plan, kpi: str, noun: str) -> s
 
     `kpi` is the figure that the front sets against cost, and `noun` is what the sentence calls it.
     """
-    front, wish = front_of(run, model, point), Wish.of(run.section(model))
+    front, wish = front_of(run, model, point), RecommendSetting.of(run.section(model))
     planned = sorted(filter(has_plan, front), key=lambda each: each["cost"])
     found = "" if all_proven(front) else " found"
     if wish and wish.limit is not None:
@@ -78,7 +78,7 @@ def reason_on_front(run: Run, model: str, point: Plan, kpi: str, noun: str) -> s
 
 def front_caveats(run: Run, model: str, point: Plan) -> list[str]:
     """Returns the solver's messages for a point's whole front, and a warning if some of its points are unproven."""
-    if is_hollow(run, model, point):
+    if is_unsupported_point(run, model, point):
         return []
     front = front_of(run, model, point)
     said = dict.fromkeys(message for each in filter(has_plan, front) for message in messages(each))

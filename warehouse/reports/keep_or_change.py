@@ -7,7 +7,7 @@ from hinterland.results import BASELINE, PREVIOUS
 from warehouse.reports.blocks import Block, is_proven, percent
 from warehouse.reports.presenters import design_terms, presenter
 from warehouse.reports.recommendation import has_plan, messages
-from warehouse.reports.run import Plan, Run, proof
+from warehouse.reports.run import Plan, Run, unproven_warning
 
 FIRST_RUN = "No earlier run of this study recommended a design, so there is none to keep. The next run will compare."
 
@@ -27,7 +27,7 @@ def keep_or_change(run: Run, model: str) -> Block:
             title, notes=[_without_plan(previous, recommended), *messages(previous), *_baseline_caveat(recommended)]
         )
     notes = _answer(run, model, previous, recommended) if recommended else [_cost_without_rival(run, model, previous)]
-    doubts = [f"Of the previous design: {doubt}" for doubt in proof(previous)]
+    doubts = [f"Of the previous design: {doubt}" for doubt in unproven_warning(previous)]
     return Block(title, notes=[*notes, *messages(previous), *doubts, *_already_paid(previous)])
 
 

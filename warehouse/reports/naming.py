@@ -4,7 +4,7 @@ from hinterland.core.recommend_setting import KNEE
 from hinterland.inputs.settings.study import BASE
 from warehouse.database import Connection, WarehouseError
 from warehouse.history import find_plan, find_run
-from warehouse.reports.advice import refusal
+from warehouse.reports.advice import no_plan_sentences
 from warehouse.reports.presenters import presenter
 from warehouse.reports.run import Run
 
@@ -40,6 +40,6 @@ def recommended_plan(run: Run, variant: str | None = None) -> tuple[str, list[st
     for model, own in (asking or runs).items():
         if finding := presenter(model).finding(own):
             return finding.solution_id, [*refusals, *finding.alerts]
-        refusals.append(refusal(own, model))
+        refusals.append(no_plan_sentences(own, model))
     why = " ".join(refusals) or (f'It has no variant "{variant}".' if variant else run.about["reason"] or "")
     raise WarehouseError(f"Run {run.run_id} has no plan to recommend. {why} Name a case by its id or its label.")

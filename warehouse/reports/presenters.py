@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from warehouse.reports.blocks import Block
     from warehouse.reports.charts import Chart
     from warehouse.reports.recommendation import Choice
-    from warehouse.reports.run import Finding, Plan, Run
+    from warehouse.reports.run import Advice, Plan, Run
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,7 +86,7 @@ class Presenter(Protocol):
     def choose(self, run: "Run") -> "Choice":
         """Picks the plan to recommend, or says why there is none."""
 
-    def finding(self, run: "Run") -> "Finding | None":
+    def finding(self, run: "Run") -> "Advice | None":
         """Returns the advice in words, or None if no plan is recommended."""
 
     def exhibits(self, run: "Run") -> list["Chart | Block"]:

@@ -6,10 +6,10 @@ A plan is recommended only if its gap is small enough. If the setting `recommend
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from hinterland.core.recommend_setting import CHEAPEST, FRONT, WIDEST_GAP, Wish, is_close_enough
+from hinterland.core.recommend_setting import CHEAPEST, FRONT, WIDEST_GAP, RecommendSetting, is_close_enough
 from hinterland.results import ALTERNATIVE, PREVIOUS, UNPROVEN
 from warehouse.reports.blocks import amount, is_proven
-from warehouse.reports.run import Plan, Run, proof
+from warehouse.reports.run import Plan, Run, unproven_warning
 
 DEAR = 0.1
 """A plan picked by a default rule gets an alert if it costs this share more than the cheapest plan."""
@@ -67,7 +67,7 @@ def impact_of(point: Plan) -> float:
     return float(point.get("impact", point.get("co2_kg")) or 0)
 
 
-def is_fit(plan: Plan) -> bool:
+def is_recommendable(plan: Plan) -> bool:
     """Tells whether a case has a plan whose gap is small enough for it to be recommended.
 
     The status is ignored, because with a loose `gap` setting a plan can be "optimal" and yet far from the best.
@@ -86,7 +86,7 @@ def asked_for(run: Run, model: str) -> list[Plan]:
     One point stands for each Pareto front and for each compromise sweep. The previous design and the next best designs
     are included only if `recommend` names them.
     """
-    plans, wish = run.plans(model), Wish.of(run.section(model))
+    plans, wish = run.plans(model), RecommendSetting.of(run.section(model))
     labels = list({plan["label"] for plan in plans})
     series: dict[object, list[Plan]] = {}
     for plan in plans:
@@ -99,7 +99,7 @@ def asked_for(run: Run, model: str) -> list[Plan]:
     return [point for points in series.values() if (point := _standing_for(points, wish))]
 
 
-def _standing_for(points: list[Plan], wish: Wish | None) -> Plan | None:
+def _standing_for(points: list[Plan], wish: RecommendSetting | None) -> Plan | None:
     """Picks the one point that represents a series. For a front that is the knee, unless `recommend` says otherwise."""
     planned = [point for point in points if has_plan(point)]
     if points[0]["label"] != FRONT or not planned:
@@ -117,14 +117,14 @@ def choose_among(run: Run, model: str, ranked: Callable[[list[Plan]], list[Plan]
 
     `ranked` is the model's own rule: it orders the candidates, and may drop some.
     """
-    wish = Wish.of(run.section(model))
+    wish = RecommendSetting.of(run.section(model))
     candidates = ranked(asked_for(run, model))
     if not candidates:
         return Choice(None, bool(wish), f"No plan that was found meets recommend = {wish}.")
     first = candidates[0]
-    if fit := next(filter(is_fit, candidates), None):
+    if fit := next(filter(is_recommendable, candidates), None):
         passed_over = [f"{_shortfall(run, model, first)} So the next in line is taken."] * (fit is not first)
-        return Choice(fit, bool(wish), alerts=[*proof(fit), *passed_over])
+        return Choice(fit, bool(wish), alerts=[*unproven_warning(fit), *passed_over])
     shown = next(filter(has_plan, candidates), None)
     refusal = _shortfall(run, model, shown or first)
     if shown:

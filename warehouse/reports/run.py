@@ -25,7 +25,7 @@ _CODE = re.compile(r"(?<![\w-])(?:[A-Za-z]+[-_]?\d+\w*|(?!TEU)[A-Z]{3,})(?![\w-]
 
 
 @dataclass(frozen=True)
-class Finding:
+class Advice:
     """Holds the advice on one model: the recommended plan, the reasons for it, and what to beware of."""
 
     solution_id: str
@@ -220,7 +220,7 @@ def largest_first(sites: pl.DataFrame) -> pl.DataFrame:
     return sites.sort(pl.col("throughput").round(3), "site", descending=[True, False], nulls_last=True)
 
 
-def proof(plan: dict[str, Any]) -> list[str]:
+def unproven_warning(plan: dict[str, Any]) -> list[str]:
     """Returns a list with one sentence of warning if a plan is not proven optimal, and otherwise an empty list."""
     if is_proven(plan):
         return []

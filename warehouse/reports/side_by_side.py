@@ -74,7 +74,9 @@ def side_by_side(plans: Mapping[str, Plan], figures: Sequence[Figure], name: Cal
     return Block("The choice", headers, rows, [f"{names}."]) if others else Block("In figures", headers, rows)
 
 
-def trade(run: Run, plan: Plan, cheapest: Plan, figures: Sequence[Figure], role: str, per: str = "") -> list[str]:
+def trade_off_sentence(
+    run: Run, plan: Plan, cheapest: Plan, figures: Sequence[Figure], role: str, per: str = ""
+) -> list[str]:
     """Says what a plan gains for costing more than the cheapest plan, and in what else it is worse.
 
     `role` is what the cheapest plan is called, and `per` follows the sum of money, as in " a year".

@@ -7,7 +7,7 @@ from warehouse.reports import forecasts
 from warehouse.reports.advice import advice
 from warehouse.reports.blocks import Block, amount
 from warehouse.reports.explanations import alternatives
-from warehouse.reports.fronts import is_hollow
+from warehouse.reports.fronts import is_unsupported_point
 from warehouse.reports.opening import first_answer
 from warehouse.reports.presenters import presenter
 from warehouse.reports.recommendation import has_plan
@@ -52,7 +52,9 @@ def remarks(run: Run, model: str) -> Block:
         plan
         for own in map(run.of_variant, run.models[model])
         for plan in own.plans(model)
-        if plan["message"] and (presenter(model).IS_OPTIMISED or not has_plan(plan)) and not is_hollow(own, model, plan)
+        if plan["message"]
+        and (presenter(model).IS_OPTIMISED or not has_plan(plan))
+        and not is_unsupported_point(own, model, plan)
     ]
     for plan in sorted(remarked, key=has_plan):
         variant = "" if plan["variant"] == BASE else f"{plan['variant']}: "

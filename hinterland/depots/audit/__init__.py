@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import polars as pl
 
-from hinterland.core.audit import Ledger, carbon, ranking_faults, travel
-from hinterland.core.audit_fronts import check_measures_alone, front_faults
+from hinterland.core.audit import AuditLog, expected_carbon_kpi, expected_distance_kpis, ranking_faults
+from hinterland.core.audit_fronts import check_fronts_table, front_faults
 from hinterland.depots.audit.explanations import check_customer_costs, check_outages
 from hinterland.depots.audit.goals import check_goal
-from hinterland.depots.audit.plan_arrays import LANE, Traffic, Unknown, atlas_of
+from hinterland.depots.audit.plan_arrays import LANE, PlanArrays, UnknownName, site_arrays_of
 from hinterland.depots.audit.rules import NOT_FOR_THE_BASELINE, check_rules
 from hinterland.depots.problem import DepotProblem
 from hinterland.results import BASELINE, PREVIOUS, Solution
@@ -19,14 +19,14 @@ class DepotAudit:
     """Checks the solutions of one depot problem. Calling it with a solution returns the faults that it finds."""
 
     def __init__(self, problem: DepotProblem) -> None:
-        self.problem, self.atlas = problem, atlas_of(problem)
+        self.problem, self.atlas = problem, site_arrays_of(problem)
         self.forces = dict(problem.depots["id", "force"].rows())
         self.existing = problem.depots.filter(status="existing")["id"].to_list()
 
     def __call__(self, solution: Solution) -> list[str]:
         try:
             return self._faults(solution, self.forces)
-        except Unknown:
+        except UnknownName:
             return ["it uses a lane or a depot that does not exist"]
 
     def together(self, solutions: Sequence[Solution]) -> list[str]:
@@ -34,7 +34,7 @@ class DepotAudit:
         return front_faults(solutions, "impact", self.problem.lanes.height) + ranking_faults(solutions)
 
     def _faults(self, solution: Solution, forces: Mapping[str, str | None]) -> list[str]:
-        ledger, settings, tables = Ledger(), self.problem.settings, solution.tables
+        ledger, settings, tables = AuditLog(), self.problem.settings, solution.tables
         plan = self.atlas.traffic(tables["flows"], tables["open_sites"])
         if not (plan.boxes > 0).all() or len(set(plan.places)) < len(plan.places):
             return ["a flow is not above 0, or a depot opens twice"]
@@ -43,7 +43,7 @@ class DepotAudit:
         self._check_design(ledger, solution, forces)
         values = self._check_figures(ledger, solution, plan)
         check_goal(ledger, solution, settings, values)
-        check_measures_alone(ledger, solution)
+        check_fronts_table(ledger, solution)
         if "customer_costs" in tables:
             check_customer_costs(ledger, tables["customer_costs"], plan, values["cost"])
         if "site_values" in tables:
@@ -53,7 +53,7 @@ class DepotAudit:
         ledger.proof(solution, settings.gap)
         return ledger.close(solution)
 
-    def _check_design(self, ledger: Ledger, solution: Solution, forces: Mapping[str, str | None]) -> None:
+    def _check_design(self, ledger: AuditLog, solution: Solution, forces: Mapping[str, str | None]) -> None:
         sizes = dict(solution.tables["open_sites"]["site", "size"].rows())
         if solution.label == BASELINE:
             ledger.require(sizes == dict.fromkeys(self.existing), "the baseline must open exactly the existing depots")
@@ -64,7 +64,7 @@ class DepotAudit:
             ledger.forced(sizes, forces)
             ledger.controls(sizes, self.existing, self.problem.settings)
 
-    def _check_figures(self, ledger: Ledger, solution: Solution, plan: Traffic) -> dict[str, float]:
+    def _check_figures(self, ledger: AuditLog, solution: Solution, plan: PlanArrays) -> dict[str, float]:
         """Checks the plan's KPIs and computed columns, and returns the recomputed value of each objective."""
         problem, depots, boxes, moves = self.problem, self.atlas.depots, plan.boxes, plan.moves
         costs, km, capacity = boxes * plan.of_lanes("empty_cost"), plan.of_lanes("km"), plan.of_sizes("flow_capacity")
@@ -89,12 +89,14 @@ class DepotAudit:
         if problem.settings.street_turn_km is not None:
             due["street_turns"] = boxes[plan.goes("customer", "customer")].sum()
         co2_kg = plan.of_lanes("co2_kg")
-        due |= travel(problem.modes, boxes, km, co2_kg) | carbon(problem.settings.carbon_price, boxes, co2_kg)
+        due |= expected_distance_kpis(problem.modes, boxes, km, co2_kg) | expected_carbon_kpi(
+            problem.settings.carbon_price, boxes, co2_kg
+        )
         ledger.kpis(solution, due)
         ledger.kpis(solution, {"moves_above_capacity": (moves - capacity).clip(0).sum()}, slack=1e-12 * moves.sum())
         return objectives
 
-    def _check_site_values(self, ledger: Ledger, solution: Solution) -> None:
+    def _check_site_values(self, ledger: AuditLog, solution: Solution) -> None:
         """Checks the table `site_values`. Each of its rows describes a whole plan, which is audited like any other."""
         stated, opened = solution.tables["site_values"], set(solution.tables["open_sites"]["site"])
         ledger.require(sorted(stated["site"]) == sorted(self.forces), "site_values must have each depot once")

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from hinterland.core.audit import Ledger
-from hinterland.depots.audit.plan_arrays import WAYS, Atlas, Traffic
+from hinterland.core.audit import AuditLog
+from hinterland.depots.audit.plan_arrays import WAYS, PlanArrays, SiteArrays
 from hinterland.depots.audit.rules import NOT_IN_AN_OUTAGE, check_rules
 from hinterland.results import Solution
 
 
-def check_customer_costs(ledger: Ledger, stated: pl.DataFrame, plan: Traffic, cost: float) -> None:
+def check_customer_costs(ledger: AuditLog, stated: pl.DataFrame, plan: PlanArrays, cost: float) -> None:
     """Checks each customer's share of the cost, and that the shares add up to the plan's cost."""
     atlas, names = plan.atlas, list(plan.atlas.place)
     handling = plan.moves * plan.of_sizes("handling_cost")
@@ -40,7 +40,7 @@ def check_customer_costs(ledger: Ledger, stated: pl.DataFrame, plan: Traffic, co
     ledger.equal("the customers' costs together", float(stated["cost"].sum()), cost)
 
 
-def check_outages(ledger: Ledger, solution: Solution, atlas: Atlas) -> None:
+def check_outages(ledger: AuditLog, solution: Solution, atlas: SiteArrays) -> None:
     """Checks that the flows of each outage obey the rules and give the figures in the table `outages`."""
     opened, demand = solution.tables["open_sites"], atlas.problem.demand.select(WAYS).to_numpy()
     planned, costs, boxes = _running_cost(atlas.traffic(solution.tables["flows"], opened)), {}, {}
@@ -60,5 +60,5 @@ def check_outages(ledger: Ledger, solution: Solution, atlas: Atlas) -> None:
     )
 
 
-def _running_cost(plan: Traffic) -> float:
+def _running_cost(plan: PlanArrays) -> float:
     return float(plan.boxes @ plan.of_lanes("empty_cost") + plan.moves @ plan.of_sizes("handling_cost"))

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 
-from hinterland.core.audit import TOLERANCE, Ledger
+from hinterland.core.audit import TOLERANCE, AuditLog
 from hinterland.depots.problem import OBJECTIVES
 from hinterland.inputs.priorities import parse_priority
 from hinterland.inputs.settings.depots import Depots
@@ -14,7 +14,7 @@ ROUNDING = 2e-7
 """A solver may miss a limit on an objective by this share of the objective's value."""
 
 
-def check_goal(ledger: Ledger, solution: Solution, settings: Depots, objectives: Mapping[str, float]) -> None:
+def check_goal(ledger: AuditLog, solution: Solution, settings: Depots, objectives: Mapping[str, float]) -> None:
     """Checks the solution's objective and its case's limits against `objectives`, which come from the plan's rows."""
     label, parameters, values = solution.label, solution.parameters, dict(objectives)
     if "site_weight" in parameters:
@@ -34,7 +34,7 @@ def check_goal(ledger: Ledger, solution: Solution, settings: Depots, objectives:
 
 
 def _check_memberships(
-    ledger: Ledger, solution: Solution, settings: Depots, values: Mapping[str, float], names: Collection[str]
+    ledger: AuditLog, solution: Solution, settings: Depots, values: Mapping[str, float], names: Collection[str]
 ) -> tuple[dict[str, float], dict[str, float]]:
     """Checks the memberships and returns them, with how far the rounding of each objective can move its membership.
 
@@ -56,7 +56,7 @@ def _check_memberships(
 
 
 def _check_priority(
-    ledger: Ledger, solution: Solution, memberships: Mapping[str, float], doubts: Mapping[str, float]
+    ledger: AuditLog, solution: Solution, memberships: Mapping[str, float], doubts: Mapping[str, float]
 ) -> None:
     priority = parse_priority(solution.label)
     levels = {name: ledger.stated(solution, f"level_{name}", -TOLERANCE, 1 + TOLERANCE) for name in OBJECTIVES}

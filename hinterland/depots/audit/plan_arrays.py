@@ -9,18 +9,18 @@ import numpy as np
 import polars as pl
 
 from hinterland.core.audit import residual
-from hinterland.core.memoize import once_for_each
+from hinterland.core.memoize import cached_per_problem
 from hinterland.depots.problem import DepotProblem
 
 LANE = ("origin", "destination", "mode")
 WAYS = ("imports", "exports")
 
 
-class Unknown(Exception):
+class UnknownName(Exception):
     """Is raised when a plan names a lane, depot, size or container type that the problem does not have."""
 
 
-class Atlas:
+class SiteArrays:
     """Numbers the problem's sites, lanes, sizes and container types, and holds their data as arrays."""
 
     def __init__(self, problem: DepotProblem) -> None:
@@ -65,34 +65,34 @@ class Atlas:
         )
         found = self.sorted_keys.searchsorted(keys)
         if (self.sorted_keys[found] != keys).any():
-            raise Unknown
+            raise UnknownName
         return self.by_key[found]
 
-    def traffic(self, flows: pl.DataFrame, opened: pl.DataFrame) -> "Traffic":
-        """Converts a plan's flows and open depots to arrays, or raises `Unknown` if they do not fit the problem."""
+    def traffic(self, flows: pl.DataFrame, opened: pl.DataFrame) -> "PlanArrays":
+        """Converts a plan's flows and open depots to arrays, or raises `UnknownName` if they do not fit the problem."""
         kinds = flows["container_type"].to_list() if self.problem.types else [None] * flows.height
         try:
             lanes = self._lane_numbers(flows)
             types = [self.type_number[kind or None] for kind in kinds]
             sizes = [self.size_number[size] for size in opened["site", "size"].rows()]
         except KeyError:
-            raise Unknown from None
+            raise UnknownName from None
         places = [self.place[site] for site in opened["site"]]
         by_flow = flows["boxes"].to_numpy(), lanes, np.array(types, int)
-        return Traffic(self, *by_flow, np.array(sizes, int), np.array(places, int), self.needs)
+        return PlanArrays(self, *by_flow, np.array(sizes, int), np.array(places, int), self.needs)
 
 
-@once_for_each
-def atlas_of(problem: DepotProblem) -> Atlas:
+@cached_per_problem
+def site_arrays_of(problem: DepotProblem) -> SiteArrays:
     """Returns the problem's arrays, which are built once for each problem."""
-    return Atlas(problem)
+    return SiteArrays(problem)
 
 
 @dataclass(frozen=True)
-class Traffic:
+class PlanArrays:
     """Holds one plan's flows and open depots as arrays."""
 
-    atlas: Atlas
+    atlas: SiteArrays
     boxes: np.ndarray
     lanes: np.ndarray
     types: np.ndarray

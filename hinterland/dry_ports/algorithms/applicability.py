@@ -49,12 +49,12 @@ _RISK_WEIGHT, _REJECTION_COST = 0.3, 7.0
 def checked_subproblem(problem: DryPortProblem, deadline: Deadline) -> tuple[Program, bool]:
     """Returns the compiled subproblem, and whether the formulation passes every check. Raises OutOfTime."""
     subproblem = second_stage_checks.compile_if_only_sides_change(problem, deadline)
-    if subproblem is not None and is_familiar(problem, subproblem):
+    if subproblem is not None and is_decomposable(problem, subproblem):
         return subproblem, True
     return compile_subproblem(problem, deadline), False
 
 
-def is_familiar(problem: DryPortProblem, subproblem: Program) -> bool:
+def is_decomposable(problem: DryPortProblem, subproblem: Program) -> bool:
     """Returns whether the formulation passes the checks that can be made once the subproblem has been compiled."""
     if subproblem.integer.any() or _names(subproblem) != SECOND_STAGE | GIVEN:
         return False

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from hinterland.dry_ports.algorithms.recourse import Operations, Prices, Recourse
+from hinterland.dry_ports.algorithms.recourse import DualSolution, Operations, Recourse
 from hinterland.dry_ports.algorithms.robust_objective import robust_cost
 from hinterland.dry_ports.problem import DryPortProblem
 from hinterland.results import Status
@@ -24,7 +24,7 @@ Iteration = tuple[float, float | None, int, float]
 """An iteration is logged as its lower bound, upper bound, subproblems solved so far and seconds spent so far."""
 
 
-def leaders(problem: DryPortProblem) -> np.ndarray:
+def leading_switches(problem: DryPortProblem) -> np.ndarray:
     """Returns, for each switch, the index of the switch whose value it takes.
 
     A link that costs nothing does no harm, so it opens with its dry port. If it has no dry port it is always open,
@@ -44,9 +44,9 @@ def switches_of(program: Program) -> np.ndarray:
     return np.concatenate([program["open"], program["link"]])
 
 
-def following(problem: DryPortProblem, switches: np.ndarray) -> np.ndarray:
+def with_free_links_set(problem: DryPortProblem, switches: np.ndarray) -> np.ndarray:
     """Returns the switches with each free link set to the value of its dry port, or to 1 if it has none."""
-    return np.append(switches, 1.0)[leaders(problem)]
+    return np.append(switches, 1.0)[leading_switches(problem)]
 
 
 @dataclass(frozen=True)
@@ -71,31 +71,31 @@ class Plan:
 
 
 @dataclass
-class Knowledge:
+class WarmStart:
     """Holds the dual solutions, plans and lower bound that one search passes to the next as a warm start.
 
     All of it stays valid as the risk weight or the rejection cost rises, except for plans that reject boxes.
     """
 
-    prices: list[Prices] = field(default_factory=list)
+    prices: list[DualSolution] = field(default_factory=list)
     plans: list[Plan] = field(default_factory=list)
     bound: float = 0.0
     """No design has a lower objective than this."""
     leads: list[np.ndarray] = field(default_factory=list)
     """These designs are likely to be good, and the most promising comes first."""
 
-    def copy(self) -> "Knowledge":
+    def copy(self) -> "WarmStart":
         """Returns a copy that a search can add to without changing the original."""
-        return Knowledge(list(self.prices), list(self.plans), self.bound, list(self.leads))
+        return WarmStart(list(self.prices), list(self.plans), self.bound, list(self.leads))
 
-    def for_dearer_rejection(self) -> "Knowledge":
+    def for_dearer_rejection(self) -> "WarmStart":
         """Returns the part that stays valid at a higher rejection cost."""
         plans = [plan for plan in self.plans if not any(each.rejects for each in plan.operations)]
-        return Knowledge(list(self.prices), plans, self.bound)
+        return WarmStart(list(self.prices), plans, self.bound)
 
 
 @dataclass(frozen=True)
-class Found:
+class SearchResult:
     """Holds the result of a search: its status, the best plan and its objective, the lower bound and the log."""
 
     status: Status
@@ -106,7 +106,7 @@ class Found:
 
 
 def operate_design(
-    problem: DryPortProblem, design: np.ndarray, recourse: Recourse, known: Knowledge, deadline: Deadline | None = None
+    problem: DryPortProblem, design: np.ndarray, recourse: Recourse, known: WarmStart, deadline: Deadline | None = None
 ) -> Plan:
     """Returns the design with each scenario's least-cost operations. `known` caches the plan and keeps its dual
     solutions.

@@ -11,11 +11,11 @@ import numpy as np
 
 from hinterland.dry_ports.algorithms.designs import Plan, operate_design, switches_of
 from hinterland.dry_ports.algorithms.recourse import Operations
-from hinterland.dry_ports.algorithms.search import DOUBT, Search
-from hinterland.dry_ports.algorithms.time_budget import building_by
+from hinterland.dry_ports.algorithms.search import DOUBT, DesignSearch
+from hinterland.dry_ports.algorithms.time_budget import building_deadline
 from hinterland.dry_ports.formulation import extensive_form
 from hinterland.results import Status
-from hinterland.solving.fix_and_exclude import are_binary, proposals
+from hinterland.solving.fix_and_exclude import are_binary, proposed_designs
 from hinterland.solving.highs import Deadline, Outcome, OutOfTime, Solver
 from hinterland.solving.program import Program, compile_model
 
@@ -23,7 +23,7 @@ SOLVING_SHARE = 0.9
 """The solver gets this share of the time left. The rest is for working out what its design really costs."""
 
 
-class Extensive(Search):
+class ExtensiveFormSearch(DesignSearch):
     """Takes designs and bounds from the extensive form, and costs each design with the subproblem.
 
     The solver's own flows are not used, because they may waste money in cheap scenarios to reduce the deviation.
@@ -38,7 +38,7 @@ class Extensive(Search):
             outcome = self._solve(remaining, deadline)
             return self._checked_none_left(remaining, deadline) if outcome.status is Status.INFEASIBLE else outcome
 
-        for outcome, _ in proposals(program, switches_of(program)[self._deciding], solve):
+        for outcome, _ in proposed_designs(program, switches_of(program)[self._deciding], solve):
             design = None if outcome.values is None else self._design_in(program, outcome.values)
             if design is not None:
                 self._offer(operate_design(self.problem, design, self.recourse, self.known))
@@ -64,11 +64,11 @@ class Extensive(Search):
     def _compiled(self, deadline: Deadline) -> Program:
         # Build the model as `direct` does, because the extra link limits that help Benders only slow this form down.
         plain = replace(self.problem, settings=self.problem.settings.model_copy(update={"method": "direct"}))
-        with building_by(deadline):
+        with building_deadline(deadline):
             return compile_model(extensive_form(plain, self.risk_weight, self.recourse.rejection_cost))
 
 
-class Literal(Extensive):
+class DirectSearch(ExtensiveFormSearch):
     """Takes both the design and its operations from the extensive form, for a formulation that cannot be decomposed."""
 
     only: np.ndarray | None = None
@@ -81,7 +81,7 @@ class Literal(Extensive):
             program = program.fixing(switches, self.only)
         if self._closed():
             return
-        for outcome, setting in proposals(program, whole, lambda remaining: self._solve(remaining, deadline)):
+        for outcome, setting in proposed_designs(program, whole, lambda remaining: self._solve(remaining, deadline)):
             if outcome.status is Status.INFEASIBLE:
                 self.known.bound = self.upper
             elif setting is None:

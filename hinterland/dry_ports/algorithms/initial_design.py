@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from hinterland.dry_ports.algorithms.designs import Knowledge
+from hinterland.dry_ports.algorithms.designs import WarmStart
 from hinterland.dry_ports.algorithms.methods import best_design
 from hinterland.dry_ports.algorithms.recourse import Recourse, compile_subproblem
 from hinterland.dry_ports.problem import DryPortProblem
 from hinterland.solving.highs import Deadline, OutOfTime
 
-SKETCH_GAP = 0.005
+INITIAL_DESIGN_GAP = 0.005
 
 
 def for_one_period(problem: DryPortProblem) -> DryPortProblem:
@@ -24,7 +24,7 @@ def for_one_period(problem: DryPortProblem) -> DryPortProblem:
     once = pl.col("fixed_cost", "opening_cost", "closing_cost", "initial_stock")
     return replace(
         problem,
-        settings=problem.settings.model_copy(update={"gap": max(problem.settings.gap, SKETCH_GAP)}),
+        settings=problem.settings.model_copy(update={"gap": max(problem.settings.gap, INITIAL_DESIGN_GAP)}),
         sites=problem.sites.with_columns(once / periods, handling_periods=0),
         lanes=problem.lanes.with_columns(lead_time=0),
         links=problem.links.with_columns(pl.col("cost") / periods),
@@ -32,9 +32,9 @@ def for_one_period(problem: DryPortProblem) -> DryPortProblem:
     )
 
 
-def sketch_designs(problem: DryPortProblem, deadline: Deadline) -> dict[float, np.ndarray]:
+def initial_designs(problem: DryPortProblem, deadline: Deadline) -> dict[float, np.ndarray]:
     """Returns a quick design for each rejection cost. If time runs out, a cost takes the design of the one below it."""
-    period, known = for_one_period(problem), Knowledge()
+    period, known = for_one_period(problem), WarmStart()
     designs: dict[float, np.ndarray] = {}
     with suppress(OutOfTime):
         subproblem, design = compile_subproblem(period, deadline), None

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from hinterland.dry_ports.algorithms.benders import Benders
-from hinterland.dry_ports.algorithms.designs import Found, Knowledge, Plan, operate_design
-from hinterland.dry_ports.algorithms.extensive_form import Extensive, Literal
+from hinterland.dry_ports.algorithms.designs import Plan, SearchResult, WarmStart, operate_design
+from hinterland.dry_ports.algorithms.extensive_form import DirectSearch, ExtensiveFormSearch
 from hinterland.dry_ports.algorithms.recourse import Recourse
 from hinterland.dry_ports.problem import DryPortProblem
 from hinterland.results import Status
@@ -17,28 +17,28 @@ def best_design(
     problem: DryPortProblem,
     risk_weight: float,
     recourse: Recourse,
-    known: Knowledge,
+    known: WarmStart,
     deadline: Deadline,
     of: str = "cost",
-) -> Found:
+) -> SearchResult:
     """Searches for the best design with the study's method, and adds what it learns to `known`.
 
     If Benders gives up, the extensive form carries on from its incumbent and bound. `of` names the objective in
     progress reports.
     """
     if not recourse.is_familiar:
-        return Literal(problem, risk_weight, recourse, known, of).search(deadline)
+        return DirectSearch(problem, risk_weight, recourse, known, of).search(deadline)
     if problem.settings.method == "direct":
-        return Extensive(problem, risk_weight, recourse, known, of).search(deadline)
+        return ExtensiveFormSearch(problem, risk_weight, recourse, known, of).search(deadline)
     benders = Benders(problem, risk_weight, recourse, known, of)
     found = benders.search(deadline)
     if not benders.gave_up:
         return found
-    return Extensive(problem, risk_weight, recourse, known, of).search(deadline, after=found.iterations)
+    return ExtensiveFormSearch(problem, risk_weight, recourse, known, of).search(deadline, after=found.iterations)
 
 
 def plan_for(
-    problem: DryPortProblem, design: np.ndarray, recourse: Recourse, known: Knowledge, deadline: Deadline
+    problem: DryPortProblem, design: np.ndarray, recourse: Recourse, known: WarmStart, deadline: Deadline
 ) -> Plan | None:
     """Returns a design with its least-cost operations. Raises OutOfTime.
 
@@ -46,7 +46,7 @@ def plan_for(
     """
     if recourse.is_familiar:
         return operate_design(problem, design, recourse, known, deadline)
-    search = Literal(problem, 0, recourse, Knowledge(), "cost of a given design")
+    search = DirectSearch(problem, 0, recourse, WarmStart(), "cost of a given design")
     search.only = design
     found = search.search(deadline)
     if found.status in (Status.FEASIBLE, Status.NO_PLAN):
@@ -56,18 +56,18 @@ def plan_for(
 
 def given_design(
     problem: DryPortProblem, risk_weight: float, design: np.ndarray, recourse: Recourse, deadline: Deadline
-) -> Found:
+) -> SearchResult:
     """Costs a fixed design, and returns it as the result of a search. With nothing to choose, its cost is also the
     bound.
     """
     try:
-        plan = plan_for(problem, design, recourse, Knowledge(), deadline)
+        plan = plan_for(problem, design, recourse, WarmStart(), deadline)
     except OutOfTime:
-        return Found(Status.NO_PLAN)
+        return SearchResult(Status.NO_PLAN)
     if plan is None:
-        return Found(Status.INFEASIBLE)
+        return SearchResult(Status.INFEASIBLE)
     objective = plan.objective(problem, risk_weight)
-    return Found(Status.OPTIMAL, plan, objective, objective)
+    return SearchResult(Status.OPTIMAL, plan, objective, objective)
 
 
 def for_mean_demand(problem: DryPortProblem) -> DryPortProblem:

@@ -12,12 +12,12 @@ from hinterland import progress
 from hinterland.dry_ports.algorithms import time_budget
 from hinterland.dry_ports.algorithms.applicability import checked_subproblem
 from hinterland.dry_ports.algorithms.benders import NUDGE, Benders
-from hinterland.dry_ports.algorithms.designs import Iteration, Knowledge, Plan, following, operate_design
-from hinterland.dry_ports.algorithms.initial_design import sketch_designs
+from hinterland.dry_ports.algorithms.designs import Iteration, Plan, WarmStart, operate_design, with_free_links_set
+from hinterland.dry_ports.algorithms.initial_design import initial_designs
 from hinterland.dry_ports.algorithms.methods import best_design, for_mean_demand, plan_for
 from hinterland.dry_ports.algorithms.recourse import Recourse
 from hinterland.dry_ports.algorithms.sifting import is_wide
-from hinterland.dry_ports.algorithms.time_budget import Budget
+from hinterland.dry_ports.algorithms.time_budget import TimeBudget
 from hinterland.dry_ports.problem import DryPortProblem
 from hinterland.results import Status
 from hinterland.solving.highs import OutOfTime
@@ -27,10 +27,10 @@ OF_MEAN = "cost at mean demand"
 
 
 @dataclass(frozen=True)
-class Groundwork:
+class RejectionCostWork:
     """Holds what the cases of one rejection cost share, which comes from solving the problem for mean demand."""
 
-    known: Knowledge
+    known: WarmStart
     mean_plan: Plan | None
     """This is the best design for mean demand, costed in every scenario. It is None if that design was not sought, or
     if the time limit left it unproven or not costed.
@@ -41,34 +41,34 @@ class Groundwork:
 
 
 @dataclass(frozen=True)
-class Shared:
+class SharedWork:
     """Holds the work that all the cases of a study share."""
 
     subproblem: Program | None
     """This is None if time ran out while the subproblem was being built."""
-    by_rejection_cost: dict[float, Groundwork]
+    by_rejection_cost: dict[float, RejectionCostWork]
     seconds: float = 0.0
     is_familiar: bool = True
     """This says whether the formulation can be decomposed by scenario, as `applicability` decides."""
 
 
-def prepare(problem: DryPortProblem) -> Shared:
+def prepare(problem: DryPortProblem) -> SharedWork:
     """Does the shared work. Under a time limit, `auto` starts with a quick design, so that there is a plan to fall back
     on.
     """
-    settings, time = problem.settings, Budget(problem.settings.time_limit)
+    settings, time = problem.settings, TimeBudget(problem.settings.time_limit)
     try:
         subproblem, familiar = checked_subproblem(problem, time.until(time_budget.LAST_STEP))
     except OutOfTime:
-        return Shared(None, {}, time.spent)
+        return SharedWork(None, {}, time.spent)
     is_hurried = settings.time_limit is not None and settings.method == "auto" and familiar
-    sketches = sketch_designs(problem, time.until(time_budget.SKETCH)) if is_hurried else {}
+    sketches = initial_designs(problem, time.until(time_budget.SKETCH)) if is_hurried else {}
     ladder = _Ladder(problem, time)
     by_cost = {
         cost: ladder.climb(Recourse(problem, subproblem, cost, is_familiar=familiar), sketches.get(cost))
         for cost in sorted(settings.rejection_costs)
     }
-    return Shared(subproblem, by_cost, time.spent, familiar)
+    return SharedWork(subproblem, by_cost, time.spent, familiar)
 
 
 class _Ladder:
@@ -76,18 +76,18 @@ class _Ladder:
     last.
     """
 
-    def __init__(self, problem: DryPortProblem, time: Budget) -> None:
+    def __init__(self, problem: DryPortProblem, time: TimeBudget) -> None:
         self.problem, self.settings, self.time = problem, problem.settings, time
-        self.known, self.known_of_mean = Knowledge(), Knowledge()
+        self.known, self.known_of_mean = WarmStart(), WarmStart()
         self.operating_seconds = 0.0
         """Costing one design in every scenario takes this long, so each case must be left at least this much time."""
 
-    def climb(self, recourse: Recourse, sketch: np.ndarray | None) -> Groundwork:
+    def climb(self, recourse: Recourse, sketch: np.ndarray | None) -> RejectionCostWork:
         """Does the shared work for the next rejection cost. `sketch` is a quick design to start from, if there is
         one.
         """
         self.known = self.known.for_dearer_rejection()
-        self.known_of_mean = self.known_of_mean.for_dearer_rejection() if recourse.is_familiar else Knowledge()
+        self.known_of_mean = self.known_of_mean.for_dearer_rejection() if recourse.is_familiar else WarmStart()
         if sketch is not None:
             self.known.leads = [sketch]
             if not self.operating_seconds:
@@ -100,17 +100,17 @@ class _Ladder:
         if guides:
             known = self.known
         elif recourse.is_familiar:  # Without shared cuts, a case gets only the plans to fall back on.
-            known = Knowledge(plans=self.known.plans, leads=self.known.leads)
+            known = WarmStart(plans=self.known.plans, leads=self.known.leads)
         else:  # In a changed formulation, what holds for mean demand may not hold for the scenarios.
-            known = Knowledge()
-        return Groundwork(known, mean_plan, iterations if guides else (), self.time.spent)
+            known = WarmStart()
+        return RejectionCostWork(known, mean_plan, iterations if guides else (), self.time.spent)
 
     def _operate_first(self, design: np.ndarray, recourse: Recourse) -> None:
         """Costs a first design in every scenario, and records how long that takes."""
         deadline = self.time.until(time_budget.LAST_STEP)
         with suppress(OutOfTime):
             plan = operate_design(self.problem, design, recourse, self.known, deadline)
-            progress.post(plan.objective(self.problem, 0), self.known.bound)
+            progress.record_progress(plan.objective(self.problem, 0), self.known.bound)
         self.operating_seconds = deadline.spent
 
     def _bound_first(self, recourse: Recourse) -> None:
@@ -121,7 +121,7 @@ class _Ladder:
         solve.
         """
         others_need = self.operating_seconds if len(self.settings.rejection_costs) > 1 else 0.0
-        everything = following(self.problem, np.full(len(self.problem.design_costs), 1 - NUDGE / 2))
+        everything = with_free_links_set(self.problem, np.full(len(self.problem.design_costs), 1 - NUDGE / 2))
         demand = self.problem.scenarios.mean().demand[0]
         with suppress(OutOfTime):
             _, prices = recourse.solve(everything, demand, self.time.until(time_budget.SHARED_WORK, less=others_need))

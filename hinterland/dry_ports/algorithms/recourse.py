@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hinterland.dry_ports.algorithms.scaling import doublings
+from hinterland.dry_ports.algorithms.scaling import scaling_exponent
 from hinterland.dry_ports.algorithms.sifting import Sifter, is_wide
-from hinterland.dry_ports.algorithms.time_budget import building_by
+from hinterland.dry_ports.algorithms.time_budget import building_deadline
 from hinterland.dry_ports.formulation import subproblem
 from hinterland.dry_ports.formulation.link_limits import LinkLimits
 from hinterland.dry_ports.problem import DryPortProblem
@@ -27,7 +27,7 @@ last basis can then take ten times as long.
 
 
 @dataclass(frozen=True)
-class Prices:
+class DualSolution:
     """Holds a dual solution of the subproblem, which gives a Benders cut for any demand d and any design:
 
     operating cost ≥ constant + demand·d + ports·open + links·allowance
@@ -54,7 +54,7 @@ class Operations:
 
 def compile_subproblem(problem: DryPortProblem, deadline: Deadline | None = None) -> Program:
     """Builds the subproblem and compiles it to arrays. Raises OutOfTime."""
-    with building_by(deadline or Deadline()):
+    with building_deadline(deadline or Deadline()):
         return compile_model(subproblem(problem))
 
 
@@ -86,7 +86,7 @@ class Recourse:
         self.options = {
             "presolve": "on",
             "user_bound_scale": box_doublings,
-            "user_objective_scale": doublings(self.cost, DEAREST),
+            "user_objective_scale": scaling_exponent(self.cost, DEAREST),
         }
         self.solver: Solver | Sifter | None = None
         self.ports = np.empty(0)
@@ -99,7 +99,9 @@ class Recourse:
         self.cost[backlog] = self.program.cost[backlog] + cost
         self.solver = None
 
-    def solve(self, design: np.ndarray, demand: np.ndarray, deadline: Deadline | None) -> tuple[Operations, Prices]:
+    def solve(
+        self, design: np.ndarray, demand: np.ndarray, deadline: Deadline | None
+    ) -> tuple[Operations, DualSolution]:
         """Returns the least-cost operations and their dual solution. The design may be fractional. Raises OutOfTime."""
         ports, links = np.split(design, [len(self.program["open"])])
         self.solver = solver = self._solver_for(ports, links)
@@ -137,7 +139,7 @@ class Recourse:
         rejects = bool((values[self.program["rejected"]] > self.no_boxes).any())
         return Operations(float(self.cost[used] @ values[used]), used, values[used], rejects)
 
-    def _prices(self, duals: np.ndarray, reduced_costs: np.ndarray) -> Prices:
+    def _prices(self, duals: np.ndarray, reduced_costs: np.ndarray) -> DualSolution:
         """Returns the dual solution. Its constant is the dual objective with no demand, no allowance and no dry port
         open.
 
@@ -153,7 +155,7 @@ class Recourse:
             (prices * np.where(np.isfinite(limits), limits, 0)).sum()
             for prices, limits in ((duals, sides), (reduced, ends))
         )
-        return Prices(
+        return DualSolution(
             float(constant), duals[self.serve], of_ports, duals[self.link_rows].reshape(-1, len(self.limits.streams))
         )
 
@@ -172,5 +174,5 @@ def _box_doublings(problem: DryPortProblem) -> int:
     throughput = problem.sites["flow_capacity"] / problem.settings.periods_a_year
     limits = (problem.sites["storage_capacity"], throughput, problem.lanes["capacity"])
     capacities = np.concatenate([each.drop_nulls() for each in limits])
-    wanted = doublings(np.append(amounts, capacities.clip(max=amounts.max())), MOST_BOXES)
+    wanted = scaling_exponent(np.append(amounts, capacities.clip(max=amounts.max())), MOST_BOXES)
     return min(wanted, math.floor(math.log2(MOST_CAPACITY / (capacities.sum() + 1))))

@@ -157,7 +157,7 @@ def _counts_money(program: Program) -> np.ndarray:
     return np.isin(np.arange(program.width), np.concatenate([program[name] for name in MONEY]))
 
 
-def doublings(values: np.ndarray, limit: float) -> int:
+def scaling_exponent(values: np.ndarray, limit: float) -> int:
     """Returns the power of two by which to scale these amounts or prices for a linear program.
 
     Small values are raised into LINEAR_RANGE, as far as is possible while the largest stays below `limit`. A negative

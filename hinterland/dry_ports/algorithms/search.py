@@ -10,14 +10,14 @@ import numpy as np
 
 from hinterland import progress
 from hinterland.dry_ports.algorithms.designs import (
-    Found,
     Iteration,
-    Knowledge,
     Plan,
-    following,
+    SearchResult,
+    WarmStart,
     is_proven,
-    leaders,
+    leading_switches,
     switches_of,
+    with_free_links_set,
 )
 from hinterland.dry_ports.algorithms.recourse import Recourse
 from hinterland.dry_ports.algorithms.scaling import Scale
@@ -31,7 +31,7 @@ DOUBT = 1e-6
 """A lower bound is treated as false if it exceeds a known plan's cost by more than this share."""
 
 
-class Search(ABC):
+class DesignSearch(ABC):
     """This is the base class of a search for the best design. It adds what it learns to `known`.
 
     `best` is the incumbent and `upper` is its objective. No design in `excluded` is better than the incumbent, so the
@@ -40,10 +40,10 @@ class Search(ABC):
     """
 
     def __init__(
-        self, problem: DryPortProblem, risk_weight: float, recourse: Recourse, known: Knowledge, of: str = "cost"
+        self, problem: DryPortProblem, risk_weight: float, recourse: Recourse, known: WarmStart, of: str = "cost"
     ) -> None:
         self.problem, self.risk_weight, self.recourse, self.known, self.of = problem, risk_weight, recourse, known, of
-        self.gap, self.leaders = problem.settings.gap, leaders(problem)
+        self.gap, self.leaders = problem.settings.gap, leading_switches(problem)
         self.scale = Scale.guessed(problem, recourse.rejection_cost)
         self.excluded: list[np.ndarray] = []
         self.best: Plan | None = None
@@ -52,7 +52,7 @@ class Search(ABC):
             self._offer(plan)
         self.scale = self.scale.suited_to(self.upper)
 
-    def search(self, deadline: Deadline, after: Sequence[Iteration] = ()) -> Found:
+    def search(self, deadline: Deadline, after: Sequence[Iteration] = ()) -> SearchResult:
         """Searches until the gap is closed or time is up. `after` is the log of an earlier search that this one
         continues.
         """
@@ -73,9 +73,9 @@ class Search(ABC):
         if not self._closed():
             note()
         if self.best is None:
-            return Found(Status.INFEASIBLE if math.isinf(self.known.bound) else Status.NO_PLAN)
+            return SearchResult(Status.INFEASIBLE if math.isinf(self.known.bound) else Status.NO_PLAN)
         status = Status.OPTIMAL if self._closed() else Status.FEASIBLE
-        return Found(status, self.best, self.upper, min(self.known.bound, self.upper), log)
+        return SearchResult(status, self.best, self.upper, min(self.known.bound, self.upper), log)
 
     @abstractmethod
     def _iterate(self, deadline: Deadline) -> Iterator[None]:
@@ -87,7 +87,7 @@ class Search(ABC):
     def _post(self, best: float = math.inf, bound: float = 0.0) -> None:
         """Reports progress. A solver that is still running passes in its own incumbent and bound."""
         upper = min(best, self.upper)
-        progress.post(upper, min(max(bound, self.known.bound), upper), self.of)
+        progress.record_progress(upper, min(max(bound, self.known.bound), upper), self.of)
 
     def _offer(self, plan: Plan) -> None:
         """Makes the plan the incumbent if it is better, and withdraws the lower bound if the plan disproves it."""
@@ -119,7 +119,7 @@ class Search(ABC):
         return program
 
     def _design_in(self, program: Program, values: np.ndarray) -> np.ndarray:
-        return following(self.problem, values[switches_of(program)].round() + 0.0)
+        return with_free_links_set(self.problem, values[switches_of(program)].round() + 0.0)
 
     def _design_left(self, deadline: Deadline) -> np.ndarray | None:
         """Checks a solver's claim that no design is left. Returns a design if there is one, and otherwise closes the

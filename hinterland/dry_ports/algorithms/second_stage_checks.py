@@ -13,7 +13,7 @@ import numpy as np
 from pyomo.common.errors import PyomoException
 from scipy import sparse
 
-from hinterland.dry_ports.algorithms.time_budget import building_by
+from hinterland.dry_ports.algorithms.time_budget import building_deadline
 from hinterland.dry_ports.formulation import traced_subproblem
 from hinterland.dry_ports.formulation.link_limits import streams
 from hinterland.dry_ports.problem import DryPortProblem
@@ -33,7 +33,7 @@ def compile_if_only_sides_change(problem: DryPortProblem, deadline: Deadline) ->
     places, and unchanged. The tracer column of `traced_subproblem` shows where they went. Raises OutOfTime.
     """
     try:
-        with building_by(deadline), _pyomo_silenced():
+        with building_deadline(deadline), _pyomo_silenced():
             traced = compile_model(traced_subproblem(problem, _TRACED_REJECTION_COST))
     except (PyomoException, TypeError, ValueError):  # Some rule needs demand as a number, perhaps for a bound.
         return None

@@ -25,7 +25,7 @@ audit.
 
 
 @contextmanager
-def building_by(deadline: Deadline) -> Iterator[None]:
+def building_deadline(deadline: Deadline) -> Iterator[None]:
     """Makes the building of a Pyomo model raise OutOfTime if it cannot end by the deadline, and pauses garbage
     collection.
 
@@ -35,7 +35,7 @@ def building_by(deadline: Deadline) -> Iterator[None]:
         yield
 
 
-class Budget:
+class TimeBudget:
     """Tracks a time limit, of which `used` seconds have already gone on earlier work, such as the work that cases
     share.
     """

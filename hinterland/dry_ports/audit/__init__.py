@@ -11,11 +11,11 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from hinterland.core.audit import Ledger, ranking_faults, residual
+from hinterland.core.audit import AuditLog, ranking_faults, residual
 from hinterland.dry_ports.audit.explanations import check_outages, check_previous_links, check_site_values
-from hinterland.dry_ports.audit.figures import Figures
+from hinterland.dry_ports.audit.figures import FigureAudit
 from hinterland.dry_ports.audit.search import check_search
-from hinterland.dry_ports.problem import DryPortProblem, Question
+from hinterland.dry_ports.problem import DesignRestrictions, DryPortProblem
 from hinterland.results import PREVIOUS, Solution
 
 _LANE = ["origin", "destination", "mode"]
@@ -41,10 +41,10 @@ class DryPortAudit:
         self.slack = residual(ordered + float(problem.sites["initial_stock"].sum()))
 
     def __call__(self, solution: Solution) -> list[str]:
-        ledger = Ledger()
+        ledger = AuditLog()
         if solution.label == PREVIOUS and self.problem.previous:
             check_previous_links(ledger, self.problem, solution)
-            kept = self.problem.with_ports(frozenset(self.problem.previous.sizes), Question())
+            kept = self.problem.with_ports(frozenset(self.problem.previous.sizes), DesignRestrictions())
             return ledger.faults + DryPortAudit(replace(kept, previous=None))(solution)
         rows = solution.evidence["sites"]
         flows = solution.evidence["flows"].join(self.problem.lanes.rename({"cost": "laden_cost"}), on=_LANE)
@@ -64,7 +64,7 @@ class DryPortAudit:
         self._check_bookings(ledger, flows, solution.evidence)
         self._check_late(ledger, held, solution.evidence)
         self._check_empties(ledger, flows, held, opened)
-        Figures(self.problem, solution, flows, held).check(ledger)
+        FigureAudit(self.problem, solution, flows, held).check(ledger)
         check_search(ledger, self.problem, solution)
         if "site_values" in solution.tables:
             check_site_values(ledger, self.problem, solution, DryPortAudit)
@@ -96,7 +96,7 @@ class DryPortAudit:
         own = flows.filter(cargo=cargo)
         return self._gather(own, "destination", "arrival"), self._gather(own, "origin", "period")
 
-    def _check_design(self, ledger: Ledger, opened: list[str], links: pl.DataFrame, flows: pl.DataFrame) -> None:
+    def _check_design(self, ledger: AuditLog, opened: list[str], links: pl.DataFrame, flows: pl.DataFrame) -> None:
         ports, pairs = self.problem.dry_ports, set(links["origin", "destination"].rows())
         ledger.forced(opened, dict(ports["id", "force"].rows()))
         ledger.controls(opened, ports.filter(status="existing")["id"].to_list(), self.settings)
@@ -109,7 +109,7 @@ class DryPortAudit:
             allowed = {"inbound": inland, "outbound": seaward, "empty": inland or seaward}[cargo]
             ledger.require(allowed, f"{cargo} boxes go from {origin} to {destination} without a link")
 
-    def _check_lanes(self, ledger: Ledger, flows: pl.DataFrame) -> None:
+    def _check_lanes(self, ledger: AuditLog, flows: pl.DataFrame) -> None:
         to_sea = (pl.col("cargo") == "outbound") & pl.col("destination").is_in(self.problem.ids("seaport"))
         ledger.require(
             flows.filter(pl.col("arrival") > self.shape[2], ~to_sea).is_empty(), "a move arrives after the horizon"
@@ -121,12 +121,12 @@ class DryPortAudit:
         )
         ledger.at_most("a lane's load", loads["boxes"].to_numpy(), loads["capacity"].to_numpy(), slack=self.slack)
 
-    def _check_throughput(self, ledger: Ledger, flows: pl.DataFrame) -> None:
+    def _check_throughput(self, ledger: AuditLog, flows: pl.DataFrame) -> None:
         moves = self._gather(flows, "destination", "arrival") + self._gather(flows, "origin", "period")
         most = self._column("flow_capacity", np.inf) / self.settings.periods_a_year
         ledger.at_most("a dry port's throughput", moves[:, self.dry_port], most[self.dry_port], slack=self.slack)
 
-    def _check_bookings(self, ledger: Ledger, flows: pl.DataFrame, late: dict[str, np.ndarray]) -> None:
+    def _check_bookings(self, ledger: AuditLog, flows: pl.DataFrame, late: dict[str, np.ndarray]) -> None:
         """Checks that the laden boxes of each booking balance by themselves, and use no other seaport."""
         accounts, place = self.problem.accounts, {site: number for number, site in enumerate(self.sites["id"])}
         for booking in {seaport for _, seaport in accounts} | set(flows["seaport"].unique()):
@@ -148,7 +148,7 @@ class DryPortAudit:
                 settled = served + late["rejected"][:, way, own] + np.diff(backlog, prepend=0)
                 ledger.equal(f"the {name} served, rejected or owed", settled, due, backlog, self.slack)
 
-    def _check_late(self, ledger: Ledger, held: dict[str, np.ndarray], late: dict[str, np.ndarray]) -> None:
+    def _check_late(self, ledger: AuditLog, held: dict[str, np.ndarray], late: dict[str, np.ndarray]) -> None:
         """Checks that no backlog is left at the end, and that a site's backlog and rejections are the sums over its
         accounts.
         """
@@ -162,7 +162,7 @@ class DryPortAudit:
                 ledger.equal(f"a site's {name}_{way}", held[f"{name}_{way}"], by_site)
 
     def _check_empties(
-        self, ledger: Ledger, flows: pl.DataFrame, held: dict[str, np.ndarray], opened: list[str]
+        self, ledger: AuditLog, flows: pl.DataFrame, held: dict[str, np.ndarray], opened: list[str]
     ) -> None:
         arriving, leaving = self._in_and_out(flows, "empty")
         handling = dict(self.sites.filter(self.customer)["id", "handling_periods"].rows())

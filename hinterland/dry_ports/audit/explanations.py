@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import polars as pl
 
-from hinterland.core.audit import Ledger
-from hinterland.dry_ports.problem import DryPortProblem, Question
+from hinterland.core.audit import AuditLog
+from hinterland.dry_ports.problem import DesignRestrictions, DryPortProblem
 from hinterland.results import Solution
 
 Auditor = Callable[[DryPortProblem], Callable[[Solution], list[str]]]
@@ -19,7 +19,7 @@ def _links(plan: Solution) -> set[tuple[str, str]]:
     return set(plan.tables["links"]["origin", "destination"].rows())
 
 
-def check_site_values(ledger: Ledger, problem: DryPortProblem, solution: Solution, auditor: Auditor) -> None:
+def check_site_values(ledger: AuditLog, problem: DryPortProblem, solution: Solution, auditor: Auditor) -> None:
     """Audits the plan behind each site value, and checks that the table `site_values` matches those plans."""
     rows = []
     for port, force in problem.dry_ports["id", "force"].rows():
@@ -37,13 +37,13 @@ def check_site_values(ledger: Ledger, problem: DryPortProblem, solution: Solutio
     ledger.rows("site_values", solution.tables["site_values"], pl.DataFrame(rows, schema, orient="row"), key)
 
 
-def check_outages(ledger: Ledger, problem: DryPortProblem, solution: Solution, auditor: Auditor) -> None:
+def check_outages(ledger: AuditLog, problem: DryPortProblem, solution: Solution, auditor: Auditor) -> None:
     """Audits the plan behind each outage, and checks that the table `outages` matches those plans."""
     rows, planned = [], solution.kpis.get("operating_cost") or 0.0
     for port in _ports(solution):
         plan, extra_cost, unserved = solution.evidence["outages"][port], None, None
         if plan.status.has_plan:
-            faults = auditor(problem.with_ports(_ports(solution) - {port}, Question(may_strand=True)))(plan)
+            faults = auditor(problem.with_ports(_ports(solution) - {port}, DesignRestrictions(may_strand=True)))(plan)
             ledger.faults += [f"with {port} lost, {fault}" for fault in faults]
             left = {link for link in _links(solution) if port not in link}
             ledger.require(_links(plan) == left, f"with {port} lost, other links change")
@@ -55,7 +55,7 @@ def check_outages(ledger: Ledger, problem: DryPortProblem, solution: Solution, a
     ledger.rows("outages", solution.tables["outages"], pl.DataFrame(rows, schema, orient="row"), ["site"])
 
 
-def check_previous_links(ledger: Ledger, problem: DryPortProblem, solution: Solution) -> None:
+def check_previous_links(ledger: AuditLog, problem: DryPortProblem, solution: Solution) -> None:
     """Checks that the links that cost money are as in the previous design, except at a site that has none of those
     left.
     """

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from hinterland.core.audit import Ledger, carbon, share, travel
+from hinterland.core.audit import AuditLog, expected_carbon_kpi, expected_distance_kpis, share
 from hinterland.dry_ports.problem import DryPortProblem
 from hinterland.results import Solution
 
@@ -20,7 +20,7 @@ _NEARLY_ALL = 1 - 1e-7
 """An order counts as filled if at least this share of its boxes is on time."""
 
 
-class Figures:
+class FigureAudit:
     """Checks the KPIs and tables of one solution.
 
     `flows` holds each scenario's moves, joined to their lanes, with the scenario's index in the column `number`. `held`
@@ -51,7 +51,7 @@ class Figures:
             "link_cost": float(self.links["cost"].sum()),
         }
 
-    def check(self, ledger: Ledger) -> None:
+    def check(self, ledger: AuditLog) -> None:
         """Records in the ledger each stored figure that differs from its recomputed value."""
         self._check_risk(ledger, self._check_scenarios(ledger))
         expected = self._check_flows(ledger)
@@ -62,7 +62,7 @@ class Figures:
     def _by_scenario(self, flows: pl.DataFrame, column: str) -> np.ndarray:
         return np.bincount(flows["number"].to_numpy(), flows[column].to_numpy(), len(self.chance))
 
-    def _check_scenarios(self, ledger: Ledger) -> np.ndarray:
+    def _check_scenarios(self, ledger: AuditLog) -> np.ndarray:
         """Checks each scenario's KPIs and their means, and returns the scenarios' operating costs."""
         held, sites = self.held, self.problem.sites
         due = {
@@ -112,7 +112,7 @@ class Figures:
         owners = self.problem.owners
         return np.stack([holds[:, :, owners == customer].any(axis=2) for customer in np.unique(owners)], axis=2)
 
-    def _check_risk(self, ledger: Ledger, costs: np.ndarray) -> None:
+    def _check_risk(self, ledger: AuditLog, costs: np.ndarray) -> None:
         chance, solution, mean = self.chance, self.solution, self.chance @ costs
         ledger.kpis(solution, {"cost_deviation": chance @ np.abs(costs - mean)}, slack=1e-7 * costs.max())
 
@@ -127,7 +127,7 @@ class Figures:
         paddings, rounding = levels[values <= values.min() * (1 + 1e-7)] - mean, 1e-7 * costs.max()
         ledger.stated(solution, "padding", max(paddings[0] - rounding, 0), paddings[-1] + rounding)
 
-    def _check_flows(self, ledger: Ledger) -> pl.DataFrame:
+    def _check_flows(self, ledger: AuditLog) -> pl.DataFrame:
         """Checks the tables of flows and the KPIs that follow from them, and returns the expected flows."""
         boxes, chance, tables = pl.col("boxes"), pl.col("chance"), self.solution.tables
         mean = (chance * boxes).sum()
@@ -151,13 +151,13 @@ class Figures:
             each = each.select("scenario", *_MOVE, "boxes", cost="paid")
             ledger.rows("scenario_flows", tables.get("scenario_flows", pl.DataFrame()), each, ["scenario", *_MOVE])
         moved, km, co2_kg = (expected[name].to_numpy() for name in ("boxes", "km", "co2_kg"))
-        ledger.kpis(self.solution, travel(self.problem.modes, moved, km, co2_kg))
-        ledger.kpis(self.solution, carbon(self.problem.settings.carbon_price, moved, co2_kg))
+        ledger.kpis(self.solution, expected_distance_kpis(self.problem.modes, moved, km, co2_kg))
+        ledger.kpis(self.solution, expected_carbon_kpi(self.problem.settings.carbon_price, moved, co2_kg))
         variation = share(float(expected["deviation"].sum()), float(expected["boxes"].sum()))
         ledger.kpis(self.solution, {"flow_variation": variation}, 1.0)
         return expected
 
-    def _check_shares(self, ledger: Ledger, expected: pl.DataFrame) -> None:
+    def _check_shares(self, ledger: AuditLog, expected: pl.DataFrame) -> None:
         boxes, start, end, cargo, mode = (expected[c].to_numpy() for c in ("boxes", "start", "end", "cargo", "mode"))
         parts = {"laden": cargo != "empty", "empty": cargo == "empty", "inland": start < end, "seaward": start > end}
         parts |= {f"by_{name}": mode == name for name in self.problem.lanes["mode"].unique()}
@@ -167,7 +167,7 @@ class Figures:
             due[name] = share(boxes[at_customers & (nearer_sea == _RANK[kind])].sum(), boxes[at_customers].sum())
         ledger.kpis(self.solution, due)
 
-    def _check_links(self, ledger: Ledger, expected: pl.DataFrame) -> None:
+    def _check_links(self, ledger: AuditLog, expected: pl.DataFrame) -> None:
         inland, ends = pl.when(pl.col("start") < pl.col("end")), ["origin", "destination"]
         carried = expected.group_by(
             origin=inland.then("origin").otherwise("destination"),
@@ -186,7 +186,7 @@ class Figures:
         }
         ledger.kpis(self.solution, self.design | counts)
 
-    def _check_sites(self, ledger: Ledger, expected: pl.DataFrame) -> None:
+    def _check_sites(self, ledger: AuditLog, expected: pl.DataFrame) -> None:
         ids, tables = self.problem.sites["id"], self.solution.tables
         means = {name: np.einsum("s,sit->it", self.chance, amounts) for name, amounts in self.held.items()}
         site, period = np.nonzero(np.any(list(means.values()), axis=0))

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from hinterland.core.audit import TOLERANCE, Ledger
+from hinterland.core.audit import TOLERANCE, AuditLog
 from hinterland.dry_ports.problem import DryPortProblem
 from hinterland.results import Solution
 
@@ -12,7 +12,7 @@ _VALIDATED = {"validation_lower": "lower_bound", "validation_upper": "upper_boun
 _MORE_SCENARIOS = 10
 
 
-def check_search(ledger: Ledger, problem: DryPortProblem, solution: Solution) -> None:
+def check_search(ledger: AuditLog, problem: DryPortProblem, solution: Solution) -> None:
     """Checks that the value of the stochastic solution, the iterations and the validation rounds are consistent."""
     if problem.settings.stochastic_value and "stochastic_solution_value" in solution.kpis:
         _check_stochastic_value(ledger, problem, solution)
@@ -22,14 +22,14 @@ def check_search(ledger: Ledger, problem: DryPortProblem, solution: Solution) ->
         _check_validation(ledger, problem, solution)
 
 
-def _check_stochastic_value(ledger: Ledger, problem: DryPortProblem, solution: Solution) -> None:
+def _check_stochastic_value(ledger: AuditLog, problem: DryPortProblem, solution: Solution) -> None:
     """Checks that the value is not negative, and that it is within the gap if all the scenarios are alike."""
     demand, gap = problem.scenarios.demand, problem.settings.gap + TOLERANCE
     most = (solution.objective or 0.0) * gap / (1 - gap) if gap < 1 and (demand == demand[0]).all() else math.inf
     ledger.stated(solution, "stochastic_solution_value", 0, most)
 
 
-def _check_iterations(ledger: Ledger, problem: DryPortProblem, solution: Solution) -> None:
+def _check_iterations(ledger: AuditLog, problem: DryPortProblem, solution: Solution) -> None:
     rows, objective = solution.tables["benders_iterations"], solution.objective or 0.0
     others = ("lower_bound", "upper_bound", "subproblems", "elapsed")
     ledger.columns("benders_iterations", rows, {"iteration": np.arange(rows.height) + 1}, others)
@@ -41,7 +41,7 @@ def _check_iterations(ledger: Ledger, problem: DryPortProblem, solution: Solutio
         ledger.require((rows[name].to_numpy() >= 0).all(), f"an iteration's {name} is not 0 or more")
 
 
-def _check_validation(ledger: Ledger, problem: DryPortProblem, solution: Solution) -> None:
+def _check_validation(ledger: AuditLog, problem: DryPortProblem, solution: Solution) -> None:
     rows, options = solution.tables["validation_rounds"], problem.settings.validation
     if options is None or not 1 <= rows.height <= options.max_rounds:
         ledger.require(False, "validation has rounds that its settings do not allow")

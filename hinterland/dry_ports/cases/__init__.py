@@ -9,12 +9,12 @@ from dataclasses import replace
 
 import polars as pl
 
-from hinterland.core.opening_rules import RULES, contradiction, loosen
+from hinterland.core.opening_rules import RULES, contradiction, how_to_relax
 from hinterland.dry_ports.algorithms import time_budget
-from hinterland.dry_ports.algorithms.designs import Found, Knowledge, without_idle_delay
-from hinterland.dry_ports.algorithms.prepare import Groundwork, Shared
+from hinterland.dry_ports.algorithms.designs import SearchResult, WarmStart, without_idle_delay
+from hinterland.dry_ports.algorithms.prepare import RejectionCostWork, SharedWork
 from hinterland.dry_ports.algorithms.recourse import Recourse
-from hinterland.dry_ports.algorithms.time_budget import Budget
+from hinterland.dry_ports.algorithms.time_budget import TimeBudget
 from hinterland.dry_ports.cases.explanations import Explainer, without_cheaper
 from hinterland.dry_ports.cases.grid import explained_point, is_explained, prepare, recourse_at, search_at
 from hinterland.dry_ports.cases.previous_design import as_previous, solve_previous
@@ -25,13 +25,23 @@ from hinterland.dry_ports.recommendation import candidates, grid_of, parameters_
 from hinterland.dry_ports.results.solutions import solution_of
 from hinterland.errors import listed
 from hinterland.results import ALTERNATIVE, OUT_OF_TIME, PREVIOUS, Case, Solution, Status
-from hinterland.solving.elastic import FALSELY_INFEASIBLE, stretch
+from hinterland.solving.elastic import FALSELY_INFEASIBLE, cheapest_violations
 from hinterland.solving.highs import Deadline, SolverError
 from hinterland.solving.program import Program, compile_model
 
-__all__ = ["Groundwork", "Shared", "cases", "explain", "obstacle", "prepare", "program", "solve", "without_idle_delay"]
+__all__ = [
+    "RejectionCostWork",
+    "Shared",
+    "cases",
+    "explain",
+    "obstacle",
+    "prepare",
+    "program",
+    "solve",
+    "without_idle_delay",
+]
 
-UNFAMILIAR_INFEASIBLE = "No plan exists: no design meets the controls and the formulation's further constraints."
+CHANGED_MODEL_INFEASIBLE = "No plan exists: no design meets the controls and the formulation's further constraints."
 
 
 def cases(problem: DryPortProblem) -> list[Case]:
@@ -77,7 +87,7 @@ def obstacle(problem: DryPortProblem) -> str | None:
     return contradiction(ports, problem.settings, "dry ports")
 
 
-def solve(problem: DryPortProblem, case: Case, shared: Shared) -> list[Solution]:
+def solve(problem: DryPortProblem, case: Case, shared: SharedWork) -> list[Solution]:
     """Solves one case, and returns its solution, followed by any alternatives.
 
     The shared work counts against a grid point's time limit, but is not included in a solution's seconds.
@@ -88,7 +98,7 @@ def solve(problem: DryPortProblem, case: Case, shared: Shared) -> list[Solution]
         return [solve_previous(problem, case.given, shared).remarking(case.given.remark)]
     settings, point, own_time = problem.settings, point_of(case.parameters), Deadline()
     searched, groundwork = search_at(problem, point, shared), shared.by_rejection_cost[point[1]]
-    found, time = searched.found, Budget(settings.time_limit, searched.ended)
+    found, time = searched.found, TimeBudget(settings.time_limit, searched.ended)
     if found.plan is None:
         reason = OUT_OF_TIME if found.status is Status.NO_PLAN else explain(problem, shared.is_familiar)
         return [Solution.without_plan(case, found.status, reason, own_time.spent)]
@@ -110,7 +120,7 @@ def solve(problem: DryPortProblem, case: Case, shared: Shared) -> list[Solution]
 
 
 def _validated(
-    problem: DryPortProblem, solution: Solution, recourse: Recourse, known: Knowledge, deadline: Deadline
+    problem: DryPortProblem, solution: Solution, recourse: Recourse, known: WarmStart, deadline: Deadline
 ) -> tuple[Solution, list[str]]:
     """Returns the solution with its confidence bounds, and any remarks about them."""
     options, risk_weight = problem.settings.validation, solution.parameters["risk_weight"]
@@ -132,7 +142,7 @@ def _validated(
     return replace(solution, kpis={**solution.kpis, **bounds}, tables=tables), notes
 
 
-def _iterations(groundwork: Groundwork, found: Found, began: float) -> pl.DataFrame:
+def _iterations(groundwork: RejectionCostWork, found: SearchResult, began: float) -> pl.DataFrame:
     """Returns the table of iterations. Those for mean demand come first, and have only a lower bound."""
     solved = groundwork.iterations[-1][2] if groundwork.iterations else 0
     own = [(lower, upper, solved + count, began + spent) for lower, upper, count, spent in found.iterations]
@@ -143,11 +153,11 @@ def _iterations(groundwork: Groundwork, found: Found, began: float) -> pl.DataFr
 def explain(problem: DryPortProblem, is_familiar: bool = True) -> str:
     """Returns a message that says why no design is feasible, and which controls to loosen if that can be worked out."""
     if not is_familiar:
-        return UNFAMILIAR_INFEASIBLE
-    changes = stretch(compile_model(master(problem, 0)), dict.fromkeys(RULES, 1.0))
+        return CHANGED_MODEL_INFEASIBLE
+    changes = cheapest_violations(compile_model(master(problem, 0)), dict.fromkeys(RULES, 1.0))
     if not changes:
         raise SolverError(FALSELY_INFEASIBLE)
-    remedies = listed(loosen(change) for change in changes)
+    remedies = listed(how_to_relax(change) for change in changes)
     return (
         "No plan exists: the dry ports that the controls allow cannot reach every customer. "
         f"There would be one if you {remedies}."

@@ -14,12 +14,12 @@ import polars as pl
 
 from hinterland.core.site_values import SITE_VALUES
 from hinterland.dry_ports.algorithms import time_budget
-from hinterland.dry_ports.algorithms.designs import Found, Knowledge, is_proven
+from hinterland.dry_ports.algorithms.designs import SearchResult, WarmStart, is_proven
 from hinterland.dry_ports.algorithms.methods import best_design, given_design
 from hinterland.dry_ports.algorithms.recourse import Recourse
-from hinterland.dry_ports.algorithms.time_budget import Budget
+from hinterland.dry_ports.algorithms.time_budget import TimeBudget
 from hinterland.dry_ports.cases.grid import prepare, recourse_at, search_at
-from hinterland.dry_ports.problem import DryPortProblem, Question
+from hinterland.dry_ports.problem import DesignRestrictions, DryPortProblem
 from hinterland.dry_ports.recommendation import point_of
 from hinterland.dry_ports.results.solutions import solution_of
 from hinterland.results import ALTERNATIVE, Case, Solution, Status
@@ -32,11 +32,11 @@ _OUTAGES = {"site": pl.String, "extra_cost": pl.Float64, "boxes_unserved": pl.Fl
 
 
 @dataclass(frozen=True)
-class Ranked:
+class RankingStep:
     """Holds one step in the ranking of designs: the sets of dry ports that were ruled out, and the search's result."""
 
     ruled_out: tuple[frozenset[str], ...]
-    found: Found
+    found: SearchResult
     """This is the best design that opens none of the sets in `ruled_out`. Its bound holds for all such designs."""
     seconds: float = 0.0
 
@@ -44,11 +44,13 @@ class Ranked:
 class Explainer:
     """Works out the explanations for the `best` design of one case. Each solve has the whole time limit to itself."""
 
-    def __init__(self, problem: DryPortProblem, case: Case, best: Found, recourse: Recourse, known: Knowledge) -> None:
+    def __init__(
+        self, problem: DryPortProblem, case: Case, best: SearchResult, recourse: Recourse, known: WarmStart
+    ) -> None:
         assert best.plan is not None
         self.problem, self.case, self.recourse, self.known = problem, case, recourse, known
         self.design, self.opened = best.plan.design, problem.opened_by(best.plan.design)
-        self.ranking = [Ranked((), best)]
+        self.ranking = [RankingStep((), best)]
 
     def explained(self, solution: Solution) -> list[Solution]:
         """Returns the design's solution with the tables that the settings ask for, followed by its alternatives."""
@@ -65,28 +67,28 @@ class Explainer:
         *solutions, last = [replace(solution, tables=tables, evidence=evidence), *others]
         return [*solutions, last.remarking(NO_MORE.get(self.ranking[-1].found.status))]
 
-    def next_best(self) -> Iterator[Ranked]:
+    def next_best(self) -> Iterator[RankingStep]:
         """Yields the next best set of dry ports again and again, and adds each to the ranking, until a search finds no
         plan.
         """
         ruled_out: list[frozenset[str]] = []
         while plan := (last := self.ranking[-1].found).plan:
             ruled_out.append(self.problem.opened_by(plan.design))
-            question, time = Question(tuple(ruled_out)), Budget(self.problem.settings.time_limit)
+            question, time = DesignRestrictions(tuple(ruled_out)), TimeBudget(self.problem.settings.time_limit)
             others = replace(self.problem, question=question)
             found = self._search(others, lambda ports: ports not in ruled_out, last.bound, time)
-            self.ranking.append(Ranked(question.ruled_out, found, time.spent))
+            self.ranking.append(RankingStep(question.ruled_out, found, time.spent))
             yield self.ranking[-1]
 
     def _search(
-        self, problem: DryPortProblem, allows: Callable[[frozenset[str]], bool], bound: float | None, time: Budget
-    ) -> Found:
+        self, problem: DryPortProblem, allows: Callable[[frozenset[str]], bool], bound: float | None, time: TimeBudget
+    ) -> SearchResult:
         """Searches a changed problem, starting from the known plans whose open dry ports `allows` accepts.
 
         Pass a `bound` only if the problem just adds to the study's rules. Its plans are then kept for later searches.
         """
         plans = [plan for plan in self.known.plans if allows(problem.opened_by(plan.design))]
-        known = Knowledge(self.known.prices, list(plans), bound or 0.0)
+        known = WarmStart(self.known.prices, list(plans), bound or 0.0)
         risk_weight, deadline = self.case.parameters["risk_weight"], time.until(time_budget.SEARCH)
         found = best_design(problem, risk_weight, self.recourse, known, deadline, "cost of another design")
         if bound is not None:
@@ -103,7 +105,7 @@ class Explainer:
         searches = [each for each in islice(self.next_best(), max(settings.alternatives - 1, 0)) if each.found.plan]
         by_cost = sorted(searches, key=lambda each: each.found.objective)
         for rank, (search, own) in enumerate(zip(searches, by_cost, strict=True), 2):
-            bound, time = min(search.found.bound, own.found.objective), Budget(settings.time_limit, own.seconds)
+            bound, time = min(search.found.bound, own.found.objective), TimeBudget(settings.time_limit, own.seconds)
             status = Status.OPTIMAL if is_proven(own.found.objective, bound, settings.gap) else Status.FEASIBLE
             case, found = Case(ALTERNATIVE, {**self.case.parameters, "rank": rank}), replace(own.found, status=status)
             last_step = time.until(time_budget.LAST_STEP)
@@ -121,7 +123,7 @@ class Explainer:
         is_forced = self.problem.dry_ports.filter(id=port)["force"][0] is not None
         covering = [each for each in self.ranking if all((port in ports) == is_open for ports in each.ruled_out)]
         bound = None if is_forced else max(each.found.bound for each in covering)
-        other_way, time = self.problem.forcing({port: not is_open}), Budget(self.problem.settings.time_limit)
+        other_way, time = self.problem.forcing({port: not is_open}), TimeBudget(self.problem.settings.time_limit)
         found = self._search(other_way, lambda ports: (port in ports) != is_open, bound, time)
         if found.plan is None:
             return Solution(self.case.label, found.status)
@@ -131,10 +133,10 @@ class Explainer:
         """Returns the solution for the design without this dry port, its links and its stock. No other link is
         bought.
         """
-        problem, time = self.problem, Budget(self.problem.settings.time_limit)
+        problem, time = self.problem, TimeBudget(self.problem.settings.time_limit)
         ends = [(each,) for each in problem.ids("dry_port")] + problem.links["origin", "destination"].rows()
         design = self.design * np.array([port not in each for each in ends])
-        without = problem.with_ports(self.opened - {port}, Question(may_strand=True))
+        without = problem.with_ports(self.opened - {port}, DesignRestrictions(may_strand=True))
         risk_weight = self.case.parameters["risk_weight"]
         found = given_design(without, risk_weight, design, self.recourse, time.until(time_budget.LAST_STEP))
         if found.plan is None:
@@ -153,7 +155,7 @@ def without_cheaper(problem: DryPortProblem, case: Case) -> DryPortProblem:
     searched = search_at(problem, point, shared)
     explainer = Explainer(problem, case, searched.found, recourse_at(problem, point, shared), searched.known)
     *_, last = islice(explainer.next_best(), case.parameters["rank"] - 1)
-    return replace(problem, question=Question(last.ruled_out))
+    return replace(problem, question=DesignRestrictions(last.ruled_out))
 
 
 def _site_value(port: str, is_open: bool, plan: Solution) -> tuple[object, ...]:

@@ -11,11 +11,11 @@ from dataclasses import dataclass, replace
 from hinterland.core.recommend_setting import is_close_enough
 from hinterland.dry_ports.algorithms import prepare as groundwork
 from hinterland.dry_ports.algorithms import time_budget
-from hinterland.dry_ports.algorithms.designs import Found, Knowledge, operate_design
+from hinterland.dry_ports.algorithms.designs import SearchResult, WarmStart, operate_design
 from hinterland.dry_ports.algorithms.methods import best_design
-from hinterland.dry_ports.algorithms.prepare import Shared
+from hinterland.dry_ports.algorithms.prepare import SharedWork
 from hinterland.dry_ports.algorithms.recourse import Recourse
-from hinterland.dry_ports.algorithms.time_budget import Budget
+from hinterland.dry_ports.algorithms.time_budget import TimeBudget
 from hinterland.dry_ports.problem import DryPortProblem
 from hinterland.dry_ports.recommendation import Point, by_votes, candidates
 from hinterland.results import relative_gap
@@ -23,25 +23,25 @@ from hinterland.solving.highs import OutOfTime
 
 
 @dataclass(frozen=True)
-class Searched:
+class GridPointResult:
     """Holds the result of the search at one grid point, and what that search learnt."""
 
-    found: Found
-    known: Knowledge
+    found: SearchResult
+    known: WarmStart
     began: float
     ended: float
     """This and `began` are in seconds of the point's time limit, which includes the shared work."""
 
 
 @dataclass(frozen=True)
-class Voted(Shared):
+class SearchedGrid(SharedWork):
     """Holds the shared work together with the searches of all the candidate points.
 
     Its `seconds` include all those searches, although each search counts only against its own point's time limit.
     """
 
     groundwork_seconds: float = 0.0
-    searched: tuple[tuple[Point, Searched], ...] = ()
+    searched: tuple[tuple[Point, GridPointResult], ...] = ()
     """The recommended point comes first."""
 
 
@@ -51,7 +51,7 @@ def is_explained(problem: DryPortProblem) -> bool:
     return settings.alternatives > 1 or settings.site_values or settings.outages
 
 
-def prepare(problem: DryPortProblem) -> Shared:
+def prepare(problem: DryPortProblem) -> SharedWork:
     """Does the shared work, and holds the vote if the explanations or the previous design need a recommended point."""
     shared, points = groundwork.prepare(problem), candidates(problem.settings)
     if shared.subproblem is None or len(points) == 1 or not (is_explained(problem) or problem.previous):
@@ -61,10 +61,10 @@ def prepare(problem: DryPortProblem) -> Shared:
     order.sort(key=lambda place: searches[place].found.plan is None)
     seconds = shared.seconds + sum(each.ended - shared.seconds for each in searches)
     searched = tuple((points[place], searches[place]) for place in order)
-    return Voted(**vars(replace(shared, seconds=seconds)), groundwork_seconds=shared.seconds, searched=searched)
+    return SearchedGrid(**vars(replace(shared, seconds=seconds)), groundwork_seconds=shared.seconds, searched=searched)
 
 
-def _ballot(problem: DryPortProblem, found: Found) -> frozenset[str] | None:
+def _ballot(problem: DryPortProblem, found: SearchResult) -> frozenset[str] | None:
     """Returns the dry ports that a search opens, or None if it has no plan that is close enough to its bound to
     vote.
     """
@@ -73,33 +73,33 @@ def _ballot(problem: DryPortProblem, found: Found) -> frozenset[str] | None:
     return problem.opened_by(found.plan.design)
 
 
-def explained_point(problem: DryPortProblem, shared: Shared) -> Point:
+def explained_point(problem: DryPortProblem, shared: SharedWork) -> Point:
     """Returns the grid point at which the explanations and the previous design are worked out."""
-    return shared.searched[0][0] if isinstance(shared, Voted) else candidates(problem.settings)[0]
+    return shared.searched[0][0] if isinstance(shared, SearchedGrid) else candidates(problem.settings)[0]
 
 
-def recourse_at(problem: DryPortProblem, point: Point, shared: Shared) -> Recourse:
+def recourse_at(problem: DryPortProblem, point: Point, shared: SharedWork) -> Recourse:
     """Returns a new solver of the subproblem for this grid point's rejection cost."""
     assert shared.subproblem is not None
     return Recourse(problem, shared.subproblem, point[1], is_familiar=shared.is_familiar)
 
 
-def search_at(problem: DryPortProblem, point: Point, shared: Shared) -> Searched:
+def search_at(problem: DryPortProblem, point: Point, shared: SharedWork) -> GridPointResult:
     """Runs the search at a grid point, or returns the one that was run for the vote. The caller may change its
     `known`.
     """
-    if isinstance(shared, Voted) and (done := dict(shared.searched).get(point)):
+    if isinstance(shared, SearchedGrid) and (done := dict(shared.searched).get(point)):
         return replace(done, known=done.known.copy())
-    used = shared.groundwork_seconds if isinstance(shared, Voted) else shared.seconds
-    time, recourse = Budget(problem.settings.time_limit, used), recourse_at(problem, point, shared)
+    used = shared.groundwork_seconds if isinstance(shared, SearchedGrid) else shared.seconds
+    time, recourse = TimeBudget(problem.settings.time_limit, used), recourse_at(problem, point, shared)
     known = shared.by_rejection_cost[point[1]].known.copy()
     _follow_leads(problem, recourse, known, time)
     began = time.spent
     found = best_design(problem, point[0], recourse, known, time.until(time_budget.SEARCH))
-    return Searched(found, known, began, time.spent)
+    return GridPointResult(found, known, began, time.spent)
 
 
-def _follow_leads(problem: DryPortProblem, recourse: Recourse, known: Knowledge, time: Budget) -> None:
+def _follow_leads(problem: DryPortProblem, recourse: Recourse, known: WarmStart, time: TimeBudget) -> None:
     """Costs the promising designs that the shared work had no time for. A first plan may take nearly all the time
     limit.
     """

@@ -8,9 +8,9 @@ import numpy as np
 import polars as pl
 from scipy import stats
 
-from hinterland.dry_ports.algorithms.designs import Knowledge, Plan
+from hinterland.dry_ports.algorithms.designs import Plan, WarmStart
 from hinterland.dry_ports.algorithms.methods import best_design, plan_for
-from hinterland.dry_ports.algorithms.recourse import Prices, Recourse
+from hinterland.dry_ports.algorithms.recourse import DualSolution, Recourse
 from hinterland.dry_ports.algorithms.robust_objective import robust_cost
 from hinterland.dry_ports.problem import DryPortProblem
 from hinterland.results import Status
@@ -37,7 +37,7 @@ def validate(
     problem: DryPortProblem,
     risk_weight: float,
     recourse: Recourse,
-    prices: list[Prices],
+    prices: list[DualSolution],
     deadline: Deadline | None = None,
 ) -> pl.DataFrame | None:
     """Runs rounds with growing samples until the bounds meet `target_gap`, and returns the table `validation_rounds`.
@@ -60,7 +60,7 @@ def _round(
     number: int,
     risk_weight: float,
     recourse: Recourse,
-    prices: list[Prices],
+    prices: list[DualSolution],
     deadline: Deadline,
 ) -> dict[str, Any]:
     """Solves several samples for the lower bound, and costs the best of their designs on fresh scenarios for the
@@ -79,12 +79,12 @@ def _round(
         # A search that is cut short still gives a valid bound. So each sample gets an equal share of the time, and one
         # share is kept for the fresh scenarios.
         share = deadline.share(1 / (count - done + 1))
-        known = Knowledge(list(prices))
+        known = WarmStart(list(prices))
         optima.append(best_design(sample(size, done + 1), risk_weight, recourse, known, share, "cost of a sample"))
         if optima[-1].status is Status.NO_PLAN:
             raise OutOfTime
     lowest, fresh = min(optima, key=lambda found: found.objective).plan, sample(options.scenarios, count + 1)
-    plan = lowest and plan_for(fresh, lowest.design, recourse, Knowledge(), deadline)
+    plan = lowest and plan_for(fresh, lowest.design, recourse, WarmStart(), deadline)
     if plan is None:
         raise SolverError("validation drew a sample of demand that the formulation allows no plan for")
     lower = lower_bound(np.array([found.bound for found in optima]), options.confidence)

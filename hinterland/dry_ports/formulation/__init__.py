@@ -17,9 +17,9 @@ import numpy as np
 import polars as pl
 from pyomo.environ import Binary, Block, ConcreteModel, Constraint, NonNegativeReals, Objective, Var
 
-from hinterland.core.opening_rules import apply_controls, forced_bounds
+from hinterland.core.opening_rules import add_opening_rules, forced_bounds
 from hinterland.dry_ports.formulation.link_limits import LinkLimits, streams
-from hinterland.dry_ports.formulation.second_stage import Givens, operate
+from hinterland.dry_ports.formulation.second_stage import SecondStageInputs, add_operations
 from hinterland.dry_ports.formulation.variables import orders
 from hinterland.dry_ports.problem import DryPortProblem
 from hinterland.solving.program import new_model, total
@@ -42,7 +42,7 @@ def extensive_form(
     model = master(problem, risk_weight, unit)
     model.scenario = Block(range(len(problem.scenarios)))
     for number, demand in enumerate(problem.scenarios.demand):
-        operate(model.scenario[number], problem, _givens(model, problem, demand), rejection_cost)
+        add_operations(model.scenario[number], problem, _givens(model, problem, demand), rejection_cost)
     model.at_least_operations = Constraint(
         list(model.theta), rule=lambda m, s: m.theta[s] >= m.scenario[s].operating_cost / unit
     )
@@ -55,10 +55,10 @@ def master(problem: DryPortProblem, risk_weight: float, unit: float = 1.0) -> Co
     """
     model = new_model()
     add_design(model, problem)
-    connect(model, problem)
+    add_link_rules(model, problem)
     count_closures(model, problem)
     differ_from_ruled_out(model, problem)
-    apply_controls(model, model.open, problem.dry_ports, problem.settings)
+    add_opening_rules(model, model.open, problem.dry_ports, problem.settings)
     add_robust_objective(model, problem, risk_weight, unit)
     return model
 
@@ -71,7 +71,7 @@ def add_design(model: Any, problem: DryPortProblem) -> None:
         model.link[ends].bounds = (int(is_open), int(is_open))
 
 
-def connect(model: Any, problem: DryPortProblem) -> None:
+def add_link_rules(model: Any, problem: DryPortProblem) -> None:
     """Adds three rules: a link needs its dry port open, an open dry port needs a link to a seaport, and every customer
     needs a link.
     """
@@ -130,14 +130,14 @@ def add_mean_scenario(model: Any, problem: DryPortProblem, rejection_cost: float
     """
     demand = problem.scenarios.mean().demand[0]
     model.typical = block = Block()
-    operate(block, problem, _givens(model, problem, demand), rejection_cost)
+    add_operations(block, problem, _givens(model, problem, demand), rejection_cost)
     model.at_least_typical = Constraint(expr=model.mean >= block.operating_cost / unit)
 
 
-def _givens(model: Any, problem: DryPortProblem, demand: np.ndarray) -> Givens:
+def _givens(model: Any, problem: DryPortProblem, demand: np.ndarray) -> SecondStageInputs:
     """Returns one scenario's demand, and the first-stage variables that its operations depend on."""
     keys, limits = orders(problem), LinkLimits.of(problem)
-    return Givens(
+    return SecondStageInputs(
         {(*keys[row], t + 1): float(boxes) for (row, t), boxes in np.ndenumerate(demand.reshape(len(keys), -1))},
         dict(model.open.items()),
         {
@@ -155,7 +155,9 @@ def subproblem(problem: DryPortProblem) -> ConcreteModel:
     """
     model = new_model()
     model.open = Var(problem.ids("dry_port"), bounds=(0, 1))
-    operate(model, problem, Givens(defaultdict(float), dict(model.open.items()), defaultdict(float)), 0.0)
+    add_operations(
+        model, problem, SecondStageInputs(defaultdict(float), dict(model.open.items()), defaultdict(float)), 0.0
+    )
     model.cost = Objective(expr=model.operating_cost)
     return model
 
@@ -172,7 +174,7 @@ def traced_subproblem(problem: DryPortProblem, rejection_cost: float) -> Concret
     limited = product(problem.links["origin", "destination"].rows(), streams(problem))
     allowance = {(*ends, *stream): next(multiples) for ends, stream in limited}
     model.open = Var(problem.ids("dry_port"), bounds=(0, 1))
-    operate(model, problem, Givens(demand, dict(model.open.items()), allowance), rejection_cost)
+    add_operations(model, problem, SecondStageInputs(demand, dict(model.open.items()), allowance), rejection_cost)
     model.cost = Objective(expr=model.operating_cost)
     model.tracer = tracer
     return model

@@ -22,11 +22,11 @@ from hinterland.dry_ports.problem import DryPortProblem
 from hinterland.dry_ports.problem.bookings import booked, booking_of, unbooked
 from hinterland.solving.program import total
 
-__all__ = ["CHARGES", "Givens", "Move", "add_decisions", "arrive", "leave", "operate"]
+__all__ = ["CHARGES", "Move", "SecondStageInputs", "add_decisions", "add_operations", "arrive", "leave"]
 
 
 @dataclass(frozen=True)
-class Givens:
+class SecondStageInputs:
     """Holds what the operations take from the scenario and the design. Each value is a number or a Pyomo expression."""
 
     demand: Mapping[tuple[str, str, int], Any]
@@ -36,7 +36,7 @@ class Givens:
     """An allowance is a link's limit times its switch. The keys are the link's two ends, followed by the stream."""
 
 
-def operate(block: Any, problem: DryPortProblem, givens: Givens, rejection_cost: float) -> None:
+def add_operations(block: Any, problem: DryPortProblem, givens: SecondStageInputs, rejection_cost: float) -> None:
     """Adds one scenario's variables, rules and `operating_cost` to a Pyomo block."""
     add_decisions(block, problem)
     serve_customers(block, problem, givens)
@@ -45,14 +45,14 @@ def operate(block: Any, problem: DryPortProblem, givens: Givens, rejection_cost:
     limit_storage(block, problem, givens)
     limit_throughput(block, problem, givens)
     track_leases(block)
-    keep_cover(block, problem)
+    keep_safety_stock(block, problem)
     limit_exports(block, problem)
     limit_lanes(block, problem)
     limit_links(block, problem, givens)
     add_cost(block, problem, rejection_cost)
 
 
-def serve_customers(block: Any, problem: DryPortProblem, givens: Givens) -> None:
+def serve_customers(block: Any, problem: DryPortProblem, givens: SecondStageInputs) -> None:
     """Requires each order to be served, rejected, or carried into the next period as backlog."""
 
     def rule(b: Any, way: str, customer: str, t: int) -> Any:
@@ -78,7 +78,7 @@ def pass_laden_through(block: Any, problem: DryPortProblem) -> None:
     )
 
 
-def balance_stock(block: Any, problem: DryPortProblem, givens: Givens) -> None:
+def balance_stock(block: Any, problem: DryPortProblem, givens: SecondStageInputs) -> None:
     """Carries each site's stock of empties from one period to the next.
 
     A dry port also leases and returns boxes, and a seaport imports and exports them. A customer gains an empty when it
@@ -101,7 +101,7 @@ def balance_stock(block: Any, problem: DryPortProblem, givens: Givens) -> None:
     block.stock_balance = Constraint(list(block.stock), rule=rule)
 
 
-def limit_storage(block: Any, problem: DryPortProblem, givens: Givens) -> None:
+def limit_storage(block: Any, problem: DryPortProblem, givens: SecondStageInputs) -> None:
     """Keeps an open dry port's stock within its storage capacity, and a closed one's at 0."""
     block.storage = Constraint(
         problem.ids("dry_port"),
@@ -110,7 +110,7 @@ def limit_storage(block: Any, problem: DryPortProblem, givens: Givens) -> None:
     )
 
 
-def limit_throughput(block: Any, problem: DryPortProblem, givens: Givens) -> None:
+def limit_throughput(block: Any, problem: DryPortProblem, givens: SecondStageInputs) -> None:
     """Keeps a dry port's arrivals and departures in each period within that period's share of its yearly flow
     capacity.
     """
@@ -134,7 +134,7 @@ def track_leases(block: Any) -> None:
     block.leases = Constraint(list(block.on_lease), rule=rule)
 
 
-def keep_cover(block: Any, problem: DryPortProblem) -> None:
+def keep_safety_stock(block: Any, problem: DryPortProblem) -> None:
     """Requires each site to keep a safety stock in proportion to the boxes that it sends out."""
 
     def rule(b: Any, site: str, t: int) -> Any:
@@ -168,7 +168,7 @@ def limit_lanes(block: Any, problem: DryPortProblem) -> None:
     block.lane_capacity = Constraint(list(sharing), rule=lambda b, *key: total(b, sharing[key]) <= capacity[key[:3]])
 
 
-def limit_links(block: Any, problem: DryPortProblem, givens: Givens) -> None:
+def limit_links(block: Any, problem: DryPortProblem, givens: SecondStageInputs) -> None:
     """Keeps each stream of boxes on a link within its allowance, which is 0 if the link is closed.
 
     A move counts in the period in which it is at the link's inland end.

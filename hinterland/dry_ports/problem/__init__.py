@@ -10,12 +10,25 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import polars as pl
 
-from hinterland.core.canonical_order import Order
+from hinterland.core.canonical_order import CanonicalOrder
 from hinterland.core.lanes import derive_lanes
-from hinterland.core.previous_design import Previous
+from hinterland.core.previous_design import PreviousDesign
 from hinterland.dry_ports.problem.bookings import Account, accounts_in, are_booked, warn_of_unreachable
-from hinterland.dry_ports.problem.scenarios import DEFAULT_COUNT, Scenarios, draw, forecast_from, listed_in, resample
-from hinterland.dry_ports.problem.sites import FROM_THE_SEA, SITE_SETTINGS, check_sites, filled, without_unused
+from hinterland.dry_ports.problem.scenarios import (
+    DEFAULT_COUNT,
+    Scenarios,
+    draw,
+    forecast_from,
+    resample,
+    scenarios_from_table,
+)
+from hinterland.dry_ports.problem.sites import (
+    FROM_THE_SEA,
+    SITE_SETTINGS,
+    check_sites,
+    sites_with_defaults,
+    without_unused,
+)
 from hinterland.errors import Findings, quoted
 from hinterland.geo.great_circle import with_ends
 from hinterland.inputs import limits
@@ -34,7 +47,7 @@ WIDEST_RANGE times the cost of the dearest lane.
 
 
 @dataclass(frozen=True)
-class Question:
+class DesignRestrictions:
     """Holds the changes to the first stage's rules that an explanation, or the previous design, asks for."""
 
     ruled_out: tuple[frozenset[str], ...] = ()
@@ -64,8 +77,8 @@ class DryPortProblem:
     """The scenarios were drawn around this demand. It is None if the planner listed them."""
     bookings: tuple[Account, ...] = ()
     """This lists the accounts, in the order of their customers. It is empty if no customer books a seaport."""
-    question: Question = field(default_factory=Question)
-    previous: Previous | None = field(default=None, compare=False)
+    question: DesignRestrictions = field(default_factory=DesignRestrictions)
+    previous: PreviousDesign | None = field(default=None, compare=False)
     stretches: np.ndarray | None = None
     """If the forecast was made from history, this holds the demand that each block of past forecast errors would give.
     Scenarios are then drawn from these.
@@ -128,7 +141,7 @@ class DryPortProblem:
         force = pl.col("id").replace_strict(forces, default=pl.col("force"), return_dtype=pl.String)
         return replace(self, sites=self.sites.with_columns(force=force))
 
-    def with_ports(self, opened: frozenset[str], question: Question) -> "DryPortProblem":
+    def with_ports(self, opened: frozenset[str], question: DesignRestrictions) -> "DryPortProblem":
         """Returns a copy in which exactly these dry ports are open, and min_open, max_open and max_changes do not
         apply.
         """
@@ -137,7 +150,7 @@ class DryPortProblem:
         return replace(forced, settings=settings, question=question)
 
 
-def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> DryPortProblem:
+def build_problem(study: Study, impacts: pl.DataFrame, findings: Findings) -> DryPortProblem:
     """Builds the dry-port problem from a study, and adds any faults in its data to `findings`."""
     settings = study.settings.dry_ports
     assert settings is not None
@@ -166,9 +179,9 @@ def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> DryPortProb
         findings.error(message, "study.toml", column="dry_ports.rejection_costs")
     links = _links(lanes, sites, settings, findings)
     problem = DryPortProblem(
-        settings, modes, filled(sites, settings), lanes, links, scenarios, forecast, stretches=stretches
+        settings, modes, sites_with_defaults(sites, settings), lanes, links, scenarios, forecast, stretches=stretches
     )
-    previous = Previous.of(study, "dry_ports", problem.dry_ports)
+    previous = PreviousDesign.of(study, "dry_ports", problem.dry_ports)
     return _in_order(replace(problem, bookings=tuple(accounts) * are_booked(accounts), previous=previous))
 
 
@@ -179,7 +192,7 @@ def _in_order(problem: DryPortProblem) -> DryPortProblem:
     """
     accounts, scenarios, forecast = problem.accounts, problem.scenarios, problem.forecast
     basis = scenarios if forecast is None else Scenarios(("forecast",), np.ones(1), forecast[None])
-    order = Order.of(without_unused(problem.sites), problem.lanes, problem.links, basis.outline(accounts))
+    order = CanonicalOrder.of(without_unused(problem.sites), problem.lanes, problem.links, basis.outline(accounts))
     sites = order.sort(problem.sites, "id")
     rank = {site: place for place, site in enumerate([None, *sites["id"]])}
     places = np.array(sorted(range(len(accounts)), key=lambda place: [rank[site] for site in accounts[place]]))
@@ -217,7 +230,7 @@ def _scenarios(
         if settings.demand_correlation:
             message = "this has no effect, as the scenarios are listed. Set scenarios to a number to draw them."
             findings.warn(message, "study.toml", column="dry_ports.demand_correlation")
-        return listed_in(rows, accounts, settings, findings), None
+        return scenarios_from_table(rows, accounts, settings, findings), None
     if settings.table_names().get("scenarios") in study.tables:
         findings.error(
             "there are no rows of scenarios. Add some, or remove the table.", settings.table_names()["scenarios"]

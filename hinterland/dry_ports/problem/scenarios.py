@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from hinterland.core.months import in_whole_months
-from hinterland.core.periods import horizon, warn_of_holes, within
+from hinterland.core.periods import horizon, rows_in_periods, warn_of_missing_periods
 from hinterland.dry_ports.problem.bookings import Account, as_rows
 from hinterland.errors import Findings, listed, quoted
 from hinterland.inputs import limits
@@ -106,12 +106,12 @@ def forecast_from(demand: pl.DataFrame, customers: Customers, settings: DryPorts
     findings.flag(timeless.head(1), "period", "the period is missing. Dry-port design needs one for every row.")
     last = horizon(settings, demand)
     limits.SCENARIO_CELLS.enforce(len(customers) * last, "study.toml")
-    inside = within(demand.drop_nulls("period"), 1, last, findings)
-    warn_of_holes(inside, 1, last, findings)
+    inside = rows_in_periods(demand.drop_nulls("period"), 1, last, findings)
+    warn_of_missing_periods(inside, 1, last, findings)
     return _as_array(inside.with_columns(scenario=pl.lit("")), [""], customers, last)[0]
 
 
-def listed_in(rows: pl.DataFrame, customers: Customers, settings: DryPorts, findings: Findings) -> Scenarios:
+def scenarios_from_table(rows: pl.DataFrame, customers: Customers, settings: DryPorts, findings: Findings) -> Scenarios:
     """Checks the rows of the scenarios table, and returns its scenarios with probabilities that add up to 1."""
     rows = in_whole_months(rows, settings, findings)
     last = horizon(settings, rows)
@@ -130,7 +130,7 @@ def listed_in(rows: pl.DataFrame, customers: Customers, settings: DryPorts, find
         ),
     )
     names, chances = each["scenario"].to_list(), each["probability"].fill_null(1).to_numpy()
-    demand = _as_array(within(rows, 1, last, findings), names, customers, last)
+    demand = _as_array(rows_in_periods(rows, 1, last, findings), names, customers, last)
     return Scenarios(tuple(names), chances / np.sort(chances).sum(), demand)
 
 

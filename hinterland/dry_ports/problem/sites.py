@@ -18,7 +18,7 @@ OF_DRY_PORTS = ("flow_capacity", "handling_cost", "opening_cost", "closing_cost"
 _IS_PORT, _EXISTS = pl.col("kind") == "dry_port", pl.col("status").eq_missing("existing")
 
 
-def filled(sites: pl.DataFrame, settings: DryPorts) -> pl.DataFrame:
+def sites_with_defaults(sites: pl.DataFrame, settings: DryPorts) -> pl.DataFrame:
     """Returns the model's columns of the sites, with defaults in place of blanks.
 
     Handling, opening and closing costs are set to 0 at sites that could never incur them.

@@ -27,7 +27,7 @@ ROUNDING = 1e-13
 
 
 @dataclass(frozen=True)
-class Ties:
+class OptimalFace:
     """Holds one scenario's optimal face: all its least-cost operations, as the feasible set of `program`.
 
     `known` is one such solution. The others differ from it only in the columns `places`, which are those of `program`.
@@ -58,7 +58,7 @@ def _unit(amounts: np.ndarray, quantile: float) -> float:
     )
 
 
-class LeastCost:
+class OptimalFaceFinder:
     """Finds the optimal face of each scenario for one design.
 
     Its vectors hold only the subproblem's `columns` that the design leaves usable, and count boxes in multiples of
@@ -108,7 +108,7 @@ class LeastCost:
         lower, upper = ((side - self.taken_by_design)[self.rows] / self.box_unit for side in (lower, upper))
         return lower, upper
 
-    def ties(self, demand: np.ndarray, watched: np.ndarray) -> Ties:
+    def ties(self, demand: np.ndarray, watched: np.ndarray) -> OptimalFace:
         """Solves one scenario, and returns its optimal face. A `watched` column is left out of the face only if it is
         always 0.
         """
@@ -139,7 +139,7 @@ class LeastCost:
             np.zeros(len(places)),
         )
         dearest_order = duals[np.isin(self.rows, self.serve)].max() * self.money_unit
-        return Ties(values, places, tied, float(dearest_order))
+        return OptimalFace(values, places, tied, float(dearest_order))
 
 
 def _unsettled(matrix: sparse.csc_array, tight: np.ndarray, free: np.ndarray) -> np.ndarray:

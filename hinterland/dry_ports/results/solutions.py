@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hinterland.dry_ports.algorithms.designs import Found, Plan
+from hinterland.dry_ports.algorithms.designs import Plan, SearchResult
 from hinterland.dry_ports.algorithms.recourse import Recourse
 from hinterland.dry_ports.problem import DryPortProblem
 from hinterland.dry_ports.recommendation import DESIGN
@@ -19,7 +19,7 @@ FULL = 1 - 1e-6
 
 
 def solution_of(
-    problem: DryPortProblem, case: Case, found: Found, recourse: Recourse, deadline: Deadline | None
+    problem: DryPortProblem, case: Case, found: SearchResult, recourse: Recourse, deadline: Deadline | None
 ) -> Solution:
     """Returns the solution for a search that found a plan, using the least-cost operations that give the best service.
 

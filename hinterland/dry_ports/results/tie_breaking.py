@@ -16,7 +16,7 @@ from scipy import sparse
 from hinterland.dry_ports.algorithms.designs import Plan
 from hinterland.dry_ports.algorithms.recourse import Operations, Recourse
 from hinterland.dry_ports.problem import DryPortProblem
-from hinterland.dry_ports.results.optimal_face import LeastCost, Ties
+from hinterland.dry_ports.results.optimal_face import OptimalFace, OptimalFaceFinder
 from hinterland.dry_ports.results.tied_orders import TiedOrders
 from hinterland.solving.highs import Deadline, OutOfTime, SolverError
 from hinterland.solving.program import Program
@@ -84,7 +84,7 @@ def _remembered(
     found = [_Best()] * len(demands)
     if deadline and not deadline.remaining:
         return found
-    least = LeastCost(problem, subproblem, design, rejection_cost, deadline)
+    least = OptimalFaceFinder(problem, subproblem, design, rejection_cost, deadline)
     service = _Service(problem, least)
     with suppress(OutOfTime):
         for scenario, demand in enumerate(demands):
@@ -100,7 +100,7 @@ def _remembered(
 class _Service:
     """Optimises the aims of `with_best_service` over the least-cost operations of one design."""
 
-    def __init__(self, problem: DryPortProblem, least: LeastCost) -> None:
+    def __init__(self, problem: DryPortProblem, least: OptimalFaceFinder) -> None:
         self.least, whole, ports = least, least.whole, set(problem.ids("dry_port"))
         self.owners = problem.owners
         picking = sparse.eye_array(whole.width, format="csr")[:, least.columns]
@@ -111,7 +111,7 @@ class _Service:
         self.sent_out = np.array(sent_out, float) @ picking[whole["move"]]
         self.held = np.array(held, float) @ picking[whole["stock"]]
 
-    def improvements(self, ties: Ties, demand: np.ndarray) -> Iterator[np.ndarray]:
+    def improvements(self, ties: OptimalFace, demand: np.ndarray) -> Iterator[np.ndarray]:
         """Yields least-cost operations, each of which serves at least as well as those before it."""
         values = ties.known
         if (ties.program.lower == ties.program.upper).all():

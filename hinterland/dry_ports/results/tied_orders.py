@@ -17,7 +17,7 @@ import numpy as np
 from scipy import sparse
 
 from hinterland.dry_ports.results.implied_bounds import implied_bounds
-from hinterland.dry_ports.results.optimal_face import Ties
+from hinterland.dry_ports.results.optimal_face import OptimalFace
 from hinterland.dry_ports.results.service_kpis import IN_FULL
 from hinterland.solving.highs import Deadline, Solver, SolverError
 from hinterland.solving.program import Program
@@ -42,7 +42,7 @@ class TiedOrders:
 
     def __init__(
         self,
-        ties: Ties,
+        ties: OptimalFace,
         backlog: sparse.csr_array,
         rejected: sparse.csr_array,
         demand: np.ndarray,

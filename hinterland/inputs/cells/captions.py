@@ -11,9 +11,9 @@ from dataclasses import replace
 import polars as pl
 
 from hinterland.errors import Findings, Topic, quoted
-from hinterland.inputs.cells.header_matching import setting
+from hinterland.inputs.cells.header_matching import column_setting_hint
 from hinterland.inputs.cells.sheet import Sheet
-from hinterland.inputs.cells.units import said_by, words_of
+from hinterland.inputs.cells.units import parse_unit_phrase, words_of
 from hinterland.inputs.settings.inputs import TableOptions
 from hinterland.inputs.tables import DISTANCES
 
@@ -46,7 +46,7 @@ _UNIT_PLACES = r"(?i)[(\[]([^)\]]*)[)\]]|\b(?:in|en)\s+(\S+(?:\s+miles)?)|((?:\b
 
 def measures_in(text: str) -> set[str]:
     """Returns the measures that a caption mentions, which may include "time". For "EUR per km", that is cost alone."""
-    said = said_by(text)
+    said = parse_unit_phrase(text)
     found = {
         name for name, words in _MEASURE_WORDS.items() if any(re.fullmatch(words, word) for word in words_of(text))
     }
@@ -64,10 +64,10 @@ def guess_measure(captions: dict[str, str]) -> set[str]:
     times. If the corner names no measure, the title is tried, then the sheet's name, the file's name and the footer.
     """
     corner = captions.get("corner", "")
-    said = said_by(corner)
+    said = parse_unit_phrase(corner)
     if (found := measures_in(corner)) and (found != {"km"} or said.meanings):
         return found
-    footer = said_by(captions.get("footer", ""))
+    footer = parse_unit_phrase(captions.get("footer", ""))
     in_footer = (
         measures_in(captions["footer"]) if footer.currencies or {*_LENGTHS, _TIME} & set(footer.meanings) else set()
     )
@@ -123,15 +123,17 @@ def _with_mode_and_unit(
     unit = _unit_words(captions, measure, modes)
     if measure not in options.units and (doubt := _unclear_caption(captions, unit, measure, modes)):
         column = DISTANCES[measure]
-        usual = next(iter(said_by(unit).conversions(column)), {"km": "km", "lead_time": "periods"}.get(measure, "ones"))
-        line = setting(sheet.called or DISTANCES.name, f'units.{measure} = "{usual}"')
+        usual = next(
+            iter(parse_unit_phrase(unit).conversions(column)), {"km": "km", "lead_time": "periods"}.get(measure, "ones")
+        )
+        line = column_setting_hint(sheet.called or DISTANCES.name, f'units.{measure} = "{usual}"')
         advice = "Write only km, miles, nautical miles, metres or cost in its corner cell, with any mode of study.toml"
         findings.add(
             sheet.fault(f"the unit of this matrix is not known: it says {quoted(doubt)}. {advice}. Or, {line}")
         )
         unit = ""
     cells = sheet.cells.with_columns(mode=pl.lit(named[0])) if named else sheet.cells
-    said = said_by(unit)
+    said = parse_unit_phrase(unit)
     shown = [options.units.get(measure) or next(iter(said.conversions(DISTANCES[measure])), ""), *said.currencies]
     words = " of ".join(filter(None, shown)).replace("_", " ") or ("km" if measure == "km" else "")
     text = f"its cells are {measure}" + f", in {words}" * bool(words) + (f", by {named[0]}" if named else "")
@@ -160,7 +162,7 @@ def _significant_words(text: str, modes: Collection[str]) -> str:
     words = [
         w
         for w in phrase.split()
-        if (said_by(w).meanings and w != "h") or (w not in own and not re.fullmatch(silent, w))
+        if (parse_unit_phrase(w).meanings and w != "h") or (w not in own and not re.fullmatch(silent, w))
     ]
     return " ".join(words).strip("/ ")
 
@@ -177,20 +179,20 @@ def _unit_words(captions: dict[str, str], measure: str, modes: Collection[str]) 
         text = captions.get(place, "")
         if measures_in(text) - {measure} and corner:
             continue  # This caption names another measure, and the corner overrules it.
-        said = said_by(text)
+        said = parse_unit_phrase(text)
         units = [*said.conversions(DISTANCES[measure]), *(said.currencies if measure == "cost" else ())]
         if measure != "km" and place != "footer":
             rates = ("per km", "per miles", "per teu", "per feu", "per tonnes", "teu", "feu")
             units += [word for word in said.meanings if word in rates]
         found.append(" ".join(units))
     if measure == "km":
-        return next((each for each in found if said_by(each).conversions(DISTANCES["km"])), corner)
+        return next((each for each in found if parse_unit_phrase(each).conversions(DISTANCES["km"])), corner)
     return " ".join(dict.fromkeys(filter(None, found)))
 
 
 def _unclear_caption(captions: dict[str, str], unit: str, measure: str, modes: Collection[str]) -> str | None:
     """Returns a caption whose words might change what the numbers mean, or None if the unit is clear."""
-    said = said_by(unit)
+    said = parse_unit_phrase(unit)
     if not said.fits(DISTANCES[measure]):
         return captions.get("corner") if said.unknown else unit
     if said.conversions(DISTANCES[measure]) or said.currencies or measures_in(captions.get("corner", "")) - {"km"}:
@@ -199,7 +201,7 @@ def _unclear_caption(captions: dict[str, str], unit: str, measure: str, modes: C
         # If a caption names the measure, only words where a unit would stand are checked, such as those in brackets.
         # That lets a title such as "Distances of the Valencia network" pass.
         places = [" ".join(parts) for parts in re.findall(_UNIT_PLACES, text)] if guess_measure(captions) else [text]
-        if any(not said_by(_significant_words(place, modes)).fits(DISTANCES[measure]) for place in places):
+        if any(not parse_unit_phrase(_significant_words(place, modes)).fits(DISTANCES[measure]) for place in places):
             return text
     return None
 

@@ -7,7 +7,7 @@ from enum import StrEnum
 
 import polars as pl
 
-from hinterland.inputs.cells.sheet import plain
+from hinterland.inputs.cells.sheet import without_exact_prefix
 
 
 class Span(StrEnum):
@@ -74,7 +74,7 @@ _QUARTERS = (
 )
 
 
-def readings(texts: pl.Series, weeks: bool = False) -> pl.DataFrame:
+def possible_dates(texts: pl.Series, weeks: bool = False) -> pl.DataFrame:
     """Returns a row for each text, with the dates that the text could mean.
 
     `by_day` is the date if the day comes first, and `by_month` is the date if the month comes first. Either is null if
@@ -85,7 +85,7 @@ def readings(texts: pl.Series, weeks: bool = False) -> pl.DataFrame:
     2026-03 mean week 3 and not March.
     """
     text = pl.col("text")
-    split = pl.DataFrame({"text": texts}, {"text": pl.String}).select(plain(text).str.to_lowercase())
+    split = pl.DataFrame({"text": texts}, {"text": pl.String}).select(without_exact_prefix(text).str.to_lowercase())
     split = split.with_columns(day=text.str.replace(_TIME_BEGINS, "")).select(
         "day", time=text.str.strip_prefix(pl.col("day"))
     )

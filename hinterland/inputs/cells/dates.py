@@ -9,8 +9,8 @@ import re
 import polars as pl
 
 from hinterland.errors import Findings, Row, Topic, quoted
-from hinterland.inputs.cells.date_forms import SERIAL_DAYS, Span, readings, serial_date
-from hinterland.inputs.cells.sheet import EXACT, plain
+from hinterland.inputs.cells.date_forms import SERIAL_DAYS, Span, possible_dates, serial_date
+from hinterland.inputs.cells.sheet import EXACT, without_exact_prefix
 
 TIMING = {"_span": pl.String(), "_offset": pl.Duration("us")}
 """These extra columns say whether a parsed date stands for a week, month or quarter, and give its offset from UTC."""
@@ -28,7 +28,7 @@ def parse_periods(
     is the heading in study.toml that error messages tell the user to edit.
     """
     texts = rows.select(text=pl.col("period").drop_nulls().unique(maintain_order=True))
-    read = _with_serial_dates(texts.hstack(readings(texts["text"], weeks)))
+    read = _with_serial_dates(texts.hstack(possible_dates(texts["text"], weeks)))
     dotted_order, other_order = _guess_orders(read) if day_first is None else (day_first, day_first)
     order = pl.when("dotted").then(pl.lit(dotted_order, pl.Boolean)).otherwise(pl.lit(other_order, pl.Boolean))
     read = read.with_columns(day_first=order).with_columns(
@@ -52,7 +52,7 @@ def fraction_behind(text: str) -> str | None:
         return None
     for candidate in (f"{text}-2000", text):
         swapped = re.sub(r"^([^\W\d]+)\.?[- ](\d\d?)-", r"\2-\1-", candidate)
-        days = readings(pl.Series([swapped])).filter(pl.col("span").is_null() | (pl.col("span") == Span.MONTH))
+        days = possible_dates(pl.Series([swapped])).filter(pl.col("span").is_null() | (pl.col("span") == Span.MONTH))
         date = days.select(pl.coalesce(_BY_DAY, _BY_MONTH).first()).item()
         if date and min(date.day, date.month) == 1 and max(date.day, date.month) <= 9:
             return f"1/{max(date.day, date.month)}"
@@ -61,8 +61,8 @@ def fraction_behind(text: str) -> str | None:
 
 def _with_serial_dates(read: pl.DataFrame) -> pl.DataFrame:
     """Reads plain numbers as period numbers, or as a spreadsheet's serial dates if all of them lie in that range."""
-    number = plain(_TEXT).str.extract(r"^(-?\d{1,5})(?:[.,]0{1,2})?$").cast(pl.Int64, strict=False)
-    serial = pl.when(number.is_between(*SERIAL_DAYS).all()).then(serial_date(plain(_TEXT)))
+    number = without_exact_prefix(_TEXT).str.extract(r"^(-?\d{1,5})(?:[.,]0{1,2})?$").cast(pl.Int64, strict=False)
+    serial = pl.when(number.is_between(*SERIAL_DAYS).all()).then(serial_date(without_exact_prefix(_TEXT)))
     return read.with_columns(
         pl.col("by_day", "by_month").fill_null(serial),
         number=pl.when(serial.is_null()).then(number),
@@ -95,7 +95,7 @@ def _refuse(rows: pl.DataFrame, unread: pl.DataFrame, section: str, findings: Fi
     """Reports the cells that are neither a period nor a date, and the dates whose order is unclear or inconsistent."""
     if not unread.height:
         return
-    as_week = readings(unread["text"], weeks=True)["span"] == Span.WEEK
+    as_week = possible_dates(unread["text"], weeks=True)["span"] == Span.WEEK
     refused = _rows_of(rows, unread.with_columns(as_week=as_week))
 
     def unknown(row: Row) -> str:
@@ -162,7 +162,7 @@ def _record_readings(rows: pl.DataFrame, read: pl.DataFrame, findings: Findings)
         **{words: pl.col("span") == span for span, words in _SPANS.items()},
     }
     for words, is_kind in kinds.items():
-        for example in dated.filter(is_kind).head(1).select(plain(_TEXT), "date").iter_rows(named=True):
+        for example in dated.filter(is_kind).head(1).select(without_exact_prefix(_TEXT), "date").iter_rows(named=True):
             meaning = f"{'begins on' if words in _SPANS.values() else 'is'} {example['date']:%d %B %Y}"
             text = f"{words}: {quoted(example['text'])} {meaning}"
             findings.understood(Topic.DATES, text, rows["_file"][0], rows["_sheet"][0])

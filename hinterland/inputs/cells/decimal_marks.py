@@ -24,7 +24,7 @@ IN_DOUBT = (pl.col(".") != pl.col(",")).fill_null(False)
 
 
 @dataclass(frozen=True)
-class Mark:
+class DecimalMark:
     """Holds the decimal mark that was chosen for a column, and how strong the evidence for it is."""
 
     sign: str | None
@@ -45,7 +45,7 @@ class Mark:
 
 def guess_marks(
     columns: Sequence[Column], readings: Readings, stated: str | None, comma_separated: bool
-) -> dict[str, Mark]:
+) -> dict[str, DecimalMark]:
     """Chooses the decimal mark of each column. `stated` is the `decimal` setting, if the user gave one."""
 
     def shown_by(some: Iterable[Column]) -> str | None:
@@ -59,17 +59,17 @@ def guess_marks(
     for column in columns:
         read, own = readings[column.name], shown_by([column])
         if column.unit is Unit.DEGREES:  # A coordinate has no thousands separator, so it is never ambiguous.
-            mark = Mark(None)
+            mark = DecimalMark(None)
         elif column.unit not in AMOUNTS:
             speaks_for_itself = own and not read.filter(IN_DOUBT | pl.col(own).is_null()).height
-            mark = Mark(own if speaks_for_itself else stated or of_file or custom)
+            mark = DecimalMark(own if speaks_for_itself else stated or of_file or custom)
         elif stated:
-            mark = Mark(stated)
+            mark = DecimalMark(stated)
         else:
             sign = of_amounts or of_file or custom
             by_custom = sign == custom and _may_have_three_decimals(column, read)
             proven = own == sign or by_custom or (column.unit in COUNTS and of_counts == sign)
-            mark = Mark(sign, proven, borrowed=of_amounts is None and sign != custom)
+            mark = DecimalMark(sign, proven, borrowed=of_amounts is None and sign != custom)
         marks[column.name] = mark
     return marks
 

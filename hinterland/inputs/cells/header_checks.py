@@ -6,10 +6,10 @@ from dataclasses import replace
 import polars as pl
 
 from hinterland.errors import Findings, Topic, did_you_mean, listed, nearest, quoted
-from hinterland.inputs.cells.header_matching import YEAR_HEADERS, Names, setting
-from hinterland.inputs.cells.sheet import Sheet, folded
+from hinterland.inputs.cells.header_matching import YEAR_HEADERS, HeaderMatcher, column_setting_hint
+from hinterland.inputs.cells.sheet import Sheet, snake_case
 from hinterland.inputs.cells.split_dates import with_joined_date
-from hinterland.inputs.cells.units import said_by, same_currency
+from hinterland.inputs.cells.units import parse_unit_phrase, same_currency
 from hinterland.inputs.columns import Table, Unit
 from hinterland.inputs.settings.inputs import UNIT_FACTORS, TableOptions
 from hinterland.inputs.tables import CRITERIA
@@ -28,7 +28,7 @@ def sheet_of_frame(cells: pl.DataFrame, name: str, table: Table | None, options:
     placed = cells.rename({column: str(place) for place, column in enumerate(header)})
     sheet = Sheet(placed.with_row_index("_line", 1).cast({"_line": pl.Int64}), name, comma_separated=True)
     table = table or Table(name, "", ())
-    return with_joined_date(Names(table, options, name).headed(sheet, header), table)
+    return with_joined_date(HeaderMatcher(table, options, name).headed(sheet, header), table)
 
 
 def check_options(name: str, table: Table, options: TableOptions, findings: Findings) -> TableOptions:
@@ -42,8 +42,8 @@ def check_options(name: str, table: Table, options: TableOptions, findings: Find
     units = {}
     for column, unit in options.units.items():
         known = UNIT_FACTORS.get(table[column].unit, {}) if column in table.names else None
-        if known and folded(unit) in known:
-            units[column] = folded(unit)
+        if known and snake_case(unit) in known:
+            units[column] = snake_case(unit)
         elif known is not None:
             advice = f"Use one of {listed(known)}." if known else "That column takes no unit."
             findings.error(f"{quoted(unit)} is no unit of {column}. {advice}", "study.toml", column=f"tables.{name}")
@@ -55,7 +55,7 @@ def without_false_ports(sheet: Sheet, options: TableOptions, site_ids: Collectio
 
     Such a column may hold the overseas port of each shipment.
     """
-    header = folded(sheet.headers.get("seaport", "seaport"))
+    header = snake_case(sheet.headers.get("seaport", "seaport"))
     if header.replace("_", "") == "seaport" or "seaport" in options.columns or header in sheet.names:
         return sheet
     if {port.casefold() for port in sheet.cells["seaport"].drop_nulls().unique()} & set(map(str.casefold, site_ids)):
@@ -71,7 +71,9 @@ def has_its_columns(sheet: Sheet, table: Table, findings: Findings) -> bool:
     for name in missing:
         similar = nearest(name, [sheet.headers.get(other, other) for other in unknown])
         advice = f"Is it {quoted(similar)}? Rename it," if similar else "Add it,"
-        mapping = "or name yours: " + setting(sheet.called or table.name, f'columns.{name} = "{similar or "…"}"')
+        mapping = "or name yours: " + column_setting_hint(
+            sheet.called or table.name, f'columns.{name} = "{similar or "…"}"'
+        )
         findings.add(sheet.fault(f"the column {quoted(name)} is missing. {advice} {mapping}"))
     absent = [name for name in table.names if name not in sheet.names]
     for name in unknown:
@@ -96,7 +98,7 @@ def settle_units(sheet: Sheet, table: Table, options: TableOptions, findings: Fi
     """
     units = dict(sheet.units)
     for name, text in sheet.stated.items():
-        column, said = table[name], said_by(text)
+        column, said = table[name], parse_unit_phrase(text)
         if not column.numeric or name in options.units or not sheet.cells[name].count():
             continue
         conversions = said.conversions(column)
@@ -114,7 +116,7 @@ def settle_units(sheet: Sheet, table: Table, options: TableOptions, findings: Fi
 def _unit_error(sheet: Sheet, table: Table, name: str) -> str:
     """Returns the error message for a column whose stated unit cannot be used."""
     column, text = table[name], sheet.stated[name]
-    said = said_by(text)
+    said = parse_unit_phrase(text)
     what = "does not fit" if said.misfits(column) else "is not known for"
     problem = (
         f"the unit {quoted(text)} {what} {name} ({column.meaning.lower()}{f', in {column.unit}' * bool(column.unit)})."
@@ -123,7 +125,7 @@ def _unit_error(sheet: Sheet, table: Table, name: str) -> str:
     plain = next((unit for unit, factor in known.items() if factor == 1), None)
     advice = "Convert the numbers and drop the unit, or reword the header if this is something else."
     if unit := next(iter(said.conversions(column)), plain):
-        line = setting(sheet.called or table.name, f'units.{name} = "{unit}"')
+        line = column_setting_hint(sheet.called or table.name, f'units.{name} = "{unit}"')
         others = f" The units are {listed(known)}." * (len(known) > 1)
         advice += f" If the numbers are right as {unit}: {line}{others}"
     return f"{problem} {advice}"
@@ -144,7 +146,7 @@ def _record_columns(sheet: Sheet, table: Table, units: Mapping[str, str], findin
     for name in sheet.names:
         header = quoted(sheet.headers.get(name, name))
         if name in table.names:
-            currencies = said_by(sheet.stated.get(name, "")).currencies
+            currencies = parse_unit_phrase(sheet.stated.get(name, "")).currencies
             own = "" if table[name].unit is Unit.MONEY else table[name].unit
             unit = " of ".join(filter(None, [units.get(name, "").replace("_", " "), *currencies])) or own
             text = f"{header} is {name}, in {unit}" if unit else f"{header} is {name}"
@@ -162,11 +164,11 @@ def check_currencies(
 
     Hinterland never converts between currencies.
     """
-    own = said_by(currency)
+    own = parse_unit_phrase(currency)
     first = (own.currencies[0], "the study's currency") if own.currencies else None
     for table, of_table in sheets.items():
         for sheet, name in ((each, column) for each in of_table for column in each.stated):
-            said = said_by(sheet.stated[name])
+            said = parse_unit_phrase(sheet.stated[name])
             if table not in options or name in options[table].units or not sheet.cells[name].count():
                 continue
             for stated in said.currencies:
@@ -174,6 +176,6 @@ def check_currencies(
                 if same_currency(stated, first[0]) and not own.meanings:
                     continue
                 scale = next((word for word in said.meanings if word in ("thousands", "millions", "cents")), "ones")
-                line = setting(table, f'units.{name} = "{"ones" if own.meanings else scale}"')
+                line = column_setting_hint(table, f'units.{name} = "{"ones" if own.meanings else scale}"')
                 problem = f"this is in {stated}, but {first[1]} is {currency if own.currencies else f'in {first[0]}'}."
                 findings.add(sheet.fault(f"{problem} Convert to one currency. If they are the same: {line}", name))

@@ -10,9 +10,9 @@ import polars as pl
 
 from hinterland.errors import Findings, StudyError, listed, quoted
 from hinterland.inputs.cells.dates import parse_periods
-from hinterland.inputs.cells.sheet import EXACT, Sheet, as_keyword, folded
+from hinterland.inputs.cells.sheet import EXACT, Sheet, as_keyword, snake_case
 from hinterland.inputs.cells.synonyms import synonyms
-from hinterland.inputs.cells.units import said_by, words_of
+from hinterland.inputs.cells.units import parse_unit_phrase, words_of
 from hinterland.inputs.columns import Column, Kind, Table, Unit
 from hinterland.inputs.settings.inputs import TableOptions, section_for
 
@@ -27,7 +27,7 @@ _EXACTLY, _WITH_A_UNIT = -2, -1
 
 
 @dataclass(frozen=True)
-class Guess:
+class HeaderMatch:
     """Holds the column that a header may stand for, how good the match is, and the header's words for a unit."""
 
     column: str
@@ -36,17 +36,17 @@ class Guess:
     unit: str = ""
 
 
-class Names:
+class HeaderMatcher:
     """Matches headers to one table's columns, by declared name, by common synonym or by the user's `columns` setting.
 
-    `guess(header)` returns the best `Guess` for one header, or None. `headed` names all the columns of a sheet.
+    `guess(header)` returns the best `HeaderMatch` for one header, or None. `headed` names all the columns of a sheet.
     """
 
     def __init__(self, table: Table, options: TableOptions, called: str | None = None) -> None:
         self.table, self.options = table, options
         self.called = called or table.name
         """This is the study's own name for the table."""
-        self.mapped = {folded(theirs): ours for ours, theirs in options.columns.items()}
+        self.mapped = {snake_case(theirs): ours for ours, theirs in options.columns.items()}
         self.added = [
             column.name for column in table.columns if column.is_addition and column.name not in options.columns
         ]
@@ -54,10 +54,10 @@ class Names:
         self.first = [name for name in table.names if name not in self.added]
         self.squeezed = {name.replace("_", ""): name for name in self.first}
         self.usual = {
-            word.replace(" ", ""): Guess(name, rank)
+            word.replace(" ", ""): HeaderMatch(name, rank)
             for name in self.first
             for rank, word in enumerate(synonyms(table.name, name))
-        } | {word: Guess(name, _WITH_A_UNIT) for word, name in self.squeezed.items()}
+        } | {word: HeaderMatch(name, _WITH_A_UNIT) for word, name in self.squeezed.items()}
         self.required = {column.name for column in table.columns if column.required}
         self.guess = lru_cache(maxsize=10_000)(self._guess)
 
@@ -66,7 +66,7 @@ class Names:
 
         If the setting maps another header to the same column, this one is renamed to "NAME (replaced)".
         """
-        name = folded(header)
+        name = snake_case(header)
         if name in self.mapped:
             return self.mapped[name]
         name = self.squeezed.get(name.replace("_", ""), name)
@@ -76,17 +76,17 @@ class Names:
         """Returns the columns that a row of cells would name if that row were the header."""
         return {guess.column for cell in islice(cells, 1000) if cell and (guess := self.guess(cell))}
 
-    def _guess(self, header: str) -> Guess | None:
+    def _guess(self, header: str) -> HeaderMatch | None:
         header = header[:200]
         bracketed = " ".join(_BRACKETS.findall(header))
         words = words_of(_BRACKETS.sub(" ", _PIVOTED.sub("", header)))
         guess = self._match_known_header(words, bracketed)
         if (name := self.name(header)) in self.first:
             unit = guess.unit if guess and guess.column == name else bracketed
-            return Guess(name, _EXACTLY, unit if folded(header) in self.mapped else "")
+            return HeaderMatch(name, _EXACTLY, unit if snake_case(header) in self.mapped else "")
         return None if guess is None or guess.column in self.mapped.values() else guess
 
-    def _match_known_header(self, words: list[str], bracketed: str) -> Guess | None:
+    def _match_known_header(self, words: list[str], bracketed: str) -> HeaderMatch | None:
         """Matches words that consist of a known header followed by nothing, or by nothing but a unit."""
         for length in range(min(len(words), 5), 0, -1):
             guess, suffix = self.usual.get("".join(words[:length])), " ".join(words[length:])
@@ -96,8 +96,8 @@ class Names:
                 own = "km" if words[:length] == ["road", "km"] else ""
                 return replace(guess, unit=f"{own} {suffix} {bracketed}".strip())
         alone = " ".join(words)
-        if "km" in self.table.names and said_by(alone).conversions(self.table["km"]) and len(alone) > 1:
-            return Guess("km", 0, alone) if said_by(alone).fits(self.table["km"]) else None
+        if "km" in self.table.names and parse_unit_phrase(alone).conversions(self.table["km"]) and len(alone) > 1:
+            return HeaderMatch("km", 0, alone) if parse_unit_phrase(alone).fits(self.table["km"]) else None
         return None
 
     def headed(self, sheet: Sheet, header: Sequence[str | None]) -> Sheet:
@@ -131,11 +131,11 @@ class Names:
             stated={guess.column: guess.unit for guess in chosen.values() if guess.unit},
         )
 
-    def _choose(self, sheet: Sheet, written: dict[str, str]) -> dict[str, Guess]:
+    def _choose(self, sheet: Sheet, written: dict[str, str]) -> dict[str, HeaderMatch]:
         """Chooses among the headers that compete for each column, and returns the winners by position."""
         guesses = {place: guess for place, text in written.items() if text and (guess := self.guess(text))}
         has_years = any("".join(words_of(text)) in YEAR_HEADERS for text in written.values())
-        chosen: dict[str, Guess] = {}
+        chosen: dict[str, HeaderMatch] = {}
         for column in self.table.columns:
             rivals = {place: guess for place, guess in guesses.items() if guess.column == column.name}
             if exact := {place: guess for place, guess in rivals.items() if guess.rank == _EXACTLY}:
@@ -150,14 +150,14 @@ class Names:
             rivals = _likeliest(column, rivals)
             if len(rivals) > 1:
                 headers = [quoted(written[place]) for place in rivals]
-                advice = setting(self.called, f"columns.{column.name} = {headers[0]}")
+                advice = column_setting_hint(self.called, f"columns.{column.name} = {headers[0]}")
                 raise StudyError(sheet.fault(f"{listed(headers)} could each be {column.name}. Name one: {advice}"))
             chosen |= rivals
         for name in self.added:
             if place := self._match_added_column(
                 name, {place: text for place, text in written.items() if place not in chosen}
             ):
-                chosen[place] = Guess(name, _EXACTLY)
+                chosen[place] = HeaderMatch(name, _EXACTLY)
         return chosen
 
     def _match_added_column(self, name: str, written: dict[str, str]) -> str | None:
@@ -177,24 +177,26 @@ def _is_most_distinct(sheet: Sheet, place: str, rivals: Iterable[str]) -> bool:
     )
 
 
-def setting(table: str, line: str) -> str:
+def column_setting_hint(table: str, line: str) -> str:
     """Returns the end of a message that tells the user to write `line` in a table's section of study.toml."""
     return f"under {section_for(table)} in study.toml, write {line}."
 
 
 def _is_unit(suffix: str) -> bool:
-    said = said_by(suffix)
+    said = parse_unit_phrase(suffix)
     return bool(said.meanings or said.currencies) and all(word.startswith("per ") for word in said.unknown)
 
 
-def _likeliest(column: Column, rivals: dict[str, Guess]) -> dict[str, Guess]:
+def _likeliest(column: Column, rivals: dict[str, HeaderMatch]) -> dict[str, HeaderMatch]:
     """Returns the best matches among the headers that compete for a column. More than one means a tie.
 
     A wrongly chosen column of names soon causes an error, but a wrong column of numbers would go unnoticed. For
     numbers, therefore, one synonym never beats another by rank.
     """
     if column.numeric:
-        rivals = {place: guess for place, guess in rivals.items() if said_by(guess.unit).fits(column)} or rivals
+        rivals = {
+            place: guess for place, guess in rivals.items() if parse_unit_phrase(guess.unit).fits(column)
+        } or rivals
         if column.unit is Unit.KM:
             rivals = {place: guess for place, guess in rivals.items() if guess.unit == "km"} or rivals
         return {place: guess for place, guess in rivals.items() if guess.rank == _WITH_A_UNIT} or rivals

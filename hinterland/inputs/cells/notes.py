@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from hinterland.inputs.cells.header_matching import NUMBER_LIKE
-from hinterland.inputs.cells.row_features import Signs
+from hinterland.inputs.cells.row_features import RowFeatures
 
 NOTE = (
     r"(?i)^(?:(?:sources?|notes?|n\.?b|remarks?|comments?|printed|generated|exported|created|prepared|updated|run date"
@@ -18,7 +18,7 @@ _MARKED = r"^(?:[*†#©¹²³]|//|[-=_]{3}|\(?\d\) )"
 _THREE_WORDS = r"\S \S+ \S"
 
 
-def guess_notes(signs: Signs) -> np.ndarray:
+def guess_notes(signs: RowFeatures) -> np.ndarray:
     """Returns a mask of the rows that are notes.
 
     A note names no known site or keyword. In addition, it reads like a note, stands below the last row of data, or has

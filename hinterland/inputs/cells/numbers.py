@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import polars as pl
 
 from hinterland.errors import Findings, Row, Topic, listed, quoted
-from hinterland.inputs.cells.decimal_marks import IN_DOUBT, Mark, guess_marks
-from hinterland.inputs.cells.sheet import EXACT, plain
+from hinterland.inputs.cells.decimal_marks import IN_DOUBT, DecimalMark, guess_marks
+from hinterland.inputs.cells.sheet import EXACT, without_exact_prefix
 from hinterland.inputs.columns import Column, Kind, Unit
 
 _CODES = "EUR|USD|GBP|CHF|JPY|CNY|RMB|INR|BRL|CAD|AUD|NZD|SGD|HKD|SEK|NOK|DKK|PLN|CZK|TRY|ZAR|MXN|AED|KRW"
@@ -71,7 +71,7 @@ def _rows_of(rows: pl.DataFrame, column: Column, read: pl.DataFrame) -> pl.DataF
 
 
 def _record_marks(
-    rows: pl.DataFrame, readings: dict[str, pl.DataFrame], marks: dict[str, Mark], findings: Findings
+    rows: pl.DataFrame, readings: dict[str, pl.DataFrame], marks: dict[str, DecimalMark], findings: Findings
 ) -> None:
     """Records which columns depend on each decimal mark, with an ambiguous cell as the example if there is one."""
     for sign, word in _MARKS.items():
@@ -103,7 +103,7 @@ def _readings(rows: pl.DataFrame, column: Column) -> pl.DataFrame:
         bare = bare.str.replace(rf"^(\d.*?)\s*{ahead}$", "${1}").str.replace(rf"^(\d.*?)\s*{behind}$", "-${1}")
         bare = bare.str.replace(r"\s*°$", "")
     bare = bare.str.replace(r"^\((.*)\)$", "-${1}").str.replace(r"^(.*\d)\s?-$", "-${1}")
-    exact = pl.when(text.str.starts_with(EXACT)).then(plain(text).cast(pl.Float64, strict=False))
+    exact = pl.when(text.str.starts_with(EXACT)).then(without_exact_prefix(text).cast(pl.Float64, strict=False))
 
     def reading(mark: str) -> pl.Expr:
         number = read_as(pl.col("bare"), mark)
@@ -119,7 +119,7 @@ def _readings(rows: pl.DataFrame, column: Column) -> pl.DataFrame:
     return texts.with_columns(bare=bare).select("text", reading("."), reading(","), currency=currency)
 
 
-def _refuse(rows: pl.DataFrame, column: Column, mark: Mark, setting: str, findings: Findings) -> None:
+def _refuse(rows: pl.DataFrame, column: Column, mark: DecimalMark, setting: str, findings: Findings) -> None:
     def no_number(row: Row) -> str:
         text = row[column.name]
         advice = "Write digits." if column.required else "Write digits, or leave the cell empty."

@@ -21,7 +21,7 @@ _PENALTIES = ("shortage_cost", "backorder_cost")
 
 
 @dataclass(frozen=True)
-class Meaning:
+class PlaceholderMeaning:
     """Holds what a placeholder means in one column, and the warning to give, if any."""
 
     text: str | None
@@ -51,27 +51,29 @@ def without_placeholders(
     return rows
 
 
-def _guess_meaning(table: Table, column: Column, is_dash: bool) -> Meaning | None:
+def _guess_meaning(table: Table, column: Column, is_dash: bool) -> PlaceholderMeaning | None:
     """Returns what a dash or `n/a` means in this column, or None if no meaning is safe to assume."""
     name = column.name
     if name in _VOLUMES and is_dash:
-        return Meaning("0")
+        return PlaceholderMeaning("0")
     if name in ("imports", "exports"):
-        return Meaning("0", "If the figure is only unknown, write an estimate.")
+        return PlaceholderMeaning("0", "If the figure is only unknown, write an estimate.")
     if column.required or name in ("direction", "mode") or (table.name, name) == ("routes", "cost"):
         return None
     if not column.numeric or column.unit is Unit.DEGREES or column.kind is Kind.RATIO:
-        return Meaning(None)
+        return PlaceholderMeaning(None)
     if name.endswith("capacity"):
-        return Meaning(None, "This cell then sets no limit. If there is no room at all, write 0.")
+        return PlaceholderMeaning(None, "This cell then sets no limit. If there is no room at all, write 0.")
     if table.name == "distances" and name in ("km", "cost"):
-        return Meaning(None, 'It does not make the lane free. If there is no such lane, set direction to "none".')
+        return PlaceholderMeaning(
+            None, 'It does not make the lane free. If there is no such lane, set direction to "none".'
+        )
     if is_dash and column.unit in (Unit.MONEY, Unit.SHARE) and name not in _PENALTIES:
-        return Meaning("0", "If the figure is only unknown, write an estimate.")
-    return Meaning(None, "If 0 is meant, write 0.")
+        return PlaceholderMeaning("0", "If the figure is only unknown, write an estimate.")
+    return PlaceholderMeaning(None, "If 0 is meant, write 0.")
 
 
-def _report_placeholders(cells: pl.DataFrame, column: Column, meaning: Meaning, findings: Findings) -> None:
+def _report_placeholders(cells: pl.DataFrame, column: Column, meaning: PlaceholderMeaning, findings: Findings) -> None:
     read_as = f"is read as {meaning.text or 'an empty cell'}"
     text = f"{column.name}: {quoted(cells[column.name][0])} {read_as} ({cells.height:,} in all)"
     findings.understood(Topic.DECIMAL_MARK, text, cells["_file"][0], cells["_sheet"][0])

@@ -6,15 +6,15 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from hinterland.inputs.cells.sheet import Sheet, as_keyword, plain
+from hinterland.inputs.cells.sheet import Sheet, as_keyword, without_exact_prefix
 from hinterland.inputs.columns import Kind, Table
 
 
 def _normalised(text: pl.Expr) -> pl.Expr:
-    return plain(text).str.normalize("NFKC").str.to_lowercase().str.replace_all(r"\s+", " ")
+    return without_exact_prefix(text).str.normalize("NFKC").str.to_lowercase().str.replace_all(r"\s+", " ")
 
 
-class Signs:
+class RowFeatures:
     """Answers questions about the rows of a sheet, such as which of them name a known site.
 
     Each answer is a mask, which is a Boolean array with an entry for each row.

@@ -63,7 +63,7 @@ class Sheet:
         return Fault(message, self.file, self.sheet, self.header_line, column)
 
 
-def folded(header: str) -> str:
+def snake_case(header: str) -> str:
     """Returns a header in snake case, so that `Fixed Cost`, `fixed-cost` and `fixedCost` all become `fixed_cost`."""
     words = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", unicodedata.normalize("NFC", header.replace(EXACT, "")))
     return re.sub(r"[\s_\-]+", "_", words.strip(PADDING + "_").lower())
@@ -74,7 +74,7 @@ def as_keyword(text: pl.Expr) -> pl.Expr:
     return text.str.to_lowercase().str.replace_all(r"[\s_\-]+", "_")
 
 
-def plain(text: pl.Expr) -> pl.Expr:
+def without_exact_prefix(text: pl.Expr) -> pl.Expr:
     """Removes the `EXACT` prefix from text that has it."""
     return text.str.strip_prefix(EXACT)
 

@@ -7,7 +7,7 @@ import polars as pl
 
 from hinterland.errors import Findings, Topic, listed, quoted
 from hinterland.inputs.cells.notes import guess_notes
-from hinterland.inputs.cells.row_features import Signs
+from hinterland.inputs.cells.row_features import RowFeatures
 from hinterland.inputs.cells.sheet import Sheet
 from hinterland.inputs.cells.totals import SAYS_TOTAL, Totals
 from hinterland.inputs.columns import Table
@@ -17,7 +17,7 @@ def only_data(sheet: Sheet, table: Table, site_ids: Collection[str], findings: F
     """Returns the sheet without its totals and notes, and warns of each one that is removed."""
     if not sheet.cells.height:
         return sheet
-    signs = Signs(sheet, table, site_ids)
+    signs = RowFeatures(sheet, table, site_ids)
     notes, finder = guess_notes(signs), Totals(signs)
     totals = finder.labelled(notes, findings)
     totals |= finder.unlabelled(notes | totals)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import polars as pl
 
 from hinterland.inputs.cells.header_matching import YEAR_HEADERS
-from hinterland.inputs.cells.sheet import Sheet, plain
+from hinterland.inputs.cells.sheet import Sheet, without_exact_prefix
 from hinterland.inputs.columns import Table
 
 _PARTS = {
@@ -36,7 +36,7 @@ def with_joined_date(sheet: Sheet, table: Table) -> Sheet:
     for parts, spelling in _SPELLINGS:
         if found.keys() >= set(parts):
             names = [found[part] for part in parts]
-            cells = (plain(pl.col(name)).str.replace(_BEFORE_A_NUMBER, "${1}") for name in names)
+            cells = (without_exact_prefix(pl.col(name)).str.replace(_BEFORE_A_NUMBER, "${1}") for name in names)
             headers = {name: header for name, header in sheet.headers.items() if name not in names}
             headers["period"] = " and ".join(sheet.headers.get(name, name) for name in names)
             joined = sheet.cells.with_columns(period=pl.format(spelling, *cells)).drop(names)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from hinterland.inputs.cells.units import said_by
+from hinterland.inputs.cells.units import parse_unit_phrase
 from hinterland.inputs.columns import Column, Unit
 
 _UNIT_POSITIONS = (
@@ -27,8 +27,12 @@ def units_in_title(title: str, column: Column) -> str:
     places = [
         re.split(_END_OF_UNIT, place)[0] for pattern in _UNIT_POSITIONS for place in re.findall(f"(?i){pattern}", title)
     ]
-    words = [slot.upper() for slot in ("teu", "feu") if column.unit is Unit.BOXES and slot in said_by(title).meanings]
-    for said in map(said_by, places):
+    words = [
+        slot.upper()
+        for slot in ("teu", "feu")
+        if column.unit is Unit.BOXES and slot in parse_unit_phrase(title).meanings
+    ]
+    for said in map(parse_unit_phrase, places):
         if not said.unknown and bool(said.currencies) == (column.unit is Unit.MONEY):
             words += [*said.conversions(column), *said.currencies]
             words += ["tonnes"] * (column.unit is Unit.BOXES and "tonnes" in said.meanings)
@@ -45,8 +49,8 @@ def units_in_cells(texts: Sequence[str], column: Column) -> str:
     If the cells name several units, all are returned, so that a later check reports the conflict.
     """
     if column.unit is Unit.MONEY:
-        return " ".join(text for text in texts if said_by(text).currencies)
-    said = [said_by(text) for text in texts]
+        return " ".join(text for text in texts if parse_unit_phrase(text).currencies)
+    said = [parse_unit_phrase(text) for text in texts]
     if not any(each.conversions(column) or _MISTAKEN[column.unit].intersection(each.meanings) for each in said):
         return ""
     return " or ".join(texts) if len(set(said)) > 1 else texts[0]

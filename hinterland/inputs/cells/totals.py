@@ -12,7 +12,7 @@ import numpy as np
 import polars as pl
 
 from hinterland.errors import Findings
-from hinterland.inputs.cells.row_features import Signs
+from hinterland.inputs.cells.row_features import RowFeatures
 from hinterland.inputs.cells.sums import Sums
 
 _NEVER_A_NAME = (
@@ -45,7 +45,7 @@ def _group_of(label: str) -> str:
 class Totals:
     """Finds the totals in one sheet. Each public method returns masks, which have a Boolean entry for each row."""
 
-    def __init__(self, signs: Signs) -> None:
+    def __init__(self, signs: RowFeatures) -> None:
         self.signs, self.cells, self.table = signs, signs.cells, signs.table
         self.groups = cache(self._groups)
 
@@ -196,7 +196,9 @@ class Totals:
         own = ~self.signs.any_of(
             self.cells[key].ne_missing(self.cells[key][first]).to_numpy() for key in self.signs.keys
         )
-        one_site = Totals(Signs(replace(self.signs.sheet, cells=self.signs.sheet.cells.filter(own)), self.table, ()))
+        one_site = Totals(
+            RowFeatures(replace(self.signs.sheet, cells=self.signs.sheet.cells.filter(own)), self.table, ())
+        )
         are_sums = (
             one_site._parts_of_each(name, blank[own], counts[own]) and self._parts_of_each(name, blank, counts) > 1
         )

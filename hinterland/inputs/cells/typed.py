@@ -10,7 +10,7 @@ from hinterland.inputs.cells.header_checks import check_options as check_options
 from hinterland.inputs.cells.header_checks import has_its_columns, is_level, settle_units, without_false_ports
 from hinterland.inputs.cells.numbers import parse_numbers
 from hinterland.inputs.cells.placeholders import without_placeholders
-from hinterland.inputs.cells.sheet import Sheet, as_keyword, plain
+from hinterland.inputs.cells.sheet import Sheet, as_keyword, without_exact_prefix
 from hinterland.inputs.cells.skipped_rows import only_data
 from hinterland.inputs.columns import PLACE, Column, Kind, Table, Unit
 from hinterland.inputs.settings.inputs import UNIT_FACTORS, TableOptions, section_for
@@ -121,7 +121,7 @@ def _restore_fractions(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
 
 
 def _normalised_text(column: Column) -> pl.Expr:
-    text = plain(pl.col(column.name)).str.normalize("NFC")
+    text = without_exact_prefix(pl.col(column.name)).str.normalize("NFC")
     if column.kind is Kind.TEXT:
         return text
     return text.str.to_lowercase() if column.name == "mode" else as_keyword(text)

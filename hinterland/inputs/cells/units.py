@@ -74,7 +74,7 @@ def words_of(text: str) -> list[str]:
 
 
 @dataclass(frozen=True)
-class Said:
+class UnitPhrase:
     """Holds what a phrase says about a unit: the meanings and currencies recognised in it, and its unknown words."""
 
     meanings: tuple[str, ...]
@@ -104,7 +104,7 @@ class Said:
         return not self.unknown and not self.misfits(column) and len(self.conversions(column)) < 2
 
 
-def said_by(text: str) -> Said:
+def parse_unit_phrase(text: str) -> UnitPhrase:
     """Parses a phrase about a unit. For `kEUR a year`, it finds "thousands", "per year" and the currency EUR."""
     meanings, currencies, unknown, per = [], [], [], ""
     names = [*_PHRASES, None]
@@ -120,7 +120,7 @@ def said_by(text: str) -> Said:
         elif meaning:
             meanings.append(per + meaning)
         per = ""
-    return Said(tuple(meanings), tuple(dict.fromkeys(currencies)), tuple(unknown))
+    return UnitPhrase(tuple(meanings), tuple(dict.fromkeys(currencies)), tuple(unknown))
 
 
 def _spelt_out(word: str) -> str:

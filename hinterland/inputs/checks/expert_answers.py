@@ -12,10 +12,10 @@ import polars as pl
 
 from hinterland.errors import Findings, Row, fault_at, listed, quoted
 from hinterland.inputs.cells.dates import parse_periods
-from hinterland.inputs.cells.sheet import Sheet, plain
+from hinterland.inputs.cells.sheet import Sheet, without_exact_prefix
 from hinterland.inputs.cells.skipped_rows import leave_out
 from hinterland.inputs.checks.references import source_of
-from hinterland.inputs.names import likeness
+from hinterland.inputs.names import spelling_key
 
 SAVED_AT = "form_saved_at"
 COLUMNS = (SAVED_AT, "expert", "impact", "criterion", "versus", "value")
@@ -30,7 +30,7 @@ _TIMES = {"_file": pl.String(), "_sheet": pl.String(), "_line": pl.Int64(), "_sa
 _SET_ASIDE = "or begin this file's name with _ to leave it out."
 
 
-def apart_from_times(sheets: Sequence[Sheet], findings: Findings) -> tuple[list[Sheet], pl.DataFrame]:
+def split_off_save_times(sheets: Sequence[Sheet], findings: Findings) -> tuple[list[Sheet], pl.DataFrame]:
     """Returns the sheets without their column of save times, and a frame with the save time of each row that has one.
 
     Undated sheets come first, followed by the others from oldest to newest, so that an expert's name keeps its earliest
@@ -50,7 +50,7 @@ def _as_judgments(sheet: Sheet) -> Sheet:
 
 
 def _times(sheet: Sheet, findings: Findings) -> pl.DataFrame:
-    rows = sheet.located().drop_nulls(SAVED_AT).with_columns(plain(pl.col(SAVED_AT)))
+    rows = sheet.located().drop_nulls(SAVED_AT).with_columns(without_exact_prefix(pl.col(SAVED_AT)))
     times = {text: _time(text) for text in rows[SAVED_AT].unique()}
     rows = rows.with_columns(_saved=pl.Series([times[text] for text in rows[SAVED_AT]], dtype=_TIMES["_saved"]))
     findings.flag(
@@ -75,7 +75,7 @@ def _time(text: str) -> datetime | None:
         return read.pop() if len(read) == 1 else None
 
 
-def latest(
+def latest_judgments(
     judgments: pl.DataFrame, times: pl.DataFrame, criteria: Iterable[pl.DataFrame], findings: Findings
 ) -> pl.DataFrame:
     """Returns the judgments that count: each expert's last saved answers on an impact replace earlier and undated ones.
@@ -85,7 +85,7 @@ def latest(
     """
     if not times.height:
         return judgments
-    person = pl.Series(["".join(likeness(name or "").split()) for name in judgments["expert"]], dtype=pl.String)
+    person = pl.Series(["".join(spelling_key(name or "").split()) for name in judgments["expert"]], dtype=pl.String)
     rows = judgments.with_row_index("_row").with_columns(_person=person)
     rows = rows.join(times, on=_LINE, how="left", nulls_equal=True, maintain_order="left")
     first_spelling = pl.col("expert").sort_by("_saved", "_row").first().over("_person")
@@ -152,7 +152,7 @@ def _match_criteria(answers: pl.DataFrame, criteria: pl.DataFrame, findings: Fin
 
 
 def _key(criterion: str) -> str:
-    return likeness(criterion).replace(" ", "_")
+    return spelling_key(criterion).replace(" ", "_")
 
 
 def _are_finished(answers: pl.DataFrame, findings: Findings) -> bool:

@@ -10,7 +10,7 @@ ACTUALS_CHECK = "actuals within the forecast's intervals"
 
 
 @dataclass(frozen=True)
-class Plausible:
+class PlausibleRange:
     """Describes the plausible range of a figure that is worked out for each row."""
 
     name: str
@@ -25,7 +25,7 @@ class Plausible:
 
 SUITES = {
     "distances": (
-        Plausible(
+        PlausibleRange(
             "length",
             None,
             25_000,
@@ -33,7 +33,7 @@ SUITES = {
             "km",
             "{value:,.0f} km is further than any route. Is it in metres?",
         ),
-        Plausible(
+        PlausibleRange(
             "shorter_than_direct",
             0.9,
             None,
@@ -41,7 +41,7 @@ SUITES = {
             "km",
             "this is {value:.2f} of the straight line between the sites. Is it in miles, or is a coordinate wrong?",
         ),
-        Plausible(
+        PlausibleRange(
             "detour",
             None,
             4,
@@ -49,7 +49,7 @@ SUITES = {
             "km",
             "this is {value:,.1f} times the straight line between the sites. Check it and their coordinates.",
         ),
-        Plausible(
+        PlausibleRange(
             "outsized_cost",
             None,
             1e5,
@@ -60,7 +60,7 @@ SUITES = {
         ),
     ),
     "demand": (
-        Plausible(
+        PlausibleRange(
             "volume",
             None,
             5e6,
@@ -68,7 +68,7 @@ SUITES = {
             "imports",
             "{value:,.0f} boxes is more than most ports see.",
         ),
-        Plausible(
+        PlausibleRange(
             "outsized_volume",
             None,
             100,
@@ -78,7 +78,7 @@ SUITES = {
         ),
     ),
     "sites": (
-        Plausible(
+        PlausibleRange(
             "null_island",
             0.01,
             None,
@@ -86,10 +86,10 @@ SUITES = {
             "lat",
             "0°, 0° is in the Atlantic. Leave unknown coordinates empty.",
         ),
-        Plausible(
+        PlausibleRange(
             "latitude", -60, 75, "from 60° S to 75° N", "lat", "latitude {value:g} is polar. Are lat and lon swapped?"
         ),
-        Plausible(
+        PlausibleRange(
             "swapped_coordinates",
             None,
             5,
@@ -97,7 +97,7 @@ SUITES = {
             "lat",
             "lat and lon look swapped: the other way round, this site is {value:,.0f} times nearer the others.",
         ),
-        Plausible(
+        PlausibleRange(
             "remote_site",
             None,
             8,
@@ -105,7 +105,7 @@ SUITES = {
             "lat",
             "this site is {value:,.0f} times further out than most. Check its coordinates.",
         ),
-        Plausible(
+        PlausibleRange(
             "all_coordinates_swapped",
             None,
             1.5,
@@ -118,9 +118,9 @@ SUITES = {
 }
 
 
-def drift(name: str, previous: float, most: float) -> Plausible:
+def drift(name: str, previous: float, most: float) -> PlausibleRange:
     """Returns the range in which a total must stay: within the share `most` of its value in the previous run."""
     finding = f"{name.removeprefix('drift of ')} is {{value:,.6g}}, against {previous:,.6g} in the previous run."
-    return Plausible(
+    return PlausibleRange(
         name, previous * (1 - most), previous * (1 + most), f"within {most:.0%} of {previous:,.6g}", "", finding
     )

@@ -16,7 +16,7 @@ _ADVICE = {
 }
 
 
-def warn_of_free_lanes(tables: Mapping[str, pl.DataFrame], findings: Findings) -> None:
+def warn_of_zero_cost_lanes(tables: Mapping[str, pl.DataFrame], findings: Findings) -> None:
     """Warns of each lane between distant sites that has a cost of 0, or has 0 km and no cost.
 
     If the distance between two sites is unknown, they count as distant in `distances`. They do not in `routes`, because

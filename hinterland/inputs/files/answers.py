@@ -13,11 +13,11 @@ from pathlib import Path
 from hinterland.errors import Fault, Findings, StudyError
 from hinterland.inputs.cells.sheet import Sheet
 from hinterland.inputs.checks.expert_answers import SAVED_AT
-from hinterland.inputs.files.extensions import TEXT, WORKBOOKS, ending
+from hinterland.inputs.files.extensions import TEXT, WORKBOOKS, extension_of
 from hinterland.inputs.files.files import read_bytes, read_file, read_grids
 from hinterland.inputs.files.grids import Grid
 from hinterland.inputs.files.layout import Headers, as_sheet
-from hinterland.inputs.files.paths import entries, files_under, study_workbooks, table_places
+from hinterland.inputs.files.paths import entries, files_under, study_workbooks, table_sources
 from hinterland.inputs.files.text import split
 from hinterland.inputs.files.workbooks import Workbook
 from hinterland.inputs.settings import Settings
@@ -43,12 +43,12 @@ def answer_files(folder: Path, settings: Settings) -> dict[str, list[Path]]:
     """
     roles = table_roles(settings)
     found = {
-        name: _answer_files_among(file for place in table_places(folder, name) for file in files_under(place))
+        name: _answer_files_among(file for place in table_sources(folder, name) for file in files_under(place))
         for name, role in roles.items()
         if role == JUDGMENTS.name
     }
     if settings.impacts.judgments in found:
-        taken = {*study_workbooks(folder), *(place for name in roles for place in table_places(folder, name))}
+        taken = {*study_workbooks(folder), *(place for name in roles for place in table_sources(folder, name))}
         places = [path for path in entries(folder) if path not in taken]
         places = [path for path in places if not path.is_dir() or path.name.lower() in FOLDERS]
         found[settings.impacts.judgments] += _answer_files_among(
@@ -57,7 +57,7 @@ def answer_files(folder: Path, settings: Settings) -> dict[str, list[Path]]:
     return found
 
 
-def warn_of_strays(folder: Path, read: Collection[str], findings: Findings) -> None:
+def warn_of_unread_answers(folder: Path, read: Collection[str], findings: Findings) -> None:
     """Warns of each subfolder that holds experts' answers but is not read.
 
     The planner may have put the answers there on purpose or by mistake, so this is not an error. `read` holds the names
@@ -88,10 +88,10 @@ def _is_saved_form(path: Path, size: int, *changed: int) -> bool:
     part of the cache's key, so that a changed file is read again.
     """
     tops: list[str] = []
-    if ending(path.name) in TEXT:
+    if extension_of(path.name) in TEXT:
         with path.open("rb") as file:  # Dropping the zero bytes makes a header in UTF-16 readable too.
             tops = file.read(_TOP_BYTES).replace(b"\0", b"").decode("ascii", "ignore").splitlines()[:_TOP_LINES]
-    elif ending(path.name) in WORKBOOKS and size <= _LARGEST_WORKBOOK:
+    elif extension_of(path.name) in WORKBOOKS and size <= _LARGEST_WORKBOOK:
         workbook = Workbook(path.read_bytes(), path.name)
         lines = (line for sheet in workbook.sheets[:1] for line in islice(workbook.lines(sheet), _TOP_LINES))
         tops = [",".join(cells) for _, cells in lines]

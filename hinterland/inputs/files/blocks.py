@@ -7,9 +7,9 @@ from dataclasses import replace
 import polars as pl
 
 from hinterland.errors import Fault, Findings, StudyError, Topic, listed, quoted
-from hinterland.inputs.cells.header_matching import NUMBER_LIKE, Names
+from hinterland.inputs.cells.header_matching import NUMBER_LIKE, HeaderMatcher
 from hinterland.inputs.cells.notes import NOTE
-from hinterland.inputs.cells.sheet import Sheet, folded
+from hinterland.inputs.cells.sheet import Sheet, snake_case
 from hinterland.inputs.cells.skipped_rows import leave_out
 from hinterland.inputs.cells.totals import SAYS_TOTAL
 from hinterland.inputs.tables import TABLES
@@ -20,7 +20,7 @@ _NO_VALUE = r"(?i)\W*|n\W?a\W?|n\W?d\W?|tb[dc]|null|none|nan|#.*"
 _APART = "Give each table a sheet or file of its own."
 
 
-def without_table_beside(sheet: Sheet, header: Cells, names: Names, findings: Findings) -> Sheet:
+def without_table_beside(sheet: Sheet, header: Cells, names: HeaderMatcher, findings: Findings) -> Sheet:
     """Returns the sheet without any second table that stands to the right of the first, and warns if there was one.
 
     Two or more headed columns beyond an empty column are a second table if they repeat one of the first table's
@@ -47,7 +47,7 @@ def without_table_beside(sheet: Sheet, header: Cells, names: Names, findings: Fi
     return replace(sheet, cells=sheet.cells.filter(has_left).select("_line", *map(str, range(gap))))
 
 
-def first_table(sheet: Sheet, titles: pl.DataFrame, header: Cells, names: Names, findings: Findings) -> Sheet:
+def first_table(sheet: Sheet, titles: pl.DataFrame, header: Cells, names: HeaderMatcher, findings: Findings) -> Sheet:
     """Returns the rows of the table under `header`, joined over any page breaks and without any table below it.
 
     A second table is left out with a warning if a gap or a title sets it apart and it lacks a required column. Any
@@ -81,7 +81,7 @@ def first_table(sheet: Sheet, titles: pl.DataFrame, header: Cells, names: Names,
     return replace(sheet, cells=rows.drop("_row"))
 
 
-def _maybe_headers(rows: pl.DataFrame, header: Cells, columns: Cells, names: Names) -> pl.DataFrame:
+def _maybe_headers(rows: pl.DataFrame, header: Cells, columns: Cells, names: HeaderMatcher) -> pl.DataFrame:
     """Returns the rows that start like the header, or that have words where numbers belong.
 
     Nearly all rows are data, so this fast filter spares them the slower tests.
@@ -99,23 +99,23 @@ def _maybe_headers(rows: pl.DataFrame, header: Cells, columns: Cells, names: Nam
     return pl.concat([wordy.filter(has_words), rows.filter(again)]).unique("_row").sort("_row")
 
 
-def _is_repeat(cells: Cells, header: Cells, names: Names) -> bool:
+def _is_repeat(cells: Cells, header: Cells, names: HeaderMatcher) -> bool:
     """Returns whether the row repeats the header, in any letter case or language."""
     return all(
-        cell == own or (cell and own and (folded(cell) == folded(own) or _same_column(cell, own, names)))
+        cell == own or (cell and own and (snake_case(cell) == snake_case(own) or _same_column(cell, own, names)))
         for cell, own in zip(cells, header, strict=True)
     )
 
 
-def _same_column(one: str, other: str, names: Names) -> bool:
+def _same_column(one: str, other: str, names: HeaderMatcher) -> bool:
     first, second = names.guess(one), names.guess(other)
     return bool(first and second and (first.column, first.unit) == (second.column, second.unit))
 
 
-def _heads_another_table(rows: pl.DataFrame, row: int, cells: Cells, columns: Cells, names: Names) -> bool:
+def _heads_another_table(rows: pl.DataFrame, row: int, cells: Cells, columns: Cells, names: HeaderMatcher) -> bool:
     """Returns whether the row is the header of another table, rather than a row of data or a note."""
     own = [(names.table[name], cell) for name, cell in zip(columns, cells, strict=True) if name and cell]
-    if row + 1 == rows.height or any(folded(cell) in column.choices for column, cell in own):
+    if row + 1 == rows.height or any(snake_case(cell) in column.choices for column, cell in own):
         return False
     texts = [cell for cell in cells if cell]
     if re.search(NOTE, texts[0]) and not names.guess(texts[0]):
@@ -125,7 +125,7 @@ def _heads_another_table(rows: pl.DataFrame, row: int, cells: Cells, columns: Ce
     if not _follows_a_gap(rows, row):
         return False
     if any(
-        {column.name for column in table.columns if column.required} <= set(map(folded, texts))
+        {column.name for column in table.columns if column.required} <= set(map(snake_case, texts))
         for table in TABLES.values()
     ):
         return True
@@ -135,7 +135,7 @@ def _heads_another_table(rows: pl.DataFrame, row: int, cells: Cells, columns: Ce
     if not words or any(re.fullmatch(_NO_VALUE, word) for word in words):
         return False
     below = zip(columns, rows.row(row + 1)[2:], strict=True)
-    if any(name and cell and folded(cell) in names.table[name].choices for name, cell in below):
+    if any(name and cell and snake_case(cell) in names.table[name].choices for name, cell in below):
         return False
     return len(set(texts)) == len(texts) and texts[0] not in rows[f"{cells.index(texts[0])}"].head(row)
 
@@ -159,7 +159,7 @@ def _follows_a_gap(rows: pl.DataFrame, row: int) -> bool:
 
 
 def _joined_pages(
-    sheet: Sheet, repeats: list[int], titles: pl.DataFrame, columns: Cells, names: Names, findings: Findings
+    sheet: Sheet, repeats: list[int], titles: pl.DataFrame, columns: Cells, names: HeaderMatcher, findings: Findings
 ) -> pl.DataFrame:
     """Returns the rows without the repeated headers and their titles, and reports pages that may be separate tables."""
     rows = sheet.cells
@@ -186,7 +186,7 @@ def _title(text: str) -> str:
 
 
 def _refuse_stacked(
-    sheet: Sheet, pages: pl.DataFrame, lines: pl.Series, columns: Cells, names: Names, findings: Findings
+    sheet: Sheet, pages: pl.DataFrame, lines: pl.Series, columns: Cells, names: HeaderMatcher, findings: Findings
 ) -> None:
     """Refuses two tables that stand one under the other with the same header, such as the demand of two years.
 

@@ -6,7 +6,7 @@ TEXT, EXCEL, PARQUET = (".csv", ".tsv", ".txt"), (".xlsx", ".xlsm"), (".parquet"
 OTHER_WORKBOOKS = (".xls", ".xlsb", ".ods")
 PACKED = tuple(f"{ending}.gz" for ending in TEXT)
 WORKBOOKS = EXCEL + OTHER_WORKBOOKS
-ENDINGS = TEXT + WORKBOOKS + PARQUET + PACKED
+EXTENSIONS = TEXT + WORKBOOKS + PARQUET + PACKED
 
 SECOND_CHOICE = OTHER_WORKBOOKS + PACKED
 """A file in one of these formats is ignored if the same table is also there in another format, because people convert
@@ -18,7 +18,7 @@ NO_DATA = (".py", ".ipynb", ".r", ".sh", ".bat", ".md", ".toml", ".log", ".png",
 """Files with these extensions are never taken for a table, so nobody is warned that they are not read."""
 
 
-def ending(file: str) -> str:
+def extension_of(file: str) -> str:
     """Returns the file's extension in lower case. A compressed text file has a double one, such as `.csv.gz`."""
     name = PurePath(file).name.lower()
     return next((packed for packed in PACKED if name.endswith(packed)), PurePath(name).suffix)
@@ -27,4 +27,4 @@ def ending(file: str) -> str:
 def stem(file: str) -> str:
     """Returns the file's name without its folder or extension, such as `demand` for `demand.csv.gz`."""
     name = PurePath(file).name
-    return name[: len(name) - len(ending(name))]
+    return name[: len(name) - len(extension_of(name))]

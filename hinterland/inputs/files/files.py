@@ -13,14 +13,13 @@ import pyarrow.parquet as pq
 
 from hinterland.errors import Fault, Findings, StudyError, Topic
 from hinterland.inputs import limits
-from hinterland.inputs.cells.sheet import Sheet, as_text, folded
+from hinterland.inputs.cells.sheet import Sheet, as_text, snake_case
 from hinterland.inputs.columns import Table
 from hinterland.inputs.files import memory
-from hinterland.inputs.files.extensions import ENDINGS as ENDINGS
 from hinterland.inputs.files.extensions import EXCEL as EXCEL
-from hinterland.inputs.files.extensions import PARQUET, WORKBOOKS, ending
+from hinterland.inputs.files.extensions import PARQUET, WORKBOOKS, extension_of
 from hinterland.inputs.files.extensions import TEXT as TEXT
-from hinterland.inputs.files.grids import Grid, filled
+from hinterland.inputs.files.grids import Grid, without_blank_rows
 from hinterland.inputs.files.hidden_cells import read_sheet, shown_grid
 from hinterland.inputs.files.layout import Headers
 from hinterland.inputs.files.shapes import read_grid as read_grid
@@ -56,7 +55,7 @@ def read_file(
     if not _is_workbook(data, file):
         return [read_grid(grid, headers, findings) for grid in read_grids(data, file, options, headers.known, findings)]
     workbook = Workbook(data, file)
-    wanted = [sheet for sheet in workbook.hidden if folded(sheet) == folded(options.sheet or name)]
+    wanted = [sheet for sheet in workbook.hidden if snake_case(sheet) == snake_case(options.sheet or name)]
     if options.sheet:
         workbook.sheets += wanted
     elif wanted := [sheet for sheet in wanted if not sheet.startswith("_")]:
@@ -75,7 +74,7 @@ def _is_workbook(data: bytes, file: str) -> bool:
     workbook.
     """
     is_text = not data.startswith((b"PK", b"\xd0\xcf")) and b"\t" in data[:4000] and b"<" not in data[:20]
-    return ending(file) in WORKBOOKS and not (ending(file) == ".xls" and is_text)
+    return extension_of(file) in WORKBOOKS and not (extension_of(file) == ".xls" and is_text)
 
 
 def _report_unread_sheets(workbook: Workbook, read: list[str | None], name: str, findings: Findings) -> None:
@@ -84,7 +83,7 @@ def _report_unread_sheets(workbook: Workbook, read: list[str | None], name: str,
         if sheet in read or sheet.startswith("_"):
             continue
         findings.understood(Topic.LEFT_OUT, f"the sheet {sheet}", workbook.file, read[0])
-        if sheet in workbook.hidden or folded(name) in folded(sheet):
+        if sheet in workbook.hidden or snake_case(name) in snake_case(sheet):
             what = "hidden sheet" if sheet in workbook.hidden else "sheet"
             advice = f"If it holds rows of {name}, move them to the sheet {read[0]}; else begin its name with _."
             findings.warn(f"this {what} is not read. {advice}", workbook.file, sheet=sheet)
@@ -102,7 +101,7 @@ def read_grids(
         for sheet in (sheet for sheet in workbook.hidden if not sheet.startswith("_")):
             findings.warn("this hidden sheet is not read. Unhide it, or begin its name with _.", file, sheet=sheet)
         return [shown_grid(workbook, sheet, findings) for sheet in workbook.sheets]
-    if ending(file) in PARQUET:
+    if extension_of(file) in PARQUET:
         findings.understood(Topic.FORMAT, "Parquet", file)
         return [_parquet(data, file)]
     if packed := data.startswith(_GZIP):
@@ -149,4 +148,4 @@ def _parquet(data: bytes, file: str) -> Grid:
     except (pa.ArrowException, pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError, ValueError) as error:
         raise StudyError(Fault(f"this is not a readable Parquet file ({error}). Write it again.", file)) from None
     rows = pl.concat([pl.DataFrame({"cells": [arrow.column_names]}), cells]).with_row_index("_line", 1)
-    return Grid(filled(rows.cast({"_line": pl.Int64})), file)
+    return Grid(without_blank_rows(rows.cast({"_line": pl.Int64})), file)

@@ -5,20 +5,20 @@ from pathlib import Path
 
 from hinterland.errors import Fault, Findings, StudyError, did_you_mean, listed, quoted
 from hinterland.inputs import limits
-from hinterland.inputs.cells.sheet import Sheet, folded
+from hinterland.inputs.cells.sheet import Sheet, snake_case
 from hinterland.inputs.columns import Table
 from hinterland.inputs.files import memory
-from hinterland.inputs.files.answers import answer_files, read_answers, warn_of_strays
-from hinterland.inputs.files.extensions import ENDINGS, UNREADABLE, ending, stem
+from hinterland.inputs.files.answers import answer_files, read_answers, warn_of_unread_answers
+from hinterland.inputs.files.extensions import EXTENSIONS, UNREADABLE, extension_of, stem
 from hinterland.inputs.files.files import read_bytes, read_file
 from hinterland.inputs.files.grids import Grid
 from hinterland.inputs.files.hidden_cells import read_sheet
 from hinterland.inputs.files.layout import Headers
-from hinterland.inputs.files.lookalikes import Source, refusal, sheets_elsewhere, unread, warn_of_unread
-from hinterland.inputs.files.name_clashes import is_namesake, warn_of_namesake
+from hinterland.inputs.files.lookalikes import Source, lookalike_error, sheets_elsewhere, unread_sources, warn_of_unread
+from hinterland.inputs.files.name_clashes import only_shares_name, warn_of_name_clash
 from hinterland.inputs.files.paths import WORKBOOK as WORKBOOK
 from hinterland.inputs.files.paths import entries as entries
-from hinterland.inputs.files.paths import files_under, gives_way, settings_files, study_workbooks, table_places
+from hinterland.inputs.files.paths import files_under, is_second_choice, settings_files, study_workbooks, table_sources
 from hinterland.inputs.files.paths import table_files as table_files
 from hinterland.inputs.files.queries import QUERY, read_query
 from hinterland.inputs.files.text import decode
@@ -26,7 +26,7 @@ from hinterland.inputs.files.workbooks import Workbook
 from hinterland.inputs.settings import Settings
 from hinterland.inputs.settings.inputs import TableOptions
 from hinterland.inputs.settings.loading import FILE, parse_settings
-from hinterland.inputs.study import readers, table_roles
+from hinterland.inputs.study import sections_with_tables, table_roles
 from hinterland.inputs.tables import TABLES
 
 
@@ -73,26 +73,26 @@ def read_tables(
         read |= {(path.relative_to(folder).parts[0], None) for path in paths}
         sources[name] = _without_answer_folders(folder, name, sources[name], paths, findings)
     if answers and only is None:
-        warn_of_strays(folder, {file for file, _ in read}, findings)
+        warn_of_unread_answers(folder, {file for file, _ in read}, findings)
     missing = [name for name in roles if not sources[name]]
-    passed_over = [*unread(folder, workbook, roles, read), *sheets_elsewhere(folder, missing, read)]
+    passed_over = [*unread_sources(folder, workbook, roles, read), *sheets_elsewhere(folder, missing, read)]
     tables: dict[str, list[Sheet]] = {}
     for name in roles if only is None else only:
         table, alike = TABLES[roles[name]], [(each.file, each.sheet) for each in passed_over if each.table == name]
         saved = answers.get(name, [])
         try:
             if _may_be_name_clash(name, table, settings) and all(
-                is_namesake(folder, workbook, source, table) for source in sources[name] or alike
+                only_shares_name(folder, workbook, source, table) for source in sources[name] or alike
             ):
                 for source in [*sources.pop(name), *alike]:
-                    warn_of_namesake(source, table, findings)
+                    warn_of_name_clash(source, table, findings)
             elif sources[name]:
                 tables[name] = _read_table(folder, workbook, name, sources[name], saved, settings, findings)
             elif workbook and (sheet := settings.options(name).sheet):
                 hint = did_you_mean(sheet, workbook.sheets, f"It has {listed(workbook.sheets)}.")
                 raise StudyError(Fault(f"there is no sheet {quoted(sheet)}.{hint}", workbook.file))
             elif lookalikes := [each for each in passed_over if each.table == name]:
-                raise StudyError(*map(refusal, lookalikes))
+                raise StudyError(*map(lookalike_error, lookalikes))
             if saved:
                 tables[name] = tables.get(name, []) + read_answers(
                     folder, saved, name, settings.options(name), findings
@@ -109,19 +109,24 @@ def _may_be_name_clash(name: str, table: Table, settings: Settings) -> bool:
 
     If so, a file with the table's name may be something else.
     """
-    is_set = any(name in section.model_fields_set for _, section in readers(settings))
-    return table.is_addition and name == table.name and not is_set and folded(name) not in map(folded, settings.tables)
+    is_set = any(name in section.model_fields_set for _, section in sections_with_tables(settings))
+    return (
+        table.is_addition
+        and name == table.name
+        and not is_set
+        and snake_case(name) not in map(snake_case, settings.tables)
+    )
 
 
 def _sources(folder: Path, workbook: Workbook | None, name: str, options: TableOptions) -> list[Source]:
     """Returns the files, folders and sheets that have the table's name. A hidden sheet counts only if the settings name
     it.
     """
-    found: list[Source] = [(path.name, None) for path in table_places(folder, name)]
+    found: list[Source] = [(path.name, None) for path in table_sources(folder, name)]
     if workbook:
         tabs = workbook.sheets + (workbook.hidden if options.sheet else [])
-        found += [(workbook.file, tab) for tab in tabs if folded(tab) == folded(options.sheet or name)]
-    return [source for source in found if not gives_way(folder / source[0])] or found
+        found += [(workbook.file, tab) for tab in tabs if snake_case(tab) == snake_case(options.sheet or name)]
+    return [source for source in found if not is_second_choice(folder / source[0])] or found
 
 
 def _without_answer_folders(
@@ -136,7 +141,7 @@ def _without_answer_folders(
     for file, tab in sources:
         place = folder / file
         others = [path for path in files_under(place) if path not in saved]
-        if tab or any(ending(path.name) in (*ENDINGS, *UNREADABLE, QUERY) for path in others):
+        if tab or any(extension_of(path.name) in (*EXTENSIONS, *UNREADABLE, QUERY) for path in others):
             own.append((file, tab))
         else:
             for path in others:
@@ -166,7 +171,7 @@ def _read_table(
     if workbook and tab:
         grid = Grid.of(workbook.lines(tab), file, tab)
         return [read_sheet(workbook, grid, Headers(table, options, name), options, findings)]
-    if ending(file) == QUERY:
+    if extension_of(file) == QUERY:
         return [read_query(folder / file, table, settings, options, findings)]
     paths = [path for path in files_under(folder / file) if path not in saved]
     return _read_files(folder, _readable(folder, paths, name, findings), name, table, options, findings)
@@ -177,23 +182,25 @@ def _readable(folder: Path, paths: list[Path], name: str, findings: Findings) ->
 
     Every other file gets a warning or an error, and so does a file that seems to be a copy in another format.
     """
-    readable = [path for path in paths if ending(path.name) in ENDINGS]
-    originals = {path.with_name(stem(path.name)): path for path in readable if not gives_way(path)}
+    readable = [path for path in paths if extension_of(path.name) in EXTENSIONS]
+    originals = {path.with_name(stem(path.name)): path for path in readable if not is_second_choice(path)}
     faults = []
     for path in paths:
         file, twin = path.relative_to(folder).as_posix(), originals.get(path.with_name(stem(path.name) or path.name))
-        if ending(file) in UNREADABLE:
+        if extension_of(file) in UNREADABLE:
             faults.append(Fault("this format cannot be read. Save it as .xlsx or .csv, in place of this file.", file))
-        elif ending(file) not in ENDINGS:
+        elif extension_of(file) not in EXTENSIONS:
             _warn_of_skipped_file(file, name, findings)
         elif twin and twin != path:
             doubt = Fault(f"this may be {twin.name} in another format. Keep one, or give them different names.", file)
-            if gives_way(path):
+            if is_second_choice(path):
                 faults.append(doubt)
             else:
                 findings.add(doubt, warning=True)
     if not readable and not faults:
-        faults.append(Fault(f"this folder holds no file that ends in {listed(ENDINGS, len(ENDINGS))}.", f"{name}/"))
+        faults.append(
+            Fault(f"this folder holds no file that ends in {listed(EXTENSIONS, len(EXTENSIONS))}.", f"{name}/")
+        )
     if faults:
         raise StudyError(*faults)
     return readable

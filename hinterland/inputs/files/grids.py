@@ -43,7 +43,7 @@ class Grid:
             # Arrow's default allocator would reserve a gigabyte of address space, and `pa.array` would import pandas.
             rows = pa.ListArray.from_arrays(starts.to_arrow(), texts.to_arrow(), pool=pa.system_memory_pool())
             parts.append(pl.DataFrame({"_line": numbers, "cells": pl.Series(rows)}))
-        return cls(filled(pl.concat(parts, rechunk=True)), file, sheet, delimiter)
+        return cls(without_blank_rows(pl.concat(parts, rechunk=True)), file, sheet, delimiter)
 
     def fault(self, message: str, line: int | None = None) -> StudyError:
         """Returns an error about this file or sheet, for the caller to raise."""
@@ -54,7 +54,7 @@ class Grid:
         return Sheet(rows, self.file, self.sheet).located()
 
 
-def filled(rows: pl.DataFrame) -> pl.DataFrame:
+def without_blank_rows(rows: pl.DataFrame) -> pl.DataFrame:
     """Trims every cell, turns blank cells into nulls, and drops the rows that are then empty."""
     rows = rows.with_columns(pl.col("cells").list.eval(trimmed(pl.element())))
     return rows.filter(pl.col("cells").list.drop_nulls().list.len() > 0)

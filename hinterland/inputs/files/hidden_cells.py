@@ -13,7 +13,7 @@ import polars as pl
 
 from hinterland.errors import Findings, Topic, listed, quoted
 from hinterland.inputs.cells.header_checks import settle_units
-from hinterland.inputs.cells.sheet import Sheet, as_text, folded, plain
+from hinterland.inputs.cells.sheet import Sheet, as_text, snake_case, without_exact_prefix
 from hinterland.inputs.columns import Table, Unit
 from hinterland.inputs.files.grids import Grid
 from hinterland.inputs.files.layout import Headers
@@ -155,8 +155,10 @@ def _in_stated_units(
             places = [p for p in by_place if names[p : p + 1] == [name] or column in unheaded]
             cells = pl.Series([cell for place in places for cell in by_place[place]], dtype=pl.String)
             formatted = pl.format("{} {}", "_line", name).is_in(cells.implode()).fill_null(False)
-            if isclose(factor * UNIT_FACTORS.get(column.unit, {}).get(folded(units.get(name, "")), 0), 1):
-                shown = as_text(sheet.cells.select(plain(pl.col(name)).cast(pl.Float64, strict=False) * factor))
+            if isclose(factor * UNIT_FACTORS.get(column.unit, {}).get(snake_case(units.get(name, "")), 0), 1):
+                shown = as_text(
+                    sheet.cells.select(without_exact_prefix(pl.col(name)).cast(pl.Float64, strict=False) * factor)
+                )
                 rescaled = pl.when(formatted).then(shown.to_series()).otherwise(name).alias(name)
                 sheet = replace(sheet, cells=sheet.cells.with_columns(rescaled))
             elif factor == PERCENT and column.unit not in (Unit.SHARE, Unit.NONE):

@@ -8,17 +8,16 @@ from itertools import islice, takewhile
 import polars as pl
 
 from hinterland.errors import Findings, Topic, listed, quoted
-from hinterland.inputs.cells.header_matching import NUMBER_LIKE, Names
+from hinterland.inputs.cells.header_matching import NUMBER_LIKE, HeaderMatcher
 from hinterland.inputs.cells.notes import NOTE
-from hinterland.inputs.cells.sheet import Sheet, folded
+from hinterland.inputs.cells.sheet import Sheet, snake_case
 from hinterland.inputs.cells.skipped_rows import leave_out
 from hinterland.inputs.cells.split_dates import with_joined_date
 from hinterland.inputs.cells.titles import units_in_cells, units_in_title
-from hinterland.inputs.cells.units import said_by
+from hinterland.inputs.cells.units import parse_unit_phrase
 from hinterland.inputs.columns import Unit
 from hinterland.inputs.files.blocks import first_table, without_table_beside
 from hinterland.inputs.files.grids import Grid
-from hinterland.inputs.files.grids import filled as filled
 from hinterland.inputs.tables import TABLES
 
 TITLE_ROWS = 50
@@ -35,7 +34,7 @@ _OTHER_MODES = r"(?i)\b(?:rail|train|barge|bahn|schiene|binnenschiff|ferrocarril
 Cells = Sequence[str | None]
 
 
-class Headers(Names):
+class Headers(HeaderMatcher):
     """This class recognises a table's column names, and finds its header among the other rows of a grid."""
 
     def known(self, cells: Iterable[str | None]) -> int:
@@ -92,7 +91,7 @@ def _with_units_from_around(sheet: Sheet, title: str, headers: Headers) -> Sheet
     """
     stated = dict(sheet.stated)
     for column in (column for column in headers.table.columns if column.name in sheet.names and column.numeric):
-        says_km = column.name == "km" and folded(sheet.headers["km"]) == "km"
+        says_km = column.name == "km" and snake_case(sheet.headers["km"]) == "km"
         if column.name in stated or says_km or column.unit not in _UNIT_COLUMNS:
             continue
         beside = [name for name in sheet.names if name in _UNIT_COLUMNS[column.unit]]
@@ -153,7 +152,7 @@ def _with_row_of_units(sheet: Sheet, headers: Headers, findings: Findings) -> Sh
         column for column in headers.table.columns if row.get(column.name) and re.search(r"[^\s–—-]", row[column.name])
     ]
     units = {column.name: row[column.name] for column in given if column.numeric}
-    said = [said_by(text) for text in units.values()]
+    said = [parse_unit_phrase(text) for text in units.values()]
     texts = [row[name] for name in sheet.names if row[name]]
     is_dashes = bool(texts) and all(text in ("-", "–", "—") for text in texts)  # Dashes stand for "no unit".
     if not (units or is_dashes) or any(

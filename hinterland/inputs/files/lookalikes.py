@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from hinterland.errors import Fault, Findings, StudyError, did_you_mean, nearest
-from hinterland.inputs.cells.sheet import folded
-from hinterland.inputs.files.extensions import ENDINGS, NO_DATA, WORKBOOKS, ending, stem
+from hinterland.inputs.cells.sheet import snake_case
+from hinterland.inputs.files.extensions import EXTENSIONS, NO_DATA, WORKBOOKS, extension_of, stem
 from hinterland.inputs.files.files import read_bytes
 from hinterland.inputs.files.paths import entries, study_workbooks
 from hinterland.inputs.files.queries import QUERY
@@ -33,7 +33,7 @@ workbook.
 
 
 @dataclass(frozen=True)
-class Unread:
+class UnreadSource:
     """Describes a file, folder or sheet that might hold a table but is not read."""
 
     file: str
@@ -53,24 +53,26 @@ def guess_table(label: str, names: Collection[str]) -> str | None:
 
     If several match, a name that is spelt exactly is preferred, and then the longest.
     """
-    exact = {folded(name): name for name in names}
-    if folded(label) in exact or folded(label) in TABLES:
-        return exact.get(folded(label))
+    exact = {snake_case(name): name for name in names}
+    if snake_case(label) in exact or snake_case(label) in TABLES:
+        return exact.get(snake_case(label))
     words = _words(label)
     for name in sorted(names, key=lambda name: ({*_words(name)} <= {*words}, len(name)), reverse=True):
         count = len(_words(name))
         phrases = ["".join(words[start : start + count]) for start in range(len(words))]
-        alike = [phrase for phrase in (*phrases, "".join(words)) if phrase[:1] == folded(name)[:1]]
+        alike = [phrase for phrase in (*phrases, "".join(words)) if phrase[:1] == snake_case(name)[:1]]
         if nearest("".join(_words(name)), alike, _LIKENESS):
             return name
     return None
 
 
 def _words(label: str) -> list[str]:
-    return re.findall(r"[^\W\d_]+|\d+", folded(label))
+    return re.findall(r"[^\W\d_]+|\d+", snake_case(label))
 
 
-def unread(folder: Path, workbook: Workbook | None, names: Collection[str], read: Collection[Source]) -> list[Unread]:
+def unread_sources(
+    folder: Path, workbook: Workbook | None, names: Collection[str], read: Collection[Source]
+) -> list[UnreadSource]:
     """Returns the files, folders and sheets of the study's workbook that might hold a table, apart from those in
     `read`.
     """
@@ -85,28 +87,28 @@ def unread(folder: Path, workbook: Workbook | None, names: Collection[str], read
                 table = guess_table(sheet, names)
                 remedy = f"Unhide this hidden sheet, and name it {table}"
                 remedy = remedy if sheet in workbook.hidden else f"Name the sheet {table}"
-                found.append(Unread(workbook.file, sheet, table, remedy))
+                found.append(UnreadSource(workbook.file, sheet, table, remedy))
     return [each for each in found if not (each.sheet or "").startswith("_")]
 
 
 def _may_hold_data(path: Path) -> bool:
     if path.is_dir():
         with suppress(OSError):
-            return path.name.lower() != RAW and any(ending(file.name) in ENDINGS for file in entries(path))
+            return path.name.lower() != RAW and any(extension_of(file.name) in EXTENSIONS for file in entries(path))
         return False
-    return ending(path.name) not in NO_DATA and not path.name.lower().endswith(EXTRACTS)
+    return extension_of(path.name) not in NO_DATA and not path.name.lower().endswith(EXTRACTS)
 
 
-def _unread_file(path: Path, names: Collection[str]) -> Unread:
+def _unread_file(path: Path, names: Collection[str]) -> UnreadSource:
     table = guess_table(path.name if path.is_dir() else stem(path.name), names)
     if path.is_dir():
-        return Unread(f"{path.name}/", None, table, f"Name the folder {table}")
-    if ending(path.name) in (*ENDINGS, QUERY):
-        return Unread(path.name, None, table, f"Name it {table}{ending(path.name)}")
-    return Unread(path.name, None, table, f"Save it as .xlsx or .csv, with the name {table}.xlsx or {table}.csv")
+        return UnreadSource(f"{path.name}/", None, table, f"Name the folder {table}")
+    if extension_of(path.name) in (*EXTENSIONS, QUERY):
+        return UnreadSource(path.name, None, table, f"Name it {table}{extension_of(path.name)}")
+    return UnreadSource(path.name, None, table, f"Save it as .xlsx or .csv, with the name {table}.xlsx or {table}.csv")
 
 
-def sheets_elsewhere(folder: Path, missing: Collection[str], read: Collection[Source]) -> Iterator[Unread]:
+def sheets_elsewhere(folder: Path, missing: Collection[str], read: Collection[Source]) -> Iterator[UnreadSource]:
     """Yields the sheets that are named after a missing table but are in the wrong workbook.
 
     It looks in the workbooks of other tables, and in copies of the study's workbook such as `study (1).xlsx`.
@@ -115,21 +117,23 @@ def sheets_elsewhere(folder: Path, missing: Collection[str], read: Collection[So
     for path in entries(folder) if missing else ():
         words = set(_words(stem(path.name)))
         related = (path.name, None) in read or ("study" in words and not words & _OUTPUT_WORDS)
-        if related and path not in own and ending(path.name) in WORKBOOKS:
+        if related and path not in own and extension_of(path.name) in WORKBOOKS:
             with suppress(StudyError):
                 sheets = Workbook(read_bytes(path, path.name), path.name).sheets
-                for table, sheet in ((t, s) for t in missing for s in sheets if folded(s) == folded(t)):
-                    yield Unread(path.name, sheet, table, f"Save this sheet as {table}.xlsx, or move it to study.xlsx")
+                for table, sheet in ((t, s) for t in missing for s in sheets if snake_case(s) == snake_case(t)):
+                    yield UnreadSource(
+                        path.name, sheet, table, f"Save this sheet as {table}.xlsx, or move it to study.xlsx"
+                    )
 
 
-def refusal(each: Unread) -> Fault:
+def lookalike_error(each: UnreadSource) -> Fault:
     """Returns the error for a file or sheet that looks like a missing table but would not be read."""
     aside = "If it is not that table, begin its name with _."
     return each.fault(f"this looks like the table {each.table}, but would not be read. {each.remedy}. {aside}")
 
 
 def warn_of_unread(
-    found: list[Unread],
+    found: list[UnreadSource],
     workbook: Workbook | None,
     sources: Mapping[str, Source],
     names: Collection[str],
@@ -152,8 +156,8 @@ def warn_of_unread(
             message = "this hidden sheet is not read. Begin its name with _ if that is meant."
         elif workbook and not each.sheet and label.lower() == "study":
             message = f"this is not read, as the study's workbook is {workbook.file}. Keep one."
-        elif each.sheet or ending(each.file) in set(ENDINGS) - {".txt"} or label.lower() in (*TABLES, "study"):
-            hint = "" if folded(label) in TABLES else did_you_mean(label, names)
+        elif each.sheet or extension_of(each.file) in set(EXTENSIONS) - {".txt"} or label.lower() in (*TABLES, "study"):
+            hint = "" if snake_case(label) in TABLES else did_you_mean(label, names)
             message = f"no model in this study uses this table.{hint}"
         else:
             continue

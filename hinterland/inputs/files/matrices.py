@@ -10,7 +10,7 @@ from hinterland.inputs.cells.captions import MEASURES, guess_measure
 from hinterland.inputs.cells.notes import NOTE
 from hinterland.inputs.cells.sheet import EXACT, Sheet
 from hinterland.inputs.cells.skipped_rows import leave_out
-from hinterland.inputs.cells.units import said_by
+from hinterland.inputs.cells.units import parse_unit_phrase
 from hinterland.inputs.files.grids import Grid
 from hinterland.inputs.files.layout import TITLE_ROWS, Cells, Headers, note_header
 from hinterland.inputs.files.pairwise import DASHES
@@ -52,7 +52,7 @@ def distance_matrix(grid: Grid, headers: Headers | None = None, findings: Findin
         raise grid.fault("does this matrix hold km, miles or cost? Write one of them in its corner cell.", line)
     measure = next((name for name in MEASURES if name in stated), "km")
     if measure == "km":
-        lengths = (said_by(text).conversions(DISTANCES["km"]) for text in sheet.captions.values())
+        lengths = (parse_unit_phrase(text).conversions(DISTANCES["km"]) for text in sheet.captions.values())
         sheet.units = {"km": next(filter(None, lengths), ["km"])[0]}
     sheet.cells = _lanes(body, header, side, measure)
     unknown = pl.col(measure).str.contains(_UNKNOWN).fill_null(False)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import psutil
 
-from hinterland._memory_limits import address_cap, spare_addresses
+from hinterland._memory_limits import address_cap, limit_address_reservations
 from hinterland.errors import Fault, StudyError
 
 ROW_BYTES, CELL_BYTES, TEXT_COPIES = 400, 60, 4
@@ -19,22 +19,22 @@ The figures are rounded up from the benchmark `largest_files`.
 RESERVE = 500_000_000
 """This many bytes are kept free for the libraries that are loaded later, and for a plan of ordinary size."""
 UNTUNED_WASTE = 1.5
-"""Each byte in use takes this much address space, if Polars was imported before `spare_addresses` was called."""
+"""Each byte in use takes this much address space, if Polars was imported before `limit_address_reservations` was called."""
 ALWAYS_FITS = 100_000_000
 """A table that needs no more bytes than this is accepted without measuring the free memory."""
 
 REMEDY = "Add up rows with the same key first, such as shipments by customer and month, or allow more memory."
 _CONTAINER_CAPS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
-spare_addresses()
+limit_address_reservations()
 
 
-def estimate(rows: int, cells: int, text_bytes: int) -> int:
+def estimate_bytes(rows: int, cells: int, text_bytes: int) -> int:
     """Returns about how many bytes of memory a table of this size needs."""
     return rows * ROW_BYTES + cells * CELL_BYTES + text_bytes * TEXT_COPIES
 
 
-def room() -> float:
+def free_bytes() -> float:
     """Returns how many bytes tables may still take, within the limits of the machine, the container and `ulimit -v`."""
     used = psutil.Process().memory_info()
     free: list[float] = [psutil.virtual_memory().available + psutil.swap_memory().free]
@@ -49,8 +49,8 @@ def room() -> float:
 
 def must_fit(rows: int, cells: int, text_bytes: int, file: str) -> None:
     """Raises a `StudyError` if a table of this size needs more memory than is left."""
-    needed = estimate(rows, cells, text_bytes)
-    if needed > ALWAYS_FITS and needed > (free := room()):
+    needed = estimate_bytes(rows, cells, text_bytes)
+    if needed > ALWAYS_FITS and needed > (free := free_bytes()):
         sizes = f"about {needed / 1e9:.1f} GB of memory, but the limit here leaves {free / 1e9:.1f} GB"
         raise StudyError(Fault(f"this is too large: its {rows:,} rows need {sizes}. {REMEDY}", file))
 

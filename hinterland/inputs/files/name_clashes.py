@@ -9,7 +9,7 @@ from pathlib import Path
 
 from hinterland.errors import Findings, StudyError, listed
 from hinterland.inputs.columns import Table
-from hinterland.inputs.files.extensions import ENDINGS, ending
+from hinterland.inputs.files.extensions import EXTENSIONS, extension_of
 from hinterland.inputs.files.files import read_bytes, read_grids
 from hinterland.inputs.files.grids import Grid
 from hinterland.inputs.files.layout import Headers
@@ -20,7 +20,7 @@ from hinterland.inputs.files.workbooks import Workbook
 from hinterland.inputs.settings.inputs import TableOptions
 
 
-def is_namesake(folder: Path, workbook: Workbook | None, source: Source, table: Table) -> bool:
+def only_shares_name(folder: Path, workbook: Workbook | None, source: Source, table: Table) -> bool:
     """Returns whether the source only shares the table's name, and holds something else.
 
     A source that has two of the table's columns, or all the required ones, is the table, whatever else is wrong with
@@ -28,13 +28,13 @@ def is_namesake(folder: Path, workbook: Workbook | None, source: Source, table: 
     """
     (file, tab), options = source, TableOptions()
     headers = Headers(table, options, table.name)
-    if ending(file) == QUERY:
+    if extension_of(file) == QUERY:
         return False
     with suppress(StudyError):
         if workbook and tab and file == workbook.file:
             grids = [Grid.of(workbook.lines(tab), file, tab)]
         else:
-            paths = [path for path in files_under(folder / file) if ending(path.name) in ENDINGS]
+            paths = [path for path in files_under(folder / file) if extension_of(path.name) in EXTENSIONS]
             grids = [
                 grid
                 for path in paths
@@ -45,7 +45,7 @@ def is_namesake(folder: Path, workbook: Workbook | None, source: Source, table: 
     return False
 
 
-def warn_of_namesake(source: Source, table: Table, findings: Findings) -> None:
+def warn_of_name_clash(source: Source, table: Table, findings: Findings) -> None:
     """Warns that the source is not read, and says which columns it would need in order to be the table."""
     needed = listed(column.name for column in table.columns if column.required)
     advice = f"If it is the table {table.name}, give it the columns {needed}; else begin its name with _."

@@ -9,7 +9,7 @@ import polars as pl
 from hinterland.errors import Findings, Topic, listed
 from hinterland.inputs.cells.dates import fraction_behind
 from hinterland.inputs.cells.notes import NOTE
-from hinterland.inputs.cells.sheet import EXACT, Sheet, folded
+from hinterland.inputs.cells.sheet import EXACT, Sheet, snake_case
 from hinterland.inputs.cells.totals import ONLY_TOTAL
 from hinterland.inputs.files.grids import Grid
 from hinterland.inputs.files.layout import Cells, Headers
@@ -39,10 +39,10 @@ def judgment_matrices(grid: Grid, headers: Headers, findings: Findings | None = 
     stacked = sum(map(bool, heads)) > 1
     for line, cells, head in zip(grid.rows["_line"], rows, heads, strict=True):
         texts = [cell for cell in cells if cell]
-        criteria = {folded(cell) for cell in header[side + 1 :] if cell}
-        if not head and folded(texts[0]) not in criteria and header and _is_note_or_calculation(texts[0]):
+        criteria = {snake_case(cell) for cell in header[side + 1 :] if cell}
+        if not head and snake_case(texts[0]) not in criteria and header and _is_note_or_calculation(texts[0]):
             left_out.append(line)
-        elif len(texts) == 1 and folded(texts[0]) not in criteria:
+        elif len(texts) == 1 and snake_case(texts[0]) not in criteria:
             title = texts[0]
         elif head:
             header = head
@@ -62,13 +62,13 @@ def judgment_matrices(grid: Grid, headers: Headers, findings: Findings | None = 
             ]
     names = ("expert", "impact", "criterion", "versus", "value", "_column")
     judged = pl.DataFrame(found, {"_line": pl.Int64} | dict.fromkeys(names, pl.String), orient="row")
-    down_the_side = set(map(folded, judged["criterion"].drop_nulls()))
-    if not down_the_side & {folded(cell) for cell in header if cell}:
+    down_the_side = set(map(snake_case, judged["criterion"].drop_nulls()))
+    if not down_the_side & {snake_case(cell) for cell in header if cell}:
         return None
     workings = [
         name
         for name in judged["versus"].unique(maintain_order=True)
-        if _is_note_or_calculation(name) and folded(name) not in down_the_side
+        if _is_note_or_calculation(name) and snake_case(name) not in down_the_side
     ]
     if findings:
         for line, owner in owners.items():

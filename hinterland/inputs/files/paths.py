@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from hinterland.errors import StudyError, listed
-from hinterland.inputs.cells.sheet import folded
-from hinterland.inputs.files.extensions import ENDINGS, SECOND_CHOICE, WORKBOOKS, ending, stem
+from hinterland.inputs.cells.sheet import snake_case
+from hinterland.inputs.files.extensions import EXTENSIONS, SECOND_CHOICE, WORKBOOKS, extension_of, stem
 from hinterland.inputs.files.queries import QUERY
 from hinterland.inputs.settings.loading import FILE
 
@@ -29,23 +29,23 @@ def settings_files(folder: Path) -> list[Path]:
 
 def study_workbooks(folder: Path) -> list[Path]:
     """Returns the workbooks that are named `study`, such as study.xlsx or study.ods. The one to read comes first."""
-    found = [path for path in entries(folder) if path.stem.lower() == "study" and ending(path.name) in WORKBOOKS]
-    return sorted(found, key=lambda path: (WORKBOOKS.index(ending(path.name)), path.name != WORKBOOK))
+    found = [path for path in entries(folder) if path.stem.lower() == "study" and extension_of(path.name) in WORKBOOKS]
+    return sorted(found, key=lambda path: (WORKBOOKS.index(extension_of(path.name)), path.name != WORKBOOK))
 
 
-def table_places(folder: Path, name: str) -> list[Path]:
+def table_sources(folder: Path, name: str) -> list[Path]:
     """Returns each file of a supported format, query or folder that has the table's name."""
     return [
         path
         for path in entries(folder)
-        if folded(path.name if path.is_dir() else stem(path.name)) == folded(name)
-        and (path.is_dir() or ending(path.name) in (*ENDINGS, QUERY))
+        if snake_case(path.name if path.is_dir() else stem(path.name)) == snake_case(name)
+        and (path.is_dir() or extension_of(path.name) in (*EXTENSIONS, QUERY))
     ]
 
 
-def gives_way(path: Path) -> bool:
+def is_second_choice(path: Path) -> bool:
     """Returns whether the file's format is one, such as .xls, that is ignored if the table is also there in another."""
-    return ending(path.name) in SECOND_CHOICE and not path.is_dir()
+    return extension_of(path.name) in SECOND_CHOICE and not path.is_dir()
 
 
 def files_under(path: Path) -> list[Path]:
@@ -60,4 +60,4 @@ def files_under(path: Path) -> list[Path]:
 
 def table_files(folder: Path, name: str) -> list[list[Path]]:
     """Returns a list of files for each file or folder that has the table's name."""
-    return [files_under(place) for place in table_places(folder, name)]
+    return [files_under(place) for place in table_sources(folder, name)]

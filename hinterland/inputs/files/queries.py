@@ -13,7 +13,7 @@ from hinterland.inputs.files.files import read_bytes, read_grid, read_grids
 from hinterland.inputs.files.layout import Headers
 from hinterland.inputs.files.raw import RAW, raw_sources, read_raw
 from hinterland.inputs.files.raw_columns import typed
-from hinterland.inputs.files.sql_sandbox import run_confined
+from hinterland.inputs.files.sql_sandbox import run_in_sandbox
 from hinterland.inputs.files.text import decode
 from hinterland.inputs.settings import Settings
 from hinterland.inputs.settings.inputs import TableOptions
@@ -22,7 +22,7 @@ QUERY = ".sql"
 
 
 @dataclass
-class Answer(Sheet):
+class QueryResult(Sheet):
     """Holds the result of a query, together with its SQL and the raw sheets that it read."""
 
     query: str = ""
@@ -48,14 +48,14 @@ def read_query(path: Path, table: Table, settings: Settings, options: TableOptio
     tables = {name: _joined(sheets, sql, options, findings) for name, sheets in sources.items()}
     if len(findings.errors) > errors:
         raise StudyError(Fault(f"this query was not run, as its files in {RAW}/ have errors.", file))
-    result = run_confined(sql, file, tables, list(places))
+    result = run_in_sandbox(sql, file, tables, list(places))
     [grid] = read_grids(result, "result.parquet", options, len, Findings())
     origins = listed(dict.fromkeys(sheet.file for sheets in sources.values() for sheet in sheets))
     findings.understood(Topic.FORMAT, f"a query over {origins or 'no file'}", file, RESULT)
     sheet = read_grid(replace(grid, file=file, sheet=RESULT), Headers(table, options, path.stem), findings)
     if not sheet.cells.height:
         findings.warn("this query gives no rows.", file)
-    return Answer(**vars(sheet), query=sql, sources=sources)
+    return QueryResult(**vars(sheet), query=sql, sources=sources)
 
 
 def _mentions(sql: str, name: str, *, or_its_sheets: bool = False) -> bool:

@@ -27,7 +27,7 @@ class NotASelect(Exception):
     """This is raised when the SQL is anything other than a single SELECT."""
 
 
-def answer(folder: Path) -> pa.Table:
+def run_query(folder: Path) -> pa.Table:
     """Runs the query that the folder describes, with no access to files or the network, and returns its result."""
     asked = json.loads((folder / "query.json").read_text("utf-8"))
     connection = duckdb.connect(config=_CONFIG | {"memory_limit": f"{asked['bytes']}B"})
@@ -46,6 +46,6 @@ def answer(folder: Path) -> pa.Table:
 if __name__ == "__main__":
     place = Path(sys.argv[1])
     try:
-        pq.write_table(answer(place), place / "result.parquet")
+        pq.write_table(run_query(place), place / "result.parquet")
     except Exception as error:
         (place / "error.json").write_text(json.dumps({"kind": type(error).__name__, "message": str(error)}), "utf-8")

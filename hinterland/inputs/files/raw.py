@@ -11,7 +11,7 @@ import polars as pl
 
 from hinterland.errors import Fault, Findings, StudyError, listed
 from hinterland.inputs.cells.numbers import read_as
-from hinterland.inputs.cells.sheet import Sheet, folded, plain
+from hinterland.inputs.cells.sheet import Sheet, snake_case, without_exact_prefix
 from hinterland.inputs.cells.skipped_rows import leave_out
 from hinterland.inputs.cells.totals import ONLY_TOTAL, SAYS_TOTAL
 from hinterland.inputs.columns import Column, Kind, Table
@@ -59,7 +59,7 @@ def read_raw(
             raise StudyError(Fault("there is nothing in it.", file))
         tables.setdefault(name, []).append(sheets[0])
         for sheet in (sheet for sheet in sheets if sheet.sheet):
-            tables.setdefault(f"{name}_{folded(sheet.sheet or '')}", []).append(sheet)
+            tables.setdefault(f"{name}_{snake_case(sheet.sheet or '')}", []).append(sheet)
     return tables
 
 
@@ -72,7 +72,7 @@ def guess_header(grid: Grid) -> list[str]:
 
 
 def _under_its_header(grid: Grid, findings: Findings) -> Sheet:
-    table = Table(RAW, "", tuple(Column(folded(header), Kind.TEXT, "") for header in guess_header(grid)))
+    table = Table(RAW, "", tuple(Column(snake_case(header), Kind.TEXT, "") for header in guess_header(grid)))
     return _without_totals(as_sheet(grid, Headers(table, TableOptions()), findings), findings)
 
 
@@ -96,7 +96,9 @@ def _without_totals(sheet: Sheet, findings: Findings) -> Sheet:
     # subtotal only if the column has other, clearer totals.
     has_parts = (rows - starts != 1) | is_plain[rows]
     for name, mark in product(sheet.names, ".,"):
-        number = pl.coalesce(read_as(plain(pl.col(name)), mark), read_as(plain(pl.col(name)), "."))
+        number = pl.coalesce(
+            read_as(without_exact_prefix(pl.col(name)), mark), read_as(without_exact_prefix(pl.col(name)), ".")
+        )
         values = sheet.cells.select(number).to_series().fill_null(0).to_numpy()
         before = np.append(0, np.where(labelled, 0, values).cumsum())
         of_group = np.isclose(values[rows], before[rows] - before[starts], atol=0)

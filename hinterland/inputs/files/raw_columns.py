@@ -11,7 +11,7 @@ import polars as pl
 from hinterland.errors import Findings, Topic, quoted
 from hinterland.inputs.cells.dates import parse_periods
 from hinterland.inputs.cells.numbers import parse_numbers, read_as
-from hinterland.inputs.cells.sheet import Sheet, plain
+from hinterland.inputs.cells.sheet import Sheet, without_exact_prefix
 from hinterland.inputs.columns import Column, Kind, Unit
 from hinterland.inputs.settings.inputs import TableOptions
 
@@ -54,7 +54,7 @@ def typed(sheet: Sheet, is_used: Callable[[str], bool], options: TableOptions, f
                 for fault in faults:
                     findings.add(replace(fault, column=header), warning=warning)
         if values is None or own.errors:
-            values = rows.select(plain(pl.col(name))).to_series()
+            values = rows.select(without_exact_prefix(pl.col(name))).to_series()
         if is_used(header):
             findings.understood(Topic.COLUMN, f"{quoted(header)} {_kind_of(values)}", sheet.file, sheet.sheet)
         columns.append(values.alias(header if header.lower() not in (c.name.lower() for c in columns) else name))

@@ -1,8 +1,8 @@
 """This module decides which sheets hold a table, and whether the table is a list of rows or a matrix."""
 
 from hinterland.errors import Fault, Findings, StudyError, did_you_mean, listed, quoted
-from hinterland.inputs.cells.header_matching import setting
-from hinterland.inputs.cells.sheet import Sheet, folded
+from hinterland.inputs.cells.header_matching import column_setting_hint
+from hinterland.inputs.cells.sheet import Sheet, snake_case
 from hinterland.inputs.files.grids import Grid
 from hinterland.inputs.files.layout import TITLE_ROWS, Headers, as_sheet
 from hinterland.inputs.files.matrices import distance_matrix, find_matrix
@@ -78,7 +78,7 @@ def sheets_of(workbook: Workbook, name: str, headers: Headers, options: TableOpt
     their headers. Judgments, distance matrices, and imports and exports may be spread over several sheets. For anything
     else, more than one candidate is an error.
     """
-    chosen = [sheet for sheet in workbook.sheets if folded(sheet) == folded(options.sheet or name)]
+    chosen = [sheet for sheet in workbook.sheets if snake_case(sheet) == snake_case(options.sheet or name)]
     if options.sheet and not chosen:
         hint = did_you_mean(options.sheet, workbook.sheets, f"It has {listed(workbook.sheets)}.")
         raise StudyError(Fault(f"there is no sheet {quoted(options.sheet)}.{hint}", workbook.file))
@@ -92,11 +92,11 @@ def sheets_of(workbook: Workbook, name: str, headers: Headers, options: TableOpt
     lists = [grid for grid in grids if headers.find(grid)[1] > 1 and not any(grid is matrix for matrix in matrices)]
     if matrices and not lists:  # Each mode or measure may have a sheet.
         return _without_notes(matrices)
-    ways = [grid for grid in grids if folded(grid.sheet or "").removesuffix("s") in ("import", "export")]
+    ways = [grid for grid in grids if snake_case(grid.sheet or "").removesuffix("s") in ("import", "export")]
     if headers.table.name in ("demand", "scenarios") and len(ways) == 2:
         return ways
     grids = lists or [grid for grid in grids if headers.find(grid)[1]] or grids
     if len(grids) > 1:
-        choice = "Name one: " + setting(name, f'sheet = "{grids[0].sheet}"')
+        choice = "Name one: " + column_setting_hint(name, f'sheet = "{grids[0].sheet}"')
         raise StudyError(Fault(f"{listed(grid.sheet for grid in grids)} could each be {name}. {choice}", workbook.file))
     return grids

@@ -29,7 +29,7 @@ _ADVICE = "Look for a join that lacks its condition, or filter the rows sooner."
 _OUTSIDE = re.compile(r"(?i)Permission|extension|disabled by configuration")
 
 
-def run_confined(sql: str, file: str, tables: Mapping[str, pl.DataFrame], known: list[str]) -> bytes:
+def run_in_sandbox(sql: str, file: str, tables: Mapping[str, pl.DataFrame], known: list[str]) -> bytes:
     """Runs the query on `tables` in a separate process, and returns the result as the content of a Parquet file.
 
     A query that fails or exceeds a limit raises a `StudyError` that points into `file`. `known` names all the tables

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from pydantic import ConfigDict, Field, PrivateAttr
 
-from hinterland.inputs.names import likeness
+from hinterland.inputs.names import spelling_key
 from hinterland.inputs.settings.base import Amount, Many, ModelSection, Section, Word
 from hinterland.inputs.settings.depots import Depots
 from hinterland.inputs.settings.dry_ports import DryPorts
@@ -107,7 +107,7 @@ class Settings(Section):
         """Returns the options for reading a table: its `[tables.NAME]` section, with `[input]` supplying the
         defaults.
         """
-        sections = [options for name, options in self.tables.items() if likeness(name) == likeness(table)]
+        sections = [options for name, options in self.tables.items() if spelling_key(name) == spelling_key(table)]
         own = TableOptions().model_copy(
             update={key: getattr(each, key) for each in sections for key in each.model_fields_set}
         )

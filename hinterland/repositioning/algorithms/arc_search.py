@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hinterland import progress
-from hinterland.repositioning.algorithms.decisions import Prices
+from hinterland.repositioning.algorithms.decisions import ShadowPrices
 from hinterland.repositioning.algorithms.relaxation import WHOLE, Relaxation
 from hinterland.results import Status
 from hinterland.solving.highs import Deadline, Outcome, OutOfTime, SolverError
@@ -29,7 +29,7 @@ class ArcSearch:
     best: np.ndarray | None = None
     cost: float = math.inf
     bound: float = 0.0
-    prices: Prices | None = None
+    prices: ShadowPrices | None = None
 
     @property
     def outcome(self) -> Outcome:
@@ -66,7 +66,7 @@ class ArcSearch:
     def _offer(self, values: np.ndarray | None) -> None:
         if values is not None and (cost := float(self.arcs.cost @ values) + self.arcs.offset) < self.cost:
             self.best, self.cost = values, cost
-        progress.post(self.cost, self.bound)
+        progress.record_progress(self.cost, self.bound)
 
     def _search_near(self, relaxed: np.ndarray) -> None:
         """Among the plans that lie between the linear optimum and the best so far. Its bound holds only for those."""
@@ -93,7 +93,7 @@ class ArcSearch:
             program = replace(program, upper=upper)
 
         def show(cost: float, bound: float) -> None:
-            progress.post(min(cost, self.cost), max(bound, self.bound))
+            progress.record_progress(min(cost, self.cost), max(bound, self.bound))
 
         is_open_ended = self.best is not None and math.isinf(self.deadline.seconds)
         outcome = solve_scaled(

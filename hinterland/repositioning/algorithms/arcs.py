@@ -11,7 +11,15 @@ import polars as pl
 
 from hinterland import progress
 from hinterland.repositioning.algorithms.arc_search import ArcSearch
-from hinterland.repositioning.algorithms.decisions import LEASES, MOVES, RIDES, SUPPLIES, Answer, Decisions, Prices
+from hinterland.repositioning.algorithms.decisions import (
+    LEASES,
+    MOVES,
+    RIDES,
+    SUPPLIES,
+    Decisions,
+    MethodResult,
+    ShadowPrices,
+)
 from hinterland.repositioning.algorithms.relaxation import Relaxation
 from hinterland.repositioning.problem import RepositioningProblem
 from hinterland.repositioning.problem.equipment import ON_HIRE
@@ -20,16 +28,16 @@ from hinterland.solving.program import Program
 from hinterland.solving.scaling import solve_scaled
 
 
-def solve_arcs(problem: RepositioningProblem, arcs: Program, deadline: Deadline) -> Answer:
+def solve_arcs(problem: RepositioningProblem, arcs: Program, deadline: Deadline) -> MethodResult:
     bounded = _with_upper_bounds(problem, arcs)
     if problem.settings.method == "direct":
-        outcome = solve_scaled(bounded, problem.settings.gap, deadline, see=progress.post)
+        outcome = solve_scaled(bounded, problem.settings.gap, deadline, see=progress.record_progress)
         prices = _prices(arcs, deadline) if problem.wants_prices and outcome.values is not None else None
     else:
         search = ArcSearch(arcs, bounded, problem.settings.gap, deadline).run(with_prices=problem.wants_prices)
         outcome, prices = search.outcome, search.prices
     if outcome.values is None:
-        return Answer(outcome.status)
+        return MethodResult(outcome.status)
     values = _tidied(arcs, outcome.values)
 
     def used(variable: str) -> list[tuple[Any, ...]]:
@@ -42,7 +50,7 @@ def solve_arcs(problem: RepositioningProblem, arcs: Program, deadline: Deadline)
         pl.DataFrame(list(_rides(used("loaded"), used("discharged"))), RIDES, orient="row"),
         pl.DataFrame(used("leased"), LEASES, orient="row"),
     )
-    return Answer(outcome.status, float(arcs.cost @ values) + arcs.offset, outcome.bound, decisions, prices)
+    return MethodResult(outcome.status, float(arcs.cost @ values) + arcs.offset, outcome.bound, decisions, prices)
 
 
 def _with_upper_bounds(problem: RepositioningProblem, arcs: Program) -> Program:
@@ -68,7 +76,7 @@ def _as_tuple(key: Any) -> tuple[Any, ...]:
     return key if isinstance(key, tuple) else (key,)
 
 
-def _prices(arcs: Program, deadline: Deadline) -> Prices | None:
+def _prices(arcs: Program, deadline: Deadline) -> ShadowPrices | None:
     with suppress(OutOfTime, SolverError):
         if (relaxation := Relaxation(arcs)).solve(deadline):
             return relaxation.prices(deadline)

@@ -52,7 +52,7 @@ class Decisions:
 
 
 @dataclass(frozen=True)
-class Prices:
+class ShadowPrices:
     """Holds the shadow prices of boxes and of ships' slots, from the linear relaxation, in which boxes may be split."""
 
     boxes: pl.DataFrame
@@ -64,7 +64,7 @@ class Prices:
 
 
 @dataclass(frozen=True)
-class Answer:
+class MethodResult:
     """Holds the result of a solution method: its status, cost, lower bound, decisions and shadow prices."""
 
     status: Status
@@ -72,4 +72,4 @@ class Answer:
     """This is the objective value as the solver computed it."""
     bound: float = 0.0
     decisions: Decisions = field(default_factory=Decisions)
-    prices: Prices | None = None
+    prices: ShadowPrices | None = None

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from hinterland.repositioning.algorithms.network import Network
-from hinterland.repositioning.algorithms.shortest_paths import Paths, Sweep
+from hinterland.repositioning.algorithms.shortest_paths import Paths, ShortestPaths
 from hinterland.solving.highs import Deadline, Solver, SolverError
 from hinterland.solving.program import Program
 from hinterland.solving.safe_bounds import ROUNDING
@@ -35,7 +35,7 @@ class PathMaster:
     def __init__(self, network: Network, excess_cost: float | None = None) -> None:
         """If `excess_cost` is given, capacities may be exceeded at that cost for each box."""
         self.network, self.excess_cost, ends = network, excess_cost, len(network.boxes)
-        self.backward, self.forward = Sweep(network, forward=False), Sweep(network, forward=True)
+        self.backward, self.forward = ShortestPaths(network, forward=False), ShortestPaths(network, forward=True)
         self.penalty = 10 * max(float(network.cost.max()), float(network.shortage_cost.max(initial=0)), 1.0)
         self.costs = np.r_[np.full(network.sources, self.penalty), network.shortage_cost]
         own = Program.over(np.zeros(ends), np.full(ends, np.inf), self.costs)

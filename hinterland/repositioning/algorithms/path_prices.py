@@ -5,14 +5,14 @@ from itertools import product
 import numpy as np
 import polars as pl
 
-from hinterland.repositioning.algorithms.decisions import Prices
+from hinterland.repositioning.algorithms.decisions import ShadowPrices
 from hinterland.repositioning.algorithms.network import CLEAN
 from hinterland.repositioning.algorithms.path_generation import PathMaster
 from hinterland.repositioning.algorithms.relaxation import NUDGE
 from hinterland.solving.highs import Deadline
 
 
-def prices_of_paths(master: PathMaster, deadline: Deadline) -> Prices:
+def prices_of_paths(master: PathMaster, deadline: Deadline) -> ShadowPrices:
     """Returns the shadow price of a clean box at each yard in each period, which is what its best path earns.
 
     Every source is raised by a tiny amount and every order is lowered by it, so that the duals give the value of one
@@ -32,4 +32,6 @@ def prices_of_paths(master: PathMaster, deadline: Deadline) -> Prices:
     worth = -master.backward.labels[:, nodes].transpose(1, 2, 0).ravel()
     values = pl.Series(np.where(worth > -master.penalty / 2, worth.round(6) + 0.0, np.nan), nan_to_null=True)
     places = list(product(problem.yard_ids, problem.periods, network.types))
-    return Prices(pl.DataFrame(places, ["site", "period", "container_type"], orient="row").with_columns(value=values))
+    return ShadowPrices(
+        pl.DataFrame(places, ["site", "period", "container_type"], orient="row").with_columns(value=values)
+    )

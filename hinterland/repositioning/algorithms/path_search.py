@@ -18,7 +18,7 @@ from hinterland.solving.scaling import solve_scaled
 
 
 @dataclass
-class Search:
+class PathSearch:
     """Runs the path method, and keeps the incumbent (`best`) and the lower bound."""
 
     network: Network
@@ -35,7 +35,7 @@ class Search:
         proven = within_gap(self.best.cost, self.bound, max(self.gap, 1e-7))
         return Status.OPTIMAL if proven else Status.FEASIBLE
 
-    def run(self) -> "Search":
+    def run(self) -> "PathSearch":
         """Searches until the gap is closed or time runs out, and returns this search.
 
         Column generation comes first. If that leaves a gap, an integer program is solved over the generated paths, and
@@ -52,7 +52,7 @@ class Search:
         return self
 
     def _show(self, best: float = math.inf, _bound_over_some_paths: float = 0.0) -> None:
-        progress.post(min(best, self.best.cost if self.best else math.inf), self.bound)
+        progress.record_progress(min(best, self.best.cost if self.best else math.inf), self.bound)
 
     def _offer(self, flows: Flows | None) -> None:
         if flows and (self.best is None or flows.cost < self.best.cost):

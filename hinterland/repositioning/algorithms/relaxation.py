@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 from scipy import sparse
 
-from hinterland.repositioning.algorithms.decisions import Prices
+from hinterland.repositioning.algorithms.decisions import ShadowPrices
 from hinterland.solving.highs import Deadline, Solver
 from hinterland.solving.program import Program
 from hinterland.solving.safe_bounds import Region
@@ -43,7 +43,7 @@ class Relaxation:
         reduced = program.cost - region.usable(self.duals) @ program.matrix
         return region.least(program.cost, self.duals) + program.offset, reduced
 
-    def prices(self, deadline: Deadline) -> Prices:
+    def prices(self, deadline: Deadline) -> ShadowPrices:
         """Where stock is just used up, a dual may be anything from the worth of one more box to that of one fewer.
 
         So the duals are taken with a speck more on every leg, and then with a speck more at every site.
@@ -64,7 +64,7 @@ class Relaxation:
             solver.bound_columns(program.width + np.arange(count), np.zeros(count), np.zeros(count))
         values = pl.Series(np.where(worth > -no_room / 2, worth.round(6) + 0.0, np.nan), nan_to_null=True)
         boxes = places.filter(is_clean).drop("condition").with_columns(value=values)
-        return Prices(boxes, dict(zip(legs.keys, slots.round(6).tolist(), strict=True)))
+        return ShadowPrices(boxes, dict(zip(legs.keys, slots.round(6).tolist(), strict=True)))
 
     def _duals_with_more(self, rows: np.ndarray, deadline: Deadline) -> np.ndarray:
         lower, upper = self.program.row_lower[rows], self.program.row_upper[rows]

@@ -37,7 +37,7 @@ class _Level(NamedTuple):
     """This is the position within `edges` at which each node's edges begin."""
 
 
-class Sweep:
+class ShortestPaths:
     """Labels each node with the cost of its cheapest path to a finish or, with `forward`, from a start."""
 
     def __init__(self, network: Network, *, forward: bool) -> None:

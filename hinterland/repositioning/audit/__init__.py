@@ -5,10 +5,10 @@ from collections import Counter, defaultdict
 import numpy as np
 import polars as pl
 
-from hinterland.core.audit import Ledger, carbon, share, travel
-from hinterland.repositioning.audit.orders import Orders, Tallies, Tally, compare
+from hinterland.core.audit import AuditLog, expected_carbon_kpi, expected_distance_kpis, share
+from hinterland.repositioning.audit.orders import OrderAudit, Tallies, Tally, compare
 from hinterland.repositioning.audit.prices import check_prices
-from hinterland.repositioning.audit.sailings import Sailings
+from hinterland.repositioning.audit.sailings import SailingAudit
 from hinterland.repositioning.problem import DWELL_LIMITED, REPLAY, RepositioningProblem
 from hinterland.repositioning.problem.beliefs import Values, values_for
 from hinterland.repositioning.replay.world import trimmed
@@ -32,7 +32,7 @@ class RepositioningAudit:
         if solution.label == REPLAY and self.problem.replay:
             world, is_solved = self.problem.replay.world, solution.parameters["policy"] == "foresight"
             return RepositioningAudit(trimmed(world) if is_solved else world)(solution)
-        problem, ledger = self.problem, Ledger()
+        problem, ledger = self.problem, AuditLog()
         values = values_for(problem.beliefs, problem.sites, problem.lanes, solution.parameters)
         arriving: Tallies = defaultdict(Counter)
         leaving: Tallies = defaultdict(Counter)
@@ -41,7 +41,7 @@ class RepositioningAudit:
             return ledger.faults
         for site, kind, condition, arrival, boxes, *_ in problem.opening.rows():
             arriving[arrival][site, kind, condition] += boxes
-        orders = Orders(problem, ledger, solution, arriving, leaving)
+        orders = OrderAudit(problem, ledger, solution, arriving, leaving)
         costs |= orders.serve(values) | orders.lease()
         if ledger.faults:
             return ledger.faults
@@ -57,7 +57,7 @@ class RepositioningAudit:
         ledger.proof(solution, problem.settings.gap)
         return ledger.close(solution)
 
-    def _steering(self, ledger: Ledger, solution: Solution) -> float:
+    def _steering(self, ledger: AuditLog, solution: Solution) -> float:
         """Checks the table of safety stocks, and returns what the objective adds for stock below those levels."""
         if not (safety := self.problem.safety).height:
             return 0.0
@@ -78,9 +78,9 @@ class RepositioningAudit:
         prices = (values.lane_cost, values.holding_cost, values.shortage_cost)
         return min(float(np.min(price, where=price > 0, initial=1.0)) for price in prices)
 
-    def _dispatch(self, ledger: Ledger, solution: Solution, values: Values, arriving: dict, leaving: dict) -> float:
+    def _dispatch(self, ledger: AuditLog, solution: Solution, values: Values, arriving: dict, leaving: dict) -> float:
         loads: Counter[tuple[int, int]] = Counter()
-        sailings, facts = Sailings(self.problem), []
+        sailings, facts = SailingAudit(self.problem), []
         for move in solution.tables["flows"].iter_rows(named=True):
             origin, destination, t, boxes = move["origin"], move["destination"], move["period"], move["boxes"] or 0
             fact = None
@@ -114,7 +114,7 @@ class RepositioningAudit:
         loads[lane, t - problem.first] += move["boxes"]
         return move["boxes"] * values.lane_cost[lane, t - problem.first], *self.lane_facts[lane]
 
-    def _check_moves(self, ledger: Ledger, solution: Solution, columns: dict, co2_kg: np.ndarray) -> None:
+    def _check_moves(self, ledger: AuditLog, solution: Solution, columns: dict, co2_kg: np.ndarray) -> None:
         problem, flows = self.problem, solution.tables["flows"]
         ledger.columns("flows", flows, columns, (*_MOVE, *("on_call", "off_call") * bool(problem.calls.height)))
         boxes, modes = flows["boxes"].to_numpy(), flows["mode"].to_numpy()
@@ -122,13 +122,13 @@ class RepositioningAudit:
             f"share_by_{mode}": share(boxes[modes == mode].sum(), boxes.sum())
             for mode in {*problem.lanes["mode"].unique(), *problem.calls["mode"].unique()}
         }
-        due |= travel(problem.modes, boxes, columns["km"], co2_kg) | carbon(
+        due |= expected_distance_kpis(problem.modes, boxes, columns["km"], co2_kg) | expected_carbon_kpi(
             problem.settings.carbon_price, boxes, co2_kg
         )
         ledger.kpis(solution, due | {"boxes_moved": boxes.sum()})
 
     def _hold(
-        self, ledger: Ledger, solution: Solution, values: Values, arriving: dict, leaving: dict, delivered: float
+        self, ledger: AuditLog, solution: Solution, values: Values, arriving: dict, leaving: dict, delivered: float
     ) -> dict[str, float]:
         problem, levels, overflow_cost = self.problem, [], 0.0
         stock: Tally = Counter()
@@ -160,7 +160,7 @@ class RepositioningAudit:
         costs = {"holding_cost": float(sum(level[-1] for level in levels)), "target_cost": target_cost}
         return costs if problem.overflow_costs is None else costs | {"overflow_cost": float(overflow_cost)}
 
-    def _keep_targets(self, ledger: Ledger, solution: Solution, stock: dict[tuple, float]) -> float:
+    def _keep_targets(self, ledger: AuditLog, solution: Solution, stock: dict[tuple, float]) -> float:
         rows = []
         for site, t, kind, target, cost in self.problem.targets.rows():
             below = max(target - stock.get((t, site, kind, "clean"), 0), 0)
@@ -169,7 +169,7 @@ class RepositioningAudit:
             compare(ledger, solution, "target_levels", rows, ["site", "container_type"], ["target", "below", "cost"])
         return float(sum(row[-1] for row in rows))
 
-    def _check_cleaning(self, ledger: Ledger, solution: Solution, arriving: dict) -> None:
+    def _check_cleaning(self, ledger: AuditLog, solution: Solution, arriving: dict) -> None:
         rows = [
             (t, site, kind, t + self.problem.cleaning_periods, boxes)
             for t in self.problem.periods
@@ -179,7 +179,7 @@ class RepositioningAudit:
         compare(ledger, solution, "cleanings", rows, ["site", "container_type"], ["ready_period", "boxes"])
         ledger.kpis(solution, {"boxes_cleaned": sum(row[-1] for row in rows)})
 
-    def _check_start(self, ledger: Ledger, solution: Solution) -> None:
+    def _check_start(self, ledger: AuditLog, solution: Solution) -> None:
         """Checks the tables that say where the plan starts from, because the next plan reads them."""
         problem, windows = self.problem, solution.tables["windows"]
         ledger.rows("opening_boxes", solution.tables["opening_boxes"], problem.opening, problem.opening.columns)
@@ -195,7 +195,7 @@ class RepositioningAudit:
         ledger.columns("windows", windows, {}, window)
         ledger.require(windows.to_dicts() == [window], "the window is not the problem's")
 
-    def _check_dwell(self, ledger: Ledger, stock: Tally, t: int, leaving: dict) -> None:
+    def _check_dwell(self, ledger: AuditLog, stock: Tally, t: int, leaving: dict) -> None:
         dwell = self.problem.max_dwell
         if dwell is None or t + dwell > self.problem.last:
             return

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from hinterland.core.audit import Ledger, share
+from hinterland.core.audit import AuditLog, share
 from hinterland.repositioning.problem import RepositioningProblem
 from hinterland.repositioning.problem.beliefs import Values
 from hinterland.results import Solution
@@ -17,7 +17,7 @@ Tallies = dict[int, Tally]
 
 
 def compare(
-    ledger: Ledger, solution: Solution, table: str, rows: list[tuple], names: list[str], numbers: list[str]
+    ledger: AuditLog, solution: Solution, table: str, rows: list[tuple], names: list[str], numbers: list[str]
 ) -> None:
     """Checks that a solution's table has the expected rows. Each row holds a period, the `names` and the `numbers`."""
     schema = {"period": pl.Int64, **dict.fromkeys(names, pl.String), **dict.fromkeys(numbers, pl.Float64)}
@@ -26,11 +26,11 @@ def compare(
 
 
 @dataclass
-class Orders:
+class OrderAudit:
     """Audits a plan's orders and leases, and adds the boxes that need no move to `arriving` and `leaving`."""
 
     problem: RepositioningProblem
-    ledger: Ledger
+    ledger: AuditLog
     solution: Solution
     arriving: Tallies
     leaving: Tallies

@@ -7,14 +7,14 @@ is worth at least what it would earn by waiting or by being handed back, and at 
 import numpy as np
 import polars as pl
 
-from hinterland.core.audit import Ledger
+from hinterland.core.audit import AuditLog
 from hinterland.repositioning.problem import DWELL_LIMITED, RepositioningProblem
 from hinterland.repositioning.problem.beliefs import Values
 from hinterland.repositioning.problem.equipment import ON_HIRE, STOCK_KEY
 from hinterland.results import Solution
 
 
-def check_prices(problem: RepositioningProblem, values: Values, ledger: Ledger, solution: Solution) -> None:
+def check_prices(problem: RepositioningProblem, values: Values, ledger: AuditLog, solution: Solution) -> None:
     """Records a fault in the ledger if the solution's shadow prices are incomplete or allow arbitrage."""
     if (prices := solution.evidence) is None:
         return

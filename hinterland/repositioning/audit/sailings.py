@@ -5,12 +5,12 @@ from collections import Counter
 
 import polars as pl
 
-from hinterland.core.audit import Ledger
+from hinterland.core.audit import AuditLog
 from hinterland.repositioning.problem import RepositioningProblem
 from hinterland.results import Solution
 
 
-class Sailings:
+class SailingAudit:
     """Adds up the load of each leg and the lifts at each call from a plan's dispatches, and checks them."""
 
     def __init__(self, problem: RepositioningProblem) -> None:
@@ -57,7 +57,7 @@ class Sailings:
 
         return teu * summed("cost") + boxes * summed("carbon_cost"), summed("km"), summed("co2_kg"), False
 
-    def check(self, ledger: Ledger, solution: Solution) -> None:
+    def check(self, ledger: AuditLog, solution: Solution) -> None:
         """Checks that no leg is overloaded, and that the tables `leg_loads` and `lifts` match the moves carried."""
         calls = self.problem.calls
         if not calls.height:

@@ -11,7 +11,7 @@ from hinterland.repositioning.algorithms.path_generation import PathMaster
 from hinterland.repositioning.infeasibility.overflow import explain_overflow
 from hinterland.repositioning.problem import RepositioningProblem
 from hinterland.repositioning.problem.beliefs import Values
-from hinterland.repositioning.problem.unreachable import spans
+from hinterland.repositioning.problem.unreachable import periods_in_words
 from hinterland.solving.highs import Deadline
 
 
@@ -77,6 +77,6 @@ def _raises(problem: RepositioningProblem, network: Network, excess: np.ndarray)
         slots[names[slot // network.periods]].append(slot)
     return [
         f"raise {name} by {np.ceil(excess[own].max() - 1e-3):.0f} in "
-        f"{spans([int(slot) % network.periods + problem.first for slot in own])}"
+        f"{periods_in_words([int(slot) % network.periods + problem.first for slot in own])}"
         for name, own in slots.items()
     ]

@@ -10,8 +10,8 @@ import polars as pl
 from hinterland.repositioning.formulation import formulate
 from hinterland.repositioning.problem import RepositioningProblem
 from hinterland.repositioning.problem.beliefs import Values
-from hinterland.repositioning.problem.unreachable import spans
-from hinterland.solving.elastic import FALSELY_INFEASIBLE, stretch
+from hinterland.repositioning.problem.unreachable import periods_in_words
+from hinterland.solving.elastic import FALSELY_INFEASIBLE, cheapest_violations
 from hinterland.solving.program import Family, Program, compile_model
 
 MOST_CAUSES = 6
@@ -30,7 +30,7 @@ def explain_overflow(problem: RepositioningProblem, values: Values) -> str:
     # Shipping a surplus off to overflow elsewhere might break less, but the planner must be told where it arises.
     sources = {*problem.pickups["customer"], *problem.opening["site"]}
     attempts = (_only_at(sources, linear), linear, arcs)
-    broken = next(filter(None, (stretch(program, reluctance) for program in attempts)), [])
+    broken = next(filter(None, (cheapest_violations(program, reluctance) for program in attempts)), [])
     excess: dict[tuple[str, str], dict[int, float]] = defaultdict(lambda: defaultdict(float))
     for each in broken:
         site, period = each.key[:2]
@@ -54,7 +54,7 @@ def _only_at(sites: set[str], program: Program) -> Program:
 
 
 def _cause(problem: RepositioningProblem, family: str, site: str, by_period: dict[int, float]) -> str:
-    most, when = math.ceil(max(by_period.values()) - 1e-6), spans(sorted(by_period))
+    most, when = math.ceil(max(by_period.values()) - 1e-6), periods_in_words(sorted(by_period))
     boxes = f"{'up to ' * (len(by_period) > 1)}{most:,} box{'es' * (most != 1)}"
     if family == "collect":
         return f"the lanes from {site} cannot carry {boxes} of its imports in {when}. Raise their capacity."

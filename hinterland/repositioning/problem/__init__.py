@@ -15,7 +15,7 @@ from hinterland.repositioning.problem.beliefs import Beliefs
 from hinterland.repositioning.problem.boxes import ANY_TYPE as ANY_TYPE
 from hinterland.repositioning.problem.equipment import LEASING, ON_HIRE, SIZES, SUBSTITUTES, TARGETS
 from hinterland.repositioning.problem.from_tables import JOINS as JOINS
-from hinterland.repositioning.problem.from_tables import gather
+from hinterland.repositioning.problem.from_tables import problem_fields
 from hinterland.repositioning.problem.rolling_checks import check_room_aboard, check_under_way
 from hinterland.repositioning.problem.timetable import CALLS, stays_aboard
 from hinterland.repositioning.problem.unreachable import first_sailings
@@ -186,9 +186,9 @@ class Replay:
     """These are the budget risk, storage confidence and lane confidence (α, β and γ) of the study's first case."""
 
 
-def pose(study: Study, impacts: pl.DataFrame, findings: Findings) -> RepositioningProblem:
+def build_problem(study: Study, impacts: pl.DataFrame, findings: Findings) -> RepositioningProblem:
     """Builds the problem from a study's tables and checks it. The problem has no safety stock or replay yet."""
-    problem = RepositioningProblem(**gather(study, findings))
+    problem = RepositioningProblem(**problem_fields(study, findings))
     if problem.continues:
         check_under_way(problem.under_way, problem.orders, problem.substitutes)
         check_room_aboard(problem.calls, problem.free_teu)

@@ -3,7 +3,7 @@
 import polars as pl
 
 from hinterland.core.lanes import ROUNDING
-from hinterland.core.periods import within
+from hinterland.core.periods import rows_in_periods
 from hinterland.errors import Findings, quoted
 from hinterland.repositioning.problem.beliefs import Beliefs
 from hinterland.repositioning.problem.rolling import OPENING
@@ -65,7 +65,7 @@ def opening_stock(
     if known_until is not None:
         stock = stock.filter(pl.col("period") > known_until)
     stock = stock.with_columns(pl.col("period").fill_null(1), pl.col("container_type").fill_null(ANY_TYPE))
-    rows = within(stock, first, last, findings).filter(pl.col("boxes") > 0)
+    rows = rows_in_periods(stock, first, last, findings).filter(pl.col("boxes") > 0)
     findings.flag(rows.filter(_fractional(pl.col("boxes"))), "boxes", "repositioning moves whole boxes.")
     return (
         rows.with_columns(pl.col("boxes").round(), arrival_period="period", carried_over=False, voyage=None)

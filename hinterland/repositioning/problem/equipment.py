@@ -5,7 +5,7 @@ from collections.abc import Collection
 import polars as pl
 
 from hinterland.core.lanes import ROUNDING
-from hinterland.core.periods import within
+from hinterland.core.periods import rows_in_periods
 from hinterland.errors import Findings, did_you_mean, listed, quoted
 
 STOCK_KEY = ("site", "period", "container_type")
@@ -43,7 +43,7 @@ def stock_targets(rows: pl.DataFrame, periods: range, findings: Findings) -> pl.
 def _for_each_period(rows: pl.DataFrame, periods: range, findings: Findings) -> pl.DataFrame:
     """Returns the rows by period. A row with no period applies to every period that has no row of its own."""
     is_past = pl.col("period").is_between(1, periods[0] - 1)  # An earlier plan has dealt with those.
-    own = within(rows.drop_nulls("period").filter(~is_past), periods[0], periods[-1], findings)
+    own = rows_in_periods(rows.drop_nulls("period").filter(~is_past), periods[0], periods[-1], findings)
     own = own.sort("date", descending=True, maintain_order=True)
     superseded = own.filter(~pl.struct(STOCK_KEY).is_first_distinct())
     findings.flag(superseded, "period", "a later date falls in the same period, and its row stands.", warning=True)

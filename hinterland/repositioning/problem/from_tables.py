@@ -7,9 +7,9 @@ from typing import Any
 
 import polars as pl
 
-from hinterland.core.canonical_order import Order
+from hinterland.core.canonical_order import CanonicalOrder
 from hinterland.core.lanes import ROUNDING, derive_lanes
-from hinterland.core.periods import Clock, check_times, horizon, warn_of_holes, within
+from hinterland.core.periods import Clock, check_times, horizon, rows_in_periods, warn_of_missing_periods
 from hinterland.errors import Findings
 from hinterland.inputs import limits
 from hinterland.inputs.settings.repositioning import Repositioning
@@ -24,7 +24,13 @@ from hinterland.repositioning.problem.boxes import (
     opening_stock,
     whole_boxes,
 )
-from hinterland.repositioning.problem.rolling import OPENING, Earlier, carried_over, first_period, refusal
+from hinterland.repositioning.problem.rolling import (
+    OPENING,
+    EarlierPlan,
+    carried_over,
+    continuation_error,
+    first_period,
+)
 from hinterland.repositioning.problem.rolling_checks import on_todays_timetable
 from hinterland.repositioning.problem.timetable import calls_within, in_order, with_sea_km
 from hinterland.results import Frames
@@ -46,7 +52,7 @@ _SORTED_BY = {
 }
 
 
-def gather(study: Study, findings: Findings, *, blind: bool = False) -> dict[str, Any]:
+def problem_fields(study: Study, findings: Findings, *, blind: bool = False) -> dict[str, Any]:
     """Reads and checks a study's tables, and returns the fields of a `RepositioningProblem`.
 
     With `blind`, the demand affects neither the order of the problem's rows nor which leases and substitutes it has. A
@@ -59,13 +65,15 @@ def gather(study: Study, findings: Findings, *, blind: bool = False) -> dict[str
     sites = known.filter(in_use, pl.col("kind").is_in([*STORING_SITES, "customer"])).sort("id")
     timed = {role: study.timed(settings, role) for role in TIMED}
     check_rows(sites, timed["demand"], timed["stock"], findings)
-    earlier = None if settings.from_period is None else Earlier.among(dict(study.earlier))
+    earlier = None if settings.from_period is None else EarlierPlan.among(dict(study.earlier))
     clock = _clock(settings, timed, earlier, findings)
     timed = {role: clock.number(rows) for role, rows in timed.items()}
     demand = timed["demand"]
     first, last = first_period(_on_the_clock(settings, clock), clock), horizon(settings, demand, timed["stock"])
     if first > last or first < 1:
-        raise refusal(f"this is period {first}, but the horizon is 1 to {last}. Set `periods`, or add demand.")
+        raise continuation_error(
+            f"this is period {first}, but the horizon is 1 to {last}. Set `periods`, or add demand."
+        )
     periods = range(first, last + 1)
     lanes = derive_lanes(
         *(sites, study.table(settings, "distances"), modes, JOINS, findings),
@@ -73,11 +81,11 @@ def gather(study: Study, findings: Findings, *, blind: bool = False) -> dict[str
         carbon_price=settings.carbon_price,
     )
     limits.TIMED_LANES.enforce((lanes.height + sites.height) * len(periods), "study.toml")
-    demand = within(
+    demand = rows_in_periods(
         demand.filter(pl.col("period") >= first) if earlier else demand.drop_nulls("period"), first, last, findings
     )
     if demand["date"].is_null().all():
-        warn_of_holes(demand, first, last, findings)
+        warn_of_missing_periods(demand, first, last, findings)
     timetable = with_sea_km(in_order(timed["sailings"].drop_nulls("period"), findings), known, modes)
     known_until = max(first - 1, earlier.shift_to(clock, first) + 1) if earlier else None
     opening = opening_stock(timed["stock"], first, last, known_until, findings)
@@ -112,7 +120,7 @@ def gather(study: Study, findings: Findings, *, blind: bool = False) -> dict[str
     }
 
 
-def _clock(settings: Repositioning, timed: Frames, earlier: Earlier | None, findings: Findings) -> Clock:
+def _clock(settings: Repositioning, timed: Frames, earlier: EarlierPlan | None, findings: Findings) -> Clock:
     """Returns the clock, which demand and stock determine. A timetable may begin before them and run on after them."""
     earlier_start = earlier.start if earlier else None
     clock = Clock.over([timed["demand"], timed["stock"]], settings.start, settings.period_hours, earlier_start)
@@ -171,7 +179,7 @@ def _in_one_order(parts: Frames, beliefs: pl.DataFrame, blind: bool) -> Frames:
     told_apart = parts | {"orders": parts["orders"].rename({"boxes": "wanted"})}
     unseen = ("pickups", "orders", "sizes") if blind else ()
     told_apart = {name: rows for name, rows in told_apart.items() if name not in unseen}
-    order = Order.of(*told_apart.values(), beliefs.select("parameter", "belief", *KEYS))
+    order = CanonicalOrder.of(*told_apart.values(), beliefs.select("parameter", "belief", *KEYS))
     return {name: order.sort(rows, *_SORTED_BY[name]) for name, rows in parts.items()}
 
 

@@ -22,7 +22,7 @@ OPENING = {
 
 
 @dataclass(frozen=True)
-class Earlier:
+class EarlierPlan:
     """Holds the parts of a stored plan that a later plan needs in order to carry on from it."""
 
     opening: pl.DataFrame
@@ -39,10 +39,10 @@ class Earlier:
     """
 
     @classmethod
-    def among(cls, stored: Frames) -> "Earlier":
+    def among(cls, stored: Frames) -> "EarlierPlan":
         """Reads the earlier plan from its stored tables, and refuses the study if there are none."""
         if not stored:
-            raise refusal("there is no earlier plan to carry on from.")
+            raise continuation_error("there is no earlier plan to carry on from.")
         columns = ("solution_id", "first_period", "last_period", "clock_start", "period_hours", "cleaning_periods")
         opening, flows = (
             rows if "voyage" in rows.columns else rows.with_columns(voyage=None)
@@ -54,13 +54,17 @@ class Earlier:
     def shift_to(self, clock: Clock, first: int) -> int:
         """Returns what to add to the earlier plan's periods to get the new plan's. Refuses clocks that do not match."""
         if clock.hours != self.hours:
-            raise refusal(f"the earlier plan has periods of {self.hours:g} hours. Keep period_hours as it was.")
+            raise continuation_error(
+                f"the earlier plan has periods of {self.hours:g} hours. Keep period_hours as it was."
+            )
         shift = (self.start - clock.start).total_seconds() / 3600 / self.hours if self.start and clock.start else 0
         if abs(shift - round(shift)) > 1e-6:
-            raise refusal(f"the earlier plan starts at {self.start}. Set `start` a whole number of periods from that.")
+            raise continuation_error(
+                f"the earlier plan starts at {self.start}. Set `start` a whole number of periods from that."
+            )
         if not self.first <= first - round(shift) <= self.last + 1:
             span = f"{self.first + round(shift)} to {self.last + round(shift)}"
-            raise refusal(f"the earlier plan covers periods {span}, so it has no state at period {first}.")
+            raise continuation_error(f"the earlier plan covers periods {span}, so it has no state at period {first}.")
         return round(shift)
 
     def state_at(self, period: int, cleaners: Collection[str]) -> pl.DataFrame:
@@ -108,7 +112,9 @@ def _changes(stored: Frames) -> Iterator[tuple[str, str, str, int, float]]:
             yield site, kind, "clean", t, boxes if action == ON_HIRE else -boxes
 
 
-def carried_over(earlier: Earlier, clock: Clock, first: int, known: pl.DataFrame, in_use: pl.DataFrame) -> pl.DataFrame:
+def carried_over(
+    earlier: EarlierPlan, clock: Clock, first: int, known: pl.DataFrame, in_use: pl.DataFrame
+) -> pl.DataFrame:
     """Returns the earlier plan's state on the new plan's clock, without the boxes that customers have received."""
     shift = earlier.shift_to(clock, first)
     state = earlier.state_at(first - shift, set(known.filter(kind="cleaning")["id"]))
@@ -116,7 +122,9 @@ def carried_over(earlier: Earlier, clock: Clock, first: int, known: pl.DataFrame
     at_customer = pl.col("site").is_in(known.filter(kind="customer")["id"].to_list())
     state = state.filter(~at_customer | (pl.col("arrival_period") >= first))
     if lost := sorted(set(state["site"]) - set(in_use["id"])):
-        raise refusal(f"the earlier plan sends boxes to {listed(lost)}, or leaves them there. Keep those sites in use.")
+        raise continuation_error(
+            f"the earlier plan sends boxes to {listed(lost)}, or leaves them there. Keep those sites in use."
+        )
     return state
 
 
@@ -137,7 +145,7 @@ def less_under_way(orders: pl.DataFrame, carried: pl.DataFrame, sites: pl.DataFr
 
 def too_many_sent(boxes: int, kind: str, customer: str, period: int) -> StudyError:
     """Returns the error for a customer that has more boxes on their way to it than it now orders."""
-    return refusal(
+    return continuation_error(
         f"{boxes} more boxes of type {kind} are under way to {customer} than it now orders for period {period}. "
         "Keep the order, and list the boxes as imports when they come back."
     )
@@ -148,10 +156,10 @@ def first_period(settings: Repositioning, clock: Clock) -> int:
     if not isinstance(settings.from_period, datetime):
         return settings.from_period or 1
     if clock.start is None:
-        raise refusal("this is a date, but the study has no dates. Give a period's number.")
+        raise continuation_error("this is a date, but the study has no dates. Give a period's number.")
     return int(pl.select(clock.period_of(pl.lit(settings.from_period))).item())
 
 
-def refusal(message: str) -> StudyError:
+def continuation_error(message: str) -> StudyError:
     """Returns an error with the given message that points to the setting `repositioning.from_period`."""
     return StudyError(Fault(message, "study.toml", column="repositioning.from_period"))

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from hinterland.errors import Findings, listed
-from hinterland.repositioning.problem.rolling import refusal, too_many_sent
+from hinterland.repositioning.problem.rolling import continuation_error, too_many_sent
 
 
 def on_todays_timetable(carried: pl.DataFrame, timetable: pl.DataFrame, first: int, findings: Findings) -> pl.DataFrame:
@@ -19,7 +19,7 @@ def on_todays_timetable(carried: pl.DataFrame, timetable: pl.DataFrame, first: i
     for voyage, site, planned in carried["voyage", "site", "arrival_period"].rows():
         if voyage is not None and (voyage, site) not in calls:
             boxes = carried.filter(voyage=voyage, site=site)["boxes"].sum()
-            raise refusal(
+            raise continuation_error(
                 f"{boxes} boxes are aboard {voyage} for {site}, but sailings has no such call from period {first} on. "
                 "Keep that call, in the period in which they get there."
             )
@@ -37,7 +37,7 @@ def check_room_aboard(calls: pl.DataFrame, free_teu: np.ndarray) -> None:
     """Refuses the study if the boxes that an earlier plan left aboard exceed a leg's capacity."""
     for leg in np.flatnonzero(free_teu < -1e-6)[:1].tolist():
         call = calls.row(leg, named=True)
-        raise refusal(
+        raise continuation_error(
             f"{call['capacity'] - free_teu[leg]:g} TEU are already aboard {call['voyage']} as it leaves {call['site']} "
             f"in period {call['period']}, but its capacity is now {call['capacity']:g}. The capacity must count them."
         )

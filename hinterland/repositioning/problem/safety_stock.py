@@ -28,7 +28,7 @@ _LOSSES = norm.pdf(_MULTIPLES) - _MULTIPLES * norm.sf(_MULTIPLES)
 _STOCK = ("site", "container_type")
 
 
-def homes(problem: RepositioningProblem, values: Values) -> pl.DataFrame:
+def home_yards(problem: RepositioningProblem, values: Values) -> pl.DataFrame:
     """Returns the home yard of each customer that a lane leads to: the `site` with the cheapest lane, and that `lane`.
 
     A yard is its own home.
@@ -45,7 +45,7 @@ def safety_stock(problem: RepositioningProblem, values: Values, errors: pl.DataF
 
     `errors` are the past errors of a `Forecast`, and `review` is the number of periods between reviews.
     """
-    target, home = problem.settings.service_target, homes(problem, values).drop("lane")
+    target, home = problem.settings.service_target, home_yards(problem, values).drop("lane")
     assert target is not None
     places = problem.orders["customer"].cast(pl.Enum(problem.sites["id"])).to_physical().to_numpy()
     at_stake = problem.orders["boxes"] * values.shortage_cost[places, problem.orders["period"] - problem.first]
@@ -93,7 +93,7 @@ def _lead_times(problem: RepositioningProblem) -> dict[str, int]:
     return dict(both.group_by("destination").agg(pl.col("lead_time").min().ceil().cast(pl.Int64)).rows())
 
 
-def steered(problem: RepositioningProblem) -> RepositioningProblem:
+def with_safety_stock(problem: RepositioningProblem) -> RepositioningProblem:
     """Returns the problem with its safety stock added to its targets in every period."""
     if not problem.safety.height:
         return problem

@@ -30,7 +30,7 @@ def first_sailings(
     return {site: reached.get(region[site]) for site in place}
 
 
-def cut_off(shortages: pl.DataFrame, first_sailing: dict[str, int | None]) -> str | None:
+def unreachable_shortage_remark(shortages: pl.DataFrame, first_sailing: dict[str, int | None]) -> str | None:
     """Returns a remark on the shortages that occur before any sailing could bring a box, or None if there are none."""
     reached = pl.col("customer").replace_strict(first_sailing, default=0, return_dtype=pl.Int64)
     early = shortages.with_columns(reached=reached).filter((pl.col("period") < pl.col("reached")).fill_null(True))
@@ -41,14 +41,14 @@ def cut_off(shortages: pl.DataFrame, first_sailing: dict[str, int | None]) -> st
             if period is None
             else f"No sailing can bring boxes to {site} before period {period}"
         )
-        + f", and it is {boxes:,.0f} short in {spans(periods)}."
+        + f", and it is {boxes:,.0f} short in {periods_in_words(periods)}."
         for site, period, boxes, periods in by_site.sort("boxes", "customer", descending=[True, False]).rows()
     ]
     others = [f"The same holds for {len(sentences) - 4} more."] * (len(sentences) > 4)
     return " ".join(sentences[:4] + others) or None
 
 
-def spans(periods: list[int]) -> str:
+def periods_in_words(periods: list[int]) -> str:
     """Writes periods in words, such as "periods 1 to 3 and 7". The periods must be in rising order."""
     firsts = [t for t in periods if t - 1 not in periods]
     lasts = [t for t in periods if t + 1 not in periods]

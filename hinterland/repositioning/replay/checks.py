@@ -4,7 +4,7 @@ import polars as pl
 
 from hinterland.core.periods import check_times
 from hinterland.errors import Findings, quoted
-from hinterland.forecasting.history import warn_of_silence
+from hinterland.forecasting.history import warn_of_gaps
 from hinterland.inputs.settings.loading import setting_fault
 from hinterland.inputs.study import Study
 from hinterland.repositioning.problem import RepositioningProblem
@@ -18,7 +18,7 @@ def check_replay(
     The periods of `actuals` and `stock` must be numbered by the world's clock.
     """
     check_times(actuals, world.clock, None, findings)
-    warn_of_silence(actuals, world.settings.period_hours, findings)
+    warn_of_gaps(actuals, world.settings.period_hours, findings)
     can_send = pl.col("customer").is_in([*world.yard_ids, *world.lanes["origin"]])
     stranded = actuals.filter(pl.col("period").is_between(world.first, world.last), pl.col("imports") > 0, ~can_send)
     findings.flag(

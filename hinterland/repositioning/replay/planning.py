@@ -12,9 +12,9 @@ from hinterland.forecasting.history import SERIES, WAYS
 from hinterland.repositioning.cases import decide
 from hinterland.repositioning.problem import Replay, RepositioningProblem
 from hinterland.repositioning.problem.rolling import OPENING
-from hinterland.repositioning.problem.safety_stock import safety_stock, steered
+from hinterland.repositioning.problem.safety_stock import safety_stock, with_safety_stock
 from hinterland.repositioning.replay.simulation import Simulation
-from hinterland.repositioning.replay.world import calls_during, during, trimmed, values_of
+from hinterland.repositioning.replay.world import calls_during, problem_during, trimmed, values_of
 from hinterland.solving.highs import Deadline
 
 GAP = 0.002
@@ -36,7 +36,9 @@ class Planner:
             return
         last = min(world.last, t - 1 + max(self.section.horizon or len(world.periods), every))
         problem = self._as_known(t, last, state)
-        answer = decide(steered(problem), values_of(problem, self.replay.levels), Deadline(world.settings.time_limit))
+        answer = decide(
+            with_safety_stock(problem), values_of(problem, self.replay.levels), Deadline(world.settings.time_limit)
+        )
         if not answer.status.has_plan:
             self.without_plan.append(t)
             return
@@ -59,7 +61,7 @@ class Planner:
     def _as_known(self, t: int, last: int, state: Simulation) -> RepositioningProblem:
         """Returns the problem of periods t to `last`, using none of the actuals from period t on."""
         world, forecast = self.world, self._forecast(t, last)
-        ahead = during(world, t, last)
+        ahead = problem_during(world, t, last)
         aboard = state.teu_aboard[calls_during(world, t, last)]
         problem = replace(
             ahead,

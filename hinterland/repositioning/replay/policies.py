@@ -6,7 +6,7 @@ from hinterland.repositioning.problem import REPLAY, Replay
 from hinterland.repositioning.replay.planning import Planner
 from hinterland.repositioning.replay.routes import Routes
 from hinterland.repositioning.replay.simulation import Simulation
-from hinterland.repositioning.replay.threshold import Threshold, tuned
+from hinterland.repositioning.replay.threshold import ThresholdRule, best_threshold_levels
 from hinterland.repositioning.replay.world import trimmed, values_of
 from hinterland.repositioning.results.plans import describe_decisions
 from hinterland.results import Case, Solution, Status
@@ -20,7 +20,7 @@ def replay_cases(replay: Replay) -> list[Case]:
     return [Case(REPLAY, {"policy": policy, **levels}, idle=tuple(levels), given=replay) for policy in POLICIES]
 
 
-def replayed(replay: Replay, case: Case) -> list[Solution]:
+def replay_policy(replay: Replay, case: Case) -> list[Solution]:
     """Runs the case's policy on the actuals and returns its solution.
 
     Only `foresight` is optimised. The other policies are simulated, so their status is feasible and they have no bound.
@@ -36,8 +36,8 @@ def replayed(replay: Replay, case: Case) -> list[Solution]:
             remark = f"No plan was found in time in period {listed(planner.without_plan)}, so nothing was sent then."
     elif policy == "threshold":
         routes = Routes(world, values)
-        parameters["reorder_below"], parameters["order_up_to"] = pair = tuned(replay, values, routes)
-        decisions = simulation.run(Threshold(replay, values, routes, *pair))
+        parameters["reorder_below"], parameters["order_up_to"] = pair = best_threshold_levels(replay, values, routes)
+        decisions = simulation.run(ThresholdRule(replay, values, routes, *pair))
     else:
         decisions = simulation.run(lambda period, state: None)
     kpis, tables = describe_decisions(world, values, decisions)

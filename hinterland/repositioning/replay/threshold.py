@@ -8,7 +8,7 @@ import polars as pl
 
 from hinterland.repositioning.problem import Replay, RepositioningProblem
 from hinterland.repositioning.problem.beliefs import Values
-from hinterland.repositioning.problem.safety_stock import homes
+from hinterland.repositioning.problem.safety_stock import home_yards
 from hinterland.repositioning.replay.routes import Routes
 from hinterland.repositioning.replay.simulation import Simulation, Stock
 from hinterland.repositioning.results.plans import describe_decisions
@@ -17,7 +17,7 @@ REORDER_LEVELS, ORDER_SIZES = (1, 2, 4, 7, 14, 21, 28), (1, 7, 14)
 """Tuning tries these values of a and of b − a, in periods of mean exports."""
 
 
-class Threshold:
+class ThresholdRule:
     """Restocks a site when it has less than `a` periods of its mean exports, by ordering up to `b` periods.
 
     The boxes come from sites that have more than `b` periods of their own exports. The policy never pays more for such
@@ -83,13 +83,15 @@ def _mean_exports(replay: Replay, values: Values) -> dict[Stock, float]:
     world = replay.world
     past = replay.history.filter(pl.col("period") < world.first)
     length = world.first - int(past["period"].to_numpy().min())
-    at_home = past.join(homes(world, values), on="customer").group_by("site", "container_type").agg(pl.sum("exports"))
+    at_home = (
+        past.join(home_yards(world, values), on="customer").group_by("site", "container_type").agg(pl.sum("exports"))
+    )
     totals = {(site, kind): boxes for site, kind, boxes in at_home.rows()}
     stocks = product(world.yard_ids, world.sizes["container_type"])
     return {(*stock, "clean"): totals[stock] / length for stock in stocks if totals.get(stock)}
 
 
-def tuned(replay: Replay, values: Values, routes: Routes) -> tuple[int, int]:
+def best_threshold_levels(replay: Replay, values: Values, routes: Routes) -> tuple[int, int]:
     """Returns the levels `a` and `b` that cost least if the latest history repeats until it fills the replay.
 
     Each pair is therefore tried on the same timetable, opening stock and horizon that the chosen pair will meet.
@@ -98,7 +100,7 @@ def tuned(replay: Replay, values: Values, routes: Routes) -> tuple[int, int]:
     rehearsal = replace(world, pickups=_again(replay, "imports"), orders=_again(replay, "exports"))
 
     def cost(pair: tuple[int, int]) -> float:
-        decisions = Simulation(rehearsal, values).run(Threshold(replay, values, routes, *pair))
+        decisions = Simulation(rehearsal, values).run(ThresholdRule(replay, values, routes, *pair))
         return round(describe_decisions(rehearsal, values, decisions)[0]["cost"] or 0.0, 6)
 
     return min(((a, a + more) for a in REORDER_LEVELS for more in ORDER_SIZES), key=cost)

@@ -18,15 +18,15 @@ from hinterland.repositioning.problem import Replay, RepositioningProblem
 from hinterland.repositioning.problem.beliefs import Values, values_for
 from hinterland.repositioning.problem.boxes import ANY_TYPE
 from hinterland.repositioning.problem.equipment import ON_HIRE, useful_substitutes
-from hinterland.repositioning.problem.from_tables import gather
-from hinterland.repositioning.problem.safety_stock import homes
+from hinterland.repositioning.problem.from_tables import problem_fields
+from hinterland.repositioning.problem.safety_stock import home_yards
 from hinterland.repositioning.replay.actuals import on_actuals
 from hinterland.repositioning.replay.checks import check_replay
 
 _OF_LEG = ("destination", "arrival_period", "capacity", "cost", "km", "co2_kg", "carbon_cost")
 
 
-def pose_replay(study: Study, clock: Clock, levels: dict[str, float], findings: Findings) -> Replay | None:
+def build_replay(study: Study, clock: Clock, levels: dict[str, float], findings: Findings) -> Replay | None:
     """Builds the study's replay. Returns None if the study has no replay or its actuals have errors.
 
     `clock` is the clock of the study's own plan.
@@ -42,7 +42,7 @@ def pose_replay(study: Study, clock: Clock, levels: dict[str, float], findings: 
     first, last = _span(study, whole, actuals["period"])
     typed = actuals.with_columns(pl.col("container_type").fill_null(ANY_TYPE))
     history = typed.group_by("customer", "container_type", "period").agg(pl.col("imports", "exports").sort().sum())
-    world = _at_home(during(whole, first, last), levels)
+    world = _at_home(problem_during(whole, first, last), levels)
     on_hand = _stock(stock, whole, first, last)
     world = replace(world, opening=on_hand, max_dwell=None, overflow_costs=_overflow_costs(world, levels))
     check_replay(study, world, actuals, stock, findings)
@@ -55,7 +55,7 @@ def _gathered(study: Study, findings: Findings) -> RepositioningProblem | None:
     Its warnings are dropped, because the study's own plan has given most of them, and because actuals are expected to
     lie outside the horizon.
     """
-    fields = gather(study, own := Findings(headers=findings.headers), blind=True)
+    fields = problem_fields(study, own := Findings(headers=findings.headers), blind=True)
     for fault in own.errors:
         findings.add(fault)
     return None if own.errors else RepositioningProblem(**fields)
@@ -106,7 +106,7 @@ def _stock(stock: pl.DataFrame, whole: RepositioningProblem, first: int, last: i
     )
 
 
-def during(problem: RepositioningProblem, first: int, last: int) -> RepositioningProblem:
+def problem_during(problem: RepositioningProblem, first: int, last: int) -> RepositioningProblem:
     """Returns the problem cut down to the periods from `first` to `last`. The calls keep their order."""
     inside, columns = pl.col("period").is_between(first, last), slice(first - problem.first, last + 1 - problem.first)
     timed = {name: getattr(problem, name).filter(inside) for name in ("pickups", "orders", "leasing", "targets")}
@@ -148,7 +148,7 @@ def _at_home(problem: RepositioningProblem, levels: dict[str, float]) -> Reposit
     any yard. These lanes take no time and have no capacity limit.
     """
     values, yards = values_of(problem, levels), problem.yard_ids
-    home = homes(problem, values).drop_nulls("lane")
+    home = home_yards(problem, values).drop_nulls("lane")
     lanes = problem.lanes.with_row_index("lane").with_columns(price=values.lane_cost.mean(axis=1))
     back = lanes.filter(~pl.col("origin").is_in(yards)).join(
         home.select("site", origin="customer"), on="origin", how="left", maintain_order="left"

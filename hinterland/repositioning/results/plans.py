@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from hinterland.core.lanes import carbon_paid, distance_driven, emissions
-from hinterland.repositioning.algorithms.decisions import Decisions, Prices
+from hinterland.repositioning.algorithms.decisions import Decisions, ShadowPrices
 from hinterland.repositioning.problem import RepositioningProblem
 from hinterland.repositioning.problem.beliefs import Values, handling_at
 from hinterland.repositioning.problem.equipment import OFF_HIRE, ON_HIRE, STOCK_KEY
@@ -35,7 +35,7 @@ def describe(problem: RepositioningProblem, values: Values, moves: pl.DataFrame)
 
 
 def describe_decisions(
-    problem: RepositioningProblem, values: Values, decisions: Decisions, prices: Prices | None = None
+    problem: RepositioningProblem, values: Values, decisions: Decisions, prices: ShadowPrices | None = None
 ) -> tuple[Kpis, Frames]:
     """Returns the KPIs and tables that follow from the decisions, without the tables of rules that the study lacks."""
     flows = _flows(problem, values, decisions)

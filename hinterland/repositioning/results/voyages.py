@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from hinterland.repositioning.algorithms.decisions import Prices
+from hinterland.repositioning.algorithms.decisions import ShadowPrices
 from hinterland.repositioning.problem import RepositioningProblem
 from hinterland.repositioning.problem.timetable import stays_aboard
 
@@ -34,7 +34,7 @@ def _legs_of(problem: RepositioningProblem, rides: pl.DataFrame) -> pl.DataFrame
     return legs.join(problem.sizes, on="container_type", maintain_order="left")
 
 
-def leg_loads(problem: RepositioningProblem, rides: pl.DataFrame, prices: Prices | None) -> pl.DataFrame:
+def leg_loads(problem: RepositioningProblem, rides: pl.DataFrame, prices: ShadowPrices | None) -> pl.DataFrame:
     """Returns the load and slot value of every leg, used or not, including boxes that an earlier plan left aboard."""
     legs, count = _legs_of(problem, rides), problem.calls.height
     boxes = np.bincount(legs["leg"], legs["boxes"], count).astype(float)

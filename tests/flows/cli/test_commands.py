@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 from flows.planning import RunFailed
-from hinterland.depots.plans import Plans
+from hinterland.depots.plans import SolutionBuilder
 from tests.support.dry_port_studies import PAPER
 from tests.support.processes import Shell, api, eventually, publish, rows
 from tests.support.studies import EXAMPLES, ROOT, TINY, edit, expected, write
@@ -99,9 +99,11 @@ def test_only_what_changed_is_solved_again(run_flow, shell, tiny, warehouse, ser
 
 
 def test_a_case_that_breaks_does_not_lose_the_others(run_flow, tiny, warehouse, server, monkeypatch):
-    sound = Plans.solution
+    sound = SolutionBuilder.solution
     monkeypatch.setattr(
-        Plans, "solution", lambda self, case, *rest: 1 / 0 if case.label == "equal" else sound(self, case, *rest)
+        SolutionBuilder,
+        "solution",
+        lambda self, case, *rest: 1 / 0 if case.label == "equal" else sound(self, case, *rest),
     )
     with pytest.raises(RunFailed, match=r"1 of 5 solutions have no plan: equal \(failed\)") as failure:
         run_flow(tiny)

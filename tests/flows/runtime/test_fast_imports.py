@@ -5,8 +5,8 @@ import sys
 import numpy as np
 import pytest
 
-from flows.runtime.fast_imports import not_found, postponed
-from hinterland.inputs.checks.plausible_ranges import Plausible
+from flows.runtime.fast_imports import hidden_packages, lazy_imports
+from hinterland.inputs.checks.plausible_ranges import PlausibleRange
 from schemas import gx_runner
 from tasks import stages
 from tests.support.mailboxes import web_server
@@ -16,7 +16,7 @@ from warehouse import schema
 from warehouse.database import opened
 
 BAD_CELL = 'demand.csv, line 2, imports: "ten" is not a number. Write digits.'
-BATCHES = [("t", {"x": np.array([0, 1, 2, np.nan, np.inf])}, [Plausible("x", 1, 2, "", "", "")]), ("u", {}, [])]
+BATCHES = [("t", {"x": np.array([0, 1, 2, np.nan, np.inf])}, [PlausibleRange("x", 1, 2, "", "", "")]), ("u", {}, [])]
 
 
 @pytest.mark.slow
@@ -54,23 +54,23 @@ def test_an_early_refusal_is_sent_and_the_next_run_starts_on_the_same_database(t
 
 def test_what_has_been_read_is_not_read_again(tiny, warehouse):
     reading = (stages.with_settings, stages.with_sheets, stages.with_study)
-    read = stages.advance(stages.Intake(tiny, (), warehouse), *reading)
+    read = stages.run_stages(stages.StudyInProgress(tiny, (), warehouse), *reading)
     for file in tiny.iterdir():
         file.unlink()
-    assert stages.advance(read, *reading).study is read.study
+    assert stages.run_stages(read, *reading).study is read.study
 
 
 @pytest.mark.slow
 def test_the_suites_are_run_here_if_their_process_fails():
-    with gx_runner.handed_to("no_such_module"):
+    with gx_runner.second_process("no_such_module"):
         assert gx_runner.count_outside(BATCHES) == [{"x": 2}, {}]
 
 
 def test_a_postponed_module_is_imported_when_it_is_used(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(write(tmp_path, {"slow_to_import.py": "VALUE = 1"}))
-    with not_found("slow_to_import"), pytest.raises(ModuleNotFoundError):
+    with hidden_packages("slow_to_import"), pytest.raises(ModuleNotFoundError):
         import slow_to_import
-    with postponed("slow_to_import"):
+    with lazy_imports("slow_to_import"):
         import slow_to_import
     assert "slow_to_import" not in sys.modules
     assert slow_to_import.VALUE == sys.modules.pop("slow_to_import").VALUE == 1

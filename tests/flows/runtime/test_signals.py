@@ -7,11 +7,11 @@ from contextlib import contextmanager, suppress
 import psutil
 import pytest
 
-from tasks.run_record import Record
+from tasks.run_record import RunRecord
 from tests.support.processes import HINTERLAND, Shell, api, eventually, history, publish, rows, server_of
 from tests.support.studies import edit, write
 from warehouse.history import recent_runs
-from warehouse.run_marker import Note, record_interrupted
+from warehouse.run_marker import RunMarker, record_interrupted
 
 ENDLESS = """
 import os, pathlib, sys, time
@@ -111,8 +111,8 @@ def test_no_flow_outlives_serve_and_each_start_makes_up_for_what_was_missed(tmp_
 @pytest.mark.slow
 def test_only_a_run_that_is_gone_and_unsaved_is_interrupted_and_it_is_never_the_last_run(tiny, warehouse):
     good = publish(warehouse, tiny)
-    gone, alive = Record("tiny", "schedule"), Record("tiny", "manual")
-    notes = {run_id: Note(warehouse, run_id, f"flow of {run_id}") for run_id in (good, gone.run_id, alive.run_id)}
+    gone, alive = RunRecord("tiny", "schedule"), RunRecord("tiny", "manual")
+    notes = {run_id: RunMarker(warehouse, run_id, f"flow of {run_id}") for run_id in (good, gone.run_id, alive.run_id)}
     for note in notes.values():
         note.write(gone.run)
     notes[good].abandon()

@@ -13,8 +13,8 @@ import pytest
 from prefect.events import Event
 from prefect.workers.process import ProcessWorker
 
-from flows.events import EVENT, folder_mark
-from flows.service.watch_experts import Watcher
+from flows.events import EVENT, folder_hash
+from flows.service.watch_experts import ExpertDataWatcher
 from tests.support.dry_port_studies import network
 from tests.support.processes import Shell, api, eventually, history, publish, request, rows, server_of
 from tests.support.server_access import assert_admits_only_its_user
@@ -40,7 +40,7 @@ def air_weights(warehouse):
 
 @pytest.mark.slow
 def test_the_watcher_waits_for_data_that_is_new_whole_and_settled(tiny):
-    watcher, clock = Watcher(tiny, (), settle=5, known=None), iter(range(0, 1000, 3))
+    watcher, clock = ExpertDataWatcher(tiny, (), settle=5, known=None), iter(range(0, 1000, 3))
     assert watcher.has_news()
 
     def events(**files):
@@ -64,7 +64,7 @@ def test_the_watcher_waits_for_data_that_is_new_whole_and_settled(tiny):
 def test_the_watcher_sees_the_tables_of_variants(tiny):
     variant = '[variants.other.impacts]\njudgments = "second_panel"\n'
     write(tiny, {"study.toml": TINY["study.toml"] + variant, "second_panel.csv": TINY["judgments.csv"]})
-    watcher = Watcher(tiny, (), 0, None)
+    watcher = ExpertDataWatcher(tiny, (), 0, None)
     assert watcher.poll(0) and not watcher.poll(1)
     edit(tiny / "second_panel.csv", "noise,3", "noise,lots")
     assert not watcher.poll(2) and "second_panel.csv, line" in watcher.refusal
@@ -109,7 +109,7 @@ def test_the_deployments_of_prefect_yaml_run_on_a_worker_and_keep_studies_apart(
     for deploying in (second, shell):
         deploying("--no-prompt", "deploy", "--all", program=[BIN / "prefect"])
     deployed = {each["name"]: each for each in api(server, "deployments/filter") if each["work_pool_name"]}
-    prefix = f"south-{folder_mark(south)[:6]}-"
+    prefix = f"south-{folder_hash(south)[:6]}-"
     assert {
         name: (
             each["parameters"]["study"],

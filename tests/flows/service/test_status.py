@@ -11,20 +11,20 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from prefect.server.schemas.schedules import CronSchedule
 
-from flows.runtime.status_files import Posting, now, posting_path, sign_off
+from flows.runtime.status_files import StatusFile, now, record_service_stop, status_file_path
 from flows.schedule import MONTHLY, check_schedule, last_due, next_due
 from flows.service.file_stamps import stamps
-from flows.service.log import Journal
-from flows.service.retries import PAUSES, Recovery
-from flows.service.status import examine
+from flows.service.log import ServiceLog
+from flows.service.retries import PAUSES, RetrySchedule
+from flows.service.status import health_of_studies
 from hinterland.errors import Findings, StudyError
 from hinterland.inputs.files.folder import read_settings
-from tasks.run_record import Record
-from tasks.stages import Intake
+from tasks.run_record import RunRecord
+from tasks.stages import StudyInProgress
 from tests.support.processes import Shell, publish
 from tests.support.studies import write
 from warehouse.database import opened
-from warehouse.run_marker import Note
+from warehouse.run_marker import RunMarker
 
 HOUR = timedelta(hours=1)
 
@@ -64,19 +64,19 @@ def test_what_is_no_schedule_is_refused(cron, zone, message):
 def post(warehouse, folder, **changes):
     alive = {"host": socket.gethostname(), "pid": os.getpid(), "posted_at": now()}
     about = {"kind": "serve", "study": "tiny", "folder": folder, "since": now(), "cron": MONTHLY, **alive} | changes
-    Posting(**about).save(posting_path(warehouse, "tiny", "serve"))
+    StatusFile(**about).save(status_file_path(warehouse, "tiny", "serve"))
 
 
 @pytest.mark.slow
 def test_status_tells_overdue_failed_and_dead_apart(tiny, warehouse):
     def verdict(at=None):
-        [health] = examine(warehouse, None, HOUR, at or now())
+        [health] = health_of_studies(warehouse, None, HOUR, at or now())
         return health.service, health.overdue, health.failed, len(health.troubles)
 
     publish(warehouse, tiny)
     due = next_due(MONTHLY)
     assert verdict(due + 2 * HOUR) == ("none", False, False, 0)
-    assert examine(warehouse, None, HOUR, due + 2 * HOUR, (MONTHLY, "UTC"))[0].overdue
+    assert health_of_studies(warehouse, None, HOUR, due + 2 * HOUR, (MONTHLY, "UTC"))[0].overdue
     post(warehouse, tiny)
     assert verdict() == verdict(due + HOUR / 2) == ("alive", False, False, 0)
     assert verdict(due + 2 * HOUR) == ("alive", True, False, 1)
@@ -95,12 +95,12 @@ def test_status_tells_overdue_failed_and_dead_apart(tiny, warehouse):
 @pytest.mark.slow
 def test_a_service_that_was_told_to_stop_is_a_trouble_until_someone_takes_over(tiny, warehouse):
     def verdict(at=None):
-        [health] = examine(warehouse, None, HOUR, at or now())
+        [health] = health_of_studies(warehouse, None, HOUR, at or now())
         return health.service, len(health.troubles), len(health.warnings)
 
     publish(warehouse, tiny)
     post(warehouse, tiny)
-    sign_off(warehouse)
+    record_service_stop(warehouse)
     assert verdict() == ("stopped", 1, 0)
     publish(warehouse, tiny)
     assert verdict() == ("stopped", 0, 1)
@@ -111,7 +111,7 @@ def test_what_a_service_and_a_run_leave_is_as_open_as_the_state_folder(tiny, war
     warehouse.check()
     warehouse.state.chmod(0o770)
     request.getfixturevalue("recovery").journal.log("Started.")
-    (note := Note(warehouse, "1", "flow")).write(Record("tiny", "manual").run)
+    (note := RunMarker(warehouse, "1", "flow")).write(RunRecord("tiny", "manual").run)
     left = [*warehouse.state.glob("services/*"), *warehouse.state.glob("1.underway*")]
     assert [stat.S_IMODE(path.stat().st_mode) for path in (warehouse.state / "services", *left)] == [
         0o770,
@@ -123,7 +123,7 @@ def test_what_a_service_and_a_run_leave_is_as_open_as_the_state_folder(tiny, war
 @pytest.mark.slow
 def test_a_service_sets_broken_waiting_files_aside_and_status_tells_of_a_lost_run(recovery, tiny, warehouse):
     def health():
-        [found] = examine(warehouse, None, HOUR, now())
+        [found] = health_of_studies(warehouse, None, HOUR, now())
         return len(found.troubles), len(found.warnings)
 
     publish(warehouse, tiny)
@@ -138,16 +138,16 @@ def test_a_service_sets_broken_waiting_files_aside_and_status_tells_of_a_lost_ru
 @pytest.mark.slow
 def test_a_run_that_could_not_read_its_settings_is_no_study_of_its_own(tiny, warehouse):
     def failed():
-        return {health.study: health.failed for health in examine(warehouse, None, HOUR, now())}
+        return {health.study: health.failed for health in health_of_studies(warehouse, None, HOUR, now())}
 
-    (record := Record("tiny", "manual")).finish(Findings(), "study.toml is broken.")
+    (record := RunRecord("tiny", "manual")).finish(Findings(), "study.toml is broken.")
     warehouse.keep(record.stage, record.run_id)
     warehouse.publish()
     post(warehouse, tiny, study="North")
     assert failed() == {"North": True}
     publish(warehouse, tiny, "name=North")
     assert failed() == {"North": False}
-    posting_path(warehouse, "tiny", "serve").unlink()
+    status_file_path(warehouse, "tiny", "serve").unlink()
     assert failed() == {"North": False}
 
 
@@ -176,9 +176,9 @@ def test_every_input_is_watched_and_no_output(tiny):
 
 @pytest.fixture
 def recovery(tiny, warehouse):
-    posting = Posting(kind="serve", study="tiny", folder=tiny, since=now())
-    journal = Journal(Intake(tiny, (), warehouse), read_settings(tiny, (), Findings()), "tiny", posting)
-    return Recovery(journal, 5, now())
+    posting = StatusFile(kind="serve", study="tiny", folder=tiny, since=now())
+    journal = ServiceLog(StudyInProgress(tiny, (), warehouse), read_settings(tiny, (), Findings()), "tiny", posting)
+    return RetrySchedule(journal, 5, now())
 
 
 def test_a_run_that_keeps_crashing_is_tried_a_few_times_only(recovery):

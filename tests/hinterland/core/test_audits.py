@@ -8,7 +8,7 @@ import polars as pl
 import pytest
 from pytest import approx
 
-from hinterland.depots.plans import Plans
+from hinterland.depots.plans import SolutionBuilder
 from hinterland.results import Case
 from hinterland.solving.goals import Goal
 from hinterland.solving.highs import Deadline
@@ -154,7 +154,7 @@ def cheapest_with(extra, boxes, dear_lane=1.0):
     space, goal = network.space, Goal({"cost": 1.0})
     values = network.optimiser(problem.settings).optimise(goal, Deadline()).values.copy()
     values[space.program["flow"][list(space.program.columns["flow"].keys).index(("A", "P"))]] += extra
-    solution = Plans(problem, space).solution(Case("min_cost"), space.result(goal, values, np.inf, True), 0)
+    solution = SolutionBuilder(problem, space).solution(Case("min_cost"), space.result(goal, values, np.inf, True), 0)
     return model.auditor(problem)(solution)
 
 

@@ -8,7 +8,7 @@ import pytest
 from pyomo.environ import ConcreteModel, Constraint, Objective, Var
 from pytest import approx
 
-from hinterland.core.canonical_order import NAMES, Order
+from hinterland.core.canonical_order import NAMES, CanonicalOrder
 from hinterland.solving.program import compile_model
 from tests.support import liner_oracle
 from tests.support.depot_oracle import network
@@ -106,7 +106,7 @@ def test_regions_that_mirror_each_other_get_one_order_whatever_their_names():
 
     def lanes_by_rank(partners):
         lanes = pl.DataFrame({"origin": list("ABC"), "destination": partners})
-        ranks = Order.of(sites, lanes).ranks["site"]
+        ranks = CanonicalOrder.of(sites, lanes).ranks["site"]
         return frozenset((ranks[depot], ranks[customer]) for depot, customer in lanes.rows())
 
     assert len({lanes_by_rank(partners) for partners in permutations("abc")}) == 1

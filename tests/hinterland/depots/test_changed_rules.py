@@ -15,7 +15,7 @@ from scipy.optimize import milp
 
 from hinterland.depots import formulation
 from hinterland.depots.decisions import inflow, is_open, moves, net_inflow, outflow
-from hinterland.depots.prepare import Network
+from hinterland.depots.prepare import CompiledModel
 from hinterland.solving import tree
 from hinterland.solving.lagrangian import LagrangianSearch
 from tests.support import depot_oracle, depot_rules_oracle, extreme_studies
@@ -268,5 +268,5 @@ def test_the_rules_as_they_are_keep_the_fast_method(seed):
         ({}, extreme_studies.depots(seed)),
     ):
         _, problem = posed(study({"modes": depot_rules_oracle.MODES, "depots": settings}, **tables))
-        network = Network.of(problem, problem.settings.capacity_tolerance)
-        assert isinstance(network.optimiser(problem.settings), tree.Tree)
+        network = CompiledModel.of(problem, problem.settings.capacity_tolerance)
+        assert isinstance(network.optimiser(problem.settings), tree.BendersTree)

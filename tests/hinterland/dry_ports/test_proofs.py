@@ -12,7 +12,7 @@ from pytest import approx
 
 from hinterland.dry_ports.algorithms import benders
 from hinterland.dry_ports.algorithms.benders import fallback
-from hinterland.dry_ports.algorithms.benders.cuts import tamed
+from hinterland.dry_ports.algorithms.benders.cuts import well_scaled
 from hinterland.dry_ports.algorithms.benders.mip_master import Master
 from hinterland.dry_ports.algorithms.scaling import Scale
 from hinterland.results import Status
@@ -73,7 +73,7 @@ FIGURES = st.builds(lambda sign, power: sign * 10.0**power, st.sampled_from([-1,
 @given(arrays(float, (1, 4), elements=FIGURES), arrays(float, 3, elements=st.sampled_from([0, 1])))
 def test_a_tamed_cut_is_nowhere_higher_and_still_shows_its_design(row, at):
     designs = np.array([[*design, 1] for design in np.ndindex(2, 2, 2)])
-    [weaker], own = tamed(row, at, np.array([1e3])), np.append(at, 1)
+    [weaker], own = well_scaled(row, at, np.array([1e3])), np.append(at, 1)
     assert (designs @ weaker <= (designs @ row[0]).clip(0) + 1e-6).all()
     assert max(weaker @ own, 0) == approx(np.clip(row[0] @ own, 0, 1e3), abs=1e-6)
     assert np.abs(weaker).max() <= 2e4

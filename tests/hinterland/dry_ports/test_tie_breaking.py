@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 from scipy.optimize import linprog
 
-from hinterland.dry_ports.algorithms.designs import Knowledge, operate_design
+from hinterland.dry_ports.algorithms.designs import WarmStart, operate_design
 from hinterland.dry_ports.algorithms.recourse import Recourse, compile_subproblem
 from hinterland.dry_ports.results.plans import describe
 from hinterland.dry_ports.results.tie_breaking import with_best_service
@@ -23,7 +23,7 @@ def operated(settings, tables, deadline=None):
     _, problem = posed(study({"dry_ports": settings}, **tables))
     program, cost = compile_subproblem(problem), settings["rejection_costs"][0]
     recourse, case = Recourse(problem, program, cost), Case("design", {"risk_weight": 0, "rejection_cost": cost})
-    plan = operate_design(problem, np.ones(len(problem.design_costs)), recourse, Knowledge())
+    plan = operate_design(problem, np.ones(len(problem.design_costs)), recourse, WarmStart())
     best = with_best_service(problem, plan, recourse, deadline)
     return [describe(problem, program, case, each)[0] for each in (plan, best)]
 

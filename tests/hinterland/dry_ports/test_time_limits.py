@@ -8,7 +8,7 @@ from pytest import approx
 from hinterland import progress
 from hinterland.dry_ports import formulation
 from hinterland.dry_ports.algorithms.benders import fallback
-from hinterland.dry_ports.algorithms.extensive_form import Extensive
+from hinterland.dry_ports.algorithms.extensive_form import ExtensiveFormSearch
 from hinterland.loading import load_study
 from hinterland.solving import deadlines
 from hinterland.solving.highs import Solver
@@ -32,7 +32,7 @@ def clock(monkeypatch):
 
     monkeypatch.setattr(deadlines, "time", SimpleNamespace(perf_counter=lambda: now.seconds))
     monkeypatch.setattr(Solver, "_run", taking_a_second(Solver._run))
-    monkeypatch.setattr(formulation, "operate", taking_a_second(formulation.operate))
+    monkeypatch.setattr(formulation, "add_operations", taking_a_second(formulation.add_operations))
     return now
 
 
@@ -91,7 +91,7 @@ def test_validation_counts_against_the_limit_and_keeps_its_finished_rounds(limit
 def test_progress_is_posted_in_money(method, monkeypatch):
     posts = []
     monkeypatch.setattr(progress, "is_watched", lambda: True)
-    monkeypatch.setattr(progress, "post", lambda best, bound, of="cost": posts.append((of, best, bound)))
+    monkeypatch.setattr(progress, "record_progress", lambda best, bound, of="cost": posts.append((of, best, bound)))
     plan = solve_with(*network(1), method=method, link_cost=25, risk_weights=0.3, rejection_costs=60)["design"]
     own = [(best, bound) for of, best, bound in posts if of == "cost"]
     assert own[-1] == approx((plan["objective"], plan["bound"])) and len(own) > 2
@@ -101,11 +101,15 @@ def test_progress_is_posted_in_money(method, monkeypatch):
 
 @pytest.mark.slow
 def test_benders_that_crawls_hands_over_to_the_extensive_form(monkeypatch):
-    settings, searched, search = {"link_cost": 25, "risk_weights": 0.3, "rejection_costs": 60}, [], Extensive.search
+    settings, searched, search = (
+        {"link_cost": 25, "risk_weights": 0.3, "rejection_costs": 60},
+        [],
+        ExtensiveFormSearch.search,
+    )
     due = solve_with(*network(1), method="direct", **settings)["design"]["objective"]
     monkeypatch.setattr(fallback, "ROUNDS", 1)
     monkeypatch.setattr(fallback, "COLUMNS_FOR_A_ROUND", 10**9)
-    monkeypatch.setattr(Extensive, "search", lambda *a, **k: searched.append(a[0].of) or search(*a, **k))
+    monkeypatch.setattr(ExtensiveFormSearch, "search", lambda *a, **k: searched.append(a[0].of) or search(*a, **k))
     solved = solve_with(*network(1), **settings)
     assert "cost" in searched and solved["design"]["objective"] == approx(due)
     steps = solved.rows("benders_iterations", solved["design"])

@@ -242,7 +242,7 @@ def test_routes_are_kept_and_a_spoilt_cache_is_harmless(tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
         patch.delattr(roads, "read_roads")
         assert routed(path, [NODES[1], NODES[5]])[0, 1] == approx(SHORT / 2)
-        patch.delattr(roads, "over")
+        patch.delattr(roads, "routes_over")
         assert routed(path, sites) == first
     for spoil in (lambda kept: kept[:99], lambda kept: kept.replace(first[0, 1].tobytes(), bytes(8))):
         for kept in route_cache.folder().iterdir():

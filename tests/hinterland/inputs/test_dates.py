@@ -14,7 +14,7 @@ from pytest import approx
 
 from hinterland.api import study_from
 from hinterland.errors import Findings, Topic
-from hinterland.inputs.cells.date_forms import readings
+from hinterland.inputs.cells.date_forms import possible_dates
 from hinterland.inputs.cells.dates import parse_periods
 from tests.support.input_files import workbook
 from tests.support.studies import TINY, Solved, examine, frame, posed, refusal, study, warnings_of, write
@@ -67,7 +67,7 @@ def test_spellings(span, first, texts):
 @given(st.lists(st.dates(date(1990, 1, 1), date(2090, 1, 1)), min_size=1))
 def test_weeks_are_those_of_the_standard_library(dates):
     texts = pl.Series([f"{day:%G-W%V}" for day in dates])
-    assert readings(texts)["by_day"].dt.date().to_list() == [day - timedelta(day.weekday()) for day in dates]
+    assert possible_dates(texts)["by_day"].dt.date().to_list() == [day - timedelta(day.weekday()) for day in dates]
 
 
 @pytest.mark.parametrize("text", ["2025-W53", "2026-W00", "2026Q5", "FY26 Q1", "W03"])

@@ -7,7 +7,7 @@ import os
 import pytest
 from openpyxl import Workbook
 
-from flows.service.watch_experts import Watcher
+from flows.service.watch_experts import ExpertDataWatcher
 from hinterland.errors import Findings, StudyError
 from hinterland.expert_form.page import write_form
 from hinterland.expert_form.questions import questionnaire
@@ -154,7 +154,7 @@ def test_what_cannot_count_is_refused_once(panel, files, error):
 
 def test_the_watcher_sees_answers_that_count(panel):
     (panel / "judgments.csv").unlink()
-    watcher = Watcher(panel, (), 0, None)
+    watcher = ExpertDataWatcher(panel, (), 0, None)
     assert not watcher.poll(0) and "hinterland ask" in watcher.refusal
     for file, content, is_news in [
         ("b.csv", saved(day=2), True),

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from flows.service.watch_experts import Watcher
+from flows.service.watch_experts import ExpertDataWatcher
 from hinterland.errors import StudyError
 from hinterland.inputs import limits
 from hinterland.inputs.files import memory
@@ -111,11 +111,11 @@ def test_a_twin_or_a_stray_is_named(tiny, files, message):
 def test_the_settings_are_found_in_any_case(tiny):
     (tiny / "study.toml").rename(tiny / "Study.TOML")
     assert examine(tiny)[0].settings.name == "tiny"
-    assert Watcher(tiny, (), 0, None).has_news()
+    assert ExpertDataWatcher(tiny, (), 0, None).has_news()
 
 
 def test_the_watcher_sees_a_workbook_of_any_format(tiny):
-    watcher = Watcher(tiny, (), 0, None)
+    watcher = ExpertDataWatcher(tiny, (), 0, None)
     (tiny / "judgments.csv").unlink()
     for now, value in enumerate((3, 5.5)):
         rows = [
@@ -152,7 +152,7 @@ def test_an_unclosed_quote_is_caught(body):
 def test_rows_that_would_not_fit_in_memory_are_refused(tiny, monkeypatch, names):
     many = "customer,imports,exports\n" + "A,0,0\n" * (3000 // len(names))
     monkeypatch.setattr(memory, "ALWAYS_FITS", 0)
-    monkeypatch.setattr(memory, "room", lambda: memory.estimate(2000, 6000, 12_000))
+    monkeypatch.setattr(memory, "free_bytes", lambda: memory.estimate_bytes(2000, 6000, 12_000))
     rows, said = outcome(tiny, dict.fromkeys(names, many))
     assert rows is None and "of memory" in said
 

@@ -9,7 +9,7 @@ from hinterland.errors import Findings, StudyError, Topic
 from hinterland.inputs.files.files import read_file
 from hinterland.inputs.settings.inputs import TableOptions
 from hinterland.inputs.tables import SCENARIOS
-from hinterland.loading import gathering, read_study
+from hinterland.loading import read_study, with_gathered_faults
 from tests.support.input_files import workbook
 from tests.support.studies import study, write
 
@@ -31,7 +31,7 @@ def attempt(folder, files):
     write(folder, {name: text for name, text in STUDY.items() if name.split(".")[0] not in replaced} | files)
     findings = Findings()
     try:
-        with gathering(findings):
+        with with_gathered_faults(findings):
             return read_study(folder, (), findings), findings
     except StudyError:
         return None, findings

@@ -5,14 +5,14 @@ import pytest
 from pytest import approx
 from scipy.optimize import linprog
 
-from hinterland.depots.knapsacks import Size, Yard, Yards
-from hinterland.depots.prepare import Network
+from hinterland.depots.knapsacks import DepotKnapsack, DepotKnapsacks, Size
+from hinterland.depots.prepare import CompiledModel
 from hinterland.solving import active_set, lagrangian_bounds
 from hinterland.solving.covering import fewest_to_cover
 from hinterland.solving.goals import Goal, Limit
 from hinterland.solving.grouped import GroupRouter, Layout
 from hinterland.solving.highs import Deadline
-from hinterland.solving.routing import Cutter, WarmRouter, fill
+from hinterland.solving.routing import CutBuilder, WarmRouter, continuous_knapsack
 from hinterland.solving.safe_bounds import Region
 from hinterland.supply_chain.cases import space_of
 from hinterland.supply_chain.structure import structure
@@ -29,7 +29,7 @@ def test_the_active_set_follows_new_rows_and_bounds_to_the_optimum(seed):
     matrix, cost = rng.integers(-5, 6, (60, width)).astype(float), rng.normal(size=width)
     sides = matrix @ rng.random(width) + rng.random(60) * width / 2
     rows = active_set.Rows(np.ascontiguousarray(matrix.T), sides, np.linalg.norm(matrix, axis=1))
-    corner, point, ends = active_set.Corner.of_bounds(width), np.empty(width), set()
+    corner, point, ends = active_set.Vertex.of_bounds(width), np.empty(width), set()
     for count in range(0, 60, 4):
         lower, upper = (rng.random(width) < count / 200).astype(float), np.ones(width)
         upper[(lower == 0) & (rng.random(width) < count / 200)] = 0
@@ -43,14 +43,14 @@ def test_the_active_set_follows_new_rows_and_bounds_to_the_optimum(seed):
         else:
             assert end == active_set.INFEASIBLE and region.is_refuted_by(ray)
         anything = rng.normal(size=count)
-        assert active_set.least(rows, cost, lower, upper, anything) == approx(region.least(cost, anything))
+        assert active_set.lower_bound(rows, cost, lower, upper, anything) == approx(region.least(cost, anything))
     assert active_set.SOLVED in ends
 
 
 def a_depot_network(seed):
     settings, tables = network(seed, controls=seed % 2, depots=6, customers=25)
     problem = posed(study({"modes": {"road": {"cost_per_km": 1}}, "depots": settings}, **tables))[1]
-    built = Network.of(problem, 1.2)
+    built = CompiledModel.of(problem, 1.2)
     return built.space.without_rules(), built.structure, "transport_impact"
 
 
@@ -64,7 +64,7 @@ def a_chain(seed):
 @pytest.mark.parametrize("seed", range(5))
 def test_routing_by_groups_equals_highs_and_its_multipliers_prove_it(made_up, seed):
     (space, parts, impact), rng = made_up(seed), np.random.default_rng(seed)
-    ours, theirs, cutter = GroupRouter(Layout.of(space), parts), WarmRouter(space, parts), Cutter(space, parts)
+    ours, theirs, cutter = GroupRouter(Layout.of(space), parts), WarmRouter(space, parts), CutBuilder(space, parts)
     allowed = space.program.upper[space.switches]
     least = space.scaled(Goal({impact: 1}))
     floor, routed = least.value(theirs.route(least, allowed, Deadline()).value), 0
@@ -89,7 +89,7 @@ def test_a_yards_best_use_is_that_of_its_linear_program(seed):
     prices, upper = rng.integers(-9, 9, 22) / 2, np.append(rng.integers(1, 9, 20), [99.0, 99.0])
     lanes = np.arange(20).reshape(2, 2, 5)
     sizes = [Size(1, 20, rng.choice([0, 4]), rng.uniform(4, 15)), Size(0, 21, 0, rng.uniform(15, 60))]
-    best = Yards([Yard([tuple(own) for own in lanes], sizes)], upper)(prices)
+    best = DepotKnapsacks([DepotKnapsack([tuple(own) for own in lanes], sizes)], upper)(prices)
     taken_in, balances = np.tile(np.repeat([1, 0], 5), 2), np.kron(np.eye(2), np.repeat([1, -1], 5))
     for size in sizes:
         cost, limits = prices[:20] + 2 * prices[size.handled] * taken_in, [size.most, -size.least]
@@ -103,10 +103,12 @@ def test_the_lagrangian_bound_is_that_of_two_knapsacks_and_a_count(seed):
     costs, demands = rng.integers(1, 9, (8, 30)).astype(float), rng.integers(1, 9, 30).astype(float)
     costs[rng.random(costs.shape) < 0.2] = np.inf
     capacities = np.append(1.0, rng.integers(25, 90, 7))  # With so small a site, no room is rounded up.
-    sites = lagrangian_bounds.Warehouses(costs, demands, capacities, rng.integers(0, 200, 8).astype(float))
+    sites = lagrangian_bounds.FacilityLocation(costs, demands, capacities, rng.integers(0, 200, 8).astype(float))
     lower, upper, prices = np.eye(8)[1], 1 - np.eye(8)[2], rng.integers(2, 9, 30).astype(float)
     losses = np.minimum(costs - prices, 0)
-    margins = sites.fixed_costs + (losses * fill(losses, np.tile(demands, (8, 1)), capacities)).sum(axis=1)
+    margins = sites.fixed_costs + (losses * continuous_knapsack(losses, np.tile(demands, (8, 1)), capacities)).sum(
+        axis=1
+    )
     undecided = upper - lower
     fewest = fewest_to_cover(capacities * undecided, demands.sum() - capacities @ lower)
     due = linprog(margins, [-capacities, -undecided], [-demands.sum(), -fewest], bounds=np.column_stack([lower, upper]))
@@ -119,5 +121,5 @@ def test_huge_multipliers_of_opposite_rows_refute_nothing():
     multipliers = np.array([-1e12, -1e12, -2])
     ends = np.zeros(2), np.ones(2)
     rows = active_set.Rows(np.ascontiguousarray(matrix.T), sides, np.ones(3))
-    assert active_set.least(rows, np.zeros(2), *ends, multipliers) <= 0
+    assert active_set.lower_bound(rows, np.zeros(2), *ends, multipliers) <= 0
     assert not Region(matrix, np.full(3, -np.inf), sides, *ends).is_refuted_by(multipliers)

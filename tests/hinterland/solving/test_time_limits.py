@@ -80,8 +80,8 @@ def test_building_stops_when_time_is_up(clock, monkeypatch, caplog):
 def test_a_solve_says_where_it_stands(monkeypatch):
     monkeypatch.setattr(progress, "EVERY", 0.01)
     lines, heard = [], threading.Event()
-    with progress.narrated("depots", lambda line: (lines.append(line), "best" in line and heard.set())):
-        progress.post(1_250_000, 1_000_000)
+    with progress.reporting_progress("depots", lambda line: (lines.append(line), "best" in line and heard.set())):
+        progress.record_progress(1_250_000, 1_000_000)
         assert heard.wait(60)
     assert lines[-1].startswith("depots: best cost 1,250,000, bound 1,000,000, gap 20.00% after ")
 
@@ -90,11 +90,11 @@ def test_a_solve_says_where_it_stands(monkeypatch):
 def test_a_search_posts_true_costs_and_bounds(monkeypatch, method):
     settings, tables = network(3, depots=14, customers=30)
     posted = []
-    monkeypatch.setattr(progress, "post", lambda best, bound, of="cost": posted.append((best, bound, of)))
+    monkeypatch.setattr(progress, "record_progress", lambda best, bound, of="cost": posted.append((best, bound, of)))
     sites = [
         {key: value for key, value in row.items() if "impact" not in key and key != "status"} for row in tables["sites"]
     ]
-    with progress.narrated("depots", print):
+    with progress.reporting_progress("depots", print):
         plan = solve(
             {"modes": ROAD, "depots": settings | {"method": method, "capacity_tolerance": 1}},
             **tables | {"sites": sites},

@@ -31,10 +31,10 @@ def cheapest(model, tables, method):
     ("model", "tables"), [("depots", two_ways(2)), ("depots", two_ways(3)), ("supply_chain", chain(1))]
 )
 def test_root_cuts_and_dives_lose_no_design(monkeypatch, model, tables):
-    dives, dive = [], search.Search._dive
+    dives, dive = [], search.BranchAndCut._dive
     monkeypatch.setattr(search, "FEW_SITES", 0)
     monkeypatch.setattr(search, "MISSES_A_DIVE", 1)
-    monkeypatch.setattr(search.Search, "_dive", lambda self, design: dives.append(dive(self, design)))
+    monkeypatch.setattr(search.BranchAndCut, "_dive", lambda self, design: dives.append(dive(self, design)))
     assert cheapest(model, tables, "auto") == approx(cheapest(model, tables, "direct"))
     assert dives or model == "supply_chain"
 
@@ -48,5 +48,5 @@ def test_a_ray_that_proves_nothing_is_sought_again_from_a_fresh_basis(monkeypatc
 
     monkeypatch.setattr(GroupRouter, "route", worn)
     monkeypatch.setattr(GroupRouter, "forget", lambda self: fresh.add(self))
-    monkeypatch.setattr(tree.Tree, "_routing_by_highs", lambda self: pytest.fail("the search was given up"))
+    monkeypatch.setattr(tree.BendersTree, "_routing_by_highs", lambda self: pytest.fail("the search was given up"))
     assert cheapest("depots", two_ways(2), "auto") == approx(cheapest("depots", two_ways(2), "direct"))

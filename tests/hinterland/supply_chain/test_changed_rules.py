@@ -11,7 +11,7 @@ import pytest
 from pytest import approx
 from scipy.optimize import milp
 
-from hinterland.solving.tree import Tree
+from hinterland.solving.tree import BendersTree
 from hinterland.supply_chain import formulation
 from tests.support import extreme_studies
 from tests.support.studies import study, unaudited
@@ -150,7 +150,9 @@ def with_an_unreached_warehouse_and_plant():
     "tables", [TABLES, with_an_unreached_warehouse_and_plant(), *map(extreme_studies.chain, [0, 1])]
 )
 def test_the_rules_as_they_are_keep_the_fast_method(monkeypatch, tables):
-    goals, optimise = [], Tree.optimise
-    monkeypatch.setattr(Tree, "optimise", lambda *given, **hints: (goals.append(given), optimise(*given, **hints))[1])
+    goals, optimise = [], BendersTree.optimise
+    monkeypatch.setattr(
+        BendersTree, "optimise", lambda *given, **hints: (goals.append(given), optimise(*given, **hints))[1]
+    )
     front("auto", tables)
     assert goals

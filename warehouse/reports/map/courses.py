@@ -16,7 +16,7 @@ _BY_SEA = re.compile(r"(\b|_)((short|deep)?sea|ship|vessel|ocean|feeder|maritime
 
 
 @dataclass(frozen=True)
-class Courses:
+class LaneLines:
     """Gives the line of each lane, as in `courses[lane]`. `where` maps each site to its longitude and latitude."""
 
     where: Mapping[str, np.ndarray]
@@ -25,7 +25,7 @@ class Courses:
     """This is true if some lanes go by sea, but the extra `geo`, which routes them, is not installed."""
 
     @classmethod
-    def of(cls, lanes: Iterable[Lane], where: Mapping[str, np.ndarray], modes: Mapping[str, Mode]) -> "Courses":
+    def of(cls, lanes: Iterable[Lane], where: Mapping[str, np.ndarray], modes: Mapping[str, Mode]) -> "LaneLines":
         """Routes the lanes that go by sea, keeping out of the passages that their mode avoids."""
         by_sea: dict[str, list[Lane]] = {}
         for lane in lanes:

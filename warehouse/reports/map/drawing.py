@@ -12,7 +12,7 @@ from hinterland import geo
 from hinterland.geo.great_circle import EARTH_RADIUS_KM
 from warehouse.reports.assignments import main_partners
 from warehouse.reports.map.backdrop import backdrop
-from warehouse.reports.map.courses import Courses, Lane
+from warehouse.reports.map.courses import Lane, LaneLines
 from warehouse.reports.map.projection import REACH, Projection
 from warehouse.reports.presenters import presenter
 from warehouse.reports.run import Run
@@ -41,7 +41,7 @@ class _Ground:
 
     sites: pl.DataFrame
     lanes: list[Lane]
-    courses: Courses
+    courses: LaneLines
 
     @classmethod
     def of(cls, run: Run, kinds: tuple[str, ...], flows: pl.DataFrame) -> "_Ground":
@@ -50,7 +50,7 @@ class _Ground:
         where = {site: np.array(point) for site, *point in sites["id", "lon", "lat"].drop_nulls().rows()}
         used = flows["origin", "destination", "mode"].unique(maintain_order=True).rows()
         lanes = [lane for lane in used if lane[0] in where and lane[1] in where]
-        return cls(sites, lanes, Courses.of(lanes, where, run.settings_of_variant.modes))
+        return cls(sites, lanes, LaneLines.of(lanes, where, run.settings_of_variant.modes))
 
     @property
     def points(self) -> list[np.ndarray]:
@@ -139,7 +139,7 @@ def _plans(
     return plans
 
 
-def _caption(projection: Projection, courses: list[Courses], unlocated: int) -> str:
+def _caption(projection: Projection, courses: list[LaneLines], unlocated: int) -> str:
     sentences = [f"{projection.name} projection. Land, borders and towns from Natural Earth."]
     if any(each.along_sea_lanes for each in courses):
         sentences.append(f"Ships are drawn on the shortest sea lane. {geo.CREDITS[geo.SEAROUTE]}")

@@ -7,8 +7,17 @@ from hinterland.results import ALTERNATIVE, BASELINE, PREVIOUS
 from warehouse.reports.blocks import amount, counted, is_proven, percent
 from warehouse.reports.fronts import front_caveats, reason_on_front
 from warehouse.reports.recommendation import DEAR, NAMED, Choice, case_name, choose_among, has_plan, messages
-from warehouse.reports.run import Finding, Plan, Run
-from warehouse.reports.side_by_side import BOX_KM, CO2, RECOMMENDED, TODAY, Figure, estimates, side_by_side, trade
+from warehouse.reports.run import Advice, Plan, Run
+from warehouse.reports.side_by_side import (
+    BOX_KM,
+    CO2,
+    RECOMMENDED,
+    TODAY,
+    Figure,
+    estimates,
+    side_by_side,
+    trade_off_sentence,
+)
 
 MODEL = "depots"
 IMPACTS = {"transport_impact": "transport impact", "site_impact": "site impact"}
@@ -52,7 +61,7 @@ def choose(run: Run) -> Choice:
     return choose_among(run, MODEL, by_default_rule if _settings(run).recommend is None else list)
 
 
-def finding(run: Run) -> Finding | None:
+def finding(run: Run) -> Advice | None:
     """Words the advice on depots, and sets the recommended plan beside today's network and the cheapest plan."""
     choice = choose(run)
     if not (plan := choice.recommended):
@@ -77,9 +86,9 @@ def finding(run: Run) -> Finding | None:
         f"{verb} {counted(len(depots), 'depot')}: {listed(depots, 12)}." if depots else "Run no depot.",
         *_reason(run, plan, role, choice.named),
         *_against_today(run, plan, today),
-        *trade(run, plan, cheapest, figures, role, " a year"),
+        *trade_off_sentence(run, plan, cheapest, figures, role, " a year"),
     ]
-    return Finding(
+    return Advice(
         plan["solution_id"],
         sentences,
         [*choice.alerts, *([] if choice.named else _default_alert(run, plan, cheapest, role))],

@@ -9,7 +9,7 @@ import polars as pl
 from hinterland.core.recommend_setting import CHEAPEST
 from warehouse.reports.blocks import Block, Row, amount, brief, is_proven, outcome, percent
 from warehouse.reports.charts import DOWNWARD, PALETTE, Chart, line, points, ranking
-from warehouse.reports.designs import Designs, all_optimal, open_sites
+from warehouse.reports.designs import DesignLetters, all_optimal, open_sites
 from warehouse.reports.experts import judgments
 from warehouse.reports.fronts import front_table
 from warehouse.reports.keep_or_change import keep_or_change
@@ -85,7 +85,7 @@ def summary(run: Run) -> list[Block]:
     if chosen and chosen["label"] in ("pareto", "alternative"):
         cases = pl.concat([cases, run.of_plan("depot_plans", chosen["solution_id"])])
     rows, proven = cases.to_dicts(), all(map(is_proven, cases.to_dicts()))
-    designs, figures = Designs(run, rows), _figures(run, cases)
+    designs, figures = DesignLetters(run, rows), _figures(run, cases)
     figures["Status"] = lambda row: "" if proven else outcome(row)
     merged = designs.grouped(rows, lambda row: tuple(shown(row) for shown in figures.values()))
     columns = {
@@ -117,7 +117,7 @@ def _figures(run: Run, cases: pl.DataFrame) -> dict[str, Callable[[Row], str]]:
     return figures | {"Box-km": lambda row: shown(box_km[row["solution_id"]])}
 
 
-def _about_table(cases: pl.DataFrame, designs: Designs, proven: bool) -> list[str]:
+def _about_table(cases: pl.DataFrame, designs: DesignLetters, proven: bool) -> list[str]:
     grouping = f"The {cases['cost'].count()} cases give {len(designs.letters)} designs, each with a letter."
     sentences = [
         *[grouping] * (1 < len(designs.letters) < cases["cost"].count()),

@@ -6,7 +6,7 @@ from hinterland.dry_ports.recommendation import DESIGN, by_votes, point_of
 from hinterland.errors import listed
 from warehouse.reports.blocks import Block, amount, brief, counted, is_proven, outcome, percent, span
 from warehouse.reports.charts import CATEGORIES, PERCENT, Chart, bars, heat_map, line
-from warehouse.reports.designs import Designs, all_optimal, open_sites
+from warehouse.reports.designs import DesignLetters, all_optimal, open_sites
 from warehouse.reports.keep_or_change import keep_or_change
 from warehouse.reports.presenters import DesignTerms, MapContents
 from warehouse.reports.recommendation import (
@@ -16,11 +16,20 @@ from warehouse.reports.recommendation import (
     case_name,
     choose_among,
     has_plan,
-    is_fit,
+    is_recommendable,
     messages,
 )
-from warehouse.reports.run import Finding, Plan, Run
-from warehouse.reports.side_by_side import BOX_KM, CO2, NOTICEABLE, RECOMMENDED, Figure, estimates, side_by_side, trade
+from warehouse.reports.run import Advice, Plan, Run
+from warehouse.reports.side_by_side import (
+    BOX_KM,
+    CO2,
+    NOTICEABLE,
+    RECOMMENDED,
+    Figure,
+    estimates,
+    side_by_side,
+    trade_off_sentence,
+)
 
 TITLE = "Dry ports"
 MODEL = "dry_ports"
@@ -92,7 +101,7 @@ def summary(run: Run) -> list[Block]:
     uncertain, plans = _is_uncertain(run), run.rows("dry_port_plans", _ON_GRID, "rejection_cost, risk_weight")
     has_risk = uncertain or plans["risk_weight"].n_unique() > 1
     rows = plans.to_dicts()
-    designs, proven = Designs(run, rows), all(map(is_proven, rows))
+    designs, proven = DesignLetters(run, rows), all(map(is_proven, rows))
     figures = {
         "Rejection cost": lambda row: amount(row["rejection_cost"]),
         _cost_title(run): lambda row: amount(row["cost"]),
@@ -145,14 +154,14 @@ def choose(run: Run) -> Choice:
     def ranked(plans: list[Plan]) -> list[Plan]:
         if any(plan["label"] != DESIGN for plan in plans):
             return plans
-        ballots = [ports[plan["solution_id"]] or "" if is_fit(plan) else None for plan in plans]
+        ballots = [ports[plan["solution_id"]] or "" if is_recommendable(plan) else None for plan in plans]
         in_order = [plans[place] for place in by_votes([point_of(plan) for plan in plans], ballots)]
         return sorted(in_order, key=lambda plan: plan["solution_id"] not in explained)
 
     return choose_among(run, MODEL, ranked)
 
 
-def finding(run: Run) -> Finding | None:
+def finding(run: Run) -> Advice | None:
     """Words the advice: which dry ports to open, how much of the grid agrees, and the cost and service to expect."""
     choice = choose(run)
     if not (plan := choice.recommended):
@@ -176,7 +185,7 @@ def finding(run: Run) -> Finding | None:
         *[NAMED] * choice.named,
         *_support(run, plan),
         _outlook(run, plan),
-        *trade(run, ours, theirs, figures, role),
+        *trade_off_sentence(run, ours, theirs, figures, role),
     ]
     if uncertain and (value := plan.get("stochastic_solution_value") or 0) >= 1:
         sentences.append(f"Planning for uncertainty saves {run.money(value)} against a design for mean demand.")
@@ -191,7 +200,7 @@ def finding(run: Run) -> Finding | None:
             f"{run.money(plan['rejection_cost'])}, so their costs are not like for like."
         )
     plans = ({role: theirs} if len(grid) > 1 or plan["label"] != DESIGN else {}) | {RECOMMENDED: ours}
-    return Finding(
+    return Advice(
         plan["solution_id"],
         sentences,
         [*choice.alerts, *_unsettled(grid, plan), *_explained_elsewhere(run, plan), *rejection * is_grave],
@@ -213,7 +222,7 @@ def _support(run: Run, plan: Plan) -> list[str]:
     if len(grid) == 1:
         risk = ", allowing for risk" * (plan["risk_weight"] > 0 and _is_uncertain(run))
         return [f"That has the least {_cost_title(run).lower()}{risk}."] * is_proven(plan)
-    votes = sum(is_fit(each) and ports[each["solution_id"]] == ports[plan["solution_id"]] for each in grid)
+    votes = sum(is_recommendable(each) and ports[each["solution_id"]] == ports[plan["solution_id"]] for each in grid)
     axes = [name.replace("_", " ") for name, _ in reversed(_AXES) if len({each[name] for each in grid}) > 1]
     what = "the best choice" if all_proven(grid) else "the choice found"
     return [f"That is {what} at {votes} of the {len(grid)} settings of {listed(axes)}."]

@@ -6,7 +6,7 @@ from warehouse.reports.blocks import Block, amount
 from warehouse.reports.charts import Chart, bars, line
 from warehouse.reports.presenters import DesignTerms, MapContents
 from warehouse.reports.recommendation import Choice, asked_for, choose_among, has_plan
-from warehouse.reports.run import Finding, Run
+from warehouse.reports.run import Advice, Run
 
 TITLE = "Markdown pricing"
 MODEL = "pricing"
@@ -90,7 +90,7 @@ def choose(run: Run) -> Choice:
     return Choice(plan, named=run.section(MODEL).recommend is not None)
 
 
-def finding(run: Run) -> Finding | None:
+def finding(run: Run) -> Advice | None:
     """Words the advice: the markdown speed, its revenue and waste, and what halving the waste would cost."""
     if not (plan := choose(run).recommended):
         return None
@@ -118,7 +118,7 @@ def finding(run: Run) -> Finding | None:
             f"Waste halves at a markdown speed of {plan['halving_speed']:.3g}, "
             f"which {'costs' if loss > 0 else 'gains'} {run.money(abs(loss))}."
         )
-    return Finding(plan["solution_id"], sentences)
+    return Advice(plan["solution_id"], sentences)
 
 
 def exhibits(run: Run) -> list[Chart | Block]:

@@ -9,7 +9,7 @@ from warehouse.reports.models import liner
 from warehouse.reports.presenters import DesignTerms, MapContents
 from warehouse.reports.recommendation import NAMED, Choice, case_name, choose_among, has_plan, messages
 from warehouse.reports.replays import replay_chart, replay_table, what_planning_saves
-from warehouse.reports.run import Finding, Plan, Run
+from warehouse.reports.run import Advice, Plan, Run
 from warehouse.reports.side_by_side import BOX_KM, CO2, RECOMMENDED, Figure, estimates, side_by_side
 
 TITLE = "Repositioning"
@@ -109,7 +109,7 @@ def _periods(plan: Plan) -> str:
     return f"period {first}" if first == last else f"periods {first} to {last}"
 
 
-def finding(run: Run) -> Finding | None:
+def finding(run: Run) -> Advice | None:
     """Words the advice: how many moves to make, at what cost and service level, and which orders to place."""
     if not (choice := choose(run)).recommended:
         return None
@@ -137,7 +137,7 @@ def finding(run: Run) -> Finding | None:
         )
     figures = [Figure("cost", run.in_money("Cost")), BOX_KM, CO2]
     comparison = side_by_side({RECOMMENDED: plan}, figures, lambda each: case_name(run, MODEL, each))
-    return Finding(plan["solution_id"], sentences, choice.alerts, comparison, caveats)
+    return Advice(plan["solution_id"], sentences, choice.alerts, comparison, caveats)
 
 
 def exhibits(run: Run) -> list[Chart | Block]:

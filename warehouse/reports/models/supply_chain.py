@@ -3,12 +3,12 @@
 from hinterland.errors import listed
 from warehouse.reports.blocks import Block, amount, is_proven, outcome, span
 from warehouse.reports.charts import PALETTE, Chart, line, points
-from warehouse.reports.designs import Designs, open_sites
+from warehouse.reports.designs import DesignLetters, open_sites
 from warehouse.reports.fronts import front_caveats, front_table, reason_on_front
 from warehouse.reports.presenters import DesignTerms, MapContents
 from warehouse.reports.recommendation import DEAR, NAMED, Choice, all_proven, case_name, choose_among, has_plan
-from warehouse.reports.run import Finding, Run
-from warehouse.reports.side_by_side import CO2, RECOMMENDED, Figure, side_by_side, trade
+from warehouse.reports.run import Advice, Run
+from warehouse.reports.side_by_side import CO2, RECOMMENDED, Figure, side_by_side, trade_off_sentence
 
 TITLE = "Supply chain"
 MODEL = "supply_chain"
@@ -42,7 +42,7 @@ def summary(run: Run) -> list[Block]:
     """Returns the table of the front's designs, the facilities that each opens, and the front's measures."""
     plans, emits = run.rows("supply_chain_plans", order="solution_id").to_dicts(), _emits(run)
     chosen = (choose(run).recommended or {}).get("solution_id") if len(plans) > 1 else None
-    designs = Designs(run, plans)
+    designs = DesignLetters(run, plans)
     columns = {
         "Sites": designs.letter,
         "Points": lambda row: len(row["alike"]) if len(plans) > 1 else "",
@@ -61,7 +61,7 @@ def choose(run: Run) -> Choice:
     return choose_among(run, MODEL)
 
 
-def finding(run: Run) -> Finding | None:
+def finding(run: Run) -> Advice | None:
     """Words the advice: which facilities to use, and what each tonne of CO₂ saved costs against the cheapest plan."""
     choice = choose(run)
     if not (plan := choice.recommended):
@@ -77,7 +77,10 @@ def finding(run: Run) -> Finding | None:
         *[NAMED] * choice.named,
     ]
     if len(front) > 1:
-        sentences += [reason_on_front(run, MODEL, plan, "co2_kg", "CO₂"), *trade(run, plan, cheapest, figures, role)]
+        sentences += [
+            reason_on_front(run, MODEL, plan, "co2_kg", "CO₂"),
+            *trade_off_sentence(run, plan, cheapest, figures, role),
+        ]
     elif is_proven(plan):
         sentences.append("It is the cheapest plan.")
     plans = ({role: cheapest} if len(front) > 1 else {}) | {RECOMMENDED: plan}
@@ -91,7 +94,7 @@ def finding(run: Run) -> Finding | None:
             "default rule picks it, which puts no price on CO₂. To name another, set recommend in [supply_chain]."
         )
         alerts = [*alerts, dear]
-    return Finding(plan["solution_id"], sentences, alerts, comparison, front_caveats(run, MODEL, plan))
+    return Advice(plan["solution_id"], sentences, alerts, comparison, front_caveats(run, MODEL, plan))
 
 
 def exhibits(run: Run) -> list[Chart | Block]:

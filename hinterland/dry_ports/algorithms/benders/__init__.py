@@ -18,16 +18,16 @@ from typing import Any
 
 import numpy as np
 
-from hinterland.dry_ports.algorithms.benders.cuts import Cuts, value_at
-from hinterland.dry_ports.algorithms.benders.fallback import Patience
+from hinterland.dry_ports.algorithms.benders.cuts import CutBuilder, value_at
+from hinterland.dry_ports.algorithms.benders.fallback import FallbackRule
 from hinterland.dry_ports.algorithms.benders.mip_master import Master
-from hinterland.dry_ports.algorithms.benders.stabilisation import cut_in_between
-from hinterland.dry_ports.algorithms.designs import Knowledge, Plan, following, is_proven, operate_design
-from hinterland.dry_ports.algorithms.recourse import Operations, Prices
+from hinterland.dry_ports.algorithms.benders.stabilisation import add_in_out_cuts
+from hinterland.dry_ports.algorithms.designs import Plan, WarmStart, is_proven, operate_design, with_free_links_set
+from hinterland.dry_ports.algorithms.recourse import DualSolution, Operations
 from hinterland.dry_ports.algorithms.robust_objective import robust_cost
-from hinterland.dry_ports.algorithms.search import DOUBT, Search
+from hinterland.dry_ports.algorithms.search import DOUBT, DesignSearch
 from hinterland.dry_ports.algorithms.sifting import is_wide
-from hinterland.dry_ports.algorithms.time_budget import building_by
+from hinterland.dry_ports.algorithms.time_budget import building_deadline
 from hinterland.inputs.settings import dry_ports as settings
 from hinterland.results import Status
 from hinterland.solving.highs import Deadline, OutOfTime
@@ -58,7 +58,7 @@ too.
 """
 
 
-class Benders(Search):
+class Benders(DesignSearch):
     """Alternates between a master problem that proposes a design, and subproblems whose duals give the master new
     cuts.
     """
@@ -69,8 +69,8 @@ class Benders(Search):
     """This is true if the search ended because the extensive form is likely to be quicker."""
 
     @cached_property
-    def cuts(self) -> Cuts:
-        return Cuts(self.problem)
+    def cuts(self) -> CutBuilder:
+        return CutBuilder(self.problem)
 
     @property
     def options(self) -> settings.Benders:
@@ -79,7 +79,7 @@ class Benders(Search):
     def _iterate(self, deadline: Deadline) -> Iterator[None]:
         tried: set[bytes] = set()
         master = None
-        patience = Patience(self.problem, self.recourse.program.width)
+        patience = FallbackRule(self.problem, self.recourse.program.width)
         while not self._closed():
             if deadline.remaining <= 0:
                 raise OutOfTime
@@ -90,7 +90,7 @@ class Benders(Search):
                 master = self._new_master(deadline)
             if self.best and self._needs_cuts_in_between(master, len(tried)):
                 self.has_cut_in_between = True
-                self.known.prices += cut_in_between(self.problem, master, self.recourse, self.best.design, deadline)
+                self.known.prices += add_in_out_cuts(self.problem, master, self.recourse, self.best.design, deadline)
             design = self._propose(master, deadline)
             if design is not None and not self._closed():
                 if design.tobytes() in tried:  # The master has its cuts, and it cannot beat the incumbent.
@@ -140,11 +140,11 @@ class Benders(Search):
 
     def _new_master(self, deadline: Deadline) -> Master:
         """Builds a master, and gives it cuts from the known dual solutions and plans."""
-        with building_by(deadline):
+        with building_deadline(deadline):
             master = Master(self.problem, self.risk_weight, self.recourse.rejection_cost, with_mean=self._wants_mean())
         of_mean = [each for each in self.known.prices if each.of_mean]
         if of_mean and not master.with_mean:
-            mean_cuts = Cuts(replace(self.problem, scenarios=self.problem.scenarios.mean()))
+            mean_cuts = CutBuilder(replace(self.problem, scenarios=self.problem.scenarios.mean()))
             rows = [mean_cuts.rows([each]) for each in of_mean]
             master.cut(np.concatenate(rows), aggregated=True)
         for plan in self.known.plans if self.known.prices else ():
@@ -153,7 +153,7 @@ class Benders(Search):
             master.exclude(design)
         return master
 
-    def _strongest(self, design: np.ndarray) -> tuple[list[Prices], np.ndarray]:
+    def _strongest(self, design: np.ndarray) -> tuple[list[DualSolution], np.ndarray]:
         """Returns, for each scenario, the known dual solution that bounds this design's cost best, and that bound."""
         estimates = self.cuts.estimates(self.known.prices, design)
         return [self.known.prices[k] for k in estimates.argmax(axis=0)], estimates.max(axis=0)
@@ -171,7 +171,7 @@ class Benders(Search):
         point = self._nudged(design)
         prices, least_costs, operations = self._bound_scenarios(design, point, deadline)
         if self._may_win(design, least_costs):
-            exact = Knowledge(plans=list(self.known.plans))
+            exact = WarmStart(plans=list(self.known.plans))
             if point is design:
                 plan = Plan(design, operations)
             else:
@@ -186,7 +186,7 @@ class Benders(Search):
 
     def _bound_scenarios(
         self, design: np.ndarray, point: np.ndarray, deadline: Deadline
-    ) -> tuple[list[Prices], np.ndarray, list[Operations]]:
+    ) -> tuple[list[DualSolution], np.ndarray, list[Operations]]:
         """Returns each scenario's dual solution, its lower bound on the design's cost, and its operations at `point`.
 
         With shared cuts, mean demand is solved first, and the scenarios are solved only while the design may still win.
@@ -219,11 +219,11 @@ class Benders(Search):
         if not self.options.pareto_cuts:
             return design
         if self.core is None:
-            self.core = following(self.problem, np.full(len(design), FIRST_CORE))
+            self.core = with_free_links_set(self.problem, np.full(len(design), FIRST_CORE))
         self.core = (self.core + design) / 2
         return design + NUDGE * (np.clip(self.core, LEAST_CORE, 1) - design)
 
-    def _cut(self, master: Master, design: np.ndarray, prices: list[Prices]) -> None:
+    def _cut(self, master: Master, design: np.ndarray, prices: list[DualSolution]) -> None:
         """Adds one cut for each scenario, or only their mean if that is enough to rule the design out."""
         if master.with_mean and len(prices) == 1:  # The master already holds this scenario's operations.
             return

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from hinterland.dry_ports.algorithms.designs import leaders
-from hinterland.dry_ports.algorithms.recourse import Prices
+from hinterland.dry_ports.algorithms.designs import leading_switches
+from hinterland.dry_ports.algorithms.recourse import DualSolution
 from hinterland.dry_ports.formulation.link_limits import LinkLimits
 from hinterland.dry_ports.problem import DryPortProblem
 
@@ -21,7 +21,7 @@ NEGLIGIBLE = 1e-7
 """A coefficient below this, in the master's units, is too small for the solver to handle."""
 
 
-class Cuts:
+class CutBuilder:
     """Builds the cuts of one problem. A cut is a row (a, b), which states that operating cost ≥ a·design + b."""
 
     def __init__(self, problem: DryPortProblem) -> None:
@@ -29,11 +29,11 @@ class Cuts:
         self.demand = demand.reshape(len(demand), -1)
         self.limits = np.array([limits(each) for each in demand])
         self.ports = problem.dry_ports.height
-        follows = np.append(leaders(problem), len(problem.design_costs))
+        follows = np.append(leading_switches(problem), len(problem.design_costs))
         self.onto_leaders = sparse.eye_array(len(follows), format="csr")[follows]
         """This matrix moves a free link's coefficient to its dry port, or to the constant."""
 
-    def estimates(self, prices: Sequence[Prices], design: np.ndarray) -> np.ndarray:
+    def estimates(self, prices: Sequence[DualSolution], design: np.ndarray) -> np.ndarray:
         """Returns a lower bound on the design's operating cost, for each dual solution and scenario."""
         ports, links = design[: self.ports], np.flatnonzero(design[self.ports :])
         link_prices = np.array([each.links[links].ravel() for each in prices])
@@ -43,13 +43,13 @@ class Cuts:
         of_ports = np.array([[_shaved(each.constant) + _shaved(each.ports) @ ports] for each in prices])
         return of_ports + of_demand + _shaved(on_links)
 
-    def row(self, prices: Prices, scenario: int) -> np.ndarray:
+    def row(self, prices: DualSolution, scenario: int) -> np.ndarray:
         """Returns the cut that a dual solution gives for one scenario."""
         on_links = (prices.links * self.limits[scenario]).sum(axis=1)
         constant = _shaved(prices.constant) + _shaved(prices.demand) @ self.demand[scenario]
         return np.concatenate([_shaved(prices.ports), _shaved(on_links), [constant]])
 
-    def rows(self, prices: Sequence[Prices]) -> np.ndarray:
+    def rows(self, prices: Sequence[DualSolution]) -> np.ndarray:
         """Returns one cut for each scenario, each from its own dual solution, with free links merged into their dry
         ports.
         """
@@ -66,7 +66,7 @@ def _shaved(terms: Any) -> Any:
     return terms - ROUNDING * np.abs(terms)
 
 
-def tamed(rows: np.ndarray, at: np.ndarray | None, ceiling: np.ndarray) -> np.ndarray:
+def well_scaled(rows: np.ndarray, at: np.ndarray | None, ceiling: np.ndarray) -> np.ndarray:
     """Weakens cuts until no coefficient is negligible or far above its row's ceiling, so that the solver can handle
     them.
 

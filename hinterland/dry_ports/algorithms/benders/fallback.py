@@ -21,7 +21,7 @@ MOST_COLUMNS = 150_000
 """Benders never falls back on an extensive form that has more columns than this."""
 
 
-class Patience:
+class FallbackRule:
     """Watches the gap of one Benders search, and says when to fall back on the extensive form."""
 
     def __init__(self, problem: DryPortProblem, subproblem_columns: int) -> None:

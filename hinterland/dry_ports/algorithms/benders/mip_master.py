@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from hinterland.dry_ports.algorithms.benders.cuts import tamed
-from hinterland.dry_ports.algorithms.designs import leaders, switches_of
+from hinterland.dry_ports.algorithms.benders.cuts import well_scaled
+from hinterland.dry_ports.algorithms.designs import leading_switches, switches_of
 from hinterland.dry_ports.algorithms.scaling import Scale
 from hinterland.dry_ports.formulation import add_mean_scenario, master
 from hinterland.dry_ports.problem import DryPortProblem
@@ -43,7 +43,11 @@ class Master:
     """
 
     def __init__(self, problem: DryPortProblem, risk_weight: float, rejection_cost: float, *, with_mean: bool) -> None:
-        self.leaders, self.with_mean, self.probability = leaders(problem), with_mean, problem.scenarios.probability
+        self.leaders, self.with_mean, self.probability = (
+            leading_switches(problem),
+            with_mean,
+            problem.scenarios.probability,
+        )
         model = master(problem, risk_weight)
         if with_mean:
             add_mean_scenario(model, problem, rejection_cost, 1.0)
@@ -101,7 +105,7 @@ class Master:
     def _as_rows(self, cuts: _Cuts) -> tuple[sparse.csr_array, np.ndarray]:
         count, width = len(cuts.rows), self.rules.width
         weight = self.probability.clip(RAREST) if cuts.variable == "theta" else np.ones(count)
-        rows = tamed(cuts.rows / self.unit, cuts.at, HIGHEST_CUT / weight)
+        rows = well_scaled(cuts.rows / self.unit, cuts.at, HIGHEST_CUT / weight)
         entries = self._widened(-rows[:, :-1], width)
         if cuts.variable:
             bounded = np.resize(self.rules[cuts.variable], count)

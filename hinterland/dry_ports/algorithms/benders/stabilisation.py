@@ -15,10 +15,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from hinterland.dry_ports.algorithms.benders.cuts import Cuts
+from hinterland.dry_ports.algorithms.benders.cuts import CutBuilder
 from hinterland.dry_ports.algorithms.benders.mip_master import Master
-from hinterland.dry_ports.algorithms.designs import following
-from hinterland.dry_ports.algorithms.recourse import Prices, Recourse
+from hinterland.dry_ports.algorithms.designs import with_free_links_set
+from hinterland.dry_ports.algorithms.recourse import DualSolution, Recourse
 from hinterland.dry_ports.problem import DryPortProblem
 from hinterland.solving.highs import Deadline
 
@@ -32,15 +32,15 @@ point's.
 """
 
 
-def cut_in_between(
+def add_in_out_cuts(
     problem: DryPortProblem, master: Master, recourse: Recourse, design: np.ndarray, deadline: Deadline
-) -> Iterator[Prices]:
+) -> Iterator[DualSolution]:
     """Runs the in-out method from a good design. It gives the master cuts on the expected cost, and yields their
     duals.
     """
     mean = replace(problem, scenarios=problem.scenarios.mean())
-    cuts, [demand] = Cuts(mean), mean.scenarios.demand
-    cheapest, least_cost = following(problem, design.clip(INSIDE, 1 - INSIDE)), math.inf
+    cuts, [demand] = CutBuilder(mean), mean.scenarios.demand
+    cheapest, least_cost = with_free_links_set(problem, design.clip(INSIDE, 1 - INSIDE)), math.inf
     for _ in range(MOST_STEPS):
         relaxed = master.relax(deadline)
         if relaxed is None:
@@ -48,7 +48,7 @@ def cut_in_between(
         estimate, optimum = relaxed
         if estimate >= least_cost * (1 - CLOSE_ENOUGH):
             return
-        point = following(problem, cheapest + STEP * (optimum - cheapest))
+        point = with_free_links_set(problem, cheapest + STEP * (optimum - cheapest))
         operations, prices = recourse.solve(point, demand, deadline)
         master.cut(cuts.rows([prices]), aggregated=True)
         yield replace(prices, of_mean=True)
