@@ -53,11 +53,11 @@ def _route(path: Path, extent: float, seed: int) -> int:
 
 def _search_from_every_site(path: Path) -> float:
     """The seconds that one search from each site would take on the whole graph, going by a sample. Reading is free."""
-    from hinterland.geo import extracts, network, searching
+    from hinterland.geo import extracts, network, shortest_paths
 
     roads = extracts.read_roads(path)
     whole = network.Network(network.on_globe(roads["degrees"]), roads["tails"], roads["heads"], roads["weights"])
-    graph = searching.graph_of(whole.tails, whole.heads, whole.lengths(), whole.weights, len(whole.points))
+    graph = shortest_paths.graph_of(whole.tails, whole.heads, whole.lengths(), whole.weights, len(whole.points))
     began = time.perf_counter()
     for source in np.random.default_rng(0).choice(whole.tails, SAMPLED):
         dijkstra(graph.costs, indices=source)

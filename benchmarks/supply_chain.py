@@ -16,13 +16,13 @@ from hinterland.agenda import derive
 from hinterland.api import study_from
 from hinterland.errors import Findings
 from hinterland.inputs.study import Study
+from hinterland.solving.benders_tree import BendersTree
 from hinterland.solving.direct import DirectOptimiser
 from hinterland.solving.fronts import limited
 from hinterland.solving.goals import Goal
 from hinterland.solving.highs import Deadline
-from hinterland.solving.tree import BendersTree
 from hinterland.supply_chain.cases import CO2, COST, space_of
-from hinterland.supply_chain.covers import cover_cuts
+from hinterland.supply_chain.cover_cuts import cover_cuts
 from hinterland.supply_chain.structure import structure
 
 FRONT_SETTINGS = {"gap": 0.005, "points": 8, "time_limit": 15}

@@ -15,7 +15,7 @@ from hinterland.agenda import ModelInstance
 from hinterland.errors import StudyError, listed
 from hinterland.progress import every
 from hinterland.results import Case, Frames, Solution, Status, tabulate
-from tasks import steps
+from tasks import solving
 from tasks.case_cache import CaseCache, case_keys, code_fingerprint
 
 HEARTBEAT = 30
@@ -76,7 +76,7 @@ class FanOut:
         if done:
             self.say(f"Reusing {len(done)} of {len(jobs)} cases, whose inputs have not changed.")
         for key in done:
-            self.ended.append(steps.reuse_case(jobs[key].title, return_state=True, wait_for=[after]))
+            self.ended.append(solving.reuse_case(jobs[key].title, return_state=True, wait_for=[after]))
         left = [
             own for group in groups if (own := [job for job in group if job.key not in done and jobs[job.key] is job])
         ]
@@ -98,13 +98,13 @@ class FanOut:
         )
 
         def submit(task: Any, title: str, posed: ModelInstance, *more: Any, **upstream: Any) -> PrefectFuture[Any]:
-            given = {"title": title, "model": posed.model, "arguments": steps.OpaqueArguments(posed.problem, *more)}
+            given = {"title": title, "model": posed.model, "arguments": solving.OpaqueArguments(posed.problem, *more)}
             edges: Any = None if upstream else {"arguments": source}
             return self.runner.submit(task, given | upstream | {"code": code_fingerprint()}, dependencies=edges)
 
-        shared = [submit(steps.prepare, f"{group[0].posed.title}: shared work", group[0].posed) for group in groups]
+        shared = [submit(solving.prepare, f"{group[0].posed.title}: shared work", group[0].posed) for group in groups]
         return {
-            submit(steps.solve_case, job.title, job.posed, job.case, shared=own): (job, own)
+            submit(solving.solve_case, job.title, job.posed, job.case, shared=own): (job, own)
             for group, own in zip(groups, shared, strict=True)
             for job in group
         }
@@ -125,7 +125,7 @@ class FanOut:
         try:
             shared.result()
             result = future.result()
-        except steps.NoPlan as failure:
+        except solving.NoPlan as failure:
             result = failure.batch
         except Exception as error:
             message = f"This case broke off with {type(error).__name__}: {error}"

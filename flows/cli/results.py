@@ -109,7 +109,7 @@ def export(
     """Write a run, a plan or a model for other programs. The formats lp and mps hold a case's whole formulation."""
     from typing import get_args
 
-    from warehouse.exports import choice
+    from warehouse.exports import command
 
     chosen = format or (output.suffix[1:].lower() if output else "xlsx")
     if chosen not in get_args(Export):
@@ -117,7 +117,7 @@ def export(
             f"The format cannot be told from {output}. Add --format with one of {', '.join(get_args(Export))}."
         )
     with (target := _warehouse(warehouse)).reading() as connection:
-        print(choice.export(connection, what, chosen, _not_over(output, target.path)))
+        print(command.export(connection, what, chosen, _not_over(output, target.path)))
 
 
 def publish(warehouse: WarehouseFile = None) -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from hinterland.errors import Findings, StudyError
 from hinterland.geo.locate_sites import extract_names
-from hinterland.inputs.files.answers import answer_files
+from hinterland.inputs.files.expert_answers import answer_files
 from hinterland.inputs.files.extensions import WORKBOOKS, extension_of
 from hinterland.inputs.files.folder import read_settings
 from hinterland.inputs.files.lookalikes import guess_table

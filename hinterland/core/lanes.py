@@ -8,10 +8,10 @@ import numpy as np
 import polars as pl
 
 from hinterland.errors import Findings, quoted
-from hinterland.geo.gaps import UnreachedSites
 from hinterland.geo.great_circle import EARTH_RADIUS_KM, on_globe, with_ends
-from hinterland.geo.measuring import Measurer
+from hinterland.geo.lane_lengths import Measurer
 from hinterland.geo.modes import as_measured_mode
+from hinterland.geo.unreached_sites import UnreachedSites
 from hinterland.inputs import limits
 from hinterland.inputs.columns import PLACE
 from hinterland.inputs.settings.inputs import Mode

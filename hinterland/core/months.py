@@ -8,7 +8,7 @@ import polars as pl
 
 from hinterland.core.periods import Clock, with_timing
 from hinterland.errors import Findings
-from hinterland.inputs.cells.date_forms import Span
+from hinterland.inputs.cells.date_formats import Span
 from hinterland.inputs.settings.base import ContainerSection
 
 WEEK, DAY = timedelta(weeks=1), timedelta(days=1)

@@ -9,7 +9,7 @@ import polars as pl
 from hinterland.core.lanes import ROUNDING
 from hinterland.errors import Findings, listed
 from hinterland.inputs import limits
-from hinterland.inputs.cells.date_forms import Span
+from hinterland.inputs.cells.date_formats import Span
 from hinterland.inputs.cells.dates import TIMING
 from hinterland.inputs.cells.year_weeks import DAY_HOURS, WEEK_HOURS
 from hinterland.inputs.settings.base import ContainerSection

@@ -9,8 +9,8 @@ formulation as `"direct"` does. To get the speed back, teach those modules the c
 import numpy as np
 import polars as pl
 
-from hinterland.depots.decisions import arcs, size_capacities
 from hinterland.depots.problem import DepotProblem
+from hinterland.depots.variables import arcs, size_capacities
 from hinterland.solving.expected_rows import Entries, has_rows
 from hinterland.solving.program import Program
 

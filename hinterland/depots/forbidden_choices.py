@@ -8,8 +8,8 @@ import numpy as np
 import polars as pl
 
 from hinterland.core import prohibitive_prices
-from hinterland.depots.decisions import arcs
 from hinterland.depots.problem import DepotProblem
+from hinterland.depots.variables import arcs
 
 
 def without_forbidden(

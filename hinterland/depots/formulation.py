@@ -11,9 +11,6 @@ import polars as pl
 from pyomo.environ import ConcreteModel, Constraint, Objective, Set, Var
 
 from hinterland.core.opening_rules import add_opening_rules
-from hinterland.depots.decisions import HEADROOM as HEADROOM
-from hinterland.depots.decisions import add_decisions, inflow, is_open, moves
-from hinterland.depots.decisions import outflow as outflow
 from hinterland.depots.problem import DepotProblem
 from hinterland.depots.rules import (
     balance_depots,
@@ -27,6 +24,9 @@ from hinterland.depots.rules import (
     serve_customers,
     use_one_source,
 )
+from hinterland.depots.variables import HEADROOM as HEADROOM
+from hinterland.depots.variables import add_decisions, inflow, is_open, moves
+from hinterland.depots.variables import outflow as outflow
 from hinterland.solving.program import new_model, total
 
 

@@ -7,9 +7,9 @@ import polars as pl
 from pyomo.environ import Constraint
 
 from hinterland.core.opening_rules import RULES, contradiction, how_to_relax
-from hinterland.depots.decisions import arcs, moves
 from hinterland.depots.formulation import formulate
 from hinterland.depots.problem import DepotProblem
+from hinterland.depots.variables import arcs, moves
 from hinterland.errors import listed
 from hinterland.solving.elastic import FALSELY_INFEASIBLE, AllowedViolation, cheapest_violations
 from hinterland.solving.goals import DesignSpace

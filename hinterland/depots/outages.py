@@ -9,11 +9,11 @@ from typing import Any
 import polars as pl
 from pyomo.environ import Objective, Var
 
-from hinterland.depots.decisions import arcs, model_index
 from hinterland.depots.formulation import formulate
 from hinterland.depots.problem import DepotProblem
 from hinterland.depots.rule_lapses import LAPSED_IN_OUTAGE
 from hinterland.depots.sizes import SIZE_COLUMNS
+from hinterland.depots.variables import arcs, model_index
 from hinterland.results import Frames, Solution
 from hinterland.solving.goals import DesignSpace, Goal, Limit, Result
 from hinterland.solving.highs import Deadline, SolverError

@@ -7,8 +7,8 @@ import polars as pl
 
 from hinterland.core.lanes import carbon_paid, distance_driven, emissions
 from hinterland.depots.cost_to_serve import customer_costs
-from hinterland.depots.decisions import arcs
 from hinterland.depots.problem import DepotProblem
+from hinterland.depots.variables import arcs
 from hinterland.results import Case, Solution
 from hinterland.solving.goals import DesignSpace, Result
 

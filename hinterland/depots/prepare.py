@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from hinterland.depots.applicability import has_assumed_rules
-from hinterland.depots.forbidding import without_forbidden
+from hinterland.depots.forbidden_choices import without_forbidden
 from hinterland.depots.formulation import add_overload, formulate
 from hinterland.depots.memberships import LEVELS, Range, find_ranges, satisfaction_goal
 from hinterland.depots.problem import OBJECTIVES, DepotProblem
@@ -15,12 +15,12 @@ from hinterland.depots.structure import structure
 from hinterland.inputs.priorities import parse_priority
 from hinterland.inputs.settings.depots import Depots
 from hinterland.results import Status
+from hinterland.solving.benders_subproblem import Structure
+from hinterland.solving.benders_tree import BendersTree, Decomposition
 from hinterland.solving.direct import DirectOptimiser
 from hinterland.solving.goals import DesignSpace, Optimiser, Terms, cheapest_use
 from hinterland.solving.highs import Deadline
 from hinterland.solving.program import collector_paused, compile_model
-from hinterland.solving.routing import Structure
-from hinterland.solving.tree import BendersTree, Decomposition
 
 SHARED_WORK_SHARE = 0.6
 """The shared work may take this share of the time limit. Each case has the time that the shared work leaves."""

@@ -8,7 +8,7 @@ import polars as pl
 from hinterland.core.canonical_order import CanonicalOrder
 from hinterland.core.lanes import ROUNDING, derive_lanes
 from hinterland.core.previous_design import PreviousDesign
-from hinterland.depots import year
+from hinterland.depots import annual_demand
 from hinterland.depots.rule_lapses import LAPSED_IN_BASELINE
 from hinterland.depots.sizes import NO_SIZES, SIZE_COLUMNS, other_sizes, warn_of_idle_rules
 from hinterland.errors import Findings, listed, quoted
@@ -19,7 +19,7 @@ from hinterland.inputs.study import Study
 
 OBJECTIVES = ("cost", "transport_impact", "site_impact")
 JOINS = (("customer", "seaport"), ("customer", "depot"), ("seaport", "depot"))
-MONTHS = year.MONTHS
+MONTHS = annual_demand.MONTHS
 
 
 @dataclass(frozen=True)
@@ -125,7 +125,9 @@ def build_problem(study: Study, impacts: pl.DataFrame, findings: Findings) -> De
     settings = study.settings.depots
     assert settings is not None
     sites = study.table(settings, "sites").filter(pl.col("kind").is_in(["seaport", "depot", "customer"]))
-    rows = _through_seaports(year.latest_year(study.timed(settings, "demand"), settings, findings), sites, findings)
+    rows = _through_seaports(
+        annual_demand.latest_year(study.timed(settings, "demand"), settings, findings), sites, findings
+    )
     demand = _by_type(rows, settings, findings)
     for kind in ("seaport", "depot", "customer"):
         if kind not in sites["kind"]:

@@ -16,8 +16,8 @@ from typing import Any
 import polars as pl
 from pyomo.environ import Binary, Constraint, Set, Var
 
-from hinterland.depots.decisions import Key, inflow, is_open, model_index, moves, net_inflow, outflow
 from hinterland.depots.problem import DepotProblem
+from hinterland.depots.variables import Key, inflow, is_open, model_index, moves, net_inflow, outflow
 from hinterland.solving.elastic import AllowedViolation, Violation
 from hinterland.solving.program import total
 

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from hinterland.depots.decisions import arcs, model_index, size_capacities
 from hinterland.depots.facility_location import as_facility_location
 from hinterland.depots.knapsacks import DepotKnapsack, DepotKnapsacks, Size
 from hinterland.depots.problem import DepotProblem
+from hinterland.depots.variables import arcs, model_index, size_capacities
+from hinterland.solving.benders_subproblem import DemandRows, Structure
 from hinterland.solving.program import Family, Program
-from hinterland.solving.routing import DemandRows, Structure
 
 
 class Knapsacks(DepotKnapsacks):

@@ -10,7 +10,7 @@ from hinterland.core.months import DAY, IF_IDLE, guess_date_range, guess_quarter
 from hinterland.core.periods import Clock, check_times, warn_of_missing_periods, with_timing
 from hinterland.errors import Findings, StudyError, fault_at
 from hinterland.inputs import limits
-from hinterland.inputs.cells.date_forms import Span
+from hinterland.inputs.cells.date_formats import Span
 from hinterland.inputs.cells.typed import empty
 from hinterland.inputs.cells.year_weeks import DAY_HOURS, WEEK_HOURS
 from hinterland.inputs.columns import PLACE

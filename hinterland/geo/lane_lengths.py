@@ -7,16 +7,16 @@ import numpy as np
 import polars as pl
 
 from hinterland.errors import Fault, Findings, StudyError, listed, quoted
-from hinterland.geo.fitting import FEWEST_PAIRS, SHORTEST_KM, DetourLine
-from hinterland.geo.gaps import UnreachedSites
+from hinterland.geo.detour_fit import FEWEST_PAIRS, SHORTEST_KM, DetourLine
 from hinterland.geo.great_circle import DIRECT_KM, with_ends
 from hinterland.geo.modes import MeasuredMode
-from hinterland.geo.placing import report
+from hinterland.geo.site_lookup import report
+from hinterland.geo.unreached_sites import UnreachedSites
 from hinterland.inputs.settings.inputs import FITTED, SEA
 from hinterland.inputs.settings.loading import FILE
 
 if TYPE_CHECKING:
-    from hinterland.geo.searching import Routes
+    from hinterland.geo.shortest_paths import Routes
 
 NOTABLY_OFF_ROAD_KM = 1.0
 """A site gets a warning if it joins the road network farther away than this."""

@@ -9,7 +9,7 @@ import polars as pl
 
 from hinterland import geo
 from hinterland.errors import Fault, Findings, did_you_mean, quoted
-from hinterland.geo.placing import look_up_sites
+from hinterland.geo.site_lookup import look_up_sites
 from hinterland.inputs.geodata import Extract, Geodata
 from hinterland.inputs.settings import Settings
 from hinterland.inputs.settings.inputs import EXTRACTS, SEA, Mode

@@ -8,8 +8,8 @@ from pydantic import PrivateAttr
 
 from hinterland import geo
 from hinterland.errors import Fault, listed
-from hinterland.geo import fitting
-from hinterland.geo.fitting import Fit
+from hinterland.geo import detour_fit
+from hinterland.geo.detour_fit import Fit
 from hinterland.inputs.geodata import Extract
 from hinterland.inputs.settings.base import ContainerSection
 from hinterland.inputs.settings.inputs import FITTED, SEA, Mode
@@ -84,8 +84,8 @@ def as_measured_mode(name: str, mode: Mode, sites: pl.DataFrame, distances: pl.D
         return mode
     ground = MeasuringContext(Fault("", FILE, column=f"modes.{name}.detour"))
     if mode.detour == FITTED:
-        pairs = fitting.known_distances(sites, distances.filter(mode=name))
-        ground = replace(ground, fit=fitting.fit(pairs), listed_pairs=pairs.height)
+        pairs = detour_fit.known_distances(sites, distances.filter(mode=name))
+        ground = replace(ground, fit=detour_fit.fit(pairs), listed_pairs=pairs.height)
     return MeasuredMode.model_construct(mode.model_fields_set, **dict(mode)).on(ground)
 
 

@@ -8,7 +8,7 @@ from hinterland.geo.great_circle import on_globe
 from hinterland.geo.lorries import FOR_ACCESS
 from hinterland.geo.network import AT_A_NODE_KM, Network, connect_sites, km_between, nearest
 from hinterland.geo.route_cache import Arrays, cached_arrays
-from hinterland.geo.searching import Routes, door_to_door, graph_of, without_bends
+from hinterland.geo.shortest_paths import Routes, door_to_door, graph_of, without_bends
 from hinterland.inputs.geodata import Extract
 
 FARTHEST_KM = 5.0

@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from hinterland.geo import folder_of
 from hinterland.geo.great_circle import in_degrees, on_globe
 from hinterland.geo.network import Network, connect_sites, km_between, nearest
-from hinterland.geo.searching import Routes, door_to_door, graph_of, grouped, without_bends
+from hinterland.geo.shortest_paths import Routes, door_to_door, graph_of, grouped, without_bends
 from hinterland.inputs.settings.passages import ARCTIC, PASSAGES, passage
 
 Point = tuple[float, float]

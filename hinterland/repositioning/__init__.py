@@ -2,8 +2,8 @@
 
 from hinterland.core.model import Model
 from hinterland.repositioning.audit import RepositioningAudit
+from hinterland.repositioning.entry_points import build_problem, cases, program, solve
 from hinterland.repositioning.infeasibility import obstacle
-from hinterland.repositioning.work import build_problem, cases, program, solve
 
 MODEL = Model(
     "repositioning",

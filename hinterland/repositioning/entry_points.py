@@ -18,7 +18,7 @@ from hinterland.repositioning.problem import REPLAY, RepositioningProblem
 from hinterland.repositioning.problem import build_problem as pose_plan
 from hinterland.repositioning.problem.safety_stock import safety_stock
 from hinterland.repositioning.replay.policies import replay_cases, replay_policy
-from hinterland.repositioning.replay.world import build_replay, trimmed, values_of
+from hinterland.repositioning.replay.problems import build_replay, trimmed, values_of
 from hinterland.results import Case, Solution
 from hinterland.solving.program import Program
 

@@ -1,7 +1,7 @@
 """Defines the Benders subproblem, which finds the best flows for one design, and derives cuts from its duals.
 
 A cut holds for every design and every goal. The plainest solver of the subproblem, `WarmRouter`, is here too. Faster
-ones are in `hinterland.solving.grouped` and `hinterland.solving.clusters`.
+ones are in `hinterland.solving.gub_router` and `hinterland.solving.clusters`.
 """
 
 from collections.abc import Callable

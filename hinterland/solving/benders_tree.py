@@ -16,16 +16,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from hinterland.results import Status
+from hinterland.solving.benders_subproblem import CutBuilder, Router, Structure, WarmRouter
+from hinterland.solving.branch_and_cut import FEW_SITES, BranchAndCut, Branching
 from hinterland.solving.clusters import ClusterRouter
 from hinterland.solving.direct import DirectOptimiser
 from hinterland.solving.goals import CHEAPEST, DesignSpace, Goal, Result
-from hinterland.solving.grouped import GroupRouter, Layout
+from hinterland.solving.gub_router import GroupRouter, Layout
 from hinterland.solving.highs import Deadline, SolverError
 from hinterland.solving.lagrangian import FINEST_GAP, LagrangianSearch
 from hinterland.solving.leaves import FinishedTree, Leaf
 from hinterland.solving.lp_master import Master
-from hinterland.solving.routing import CutBuilder, Router, Structure, WarmRouter
-from hinterland.solving.search import FEW_SITES, BranchAndCut, Branching
 
 MANY_CHOICES = 2000
 """With more demand rows than this, HiGHS solves the subproblem faster on clusters of customers than from its last

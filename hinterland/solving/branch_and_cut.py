@@ -15,14 +15,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hinterland import progress
+from hinterland.solving.benders_subproblem import Routing
 from hinterland.solving.goals import PROOF_PRECISION, ScaledGoal
 from hinterland.solving.highs import Deadline, OutOfTime, SolverError
 from hinterland.solving.leaves import Leaf
 from hinterland.solving.lp_master import Relaxation
-from hinterland.solving.routing import Routing
 
 if TYPE_CHECKING:
-    from hinterland.solving.tree import BendersTree
+    from hinterland.solving.benders_tree import BendersTree
 
 FEW_SITES = 25
 """With at most this many sites, branching at once is quicker than adding cuts at the root first."""

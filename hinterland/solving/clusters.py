@@ -15,10 +15,10 @@ from itertools import count
 import numpy as np
 from scipy import sparse
 
+from hinterland.solving.benders_subproblem import Routing, Structure, continuous_knapsack
 from hinterland.solving.goals import DesignSpace, ScaledGoal
 from hinterland.solving.highs import Deadline, Solver
 from hinterland.solving.program import Program
-from hinterland.solving.routing import Routing, Structure, continuous_knapsack
 
 FRESH_STARTS = 2
 """The first duals are rough, so in this many rounds the clusters are formed anew instead of being split."""

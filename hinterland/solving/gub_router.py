@@ -1,7 +1,7 @@
 """Solves the Benders subproblem with the simplex method for generalised upper bounds (GUB).
 
 This module finds the customers' demand rows in a program, and orders and scales the columns to suit that method. The
-method itself is in `hinterland.solving.grouped_simplex`.
+method itself is in `hinterland.solving.gub_simplex`.
 """
 
 from dataclasses import dataclass
@@ -9,12 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from hinterland.solving import grouped_simplex
+from hinterland.solving import gub_simplex
+from hinterland.solving.benders_subproblem import Routing, Structure
 from hinterland.solving.goals import PRECISION, SIZE, DesignSpace, ScaledGoal
-from hinterland.solving.grouped_simplex import Basis, Columns
+from hinterland.solving.gub_simplex import Basis, Columns
 from hinterland.solving.highs import Deadline, OutOfTime, SolverError
 from hinterland.solving.program import Program
-from hinterland.solving.routing import Routing, Structure
 from hinterland.solving.scaling import power_of_two
 
 MOST_SHARED_ROWS = 1500
@@ -173,10 +173,10 @@ class _WarmStart:
         while self.steps <= last:
             if deadline.remaining <= 0:
                 raise OutOfTime
-            end, ray, steps = grouped_simplex.solve(self.columns, cost + boost * self.nudges, self.basis, STEPS_AT_ONCE)
+            end, ray, steps = gub_simplex.solve(self.columns, cost + boost * self.nudges, self.basis, STEPS_AT_ONCE)
             self.steps += steps
-            if end != grouped_simplex.UNFINISHED:
-                return ray if end == grouped_simplex.INFEASIBLE else None
+            if end != gub_simplex.UNFINISHED:
+                return ray if end == gub_simplex.INFEASIBLE else None
             value = float(cost @ self.basis.values)
             if value <= reached + PRECISION * abs(value):  # The perturbation is lost in the rounding of high prices.
                 boost *= 30
@@ -207,9 +207,9 @@ class GroupRouter:
         cost = np.zeros(len(columns.groups))
         cost[self.measures] = goal.cost
         ray = start.solve(cost, deadline)
-        prices = grouped_simplex.prices_at(columns, cost, start.basis) if ray is None else ray
+        prices = gub_simplex.prices_at(columns, cost, start.basis) if ray is None else ray
         of_groups = np.empty(len(columns.groups))
-        grouped_simplex.price(columns, start.basis.keys.astype(np.uint32), prices, of_groups)
+        gub_simplex.price(columns, start.basis.keys.astype(np.uint32), prices, of_groups)
         multipliers = self._multipliers(prices, of_groups[start.basis.keys[:groups]])
         if ray is not None:
             return Routing(np.inf, multipliers)

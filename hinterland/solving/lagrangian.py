@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from hinterland.solving.branch_and_cut import BranchAndCut
 from hinterland.solving.goals import ScaledGoal
 from hinterland.solving.highs import Deadline, OutOfTime, SolverError
 from hinterland.solving.lagrangian_bounds import FacilityLocation, LagrangianBound, VolumeSettings, volume_algorithm
 from hinterland.solving.leaves import Leaf
-from hinterland.solving.search import BranchAndCut
 
 if TYPE_CHECKING:
-    from hinterland.solving.tree import BendersTree
+    from hinterland.solving.benders_tree import BendersTree
 
 AT_THE_ROOT, AT_A_NODE, FOR_A_DESIGN = (
     VolumeSettings(250, 10, 0.1),

@@ -8,15 +8,15 @@ import polars as pl
 
 from hinterland.core import prohibitive_prices
 from hinterland.results import OUT_OF_TIME, Case, Solution, Status
+from hinterland.solving.benders_tree import BendersTree
 from hinterland.solving.direct import DirectOptimiser
 from hinterland.solving.front_measures import with_measures
 from hinterland.solving.fronts import Front, Point, limited
 from hinterland.solving.goals import DesignSpace, Optimiser, cheapest_use
 from hinterland.solving.highs import Deadline
 from hinterland.solving.program import Program, collector_paused, compile_model
-from hinterland.solving.tree import BendersTree
 from hinterland.supply_chain.applicability import has_assumed_rules
-from hinterland.supply_chain.covers import cover_cuts
+from hinterland.supply_chain.cover_cuts import cover_cuts
 from hinterland.supply_chain.formulation import formulate
 from hinterland.supply_chain.infeasibility import explain
 from hinterland.supply_chain.problem import SupplyChainProblem

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from hinterland.solving.benders_subproblem import Structure, continuous_knapsack
 from hinterland.solving.program import Program
-from hinterland.solving.routing import Structure, continuous_knapsack
-from hinterland.supply_chain.covers import cover_cuts as cover_cuts
 from hinterland.supply_chain.formulation import sending_capacities
 from hinterland.supply_chain.problem import SupplyChainProblem
 

@@ -1,16 +1,16 @@
 """Makes the tree take a way of routing that it would take only on other sizes of study."""
 
 from hinterland.dry_ports.algorithms import benders, sifting
-from hinterland.solving import grouped, tree
+from hinterland.solving import benders_tree, gub_router
 
 ROUTERS = ["groups", "clusters", "whole"]
 
 
 def route_by(monkeypatch, router):
     if router != "groups":
-        monkeypatch.setattr(grouped, "MOST_SHARED_ROWS", -1)
+        monkeypatch.setattr(gub_router, "MOST_SHARED_ROWS", -1)
     if router == "clusters":
-        monkeypatch.setattr(tree, "MANY_CHOICES", 0)
+        monkeypatch.setattr(benders_tree, "MANY_CHOICES", 0)
 
 
 def sift_everything(monkeypatch):

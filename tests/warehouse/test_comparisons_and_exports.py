@@ -16,7 +16,7 @@ from tests.support.dry_port_studies import PAPER
 from tests.support.processes import Shell, publish, rows
 from tests.support.studies import DATA, ROOT, TINY, edit, frame, write
 from tests.support.supply_chains import chain
-from warehouse.exports.choice import export
+from warehouse.exports.command import export
 from warehouse.publisher import Warehouse
 from warehouse.reports.blocks import as_markdown
 from warehouse.reports.comparison import compare

@@ -9,7 +9,7 @@ from flows.cli.examples import write_example
 from tests.support.liner_studies import PORTS
 from tests.support.processes import publish, rows
 from tests.support.studies import examine, write
-from warehouse.exports.choice import export
+from warehouse.exports.command import export
 from warehouse.publisher import Warehouse
 from warehouse.reports.html.page import write_report
 

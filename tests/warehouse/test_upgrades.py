@@ -9,7 +9,7 @@ import pytest
 from tests.support.processes import publish, rows
 from tests.support.studies import DATA
 from warehouse.database import opened
-from warehouse.exports.choice import export
+from warehouse.exports.command import export
 from warehouse.reports.html.page import write_report
 from warehouse.schema import MIGRATIONS, format_of
 

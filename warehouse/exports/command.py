@@ -6,7 +6,7 @@ from warehouse.database import Connection
 from warehouse.exports.geojson import write_geojson
 from warehouse.exports.tables import write_csv, write_excel, write_parquet
 from warehouse.history import find_run
-from warehouse.reports.naming import named_plan, recommended_plan
+from warehouse.reports.plan_names import named_plan, recommended_plan
 from warehouse.reports.run import Run
 from warehouse.reports.terminal import say
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from hinterland import geo
 from warehouse.database import WarehouseError
-from warehouse.reports.map.courses import LaneLines
+from warehouse.reports.map.lane_lines import LaneLines
 from warehouse.reports.map.sphere import cut_at_date_line
 from warehouse.reports.presenters import presenter
 from warehouse.reports.run import Run

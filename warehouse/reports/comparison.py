@@ -14,7 +14,7 @@ from warehouse.history import find_run, recent_runs
 from warehouse.reports.advice import no_plan_sentences
 from warehouse.reports.assignments import main_partners
 from warehouse.reports.blocks import Block, amount, percent
-from warehouse.reports.naming import named_plan
+from warehouse.reports.plan_names import named_plan
 from warehouse.reports.presenters import presenter
 from warehouse.reports.run import Plan, Run, unproven_warning
 

@@ -7,8 +7,8 @@ from warehouse.reports import forecasts
 from warehouse.reports.advice import advice
 from warehouse.reports.blocks import Block, amount
 from warehouse.reports.explanations import alternatives
+from warehouse.reports.first_answers import first_answer
 from warehouse.reports.fronts import is_unsupported_point
-from warehouse.reports.opening import first_answer
 from warehouse.reports.presenters import presenter
 from warehouse.reports.recommendation import has_plan
 from warehouse.reports.run import Run

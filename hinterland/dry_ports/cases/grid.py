@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from hinterland.core.recommend_setting import is_close_enough
-from hinterland.dry_ports.algorithms import prepare as groundwork
+from hinterland.dry_ports.algorithms import prepare as shared_work
 from hinterland.dry_ports.algorithms import time_budget
 from hinterland.dry_ports.algorithms.designs import SearchResult, WarmStart, operate_design
 from hinterland.dry_ports.algorithms.methods import best_design
@@ -53,7 +53,7 @@ def is_explained(problem: DryPortProblem) -> bool:
 
 def prepare(problem: DryPortProblem) -> SharedWork:
     """Does the shared work, and holds the vote if the explanations or the previous design need a recommended point."""
-    shared, points = groundwork.prepare(problem), candidates(problem.settings)
+    shared, points = shared_work.prepare(problem), candidates(problem.settings)
     if shared.subproblem is None or len(points) == 1 or not (is_explained(problem) or problem.previous):
         return shared
     searches = [search_at(problem, point, shared) for point in points]

@@ -9,7 +9,7 @@ import re
 import polars as pl
 
 from hinterland.errors import Findings, Row, Topic, quoted
-from hinterland.inputs.cells.date_forms import SERIAL_DAYS, Span, possible_dates, serial_date
+from hinterland.inputs.cells.date_formats import SERIAL_DAYS, Span, possible_dates, serial_date
 from hinterland.inputs.cells.sheet import EXACT, without_exact_prefix
 
 TIMING = {"_span": pl.String(), "_offset": pl.Duration("us")}

@@ -9,7 +9,7 @@ from collections.abc import Collection, Sequence
 import polars as pl
 
 from hinterland.errors import Findings, quoted
-from hinterland.inputs.cells.date_forms import SIX_DIGITS
+from hinterland.inputs.cells.date_formats import SIX_DIGITS
 from hinterland.inputs.cells.sheet import Sheet
 
 DAY_HOURS, WEEK_HOURS, SHORTEST_MONTH_HOURS = 24, 168, 672

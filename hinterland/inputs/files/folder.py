@@ -8,7 +8,7 @@ from hinterland.inputs import limits
 from hinterland.inputs.cells.sheet import Sheet, snake_case
 from hinterland.inputs.columns import Table
 from hinterland.inputs.files import memory
-from hinterland.inputs.files.answers import answer_files, read_answers, warn_of_unread_answers
+from hinterland.inputs.files.expert_answers import answer_files, read_answers, warn_of_unread_answers
 from hinterland.inputs.files.extensions import EXTENSIONS, UNREADABLE, extension_of, stem
 from hinterland.inputs.files.files import read_bytes, read_file
 from hinterland.inputs.files.grids import Grid

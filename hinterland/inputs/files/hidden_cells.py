@@ -17,7 +17,7 @@ from hinterland.inputs.cells.sheet import Sheet, as_text, snake_case, without_ex
 from hinterland.inputs.columns import Table, Unit
 from hinterland.inputs.files.grids import Grid
 from hinterland.inputs.files.layout import Headers
-from hinterland.inputs.files.merged import count_volumes_once, is_amount
+from hinterland.inputs.files.merged_volumes import count_volumes_once, is_amount
 from hinterland.inputs.files.shapes import read_grid
 from hinterland.inputs.files.spreadsheets.formats import PERCENT
 from hinterland.inputs.files.spreadsheets.merges import Rows, covered_lines, fill_across, filled_down

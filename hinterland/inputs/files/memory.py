@@ -19,7 +19,7 @@ The figures are rounded up from the benchmark `largest_files`.
 RESERVE = 500_000_000
 """This many bytes are kept free for the libraries that are loaded later, and for a plan of ordinary size."""
 UNTUNED_WASTE = 1.5
-"""Each byte in use takes this much address space, if Polars was imported before `limit_address_reservations` was called."""
+"""Each byte in use takes this much address space, if Polars was imported before `_memory_limits` could tune it."""
 ALWAYS_FITS = 100_000_000
 """A table that needs no more bytes than this is accepted without measuring the free memory."""
 

@@ -11,7 +11,7 @@ from hinterland.repositioning.audit.prices import check_prices
 from hinterland.repositioning.audit.sailings import SailingAudit
 from hinterland.repositioning.problem import DWELL_LIMITED, REPLAY, RepositioningProblem
 from hinterland.repositioning.problem.beliefs import Values, values_for
-from hinterland.repositioning.replay.world import trimmed
+from hinterland.repositioning.replay.problems import trimmed
 from hinterland.results import Solution
 
 _MOVE = ("origin", "destination", "mode", "period", "arrival_period", "container_type", "condition", "boxes", "voyage")

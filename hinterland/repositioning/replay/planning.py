@@ -13,8 +13,8 @@ from hinterland.repositioning.cases import decide
 from hinterland.repositioning.problem import Replay, RepositioningProblem
 from hinterland.repositioning.problem.rolling import OPENING
 from hinterland.repositioning.problem.safety_stock import safety_stock, with_safety_stock
+from hinterland.repositioning.replay.problems import calls_during, problem_during, trimmed, values_of
 from hinterland.repositioning.replay.simulation import Simulation
-from hinterland.repositioning.replay.world import calls_during, problem_during, trimmed, values_of
 from hinterland.solving.highs import Deadline
 
 GAP = 0.002

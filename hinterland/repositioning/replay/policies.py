@@ -4,10 +4,10 @@ from hinterland.errors import listed
 from hinterland.repositioning.cases import solve
 from hinterland.repositioning.problem import REPLAY, Replay
 from hinterland.repositioning.replay.planning import Planner
+from hinterland.repositioning.replay.problems import trimmed, values_of
 from hinterland.repositioning.replay.routes import Routes
 from hinterland.repositioning.replay.simulation import Simulation
 from hinterland.repositioning.replay.threshold import ThresholdRule, best_threshold_levels
-from hinterland.repositioning.replay.world import trimmed, values_of
 from hinterland.repositioning.results.plans import describe_decisions
 from hinterland.results import Case, Solution, Status
 

@@ -14,9 +14,9 @@ from pytest import approx
 from scipy.optimize import milp
 
 from hinterland.depots import formulation
-from hinterland.depots.decisions import inflow, is_open, moves, net_inflow, outflow
 from hinterland.depots.prepare import CompiledModel
-from hinterland.solving import tree
+from hinterland.depots.variables import inflow, is_open, moves, net_inflow, outflow
+from hinterland.solving import benders_tree
 from hinterland.solving.lagrangian import LagrangianSearch
 from tests.support import depot_oracle, depot_rules_oracle, extreme_studies
 from tests.support.routers import route_by
@@ -233,7 +233,7 @@ def test_where_the_tree_would_route_clusters_of_customers(monkeypatch, served):
 def searches(monkeypatch):
     """Lets the Lagrangian search take a study of few depots, and lists the searches that start."""
     started, run = [], LagrangianSearch.run
-    monkeypatch.setattr(tree, "FEW_SITES", 0)
+    monkeypatch.setattr(benders_tree, "FEW_SITES", 0)
     monkeypatch.setattr(LagrangianSearch, "run", lambda self, design: (started.append(self), run(self, design))[1])
     return started
 
@@ -269,4 +269,4 @@ def test_the_rules_as_they_are_keep_the_fast_method(seed):
     ):
         _, problem = posed(study({"modes": depot_rules_oracle.MODES, "depots": settings}, **tables))
         network = CompiledModel.of(problem, problem.settings.capacity_tolerance)
-        assert isinstance(network.optimiser(problem.settings), tree.BendersTree)
+        assert isinstance(network.optimiser(problem.settings), benders_tree.BendersTree)

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from benchmarks import orlib
-from hinterland.solving import tree
+from hinterland.solving import benders_tree
 from hinterland.solving.lagrangian import LagrangianSearch
 from tests.support import extreme_studies
 from tests.support.extreme_studies import GAP, assert_proven
@@ -19,7 +19,7 @@ pytestmark = pytest.mark.slow
 def finished(monkeypatch):
     """Lets the Lagrangian search run however few the sites are, and lists the searches that finish."""
     searches, run = [], LagrangianSearch.run
-    monkeypatch.setattr(tree, "FEW_SITES", 0)
+    monkeypatch.setattr(benders_tree, "FEW_SITES", 0)
     monkeypatch.setattr(LagrangianSearch, "run", lambda self, design: (run(self, design), searches.append(self))[0])
     return searches
 

@@ -5,7 +5,7 @@ from pytest import approx
 
 from hinterland.agenda import derive
 from hinterland.errors import Findings
-from hinterland.geo.fitting import fit
+from hinterland.geo.detour_fit import fit
 from hinterland.loading import load_study
 from tests.support.studies import EXAMPLES, examine
 

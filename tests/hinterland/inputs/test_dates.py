@@ -14,7 +14,7 @@ from pytest import approx
 
 from hinterland.api import study_from
 from hinterland.errors import Findings, Topic
-from hinterland.inputs.cells.date_forms import possible_dates
+from hinterland.inputs.cells.date_formats import possible_dates
 from hinterland.inputs.cells.dates import parse_periods
 from tests.support.input_files import workbook
 from tests.support.studies import TINY, Solved, examine, frame, posed, refusal, study, warnings_of, write

@@ -8,11 +8,11 @@ from scipy.optimize import linprog
 from hinterland.depots.knapsacks import DepotKnapsack, DepotKnapsacks, Size
 from hinterland.depots.prepare import CompiledModel
 from hinterland.solving import active_set, lagrangian_bounds
+from hinterland.solving.benders_subproblem import CutBuilder, WarmRouter, continuous_knapsack
 from hinterland.solving.covering import fewest_to_cover
 from hinterland.solving.goals import Goal, Limit
-from hinterland.solving.grouped import GroupRouter, Layout
+from hinterland.solving.gub_router import GroupRouter, Layout
 from hinterland.solving.highs import Deadline
-from hinterland.solving.routing import CutBuilder, WarmRouter, continuous_knapsack
 from hinterland.solving.safe_bounds import Region
 from hinterland.supply_chain.cases import space_of
 from hinterland.supply_chain.structure import structure

@@ -10,7 +10,7 @@ from pytest import approx
 from hinterland import depots, progress
 from hinterland.core import model
 from hinterland.results import Case
-from hinterland.solving import active_set, compiled, deadlines, grouped_simplex, highs, program
+from hinterland.solving import active_set, compiled, deadlines, gub_simplex, highs, program
 from tests.support import repositioning_studies
 from tests.support.depot_oracle import network
 from tests.support.studies import Solved, solve
@@ -30,7 +30,7 @@ def clock(monkeypatch):
 
         return timed
 
-    for owner, name in ((highs.Solver, "_run"), (active_set, "solve"), (grouped_simplex, "solve")):
+    for owner, name in ((highs.Solver, "_run"), (active_set, "solve"), (gub_simplex, "solve")):
         monkeypatch.setattr(owner, name, in_one_second(getattr(owner, name)))
     monkeypatch.setattr(deadlines.Deadline, "excused", 0.0)
     monkeypatch.setattr(compiled, "time", SimpleNamespace(perf_counter=lambda: clock.now))

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from hinterland.solving import search, tree
-from hinterland.solving.grouped import GroupRouter
-from hinterland.solving.routing import Routing
+from hinterland.solving import benders_tree, branch_and_cut
+from hinterland.solving.benders_subproblem import Routing
+from hinterland.solving.gub_router import GroupRouter
 from tests.support.extreme_studies import GAP
 from tests.support.facility_location_studies import one_way
 from tests.support.studies import solve
@@ -31,10 +31,10 @@ def cheapest(model, tables, method):
     ("model", "tables"), [("depots", two_ways(2)), ("depots", two_ways(3)), ("supply_chain", chain(1))]
 )
 def test_root_cuts_and_dives_lose_no_design(monkeypatch, model, tables):
-    dives, dive = [], search.BranchAndCut._dive
-    monkeypatch.setattr(search, "FEW_SITES", 0)
-    monkeypatch.setattr(search, "MISSES_A_DIVE", 1)
-    monkeypatch.setattr(search.BranchAndCut, "_dive", lambda self, design: dives.append(dive(self, design)))
+    dives, dive = [], branch_and_cut.BranchAndCut._dive
+    monkeypatch.setattr(branch_and_cut, "FEW_SITES", 0)
+    monkeypatch.setattr(branch_and_cut, "MISSES_A_DIVE", 1)
+    monkeypatch.setattr(branch_and_cut.BranchAndCut, "_dive", lambda self, design: dives.append(dive(self, design)))
     assert cheapest(model, tables, "auto") == approx(cheapest(model, tables, "direct"))
     assert dives or model == "supply_chain"
 
@@ -48,5 +48,7 @@ def test_a_ray_that_proves_nothing_is_sought_again_from_a_fresh_basis(monkeypatc
 
     monkeypatch.setattr(GroupRouter, "route", worn)
     monkeypatch.setattr(GroupRouter, "forget", lambda self: fresh.add(self))
-    monkeypatch.setattr(tree.BendersTree, "_routing_by_highs", lambda self: pytest.fail("the search was given up"))
+    monkeypatch.setattr(
+        benders_tree.BendersTree, "_routing_by_highs", lambda self: pytest.fail("the search was given up")
+    )
     assert cheapest("depots", two_ways(2), "auto") == approx(cheapest("depots", two_ways(2), "direct"))

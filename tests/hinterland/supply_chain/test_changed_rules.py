@@ -11,7 +11,7 @@ import pytest
 from pytest import approx
 from scipy.optimize import milp
 
-from hinterland.solving.tree import BendersTree
+from hinterland.solving.benders_tree import BendersTree
 from hinterland.supply_chain import formulation
 from tests.support import extreme_studies
 from tests.support.studies import study, unaudited

@@ -11,7 +11,7 @@ from scipy.optimize import linprog
 
 from benchmarks.chains import Factors, generate
 from hinterland.api import study_from
-from hinterland.supply_chain.covers import tangents
+from hinterland.supply_chain.cover_cuts import tangents
 from tests.support.studies import EXAMPLES, Solved, refusal, solve, study, unaudited
 from tests.support.supply_chains import ECHELONS, RECIPE, chain
 

@@ -7,7 +7,7 @@ import pytest
 from tests.support.advised_studies import CHOICE, EMITTING_CHAIN, PLAIN, Advised, with_settings
 from tests.support.studies import TINY
 from warehouse.database import WarehouseError
-from warehouse.exports.choice import export
+from warehouse.exports.command import export
 
 BOUNDED = ["depots", "dry_ports", "repositioning", "supply_chain"]
 CLAIMS = r"(?i)has the least cost|costs least|is the cheapest (plan|point on)|the best choice|Optimal cost"

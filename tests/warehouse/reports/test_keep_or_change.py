@@ -11,7 +11,7 @@ from hinterland.loading import load_study
 from tasks.case_cache import case_keys
 from tests.support.processes import publish, rows
 from tests.support.studies import edit, write
-from warehouse.exports.choice import export
+from warehouse.exports.command import export
 from warehouse.lookups.study_history import with_history
 from warehouse.reports.html.page import write_report
 from warehouse.reports.summary import summarise

@@ -15,7 +15,7 @@ from tests.support.browser import viewing
 from tests.support.mapped_studies import LAKES
 from tests.support.processes import publish
 from tests.support.studies import TINY, write
-from warehouse.exports.choice import export
+from warehouse.exports.command import export
 from warehouse.publisher import Warehouse
 from warehouse.reports.blocks import Block, brief, in_words
 from warehouse.reports.charts import Chart, line

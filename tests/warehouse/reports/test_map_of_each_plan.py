@@ -10,7 +10,7 @@ from tests.support.browser import viewing
 from tests.support.mapped_studies import LAKES
 from tests.support.processes import publish
 from tests.support.studies import write
-from warehouse.exports.choice import export
+from warehouse.exports.command import export
 from warehouse.publisher import Warehouse
 from warehouse.reports.comparison import Comparison, compare
 from warehouse.reports.html.maps import map_data

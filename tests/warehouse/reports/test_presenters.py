@@ -94,7 +94,7 @@ def test_no_shared_file_names_a_model():
 
 def test_shared_code_imports_no_presenter_until_it_is_asked_for():
     program = (
-        "import sys, warehouse.reports.html.page, warehouse.reports.changes, warehouse.exports.choice;"
+        "import sys, warehouse.reports.html.page, warehouse.reports.changes, warehouse.exports.command;"
         "print([name for name in sys.modules if name.startswith('warehouse.reports.models.')])"
     )
     assert subprocess.check_output([sys.executable, "-c", program], cwd=ROOT.parent, text=True).strip() == "[]"

@@ -14,7 +14,7 @@ from tests.support.advised_studies import CHOICE, EMITTING_CHAIN, PLAIN, Advised
 from tests.support.processes import publish
 from tests.support.studies import TINY, examine, write
 from warehouse.database import WarehouseError
-from warehouse.exports.choice import export
+from warehouse.exports.command import export
 from warehouse.reports.comparison import compare
 
 FRONT = with_settings(CHOICE, "[depots.pareto]\nstep = 0.1\n") | {

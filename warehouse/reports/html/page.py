@@ -15,10 +15,10 @@ from warehouse.reports.blocks import Block
 from warehouse.reports.charts import Chart
 from warehouse.reports.comparison import Comparison
 from warehouse.reports.explanations import explanations
+from warehouse.reports.first_answers import first_answer
 from warehouse.reports.html.maps import compared_map, map_data
 from warehouse.reports.html.quality import data_quality
 from warehouse.reports.map import drawing
-from warehouse.reports.opening import first_answer
 from warehouse.reports.presenters import presenter
 from warehouse.reports.readings import reading_blocks
 from warehouse.reports.run import Run

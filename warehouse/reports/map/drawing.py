@@ -12,7 +12,7 @@ from hinterland import geo
 from hinterland.geo.great_circle import EARTH_RADIUS_KM
 from warehouse.reports.assignments import main_partners
 from warehouse.reports.map.backdrop import backdrop
-from warehouse.reports.map.courses import Lane, LaneLines
+from warehouse.reports.map.lane_lines import Lane, LaneLines
 from warehouse.reports.map.projection import REACH, Projection
 from warehouse.reports.presenters import presenter
 from warehouse.reports.run import Run
