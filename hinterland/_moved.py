@@ -480,6 +480,7 @@ MOVED = {
     "hinterland.solving.tree:NODES_A_CUT": "hinterland.solving.search:NODES_A_CUT",
     "hinterland.supply_chain.formulation:room": "sending_capacities",
     "hinterland.supply_chain.problem:pose": "build_problem",
+    "hinterland.supply_chain.structure:cover_cuts": "hinterland.supply_chain.cover_cuts:cover_cuts",
     "schemas.allocators:spare_addresses": "limit_address_reservations",
     "schemas.answers:apart_from_times": "split_off_save_times",
     "schemas.answers:latest": "latest_judgments",

@@ -76,20 +76,26 @@ class _ServingOldNames:
 
     def exec_module(self, module: ModuleType) -> None:
         self._loader.exec_module(module)
-        old_names = _OLD_NAMES[module.__name__]
+        _serve_old_names(module)
 
-        def fetch(name: str) -> object:
-            if name == "__all__":  # So that `from module import *` gives the old names too.
-                return [*(own for own in vars(module) if not own.startswith("_")), *old_names]
-            if name not in old_names:
-                raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
-            home, _, new_name = old_names[name].partition(":")
-            return getattr(import_module(home), new_name)
 
-        vars(module)["__getattr__"] = fetch
+def _serve_old_names(module: ModuleType) -> None:
+    old_names = _OLD_NAMES[module.__name__]
+
+    def fetch(name: str) -> object:
+        if name == "__all__":  # So that `from module import *` gives the old names too.
+            return [*(own for own in vars(module) if not own.startswith("_")), *old_names]
+        if name not in old_names:
+            raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
+        home, _, new_name = old_names[name].partition(":")
+        return getattr(import_module(home), new_name)
+
+    vars(module)["__getattr__"] = fetch
 
 
 def install() -> None:
     """Adds both finders to Python's import system. They answer only for the modules that the table names."""
     sys.meta_path.insert(0, _RenamedNames())
     sys.meta_path.append(_MovedModules())
+    for name in _OLD_NAMES.keys() & sys.modules.keys():  # These were imported too early for the finder to see them.
+        _serve_old_names(sys.modules[name])

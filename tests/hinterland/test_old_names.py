@@ -93,7 +93,7 @@ def test_a_study_solves_beside_the_users_own_modules_of_our_names(tiny):
     code = """
         import hinterland, tasks, schemas, warehouse, flows.etl
         plans = hinterland.solve(hinterland.load_study("."))["solutions"]
-        print(round(plans.filter(label="cost")["objective"].item()), tasks.MINE, schemas.MINE, warehouse.MINE)
+        print(round(plans.filter(label="min_cost")["objective"].item()), tasks.MINE, schemas.MINE, warehouse.MINE)
         print(flows.etl.MINE)
     """
     assert python(code, write(tiny, own)) == ["112", "mine", "mine", "mine", "mine"]
