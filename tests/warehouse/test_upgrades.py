@@ -13,7 +13,7 @@ from warehouse.exports.command import export
 from warehouse.reports.html.page import write_report
 from warehouse.schema import MIGRATIONS, format_of
 
-RELEASED_FORMATS = (5,)
+RELEASED_FORMATS = (5, 13)
 MODELS = {"depots", "dry_ports", "repositioning", "supply_chain", "pricing"}
 
 
@@ -67,3 +67,15 @@ def test_every_stored_run_can_still_be_reported_and_exported(released, warehouse
             write_report(connection, run_id, page := warehouse.path.with_name(f"{run_id}.html"))
             workbook = export(connection, run_id, "xlsx", page.with_suffix(".xlsx"))
             assert run_id in page.read_text("utf-8") and "solutions" in openpyxl.load_workbook(workbook).sheetnames
+
+
+def test_a_run_that_an_earlier_release_left_waiting_is_published(released, warehouse, tmp_path):
+    unpacked = tmp_path / "unpacked.duckdb"
+    unpacked.write_bytes(lzma.decompress((DATA / "warehouses" / "format-13-waiting-run.duckdb.xz").read_bytes()))
+    with opened(unpacked) as connection:
+        (run_id,) = connection.execute("SELECT run_id FROM stored.runs").fetchone()
+        flows = connection.execute("SELECT count(*) FROM stored.flows").fetchall()
+    (warehouse.state / "waiting").mkdir(parents=True)
+    unpacked.rename(warehouse.state / "waiting" / f"{run_id}.duckdb")
+    assert warehouse.publish() == [run_id]
+    assert rows(warehouse, "SELECT count(*) FROM flows WHERE run_id = ?", run_id) == flows != [(0,)]
