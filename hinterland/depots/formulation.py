@@ -24,9 +24,7 @@ from hinterland.depots.rules import (
     serve_customers,
     use_one_source,
 )
-from hinterland.depots.variables import HEADROOM as HEADROOM
 from hinterland.depots.variables import add_decisions, inflow, is_open, moves
-from hinterland.depots.variables import outflow as outflow
 from hinterland.solving.program import new_model, total
 
 

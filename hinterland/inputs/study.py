@@ -9,9 +9,9 @@ from hinterland.errors import Findings, StudyError, did_you_mean, listed, quoted
 from hinterland.inputs import limits
 from hinterland.inputs.cells.captions import as_captioned, with_measures_joined
 from hinterland.inputs.cells.dates import TIMING
-from hinterland.inputs.cells.header_checks import check_currencies
+from hinterland.inputs.cells.header_checks import check_currencies, check_options
 from hinterland.inputs.cells.sheet import Sheet, without_exact_prefix
-from hinterland.inputs.cells.typed import check_options, empty, parse_sheet
+from hinterland.inputs.cells.typed import empty, parse_sheet
 from hinterland.inputs.cells.year_weeks import check_numbering, guess_weeks
 from hinterland.inputs.checks import expert_answers, references
 from hinterland.inputs.checks.pandera_schemas import Schemas, check_values

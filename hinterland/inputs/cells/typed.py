@@ -6,8 +6,12 @@ import polars as pl
 
 from hinterland.errors import Findings, quoted
 from hinterland.inputs.cells.dates import TIMING, fraction_behind, parse_periods
-from hinterland.inputs.cells.header_checks import check_options as check_options
-from hinterland.inputs.cells.header_checks import has_its_columns, is_level, settle_units, without_false_ports
+from hinterland.inputs.cells.header_checks import (
+    has_its_columns,
+    is_level,
+    settle_units,
+    without_false_ports,
+)
 from hinterland.inputs.cells.numbers import parse_numbers
 from hinterland.inputs.cells.placeholders import without_placeholders
 from hinterland.inputs.cells.sheet import Sheet, as_keyword, without_exact_prefix

@@ -16,14 +16,11 @@ from hinterland.inputs import limits
 from hinterland.inputs.cells.sheet import Sheet, as_text, snake_case
 from hinterland.inputs.columns import Table
 from hinterland.inputs.files import memory
-from hinterland.inputs.files.extensions import EXCEL as EXCEL
 from hinterland.inputs.files.extensions import PARQUET, WORKBOOKS, extension_of
-from hinterland.inputs.files.extensions import TEXT as TEXT
 from hinterland.inputs.files.grids import Grid, without_blank_rows
 from hinterland.inputs.files.hidden_cells import read_sheet, shown_grid
 from hinterland.inputs.files.layout import Headers
-from hinterland.inputs.files.shapes import read_grid as read_grid
-from hinterland.inputs.files.shapes import sheets_of
+from hinterland.inputs.files.shapes import read_grid, sheets_of
 from hinterland.inputs.files.text import DELIMITERS, decode, encoding_name, find_delimiter, split
 from hinterland.inputs.files.workbooks import Workbook
 from hinterland.inputs.settings.inputs import TableOptions

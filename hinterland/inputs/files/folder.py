@@ -16,10 +16,14 @@ from hinterland.inputs.files.hidden_cells import read_sheet
 from hinterland.inputs.files.layout import Headers
 from hinterland.inputs.files.lookalikes import Source, lookalike_error, sheets_elsewhere, unread_sources, warn_of_unread
 from hinterland.inputs.files.name_clashes import only_shares_name, warn_of_name_clash
-from hinterland.inputs.files.paths import WORKBOOK as WORKBOOK
-from hinterland.inputs.files.paths import entries as entries
-from hinterland.inputs.files.paths import files_under, is_second_choice, settings_files, study_workbooks, table_sources
-from hinterland.inputs.files.paths import table_files as table_files
+from hinterland.inputs.files.paths import (
+    entries,
+    files_under,
+    is_second_choice,
+    settings_files,
+    study_workbooks,
+    table_sources,
+)
 from hinterland.inputs.files.queries import QUERY, read_query
 from hinterland.inputs.files.text import decode
 from hinterland.inputs.files.workbooks import Workbook

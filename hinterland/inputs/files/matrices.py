@@ -14,7 +14,6 @@ from hinterland.inputs.cells.units import parse_unit_phrase
 from hinterland.inputs.files.grids import Grid
 from hinterland.inputs.files.layout import TITLE_ROWS, Cells, Headers, note_header
 from hinterland.inputs.files.pairwise import DASHES
-from hinterland.inputs.files.pairwise import judgment_matrices as judgment_matrices
 from hinterland.inputs.settings.inputs import TableOptions
 from hinterland.inputs.tables import DISTANCES
 

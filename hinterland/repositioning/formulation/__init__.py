@@ -19,7 +19,6 @@ from typing import Any
 from pyomo.environ import ConcreteModel, Constraint, NonNegativeIntegers, NonNegativeReals, Objective, Var
 
 from hinterland.repositioning.formulation import liner_rules
-from hinterland.repositioning.problem import CONDITIONS as CONDITIONS
 from hinterland.repositioning.problem import DWELL_LIMITED, RepositioningProblem
 from hinterland.repositioning.problem.beliefs import Values
 from hinterland.solving.program import new_model, total
