@@ -441,6 +441,7 @@ MOVED = {
     "hinterland.repositioning.formulation:CONDITIONS": "hinterland.repositioning.problem:CONDITIONS",
     "hinterland.repositioning.posing:gather": "problem_fields",
     "hinterland.repositioning.problem:pose": "build_problem",
+    "hinterland.repositioning.problem:ANY_TYPE": "hinterland.repositioning.problem.boxes:ANY_TYPE",
     "hinterland.repositioning.problem:JOINS": "hinterland.repositioning.problem.from_tables:JOINS",
     "hinterland.repositioning.reach:cut_off": "unreachable_shortage_remark",
     "hinterland.repositioning.reach:spans": "periods_in_words",

@@ -1,4 +1,11 @@
-"""Most of a small run is spent importing. These shortcuts change a whole process, so only our commands take them."""
+"""Shortens a command's start-up, most of which is spent importing libraries.
+
+Several libraries import others that Hinterland never uses through them. `hidden_packages` and `lazy_imports` prevent
+that. On an idle two-core machine, each of the two saves about 0.8 seconds in `load_readers`, and about 1.8 seconds in
+the process that runs Great Expectations. Remove either one if it comes to save less than half a second.
+
+These shortcuts change the whole Python process. Only Hinterland's own commands may use them, and never the library.
+"""
 
 import gc
 import sys
@@ -9,12 +16,15 @@ from types import ModuleType
 from typing import Any
 
 YOUNG_OBJECTS = 50_000
-"""How many new objects start a search for garbage. Python's own 700 means hundreds of searches for each import."""
+"""The garbage collector runs after this many new objects. Python's own 700 makes it run often in each import."""
 
 
 @contextmanager
 def gc_frozen() -> Iterator[None]:
-    """For what lasts as long as the process, such as imports. It is not searched for garbage, then or later."""
+    """Pauses the garbage collector in this block, and exempts all that exists afterwards from later collections.
+
+    Use it around work whose objects last as long as the process, such as imports.
+    """
     gc.disable()
     try:
         yield
@@ -25,7 +35,7 @@ def gc_frozen() -> Iterator[None]:
 
 
 def load_readers() -> None:
-    """Imports what it takes to read and check a study, and keeps libraries from bringing what we do not use."""
+    """Imports the code that reads and checks a study, without the optional libraries that it would bring along."""
     with gc_frozen():
         with hidden_packages("pandas", "hypothesis"):  # Pandera looks for them on import, and again on its first check.
             import pandera.polars as pa
@@ -40,7 +50,10 @@ def load_readers() -> None:
 
 @contextmanager
 def lazy_imports(*modules: str) -> Iterator[None]:
-    """Whoever imports one of these meanwhile gets a stand-in, which imports it when something is taken from it."""
+    """Postpones importing these modules: an import in this block gets a stand-in from `sys.modules`.
+
+    The stand-in imports the real module when one of its attributes is first used.
+    """
     stand_ins = [_StandIn(name) for name in modules if name not in sys.modules]
     sys.modules.update({each.__name__: each for each in stand_ins})
     try:
@@ -51,6 +64,8 @@ def lazy_imports(*modules: str) -> Iterator[None]:
 
 
 class _StandIn(ModuleType):
+    """Takes the place of a module that has not been imported yet."""
+
     def give_way(self) -> None:
         if sys.modules.get(self.__name__) is self:
             del sys.modules[self.__name__]
@@ -64,7 +79,7 @@ class _StandIn(ModuleType):
 
 @contextmanager
 def hidden_packages(*packages: str) -> Iterator[None]:
-    """Meanwhile these seem not to be installed, unless they have been imported already."""
+    """Makes these packages look uninstalled in this block, unless they have been imported already."""
 
     class Finder:
         def find_spec(self, name: str, path: object = None, target: object = None) -> None:

@@ -5,11 +5,8 @@ from importlib import import_module
 from flows.runtime.fast_imports import gc_frozen, hidden_packages, lazy_imports
 
 if __name__ == "__main__":
-    with (
-        gc_frozen(),
-        hidden_packages("sqlalchemy"),
-        lazy_imports("altair", "scipy.stats"),
-    ):  # No range check needs them.
+    # The range checks need none of these libraries.
+    with gc_frozen(), hidden_packages("sqlalchemy"), lazy_imports("altair", "scipy.stats"):
         import_module("great_expectations")
     from schemas.gx_runner import serve_batches
 

@@ -12,7 +12,6 @@ from hinterland.inputs.settings.repositioning import Repositioning
 from hinterland.inputs.study import Study
 from hinterland.inputs.tables import STORING_SITES
 from hinterland.repositioning.problem.beliefs import Beliefs
-from hinterland.repositioning.problem.boxes import ANY_TYPE
 from hinterland.repositioning.problem.equipment import LEASING, ON_HIRE, SIZES, SUBSTITUTES, TARGETS
 from hinterland.repositioning.problem.from_tables import problem_fields
 from hinterland.repositioning.problem.rolling_checks import check_room_aboard, check_under_way
