@@ -135,8 +135,7 @@ class FanOut:
             self.ended += [state] * (state.is_completed() or state.is_failed())
         self.store.put(job.key, result, self.run_id)
         solutions = result["solutions"]
-        noun = "plans" if job.case.also_yields else "points"
-        points = f"{solutions.height} {noun}, " if solutions.height > 1 else ""
+        plans = f"{solutions.height} plans, " if solutions.height > 1 else ""
         statuses = listed(solutions["status"].unique(maintain_order=True))
-        self.say(f"[{progress}] {job.title}: {points}{statuses} ({solutions['seconds'].sum():.1f} s)")
+        self.say(f"[{progress}] {job.title}: {plans}{statuses} ({solutions['seconds'].sum():.1f} s)")
         return result

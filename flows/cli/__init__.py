@@ -12,8 +12,12 @@ from hinterland.errors import StudyError
 from warehouse.reports.terminal import say
 
 app = typer.Typer(
-    help="Plan empty-container depots, dry ports and repositioning from a folder of tables.",
-    epilog="Start with: hinterland init my-study, and then: hinterland run my-study",
+    help="Hinterland plans depots, dry ports and the repositioning of empty containers.\n\n"
+    "You describe your network in a study, which is a folder with a study.toml and your tables. Each run of a study "
+    "stores its plans in the warehouse, which is one DuckDB database file.",
+    epilog="\b\nTo try it, write an example study and run it:\n"
+    "  hinterland init my-study\n  hinterland run my-study\n\n"
+    "Add --help after any command to see its options and an example.",
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,

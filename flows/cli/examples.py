@@ -19,9 +19,10 @@ def write_example(name: str, folder: Path, *, as_workbook: bool) -> None:
     """Copies an example to a new folder, with its tables as CSV files or as one workbook."""
     known = examples()
     if name not in known:
-        raise StudyError(f"There is no example {quoted(name)}.{did_you_mean(name, known)} There are {listed(known)}.")
+        hint = did_you_mean(name, known)
+        raise StudyError(f"There is no example {quoted(name)}.{hint} The examples are {listed(known)}.")
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-        raise StudyError(f"{folder} is there already and is not an empty folder. Name a new one.")
+        raise StudyError(f"{folder} already exists and is not an empty folder. Name a new folder.")
     folder.mkdir(parents=True, exist_ok=True)
     files = sorted(known[name].glob("*.csv"))
     tables = [path for path in files if path.stem in TABLES]

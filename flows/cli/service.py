@@ -22,28 +22,67 @@ if TYPE_CHECKING:
 OWN_SERVER_PATIENCE, OTHER_SERVER_PATIENCE = 10, 120
 """`serve` stops after this many seconds without an answer. Nobody restarts its own server, but another may return."""
 
-Timezone = Annotated[str, typer.Option(metavar="ZONE", help="The schedule's time zone, such as Europe/Madrid.")]
+Timezone = Annotated[
+    str, typer.Option(metavar="ZONE", help="Read the times of --cron in this time zone, such as Europe/Madrid.")
+]
 
 
 def serve(
     study: StudyFolder,
     overrides: Overrides = None,
     warehouse: WarehouseFile = None,
-    cron: Annotated[str, typer.Option(metavar="SCHEDULE", help="When to replan.")] = MONTHLY,
+    cron: Annotated[
+        str,
+        typer.Option(
+            metavar="SCHEDULE",
+            help="Run the study on this cron schedule. Its five fields are the minute, hour, day of the month, month "
+            "and day of the week. The default means 06:00 on the first of each month.",
+        ),
+    ] = MONTHLY,
     settle: Annotated[
-        float, typer.Option(min=0, max=86_400, metavar="SECONDS", help="How long changed files must stay unchanged.")
+        float,
+        typer.Option(
+            min=0,
+            max=86_400,
+            metavar="SECONDS",
+            help="After a file changes, wait until it has stayed the same for this many seconds before reading it.",
+        ),
     ] = 5,
     port: Annotated[
-        int, typer.Option(min=0, max=65535, metavar="N", help="For the local Prefect server; 0 takes a free one.")
+        int,
+        typer.Option(
+            min=0,
+            max=65535,
+            metavar="N",
+            help="Start the local Prefect server on this port. With 0, any free port is used.",
+        ),
     ] = 0,
     watch_only: Annotated[
-        bool, typer.Option("--watch-only", help="Only emit the event, for the deployments of prefect.yaml.")
+        bool,
+        typer.Option(
+            "--watch-only",
+            help="Only watch the files, and send an event to your own Prefect server when a run is needed. The "
+            "deployments of prefect.yaml then start the run. This needs PREFECT_API_URL.",
+        ),
     ] = False,
     workers: Workers = None,
     dask: Dask = None,
     timezone: Timezone = "UTC",
 ) -> None:
-    """Replan monthly, whenever new expert data arrives, and when a failed run's inputs are mended."""
+    """Run a study on a schedule, until you stop the command.
+
+    The study is also run when the experts' judgments, ratings or criteria change, and when you mend the files that made
+    a run fail. If a run was missed while the command was not running, or the study has no plan yet, a run starts at
+    once.
+
+    Prefect, a workflow tool, keeps the schedule. The command prints the address at which you can follow the runs in a
+    browser. Press Ctrl-C to stop.
+
+    \b
+    Examples:
+      hinterland serve north
+      hinterland serve north --cron "0 6 * * 1" --timezone Europe/Madrid
+    """
     from flows.runtime.signals import StopHandler, record_stops_in
     from flows.server.launch import how_to_open, prefect_server
     from hinterland.inputs.files.folder import study_folder
@@ -74,17 +113,38 @@ def serve(
 
 def status(
     study: StudyName = None,
-    format: Annotated[Literal["text", "json"], typer.Option(help="json is an array, an object a study.")] = "text",
+    format: Annotated[
+        Literal["text", "json"], typer.Option(help="Print text, or a JSON array with one object for each study.")
+    ] = "text",
     grace: Annotated[
-        int, typer.Option(min=0, max=525_600, metavar="MINUTES", help="How long after it is due a run may take.")
+        int,
+        typer.Option(
+            min=0, max=525_600, metavar="MINUTES", help="Count a run as overdue this many minutes after it was due."
+        ),
     ] = 60,
     cron: Annotated[
-        str | None, typer.Option(metavar="SCHEDULE", help="When runs are due, if a scheduler of your own starts them.")
+        str | None,
+        typer.Option(
+            metavar="SCHEDULE",
+            help="Expect runs on this cron schedule. Use this option if a scheduler of your own starts the runs.",
+        ),
     ] = None,
     timezone: Timezone = "UTC",
     warehouse: WarehouseFile = None,
 ) -> None:
-    """Tell a monitor how replanning goes. Exits with 1 if a run has failed or is overdue, or a service is dead."""
+    """Show whether each study's scheduled runs are going well.
+
+    For each study in the warehouse, the command says whether its service (`hinterland serve`) is alive. It also shows
+    the last run, the last run that succeeded, and when the next run is due.
+
+    The exit status is meant for a monitoring tool. It is 0 if all is well, and 1 if something needs attention, such as
+    a failed run, an overdue run or a dead service. It is 2 if there is nothing to report on.
+
+    \b
+    Examples:
+      hinterland status
+      hinterland status --study valencia --format json
+    """
     from flows.runtime.status_files import now
     from flows.service.status import health_of_studies
     from warehouse.publisher import Warehouse

@@ -6,22 +6,40 @@ from typing import Annotated, Literal
 import typer
 
 from flows.cli.common import NO_PLAN, Dask, Overrides, StudyFolder, WarehouseFile, Workers
+from warehouse.reports.blocks import counted
 from warehouse.reports.terminal import say, show, without_control_characters
 
 
 def init(
-    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="A new or empty folder.")],
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Name a new or empty folder for the study.")],
     example: Annotated[
         str,
-        typer.Option(metavar="NAME", help="valencia, levante, carolina, piedmont, europe, liner, factories or grocer."),
+        typer.Option(
+            metavar="NAME",
+            help="Choose the example: valencia or levante (depots), carolina or piedmont (dry ports), europe "
+            "(repositioning), liner (repositioning on scheduled sailings), factories (a supply chain) or grocer "
+            "(pricing).",
+        ),
     ] = "valencia",
-    format: Annotated[Literal["csv", "xlsx"], typer.Option(help="A file for each table, or one workbook.")] = "csv",
+    format: Annotated[
+        Literal["csv", "xlsx"],
+        typer.Option(help="Write each table as a CSV file, or all the tables as one Excel workbook."),
+    ] = "csv",
 ) -> None:
-    """Write an example study to edit."""
+    """Write an example study that you can run and edit.
+
+    The new folder holds the settings in study.toml, the tables, and a README.md that says which of the figures are made
+    up.
+
+    \b
+    Examples:
+      hinterland init north
+      hinterland init north --example europe --format xlsx
+    """
     from flows.cli.examples import write_example
 
     write_example(example, folder, as_workbook=format == "xlsx")
-    print(f"Wrote the example {example} to {folder}. Next: hinterland run {folder}")
+    print(f"Wrote the example {example} to {folder}. To solve it, type: hinterland run {folder}")
 
 
 def check(
@@ -29,10 +47,24 @@ def check(
     overrides: Overrides = None,
     warehouse: WarehouseFile = None,
     explain: Annotated[
-        bool, typer.Option("--explain", help="Show how each table was read, what was left out, and its totals.")
+        bool,
+        typer.Option("--explain", help="Also show how each table was read, what was left out, and the table's totals."),
     ] = False,
 ) -> None:
-    """List every problem in a study, and solve nothing."""
+    """List every error and warning in a study, without solving it.
+
+    The command reads the study as a run would. If there is no error, it prints the number of rows in each table, and
+    the number of cases that a run would solve. A case is one optimisation problem, such as finding the cheapest plan.
+    No run is stored.
+
+    The exit status is 2 if the study has an error, and 1 if it is already clear that no plan exists. Warnings alone
+    leave it at 0.
+
+    \b
+    Examples:
+      hinterland check north
+      hinterland check north --explain
+    """
     from flows.runtime.fast_imports import load_readers
 
     load_readers()
@@ -59,7 +91,8 @@ def check(
     for name, rows in intake.study.tables.items():
         print(without_control_characters(f"{name}: {rows.height:,} rows"))
     if made := agenda.forecast:
-        print(f"forecast: {made.series.height:,} series, {made.periods} periods ahead from {made.history.length}")
+        ahead, past = counted(made.periods, "period"), counted(made.history.length, "period")
+        print(f"forecast: {made.series.height:,} series, {ahead} ahead, from {past} of history")
     doomed = False
     for posed in agenda.problems:
         reason = model_named(posed.model).doubt(posed.problem)
@@ -81,14 +114,24 @@ def check(
 
 def ask(
     study: StudyFolder,
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="Where to write.")] = Path("form.html"),
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="Write the form to this file.")] = Path(
+        "form.html"
+    ),
     impact: Annotated[
         Literal["transport", "site"] | None,
-        typer.Option(help="Ask about this impact alone, even if its weights are given."),
+        typer.Option(help="Ask only about the criteria of this impact, even if the study gives their weights."),
     ] = None,
     overrides: Overrides = None,
 ) -> None:
-    """Write a form for experts to compare the criteria: one HTML file that works offline."""
+    """Write a form on which experts weigh the environmental criteria.
+
+    The form is one HTML file that works offline. It asks an expert to compare the criteria two at a time, and saves the
+    answers as a file. Put the files that the experts send back in the study's folder, and the next run reads them.
+
+    \b
+    Example:
+      hinterland ask north --output form.html
+    """
     from flows.runtime.fast_imports import load_readers
 
     load_readers()
@@ -112,12 +155,29 @@ def run(
     study: StudyFolder,
     overrides: Overrides = None,
     warehouse: WarehouseFile = None,
-    fresh: Annotated[bool, typer.Option("--fresh", help="Solve every case, also those that have not changed.")] = False,
-    report: Annotated[bool, typer.Option(help="Write the HTML report beside the warehouse.")] = True,
+    fresh: Annotated[
+        bool, typer.Option("--fresh", help="Solve every case again, and reuse no result from an earlier run.")
+    ] = False,
+    report: Annotated[
+        bool, typer.Option(help="Write the HTML report in the folder hinterland-reports, beside the warehouse.")
+    ] = True,
     workers: Workers = None,
     dask: Dask = None,
 ) -> None:
-    """Solve and audit every case in a study, and publish the plans."""
+    """Solve a study, and store its plans in the warehouse.
+
+    The command checks the study and solves each of its cases. A case is one optimisation problem, such as finding the
+    cheapest plan. A case whose data and settings have not changed since an earlier run is not solved again. Every plan
+    is checked against the study's rules. The command then prints a summary and writes an HTML report.
+
+    The exit status is 2 if the study has an error. It is 1 if a case has no plan, or if the results could not be stored
+    or reported.
+
+    \b
+    Examples:
+      hinterland run north
+      hinterland run north --set depots.max_open=8
+    """
     from flows.cli.run import run_by_hand
     from flows.runtime.signals import StopHandler
     from warehouse.publisher import Warehouse
