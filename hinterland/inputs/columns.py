@@ -51,6 +51,7 @@ class Column:
     name: str
     kind: Kind
     meaning: str
+    """This is a noun phrase with no full stop. The reference page prints it after the column's name and "is"."""
     unit: Unit = Unit.NONE
     required: bool = False
     choices: tuple[str, ...] = ()
@@ -67,11 +68,14 @@ class Column:
 
     When headers are matched, the other columns choose first.
     """
+    details: str = ""
+    """These whole sentences follow the meaning, and say for example what a blank cell stands for."""
 
     @property
     def comment(self) -> str:
-        """Returns the column's meaning and unit, for use as a comment in the warehouse."""
-        return f"{self.meaning} ({self.unit})" if self.unit else self.meaning
+        """Returns the column's meaning, unit and details, for a comment in the warehouse or a note in a workbook."""
+        meaning = f"{self.meaning} ({self.unit})" if self.unit else self.meaning
+        return f"{meaning}. {self.details}" if self.details else meaning
 
     @property
     def numeric(self) -> bool:
@@ -84,11 +88,14 @@ class Table:
 
     name: str
     meaning: str
+    """This is a noun phrase with no full stop. The reference page prints it after "The table `sites` holds"."""
     columns: tuple[Column, ...]
     key: tuple[str, ...] = ()
     """Two rows that are equal in these columns must agree in the rest. In a table with no key, rows add up."""
     is_addition: bool = False
     """This is true if studies may predate the table, and so may use its name for a table of another kind."""
+    details: str = ""
+    """These whole sentences follow the meaning on the reference page, and say for example what one row stands for."""
 
     @property
     def names(self) -> list[str]:
