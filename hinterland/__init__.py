@@ -1,7 +1,10 @@
 """Offers Hinterland as a Python library: `solve(load_study(folder))`, or `solve(study_from(settings, **frames))`.
 
+These functions check, solve and audit a study in the calling process. They start no server and write no warehouse.
+
 A study comes in through `inputs` and `loading`. `agenda` turns it into cases for the five models: `depots`,
 `dry_ports`, `repositioning`, `supply_chain` and `pricing`. What the models share is in `core` and `solving`.
+`views` gives the results the shape of the warehouse's views.
 
 Each public name here is imported when it is first used, because every command passes through this file.
 """

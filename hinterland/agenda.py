@@ -79,6 +79,15 @@ class Agenda:
                 parts.setdefault(name, []).append(frame.with_columns(variant=pl.lit(variant)))
         return {name: pl.concat(frames) for name, frames in parts.items()}
 
+    def lanes(self) -> Frames:
+        """Returns the table `lanes`, which lists the lanes that each problem may use."""
+        parts = [
+            lanes.with_columns(variant=pl.lit(posed.variant), model=pl.lit(posed.model))
+            for posed in self.problems
+            if (lanes := getattr(posed.problem, "lanes", None)) is not None
+        ]
+        return {"lanes": pl.concat(parts, how="diagonal_relaxed")} if parts else {}
+
     def lane_sources(self) -> Frames:
         """Returns the table `lane_sources`, which says how the lanes of each problem were measured."""
         sources = [

@@ -17,12 +17,19 @@ from hinterland.inputs.tables import TABLES
 from hinterland.loading import study_for_notebook, study_from_sheets
 from hinterland.results import Frames, combine
 from hinterland.solving.highs import leaving_threads_free
+from hinterland.views import with_views
 
 
 def study_from(settings: Mapping[str, Any], **tables: Any) -> Study:
-    """Returns a valid study, built from what study.toml would hold and a frame for each table. It raises `StudyError`.
+    """Builds a study from settings and tables that are already in Python, checks it, and returns it for `solve`.
 
-    A frame may be one of Polars or pandas, a dictionary of columns, or a list with a dictionary for each row.
+    `settings` is a dictionary with the shape of study.toml, such as `{"depots": {"gap": 0.001}}`. Each keyword names a
+    table, as in `sites=...` and `demand=...`. A table may be a Polars or pandas frame, a dictionary of columns, or a
+    list with a dictionary for each row.
+
+    The tables are checked as files are. The function raises one `StudyError` that lists every error, and it issues a
+    `StudyWarning` for each warning. In those messages, the table's name takes the place of the file's, and line 1 is
+    the table's first row.
     """
     return study_for_notebook(partial(_study_from_frames, settings, tables))
 
@@ -47,9 +54,24 @@ def _as_frame(name: str, table: Any) -> pl.DataFrame:
 
 
 def solve(study: Study) -> Frames:
-    """Solves and audits every case. The frames are named as the warehouse's views, and joined by `solution_id`.
+    """Solves and audits every case of a study and of its variants, and returns the results as Polars frames by name.
 
-    Those of impacts, forecasts, places and routes belong to no one plan, and come only with a study that has them.
+    `study` comes from `load_study` or `study_from`. The work is done in the calling process, so no server starts and no
+    warehouse is written.
+
+    Each view of the warehouse that shows results has a frame of the same name, with the same rows and every column but
+    `run_id`. Examples are `solutions`, `kpis`, `flows`, `depot_plans`, `dispatches` and `forecasts`. A frame is there
+    only if the study has such results, so a study without sailings has no `load_lists`. The frames about plans join on
+    `solution_id`, which counts from 0. The frames `criteria_weights` and `site_impacts` hold the rows of every variant,
+    whereas their views hold only those of the study itself.
+
+    There are no frames for the views about a run and its input files, such as `runs` and `findings`, or for those that
+    compare runs, such as `forecast_accuracy`. Some frames and columns are extra, and hold what the views are made from.
+
+    A case that has no plan raises nothing. Its row in `solutions` has a `status` and a `message` that say why.
+
+    The function raises `StudyError` if a model cannot use the study's input, and it issues a `StudyWarning` for each
+    doubt that a model has about the input.
     """
     if not isinstance(study, Study):
         raise TypeError(f"solve takes a study, not a {type(study).__name__}. Write solve(load_study(folder)).")
@@ -62,8 +84,6 @@ def solve(study: Study) -> Frames:
             model = model_named(posed.model)
             shared = model.share(posed.problem)
             batches += [posed.labelled(model.run(posed.problem, case, shared)) for case in posed.cases]
-    plans = {name: frame.rename({"number": "solution_id"}) for name, frame in combine(batches).items()}
-    is_measured = (pl.col("source") == "routed") | pl.col("fitted_pairs").is_not_null()
-    sources = {name: rows for name, rows in agenda.lane_sources().items() if rows.filter(is_measured).height}
-    plans |= study.survey.frames() | sources
-    return plans | agenda.impacts() | (agenda.forecast.frames() if agenda.forecast else {})
+    stored = {name: frame.rename({"number": "solution_id"}) for name, frame in combine(batches).items()}
+    stored |= study.survey.frames() | agenda.lanes() | agenda.lane_sources() | agenda.impacts()
+    return with_views(stored | (agenda.forecast.frames() if agenda.forecast else {}))

@@ -24,7 +24,12 @@ Row = Mapping[str, Any]
 
 @dataclass(frozen=True)
 class Fault:
-    """Holds one error or warning, with as much of its place in the user's files as is known."""
+    """Holds one error or warning, with as much of its place in the user's files as is known.
+
+    `message` says what is wrong and what to do. `file`, `sheet`, `line` and `column` say where, and each is None if it
+    does not apply. Lines count from 1. For a fault in study.toml, `column` is the setting. `str(fault)` gives the place
+    and the message on one line.
+    """
 
     message: str
     file: str | None = None
@@ -41,8 +46,10 @@ class Fault:
 
 
 class StudyError(Exception):
-    """This exception is raised when a study's input cannot be used. Its attribute `faults` holds every error that was
-    found.
+    """This exception is raised when a study's input cannot be used.
+
+    Its attribute `faults` holds every error that was found, and printing the exception shows one on each line. Each
+    fault has a `message`, and a `file`, `sheet`, `line` and `column` that are None where they do not apply.
     """
 
     def __init__(self, *faults: Fault | str) -> None:
@@ -60,8 +67,10 @@ class StudyError(Exception):
 
 
 class StudyWarning(UserWarning):
-    """This is the category of Python warning in which a notebook or script gets the warnings that `hinterland check`
-    prints.
+    """This warning is issued when a study's input can be used, but may not mean what its author intended.
+
+    A notebook or script gets in this way the warnings that `hinterland check` prints. To stop on them as on errors,
+    call `warnings.simplefilter("error", hinterland.StudyWarning)`.
     """
 
 

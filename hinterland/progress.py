@@ -1,7 +1,7 @@
 """Reports the progress of a long solve to whoever is waiting for it.
 
-The caller wraps the solve in `narrated`. A search calls `post` with its latest figures, and a background thread reports
-them at intervals. Outside such a block, `post` does nothing.
+The caller wraps the solve in `reporting_progress`. A search calls `record_progress` with its latest figures, and a
+background thread reports them at intervals. Outside such a block, `record_progress` does nothing.
 """
 
 import math
@@ -91,7 +91,7 @@ def every(seconds: float, act: Callable[[float], None]) -> Iterator[None]:
 
 @contextmanager
 def reporting_progress(title: str, say: Callable[[str], None]) -> Iterator[None]:
-    """Reports progress while the block runs: at intervals, it passes `say` a line with the title and the latest posted
+    """Reports progress while the block runs: at intervals, it passes `say` a line with the title and the latest
     figures.
     """
     token = _BOARD.set(board := _Board())

@@ -145,6 +145,7 @@ def test_rolling_replanning_keeps_every_box_and_every_cost(seed):
     for period in (3, 4, 7):
         after, frames = carried_on(settings, tables, before, period), before.frames
         past = {name: rows.filter(pl.col("period") < period) for name, rows in frames.items() if "period" in rows}
+        del past["dispatches"]  # These are the flows again.
         spent = sum(rows["cost"].sum() for rows in past.values() if "cost" in rows)
         spent += sum(
             n * (handling[a] + handling[b]) for a, b, n in past["flows"]["origin", "destination", "boxes"].rows()
