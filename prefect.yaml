@@ -1,7 +1,8 @@
 # prefect deploy --all
 # $HINTERLAND_STUDY, $HINTERLAND_CRON and $HINTERLAND_TIMEZONE override the values below. The warehouse is
 # $HINTERLAND_WAREHOUSE, or else hinterland.duckdb in this folder. Deploy once for each study: the first is `monthly`
-# and `expert-data`, and each later one has its name before those. See docs/operations.md.
+# and `expert-data`, and each later one has its name before those.
+# See docs/how-to/use-your-own-prefect-server.md.
 name: hinterland
 
 build:

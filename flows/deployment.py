@@ -64,8 +64,11 @@ def refuse_second_study(study: str, prefix: str) -> dict[str, str]:
         return {}
     own = " and ".join(prefix + name for name in NAMES)
     if _deployed().get(prefix + NAMES[0]) != study:
-        raise StudyError(f"Another study has the plain names. `prefect deploy --all` deploys this one as {own}.")
-    print(f"This study's deployments are {own}. Those with the plain names are left as they are.")
+        raise StudyError(
+            f"Another study's deployments are already called {' and '.join(NAMES)}. "
+            f"Use `prefect deploy --all`, which deploys this study as {own}."
+        )
+    print(f"This study's deployments are {own}. The first study's deployments are left as they are.")
     raise SystemExit(0)
 
 

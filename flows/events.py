@@ -54,8 +54,11 @@ class EventSender:
                 client.request("POST", "/events", json=[event.model_dump(mode="json")]).raise_for_status()
         except httpx.HTTPError as error:
             if self.refused_at is None:
-                self.say(f"warning: The event was not delivered ({type(error).__name__}). Trying until it is.")
+                self.say(
+                    f"warning: The event that starts a run was not delivered to Prefect ({type(error).__name__}). "
+                    "It will be sent again until it arrives."
+                )
             self.refused_at = time.monotonic()
             return
-        self.say("The event has been delivered.")
+        self.say("The event has been delivered to Prefect, which starts the run.")
         self.pending = self.refused_at = None

@@ -50,7 +50,9 @@ def task_runner(workers: int | None, dask: str | None) -> TaskRunner[Any]:
 
         Client(dask, timeout=10, set_as_default=False).close()
     except ImportError:
-        raise StudyError('--dask needs the extra of that name. In the checkout, run: pip install ".[dask]"') from None
+        raise StudyError(
+            '--dask needs Dask, which is not installed. In the source folder, run: pip install ".[dask]"'
+        ) from None
     except (OSError, ValueError) as error:
         raise StudyError(f"--dask {dask}: no Dask scheduler answers there ({error}).") from None
     return DaskTaskRunner(address=dask)

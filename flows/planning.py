@@ -139,7 +139,7 @@ def _publish(record: RunRecord, intake: StudyInProgress, unattended: bool) -> Ou
     with suppress(WarehouseError), target.reading() as connection:
         changes = changes_since_last_run(connection, record.run_id)
         outcome.news = changed_recommendations(connection, Run(record.stage, record.run_id))
-    markdown = as_markdown([*outcome.summary, Block("Troubles", notes=outcome.troubles), *changes])
+    markdown = as_markdown([*outcome.summary, Block("What went wrong", notes=outcome.troubles), *changes])
     create_markdown_artifact(markdown, key="hinterland-run", description=f"Run {record.run_id}")
     return outcome
 
@@ -149,6 +149,6 @@ def _announce(outcome: Outcome, record: RunRecord, intake: StudyInProgress, unat
     if unattended:
         for line in "\n".join(outcome.troubles).splitlines():
             say(f"error: {line}")
-        say(f"Run {outcome.run_id} ({record.run['trigger']}) has {'failed' if outcome.troubles else 'ended'}.")
+        say(f"Run {outcome.run_id} ({record.run['trigger']}) has {'failed' if outcome.troubles else 'succeeded'}.")
     if message := notifications.message_for_run(intake, record, outcome.troubles, outcome.news, outcome.report):
         planning.notify(record, *message, return_state=True)

@@ -16,4 +16,7 @@ class CodeMismatch(Exception):
 def require_code(code: str | None) -> None:
     """Raises `CodeMismatch` unless this process's code has the fingerprint `code`."""
     if code not in (None, _AS_IMPORTED):
-        raise CodeMismatch("the worker has other code or libraries than this run. Install the same, and restart it.")
+        raise CodeMismatch(
+            "the Dask worker has other code or libraries than this run. "
+            "Install the same versions on the worker, and restart the worker."
+        )

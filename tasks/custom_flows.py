@@ -22,7 +22,7 @@ from warehouse.publisher import Warehouse
 
 
 def _intake(findings: Findings, **known: Any) -> StudyInProgress:
-    """Returns an `StudyInProgress` for a stage that needs only what is `known`."""
+    """Returns a `StudyInProgress` for a stage that needs only what is `known`."""
     return replace(StudyInProgress(Path(), (), Warehouse.at(None), findings), **known)
 
 

@@ -133,7 +133,7 @@ def _through_block(name: str, subject: str, body: str) -> None:
     except ValueError:
         raise Unsendable("the Prefect server has no such block") from None
     if not isinstance(block, NotificationBlock):
-        raise Unsendable("it is no notification block")
+        raise Unsendable("it is not a notification block")
     with block.raise_on_failure():
         block.notify(body, subject)  # type: ignore[unused-coroutine]
 
@@ -148,7 +148,7 @@ def _mail(wanted: Notify, subject: str, body: str) -> None:
     tls, is_encrypted = ssl.create_default_context(), server.scheme.lower() == "smtps"
     connect = partial(smtplib.SMTP_SSL, context=tls) if is_encrypted else smtplib.SMTP
     if not server.hostname:
-        raise Unsendable("smtp names no host")
+        raise Unsendable("the setting notify.smtp names no host")
     with connect(server.hostname, server.port or 0, local_hostname="localhost", timeout=TIMEOUT) as smtp:
         smtp.ehlo()
         if not is_encrypted and smtp.has_extn("starttls"):
@@ -156,7 +156,7 @@ def _mail(wanted: Notify, subject: str, body: str) -> None:
             is_encrypted = True
         if server.username:
             if not is_encrypted and server.hostname not in _THIS_MACHINE:
-                raise Unsendable("it offers no encryption for the password")
+                raise Unsendable("it offers no encryption (TLS), so the password cannot be sent safely")
             try:
                 smtp.login(unquote(server.username), unquote(server.password or ""))
             except smtplib.SMTPAuthenticationError:

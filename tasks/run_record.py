@@ -85,8 +85,9 @@ class RunRecord:
         self.run |= {"study": settings.name, "currency": settings.currency, "settings": written}
 
     def raw(self, tables: Mapping[str, Sequence[Sheet]]) -> None:
-        """Records the cells as they were read. For a table that is a query, it also records the query and its source
-        files.
+        """Records the cells as they were read.
+
+        For a table that is a query, the query and its source files are recorded too.
         """
         self._sheets = tables
         sources: dict[str, Sequence[Sheet]] = {}

@@ -62,4 +62,4 @@ def solve_case(
 @step(name="solve and audit", task_run_name="{title}")
 def reuse_case(title: str) -> State:
     """Shows a case that was taken from the cache as a task of its own in Prefect's graph."""
-    return Completed(name="Cached", message="Its data, settings and code are as in an earlier run.")
+    return Completed(name="Cached", message="This case was reused, as its data, settings and code have not changed.")

@@ -94,7 +94,10 @@ def serve(
     record_stops_in(target.path)
     has_own_server = not os.environ.get("PREFECT_API_URL")
     if watch_only and has_own_server:
-        raise StudyError("--watch-only sends its events to the server at PREFECT_API_URL, which is not set.")
+        raise StudyError(
+            "--watch-only sends its events to the server at PREFECT_API_URL, which is not set. "
+            "Set it to your Prefect server's address, or leave out --watch-only."
+        )
     with prefect_server(lasting=True, port=port) as wait_for_server:
         check_schedule(cron, timezone)  # It imports Prefect, which must first know of its server.
         from flows.service.serve import Service

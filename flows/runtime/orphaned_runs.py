@@ -29,7 +29,7 @@ def cancel(flow_runs: Sequence[str]) -> None:
 def crash_all() -> None:
     """Marks every unfinished run as crashed. Call it only on a server of our own that has just started."""
     with get_client(sync_client=True) as client:
-        _end(client, {}, Crashed(message="Its command was killed."))
+        _end(client, {}, Crashed(message="The command that started this run was killed."))
 
 
 def _end(client: SyncPrefectClient, among: dict[str, Any], state: State) -> None:

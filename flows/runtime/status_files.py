@@ -29,7 +29,7 @@ class Failure(BaseModel):
     """Describes a run that failed: when it began, and why it failed."""
 
     began: datetime
-    """When the run that failed had begun."""
+    """This is when the failed run began."""
     reason: str
 
 

@@ -67,16 +67,17 @@ def authorised_url(url: str) -> str:
             client.read_flows(limit=1)
     except httpx.HTTPStatusError as error:
         if (status := error.response.status_code) in (401, 403):
-            advice = "Correct it" if os.environ.get(CLIENT_PASSWORD) else "Set it"
+            advice = "Correct" if os.environ.get(CLIENT_PASSWORD) else "Set"
             raise StudyError(
-                f"The Prefect server at PREFECT_API_URL={url} wants another password than {CLIENT_PASSWORD} gives. "
-                f"{advice}, or PREFECT_API_KEY for Prefect Cloud."
+                f"The Prefect server at PREFECT_API_URL={url} needs a password that {CLIENT_PASSWORD} does not give. "
+                f"{advice} that variable, or PREFECT_API_KEY for Prefect Cloud."
             ) from None
-        advice = "The address usually ends in /api." if status < 500 else "See its log."
+        advice = "The address usually ends in /api." if status < 500 else "See the server's log."
         raise StudyError(f"The server at PREFECT_API_URL={url} answers with status {status}. {advice}") from None
     except (httpx.HTTPError, httpx.InvalidURL, ValueError) as error:
         cause = f" ({error})" if "CERTIFICATE" in str(error) else ""
         raise StudyError(
-            f"No Prefect server answers at PREFECT_API_URL={url}{cause}. Start it, or unset that."
+            f"No Prefect server answers at PREFECT_API_URL={url}{cause}. "
+            "Start that server, or unset PREFECT_API_URL to use a local one."
         ) from None
     return url

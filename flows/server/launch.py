@@ -119,7 +119,8 @@ def launched(*, lasting: bool = False, port: int = 0) -> Iterator[Server]:
             password = choose_password(folder / "password")
         except OSError as error:
             raise StudyError(
-                f"Prefect's state cannot be kept in {home()}: {error.strerror}. Set HINTERLAND_HOME."
+                f"Prefect's state cannot be kept in {home()}: {error.strerror}. "
+                "Set HINTERLAND_HOME to a folder that you can write to."
             ) from None
         ready = folder / f"ready-{version('prefect')}"
         if not ready.exists():  # A first start that was cut short leaves a database that never opens.

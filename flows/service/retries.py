@@ -58,7 +58,7 @@ class RetrySchedule:
     def succeeded(self) -> None:
         """Notes that a run has ended well, which clears any failure."""
         self.journal.refresh()
-        self.journal.log("The run has ended well.")
+        self.journal.log("The run has succeeded.")
         self._hold(None)
 
     def failed(self, state: str, message: str, began: datetime, now: datetime) -> None:
@@ -89,13 +89,13 @@ class RetrySchedule:
         self.retry_at = None
         if may_pass and self.tries < len(PAUSES):
             self.retry_at = now + timedelta(seconds=PAUSES[self.tries])
-            self.journal.say(f"That may pass. Trying again in {PAUSES[self.tries]} s.")
+            self.journal.say(f"The cause may be temporary. Trying again in {PAUSES[self.tries]} s.")
             return
         self.tries = 0
         if self.unpublished:
             self.journal.say("The run will be published as soon as the warehouse allows.")
         else:
-            self.journal.say("Watching all the study's inputs, to replan once they are mended.")
+            self.journal.say("Watching all the study's inputs. A new run starts once you have mended them.")
 
     def cause_to_replan(self, now: datetime) -> str | None:
         """Returns the trigger of the run to start now, if there is one. Call it only while no run is under way."""
@@ -103,7 +103,7 @@ class RetrySchedule:
             self._publish(now)
         if self.failure and self.mending.is_mended(self.failure.began, now):
             self.tries, self.retry_at = 0, None
-            self.journal.say("The last run failed, and the inputs now pass their checks. Replanning.")
+            self.journal.say("The last run failed, but the inputs now pass their checks, so a new run starts.")
             return "mended"
         if self.retry_at and now >= self.retry_at:
             self.tries, self.retry_at = self.tries + 1, None

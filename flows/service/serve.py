@@ -77,12 +77,13 @@ class Service:
             self._catch_up(runs, last_due(cron, timezone=timezone))
             self.journal.say(
                 f'Replanning {self.settings.name} on the schedule "{cron}" ({timezone}) and on new expert data. '
-                f"The next run is due at {next_due(cron, timezone=timezone):%Y-%m-%d %H:%M} UTC. Ctrl-C stops."
+                f"The next run is due at {next_due(cron, timezone=timezone):%Y-%m-%d %H:%M} UTC. "
+                "Press Ctrl-C to stop."
             )
             threading.Thread(target=self._keep_watch, args=(partial(self._follow, runs),), daemon=True).start()
             asyncio.run(runner.start())
         except Exception as error:
-            stop_service(self.journal, self.journal.posting.outage or f"Prefect broke off with {error!r}.")
+            stop_service(self.journal, self.journal.posting.outage or f"Prefect stopped with the error {error!r}.")
 
     def watch(self) -> None:
         """Only emits the event, for new expert data or for corrected inputs. It outlasts any outage of the server."""
@@ -123,10 +124,12 @@ class Service:
         arrived = self.watcher.has_news() and self.last_run is not None
         self.journal.posting.refusal = self.watcher.refusal
         if arrived:
-            self.journal.say("Catching up: expert data has arrived since the last plan.")
+            self.journal.say("Catching up: expert data has arrived since the last plan, so a run starts now.")
             runs.start("catch-up: expert-data")
         elif self.last_run is None or self.last_run < due:
-            self.journal.say("Catching up: there is no plan since the last one was due.")
+            self.journal.say(
+                "Catching up: the study has no plan from its last scheduled time or later, so a run starts now."
+            )
             runs.start("catch-up: schedule")
 
     def _keep_watch(self, follow: Callable[[], None]) -> None:
@@ -140,7 +143,7 @@ class Service:
                 pass  # The heartbeat reports an outage.
             except Exception as error:  # A watch that died would leave a service that only seems to work.
                 if repr(error) not in said:
-                    self.journal.say(f"error: The watch met {error!r}, and goes on.")
+                    self.journal.say(f"error: Watching the study failed with {error!r}. The service keeps trying.")
                 said.add(repr(error))
 
         for turn in itertools.count():

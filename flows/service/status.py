@@ -40,7 +40,7 @@ def health_of_studies(
 ) -> list[Health]:
     """Returns the health of one study, or of all. A `schedule` of cron expression and zone replaces the saved ones."""
     posted, shared = read_status_files(warehouse), _unpublished(warehouse)
-    shared += [f"{path} cannot be read." for path, posting in posted.items() if posting is None]
+    shared += [f"The status file {path} cannot be read." for path, posting in posted.items() if posting is None]
     runs: dict[str, list[PastRun]] | None = None
     try:
         runs = past_runs(warehouse, filter(None, posted.values()))
@@ -51,7 +51,10 @@ def health_of_studies(
     names = sorted({*(runs or ()), *(posting.study for posting in posted.values() if posting)})
     if not (names := [name for name in names if study in (None, name)]):
         whose = f' of the study "{study}"' if study else ""
-        raise WarehouseError(f"{warehouse.path} knows no run or service{whose}. Name another with --warehouse.")
+        raise WarehouseError(
+            f"There is no run or service{whose} in {warehouse.path}. "
+            "Run a study first, or name another warehouse with --warehouse."
+        )
     found = [Health(name) for name in names]
     for health in found:
         own = {path: posting for path, posting in posted.items() if posting and posting.study == health.study}
@@ -74,13 +77,19 @@ def _unpublished(warehouse: Warehouse) -> list[str]:
         with suppress(OSError):
             is_named_as_a_run = path.name[0].isdigit()
             if is_named_as_a_run and time.time() - path.stat().st_mtime > PUBLISHING_SECONDS:
-                late.append(f"The run {path.stem} is not published. `hinterland publish` does that, or says why not.")
+                late.append(
+                    f"The run {path.stem} is not published. Run `hinterland publish`, "
+                    "which adds it to the warehouse or says why it cannot."
+                )
     return late
 
 
 def _set_aside(warehouse: Warehouse) -> list[str]:
     damaged = sorted(warehouse.state.glob("set-aside/[0-9]*.duckdb"))
-    return [f"{path} was damaged, and is not published. Delete it once you have seen this." for path in damaged]
+    return [
+        f"The run in {path} was damaged, and is not published. Delete that file to clear this warning."
+        for path in damaged
+    ]
 
 
 def _judge_services(health: Health, own: dict[Path, StatusFile]) -> None:
@@ -93,7 +102,7 @@ def _judge_services(health: Health, own: dict[Path, StatusFile]) -> None:
             health.service = "dead"
             health.troubles.append(
                 f"The service has not been heard from since {posting.posted_at:%Y-%m-%d %H:%M} UTC. "
-                f"Start it again, or delete {path} if it is retired."
+                f"Start `hinterland serve` again, or delete {path} if you no longer need the service."
             )
         elif health.service != "dead":
             health.service = "alive"
@@ -110,7 +119,7 @@ def _judge_stop(health: Health, stopped_at: datetime, path: Path) -> None:
     is_taken_over = health.last_good_run and health.last_good_run.started_at > stopped_at
     (health.warnings if is_taken_over else health.troubles).append(
         f"The service was stopped at {stopped_at:%Y-%m-%d %H:%M} UTC. "
-        f"Start it again, or delete {path} if it is retired."
+        f"Start `hinterland serve` again, or delete {path} if you no longer need the service."
     )
 
 
@@ -138,4 +147,4 @@ def _judge_schedule(health: Health, posting: StatusFile, grace: timedelta, now: 
     missed = posting.since if is_due_at_once else last_due(cron, now - grace, zone)
     if now - grace >= missed >= (good.started_at if good else posting.since):
         health.overdue = True
-        health.troubles.append(f"A run is overdue: there has been no good one since {missed:%Y-%m-%d %H:%M} UTC.")
+        health.troubles.append(f"A run is overdue: no run has succeeded since {missed:%Y-%m-%d %H:%M} UTC.")

@@ -76,7 +76,7 @@ class ExpertDataWatcher:
         own.stop_on_errors()
         data = {name: content_hash(rows) for name, rows in study.tables.items() if roles[name] in Impacts.takes}
         if self.known and not data:
-            raise StudyError("Its tables are gone.")
+            raise StudyError("The tables of judgments, ratings and criteria are gone. Put them back in the study.")
         return data
 
     def _stamps(self) -> object:

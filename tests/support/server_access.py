@@ -55,5 +55,5 @@ def assert_admits_only_its_user(serving, home):
     with temporary_settings({PREFECT_API_URL: f"{own}/api", PREFECT_API_AUTH_STRING: password}):
         assert authorised_url(own) == own
         wrong = temporary_settings({PREFECT_API_AUTH_STRING: "a:b"})
-        with wrong, pytest.raises(StudyError, match=f"wants another password than {CLIENT_PASSWORD} gives"):
+        with wrong, pytest.raises(StudyError, match=f"needs a password that {CLIENT_PASSWORD} does not give"):
             authorised_url(own)
