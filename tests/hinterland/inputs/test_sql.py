@@ -13,8 +13,9 @@ from pytest import approx
 
 from hinterland.inputs.files import sql_sandbox
 from hinterland.loading import load_study
+from tests.support.manual import files_on
 from tests.support.processes import recorded
-from tests.support.studies import PUBLIC, ROOT, TINY, Solved, examine, needs_public_data, write
+from tests.support.studies import PUBLIC, TINY, Solved, examine, needs_public_data, write
 from warehouse.database import query
 
 WITHOUT_DEMAND = {name: text for name, text in TINY.items() if name != "demand.csv"}
@@ -28,8 +29,7 @@ def demand_from(tmp_path, sql, raw=None, *overrides):
 
 @pytest.fixture
 def recipes(tmp_path):
-    page = (ROOT / "docs" / "sql.md").read_text("utf-8")
-    return write(tmp_path / "north", dict(re.findall(r"```\w+ (\S+)\n(.*?)```", page, re.DOTALL)))
+    return write(tmp_path / "north", files_on("how-to/build-a-table-with-sql.md"))
 
 
 @pytest.mark.slow
