@@ -187,7 +187,7 @@ def _recorder(*overrides: str) -> Callable[[], RunRecord]:
 
 def ten_years() -> None:
     """Publishing a run of `valencia`, and the slowest of the manual's queries, with 1 and with 120 runs stored."""
-    manual = (EXAMPLES.parent / "docs" / "warehouse.md").read_text("utf-8")
+    manual = (EXAMPLES.parent / "docs" / "how-to" / "query-the-warehouse.md").read_text("utf-8")
     queries, recorded = re.findall(r"```sql\n(.*?)```", manual, re.DOTALL), _recorder()
     with tempfile.TemporaryDirectory() as folder:
         warehouse = Warehouse.at(Path(folder, "hinterland.duckdb"))

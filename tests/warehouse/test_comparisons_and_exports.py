@@ -13,8 +13,9 @@ from pytest import approx
 
 from tests.support.browser import viewing
 from tests.support.dry_port_studies import PAPER
+from tests.support.manual import blocks
 from tests.support.processes import Shell, publish, rows
-from tests.support.studies import DATA, ROOT, TINY, edit, frame, write
+from tests.support.studies import DATA, TINY, edit, frame, write
 from tests.support.supply_chains import chain
 from warehouse.exports.command import export
 from warehouse.publisher import Warehouse
@@ -157,7 +158,7 @@ def test_an_exported_model_has_the_stored_optimum(stored, tmp_path, format):
 
 
 def test_the_manuals_queries_all_give_rows(stored):
-    queries = re.findall(r"```sql\n(.*?)```", (ROOT / "docs" / "warehouse.md").read_text("utf-8"), re.DOTALL)
+    queries = blocks("how-to/query-the-warehouse.md", "sql")
     assert len(queries) >= 10
     assert [query for query in queries if not rows(stored[0], query.replace("valencia", "tiny"))] == []
 

@@ -1,7 +1,6 @@
 """What is damaged is neither reused nor published, and a warehouse stays its users'."""
 
 import os
-import re
 import shutil
 import sys
 import tempfile
@@ -12,9 +11,10 @@ import polars as pl
 import pytest
 
 from tasks.case_cache import CaseCache
+from tests.support.manual import blocks
 from tests.support.processes import Shell, publish, recorded, rows
 from tests.support.repositioning_studies import LINE
-from tests.support.studies import ROOT, write
+from tests.support.studies import write
 from warehouse.database import opened
 from warehouse.exports.programs import stored_study
 from warehouse.publisher import Warehouse
@@ -71,7 +71,7 @@ def test_prune_keeps_what_an_analyst_has_added(warehouse, tiny):
 
 @pytest.mark.slow
 def test_the_advice_shows_new_runs_beside_an_old_connection(warehouse, tiny, monkeypatch):
-    [advice] = re.findall(r"```python\n(.*?)```", (ROOT / "docs/warehouse.md").read_text("utf-8"), re.DOTALL)
+    [advice] = blocks("how-to/query-the-warehouse.md", "python")
     monkeypatch.chdir(warehouse.path.parent)
     publish(warehouse, tiny)
     with duckdb.connect("hinterland.duckdb", read_only=True) as old:
