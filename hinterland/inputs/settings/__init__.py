@@ -3,7 +3,8 @@
 Each section of the file is a Pydantic model. Start with `Settings` in `study`, which lists the sections. `base` holds
 what the sections share, and `loading` parses the file and traces each error to its line.
 
-A setting's docstring becomes its row in the reference page, so it is written for a planner and kept to one line.
+The docstrings of the sections and of their settings are printed in docs/reference/settings.md, so they are written for
+a planner. Run `python docs/generate.py` after you change one.
 """
 
 from hinterland.inputs.settings.study import Settings

@@ -20,7 +20,7 @@ def _lower(value: Any) -> Any:
 
 def _not_boolean(value: Any) -> Any:
     if isinstance(value, bool):
-        raise ValueError("needs a number, not true or false")
+        raise ValueError("this setting needs a number, not true or false")
     return value
 
 
@@ -37,26 +37,29 @@ def _as_moment(value: Any) -> Any:
         try:
             value = datetime.fromisoformat(value)
         except ValueError:
-            raise ValueError("needs a date such as 2026-01-31 or 2026-01-31T06:00:00") from None
+            raise ValueError("this setting needs a date such as 2026-01-31 or 2026-01-31T06:00:00") from None
     if isinstance(value, datetime):
         return value
     if isinstance(value, date):
         return datetime(value.year, value.month, value.day)
-    raise ValueError("needs a date such as 2026-01-31")
+    raise ValueError("this setting needs a date such as 2026-01-31")
 
 
 def _as_recommendation(value: Any) -> Any:
     if isinstance(value, str) and value.strip():
         return value.strip()
     if not isinstance(value, dict) or not value:
-        raise ValueError('needs a label, "knee", or a case\'s parameters, as in { risk_weight = 1 }')
+        raise ValueError(
+            'this setting needs a label such as "min_cost", the word "knee", or a case\'s parameters such as '
+            "{ risk_weight = 1 }"
+        )
     parameters = {str(name).lower(): given for name, given in value.items()}
     for name, given in parameters.items():
         is_number = isinstance(given, int | float) and not isinstance(given, bool) and math.isfinite(given)
         if name in TEXT_PARAMETERS and not isinstance(given, str):
-            raise ValueError(f"{name} needs text, in quotes")
+            raise ValueError(f"{name} needs text. Put the value in quotes")
         if name not in TEXT_PARAMETERS and not is_number:
-            raise ValueError(f"{name} needs one number")
+            raise ValueError(f"{name} needs one number, without quotes or brackets")
     return parameters
 
 
@@ -99,54 +102,90 @@ class Section(BaseModel):
 
 
 class ModelSection(Section):
-    """Holds the settings that every model has: how it is solved, and which plan is recommended."""
+    """Every model's section takes these settings, which say how the model is solved and which plan is recommended.
+
+    `[pricing]` works out its answers from formulas, so `method`, `gap` and `time_limit` have no effect there.
+    """
 
     method: Annotated[Literal["auto", "direct"], AnyCase] = "auto"
-    """`auto` uses the fastest exact method. `direct` passes the whole formulation to the HiGHS solver."""
+    """This chooses how the best plan is searched for. `auto` uses the fastest exact method that Hinterland has for the
+    model. `direct` hands the whole problem to the general-purpose solver HiGHS, which is usually slower but makes a
+    useful cross-check.
+    """
     gap: Annotated[Number, Field(ge=0, lt=1)] = 1e-4
-    """A plan counts as optimal once it is proven to be within this share of the optimum. 0.01 means 1%."""
+    """This says how close to the best possible a plan must be. With 0.01, the search stops once it has proved that no
+    plan is more than 1% better, and the plan counts as optimal. A larger gap gives a quicker answer.
+    """
     time_limit: Positive | None = None
-    """Each case, and each point of a front or sweep, gets this many seconds, including building and shared work."""
+    """The search for a plan stops after this many seconds, and keeps the best plan that it has found. Each case gets
+    the full time, and so does each point of a Pareto front or of a compromise. The time includes building the model and
+    the preparation that the cases share. By default there is no limit.
+    """
     recommend: Recommendation | None = Field(None, exclude_if=lambda value: value is None)
-    """Picks the plan for the report and exports, by its label, as `knee`, or by its parameters. No plan changes."""
+    """This picks the plan that the report and the exports recommend, and changes no plan. Give a case's label, such as
+    `"min_cost"`, or its parameters, such as `{ risk_weight = 1 }`. You can also write `"knee"` for the point where a
+    Pareto front bends most. By default each model picks a plan by a rule of its own.
+    """
 
 
 class ContainerSection(ModelSection):
-    """Holds the settings that the three container models share: depots, dry ports and repositioning."""
+    """`[depots]`, `[dry_ports]` and `[repositioning]` take these settings, which name the tables to read, set the time
+    span of the plan, and put a price on carbon.
+    """
 
     sites: TableName = "sites"
-    """Names the table of sites."""
+    """This is the name of the table of sites. For example, `"sites_2027"` reads sites_2027.csv in place of sites.csv.
+    """
     demand: TableName = "demand"
-    """Names the table of demand. Write `forecast` to plan on the result of `[forecast]`."""
+    """This is the name of the table of demand. Write `"forecast"` to plan on the forecast that `[forecast]` makes."""
     distances: TableName = "distances"
-    """Names the table of distances."""
+    """This is the name of the table of distances."""
     start: Moment | None = None
-    """Dated period 1 begins here. The default is the earliest date, at midnight if periods are whole days."""
+    """If your tables have dates, period 1 begins at this date, and earlier demand is left out. By default period 1
+    begins with the earliest date in the data. It then begins at midnight if periods are months or whole days.
+    """
     periods: Annotated[Periods, Field(ge=1)] | None = None
-    """The planning horizon ends with this period. By default it ends with the latest row of data."""
+    """This is the number of the last period to plan, and later demand is left out. By default the plan ends with the
+    latest period in the data. The depot model plans one year, so it takes the 12 months up to this period.
+    """
     carbon_price: Amount = 0
-    """Each tonne of CO₂ costs this much. The charge is added to the cost of each lane."""
+    """This is the price of one tonne of CO₂. The cost of each move's emissions is added to the cost of its lane. It
+    takes effect only for a mode that has `co2_kg_per_km`, on lanes whose km are known.
+    """
 
 
 class Controls(Section):
-    """Holds the limits on how many depots or dry ports a design may open or change."""
+    """`[depots]` and `[dry_ports]` take these settings, which limit how many depots or dry ports may open or change."""
 
     min_open: Count = 0
-    """Open at least this many sites."""
+    """At least this many depots or dry ports must be open."""
     max_open: Count | None = None
-    """Open at most this many sites."""
+    """At most this many depots or dry ports may be open. By default there is no limit."""
     max_changes: Count | None = None
-    """Open or close at most this many sites in all, compared with the sites whose status is `existing`."""
+    """The design may differ from today's network at no more than this many sites. Closing a site whose status is
+    `existing` is one change, and so is opening any other site. By default there is no limit.
+    """
 
 
 class Explanations(Section):
-    """Holds the switches for the extra analyses that explain why a depot or dry-port design is recommended."""
+    """`[depots]` and `[dry_ports]` take these settings, which ask for extra analyses that explain a design.
+
+    The last three explain the cheapest design of the depot model, and the recommended design of the dry-port model.
+    """
 
     keep_or_change: bool = False
-    """Add the case `previous`, which costs the design that the study's last run recommended on today's data."""
+    """If true, the run says whether the design that the study's last run recommended is still worth keeping. It adds
+    the case `previous`, which works out what that design would cost on today's data.
+    """
     alternatives: Annotated[Count, Field(le=100)] = 0
-    """List this many of the cheapest sets of open sites. The count includes the cheapest set itself."""
+    """This asks for the runners-up. With 5, the run lists the five cheapest sets of open sites: the best one and the
+    next four.
+    """
     site_values: bool = False
-    """Find each site's worth: force it closed if it is open, or open if it is closed, and optimise the rest again."""
+    """If true, the run finds out how much each site matters. It closes each open site in turn, and opens each closed
+    one. Each time it chooses the other sites again and reports the extra cost.
+    """
     outages: bool = False
-    """Find the cost of losing each open site in turn, when no other site may open in its place."""
+    """If true, the run finds out what losing a site would cost, as in a strike or a flood. It takes each open site out
+    of service in turn, and no other site may open in its place.
+    """

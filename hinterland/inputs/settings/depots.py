@@ -25,53 +25,88 @@ Step = Annotated[Number, Field(ge=1 / limits.FRONT_POINTS.most, le=1)]
 
 
 class Pareto(Section):
-    """Holds `[depots.pareto]`, which asks for Pareto fronts of cost against environmental impact."""
+    """`[depots.pareto]` asks the depot model for a Pareto front of cost against environmental impact.
+
+    The front is a series of plans, from the cheapest to the cleanest, in which impact can only be lowered by spending
+    more. Each point of the front is the cheapest plan that stays within a limit on impact.
+    """
 
     site_weights: Several[Amount] = [10.0]
-    """One front is traced for each weight. Its impact is transport impact + weight × site impact."""
+    """A weight combines the two impacts into one figure. With 10, a plan's impact is its transport impact plus 10 times
+    its site impact. Each weight in the list gets a front of its own.
+    """
     step: Step = 0.0025
-    """The limit on impact falls by this much from point to point, as a share of the cheapest plan's impact."""
+    """This says how closely the points are spaced. With 0.01, each point's limit on impact is lower than the last by 1%
+    of the cheapest plan's impact. A smaller step finds more points and takes longer.
+    """
     impact_limits: Annotated[Several[Amount], Field(max_length=limits.FRONT_POINTS.most)] | None = None
-    """Solve and store a plan for each of these limits on impact, instead of using `step`."""
+    """These are your own limits on impact, which take the place of `step`. The run finds and stores the cheapest plan
+    within each limit.
+    """
 
 
 class Compromise(Section):
-    """Holds `[depots.compromise]`, which asks for plans that balance cost against environmental impact.
+    """`[depots.compromise]` asks the depot model for plans that balance cost against environmental impact.
 
-    Each objective has a membership, or degree of satisfaction, from 0 at its worst value to 1 at its best. The sweep
-    starts with the highest floor that both memberships can reach, and then lowers that floor.
+    Cost and impact each get a satisfaction score, from 0 at the worst value to 1 at the best. The first plan is the
+    most even one: it makes the lower of the two scores as high as possible. That score is then taken as a floor and
+    lowered step by step. Each further plan has the highest total score that keeps both scores at or above the floor.
     """
 
     site_weight: Amount = 10
-    """The impact that is balanced against cost is transport impact + this weight × site impact."""
+    """This weight combines the two impacts into one figure. With 10, a plan's impact is its transport impact plus 10
+    times its site impact.
+    """
     step: Step = 0.0005
-    """The satisfaction (0 to 1) that both cost and impact must reach falls by this much from plan to plan."""
+    """The floor under both satisfaction scores falls by this much from one plan to the next. A smaller step gives more
+    plans and takes longer.
+    """
 
 
 class Depots(ContainerSection, Controls, Explanations):
-    """Holds `[depots]`, the settings of the model that chooses which depots to open for a year of container flows."""
+    """`[depots]` runs the depot model, which chooses the depots to open for a year of empty-container flows."""
 
     needs = ("sites", "demand")
     takes = ("distances", "sizes")
 
     sizes: TableName = "sizes"
-    """Names the table of other sizes in which depots may open."""
+    """This is the name of the table of other sizes in which depots could open."""
     capacity_tolerance: Annotated[Number, Field(ge=1, le=100)] = 1
-    """A depot may handle up to this multiple of its `flow_capacity`. For example, 1.15 allows 15% more."""
+    """This lets depots work above their stated capacity. With 1.15, a depot may handle 15% more than its
+    `flow_capacity`. The plans on a Pareto front always keep to the stated capacity.
+    """
     priorities: Many[str] = []
-    """Each ranking of the objectives is a case: `"standard"`, `"equal"`, `"cost >= site"` or `"3 cost + 1 site"`."""
+    """Each entry says how to weigh cost, transport impact and site impact against each other, and adds one case. The
+    three are compared by satisfaction scores, which run from 0 at the worst value to 1 at the best. `"equal"` counts
+    the three scores alike. `"cost >= 2 site"` requires the score credited to cost to be at least twice that credited to
+    site impact. `"3 cost + 1 site"` counts the score of cost three times and that of site impact once. `"standard"`
+    stands for a ready-made set of 19 priorities.
+    """
     worst: Annotated[Literal["feasible", "payoff"], AnyCase] = "feasible"
-    """An objective's satisfaction is 0 at its worst `feasible` value, or its worst in the `payoff` table of optima."""
+    """This says which value of an objective earns a satisfaction score of 0. With `feasible`, it is the worst value
+    that any allowed plan could have. With `payoff`, it is the worst value among three plans: the cheapest, the one with
+    least transport impact, and the one with least site impact.
+    """
     street_turn_km: Amount | None = None
-    """An importer's empties may go straight to an exporter that is within this many km by road."""
+    """This allows street turns, in which an importer's empty box goes straight to an exporter without visiting a depot.
+    The two customers must be within this many km of each other by road. By default there are no street turns.
+    """
     street_turn_share: Share = 1
-    """At most this share of each importer's boxes may go straight to exporters."""
+    """At most this share of each importer's boxes may be street-turned. For example, 0.3 means 30%. It has no effect
+    without `street_turn_km`.
+    """
     max_customer_km: Amount | None = None
-    """No customer may use a depot that is more than this many km away."""
+    """A customer may use only the depots within this many km. The limit does not apply to seaports. By default there is
+    no limit.
+    """
     single_source: bool = False
-    """Make each customer use a single depot or seaport for all its boxes, in and out. Street turns are exempt."""
+    """If true, each customer must use one depot or seaport for all the empty boxes that it returns and collects. Street
+    turns are still allowed. With hundreds of customers, this rule can make a run much slower.
+    """
     pool_types: bool = False
-    """Treat all container types as one."""
+    """If true, container types are ignored, so that any empty box can fill any order. Otherwise a box can only fill an
+    order for its own type.
+    """
     pareto: Pareto | None = None
     compromise: Compromise | None = None
 

@@ -24,90 +24,143 @@ Scenarios = Annotated[Count, Field(ge=1, le=limits.SCENARIOS.most)]
 
 
 class Validation(Section):
-    """Holds `[dry_ports.validation]`, which checks whether the sample of scenarios is large enough.
+    """`[dry_ports.validation]` checks whether the dry-port model has drawn enough scenarios to be trusted.
 
-    The check estimates lower and upper bounds on the true optimum, as is usual in sample average approximation.
+    A design that is chosen on a few scenarios may suit only those. The check estimates a lower and an upper bound on
+    the best result that any design could reach over all possible demand. If the two bounds are close, the sample is
+    large enough. The method is known as sample average approximation. It needs drawn scenarios, so it cannot be used
+    with a table of your own.
     """
 
     replications: Annotated[Count, Field(ge=2, le=1000)] = 4
-    """This many independent samples are solved to estimate the lower bound on the true optimum."""
+    """To estimate the lower bound, the model is solved this many times, each time on a new sample of scenarios."""
     scenarios: Annotated[Scenarios, Field(ge=2)] = 150
-    """The design is run on this many fresh scenarios to estimate the upper bound."""
+    """To estimate the upper bound, one of the designs found is tried on this many new scenarios."""
     confidence: Annotated[Chance, Field(ge=0.5)] = 0.95
-    """Each bound holds with this one-sided confidence."""
+    """This is the statistical confidence of each bound. With 0.95, there is a 5% chance that the true value lies below
+    the lower bound, and a 5% chance that it lies above the upper bound.
+    """
     target_gap: Amount = 0.01
-    """Another round, with a larger sample, follows while the relative gap between the bounds is above this."""
+    """The check is satisfied once the bounds differ by no more than this share of the upper bound. Until then it starts
+    another round, with 10 more scenarios in each sample and one more replication.
+    """
     max_rounds: Annotated[Count, Field(ge=1, le=100)] = 3
-    """Validation stops after this many rounds, even if `target_gap` has not been met."""
+    """The check stops after this many rounds, even if the bounds are still further apart than `target_gap`."""
 
 
 class Benders(Section):
-    """Holds `[dry_ports.benders]`, which switches the accelerations of Benders decomposition on and off."""
+    """`[dry_ports.benders]` switches the speed-ups of the dry-port model's search on and off. They change how long the
+    search takes and not what it looks for, so a planner can leave them alone.
+
+    The search is Benders decomposition. A master problem proposes a design, and the design is tried in every scenario.
+    Each trial gives the master problem a cut, which is a rule that says how little any design could cost in a scenario.
+    """
 
     shared_cuts: bool = True
-    """Make a cut for every scenario from each dual solution, and drop a design once the cuts show it cannot win."""
+    """If true, what is learnt from one scenario gives a cut for every other scenario too. The trial of a design also
+    stops as soon as the cuts show that the design cannot be the best.
+    """
     pareto_cuts: bool = True
-    """Add Pareto-optimal (Magnanti–Wong) cuts, which are chosen with a core point."""
+    """If true, the search picks a strong cut whenever a trial offers several. These are known as Pareto-optimal or
+    Magnanti–Wong cuts, and have nothing to do with Pareto fronts.
+    """
     mean_scenario: bool = True
-    """If many links cost money to open, tighten the master problem with the operations for mean demand."""
+    """If true, the master problem also plans the moves for average demand, which helps it to propose good links. This
+    is done only in studies where many links cost money to open.
+    """
     knapsack: bool = False
-    """Add knapsack inequalities to the master problem, derived from the best plan so far."""
+    """If true, the master problem gets extra rules that exclude designs which cannot beat the best plan so far. These
+    are known as knapsack inequalities. They are off by default because they did not make the search faster.
+    """
 
 
 class DryPorts(ContainerSection, Controls, Explanations):
-    """Holds `[dry_ports]`, the settings of the model that chooses dry ports and links before demand is known.
+    """`[dry_ports]` runs the dry-port model, which chooses the dry ports and links to open before demand is known.
 
-    The costs and `handling_periods` are defaults. A column of the same name in `sites`, or in `distances` for
-    `link_cost`, overrides them.
+    The model tries each design in many scenarios, each of which is one way in which demand could turn out. The settings
+    from `fixed_cost` to `handling_periods` apply wherever your tables give no figure. A figure in the column of the
+    same name in `sites`, or in `distances` for `link_cost`, comes first.
     """
 
     needs = ("sites",)
     takes = ("demand", "distances", "scenarios")
 
     scenarios: Scenarios | TableName | None = None
-    """Give a number of scenarios to draw, or a table's name. The default is the table `scenarios`, or else 50."""
+    """Give the number of scenarios to draw at random around your demand, or the name of a table that lists your own. By
+    default the table `scenarios` is read if the study has one, and otherwise 50 are drawn. A study that plans on a
+    forecast gets by default one scenario from each past forecast that was tested against the history.
+    """
     demand_cv: Annotated[Amount, Field(le=10)] = 0.1
-    """Drawn demand has this coefficient of variation, which is its standard deviation divided by its mean."""
+    """This says how uncertain demand is. With 0.1, a customer's demand in a period typically differs from your figure
+    by about 10%. It is the coefficient of variation: the standard deviation divided by the mean. It has no effect if
+    the scenarios come from a table or from a forecast.
+    """
     demand_correlation: Share = 0
-    """A scenario's customers and periods share this part (ρ) of the variance of log demand. 0 means independent."""
+    """This says how far the demand of all customers rises and falls together. With 0, each customer and period is drawn
+    independently, so the highs and lows mostly cancel out. With 1, a whole scenario is high or low by the same factor.
+    In the model's equations it is ρ, the correlation between the logarithms of demand.
+    """
     seed: Count = 0
-    """Scenarios are drawn from this random seed, so that a run can be repeated."""
+    """This number starts the random draw of scenarios. The same seed gives the same scenarios in every run, and another
+    seed gives another sample.
+    """
     risk_weights: Several[Amount] = [0.0]
-    """Each weight (λ) penalises the cost's mean absolute deviation, and makes one case with each rejection cost."""
+    """A risk weight (λ) says how much you dislike a cost that varies between scenarios. With 0, only the average cost
+    counts. With 0.5, a design is also charged half of the average amount by which a scenario's cost differs from that
+    average. Each pair of a risk weight and a rejection cost is one case.
+    """
     rejection_costs: Several[Amount] = [1000.0]
-    """Each value (ν) is a cost of turning one box away, and makes one case with each risk weight."""
+    """A rejection cost (ν) is the penalty for each laden box that is turned away and never carried. The higher it is,
+    the more the model spends on serving every order. Each pair of a risk weight and a rejection cost is one case.
+    """
     periods_a_year: Annotated[Positive, Field(ge=0.001)] = 12
-    """A year has this many periods. In one period, a dry port may handle its `flow_capacity` divided by this."""
+    """This is the number of periods in a year, which turns a dry port's yearly `flow_capacity` into a limit for one
+    period. Write 52 if your numbered periods are weeks. Leave it at 12 if your demand has dates, because dated demand
+    is planned by the month.
+    """
     fixed_cost: Amount = 0
-    """An open dry port costs this much for the whole horizon, unless `sites` gives its own figure."""
+    """This is the cost of keeping one dry port open, for all the planned periods together."""
     link_cost: Amount = 0
-    """Opening a link between two sites costs this much, unless `distances` gives its own figure."""
+    """This is the cost of opening a link, which is a service between two sites. It is paid once, and covers both
+    directions and every mode.
+    """
     holding_cost: Amount = 0
-    """Holding an empty box for one period costs this much, unless `sites` gives its own figure."""
+    """This is the cost of keeping one empty box in stock for one period."""
     backorder_cost: Amount = 0
-    """A late box costs this much for each period of delay, unless `sites` gives its own figure."""
+    """This is the cost of one laden box being one period late."""
     lease_cost: Amount = 0
-    """Taking a box on lease costs this much, unless `sites` gives its own figure."""
+    """This is the cost of taking one box on lease at a dry port."""
     lease_return_cost: Amount = 0
-    """Returning a leased box costs this much, unless `sites` gives its own figure."""
+    """This is the cost of handing back one leased box at a dry port."""
     lease_period_cost: Amount = 0
-    """Keeping a box on lease for one period costs this much, unless `sites` gives its own figure."""
+    """This is the rent for one leased box for one period."""
     import_cost: Amount = 0
-    """Importing an empty box at a seaport costs this much, unless `sites` gives its own figure."""
+    """This is the cost of bringing one empty box in from overseas at a seaport."""
     export_cost: Amount = 0
-    """Exporting an empty box at a seaport costs this much, unless `sites` gives its own figure."""
+    """This is the cost of sending one empty box overseas from a seaport."""
     handling_periods: Periods = 0
-    """A customer takes this many periods to pack or unpack a box, unless `sites` gives its own figure."""
+    """A customer takes this many periods to pack or unpack a box. With 1, an import that arrives in period 3 becomes an
+    empty box in period 4.
+    """
     stock_cover: Amount = 1
-    """A seaport or dry port must keep this many empties in stock for each empty that it sends out in a period."""
+    """This sets the safety stock of seaports and dry ports. With 1, a site that sends out 100 empty boxes in a period
+    must still hold 100 when the period ends. With 0, it needs no safety stock.
+    """
     customer_stock_cover: Amount = 0
-    """A customer must stock this many empties for each empty that it sends now and each laden box next period."""
+    """This sets the safety stock of customers. With 0.5, a customer that sends out 20 empty boxes in this period and 80
+    laden boxes in the next must hold 50 empty boxes when this period ends.
+    """
     export_surplus: bool = True
-    """Allow a seaport to export more empties than it imports."""
+    """If true, a seaport may send any number of empty boxes overseas. If false, it may send only as many as it brings
+    in from overseas, over all the periods together.
+    """
     store_scenario_flows: bool = False
-    """Store the flows of every scenario in the warehouse, as well as the expected flows."""
+    """If true, the warehouse keeps the flows of every single scenario. Otherwise it keeps only their average."""
     stochastic_value: bool = True
-    """Report the value of the stochastic solution: how much worse a design made for mean demand would do."""
+    """If true, the run reports what it is worth to plan for uncertainty. It finds the best design for average demand,
+    and measures how much worse that design does over the scenarios. The figure is known as the value of the stochastic
+    solution.
+    """
     benders: Benders = Benders()
     validation: Validation | None = None
 

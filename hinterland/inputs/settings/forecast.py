@@ -11,19 +11,27 @@ FORECAST = "forecast"
 
 
 class Forecasting(Section):
-    """Holds `[forecast]`, which says what history to forecast from and how far ahead to look."""
+    """`[forecast]` forecasts each customer's imports and exports from a history of shipments.
+
+    It can run by itself. `[depots]`, `[dry_ports]` and `[repositioning]` plan on the forecast if you set
+    `demand = "forecast"` in their sections.
+    """
 
     needs = ("demand",)
     demand_at_any_site = True
 
     history: TableName = "shipments"
-    """Names the table of past shipments, which has the same columns as `demand`."""
+    """This is the name of the table of past shipments, which has the same columns as `demand`."""
     periods: Annotated[Periods, Field(ge=1)] = 12
     """The forecast looks this many periods ahead."""
     period_hours: Annotated[Positive, Field(ge=0.01, le=10_000)] | None = None
-    """A period lasts this many hours, as it must in the model that uses the forecast. The default is a month."""
+    """A period lasts this many hours, such as 168 for a week. By default a period is a calendar month. If
+    `[repositioning]` plans on the forecast, both sections need the same `period_hours`.
+    """
     as_of: Annotated[Count, Field(ge=1)] | Moment | None = None
-    """Ignore the history from this period or date onwards, as if the forecast were made then."""
+    """The history from this period or date onwards is ignored, as if the forecast were being made at that time. By
+    default the whole history is used.
+    """
 
     def table_names(self) -> dict[str, str]:
         """Returns the history as the table that fills the role of demand."""

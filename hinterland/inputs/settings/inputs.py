@@ -37,18 +37,32 @@ UNIT_FACTORS = {
 
 
 class Spelling(Section):
-    """Holds `[input]`, which says how files write numbers, dates and text. Whatever is not set is detected."""
+    """`[input]` says how your files write numbers, dates and text, for every table and every model.
+
+    Hinterland works these things out from the files. Use these settings only if a message asks you to, or if
+    `hinterland check --explain` shows that a file was misread.
+    """
 
     decimal: Literal[".", ","] | None = None
-    """Numbers use this decimal mark. By default it is detected in each file."""
+    """This is the decimal mark. With `","`, the cell 1.234,5 is read as 1234.5. By default the mark is worked out for
+    each file.
+    """
     day_first: bool | None = None
-    """If true, 01/02/2026 is 1 February, and if false it is 2 January. By default this is detected in each file."""
+    """If true, 01/02/2026 is 1 February, and if false it is 2 January. By default the order is worked out for each
+    file.
+    """
     weeks: bool | None = None
-    """If true, 202603 and 2026-03 are week 3, and if false they are March. By default this is detected by table."""
+    """If true, 202603 and 2026-03 mean week 3 of 2026, and if false they mean March 2026. By default this is worked out
+    for each table.
+    """
     encoding: str | None = None
-    """Text files that are not Unicode use this code page, such as `cp1250`."""
+    """This is the character set of any text file that is not saved as Unicode, such as `"cp1250"` for Central European
+    Windows. By default such a file is read as Western European (`"cp1252"`).
+    """
     delimiter: Literal[",", ";", "\t", "|"] | None = None
-    """This character separates the cells in text files. By default it is detected from each file's header."""
+    """This character separates the cells in a text file. `"\\t"` stands for a tab. By default the separator is worked
+    out from each file's header.
+    """
 
     @field_validator("encoding")
     @classmethod
@@ -56,19 +70,27 @@ class Spelling(Section):
         try:
             "a".encode(name or "utf-8")
         except (LookupError, ValueError):
-            raise ValueError(f'"{name}" is not an encoding. Try "cp1252", "cp1250" or "cp1251"') from None
+            raise ValueError(f'"{name}" is not a known encoding. Try "cp1252", "cp1250" or "cp1251"') from None
         return name
 
 
 class TableOptions(Spelling):
-    """Holds `[tables.NAME]`, which says how to read one table. It may also override any setting of `[input]`."""
+    """`[tables.NAME]` says how to read one table, for every model that uses it. For example, `[tables.demand]` applies
+    to the table `demand`.
+
+    A setting of `[input]` that you repeat here applies to this table alone.
+    """
 
     sheet: str | None = None
-    """Read this sheet if the workbook has several."""
+    """This is the name of the sheet to read, if the table's workbook has several."""
     columns: dict[Word, str] = {}
-    """Maps Hinterland's column names to the headers in your file, as in `{ customer = "Kunde" }`."""
+    """This says which of your headers stands for which of Hinterland's columns. For example, `{ customer = "Kunde" }`
+    reads your column Kunde as `customer`.
+    """
     units: dict[Word, Word] = {}
-    """Gives the units that your file uses, by Hinterland's column names, as in `{ km = "miles" }`."""
+    """This says in which units your columns are written, so that the numbers can be converted. For example,
+    `{ km = "miles" }` says that the column read as `km` holds miles. The reference page on tables lists the units.
+    """
 
 
 def section_for(table: str) -> str:
@@ -79,7 +101,7 @@ def section_for(table: str) -> str:
 def _site_kind(value: object) -> str:
     kind = str(value).strip().lower().replace(" ", "_")
     if kind not in CONTAINER_SITES:
-        raise ValueError(f'"{value}" is not one of {", ".join(CONTAINER_SITES)}')
+        raise ValueError(f'"{value}" is not a kind of site. Use one of {", ".join(CONTAINER_SITES)}')
     return kind
 
 
@@ -109,68 +131,108 @@ def _route(value: object) -> str | None:
 
 
 class Mode(Section):
-    """Holds `[modes.NAME]`, which gives a transport mode's costs, speed and emissions, and says where it runs.
+    """`[modes.NAME]` describes one mode of transport, such as `[modes.road]` or `[modes.rail]`. The depot, dry-port and
+    repositioning models use it.
 
-    Unless its lane has a `cost`, a box costs `cost_per_move` + `cost_per_km` × km + `cost_per_hour` × hours.
+    If a lane has no `cost` in the table `distances`, the three rates are added up to give one. For example, with
+    `cost_per_move = 40` and `cost_per_km = 1.2`, moving a box 100 km costs 160. A study with no such section has the
+    one mode `road`, with no rates.
     """
 
     cost_per_move: Amount | None = None
-    """Each move of a box costs this much, whatever the distance."""
+    """This is the part of the cost of moving one box that does not depend on the distance."""
     cost_per_km: Amount | None = None
-    """Moving a box costs this much for each km."""
+    """This is the cost of moving one box for one km."""
     cost_per_hour: Amount | None = None
-    """Moving a box costs this much for each hour of travel. This needs `speed_kmh`."""
+    """This is the cost of moving one box for one hour. It needs `speed_kmh`, from which the hours are worked out."""
     empty_cost_factor: Amount = 1
-    """Moving an empty box costs this multiple of the lane's cost for a laden box."""
+    """This makes an empty box cheaper or dearer to move than a laden one. With 0.8, an empty box pays 80% of the lane's
+    cost.
+    """
     speed_kmh: Positive | None = None
-    """Travel times are worked out from this average speed."""
+    """This is the average speed in km an hour, from which a lane's travel time is worked out."""
     lead_time: Periods | None = None
-    """A move takes this many periods, unless its row in `distances` gives a lead time."""
+    """A move takes this many periods, unless its row in `distances` has a `lead_time`. If neither is given,
+    repositioning rounds the travel time up to whole periods, and the dry-port model takes 0. The depot model does not
+    use it.
+    """
     capacity: Amount | None = None
-    """At most this many boxes may leave on a lane in a period, unless its row in `distances` gives a capacity."""
+    """At most this many boxes may leave along one lane in one period, unless its row in `distances` has a `capacity`.
+    By default there is no limit. The depot model does not use it.
+    """
     co2_kg_per_km: Amount | None = None
-    """Moving a box emits this many kg of CO₂ for each km."""
+    """Moving one box for one km emits this many kg of CO₂."""
     detour: Annotated[Annotated[Positive, Field(ge=1, le=100)] | Literal["fitted"], WrapValidator(_detour)] | None = (
         None
     )
-    """Adds lanes for unlisted pairs of sites, at this multiple of the great circle, or `fitted` to listed lanes."""
+    """This estimates a lane for each pair of sites that `distances` does not list, from their coordinates. With 1.25,
+    the lane is 25% longer than the straight line over the globe. With `"fitted"`, the estimate is fitted to the
+    distances that you do list. By default no lanes are estimated.
+    """
     route: Annotated[str | None, BeforeValidator(_route)] = Field(default=None, exclude_if=lambda value: value is None)
-    """Adds lanes for unlisted pairs of sites by finding routes. Write `sea`, or name an OpenStreetMap extract."""
+    """This finds a real route for each pair of sites that `distances` does not list. Write `"sea"` to follow the
+    shipping lanes. To follow roads, name an OpenStreetMap file in the study's folder, such as `"region.osm.pbf"`. Both
+    need the optional package `hinterland[geo]`.
+    """
     avoid: Many[Annotated[str, BeforeValidator(passage)]] = Field(default=[], exclude_if=lambda value: not value)
-    """Routes by sea avoid these straits and canals, such as `suez`."""
+    """With `route = "sea"`, ships keep out of these straits and canals, as in `["suez", "panama"]`."""
     between: list[tuple[SiteKind, SiteKind]] | None = None
-    """`detour` and `route` add lanes only between these pairs of kinds of site, in either direction."""
+    """This limits `detour` and `route` to certain kinds of site. With `[["seaport", "dry_port"]]`, they add lanes only
+    between a seaport and a dry port, in both directions. By default they add every lane that the model could use.
+    """
 
 
 class Impacts(Section):
-    """Holds `[impacts]`, which says how experts' pairwise judgments become the weights of environmental criteria."""
+    """`[impacts]` says how the experts' judgments become the weights of the environmental criteria.
+
+    The depot model uses the weights to work out each depot's impacts, and takes the defaults below if this section is
+    missing. The section can also stand alone, to work out the weights without choosing any depots.
+    """
 
     takes = ("criteria", "judgments", "ratings")
 
     method: Annotated[Literal["buckley", "eigenvector", "kwong_bai", "chang"], AnyCase] = "buckley"
-    """This variant of the analytic hierarchy process (AHP) turns the judgments into weights."""
+    """This is the formula that turns the comparisons into weights. All four are forms of the analytic hierarchy process
+    (AHP). `chang` can give a criterion no weight at all.
+    """
     max_consistency_ratio: Amount | None = None
-    """Refuse the judgments if an expert's or the panel's consistency ratio is above this. Lower is more consistent."""
+    """The study is refused if the consistency ratio of an expert, or of the whole panel, is above this. The ratio
+    measures how far the comparisons contradict each other, and 0 means not at all. By default nothing is refused, but a
+    ratio above 0.1 gets a warning.
+    """
     strong_agreement: Share = 0.7
-    """An expert agrees strongly with the panel if the similarity of their weights (0 to 1) is at least this."""
+    """An expert counts as agreeing strongly with the panel if the similarity between the expert's weights and the
+    panel's is at least this. A similarity of 1 means the same weights. The run warns if fewer than 75% of the experts
+    agree strongly.
+    """
     strong_disagreement: Share = 0.4
-    """An expert disagrees strongly with the panel if the similarity of their weights is at most this."""
+    """An expert counts as disagreeing strongly with the panel if that similarity is at most this. The run warns if more
+    than 20% of the experts disagree strongly.
+    """
     without_experts: Many[str] = []
-    """Leave out the judgments of these experts."""
+    """The judgments of the experts with these names are left out."""
     leave_one_out: bool = False
-    """Add a variant without each expert in turn, to show how much the result depends on one person."""
+    """If true, the run shows whether the result depends on one person. For each expert, it adds a variant that leaves
+    out that expert's judgments.
+    """
     criteria: TableName = "criteria"
-    """Names the table of criteria."""
+    """This is the name of the table of criteria."""
     judgments: TableName = "judgments"
-    """Names the table of experts' judgments."""
+    """This is the name of the table of the experts' judgments."""
     ratings: TableName = "ratings"
-    """Names the table of depots' ratings."""
+    """This is the name of the table of the depots' ratings."""
 
 
 class Quality(Section):
-    """Holds `[quality]`, which governs the checks for input that is valid but implausible."""
+    """`[quality]` governs the checks for data that can be read but looks wrong, such as a lane of 40,000 km. The checks
+    are made before any model is solved.
+    """
 
     on_failure: Annotated[Literal["warn", "stop"], AnyCase] = "warn"
-    """A failed quality check gives a warning (`warn`) or stops the run (`stop`)."""
+    """This says what happens when a check fails. With `warn`, the run gives a warning and carries on. With `stop`, the
+    run ends with an error.
+    """
     max_drift: Positive = 0.25
-    """A table fails its check if one of its totals has changed by more than this share since the previous run."""
+    """This catches a table that has changed suspiciously since the study's previous run. With 0.25, a check fails if a
+    summary figure, such as the imports per period or the number of sites, has risen or fallen by more than 25%.
+    """

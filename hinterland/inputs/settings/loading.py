@@ -17,6 +17,22 @@ FILE = "study.toml"
 FIXED_FOR_VARIANTS = ("name", "currency", "input", "tables", "quality", "variants", "notify")
 """A variant may not override these settings and sections."""
 
+_PLAIN_WORDS = {
+    **dict.fromkeys(("int_type", "int_parsing", "int_from_float"), "should be a whole number"),
+    **dict.fromkeys(("float_type", "float_parsing"), "should be a number"),
+    **dict.fromkeys(("bool_type", "bool_parsing"), "should be true or false"),
+    "string_type": "should be text, in quotes",
+    "list_type": "should be a list, in square brackets",
+    "string_pattern_mismatch": "should be the name of a table, without a folder or an ending such as .csv. "
+    "Use only letters, digits, spaces, hyphens and underscores",
+}
+"""These words replace Pydantic's own for the kinds of error that it describes in a programmer's terms."""
+_OTHER_FORMS = {
+    **dict.fromkeys(("repositioning.from_period", "replay.from_period", "forecast.as_of"), "a date such as 2026-01-31"),
+    "dry_ports.scenarios": "the name of a table, without an ending such as .csv",
+}
+"""Each of these settings takes a whole number or this other form, so an error must mention both."""
+
 Key = tuple[str, ...]
 """This is the path to a setting, such as `("depots", "max_open")`."""
 Places = Mapping[Key, int | None]
@@ -33,7 +49,8 @@ def parse_settings(text: str, name: str, overrides: Sequence[str], findings: Fin
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         line = re.search(r"line (\d+)", str(error))
         advice = 'Write text in straight quotes, as in name = "north", and numbers with a decimal point, as in 1.15.'
-        raise StudyError(Fault(f"{error}. {advice}", FILE, line=int(line[1]) if line else None)) from None
+        message = f"the file is not valid TOML: {error}. {advice}"
+        raise StudyError(Fault(message, FILE, line=int(line[1]) if line else None)) from None
     places: dict[Key, int | None] = dict(_lines(text))
     given = {"name": name} | _fold_case(given, Settings)
     for override in overrides:
@@ -61,7 +78,8 @@ def settings_from(given: Mapping[str, Any], findings: Findings, places: Places |
         except ValidationError:
             raise StudyError(*findings.errors) from None
     if not settings.readers:
-        raise StudyError(*findings.errors, Fault(f"there is nothing to solve. Add one of {_model_sections()}.", FILE))
+        message = f"there is nothing to solve. Add the section of a model, which is one of {_model_sections()}."
+        raise StudyError(*findings.errors, Fault(message, FILE))
     for name in list(settings.variants):
         try:
             variant_settings(settings, name, places)
@@ -81,9 +99,11 @@ def variant_settings(settings: Settings, name: str, places: Places | None = None
     """Returns the settings with the named variant's overrides applied. Raises a StudyError if those are invalid."""
     overrides, prefix = _fold_case(settings.variants[name].overrides, Settings), ("variants", name)
     if name.lower() == BASE:
-        raise StudyError(_fault(prefix, f'"{BASE}" is the study itself. Choose another name.', places or {}))
+        message = f'"{BASE}" is the name of the unchanged study. Give this variant another name.'
+        raise StudyError(_fault(prefix, message, places or {}))
     if fixed := [key for key in overrides if key in FIXED_FOR_VARIANTS]:
-        raise StudyError(_fault(prefix, f"a variant cannot change {listed(fixed)}.", places or {}))
+        message = f"a variant cannot change {listed(fixed)}. Make the change for the whole study, outside the variant."
+        raise StudyError(_fault(prefix, message, places or {}))
     given = settings.model_dump(exclude_unset=True, exclude={"variants"})
     try:
         return Settings.model_validate(merged(given, overrides))
@@ -194,15 +214,26 @@ def _locate(location: Sequence[str | int]) -> tuple[Key, type[Section]]:
 
 
 def _explain(problem: Mapping[str, Any], key: Key, known: list[str]) -> str:
+    """Words one of Pydantic's errors for a planner. `known` lists the settings that the section has."""
     message = problem["msg"].removeprefix("Value error, ").rstrip(".")
     match problem["type"]:
         case "extra_forbidden":
             return f"there is no such setting.{did_you_mean(key[-1], known, f'Use one of {listed(known, 40)}.')}"
+        case "missing" | "tuple_type" | "too_long" if key[-1] == "between":
+            return 'this setting needs a list of pairs of kinds of site, as in [["seaport", "dry_port"]].'
         case "missing":
-            return "this setting is needed."
+            return "this setting is needed and has no default. Add it to the section."
+        case "too_short" | "string_too_short":
+            return "this setting cannot be empty. Give it a value, or remove it."
+        case "too_long":
+            sizes = problem["ctx"]
+            return f"this list has {sizes['actual_length']:,} values, but the limit is {sizes['max_length']:,}."
         case "model_type" | "dict_type":
-            return f"needs a section, as in [{'.'.join(key)}]."
+            return f"this must be a section, not a single value. Write [{'.'.join(key)}], with its settings below it."
         case "value_error":
             return message if message.endswith("?") else f"{message}."
     shown = quoted(problem["input"]) if isinstance(problem["input"], str) else str(problem["input"])[:60]
-    return f"{shown} {message.replace('Input should', 'should').replace('Value should', 'should')}."
+    if problem["type"].startswith("int_") and (other := _OTHER_FORMS.get(".".join(key[-2:]))):
+        return f"{shown} should be a whole number, or {other}."
+    message = message.replace("Input should", "should").replace("Value should", "should")
+    return f"{shown} {_PLAIN_WORDS.get(problem['type'], message)}."

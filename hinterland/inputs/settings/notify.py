@@ -14,7 +14,7 @@ def _matching(pattern: str, example: str) -> BeforeValidator:
     def check(value: Any) -> Any:
         text = value.get_secret_value() if isinstance(value, SecretStr) else value
         if not isinstance(text, str) or not re.fullmatch(pattern, text.strip(), re.IGNORECASE):
-            raise ValueError(f"needs {example}")
+            raise ValueError(f"this setting needs {example}")
         return text.strip()
 
     return BeforeValidator(check)
@@ -22,7 +22,10 @@ def _matching(pattern: str, example: str) -> BeforeValidator:
 
 _VARIABLE = r"\$\{?\w+\}?"
 Webhook = Annotated[
-    SecretStr, _matching(rf"https?://\S+|{_VARIABLE}", 'an address that begins with https://, or "$NAME"')
+    SecretStr,
+    _matching(
+        rf"https?://\S+|{_VARIABLE}", 'an address that begins with https://, or "$NAME" for an environment variable'
+    ),
 ]
 MailServer = Annotated[
     SecretStr, _matching(rf"smtps?://\S+|{_VARIABLE}", 'a server such as "smtp://mail.example.com:587"')
@@ -32,25 +35,38 @@ BlockName = Annotated[str, _matching(r"[\w-]+/[\w-]+", 'a block\'s type and name
 
 
 class Notify(Section):
-    """Holds `[notify]`, which says who is told when a run fails or its recommendation changes."""
+    """`[notify]` says who is told when a run fails or its recommendation changes, whichever models the study has.
+
+    The section needs at least one of `webhook`, `email` and `block`. It may hold passwords, so it is never stored in
+    the warehouse or shown in a report.
+    """
 
     on: Many[Annotated[Literal["failure", "change"], AnyCase]] = ["failure", "change"]
-    """Send a message on a run's `failure`, on a `change` of the recommendation, or on both."""
+    """This says when a message is sent. `failure` means that a run has failed, and `change` means that a run recommends
+    something other than the run before it did.
+    """
     webhook: Many[Webhook] = []
-    """These URLs get a POST of JSON with `subject` and `text`. Write `$NAME` to use an environment variable."""
+    """Each message is posted to these web addresses, as JSON with the fields `subject` and `text`. To keep an address
+    out of study.toml, write `"$NAME"`, which reads it from the environment variable NAME.
+    """
     email: Many[Address] = []
-    """These addresses get an email. This needs `smtp`."""
+    """Each message is mailed to these addresses. You must also set `smtp`."""
     smtp: MailServer | None = None
-    """Mail goes through this server: `smtp://user:password@host:587`, `smtps://…`, or `$NAME` from the environment."""
+    """This is the mail server, as in `"smtp://user:password@mail.example.com:587"`. Begin with `smtps://` for a server
+    that expects an encrypted connection from the start. `$NAME` stands for the environment variable NAME, and can
+    replace the password or the whole address.
+    """
     sender: Address | None = None
-    """Mail is sent from this address. The default is the first address in `email`."""
+    """Mail is sent from this address. By default it is the first address in `email`."""
     block: Many[BlockName] = []
-    """Messages also go to these notification blocks on your Prefect server, each written as `TYPE/NAME`."""
+    """Each message also goes to these notification blocks, which are channels that you have set up on your own Prefect
+    server. Write each block's type and name, as in `"slack-webhook/planning"`.
+    """
 
     @model_validator(mode="after")
     def _complete(self) -> "Notify":
         if self.email and not self.smtp:
-            raise ValueError('email needs a server. Add smtp = "smtp://mail.example.com:587"')
+            raise ValueError('email needs a server to send it. Add a line such as smtp = "smtp://mail.example.com:587"')
         if not (self.webhook or self.email or self.block):
-            raise ValueError("nobody is named. Add a webhook, an email or a block")
+            raise ValueError("nobody is named to receive the messages. Set webhook, email or block in this section")
         return self

@@ -42,5 +42,5 @@ def passage(written: object) -> str:
     name = "".join(word for word in re.findall(r"[^\W_]+", str(written).lower()) if word not in _FILLERS)
     if name not in _NAMES:
         hint = did_you_mean(name, PASSAGES, f"Use one of {listed(PASSAGES, len(PASSAGES))}")
-        raise ValueError(f"{quoted(written)} is no passage that can be avoided.{hint}")
+        raise ValueError(f"{quoted(written)} is not a strait or canal that ships can avoid.{hint}")
     return _NAMES[name]

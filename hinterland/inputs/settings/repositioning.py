@@ -19,22 +19,38 @@ from hinterland.inputs.settings.base import (
 
 
 class Replay(Section):
-    """Holds `[repositioning.replay]`, which asks for a backtest of planning against the demand that really occurred."""
+    """`[repositioning.replay]` shows how well the repositioning model would have done in a past season.
+
+    The replay steps through what was really shipped. At regular intervals it makes a plan from what was known at the
+    time, and follows that plan until the next. It compares the result with a simple reordering rule, with moving
+    nothing, and with perfect foresight.
+    """
 
     actuals: TableName = "shipments"
-    """Names the table of what was really shipped, which has the same columns as `demand`."""
+    """This is the name of the table of what was really shipped, which has the same columns as `demand`."""
     from_period: Annotated[Periods, Field(ge=1)] | Moment
-    """The replay begins at this period or date. Earlier rows are the history from which it forecasts."""
+    """The replay begins at this period or date. The shipments before it are the history from which the first forecast
+    is made.
+    """
     every: Annotated[Periods, Field(ge=1)] = 7
-    """A new plan is made each time this many periods have passed."""
+    """The replay makes a new plan after this many periods. With daily periods, 7 means once a week."""
     horizon: Annotated[Periods, Field(ge=1)] | None = None
-    """Each plan looks this many periods ahead, and at least `every`. By default it looks to the end of the replay."""
+    """Each plan looks this many periods ahead, but never fewer than `every`. By default each plan looks to the end of
+    the replay.
+    """
     overflow_cost: Amount | None = None
-    """Each box above a yard's capacity costs this much in each period. The default is the shortage cost."""
+    """Real shipments can fill a site beyond its `storage_capacity`. This is the cost of each excess box for each
+    period. By default it is the site's shortage cost, or the highest of any site if this site has none.
+    """
 
 
 class Repositioning(ContainerSection):
-    """Holds `[repositioning]`, the settings of the model that moves empty boxes to where they will be needed."""
+    """`[repositioning]` runs the repositioning model, which plans period by period how to move empty boxes to where
+    they will be needed.
+
+    Each combination of a budget risk, a storage confidence and a lane confidence is one case. Those three settings
+    matter only if the study has a table of `beliefs`.
+    """
 
     needs = ("sites", "demand")
     takes = ("distances", "beliefs", "stock", "container_types", "sailings", "substitutes", "leasing", "targets")
@@ -42,49 +58,76 @@ class Repositioning(ContainerSection):
     demand_at_any_site = True
 
     period_hours: Annotated[Positive, Field(ge=0.01, le=10_000)] = 24
-    """A period lasts this many hours."""
+    """A period lasts this many hours, such as 24 for a day or 168 for a week."""
     returns: Annotated[Literal["dirty", "clean"], AnyCase] | None = None
-    """Importers return boxes `dirty` or `clean`. The default is `dirty` only if `sites` lists a cleaning site."""
+    """This is the condition in which importers hand back their empty boxes. A `dirty` box must visit a cleaning site
+    before it can fill an order. By default boxes come back `dirty` if `sites` lists a cleaning site, and otherwise
+    `clean`.
+    """
     cleaning_periods: Periods = 0
     """A dirty box is clean this many periods after it reaches a cleaning site."""
     cleaning_hours: Amount | None = None
-    """Gives the cleaning time in hours instead, so that it suits any `period_hours`. It is rounded up to periods."""
+    """This is the cleaning time in hours, which stays right if you change `period_hours`. It is rounded up to whole
+    periods. Give either this or `cleaning_periods`.
+    """
     max_dwell_periods: Periods | None = None
-    """A box may wait at a terminal or seaport for at most this many periods."""
+    """A box may wait at a terminal or seaport for at most this many periods. By default there is no limit."""
     max_dwell_hours: Amount | None = None
-    """Gives the longest wait at a terminal or seaport in hours instead. It is rounded down to whole periods."""
+    """This is the longest wait at a terminal or seaport in hours, which stays right if you change `period_hours`. It is
+    rounded down to whole periods. Give either this or `max_dwell_periods`.
+    """
     shortage_cost: Amount | None = None
-    """Each box that an order lacks costs this much. Every order needs such a cost, from here, `sites` or `beliefs`."""
+    """This is the cost of each empty box that is ordered and not delivered, unless `sites` or `beliefs` gives a figure
+    for the site. Every order needs a shortage cost from one of the three, because otherwise it would be free to deliver
+    nothing.
+    """
     holding_cost: Amount = 0
-    """Holding a box for one period costs this much, unless `sites` gives its own figure."""
+    """This is the cost of keeping one box in stock for one period, unless `sites` or `beliefs` gives a figure for the
+    site.
+    """
     budget_risks: Several[Chance] = [0.05]
-    """Each value (α) is an accepted risk that a cost is higher than planned. Each set of α, β and γ is one case."""
+    """A budget risk (α) says how cautiously uncertain costs are planned. With 0.05, each cost is planned at a figure
+    that you are 95% sure it will not exceed. A lower risk plans with higher costs.
+    """
     storage_confidences: Several[Chance] = [0.95]
-    """Each value (β) is a required confidence that the storage in the plan will be available."""
+    """A storage confidence (β) says how cautiously uncertain storage capacities are planned. With 0.95, the plan uses
+    only as much space as you are 95% sure of having.
+    """
     lane_confidences: Several[Chance] = [0.95]
-    """Each value (γ) is a required confidence that the lane capacity in the plan will be available."""
+    """A lane confidence (γ) says how cautiously uncertain lane capacities are planned. With 0.95, the plan uses only as
+    much of a lane's capacity as you are 95% sure of having.
+    """
     box_values: bool | None = None
-    """Report what one more box or slot is worth. It is on by default with liner tables or demand at storing sites."""
+    """If true, the run reports what one more clean box would save at each site, and what one more TEU of space would
+    save on each full leg of a sailing. By default it does so if the study has sailings, substitutes, leasing or
+    targets, or has demand at a site that is not a customer.
+    """
     from_period: Annotated[Periods, Field(ge=1)] | Moment | None = None
-    """Replan from this period or date onwards, with the boxes where an earlier plan left them."""
+    """This carries on from an earlier plan in the warehouse. The new plan begins at this period or date, with the boxes
+    where the earlier plan left them. By default the plan begins at period 1, with the boxes in the table `stock`.
+    """
     from_plan: str | None = None
-    """Replan from the plan or run with this id. The default is the study's latest plan that reaches `from_period`."""
+    """This is the id of the plan, or of the run, from which `from_period` carries on. By default it is the study's
+    latest plan that covers the time up to `from_period`.
+    """
     service_target: Chance | None = None
-    """Hold safety stock to deliver this share of the boxes ordered. It applies to replays and plans on a forecast."""
+    """This adds safety stock against errors in the forecast. With 0.95, each site aims to hold enough to deliver 95% of
+    the boxes ordered. It takes effect only with `demand = "forecast"`, and in a replay.
+    """
     beliefs: TableName = "beliefs"
-    """Names the table of uncertain costs and capacities."""
+    """This is the name of the table of uncertain costs and capacities."""
     stock: TableName = "stock"
-    """Names the table of opening stock."""
+    """This is the name of the table of boxes that are on hand or on their way at the start."""
     container_types: TableName = "container_types"
-    """Names the table that gives each container type's size in TEU."""
+    """This is the name of the table that gives the size of each type of box in TEU."""
     sailings: TableName = "sailings"
-    """Names the timetable of ships, trains and barges."""
+    """This is the name of the table that holds the timetable of ships, trains and barges."""
     substitutes: TableName = "substitutes"
-    """Names the table that says which container type may stand in for which."""
+    """This is the name of the table that says which type of box may be supplied in place of another."""
     leasing: TableName = "leasing"
-    """Names the table that says where boxes can be leased or handed back."""
+    """This is the name of the table that says where boxes can be taken on hire or handed back."""
     targets: TableName = "targets"
-    """Names the table of stock targets."""
+    """This is the name of the table of stock targets."""
     replay: Replay | None = None
 
     def on_actuals(self) -> "Repositioning | None":

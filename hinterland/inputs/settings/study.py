@@ -23,19 +23,23 @@ BASE = "base"
 
 
 class Variant(Section):
-    """Holds `[variants.NAME]`, a what-if that is solved beside the base study.
+    """`[variants.NAME]` describes a variant, which is a named what-if that is solved in the same run as the study.
 
-    Any key other than `scale`, `open` and `closed` overrides the setting of that name, as in `depots.max_open = 6`.
+    Besides the three settings below, a variant can change any setting of a model, a mode, the impacts or the forecast.
+    Write the section's name before the setting, as in `depots.max_open = 6`. The unchanged study goes by the name
+    `base`, so no variant may have that name.
     """
 
     model_config = ConfigDict(extra="allow")
 
     scale: dict[str, Amount | dict[Word, Amount]] = {}
-    """Multiplies data: `scale.demand = 1.2` scales all volumes, and `scale.sites.fixed_cost = 1.1` one column."""
+    """This multiplies figures in your tables. `scale.demand = 1.2` raises all demand by 20%. To scale one column, name
+    the table and the column: `scale.sites.fixed_cost = 1.1` raises every fixed cost in `sites` by 10%.
+    """
     open: Many[str] = []
-    """These sites are forced open."""
+    """The sites with these ids must be open in this variant, whatever their `force` in the table `sites`."""
     closed: Many[str] = []
-    """These sites are forced closed."""
+    """The sites with these ids must be closed in this variant, whatever their `force` in the table `sites`."""
 
     @property
     def overrides(self) -> dict[str, Any]:
@@ -55,12 +59,16 @@ class Source:
 
 
 class Settings(Section):
-    """Holds all the settings in study.toml. A model is solved if its section is present."""
+    """The settings at the top of study.toml, before the first section, apply to the whole study and to every model."""
 
     name: Annotated[str, Field(min_length=1)] = "study"
-    """Runs with the same name belong to the same study. The default is the name of the study's folder."""
+    """This is the study's name. Runs with the same name count as runs of the same study, so keep the name if you move
+    the folder. By default it is the name of the study's folder.
+    """
     currency: str = ""
-    """Amounts of money are labelled with this currency, such as `EUR`. Nothing is converted."""
+    """This is the label that is shown beside amounts of money, such as `"EUR"`. Nothing is converted, so give every
+    amount in the same currency.
+    """
     input: Spelling = Spelling()
     tables: dict[str, TableOptions] = {}
     quality: Quality = Quality()

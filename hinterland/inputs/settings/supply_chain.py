@@ -9,19 +9,25 @@ from hinterland.inputs.settings.base import Count, ModelSection, TableName
 
 
 class SupplyChain(ModelSection):
-    """Holds `[supply_chain]`, the settings of the model that trades a supply chain's cost against its CO₂."""
+    """`[supply_chain]` runs the supply-chain model, which chooses suppliers, plants and warehouses.
+
+    The result is a Pareto front: a series of plans, from the cheapest to the cleanest, in which CO₂ can only be lowered
+    by spending more.
+    """
 
     needs = ("sites", "capabilities", "materials", "product_demand", "routes")
 
     points: Annotated[Count, Field(ge=2, le=limits.FRONT_POINTS.most)] = 22
-    """The Pareto front is solved at this many evenly spaced CO₂ limits, including its two ends."""
+    """The model finds the cheapest plan within each of this many limits on CO₂. The limits are evenly spaced, from the
+    cheapest plan's CO₂ down to the least that is possible. If several limits give the same plan, it is kept once.
+    """
     sites: TableName = "sites"
-    """Names the table of sites."""
+    """This is the name of the table of sites."""
     capabilities: TableName = "capabilities"
-    """Names the table of what each supplier sells, each plant makes and each warehouse handles."""
+    """This is the name of the table of what each supplier sells, each plant makes and each warehouse handles."""
     materials: TableName = "materials"
-    """Names the table of bills of materials."""
+    """This is the name of the table of the components from which each product is made."""
     product_demand: TableName = "product_demand"
-    """Names the table of what each customer buys."""
+    """This is the name of the table of what each customer buys."""
     routes: TableName = "routes"
-    """Names the table of lanes between suppliers, plants, warehouses and customers."""
+    """This is the name of the table of lanes between suppliers, plants, warehouses and customers."""

@@ -63,6 +63,6 @@ SCENARIOS = Table(
         ),
         SEAPORT,
     ),
-    details="Without this table, scenarios are drawn at random around the table `demand`. Every scenario needs at least "
-    "one row for every period. Rows for the same scenario, customer, seaport and period are added up.",
+    details="Without this table, scenarios are drawn at random around the table `demand`. Every scenario needs at "
+    "least one row for every period. Rows for the same scenario, customer, seaport and period are added up.",
 )

@@ -48,7 +48,8 @@ DISTANCES = Table(
         money(
             "link_cost",
             meaning="The cost of setting up a service between the two sites",
-            details="It is paid once, and covers both directions and every mode. A blank takes the setting `link_cost`.",
+            details="It is paid once, and covers both directions and every mode. A blank takes the setting "
+            "`link_cost`.",
             models=DRY_PORTS,
         ),
         keyword(
@@ -60,6 +61,6 @@ DISTANCES = Table(
         ),
     ),
     key=("origin", "destination", "mode"),
-    details="Each row is one lane by one mode, and needs `km` or `cost` unless it forbids the lane. A row from A to B also "
-    "serves from B to A, unless that direction has a row of its own.",
+    details="Each row is one lane by one mode, and needs `km` or `cost` unless it forbids the lane. A row from A to "
+    "B also serves from B to A, unless that direction has a row of its own.",
 )

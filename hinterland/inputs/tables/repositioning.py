@@ -135,7 +135,8 @@ SUBSTITUTES = Table(
     ),
     key=("ordered", "supplied"),
     is_addition=True,
-    details="A row works in one direction only. Letting a `40HC` fill an order for a `40DV` does not allow the reverse.",
+    details="A row works in one direction only. Letting a `40HC` fill an order for a `40DV` does not allow the "
+    "reverse.",
 )
 
 LEASING = Table(

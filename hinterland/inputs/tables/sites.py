@@ -45,7 +45,7 @@ SITES = Table(
         ),
         keyword(
             "force",
-            meaning="Your own decision that the site must be open or must be closed",
+            meaning="Your own decision about the site, if you have already made one",
             details="Leave it blank to let the model decide. Repositioning leaves out a site that is forced closed, "
             "and uses a candidate only if it is forced open.",
             choices=("open", "closed"),
@@ -191,8 +191,8 @@ SITES = Table(
         location_columns("country", meaning="The country of that town, as a name or a code"),
     ),
     key=("id",),
-    details="Each row is one site, such as a seaport, a depot or a customer. Fill in only the columns that apply to that "
-    "kind of site and to the models that you use.",
+    details="Each row is one site, such as a seaport, a depot or a customer. Fill in only the columns that apply "
+    "to that kind of site and to the models that you use.",
 )
 
 SIZES = Table(

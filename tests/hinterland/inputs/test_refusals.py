@@ -34,7 +34,7 @@ def warnings(folder):
         ("demand.csv", "10", "inf", 'demand.csv, line 2, imports: "inf" is not a finite number.'),
         ("demand.csv", "10", "1e999", "demand.csv, line 2, imports: inf is out of range."),
         ("demand.csv", "10,0", ",", "demand.csv, line 2, imports: this cell is empty"),
-        ("demand.csv", "10", "1.860", '"1.860" could be 1.86 or 1860, and nothing else in the file tells. Set decimal'),
+        ("demand.csv", "10", "1.860", '"1.860" could be 1.86 or 1860, and nothing else in the file tells which. Set decimal'),
         ("demand.csv", "10,0", "10,5,3", "demand.csv, line 2: this row has more cells than the header's 3."),
         ("demand.csv", "A,10", '"A,10', "demand.csv, line 2: this row cannot be read: a quotation mark is not closed"),
         ("demand.csv", "imports", "imprts", 'demand.csv, line 1: the column "imports" is missing. Is it "imprts"?'),
@@ -56,7 +56,7 @@ def warnings(folder):
         ("study.toml", "priorities", "priorites", 'study.toml, line 5, depots.priorites: there is no such setting. Did you mean "priorities"?'),
         ("study.toml", '"equal"', '"cost >= 2 transprt"', 'line 5, depots.priorities: "transprt" is not an objective. Did you mean "transport"?'),
         ("study.toml", '"equal"', '"equal"\ngap = 0,01', "study.toml, line 6: "),
-        ("study.toml", '"equal"', '"equal"\ngap = true', "depots.gap: needs a number"),
+        ("study.toml", '"equal"', '"equal"\ngap = true', "depots.gap: this setting needs a number"),
         ("study.toml", '"equal"', '"equal"\ndemand = "orders"', '[depots] needs the table "orders"'),
         ("study.toml", "[depots]", "[depot]", 'Did you mean "depots"?'),
         ("study.toml", '"equal"', '"equal"\n[variants.x]\ndepots.max_opn = 1', 'line 7, variants.x.depots.max_opn: there is no such setting'),
@@ -121,7 +121,7 @@ def test_what_no_model_uses_is_warned_of(tiny):
     )
     warned = warnings(tiny)
     assert (
-        'sites.csv, line 1, fixed_cots: no model uses this column; it is only kept. Did you mean "fixed_cost"?'
+        'sites.csv, line 1, fixed_cots: no model uses this column; it is only kept in the warehouse. Did you mean "fixed_cost"?'
         in warned
     )
     assert "sites.csv, holding_cost: no model in this study uses this column" in warned
@@ -195,6 +195,6 @@ def test_drift_warns_or_stops(tiny):
     previous = {("demand", "drift of imports a period"): 5.0, ("demand", "drift of exports a period"): 4.2}
     _, failed, findings = quality(tiny, previous)
     assert failed == {"drift of imports a period"}
-    assert str(findings.warnings[0]) == "demand.csv: imports a period is 10, against 5 in the previous run."
+    assert str(findings.warnings[0]).startswith("demand.csv: imports a period is 10, against 5 in the previous run.")
     checks, _, findings = quality(tiny, previous, "quality.on_failure=stop")
     assert "failed" in checks["outcome"] and len(findings.errors) == 1
