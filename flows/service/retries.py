@@ -19,7 +19,7 @@ BUSY_PAUSE, BLOCKED_PAUSE = timedelta(seconds=5), timedelta(minutes=5)
 """Publishing is tried again after the first pause if someone holds the warehouse, or the second if it is unwritable."""
 
 _RAISED = re.compile(r"(?:Flow run encountered an exception[:.] ?)?(?:(\w+): )?(.*)", re.DOTALL)
-_VERDICTS = ("Refused", "RunFailed")
+_VERDICTS = ("InvalidStudy", "RunFailed")
 """These exceptions mean that the flow has judged the study, and would judge it the same way again."""
 _ANNOUNCED = (*_VERDICTS, "StudyError", "WarehouseError", "Busy")
 

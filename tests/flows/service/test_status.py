@@ -11,6 +11,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from prefect.server.schemas.schedules import CronSchedule
 
+from flows.planning import RunFailed
 from flows.runtime.status_files import StatusFile, now, record_service_stop, status_file_path
 from flows.schedule import MONTHLY, check_schedule, last_due, next_due
 from flows.service.file_stamps import stamps
@@ -20,7 +21,7 @@ from flows.service.status import health_of_studies
 from hinterland.errors import Findings, StudyError
 from hinterland.inputs.files.folder import read_settings
 from tasks.run_record import RunRecord
-from tasks.stages import StudyInProgress
+from tasks.stages import InvalidStudy, StudyInProgress
 from tests.support.processes import Shell, publish
 from tests.support.studies import write
 from warehouse.database import opened
@@ -188,6 +189,15 @@ def test_a_run_that_keeps_crashing_is_tried_a_few_times_only(recovery):
         assert recovery.cause_to_replan(now()) is None
         causes.append(recovery.cause_to_replan(now() + HOUR))
     assert causes == ["retry"] * len(PAUSES) + [None]
+
+
+@pytest.mark.parametrize("verdict", [InvalidStudy, RunFailed])
+def test_a_run_that_the_flow_has_judged_is_not_tried_again(recovery, tiny, warehouse, verdict):
+    """Prefect reports an exception by its class's name alone, so this fails if either class is renamed."""
+    began = now()
+    publish(warehouse, tiny)
+    recovery.failed("FAILED", f"Flow run encountered an exception: {verdict.__name__}: It is wrong.", began, now())
+    assert (recovery.failure.reason, recovery.retry_at) == ("It is wrong.", None)
 
 
 @pytest.mark.slow
