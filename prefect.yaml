@@ -73,7 +73,7 @@ deployments:
     name: monthly
     build: &first_study
       - *describe
-      - flows.deployment.only_the_first:
+      - flows.deployment.refuse_second_study:
           study: "{{ paths.study }}"
           prefix: "{{ paths.prefix }}"
 

@@ -124,7 +124,7 @@ def new_model() -> ConcreteModel:
     """
     model = ConcreteModel()
     model.nothing = Var(bounds=(0, 0))
-    model.reliefs = {}  # This maps a constraint's name to its `Relief`, which says how it may be relaxed.
+    model.reliefs = {}  # This maps a constraint's name to the `AllowedViolation` that may relax it.
     return model
 
 

@@ -102,7 +102,7 @@ def test_a_worker_with_other_code_solves_nothing(shell, tiny, tmp_path, warehous
     other = tmp_path / "other"
     for package in ("flows", "hinterland", "schemas", "tasks", "warehouse"):
         shutil.copytree(ROOT / package, other / package, ignore=shutil.ignore_patterns("__pycache__"))
-    edit(other / "hinterland" / "depots" / "decisions.py", "HEADROOM = 100", "HEADROOM = 99")
+    edit(other / "hinterland" / "depots" / "variables.py", "HEADROOM = 100", "HEADROOM = 99")
     program = """
 import time, distributed
 cluster = distributed.LocalCluster(n_workers=1, threads_per_worker=1, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None)
