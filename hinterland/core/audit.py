@@ -1,7 +1,7 @@
 """Provides the tools that the models' audits share.
 
 An audit recomputes a plan's figures from its rows and checks its constraints, without using the formulation or a
-solver. It notes each discrepancy in a `AuditLog`.
+solver. It notes each discrepancy in an `AuditLog`.
 """
 
 import math

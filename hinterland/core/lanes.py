@@ -72,7 +72,7 @@ def derive_lanes(
         own = own.filter(pl.col("direction").ne_missing("none")).with_columns(estimated=pl.col("source") == "estimated")
         if within_km is not None:
             unmeasured = own.filter(pl.col("km").is_null()).unique(PLACE, maintain_order=True)
-            findings.flag(unmeasured, "km", "without km, this lane cannot serve for street turns.", warning=True)
+            findings.flag(unmeasured, "km", "without km, this lane cannot carry street turns.", warning=True)
             own = own.filter(pl.col("km") <= within_km + ROUNDING)
         if carbon_price and mode.co2_kg_per_km:
             unmeasured = own.filter(pl.col("km").is_null()).unique(PLACE, maintain_order=True)
@@ -175,7 +175,7 @@ def _price(lanes: pl.DataFrame, name: str, mode: Mode, period_hours: float | Non
         rows = lacking.drop_nulls("_file").unique(PLACE, maintain_order=True)
         findings.flag(rows, column, f"this lane has no {column}. {advice}, or give it here.")
         for source in lacking.filter(pl.col("_file").is_null())["source"].unique().sort():
-            findings.error(f"{source} {name} lanes have no {column}. {advice}.", "study.toml")
+            findings.error(f"the {source} {name} lanes have no {column}. {advice}.", "study.toml")
     return priced.select(*_COLUMNS).cast(pl.Schema(_COLUMNS))
 
 

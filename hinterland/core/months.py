@@ -18,7 +18,7 @@ LEAST_SHARE_TO_SCALE = 0.5
 """A part of a month is scaled up if it is at least this share of the month. A smaller part says too little about the
 whole.
 """
-IF_IDLE = "If its other days had no demand, add a row of zeros dated {day:%Y-%m-%d}."
+IF_IDLE = "If the month's other days had no demand, add a row of zeros dated {day:%Y-%m-%d}."
 """This advice ends a warning about a month that the rows cover only in part."""
 
 _SERIES = ("scenario", "customer", "seaport", "container_type")

@@ -68,5 +68,8 @@ def contradiction(sites: pl.DataFrame, controls: Controls, noun: str) -> str | N
     count, forced_changes = sites.select(count=kept.sum(), changes=(kept != existing).sum()).row(0)
     needed = forced_changes + max(least - count, count - most, 0)
     if controls.max_changes is not None and needed > controls.max_changes:
-        return f"max_changes is {controls.max_changes}, but force, min_open and max_open need at least {needed}."
+        return (
+            f"max_changes is {controls.max_changes}, but force, min_open and max_open need at least {needed} "
+            f"{'change' if needed == 1 else 'changes'}."
+        )
     return None

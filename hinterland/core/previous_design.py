@@ -42,8 +42,8 @@ class PreviousDesign:
         gone = [site for site in opened if (site, None) not in offered]
         resized = [site for site, size in opened.items() if site not in gone and (site, size) not in offered]
         kept = {site: None if site in resized else size for site, size in opened.items() if site not in gone}
-        remarks = [f"It is taken without {listed(gone)}, {_SITE_GONE}"] * bool(gone)
-        remarks += [f"{listed(resized)} {_SIZE_GONE}"] * bool(resized)
+        remarks = [f"The previous design is priced without {listed(gone)}, {_SITE_GONE}"] * bool(gone)
+        remarks += [f"{listed(resized)} {_SIZE_GONE}, and takes the size in its row of sites."] * bool(resized)
         if broken := _controls_broken(set(kept), sites, settings):
             remarks.append(f"{BREAKS_CONTROLS} {listed(broken)}.")
         return cls(kept, tuple(sorted(links)), tuple(remarks))
@@ -57,7 +57,7 @@ class PreviousDesign:
 BREAKS_CONTROLS = "Today's controls rule this design out:"
 """These words begin the remark on broken opening rules. Reports look for them in a solution's message."""
 _SITE_GONE = "which the study no longer has."
-_SIZE_GONE = "no longer comes in the size that it had, and has its own."
+_SIZE_GONE = "no longer comes in the size that it had"
 
 
 def is_altered(message: str) -> bool:

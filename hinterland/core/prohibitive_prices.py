@@ -121,7 +121,7 @@ def allowed_network(
             force=pl.when(closed).then(pl.lit("closed")).otherwise("force"),
             fixed_cost=pl.when(closed).then(0.0).otherwise("fixed_cost"),
         ),
-        f"Left out, as the price is so far above the rest that it must be meant to forbid: {names}.",
+        f"Left out of this plan, because a price so far above the rest must be meant to forbid: {names}.",
     )
 
 
@@ -154,5 +154,6 @@ class ProhibitivePrices:
         if self.lanes.height:
             key = [name for name in ("origin", "destination", "mode", "item") if name in self.lanes.columns]
             used += _names(tables["flows"].join(self.lanes, on=key, how="semi"))
-        advice = "Its cost includes that price. Add another way, or give the real price."
-        return f"This plan uses what is priced as if to forbid it: {listed(used, 4)}. {advice}" if used else None
+        advice = "The plan's cost includes that price. Add another lane or site, or give the real price."
+        message = f"This plan uses a lane or site that is priced as if to forbid it: {listed(used, 4)}. {advice}"
+        return message if used else None

@@ -36,7 +36,9 @@ def latest_year(rows: pl.DataFrame, settings: Depots, findings: Findings) -> pl.
         return demand
     years = demand.filter(pl.col("date").is_null(), pl.col("period").min() >= 1900)
     findings.flag(
-        years.head(1), "period", "this looks like a year, but periods are months. Keep one year, without periods."
+        years.head(1),
+        "period",
+        "this looks like a year, but periods are months. Keep one year's rows, and leave their period blank.",
     )
     last = horizon(settings, demand)
     first = 1 if settings.start else min(demand["period"].sort()[0], last)
@@ -68,7 +70,7 @@ def _latest_months(demand: pl.DataFrame, earliest: int, last: int, findings: Fin
     recent = rows_in_periods(demand, first, last, findings)
     warn_of_missing_periods(recent, first, last, findings)
     if not recent.height:
-        findings.flag(demand.head(1), "period", "no row lies in the horizon. Check `start` and `periods`.")
+        findings.flag(demand.head(1), "period", "no row lies in the horizon. Check the settings `start` and `periods`.")
         return recent
     return _scaled(recent, last - first + 1, MONTHS, "months", findings)
 

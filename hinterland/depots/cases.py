@@ -161,7 +161,10 @@ def _front(problem: DepotProblem, case: Case, network: CompiledModel, seconds: f
         if point.result.status.has_plan:
             solutions.append(plans.solution(at, point.result, point.seconds))
         elif least and least.status.has_plan and point.result.status is Status.INFEASIBLE:
-            message = f"No plan exists: the impact limit is {point.limit:,.10g}, but the least is {least.value:,.10g}."
+            message = (
+                f"No plan exists: the impact limit is {point.limit:,.10g}, but the least is {least.value:,.10g}. "
+                "Raise this entry of impact_limits to that impact or more."
+            )
             solutions.append(Solution.without_plan(at, Status.INFEASIBLE, message, point.seconds))
         else:
             solutions.append(_no_plan(problem, at, point.result.status, point.seconds))

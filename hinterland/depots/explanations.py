@@ -93,8 +93,8 @@ def _alternatives(
     if len(found) == len(searches):
         return solutions, None
     if searches[-1][0].status is Status.INFEASIBLE:
-        return solutions, "No further set of open depots has a plan."
-    return solutions, "The time limit struck before a further alternative was found."
+        return solutions, "No further set of open depots has a plan, so there are no more alternatives."
+    return solutions, "The time limit struck before a further alternative was found. Raise time_limit."
 
 
 def without_cheaper(problem: DepotProblem, network: CompiledModel, rank: int) -> DesignSpace:

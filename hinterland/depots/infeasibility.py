@@ -45,7 +45,7 @@ def obstacle_to_free_designs(problem: DepotProblem) -> str | None:
 
 
 def shortfall(
-    problem: DepotProblem, tolerance: float, design: np.ndarray | None = None, whose: str = "the existing ones"
+    problem: DepotProblem, tolerance: float, design: np.ndarray | None = None, whose: str = "the existing depots"
 ) -> str | None:
     """Returns a reason why no plan exists at this capacity tolerance, if a quick check finds one.
 
@@ -84,7 +84,7 @@ def explain(problem: DepotProblem, tolerance: float, design: np.ndarray | None, 
 
     If `design` is given, `whose` describes its depots in the message.
     """
-    quick = shortfall(problem, tolerance, design, f"{whose} ones")
+    quick = shortfall(problem, tolerance, design, f"{whose} depots")
     if design is None and contradiction(problem.depots, problem.settings, "depots"):
         return f"No plan exists: {quick}"
     remedies = _remedies(problem, tolerance, design)

@@ -92,7 +92,7 @@ def _coping(space: DesignSpace) -> Result:
             limit = Limit({"boxes_unserved": 1.0}, fewest.value + leeway * space.volume)
             if cheapest := _solved(space, Goal({"cost": 1.0}, (limit,))):
                 return cheapest
-    raise SolverError("HiGHS found no plan for an outage, although serving nobody is one")
+    raise SolverError("the HiGHS solver found no plan for an outage, although any box may go unserved")
 
 
 def _solved(space: DesignSpace, goal: Goal) -> Result | None:

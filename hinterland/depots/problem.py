@@ -133,13 +133,18 @@ def build_problem(study: Study, impacts: pl.DataFrame, findings: Findings) -> De
         if kind not in sites["kind"]:
             findings.error(f"[depots] needs at least one {kind} among the sites.", "study.toml")
     unforceable = sites.filter(pl.col("kind") != "depot", pl.col("force") == "closed")
-    findings.flag(unforceable, "force", "depot location can close depots only; this site stays.", warning=True)
+    message = "[depots] can close depots only, so this site stays open. Clear its force, or remove the site."
+    findings.flag(unforceable, "force", message, warning=True)
     warn_of_idle_rules(study, sites, findings)
     rated = _rated(sites.filter(kind="depot"), impacts)
     depots, sizes = _depots(rated, findings), other_sizes(study.table(settings, "sizes"), rated, settings, findings)
     has_impacts = bool(impacts["site"].is_in(depots["id"].to_list()).any())
     if not has_impacts and (settings.priorities or settings.pareto or settings.compromise):
-        findings.warn("the depots have no impacts, so there is nothing to trade against cost.", "study.toml")
+        findings.warn(
+            "the depots have no impacts, so there is nothing to trade against cost. Give the depots impacts, or remove "
+            "priorities, pareto and compromise from [depots].",
+            "study.toml",
+        )
     seaports = _with_demand(sites.filter(kind="seaport").select("id", "flow_capacity"), demand, "seaport")
     customers = _with_demand(sites.filter(kind="customer").select("id"), demand, "customer")
     lanes = _lanes(study, settings, sites, demand, findings)
@@ -171,7 +176,10 @@ def _by_type(rows: pl.DataFrame, settings: Depots, findings: Findings) -> pl.Dat
         rows = rows.with_columns(container_type=pl.lit(None, pl.String))
     else:
         named = listed(sorted(rows["container_type"].drop_nulls().unique()))
-        message = f"rows with no type count as a type of their own, beside {named}. Name it, or set pool_types = true."
+        message = (
+            f"rows with no type count as a type of their own, beside {named}. Fill in their container_type, or set "
+            "pool_types = true to treat all types as one."
+        )
         findings.flag(rows.filter(pl.col("container_type").is_null()).head(1), "container_type", message, warning=True)
         rows = rows.with_columns(pl.col("container_type").fill_null(""))
     return rows.group_by("customer", "seaport", "container_type").agg(_SUMS)
@@ -182,7 +190,8 @@ def _through_seaports(demand: pl.DataFrame, sites: pl.DataFrame, findings: Findi
     if len(seaports) == 1:
         return demand.with_columns(seaport=pl.lit(seaports[0]))
     if len(seaports):
-        findings.flag(demand.filter(pl.col("seaport").is_null()), "seaport", "there are several seaports. Name one.")
+        message = "there are several seaports. Name the one that this row's boxes pass through."
+        findings.flag(demand.filter(pl.col("seaport").is_null()), "seaport", message)
     return demand
 
 
@@ -275,5 +284,5 @@ def _warn_of_unmeasured(
         unmeasured = distances.filter(joins, pl.col("km").is_null(), pl.col("direction").ne_missing("none"))
         still_without = lanes.filter(pl.col("km").is_null())  # The others have been routed or estimated.
         unmeasured = unmeasured.join(still_without, on=["origin", "destination"], how="semi", maintain_order="left")
-        message = "without km, this lane counts as within max_customer_km."
+        message = "without km, this lane counts as within max_customer_km. Give its km to have it checked."
         findings.flag(unmeasured.unique(PLACE, maintain_order=True), "km", message, warning=True)

@@ -115,7 +115,9 @@ def limit_street_turns(model: Any, problem: DepotProblem) -> None:
         if origin in imports and destination in imports:
             turns[origin].append(flow)
     model.street_turns = Constraint(list(turns), rule=lambda m, c: total(m, turns[c]) <= share * imports[c])
-    model.reliefs["street_turns"] = AllowedViolation(3, lambda by: f"let {by.key} turn {_whole(by)} more boxes")
+    model.reliefs["street_turns"] = AllowedViolation(
+        3, lambda by: f"raise street_turn_share to let {by.key} turn {_whole(by)} more boxes"
+    )
 
 
 def limit_service_distance(model: Any, problem: DepotProblem) -> None:

@@ -29,7 +29,7 @@ def other_sizes(rows: pl.DataFrame, depots: pl.DataFrame, settings: Depots, find
             lambda row: (
                 f"{quoted(row['id'])} can never open at this size: it must handle {row['min_throughput']:,.0f} moves, "
                 f"but its flow_capacity is {row['flow_capacity']:,.0f}."
-                + " A blank takes the site's value."
+                + " A blank in sizes takes the site's value."
                 * ("size" in row)
             ),
             warning=True,
@@ -43,7 +43,7 @@ def warn_of_idle_rules(study: Study, sites: pl.DataFrame, findings: Findings) ->
     others = sites.filter(pl.col("kind") != "depot")
     elsewhere = ["handling_cost"] * (study.settings.repositioning is None)
     for name in ("opening_cost", "closing_cost", "min_throughput", *elsewhere):
-        message = "depot location takes this at depots only, so it has no effect here."
+        message = f"[depots] uses {name} at depots only, so it has no effect at this site."
         findings.flag(others.filter(pl.col(name) > 0).head(1), name, message, warning=True)
     undecided = sites.filter(pl.col("kind") == "depot", pl.col("status").is_null(), pl.col("closing_cost") > 0)
     findings.flag(undecided, "closing_cost", 'this is paid only if the status is "existing".', warning=True)

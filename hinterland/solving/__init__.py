@@ -15,5 +15,5 @@ decomposition, whose main parts are:
 The code uses a few words throughout. A *switch* is a binary column that opens a site. A *design* gives a value to every
 switch. To *route* a design is to find its best flows, and a *plan* is a design together with its flows. A *measure* is
 one of the model's objectives, such as cost. A row's *sides* are its lower and upper bounds, and its *price* is its dual
-value. docs/methods.md gives an overview of the algorithms.
+value. docs/methods/designs.md gives an overview of the algorithms.
 """

@@ -174,5 +174,5 @@ class BendersTree:
         result = self.space.result(goal, search.plan, search.goal.value(search.bound), proven, proof)
         is_borne_out = not proven or goal.is_proven(result.value, result.bound, search.gap)
         if not (is_borne_out and self.space.admits(result, goal)):
-            raise SolverError("the plan is not as good as its routing claimed")
+            raise SolverError("the plan breaks a constraint, or its recomputed value does not meet the bound")
         return result

@@ -203,7 +203,7 @@ class BranchAndCut:
         if math.isfinite(routing.value) and bound >= routing.value - self.goal.slack(routing.value, 0):
             bound = routing.value
         if bound < self.enough:
-            raise SolverError("the duals of a design's routing do not bear out its value")
+            raise SolverError("the subproblem's duals do not prove the value of a design")
         self.routed[design.tobytes()] = bound
 
     def _dive(self, design: np.ndarray) -> None:

@@ -13,7 +13,10 @@ from scipy import sparse
 from hinterland.solving.highs import Deadline, Solver
 from hinterland.solving.program import Program
 
-FALSELY_INFEASIBLE = "HiGHS found no plan, yet no limit is in the way. Costs of very different sizes can cause that."
+FALSELY_INFEASIBLE = (
+    "The HiGHS solver found no plan, although no limit in the study rules one out. Costs of very different sizes can "
+    "cause that, so look for costs that are far larger or smaller than the rest."
+)
 """The planner sees this message if a problem was found infeasible although no row needs to be relaxed."""
 
 PATIENCE = 60.0

@@ -181,7 +181,7 @@ class _WarmStart:
             if value <= reached + PRECISION * abs(value):  # The perturbation is lost in the rounding of high prices.
                 boost *= 30
             reached = value
-        raise SolverError("a routing did not come to an end")
+        raise SolverError("the subproblem's simplex method ran out of steps")
 
 
 class GroupRouter:

@@ -138,7 +138,7 @@ class Solver:
                 if restart:
                     self.set(simplex_strategy=1, primal_feasibility_tolerance=1e-7)
                 return bool(status != _Model.kInfeasible)
-        raise SolverError(f"HiGHS ended with the status {self.highs.modelStatusToString(status)}")
+        raise SolverError(f"the HiGHS solver ended with the status {self.highs.modelStatusToString(status)}")
 
     def solve_mixed(self, gap: float, deadline: Deadline, start: np.ndarray | None = None) -> Outcome:
         """Solves a program with or without integer columns to a relative `gap`, and keeps the incumbent if time runs
@@ -159,7 +159,7 @@ class Solver:
         if status in (_Model.kInfeasible, _Model.kUnboundedOrInfeasible):
             return Outcome(Status.INFEASIBLE, bound=math.inf)
         if status not in (_Model.kOptimal, _Model.kTimeLimit):
-            raise SolverError(f"HiGHS ended with the status {self.highs.modelStatusToString(status)}")
+            raise SolverError(f"the HiGHS solver ended with the status {self.highs.modelStatusToString(status)}")
         proven, branched = status == _Model.kOptimal, info.mip_node_count >= 0
         bound = info.mip_dual_bound if branched else self.objective if proven else -math.inf
         if not proven and info.primal_solution_status != highspy.kSolutionStatusFeasible:
@@ -191,7 +191,7 @@ class Solver:
     @staticmethod
     def _check(status: Any) -> None:
         if status == highspy.HighsStatus.kError:
-            raise SolverError("HiGHS refused a change to the model or to its options")
+            raise SolverError("the HiGHS solver refused a change to the model or to its options")
 
 
 @contextmanager

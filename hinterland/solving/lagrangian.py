@@ -107,7 +107,7 @@ class LagrangianSearch(BranchAndCut):
             if self.plan is None and ascent.bound < math.inf:
                 self._bound_and_try(self._rounded(leaf, ascent, room), prices)
         if not self._has_converged(ascent):
-            raise SolverError("the prices do not settle")
+            raise SolverError("the Lagrangian multipliers do not converge")
         return ascent
 
     def _has_converged(self, root: LagrangianBound) -> bool:
@@ -165,7 +165,7 @@ class LagrangianSearch(BranchAndCut):
                 return
             self._try(design)
             if bound > self.routed[design.tobytes()] + self.goal.slack(bound, FINEST_GAP):
-                raise SolverError("the model is not the warehouse location that it was taken for")
+                raise SolverError("a Lagrangian bound exceeds a design's cost, so this is not plain facility location")
 
     @staticmethod
     def _bound_if_fixed(ascent: LagrangianBound, site: int, opened: bool) -> float:

@@ -27,7 +27,7 @@ class DepotAudit:
         try:
             return self._faults(solution, self.forces)
         except UnknownName:
-            return ["it uses a lane or a depot that does not exist"]
+            return ["the plan uses a lane or a depot that does not exist"]
 
     def together(self, solutions: Sequence[Solution]) -> list[str]:
         """Returns the faults that show only across a case's solutions: in a Pareto front, or in the ranking."""
@@ -59,7 +59,9 @@ class DepotAudit:
             ledger.require(sizes == dict.fromkeys(self.existing), "the baseline must open exactly the existing depots")
         elif solution.label == PREVIOUS:
             previous = self.problem.previous
-            ledger.require(previous and sizes == previous.sizes, "it must open exactly the previous design's depots")
+            ledger.require(
+                previous and sizes == previous.sizes, "the plan must open exactly the previous design's depots"
+            )
         else:
             ledger.forced(sizes, forces)
             ledger.controls(sizes, self.existing, self.problem.settings)
@@ -105,13 +107,13 @@ class DepotAudit:
             site, sites = row["site"], None
             if plan.status.has_plan:
                 faults = self._faults(plan, self.forces | {site: "closed" if site in opened else "open"})
-                ledger.faults += [f"with {site} the other way, {fault}" for fault in faults]
+                ledger.faults += [f"with the decision on {site} reversed, {fault}" for fault in faults]
                 if not self.forces[site]:
                     ledger.at_most("the cheapest plan's bound", solution.bound or 0.0, plan.objective)
                 sizes = plan.tables["open_sites"].sort("site")["site", "size"].rows()
                 sites = " ".join(name if size is None else f"{name}:{size}" for name, size in sizes)
             is_so = (row["flipped_status"], row["flipped_sites"]) == (plan.status, sites)
-            ledger.require(is_so, f"site_values does not describe the plan with {site} the other way")
+            ledger.require(is_so, f"site_values does not describe the plan with the decision on {site} reversed")
         due = {
             "open": stated["site"].is_in(list(opened)).to_numpy(),
             "cost_if_flipped": pl.Series([plan.objective for plan in plans], dtype=pl.Float64).to_numpy(),

@@ -88,7 +88,7 @@ def test_each_listed_limit_is_stored_and_an_impossible_one_is_explained():
         (60, 50),
         (20, None),
     ]
-    assert front[-1]["message"] == "No plan exists: the impact limit is 20, but the least is 50."
+    assert front[-1]["message"].startswith("No plan exists: the impact limit is 20, but the least is 50.")
 
 
 def test_the_five_measures_and_the_knee_worked_out_on_paper():
