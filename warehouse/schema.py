@@ -37,8 +37,9 @@ def format_of(connection: Connection) -> int:
     [(version,)] = connection.execute("SELECT coalesce(max(version), 0) FROM schema_migrations").fetchall()
     if version > max(MIGRATIONS):
         raise WarehouseError(
-            f"This warehouse has format {version}, from a newer release; this one knows up to {max(MIGRATIONS)}. "
-            "It is untouched. Upgrade Hinterland, or name another file with --warehouse."
+            f"This warehouse has format {version}, from a newer release of Hinterland. Your release can read up to "
+            f"format {max(MIGRATIONS)}, so it left the file untouched. Upgrade Hinterland, or name another file with "
+            "--warehouse."
         )
     return int(version)
 
@@ -69,16 +70,17 @@ def views() -> Iterator[View]:
         comments = {c.name: c.comment for c in table.columns}
         if any(column.kind is Kind.PERIOD for column in table.columns):
             comments |= {
-                "period": "The period, where it was given as a number",
-                "date": "The date, where one was given",
+                "period": "This is the period, if the input gave it as a number.",
+                "date": "This is the date, if the input gave the period as a date.",
             }
         if table is CRITERIA:
-            comments["scores"] = "The score of each rating level"
+            comments["scores"] = "These are the scores of the criterion's rating levels."
         sql = (
             f"CREATE OR REPLACE VIEW input_{table.name} AS SELECT run_id, table_name, {', '.join(comments)}, "
             f"file, sheet, line FROM stored.input_tables JOIN stored.input_{table.name} USING (digest)"
         )
-        yield View(f"input_{table.name}", f"Validated input: {table.meaning}.", sql, comments)
+        meaning = table.meaning[:1].lower() + table.meaning[1:]
+        yield View(f"input_{table.name}", f"This validated input table holds {meaning}.", sql, comments)
 
 
 def create_views(connection: Connection, *, comments: bool = True) -> None:

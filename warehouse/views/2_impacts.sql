@@ -1,22 +1,22 @@
--- The criteria weights of the study itself.
+-- Each row is the weight of one criterion in the study itself. For the variants, see variant_weights.
 CREATE OR REPLACE VIEW criteria_weights AS SELECT
     run_id,
-    impact,        -- transport or site
-    criterion,     -- The criterion's name
-    weight,        -- Its weight (share, 0 to 1)
-    source         -- given in the input, or worked out from judgments or ratings
+    impact,     -- This is the kind of impact: transport or site.
+    criterion,  -- This is the criterion's name.
+    weight,     -- This is the criterion's weight (share, 0 to 1).
+    source      -- This is given if the input gave the weight, or judgments if it was worked out from the experts' judgments.
 FROM stored.criteria_weights WHERE variant = 'base';
 
--- The impact coefficients of the study itself.
+-- Each row is one impact coefficient of a site in the study itself. For the variants, see variant_site_impacts.
 CREATE OR REPLACE VIEW site_impacts AS SELECT
     run_id,
-    site,          -- The site's id
+    site,   -- This is the site's id.
     impact,
-    value,         -- Impact of a move (transport) or of a storage slot (site), on the scale of the scores
-    source
+    value,  -- This is the impact of one move (transport) or of one storage slot (site), on the scale of the rating scores.
+    source  -- This is given if the input gave the coefficient, or ratings if it was worked out from the site's ratings.
 FROM stored.site_impacts WHERE variant = 'base';
 
--- The criteria weights of every variant.
+-- Each row is the weight of one criterion in one variant, or in the study itself.
 CREATE OR REPLACE VIEW variant_weights AS SELECT
     run_id,
     variant,
@@ -25,7 +25,7 @@ CREATE OR REPLACE VIEW variant_weights AS SELECT
     weight
 FROM stored.criteria_weights;
 
--- The impact coefficients of every variant.
+-- Each row is one impact coefficient of a site in one variant, or in the study itself.
 CREATE OR REPLACE VIEW variant_site_impacts AS SELECT
     run_id,
     variant,
@@ -34,34 +34,34 @@ CREATE OR REPLACE VIEW variant_site_impacts AS SELECT
     value
 FROM stored.site_impacts;
 
--- The weights that each expert's judgments give alone.
+-- Each row is the weight that a criterion would have if only one expert's judgments counted.
 CREATE OR REPLACE VIEW expert_weights AS SELECT
     run_id,
     variant,
     impact,
-    expert,        -- The expert's name
+    expert,  -- This is the expert's name.
     criterion,
     weight
 FROM stored.expert_weights;
 
--- How consistent each expert is, and how close to the panel.
+-- Each row says how consistent an expert's judgments are, and how close they are to those of the whole panel.
 CREATE OR REPLACE VIEW experts AS SELECT
     run_id,
     variant,
     impact,
     expert,
-    consistency_ratio,  -- Saaty's ratio; above 0.1 is inconsistent
-    similarity          -- 1 less the sine of the angle to the panel's weights (0 to 1)
+    consistency_ratio,  -- This is Saaty's consistency ratio. Above 0.1, the judgments count as inconsistent.
+    similarity          -- This is 1 minus the sine of the angle between the expert's weights and the panel's. At 1, they are the same.
 FROM stored.experts;
 
--- Each panel's consistency and consensus.
+-- Each row says how consistent the panel of experts on one impact is, and whether its experts agree.
 CREATE OR REPLACE VIEW panels AS SELECT
     run_id,
     variant,
     impact,
-    method,        -- How weights followed from judgments
+    method,        -- This method turned the judgments into weights.
     consistency_ratio,
-    agreement,     -- Experts in strong agreement (share, 0 to 1)
-    disagreement,  -- Experts in strong disagreement (share, 0 to 1)
-    consensus      -- Whether at least 75% agree and at most 20% disagree
+    agreement,     -- This share of the experts agrees strongly with the panel (0 to 1).
+    disagreement,  -- This share of the experts disagrees strongly with the panel (0 to 1).
+    consensus      -- This is true if at least 75% of the experts agree strongly and at most 20% disagree strongly.
 FROM stored.panels;

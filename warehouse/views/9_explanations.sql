@@ -1,45 +1,45 @@
--- Each depot or dry port forced the other way than in the explained plan, and the rest chosen again.
+-- Each row says what one depot or dry port is worth to a plan. The site is flipped, from open to closed or the reverse, and the other sites are chosen again.
 CREATE OR REPLACE VIEW site_values AS SELECT
     run_id,
     variant,
     site,
-    open,             -- Whether the explained plan opens it
-    cost_if_flipped,  -- The least cost then, which for dry ports is the objective; NULL if there is no plan (currency)
-    cost_if_flipped - objective AS extra_cost,  -- What that is above the explained plan's (currency)
-    flipped_bound,    -- The proven limit below which that cost cannot be (currency)
-    flipped_status,   -- optimal, feasible, infeasible or no_plan
-    flipped_sites,    -- The ids of the sites that are then open, each with its size after a colon unless that is its own
+    open,             -- This is true if the plan that is being explained opens the site.
+    cost_if_flipped,  -- This is the least cost with the site flipped (currency). For dry ports it is the objective. It is NULL if there is then no plan.
+    cost_if_flipped - objective AS extra_cost,  -- Flipping the site costs this much more than the plan that is being explained (currency).
+    flipped_bound,    -- It is proven that no plan with the site flipped costs less than this (currency).
+    flipped_status,   -- The search with the site flipped ended as optimal, feasible, infeasible or no_plan.
+    flipped_sites,    -- These sites are open once the site is flipped. A site at another size than its own is written as id:size.
     model,
-    solution_id
+    solution_id       -- This is the id of the plan that is being explained.
 FROM stored.site_values JOIN stored.solutions USING (run_id, solution_id);
 
--- Each open site of the explained plan lost while its fixed cost runs on, and no other opened.
+-- Each row says what happens if a plan loses one of its open sites. The site's fixed cost is still paid, and no other site opens.
 CREATE OR REPLACE VIEW outages AS SELECT
     run_id,
     variant,
     site,
-    extra_cost,      -- Above the explained plan's cost. Depots' unserved boxes cost nothing, and dry ports' cost ν (currency)
-    boxes_unserved,  -- Imports and exports that cannot be served; for dry ports, all expected rejections (boxes)
-    coalesce(cost_of_loss, extra_cost) AS cost_of_loss,  -- The same cost, without what the lapse of minimums and single sourcing saves by itself (currency)
+    extra_cost,      -- The outage adds this much to the plan's cost (currency). An unserved box costs nothing for depots, and rejection_cost for dry ports.
+    boxes_unserved,  -- This many boxes of imports and exports cannot be served. For dry ports, it counts all the expected rejections.
+    coalesce(cost_of_loss, extra_cost) AS cost_of_loss,  -- Minimums and single sourcing are dropped in an outage, which can save money. This is extra_cost without that saving (currency).
     model,
-    solution_id
+    solution_id      -- This is the id of the plan that is being explained.
 FROM stored.outages JOIN stored.solutions USING (run_id, solution_id);
 
--- What each customer costs to serve, in the depots' named cases. A plan's rows add up to its cost.
+-- Each row says what one customer costs to serve in a depot plan. A plan's rows add up to its cost. Fronts and compromises have no rows.
 CREATE OR REPLACE VIEW customer_costs AS SELECT
     run_id,
     variant,
     label,
     solution_id,
-    customer,     -- The customer's id; NULL for what no customer bears, such as closing costs
-    boxes,        -- Its imports plus exports (boxes a year)
-    lane_cost,    -- Its own lanes, and half of each street turn (currency a year)
-    shared_cost,  -- Its share, by moves, of its depots' costs and their lanes to seaports (currency a year)
-    cost,         -- The two together (currency a year)
-    cost / nullif(boxes, 0) AS cost_per_box  -- That, for each of its boxes (currency)
+    customer,     -- This is the customer's id. It is NULL in the row for costs that no customer bears, such as closing costs.
+    boxes,        -- The customer imports and exports this many boxes a year in all.
+    lane_cost,    -- This is the cost of the customer's own lanes, plus half of each of its street turns (currency a year).
+    shared_cost,  -- This is the customer's share, by moves, of the costs of its depots and of their lanes to seaports (currency a year).
+    cost,         -- This is lane_cost plus shared_cost (currency a year).
+    cost / nullif(boxes, 0) AS cost_per_box  -- This is the cost divided by the customer's boxes (currency).
 FROM stored.customer_costs JOIN stored.solutions USING (run_id, solution_id);
 
--- The cheapest sets of open sites, where the setting alternatives asks for them. Rank 1 is the explained plan.
+-- Each row is one of the cheapest sets of open sites. There are rows only if the setting alternatives asks for them.
 CREATE OR REPLACE VIEW alternatives AS
 WITH firsts AS (
     SELECT run_id, variant, model, min(own.solution_id) AS first_id, arg_min(own.objective, own.solution_id) AS least
@@ -54,11 +54,11 @@ WITH firsts AS (
 SELECT
     run_id,
     variant,
-    coalesce(rank, 1) AS rank,        -- Its place, from 1
+    coalesce(rank, 1) AS rank,  -- This is the set's place among the cheapest. Rank 1 is the plan that is being explained.
     objective,
-    objective - least AS extra_cost,  -- What that is above the first's (currency)
-    sites,                            -- The ids of its open sites, each with its size after a colon unless that is its own
-    status,
+    objective - least AS extra_cost,  -- The objective is this much above that of rank 1 (currency).
+    sites,                      -- These are the ids of the open sites. A site at another size than its own is written as id:size.
+    status,                     -- This is optimal, feasible (a plan that is not proven best), infeasible, no_plan (time ran out) or failed.
     gap,
     model,
     solution_id

@@ -1,46 +1,46 @@
--- Each customer's imports and exports to come, by type and seaport.
+-- Each row is the forecast of one customer's imports or exports in one period, for one type of box and one seaport.
 CREATE OR REPLACE VIEW forecasts AS SELECT
     run_id,
-    customer,        -- The customer's id
-    container_type,  -- The type of box
-    seaport,         -- The seaport that the boxes use, where the history names one
-    way,             -- imports or exports
-    period,          -- The period, numbered as in the history
-    date,            -- When it begins, if the history has dates
-    horizon,         -- How far ahead it lies: 1 is the first after the history (periods)
-    mean,            -- The forecast (boxes)
-    p10,             -- The lower end of its 80% interval (boxes)
-    p90,             -- The upper end (boxes)
-    method           -- combined, share of pool, stopped or simple, and what a short history lacks
+    customer,        -- This is the customer's id.
+    container_type,  -- This is the type of box.
+    seaport,         -- The boxes use this seaport, if the history names one.
+    way,             -- This is imports or exports.
+    period,          -- This is the period, numbered as in the history.
+    date,            -- The period begins on this date, if the history has dates.
+    horizon,         -- The period lies this many periods ahead. The first period after the history has horizon 1.
+    mean,            -- This is the forecast (boxes).
+    p10,             -- This is the lower end of the forecast's 80% interval (boxes).
+    p90,             -- This is the upper end of the forecast's 80% interval (boxes).
+    method           -- This is combined, share of pool, stopped or simple. If the history is short, a note says what the forecast lacks.
 FROM stored.forecasts;
 
--- Each way's history and forecast, over all customers. The interval is that of the total, not a sum of intervals.
+-- Each row is the history or forecast of all imports, or all exports, in one period. The interval is that of the total, and not a sum of intervals.
 CREATE OR REPLACE VIEW forecast_totals AS SELECT
     run_id,
-    way,           -- imports or exports
-    period,        -- The period, numbered as in the history
-    date,          -- When it begins, if the history has dates
-    period_hours,  -- Its length; NULL for a month (hours)
-    actual,        -- What was shipped, in a whole period of the history (boxes)
+    way,           -- This is imports or exports.
+    period,        -- This is the period, numbered as in the history.
+    date,          -- The period begins on this date, if the history has dates.
+    period_hours,  -- The period lasts this many hours. It is NULL for a month.
+    actual,        -- This many boxes were shipped. Only whole periods of the history have a value.
     horizon,
-    mean,          -- The forecast (boxes)
+    mean,          -- This is the forecast (boxes).
     p10,
     p90
 FROM stored.forecast_totals;
 
--- How forecasts from within a run's own history did, by series and period, against the naive rules.
+-- Each row says how well the forecast would have done in the past, at one horizon, beside two naive rules. Errors are taken by series and period.
 CREATE OR REPLACE VIEW forecast_backtests AS SELECT
     run_id,
     horizon,
-    origins,                                               -- The past forecasts that reach this far (count)
-    actual,                                                -- What was shipped in their periods (boxes)
-    missed / actual AS error,                              -- Absolute errors over that (share)
-    excess / actual AS bias,                               -- Forecasts less actuals, over that (share)
-    missed_by_last_value / actual AS last_value_error,     -- The error of repeating the last period (share)
-    missed_by_last_season / actual AS last_season_error    -- That of repeating the last year or week (share)
+    origins,                   -- This many past forecasts were tested at this horizon.
+    actual,                    -- This many boxes were shipped in the periods that were tested.
+    missed / actual AS error,  -- This is the sum of the absolute errors, as a share of the boxes shipped.
+    excess / actual AS bias,   -- This is the forecasts minus the actuals, as a share of the boxes shipped. Above 0, the forecasts were too high.
+    missed_by_last_value / actual AS last_value_error,  -- Repeating the last period would have had this error (share).
+    missed_by_last_season / actual AS last_season_error  -- Repeating the last year or week would have had this error (share).
 FROM stored.forecast_backtests;
 
--- Each forecast beside what was shipped, by the study's latest later run whose history has that whole period.
+-- Each row sets a forecast beside what was later shipped. The actual comes from the study's latest run whose history has the whole period.
 CREATE OR REPLACE VIEW forecast_errors AS
 WITH periods AS (
     SELECT DISTINCT run_id, study, started_at, period, period_hours, actual IS NOT NULL AS is_past,
@@ -62,31 +62,31 @@ WITH periods AS (
     FROM (FROM stored.forecasts SEMI JOIN shown USING (run_id, period) UNION ALL BY NAME FROM came) GROUP BY ALL
 )
 SELECT
-    run_id,                                 -- The run that made the forecast
+    run_id,                  -- This run made the forecast.
     customer,
-    container_type,
+    container_type,          -- This is the type of box.
     seaport,
-    way,                                    -- imports or exports
-    period,                                 -- The period, numbered as in that run's history
-    date,                                   -- When it begins, if the history has dates
+    way,                     -- This is imports or exports.
+    period,                  -- This is the period, numbered as in the history of the run that made the forecast.
+    date,                    -- The period begins on this date, if the history has dates.
     horizon,
-    mean,                                   -- The forecast (boxes)
+    mean,                    -- This is the forecast (boxes).
     p10,
     p90,
-    coalesce(method, 'new') AS method,      -- As in forecasts, or new for a series that the run did not know
-    actual,                                 -- What was shipped (boxes)
-    actual - mean AS error,                 -- Actual less forecast (boxes)
-    actual BETWEEN p10 - 1e-6 AND p90 + 1e-6 AS inside,  -- Whether the actual lies in the interval
-    actual_run_id                           -- The run whose history shows it
+    coalesce(method, 'new') AS method,  -- This is the method, as in the view forecasts. It is new for a series that the run did not know.
+    actual,                  -- This many boxes were shipped.
+    actual - mean AS error,  -- This is the actual minus the forecast (boxes).
+    actual BETWEEN p10 - 1e-6 AND p90 + 1e-6 AS inside,  -- This is true if the actual lies within the forecast's 80% interval.
+    actual_run_id            -- The actual comes from the history of this run.
 FROM pairs JOIN shown USING (run_id, period)
 JOIN (SELECT DISTINCT run_id, period, date, horizon FROM stored.forecast_totals) USING (run_id, period);
 
--- How each run's forecast has done so far.
+-- Each row says how well one run's forecast has done so far.
 CREATE OR REPLACE VIEW forecast_accuracy AS SELECT
     run_id,
-    count(DISTINCT period) AS periods,                    -- The periods whose actuals have arrived (count)
-    sum(actual) AS actual,                                -- What was shipped in them (boxes)
-    sum(abs(error)) / nullif(sum(actual), 0) AS error,    -- Absolute errors by series and period, over that (share)
-    -sum(error) / nullif(sum(actual), 0) AS bias,         -- Forecasts less actuals, over that (share)
-    avg(inside::INTEGER) AS coverage                      -- The actuals that lie in their 80% intervals (share)
+    count(DISTINCT period) AS periods,  -- Actuals have arrived for this many periods.
+    sum(actual) AS actual,  -- This many boxes were shipped in those periods.
+    sum(abs(error)) / nullif(sum(actual), 0) AS error,  -- This is the sum of the absolute errors, by series and period, as a share of the boxes shipped.
+    -sum(error) / nullif(sum(actual), 0) AS bias,  -- This is the forecasts minus the actuals, as a share of the boxes shipped. Above 0, the forecasts were too high.
+    avg(inside::INTEGER) AS coverage  -- This share of the actuals lies within the forecasts' 80% intervals (0 to 1).
 FROM forecast_errors GROUP BY run_id;
