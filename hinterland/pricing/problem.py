@@ -28,7 +28,13 @@ def build_problem(study: Study, impacts: pl.DataFrame, findings: Findings) -> Pr
     assert settings is not None
     rows = study.table(settings, "age_profiles")
     too_old = rows.filter(pl.col("age") > settings.shelf_life)
-    findings.flag(too_old, "age", lambda row: f"{row['age']:g} is beyond the shelf_life of {settings.shelf_life:g}.")
+    findings.flag(
+        too_old,
+        "age",
+        lambda row: (
+            f"{row['age']:g} is beyond the shelf_life of {settings.shelf_life:g}. Lower the age, or raise shelf_life."
+        ),
+    )
     own = {}
     for (name,), corners in rows.sort("age", maintain_order=True).group_by("profile", maintain_order=True):
         own[str(name)] = corners["age", "density"].to_numpy().T
@@ -51,8 +57,8 @@ def build_problem(study: Study, impacts: pl.DataFrame, findings: Findings) -> Pr
     fastest, most_elastic = max(settings.markdown_speeds or [0]), max(settings.elasticities)
     if fastest * most_elastic > 1 + 1e-9:
         message = (
-            f"{fastest:g} is above 1/α = {1 / most_elastic:.4g}, where old stock would sell faster than fresh. "
-            "Lower it."
+            f"{fastest:g} is above 1/α = {1 / most_elastic:.4g}, where α is the highest of the elasticities. At such a "
+            "markdown speed, old stock would sell faster than fresh. Lower the speed."
         )
         findings.error(message, "study.toml", column="pricing.markdown_speeds")
     return PricingProblem(settings, profiles)

@@ -1,6 +1,6 @@
 """Checks that the compiled supply-chain model has the rules that the fast method builds into its own arithmetic.
 
-`structure.py` restates the facilities' capacities. `covers.py` also takes it that every order is met in full, so that
+`structure.py` restates the facilities' capacities. `cover_cuts.py` also assumes that every order is met in full, so
 each echelon must send all that demand needs. If any of those rules has another body, `method = "auto"` solves the whole
 formulation as `"direct"` does. To get the speed back, teach those modules the changed rule, and then restate it here.
 Added rules and the routes' capacities are read from the program, so they need no check.

@@ -35,9 +35,9 @@ class SupplyChainAudit:
         ledger, opened = AuditLog(), solution.tables["open_sites"]["site"].to_list()
         flows = solution.tables["flows"].select(_FLOW).rows()
         if not set(opened) <= set(self.facilities) or len(set(opened)) < len(opened):
-            return ["it opens a facility that does not exist, or one twice"]
+            return ["it opens a facility that does not exist, or opens one twice"]
         if any(flow[:3] not in self.arcs or not (flow[3] or 0) > 0 for flow in flows):
-            return ["it sends something by no route, or in an amount that is not above 0"]
+            return ["it sends something on a route that does not exist, or in an amount that is not above 0"]
         sent = self._check_balances(ledger, flows)
         unopened = [units for (site, _), units in sent.items() if site not in opened]
         ledger.at_most("what a closed facility sends", unopened, 0, slack=self.slack)

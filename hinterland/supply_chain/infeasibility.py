@@ -19,7 +19,7 @@ def obstacle(problem: SupplyChainProblem) -> str | None:
     )
     if unreached.height:
         orders = listed(f"{product} to {customer}" for customer, product, _ in sorted(unreached.rows()))
-        return f"no route from a warehouse that handles it takes {orders}. Add one to routes."
+        return f"no route takes {orders} from a warehouse that handles the product. Add one to routes."
     usable = problem.capabilities.join(
         problem.facilities.filter(pl.col("force").ne_missing("closed")), left_on="site", right_on="id"
     )
@@ -28,7 +28,8 @@ def obstacle(problem: SupplyChainProblem) -> str | None:
             available = float(usable.filter(kind=kind, item=item)["capacity"].fill_null(math.inf).sum())
             if needed > available * (1 + 1e-9):
                 return (
-                    f"{kind}s must send {needed:,.0f} of {item}, but those allowed to open can send {available:,.0f}."
+                    f"{kind}s must send {needed:,.0f} of {item}, but those allowed to open can send {available:,.0f}. "
+                    f"Raise their capacity in capabilities, or let more {kind}s open."
                 )
     return None
 

@@ -52,7 +52,7 @@ def build_problem(study: Study, impacts: pl.DataFrame, findings: Findings) -> Su
     materials = materials.filter(pl.col("quantity") > 0).select("product", "component", "quantity").sort(pl.all())
     demand = demand.group_by("customer", "product").agg(pl.col("quantity").sort().sum()).filter(pl.col("quantity") > 0)
     if not demand.height:
-        findings.error("nothing is demanded.", settings.product_demand)
+        findings.error("nothing is demanded. Add a row with a quantity above 0.", settings.product_demand)
     facilities = sites.filter(pl.col("kind").is_in(FACILITIES)).select(
         "id", "kind", "force", pl.col("fixed_cost").fill_null(0)
     )

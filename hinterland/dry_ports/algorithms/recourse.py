@@ -111,7 +111,7 @@ class Recourse:
         solver.bound_rows(self.serve, demand.ravel(), demand.ravel())
         solver.bound_rows(self.link_rows, np.full(len(allowance), -np.inf), allowance)
         if not solver.solve_linear(deadline):
-            raise SolverError("a scenario has no feasible operations, though rejecting everything always is")
+            raise SolverError("HiGHS found no plan for a scenario, although rejecting every box is always a plan")
         self.solved += 1
         return self.operations_from(solver.values), self._prices(solver.duals, solver.reduced_costs)
 

@@ -54,7 +54,7 @@ class DryPortAudit:
         held = {name: self._gather(rows, "site", "period", name) for name in _AMOUNTS}
         opened = solution.tables["open_sites"]["site"].to_list()
         ledger.at_most(
-            "the negative of an amount",
+            "the distance of an amount below 0",
             -np.array([flows["boxes"].to_numpy().min(initial=0), *map(np.min, held.values())]),
             0,
         )
@@ -155,7 +155,7 @@ class DryPortAudit:
         places = np.flatnonzero(self.customer)[self.problem.owners]
         ledger.equal("the last backlog", late["backlog"][..., -1], 0, slack=self.slack)
         for name in ("backlog", "rejected"):
-            ledger.at_most("the negative of an amount", -late[name], 0)
+            ledger.at_most("the distance of an amount below 0", -late[name], 0)
             for number, way in enumerate(("imports", "exports")):
                 by_site = np.zeros(self.shape)
                 np.add.at(by_site.swapaxes(0, 1), places, late[name][:, number].swapaxes(0, 1))

@@ -26,11 +26,13 @@ def check_site_values(ledger: AuditLog, problem: DryPortProblem, solution: Solut
         plan, is_open, names = solution.evidence["flipped"][port], port in _ports(solution), None
         if plan.status.has_plan:
             names = " ".join(sorted(_ports(plan)))
-            ledger.require(plan.parameters == solution.parameters, f"{port} is flipped at another λ or ν")
+            ledger.require(
+                plan.parameters == solution.parameters, f"{port} is flipped at another risk weight or rejection cost"
+            )
             faults = auditor(problem.forcing({port: not is_open}))(plan)
-            ledger.faults += [f"with {port} the other way, {fault}" for fault in faults]
+            ledger.faults += [f"with {port} forced the other way, {fault}" for fault in faults]
             if force is None:
-                ledger.at_most(f"the bound, beside the plan with {port} the other way,", solution.bound, plan.objective)
+                ledger.at_most(f"the bound, given the plan with {port} flipped,", solution.bound, plan.objective)
         rows.append((port, plan.status.value, names, is_open, plan.objective, plan.bound))
     key = ["site", "flipped_status", "flipped_sites"]
     schema = dict.fromkeys(key, pl.String) | dict.fromkeys(("open", "cost_if_flipped", "flipped_bound"), pl.Float64)
@@ -47,7 +49,9 @@ def check_outages(ledger: AuditLog, problem: DryPortProblem, solution: Solution,
             ledger.faults += [f"with {port} lost, {fault}" for fault in faults]
             left = {link for link in _links(solution) if port not in link}
             ledger.require(_links(plan) == left, f"with {port} lost, other links change")
-            ledger.require(plan.parameters == solution.parameters, f"{port} is lost at another λ or ν")
+            ledger.require(
+                plan.parameters == solution.parameters, f"{port} is lost at another risk weight or rejection cost"
+            )
             extra_cost = plan.kpis["operating_cost"] - planned
             unserved = problem.scenarios.probability @ plan.evidence["rejected"].sum(axis=(1, 2, 3))
         rows.append((port, extra_cost, unserved))

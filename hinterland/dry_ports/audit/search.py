@@ -36,7 +36,7 @@ def _check_iterations(ledger: AuditLog, problem: DryPortProblem, solution: Solut
     # An earlier bound may have been withdrawn, when a plan beat it.
     ledger.at_most("the last lower bound", rows["lower_bound"].tail(1), objective * (1 + problem.settings.gap))
     ledger.at_most("the objective", objective, rows["upper_bound"].drop_nulls())
-    ledger.at_most("the negative of an iteration's lower bound", -rows["lower_bound"].to_numpy(), 0, objective)
+    ledger.at_most("the distance of a lower bound below 0", -rows["lower_bound"].to_numpy(), 0, objective)
     for name in ("subproblems", "elapsed"):
         ledger.require((rows[name].to_numpy() >= 0).all(), f"an iteration's {name} is not 0 or more")
 
@@ -47,7 +47,9 @@ def _check_validation(ledger: AuditLog, problem: DryPortProblem, solution: Solut
         ledger.require(False, "validation has rounds that its settings do not allow")
         return
     lower, upper, earlier = rows["lower_bound"].to_numpy(), rows["upper_bound"].to_numpy(), np.arange(rows.height)
-    ledger.require(np.isfinite(lower).all() and (upper >= 0).all(), "a round of validation lacks a sound bound")
+    ledger.require(
+        np.isfinite(lower).all() and (upper >= 0).all(), "a round of validation has a missing or impossible bound"
+    )
     gaps = (upper - lower) / np.where(upper > 0, upper, np.inf)
     due = {
         "round": earlier + 1,

@@ -41,7 +41,10 @@ __all__ = [
     "without_idle_delay",
 ]
 
-CHANGED_MODEL_INFEASIBLE = "No plan exists: no design meets the controls and the formulation's further constraints."
+CHANGED_MODEL_INFEASIBLE = (
+    "No plan exists: no design meets force, min_open, max_open and max_changes together with the further constraints "
+    "that were added to the model's code. Loosen one of them."
+)
 
 
 def cases(problem: DryPortProblem) -> list[Case]:
@@ -75,14 +78,16 @@ def obstacle(problem: DryPortProblem) -> str | None:
     from_the_sea = problem.links.filter(pl.col("origin").is_in(problem.ids("seaport")))["destination"].to_list()
     cut_off = ~pl.col("id").is_in(from_the_sea)
     if forced := problem.dry_ports.filter(cut_off, force="open")["id"].to_list():
-        return f"{listed(forced)} is forced open, but has no lane to a seaport."
+        return (
+            f"{listed(forced)} is forced open, but has no lane to a seaport. Add one to distances, or clear its force."
+        )
     ports = problem.dry_ports.with_columns(force=pl.when(cut_off).then(pl.lit("closed")).otherwise("force"))
     hubs = problem.ids("seaport") + ports.filter(pl.col("force").ne_missing("closed"))["id"].to_list()
     reached = set(problem.links.filter(pl.col("origin").is_in(hubs))["destination"])
     if stranded := [customer for customer in problem.ids("customer") if customer not in reached]:
         return (
             f"{listed(stranded)} can be reached only through dry ports that are forced closed or have no lane to "
-            "a seaport."
+            "a seaport. Add a lane to distances, or let one of those dry ports open."
         )
     return contradiction(ports, problem.settings, "dry ports")
 
@@ -127,7 +132,7 @@ def _validated(
     assert options is not None
     rounds = validate(problem, risk_weight, recourse, [prices for prices in known.prices if prices.of_mean], deadline)
     if rounds is None:
-        return solution, ["The time limit struck during validation, so there are no confidence bounds."]
+        return solution, ["Validation reached the time limit, so there are no confidence bounds. Raise time_limit."]
     last = rounds.row(-1, named=True)
     bounds = {
         "validation_lower": last["lower_bound"],
@@ -137,7 +142,10 @@ def _validated(
     notes = ["With a risk weight above 0 the confidence bounds are approximate."] if risk_weight > 0 else []
     if last["statistical_gap"] > options.target_gap:
         was_cut_short = rounds.height < options.max_rounds
-        notes.append(f"Validation ended above its target_gap{', at the time limit' if was_cut_short else ''}.")
+        notes.append(
+            "Validation ended with its confidence bounds further apart than target_gap"
+            + (", at the time limit. Raise time_limit." if was_cut_short else ". Draw more scenarios to narrow them.")
+        )
     tables = {**solution.tables, "validation_rounds": rounds}
     return replace(solution, kpis={**solution.kpis, **bounds}, tables=tables), notes
 
@@ -159,8 +167,8 @@ def explain(problem: DryPortProblem, is_familiar: bool = True) -> str:
         raise SolverError(FALSELY_INFEASIBLE)
     remedies = listed(how_to_relax(change) for change in changes)
     return (
-        "No plan exists: the dry ports that the controls allow cannot reach every customer. "
-        f"There would be one if you {remedies}."
+        "No plan exists: the dry ports that force, min_open, max_open and max_changes allow cannot reach every "
+        f"customer. There would be one if you {remedies}."
     )
 
 

@@ -25,8 +25,8 @@ from hinterland.dry_ports.results.solutions import solution_of
 from hinterland.results import ALTERNATIVE, Case, Solution, Status
 
 NO_MORE = {
-    Status.INFEASIBLE: "No further set of open dry ports has a plan.",
-    Status.NO_PLAN: "The time limit struck before a further alternative was found.",
+    Status.INFEASIBLE: "No further set of open dry ports has a plan, so there are no more alternatives.",
+    Status.NO_PLAN: "The time limit struck before a further alternative was found. Raise time_limit.",
 }
 _OUTAGES = {"site": pl.String, "extra_cost": pl.Float64, "boxes_unserved": pl.Float64}
 

@@ -23,7 +23,9 @@ from hinterland.dry_ports.results.solutions import solution_of
 from hinterland.errors import listed
 from hinterland.results import OUT_OF_TIME, PREVIOUS, Case, Solution, Status
 
-CHANGED_MODEL_INFEASIBLE = "No plan exists: the previous design does not meet the formulation's further constraints."
+CHANGED_MODEL_INFEASIBLE = (
+    "No plan exists: the previous design does not meet the further constraints that were added to the model's code."
+)
 
 
 def _links(problem: DryPortProblem, previous: PreviousDesign) -> pl.DataFrame:
@@ -68,7 +70,9 @@ def solve_previous(problem: DryPortProblem, previous: PreviousDesign, shared: Sh
         return Solution.without_plan(case, found.status, reason, time.spent)
     solution = solution_of(kept, case, found, recourse, time.until(time_budget.LAST_STEP))
     if linked := sorted(set(links.filter("is_chosen", pl.col("cost") > 0)["destination"])):
-        solution = solution.remarking(f"It had no link for {listed(linked)}, so the best are added.")
+        solution = solution.remarking(
+            f"The previous design had no link for {listed(linked)}, so the best links were added."
+        )
     return replace(solution, seconds=time.spent)
 
 
@@ -83,7 +87,10 @@ def _stranded(problem: DryPortProblem, previous: PreviousDesign, links: pl.DataF
     """Returns a message if the previous design leaves a dry port or customer with no way to the sea."""
     reached = set(links.filter("is_usable")["destination"])
     if cut_off := sorted(set(previous.sizes) - reached):
-        return f"No plan exists: the previous design opens {listed(cut_off)}, with no lane to a seaport."
+        return f"No plan exists: the previous design opens {listed(cut_off)}, from which there is no lane to a seaport."
     if stranded := sorted(set(problem.ids("customer")) - reached):
-        return f"No plan exists: {listed(stranded)} can be reached only through dry ports that were left closed."
+        return (
+            f"No plan exists: {listed(stranded)} can be reached only through dry ports that the previous design left "
+            "closed."
+        )
     return None

@@ -86,7 +86,7 @@ def _round(
     lowest, fresh = min(optima, key=lambda found: found.objective).plan, sample(options.scenarios, count + 1)
     plan = lowest and plan_for(fresh, lowest.design, recourse, WarmStart(), deadline)
     if plan is None:
-        raise SolverError("validation drew a sample of demand that the formulation allows no plan for")
+        raise SolverError("validation drew a sample of demand for which the model's constraints allow no plan")
     lower = lower_bound(np.array([found.bound for found in optima]), options.confidence)
     upper = upper_bound(fresh, plan, risk_weight, options.confidence)
     return {

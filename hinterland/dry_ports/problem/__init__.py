@@ -175,7 +175,10 @@ def build_problem(study: Study, impacts: pl.DataFrame, findings: Findings) -> Dr
     limits.TIMED_LANES.enforce(lanes.height * scenarios.demand.shape[-1], "study.toml")
     most = max(WIDEST_RANGE * lanes["cost"].to_numpy().max(initial=0), TESTED_COST)
     if settings.method == "direct" and max(settings.rejection_costs) > most:
-        message = f"`direct` cannot weigh a cost above {most:g} against these lanes'. Lower it, or use `auto`."
+        message = (
+            f"the method `direct` cannot weigh a rejection cost above {most:g} accurately against the costs of these "
+            'lanes. Lower the rejection cost, or set method = "auto".'
+        )
         findings.error(message, "study.toml", column="dry_ports.rejection_costs")
     links = _links(lanes, sites, settings, findings)
     problem = DryPortProblem(
@@ -225,7 +228,10 @@ def _scenarios(
     rows = study.timed(settings, "scenarios")
     if rows.height:
         if settings.validation:
-            message = "listed scenarios cannot be validated, as no fresh ones can be drawn. Set scenarios to a number."
+            message = (
+                "listed scenarios cannot be validated, as no fresh ones can be drawn. Remove [dry_ports.validation], "
+                "or set scenarios to a number to draw them around the table demand."
+            )
             findings.error(message, "study.toml", column="dry_ports.validation")
         if settings.demand_correlation:
             message = "this has no effect, as the scenarios are listed. Set scenarios to a number to draw them."
@@ -262,7 +268,8 @@ def _links(lanes: pl.DataFrame, sites: pl.DataFrame, settings: DryPorts, finding
     )
     for origin, destination, least, most in links.filter(pl.col("cost") != pl.col("dearest")).head(10).rows():
         message = (
-            f"{origin}–{destination} has both {least:g} and {most:g}. A link has one cost, for all modes and both ways."
+            f"the link {origin}–{destination} has both {least:g} and {most:g} as its cost. A link has one cost, for "
+            "all modes and both ways, so give its rows the same link_cost."
         )
         findings.error(message, settings.distances, column="link_cost")
     return links.select("origin", "destination", pl.col("cost").fill_null(settings.link_cost))

@@ -45,21 +45,23 @@ def check_sites(sites: pl.DataFrame, settings: Settings, findings: Findings) -> 
     """Reports sites that the model cannot use, and warns of values that would have no effect."""
     for kind in FROM_THE_SEA:
         if kind not in sites["kind"]:
-            findings.error(f"[dry_ports] needs at least one {kind} among the sites.", "study.toml")
+            findings.error(f"[dry_ports] needs at least one {kind} among the sites. Add one to sites.", "study.toml")
     findings.flag(
         sites.filter(_IS_PORT, pl.col("storage_capacity").is_null()),
         "storage_capacity",
-        lambda row: f"the dry port {quoted(row['id'])} needs a storage_capacity.",
+        lambda row: f"the dry port {quoted(row['id'])} needs a storage_capacity. Give the most empties it can hold.",
     )
     findings.flag(
         sites.filter(pl.col("initial_stock") > pl.col("storage_capacity")),
         "initial_stock",
         lambda row: (
-            f"{row['initial_stock']:,g} boxes do not fit in a storage_capacity of {row['storage_capacity']:,g}."
+            f"{row['initial_stock']:,g} boxes do not fit in a storage_capacity of {row['storage_capacity']:,g}. "
+            "Lower the stock, or raise the capacity."
         ),
     )
     unforceable = sites.filter(~_IS_PORT, pl.col("force") == "closed")
-    findings.flag(unforceable, "force", "dry-port design can close dry ports only; this site stays.", warning=True)
+    stays = "dry-port design can close dry ports only, so this site stays open. To leave it out, remove its rows."
+    findings.flag(unforceable, "force", stays, warning=True)
     _warn_of_idle_rules(sites, settings, findings)
 
 
@@ -67,7 +69,8 @@ def _warn_of_idle_rules(sites: pl.DataFrame, settings: Settings, findings: Findi
     taken_by_others = {"flow_capacity": settings.depots, "handling_cost": settings.repositioning}
     for name in OF_DRY_PORTS:
         if taken_by_others.get(name) is None:
-            message = "dry-port design takes this at dry ports only, so it has no effect here."
+            message = "dry-port design uses this column at dry ports only, so the value has no effect at this site."
             findings.flag(sites.filter(~_IS_PORT, pl.col(name) > 0).head(1), name, message, warning=True)
     undecided = sites.filter(_IS_PORT, pl.col("status").is_null(), pl.col("closing_cost") > 0)
-    findings.flag(undecided, "closing_cost", 'this is paid only if the status is "existing".', warning=True)
+    unpaid = 'this is paid only if the status is "existing", and the status is blank. Fill in the status of this site.'
+    findings.flag(undecided, "closing_cost", unpaid, warning=True)

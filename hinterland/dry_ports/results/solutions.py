@@ -13,7 +13,10 @@ from hinterland.results import UNPROVEN, Case, Solution, Status
 from hinterland.solving.highs import Deadline
 from hinterland.solving.program import Program
 
-SERVICE_CUT_SHORT = "The time limit may have left operations of the same cost that serve better."
+SERVICE_CUT_SHORT = (
+    "The time limit ended the search for the best service, so another plan of the same cost may serve more boxes on "
+    "time. Raise time_limit to find out."
+)
 FULL = 1 - 1e-6
 """A dry port counts as full when it uses more than this share of its throughput."""
 
@@ -33,8 +36,8 @@ def solution_of(
     kpis, tables, evidence = describe(problem, recourse.program, case, plan)
     if padding := kpis["padding"]:
         notes.append(
-            "At a risk weight above ½ the objective gains by wasting money in cheap scenarios: "
-            f"it holds {padding:,.0f} of such padding. The plan and its KPIs do not."
+            "At a risk weight above 0.5, the objective counts cheap scenarios as dearer than they are, to narrow the "
+            f"spread of cost. It includes {padding:,.0f} of such padding. The plan's cost and other KPIs include none."
         )
     if case.label == DESIGN and (full := _full_while_rejecting(problem, recourse.program, plan)):
         notes.append(f"In scenarios that turn boxes away, the flow_capacity of {listed(full)} is used up at times.")

@@ -141,7 +141,7 @@ def test_rules_that_can_have_no_effect_are_warned_of():
     }
     said = warnings_of({"dry_ports": {}}, **tables)
     assert 'demand, line 1, seaport: no lane leads from "Q" to "C"' in said
-    assert "flow_capacity: dry-port design takes this at dry ports only" in said
+    assert "flow_capacity: dry-port design uses this column at dry ports only" in said
     assert 'closing_cost: this is paid only if the status is "existing"' in said
     dated = "customer,period,imports,exports\nC,2026-01,1,0\nC,2026-02,1,0"
     assert "planned by the month" in warnings_of({"dry_ports": {"periods_a_year": 4}}, **PAPER | {"demand": dated})
