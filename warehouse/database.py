@@ -71,7 +71,7 @@ def opened(path: Path, *, read_only: bool = True) -> Iterator[Connection]:
                 if not is_locked(error):
                     raise WarehouseError(f"{path} cannot be opened as a warehouse: {error}") from None
                 if pause is None:
-                    advice = "Close it there, or open it read-only, as with `duckdb -readonly`."
+                    advice = "Close the file in that program, or open it there read-only, as with `duckdb -readonly`."
                     raise Busy(f"Another program holds {path} open for writing. {advice}") from None
                 time.sleep(pause)
         connection.execute("USE warehouse")

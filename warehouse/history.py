@@ -38,7 +38,7 @@ def find_run(connection: Connection, name: str | None) -> str:
     if len(matches) == 1:
         return str(matches[0][0])
     found = f"{len(matches)} runs match" if matches else "No run or study matches"
-    raise WarehouseError(f'{found} "{name or "latest"}". `hinterland runs` lists them.')
+    raise WarehouseError(f'{found} "{name or "latest"}". `hinterland runs` lists the runs with their ids.')
 
 
 def find_plan(connection: Connection, name: str, run_id: str | None = None) -> str | None:

@@ -53,7 +53,10 @@ def require_access(warehouse: Path, state: Path) -> None:
     """Raises WarehouseError if this user could not take the lock, save a run in `state`, or replace the warehouse
     file.
     """
-    advice = "Ask its owner to share it, as docs/warehouse.md describes, or name another file with --warehouse."
+    advice = (
+        "Ask the warehouse's owner to share it, as docs/how-to/look-after-the-warehouse.md describes, "
+        "or name another file with --warehouse."
+    )
     for path in (warehouse.parent, warehouse, state, state / "waiting", state / "lock"):
         needed = os.W_OK | os.R_OK | (os.X_OK if path.is_dir() else 0)
         if path.exists() and not os.access(path, needed):
@@ -62,5 +65,6 @@ def require_access(warehouse: Path, state: Path) -> None:
         folder = warehouse.parent.stat()
         if folder.st_mode & stat.S_ISVTX and os.geteuid() not in (0, folder.st_uid, warehouse.stat().st_uid):
             raise WarehouseError(
-                f"{warehouse} cannot be written: in this folder only its owner may replace it. {advice}"
+                f"{warehouse} cannot be written: its folder has the sticky bit, so only the file's owner may replace "
+                f"the file. {advice}"
             )

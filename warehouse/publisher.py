@@ -64,7 +64,10 @@ class Warehouse:
             require_access(self.path, self.state)
             self.make_state()
         except OSError as error:
-            raise WarehouseError(f"Nothing can be written beside {self.path}: {error.strerror}.") from None
+            raise WarehouseError(
+                f"Nothing can be written in the folder of the warehouse {self.path}: {error.strerror}. "
+                "Name a file in another folder with --warehouse."
+            ) from None
 
     def keep(self, stage: Connection, run_id: str) -> None:
         """Saves the run in the in-memory database `stage` (see `staging`) as a waiting run, ready for `publish`."""
@@ -87,7 +90,10 @@ class Warehouse:
             for run in self.waiting:
                 if damage := damage_of(run):
                     folder = set_aside(run, self.state).parent
-                    say(f"warning: The waiting file {run.name!r} is set aside in {folder}, as {damage}.")
+                    say(
+                        f"warning: The waiting file {run.name!r} was not published, because {damage}. "
+                        f"The file is set aside in {folder}. If you need that run's results, run the study again."
+                    )
             if not (runs := self.waiting):
                 return []
             with self._rewritten(say=say) as connection:
@@ -180,7 +186,10 @@ class Warehouse:
                 self._copy(draft, holding)
             elif (log := _log_of(self.path)).exists():  # DuckDB would replay this stale log into the new file.
                 folder = set_aside(log, self.state).parent
-                say(f"warning: {log.name} is set aside in {folder}, as the warehouse that it belonged to has gone.")
+                say(
+                    f"warning: {log.name} is DuckDB's log for a warehouse that no longer exists. "
+                    f"The log is set aside in {folder}, so that it cannot harm the new warehouse."
+                )
             with opened(draft, read_only=False) as connection:
                 connection.begin()
                 migrate(connection)
@@ -259,7 +268,7 @@ def _put_in_place(draft: Path, target: Path) -> None:
     replaces.
     """
     if _log_of(draft).exists() and _log_of(draft).stat().st_size:
-        raise OSError(0, "its copy was not written in full")
+        raise OSError(0, "the new copy of the file was not written in full. Check that the disk has room")
     with draft.open("r+b") as file:
         os.fsync(file.fileno())
     if target.exists():

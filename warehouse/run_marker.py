@@ -17,7 +17,7 @@ from warehouse.ownership import copy_ownership
 from warehouse.publisher import Warehouse
 from warehouse.schema import staging
 
-REASON = "It was stopped before it ended. The next run carries on from the cases that were finished."
+REASON = "The run was stopped before it ended. The next run reuses the cases that were finished."
 """An interrupted run gets this text as its `reason` in `runs`."""
 NOTED = ("study", "started_at", "trigger", "version")
 """A marker records these columns of `runs`."""

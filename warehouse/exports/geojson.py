@@ -24,7 +24,10 @@ def write_geojson(run: Run, solution_id: str, path: Path) -> None:
         run.of_plan("open_sites", solution_id), left_on="id", right_on="site", how="left", maintain_order="left"
     )
     if not sites.height:
-        raise WarehouseError("No site of this run has coordinates, so there is nothing to put on a map.")
+        raise WarehouseError(
+            "No site of this run has coordinates, so there is nothing to put on a map. "
+            "Give the sites a lat and a lon, and run the study again."
+        )
     where, features = {}, []
     is_fixed = presenter(run.of_plan("solutions", solution_id)["model"].item()).HAS_FIXED_NETWORK
     for site in sites.to_dicts():

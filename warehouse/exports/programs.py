@@ -53,8 +53,9 @@ def _stored_timing(run: Run, name: str) -> pl.DataFrame:
     )
     if (twice := rows.filter(pl.struct("_file", "_sheet", "_line", "date").is_duplicated())).height:
         raise WarehouseError(
-            f"{twice['_file'][0]}, line {twice['_line'][0]} has one date in two columns, with different spans or "
-            "offsets, so the model cannot be built again. Give each a row of its own, and run the study again."
+            f"{twice['_file'][0]}, line {twice['_line'][0]} has one date in two columns, with different spans "
+            "(such as a day and a week) or different offsets from UTC. The model cannot be rebuilt for export from "
+            "such a row. Give each of the two dates a row of its own, and run the study again."
         )
     return rows.with_columns(_offset=pl.duration(seconds="offset_seconds", time_unit="us")).drop("offset_seconds")
 
@@ -64,7 +65,10 @@ def write_model(run: Run, solution_id: str, path: Path, ending: str) -> None:
     plan = run.of_plan("solutions", solution_id).row(0, named=True)
     model = model_named(plan["model"])
     if model.program is None:
-        raise WarehouseError(f"The model {model.name} is worked out by formula, so it has no LP or MPS form.")
+        raise WarehouseError(
+            f"The model {model.name} is worked out by formula, so it has no LP or MPS form. "
+            "Export its results as xlsx, csv or parquet instead."
+        )
     problems = derive(stored_study(run, solution_id), Findings()).problems
     problem = next(
         posed.problem for posed in problems if (posed.variant, posed.model) == (plan["variant"], plan["model"])

@@ -32,7 +32,8 @@ def rows_by_view(run: Run, solution_id: str | None) -> Iterator[tuple[str, str, 
             if rows.height:
                 yield view.name, view.comment, rows
     if solution_id is None and run.models:
-        yield "recommended", "The recommended plan of each model and variant, or why there is none.", _recommended(run)
+        comment = "Each row names the recommended plan of one model and variant, or says why there is none."
+        yield "recommended", comment, _recommended(run)
 
 
 def _recommended(run: Run) -> pl.DataFrame:

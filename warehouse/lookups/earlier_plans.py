@@ -19,7 +19,11 @@ def earlier_plans(study: Study, warehouse: Warehouse) -> Frames:
     sections = [section for _, section in sections_with_tables(study.settings) if isinstance(section, Repositioning)]
     rolling = [section for section in sections if section.from_period is not None]
     if len({section.from_plan for section in rolling}) > 1:
-        raise StudyError(Fault("a variant cannot carry on from another plan than the study does.", "study.toml"))
+        message = (
+            "a variant cannot carry on from a different plan than the study itself. "
+            "Set from_plan under [repositioning] only, and not in a variant."
+        )
+        raise StudyError(Fault(message, "study.toml"))
     if not rolling:
         return {}
     try:

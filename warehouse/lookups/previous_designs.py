@@ -30,7 +30,8 @@ def previous_designs(study: Study, warehouse: Warehouse) -> dict[str, Frames]:
             found = {model: _last_recommended(connection, study.settings.name, model) for model in sorted(models)}
             return {model: design_rows(connection, plan) for model, plan in found.items() if plan}
     except WarehouseError as error:
-        raise StudyError(Fault(f"keep_or_change cannot read the last run. {error}", "study.toml")) from None
+        message = f"keep_or_change needs the study's last run, but the warehouse cannot be read. {error}"
+        raise StudyError(Fault(message, "study.toml")) from None
 
 
 def design_rows(connection: Connection, solution_id: str) -> Frames:

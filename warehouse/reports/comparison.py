@@ -54,7 +54,7 @@ class Comparison:
         if len(plans) < 2 or plans[0] is None or plans[1] is None:
             unknown = (name for name, plan in zip((first, second), plans, strict=False) if not plan)
             lacking = next((f'There is no plan "{name}". ' for name in unknown), "")
-            raise WarehouseError(f"{lacking}Name two plans, by id or by label, or two runs.")
+            raise WarehouseError(f"{lacking}Name either two plans, each by its id or label, or two runs.")
         old, new = (
             Run(connection, Run(connection, "").of_plan("solutions", plan)["run_id"][0])
             for plan in (plans[0], plans[1])
@@ -243,7 +243,8 @@ def compare_plans(run: Run, old: str, new: str, heading: str = "") -> list[Block
     for plan in plans:
         if plan["objective"] is None:
             raise WarehouseError(
-                f"{plan['label']} ({plan['solution_id']}) has no plan to compare: it is {plan['status']}."
+                f"The case {plan['label']} ({plan['solution_id']}) has no plan to compare: its status is "
+                f"{plan['status']}. Name a case that has a plan."
             )
     earlier, run = run.behind(old), run.behind(new)
     was, now = set(run.opened(old)), set(run.opened(new))

@@ -41,5 +41,5 @@ def recommended_plan(run: Run, variant: str | None = None) -> tuple[str, list[st
         if finding := presenter(model).finding(own):
             return finding.solution_id, [*refusals, *finding.alerts]
         refusals.append(no_plan_sentences(own, model))
-    why = " ".join(refusals) or (f'It has no variant "{variant}".' if variant else run.about["reason"] or "")
-    raise WarehouseError(f"Run {run.run_id} has no plan to recommend. {why} Name a case by its id or its label.")
+    why = " ".join(refusals) or (f'The run has no variant "{variant}".' if variant else run.about["reason"] or "")
+    raise WarehouseError(f"Run {run.run_id} has no plan to recommend. {why} Name a plan by its id or its label.")
