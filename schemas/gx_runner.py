@@ -23,7 +23,10 @@ _waiting: list[subprocess.Popen[bytes]] = []
 
 @contextmanager
 def second_process(module: str) -> Iterator[None]:
-    """Starts a second process that runs `module`, which must call `answer`. It serves one call of `count_outside`."""
+    """Starts a second process that runs `module`, which must call `serve_batches`.
+
+    The process serves one call of `count_outside`.
+    """
     command, pipe = [sys.executable, "-P", "-m", module], subprocess.PIPE
     process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, start_new_session=True)
     _waiting.append(process)
@@ -51,7 +54,7 @@ def serve_batches() -> None:
     The input closes however the command ends, so this process is never left behind.
     """
     with os.fdopen(os.dup(1), "wb") as answers:
-        os.dup2(2, 1)  # Away with whatever a library prints.
+        os.dup2(2, 1)  # Whatever a library prints must not get into the answers.
         pickle.dump(_validate(_whole_frame(), pickle.load(sys.stdin.buffer)), answers)
     os._exit(0)
 

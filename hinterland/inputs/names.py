@@ -104,7 +104,7 @@ def _report_respellings(
         text = f"{column}: {quoted(name)} is {quoted(changes[name])} ({own.height:,} cells respelt in all)"
         findings.understood(Topic.NAMES, text, file, sheet)
     if warn:
-        same = "which differs only in case or spacing. If they are two things, name them further apart."
+        same = "which differs only in case or spacing. If they are two things, give them clearly different names."
         findings.flag(
             firsts,
             column,

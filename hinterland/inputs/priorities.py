@@ -53,7 +53,9 @@ def parse_priority(label: str) -> Priority:
         elif part.strip() != "equal":
             weights.append(_terms(part))
     if len(weights) > 1 or (weights and not any(weights[0].values())):
-        raise ValueError(f"{quoted(label)} needs one sum of weights, not all of them 0. {EXAMPLES}")
+        raise ValueError(
+            f"{quoted(label)} may have only one sum of weights, and some weight in it must be above 0. {EXAMPLES}"
+        )
     return Priority(weights[0] if weights else dict.fromkeys(OBJECTIVES.values(), 1.0), tuple(rules))
 
 

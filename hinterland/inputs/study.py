@@ -117,7 +117,10 @@ def table_roles(settings: Settings) -> dict[str, str]:
         if TABLES[role].is_addition and name == role and is_taken:
             continue
         if roles.setdefault(name, role) != role:
-            raise StudyError(f"{FILE}, {reader}.{role}: {quoted(name)} is already the table of {roles[name]}.")
+            raise StudyError(
+                f"{FILE}, {reader}.{role}: {quoted(name)} is already the table of {roles[name]}. "
+                "Name another table here."
+            )
     if "ratings" in roles.values() and "sites" not in roles.values():
         roles["sites"] = "sites"
     return roles
@@ -238,7 +241,10 @@ def _check_presence(
         for role, name in names.items():
             if (role, name) == ("demand", FORECAST) and reader != "forecast" and forecasts:
                 if name in sheets:
-                    message = f"[{reader}] reads the study's own table {name}. Rename that to plan on [forecast]."
+                    message = (
+                        f"[{reader}] reads the study's own table {name}, and not the result of [forecast]. "
+                        "To plan on that result, rename the table."
+                    )
                     findings.warn(message, FILE, column=f"{reader}.demand")
             elif role in needed and name not in sheets:
                 forms = f"Add {name}.csv, .tsv, .xlsx or .parquet, a folder {name}/, or a sheet in study.xlsx."
@@ -247,8 +253,12 @@ def _check_presence(
     for name in settings.tables:
         if spelling_key(name) not in map(spelling_key, roles):
             own = [f"[tables.{called}]" for called, role in roles.items() if role == name.lower()]
-            hint = f" This study's {name} are in {listed(own)}; write that." if own else did_you_mean(name, roles)
-            findings.error(f"no model reads such a table.{hint}", FILE, column=f"tables.{name}")
+            hint = (
+                f" This study has another name for its {name}, so write {listed(own)}."
+                if own
+                else did_you_mean(name, roles)
+            )
+            findings.error(f"no model reads a table of this name.{hint}", FILE, column=f"tables.{name}")
 
 
 def _check_references(settings: Settings, tables: dict[str, pl.DataFrame], findings: Findings) -> None:

@@ -38,7 +38,10 @@ def _apply_variant(study: Study, name: str, variant: Variant, findings: Findings
         if not isinstance(factors, dict):
             scaled = [table for table in tables if roles[table] in VOLUMES and target in (table, "demand")]
             if not scaled:
-                refuse(f"scale.{target}", "only demand scales whole. Name a column, as in scale.sites.fixed_cost.")
+                refuse(
+                    f"scale.{target}",
+                    "only demand can be scaled as a whole table. Name a column, as in scale.sites.fixed_cost.",
+                )
             tables |= {table: tables[table].with_columns(pl.col(VOLUMES[roles[table]]) * factors) for table in scaled}
         elif target not in tables:
             refuse(f"scale.{target}", f"the study has no such table.{did_you_mean(target, tables)}")
@@ -60,7 +63,7 @@ def _apply_variant(study: Study, name: str, variant: Variant, findings: Findings
         if site not in ids:
             refuse(force, f"{quoted(site)} is not a site.{did_you_mean(site, ids)}")
         elif site in opened and site in closed:
-            refuse(force, f"{quoted(site)} is forced both open and closed.")
+            refuse(force, f"{quoted(site)} is forced both open and closed. Keep it in one of the two lists.")
     for table in sites if forced else ():
         force_now = pl.col("id").replace_strict(forced, default=pl.col("force"), return_dtype=pl.String)
         tables[table] = tables[table].with_columns(force=force_now)

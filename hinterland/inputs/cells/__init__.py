@@ -9,5 +9,5 @@ Start with `sheet`, which defines the input, and `typed`, whose `parse_sheet` ru
 - units: `units`, `titles` and, for distance matrices, `captions`
 - rows that are not data: `skipped_rows`, `totals`, `sums`, `notes` and `row_features`
 - numbers: `numbers`, `decimal_marks` and `placeholders`
-- dates: `dates`, `date_forms`, `split_dates` and `year_weeks`
+- dates: `dates`, `date_formats`, `split_dates` and `year_weeks`
 """

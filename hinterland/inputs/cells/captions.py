@@ -89,7 +89,7 @@ def as_captioned(
     """
     timed = [sheet for sheet in sheets if sheet.captions is not None and guess_measure(sheet.captions) == {_TIME}]
     for sheet in timed:
-        problem = "this matrix holds times, which are no unit of distance or cost"
+        problem = "this matrix holds times, which are not a unit of distance or cost"
         if len(timed) == len(sheets):
             advice = "Give a matrix of km or of costs; times follow from the mode's speed_kmh."
             findings.add(sheet.fault(f"{problem}. {advice} If it does hold km, write km in its corner cell."))

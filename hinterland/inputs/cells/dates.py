@@ -109,7 +109,10 @@ def _refuse(rows: pl.DataFrame, unread: pl.DataFrame, section: str, findings: Fi
             setting = f"Set day_first = true or false under {section} in study.toml."
             return f"{text} could be {row['by_day']:%d %B} or {row['by_month']:%d %B}. {setting}"
         first = "day" if row["day_first"] else "month"
-        return f"{text} does not put the {first} first, as day_first or the file's other dates do. Write them one way."
+        return (
+            f"{text} does not put the {first} first, but day_first or the file's other dates do. "
+            "Write all the dates in the same order."
+        )
 
     is_date = _BY_DAY.is_not_null() | _BY_MONTH.is_not_null()
     findings.flag(refused.filter(~is_date), "period", unknown)
@@ -145,7 +148,7 @@ def _check_swapped_dates(rows: pl.DataFrame, read: pl.DataFrame, findings: Findi
         f"a spreadsheet may have swapped day and month: every date that it converted is the 12th or earlier, and "
         f"those such as {quoted(example['text'])} are left as text. Is this {first['date'][0]:%d %B} or "
         f"{first['swapped'][0]:%d %B}? Import the original again with this column as text, or write every date "
-        f"rightly in the form {example['date']:%Y-%m-%d}."
+        f"correctly in the form {example['date']:%Y-%m-%d}."
     )
     findings.flag(first, "period", message, warning=days_apart("date") < days_apart("swapped"))
 

@@ -46,7 +46,7 @@ def check_options(name: str, table: Table, options: TableOptions, findings: Find
             units[column] = snake_case(unit)
         elif known is not None:
             advice = f"Use one of {listed(known)}." if known else "That column takes no unit."
-            findings.error(f"{quoted(unit)} is no unit of {column}. {advice}", "study.toml", column=f"tables.{name}")
+            findings.error(f"{quoted(unit)} is not a unit of {column}. {advice}", "study.toml", column=f"tables.{name}")
     return options.model_copy(update={"units": units})
 
 
@@ -71,7 +71,7 @@ def has_its_columns(sheet: Sheet, table: Table, findings: Findings) -> bool:
     for name in missing:
         similar = nearest(name, [sheet.headers.get(other, other) for other in unknown])
         advice = f"Is it {quoted(similar)}? Rename it," if similar else "Add it,"
-        mapping = "or name yours: " + column_setting_hint(
+        mapping = "or name your own header: " + column_setting_hint(
             sheet.called or table.name, f'columns.{name} = "{similar or "…"}"'
         )
         findings.add(sheet.fault(f"the column {quoted(name)} is missing. {advice} {mapping}"))
@@ -82,10 +82,14 @@ def has_its_columns(sheet: Sheet, table: Table, findings: Findings) -> bool:
         )
         if meant not in missing and (meant or table is not CRITERIA):
             hint = f" Did you mean {quoted(meant)}?" if meant else ""
-            findings.add(sheet.fault(f"no model uses this column; it is only kept.{hint}", name), warning=True)
+            findings.add(
+                sheet.fault(f"no model uses this column; it is only kept in the warehouse.{hint}", name), warning=True
+            )
     for name in () if table.key else YEAR_HEADERS.intersection(unknown):
         if len(years := sheet.cells[name].drop_nulls().unique().sort()) > 1:
-            message = f"the rows of {listed(years)} add up, unless the column period holds dates that part them."
+            message = (
+                f"the rows of {listed(years)} add up, unless the column period holds dates that tell the years apart."
+            )
             findings.add(sheet.fault(message, name), warning=True)
     return not missing
 
@@ -123,11 +127,12 @@ def _unit_error(sheet: Sheet, table: Table, name: str) -> str:
     )
     known = UNIT_FACTORS.get(column.unit, {})
     plain = next((unit for unit, factor in known.items() if factor == 1), None)
-    advice = "Convert the numbers and drop the unit, or reword the header if this is something else."
+    advice = "Convert the numbers and drop the unit, or reword the header if the column holds something else."
     if unit := next(iter(said.conversions(column)), plain):
         line = column_setting_hint(sheet.called or table.name, f'units.{name} = "{unit}"')
         others = f" The units are {listed(known)}." * (len(known) > 1)
-        advice += f" If the numbers are right as {unit}: {line}{others}"
+        meant = "need no converting" if unit == "ones" else f"are in {unit}"
+        advice += f" If the numbers {meant}, then {line}{others}"
     return f"{problem} {advice}"
 
 
@@ -152,7 +157,7 @@ def _record_columns(sheet: Sheet, table: Table, units: Mapping[str, str], findin
             text = f"{header} is {name}, in {unit}" if unit else f"{header} is {name}"
         else:
             is_scored = table is CRITERIA and is_level(name, sheet)
-            text = f"{header} is a rating level" if is_scored else f"{header} is only kept"
+            text = f"{header} is a rating level" if is_scored else f"{header} is only kept, and no model uses it"
         if sheet.captions is None or name in sheet.headers:
             findings.understood(Topic.COLUMN, text, sheet.file, sheet.sheet)
 
@@ -178,4 +183,6 @@ def check_currencies(
                 scale = next((word for word in said.meanings if word in ("thousands", "millions", "cents")), "ones")
                 line = column_setting_hint(table, f'units.{name} = "{"ones" if own.meanings else scale}"')
                 problem = f"this is in {stated}, but {first[1]} is {currency if own.currencies else f'in {first[0]}'}."
-                findings.add(sheet.fault(f"{problem} Convert to one currency. If they are the same: {line}", name))
+                findings.add(
+                    sheet.fault(f"{problem} Convert to one currency. If they are the same currency, then {line}", name)
+                )

@@ -57,7 +57,10 @@ def parse_numbers(
             _refuse(_rows_of(rows, column, refused), column, mark, setting, findings)
         if mark.borrowed and (doubtful := read.filter(IN_DOUBT).drop_nulls("value").head(1)).height:
             taken = f"{quoted(doubtful['text'][0])} is read as {doubtful['value'][0]:.12g}"
-            message = f"{taken}, though only columns of another kind tell the decimal mark. {setting}"
+            message = (
+                f"{taken}, but the decimal mark was guessed from columns of another kind, "
+                f"such as coordinates or distances. {setting}"
+            )
             findings.flag(_rows_of(rows, column, doubtful).head(1), column.name, message, warning=True)
         values[column.name] = rows[column.name].replace_strict(
             read["text"], read["value"], default=None, return_dtype=pl.Float64
@@ -129,9 +132,11 @@ def _refuse(rows: pl.DataFrame, column: Column, mark: DecimalMark, setting: str,
 
     def in_doubt(row: Row) -> str:
         either = f"could be {row['.']:.12g} or {row[',']:.12g}"
-        return f"{quoted(row[column.name])} {either}, and nothing else in the file tells. {setting}"
+        return f"{quoted(row[column.name])} {either}, and nothing else in the file tells which. {setting}"
 
-    misfit = f"does not fit this file's decimal mark, {quoted(mark.sign)}. Write all its numbers one way."
+    misfit = (
+        f"does not fit this file's decimal mark, {quoted(mark.sign)}. Write all the file's numbers with the same mark."
+    )
     readable = pl.col(".").is_not_null() | pl.col(",").is_not_null()
     findings.flag(rows.filter(~readable), column.name, no_number)
     findings.flag(rows.filter(IN_DOUBT), column.name, in_doubt)
@@ -145,5 +150,5 @@ def _refuse_mixed_currencies(rows: pl.DataFrame, readings: dict[str, pl.DataFram
         for text, currency in priced.unique("currency", keep="first", maintain_order=True)["text", "currency"].rows():
             first_use.setdefault("USD" if currency == "$" else currency, (name, text))
     for name, text in list(first_use.values())[1:]:
-        message = f"{quoted(text)} is in another currency: the file mixes {listed(first_use)}. Convert to one."
+        message = f"{quoted(text)} is in another currency: the file mixes {listed(first_use)}. Convert to one currency."
         findings.flag(rows.filter(pl.col(name) == text).head(1), name, message)

@@ -28,7 +28,7 @@ def only_data(sheet: Sheet, table: Table, site_ids: Collection[str], findings: F
     in_column = pl.col("_column").str.contains(SAYS_TOTAL).fill_null(False)
     for column in rows.filter(in_column)["_column"].unique(maintain_order=True):
         findings.understood(Topic.LEFT_OUT, f"the column {quoted(column)}: totals", sheet.file, sheet.sheet)
-        findings.add(sheet.fault("left out as a column of totals.", column), warning=True)
+        findings.add(sheet.fault("this column is left out as a column of totals.", column), warning=True)
     leave_out(sheet, rows.filter(~in_column), "a row of totals", findings)
     leave_out(sheet, signs.cells.filter(notes & ~totals), "a note", findings)
     return replace(sheet, cells=sheet.cells.filter(~(notes | totals)))
@@ -41,4 +41,6 @@ def leave_out(sheet: Sheet, rows: pl.DataFrame, reason: str, findings: Findings,
         where = f"line{'s' * (len(lines) > 1)} {listed(lines)}"
         findings.understood(Topic.LEFT_OUT, f"{where}: {reason}", sheet.file, sheet.sheet)
     if warn:
-        findings.flag(replace(sheet, cells=lines.to_frame()).located(), None, f"left out as {reason}.", warning=True)
+        findings.flag(
+            replace(sheet, cells=lines.to_frame()).located(), None, f"this line is left out as {reason}.", warning=True
+        )

@@ -120,7 +120,7 @@ class Totals:
         totals += [row for row in alike if labels[row] in proven]
         asked = [row for row in alike if labels[row] not in proven]
         asked += [row for row in unlike if _only_means_total(labels[row]) or labels[row] in proven]
-        problem = "this row speaks of a total, but is not plainly the sum of other rows."
+        problem = "this row is labelled as a total, but is not clearly the sum of other rows."
         findings.flag(self.cells[sorted(asked)], name, f"{problem} Delete it, or reword its label if it is data.")
         findings.flag(self.cells[sorted({*unlike} - {*asked})], name, f"{problem} It counts as data.", warning=True)
         return totals
@@ -162,7 +162,10 @@ class Totals:
             if is_named_so and Sums(self.cells, self.table, others).of_all(last):
                 totals[last] = (self.labels[name] & others).any()
                 if not totals[last]:
-                    doubt = "this row adds up all the others, but counts, as a site has this name."
+                    doubt = (
+                        "this row adds up all the others, but it counts as data because a site has this name. "
+                        "If it is a total, delete it."
+                    )
                     findings.flag(self.cells[last], name, doubt, warning=True)
         return totals
 

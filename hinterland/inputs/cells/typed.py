@@ -117,7 +117,10 @@ def _restore_fractions(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
         findings.flag(
             restored,
             name,
-            lambda row: f"{quoted(row['_date'])} is read as {row['_fraction']}, which a spreadsheet made a date.",
+            lambda row: (
+                f"{quoted(row['_date'])} is read as {row['_fraction']}, "
+                "because spreadsheets turn that fraction into this date."
+            ),
             warning=True,
         )
         rows = rows.with_columns(pl.col(name).replace(dates | _GLYPHS))

@@ -33,11 +33,19 @@ def check_numbering(sheets: Sequence[Sheet], period_hours: Collection[float | No
         for hours in (hours for words, hours in _HOURS.items() if words.search(header)):
             numbered = sheet.located().filter(pl.col("period").str.contains(r"^\d{1,3}$")).head(1)
             if None in period_hours:
-                advice = "Write dates, as in 2026-01-31, 2026-W03 or 2026Q1, or head the column `period` if they are."
-                findings.flag(numbered, "period", f"numbered periods are months here, and these seem not. {advice}")
+                advice = (
+                    "Write dates, as in 2026-01-31, 2026-W03 or 2026Q1. If the numbers are months, "
+                    "head the column `period`."
+                )
+                findings.flag(
+                    numbered,
+                    "period",
+                    f"numbered periods are months here, but this header names another length of time. {advice}",
+                )
             elif hours and set(period_hours) != {hours}:
                 message = (
-                    f"each number is one period, and periods do not last {hours} hours. Set period_hours = {hours}."
+                    f"each number is one period, but the study's periods do not last the {hours} hours "
+                    f"that this header suggests. Set period_hours = {hours}."
                 )
                 findings.flag(numbered, "period", message, warning=True)
 

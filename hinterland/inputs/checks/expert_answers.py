@@ -140,8 +140,8 @@ def _match_criteria(answers: pl.DataFrame, criteria: pl.DataFrame, findings: Fin
     new = [quoted(name) for key, name in today.items() if key not in asked]
     if not gone and not new:
         return True
-    changes = [f"it no longer has {listed(quoted(row[column]) for row, column in gone)}"] * bool(gone)
-    changes += [f"nothing is said of {listed(new)}"] * bool(new)
+    changes = [f"that table no longer has {listed(quoted(row[column]) for row, column in gone)}"] * bool(gone)
+    changes += [f"the answers say nothing of {listed(new)}"] * bool(new)
     message = (
         f"{first['expert']} answered on other {first['impact']} criteria than those in "
         f"{source_of(criteria, 'criteria')}: {', and '.join(changes)}. "

@@ -39,7 +39,8 @@ SUITES = {
             None,
             "at least 0.9 of the great-circle distance, give or take 10 km",
             "km",
-            "this is {value:.2f} of the straight line between the sites. Is it in miles, or is a coordinate wrong?",
+            "this distance is only {value:.2f} of the straight line between the sites. Is it in miles, "
+            "or is a coordinate wrong?",
         ),
         PlausibleRange(
             "detour",
@@ -47,7 +48,7 @@ SUITES = {
             4,
             "over land, at most 4 times the great-circle distance, give or take 10 km",
             "km",
-            "this is {value:,.1f} times the straight line between the sites. Check it and their coordinates.",
+            "this distance is {value:,.1f} times the straight line between the sites. Check it and their coordinates.",
         ),
         PlausibleRange(
             "outsized_cost",
@@ -55,8 +56,8 @@ SUITES = {
             1e5,
             "at most 100,000 times what a cheap lane costs",
             "cost",
-            "this is {value:.0e} times what a cheap lane costs, so it may be taken as forbidden. To be sure "
-            'of that, set direction to "none".',
+            "this cost is {value:.0e} times what a cheap lane costs, so the lane may be taken as forbidden. "
+            'To forbid it for certain, set direction to "none".',
         ),
     ),
     "demand": (
@@ -66,7 +67,7 @@ SUITES = {
             5e6,
             "at most 5,000,000 boxes in a row",
             "imports",
-            "{value:,.0f} boxes is more than most ports see.",
+            "{value:,.0f} boxes is more than most ports see. Check the figure and its unit.",
         ),
         PlausibleRange(
             "outsized_volume",
@@ -74,7 +75,8 @@ SUITES = {
             100,
             "at most 100 times what nine in ten rows stay under",
             "imports",
-            "imports and exports here are {value:,.0f} times what nine in ten rows stay under. Is it a typing error?",
+            "imports and exports here are {value:,.0f} times the volume that nine in ten rows stay under. "
+            "Is it a typing error?",
         ),
     ),
     "sites": (
@@ -103,7 +105,8 @@ SUITES = {
             8,
             "within 8 times the distance from the centre that nine in ten sites keep to",
             "lat",
-            "this site is {value:,.0f} times further out than most. Check its coordinates.",
+            "this site is {value:,.0f} times further out from the centre of the network than most. "
+            "Check its coordinates.",
         ),
         PlausibleRange(
             "all_coordinates_swapped",
@@ -120,7 +123,10 @@ SUITES = {
 
 def drift(name: str, previous: float, most: float) -> PlausibleRange:
     """Returns the range in which a total must stay: within the share `most` of its value in the previous run."""
-    finding = f"{name.removeprefix('drift of ')} is {{value:,.6g}}, against {previous:,.6g} in the previous run."
+    finding = (
+        f"{name.removeprefix('drift of ')} is {{value:,.6g}}, against {previous:,.6g} in the previous run. "
+        "Check that the table is complete, and that its units have not changed."
+    )
     return PlausibleRange(
         name, previous * (1 - most), previous * (1 + most), f"within {most:.0%} of {previous:,.6g}", "", finding
     )

@@ -66,7 +66,7 @@ def check_modes(tables: Mapping[str, pl.DataFrame], modes: Collection[str], find
             findings.flag(
                 rows.filter(is_lost),
                 "mode",
-                f'"road", the mode where none is named, is not in the [modes] of study.toml. {advice}',
+                f'"road" is not in the [modes] of study.toml, and a row that names no mode means road. {advice}',
             )
             flag_unknown(rows.filter(~is_lost), "mode", known, "the [modes] of study.toml", findings)
 

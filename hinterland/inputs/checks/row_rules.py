@@ -132,7 +132,7 @@ def _beliefs(rows: pl.DataFrame, findings: Findings) -> pl.DataFrame:
     for name in ("site", "origin", "destination", "mode"):
         keys = "origin, destination and mode" if name == "site" else "site"
         misplaced = rows.filter(pl.col(name).is_not_null() & (of_lane if name == "site" else ~of_lane))
-        findings.flag(misplaced, name, f"this parameter is keyed by {keys}. Leave this cell empty.")
+        findings.flag(misplaced, name, f"this parameter is given by {keys} only. Leave this cell empty.")
     return rows
 
 

@@ -206,7 +206,7 @@ def _refuse_stacked(
     if not shares.height:
         return
     line = lines[shares["_page"][0] - 1]
-    problem = "the header is repeated here, and the rows under it list again what is above"
+    problem = "the header is repeated here, and the rows under it repeat entries from above it"
     if pages.select(pl.struct(*keys, "_page").is_duplicated().any()).item():  # Keys repeat within a page.
         findings.warn(f"{problem}. They are added up, as pages of one list.", sheet.file, sheet=sheet.sheet, line=line)
         return

@@ -66,7 +66,7 @@ def warn_of_unread_answers(folder: Path, read: Collection[str], findings: Findin
     for other in (path for path in entries(folder) if path.is_dir() and path.name not in read):
         with suppress(OSError):
             if _answer_files_among(entries(other)):
-                advice = "Move them to the study's folder; else begin this folder's name with _."
+                advice = "Move them to the study's folder, or begin this folder's name with _ to leave them out."
                 findings.warn(f"the experts' answers in this folder are not read. {advice}", f"{other.name}/")
 
 

@@ -56,7 +56,7 @@ def read_file(
     if options.sheet:
         workbook.sheets += wanted
     elif wanted := [sheet for sheet in wanted if not sheet.startswith("_")]:
-        message = "this sheet has the table's name, but is hidden. Unhide it, or begin its name with _."
+        message = "this sheet has the table's name, but is hidden. Unhide it, or begin its name with _ to leave it out."
         raise StudyError(Fault(message, file, wanted[0]))
     grids = sheets_of(workbook, name, headers, options)
     if not options.sheet:
@@ -82,7 +82,10 @@ def _report_unread_sheets(workbook: Workbook, read: list[str | None], name: str,
         findings.understood(Topic.LEFT_OUT, f"the sheet {sheet}", workbook.file, read[0])
         if sheet in workbook.hidden or snake_case(name) in snake_case(sheet):
             what = "hidden sheet" if sheet in workbook.hidden else "sheet"
-            advice = f"If it holds rows of {name}, move them to the sheet {read[0]}; else begin its name with _."
+            advice = (
+                f"If it holds rows of {name}, move them to the sheet {read[0]}. If not, "
+                "begin its name with _ to leave it out."
+            )
             findings.warn(f"this {what} is not read. {advice}", workbook.file, sheet=sheet)
 
 
@@ -96,7 +99,9 @@ def read_grids(
     if _is_workbook(data, file):
         workbook = Workbook(data, file)
         for sheet in (sheet for sheet in workbook.hidden if not sheet.startswith("_")):
-            findings.warn("this hidden sheet is not read. Unhide it, or begin its name with _.", file, sheet=sheet)
+            findings.warn(
+                "this hidden sheet is not read. Unhide it, or begin its name with _ to leave it out.", file, sheet=sheet
+            )
         return [shown_grid(workbook, sheet, findings) for sheet in workbook.sheets]
     if extension_of(file) in PARQUET:
         findings.understood(Topic.FORMAT, "Parquet", file)
@@ -106,7 +111,7 @@ def read_grids(
     memory.text_must_fit(data, DELIMITERS, file)
     text = decode(data, file, options.encoding, findings)
     delimiter = options.delimiter or find_delimiter(text, file, known_headers)
-    form = f"text in {encoding_name(data, options.encoding)}, parted by {_DELIMITER_NAMES[delimiter]}"
+    form = f"text in {encoding_name(data, options.encoding)}, separated by {_DELIMITER_NAMES[delimiter]}"
     findings.understood(Topic.FORMAT, f"{form}, packed with gzip" if packed else form, file)
     text = re.sub(r'(?i)\A"?sep=.[^\r\n]*', "", text, count=1)
     return [Grid.of(split(text, file, delimiter), file, delimiter=delimiter)]

@@ -43,7 +43,9 @@ def study_folder(path: Path) -> Path:
     if not (folder.is_dir() and settings_files(folder)):
         misnamed = [each.name for each in entries(folder) if FILE in each.name.lower()] if folder.is_dir() else []
         what = f"holds no {FILE}" if folder.is_dir() else "is not a folder"
-        advice = f"Name {misnamed[0]} so." if misnamed else "`hinterland init FOLDER` writes a study to start from."
+        advice = (
+            f"Rename {misnamed[0]} to {FILE}." if misnamed else "`hinterland init FOLDER` writes a study to start from."
+        )
         raise StudyError(f"{folder} {what}. {advice}")
     return folder.resolve()
 
@@ -154,7 +156,7 @@ def _without_answer_folders(
 
 
 def _warn_of_skipped_file(file: str, name: str, findings: Findings) -> None:
-    advice = "If it holds rows, save it as .xlsx or .csv; else begin its name with _."
+    advice = "If it holds rows, save it as .xlsx or .csv. If not, begin its name with _ to leave it out."
     findings.warn(f"this is not read as part of the table {name}. {advice}", file)
 
 
@@ -221,7 +223,11 @@ def _read_files(
         try:
             data = read_bytes(path, file)
             if seen.setdefault(hash(data), file) != file and not table.key:
-                findings.warn(f"this is a copy of {seen[hash(data)]}, and the rows of both count.", file)
+                findings.warn(
+                    f"this is a copy of {seen[hash(data)]}, and the rows of both count. If that is not meant, "
+                    "delete one.",
+                    file,
+                )
             sheets += read_file(data, file, name, table, options, findings)
         except StudyError as error:
             faults += error.faults

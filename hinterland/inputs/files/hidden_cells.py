@@ -63,7 +63,9 @@ def shown_grid(workbook: Workbook, tab: str, findings: Findings) -> Grid:
     fill_across(page, rows, _guess_header_line(rows, 1))
     numbers = [merge for merge, lines in covered_lines(page) if lines[1:] and is_amount(page.at(merge.top, merge.left))]
     if numbers:
-        message = f"the numbers merged over {listed(numbers)} stand in each row, so a sum counts them more than once."
+        message = (
+            f"the numbers merged over {listed(numbers)} are repeated in each row, so a sum counts them more than once."
+        )
         findings.warn(f"{message} If they are volumes, unmerge them.", page.file, sheet=tab, line=numbers[0].top)
     return Grid.of(padded(rows), workbook.file, tab)
 
@@ -80,7 +82,7 @@ def _report_sheet(workbook: Workbook, tab: str, findings: Findings) -> None:
     page = workbook.page(tab)
     findings.understood(Topic.FORMAT, workbook.format, page.file, tab)
     if merges := [merge for merge, _ in covered_lines(page)]:
-        meaning = "hold for each row and column that they cover; a title stands once, and a volume counts once"
+        meaning = "hold for each row and column that they cover, but a title is not repeated, and a volume counts once"
         findings.understood(Topic.FORMAT, f"the merged cells {listed(merges)} {meaning}", page.file, tab)
     for line, message in (*_hidden_cell_warnings(page), *_unreliable_value_warnings(page)):
         findings.warn(message, page.file, sheet=tab, line=line)
@@ -106,8 +108,8 @@ def _unreliable_value_warnings(page: Page) -> Iterable[tuple[int, str]]:
     stale = page.calculated if page.awaits_calculation else []
     scaled = [(line, place) for (place, factor), lines in page.scaled.items() if factor < 1 for line in lines]
     doubts = (
-        (page.errors, "cells that hold an error", "Mend their formulas, or type the values."),
-        (page.uncalculated, "formulas that were never calculated", RECALCULATE),
+        (page.errors, "there are cells that hold an error", "Mend their formulas, or type the values."),
+        (page.uncalculated, "there are formulas that were never calculated", RECALCULATE),
         (stale, "formulas are marked for recalculation, and their stored results are used", RECALCULATE),
         (page.calculated if all_zero else [], "every formula gives 0, as if never calculated", RECALCULATE),
         (page.blank_results, "formulas that give nothing, or were never calculated, are read as empty", RECALCULATE),

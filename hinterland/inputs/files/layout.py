@@ -73,7 +73,7 @@ def as_sheet(grid: Grid, headers: Headers, findings: Findings) -> Sheet:
     position, known = headers.find(grid)
     if not known:
         needed = listed(column.name for column in headers.table.columns if column.required)
-        mapping = f"or name your own in study.toml under [tables.{headers.called}.columns]"
+        mapping = f"or name your own headers in study.toml under [tables.{headers.called}.columns]"
         raise grid.fault(f"no header was found. Start the table with the columns {needed}, {mapping}.", 1)
     header = grid.rows["cells"][position].to_list()
     sheet = placed_sheet(grid, position, header, headers, findings)
@@ -110,7 +110,10 @@ def _footers(sheet: Sheet) -> list[str]:
 
 def _warn_of_a_mode_in_title(sheet: Sheet, title: str, findings: Findings) -> None:
     if "mode" not in sheet.names and (mode := re.search(_OTHER_MODES, f"{title}, {sheet.sheet or ''}")):
-        message = f"{quoted(mode[0])} in a title or a sheet's name does not set a list's mode. Add a column mode."
+        message = (
+            f"{quoted(mode[0])} in a title or a sheet's name does not set the mode of a list of lanes. "
+            "Add a column mode that names it in each row."
+        )
         findings.add(sheet.fault(message), warning=True)
 
 

@@ -128,7 +128,7 @@ def sheets_elsewhere(folder: Path, missing: Collection[str], read: Collection[So
 
 def lookalike_error(each: UnreadSource) -> Fault:
     """Returns the error for a file or sheet that looks like a missing table but would not be read."""
-    aside = "If it is not that table, begin its name with _."
+    aside = "If it is not that table, begin its name with _ to leave it out."
     return each.fault(f"this looks like the table {each.table}, but would not be read. {each.remedy}. {aside}")
 
 
@@ -149,11 +149,13 @@ def warn_of_unread(
             file, sheet = sources[each.table or ""]
             source = f"the sheet {sheet} of {file}" if sheet else file
             message = f"this is not read: the table {each.table} comes from {source} alone."
-            message += " If both hold its rows, put them together; else begin this one's name with _."
+            message += (
+                " If both hold its rows, put them together. If not, begin this one's name with _ to leave it out."
+            )
         elif each.table:
             continue  # `read_tables` has already reported this one.
         elif workbook and each.sheet in workbook.hidden:
-            message = "this hidden sheet is not read. Begin its name with _ if that is meant."
+            message = "this hidden sheet is not read. If that is meant, begin its name with _ to end this warning."
         elif workbook and not each.sheet and label.lower() == "study":
             message = f"this is not read, as the study's workbook is {workbook.file}. Keep one."
         elif each.sheet or extension_of(each.file) in set(EXTENSIONS) - {".txt"} or label.lower() in (*TABLES, "study"):

@@ -55,14 +55,15 @@ def distance_matrix(grid: Grid, headers: Headers | None = None, findings: Findin
         sheet.units = {"km": next(filter(None, lengths), ["km"])[0]}
     sheet.cells = _lanes(body, header, side, measure)
     unknown = pl.col(measure).str.contains(_UNKNOWN).fill_null(False)
-    message = "this cell says nothing, like a blank. Write a dash if there is no such lane."
+    message = "this cell is read as a blank, so it says nothing about the lane. Write a dash if there is no such lane."
     findings.flag(
         sheet.located().filter(unknown, pl.col("origin") != pl.col("destination")), None, message, warning=True
     )
     sheet.cells = sheet.cells.filter(~unknown)
     if _is_half_dashes(sheet.cells):
         message = (
-            "one half of this matrix is dashes, so all its lanes are one-way. Leave it blank if they go both ways."
+            "one half of this matrix is dashes, so all its lanes are one-way. "
+            "Leave that half blank if the lanes go both ways."
         )
         findings.add(sheet.fault(message), warning=True)
     return sheet

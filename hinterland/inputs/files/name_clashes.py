@@ -48,5 +48,7 @@ def only_shares_name(folder: Path, workbook: Workbook | None, source: Source, ta
 def warn_of_name_clash(source: Source, table: Table, findings: Findings) -> None:
     """Warns that the source is not read, and says which columns it would need in order to be the table."""
     needed = listed(column.name for column in table.columns if column.required)
-    advice = f"If it is the table {table.name}, give it the columns {needed}; else begin its name with _."
+    advice = (
+        f"If it is the table {table.name}, give it the columns {needed}. If not, begin its name with _ to leave it out."
+    )
     findings.warn(f"this is not read. {advice}", source[0], sheet=source[1])

@@ -106,6 +106,8 @@ def _without_totals(sheet: Sheet, findings: Findings) -> Sheet:
         adds_up = (values[rows] != 0) & (of_group | of_all)
         totals[rows] |= adds_up & (has_parts | (adds_up & has_parts).any())
     leave_out(sheet, sheet.cells.filter(totals), "a row of totals", findings)
-    doubt = "this row speaks of a total, but is not the sum of those above. It counts, unless the query leaves it out."
+    doubt = (
+        "this row is labelled as a total, but is not the sum of those above. It counts, unless the query leaves it out."
+    )
     findings.flag(sheet.located().filter(is_plain & ~totals), None, doubt, warning=True)
     return replace(sheet, cells=sheet.cells.filter(~totals))

@@ -60,7 +60,7 @@ def _supervise(folder: Path) -> str | None:
                 if sum(process.cpu_times()[:2]) > SECONDS or time.monotonic() - began > 5 * SECONDS:
                     return f"this query was stopped after {SECONDS} seconds."
             time.sleep(0.02)
-        return "this query broke off, perhaps for want of memory." if process.returncode else None
+        return "this query ended unexpectedly, perhaps because it ran out of memory." if process.returncode else None
     finally:
         with suppress(psutil.Error):
             process.kill()
@@ -79,11 +79,11 @@ def _fault(sql: str, file: str, known: list[str], kind: str, message: str) -> Fa
     line, column = _error_position(sql, details.get("position"), said)
     tables = f"The tables in raw/ are {listed(known, 20)}." if known else "The folder raw/ has no files."
     if kind == "NotASelect":
-        said = "this file must hold one SELECT and nothing else. Use WITH for steps on the way."
+        said = "this file must hold one SELECT and nothing else. Use WITH for intermediate steps."
     elif kind in ("OutOfMemoryException", "MemoryError"):
         said = f"{_too_large()} {_ADVICE}"
     elif _OUTSIDE.search(f"{kind} {said}"):
-        said = f"a query may not reach for files, the network or extensions. Use the tables of raw/ by name. {tables}"
+        said = f"a query may not use files, the network or extensions. Use the tables of raw/ by name. {tables}"
     elif missing := re.match(r"Table with name (.+?) does not exist", said):
         said = f"there is no table {quoted(missing[1])}.{did_you_mean(missing[1], known)} {tables}"
     return Fault(" ".join(said.split()), file, line=line, column=f"column {column}" if column else None)

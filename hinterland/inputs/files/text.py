@@ -38,7 +38,11 @@ def decode(data: bytes, file: str, encoding: str | None, findings: Findings) -> 
     except UnicodeError as error:
         text = _from_code_page(data, file, marked or encoding, getattr(error, "start", 0), findings)
     if "\0" in text:
-        raise StudyError(Fault("this is not a text file. Save it as CSV in UTF-8, or give it its true ending.", file))
+        raise StudyError(
+            Fault(
+                "this is not a text file. Save it as CSV in UTF-8, or give it the extension of its real format.", file
+            )
+        )
     return text.removesuffix("\x1a")
 
 
@@ -75,7 +79,9 @@ def _from_code_page(data: bytes, file: str, encoding: str | None, position: int,
                 match[0] for match in re.finditer(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text[max(position - 20, 0) :])
             )
             findings.warn(
-                f"read as Western European text, as in {quoted(word)}. Is that wrong? {setting}", file, line=line
+                f"this file is read as Western European text, as in {quoted(word)}. Is that wrong? {setting}",
+                file,
+                line=line,
             )
             return text
     raise StudyError(Fault(f"this is not {encoding or 'UTF-8 or Western European'} text. {setting}", file, line=line))

@@ -73,7 +73,10 @@ def months_across(grid: Grid, headers: Headers, findings: Findings) -> Sheet | N
     keys = headers.headed(replace(sheet, cells=sheet.cells.select("_line", *others)), header)
     if clash := [keys.headers[name] for name in ("period", *_WAYS) if name in keys.names]:
         raise StudyError(
-            sheet.fault(f"the periods are across the columns, so {listed(map(quoted, clash))} has no place. Delete it.")
+            sheet.fault(
+                "the periods are across the columns, "
+                f"so the table cannot also have the column {listed(map(quoted, clash))}. Delete that column."
+            )
         )
     stated = _unit(sheet, slots, titles)
     return replace(
@@ -224,7 +227,7 @@ def _refuse_unread_periods(sheet: Sheet, others: list[str], slots: list[_PeriodC
         written = header[int(place)] or ""
         is_among = slots[0].place < int(place) < slots[-1].place
         if (is_among or re.search(_YEAR, written)) and sheet.cells[place].str.contains(NUMBER_LIKE).any():
-            advice = 'Head it like the others, as in "Jan 2026", or delete it.'
+            advice = 'Give it a header like the others, as in "Jan 2026", or delete it.'
             raise StudyError(sheet.fault(f"which period is column {int(place) + 1}, {quoted(written)}? {advice}"))
 
 
@@ -278,7 +281,10 @@ def _unit(sheet: Sheet, slots: list[_PeriodColumn], titles: str) -> str:
     units = {slot.unit for slot in slots}
     if len(units) > 1:
         raise StudyError(
-            sheet.fault(f"the periods' brackets differ: {listed(map(quoted, sorted(units)))}. Make them alike.")
+            sheet.fault(
+                "the periods' headers differ in their brackets, "
+                f"where a unit is read: {listed(map(quoted, sorted(units)))}. Make them alike."
+            )
         )
     return units.pop() or units_in_title(titles, IMPORTS)
 

@@ -139,7 +139,7 @@ def test_they_replace_a_matrix_but_not_another_impact(panel):
 @pytest.mark.parametrize(
     ("files", "error"),
     [
-        ({"a.csv": saved(pair="air,dust")}, 'a.csv, line 2, versus: Ana answered on other transport criteria than those in criteria.csv: it no longer has "dust", and nothing is said of "noise". Send a new form'),
+        ({"a.csv": saved(pair="air,dust")}, 'a.csv, line 2, versus: Ana answered on other transport criteria than those in criteria.csv: that table no longer has "dust", and the answers say nothing of "noise". Send a new form'),
         ({"a.csv": saved(value="")}, "a.csv, line 2, value: Ana has left 1 of 1 transport questions unanswered."),
         ({"a.csv": saved(), "b.csv": saved(value=4)}, "b.csv, line 2, form_saved_at: Ana's transport answers here differ from those in a.csv"),
         ({"a.csv": saved().replace("2026-03-01T09:30:00.000Z", "01/03/2026")}, 'a.csv, line 2, form_saved_at: "01/03/2026" is not clearly a time.'),
@@ -176,7 +176,7 @@ def test_only_the_criteria_need_be_ready(tmp_path):
     ]
     assert asked.summary == ["transport: 1 question on 2 criteria.", "site: not asked, as it has only one criterion."]
     assert not asked.warnings
-    with pytest.raises(StudyError, match="is no web page"):
+    with pytest.raises(StudyError, match="is not a web page"):
         write_form(asked, tmp_path / "criteria.csv")
 
 

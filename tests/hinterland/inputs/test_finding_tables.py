@@ -49,7 +49,7 @@ def test_a_lookalike_is_refused_without_the_table_and_named_beside_it(estimated,
 
 def test_the_advice_on_a_lookalike_mends_it(estimated):
     assert (
-        "Name it distances.csv. If it is not that table, begin its name with _."
+        "Name it distances.csv. If it is not that table, begin its name with _ to leave it out."
         in outcome(estimated, {"distance.csv": LANES}, "distances")[1]
     )
     aside = (estimated / "distance.csv").rename(estimated / "_distance.csv")

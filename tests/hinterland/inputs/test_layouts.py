@@ -105,7 +105,7 @@ def test_each_row_left_out_and_each_column_is_explained(tmp_path):
         '"Client" is customer',
         '"Imports (\'000)" is imports, in thousands',
         '"exports" is exports, in boxes',
-        '"Notes" is only kept',
+        '"Notes" is only kept, and no model uses it',
     }
 
 
@@ -132,7 +132,7 @@ def test_the_total_of_sites_is_no_site(tmp_path):
         ("demand", PLAIN + "\nC,7,7\nA,1,1\n", '"C" is not in sites.csv'),
         ("demand", HEAD + "A,10,1\n,10,1\nB,20,2\n", "line 3, customer: this cell is empty"),
         ("demand", HEAD + "A,ten,one\nB,20,2\n", '"ten" is not a number'),
-        ("demand", QUARTERS + "A,Q1,4,0\nA,Q2,6,1\nA,Total,12,1\n", "line 4, quarter: this row speaks of a total"),
+        ("demand", QUARTERS + "A,Q1,4,0\nA,Q2,6,1\nA,Total,12,1\n", "line 4, quarter: this row is labelled as a total"),
         ("demand", "customer,Jan 2026,Feb 2026\nA,1,2\n", "are they imports or exports?"),
         ("demand", "SAP export\ncustomer,Jan 2026,Feb 2026\nA,1,2\n", "are they imports or exports?"),
         ("demand", "customer,way,Nov,Dec,Jan\nA,import,1,2,3\n", "which year"),
@@ -226,7 +226,7 @@ def test_the_advice_mends_the_error(tmp_path, in_a_workbook, role, text, column,
 def test_settings_under_the_kind_of_table_are_sent_to_its_name(tmp_path):
     settings = SETTINGS + 'sites = "ports"\n[tables.sites]\ncolumns.kind = "sort"\n'
     files = {"ports.csv": SITES.replace("kind", "sort")}
-    assert "[tables.ports]; write that" in refusal(tmp_path, files | {"study.toml": settings})
+    assert "so write [tables.ports]" in refusal(tmp_path, files | {"study.toml": settings})
     assert read(tmp_path, "ports", files | {"study.toml": settings.replace("s.sites", "s.ports")}).height == 4
 
 
@@ -272,7 +272,7 @@ def test_what_stands_around_distances_says_what_they_are(tmp_path, text, km, cos
     ("file", "text", "message"),
     [
         ("distances", "km,P,W,A\nP,0,5,6\nW,-,0,7\nA,-,-,0\n", "all its lanes are one-way"),
-        ("distances", "Rail distances\nFrom,To,km\nP,W,5\n", "does not set a list's mode"),
+        ("distances", "Rail distances\nFrom,To,km\nP,W,5\n", "does not set the mode of a list"),
         ("demand", "customer,year,imports,exports\nA,2025,1,1\nA,2026,1,1\n", "2025 and 2026 add up"),
         ("demand", PLAIN + "A,1,1\n" + PLAIN, "added up, as pages of one list"),
     ],

@@ -171,7 +171,7 @@ def test_a_query_reaches_no_file_and_no_server(tmp_path, sql):
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         rows, said = demand_from(tmp_path, sql.format(folder=tmp_path, url=f"http://127.0.0.1:{server.server_port}"))
         server.shutdown()
-    assert rows is None and re.search("demand.sql, line 1.*(may not reach for files|must hold one SELECT)", said)
+    assert rows is None and re.search("demand.sql, line 1.*(may not use files|must hold one SELECT)", said)
     assert not calls and not (tmp_path / "written.csv").exists()
 
 

@@ -220,7 +220,7 @@ def test_hidden_columns_and_sheets_are_named(tiny):
     said = outcome(tiny, hiding("2025"))[1]
     assert "hidden columns are read like any other: C." in said and "sheet 2025: this hidden sheet is not read" in said
     rows, said = outcome(tiny, hiding("Demand"))
-    assert rows is None and "is hidden. Unhide it, or begin its name with _." in said
+    assert rows is None and "is hidden. Unhide it, or begin its name with _ to leave it out." in said
     rows, said = outcome(tiny, hiding("_Demand"))
     assert rows.height == 2 and "_Demand" not in said
 
