@@ -93,7 +93,7 @@ def extend(monkeypatch, module, name, rule):
     ],
 )
 def test_a_new_rule_is_obeyed(stage, rule, least, method, monkeypatch):
-    extend(monkeypatch, *((formulation, "connect") if stage == 1 else (second_stage, "limit_links")), rule)
+    extend(monkeypatch, *((formulation, "add_link_rules") if stage == 1 else (second_stage, "limit_links")), rule)
     plan = solve({"dry_ports": {"rejection_costs": 20, "method": method}}, **TABLES)["design"]
     assert (plan["status"], plan["objective"], plan["cost"]) == ("optimal", approx(least), approx(least))
 
@@ -102,7 +102,7 @@ def test_a_new_rule_that_leaves_no_plan_is_named_as_the_reason(monkeypatch):
     def no_links(model, _):
         model.rule = Constraint(expr=sum(model.link.values()) <= 0)
 
-    extend(monkeypatch, formulation, "connect", no_links)
+    extend(monkeypatch, formulation, "add_link_rules", no_links)
     plan = solve({"dry_ports": {}}, **TABLES)["design"]
     assert plan["status"] == "infeasible" and "further constraints" in plan["message"]
 
@@ -119,7 +119,7 @@ def test_a_rule_that_never_binds_changes_no_figure(seed, monkeypatch):
 
     settings, tables = network(seed)
     before = figures()
-    extend(monkeypatch, formulation, "connect", never_binding)
+    extend(monkeypatch, formulation, "add_link_rules", never_binding)
     assert figures() == approx(before, rel=1e-6)
 
 
