@@ -68,5 +68,5 @@ def _times(cron: str, timezone: str, around: datetime, *, backwards: bool) -> It
 
 
 def _refusal(cron: str, reason: str) -> StudyError:
-    examples = f'"{MONTHLY}" means 06:00 on the first of each month, and "0 6 * * L5" means 06:00 on the last Friday.'
+    examples = f'"{MONTHLY}" means 06:00 on the first of each month, and "0 6 * * L5" on its last Friday.'
     return StudyError(f'--cron "{cron}" is not a schedule ({reason}). {examples}')
