@@ -11,10 +11,10 @@ const WORTH_A_MENTION = 0.01; // Below this consistency ratio, no answer is sing
 
 const VERDICTS = {
   single: { brief: "", text: "A single answer cannot contradict itself." },
-  early: { brief: "", text: "This shows once there are enough answers to hold against each other." },
+  early: { brief: "", text: "After a few more answers, you will see here whether they fit together." },
   good: { brief: "consistent", text: "Your answers fit together well." },
-  doubtful: { brief: "some conflict", text: "Some of your answers pull against each other. Please look at them again." },
-  refused: { brief: "too much conflict", text: "Your answers pull against each other more than this study accepts." },
+  doubtful: { brief: "some conflict", text: "Some of your answers contradict each other. Please look at them again." },
+  refused: { brief: "too much conflict", text: "Your answers contradict each other more than this study accepts." },
 };
 
 let lastSaved = 0; // A revision is dated after the file that it revises, whatever this device's clock says.
@@ -244,14 +244,14 @@ saveButton.addEventListener("click", () => {
     outcome.append(button);
   } else {
     const isDoubtful = parts.some((part) => part.verdict === "doubtful");
-    const doubt = isDoubtful ? " Some answers pull against each other; if you change them, save again." : "";
+    const doubt = isDoubtful ? " Some answers contradict each other. If you change them, save again." : "";
     tell(outcome, `Saved as ${download(false)}. Please send that file back. Thank you.${doubt}`);
   }
   outcome.scrollIntoView({ block: "nearest" });
 });
 
 draftButton.addEventListener("click", () => {
-  if (hasName()) tell(outcome, `Kept as ${download(true)}. Do not send it yet: open it at the top of this page to go on.`);
+  if (hasName()) tell(outcome, `Your draft is saved as ${download(true)}. Do not send it yet. To carry on later, open it at the top of this page.`);
 });
 
 function reopen(rows) {
@@ -262,7 +262,7 @@ function reopen(rows) {
   }
   const found = questions.map(({ impact, first, second }) => values.get(key(impact, first.id, second.id)));
   const matched = found.filter((value) => value !== undefined).length;
-  if (!matched) return tell(reopened, "That file answers other questions than these, so nothing was changed.", true);
+  if (!matched) return tell(reopened, "That file has no answers to this form's questions, so nothing was changed.", true);
   questions.forEach((question, k) => (question.value = found[k] ?? null));
   nameField.value = rows[0].expert;
   nameField.dispatchEvent(new Event("input"));
@@ -271,7 +271,7 @@ function reopen(rows) {
   const open = found.filter((value) => !value).length;
   const remarks = [`Opened ${counted(questions.length - open, "answer")} by ${rows[0].expert}.`];
   if (open) remarks.push(`${counted(open, "question")} still to answer.`);
-  if (rows.length > matched) remarks.push(`Left out, as this form does not ask them: ${rows.length - matched}.`);
+  if (rows.length > matched) remarks.push(`Left out ${counted(rows.length - matched, "answer")} that this form does not ask for.`);
   tell(reopened, remarks.join(" "));
 }
 

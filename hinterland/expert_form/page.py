@@ -25,7 +25,7 @@ def write_form(asked: Questionnaire, path: Path) -> None:
     .htm.
     """
     if path.is_file() and path.suffix.lower() not in (".html", ".htm"):
-        raise StudyError(f"--output {path} is there already, and is no web page. Name a file that ends in .html.")
+        raise StudyError(f"--output {path} already exists, and is not a web page. Name a file that ends in .html.")
     environment = Environment(
         loader=FileSystemLoader(_HERE), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )

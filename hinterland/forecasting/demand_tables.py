@@ -32,16 +32,21 @@ def forecast_of(study: Study, findings: Findings) -> Forecast | None:
         return None
     rows, hours = study.timed(wanted, "demand"), wanted.period_hours
     if not rows.height:
-        raise _refusal(study, ("forecast", "history"), "this table has no rows.")
+        raise _refusal(
+            study, ("forecast", "history"), "the table of past shipments has no rows. Add the history to it."
+        )
     made = forecast(
         rows, wanted.periods, as_of=wanted.as_of, period_hours=hours, start=_start(study), findings=findings
     )
     length, season = made.history.length, made.history.season
-    lacks = ["no seasons, which need " + str(2 * season)] * (season > 1 and length < 2 * season)
-    lacks += ["intervals that are a guess, as there is too little to test it on"] * (length <= LEAST_ERRORS)
+    unit = "period" if hours else "month"
+    lacks = [f"no seasons, which need {2 * season} {unit}s"] * (season > 1 and length < 2 * season)
+    lacks += ["intervals that are only a guess, as there are too few past errors to measure"] * (length <= LEAST_ERRORS)
     if lacks:
-        unit = "period" if hours else "month"
-        message = f"with {length} whole {unit}{'s' * (length > 1)} of history, the forecast has {', and '.join(lacks)}."
+        message = (
+            f"with {length} whole {unit}{'s' * (length > 1)} of history, the forecast has {', and '.join(lacks)}. "
+            "Add older shipments if you have them."
+        )
         findings.add(setting_fault(study.settings, ("forecast", "history"), message), warning=True)
     return made
 
@@ -77,7 +82,10 @@ def with_forecast_table(study: Study, model: str, made: Forecast, findings: Find
         rows = _as_demand(made.demand(made.whole_boxes()), keep_numbers=section.from_period is not None)
         study = replace(study, past_errors=made.past_errors()) if section.service_target else study
         if made.history.clock.start is None and section.from_period is None:
-            message = f"the plan's period 1, also in its other tables, is the history's period {made.history.last + 1}."
+            message = (
+                f"the forecast begins at the history's period {made.history.last + 1}, which becomes the plan's "
+                "period 1. Number the periods in the plan's other tables from 1 too."
+            )
             findings.add(setting_fault(study.settings, (model, "demand"), message), warning=True)
     elif isinstance(section, DryPorts):
         rows = _as_demand(made.demand())
@@ -120,11 +128,17 @@ def _check_periods(study: Study, model: str, made: Forecast) -> None:
     if isinstance(section, Repositioning) and section.from_period is not None:
         lead = lead if first else made.history.last
     elif lead > 0:
-        message = f"the forecast begins on {first:%Y-%m-%d}, so the periods before would have no demand. Remove this."
+        message = (
+            f"the forecast begins on {first:%Y-%m-%d}, so the plan's periods before that date would have no demand. "
+            "Remove this setting."
+        )
         raise _refusal(study, (model, "start"), message)
     rolls_on = isinstance(section, Repositioning) and section.from_period is not None and first and not start
     if section.periods and section.periods > lead + made.periods and not rolls_on:
-        message = f"[{model}] plans further than the forecast reaches. Set this to {section.periods - lead} or more."
+        message = (
+            f"[{model}] plans further than the forecast reaches. "
+            f"Under [forecast], set periods to {section.periods - lead} or more."
+        )
         raise _refusal(study, ("forecast", "periods"), message)
 
 
@@ -133,7 +147,8 @@ def _with_stretches(study: Study, section: DryPorts, made: Forecast, findings: F
     fewest = block_bootstrap.FOR_VALIDATION if section.validation else block_bootstrap.FOR_SCENARIOS
     periods = made.periods if section.start else min(section.periods or made.periods, made.periods)
     if periods > LONGEST:
-        raise _refusal(study, ("forecast", "periods"), f"dry ports' scenarios reach {LONGEST} months at most.")
+        message = f"scenarios for [dry_ports] can reach {LONGEST} months at most. Forecast fewer periods."
+        raise _refusal(study, ("forecast", "periods"), message)
     if made.history.length < (needed := block_bootstrap.months_needed(periods, fewest)):
         message = (
             f"to draw {'and validate ' * bool(section.validation)}scenarios of {periods} months from past errors, "

@@ -128,7 +128,7 @@ def _check_periods(rows: pl.DataFrame, as_of: int | datetime | None, start: date
     if timeless.height:
         raise _refusal(timeless, "the period is missing. A history needs one for every row.")
     if rows["date"].count() and (numbered := rows.filter(pl.col("date").is_null())).height:
-        raise _refusal(numbered, "this is a number, but other rows of the history have dates. Give all a date.")
+        raise _refusal(numbered, "this is a number, but other rows of the history have dates. Give every row a date.")
     if isinstance(as_of, datetime) and not (rows["date"].count() or start):
         raise _refusal(rows, "the history has numbered periods, so `as_of` must be a number too.")
 
@@ -209,11 +209,18 @@ def _last_period(rows: pl.DataFrame, last: int, end: int | None, findings: Findi
     periods = rows["period"].unique().sort().to_numpy()
     silences = np.diff(periods) - 1
     if len(periods) > 2 and silences[-1] > max(LONGEST_GAP, 3 * silences[:-1].max()):
-        message = f"this lies {silences[-1] + 1:,} periods after the rest of the history. Correct it, or set `as_of`."
+        message = (
+            f"this row lies {silences[-1] + 1:,} periods after the rest of the history, so its period may be mistyped. "
+            "Correct it, or set `as_of` to leave it out."
+        )
         raise _refusal(rows.filter(period=last), message)
     if end is None or end - 1 - last <= silences.max(initial=0):
         return last if end is None else end - 1
-    message = f"the history's whole periods end {end - 1 - last:,} before this, and the forecast begins there."
+    gap = end - 1 - last
+    message = (
+        f"the history's whole periods end {gap:,} period{'s' * (gap > 1)} before as_of, so the forecast begins where "
+        "the history ends. Add the missing shipments, or set an earlier as_of."
+    )
     findings.warn(message, "study.toml", column="forecast.as_of")
     return last
 

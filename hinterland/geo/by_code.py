@@ -38,12 +38,12 @@ def find(written: str, country: str | None = None) -> Found:
     if not (location or terminals or quays):
         raise NotFound(
             "locode",
-            f"{quoted(written)} is not in UN/LOCODE of 2023.{_similar_codes_hint(code)} Give its place if it is new.",
+            f"{quoted(written)} is not in UN/LOCODE of 2023.{_similar_codes_hint(code)} "
+            "If the code is newer than that, name the site's town in `place`.",
         )
     stated = _official_position(location)
-    if agreed := _first_confirmed(
-        terminals, stated
-    ):  # Return before reading the country's towns, which takes a second.
+    # This comes before reading the country's towns, which takes a second.
+    if agreed := _first_confirmed(terminals, stated):
         return agreed
     area = gazetteer.areas(code[:2]).get(location.region) if location else None
     named = _towns_of(location, area)
@@ -59,11 +59,14 @@ def find(written: str, country: str | None = None) -> Found:
         return Found(named[0])
     claims = towns.distinct(each for each in terminals + quays + stated if not _is_astray(each, area)) + named
     if len(claims) == 1:
-        doubt = f"{quoted(written)} is taken as {described(claims[0])}, which only {claims[0].source} gives. Check it."
+        doubt = (
+            f"{quoted(written)} is taken as {described(claims[0])}. "
+            f"Only {claims[0].source} gives that position, so check it on a map."
+        )
         return Found(claims[0], doubt if claims[0] in quays + stated else None)
     about = f"{quoted(written)} is {(location or [*terminals, *quays][0]).name}, whose position"
-    problem = f"is in doubt: {choices(claims)}" if claims else "is not known"
-    raise NotFound("locode", f"{about} {problem}. Give lat and lon, or a town as its place.")
+    problem = f"is in doubt. It could be {choices(claims)}" if claims else "is not known"
+    raise NotFound("locode", f"{about} {problem}. Give lat and lon, or name a town in `place`.")
 
 
 def contradiction(coded: Place, place: str | None, country: str | None) -> str | None:
@@ -76,7 +79,10 @@ def contradiction(coded: Place, place: str | None, country: str | None) -> str |
     named = towns.towns_named(place.partition(",")[0], coded.country) if place else []
     if code not in (None, coded.country) or (named and km_to(coded, named) > 2 * AROUND_KM):
         written = ", ".join(filter(None, [place, country]))
-        return f"this code is {described(coded)}, which is not in {quoted(written)}. The code counts."
+        return (
+            f"this code is {described(coded)}, which is not in {quoted(written)}. "
+            "The site is placed by its code, so check that the code is right."
+        )
     return None
 
 
@@ -90,7 +96,7 @@ def _code(written: str, country: str | None) -> str:
     if len(code) == 3 and country:
         code = (names.country_named(country) or "") + code
     if not re.fullmatch(r"[A-Z]{2}[A-Z0-9]{3}", code):
-        raise NotFound("locode", f'{quoted(written)} is no UN/LOCODE. That has five characters, as in "ESVLC".')
+        raise NotFound("locode", f'{quoted(written)} is not a UN/LOCODE. A code has five characters, as in "ESVLC".')
     return code
 
 

@@ -38,7 +38,7 @@ def find(place: str, country: str | None = None, region: str | None = None) -> F
     first = matches[0]
     if towns.is_much_the_largest(matches):
         doubt = f"{quoted(place)} is taken as {described(first)}, and not the far smaller {choices(matches[1:], 2)}."
-        return Found(first, f"{doubt} Add its region, or {_INSTEAD}, to settle it.")
+        return Found(first, f"{doubt} To leave no doubt, add its region, or {_INSTEAD}.")
     own = towns.region_of(first.country, first.area)
     advice = f"Add its region, as in {quoted(f'{first.name}, {own}')}, or" if own else "Give its full name, or"
     unknown = f" The region {quoted(region)} is not known." * bool(region and readings[0].areas is None)
@@ -96,7 +96,7 @@ def _country(written: str) -> str:
         return code
     known = [about["name"] for about in names.countries().values()]
     hint = did_you_mean(written, known, "Write its English name, or a code such as ES.")
-    raise NotFound("country", f"{quoted(written)} is no country.{hint}")
+    raise NotFound("country", f"{quoted(written)} is not a known country.{hint}")
 
 
 def _country_name(code: str) -> str:
@@ -113,7 +113,8 @@ def _find_port(reading: Interpretation) -> Found:
     """Looks up a name that matches no town as the name of a port or terminal. Raises NotFound if that fails too."""
     name, country, areas = reading
     if outside := towns.towns_named(name, country):
-        raise NotFound("place", f"{quoted(name)} is not in that region. There is {choices(outside)}.")
+        problem = f"{quoted(name)} is not in that region. Elsewhere in the country there is {choices(outside)}."
+        raise NotFound("place", f"{problem} Correct the region, or {_INSTEAD}.")
     codes = {
         each.code
         for each in gazetteer.locations(country).values()

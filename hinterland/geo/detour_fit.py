@@ -70,7 +70,7 @@ def known_distances(sites: pl.DataFrame, distances: pl.DataFrame) -> pl.DataFram
 
 
 def fit(pairs: pl.DataFrame) -> Fit | None:
-    """Fits a line to the rows from `evidence`, and cross-validates it. Returns None if there are too few pairs."""
+    """Fits a line to the rows from `known_distances`, and cross-validates it. Returns None if there are too few."""
     if pairs.height < FEWEST_PAIRS:
         return None
     direct, km = pairs["direct"].to_numpy(), pairs["km"].to_numpy()

@@ -42,12 +42,16 @@ def read_roads(path: Path) -> dict[str, np.ndarray]:
             nodes, ways = _read_ways(path, places)
         _place_new_nodes(path, nodes)
     except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
-        raise Unreadable(f"it cannot be read as an OpenStreetMap extract ({error}). Download it again.") from None
+        raise Unreadable(
+            f"this file cannot be read as an OpenStreetMap extract ({error}). Download it again."
+        ) from None
     way_of = np.repeat(np.arange(len(ways), dtype=np.int32), ways[:, 0])
     is_placed = nodes[:, 1] != _MISSING_COORDINATE
     starts = np.flatnonzero((way_of[:-1] == way_of[1:]) & is_placed[:-1] & is_placed[1:])
     if not len(starts):
-        raise Unreadable("it holds no road that a lorry may use. Take an extract with highways and their nodes.")
+        raise Unreadable(
+            "this file holds no road that a lorry may use. Download an extract that has roads and their nodes."
+        )
     _, firsts, numbers = np.unique(nodes[:, 0], return_index=True, return_inverse=True)
     ends = numbers[np.stack([starts, starts + 1])].astype(np.int32)
     degrees = nodes[firsts, 1:] / _STEPS_A_DEGREE

@@ -55,7 +55,7 @@ def spellings(name: str) -> list[str]:
 
 @cache
 def towns(country: str) -> dict[str, list[tuple[Place, bool]]]:
-    """Returns an index of a country's towns of 500 people or more, by normalised name (see `names.key`).
+    """Returns an index of a country's towns of 500 people or more, by normalised name (see `normalised_name`).
 
     Each town comes with a flag that is true if the name is its usual one, and false if it is an alternative name.
     """

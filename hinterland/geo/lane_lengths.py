@@ -98,7 +98,7 @@ class Measurer:
                 f"{quoted(row['id'])} has no coordinates, so its {self.name} lanes cannot be "
                 f"{'routed' if self.mode.route else 'estimated'}. "
                 "Give lat and lon, or list all its lanes in distances. "
-                "A locode, or a place and its country, will also do."
+                "You can also give its locode, or its place and country."
             ),
         )
 
@@ -136,9 +136,10 @@ class Measurer:
             self.findings.add(replace(ground.detour_setting, message=message), warning=True)
             return ground.fit.line
         message = (
-            f"too few {self.name} distances are listed to fit an estimate. It takes the km of at least {FEWEST_PAIRS} "
-            f"pairs of sites that have coordinates, and there are {ground.listed_pairs}. Pairs under "
-            f"{SHORTEST_KM:g} km apart do not count. List more in distances, or give a number, such as detour = 1.25."
+            f"too few {self.name} distances are listed to fit an estimate. A fit needs the km of at least "
+            f"{FEWEST_PAIRS} pairs of sites that have coordinates, and there are {ground.listed_pairs}. "
+            f"Pairs under {SHORTEST_KM:g} km apart do not count. "
+            "List more in distances, or give a number, such as detour = 1.25."
         )
         self.findings.add(replace(ground.detour_setting, message=message))
         return DetourLine(1)
@@ -165,7 +166,8 @@ class Measurer:
 
             return sea.routes(points, pairs, self.mode.avoid)
         if extract is None:
-            raise StudyError(Fault(f"{self.name} lanes cannot be routed without {self.mode.route}.", FILE))
+            message = f"{self.name} lanes cannot be routed without the OpenStreetMap extract {self.mode.route}."
+            raise StudyError(Fault(f"{message} Put that file in the study's folder.", FILE))
         from hinterland.geo import extracts, roads
 
         try:
@@ -185,7 +187,7 @@ class Measurer:
         problems = [
             f"{quoted(site)} {where.format(km)}{extract}, so {outcome}" for site, km in sites["id", "_away_km"].rows()
         ]
-        other = "limit the mode with `between`" if self.mode.route == SEA else "take a larger extract"
+        other = "limit the mode with `between`" if self.mode.route == SEA else "use a larger extract"
         self._record_gaps(sites, problems, f"Check its coordinates, list its lanes in distances, or {other}.")
 
     def _record_unrouted_pairs(self, pairs: pl.DataFrame) -> None:

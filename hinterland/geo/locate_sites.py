@@ -56,13 +56,13 @@ def _routes(settings: Settings, findings: Findings) -> tuple[dict[str, Extract],
     refused: dict[str, Fault] = {}
     for key, mode in _modes(settings):
         if mode.avoid and mode.route != SEA:
-            message = f'this changes nothing without route = "{SEA}".'
+            message = f'this setting applies only to routes by sea. Add route = "{SEA}", or remove it.'
             findings.add(setting_fault(settings, (*key, "avoid"), message), warning=True)
         if not mode.route or mode.route in {*extracts, *refused}:
             continue
         try:
             if not geo.available():
-                raise ValueError(f"routes need the extra geo. {geo.INSTALL}")
+                raise ValueError(f"routes need the extra geo, an optional part of Hinterland. {geo.INSTALL}")
             if mode.route != SEA:
                 extracts[mode.route] = _extract(mode.route, settings.source.folder)
         except ValueError as error:

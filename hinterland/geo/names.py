@@ -79,7 +79,7 @@ def _other_names() -> dict[str, str]:
 
 @cache
 def regions(country: str) -> dict[str, set[str]]:
-    """Returns an index of a country's states and provinces, by normalised name or code (see `key`).
+    """Returns an index of a country's states and provinces, by normalised name or code (see `normalised_name`).
 
     Each value holds the region's ISO code and the codes of the regions directly within it, without the country's
     prefix.

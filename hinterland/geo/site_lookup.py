@@ -48,7 +48,7 @@ def look_up_sites(sites: pl.DataFrame, findings: Findings) -> LocatedSites:
     # A code that only repeats the site's id may not be meant for a look-up, so its failure gets no warning.
     asking = [row for row in rows if row["place"] or row["locode"] != row["id"]]
     if not geo.available():
-        message = f"to look up places and codes, Hinterland needs its extra geo. {geo.INSTALL}"
+        message = f"looking up places and codes needs the extra geo, an optional part of Hinterland. {geo.INSTALL}"
         fault = fault_at(rows[0], "locode" if rows[0]["locode"] else "place", message)
         report([fault] if asking else [], findings, warning=True)
         return LocatedSites(sites, unplaced={row["id"]: fault for row in rows})
@@ -99,7 +99,8 @@ def _looked_up(row: Row, doubts: list[Fault], findings: Findings) -> tuple | Fau
         else:
             asked, doubt = ", ".join(filter(None, (row[name] for name in _CELLS[1:]))), answer.doubt
         if failure:
-            doubts.append(fault_at(row, "locode", f"{quoted(row['locode'])} cannot be placed, so this is {shown}."))
+            message = f"{quoted(row['locode'])} cannot be placed, so the site is placed by its town, {shown}."
+            doubts.append(fault_at(row, "locode", f"{message} Check the code."))
         if doubt:
             doubts.append(fault_at(row, column, doubt))
         text = f"{row['id']}: {quoted(asked)} is {shown}, by {place.source}"

@@ -34,5 +34,7 @@ class UnreachedSites:
                 rows.filter(~is_stranded), "id", lambda row: f"{row['_problem']}. {row['_remedy']}", warning=True
             )
             findings.flag(
-                rows.filter(is_stranded), "id", lambda row: f"{row['_problem']}, and it has no other. {row['_remedy']}"
+                rows.filter(is_stranded),
+                "id",
+                lambda row: f"{row['_problem']}, and the site has no other lane. {row['_remedy']}",
             )

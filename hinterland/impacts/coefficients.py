@@ -49,16 +49,22 @@ def _weights(
     if given.count():
         weights, source = given.fill_null(0).to_numpy(), "given"
         blank = criteria.filter(pl.col("weight").is_null())
-        findings.flag(blank, "weight", f"other {impact} criteria have a weight. Give one to all, or to none.")
+        advice = "Give a weight to all of them, or to none."
+        findings.flag(blank, "weight", f"this criterion has no weight, but other {impact} criteria have one. {advice}")
         if not blank.height and abs(weights.sum() - 1) > 0.0101:
-            findings.flag(criteria.head(1), "weight", f"the {impact} weights add up to {weights.sum():.4g}, not to 1.")
-        unused = f"criteria gives the {impact} weights, so these judgments are not used."
+            message = f"the {impact} weights add up to {weights.sum():.4g}, not to 1. Correct them."
+            findings.flag(criteria.head(1), "weight", message)
+        unused = (
+            f"the table of criteria gives the {impact} weights, so these judgments are not used. "
+            "To use the judgments, clear those weights."
+        )
         findings.flag(judgments.head(1), None, unused, warning=True)
     elif len(names) <= 1:
         weights, source = np.ones(len(names)), "given"
     elif not judgments.height:
-        advice = "Give one or the other. `hinterland ask` writes a form for the experts."
-        findings.flag(criteria.head(1), "weight", f"{impact} has neither weights nor judgments. {advice}")
+        advice = "Fill in their weights, or run `hinterland ask` to write a form for the experts."
+        message = f"the {impact} criteria have neither weights nor judgments. {advice}"
+        findings.flag(criteria.head(1), "weight", message)
         return {}
     elif verdict := weigh(impact, names, judgments, study.settings.impacts, findings):
         weights, source = verdict.weights, "judgments"

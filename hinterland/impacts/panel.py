@@ -48,8 +48,12 @@ def weigh(
     disagree = float(np.mean(similarities <= settings.strong_disagreement))
     consensus = agree >= 0.75 and disagree <= 0.2
     if not consensus:
-        shares = f"{agree:.0%} agree strongly with the panel (75% are needed) and {disagree:.0%} disagree strongly"
-        findings.warn(f"the experts have no consensus on {impact}: {shares} (20% at most).", file)
+        message = (
+            f"the experts have no consensus on {impact}: {agree:.0%} agree strongly with the panel's weights, and "
+            f"{disagree:.0%} disagree strongly. Consensus needs at least 75% to agree and at most 20% to disagree. "
+            "The view expert_weights shows where they differ."
+        )
+        findings.warn(message, file)
     return PanelWeights(
         weights,
         [
@@ -119,8 +123,9 @@ def _check_consistency(
     if row["criterion"] != criteria[i]:
         i, j, value = j, i, 1 / value
     message = (
-        f"{whose} have a consistency ratio of {ratio:.3f}, above {limit if refused else ACCEPTABLE_RATIO:g}. "
-        f"Furthest out is {criteria[i]} against {criteria[j]}, at {_written(matrix[i, j, 1])}; "
-        f"{_written(value)} would bring the ratio to {mended:.3f}."
+        f"{whose} have a consistency ratio of {ratio:.3f}, above {limit if refused else ACCEPTABLE_RATIO:g}, "
+        "so they contradict each other. "
+        f"The judgment that fits least is {criteria[i]} against {criteria[j]}, at {_written(matrix[i, j, 1])}. "
+        f"Changing it to {_written(value)} would bring the ratio to {mended:.3f}."
     )
     findings.add(fault_at(row, "value", message), warning=not refused)

@@ -127,7 +127,7 @@ def test_what_the_study_would_refuse_is_not_saved(opened, tmp_path):
     reopen(
         opened(study),
         draft,
-        "Opened 1 answer by A. 3 questions still to answer. Left out, as this form does not ask them: 1.",
+        "Opened 1 answer by A. 3 questions still to answer. Left out 1 answer that this form does not ask for.",
     )
 
 

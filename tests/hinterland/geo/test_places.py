@@ -62,10 +62,10 @@ def test_what_is_not_found_is_an_error_only_where_a_lane_needs_it():
         ",Windsor,CA": 'line 2, place: "Windsor" is ambiguous. It could be Windsor, Ontario, CA',
         ",Valencai,ES": 'line 3, place: no town "Valencai" is known in Spain. Did you mean "Valencia"?',
         ',"Madrid, Galicia",ES': '"Madrid" is not in that region',
-        ",Valencia,Spian": 'line 5, country: "Spian" is no country. Did you mean "Spain"?',
+        ",Valencia,Spian": 'line 5, country: "Spian" is not a known country. Did you mean "Spain"?',
         ",Valencia,": '"Valencia" needs its country',
         "NLRMT,,": 'line 7, locode: "NLRMT" is not in UN/LOCODE of 2023. Did you mean NLRTM (Rotterdam)',
-        "Valencia,,": "That has five characters",
+        "Valencia,,": "A code has five characters",
     }
     rows = "".join(f"{site},customer,{cells}\n" for site, cells in zip("ABCDEFG", messages, strict=True))
     tables = {"sites": f"id,kind,UN/LOCODE,Town,country\nP,seaport,ESVLC,,\n{rows}", "demand": DEMAND}
@@ -92,7 +92,7 @@ def test_given_coordinates_win_and_the_rest_is_shown(tmp_path):
     findings = examine(
         write(tmp_path, {"study.toml": "[depots]", "sites.csv": sites, "demand.csv": DEMAND, "distances.csv": LISTED})
     )[1]
-    assert 'which is not in "Sevilla, ES". The code counts.' in str(findings.warnings[0])
+    assert 'which is not in "Sevilla, ES". The site is placed by its code' in str(findings.warnings[0])
     assert any('A: "Teruel, ES" is Teruel, Aragón' in each.text for each in findings.readings)
 
 
@@ -137,7 +137,7 @@ def test_without_the_extra_a_study_is_told_what_to_install(monkeypatch):
     assert not geo.available()
     tables = {"sites": "id,kind,locode\nP,seaport,ESVLC\nA,customer,ESZAZ", "demand": DEMAND}
     assert refusal(ESTIMATING, **tables).count(f'{sys.executable} -m pip install "hinterland[geo]"') == 1
-    assert "route: routes need the extra geo. Install" in refusal(
+    assert "route: routes need the extra geo, an optional part of Hinterland. Install" in refusal(
         ESTIMATING | {"modes": {"sea": {"route": "sea"}}}, **tables
     )
     assert not warnings_of(ESTIMATING, distances=LISTED, **tables)

@@ -213,10 +213,14 @@ def test_listed_rows_come_first_and_a_price_gets_its_km(tmp_path):
         ),
         ("../region.osm", None, "is outside the study's folder"),
         ("road", None, 'should be "sea", or an OpenStreetMap extract'),
-        ("a.osm.pbf", b"<html>Not found</html>", "a.osm.pbf: it cannot be read as an OpenStreetMap extract"),
-        ("a.osm.pbf", b"", "a.osm.pbf: it "),
-        ("a.osm", square().encode()[:-40], "a.osm: it cannot be read"),
-        ("a.osm", osm(NODES, [([1, 2], "highway=footway")]).encode(), "a.osm: it holds no road that a lorry may use"),
+        ("a.osm.pbf", b"<html>Not found</html>", "a.osm.pbf: this file cannot be read as an OpenStreetMap extract"),
+        ("a.osm.pbf", b"", "a.osm.pbf: this file "),
+        ("a.osm", square().encode()[:-40], "a.osm: this file cannot be read"),
+        (
+            "a.osm",
+            osm(NODES, [([1, 2], "highway=footway")]).encode(),
+            "a.osm: this file holds no road that a lorry may use",
+        ),
     ],
     ids=["missing", "outside", "no extract", "web page", "empty", "cut short", "no roads"],
 )
