@@ -79,15 +79,6 @@ class Agenda:
                 parts.setdefault(name, []).append(frame.with_columns(variant=pl.lit(variant)))
         return {name: pl.concat(frames) for name, frames in parts.items()}
 
-    def lanes(self) -> Frames:
-        """Returns the table `lanes`, which lists the lanes that each problem may use."""
-        parts = [
-            lanes.with_columns(variant=pl.lit(posed.variant), model=pl.lit(posed.model))
-            for posed in self.problems
-            if (lanes := getattr(posed.problem, "lanes", None)) is not None
-        ]
-        return {"lanes": pl.concat(parts, how="diagonal_relaxed")} if parts else {}
-
     def lane_sources(self) -> Frames:
         """Returns the table `lane_sources`, which says how the lanes of each problem were measured."""
         sources = [
@@ -184,7 +175,7 @@ def _warn_if_no_effect(study: Study, variant: Study, agenda: Agenda, findings: F
     if _input_fingerprint(variant, agenda) == _input_fingerprint(study, agenda):
         message = (
             "this variant changes nothing: its results will be those of the study itself. "
-            "It sets only what already holds, or what no model uses."
+            "Check whether it repeats the study's own values, or changes only what no model uses."
         )
         findings.add(setting_fault(study.settings, ("variants", variant.variant), message), warning=True)
 

@@ -65,8 +65,9 @@ def solve(study: Study) -> Frames:
     `solution_id`, which counts from 0. The frames `criteria_weights` and `site_impacts` hold the rows of every variant,
     whereas their views hold only those of the study itself.
 
-    There are no frames for the views about a run and its input files, such as `runs` and `findings`, or for those that
-    compare runs, such as `forecast_accuracy`. Some frames and columns are extra, and hold what the views are made from.
+    There are no frames for the views about a run and its input, such as `runs`, `findings` and `lanes`, or for those
+    that compare runs, such as `forecast_accuracy`. The frame `lane_sources` is there only if some lanes were routed or
+    had their detour fitted. Some frames and columns are extra, and hold what the views are made from.
 
     A case that has no plan raises nothing. Its row in `solutions` has a `status` and a `message` that say why.
 
@@ -85,5 +86,7 @@ def solve(study: Study) -> Frames:
             shared = model.share(posed.problem)
             batches += [posed.labelled(model.run(posed.problem, case, shared)) for case in posed.cases]
     stored = {name: frame.rename({"number": "solution_id"}) for name, frame in combine(batches).items()}
-    stored |= study.survey.frames() | agenda.lanes() | agenda.lane_sources() | agenda.impacts()
+    is_measured = (pl.col("source") == "routed") | pl.col("fitted_pairs").is_not_null()
+    sources = {name: rows for name, rows in agenda.lane_sources().items() if rows.filter(is_measured).height}
+    stored |= study.survey.frames() | sources | agenda.impacts()
     return with_views(stored | (agenda.forecast.frames() if agenda.forecast else {}))

@@ -35,7 +35,6 @@ _BLANK_IN_SOME_STUDIES = {
         "arrival_period": pl.Int64,
         **dict.fromkeys(("item", "voyage"), pl.String),
     },
-    "lanes": {"carbon_cost": pl.Float64},
 }
 """A view has these columns for every study, whereas a model returns only the columns that it fills."""
 
