@@ -23,7 +23,8 @@ from hinterland.solving.highs import Deadline, OutOfTime, SolverError
 from hinterland.solving.program import Program, building_within, collector_paused, compile_model
 
 OUT_OF_PATIENCE = (
-    f"The search for a proof stopped after {PATIENCE:g} s. Set time_limit to search for longer, or accept a wider gap."
+    f"This plan is not proven best, because the search for a proof stopped after {PATIENCE:g} s. "
+    "Set time_limit to search for longer, or accept a wider gap."
 )
 
 

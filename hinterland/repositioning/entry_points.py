@@ -37,7 +37,10 @@ def build_problem(study: Study, impacts: pl.DataFrame, findings: Findings) -> Re
         review = settings.replay.every if settings.replay else max(round(A_WEEK_IN_HOURS / settings.period_hours), 1)
         problem = replace(problem, safety=safety_stock(problem, values_of(problem, levels), study.past_errors, review))
     elif settings.service_target and not settings.replay:
-        message = 'safety stock follows from the errors of a forecast. Set demand = "forecast", or list `targets`.'
+        message = (
+            "safety stock follows from the errors of a forecast, but this plan uses none. "
+            'Set demand = "forecast", or remove service_target and list the stock that you want in `targets`.'
+        )
         findings.add(setting_fault(study.settings, ("repositioning", "service_target"), message))
     return replace(problem, replay=build_replay(study, problem.clock, levels, findings))
 

@@ -1,4 +1,7 @@
-"""`method = "auto"` on the arcs: round the linear program, and search on only while a gap is left."""
+"""Solves the arc model for `method = "auto"`.
+
+It rounds the linear relaxation to a plan first, and solves integer programs only while that plan is not within the gap.
+"""
 
 import math
 from contextlib import suppress
@@ -16,14 +19,18 @@ from hinterland.solving.safe_bounds import within_gap
 from hinterland.solving.scaling import narrowed, solve_scaled
 
 PATIENCE = 60.0
-"""Seconds for the search for a proof, once there is a plan, if the study sets no `time_limit`."""
+"""If there is a plan and the study sets no `time_limit`, the search for a proof stops after this many seconds."""
 
 
 @dataclass
 class ArcSearch:
+    """Runs the search, and keeps the incumbent (`best`), its cost, the lower bound and the shadow prices."""
+
     arcs: Program
     bounded: Program
-    """The same, with upper bounds that some optimal plan keeps to. They would blur the prices."""
+    """This is `arcs` with upper bounds that some optimal plan obeys. The integer programs use it, but the relaxation
+    does not, because a bound that binds would distort the shadow prices.
+    """
     gap: float
     deadline: Deadline
     best: np.ndarray | None = None
@@ -33,6 +40,7 @@ class ArcSearch:
 
     @property
     def outcome(self) -> Outcome:
+        """Returns the incumbent, with the status that the lower bound justifies."""
         if self.best is None:
             return Outcome(Status.INFEASIBLE if self.bound == math.inf else Status.NO_PLAN)
         return Outcome(Status.OPTIMAL if self._is_proven else Status.FEASIBLE, self.cost, self.bound, self.best)
@@ -43,11 +51,15 @@ class ArcSearch:
 
     @property
     def _trivial_bound(self) -> float:
-        """No plan costs less than 0, unless the formulation has been given a negative cost or variable."""
+        """Returns 0, as no plan costs less, or −∞ if the formulation has been given a negative cost or variable."""
         arcs = self.arcs
         return 0.0 if min(arcs.offset, arcs.cost.min(initial=0), arcs.lower.min(initial=0)) >= 0 else -math.inf
 
     def run(self, *, with_prices: bool) -> "ArcSearch":
+        """Rounds the relaxation, searches near it and then searches everywhere, and returns this search.
+
+        Each step is taken only if the steps before it have left a gap.
+        """
         self.bounded, relaxation = narrowed(self.bounded), Relaxation(self.arcs)
         self.bound, reduced = self._trivial_bound, None
         with suppress(OutOfTime, SolverError):  # The integer programs below go on from wherever this ends.
@@ -69,7 +81,10 @@ class ArcSearch:
         progress.record_progress(self.cost, self.bound)
 
     def _search_near(self, relaxed: np.ndarray) -> None:
-        """Among the plans that lie between the linear optimum and the best so far. Its bound holds only for those."""
+        """Searches briefly among the plans that lie between the relaxation's optimum and the incumbent.
+
+        The bound of this search holds only for those plans, so it is not kept.
+        """
         ends = np.array([relaxed, relaxed if self.best is None else self.best])
         lower, upper = np.floor(ends.min(axis=0) + WHOLE), np.ceil(ends.max(axis=0) - WHOLE)
         whole = self.arcs.integer
@@ -83,7 +98,11 @@ class ArcSearch:
             self._offer(solve_scaled(near, self.gap / 4, briefly, self.best).values)
 
     def _search_all(self, reduced: np.ndarray | None) -> None:
-        """A plan costs at least the bound plus each box's reduced cost, so a better one has few where that is high."""
+        """Solves the whole integer program from the incumbent, after reduced-cost fixing.
+
+        A plan costs at least the lower bound plus the reduced cost of each of its boxes. A plan that beats the
+        incumbent can therefore have only a few boxes in a column of high reduced cost, which tightens its upper bound.
+        """
         program = self.bounded
         if reduced is not None and self.best is not None and self.bound > self._trivial_bound:
             dear = np.flatnonzero(program.integer & (reduced > WHOLE))

@@ -1,4 +1,4 @@
-"""Solving the arc model, and reading the decisions from its columns."""
+"""Solves the arc model by the study's method, and reads the decisions from the solution's columns."""
 
 import math
 from collections import defaultdict, deque
@@ -29,6 +29,7 @@ from hinterland.solving.scaling import solve_scaled
 
 
 def solve_arcs(problem: RepositioningProblem, arcs: Program, deadline: Deadline) -> MethodResult:
+    """Solves the compiled arc model, and returns the decisions with their cost, bound and any shadow prices."""
     bounded = _with_upper_bounds(problem, arcs)
     if problem.settings.method == "direct":
         outcome = solve_scaled(bounded, problem.settings.gap, deadline, see=progress.record_progress)
@@ -77,6 +78,7 @@ def _as_tuple(key: Any) -> tuple[Any, ...]:
 
 
 def _prices(arcs: Program, deadline: Deadline) -> ShadowPrices | None:
+    """Returns the shadow prices of the linear relaxation, or None if it cannot be solved in time."""
     with suppress(OutOfTime, SolverError):
         if (relaxation := Relaxation(arcs)).solve(deadline):
             return relaxation.prices(deadline)
@@ -95,9 +97,10 @@ def _tidied(arcs: Program, values: np.ndarray) -> np.ndarray:
 
 
 def _without_waste(arcs: Program, values: np.ndarray) -> np.ndarray:
-    """In whole boxes, and without what a plan within the gap may hold to no purpose.
+    """Rounds the solution to whole boxes, and removes the waste that a plan may contain and still be within the gap.
 
-    That is a shortfall beyond what its target lacks, the like overflow, and boxes that go on and come off at one call.
+    There are three kinds of waste: a shortfall that is larger than what the stock lacks of its target, an overflow that
+    is larger than the yard's excess, and boxes that are loaded and discharged at the same call.
     """
     values = values.round()
     targets = arcs.rows["target"].positions
@@ -116,7 +119,10 @@ def _without_waste(arcs: Program, values: np.ndarray) -> np.ndarray:
 
 
 def _rides(loaded: list[tuple], discharged: list[tuple]) -> Iterator[tuple[int, int, str, str, float]]:
-    """The boxes that went on first come off first. Every voyage ends empty, so all can share one queue."""
+    """Pairs loads with discharges, and yields each ride as its two calls, container type, condition and boxes.
+
+    The boxes that were loaded first are discharged first. Every voyage ends empty, so all voyages can share one queue.
+    """
     aboard: dict[tuple[str, str], deque[list]] = defaultdict(deque)
     for call, kind, condition, boxes in loaded:
         aboard[kind, condition].append([call, boxes])

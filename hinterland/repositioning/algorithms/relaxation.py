@@ -1,4 +1,7 @@
-"""The arc model with split boxes allowed: its bound, its prices, and a plan in whole boxes near its optimum."""
+"""Solves the arc model's linear relaxation, in which boxes may be split.
+
+The relaxation gives a lower bound, the shadow prices, and a plan in whole boxes that lies near its optimum.
+"""
 
 import math
 from dataclasses import replace
@@ -13,16 +16,24 @@ from hinterland.solving.program import Program
 from hinterland.solving.safe_bounds import Region
 
 WHOLE = 1e-6
-"""A number that is this near a whole one is whole."""
+"""A number that is within this distance of a whole number counts as whole."""
 NUDGE = 1e-5
-"""Boxes or TEU: well above the solver's tolerance, and too few to change what is scarce."""
+"""This many boxes or TEU are added before duals are read. The amount is well above the solver's tolerance, but too
+small to change which constraints bind.
+"""
 SHARED = ("leg_capacity", "lane_capacity", "storage_capacity")
-"""The rows that types share. No column is in two of them."""
+"""Container types share the capacities in these families of rows. No column appears in two such rows."""
 CAREFUL_ROUNDS = 12
+"""For this many rounds, `rounded` divides only the full capacities that hold a split box. Later it divides all full
+ones.
+"""
 
 
 class Relaxation:
-    """`solve` comes first, and `rounded` last, as that leaves its bounds in the solver."""
+    """Holds the relaxation in a solver, with its optimal values and duals.
+
+    Call `solve` first. Call `rounded` last, because it leaves tighter column bounds in the solver.
+    """
 
     def __init__(self, program: Program) -> None:
         self.program = program
@@ -30,23 +41,29 @@ class Relaxation:
         self.values, self.duals = np.empty(0), np.empty(0)
 
     def solve(self, deadline: Deadline) -> bool:
-        """Whether it is feasible. Interior point is quickest from cold, and simplex after a change."""
+        """Solves the relaxation, and returns whether it is feasible.
+
+        This first solve uses interior point, which is quickest from a cold start. Later solves follow small changes, so
+        they use simplex.
+        """
         feasible = self.solver.solve_linear(deadline)
         self.solver.set(solver="simplex", simplex_dual_edge_weight_strategy=1)
         self.values, self.duals = self.solver.values, self.solver.duals
         return feasible
 
     def evidence(self, upper: np.ndarray) -> tuple[float, np.ndarray]:
-        """A bound on every plan within these upper bounds, and what each column adds to it for each box."""
+        """Returns a lower bound on the cost of every plan within these upper bounds, and the reduced costs."""
         program = self.program
         region = Region(program.matrix, program.row_lower, program.row_upper, program.lower, upper)
         reduced = program.cost - region.usable(self.duals) @ program.matrix
         return region.least(program.cost, self.duals) + program.offset, reduced
 
     def prices(self, deadline: Deadline) -> ShadowPrices:
-        """Where stock is just used up, a dual may be anything from the worth of one more box to that of one fewer.
+        """Returns what one more clean box would save at each yard, and what one more TEU would save on each leg.
 
-        So the duals are taken with a speck more on every leg, and then with a speck more at every site.
+        Where a stock is exactly used up, its dual may be anything from the worth of one more box to that of one fewer.
+        The duals are therefore read with `NUDGE` more capacity on every leg, and then with `NUDGE` more boxes at every
+        yard.
         """
         program, solver = self.program, self.solver
         legs, balances = program.rows["leg_capacity"], program.rows["balance"]
@@ -54,7 +71,7 @@ class Relaxation:
         places = pl.DataFrame(list(balances.keys), ["site", "period", "container_type", "condition"], orient="row")
         is_clean = (places["condition"] == "clean").to_numpy()
         rows, count = balances.positions[is_clean], int(is_clean.sum())
-        # A speck that has no room is thrown away, at a price above that of any way through the network.
+        # If a yard has no room for the extra amount, it is discarded at a price above that of any path.
         no_room = 100 * places["period"].n_unique() * max(program.cost.max(), 1.0)
         entries = sparse.csc_array((np.ones(count), (rows, np.arange(count))), (len(program.row_lower), count))
         solver.add_columns(entries, np.full(count, no_room), np.full(count, np.inf))
@@ -76,11 +93,11 @@ class Relaxation:
             self.solver.bound_rows(rows, lower, upper)
 
     def rounded(self, deadline: Deadline) -> np.ndarray | None:
-        """A plan in whole boxes, if this finds one.
+        """Returns a plan in whole boxes near the relaxation's optimum, or None if this heuristic finds none.
 
-        Types meet only in the capacities that they share. Once those are dealt out as whole bounds, what is left is a
-        flow in a network, whose optimum is whole. Each round deals out only the full ones that hold a split box, so
-        that the others can make up for it.
+        Container types interact through the capacities that they share. Once those are divided among the types as
+        whole-number bounds, what is left is a network flow, whose optimum is whole. Each round divides only the full
+        capacities that hold a split box, so that the other capacities stay free to make up for the rounding.
         """
         program, values = self.program, self.values
         rows = np.concatenate([program.rows[name].positions for name in SHARED])
@@ -105,7 +122,10 @@ class Relaxation:
 
 
 def _dealt(sizes: sparse.csr_array, capacity: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The columns of these rows, and whole bounds that fit: what each has, and the rest by the largest remainder."""
+    """Divides each row's capacity among its columns, and returns those columns with their whole-number upper bounds.
+
+    Each column keeps the whole boxes that it has. The room that is left goes first to the largest fractional parts.
+    """
     shares = np.floor(values[sizes.indices] + WHOLE)
     remainders = values[sizes.indices] - shares
     for row, room in enumerate(capacity):

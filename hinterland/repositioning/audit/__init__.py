@@ -193,7 +193,7 @@ class RepositioningAudit:
             "firm_until": problem.firm_until,
         }
         ledger.columns("windows", windows, {}, window)
-        ledger.require(windows.to_dicts() == [window], "the window is not the problem's")
+        ledger.require(windows.to_dicts() == [window], "the plan's periods and clock are not those of the study")
 
     def _check_dwell(self, ledger: AuditLog, stock: Tally, t: int, leaving: dict) -> None:
         dwell = self.problem.max_dwell

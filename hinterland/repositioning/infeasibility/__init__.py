@@ -51,7 +51,7 @@ def explain(problem: RepositioningProblem, values: Values) -> str:
     cause = (
         f"these boxes have nowhere to go: {listed(left)}."
         if left
-        else "the capacities cannot be shared out in whole boxes."
+        else "the capacities would be enough only if boxes could be split."
     )
     master = PathMaster(network, excess_cost=1e-3)
     _settle(master)

@@ -63,7 +63,8 @@ def _cause(problem: RepositioningProblem, family: str, site: str, by_period: dic
     since = min(by_period)
     ways_out = _ways_out(problem, site, since, since if family == "storage_capacity" else problem.last)
     if family == "dwell":
-        return f"{site} cannot send on {boxes} of its stock of {when} in time{ways_out}. Allow a longer dwell."
+        remedy = "Allow a longer dwell."
+        return f"{site} cannot send on {boxes} of its stock of {when} within the dwell limit{ways_out}. {remedy}"
     remedy = "Raise its storage_capacity, or add slots, a lane or an off-hire there."
     return f"{site} must overflow by {boxes} in {when}{ways_out}. {remedy}"
 

@@ -201,8 +201,8 @@ def _check_cleaning(problem: RepositioningProblem, findings: Findings) -> None:
     dirty += int(problem.pickups["boxes"].sum()) if problem.returns == "dirty" else 0
     if dirty and problem.orders.height and "cleaning" not in problem.sites["kind"]:
         message = (
-            f"{dirty:,} boxes are dirty and no cleaning site is in use, so they can fill no order. Open one, or set "
-            'returns = "clean" and list the stock as clean.'
+            f"{dirty:,} boxes are dirty and no cleaning site is in use, so they can fill no order. Add or open a "
+            'cleaning site, or set returns = "clean" and list the stock as clean.'
         )
         findings.warn(message, "study.toml", column="repositioning")
 
@@ -216,9 +216,10 @@ def _warn_of_unreached(problem: RepositioningProblem, findings: Findings) -> Non
     if unreached := sorted(site for site, period in reached.items() if period is None and site in active):
         message = (
             f"no sailing reaches {listed(unreached)} in periods {problem.first} to {problem.last}, nor any site that "
-            "a lane joins to them. They must make do with the boxes that are there or can be leased."
+            "a lane joins to them. Those sites can use only the boxes that they already have or can lease."
         )
-        message += " A leg counts if it has room and both its calls lie in those periods." * bool(problem.calls.height)
+        if problem.calls.height:
+            message += " Check that sailings has a leg to them that has room, and that leaves and arrives in that time."
         findings.warn(message, "study.toml", column="repositioning")
 
 
@@ -229,7 +230,8 @@ def _warn_if_vast(problem: RepositioningProblem, findings: Findings) -> None:
     moves = between_yards.height * len(problem.periods) * len(problem.container_types) * len(problem.conditions)
     if moves > MANY_MOVES:
         message = (
-            f"with sailings, leases, substitutes or targets, all {moves:,} possible moves between yards are built, "
-            "which takes minutes and gigabytes. Use fewer lanes or longer periods, or set time_limit."
+            f"this study has sailings, leases, substitutes or targets, so the model must hold all {moves:,} possible "
+            "moves between yards. That takes minutes and gigabytes of memory. Use fewer lanes or longer periods, or "
+            "set time_limit."
         )
         findings.warn(message, "study.toml", column="repositioning")

@@ -94,13 +94,18 @@ def _choose(rows: pl.DataFrame, owners: pl.DataFrame, periods: range, findings: 
         holders = (earlier[number] for number in np.unique(chosen[cells]) if number >= 0)
         if rival := next((holder for holder in holders if holder["keys"] == row["keys"]), None):
             message = (
-                f"this row and line {rival['_line']} are equally specific about the same value. Make one more specific."
+                f"this row and line {rival['_line']} are equally specific about the same value, so neither overrides "
+                "the other. Delete one row, or fill in more of its site, origin, destination, mode and period."
             )
             findings.add(fault_at(row, "belief", message))
         chosen[cells] = np.where(chosen[cells] < 0, row["number"], chosen[cells])
         earlier[row["number"]] = row
     unused = rows.filter(pl.col("number").is_in(idle))
-    findings.flag(unused, None, "this belief is about nothing in the network and horizon.", warning=True)
+    message = (
+        "this belief matches no site or lane in use in the periods planned, so it has no effect. "
+        "Check its site, origin, destination, mode and period."
+    )
+    findings.flag(unused, None, message, warning=True)
     return chosen
 
 

@@ -20,12 +20,18 @@ def check_rows(sites: pl.DataFrame, demand: pl.DataFrame, stock: pl.DataFrame, f
     for rows, column in ((demand, "customer"), (stock, "site")):
         unused = rows.filter(~pl.col(column).is_in(ids)).with_columns(_id=column)
         findings.flag(
-            unused, column, lambda row: f"{quoted(row['_id'])} is a candidate or forced closed, so it is not in use."
+            unused,
+            column,
+            lambda row: (
+                f"{quoted(row['_id'])} is a candidate or forced closed, so it is not in use. "
+                'Set its force to "open" in sites, or delete this row.'
+            ),
         )
     at_customers = stock.filter(pl.col("site").is_in(sites.filter(kind="customer")["id"].to_list()))
     findings.flag(at_customers, "site", "customers store nothing. List these boxes in demand, as imports.")
     handled = sites.filter(pl.col("handling_cost") > 0, kind="customer").head(1)
-    findings.flag(handled, "handling_cost", "repositioning charges handling only at sites that store.", warning=True)
+    message = "repositioning ignores a customer's handling cost. It charges handling only at sites that store boxes."
+    findings.flag(handled, "handling_cost", message, warning=True)
     timeless = demand.filter(pl.col("period").is_null(), pl.col("date").is_null())
     findings.flag(timeless.head(1), "period", "the period is missing. Repositioning needs one for every row.")
     if demand["container_type"].count() or stock["container_type"].count():
@@ -49,7 +55,9 @@ def whole_boxes(demand: pl.DataFrame, way: str, findings: Findings) -> pl.DataFr
     )
     broken = totals.filter(_fractional(pl.col("boxes")))
     findings.flag(
-        broken, way, lambda row: f"{row['boxes']:g} is not a whole number, and repositioning moves whole boxes."
+        broken,
+        way,
+        lambda row: f"{row['boxes']:g} is not a whole number, and repositioning moves whole boxes. Round it.",
     )
     return totals.select(*key, pl.col("boxes").round().cast(pl.Int64)).filter(pl.col("boxes") > 0)
 
@@ -66,7 +74,8 @@ def opening_stock(
         stock = stock.filter(pl.col("period") > known_until)
     stock = stock.with_columns(pl.col("period").fill_null(1), pl.col("container_type").fill_null(ANY_TYPE))
     rows = rows_in_periods(stock, first, last, findings).filter(pl.col("boxes") > 0)
-    findings.flag(rows.filter(_fractional(pl.col("boxes"))), "boxes", "repositioning moves whole boxes.")
+    message = "this is not a whole number, and repositioning moves whole boxes. Round it."
+    findings.flag(rows.filter(_fractional(pl.col("boxes"))), "boxes", message)
     return (
         rows.with_columns(pl.col("boxes").round(), arrival_period="period", carried_over=False, voyage=None)
         .select(*OPENING)

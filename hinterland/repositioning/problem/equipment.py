@@ -29,7 +29,7 @@ def leases_on_offer(rows: pl.DataFrame, periods: range, findings: Findings) -> p
     by_period = _for_each_period(rows, periods, findings)
     for action in (ON_HIRE, OFF_HIRE):
         cost, limit = pl.col(f"{action}_cost"), pl.col(f"{action}_limit")
-        message = f"{action}_cost is blank, so this cannot be done. If it is free, write 0 there."
+        message = f"{action}_cost is blank, so the plan cannot use this lease. Give its cost, or 0 if it is free."
         findings.flag(rows.filter(cost.is_null(), limit > 0), f"{action}_limit", message, warning=True)
         offers.append(by_period.select(*STOCK_KEY, action=pl.lit(action), cost=cost, limit=(limit + ROUNDING).floor()))
     return pl.concat(offers).filter(pl.col("cost").is_not_null(), pl.col("limit").ne_missing(0))
@@ -46,7 +46,8 @@ def _for_each_period(rows: pl.DataFrame, periods: range, findings: Findings) -> 
     own = rows_in_periods(rows.drop_nulls("period").filter(~is_past), periods[0], periods[-1], findings)
     own = own.sort("date", descending=True, maintain_order=True)
     superseded = own.filter(~pl.struct(STOCK_KEY).is_first_distinct())
-    findings.flag(superseded, "period", "a later date falls in the same period, and its row stands.", warning=True)
+    message = "this row is ignored, because a row for the same site and type has a later date in the same period."
+    findings.flag(superseded, "period", message, warning=True)
     every = pl.DataFrame({"period": periods}, {"period": pl.Int64})
     standing = rows.filter(pl.col("period").is_null()).drop("period").join(every, how="cross")
     return pl.concat([own, standing.select(own.columns)]).unique(STOCK_KEY, keep="first", maintain_order=True)
@@ -84,7 +85,7 @@ def warn_of_strange_types(rows: pl.DataFrame, column: str, known: Collection[str
         column,
         lambda row: (
             f"{quoted(row['_type'])} is not a type in demand, stock or container_types."
-            f"{did_you_mean(row['_type'], names, f'Those have {listed(names)}.' * bool(names))}"
+            f"{did_you_mean(row['_type'], names, f'The known types are {listed(names)}.' * bool(names))}"
         ),
         warning=True,
     )

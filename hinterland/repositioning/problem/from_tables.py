@@ -72,7 +72,8 @@ def problem_fields(study: Study, findings: Findings, *, blind: bool = False) -> 
     first, last = first_period(_on_the_clock(settings, clock), clock), horizon(settings, demand, timed["stock"])
     if first > last or first < 1:
         raise continuation_error(
-            f"this is period {first}, but the horizon is 1 to {last}. Set `periods`, or add demand."
+            f"this is period {first}, but the study's horizon is periods 1 to {last}. Choose one of those, or extend "
+            "the horizon by setting `periods` or adding demand."
         )
     periods = range(first, last + 1)
     lanes = derive_lanes(

@@ -42,7 +42,10 @@ class EarlierPlan:
     def among(cls, stored: Frames) -> "EarlierPlan":
         """Reads the earlier plan from its stored tables, and refuses the study if there are none."""
         if not stored:
-            raise continuation_error("there is no earlier plan to carry on from.")
+            raise continuation_error(
+                "there is no earlier plan to carry on from. Replanning reads that plan from the warehouse, so use "
+                "`hinterland run`, or remove this setting."
+            )
         columns = ("solution_id", "first_period", "last_period", "clock_start", "period_hours", "cleaning_periods")
         opening, flows = (
             rows if "voyage" in rows.columns else rows.with_columns(voyage=None)
@@ -64,7 +67,10 @@ class EarlierPlan:
             )
         if not self.first <= first - round(shift) <= self.last + 1:
             span = f"{self.first + round(shift)} to {self.last + round(shift)}"
-            raise continuation_error(f"the earlier plan covers periods {span}, so it has no state at period {first}.")
+            raise continuation_error(
+                f"the earlier plan covers periods {span}, so it does not say where the boxes are at period {first}. "
+                "Choose one of its periods or the next one, or name another plan in from_plan."
+            )
         return round(shift)
 
     def state_at(self, period: int, cleaners: Collection[str]) -> pl.DataFrame:

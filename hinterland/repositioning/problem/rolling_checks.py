@@ -21,7 +21,7 @@ def on_todays_timetable(carried: pl.DataFrame, timetable: pl.DataFrame, first: i
             boxes = carried.filter(voyage=voyage, site=site)["boxes"].sum()
             raise continuation_error(
                 f"{boxes} boxes are aboard {voyage} for {site}, but sailings has no such call from period {first} on. "
-                "Keep that call, in the period in which they get there."
+                "Add the call to sailings, in the period in which the boxes get there."
             )
         arrival = planned if voyage is None else min((abs(t - planned), t) for t in calls[voyage, site])[1]
         arrivals.append(arrival)
@@ -39,7 +39,8 @@ def check_room_aboard(calls: pl.DataFrame, free_teu: np.ndarray) -> None:
         call = calls.row(leg, named=True)
         raise continuation_error(
             f"{call['capacity'] - free_teu[leg]:g} TEU are already aboard {call['voyage']} as it leaves {call['site']} "
-            f"in period {call['period']}, but its capacity is now {call['capacity']:g}. The capacity must count them."
+            f"in period {call['period']}, but its capacity is now {call['capacity']:g}. Raise that capacity in "
+            "sailings, as it must include the boxes aboard."
         )
 
 

@@ -31,12 +31,14 @@ def warn_of_disorder(calls: pl.DataFrame, findings: Findings) -> None:
         "call",
         lambda row: (
             f"call {row['call']:.0f} of {quoted(row['voyage'])} is in a later period than call {row['_before']:.0f}, "
-            "so it is planned after it. Give all dates in one time zone, and each ship's voyage a name of its own."
+            "so the calls are planned in the order of their periods, not of their numbers. Give all dates in one time "
+            "zone, and give each ship's voyage a name of its own."
         ),
         warning=True,
     )
     unnumbered = calls.filter(call.is_null(), call.count().over("voyage", "period") > 0)
-    findings.flag(unnumbered, "call", "this is blank, so it follows the numbered calls of its period.", warning=True)
+    message = "this call has no number, so it follows the numbered calls of its period. Number it if it comes earlier."
+    findings.flag(unnumbered, "call", message, warning=True)
 
 
 def warn_of_blanks(legs: pl.DataFrame, modes: Mapping[str, Mode], findings: Findings) -> None:
@@ -55,6 +57,7 @@ def warn_of_blanks(legs: pl.DataFrame, modes: Mapping[str, Mode], findings: Find
         if unused or blanks.height < legs.height:
             message = f"this is blank, so the leg that leaves this call {meaning} ({blanks.height:,} such in all)."
             message += f" Only lanes take {listed(unused)}." * bool(unused)
+            message += f" If the leg has a {column}, write it on this row."
             findings.flag(blanks.head(1), column, message, warning=True)
 
 
@@ -64,7 +67,9 @@ def warn_of_unpriced_carbon(legs: pl.DataFrame, findings: Findings) -> None:
     The column `_rate` must hold the CO₂ per km of each leg's mode.
     """
     unmeasured = legs.filter(pl.col("_rate") > 0, pl.col("km").is_null()).unique(PLACE, maintain_order=True)
-    findings.flag(unmeasured, "km", "without km, this leg pays no carbon_price.", warning=True)
+    message = "the leg that leaves this call has no km, so it pays no carbon_price. Give its km."
+    findings.flag(unmeasured, "km", message, warning=True)
     if unrated := sorted(set(legs.filter(pl.col("_rate").is_null())["mode"])):
         sections = listed(f"[modes.{name}]" for name in unrated)
-        findings.warn(f"carbon_price is not paid on sailings without co2_kg_per_km: {sections}.", "study.toml")
+        message = f"carbon_price is not paid on sailings whose mode has no co2_kg_per_km. Set that under {sections}."
+        findings.warn(message, "study.toml")

@@ -44,7 +44,7 @@ def unreachable_shortage_remark(shortages: pl.DataFrame, first_sailing: dict[str
         + f", and it is {boxes:,.0f} short in {periods_in_words(periods)}."
         for site, period, boxes, periods in by_site.sort("boxes", "customer", descending=[True, False]).rows()
     ]
-    others = [f"The same holds for {len(sentences) - 4} more."] * (len(sentences) > 4)
+    others = [f"The same holds for {len(sentences) - 4} of the other sites."] * (len(sentences) > 4)
     return " ".join(sentences[:4] + others) or None
 
 

@@ -24,7 +24,10 @@ def check_replay(
     findings.flag(
         stranded.unique("customer", keep="first", maintain_order=True),
         "imports",
-        lambda row: f"no lane leaves {quoted(row['customer'])}, so the replay has no yard for these boxes. Add one.",
+        lambda row: (
+            f"no lane leaves {quoted(row['customer'])}, so the replay has no yard for these boxes. "
+            "Add a lane from that customer to distances."
+        ),
     )
     early = stock.filter(pl.col("period") < world.first, pl.col("boxes") > 0)
     message = (

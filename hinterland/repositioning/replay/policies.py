@@ -33,7 +33,10 @@ def replay_policy(replay: Replay, case: Case) -> list[Solution]:
     if policy == "plan":
         decisions = simulation.run(planner := Planner(replay))
         if planner.without_plan:
-            remark = f"No plan was found in time in period {listed(planner.without_plan)}, so nothing was sent then."
+            remark = (
+                f"The time limit struck before a plan was found in period {listed(planner.without_plan)}, so nothing "
+                "was sent until the next plan. Raise time_limit."
+            )
     elif policy == "threshold":
         routes = Routes(world, values)
         parameters["reorder_below"], parameters["order_up_to"] = pair = best_threshold_levels(replay, values, routes)

@@ -64,13 +64,15 @@ def _gathered(study: Study, findings: Findings) -> RepositioningProblem | None:
 def _span(study: Study, whole: RepositioningProblem, periods: pl.Series) -> tuple[int, int]:
     """Returns the replay's first and last period."""
     if periods.is_empty():
-        raise _refusal(study, "actuals", "this table has no rows.")
+        raise _refusal(study, "actuals", "this table has no rows. Fill it with what was really shipped.")
     first, (earliest, latest) = _first_period(study, whole.settings, whole), periods.sort()[[0, -1]]
     if not earliest < first <= latest:
         span = f"this is period {first}, but the actuals run from period {earliest} to {latest}."
-        raise _refusal(study, "from_period", f"{span} It needs history before it, and actuals from it on.")
+        advice = "It needs history before it, so choose a period of the actuals other than their first."
+        raise _refusal(study, "from_period", f"{span} {advice}")
     if first > whole.last:
-        raise _refusal(study, "from_period", f"this is period {first}, but `periods` ends the study at {whole.last}.")
+        span = f"this is period {first}, but `periods` ends the study at {whole.last}."
+        raise _refusal(study, "from_period", f"{span} Choose an earlier period, or raise `periods`.")
     return first, min(latest, whole.last)
 
 
