@@ -40,7 +40,7 @@ _SCHEMAS = (
     _result("fronts", figures="mean_design_distance lanes_used_share triangle_covered_share extremes_distance"),
     _result("site_values", keys="site", figures="cost_if_flipped flipped_bound"),
     _result("outages", keys="site", figures="extra_cost boxes_unserved cost_of_loss"),
-    _result("customer_costs", keys="customer", amounts="boxes", figures="lane_cost shared_cost cost"),
+    _result("customer_costs", amounts="boxes", figures="lane_cost shared_cost cost"),
     _result("links", keys="origin destination", amounts="boxes", figures="cost"),
     _result("scenario_flows", keys="scenario origin destination mode cargo period", amounts="boxes", figures="cost"),
     _result("scenario_kpis", keys="scenario kpi", amounts="probability", figures="value"),

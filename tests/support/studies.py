@@ -12,6 +12,7 @@ from hinterland import api
 from hinterland.agenda import derive, model_named
 from hinterland.errors import Findings, StudyError
 from hinterland.loading import read_study, with_gathered_faults
+from schemas.results import RESULT_SCHEMAS, schema_violations
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES, DATA = ROOT / "examples", ROOT / "tests" / "data"
@@ -39,10 +40,25 @@ def study(settings, **tables):
         return api.study_from(settings, **{name: frame(rows) for name, rows in tables.items() if len(rows)})
 
 
+def assert_publishable(frames):
+    """Hold the frames to the schemas of the publish step, so that no schema turns away a sound plan of any test."""
+    for table in frames.keys() & RESULT_SCHEMAS.keys():
+        rows, columns = frames[table], RESULT_SCHEMAS[table].columns
+        keys = [name for name, column in columns.items() if not column.nullable]
+        figures = [pl.col(name).cast(pl.Float64) for name in columns.keys() - keys if name in rows]
+        if rows.height:
+            as_stored = pl.concat(
+                [pl.DataFrame(schema=dict.fromkeys(columns.keys() - keys, pl.Float64)), rows.select(*keys, *figures)],
+                how="diagonal",
+            )
+            assert list(schema_violations(table, as_stored)) == []
+
+
 class Solved:
     def __init__(self, study):
         with warnings.catch_warnings(action="ignore"):
             self.frames = api.solve(study)
+        assert_publishable(self.frames)
         self.plans = self.frames["solutions"].to_dicts()
         by_plan = self.frames["kpis"].partition_by("solution_id", as_dict=True)
         for plan in self.plans:
