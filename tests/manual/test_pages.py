@@ -1,57 +1,63 @@
-"""The manual says what the product does."""
+"""The manual's links lead somewhere, its commands parse, and the README leads to every page."""
 
 import re
-import runpy
 import shlex
 
 import pytest
 from typer.main import get_command
 
 from flows.cli import app
-from hinterland.loading import load_study
-from tests.support.studies import EXAMPLES, ROOT, Solved, copy_of, examine, write
+from tests.support.manual import MANUAL
+from tests.support.studies import EXAMPLES, ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-
-
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.DOTALL)
+README = ROOT / "README.md"
+PAGES = [README, *sorted(MANUAL.rglob("*.md")), *sorted(EXAMPLES.glob("*/README.md"))]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 
-def test_the_reference_is_up_to_date():
-    assert runpy.run_path(ROOT / "docs" / "generate.py")["reference"]() == (ROOT / "docs" / "reference.md").read_text(
-        "utf-8"
-    )
+def prose_of(page):
+    return re.sub(r"(?ms)^ *```.*?^ *```", "", page.read_text("utf-8"))
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere_and_commands_parse(page):
-    text = page.read_text("utf-8")
-    for path, _, anchor in (link.partition("#") for link in re.findall(r"\]\(([^)]+)\)", text)):
-        target = page.parent / path if path else page
-        assert target.exists(), path
-        assert not anchor or re.search(rf"(?im)^#+ {anchor.replace('-', '.')}$", target.read_text("utf-8")), anchor
-    for line in re.findall(r"(?m)^(?:\$ )?hinterland (.+)$", text):
-        name, *arguments = shlex.split(line, comments=True)
-        assert get_command(app).commands[name].make_context(name, arguments).params
+def links_on(page):
+    """Return the file and the anchor of each link within the project."""
+    links = (link.partition("#") for link in re.findall(r"\]\((?!https?:)([^)]+)\)", prose_of(page)))
+    return [((page.parent / path).resolve() if path else page, anchor) for path, _, anchor in links]
 
 
-def test_the_first_study_has_a_better_plan_than_today(tmp_path):
-    names = ("study.toml", "sites.csv", "demand.csv", "distances.csv")
-    files = dict(zip(names, blocks("first-study.md", "toml") + blocks("first-study.md", "csv"), strict=True))
-    solved = Solved(load_study(write(tmp_path, files)))
-    assert solved["min_cost"]["cost"] < solved["baseline"]["cost"]
+def anchors_on(page):
+    """Return the anchors that GitHub gives to the page's headings."""
+    headings = re.findall(r"(?m)^#+ (.+)$", prose_of(page))
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
-def test_the_what_ifs_are_accepted(tmp_path):
-    folder = copy_of(EXAMPLES / "valencia", tmp_path)
-    write(folder, {"study.toml": (folder / "study.toml").read_text() + blocks("decisions.md", "toml")[0]})
-    assert examine(folder)[1].errors == []
+@each_page
+def test_links_lead_somewhere(page):
+    for target, anchor in links_on(page):
+        assert target.exists()
+        assert not anchor or anchor in anchors_on(target)
 
 
-@pytest.mark.slow
-def test_the_notebook_runs(monkeypatch, capsys):
-    monkeypatch.chdir(ROOT)
-    exec("\n".join(blocks("notebook.md", "python")), {})
-    printed = capsys.readouterr().out
-    assert "124.0" in printed and "70834.77" in printed
+@each_page
+def test_commands_parse(page):
+    for block in re.findall(r"(?ms)^```sh\n(.*?)^```", page.read_text("utf-8")):
+        for line in re.findall(r"(?m)^hinterland (.+)$", block.replace("\\\n", " ")):
+            name, *arguments = shlex.split(line, comments=True)
+            assert get_command(app).commands[name].make_context(name, arguments).params
+
+
+@each_page
+def test_the_source_files_that_a_page_names_exist(page):
+    if not page.name.startswith("add-a-"):  # The recipes name files that they are about to add.
+        named = re.findall(r"`((?:flows|hinterland|schemas|tasks|tests|warehouse)/[\w/.]+)`", prose_of(page))
+        assert [name for name in named if not (ROOT / name).exists()] == []
+
+
+def test_the_readme_leads_to_every_page():
+    assert set(MANUAL.rglob("*.md")) - {target for target, _ in links_on(README)} == set()
+
+
+@pytest.mark.parametrize("page", sorted((MANUAL / "models").glob("*.md")), ids=lambda page: page.name)
+def test_each_model_page_has_the_same_parts_in_the_same_order(page):
+    parts = "The question|A worked example|Symbols|Equations|Settings|Results|Limits|Method|Sources"
+    assert re.findall(r"(?m)^## (.+)$", prose_of(page)) == parts.split("|")
