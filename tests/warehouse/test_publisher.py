@@ -48,7 +48,7 @@ def test_every_view_and_column_has_a_comment(warehouse, tiny):
     columns = f"SELECT table_name || '.' || column_name, comment FROM duckdb_columns() WHERE schema_name = 'main' AND table_name IN (SELECT view_name FROM ({views}))"
     found = rows(warehouse, views) + rows(warehouse, columns)
     assert len(found) > 400 and [name for name, comment in found if not comment] == []
-    assert dict(found)["flows.cost"].endswith("(currency)")
+    assert dict(found)["flows.cost"].endswith("(currency).")
 
 
 def test_the_stored_tables_have_every_declared_column():
