@@ -78,4 +78,4 @@ def test_a_run_that_an_earlier_release_left_waiting_is_published(released, wareh
     (warehouse.state / "waiting").mkdir(parents=True)
     unpacked.rename(warehouse.state / "waiting" / f"{run_id}.duckdb")
     assert warehouse.publish() == [run_id]
-    assert rows(warehouse, "SELECT count(*) FROM flows WHERE run_id = ?", run_id) == flows != [(0,)]
+    assert rows(warehouse, "SELECT count(*) FROM stored.flows WHERE run_id = ?", run_id) == flows != [(0,)]
