@@ -557,6 +557,7 @@ MOVED = {
     "tasks.reading.places:table_places": "table_sources",
     "tasks.reading.places:gives_way": "is_second_choice",
     "tasks.reading.queries:Answer": "QueryResult",
+    "tasks.reading.queries:QUERY": "hinterland.inputs.files.extensions:QUERY",
     "tasks.reading.query_process:answer": "run_query",
     "tasks.recording:Record": "RunRecord",
     "tasks.reuse:product": "code_fingerprint",

@@ -7,6 +7,7 @@ OTHER_WORKBOOKS = (".xls", ".xlsb", ".ods")
 PACKED = tuple(f"{ending}.gz" for ending in TEXT)
 WORKBOOKS = EXCEL + OTHER_WORKBOOKS
 EXTENSIONS = TEXT + WORKBOOKS + PARQUET + PACKED
+QUERY = ".sql"
 
 SECOND_CHOICE = OTHER_WORKBOOKS + PACKED
 """A file in one of these formats is ignored if the same table is also there in another format, because people convert

@@ -9,7 +9,7 @@ from hinterland.inputs.cells.sheet import Sheet, snake_case
 from hinterland.inputs.columns import Table
 from hinterland.inputs.files import memory
 from hinterland.inputs.files.expert_answers import answer_files, read_answers, warn_of_unread_answers
-from hinterland.inputs.files.extensions import EXTENSIONS, UNREADABLE, extension_of, stem
+from hinterland.inputs.files.extensions import EXTENSIONS, QUERY, UNREADABLE, extension_of, stem
 from hinterland.inputs.files.files import read_bytes, read_file
 from hinterland.inputs.files.grids import Grid
 from hinterland.inputs.files.hidden_cells import read_sheet
@@ -24,7 +24,7 @@ from hinterland.inputs.files.paths import (
     study_workbooks,
     table_sources,
 )
-from hinterland.inputs.files.queries import QUERY, read_query
+from hinterland.inputs.files.queries import read_query
 from hinterland.inputs.files.text import decode
 from hinterland.inputs.files.workbooks import Workbook
 from hinterland.inputs.settings import Settings

@@ -11,10 +11,9 @@ from pathlib import Path
 
 from hinterland.errors import Fault, Findings, StudyError, did_you_mean, nearest
 from hinterland.inputs.cells.sheet import snake_case
-from hinterland.inputs.files.extensions import EXTENSIONS, NO_DATA, WORKBOOKS, extension_of, stem
+from hinterland.inputs.files.extensions import EXTENSIONS, NO_DATA, QUERY, WORKBOOKS, extension_of, stem
 from hinterland.inputs.files.files import read_bytes
 from hinterland.inputs.files.paths import entries, study_workbooks
-from hinterland.inputs.files.queries import QUERY
 from hinterland.inputs.files.raw import RAW
 from hinterland.inputs.files.workbooks import Workbook
 from hinterland.inputs.settings.inputs import EXTRACTS

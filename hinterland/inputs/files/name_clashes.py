@@ -9,13 +9,12 @@ from pathlib import Path
 
 from hinterland.errors import Findings, StudyError, listed
 from hinterland.inputs.columns import Table
-from hinterland.inputs.files.extensions import EXTENSIONS, extension_of
+from hinterland.inputs.files.extensions import EXTENSIONS, QUERY, extension_of
 from hinterland.inputs.files.files import read_bytes, read_grids
 from hinterland.inputs.files.grids import Grid
 from hinterland.inputs.files.layout import Headers
 from hinterland.inputs.files.lookalikes import Source
 from hinterland.inputs.files.paths import files_under
-from hinterland.inputs.files.queries import QUERY
 from hinterland.inputs.files.workbooks import Workbook
 from hinterland.inputs.settings.inputs import TableOptions
 

@@ -4,8 +4,7 @@ from pathlib import Path
 
 from hinterland.errors import StudyError, listed
 from hinterland.inputs.cells.sheet import snake_case
-from hinterland.inputs.files.extensions import EXTENSIONS, SECOND_CHOICE, WORKBOOKS, extension_of, stem
-from hinterland.inputs.files.queries import QUERY
+from hinterland.inputs.files.extensions import EXTENSIONS, QUERY, SECOND_CHOICE, WORKBOOKS, extension_of, stem
 from hinterland.inputs.settings.loading import FILE
 
 WORKBOOK = "study.xlsx"

@@ -1,10 +1,13 @@
 """This module reads a table that is given as `NAME.sql`, which is one SELECT over the files in the study's `raw/`."""
 
+import io
+import json
 import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import polars as pl
+import pyarrow.parquet as pq
 
 from hinterland.errors import RESULT, Fault, Findings, StudyError, Topic, listed
 from hinterland.inputs.cells.sheet import Sheet
@@ -17,8 +20,6 @@ from hinterland.inputs.files.sql_sandbox import run_in_sandbox
 from hinterland.inputs.files.text import decode
 from hinterland.inputs.settings import Settings
 from hinterland.inputs.settings.inputs import TableOptions
-
-QUERY = ".sql"
 
 
 @dataclass
@@ -53,9 +54,22 @@ def read_query(path: Path, table: Table, settings: Settings, options: TableOptio
     origins = listed(dict.fromkeys(sheet.file for sheets in sources.values() for sheet in sheets))
     findings.understood(Topic.FORMAT, f"a query over {origins or 'no file'}", file, RESULT)
     sheet = read_grid(replace(grid, file=file, sheet=RESULT), Headers(table, options, path.stem), findings)
+    _refuse_intervals(result, sheet, table)
     if not sheet.cells.height:
         findings.warn("this query gives no rows.", file)
     return QueryResult(**vars(sheet), query=sql, sources=sources)
+
+
+def _refuse_intervals(result: bytes, sheet: Sheet, table: Table) -> None:
+    """Raises StudyError if a column that the table uses holds spans of time, whose unit would have to be guessed."""
+    intervals = json.loads(pq.read_schema(io.BytesIO(result)).metadata[b"intervals"])
+    message = (
+        "this column holds an interval, which is a span of time such as the difference of two timestamps. "
+        "Turn it into a number in the query, as in date_diff('day', departure, arrival)."
+    )
+    headers = [sheet.headers.get(name, name) for name in sheet.names if name in table.names]
+    if faults := [Fault(message, sheet.file, RESULT, column=header) for header in headers if header in intervals]:
+        raise StudyError(*faults)
 
 
 def _mentions(sql: str, name: str, *, or_its_sheets: bool = False) -> bool:

@@ -7,6 +7,7 @@ from typing import Annotated, Any, ClassVar, Literal, TypeVar
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from hinterland.inputs import limits
+from hinterland.inputs.files.extensions import EXTENSIONS, QUERY, extension_of
 
 T = TypeVar("T")
 
@@ -63,6 +64,14 @@ def _as_recommendation(value: Any) -> Any:
     return parameters
 
 
+def _without_ending(value: Any) -> Any:
+    """Returns the table that a file's or folder's name stands for, such as `orders` for `orders.csv` or `orders/`."""
+    if not isinstance(value, str):
+        return value
+    name = value.removeprefix("./").removesuffix("/")
+    return name[: -len(extension_of(name))] if extension_of(name) in (*EXTENSIONS, QUERY) else name
+
+
 AnyCase = BeforeValidator(_lower)
 """This validator lets a keyword be written in any letter case."""
 Word = Annotated[str, AnyCase]
@@ -81,7 +90,9 @@ Many = Annotated[list[T], BeforeValidator(_as_list), AfterValidator(_distinct)]
 Several = Annotated[list[T], BeforeValidator(_as_list), Field(min_length=1), AfterValidator(_distinct)]
 """This is like `Many`, but needs at least one value."""
 Recommendation = Annotated[str | dict[str, float | str], BeforeValidator(_as_recommendation)]
-TableName = Annotated[str, Field(pattern=r"^[\w][\w \-]*$")]
+WithoutEnding = BeforeValidator(_without_ending)
+"""This validator lets a table be named by its file, as in `"orders.csv"`."""
+TableName = Annotated[str, Field(pattern=r"^[\w][\w \-]*$"), WithoutEnding]
 
 
 class Section(BaseModel):

@@ -23,13 +23,13 @@ _PLAIN_WORDS = {
     **dict.fromkeys(("bool_type", "bool_parsing"), "should be true or false"),
     "string_type": "should be text, in quotes",
     "list_type": "should be a list, in square brackets",
-    "string_pattern_mismatch": "should be the name of a table, without a folder or an ending such as .csv. "
+    "string_pattern_mismatch": "should be the name of a table or of its file, without a folder. "
     "Use only letters, digits, spaces, hyphens and underscores",
 }
 """These words replace Pydantic's own for the kinds of error that it describes in a programmer's terms."""
 _OTHER_FORMS = {
     **dict.fromkeys(("repositioning.from_period", "replay.from_period", "forecast.as_of"), "a date such as 2026-01-31"),
-    "dry_ports.scenarios": "the name of a table, without an ending such as .csv",
+    "dry_ports.scenarios": "the name of a table or of its file",
 }
 """Each of these settings takes a whole number or this other form, so an error must mention both."""
 

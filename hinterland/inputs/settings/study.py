@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from pydantic import ConfigDict, Field, PrivateAttr
 
 from hinterland.inputs.names import spelling_key
-from hinterland.inputs.settings.base import Amount, Many, ModelSection, Section, Word
+from hinterland.inputs.settings.base import Amount, Many, ModelSection, Section, WithoutEnding, Word
 from hinterland.inputs.settings.depots import Depots
 from hinterland.inputs.settings.dry_ports import DryPorts
 from hinterland.inputs.settings.forecast import Forecasting
@@ -70,7 +70,7 @@ class Settings(Section):
     amount in the same currency.
     """
     input: Spelling = Spelling()
-    tables: dict[str, TableOptions] = {}
+    tables: dict[Annotated[str, WithoutEnding], TableOptions] = {}
     quality: Quality = Quality()
     modes: dict[Word, Mode] = {}
     impacts: Impacts = Impacts()
