@@ -93,8 +93,14 @@ def _read_nodes(path: Path, places: Any) -> list[int]:
 
     Nodes are read in a separate pass, because some files list their ways before their nodes.
     """
+    is_blocked = cache(lambda tags: lorries.is_blocked(dict(tags)))
     barriers = _objects(path, osmium.osm.NODE, places, osmium.filter.KeyFilter("barrier"))
-    return [node.id for node in barriers if lorries.is_blocked(dict(node.tags))]
+    return [node.id for node in barriers if is_blocked(_tags_that_matter(node))]
+
+
+def _tags_that_matter(element: Any) -> tuple[tuple[str, str], ...]:
+    """Returns the tags that the rules for lorries read. Few combinations occur, so each is judged only once."""
+    return tuple((key, value) for key, value in element.tags if key in lorries.KEYS)
 
 
 def _read_ways(path: Path, places: Any) -> tuple[np.ndarray, np.ndarray]:
@@ -111,7 +117,7 @@ def _read_ways(path: Path, places: Any) -> tuple[np.ndarray, np.ndarray]:
     roads = osmium.filter.TagFilter(*(("highway", name) for name in (*lorries.ROADS, *lorries.IF_SIGNED)))
     nodes, ways = array("q"), array("i")
     for way in _objects(path, osmium.osm.WAY, roads, places):
-        verdict = judged(tuple((key, value) for key, value in way.tags if key in lorries.KEYS))
+        verdict = judged(_tags_that_matter(way))
         if any(verdict[:2]):
             before = len(nodes)
             for node in way.nodes:

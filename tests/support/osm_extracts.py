@@ -20,7 +20,7 @@ def km(here, there):
 
 
 def tags_of(text):
-    return dict(tag.split("=") for tag in text.split("|") if tag)
+    return dict(tag.split("=", 1) for tag in text.split("|") if tag)
 
 
 def osm(nodes, ways, barriers=None):
