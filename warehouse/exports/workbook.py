@@ -1,6 +1,7 @@
 """Writes formatted Excel workbooks, in which text is never turned into a formula or a link."""
 
 import io
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,6 +14,7 @@ MOST_ROWS = 1_048_575
 """One sheet holds this many rows below its header. A longer table continues on further sheets."""
 
 _SHARES = r"share|service_level|fill_rate|utilisation|_change$|^gap$|agreement"
+_NEEDS_ESCAPING = re.compile(r"_(?=x[0-9A-Fa-f]{4})|[\x00-\x08\x0b-\x1f\ufffe\uffff]")
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,7 @@ def _write_sheet(book: Any, name: str, tab: Tab, rows: pl.DataFrame) -> None:
         book.add_worksheet(name),
         book.add_format({"bold": True, "font_color": "white", "bg_color": "#1C2430"}),
     )
+    sheet._escape_control_characters = _escaped
     styles = [book.add_format({"num_format": _number_format(column, tab.is_input)}) for column in rows]
     for place, column in enumerate(rows):
         longest = max((len(str(value)) for value in column.head(200)), default=0) if column.dtype == pl.String else 16
@@ -64,6 +67,14 @@ def _write_sheet(book: Any, name: str, tab: Tab, rows: pl.DataFrame) -> None:
                 (sheet.write_string if isinstance(value, str) else sheet.write)(line, place, value, styles[place])
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, rows.height, rows.width - 1)
+
+
+def _escaped(text: str) -> str:
+    """Escapes the characters that XML cannot hold as `_xHHHH_`, and each underscore that could begin such an escape.
+
+    This replaces XlsxWriter's own method, which misses the second escape in text such as `_x0041_x0042_`.
+    """
+    return _NEEDS_ESCAPING.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
 
 
 def _number_format(column: pl.Series, is_input: bool) -> str:

@@ -36,7 +36,7 @@ def _page(sheet: xlrd.sheet.Sheet, styles: list[NumberFormat], file: str) -> Pag
             elif kind == xlrd.XL_CELL_TEXT and not value:  # Libraries store empty text as a formula's result.
                 page.blank_results.append((line, place))
             else:
-                page.put(line, place, value)
+                page.put(line, place, value, styles[sheet.cell_xf_index(index, place)])
     page.hidden_lines = {index + 1 for index, row in sheet.rowinfo_map.items() if row.hidden}
     page.hidden_places = {place for place, column in sheet.colinfo_map.items() if column.hidden or not column.width}
     page.merges = [Merge(top + 1, left, bottom, right - 1) for top, bottom, left, right in sheet.merged_cells]

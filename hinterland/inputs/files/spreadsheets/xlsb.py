@@ -1,6 +1,7 @@
 """This module reads Excel's binary workbooks (.xlsb), following Microsoft's specification [MS-XLSB]."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from enum import IntEnum
 from functools import cached_property, partial
 from struct import pack, unpack, unpack_from
@@ -34,6 +35,7 @@ class Record(IntEnum):
     FORMULA_TRUTH = 10
     FORMULA_ERROR = 11
     STRING = 19
+    FONT = 43
     FORMAT = 44
     STYLE = 47
     COLUMNS = 60
@@ -52,6 +54,7 @@ _SHORT_CELLS = dict(zip(range(12, 19), range(Record.BLANK, Record.SHARED_TEXT + 
 before.
 """
 _ROW_FLAGS, _ROW_HIDDEN, _CALCULATION_FLAGS, _NO_TEXT = 11, 0x10, 24, 0xFFFFFFFF
+_FONT_FLAGS, _FONT_STRUCK = 2, 0x08
 
 
 class Xlsb:
@@ -95,15 +98,21 @@ class Xlsb:
     @cached_property
     def styles(self) -> dict[int, NumberFormat]:
         """Returns the number format of each cell style, by the style's index."""
-        codes, used = dict(BUILT_IN), list[int]()
+        codes, used, fonts = dict(BUILT_IN), list[tuple[int, ...]](), list[bool]()
         for kind, body in self._records(part_of_kind(self.links, "styles")):
             if kind == Record.FORMAT:
                 codes[unpack_from("<H", body)[0]] = _text(body, 2)[0]
+            elif kind == Record.FONT:
+                fonts.append(_first_flag(body[_FONT_FLAGS:], _FONT_STRUCK))
             elif kind == Record.CELL_STYLES:  # The styles before this record are named styles, not cell styles.
                 used.clear()
             elif kind == Record.STYLE:
-                used.append(unpack_from("<H", body, 2)[0])
-        return {index: number_format(codes.get(number, "")) for index, number in enumerate(used)}
+                used.append(unpack_from("<2H", body, 2))
+        struck = {font for font, is_struck in enumerate(fonts) if is_struck}
+        return {
+            index: replace(number_format(codes.get(code, "")), is_struck=font in struck)
+            for index, (code, font) in enumerate(used)
+        }
 
     def _page(self, part: str) -> Page:
         page, line, place = Page(self.file, self.epoch, self.awaits_calculation), 0, -1

@@ -23,7 +23,7 @@ from hinterland.inputs.files.spreadsheets.page import Merge, Page, Tab
 
 _YES = ("1", "true")
 _DIGITS = "0123456789"
-_ESCAPED = re.compile(r"_x(00[0-9A-Fa-f]{2})_")
+_ESCAPED = re.compile(r"_x([0-9A-Fa-f]{4})_")
 
 
 class Xlsx:
@@ -38,6 +38,7 @@ class Xlsx:
         unfinished = self._setting("calcPr", "calcCompleted") in ("0", "false")
         unsaved = self._setting("calcPr", "calcMode") == "manual" and self._setting("calcPr", "calcOnSave") == "0"
         self.awaits_calculation = self._setting("calcPr", "fullCalcOnLoad") in _YES or unfinished or unsaved
+        self._struck_strings: set[str] = set()
 
     def _setting(self, element: str, name: str) -> str | None:
         return next((found.get(name) for found in self.book.iterfind("{*}" + element)), None)
@@ -50,15 +51,19 @@ class Xlsx:
             link = self.links.get(about.get("id", ""))
             if link and link.kind == "worksheet":
                 hidden = about.get("state", "visible") != "visible"
-                tabs.append(Tab(about["name"], hidden, partial(self._page, link.part)))
+                tabs.append(Tab(_unescaped(about["name"]), hidden, partial(self._page, link.part)))
         return tabs
 
     @cached_property
     def strings(self) -> list[str]:
         """Returns the workbook's shared strings, to which cells refer by index."""
-        part = part_of_kind(self.links, "sharedStrings")
-        items = streamed(self.archive, part, "*") if part else ()
-        return [_string(item) for item in items if local(item.tag) == "si"]
+        part, strings = part_of_kind(self.links, "sharedStrings"), list[str]()
+        for item in streamed(self.archive, part, "*") if part else ():
+            if local(item.tag) == "si":
+                if _has_struck_text(item):
+                    self._struck_strings.add(str(len(strings)))
+                strings.append(_string(item))
+        return strings
 
     @cached_property
     def styles(self) -> dict[str | None, NumberFormat]:
@@ -69,7 +74,7 @@ class Xlsx:
             return {}
         root = tree(self.archive, part)
         own = root.iterfind("{*}numFmts/{*}numFmt")
-        codes = BUILT_IN | {int(each.attrib["numFmtId"]): each.get("formatCode", "") for each in own}
+        codes = BUILT_IN | {int(each.attrib["numFmtId"]): _unescaped(each.get("formatCode", "")) for each in own}
         struck = {number for number, font in enumerate(root.iterfind("{*}fonts/{*}font")) if _is_struck(font)}
         used = ((int(xf.get("numFmtId", 0)), int(xf.get("fontId", 0))) for xf in root.iterfind("{*}cellXfs/{*}xf"))
         styles = [replace(number_format(codes.get(code, "")), is_struck=font in struck) for code, font in used]
@@ -101,6 +106,10 @@ class Xlsx:
                 page.put_error(line, place, stored or "")
                 continue
             value, style = self._value(cell, kind, stored), self.styles.get(cell.get("s"), GENERAL)
+            if (kind == "s" and stored in self._struck_strings) or (
+                kind == "inlineStr" and any(map(_has_struck_text, cell))
+            ):
+                style = replace(style, is_struck=True)
             if (formula := cell.findtext(formula_tag)) is not None:
                 page.put_formula(line, place, formula, value, style)
             elif value is not None:
@@ -141,6 +150,11 @@ def _is_struck(font: Element) -> bool:
     return any(strike.get("val", "1") in _YES for strike in font.iterfind("{*}strike"))
 
 
+def _has_struck_text(item: Element) -> bool:
+    """Returns whether a part of a rich text is struck through. Each part, called a run, has its own font."""
+    return any(_is_struck(font) for run in item for font in run if local(font.tag) == "rPr")
+
+
 def _is_hidden(element: Element, size: str) -> bool:
     with suppress(ValueError):
         return element.get("hidden") in _YES or float(element.get(size, 1)) == 0
@@ -155,8 +169,15 @@ def _column_index(letters: str) -> int:
 def _string(item: Element) -> str:
     """Returns the characters of plain or rich text, without the phonetic guide that Japanese text may carry."""
     runs = (run for part in item for run in (part if local(part.tag) == "r" else [part]))
-    return _unescaped("".join(run.text or "" for run in runs if local(run.tag) == "t"))
+    return "".join(_unescaped(run.text or "") for run in runs if local(run.tag) == "t")
 
 
 def _unescaped(text: str) -> str:
-    return _ESCAPED.sub(lambda code: chr(int(code[1], 16)), text) if "_x" in text else text
+    """Decodes the escapes of ECMA-376's type ST_Xstring, in which `_x0141_` is Ł and `_x005F_` is an underscore.
+
+    Each escape is one unit of UTF-16, so a rare character takes two of them.
+    """
+    if "_x" not in text:
+        return text
+    units = _ESCAPED.sub(lambda code: chr(int(code[1], 16)), text)
+    return units.encode("utf-16-le", "surrogatepass").decode("utf-16-le", "replace")
