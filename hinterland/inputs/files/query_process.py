@@ -5,6 +5,7 @@ The folder holds `query.json`, and the tables as numbered Arrow files. The scrip
 """
 
 import json
+import re
 import sys
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,8 @@ _CONFIG: dict[str, Any] = {
     "threads": 1,  # With one thread, rows are returned and summed in the same order each time.
 }
 _CONFINE = "SET errors_as_json = true; SET enable_external_access = false; SET lock_configuration = true"
+_NOT_FOR_PARQUET = re.compile(r"\b(?:INTERVAL|UNION|VARIANT|BIGNUM|BIT)\b")
+"""A column whose type has one of these words cannot be written to Parquet and read back, so it is turned into text."""
 
 
 class NotASelect(Exception):
@@ -40,7 +43,17 @@ def run_query(folder: Path) -> pa.Table:
         ["MULTI"],
     ):
         raise NotASelect
-    return connection.sql(asked["sql"]).to_arrow_table()
+    return _for_parquet(connection.sql(asked["sql"]))
+
+
+def _for_parquet(result: duckdb.DuckDBPyRelation) -> pa.Table:
+    """Returns the result with its unusual types as text. The metadata `intervals` names the columns of time spans."""
+    names, types = result.columns, [str(each) for each in result.types]
+    if any(map(_NOT_FOR_PARQUET.search, types)):
+        columns = (f"#{n}::VARCHAR" if _NOT_FOR_PARQUET.search(kind) else f"#{n}" for n, kind in enumerate(types, 1))
+        result = result.project(", ".join(columns))
+    intervals = [name for name, kind in zip(names, types, strict=True) if kind == "INTERVAL"]
+    return result.to_arrow_table().rename_columns(names).replace_schema_metadata({"intervals": json.dumps(intervals)})
 
 
 if __name__ == "__main__":

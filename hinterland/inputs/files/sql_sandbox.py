@@ -26,7 +26,13 @@ BYTES = 2_000_000_000
 """A query's process may use this many bytes of memory."""
 _PROGRAM = Path(__file__).with_name("query_process.py")
 _ADVICE = "Look for a join that lacks its condition, or filter the rows sooner."
-_OUTSIDE = re.compile(r"(?i)Permission|extension|disabled by configuration")
+_OUTSIDE = re.compile(
+    r"is not in the catalog, but it exists in the \w+ extension|disabled (?:by|through) configuration"
+    r"|requires the extension|Extension Autoloading Error|An error occurred while trying to automatically"
+)
+"""DuckDB's messages have these words if a query needs a file, the network or an extension. They are whole phrases,
+because a message also quotes the user's own names and values, such as a column called Extension.
+"""
 
 
 def run_in_sandbox(sql: str, file: str, tables: Mapping[str, pl.DataFrame], known: list[str]) -> bytes:
@@ -82,7 +88,7 @@ def _fault(sql: str, file: str, known: list[str], kind: str, message: str) -> Fa
         said = "this file must hold one SELECT and nothing else. Use WITH for intermediate steps."
     elif kind in ("OutOfMemoryException", "MemoryError"):
         said = f"{_too_large()} {_ADVICE}"
-    elif _OUTSIDE.search(f"{kind} {said}"):
+    elif kind == "PermissionException" or _OUTSIDE.search(said):
         said = f"a query may not use files, the network or extensions. Use the tables of raw/ by name. {tables}"
     elif missing := re.match(r"Table with name (.+?) does not exist", said):
         said = f"there is no table {quoted(missing[1])}.{did_you_mean(missing[1], known)} {tables}"

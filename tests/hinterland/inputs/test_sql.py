@@ -111,6 +111,13 @@ def test_raw_files_are_read_as_any_other(tmp_path, raw, source, imports):
     assert rows["imports"].to_list() == [imports], said
 
 
+def test_a_column_of_any_type_may_stand_unused_in_a_result(tmp_path):
+    unused = "TIMESTAMP '2026-01-09' - TIMESTAMP '2026-01-02' AS dwell, [INTERVAL 1 DAY] AS a, 'x'::VARIANT AS b"
+    sql = f"SELECT 'A' AS customer, n AS imports, 0 AS exports, {unused} FROM range(3) t(n) ORDER BY n DESC"
+    rows, said = demand_from(tmp_path, sql)
+    assert rows["imports"].to_list() == [2, 1, 0], said
+
+
 def test_ids_stay_text_and_days_are_dates(tmp_path):
     raw = {"s.csv": "id,day\n007,13.01.2026\n7,02.03.2026\nNA,02.03.2026\n1E5,02.03.2026\n"}
     sql = "SELECT 'A' AS customer, count(DISTINCT id) AS imports, max(month(day)) AS exports FROM s"
@@ -138,6 +145,13 @@ def test_an_ambiguous_column_is_asked_about_only_if_it_is_used(tmp_path):
         ("SELECT *\nFROM shipz", 'demand.sql, line 2, column 6: there is no table "shipz". Did you mean "ships"?'),
         ("SELECT 1,\n b::INT FROM ships", "demand.sql, line 2, column 3: Could not convert string 'x'"),
         ("SELECT 1,\n lower(a, b) FROM ships", "demand.sql, line 2, column 2: No function matches"),
+        ("SELECT Extension FROM ships", 'line 1, column 8: Referenced column "Extension" not found'),
+        ("SELECT 'No permission'::INT FROM ships", "Could not convert string 'No permission'"),
+        ("SELECT st_point(1, 2)", "a query may not use files, the network or extensions"),
+        (
+            "SELECT 'A' AS customer, 0 AS exports, TIMESTAMP '2026-01-09' - TIMESTAMP '2026-01-02' AS Imports",
+            "demand.sql, its result, Imports: this column holds an interval",
+        ),
         ("SELECT 1; SELECT 2", "demand.sql, line 1: this file must hold one SELECT"),
         ("-- nothing", "must hold one SELECT"),
         ("\nCREATE TABLE t AS SELECT 1", "demand.sql, line 2: this file must hold one SELECT"),
