@@ -140,7 +140,7 @@ class Findings:
         for row in rows.head(SHOWN_OF_A_KIND).iter_rows(named=True):
             self.add(fault_at(row, column, describe if isinstance(describe, str) else describe(row)), warning=warning)
         if rows.height > SHOWN_OF_A_KIND:
-            more = f"and {rows.height - SHOWN_OF_A_KIND:,} more rows like those."
+            more = f"and {counted(rows.height - SHOWN_OF_A_KIND, 'more row')} like those."
             self.add(Fault(more, rows["_file"][0], rows["_sheet"][0], None, column), warning=warning)
 
     def pass_on_warnings(self, stacklevel: int = 3) -> None:
@@ -185,6 +185,18 @@ def did_you_mean(word: str, known: Iterable[str], otherwise: str = "") -> str:
     """
     match = nearest(word, known)
     return f" Did you mean {quoted(match)}?" if match else f" {otherwise}".rstrip()
+
+
+def counted(count: float, noun: str) -> str:
+    """Returns a count, rounded to a whole number, with its noun, as in "1 box" or "1,200 boxes"."""
+    plural = f"{noun}es" if noun.endswith("x") else f"{noun}s"
+    return f"{count:,.0f} {noun if round(count) == 1 else plural}"
+
+
+def use_one_of(names: Iterable[object], most: int = 8) -> str:
+    """Returns a sentence that lists the allowed values, such as "Use clean or dirty" with its full stop."""
+    words = [str(name) for name in names]
+    return f"Use {' or '.join(words)}." if len(words) <= 2 else f"Use one of {listed(words, most)}."
 
 
 def listed(names: Iterable[object], most: int = 8) -> str:
