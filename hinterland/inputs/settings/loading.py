@@ -9,7 +9,8 @@ from typing import Any, get_args, get_origin
 
 from pydantic import ValidationError
 
-from hinterland.errors import Fault, Findings, StudyError, did_you_mean, listed, quoted
+from hinterland.errors import Fault, Findings, StudyError, listed, quoted
+from hinterland.inputs.settings.advice import syntax_advice, unknown_setting_advice
 from hinterland.inputs.settings.base import Section
 from hinterland.inputs.settings.study import BASE, Settings, Variant
 
@@ -48,8 +49,7 @@ def parse_settings(text: str, name: str, overrides: Sequence[str], findings: Fin
         given = tomllib.loads(re.sub("\r\n?", "\n", text).replace("\xa0", " "))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         line = re.search(r"line (\d+)", str(error))
-        advice = 'Write text in straight quotes, as in name = "north", and numbers with a decimal point, as in 1.15.'
-        message = f"the file is not valid TOML: {error}. {advice}"
+        message = f"the file is not valid TOML: {error}. {syntax_advice(str(error))}"
         raise StudyError(Fault(message, FILE, line=int(line[1]) if line else None)) from None
     places: dict[Key, int | None] = dict(_lines(text))
     given = {"name": name} | _fold_case(given, Settings)
@@ -129,6 +129,19 @@ def section_in(annotation: Any) -> type[Section] | None:
 def _model_sections() -> str:
     sections = {name: section_in(field.annotation) for name, field in Settings.model_fields.items()}
     return ", ".join(f"[{name}]" for name, section in sections.items() if section and "gap" in section.model_fields)
+
+
+def _homes(section: type[Section] = Settings, path: Key = ()) -> dict[str, list[str]]:
+    """Says for each setting where it may stand, such as "under [modes.NAME]" for `detour`."""
+    homes: dict[str, list[str]] = {}
+    for name, field in section.model_fields.items():
+        if inner := section_in(field.annotation):
+            own = (*path, name, "NAME") if get_origin(field.annotation) is dict else (*path, name)
+            for setting, places in _homes(inner, own).items():
+                homes.setdefault(setting, []).extend(places)
+        else:
+            homes.setdefault(name, []).append(f"under [{'.'.join(path)}]" if path else "above the first section")
+    return homes
 
 
 def _fold_case(given: Any, section: type[Section]) -> Any:
@@ -218,7 +231,7 @@ def _explain(problem: Mapping[str, Any], key: Key, known: list[str]) -> str:
     message = problem["msg"].removeprefix("Value error, ").rstrip(".")
     match problem["type"]:
         case "extra_forbidden":
-            return f"there is no such setting.{did_you_mean(key[-1], known, f'Use one of {listed(known, 40)}.')}"
+            return f"there is no such setting.{unknown_setting_advice(key[-1], problem['input'], known, _homes())}"
         case "missing" | "tuple_type" | "too_long" if key[-1] == "between":
             return 'this setting needs a list of pairs of kinds of site, as in [["seaport", "dry_port"]].'
         case "missing":
