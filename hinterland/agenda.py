@@ -17,6 +17,7 @@ from hinterland.forecasting.demand_tables import can_share_forecast, forecast_of
 from hinterland.geo.modes import lane_sources, with_measured_modes
 from hinterland.impacts import Assessment, assess
 from hinterland.inputs import limits
+from hinterland.inputs.idle_settings import warn_of_idle_settings
 from hinterland.inputs.settings.loading import setting_fault
 from hinterland.inputs.settings.study import BASE
 from hinterland.inputs.study import Study
@@ -99,7 +100,10 @@ def derive(study: Study, findings: Findings, forecast: Forecast | None = None) -
     with all the errors at once.
     """
     agenda = Agenda({}, [], forecast or try_forecast(study, findings))
-    for variant in [study] if findings.errors else expand(study, findings):
+    variants = [study] if findings.errors else expand(study, findings)
+    if not findings.errors:
+        warn_of_idle_settings(study, variants[1:], findings)
+    for variant in variants:
         own = Findings(headers=findings.headers)
         try:
             is_own = variant is study or can_share_forecast(study, variant)

@@ -19,6 +19,7 @@ YARDS = (*DEPOTS, *DRY_PORTS)
 
 CONTAINER_SITES = ("seaport", "depot", "dry_port", "customer", "terminal", "cleaning")
 STORING_SITES = ("seaport", "terminal", "depot", "cleaning", "dry_port")
+DWELL_LIMITED_SITES = ("seaport", "terminal", "dry_port")
 FACILITIES = ("supplier", "plant", "warehouse")
 
 CUSTOMER = text("customer", meaning="The id of the customer", required=True, site_kinds=("customer",))

@@ -6,11 +6,12 @@ import numpy as np
 import polars as pl
 
 from hinterland.core.periods import Clock
-from hinterland.errors import Findings, listed
+from hinterland.errors import Findings, counted, listed
 from hinterland.inputs.settings.inputs import Mode
 from hinterland.inputs.settings.repositioning import Repositioning
 from hinterland.inputs.study import Study
 from hinterland.inputs.tables import STORING_SITES
+from hinterland.inputs.tables.shared import DWELL_LIMITED_SITES
 from hinterland.repositioning.problem.beliefs import Beliefs
 from hinterland.repositioning.problem.equipment import LEASING, ON_HIRE, SIZES, SUBSTITUTES, TARGETS
 from hinterland.repositioning.problem.from_tables import problem_fields
@@ -19,7 +20,7 @@ from hinterland.repositioning.problem.timetable import CALLS, stays_aboard
 from hinterland.repositioning.problem.unreachable import first_sailings
 
 YARDS = STORING_SITES
-DWELL_LIMITED = ("seaport", "terminal", "dry_port")
+DWELL_LIMITED = DWELL_LIMITED_SITES
 CONDITIONS = ("clean", "dirty")
 MANY_MOVES = 500_000
 REPLAY = "replay"
@@ -201,8 +202,9 @@ def _check_cleaning(problem: RepositioningProblem, findings: Findings) -> None:
     dirty += int(problem.pickups["boxes"].sum()) if problem.returns == "dirty" else 0
     if dirty and problem.orders.height and "cleaning" not in problem.sites["kind"]:
         message = (
-            f"{dirty:,} boxes are dirty and no cleaning site is in use, so they can fill no order. Add or open a "
-            'cleaning site, or set returns = "clean" and list the stock as clean.'
+            f"{counted(dirty, 'box')} {'is' if dirty == 1 else 'are'} dirty and no cleaning site is in use. "
+            "A dirty box can fill no order. Add or open a cleaning site, "
+            'or set returns = "clean" and list the stock as clean.'
         )
         findings.warn(message, "study.toml", column="repositioning")
 
