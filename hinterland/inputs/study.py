@@ -10,10 +10,14 @@ from hinterland.inputs import limits
 from hinterland.inputs.cells.captions import as_captioned, with_measures_joined
 from hinterland.inputs.cells.dates import TIMING
 from hinterland.inputs.cells.header_checks import check_currencies, check_options
+from hinterland.inputs.cells.period_column import settle_periods
+from hinterland.inputs.cells.period_use import PeriodUse
+from hinterland.inputs.cells.questions import ask_about_captions, without_scale_of_currency
 from hinterland.inputs.cells.sheet import Sheet, without_exact_prefix
 from hinterland.inputs.cells.typed import empty, parse_sheet
-from hinterland.inputs.cells.year_weeks import check_numbering, guess_weeks
 from hinterland.inputs.checks import expert_answers, references
+from hinterland.inputs.checks.corrections import with_corrections_applied
+from hinterland.inputs.checks.overlaps import check_overlaps
 from hinterland.inputs.checks.pandera_schemas import Schemas, check_values
 from hinterland.inputs.checks.row_rules import check_rows, with_defaults
 from hinterland.inputs.checks.zero_cost_lanes import warn_of_zero_cost_lanes
@@ -23,7 +27,6 @@ from hinterland.inputs.names import Spellings, spelling_key, spelt_as
 from hinterland.inputs.settings import Settings
 from hinterland.inputs.settings.base import Section
 from hinterland.inputs.settings.forecast import FORECAST
-from hinterland.inputs.settings.inputs import section_for
 from hinterland.inputs.settings.loading import FILE, variant_settings
 from hinterland.inputs.settings.study import BASE
 from hinterland.inputs.tables import TABLES
@@ -145,17 +148,19 @@ def validate(
         .to_series()
     }
     sheets = {name: as_captioned(own, settings.modes, settings.options(name), findings) for name, own in sheets.items()}
+    sheets = {
+        name: [without_scale_of_currency(sheet, settings.currency) for sheet in own] for name, own in sheets.items()
+    }
     check_currencies(settings.currency, sheets, {name: settings.options(name) for name in roles}, findings)
     tables: dict[str, pl.DataFrame] = {}
     timing: dict[str, pl.DataFrame] = {}
     spellings = _spellings(settings, sheets, roles)
     for name, role in sorted(roles.items(), key=lambda item: list(TABLES).index(item[1])):
         options = check_options(name, TABLES[role], settings.options(name), findings)
-        check_numbering(sheets.get(name, ()), _period_hours(settings, name), findings)
-        if options.weeks is None and "period" in TABLES[role].names:
-            weeks = guess_weeks(sheets.get(name, ()), _period_hours(settings, name), section_for(name), findings)
-            options = options.model_copy(update={"weeks": weeks})
-        own = sheets.get(name, ())
+        readers = _described_readers(settings, name, sheets, site_ids)
+        ask_about_captions(sheets.get(name, ()), TABLES[role], options, readers, findings)
+        use = PeriodUse(_readers_of(settings, name), any(mode.speed_kmh for mode in settings.modes.values()))
+        own, options = settle_periods(sheets.get(name, ()), name, TABLES[role], options, use, findings)
         if role == "judgments":
             own, times = expert_answers.split_off_save_times(own, findings)
         parts = [parse_sheet(sheet, TABLES[role], options, site_ids, findings) for sheet in own]
@@ -173,9 +178,11 @@ def validate(
             rows = with_defaults(rows, TABLES[role], findings, settings.usual_mode)
             if role == "distances":
                 rows = with_measures_joined(rows, findings)
+            check_overlaps(rows, TABLES[role], findings)
+            rows = with_corrections_applied(rows, TABLES[role], use, findings)
             check_values(rows, TABLES[role], findings, schemas)
             tables[name] = check_rows(rows, TABLES[role], findings)
-    _check_references(settings, tables, findings)
+    _check_references(settings, tables, [sheet for own in sheets.values() for sheet in own], findings)
     _warn_of_unused_columns(settings, tables, roles, findings)
     faulty = {(fault.file, fault.sheet) for fault in findings.errors}
     sound = [name for name in tables if not any((sheet.file, sheet.sheet) in faulty for sheet in sheets[name])]
@@ -218,10 +225,6 @@ def _criteria_for(settings: Settings, judgments: str, tables: Mapping[str, pl.Da
     return [tables[name] for name in names if name in tables and tables[name].height]
 
 
-def _period_hours(settings: Settings, table: str) -> list[float | None]:
-    return [getattr(section, "period_hours", None) for section in _readers_of(settings, table)]
-
-
 def _site_ids_for(settings: Settings, table: str, tables: Mapping[str, pl.DataFrame]) -> set[str]:
     """Returns the ids of the sites that this table's rows may name."""
     rated = settings.depots.sites if settings.depots else "sites"
@@ -261,14 +264,16 @@ def _check_presence(
             findings.error(f"no model reads a table of this name.{hint}", FILE, column=f"tables.{name}")
 
 
-def _check_references(settings: Settings, tables: dict[str, pl.DataFrame], findings: Findings) -> None:
+def _check_references(
+    settings: Settings, tables: dict[str, pl.DataFrame], sheets: Sequence[Sheet], findings: Findings
+) -> None:
     roles = table_roles(settings)
     for each in (settings, *(variant_settings(settings, name) for name in settings.variants)):
         for reader, section in each.readers.items():
             names = {"sites": each.depots.sites if each.depots else "sites"} | section.table_names()
             own = {role: tables[name] for role, name in names.items() if name in tables and roles[name] == role}
             if "sites" in own:
-                references.check_sites(own, findings, demand_at_any_site=section.demand_at_any_site)
+                references.check_sites(own, findings, demand_at_any_site=section.demand_at_any_site, sheets=sheets)
                 warn_of_zero_cost_lanes(own, findings)
             references.check_modes(own, each.modes, findings)
             if reader == "impacts" and "criteria" in own:

@@ -1,11 +1,14 @@
 """Checks that the sites, modes and criteria that a table names are defined in another table or in study.toml."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import PurePath
 
 import polars as pl
 
-from hinterland.errors import RESULT, Findings, Row, did_you_mean, listed, quoted
+from hinterland.errors import RESULT, Findings, Row, counted, did_you_mean, listed, quoted, use_one_of
+from hinterland.inputs.cells.header_matching import column_setting_hint
+from hinterland.inputs.cells.sheet import Sheet, without_exact_prefix
+from hinterland.inputs.names import spelling_key
 from hinterland.inputs.tables import CONTAINER_SITES, TABLES
 
 
@@ -25,7 +28,7 @@ def flag_unknown(rows: pl.DataFrame, column: str, known: Collection[str], where:
     def describe(row: Row) -> str:
         value = row[column]
         padded = [name for name in known if name.lstrip("0") == value.lstrip("0")]
-        advice = f"Use one of {listed(known)}." if 0 < len(known) <= 8 else "Add it there, or correct it here."
+        advice = use_one_of(known) if 0 < len(known) <= 8 else "Add it there, or correct it here."
         hint = did_you_mean(value, known, advice)
         if padded:
             hint = f" Did you mean {quoted(padded[0])}? Spreadsheets drop leading zeros, except in cells of text."
@@ -34,15 +37,56 @@ def flag_unknown(rows: pl.DataFrame, column: str, known: Collection[str], where:
     findings.flag(rows.filter(~pl.col(column).is_in(list(known))), column, describe)
 
 
-def check_sites(tables: Mapping[str, pl.DataFrame], findings: Findings, *, demand_at_any_site: bool = False) -> None:
-    """Checks that every site that a table names exists, and is of a kind that the column allows."""
+def _without_names(
+    rows: pl.DataFrame, column: str, sites: pl.DataFrame, sheets: Sequence[Sheet], findings: Findings
+) -> pl.DataFrame:
+    """Reports, once for each sheet, the rows that give a site's name in place of its id. Returns the other rows."""
+    ids = {spelling_key(name): site for site, name in sites["id", "name"].drop_nulls().rows()}
+    unknown = set(rows[column].drop_nulls().unique()) - set(sites["id"])
+    is_name = pl.col(column).is_in([value for value in unknown if spelling_key(value) in ids]).fill_null(False)
+    for place, named in rows.filter(is_name).group_by("_file", "_sheet", maintain_order=True):
+        name, sheet = named[column][0], next((each for each in sheets if (each.file, each.sheet) == place), None)
+        advice = "Write the id here."
+        if sheet and sheet.called and (header := _unused_header_of_ids(sheet, rows.columns, sites["id"])):
+            line = column_setting_hint(sheet.called, f"columns.{column} = {quoted(header)}")
+            advice = f"The column {quoted(header)} holds ids, so {line}"
+        others = f" The same goes for {counted(named.height - 1, 'more row')}." * (named.height > 1)
+        message = (
+            f"{quoted(name)} is not an id in {source_of(sites, 'sites')}, but the name of the site "
+            f"{quoted(ids[spelling_key(name)])}.{others} {advice}"
+        )
+        findings.flag(named.head(1), column, message)
+    return rows.filter(~is_name)
+
+
+def _unused_header_of_ids(sheet: Sheet, used: Collection[str], ids: pl.Series) -> str | None:
+    """Returns the header of the sheet's one unused column that mostly holds ids of sites, or None."""
+    shares = sheet.cells.select(
+        without_exact_prefix(pl.col(name)).is_in(ids.to_list()).mean() for name in sheet.names if name not in used
+    )
+    names = [share.name for share in shares if (share[0] or 0) > 0.5]
+    return sheet.headers.get(names[0], names[0]) if len(names) == 1 else None
+
+
+def check_sites(
+    tables: Mapping[str, pl.DataFrame],
+    findings: Findings,
+    *,
+    demand_at_any_site: bool = False,
+    sheets: Sequence[Sheet] = (),
+) -> None:
+    """Checks that every site that a table names exists, and is of a kind that the column allows.
+
+    `sheets` are those that the tables came from. If a column holds names, they may show which column holds the ids.
+    """
     sites = tables["sites"].drop_nulls("id")
     kinds = dict(sites.select("id", "kind").rows())
     for role, rows in tables.items():
         for column in TABLES[role].columns:
             if column.site_kinds is None:
                 continue
-            flag_unknown(rows, column.name, kinds, source_of(sites, "sites"), findings)
+            remaining = _without_names(rows, column.name, sites, sheets, findings)
+            flag_unknown(remaining, column.name, kinds, source_of(sites, "sites"), findings)
             is_open_to_all = demand_at_any_site and (role, column.name) == ("demand", "customer")
             if due := CONTAINER_SITES if is_open_to_all else column.site_kinds:
                 others = set(TABLES["sites"]["kind"].choices) - set(due)
