@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
+from hinterland.inputs.cells.keywords import words_for
 from hinterland.inputs.cells.sheet import Sheet, as_keyword, without_exact_prefix
 from hinterland.inputs.columns import Kind, Table
 
@@ -64,7 +65,7 @@ class RowFeatures:
     @cached_property
     def vouched(self) -> dict[str, np.ndarray]:
         """Returns, for each column of sites or keywords, a mask of the rows whose cell is a known site or keyword."""
-        tests = {column.name: as_keyword(pl.first()).is_in(column.choices) for column in self.columns if column.choices}
+        tests = {each.name: as_keyword(pl.first()).is_in(words_for(each)) for each in self.columns if each.choices}
         if len(self.sites):
             tests |= dict.fromkeys(self.site_columns, _normalised(pl.first()).is_in(self.sites.implode()))
         return {name: self.where(name, test) for name, test in tests.items()}

@@ -7,8 +7,10 @@ import pandera.polars as pa
 import polars as pl
 from pandera.errors import SchemaErrors
 
-from hinterland.errors import Findings, Row, did_you_mean, listed, quoted
+from hinterland.errors import Findings, Row, did_you_mean, quoted, use_one_of
+from hinterland.inputs.cells.keywords import yes_or_no_advice
 from hinterland.inputs.cells.typed import dtypes
+from hinterland.inputs.checks.corrections import added_columns
 from hinterland.inputs.columns import Column, Kind, Table
 
 Schemas = Mapping[str, pa.DataFrameSchema]
@@ -42,7 +44,7 @@ def check_values(rows: pl.DataFrame, table: Table, findings: Findings, schemas: 
             failed = rows[cases["index"].cast(pl.Int64)]
             if check == "not_nullable":
                 failed = failed.filter(~pl.col("_unread"))
-            findings.flag(failed, name, _describe(table[name], check))
+            findings.flag(failed, name, _describe(table[name], check, name in added_columns(table)))
 
 
 def _checks(column: Column) -> list[pa.Check]:
@@ -57,18 +59,23 @@ def _checks(column: Column) -> list[pa.Check]:
     return checks
 
 
-def _describe(column: Column, check: str) -> Callable[[Row], str]:
+def _describe(column: Column, check: str, adds_up: bool) -> Callable[[Row], str]:
     def describe(row: Row) -> str:
         value = row[column.name]
         if check == "not_nullable":
             return "this cell is empty, but a value is needed."
         if check == "choices":
-            choices = f"Use one of {listed(column.choices, 12)}."
+            choices = use_one_of(column.choices, 12) + yes_or_no_advice(column, value)
             return f"{quoted(value)} is not a known {column.name}.{did_you_mean(value, column.choices, choices)}"
         if check == "whole":
             return f"{value:.12g} is not a whole number."
         if column.kind is Kind.RATIO:
             return f"{value:.12g} is off the scale. Write a value from 1/9 to 9, in a cell formatted as text."
+        if value < 0 and adds_up:
+            return (
+                f"{value:.12g} is negative. A correction cannot take off more than the rows that it corrects, so give "
+                "it their names and period, or write 0 or more."
+            )
         if value < 0 and column.least == 0:
             return f"{value:.12g} is negative. Write 0 or more."
         swapped = " Are lat and lon swapped?" if column.name == "lat" and abs(value) <= 180 else ""

@@ -1,20 +1,19 @@
 """This module finds where a table ends, when its header is repeated or another table stands under it or beside it."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import replace
 
 import polars as pl
 
 from hinterland.errors import Fault, Findings, StudyError, Topic, listed, quoted
 from hinterland.inputs.cells.header_matching import NUMBER_LIKE, HeaderMatcher
+from hinterland.inputs.cells.keywords import words_for
 from hinterland.inputs.cells.notes import NOTE
 from hinterland.inputs.cells.sheet import Sheet, snake_case
 from hinterland.inputs.cells.skipped_rows import leave_out
 from hinterland.inputs.cells.totals import SAYS_TOTAL
+from hinterland.inputs.files.header_rows import Cells
 from hinterland.inputs.tables import TABLES
-
-Cells = Sequence[str | None]
 
 _NO_VALUE = r"(?i)\W*|n\W?a\W?|n\W?d\W?|tb[dc]|null|none|nan|#.*"
 _APART = "Give each table a sheet or file of its own."
@@ -115,7 +114,7 @@ def _same_column(one: str, other: str, names: HeaderMatcher) -> bool:
 def _heads_another_table(rows: pl.DataFrame, row: int, cells: Cells, columns: Cells, names: HeaderMatcher) -> bool:
     """Returns whether the row is the header of another table, rather than a row of data or a note."""
     own = [(names.table[name], cell) for name, cell in zip(columns, cells, strict=True) if name and cell]
-    if row + 1 == rows.height or any(snake_case(cell) in column.choices for column, cell in own):
+    if row + 1 == rows.height or any(snake_case(cell) in words_for(column) for column, cell in own):
         return False
     texts = [cell for cell in cells if cell]
     if re.search(NOTE, texts[0]) and not names.guess(texts[0]):
@@ -135,7 +134,7 @@ def _heads_another_table(rows: pl.DataFrame, row: int, cells: Cells, columns: Ce
     if not words or any(re.fullmatch(_NO_VALUE, word) for word in words):
         return False
     below = zip(columns, rows.row(row + 1)[2:], strict=True)
-    if any(name and cell and snake_case(cell) in names.table[name].choices for name, cell in below):
+    if any(name and cell and snake_case(cell) in words_for(names.table[name]) for name, cell in below):
         return False
     return len(set(texts)) == len(texts) and texts[0] not in rows[f"{cells.index(texts[0])}"].head(row)
 
