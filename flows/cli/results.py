@@ -55,15 +55,17 @@ def sql(
     \b
     Examples:
       hinterland sql "SHOW TABLES"
-      hinterland sql "SELECT label, cost, depots FROM depot_plans" --format csv
+      hinterland sql "SELECT run_id, variant, label, cost FROM depot_plans" --format csv
     """
     import duckdb
+
+    from warehouse.query_errors import explain_query_error
 
     with _warehouse(warehouse).reading() as connection:
         try:
             _print_rows(connection.execute(query), format)
         except duckdb.Error as error:
-            raise StudyError(str(error)) from None
+            raise StudyError(explain_query_error(connection, query, error)) from None
 
 
 def runs(study: StudyName = None, format: Format = "table", warehouse: WarehouseFile = None) -> None:
