@@ -27,7 +27,7 @@ class SearchProgress:
     of: str = "cost"
 
     def __str__(self) -> str:
-        parts = [f"best {self.of} {_figure(self.best)}" if math.isfinite(self.best) else "no plan yet"]
+        parts = [f"best {self.of} {_figure(self.best)}" if math.isfinite(self.best) else "still searching"]
         if math.isfinite(self.bound):
             parts.append(f"bound {_figure(self.bound)}")
         if math.isfinite(self.best) and math.isfinite(self.bound):

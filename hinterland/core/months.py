@@ -7,7 +7,7 @@ from datetime import date, datetime, time, timedelta
 import polars as pl
 
 from hinterland.core.periods import Clock, with_timing
-from hinterland.errors import Findings
+from hinterland.errors import Findings, counted
 from hinterland.inputs.cells.date_formats import Span
 from hinterland.inputs.settings.base import ContainerSection
 
@@ -114,7 +114,11 @@ def split_into_months(rows: pl.DataFrame) -> pl.DataFrame:
     parts = _SPAN.replace_strict({Span.WEEK: 7, Span.QUARTER: 3}, default=1, return_dtype=pl.Int64)
     step = pl.format("{}{}", "_part", pl.when(_SPAN == Span.QUARTER).then(pl.lit("mo")).otherwise(pl.lit("d")))
     shared = rows.with_columns(pl.col("imports", "exports") / parts, _part=pl.int_ranges(parts)).explode("_part")
-    return shared.with_columns(pl.col("date").dt.offset_by(step)).drop("_part")
+    later = [
+        pl.col("date").dt.offset_by(step),
+        *([pl.col("period") + pl.col("_part") * pl.col("date").is_null()] if "period" in rows else []),
+    ]
+    return shared.with_columns(later).drop("_part")
 
 
 def in_whole_months(rows: pl.DataFrame, section: ContainerSection, findings: Findings) -> pl.DataFrame:
@@ -140,7 +144,7 @@ def in_whole_months(rows: pl.DataFrame, section: ContainerSection, findings: Fin
             factor = pl.when(inside).then(whole / days).otherwise(1.0)
             rows, outcome = rows.with_columns(pl.col("imports", "exports") * factor), f"is scaled by {whole}/{days}"
         idle = IF_IDLE.format(day=first.replace(day=1) if first.day > 1 else month_end(last))
-        message = f"the rows cover only {days} days of {first:%B %Y}; this part of a month {outcome}. {idle}"
+        message = f"the rows cover only {counted(days, 'day')} of {first:%B %Y}; this part of a month {outcome}. {idle}"
         findings.flag(part.head(1), "period", message, warning=True)
     return Clock.over([rows], section.start).number(rows)
 

@@ -7,7 +7,7 @@ from datetime import date, datetime, time, timedelta, timezone
 import polars as pl
 
 from hinterland.core.lanes import ROUNDING
-from hinterland.errors import Findings, listed
+from hinterland.errors import Findings, counted, listed
 from hinterland.inputs import limits
 from hinterland.inputs.cells.date_formats import Span
 from hinterland.inputs.cells.dates import TIMING
@@ -172,7 +172,9 @@ def rows_in_periods(rows: pl.DataFrame, first: int, last: int, findings: Finding
     """
     inside = pl.col("period").is_between(first, last)
     outside = rows.filter(~inside)
-    message = f"{outside.height:,} of {rows.height:,} rows lie outside periods {first} to {last} and are left out."
+    lie, are = ("lies", "is") if outside.height == 1 else ("lie", "are")
+    message = f"{outside.height:,} of {counted(rows.height, 'row')} {lie} outside periods {first} to {last}"
+    message += f" and {are} left out."
     findings.flag(outside.head(1), "period", message, warning=True)
     return rows.filter(inside.fill_null(True))
 

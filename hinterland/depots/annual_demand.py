@@ -15,6 +15,7 @@ from hinterland.core.months import (
     split_into_months,
 )
 from hinterland.core.periods import Clock, horizon, rows_in_periods, warn_of_missing_periods
+from hinterland.core.unfilled_end import without_unfilled_end
 from hinterland.errors import Findings
 from hinterland.inputs.settings.depots import Depots
 
@@ -28,7 +29,7 @@ def latest_year(rows: pl.DataFrame, settings: Depots, findings: Findings) -> pl.
     """
     if not rows.height:
         findings.error("there are no rows of demand.", settings.demand)
-    rows = guess_quarters(rows, findings)
+    rows = without_unfilled_end(guess_quarters(rows, findings), settings, findings)
     cover, demand = guess_date_range(rows), split_into_months(rows)
     clock = Clock.over([demand], settings.start)
     demand = clock.number(demand)
@@ -79,7 +80,8 @@ def _latest_weeks(rows: pl.DataFrame, earliest: date, last: date, findings: Find
     first = max(earliest, last - (WEEKS - 1) * WEEK)
     recent, weeks = _since(rows, first, findings), (last - first) // WEEK + 1
     if missing := weeks - recent["date"].dt.date().n_unique():
-        _warn(recent, f"{missing} of the {weeks} weeks have no rows, and so no demand. Is data missing?", findings)
+        have = "has" if missing == 1 else "have"
+        _warn(recent, f"{missing} of the {weeks} weeks {have} no rows, and so no demand. Is data missing?", findings)
     return _scaled(recent, weeks, WEEKS, "weeks", findings)
 
 
@@ -91,7 +93,10 @@ def _latest_days(rows: pl.DataFrame, cover: DateRange, findings: Findings) -> pl
 def _since(rows: pl.DataFrame, first: date, findings: Findings) -> pl.DataFrame:
     is_recent = pl.col("date").dt.date() >= first
     older = rows.filter(~is_recent)
-    message = f"{older.height:,} of {rows.height:,} rows lie before the latest year, from {first}, and are left out."
+    lie, are = ("lies", "is") if older.height == 1 else ("lie", "are")
+    message = (
+        f"{older.height:,} of {rows.height:,} rows {lie} before the latest year, from {first}, and {are} left out."
+    )
     findings.flag(older.head(1), "period", message, warning=True)
     return rows.filter(is_recent)
 

@@ -18,6 +18,7 @@ from pyomo.environ import Binary, Constraint, Set, Var
 
 from hinterland.depots.problem import DepotProblem
 from hinterland.depots.variables import Key, inflow, is_open, model_index, moves, net_inflow, outflow
+from hinterland.errors import counted
 from hinterland.solving.elastic import AllowedViolation, Violation
 from hinterland.solving.program import total
 
@@ -190,4 +191,5 @@ def _whole(change: Violation, per: float = 1.0) -> str:
 
 
 def _add_a_lane(change: Violation) -> str:
-    return f"give {_name(change)} a lane to or from an open site for {_whole(change)} boxes"
+    boxes = counted(math.ceil(abs(change.amount) - 1e-6), "box")
+    return f"give {_name(change)} a lane to or from an open site for {boxes}"

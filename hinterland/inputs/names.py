@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from hinterland.errors import Findings, Topic, quoted
+from hinterland.errors import Findings, Topic, counted, quoted
 from hinterland.inputs.columns import Table
 
 FAMILIES = {
@@ -101,7 +101,7 @@ def _report_respellings(
     firsts = changed.unique(column, keep="first", maintain_order=True)
     for (file, sheet), own in changed.group_by("_file", "_sheet", maintain_order=True):
         name = own[column][0]
-        text = f"{column}: {quoted(name)} is {quoted(changes[name])} ({own.height:,} cells respelt in all)"
+        text = f"{column}: {quoted(name)} is {quoted(changes[name])} ({counted(own.height, 'cell')} respelt in all)"
         findings.understood(Topic.NAMES, text, file, sheet)
     if warn:
         same = "which differs only in case or spacing. If they are two things, give them clearly different names."

@@ -123,8 +123,10 @@ SUITES = {
 
 def drift(name: str, previous: float, most: float) -> PlausibleRange:
     """Returns the range in which a total must stay: within the share `most` of its value in the previous run."""
+    figure = name.removeprefix("drift of ")
     finding = (
-        f"{name.removeprefix('drift of ')} is {{value:,.6g}}, against {previous:,.6g} in the previous run. "
+        f"{'the number of ' * figure.endswith(' a period')}{figure} is {{value:,.6g}}, "
+        f"against {previous:,.6g} in the previous run. "
         "Check that the table is complete, and that its units have not changed."
     )
     return PlausibleRange(

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from hinterland.errors import Findings, listed
+from hinterland.errors import Findings, counted, listed
 from hinterland.repositioning.problem.rolling import continuation_error, too_many_sent
 
 
@@ -20,7 +20,8 @@ def on_todays_timetable(carried: pl.DataFrame, timetable: pl.DataFrame, first: i
         if voyage is not None and (voyage, site) not in calls:
             boxes = carried.filter(voyage=voyage, site=site)["boxes"].sum()
             raise continuation_error(
-                f"{boxes} boxes are aboard {voyage} for {site}, but sailings has no such call from period {first} on. "
+                f"{counted(int(boxes), 'box')} {'is' if boxes == 1 else 'are'} aboard {voyage} for {site}, "
+                f"but sailings has no such call from period {first} on. "
                 "Add the call to sailings, in the period in which the boxes get there."
             )
         arrival = planned if voyage is None else min((abs(t - planned), t) for t in calls[voyage, site])[1]
