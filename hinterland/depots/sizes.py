@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from hinterland.core.ignored_cells import warn_of_ignored_cells
 from hinterland.errors import Findings, quoted
 from hinterland.inputs.settings.depots import Depots
 from hinterland.inputs.study import Study
@@ -43,7 +44,6 @@ def warn_of_idle_rules(study: Study, sites: pl.DataFrame, findings: Findings) ->
     others = sites.filter(pl.col("kind") != "depot")
     elsewhere = ["handling_cost"] * (study.settings.repositioning is None)
     for name in ("opening_cost", "closing_cost", "min_throughput", *elsewhere):
-        message = f"[depots] uses {name} at depots only, so it has no effect at this site."
-        findings.flag(others.filter(pl.col(name) > 0).head(1), name, message, warning=True)
+        warn_of_ignored_cells(others, name, f"[depots] uses {name} at depots only", findings)
     undecided = sites.filter(pl.col("kind") == "depot", pl.col("status").is_null(), pl.col("closing_cost") > 0)
     findings.flag(undecided, "closing_cost", 'this is paid only if the status is "existing".', warning=True)

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from hinterland.core.ignored_cells import warn_of_ignored_cells
 from hinterland.errors import Findings, quoted
 from hinterland.inputs.settings import Settings
 from hinterland.inputs.settings.dry_ports import DryPorts
@@ -69,8 +70,8 @@ def _warn_of_idle_rules(sites: pl.DataFrame, settings: Settings, findings: Findi
     taken_by_others = {"flow_capacity": settings.depots, "handling_cost": settings.repositioning}
     for name in OF_DRY_PORTS:
         if taken_by_others.get(name) is None:
-            message = "dry-port design uses this column at dry ports only, so the value has no effect at this site."
-            findings.flag(sites.filter(~_IS_PORT, pl.col(name) > 0).head(1), name, message, warning=True)
+            rule = "dry-port design uses this column at dry ports only"
+            warn_of_ignored_cells(sites.filter(~_IS_PORT), name, rule, findings)
     undecided = sites.filter(_IS_PORT, pl.col("status").is_null(), pl.col("closing_cost") > 0)
     unpaid = 'this is paid only if the status is "existing", and the status is blank. Fill in the status of this site.'
     findings.flag(undecided, "closing_cost", unpaid, warning=True)

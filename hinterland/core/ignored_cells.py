@@ -1,0 +1,14 @@
+"""Warns of values in the table `sites` that a model uses only at other kinds of site."""
+
+import polars as pl
+
+from hinterland.errors import Findings, listed
+
+
+def warn_of_ignored_cells(sites: pl.DataFrame, column: str, rule: str, findings: Findings) -> None:
+    """Gives one warning that names each of these sites with a value in `column`. `rule` says where the value counts."""
+    ignored = sites.filter(pl.col(column) > 0)
+    message = f"{rule}, so it has no effect at {listed(ignored['id'])}."
+    if column == "handling_cost":
+        message += " To count it, add it to the cost of each lane to or from there, in the column cost of distances."
+    findings.flag(ignored.head(1), column, message, warning=True)
