@@ -166,7 +166,7 @@ class HeaderMatcher:
             place: "".join(words_of(_BRACKETS.sub(" ", text[:200]).replace("/", " ")))
             for place, text in written.items()
         }
-        known = (word.replace(" ", "") for word in (name, *synonyms(self.table.name, name)))
+        known = (word.replace(" ", "") for word in (name.replace("_", ""), *synonyms(self.table.name, name)))
         return next((place for word in known for place, header in headers.items() if header == word), None)
 
 
