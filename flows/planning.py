@@ -16,6 +16,7 @@ from flows.runtime.early_validation import already_read
 from flows.runtime.interruptions import marked_as_running
 from flows.runtime.signals import end_with_serve
 from hinterland.errors import StudyError
+from hinterland.paths import described
 from tasks import notifications, planning
 from tasks.base import say
 from tasks.case_cache import CaseCache
@@ -26,6 +27,7 @@ from warehouse.publisher import Warehouse
 from warehouse.reports.blocks import Block, as_markdown
 from warehouse.reports.changes import changed_recommendations
 from warehouse.reports.comparison import changes_since_last_run
+from warehouse.reports.readings import stored_overview
 from warehouse.reports.run import Run
 from warehouse.reports.summary import summarise
 
@@ -108,7 +110,7 @@ def _carry_out(
         try:
             outcome.report = planning.write_run_report(record, intake.warehouse)
         except Exception as error:  # The plans are stored, and what is wrong must still be told.
-            outcome.troubles.append(f"The report could not be written: {getattr(error, 'strerror', None) or error}.")
+            outcome.troubles.append(f"The report could not be written: {described(error)}.")
     _announce(outcome, record, intake, unattended)
     if outcome.troubles:
         raise RunFailed(outcome)
@@ -135,7 +137,7 @@ def _publish(record: RunRecord, intake: StudyInProgress, unattended: bool) -> Ou
         outcome.troubles.append(record.not_published(target, error))
     if reason := record.run["reason"]:
         outcome.troubles.insert(0, str(reason))
-    outcome.summary = summarise(record.stage, record.run_id)
+    outcome.summary = [stored_overview(Run(record.stage, record.run_id)), *summarise(record.stage, record.run_id)]
     with suppress(WarehouseError), target.reading() as connection:
         changes = changes_since_last_run(connection, record.run_id)
         outcome.news = changed_recommendations(connection, Run(record.stage, record.run_id))

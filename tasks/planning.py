@@ -36,8 +36,9 @@ def ingest(intake: StudyInProgress, unattended: bool) -> StudyInProgress:
 
 def _wait_until_written(folder: Path) -> None:
     def is_fresh(path: Path) -> bool:
+        is_warehouse = ".duckdb" in str(path.relative_to(folder))
         with suppress(OSError):
-            return abs(time.time() - path.stat().st_mtime) < STILL_SECONDS and ".duckdb" not in str(path)
+            return abs(time.time() - path.stat().st_mtime) < STILL_SECONDS and not is_warehouse
         return False
 
     began = time.monotonic()
@@ -92,8 +93,9 @@ def publish(record: RunRecord, intake: StudyInProgress) -> list[str]:
 @step(name="report")
 def write_run_report(record: RunRecord, warehouse: Warehouse) -> Path:
     """Writes the run's HTML report in a folder beside the warehouse, and returns its path."""
-    path = warehouse.path.with_name("hinterland-reports") / f"{record.run_id}.html"
-    make_folder(path.parent, warehouse.state)  # Otherwise a first run as root would shut the owner out.
+    path = warehouse.report_path(record.run_id)
+    with suppress(OSError):  # Writing the report meets the same error, and explains it.
+        make_folder(path.parent, warehouse.state)  # Otherwise a first run as root would shut the owner out.
     write_report(record.stage, record.run_id, path)
     copy_ownership(path, path.parent)
     return path

@@ -4,9 +4,11 @@ Connections never download extensions, and write a format that every DuckDB 1.x 
 read-only by default, because a writer locks out all readers.
 """
 
+import os
+import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -50,7 +52,33 @@ def attach(connection: Connection, path: Path, name: str, *, read_only: bool) ->
     """
     # Attaching, unlike connecting, opens the file anew even if this process has an older one of that name open.
     options = "READ_ONLY" if read_only else "STORAGE_VERSION 'v1.0.0'" if not path.exists() else "READ_WRITE"
-    connection.execute(f"ATTACH {literal(path)} AS {name} (TYPE duckdb, {options})")
+    with ExitStack() as stack:
+        if _is_misread(path):  # DuckDB follows a link to the right file, and then has no more need of the link.
+            link = Path(stack.enter_context(tempfile.TemporaryDirectory()), "link")
+            link.symlink_to(path.absolute())
+            path = link
+        connection.execute(f"ATTACH {literal(path)} AS {name} (TYPE duckdb, {options})")
+
+
+def _is_misread(path: Path) -> bool:
+    """Returns whether DuckDB would look for another file, as it takes a backslash for a separator on every system."""
+    return os.name != "nt" and "\\" in str(path)
+
+
+def log_of(path: Path) -> Path:
+    """Returns the path of a DuckDB file's write-ahead log.
+
+    DuckDB takes a question mark for the start of a URL's query, and so puts the log's ending in front of it.
+    """
+    if os.name == "nt":  # There, no name may hold a question mark.
+        return Path(f"{path}.wal")
+    before, mark, after = str(path).partition("?")
+    return Path(f"{before}.wal{mark}{after}")
+
+
+def can_create(path: Path) -> bool:
+    """Returns whether DuckDB can make a file at this path. A ? or a backslash in a folder's name stops it."""
+    return log_of(path).parent == path.parent and not _is_misread(path)
 
 
 @contextmanager

@@ -8,6 +8,7 @@ its own, called a waiting run, so that it is not lost if it cannot be published 
 import os
 import shutil
 import sys
+import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
@@ -16,8 +17,9 @@ from pathlib import Path
 import duckdb
 from filelock import FileLock
 
+from hinterland.paths import described, require_readable_name
 from warehouse.damage import damage_of, set_aside
-from warehouse.database import Busy, Connection, WarehouseError, attach, opened
+from warehouse.database import Busy, Connection, WarehouseError, attach, can_create, log_of, opened
 from warehouse.ownership import copy_ownership, make_folder, require_access, restore_owner
 from warehouse.schema import MIGRATIONS, create_views, format_of, migrate, renew_views, stored_tables
 
@@ -38,7 +40,10 @@ class Warehouse:
     @classmethod
     def at(cls, path: Path | str | None) -> "Warehouse":
         """Returns the warehouse at `path`, or else at `HINTERLAND_WAREHOUSE`, or else at `hinterland.duckdb`."""
-        return cls(Path(path or os.environ.get("HINTERLAND_WAREHOUSE") or "hinterland.duckdb").expanduser().resolve())
+        named = path or os.environ.get("HINTERLAND_WAREHOUSE") or "hinterland.duckdb"
+        # Path.expanduser would raise an error for a folder such as ~old, which is nobody's home.
+        require_readable_name(file := Path(os.path.expanduser(named)).resolve())  # noqa: PTH111
+        return cls(file)
 
     @property
     def state(self) -> Path:
@@ -49,6 +54,10 @@ class Warehouse:
     def waiting(self) -> list[Path]:
         """Returns the files of the runs that have been saved but not yet published."""
         return sorted(self.state.glob("waiting/*.duckdb"))
+
+    def report_path(self, run_id: str) -> Path:
+        """Returns where a run writes its HTML report."""
+        return self.path.with_name("hinterland-reports") / f"{run_id}.html"
 
     def check(self) -> None:
         """Raises WarehouseError if a run could never be published here, so that no time is wasted on solving it.
@@ -63,9 +72,11 @@ class Warehouse:
                     format_of(connection)
             require_access(self.path, self.state)
             self.make_state()
+            with self._draft_folder():
+                pass
         except OSError as error:
             raise WarehouseError(
-                f"Nothing can be written in the folder of the warehouse {self.path}: {error.strerror}. "
+                f"Nothing can be written in the folder of the warehouse {self.path}: {described(error)}. "
                 "Name a file in another folder with --warehouse."
             ) from None
 
@@ -78,8 +89,8 @@ class Warehouse:
             finally:
                 with suppress(duckdb.Error):
                     stage.execute("DETACH kept")
-            copy_ownership(draft, self.path if self.path.exists() else self.state)
-            _put_in_place(draft, self.state / "waiting" / f"{run_id}.duckdb")
+            model = self.path if self.path.exists() else self.state
+            self._put_in_place(draft, self.state / "waiting" / f"{run_id}.duckdb", model)
 
     def publish(self, say: Callable[[str], None] = _to_stderr) -> list[str]:
         """Appends all waiting runs to the warehouse in one atomic step, and returns their ids.
@@ -157,24 +168,56 @@ class Warehouse:
                 finally:
                     restore_owner(self.state)
         except (OSError, duckdb.Error) as error:
-            raise WarehouseError(
-                f"{self.path} cannot be written: {getattr(error, 'strerror', None) or error}."
-            ) from None
+            raise WarehouseError(f"{self.path} cannot be written: {described(error)}.") from None
 
     @contextmanager
     def _draft(self, name: str) -> Iterator[Path]:
         """Yields the path for a temporary database file, and deletes any such file both before and afterwards."""
-        draft = self.state / f"{name}.draft"
 
-        def clear() -> None:
-            draft.unlink(missing_ok=True)
-            _log_of(draft).unlink(missing_ok=True)
+        def clear(draft: Path) -> None:
+            for file in (draft, log_of(draft), self.state / draft.name):
+                file.unlink(missing_ok=True)
 
-        clear()
-        try:
-            yield draft
-        finally:
-            clear()
+        with self._draft_folder() as folder:
+            clear(draft := folder / f"{name}.draft")
+            try:
+                yield draft
+            finally:
+                clear(draft)
+
+    @contextmanager
+    def _draft_folder(self) -> Iterator[Path]:
+        """Yields the `state` folder, or a temporary folder if DuckDB cannot write in `state` because of its name."""
+        if can_create(self.state / "draft"):
+            yield self.state
+            return
+        with tempfile.TemporaryDirectory(prefix="hinterland-") as folder:
+            if not can_create(Path(folder, "draft").resolve()):
+                raise WarehouseError(
+                    f"DuckDB can write neither beside {self.path} nor in {Path(folder).parent}, as both paths hold a "
+                    "question mark or a backslash. Rename one of those folders."
+                )
+            yield Path(folder)
+
+    def _put_in_place(self, draft: Path, target: Path, model: Path) -> None:
+        """Flushes `draft` to disk and atomically renames it to `target`, with the permissions of `model` if that
+        exists.
+        """
+        if log_of(draft).exists() and log_of(draft).stat().st_size:
+            raise OSError(0, "the new copy of the file was not written in full. Check that the disk has room")
+        if draft.parent != self.state:  # A file can be renamed in one step only on its own disk.
+            draft = shutil.copyfile(draft, self.state / draft.name)
+        with draft.open("r+b") as file:
+            os.fsync(file.fileno())
+        if model.exists():
+            copy_ownership(draft, model)
+        draft.replace(target)
+        if os.name != "nt":
+            folder = os.open(target.parent, os.O_RDONLY)
+            try:
+                os.fsync(folder)
+            finally:
+                os.close(folder)
 
     @contextmanager
     def _rewritten(self, *, compact: bool = False, say: Callable[[str], None] = _to_stderr) -> Iterator[Connection]:
@@ -184,7 +227,7 @@ class Warehouse:
         with self._draft("copy") as draft, self._draft("compact") as compacted, ExitStack() as holding:
             if self.path.exists():
                 self._copy(draft, holding)
-            elif (log := _log_of(self.path)).exists():  # DuckDB would replay this stale log into the new file.
+            elif (log := log_of(self.path)).exists():  # DuckDB would replay this stale log into the new file.
                 folder = set_aside(log, self.state).parent
                 say(
                     f"warning: {log.name} is DuckDB's log for a warehouse that no longer exists. "
@@ -202,12 +245,12 @@ class Warehouse:
             compact = compact and _compacted(draft, compacted)
             if os.name == "nt":  # Windows cannot replace an open file, even if this process opened it.
                 holding.close()
-            _put_in_place(compacted if compact else draft, self.path)
+            self._put_in_place(compacted if compact else draft, self.path, self.path)
 
     def _copy(self, draft: Path, holding: ExitStack) -> None:
         """Copies the warehouse file to `draft`, and leaves a read lock on the original in `holding`."""
         # A write-ahead log means that a writer crashed or is still at work. Merge the log, or raise Busy.
-        if _log_of(self.path).exists():
+        if log_of(self.path).exists():
             with opened(self.path, read_only=False) as connection:
                 format_of(connection)
                 connection.execute("CHECKPOINT")
@@ -256,27 +299,3 @@ def _append(connection: Connection, run: Path) -> None:
             raise WarehouseError(f"The waiting run {run} is from a newer release. Upgrade Hinterland to publish it.")
         new = f"WHERE digest NOT IN (SELECT DISTINCT digest FROM stored.{table})" if keys[table] == "digest" else ""
         connection.execute(f"INSERT INTO stored.{table} BY NAME SELECT * FROM {alias}.stored.{table} {new}")
-
-
-def _log_of(path: Path) -> Path:
-    """Returns the path of a DuckDB file's write-ahead log."""
-    return path.with_name(f"{path.name}.wal")
-
-
-def _put_in_place(draft: Path, target: Path) -> None:
-    """Flushes `draft` to disk and atomically renames it to `target`, keeping the permissions of a file that it
-    replaces.
-    """
-    if _log_of(draft).exists() and _log_of(draft).stat().st_size:
-        raise OSError(0, "the new copy of the file was not written in full. Check that the disk has room")
-    with draft.open("r+b") as file:
-        os.fsync(file.fileno())
-    if target.exists():
-        copy_ownership(draft, target)
-    draft.replace(target)
-    if os.name != "nt":
-        folder = os.open(target.parent, os.O_RDONLY)
-        try:
-            os.fsync(folder)
-        finally:
-            os.close(folder)

@@ -1,5 +1,8 @@
 """Declares the arguments that several commands take, and the exit statuses."""
 
+import os
+import re
+import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -45,3 +48,10 @@ Dask = Annotated[
         help="Solve the cases on a Dask cluster. Give the address of its scheduler, such as tcp://127.0.0.1:8786.",
     ),
 ]
+
+
+def as_typed(path: Path) -> str:
+    """Returns a path as the user must type it in a command, which is in quotes if it holds a space or the like."""
+    if os.name != "nt":
+        return shlex.quote(str(path))
+    return str(path) if re.fullmatch(r"[\w.:\\-]+", str(path)) else f'"{path}"'

@@ -6,6 +6,7 @@ from pathlib import Path
 import hinterland
 from hinterland.errors import StudyError, did_you_mean, listed, quoted
 from hinterland.inputs.tables import TABLES
+from hinterland.paths import writing
 
 
 def examples() -> dict[str, Path]:
@@ -23,15 +24,13 @@ def write_example(name: str, folder: Path, *, as_workbook: bool) -> None:
         raise StudyError(f"There is no example {quoted(name)}.{hint} The examples are {listed(known)}.")
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise StudyError(f"{folder} already exists and is not an empty folder. Name a new folder.")
-    folder.mkdir(parents=True, exist_ok=True)
     files = sorted(known[name].glob("*.csv"))
     tables = [path for path in files if path.stem in TABLES]
     others = [path for pattern in ("study.toml", "README.md", "*.sql", "*/*.csv") for path in known[name].glob(pattern)]
     others += [path for path in files if path not in tables]  # A history, which grows and so stays a file.
     for path in others if as_workbook else others + tables:
-        copy = folder / path.relative_to(known[name])
-        copy.parent.mkdir(exist_ok=True)
-        shutil.copyfile(path, copy)
+        with writing(folder / path.relative_to(known[name])) as copy:
+            shutil.copyfile(path, copy)
     if as_workbook and tables:
         from warehouse.exports.template import write_template
 

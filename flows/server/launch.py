@@ -16,6 +16,7 @@ from filelock import FileLock, Timeout
 
 from flows.server.auth import CLIENT_PASSWORD, SERVER_PASSWORD, authorised_url, choose_password
 from hinterland.errors import StudyError
+from hinterland.paths import described, require_readable_name
 
 STARTUP_SECONDS = 240
 OTHER_SERVERS = (
@@ -33,6 +34,8 @@ ALREADY_SET_UP = {
     "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
 }
 """These settings spare the server its migrations on a database that it has started on before."""
+DATABASE = {"PREFECT_SERVER_DATABASE_CONNECTION_URL": "sqlite+aiosqlite:///prefect.db"}
+"""The server works in its own folder. Prefect would put that folder's path in this URL, where a ? or a % is misread."""
 
 
 def home() -> Path:
@@ -112,6 +115,7 @@ def launched(*, lasting: bool = False, port: int = 0) -> Iterator[Server]:
             os.environ.setdefault(CLIENT_PASSWORD, password)
         yield Server(configured)
         return
+    require_readable_name(home().absolute())
     with ExitStack() as stack:
         try:
             folder = _free_folder(home().absolute() / ("serve" if lasting else "run"), stack)
@@ -119,7 +123,7 @@ def launched(*, lasting: bool = False, port: int = 0) -> Iterator[Server]:
             password = choose_password(folder / "password")
         except OSError as error:
             raise StudyError(
-                f"Prefect's state cannot be kept in {home()}: {error.strerror}. "
+                f"Prefect's state cannot be kept in {home()}: {described(error)}. "
                 "Set HINTERLAND_HOME to a folder that you can write to."
             ) from None
         ready = folder / f"ready-{version('prefect')}"
@@ -134,7 +138,7 @@ def launched(*, lasting: bool = False, port: int = 0) -> Iterator[Server]:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=log,
-            env={**os.environ, SERVER_PASSWORD: password, **shortcuts},
+            env={**os.environ, SERVER_PASSWORD: password, **DATABASE, **shortcuts},
             start_new_session=True,
         )
         server = _OwnServer("", process, ready)

@@ -5,6 +5,7 @@ import socket
 import sys
 import threading
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from flows.runtime.fast_imports import gc_frozen
@@ -31,6 +32,8 @@ def main(port: int, lasting: bool) -> None:
         os.environ["PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED"] = "false"
     if home := os.environ.get("PREFECT_HOME"):
         os.chdir(home)  # Away from any .env, prefect.toml or pyproject.toml, which Prefect would obey.
+        # Prefect would otherwise unpack its UI among the installed packages, which may be read-only.
+        os.environ.setdefault("PREFECT_UI_STATIC_DIRECTORY", str(Path.cwd() / "ui"))
 
     def end_with_parent() -> None:
         os.read(sys.stdin.fileno(), 1)  # The pipe closes however the parent ends, even if it is killed.

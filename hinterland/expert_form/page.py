@@ -10,6 +10,7 @@ from hinterland.expert_form.questions import Questionnaire
 from hinterland.impacts.ahp import RANDOM_INDEX
 from hinterland.impacts.panel import ACCEPTABLE_RATIO
 from hinterland.inputs.checks.expert_answers import COLUMNS
+from hinterland.paths import writing
 
 _HERE = Path(__file__).parent
 _SCRIPTS = ("weights.js", "answers.js", "form.js")
@@ -45,5 +46,5 @@ def write_form(asked: Questionnaire, path: Path) -> None:
         script="\n".join((_HERE / name).read_text("utf-8") for name in _SCRIPTS),
         style=(_HERE / "form.css").read_text("utf-8"),
     )
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(page, "utf-8")
+    with writing(path):
+        path.write_text(page, "utf-8")

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from hinterland import geo
+from hinterland.paths import writing
 from warehouse.database import WarehouseError
 from warehouse.reports.map.lane_lines import LaneLines
 from warehouse.reports.map.sphere import cut_at_date_line
@@ -50,8 +51,8 @@ def write_geojson(run: Run, solution_id: str, path: Path) -> None:
     credits = [*run.credits, *[geo.CREDITS[geo.SEAROUTE]] * bool(courses.along_sea_lanes)]
     credited = {"attribution": " ".join(dict.fromkeys(credits))} if credits else {}
     collection = {"type": "FeatureCollection", **credited, "features": features}
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(json.dumps(collection, ensure_ascii=False), "utf-8")
+    with writing(path):
+        path.write_text(json.dumps(collection, ensure_ascii=False), "utf-8")
 
 
 def _feature(kind: str, coordinates: object, properties: dict[str, Any]) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from hinterland.agenda import derive, model_named
 from hinterland.errors import Findings
 from hinterland.inputs.settings import Settings
 from hinterland.inputs.study import Study
+from hinterland.paths import writing
 from hinterland.results import Case
 from hinterland.solving.highs import write_program
 from warehouse.database import WarehouseError
@@ -80,5 +81,5 @@ def write_model(run: Run, solution_id: str, path: Path, ending: str) -> None:
     # HiGHS takes the format from the file's ending and explains write errors badly, so it writes a temporary file.
     with tempfile.TemporaryDirectory() as folder:
         write_program(program, draft := Path(folder, f"model.{ending}"))
-        path.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(draft, path)
+        with writing(path):
+            shutil.copyfile(draft, path)

@@ -1,10 +1,12 @@
 """Writes every view's rows for a run or a plan, as CSV files, Parquet files or one workbook."""
 
+import io
 from collections.abc import Iterator
 from pathlib import Path
 
 import polars as pl
 
+from hinterland.paths import writing
 from warehouse.exports.text import FORMULA
 from warehouse.exports.workbook import Tab, write_workbook
 from warehouse.reports.presenters import presenter
@@ -55,17 +57,23 @@ def _flat(rows: pl.DataFrame) -> pl.DataFrame:
 
 def write_csv(run: Run, solution_id: str | None, folder: Path) -> None:
     """Writes a CSV file for each view. Text that a spreadsheet would read as a formula gets a leading apostrophe."""
-    folder.mkdir(parents=True, exist_ok=True)
     for name, _, rows in rows_by_view(run, solution_id):
         guarded = _flat(rows).with_columns(pl.col(pl.String).str.replace(f"(?s){FORMULA}", "'${0}"))
-        guarded.write_csv(folder / f"{name}.csv", include_bom=True)
+        guarded.write_csv(content := io.BytesIO(), include_bom=True)
+        _save(content, folder / f"{name}.csv")
 
 
 def write_parquet(run: Run, solution_id: str | None, folder: Path) -> None:
     """Writes a Parquet file for each view."""
-    folder.mkdir(parents=True, exist_ok=True)
     for name, _, rows in rows_by_view(run, solution_id):
-        rows.write_parquet(folder / f"{name}.parquet")
+        rows.write_parquet(content := io.BytesIO())
+        _save(content, folder / f"{name}.parquet")
+
+
+def _save(content: io.BytesIO, path: Path) -> None:
+    """Writes a file that Polars has made in memory. Given the path, Polars would not say which file it failed on."""
+    with writing(path):
+        path.write_bytes(content.getbuffer())
 
 
 def write_excel(run: Run, solution_id: str | None, path: Path) -> None:

@@ -19,7 +19,7 @@ _SAATY = [*(f"1/{n}" for n in range(9, 1, -1)), *map(str, range(1, 10))]
 def write_template(study: Path, path: Path) -> None:
     """Writes the input tables in the folder `study` to a workbook at `path`, with a sheet for each table."""
     frames = {
-        name: pl.read_csv(study / f"{name}.csv", infer_schema=False)
+        name: pl.read_csv(study / f"{name}.csv", infer_schema=False, glob=False)
         for name in TABLES
         if (study / f"{name}.csv").exists()
     }

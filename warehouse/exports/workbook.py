@@ -10,6 +10,8 @@ from typing import Any
 import polars as pl
 import xlsxwriter
 
+from hinterland.paths import writing
+
 MOST_ROWS = 1_048_575
 """One sheet holds this many rows below its header. A longer table continues on further sheets."""
 
@@ -42,8 +44,8 @@ def write_workbook(path: Path, tabs: Sequence[Tab]) -> None:
         for tab in tabs:
             for number, rows in enumerate(list(tab.rows.iter_slices(MOST_ROWS)) or [tab.rows], 1):
                 _write_sheet(book, tab.name if number == 1 else f"{tab.name} {number}", tab, rows)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(content.getvalue())
+    with writing(path):
+        path.write_bytes(content.getvalue())
 
 
 def _write_sheet(book: Any, name: str, tab: Tab, rows: pl.DataFrame) -> None:
