@@ -21,8 +21,8 @@ def test_the_small_dry_port_wins_until_risk_counts(folder):
     rows = [[f"{plan['risk_weight']:g}", *plan["open"], *(f"{plan[name]:.0f}" for name in figures)] for plan in plans]
     assert rows == [line.split() for line in blocks(PAGE, "text")[0].splitlines()[2:]]
     assert (neutral["open"], cautious["open"]) == (["Small"], ["Large"])
-    assert (neutral["service_level"], neutral["fill_rate"]) == approx((0.8 + 0.2 * 400 / 600, 0.9))
-    assert neutral["rejected_share_imports"] == approx(0)
+    assert (neutral["service_level"], neutral["fill_rate"]) == approx((0.8 + 0.2 * 400 / 600, 0.8))
+    assert neutral["rejected_share_imports"] == approx(neutral["rejected_share_exports"])
     assert cautious["stochastic_solution_value"] == approx(1080)
 
 

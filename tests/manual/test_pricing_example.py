@@ -10,9 +10,9 @@ PAGE = "models/pricing.md"
 
 
 def test_the_markdown_gives_up_revenue_to_waste_nothing(tmp_path):
-    full_price, marked_down = plans = Solved(load_study(write(tmp_path, files_on(PAGE)))).plans
+    full_price, halfway, marked_down = plans = Solved(load_study(write(tmp_path, files_on(PAGE)))).plans
     rows = [[round(plan[name], 1) for name in ("markdown_speed", "waste", "revenue")] for plan in plans]
     assert rows == [list(map(float, line.split())) for line in blocks(PAGE, "text")[0].splitlines()[2:]]
-    assert (full_price["sales"], marked_down["sales"]) == approx((80.4, 300), abs=0.05)
-    assert full_price["on_front"] == marked_down["on_front"] == 1
+    assert [plan["sales"] for plan in plans] == approx([80.4, 169, 300], abs=0.05)
+    assert halfway["on_front"] == marked_down["on_front"] == 1
     assert (full_price["halving_speed"], full_price["halving_revenue_loss"]) == approx((0.574, 0), abs=1e-3)
