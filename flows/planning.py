@@ -17,9 +17,10 @@ from flows.runtime.interruptions import marked_as_running
 from flows.runtime.signals import end_with_serve
 from hinterland.errors import StudyError
 from hinterland.paths import described
-from tasks import notifications, planning
+from tasks import planning
 from tasks.base import say
 from tasks.case_cache import CaseCache
+from tasks.run_alerts import RunAlert
 from tasks.run_record import RunRecord, reason_for
 from tasks.stages import InvalidStudy, StudyInProgress
 from warehouse.database import WarehouseError
@@ -78,7 +79,8 @@ def plan(
         intake.warehouse.check()
         cases = FanOut(task_runner(workers, dask), CaseCache(intake.warehouse.state / "cases"), record.run_id, say)
     except (StudyError, WarehouseError) as error:
-        _announce(Outcome(record.run_id, troubles=[str(error)]), record, intake, unattended)
+        with RunAlert(intake, record).in_outbox() as alert:
+            _announce(Outcome(record.run_id, troubles=[str(error)]), record, alert, unattended)
         raise
     with marked_as_running(record, intake):
         return _carry_out(record, intake, cases, fresh=fresh, report=report, unattended=unattended)
@@ -101,19 +103,26 @@ def _carry_out(
         if isinstance(error, InvalidStudy):
             _say_warnings(intake := error.intake)
         record = planning.gather(record, intake, None, reason_for(error), wait_for=[allow_failure(last)])
-        _announce(_publish(record, intake, unattended), record, intake, unattended)
+        _conclude(record, intake, report=False, unattended=unattended)
         raise
     record = planning.gather(record, intake, batches, None, wait_for=[allow_failure(state) for state in cases.ended])
-    outcome = _publish(record, intake, unattended)
+    outcome = _conclude(record, intake, report=report, unattended=unattended)
     cases.store.tidy()
-    if report:
-        try:
-            outcome.report = planning.write_run_report(record, intake.warehouse)
-        except Exception as error:  # The plans are stored, and what is wrong must still be told.
-            outcome.troubles.append(f"The report could not be written: {described(error)}.")
-    _announce(outcome, record, intake, unattended)
     if outcome.troubles:
         raise RunFailed(outcome)
+    return outcome
+
+
+def _conclude(record: RunRecord, intake: StudyInProgress, *, report: bool, unattended: bool) -> Outcome:
+    """Publishes, reports and announces the run. Its alert is in the outbox throughout, so a stop cannot lose it."""
+    with RunAlert(intake, record).in_outbox() as alert:
+        outcome = _publish(record, intake, unattended)
+        if report:
+            try:
+                outcome.report = planning.write_run_report(record, intake.warehouse)
+            except Exception as error:  # The plans are stored, and what is wrong must still be told.
+                outcome.troubles.append(f"The report could not be written: {described(error)}.")
+        _announce(outcome, record, alert, unattended)
     return outcome
 
 
@@ -146,11 +155,13 @@ def _publish(record: RunRecord, intake: StudyInProgress, unattended: bool) -> Ou
     return outcome
 
 
-def _announce(outcome: Outcome, record: RunRecord, intake: StudyInProgress, unattended: bool) -> None:
+def _announce(outcome: Outcome, record: RunRecord, alert: RunAlert, unattended: bool) -> None:
     """Prints how an unattended run ended, and sends the messages that `[notify]` asks for."""
     if unattended:
         for line in "\n".join(outcome.troubles).splitlines():
             say(f"error: {line}")
         say(f"Run {outcome.run_id} ({record.run['trigger']}) has {'failed' if outcome.troubles else 'succeeded'}.")
-    if message := notifications.message_for_run(intake, record, outcome.troubles, outcome.news, outcome.report):
-        planning.notify(record, *message, return_state=True)
+    message = alert.compose(outcome.troubles, outcome.news, outcome.report)
+    alert.send_earlier(say)
+    if alert.wanted and message:
+        planning.notify(record, alert.wanted, message.subject, message.body, alert, return_state=True)

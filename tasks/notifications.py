@@ -1,44 +1,39 @@
-"""Sends a short message to those whom `[notify]` names. No error here repeats an address, as it may be a secret."""
+"""Sends a short message to those whom `[notify]` names, and tries again where a fault may pass."""
 
-import os
 import re
-import smtplib
-import ssl
 import time
 import tomllib
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
-from email.message import EmailMessage
-from email.utils import formatdate
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from urllib.parse import unquote, urlsplit
 
-from pydantic import SecretStr
-
-from hinterland.errors import StudyError
+from hinterland.errors import StudyError, listed
 from hinterland.inputs.files.folder import study_folder
 from hinterland.inputs.settings import Settings
 from hinterland.inputs.settings.notify import Notify
+from tasks.channels.certificates import tls_context
+from tasks.channels.mail import mail
+from tasks.channels.messages import TIMEOUT, Message, Receipt, Unsendable, failed  # noqa: F401  These are released names.
+from tasks.channels.webhooks import post, through_block
 from tasks.run_record import RunRecord
 from tasks.stages import StudyInProgress
 
 PAUSES = (1, 3)
 """A failed delivery is tried again after each of these pauses, in seconds."""
-TIMEOUT = 10
 LONGEST = 1500
 """A message is cut after this many characters."""
-_THIS_MACHINE = ("127.0.0.1", "::1", "localhost")
 
-
-class Unsendable(Exception):
-    """Says that trying to send again would not help. Its text is safe to show."""
+Channel = Callable[[Sequence[str]], list[Receipt]]
+"""A channel makes one attempt to reach these recipients."""
 
 
 def notify(settings: Settings, subject: str, body: str) -> list[str]:
     """Sends a message about a failure, if the study asks for that. It returns a sentence for each failed delivery."""
     wanted = settings.notify
-    return send(wanted, subject, body) if wanted and "failure" in wanted.on else []
+    return send(wanted, subject, body, settings.source.folder) if wanted and "failure" in wanted.on else []
 
 
 def message_for_run(
@@ -49,22 +44,67 @@ def message_for_run(
     report: Path | None = None,
 ) -> tuple[Notify, str, str] | None:
     """Returns the recipients, subject and body of a run's message, or None if the study has not asked for one."""
-    wanted = intake.settings.notify if intake.settings else notify_settings_alone(intake.path)
-    if wanted is None:
-        return None
+    wanted = notify_settings(intake)
+    message = wanted and compose(wanted, record.study, record.run_id, troubles, news, report)
+    return (wanted, message.subject, message.body) if wanted and message else None
+
+
+def compose(
+    wanted: Notify, study: str, run_id: str, troubles: Sequence[str], news: Sequence[str], report: Path | None
+) -> Message | None:
+    """Returns the message about a run's troubles and news, or None if it has none of a kind that is wanted."""
     troubles, news = troubles if "failure" in wanted.on else [], news if "change" in wanted.on else []
     if not (troubles or news):
         return None
-    subject = f"Hinterland, {record.study}: {'the run failed' if troubles else 'the recommendation has changed'}"
-    where = [f"Run {record.run_id}", *([f"Report: {report}"] if report else [])]
-    return wanted, subject, "\n".join([*troubles, *news, *where])
+    subject = f"Hinterland, {study}: {'the run failed' if troubles else 'the recommendation has changed'}"
+    where = [f"Run {run_id}", *([f"Report: {report}"] if report else [])]
+    return _tidied(Message(subject, "\n".join([*troubles, *news, *where])))
 
 
-def send(wanted: Notify, subject: str, body: str) -> list[str]:
+def send(wanted: Notify, subject: str, body: str, folder: Path | None = None) -> list[str]:
     """Sends a message to every recipient, even if some fail. It returns a sentence for each failed delivery."""
-    subject, body = " ".join(subject.split()), body if len(body) <= LONGEST else f"{body[:LONGEST]}…"
-    troubles = ((name, _deliver(partial(channel, subject, body))) for name, channel in _channels(wanted))
-    return [f"The message to {name} was not sent: {trouble}." for name, trouble in troubles if trouble]
+    return not_sent(wanted, deliver(wanted, Message(subject, body), folder))
+
+
+def deliver(
+    wanted: Notify, message: Message, folder: Path | None, *, skip: Collection[str] = (), retry: bool = True
+) -> Iterator[Receipt]:
+    """Sends a message to every recipient but those in `skip`, and yields each receipt as soon as it is final.
+
+    `folder` is the study's folder, in which `ca_file` is looked for.
+    """
+    for recipients, channel in _channels(wanted, _tidied(message), folder):
+        left = [recipient for recipient in recipients if recipient not in skip]
+        for pause in (*(PAUSES if retry else ()), None):
+            receipts = _attempt(channel, left) if left else []
+            left = [receipt.recipient for receipt in receipts if receipt.may_pass and pause is not None]
+            yield from (receipt for receipt in receipts if receipt.recipient not in left)
+            if left and pause:
+                time.sleep(pause)
+
+
+def not_sent(wanted: Notify, receipts: Iterable[Receipt]) -> list[str]:
+    """Returns a sentence for each failed delivery. Mail addresses that failed for the same reason share a sentence."""
+    sentences, addresses = [], defaultdict(list)
+    for receipt in receipts:
+        if receipt.trouble and receipt.recipient in wanted.email:
+            addresses[receipt.trouble].append(receipt.recipient)
+        elif receipt.trouble:
+            sentences.append(f"The message to {receipt.recipient} was not sent: {receipt.trouble}.")
+    return sentences + [
+        f"The message to {listed(names)} was not sent through the mail server: {trouble}."
+        for trouble, names in addresses.items()
+    ]
+
+
+def block_names(wanted: Notify) -> list[str]:
+    """Returns what each notification block is called as a recipient."""
+    return [f"the block {block}" for block in wanted.block]
+
+
+def notify_settings(intake: StudyInProgress) -> Notify | None:
+    """Returns the study's `[notify]` section, even if the rest of its settings could not be read."""
+    return intake.settings.notify if intake.settings else notify_settings_alone(intake.path)
 
 
 def notify_settings_alone(study: Path) -> Notify | None:
@@ -77,89 +117,30 @@ def notify_settings_alone(study: Path) -> Notify | None:
     return None
 
 
-def _channels(wanted: Notify) -> Iterator[tuple[str, Callable[[str, str], None]]]:
+def _tidied(message: Message) -> Message:
+    """Returns the message with its subject on one line, its body cut to length, and only valid characters."""
+    subject, body = (text.encode(errors="backslashreplace").decode() for text in (message.subject, message.body))
+    return replace(message, subject=" ".join(subject.split()), body=body[:LONGEST] + "…" * (len(body) > LONGEST))
+
+
+def _channels(wanted: Notify, message: Message, folder: Path | None) -> Iterator[tuple[Sequence[str], Channel]]:
+    """Yields each channel with the names of its recipients. A webhook's name does not give its address away."""
+    tls = partial(tls_context, wanted.ca_file, folder)
     for number, address in enumerate(wanted.webhook, 1):
-        yield "the webhook" if len(wanted.webhook) == 1 else f"webhook {number}", partial(_post, address)
-    if wanted.email:
-        yield "the mail server", partial(_mail, wanted)
-    for name in wanted.block:
-        yield f"the block {name}", partial(_through_block, name)
+        name = "the webhook" if len(wanted.webhook) == 1 else f"webhook {number}"
+        yield [name], partial(_to_one, partial(post, address, message, tls))
+    yield wanted.email, partial(mail, wanted, message=message, tls=tls)
+    for name, block in zip(block_names(wanted), wanted.block, strict=True):
+        yield [name], partial(_to_one, partial(through_block, block, message))
 
 
-def _deliver(attempt: Callable[[], None]) -> str | None:
-    import httpx
-
-    for pause in (*PAUSES, None):
-        try:
-            attempt()
-        except Unsendable as error:
-            return str(error)
-        except Exception as error:  # A block may raise anything.
-            if pause is None:
-                status = error.response.status_code if isinstance(error, httpx.HTTPStatusError) else None
-                return f"it answered {status}" if status else type(error).__name__
-            time.sleep(pause)
-        else:
-            break
-    return None
+def _to_one(attempt: Callable[[], None], recipients: Sequence[str]) -> list[Receipt]:
+    attempt()
+    return [Receipt(recipient) for recipient in recipients]
 
 
-def _revealed(secret: SecretStr) -> str:
-    def value(variable: re.Match[str]) -> str:
-        name = variable[1] or variable[2]
-        if name not in os.environ:
-            raise Unsendable(f"the environment has no {name}")
-        return os.environ[name]
-
-    return re.sub(r"\$\{(\w+)\}|^\$(\w+)$", value, secret.get_secret_value())
-
-
-def _post(address: SecretStr, subject: str, body: str) -> None:
-    from prefect.blocks.notifications import CustomWebhookNotificationBlock
-
-    content = {"subject": "{{subject}}", "text": "{{body}}"}
-    hook = CustomWebhookNotificationBlock(
-        name="hinterland", url=_revealed(address), json_data=content, headers=None, cookies=None, timeout=TIMEOUT
-    )
-    hook.notify(f"{subject}\n{body}", subject)
-
-
-def _through_block(name: str, subject: str, body: str) -> None:
-    from prefect.blocks.abstract import NotificationBlock
-    from prefect.blocks.core import Block
-
+def _attempt(channel: Channel, recipients: Sequence[str]) -> list[Receipt]:
     try:
-        block = Block.load(name)
-    except ValueError:
-        raise Unsendable("the Prefect server has no such block") from None
-    if not isinstance(block, NotificationBlock):
-        raise Unsendable("it is not a notification block")
-    with block.raise_on_failure():
-        block.notify(body, subject)  # type: ignore[unused-coroutine]
-
-
-def _mail(wanted: Notify, subject: str, body: str) -> None:
-    """Sends an email. Prefect has no block for a plain mail server."""
-    assert wanted.smtp is not None
-    server, message = urlsplit(_revealed(wanted.smtp)), EmailMessage()
-    message["From"], message["To"] = wanted.sender or wanted.email[0], ", ".join(wanted.email)
-    message["Subject"], message["Date"] = subject, formatdate(usegmt=True)
-    message.set_content(body)
-    tls, is_encrypted = ssl.create_default_context(), server.scheme.lower() == "smtps"
-    connect = partial(smtplib.SMTP_SSL, context=tls) if is_encrypted else smtplib.SMTP
-    if not server.hostname:
-        raise Unsendable("the setting notify.smtp names no host")
-    with connect(server.hostname, server.port or 0, local_hostname="localhost", timeout=TIMEOUT) as smtp:
-        smtp.ehlo()
-        if not is_encrypted and smtp.has_extn("starttls"):
-            smtp.starttls(context=tls)
-            is_encrypted = True
-        if server.username:
-            if not is_encrypted and server.hostname not in _THIS_MACHINE:
-                raise Unsendable("it offers no encryption (TLS), so the password cannot be sent safely")
-            try:
-                smtp.login(unquote(server.username), unquote(server.password or ""))
-            except smtplib.SMTPAuthenticationError:
-                raise Unsendable("it refused the user or password") from None
-        if refused := smtp.send_message(message):
-            raise Unsendable(f"it refused {', '.join(refused)}")
+        return channel(recipients)
+    except Exception as error:  # A block may raise anything, and no recipient's trouble may cost another the message.
+        return [failed(recipient, error) for recipient in recipients]

@@ -15,6 +15,7 @@ from hinterland.inputs.settings.notify import Notify
 from hinterland.results import Frames
 from tasks import notifications, stages
 from tasks.base import say, step
+from tasks.run_alerts import RunAlert
 from tasks.run_record import RunRecord
 from tasks.stages import StudyInProgress, run_stages
 from warehouse.database import Busy
@@ -106,9 +107,9 @@ class NotSent(Exception):
 
 
 @step(name="notify")
-def notify(record: RunRecord, wanted: Notify, subject: str, body: str) -> None:
-    """Sends the run's message to everyone whom `[notify]` names."""
-    if troubles := notifications.send(wanted, subject, body):
+def notify(record: RunRecord, wanted: Notify, subject: str, body: str, alert: RunAlert | None = None) -> None:
+    """Sends the run's message to everyone whom `[notify]` names. With `alert`, it goes by way of the outbox."""
+    if troubles := alert.send() if alert else notifications.send(wanted, subject, body):
         for trouble in troubles:
             say(f"warning: {trouble}")
         raise NotSent(" ".join(troubles))

@@ -7,10 +7,11 @@ from hypothesis import HealthCheck, settings
 
 import flows  # noqa: F401  (It turns telemetry off, for every process that a test starts.)
 from tests.support.browser import browser
+from tests.support.commands import command
 from tests.support.processes import run_flow, server, shell, warehouse
 from tests.support.studies import TINY, write
 
-__all__ = ["browser", "run_flow", "server", "shell", "warehouse"]
+__all__ = ["browser", "command", "run_flow", "server", "shell", "warehouse"]
 
 for name in ("PREFECT_API_URL", "HINTERLAND_WAREHOUSE", "HINTERLAND_STUDY"):
     os.environ.pop(name, None)

@@ -7,17 +7,26 @@ from warehouse.database import Connection, WarehouseError
 _PLANNED = "run_id IN (SELECT run_id FROM solutions WHERE objective IS NOT NULL)"
 
 
-def recent_runs(connection: Connection, study: str | None = None, count: int = 1, *, planned: bool = True) -> list[str]:
+def recent_runs(
+    connection: Connection,
+    study: str | None = None,
+    count: int = 1,
+    *,
+    planned: bool = True,
+    before: datetime | None = None,
+) -> list[str]:
     """Returns the ids of a study's last `count` runs, newest first. The default study is the one that ran last.
 
-    Runs that produced no plan are ignored unless `planned` is false.
+    Runs that produced no plan are ignored unless `planned` is false. With `before`, so are those that started at that
+    time or later.
     """
     condition = _PLANNED if planned else "true"
     rows = connection.execute(
         f"""SELECT run_id FROM runs WHERE {condition}
             AND study = coalesce(?, (SELECT arg_max(study, started_at) FROM runs WHERE {condition}))
+            AND coalesce(started_at < ?, true)
             ORDER BY started_at DESC LIMIT ?""",
-        [study, count],
+        [study, before, count],
     ).fetchall()
     return [run_id for (run_id,) in rows]
 

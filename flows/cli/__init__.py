@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from flows.cli import results, service, studies
+from flows.cli import alerts, results, service, studies
 from flows.cli.common import BAD_INPUT, NO_PLAN
 from hinterland.errors import StudyError
 from warehouse.reports.terminal import say
@@ -25,7 +25,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (
-    *(studies.init, studies.check, studies.ask, studies.run, service.serve, service.status),
+    *(studies.init, studies.check, studies.ask, studies.run, service.serve, service.status, alerts.test_alerts),
     *(results.sql, results.runs, results.report, results.compare, results.export, results.publish, results.prune),
 ):
     app.command()(command)

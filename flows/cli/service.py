@@ -83,7 +83,7 @@ def serve(
       hinterland serve north
       hinterland serve north --cron "0 6 * * 1" --timezone Europe/Madrid
     """
-    from flows.runtime.signals import StopHandler, record_stops_in
+    from flows.runtime.signals import StopHandler, record_stops_in, send_alerts_on_stop
     from flows.server.launch import how_to_open, prefect_server
     from hinterland.inputs.files.folder import study_folder
     from warehouse.publisher import Warehouse
@@ -92,6 +92,7 @@ def serve(
     folder = study_folder(study)
     (target := Warehouse.at(warehouse)).check()
     record_stops_in(target.path)
+    send_alerts_on_stop(folder, overrides or [])
     has_own_server = not os.environ.get("PREFECT_API_URL")
     if watch_only and has_own_server:
         raise StudyError(

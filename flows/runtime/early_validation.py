@@ -4,7 +4,9 @@ from collections.abc import Callable
 from contextvars import ContextVar
 
 from flows.runtime.flush_logs import flush
-from tasks import notifications, stages
+from flows.runtime.signals import record_stops_in, send_alerts_on_stop
+from tasks import stages
+from tasks.run_alerts import RunAlert
 from tasks.run_record import RunRecord, reason_for
 from tasks.stages import InvalidStudy, StudyInProgress, run_stages
 from warehouse.database import WarehouseError
@@ -37,15 +39,25 @@ def read_ahead(intake: StudyInProgress, wait_for_server: Callable[[], str]) -> S
         for warning in intake.findings.warnings:
             say(f"warning: {warning}")
         record = RunRecord(intake.path.resolve().name, "manual")
-        troubles = _store(record, intake, reason_for(error))
-        if message := notifications.message_for_run(intake, record, troubles):
-            wait_for_server()  # Prefect's blocks send it.
-            for trouble in notifications.send(*message):
-                say(f"warning: {trouble}")
-            flush()
+        record_stops_in(intake.warehouse.path)
+        send_alerts_on_stop(intake.path, intake.overrides)
+        with RunAlert(intake, record).in_outbox() as alert:
+            _announce(alert, _store(record, intake, reason_for(error)), wait_for_server)
         raise
     _READ.set(intake)
     return intake
+
+
+def _announce(alert: RunAlert, troubles: list[str], wait_for_server: Callable[[], str]) -> None:
+    """Sends the alerts. Only a notification block has to wait for the server."""
+    message = alert.compose(troubles)
+    if needs_server := alert.wanted and alert.wanted.block and (message or alert.outbox.alerts()):
+        wait_for_server()
+    alert.send_earlier(say)
+    for trouble in alert.send() if message else ():
+        say(f"warning: {trouble}")
+    if needs_server:
+        flush()
 
 
 def _store(record: RunRecord, intake: StudyInProgress, reason: str) -> list[str]:

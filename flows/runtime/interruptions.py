@@ -7,7 +7,7 @@ from dataclasses import replace
 from prefect.runtime import flow_run
 
 from flows.runtime.orphaned_runs import cancel
-from flows.runtime.signals import cancel_on_stop, record_stops_in
+from flows.runtime.signals import cancel_on_stop, record_stops_in, send_alerts_on_stop
 from hinterland.errors import Findings
 from tasks.run_record import RunRecord
 from tasks.stages import StudyInProgress, with_settings
@@ -23,6 +23,7 @@ def marked_as_running(record: RunRecord, intake: StudyInProgress) -> Iterator[No
     warehouse = intake.warehouse
     cancel_on_stop(str(flow_run.id))
     record_stops_in(warehouse.path)
+    send_alerts_on_stop(intake.path, intake.overrides)
     (note := RunMarker(warehouse, record.run_id, str(flow_run.id))).write(
         record.run | {"study": _name(intake) or record.study}
     )

@@ -23,8 +23,14 @@ rest.
 """
 
 
-def main(farewell: str, flow_runs: list[str], warehouse: str | None, status: int) -> None:
-    """Prints `farewell`, cancels the flow runs, records them in the warehouse, and exits with `status`."""
+def main(
+    farewell: str,
+    flow_runs: list[str],
+    warehouse: str | None,
+    status: int,
+    study: tuple[str, list[str]] | None = None,
+) -> None:
+    """Prints `farewell`, cancels the flow runs, records them, sends any alert they owe, and exits with `status`."""
     children = psutil.Process().children(recursive=True)
     flow_runs = flow_runs + _kill([child for child in children if not _is_server(child)])
     if any(map(_is_server, children)):
@@ -32,7 +38,7 @@ def main(farewell: str, flow_runs: list[str], warehouse: str | None, status: int
             os.chdir(os.environ["PREFECT_HOME"])  # Away from the settings of the user's other Prefect projects.
     duties: list[Callable[[], None]] = [partial(_say, farewell), partial(_cancel, flow_runs)]
     if warehouse:
-        duties.append(_recording(Path(warehouse)))
+        duties.append(_recording(Path(warehouse), study))
     _within_patience(*duties)
     _kill(children)
     os._exit(status)
@@ -61,18 +67,35 @@ def _say(farewell: str) -> None:
         os.write(2, f"\n{farewell}\n".encode())
 
 
-def _recording(path: Path) -> Callable[[], None]:
+def _recording(path: Path, study: tuple[str, list[str]] | None) -> Callable[[], None]:
     """Returns a function that records the stop. It imports first, as two threads must not import Pydantic at once."""
     from flows.runtime.status_files import record_service_stop
     from warehouse.publisher import Warehouse
     from warehouse.run_marker import record_interrupted
 
+    send_alerts = study and _alerting(path, Path(study[0]), study[1])
+
     def record() -> None:
         with suppress(OSError):
             record_service_stop(Warehouse(path))
         record_interrupted(Warehouse(path))
+        if send_alerts:
+            send_alerts()
 
     return record
+
+
+def _alerting(path: Path, study: Path, overrides: list[str]) -> Callable[[], None] | None:
+    """Returns a function that sends the alerts which the stop has cut short, or None if there are none."""
+    from warehouse.outbox import Outbox
+    from warehouse.publisher import Warehouse
+
+    outbox = Outbox(Warehouse(path), study)
+    if all(alert.has_failed for alert in outbox.alerts()):
+        return None
+    from tasks.run_alerts import send_after_stop
+
+    return partial(send_after_stop, outbox, overrides)
 
 
 def _cancel(flow_runs: list[str]) -> None:

@@ -12,6 +12,7 @@ import subprocess
 import sys
 import threading
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
@@ -36,6 +37,8 @@ class StopHandler:
     flow_runs: list[str] = field(default_factory=list)
     warehouse: Path | None = None
     """The runs that are cut short are recorded in this warehouse."""
+    study: tuple[str, list[str]] | None = None
+    """These are the folder and the overrides of the study whose alert a stop may cut short."""
 
     def install(self) -> None:
         """Makes this the process's signal handler. A command that runs under `nohup` goes on ignoring SIGHUP."""
@@ -54,6 +57,7 @@ class StopHandler:
                 "flow_runs": self.flow_runs,
                 "warehouse": self.warehouse and str(self.warehouse),
                 "status": 128 + number,
+                "study": self.study,
             }
             command = [sys.executable, "-P", "-m", "flows.runtime.shutdown_process", json.dumps(orders)]
             if os.name == "nt":  # There, no process can be replaced.
@@ -91,6 +95,12 @@ def record_stops_in(warehouse: Path) -> None:
     """Tells the installed handler in which warehouse to record a stopped run."""
     if stop := _installed():
         stop.warehouse = warehouse
+
+
+def send_alerts_on_stop(study: Path, overrides: Sequence[str]) -> None:
+    """Has the installed handler send the alert of a run that is stopped after it was stored."""
+    if stop := _installed():
+        stop.study = (str(study.absolute()), list(overrides))
 
 
 def cancel_on_stop(flow_run: str) -> None:

@@ -3,6 +3,7 @@
 import os
 import socket
 import threading
+import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -11,12 +12,16 @@ from hinterland.errors import Findings, StudyError
 from hinterland.inputs.files.folder import read_settings
 from hinterland.inputs.settings import Settings
 from tasks.notifications import notify
+from tasks.run_alerts import send_left_over
 from tasks.stages import StudyInProgress
+from warehouse.outbox import Outbox
 from warehouse.ownership import copy_ownership
 from warehouse.reports.terminal import say, without_control_characters
 
 LOG_BYTES = 5_000_000
 """The log starts anew when it is larger than this, and one older log is kept."""
+RESEND_SECONDS = 3600
+"""An alert that could not be sent is tried again this often. More often, a wrong password could lock the account."""
 
 
 class ServiceLog:
@@ -72,6 +77,16 @@ class ServiceLog:
         self.refresh()
         for trouble in notify(self.settings, f"Hinterland, {self.settings.name}: {what}", body):
             self.say(f"warning: {trouble}")
+
+    def keep_sending_alerts(self) -> None:
+        """Sends the alerts that are left in the study's outbox, at once and then every `RESEND_SECONDS`."""
+        outbox = Outbox(self.intake.warehouse, self.intake.path)
+        while True:
+            if outbox.alerts():
+                self.refresh()
+                if self.settings.notify:
+                    send_left_over(outbox, self.settings.notify, self.say)
+            time.sleep(RESEND_SECONDS)
 
     def refresh(self) -> None:
         """Reads the study's settings again. While they cannot be read, the last good ones hold."""

@@ -102,6 +102,7 @@ class Service:
         self.journal.say(f"Log: {self.journal.log_path}")
         if failure := self.recovery.failure:
             self.journal.say(f"The last run failed: {failure.reason}")
+        threading.Thread(target=self.journal.keep_sending_alerts, daemon=True).start()
 
     def _deploy(self, runner: Runner, schedule: Any, **options: object) -> ServedRuns:
         given = {"study": str(self.folder), "warehouse": str(self.warehouse.path), "overrides": self.overrides}

@@ -13,6 +13,7 @@ from flows.runtime.status_files import StatusFile, read_status_files
 from flows.schedule import last_due, next_due
 from flows.service.run_history import PastRun, past_runs
 from warehouse.database import WarehouseError
+from warehouse.outbox import alerts_in
 from warehouse.publisher import Warehouse
 
 PUBLISHING_SECONDS = 60
@@ -67,7 +68,7 @@ def health_of_studies(
         for timetable in timetables if runs is not None else ():
             _judge_schedule(health, timetable, grace, now)
         health.troubles += shared
-        health.warnings += _set_aside(warehouse)
+        health.warnings += _set_aside(warehouse) + _unsent_alerts(warehouse, health.study)
     return found
 
 
@@ -90,6 +91,14 @@ def _set_aside(warehouse: Warehouse) -> list[str]:
         f"The run in {path} was damaged, and is not published. Delete that file to clear this warning."
         for path in damaged
     ]
+
+
+def _unsent_alerts(warehouse: Warehouse, study: str) -> list[str]:
+    return [
+        f"The alert of the run {alert.run_id} has not reached everyone. `hinterland test-alerts` says what to mend."
+        for alert in alerts_in(warehouse)
+        if alert.study == study and alert.has_failed
+    ][-1:]
 
 
 def _judge_services(health: Health, own: dict[Path, StatusFile]) -> None:

@@ -1,5 +1,7 @@
 """Says in a few sentences how a run's recommendations differ from those of the study's previous run."""
 
+from datetime import datetime
+
 from hinterland.errors import listed
 from warehouse.database import Connection
 from warehouse.history import recent_runs
@@ -8,12 +10,14 @@ from warehouse.reports.presenters import presenter
 from warehouse.reports.run import Run
 
 
-def changed_recommendations(warehouse: Connection, new: Run) -> list[str]:
+def changed_recommendations(warehouse: Connection, new: Run, before: datetime | None = None) -> list[str]:
     """Returns a message for each model whose advice has changed, and none for a study's first run.
 
-    The new run need not be published yet, as it is read through its own connection.
+    The new run need not be published yet, as it is read through its own connection. It is compared with the study's
+    latest other run, or with the latest that started `before` a given time.
     """
-    earlier = [run_id for run_id in recent_runs(warehouse, new.about["study"], 2) if run_id != new.run_id]
+    latest = recent_runs(warehouse, new.about["study"], 2, before=before)
+    earlier = [run_id for run_id in latest if run_id != new.run_id]
     if not earlier:
         return []
     old = Run(warehouse, earlier[0])

@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, SecretStr, model_validator
+from pydantic import BeforeValidator, Field, SecretStr, model_validator
 
 from hinterland.inputs.settings.base import AnyCase, Many, Section
 
@@ -20,7 +20,7 @@ def _matching(pattern: str, example: str) -> BeforeValidator:
     return BeforeValidator(check)
 
 
-_VARIABLE = r"\$\{?\w+\}?"
+_VARIABLE = r"\$\{?\w+\}?|\$\{\w+\}\S+"
 Webhook = Annotated[
     SecretStr,
     _matching(
@@ -53,11 +53,16 @@ class Notify(Section):
     """Each message is mailed to these addresses. You must also set `smtp`."""
     smtp: MailServer | None = None
     """This is the mail server, as in `"smtp://user:password@mail.example.com:587"`. Begin with `smtps://` for a server
-    that expects an encrypted connection from the start. `$NAME` stands for the environment variable NAME, and can
+    that expects an encrypted connection from the start. `${NAME}` stands for the environment variable NAME, and can
     replace the password or the whole address.
     """
     sender: Address | None = None
     """Mail is sent from this address. By default it is the first address in `email`."""
+    ca_file: Annotated[str, Field(min_length=1)] | None = None
+    """If your company issues its own certificates, this names the file of its certificate authority, such as
+    `"company-ca.pem"` in the study's folder. The mail server and the webhooks may then have a certificate from that
+    authority, as well as from those that this machine already trusts.
+    """
     block: Many[BlockName] = []
     """Each message also goes to these notification blocks, which are channels that you have set up on your own Prefect
     server. Write each block's type and name, as in `"slack-webhook/planning"`.

@@ -8,7 +8,6 @@ from pathlib import Path
 import httpx
 import pytest
 
-from flows.cli import main
 from flows.planning import RunFailed
 from hinterland.errors import StudyError
 from hinterland.inputs.files.folder import study_folder
@@ -20,19 +19,6 @@ from warehouse.publisher import Warehouse
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="Windows allows few of these names, and has no /dev/full")
 
 ODD = """what? #1 100% %41 'a' "b" [c] {{d}} (e) *$HOME; Túria 港"""
-
-
-@pytest.fixture
-def command(monkeypatch, capsys):
-    """Gives a command in this process, and returns its exit status and all that it printed."""
-
-    def give(*arguments):
-        monkeypatch.setattr(sys, "argv", ["hinterland", *map(str, arguments)])
-        with pytest.raises(SystemExit) as ended:
-            main()
-        return ended.value.code, "".join(capsys.readouterr())
-
-    return give
 
 
 @pytest.mark.slow
