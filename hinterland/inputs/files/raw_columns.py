@@ -9,6 +9,7 @@ from dataclasses import replace
 import polars as pl
 
 from hinterland.errors import Findings, Topic, quoted
+from hinterland.inputs.cells.coordinates import converted
 from hinterland.inputs.cells.dates import parse_periods
 from hinterland.inputs.cells.numbers import parse_numbers, read_as
 from hinterland.inputs.cells.sheet import Sheet, without_exact_prefix
@@ -84,6 +85,11 @@ def _as_dates(rows: pl.DataFrame, options: TableOptions, findings: Findings) -> 
 
 
 def _as_numbers(rows: pl.DataFrame, name: str, mark: str | None, sheet: Sheet, findings: Findings) -> pl.Series | None:
+    if COORDINATE.search(name):
+        # The column may be called "latest" or "altitude", so a cell needs a degree sign or a hemisphere to count.
+        marked = rows["period"].filter(rows["period"].str.contains("[°ºNSEW]"))
+        numbers, _ = converted(marked, is_latitude="lat" in name)
+        rows = rows.with_columns(pl.col("period").replace(numbers))
     texts = rows["period"].drop_nulls().unique()
     if texts.is_empty() or texts.str.contains(LOOKS_LIKE_AN_ID).any():
         return None
