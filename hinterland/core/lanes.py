@@ -68,7 +68,10 @@ def derive_lanes(
         if mode.detour or mode.route:
             allowed = [kinds for kinds in joins if mode.between is None or kinds in _both_ways(mode.between)]
             measurer = Measurer(name, as_measured_mode(name, mode, sites, distances), sites, within_km, gaps, findings)
-            own = _with_unlisted(own, _unlisted(sites, own, allowed, measurer.direct_km), measurer, findings)
+            unlisted = _unlisted(sites, own, allowed, measurer.direct_km)
+            if within_km is None:
+                measurer.warn_of_shared_points(unlisted, distances)
+            own = _with_unlisted(own, unlisted, measurer, findings)
         own = own.filter(pl.col("direction").ne_missing("none")).with_columns(estimated=pl.col("source") == "estimated")
         if within_km is not None:
             unmeasured = own.filter(pl.col("km").is_null()).unique(PLACE, maintain_order=True)
@@ -81,6 +84,17 @@ def derive_lanes(
     lanes = pl.concat(parts).sort("origin", "destination", "mode")
     gaps.report(lanes, findings)
     return _with_carbon(lanes, modes, carbon_price, findings) if carbon_price else lanes
+
+
+def how_to_add_lanes(modes: Mapping[str, Mode]) -> str:
+    """Returns the advice for a site that lacks a lane. It offers `detour`, unless a mode already fills in lanes."""
+    if any(mode.detour or mode.route for mode in modes.values()):
+        return "Add a lane to distances."
+    mode = next(iter(modes)) if len(modes) == 1 else "road"
+    return (
+        f"Add a lane to distances, or set detour = 1.25 under [modes.{mode}] in study.toml "
+        "to estimate the unlisted lanes from the sites' coordinates or towns."
+    )
 
 
 def _with_carbon(lanes: pl.DataFrame, modes: Mapping[str, Mode], price: float, findings: Findings) -> pl.DataFrame:

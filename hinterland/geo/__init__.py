@@ -1,8 +1,10 @@
 """Finds the coordinates of sites and the lengths of lanes, without using the internet.
 
 To see how a town or a port code becomes coordinates, start at `locate_sites`, which leads through `site_lookup` to
-`by_name` and `by_code`. To see how a lane gets its km, start at `lane_lengths`, which routes it with `sea` or `roads`,
-or estimates it from the great-circle distance with `detour_fit`.
+`by_name` and `by_code`. Given coordinates are checked by `misplaced_sites` and `shared_points`.
+
+To see how a lane gets its km, start at `lane_lengths`, which routes it with `sea` or `roads`, or estimates it from the
+great-circle distance with `detour_fit`.
 
 The libraries of the optional extra `geo` are imported only when a study needs them.
 """

@@ -69,6 +69,14 @@ def find(written: str, country: str | None = None) -> Found:
     raise NotFound("locode", f"{about} {problem}. Give lat and lon, or name a town in `place`.")
 
 
+def listed_positions(written: str, country: str | None = None) -> list[Place]:
+    """Returns every position that UN/LOCODE and searoute give for a code, without judging between them."""
+    code = _code(written, country)
+    location = gazetteer.locations(code[:2]).get(code)
+    terminals, quays = _ports(code, location)
+    return [*terminals, *quays, *_official_position(location)]
+
+
 def contradiction(coded: Place, place: str | None, country: str | None) -> str | None:
     """Returns a warning if a site's code lies outside the country or far from the town that its row names, or else
     None.

@@ -38,13 +38,35 @@ def find(place: str, country: str | None = None, region: str | None = None) -> F
     first = matches[0]
     if towns.is_much_the_largest(matches):
         doubt = f"{quoted(place)} is taken as {described(first)}, and not the far smaller {choices(matches[1:], 2)}."
-        return Found(first, f"{doubt} To leave no doubt, add its region, or {_INSTEAD}.")
+        by_region = "add its region, or " * all(town.area != first.area for town in matches[1:])
+        return Found(first, f"{doubt} To leave no doubt, {by_region}{_INSTEAD}.")
     own = towns.region_of(first.country, first.area)
-    advice = f"Add its region, as in {quoted(f'{first.name}, {own}')}, or" if own else "Give its full name, or"
+    rivals = [town for town in matches if town.area == first.area]
+    advice = "Give its full name, or"
+    if own and towns.is_much_the_largest(rivals):  # Otherwise the region would not settle it.
+        advice = f"Add its region, as in {quoted(f'{first.name}, {own}')}, or"
     unknown = f" The region {quoted(region)} is not known." * bool(region and readings[0].areas is None)
     raise NotFound(
         "place", f"{quoted(place)} is ambiguous. It could be {choices(matches)}.{unknown} {advice} {_INSTEAD}."
     )
+
+
+def all_meanings(place: str, country: str | None, region: str | None) -> tuple[list[Place], list[Place]]:
+    """Returns every town that a name may stand for, largest first, and the other positions that the name may mean.
+
+    Those are the ports of that name, and the towns of a region of that name. Towns outside the stated region count
+    only if none lies inside it. Raises NotFound if the country is not known.
+    """
+    namesakes, others = list[Place](), list[Place]()
+    for name, code, areas in _readings(place, country, region):
+        by_any_name = [town for town, _ in gazetteer.towns(code).get(normalised_name(name), [])]
+        found = by_any_name or _namesakes(Interpretation(name, code, None))
+        namesakes += [town for town in found if areas and town.area in areas] or found
+        if not areas:
+            others += [port for each in _codes_named(name, code) for port in by_code.listed_positions(each)]
+        if own := _areas(code, name):
+            others += [town for town in towns.towns_of_country(code) if town.area in own]
+    return sorted(namesakes, key=lambda town: -town.people), others
 
 
 def _namesakes(reading: Interpretation) -> list[Place]:
@@ -61,8 +83,9 @@ def _namesakes(reading: Interpretation) -> list[Place]:
 def _readings(place: str, country: str | None, region: str | None) -> list[Interpretation]:
     """Splits the text into a name, a region and a country, and returns each plausible interpretation."""
     code = _country(country) if country else None
-    # The whole text is a town's name, even if it has a comma or brackets.
-    if code and normalised_name(place) in gazetteer.towns(code):
+    # The whole text is a town's name, even if it has a comma or brackets. But GeoNames also lists "Newport, England" as
+    # a name of one of England's Newports, which must not hide the others.
+    if code and normalised_name(place) in gazetteer.towns(code) and not _is_town_and_region(place, code):
         return [_reading(place, code, [], region)]
     # Treat "Portland (OR)" and "Portland OR" as "Portland, OR".
     parted = re.sub(r" *\(([^()]+)\)$|(?<=[a-z]) ([A-Z]{2})$", r",\1\2", place)
@@ -76,6 +99,13 @@ def _readings(place: str, country: str | None, region: str | None) -> list[Inter
     if not readings:
         raise NotFound("place", f"{quoted(place)} needs its country. Give a name, or a code such as ES, in `country`.")
     return readings
+
+
+def _is_town_and_region(place: str, country: str) -> bool:
+    """Returns whether the text is a known town, a comma, and a region in which such a town lies."""
+    name, _, region = place.rpartition(",")
+    areas = _areas(country, region.strip()) if name.strip() else None
+    return areas is not None and bool(towns.towns_named(name.strip(), country, areas))
 
 
 def _reading(name: str, country: str, qualifiers: Sequence[str], region: str | None) -> Interpretation:
@@ -115,16 +145,7 @@ def _find_port(reading: Interpretation) -> Found:
     if outside := towns.towns_named(name, country):
         problem = f"{quoted(name)} is not in that region. Elsewhere in the country there is {choices(outside)}."
         raise NotFound("place", f"{problem} Correct the region, or {_INSTEAD}.")
-    codes = {
-        each.code
-        for each in gazetteer.locations(country).values()
-        if normalised_name(name) in map(normalised_name, each.names)
-    }
-    codes = codes or {
-        p["port"]
-        for p in sea.ports()
-        if p["port"][:2] == country and normalised_name(p["name"]) == normalised_name(name)
-    }
+    codes = _codes_named(name, country)
     if len(codes) > 1:
         raise NotFound(
             "place", f"{quoted(name)} is ambiguous. It could be {' or '.join(sorted(codes))}. Give its locode."
@@ -140,6 +161,20 @@ def _find_port(reading: Interpretation) -> Found:
         ):
             return found
     raise NotFound("place", f"no town {quoted(name)} is known in {_country_name(country)}. {_advice(name, country)}")
+
+
+def _codes_named(name: str, country: str) -> set[str]:
+    """Returns the codes of the locations that have this name in UN/LOCODE, or else in searoute's list of ports."""
+    codes = {
+        each.code
+        for each in gazetteer.locations(country).values()
+        if normalised_name(name) in map(normalised_name, each.names)
+    }
+    return codes or {
+        p["port"]
+        for p in sea.ports()
+        if p["port"][:2] == country and normalised_name(p["name"]) == normalised_name(name)
+    }
 
 
 def _advice(name: str, country: str) -> str:

@@ -10,6 +10,7 @@ from hinterland.errors import Fault, Findings, StudyError, listed, quoted
 from hinterland.geo.detour_fit import FEWEST_PAIRS, SHORTEST_KM, DetourLine
 from hinterland.geo.great_circle import DIRECT_KM, with_ends
 from hinterland.geo.modes import MeasuredMode
+from hinterland.geo.shared_points import warn_of_shared_points
 from hinterland.geo.site_lookup import report
 from hinterland.geo.unreached_sites import UnreachedSites
 from hinterland.inputs.settings.inputs import FITTED, SEA
@@ -77,19 +78,35 @@ class Measurer:
         is_off = pl.any_horizontal(pl.col(_PAIR).is_in(off["id"].implode()))
         is_estimated = self.mode.route != SEA and bool(self.mode.detour)
         if self.within_km is None:
-            self._record_far_sites(off.join(lacking, left_on="id", right_on="origin", how="semi"), is_estimated)
+            self._record_far_sites(_ends_of(lacking, off), is_estimated)
             self._record_unrouted_pairs(lacking.filter(~is_off))
-            self._warn_of_doubtful_sites(
-                ends.join(routed.join(unlisted, _PAIR), left_on="id", right_on="origin", how="semi")
-            )
+            self._warn_of_doubtful_sites(_ends_of(routed.join(unlisted, _PAIR), ends))
         return pl.concat([routed, self._estimated(lacking.filter(is_off))]) if is_estimated else routed
+
+    def warn_of_shared_points(self, unlisted: pl.DataFrame, distances: pl.DataFrame) -> None:
+        """Warns of different sites that were given the same coordinates, if `unlisted` lanes are measured from them."""
+        warn_of_shared_points(_ends_of(unlisted, self.sites), distances, self.mode.ground.looked_up, self.findings)
 
     def _located(self, pairs: pl.DataFrame) -> pl.DataFrame:
         return with_ends(pairs, self.sites.drop_nulls("lat"), "lat", "lon")
 
     def _require_coordinates(self, pairs: pl.DataFrame) -> None:
-        lost = self.sites.filter(pl.col("lat").is_null()).join(pairs, left_on="id", right_on="origin", how="semi")
-        unplaced = self.mode.ground.unplaced
+        """Reports the sites of these pairs that have no coordinates.
+
+        If all the lanes from a site are listed as one-way, the planner may want no way back, so that is only a warning.
+        """
+        without = _ends_of(pairs, self.sites.filter(pl.col("lat").is_null()))
+        is_origin = pl.col("id").is_in(pairs["origin"].implode())
+        lost, unplaced = without.filter(is_origin), self.mode.ground.unplaced
+        self.findings.flag(
+            without.filter(~is_origin),
+            "lat",
+            lambda row: (
+                f"{quoted(row['id'])} has no coordinates, so its one-way {self.name} lanes get no way back. Give lat "
+                'and lon, or list each way back in distances, with the direction "none" if there is no such lane.'
+            ),
+            warning=True,
+        )
         report([unplaced[site] for site in lost["id"] if site in unplaced], self.findings)
         self.findings.flag(
             lost.filter(~pl.col("id").is_in(list(unplaced))),
@@ -150,7 +167,7 @@ class Measurer:
         Each site gains `_away_km`, its distance from the network, and `_is_on`, which says whether it is near enough to
         join.
         """
-        ends = self.sites.filter(pl.col("id").is_in(pl.concat([pairs[end] for end in _PAIR]).implode())).sort("id")
+        ends = _ends_of(pairs, self.sites).sort("id")
         points, numbers = np.unique(ends["lon", "lat"].to_numpy(), axis=0, return_inverse=True)
         numbered = pairs.select(pl.col(_PAIR).replace_strict(ends["id"], numbers, return_dtype=pl.Int64))
         routes = self._routes(points, numbered.to_numpy())
@@ -248,3 +265,8 @@ class Measurer:
                 'To keep them to ports, write between = [["seaport", "seaport"]].'
             )
             self.findings.warn(message, FILE, column=f"modes.{self.name}.route")
+
+
+def _ends_of(pairs: pl.DataFrame, sites: pl.DataFrame) -> pl.DataFrame:
+    """Returns those of the sites that are the origin or the destination of any pair."""
+    return sites.filter(pl.col("id").is_in(pl.concat([pairs[end].unique() for end in _PAIR]).implode()))

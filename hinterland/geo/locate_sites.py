@@ -9,7 +9,7 @@ import polars as pl
 
 from hinterland import geo
 from hinterland.errors import Fault, Findings, did_you_mean, quoted
-from hinterland.geo.site_lookup import look_up_sites
+from hinterland.geo.site_lookup import check_given_coordinates, look_up_sites
 from hinterland.inputs.geodata import Extract, Geodata
 from hinterland.inputs.settings import Settings
 from hinterland.inputs.settings.inputs import EXTRACTS, SEA, Mode
@@ -25,6 +25,8 @@ def with_geodata(study: Study, findings: Findings) -> Study:
     """
     roles = table_roles(study.settings)
     found = {name: look_up_sites(rows, findings) for name, rows in study.tables.items() if roles[name] == "sites"}
+    for name in found:
+        check_given_coordinates(study.tables[name], findings)
     places = [each.places.with_columns(table_name=pl.lit(name)) for name, each in found.items() if each.places.height]
     survey = Geodata(
         pl.concat(places) if places else None,

@@ -38,7 +38,10 @@ _ACCESS_ONLY = ("destination", "delivery", "customers", "local")
 _UNSPECIFIED = {"", "unknown"}
 _SIZES = {
     **dict.fromkeys(("weight", "weightrating", "gcweight", "gcweightrating"), TONNES),
-    "height": METRES_HIGH, "width": METRES_WIDE, "length": METRES_LONG, "axleload": TONNES_AN_AXLE,
+    "height": METRES_HIGH,
+    "width": METRES_WIDE,
+    "length": METRES_LONG,
+    "axleload": TONNES_AN_AXLE,
 }
 _LIMITS = {
     **{f"max{name}": size for name, size in _SIZES.items()},

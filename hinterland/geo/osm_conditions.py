@@ -17,7 +17,11 @@ ban from 06:00 to 22:00 therefore closes a road, and a ban at night or on Sunday
 _UNITS = {
     **dict.fromkeys(("", "t", "ton", "tons", "tonnes", "m"), 1.0),
     **dict.fromkeys(("lb", "lbs"), 0.00045359),
-    "kg": 1e-3, "st": 0.90718, "lt": 1.01605, "cm": 0.01, "ft": 0.3048,
+    "kg": 1e-3,
+    "st": 0.90718,
+    "lt": 1.01605,
+    "cm": 0.01,
+    "ft": 0.3048,
 }
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, "=": operator.eq, ">=": operator.ge, ">": operator.gt}
 _CLAUSE = re.compile(r"([^@;]+)@((?:\([^)]*\)|[^;])+)")

@@ -1,12 +1,12 @@
 """Fills in the coordinates of sites that give a UN/LOCODE or a town instead of `lat` and `lon`."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import polars as pl
 
 from hinterland import geo
-from hinterland.errors import SHOWN_OF_A_KIND, Fault, Findings, Row, Topic, fault_at, quoted
+from hinterland.errors import RESULT, SHOWN_OF_A_KIND, Fault, Findings, Row, Topic, counted, fault_at, listed, quoted
 
 PLACES = {
     **dict.fromkeys(("site", "asked", "found", "country"), pl.String),
@@ -39,10 +39,7 @@ def look_up_sites(sites: pl.DataFrame, findings: Findings) -> LocatedSites:
     A failed look-up is only a warning here, because a study may list all its distances and use the column `place` for
     something else. The failure becomes an error later if a lane needs the coordinates.
     """
-    rows: list[Row] = [
-        row | {name: None for name in _CELLS if _EMPTY_CELL.fullmatch(row[name] or "")}
-        for row in sites.filter(pl.col("lat").is_null(), pl.coalesce("locode", "place").is_not_null()).to_dicts()
-    ]
+    rows = _with_places(sites.filter(pl.col("lat").is_null()))
     if not (rows := [row for row in rows if row["locode"] or row["place"]]):
         return LocatedSites(sites)
     # A code that only repeats the site's id may not be meant for a look-up, so its failure gets no warning.
@@ -59,10 +56,47 @@ def look_up_sites(sites: pl.DataFrame, findings: Findings) -> LocatedSites:
             unplaced[row["id"]] = answer
         else:
             found.append(answer)
-    for faults in ([unplaced[row["id"]] for row in asking if row["id"] in unplaced], doubts):
+    unplaced = dict(zip(unplaced, _with_repeats_merged(list(unplaced.values())), strict=True))
+    failures = [unplaced[row["id"]] for row in asking if row["id"] in unplaced]
+    for faults in (failures, _with_repeats_merged(doubts)):
         report(faults, findings, warning=True)
     places = pl.DataFrame(found, PLACES, orient="row")
     return LocatedSites(sites.update(places.select("lat", "lon", id="site"), on="id"), places, unplaced)
+
+
+def _with_places(sites: pl.DataFrame) -> list[Row]:
+    """Returns the rows that have a code, a town or a country, in which cells such as "n/a" are made empty."""
+    return [
+        row | {name: None for name in _CELLS if _EMPTY_CELL.fullmatch(row[name] or "")}
+        for row in sites.filter(pl.coalesce("locode", "place", "country").is_not_null()).to_dicts()
+    ]
+
+
+def check_given_coordinates(sites: pl.DataFrame, findings: Findings) -> None:
+    """Warns of sites whose own coordinates lie far from their code, town or country, if the extra geo is installed."""
+    if (rows := _with_places(sites.drop_nulls(["lat", "lon"]))) and geo.available():
+        from hinterland.geo.misplaced_sites import warn_of_misplaced_sites  # This loads SciPy.
+
+        warn_of_misplaced_sites(rows, findings)
+
+
+def _with_repeats_merged(faults: list[Fault]) -> list[Fault]:
+    """Replaces the faults that say the same of several rows by copies of one fault, which names all their lines.
+
+    A town with forty customers is then reported once.
+    """
+    keys = [(fault.file, fault.sheet, fault.column, fault.message.casefold()) for fault in faults]
+    alike: dict[tuple[str | None, ...], list[Fault]] = {}
+    for key, fault in zip(keys, faults, strict=True):
+        alike.setdefault(key, []).append(fault)
+    merged = {}
+    for key, (first, *others) in alike.items():
+        if first.sheet == RESULT:
+            where = counted(len(others), "more row")
+        else:
+            where = f"line{'s' * (len(others) > 1)} {listed((fault.line for fault in others), 5)}"
+        merged[key] = replace(first, message=f"{first.message} The same holds for {where}.") if others else first
+    return [merged[key] for key in keys]
 
 
 def report(faults: list[Fault], findings: Findings, *, warning: bool = False) -> None:
@@ -73,7 +107,7 @@ def report(faults: list[Fault], findings: Findings, *, warning: bool = False) ->
     for fault in faults[:SHOWN_OF_A_KIND]:
         findings.add(fault, warning=warning)
     if len(faults) > SHOWN_OF_A_KIND:
-        more = f"and {len(faults) - SHOWN_OF_A_KIND:,} more rows like those."
+        more = f"and {counted(len(faults) - SHOWN_OF_A_KIND, 'more row')} like those."
         findings.add(Fault(more, faults[0].file, faults[0].sheet, None, faults[0].column), warning=warning)
 
 
@@ -91,7 +125,7 @@ def _looked_up(row: Row, doubts: list[Fault], findings: Findings) -> tuple | Fau
         try:
             answer = (by_code if column == "locode" else by_name).find(*(row[name] for name in cells))
         except towns.NotFound as error:
-            failure = fault_at(row, error.column, error.message)
+            failure = fault_at(row, error.column, f"{error.message} The site is left without coordinates.")
             continue
         place, shown = answer.place, towns.described(answer.place)
         if column == "locode":

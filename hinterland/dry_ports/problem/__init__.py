@@ -11,7 +11,7 @@ import numpy as np
 import polars as pl
 
 from hinterland.core.canonical_order import CanonicalOrder
-from hinterland.core.lanes import derive_lanes
+from hinterland.core.lanes import derive_lanes, how_to_add_lanes
 from hinterland.core.previous_design import PreviousDesign
 from hinterland.dry_ports.problem.bookings import Account, accounts_in, are_booked, warn_of_unreachable
 from hinterland.dry_ports.problem.scenarios import (
@@ -36,7 +36,7 @@ from hinterland.inputs.settings.dry_ports import DryPorts
 from hinterland.inputs.settings.inputs import Mode
 from hinterland.inputs.study import Study
 
-__all__ = ["FROM_THE_SEA", "JOINS", "SITE_SETTINGS", "DryPortProblem", "Question", "pose"]
+__all__ = ["FROM_THE_SEA", "JOINS", "SITE_SETTINGS", "DesignRestrictions", "DryPortProblem", "build_problem"]
 
 JOINS = (("seaport", "customer"), ("dry_port", "customer"), ("seaport", "dry_port"))
 MONTHS_A_YEAR = 12
@@ -157,16 +157,20 @@ def build_problem(study: Study, impacts: pl.DataFrame, findings: Findings) -> Dr
     sites = study.table(settings, "sites").filter(pl.col("kind").is_in(FROM_THE_SEA)).sort("id")
     check_sites(sites, study.settings, findings)
     modes, distances = study.settings.modes, study.table(settings, "distances")
+    earlier_errors = len(findings.errors)
     lanes = derive_lanes(sites, distances, modes, JOINS, findings, carbon_price=settings.carbon_price)
+    # One port that cannot be placed leaves every customer without a lane, and only that cause is worth reporting.
+    has_its_lanes = len(findings.errors) == earlier_errors
     findings.flag(
-        sites.filter(kind="customer").join(lanes, left_on="id", right_on="origin", how="anti"),
+        sites.filter(has_its_lanes, kind="customer").join(lanes, left_on="id", right_on="origin", how="anti"),
         "id",
         lambda row: f"the customer {quoted(row['id'])} has no lane to a seaport or dry port. Add one to distances.",
     )
     listed = study.timed(settings, "scenarios")
     orders = listed if listed.height else study.timed(settings, "demand")
     accounts = accounts_in(orders, sites)
-    warn_of_unreachable(orders, lanes, sites, findings)
+    if has_its_lanes:
+        warn_of_unreachable(orders, lanes, sites, findings)
     if orders["date"].count() and settings.periods_a_year != MONTHS_A_YEAR:
         message = f"dated rows are planned by the month, so a year has {MONTHS_A_YEAR} periods. Remove this setting."
         findings.warn(message, "study.toml", column="dry_ports.periods_a_year")
@@ -233,9 +237,9 @@ def _scenarios(
                 "or set scenarios to a number to draw them around the table demand."
             )
             findings.error(message, "study.toml", column="dry_ports.validation")
-        if settings.demand_correlation:
+        for name in sorted({"demand_correlation", "demand_cv", "seed"} & settings.model_fields_set):
             message = "this has no effect, as the scenarios are listed. Set scenarios to a number to draw them."
-            findings.warn(message, "study.toml", column="dry_ports.demand_correlation")
+            findings.warn(message, "study.toml", column=f"dry_ports.{name}")
         return scenarios_from_table(rows, accounts, settings, findings), None
     if settings.table_names().get("scenarios") in study.tables:
         findings.error(
