@@ -77,9 +77,11 @@ class StudyWarning(UserWarning):
 class Topic(StrEnum):
     """Lists what a note on how a file was read can be about, in the order in which the notes are shown."""
 
+    OVERVIEW = "overview"
     FORMAT = "format"
     HEADER = "header"
     COLUMN = "column"
+    UNIT = "unit"
     DECIMAL_MARK = "decimal mark"
     DATES = "dates"
     NAMES = "names"

@@ -4,11 +4,13 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import polars as pl
 
+from hinterland.agenda import Agenda
 from hinterland.errors import Findings, Topic, listed
 from hinterland.inputs.cells.sheet import Sheet
 from hinterland.inputs.files.queries import QueryResult
 from hinterland.inputs.study import Study, table_roles
 from hinterland.inputs.tables import TABLES
+from tasks.overview import overview
 from warehouse.reports.blocks import amount, counted
 
 _SCHEMA = {"table_name": pl.String, "file": pl.String, "sheet": pl.String, "topic": pl.String, "reading": pl.String}
@@ -26,8 +28,13 @@ _COUNTED = ("customer", "container_type", "scenario", "expert", "criterion", "si
 _TALLIED = ("kind", "status", "mode", "direction", "condition", "parameter")
 
 
-def readings(sheets: Mapping[str, Sequence[Sheet]], study: Study | None, findings: Findings) -> pl.DataFrame:
-    """Returns the rows of the view `readings`: how each file was read, and then the totals of each sound table."""
+def readings(
+    sheets: Mapping[str, Sequence[Sheet]], study: Study | None, findings: Findings, agenda: Agenda | None = None
+) -> pl.DataFrame:
+    """Returns the rows of the view `readings`: how each file was read, and then the totals of each sound table.
+
+    With an `agenda`, the last rows are the overview of the whole study.
+    """
     owners = {(sheet.file, sheet.sheet): name for name, own in sheets.items() for sheet in own}
     for answer in (sheet for own in sheets.values() for sheet in own if isinstance(sheet, QueryResult)):
         owners |= {(sheet.file, sheet.sheet): f"raw/{name}" for name, own in answer.sources.items() for sheet in own}
@@ -50,6 +57,8 @@ def readings(sheets: Mapping[str, Sequence[Sheet]], study: Study | None, finding
         roles = table_roles(study.settings)
         for name, table in study.tables.items():
             rows += [(name, None, None, Topic.TOTAL.value, total) for total in _totals(table, roles[name])]
+    if study and agenda:
+        rows += [(None, None, None, Topic.OVERVIEW.value, line) for line in overview(study, agenda, findings)]
     tables = list(dict.fromkeys(row[0] for row in rows))
     return pl.DataFrame(sorted(rows, key=lambda row: tables.index(row[0])), _SCHEMA, orient="row").with_row_index(
         "position", 1

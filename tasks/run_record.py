@@ -52,6 +52,7 @@ class RunRecord:
         self._filled: set[str] = set()
         self._sheets: Mapping[str, Sequence[Sheet]] = {}
         self._checked: Study | None = None
+        self._agenda: Agenda | None = None
 
     @property
     def study(self) -> str:
@@ -121,6 +122,7 @@ class RunRecord:
 
     def agenda(self, agenda: Agenda) -> None:
         """Records the lanes, the impact coefficients and the forecast."""
+        self._agenda = agenda
         forecasts = agenda.forecast.frames() if agenda.forecast else {}
         for table, rows in (agenda.impacts() | agenda.lane_sources() | forecasts).items():
             self.add(table, rows)
@@ -154,7 +156,7 @@ class RunRecord:
         names = ["severity", "file", "sheet", "line", "column_name", "finding"]
         schema = {name: pl.Int64 if name == "line" else pl.String for name in names}
         self.add("findings", pl.DataFrame(rows, schema, orient="row"))
-        self.add("readings", readings(self._sheets, self._checked, findings))
+        self.add("readings", readings(self._sheets, self._checked, findings, self._agenda))
         self.run |= {"finished_at": now(), "status": "failed" if reason else "completed", "reason": reason}
         self.add("runs", pl.DataFrame([self.run]))
 

@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 import typer
 
-from flows.cli.common import NO_PLAN, Dask, Overrides, StudyFolder, WarehouseFile, Workers
-from warehouse.reports.blocks import counted
+from flows.cli.common import NO_PLAN, Dask, Overrides, StudyFolder, WarehouseFile, Workers, as_typed
+from hinterland.errors import counted, listed
 from warehouse.reports.terminal import say, show, without_control_characters
 
 
@@ -39,7 +39,7 @@ def init(
     from flows.cli.examples import write_example
 
     write_example(example, folder, as_workbook=format == "xlsx")
-    print(f"Wrote the example {example} to {folder}. To solve it, type: hinterland run {folder}")
+    print(f"Wrote the example {example} to {folder}. To solve it, type: hinterland run {as_typed(folder)}")
 
 
 def check(
@@ -51,11 +51,12 @@ def check(
         typer.Option("--explain", help="Also show how each table was read, what was left out, and the table's totals."),
     ] = False,
 ) -> None:
-    """List every error and warning in a study, without solving it.
+    """List the errors and warnings in a study, without solving it.
 
-    The command reads the study as a run would. If there is no error, it prints the number of rows in each table, and
-    the number of cases that a run would solve. A case is one optimisation problem, such as finding the cheapest plan.
-    No run is stored.
+    The command reads the study as a run would. If there is no error, it prints the span of time, the total boxes and
+    the units that it understood, the number of rows in each table, and the number of cases that a run would solve. A
+    case is one optimisation problem, such as finding the cheapest plan. No run is stored. Some checks need sound
+    tables, so check again after you have mended the errors.
 
     The exit status is 2 if the study has an error, and 1 if it is already clear that no plan exists. Warnings alone
     leave it at 0.
@@ -70,9 +71,10 @@ def check(
     load_readers()
     from hinterland.agenda import model_named
     from tasks.input_summary import readings
+    from tasks.overview import overview
     from tasks.stages import STAGES, InvalidStudy, StudyInProgress, run_stages
     from warehouse.publisher import Warehouse
-    from warehouse.reports.readings import reading_blocks
+    from warehouse.reports.readings import overview_block, reading_blocks
 
     intake = StudyInProgress(study, overrides or (), Warehouse.at(warehouse), is_trial=True)
     try:
@@ -88,28 +90,26 @@ def check(
             say(f"warning: {warning}")
     assert intake.study and intake.agenda
     agenda, findings = intake.agenda, intake.findings
+    if understood := overview(intake.study, agenda, findings):
+        show([overview_block(understood)])
+        print()
     for name, rows in intake.study.tables.items():
-        print(without_control_characters(f"{name}: {rows.height:,} rows"))
+        print(without_control_characters(f"{name}: {counted(rows.height, 'row')}"))
     if made := agenda.forecast:
         ahead, past = counted(made.periods, "period"), counted(made.history.length, "period")
         print(f"forecast: {made.series.height:,} series, {ahead} ahead, from {past} of history")
-    doomed = False
+    without_a_plan = []
     for posed in agenda.problems:
-        reason = model_named(posed.model).doubt(posed.problem)
-        doomed |= bool(reason)
-        print(
-            without_control_characters(
-                f"{posed.title}: "
-                + (
-                    f"No plan exists: {reason}"
-                    if reason
-                    else f"{len(posed.cases)} case{'s' * (len(posed.cases) != 1)} to solve"
-                )
-            )
-        )
-    if doomed:
+        if reason := model_named(posed.model).doubt(posed.problem):
+            without_a_plan.append(posed.title)
+        outlook = f"No plan exists: {reason}" if reason else f"{counted(len(posed.cases), 'case')} to solve"
+        print(without_control_characters(f"{posed.title}: {outlook}"))
+    warnings = counted(len(findings.warnings), "warning")
+    if without_a_plan:
+        titles = without_control_characters(listed(without_a_plan))
+        print(f"The files can be read, with {warnings}, but there is no plan for {titles}.")
         raise typer.Exit(NO_PLAN)
-    print(f"No errors, {len(findings.warnings)} warning{'s' * (len(findings.warnings) != 1)}.")
+    print(f"No errors, {warnings}.")
 
 
 def ask(

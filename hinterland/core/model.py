@@ -68,6 +68,8 @@ class Model(Generic[Problem]):
     """
     sites: Callable[[Problem], pl.DataFrame | None] = _nothing
     """Returns the sites that plans may open, each with its `fixed_cost`, for the same purpose."""
+    overview: Callable[[Problem], str | None] = _nothing
+    """Returns a sentence on the span of time and the volume that the problem plans for, which every run shows."""
 
     def doubt(self, problem: Problem) -> str | None:
         """Returns the reason why the problem will have no plan, if either quick check finds one."""

@@ -9,9 +9,22 @@ turns it into tables and KPIs. `cases` runs those steps for each λ and ν, and 
 """
 
 from hinterland.core.model import Model
+from hinterland.core.overview import trade_in_words
 from hinterland.dry_ports.audit import DryPortAudit
 from hinterland.dry_ports.cases import cases, obstacle, prepare, program, solve
-from hinterland.dry_ports.problem import build_problem
+from hinterland.dry_ports.problem import DryPortProblem, build_problem
+from hinterland.errors import counted
+
+
+def _overview(problem: DryPortProblem) -> str:
+    in_a_year = problem.settings.periods_a_year
+    unit = {1.0: "year", 4.0: "quarter", 12.0: "month", 52.0: "week", 365.0: "day"}.get(in_a_year)
+    time = counted(problem.periods, unit or "period") + f", of which {in_a_year:g} make a year" * (not unit)
+    boxes = trade_in_words(*problem.scenarios.mean().demand[0].sum(axis=(1, 2)))
+    return (
+        f"Dry ports are planned for {time}, with {boxes} on average over {counted(len(problem.scenarios), 'scenario')}."
+    )
+
 
 MODEL = Model(
     "dry_ports",
@@ -24,4 +37,5 @@ MODEL = Model(
     program,
     lanes=lambda problem: problem.lanes,
     sites=lambda problem: problem.dry_ports,
+    overview=_overview,
 )

@@ -60,7 +60,7 @@ CREATE OR REPLACE VIEW readings AS SELECT
     table_name,
     file,
     sheet,
-    topic,     -- The note is about one of these: format, header, column, decimal mark, dates, names, places, left out or total.
+    topic,     -- The note is about one of these: format, header, column, unit, decimal mark, dates, names, places, left out or total. The topic overview is about the whole study, and has no table_name.
     reading    -- This says what was understood.
 FROM stored.readings;
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from hinterland.paths import writing
 from warehouse.database import Connection
 from warehouse.reports import forecasts
 from warehouse.reports.advice import heading
@@ -20,7 +21,7 @@ from warehouse.reports.html.maps import compared_map, map_data
 from warehouse.reports.html.quality import data_quality
 from warehouse.reports.map import drawing
 from warehouse.reports.presenters import presenter
-from warehouse.reports.readings import reading_blocks
+from warehouse.reports.readings import reading_blocks, stored_overview
 from warehouse.reports.run import Run
 from warehouse.reports.summary import remarks, what_ifs
 
@@ -63,6 +64,7 @@ def write_report(connection: Connection, run_id: str, path: Path) -> None:
         has_charts=any(isinstance(each, Chart) for part in parts for each in (*part.brief, *part.appendix)),
         run=whole.about,
         advice=[_advice(run, model) for model, run in runs.items()],
+        overview=stored_overview(whole),
         parts=parts,
         quality=data_quality(whole),
         readings=reading_blocks(whole.query("FROM readings WHERE run_id = ?", run_id)),
@@ -118,5 +120,5 @@ def _write(path: Path, template: str, *, has_map: bool, has_charts: bool, **cont
         scripts=[each.read_text("utf-8") for each in scripts],
         **content,
     )
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(page, "utf-8")
+    with writing(path):
+        path.write_text(page, "utf-8")
