@@ -12,8 +12,11 @@ import polars as pl
 
 from hinterland.errors import Findings, Topic, quoted
 from hinterland.inputs.cells.header_matching import column_setting_hint
+from hinterland.inputs.cells.mentions import Caption, Place, mentions_in
 from hinterland.inputs.cells.sheet import Sheet
-from hinterland.inputs.cells.units import parse_unit_phrase, words_of
+from hinterland.inputs.cells.stated_units import conversion_of, with_captions_read
+from hinterland.inputs.cells.subjects import PRICES, WORDS_FOR, Subject
+from hinterland.inputs.cells.units import LENGTHS, SCALES, parse_unit_phrase, words_of
 from hinterland.inputs.settings.inputs import TableOptions
 from hinterland.inputs.tables import DISTANCES
 
@@ -21,12 +24,11 @@ MEASURES = ("km", "cost", "capacity", "lead_time")
 """The cells of a matrix fill one of these columns of the distances table."""
 _TIME = "time"
 _MEASURE_WORDS = {
-    "km": r"dist|distan\w+|entfernung\w*|afstand\w*|lengths?",
-    "cost": r"cost[eos]?s?|rates?|tarif\w*|prices?|charges?|fees?|\w*kosten|\w*preise?"
-    r"|\w*raten|precios?|couts?|prix|custos?",
+    "km": WORDS_FOR[Subject.DISTANCE],
+    "cost": PRICES,
     "capacity": r"capacit\w+|kapazitat\w*|capacidad",
     "lead_time": r"lead",
-    _TIME: r"times?|durations?|\w*zeit(?:en)?|dauer|tiempos?|temps|duree",
+    _TIME: WORDS_FOR[Subject.TIME],
 }
 _MODE_WORDS = {
     "road": r"road|trucks?|trucking|lorry|haulage|drayage|driving|drive|strasse|lkw|carretera|camion|routier",
@@ -40,7 +42,8 @@ _FILLER = (
     r"|sites?|locations?|(?:sea)?ports?|depots?|customers?|terminals?|city|towns?|nodes?|lanes?|between|and|by|the|for|all"
     r"|are|one|way|travel|transport|freight|row|column|labels|sum|trip"
 )
-_LENGTHS = {"km", "miles", "nautical_miles", "metres"}
+_LENGTHS = set(LENGTHS)
+_PLACES = {"title": Place.TITLE, "sheet": Place.SHEET, "file": Place.FILE, "footer": Place.NOTE}
 _UNIT_PLACES = r"(?i)[(\[]([^)\]]*)[)\]]|\b(?:in|en)\s+(\S+(?:\s+miles)?)|((?:\bper\b|\bpro\b|/)\s*\S+)"
 
 
@@ -131,14 +134,18 @@ def _with_mode_and_unit(
         findings.add(
             sheet.fault(f"the unit of this matrix is not known: it says {quoted(doubt)}. {advice}. Or, {line}")
         )
-        unit = ""
+        return replace(sheet, cells=sheet.cells.with_columns(mode=pl.lit(named[0])) if named else sheet.cells)
     cells = sheet.cells.with_columns(mode=pl.lit(named[0])) if named else sheet.cells
-    said = parse_unit_phrase(unit)
+    corner = {measure: captions["corner"]} if "corner" in captions else {}
+    around = [Caption(captions[name], place) for name, place in _PLACES.items() if name in captions]
+    own = replace(sheet, cells=cells, headers=corner, stated={measure: unit} if unit else {})
+    read = with_captions_read(own, DISTANCES, around)
+    said = parse_unit_phrase(read.stated.get(measure, ""))
     shown = [options.units.get(measure) or next(iter(said.conversions(DISTANCES[measure])), ""), *said.currencies]
     words = " of ".join(filter(None, shown)).replace("_", " ") or ("km" if measure == "km" else "")
     text = f"its cells are {measure}" + f", in {words}" * bool(words) + (f", by {named[0]}" if named else "")
     findings.understood(Topic.COLUMN, text, sheet.file, sheet.sheet)
-    return replace(sheet, cells=cells, stated={measure: unit} if unit else {})
+    return replace(read, headers=sheet.headers)
 
 
 def _modes_in(text: str, modes: Collection[str]) -> list[str]:
@@ -175,12 +182,14 @@ def _unit_words(captions: dict[str, str], measure: str, modes: Collection[str]) 
     """
     corner = _significant_words(captions.get("corner", ""), modes)
     found = [corner]
-    for place in ("title", "sheet", "file", "footer"):
+    for place in _PLACES:
         text = captions.get(place, "")
         if measures_in(text) - {measure} and corner:
             continue  # This caption names another measure, and the corner overrules it.
         said = parse_unit_phrase(text)
-        units = [*said.conversions(DISTANCES[measure]), *(said.currencies if measure == "cost" else ())]
+        scales = [conversion_of(each, DISTANCES[measure]) for each in mentions_in(Caption(text, _PLACES[place]))]
+        usable = [unit for unit in said.conversions(DISTANCES[measure]) if unit in scales or unit not in SCALES]
+        units = [*usable, *(said.currencies if measure == "cost" else ())]
         if measure != "km" and place != "footer":
             rates = ("per km", "per miles", "per teu", "per feu", "per tonnes", "teu", "feu")
             units += [word for word in said.meanings if word in rates]

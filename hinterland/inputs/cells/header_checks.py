@@ -6,12 +6,15 @@ from dataclasses import replace
 import polars as pl
 
 from hinterland.errors import Findings, Topic, did_you_mean, listed, nearest, quoted
-from hinterland.inputs.cells.header_matching import YEAR_HEADERS, HeaderMatcher, column_setting_hint
+from hinterland.inputs.cells.header_matching import HeaderMatcher, column_setting_hint
+from hinterland.inputs.cells.period_names import is_year_header
 from hinterland.inputs.cells.sheet import Sheet, snake_case
 from hinterland.inputs.cells.split_dates import with_joined_date
-from hinterland.inputs.cells.units import parse_unit_phrase, same_currency
+from hinterland.inputs.cells.stated_units import with_captions_read
+from hinterland.inputs.cells.surroundings import captions_around
+from hinterland.inputs.cells.units import SCALES, parse_unit_phrase, same_currency
 from hinterland.inputs.columns import Table, Unit
-from hinterland.inputs.settings.inputs import UNIT_FACTORS, TableOptions
+from hinterland.inputs.settings.inputs import UNIT_FACTORS, TableOptions, unit_factor
 from hinterland.inputs.tables import CRITERIA
 
 CRITERION_NAMES = ("name", "label", "title")
@@ -28,7 +31,8 @@ def sheet_of_frame(cells: pl.DataFrame, name: str, table: Table | None, options:
     placed = cells.rename({column: str(place) for place, column in enumerate(header)})
     sheet = Sheet(placed.with_row_index("_line", 1).cast({"_line": pl.Int64}), name, comma_separated=True)
     table = table or Table(name, "", ())
-    return with_joined_date(HeaderMatcher(table, options, name).headed(sheet, header), table)
+    sheet = with_joined_date(HeaderMatcher(table, options, name).headed(sheet, header), table)
+    return with_captions_read(sheet, table, captions_around(sheet, table, ()))
 
 
 def check_options(name: str, table: Table, options: TableOptions, findings: Findings) -> TableOptions:
@@ -44,8 +48,11 @@ def check_options(name: str, table: Table, options: TableOptions, findings: Find
         known = UNIT_FACTORS.get(table[column].unit, {}) if column in table.names else None
         if known and snake_case(unit) in known:
             units[column] = snake_case(unit)
+        elif known and unit_factor(table[column].unit, unit):
+            units[column] = unit
         elif known is not None:
-            advice = f"Use one of {listed(known)}." if known else "That column takes no unit."
+            choices = f'Use one of {listed(known)}, or a number by which to multiply, such as 52 or "12/8".'
+            advice = choices if known else "That column takes no unit."
             findings.error(f"{quoted(unit)} is not a unit of {column}. {advice}", "study.toml", column=f"tables.{name}")
     return options.model_copy(update={"units": units})
 
@@ -74,18 +81,22 @@ def has_its_columns(sheet: Sheet, table: Table, findings: Findings) -> bool:
         mapping = "or name your own header: " + column_setting_hint(
             sheet.called or table.name, f'columns.{name} = "{similar or "…"}"'
         )
-        findings.add(sheet.fault(f"the column {quoted(name)} is missing. {advice} {mapping}"))
+        headers = listed((quoted(sheet.headers.get(other, other)) for other in unknown), 12)
+        candidates = f" The headers that were not recognised are {headers}." * bool(unknown[1:] and not similar)
+        findings.add(sheet.fault(f"the column {quoted(name)} is missing. {advice} {mapping}{candidates}"))
     absent = [name for name in table.names if name not in sheet.names]
-    for name in unknown:
+    for name in () if missing else unknown:  # An unknown column may be the missing one, and so is not yet ignored.
         meant = nearest(name, absent, cutoff=0.72) or next(
             (n for n in absent if n in name.strip("()").split("_")), None
         )
-        if meant not in missing and (meant or table is not CRITERIA):
-            hint = f" Did you mean {quoted(meant)}?" if meant else ""
+        if meant or table is not CRITERIA:
+            line = f"columns.{meant or 'NAME'} = {quoted(sheet.headers.get(name, name))}"
+            hint = f"Did you mean {quoted(meant)}? If so," if meant else "If it matters, then"
+            advice = column_setting_hint(sheet.called or table.name, line)
             findings.add(
-                sheet.fault(f"no model uses this column; it is only kept in the warehouse.{hint}", name), warning=True
+                sheet.fault(f"no model uses this column, so it is ignored. {hint} {advice}", name), warning=True
             )
-    for name in () if table.key else YEAR_HEADERS.intersection(unknown):
+    for name in () if table.key else filter(is_year_header, unknown):
         if len(years := sheet.cells[name].drop_nulls().unique().sort()) > 1:
             message = (
                 f"the rows of {listed(years)} add up, unless the column period holds dates that tell the years apart."
@@ -127,7 +138,7 @@ def _unit_error(sheet: Sheet, table: Table, name: str) -> str:
     )
     known = UNIT_FACTORS.get(column.unit, {})
     plain = next((unit for unit, factor in known.items() if factor == 1), None)
-    advice = "Convert the numbers and drop the unit, or reword the header if the column holds something else."
+    advice = "Convert the numbers and drop the unit, or give a factor in the setting `units`."
     if unit := next(iter(said.conversions(column)), plain):
         line = column_setting_hint(sheet.called or table.name, f'units.{name} = "{unit}"')
         others = f" The units are {listed(known)}." * (len(known) > 1)
@@ -154,10 +165,16 @@ def _record_columns(sheet: Sheet, table: Table, units: Mapping[str, str], findin
             currencies = parse_unit_phrase(sheet.stated.get(name, "")).currencies
             own = "" if table[name].unit is Unit.MONEY else table[name].unit
             unit = " of ".join(filter(None, [units.get(name, "").replace("_", " "), *currencies])) or own
-            text = f"{header} is {name}, in {unit}" if unit else f"{header} is {name}"
+            meaning = "the distance" if name == "km" else name
+            if units.get(name, "")[:1].isdigit():
+                text = f"{header} is {meaning}, multiplied by {units[name]}"
+            elif own in (Unit.KM, Unit.KG) and units.get(name) in UNIT_FACTORS[table[name].unit].keys() - {own}:
+                text = f"{header} is {meaning}, converted from {unit} to {own}"
+            else:
+                text = f"{header} is {meaning}" + f", in {unit}" * (unit.lower() not in ("", meaning))
         else:
             is_scored = table is CRITERIA and is_level(name, sheet)
-            text = f"{header} is a rating level" if is_scored else f"{header} is only kept, and no model uses it"
+            text = f"{header} is a rating level" if is_scored else f"{header} is ignored, as no model uses it"
         if sheet.captions is None or name in sheet.headers:
             findings.understood(Topic.COLUMN, text, sheet.file, sheet.sheet)
 
@@ -180,7 +197,7 @@ def check_currencies(
                 first = first or (stated, f"{quoted(sheet.headers.get(name, name))} of {sheet.file}")
                 if same_currency(stated, first[0]) and not own.meanings:
                     continue
-                scale = next((word for word in said.meanings if word in ("thousands", "millions", "cents")), "ones")
+                scale = next((word for word in said.meanings if word in (*SCALES, "cents")), "ones")
                 line = column_setting_hint(table, f'units.{name} = "{"ones" if own.meanings else scale}"')
                 problem = f"this is in {stated}, but {first[1]} is {currency if own.currencies else f'in {first[0]}'}."
                 findings.add(

@@ -13,7 +13,7 @@ NOTE = (
     r"|\(?\d[\d.,]* (?:rows?|records?|lines|entries|zeilen|datensätze|filas|registros|lignes)\b|(?:rows|records)\s*:)"
 )
 """This pattern matches the words with which notes and footers commonly begin, in several languages."""
-_MARKED = r"^(?:[*†#©¹²³]|//|[-=_]{3}|\(?\d\) )"
+MARKED = r"^(?:[*†#©¹²³]|//|[-=_]{3}|\(?\d\) )"
 """This pattern matches the start of a footnote or of a horizontal rule."""
 _THREE_WORDS = r"\S \S+ \S"
 
@@ -33,7 +33,7 @@ def guess_notes(signs: RowFeatures) -> np.ndarray:
     shown = signs.cells.select(
         number=pl.any_horizontal(pl.repeat(False, pl.len()), *numbers),
         worded=first.str.contains(NOTE),
-        marked=first.str.contains(_MARKED),
+        marked=first.str.contains(MARKED),
         outside=pl.all_horizontal(pl.col(column.name).is_null() for column in signs.columns),
         # If there are no site ids to check against, a row of one or two words may be unfinished data and not a note.
         prose=(is_alone & first.str.contains(_THREE_WORDS)) | bool(signs.site_columns and len(signs.sites)),

@@ -7,11 +7,11 @@ import polars as pl
 from hinterland.errors import Findings, Row, Topic, listed, quoted
 from hinterland.inputs.cells.decimal_marks import IN_DOUBT, DecimalMark, guess_marks
 from hinterland.inputs.cells.sheet import EXACT, without_exact_prefix
+from hinterland.inputs.cells.units import CURRENCY_CODES
 from hinterland.inputs.columns import Column, Kind, Unit
 
-_CODES = "EUR|USD|GBP|CHF|JPY|CNY|RMB|INR|BRL|CAD|AUD|NZD|SGD|HKD|SEK|NOK|DKK|PLN|CZK|TRY|ZAR|MXN|AED|KRW"
-_CURRENCY = rf"(?i)(?:US|R|C|A|HK)?\p{{Sc}}|{_CODES}|kr\.?|zł"
-_SIGNS = {"€": "EUR", "£": "GBP", "US$": "USD", "R$": "BRL", "₹": "INR", "ZŁ": "PLN"}
+_CURRENCY = rf"(?i)(?:US|R|C|A|HK)?\p{{Sc}}|{CURRENCY_CODES}|RMB|kr\.?|zł"
+_SIGNS = {"€": "EUR", "£": "GBP", "US$": "USD", "R$": "BRL", "₹": "INR", "ZŁ": "PLN", "RMB": "CNY"}
 _GAP = r"[ \x{a0}\x{2009}\x{202f}'’]"
 _LOOKALIKES = dict(zip("−–０１２３４５６７８９．，", "--0123456789.,", strict=True))
 _MARKS = {".": "point", ",": "comma"}
@@ -27,6 +27,11 @@ def read_as(text: pl.Expr, mark: str) -> pl.Expr:
     well_formed = text.str.contains(rf"^[+-]?(?:{ungrouped}|(?:{grouped})(?:{point}\d*)?)$")
     digits = text.str.replace_all(f"{other}|{_GAP}", "").str.replace(",", ".", literal=True)
     return pl.when(well_formed).then(digits.cast(pl.Float64, strict=False))
+
+
+def currency_in(text: pl.Expr) -> pl.Expr:
+    """Returns the currency that is written beside an amount, such as EUR for "€ 120", or null if there is none."""
+    return text.str.extract(f"({_CURRENCY})").str.to_uppercase().replace(_SIGNS)
 
 
 def parse_numbers(
@@ -96,15 +101,11 @@ def _readings(rows: pl.DataFrame, column: Column) -> pl.DataFrame:
     text = pl.col("text")
     bare, factor, currency = text.str.replace_many(_LOOKALIKES), pl.lit(1.0), pl.lit(None, pl.String)
     if column.unit is Unit.MONEY:
-        currency = text.str.extract(f"({_CURRENCY})").str.to_uppercase().replace(_SIGNS)
+        currency = currency_in(text)
         bare = bare.str.replace(rf"^(-?)(?:{_CURRENCY})\s*", "${1}").str.replace(rf"\s*(?:{_CURRENCY})$", "")
         bare = bare.str.replace(r"[.,]-$", "")
     elif column.unit is Unit.SHARE:
         bare, factor = bare.str.replace(r"\s*%$", ""), pl.when(text.str.ends_with("%")).then(0.01).otherwise(1.0)
-    elif column.unit is Unit.DEGREES:
-        ahead, behind = ("N", "S") if column.most <= 90 else ("E", "W")
-        bare = bare.str.replace(rf"^(\d.*?)\s*{ahead}$", "${1}").str.replace(rf"^(\d.*?)\s*{behind}$", "-${1}")
-        bare = bare.str.replace(r"\s*°$", "")
     bare = bare.str.replace(r"^\((.*)\)$", "-${1}").str.replace(r"^(.*\d)\s?-$", "-${1}")
     exact = pl.when(text.str.starts_with(EXACT)).then(without_exact_prefix(text).cast(pl.Float64, strict=False))
 

@@ -76,7 +76,7 @@ def _guess_meaning(table: Table, column: Column, is_dash: bool) -> PlaceholderMe
 def _report_placeholders(cells: pl.DataFrame, column: Column, meaning: PlaceholderMeaning, findings: Findings) -> None:
     read_as = f"is read as {meaning.text or 'an empty cell'}"
     text = f"{column.name}: {quoted(cells[column.name][0])} {read_as} ({cells.height:,} in all)"
-    findings.understood(Topic.DECIMAL_MARK, text, cells["_file"][0], cells["_sheet"][0])
+    findings.understood(Topic.COLUMN, text, cells["_file"][0], cells["_sheet"][0])
     if meaning.warning:
         advice = f"{read_as} ({cells.height:,} in all). {meaning.warning}"
         findings.flag(cells.head(1), column.name, lambda row: f"{quoted(row[column.name])} {advice}", warning=True)

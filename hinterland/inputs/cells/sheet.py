@@ -3,16 +3,23 @@
 import re
 import unicodedata
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import polars as pl
 
 from hinterland.errors import Fault
+
+if TYPE_CHECKING:
+    from hinterland.inputs.cells.mentions import Mention
 
 EXACT = "\ue000"
 """This private-use character is put before a number that the file stored as a number, as workbooks do.
 
 It tells the parser that the point in "1.860" is a decimal point, and cannot be a thousands separator.
 """
+
+BLANK = "_blank"
+"""If periods stood across the columns, this extra column is true for each row that was made from a blank cell."""
 
 PADDING = " \t\r\n\v\f\xa0\u2007\u2009\u202f\u200b\u3000\ufeff"
 """These spaces and invisible characters are stripped from both ends of a cell."""
@@ -44,6 +51,12 @@ class Sheet:
 
     For any other layout it is None.
     """
+    mentions: "dict[str, list[Mention]]" = field(default_factory=dict)
+    """This gives what the headers and captions say about each column of figures, such as its unit or span of time."""
+    year: str | None = None
+    """This is the year that the titles or the sheet's name mention, such as "2026" or "2025/26"."""
+    counts: str | None = None
+    """This says what numbered periods count, such as "week", if they did not come from a column with a header."""
 
     @property
     def names(self) -> list[str]:

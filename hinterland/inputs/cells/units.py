@@ -7,40 +7,65 @@ from dataclasses import dataclass
 from hinterland.inputs.cells.sheet import EXACT
 from hinterland.inputs.columns import Column, Unit
 
-_CODES = "eur|usd|gbp|chf|jpy|cny|inr|brl|cad|aud|nzd|sgd|hkd|sek|nok|dkk|pln|czk|huf|ron|try|zar|mxn|aed|krw"
-_CURRENCY_NAMES = {"€": "eur", "euros?": "eur", "£": "gbp", r"us\$": "usd", r"r\$": "brl", "rmb": "cny", "₹": "inr"}
-_CURRENCY = rf"{_CODES}|\$|¥"
-_SCALES = {"k": "thousands", "t": "thousands", "m": "millions"}
+CURRENCY = "currency"
+"""This is the meaning of a word that names a currency."""
+CURRENCY_CODES = (
+    "eur|usd|gbp|chf|jpy|cny|inr|brl|cad|aud|nzd|sgd|hkd|sek|nok|dkk|pln|czk|huf|ron|try|zar|mxn|aed|krw"
+    "|bgn|uah|rub|thb|idr|vnd|myr|twd|pkr|bdt|lkr|egp|ngn|kes|ils|qar|clp"
+)
+_CURRENCY_NAMES = {
+    "€|euros?": "eur",
+    "£|sterling": "gbp",
+    r"us\$": "usd",
+    r"r\$|reais": "brl",
+    "rmb|yuan": "cny",
+    "₹|rupees": "inr",
+    "zł|zlotys?": "pln",
+    "yen": "jpy",
+    "dollars|dolares": "$",
+}
+_CURRENCY = rf"{CURRENCY_CODES}|\$|¥"
+_PREFIXES = {"k": "thousands", "t": "thousands", "m": "millions"}
 
 # Each key is a meaning, and its value is the pattern of words with that meaning. Patterns are tried in this order.
 _PHRASES = {
     "nautical_miles": r"nautical miles?|naut miles?|sea miles?|nmi?|seemeilen|millas nauticas|milles nautiques",
-    "km": r"kms?|kilomet(?:re|er|ro)s?|kilometern|chilometri",
-    "miles": r"(?:statute )?miles?|mi|mileage|meilen|millas",
+    "billions": r"billions?|bn|mrd|milliard(?:en|s)?|млрд",
+    "millions": r"(?:x ?)?1? ?000 ?000s?|millions?|mn|mln|mio|millionen|millones|milioni|milhoes|miljoen(?:en)?|млн"
+    r"|(?:(?<=\$ )|(?<=usd ))mm",
+    "thousands": r"(?:x ?)?1? ?000s?|thousands?|k|tsd|tausend(?:en)?|milliers|migliaia|milhares|duizend(?:en|tallen)?"
+    r"|tys|тыс\w*|miles de(?= (?:eur|usd|\$|pesos|teus?|contenedores|unidades|toneladas))",
+    "hundreds": r"hundreds?|100s|hundert(?:en)?|cientos|centaines|centinaia|centenas|honderdtallen",
+    "lakhs": r"lakhs?|lacs?",
+    "crores": r"crores?|(?<=inr )cr|(?<=rs )cr",
+    "other scale": r"tens|dozens?|mil",
+    "km": r"kms?|kilomet(?:re|er|ro)s?|kilometern|chilometri|км",
+    "miles": r"(?:statute )?miles?|mi|mileage|meilen|millas|miglia|milhas|mijlen|милях",
     "metres": r"met(?:re|er|ro)s?|metern|metri",
     "m": r"m",
-    "thousands": r"(?:x ?)?1? ?000s?|thousands?|k|tsd|tausend|milliers",
-    "millions": r"millions?|mn|mio|millionen|millones",
-    "cents": r"cents?|ct",
-    "percent": r"%|percent|pct|prozent",
+    "cents": r"cents?|ct|pence|centimes|centimos",
+    "percent": r"%|per cent|percent(?:ages?)?|pct|prozent|porcentaje|pourcentage",
     "kg": r"kgs?|kilograms?",
     "g": r"g|grams?",
-    "tonnes": r"t|tonnes?",
-    "teu": r"teus?",
-    "feu": r"feus?|ffe",
+    "tonnes": r"t|(?:metric )?tonnes?|metric tons?|tonnen|toneladas?|tonnellate|тонн\w*",
+    "load": r"tons?|mt|lbs|pallets?|paletten|palets|palettes|cbm|m3|cubic met(?:re|er)s|cartons|litres|liters",
+    "teu": r"teus?|evp|twenty foot equivalents?|дфэ",
+    "feu": r"feus?|ffe|forty foot equivalents?",
     "box": r"box(?:es)?|containers?|cntrs?|ctrs?|units?|moves?|pcs|pieces?|slots?|stuck|stk"
     r"|contenedor(?:es)?|conteneurs?",
     "year": r"years?|yr|p a|pa|annum|annual|yearly|jahr|ano|an",
     "period": r"periods?",
-    "time": r"min(?:ute|uto)?s?|minuten|h|hrs?|hours?|horas|heures|stunden|std|sec(?:ond)?s?|days?|tage?|dias?|jours?"
+    "time": r"min(?:ute|uto)?s?|minuten|h|hrs?|hours?|horas|heures|minuti|uren|stunden|std|sec(?:ond)?s?|days?|tage?|dias?|jours?"
     r"|weeks?|wk|months?|monthly|weekly|daily|monat|mes|mois",
     "degrees": r"°(?: [ne])?|deg(?:rees?)?|wgs ?84|dd",
-    "": r"in|en|of|a|no|number|count|decimal|laden|net|co2e?|(?:19|20)\d\d",
+    "": r"in|en|of|de|d|di|rs|us(?= \$)|pounds(?= gbp)|a|no|number|count|decimal|laden|net|co2e?|(?:19|20)\d\d",
     "per": r"per|pro|por|par|je|/",
 }
 _PHRASE = re.compile("|".join(rf"(?<!\S)({phrase})(?!\S)" for phrase in _PHRASES.values()) + r"|(\S+)")
 
-_MULTIPLES = {"thousands": "thousands", "millions": "millions", "m": "millions"}
+LENGTHS = ("km", "miles", "nautical_miles", "metres")
+SCALES = ("hundreds", "thousands", "lakhs", "millions", "crores", "billions")
+_MULTIPLES = {scale: scale for scale in SCALES} | {"m": "millions"}
 _CONVERTED = {
     Unit.KM: {"km": "km", "miles": "miles", "nautical_miles": "nautical_miles", "metres": "m", "m": "m"},
     Unit.KG: {"kg": "kg", "g": "g", "tonnes": "tonnes"},
@@ -66,11 +91,33 @@ _HARMLESS = {
 _YEARLY = ("fixed_cost", "link_cost", "opening_cost", "closing_cost", "imports", "exports")
 
 
+def without_accents(text: str) -> str:
+    """Returns the text with plain letters in place of accented ones."""
+    return "".join(char for char in unicodedata.normalize("NFKD", text) if not unicodedata.combining(char))
+
+
 def words_of(text: str) -> list[str]:
     """Splits text into lower-case words without accents or punctuation. Signs such as € and / count as words."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text.replace(EXACT, ""))
-    bare = "".join(char for char in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(char))
-    return re.findall(r"(?:\bus|\br)?\$|[€£¥₹%°/]|[^\W_]+", bare)
+    return re.findall(r"(?:\bus|\br)?\$|[€£¥₹%°/]|[^\W_]+", without_accents(text.casefold()))
+
+
+@dataclass(frozen=True)
+class UnitWord:
+    """Holds a word, or a fixed phrase such as "nautical miles", and what it means in a unit."""
+
+    words: str
+    meaning: str | None
+    """This is a key of `_PHRASES`, or `CURRENCY`. It is empty for a word such as "of", and None for an unknown word."""
+
+
+def unit_words(text: str) -> list[UnitWord]:
+    """Splits text into words and gives each its meaning. `kEUR` becomes the two words "thousands" and "eur"."""
+    meanings = [*_PHRASES, None]
+    return [
+        UnitWord(match[0], CURRENCY if re.fullmatch(_CURRENCY, match[0]) else meanings[(match.lastindex or 1) - 1])
+        for match in _PHRASE.finditer(" ".join(map(_spelt_out, words_of(text))))
+    ]
 
 
 @dataclass(frozen=True)
@@ -107,29 +154,25 @@ class UnitPhrase:
 def parse_unit_phrase(text: str) -> UnitPhrase:
     """Parses a phrase about a unit. For `kEUR a year`, it finds "thousands", "per year" and the currency EUR."""
     meanings, currencies, unknown, per = [], [], [], ""
-    names = [*_PHRASES, None]
-    for match in _PHRASE.finditer(" ".join(map(_spelt_out, words_of(text)))):
-        meaning = names[(match.lastindex or 1) - 1]
-        if meaning == "per" or match[0] == "a":
+    for word in unit_words(text):
+        if word.meaning == "per" or word.words == "a":
             per = "per "
             continue
-        if meaning is None and re.fullmatch(_CURRENCY, match[0]):
-            currencies.append(match[0].upper())
-        elif meaning is None:
-            unknown.append(per + match[0])
-        elif meaning:
-            meanings.append(per + meaning)
+        if word.meaning == CURRENCY:
+            currencies.append(word.words.upper())
+        elif word.meaning is None:
+            unknown.append(per + word.words)
+        elif word.meaning:
+            meanings.append(per + word.meaning)
         per = ""
     return UnitPhrase(tuple(meanings), tuple(dict.fromkeys(currencies)), tuple(unknown))
 
 
 def _spelt_out(word: str) -> str:
     """Expands an abbreviation, so that `€` becomes `eur` and `keur` becomes `thousands eur`."""
-    if scaled := re.fullmatch(rf"([ktm])({_CODES}|teu)", word):
-        return f"{_SCALES[scaled[1]]} {scaled[2]}"
-    return next(
-        (code for name, code in _CURRENCY_NAMES.items() if re.fullmatch(name, word)), word.replace("dollars", "$")
-    )
+    if scaled := re.fullmatch(rf"([ktm])({CURRENCY_CODES}|teus?)|({CURRENCY_CODES})([km])", word):
+        return f"{_PREFIXES[scaled[1] or scaled[4]]} {scaled[2] or scaled[3]}"
+    return next((code for name, code in _CURRENCY_NAMES.items() if re.fullmatch(name, word)), word)
 
 
 def same_currency(one: str, other: str) -> bool:

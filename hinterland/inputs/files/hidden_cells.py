@@ -23,7 +23,7 @@ from hinterland.inputs.files.spreadsheets.formats import PERCENT
 from hinterland.inputs.files.spreadsheets.merges import Rows, covered_lines, fill_across, filled_down
 from hinterland.inputs.files.spreadsheets.page import Cell, Page, letters
 from hinterland.inputs.files.workbooks import Workbook, padded
-from hinterland.inputs.settings.inputs import UNIT_FACTORS, TableOptions
+from hinterland.inputs.settings.inputs import TableOptions, unit_factor
 
 RECALCULATE = "Open it in Excel or LibreOffice, recalculate all (Ctrl+Alt+F9 or Ctrl+Shift+F9) and save it."
 _LABELS = ("name",)
@@ -157,7 +157,7 @@ def _in_stated_units(
             places = [p for p in by_place if names[p : p + 1] == [name] or column in unheaded]
             cells = pl.Series([cell for place in places for cell in by_place[place]], dtype=pl.String)
             formatted = pl.format("{} {}", "_line", name).is_in(cells.implode()).fill_null(False)
-            if isclose(factor * UNIT_FACTORS.get(column.unit, {}).get(snake_case(units.get(name, "")), 0), 1):
+            if isclose(factor * (unit_factor(column.unit, snake_case(units.get(name, ""))) or 0), 1):
                 shown = as_text(
                     sheet.cells.select(without_exact_prefix(pl.col(name)).cast(pl.Float64, strict=False) * factor)
                 )

@@ -7,12 +7,14 @@ import polars as pl
 
 from hinterland.errors import Findings
 from hinterland.inputs.cells.captions import MEASURES, guess_measure
+from hinterland.inputs.cells.mentions import without_asides
 from hinterland.inputs.cells.notes import NOTE
 from hinterland.inputs.cells.sheet import EXACT, Sheet
 from hinterland.inputs.cells.skipped_rows import leave_out
 from hinterland.inputs.cells.units import parse_unit_phrase
 from hinterland.inputs.files.grids import Grid
-from hinterland.inputs.files.layout import TITLE_ROWS, Cells, Headers, note_header
+from hinterland.inputs.files.header_rows import Cells
+from hinterland.inputs.files.layout import TITLE_ROWS, Headers, note_header
 from hinterland.inputs.files.pairwise import DASHES
 from hinterland.inputs.settings.inputs import TableOptions
 from hinterland.inputs.tables import DISTANCES
@@ -45,7 +47,7 @@ def distance_matrix(grid: Grid, headers: Headers | None = None, findings: Findin
             [*(cell for cells in rows[:top] for cell in cells if cell and re.search(NOTE, cell)), footer]
         ).strip(),
     }
-    sheet.captions = {place: text.replace(EXACT, "") for place, text in captions.items() if text}
+    sheet.captions = {place: without_asides(text.replace(EXACT, "")) for place, text in captions.items() if text}
     stated = guess_measure(sheet.captions) or {name for name in headers.options.units if name in MEASURES}
     if len(stated) > 1:
         raise grid.fault("does this matrix hold km, miles or cost? Write one of them in its corner cell.", line)

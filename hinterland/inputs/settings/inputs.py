@@ -20,7 +20,15 @@ from hinterland.inputs.settings.base import Amount, AnyCase, Many, Periods, Posi
 from hinterland.inputs.settings.passages import passage
 from hinterland.inputs.tables import CONTAINER_SITES
 
-_MULTIPLES = {"ones": 1.0, "thousands": 1e3, "millions": 1e6}
+_MULTIPLES = {
+    "ones": 1.0,
+    "hundreds": 1e2,
+    "thousands": 1e3,
+    "lakhs": 1e5,
+    "millions": 1e6,
+    "crores": 1e7,
+    "billions": 1e9,
+}
 UNIT_FACTORS = {
     Unit.KM: {"km": 1.0, "m": 1e-3, "mi": 1.609344, "miles": 1.609344, "nautical_miles": 1.852},
     Unit.KG: {"kg": 1.0, "g": 1e-3, "tonnes": 1e3},
@@ -34,6 +42,21 @@ UNIT_FACTORS = {
     Unit.DEGREES: {"degrees": 1.0},
 }
 """For each declared unit, this lists the units that a file may use, and the factor that converts each of them."""
+
+
+def unit_factor(declared: Unit, unit: str) -> float | None:
+    """Returns what numbers in `unit` are multiplied by to give the declared unit, or None if `unit` is not valid.
+
+    The unit is a name from `UNIT_FACTORS`, or the factor itself as a number or a fraction, such as 52 or 12/8.
+    """
+    if fraction := re.fullmatch(r"(\d{1,12}(?:\.\d+)?(?:e-?\d\d?)?)(?: ?/ ?(\d{1,12}(?:\.\d+)?))?", unit):
+        above, below = float(fraction[1]), float(fraction[2] or 1)
+        return above / below if above and below else None
+    return UNIT_FACTORS.get(declared, {}).get(unit)
+
+
+def _number_as_text(value: object) -> object:
+    return str(value) if isinstance(value, int | float) and not isinstance(value, bool) else value
 
 
 class Spelling(Section):
@@ -84,12 +107,14 @@ class TableOptions(Spelling):
     sheet: str | None = None
     """This is the name of the sheet to read, if the table's workbook has several."""
     columns: dict[Word, str] = {}
-    """This says which of your headers stands for which of Hinterland's columns. For example, `{ customer = "Kunde" }`
-    reads your column Kunde as `customer`.
+    """This says which of your headers stands for which of Hinterland's columns. For example,
+    `columns.customer = "Kunde"` reads your column Kunde as `customer`.
     """
-    units: dict[Word, Word] = {}
+    units: dict[Word, Annotated[Word, BeforeValidator(_number_as_text)]] = {}
     """This says in which units your columns are written, so that the numbers can be converted. For example,
-    `{ km = "miles" }` says that the column read as `km` holds miles. The reference page on tables lists the units.
+    `units.km = "miles"` says that the column read as `km` holds miles. The reference page on tables lists the units.
+    In place of a unit, you can give a number or a fraction by which to multiply, so `{ imports = 52 }` turns a week's
+    boxes into a year's.
     """
 
 
