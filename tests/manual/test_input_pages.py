@@ -79,7 +79,7 @@ def test_the_refused_study_is_mended_step_by_step(tmp_path):
     _, decimal_comma, miles = blocks(MEND, "toml")
     assert words(errors(west)) == words(refused)
 
-    edit(west / "sites.csv", "port", "seaport")
+    edit(west / "sites.csv", "seeport", "seaport")
     edit(west / "demand.csv", "FSH", "FISH")
     add_settings(west, decimal_comma)
     assert words(check(west, status=1)) == words(without_a_plan)

@@ -43,8 +43,9 @@ def test_each_kind_of_change_does_what_the_page_says(tmp_path):
         "scale.demand = 1.2": (150_000 + 1_200 * 20, ["INLAND"]),
         "scale.demand.imports = 1.2": (40_000 + 1_200 * 55 + 1_000 * 65 + 200 * 5, ["HARBOUR"]),
         "scale.distances.km = 1.5": (150_000 + 1_000 * 30, ["INLAND"]),
-        "modes.road.cost_per_km = 1.4": (150_000 + 1_000 * 28, ["INLAND"]),
+        "modes.road.cost_per_km = 1.5": (150_000 + 1_000 * 30, ["INLAND"]),
         "depots.min_open = 2": (190_000 + 1_000 * 20, ["HARBOUR", "INLAND"]),
+        "depots.street_turn_km = 80": (1_000 * 15, []),
         'closed = ["HARBOUR"]': (170_000, ["INLAND"]),
         'open = ["INLAND"]': (170_000, ["INLAND"]),
         'depots.demand = "demand_2030"': (150_000 + 2_000 * 20, ["INLAND"]),
@@ -52,6 +53,7 @@ def test_each_kind_of_change_does_what_the_page_says(tmp_path):
     changes = re.findall(r"(?m)^\| [^|]+ \| `(.+)` \|$", text_of(PAGE))
     files = files_on(PAGE)
     files["demand_2030.csv"] = files["demand.csv"].replace("1000", "2000")
+    files["distances.csv"] += "TOYS,WINE,15\n"
     files["study.toml"] = files["study.toml"].partition("[variants")[0]
     files["study.toml"] += "".join(f"[variants.v{number}]\n{change}\n" for number, change in enumerate(changes))
     plans = plans_of(write(tmp_path, files))
