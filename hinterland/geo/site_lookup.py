@@ -86,7 +86,7 @@ def _with_repeats_merged(faults: list[Fault]) -> list[Fault]:
     A town with forty customers is then reported once.
     """
     keys = [(fault.file, fault.sheet, fault.column, fault.message.casefold()) for fault in faults]
-    alike: dict[tuple[str | None, ...], list[Fault]] = {}
+    alike: dict[tuple[str | None, str | None, str | None, str], list[Fault]] = {}
     for key, fault in zip(keys, faults, strict=True):
         alike.setdefault(key, []).append(fault)
     merged = {}
