@@ -5,9 +5,11 @@ import importlib
 import subprocess
 import sys
 import textwrap
+from unittest import mock
 
 import pytest
 
+from hinterland import agenda
 from hinterland._moved import MOVED
 from tests.support.studies import DATA, ROOT, write
 
@@ -59,11 +61,30 @@ def test_the_four_names_that_once_went_missing_have_their_released_values():
         ("import schemas.parsing.cells; it = schemas.parsing.cells", "hinterland.inputs.cells.sheet"),
         ("from schemas import faults as it", "hinterland.errors"),
         ("from hinterland.agenda import *; it = Posed", "ModelInstance"),
+        ("from hinterland.dry_ports.cases import *; it = Groundwork", "RejectionCostWork"),
         ("import pickle; it = pickle.loads(b'ctasks.reuse\\nCaseStore\\n.')", "CaseCache"),
     ],
 )
 def test_each_way_of_importing_finds_an_old_name(tmp_path, code, name):
     assert python(f"{code}; print(it.__name__)", tmp_path) == [name]
+
+
+def test_patching_an_old_name_patches_the_new_one():
+    original = agenda.ModelInstance
+    with mock.patch("hinterland.agenda.Posed", "patched"):
+        assert agenda.ModelInstance == "patched"
+    assert agenda.ModelInstance is original
+
+
+def test_an_old_module_runs_as_a_program(tmp_path):
+    code = "import hinterland, runpy; runpy.run_module('schemas.faults', run_name='__main__'); print('ran')"
+    assert python(code, tmp_path) == ["ran"]
+
+
+def test_the_bytecode_that_an_old_package_leaves_behind_does_not_hide_it(tmp_path):
+    (tmp_path / "schemas" / "settings" / "__pycache__").mkdir(parents=True)
+    code = "import schemas; schemas.__path__.append('schemas'); from schemas.settings import Settings; print('found')"
+    assert python(code, tmp_path) == ["found"]
 
 
 def test_a_name_that_never_existed_is_still_an_error():
