@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 from pyomo.environ import Constraint
 
+from hinterland.core.lanes import how_to_add_lanes
 from hinterland.core.opening_rules import RULES, contradiction, how_to_relax
 from hinterland.depots.formulation import formulate
 from hinterland.depots.problem import DepotProblem
@@ -20,7 +21,7 @@ from hinterland.solving.program import compile_model
 def obstacle(problem: DepotProblem) -> str | None:
     """Returns a reason why no case can have a plan, not even the baseline, or None if a quick check finds none."""
     if stranded := _stranded(problem, problem.lanes):
-        return f"{stranded}, but no lane leads to a depot or seaport. Add one to distances."
+        return f"{stranded}, but no lane leads to a depot or seaport. {how_to_add_lanes(problem.modes)}"
     surplus = (pl.col("imports") - pl.col("exports")).abs().sum()
     needs = dict(problem.by_type("seaport").group_by("id").agg(surplus).rows())
     for port, capacity in problem.seaports["id", "flow_capacity"].drop_nulls().rows():

@@ -6,7 +6,7 @@ from functools import cached_property
 import polars as pl
 
 from hinterland.core.canonical_order import CanonicalOrder
-from hinterland.core.lanes import ROUNDING, derive_lanes
+from hinterland.core.lanes import ROUNDING, derive_lanes, how_to_add_lanes
 from hinterland.core.previous_design import PreviousDesign
 from hinterland.depots import annual_demand
 from hinterland.depots.rule_lapses import LAPSED_IN_BASELINE
@@ -253,9 +253,14 @@ def _lanes(
         importers, exporters = (
             demand.filter(pl.col(way) > 0)["customer"].unique().to_list() for way in ("imports", "exports")
         )
-        lanes = pl.concat(
-            [lanes, turns.filter(pl.col("origin").is_in(importers), pl.col("destination").is_in(exporters))]
-        )
+        turns = turns.filter(pl.col("origin").is_in(importers), pl.col("destination").is_in(exporters))
+        if turns.is_empty() and settings.street_turn_km:
+            message = (
+                f"there can be no street turn, because no lane of up to {settings.street_turn_km:g} km leads from an "
+                f"importer to an exporter. {how_to_add_lanes(road)}"
+            )
+            findings.warn(message, "study.toml", column="depots.street_turn_km")
+        lanes = pl.concat([lanes, turns])
     cheapest_first = lanes.sort("origin", "destination", "empty_cost", "co2_kg", "km", "mode", nulls_last=True)
     _warn_of_unmeasured(distances, lanes, sites, settings, findings)
     pair = pl.struct("origin", "destination")

@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 import polars as pl
 
+from hinterland.core.lanes import how_to_add_lanes
 from hinterland.errors import listed
 from hinterland.repositioning.algorithms.network import Network
 from hinterland.repositioning.algorithms.path_generation import PathMaster
@@ -23,7 +24,7 @@ def obstacle(problem: RepositioningProblem) -> str | None:
     if not stranded.height:
         return None
     pickups = listed(f"{boxes} at {customer} in period {period}" for customer, period, _, boxes in stranded.rows())
-    return f"no lane can carry these pickups: {pickups}. Add a lane from each of those customers to distances."
+    return f"no lane can carry these pickups: {pickups}. {how_to_add_lanes(problem.modes)}"
 
 
 def explain(problem: RepositioningProblem, values: Values) -> str:

@@ -2,8 +2,9 @@
 
 import polars as pl
 
+from hinterland.core.lanes import how_to_add_lanes
 from hinterland.core.periods import check_times
-from hinterland.errors import Findings, quoted
+from hinterland.errors import Findings, counted, quoted
 from hinterland.forecasting.history import warn_of_gaps
 from hinterland.inputs.settings.loading import setting_fault
 from hinterland.inputs.study import Study
@@ -26,12 +27,12 @@ def check_replay(
         "imports",
         lambda row: (
             f"no lane leaves {quoted(row['customer'])}, so the replay has no yard for these boxes. "
-            "Add a lane from that customer to distances."
+            f"{how_to_add_lanes(world.modes)}"
         ),
     )
     early = stock.filter(pl.col("period") < world.first, pl.col("boxes") > 0)
     message = (
-        f"the replay leaves out {early['boxes'].sum():,.0f} boxes that are due before it begins. "
+        f"the replay leaves out {counted(int(early['boxes'].sum()), 'box')} due before it begins. "
         "If they are on hand then, leave their period blank."
     )
     findings.flag(early.head(1), "period", message, warning=True)
