@@ -10,5 +10,5 @@ def warn_of_ignored_cells(sites: pl.DataFrame, column: str, rule: str, findings:
     ignored = sites.filter(pl.col(column) > 0)
     message = f"{rule}, so it has no effect at {listed(ignored['id'])}."
     if column == "handling_cost":
-        message += " To count it, add it to the cost of each lane to or from there, in the column cost of distances."
+        message += " To count it, give each lane there its full cost in distances, with the handling included."
     findings.flag(ignored.head(1), column, message, warning=True)

@@ -9,7 +9,7 @@ from hinterland.inputs.columns import Unit
 from hinterland.inputs.settings.inputs import UNIT_FACTORS
 
 _MILE, _NAUTICAL_MILE = (UNIT_FACTORS[Unit.KM][unit] for unit in ("miles", "nautical_miles"))
-_OTHER_UNITS = {
+_OTHER_UNITS: dict[str, dict[str, float]] = {
     "km": {"mile": _MILE, "mi": _MILE, "nm": _NAUTICAL_MILE, "nautical_mile": _NAUTICAL_MILE},
     "kmh": {"mph": _MILE, "knot": _NAUTICAL_MILE, "kn": _NAUTICAL_MILE},
     "hour": {"day": 24, "week": 168, "minute": 1 / 60},

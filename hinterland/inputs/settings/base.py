@@ -130,7 +130,8 @@ class ModelSection(Section):
     time_limit: Positive | None = None
     """The search for a plan stops after this many seconds, and keeps the best plan that it has found. Each case gets
     the full time, and so does each point of a Pareto front or of a compromise. The time includes building the model and
-    the preparation that the cases share. By default there is no limit.
+    the preparation that the cases share. By default there is no limit, except that repositioning with sailings, leases,
+    substitutes or targets gives the last step of its proof 60 seconds.
     """
     recommend: Recommendation | None = Field(None, exclude_if=lambda value: value is None)
     """This picks the plan that the report and the exports recommend, and changes no plan. Give a case's label, such as
