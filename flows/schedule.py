@@ -13,6 +13,15 @@ MONTHLY = "0 6 1 * *"
 """By default a study is replanned at 06:00 on the first of each month."""
 _CLOCK_CHANGE = timedelta(hours=2)
 """No zone's clocks move by more than this at once. A search by local time starts this far on the safe side."""
+EARLY_START = timedelta(seconds=5)
+"""A run that starts this long before it is due still counts. Prefect may start one half a second early, and a worker's
+clock may differ a little from the server's.
+"""
+
+
+def is_since(started_at: datetime, due: datetime) -> bool:
+    """Tells whether a run that started at this time is the one that was `due`, or a later one."""
+    return started_at >= due - EARLY_START
 
 
 def last_due(cron: str, now: datetime | None = None, timezone: str = "UTC") -> datetime:

@@ -22,7 +22,7 @@ from prefect.schedules import Cron
 from flows.events import EVENT, STUDY_PREFIX, EventSender, plain_name
 from flows.planning import plan
 from flows.runtime.status_files import StatusFile, now
-from flows.schedule import last_due, next_due
+from flows.schedule import is_since, last_due, next_due
 from flows.service.flow_runs import ServedRuns
 from flows.service.heartbeat import beat, stop_service
 from flows.service.log import ServiceLog
@@ -120,14 +120,14 @@ class Service:
         )
 
     def _catch_up(self, runs: ServedRuns, due: datetime) -> None:
-        if self.recovery.failure and self.recovery.failure.began >= due:
+        if self.recovery.failure and is_since(self.recovery.failure.began, due):
             return  # It is planned again as soon as its inputs pass their checks.
         arrived = self.watcher.has_news() and self.last_run is not None
         self.journal.posting.refusal = self.watcher.refusal
         if arrived:
             self.journal.say("Catching up: expert data has arrived since the last plan, so a run starts now.")
             runs.start("catch-up: expert-data")
-        elif self.last_run is None or self.last_run < due:
+        elif self.last_run is None or not is_since(self.last_run, due):
             self.journal.say(
                 "Catching up: the study has no plan from its last scheduled time or later, so a run starts now."
             )

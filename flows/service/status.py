@@ -10,7 +10,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from flows.runtime.status_files import StatusFile, read_status_files
-from flows.schedule import last_due, next_due
+from flows.schedule import is_since, last_due, next_due
 from flows.service.run_history import PastRun, past_runs
 from warehouse.database import WarehouseError
 from warehouse.outbox import alerts_in
@@ -150,10 +150,11 @@ def _judge_schedule(health: Health, posting: StatusFile, grace: timedelta, now: 
     is_current = posting.due and posting.due[0] <= now < posting.due[1]
     last, coming = posting.due if posting.due and is_current else (last_due(cron, now, zone), next_due(cron, now, zone))
     health.next_due = min(coming, health.next_due or coming)
-    if good and good.started_at >= last:
+    if good and is_since(good.started_at, last):
         return
     is_due_at_once = good is None and posting.kind == "serve"
     missed = posting.since if is_due_at_once else last_due(cron, now - grace, zone)
-    if now - grace >= missed >= (good.started_at if good else posting.since):
+    is_missed = not is_since(good.started_at, missed) if good else missed >= posting.since
+    if is_missed and now - grace >= missed:
         health.overdue = True
         health.troubles.append(f"A run is overdue: no run has succeeded since {missed:%Y-%m-%d %H:%M} UTC.")

@@ -7,6 +7,7 @@ import socket
 import stat
 import sys
 from datetime import UTC, datetime, timedelta
+from unittest import mock
 
 import pytest
 from prefect.server.schemas.schedules import CronSchedule
@@ -17,6 +18,7 @@ from flows.schedule import MONTHLY, check_schedule, last_due, next_due
 from flows.service.file_stamps import stamps
 from flows.service.log import ServiceLog
 from flows.service.retries import PAUSES, RetrySchedule
+from flows.service.serve import Service
 from flows.service.status import health_of_studies
 from hinterland.errors import Findings, StudyError
 from hinterland.inputs.files.folder import read_settings
@@ -91,6 +93,22 @@ def test_status_tells_overdue_failed_and_dead_apart(tiny, warehouse):
         connection.execute("UPDATE stored.runs SET status = 'interrupted' WHERE run_id = ?", [last])
     post(warehouse, tiny)
     assert verdict() == ("alive", False, True, 1)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("seconds_early", "is_missed"), [(0.5, False), (60, True)])
+def test_a_run_that_starts_a_moment_early_is_the_one_that_was_due(tiny, warehouse, seconds_early, is_missed):
+    publish(warehouse, tiny)
+    due = next_due(MONTHLY)
+    with opened(warehouse.path, read_only=False) as connection:
+        connection.execute("UPDATE stored.runs SET started_at = ?", [due - timedelta(seconds=seconds_early)])
+    post(warehouse, tiny)
+    assert health_of_studies(warehouse, None, HOUR, due + 240 * HOUR)[0].overdue == is_missed
+
+    restarted, runs = Service(tiny, warehouse, [], 0), mock.Mock()
+    restarted.journal, restarted.recovery = mock.Mock(), mock.Mock(failure=None)
+    restarted._catch_up(runs, due)
+    assert runs.start.called == is_missed
 
 
 @pytest.mark.slow
