@@ -2,7 +2,7 @@
 reports.
 """
 
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -15,6 +15,7 @@ from flows.fan_out import FanOut, task_runner
 from flows.runtime.early_validation import already_read
 from flows.runtime.interruptions import marked_as_running
 from flows.runtime.signals import end_with_serve
+from flows.runtime.study_lock import in_turn
 from hinterland.errors import StudyError
 from hinterland.paths import described
 from tasks import planning
@@ -73,17 +74,18 @@ def plan(
 ) -> Outcome:
     """Checks a study, solves and audits every case in it, and publishes the run to the warehouse."""
     intake = already_read() or StudyInProgress(Path(study), overrides or [], Warehouse.at(warehouse))
-    record = RunRecord(Path(study).resolve().name, trigger)
     unattended = trigger != "manual" or deployment.id is not None
-    try:
-        intake.warehouse.check()
-        cases = FanOut(task_runner(workers, dask), CaseCache(intake.warehouse.state / "cases"), record.run_id, say)
-    except (StudyError, WarehouseError) as error:
-        with RunAlert(intake, record).in_outbox() as alert:
-            _announce(Outcome(record.run_id, troubles=[str(error)]), record, alert, unattended)
-        raise
-    with marked_as_running(record, intake):
-        return _carry_out(record, intake, cases, fresh=fresh, report=report, unattended=unattended)
+    with in_turn(intake.path, intake.warehouse, say) if unattended else nullcontext():
+        record = RunRecord(Path(study).resolve().name, trigger)
+        try:
+            intake.warehouse.check()
+            cases = FanOut(task_runner(workers, dask), CaseCache(intake.warehouse.state / "cases"), record.run_id, say)
+        except (StudyError, WarehouseError) as error:
+            with RunAlert(intake, record).in_outbox() as alert:
+                _announce(Outcome(record.run_id, troubles=[str(error)]), record, alert, unattended)
+            raise
+        with marked_as_running(record, intake):
+            return _carry_out(record, intake, cases, fresh=fresh, report=report, unattended=unattended)
 
 
 def _carry_out(
