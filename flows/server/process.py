@@ -35,12 +35,7 @@ def main(port: int, lasting: bool) -> None:
         # Prefect would otherwise unpack its UI among the installed packages, which may be read-only.
         os.environ.setdefault("PREFECT_UI_STATIC_DIRECTORY", str(Path.cwd() / "ui"))
 
-    def end_with_parent() -> None:
-        os.read(sys.stdin.fileno(), 1)  # The pipe closes however the parent ends, even if it is killed.
-        os._exit(0)
-
-    threading.Thread(target=end_with_parent, daemon=True).start()
-
+    _end_with_parent()
     with gc_frozen():
         import uvicorn
         from prefect.server.api import server
@@ -48,6 +43,23 @@ def main(port: int, lasting: bool) -> None:
         _put_first(server, ASKED_BY_A_RUN)
         app = same_origin_only(server.create_app(ephemeral=not lasting))
     uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="on", timeout_graceful_shutdown=1)).run([listener])
+
+
+def _end_with_parent() -> None:
+    """Ends this process when the pipe on its standard input closes. That happens however the parent ends.
+
+    The pipe is first moved off standard input. On Windows, loading a library such as NumPy inspects standard input, and
+    hangs for as long as another thread is reading from it.
+    """
+    pipe = os.dup(sys.stdin.fileno())
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), sys.stdin.fileno())
+
+    def wait() -> None:
+        os.read(pipe, 1)
+        os._exit(0)
+
+    threading.Thread(target=wait, daemon=True).start()
 
 
 def _put_first(server: Any, prefixes: tuple[str, ...]) -> None:
