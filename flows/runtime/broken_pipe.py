@@ -3,20 +3,34 @@
 import errno
 import io
 import sys
-from typing import Any, TextIO
+from typing import IO, Any, TextIO
 
 GONE = (errno.EPIPE, errno.EIO, errno.ECONNRESET, errno.EINVAL)
 """These errors mean that a pipe, terminal or socket has closed. The last one is how Windows says it."""
 
 
-class _Unheeded(io.FileIO):
+class _Unheeded(io.RawIOBase):
+    """Writes through Python's own raw stream. For a Windows console, that stream converts UTF-8 to what it can show."""
+
+    def __init__(self, raw: IO[bytes]) -> None:
+        self._raw = raw
+
     def write(self, data: Any) -> int:
         try:
-            return super().write(data)
+            return self._raw.write(data)
         except OSError as error:
             if error.errno not in GONE:
                 raise
             return len(data)
+
+    def writable(self) -> bool:
+        return True
+
+    def fileno(self) -> int:
+        return self._raw.fileno()
+
+    def isatty(self) -> bool:
+        return self._raw.isatty()
 
 
 def ignore_broken_pipes() -> None:
@@ -28,5 +42,6 @@ def ignore_broken_pipes() -> None:
 
 
 def _unheeded(stream: TextIO) -> TextIO:
-    file = io.BufferedWriter(_Unheeded(stream.fileno(), "w", closefd=False))
+    raw = getattr(stream.buffer, "raw", stream.buffer)  # Under `python -u`, the buffer is itself the raw stream.
+    file = io.BufferedWriter(_Unheeded(raw))
     return io.TextIOWrapper(file, stream.encoding, stream.errors, line_buffering=True)
