@@ -58,19 +58,25 @@ def _supervise(folder: Path) -> str | None:
     """Runs the query's process, and returns the reason if it was killed or crashed."""
     quiet = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
     process, began = psutil.Popen([sys.executable, "-P", _PROGRAM, folder], cwd=folder, **quiet), time.monotonic()
+    # In a virtual environment on Windows, python.exe is a launcher, and the query runs in a child of that process.
+    family: list[psutil.Process] = [process]
     try:
         while process.poll() is None:
             with suppress(psutil.Error):
-                if process.memory_info().rss > BYTES:
+                family = [process, *process.children(recursive=True)]
+                if sum(each.memory_info().rss for each in family) > BYTES:
                     return _too_large()
-                if sum(process.cpu_times()[:2]) > SECONDS or time.monotonic() - began > 5 * SECONDS:
+                used = sum(sum(each.cpu_times()[:2]) for each in family)
+                if used > SECONDS or time.monotonic() - began > 5 * SECONDS:
                     return f"this query was stopped after {SECONDS} seconds."
             time.sleep(0.02)
         return "this query ended unexpectedly, perhaps because it ran out of memory." if process.returncode else None
     finally:
-        with suppress(psutil.Error):
-            process.kill()
+        for each in reversed(family):
+            with suppress(psutil.Error):
+                each.kill()
         process.wait()
+        psutil.wait_procs(family, timeout=5)  # Windows cannot delete the folder while a process is still in it.
 
 
 def _too_large() -> str:

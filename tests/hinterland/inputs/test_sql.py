@@ -5,12 +5,14 @@ import io
 import json
 import re
 import shutil
+import sys
 import threading
 
 import polars as pl
 import pytest
 from pytest import approx
 
+from hinterland.errors import StudyError
 from hinterland.inputs.files import sql_sandbox
 from hinterland.loading import load_study
 from tests.support.manual import files_on
@@ -200,3 +202,14 @@ def test_a_query_reaches_no_file_and_no_server(tmp_path, sql):
 def test_a_query_has_only_so_much_time_and_memory(tmp_path, monkeypatch, limit, value, sql, message):
     monkeypatch.setattr(sql_sandbox, limit, value)
     assert f"demand.sql, line 1: this query {message}" in demand_from(tmp_path, sql)[1]
+
+
+@pytest.mark.slow
+def test_the_limits_hold_behind_a_launcher_such_as_the_python_of_a_windows_environment(tmp_path, monkeypatch):
+    launcher = write(tmp_path, {"launcher": f'#!/bin/sh\n"{sys.executable}" "$@"\nexit\n'}) / "launcher"
+    launcher.chmod(0o755)
+    monkeypatch.setattr(sys, "executable", str(launcher))
+    monkeypatch.setattr(sql_sandbox, "BYTES", 300_000_000)
+    with pytest.raises(StudyError, match=r"needs more than 0\.3 GB"):
+        # DuckDB's own limit does not cover one long string, so only the watch on the process can stop this query.
+        sql_sandbox.run_in_sandbox("SELECT length(repeat('x', 1000000000 + i)) FROM range(1) t(i)", "a.sql", {}, [])
