@@ -15,6 +15,7 @@ from pathlib import Path
 
 import psutil
 
+from flows.runtime.child_processes import is_server
 from flows.runtime.signals import FLOW_RUN
 
 PATIENCE_SECONDS = 30
@@ -29,25 +30,31 @@ def main(
     warehouse: str | None,
     status: int,
     study: tuple[str, list[str]] | None = None,
+    pids: list[int] | None = None,
 ) -> None:
-    """Prints `farewell`, cancels the flow runs, records them, sends any alert they owe, and exits with `status`."""
-    children = psutil.Process().children(recursive=True)
-    flow_runs = flow_runs + _kill([child for child in children if not _is_server(child)])
-    if any(map(_is_server, children)):
+    """Prints `farewell`, cancels the flow runs, records them, sends any alert they owe, and exits with `status`.
+
+    If this process has not replaced the command, `pids` holds the command's process id and then those of its children.
+    """
+    if pids:
+        command, children = pids[0], _still_running(pids[1:])
+        psutil.wait_procs(_still_running([command]), timeout=2)  # The command's locks are free once it has ended.
+    else:
+        command, children = os.getpid(), psutil.Process().children(recursive=True)
+    flow_runs = flow_runs + _kill([child for child in children if not is_server(child)])
+    if any(map(is_server, children)):
         with suppress(OSError, KeyError):
             os.chdir(os.environ["PREFECT_HOME"])  # Away from the settings of the user's other Prefect projects.
     duties: list[Callable[[], None]] = [partial(_say, farewell), partial(_cancel, flow_runs)]
     if warehouse:
-        duties.append(_recording(Path(warehouse), study))
+        duties.append(_recording(Path(warehouse), study, command))
     _within_patience(*duties)
     _kill(children)
     os._exit(status)
 
 
-def _is_server(process: psutil.Process) -> bool:
-    with suppress(psutil.Error):
-        return "flows.server.process" in process.cmdline()
-    return False
+def _still_running(pids: list[int]) -> list[psutil.Process]:
+    return [process for process in psutil.process_iter() if process.pid in pids]
 
 
 def _kill(processes: list[psutil.Process]) -> list[str]:
@@ -67,7 +74,7 @@ def _say(farewell: str) -> None:
         os.write(2, f"\n{farewell}\n".encode())
 
 
-def _recording(path: Path, study: tuple[str, list[str]] | None) -> Callable[[], None]:
+def _recording(path: Path, study: tuple[str, list[str]] | None, command: int) -> Callable[[], None]:
     """Returns a function that records the stop. It imports first, as two threads must not import Pydantic at once."""
     from flows.runtime.status_files import record_service_stop
     from warehouse.publisher import Warehouse
@@ -77,7 +84,7 @@ def _recording(path: Path, study: tuple[str, list[str]] | None) -> Callable[[], 
 
     def record() -> None:
         with suppress(OSError):
-            record_service_stop(Warehouse(path))
+            record_service_stop(Warehouse(path), command)
         record_interrupted(Warehouse(path))
         if send_alerts:
             send_alerts()

@@ -1,7 +1,7 @@
 """Ends a command at once on Ctrl-C. That is safe at any moment, so there is no need to wait for the solvers.
 
 The process replaces itself with `flows.runtime.shutdown_process`. Doing so ends every thread and drops every lock,
-wherever the run stood.
+wherever the run stood. Windows cannot replace a process, so there the command starts the shutdown process and ends.
 """
 
 import json
@@ -21,12 +21,14 @@ from pathlib import Path
 import psutil
 
 from flows.runtime.broken_pipe import ignore_broken_pipes
+from flows.runtime.child_processes import DEAF_TO_CTRL_C
 
 COMMAND = "HINTERLAND_COMMAND_PID"
 """This environment variable tells the process of a flow which command it must not outlive."""
 FLOW_RUN = "PREFECT__FLOW_RUN_ID"
 """Prefect tells a process which flow run it is for in this environment variable."""
 SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+CAN_REPLACE_PROCESS = os.name != "nt"
 
 
 @dataclass
@@ -59,12 +61,14 @@ class StopHandler:
                 "status": 128 + number,
                 "study": self.study,
             }
-            command = [sys.executable, "-P", "-m", "flows.runtime.shutdown_process", json.dumps(orders)]
-            if os.name == "nt":  # There, no process can be replaced.
-                subprocess.Popen(command)
-            else:
+            command = [sys.executable, "-P", "-m", "flows.runtime.shutdown_process"]
+            if CAN_REPLACE_PROCESS:
                 signal.pthread_sigmask(signal.SIG_BLOCK, SIGNALS)  # The shutdown process has a time limit of its own.
-                os.execv(sys.executable, command)
+                os.execv(sys.executable, [*command, json.dumps(orders)])
+            else:
+                pids = [os.getpid(), *(child.pid for child in psutil.Process().children(recursive=True))]
+                # The new process inherits the pipe that keeps the local server alive.
+                subprocess.Popen([*command, json.dumps(orders | {"pids": pids})], close_fds=False, **DEAF_TO_CTRL_C)
         finally:
             os._exit(128 + number)
 

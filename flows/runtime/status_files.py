@@ -89,9 +89,9 @@ def read_status_files(warehouse: Warehouse) -> dict[Path, StatusFile | None]:
     return found
 
 
-def record_service_stop(warehouse: Warehouse) -> None:
-    """Notes in this process's status file, if it is a service, that it has stopped because it was told to."""
+def record_service_stop(warehouse: Warehouse, pid: int | None = None) -> None:
+    """Notes in a service's status file that it has stopped because it was told to. The default `pid` is our own."""
     for path, posting in read_status_files(warehouse).items():
-        if posting and (posting.host, posting.pid) == (socket.gethostname(), os.getpid()):
+        if posting and (posting.host, posting.pid) == (socket.gethostname(), pid or os.getpid()):
             posting.stopped_at, posting.outage, posting.refusal = now(), None, None
             posting.save(path)

@@ -14,6 +14,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from flows.runtime.child_processes import DEAF_TO_CTRL_C
 from flows.server.auth import CLIENT_PASSWORD, SERVER_PASSWORD, authorised_url, choose_password
 from hinterland.errors import StudyError
 from hinterland.paths import described, require_readable_name
@@ -139,7 +140,7 @@ def launched(*, lasting: bool = False, port: int = 0) -> Iterator[Server]:
             stdout=subprocess.PIPE,
             stderr=log,
             env={**os.environ, SERVER_PASSWORD: password, **DATABASE, **shortcuts},
-            start_new_session=True,
+            **DEAF_TO_CTRL_C,
         )
         server = _OwnServer("", process, ready)
         stack.callback(server.stop)

@@ -2,11 +2,13 @@
 
 import signal
 import subprocess
+import sys
 from contextlib import contextmanager, suppress
 
 import psutil
 import pytest
 
+from flows.runtime.status_files import read_status_files
 from tasks.run_record import RunRecord
 from tests.support.processes import HINTERLAND, Shell, api, eventually, history, publish, rows, server_of
 from tests.support.studies import edit, write
@@ -106,6 +108,40 @@ def test_no_flow_outlives_serve_and_each_start_makes_up_for_what_was_missed(tmp_
             serving.wait(240)
     assert history(warehouse)[1:] == [("catch-up: expert-data", "interrupted"), ("mended", "interrupted")]
     assert serving.returncode == 143 and serving.output().endswith("Stopped.\n")
+
+
+AS_ON_WINDOWS = """
+import pathlib, subprocess, sys, time
+from flows.runtime import signals
+from flows.runtime.status_files import StatusFile, now
+from flows.service.log import ServiceLog
+from tasks.run_record import RunRecord
+from tasks.stages import StudyInProgress
+from warehouse.publisher import Warehouse
+from warehouse.run_marker import RunMarker
+
+signals.CAN_REPLACE_PROCESS = False
+(warehouse := Warehouse.at(None)).check()
+posting = StatusFile(kind="serve", study="tiny", folder="tiny", since=now())
+ServiceLog(StudyInProgress(pathlib.Path("tiny"), (), warehouse), None, "tiny", posting)
+(marker := RunMarker(warehouse, "1", "flow")).write(RunRecord("tiny", "schedule").run)
+signals.StopHandler("Stopped.", warehouse=warehouse.path).install()
+subprocess.Popen([sys.executable, "-c", "import time; time.sleep(3600)"])
+print("Serving", flush=True)
+time.sleep(3600)
+"""
+
+
+@pytest.mark.slow
+def test_where_no_process_can_be_replaced_a_stop_is_still_recorded_as_a_stop(tmp_path, warehouse):
+    with Shell(tmp_path).background(AS_ON_WINDOWS, program=[sys.executable, "-c"]) as serving:
+        eventually(lambda: "Serving" in serving.output())
+        [child] = serving.children()
+        serving.send_signal(signal.SIGINT)
+        assert serving.wait(240) == 130
+        eventually(lambda: history(warehouse) == [("schedule", "interrupted")] and has_ended(child))
+    [posting] = read_status_files(warehouse).values()
+    assert posting.stopped_at and "Stopped." in serving.output()
 
 
 @pytest.mark.slow
