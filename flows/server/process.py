@@ -52,7 +52,7 @@ def _end_with_parent() -> None:
     hangs for as long as another thread is reading from it.
     """
     pipe = os.dup(sys.stdin.fileno())
-    with open(os.devnull, "rb") as nothing:
+    with Path(os.devnull).open("rb") as nothing:
         os.dup2(nothing.fileno(), sys.stdin.fileno())
 
     def wait() -> None:
