@@ -1,6 +1,6 @@
 """Defines `Study`, and validates sheets of text to make one."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import polars as pl
@@ -14,6 +14,7 @@ from hinterland.inputs.cells.period_column import settle_periods
 from hinterland.inputs.cells.period_use import PeriodUse
 from hinterland.inputs.cells.questions import ask_about_captions, without_scale_of_currency
 from hinterland.inputs.cells.sheet import Sheet, without_exact_prefix
+from hinterland.inputs.cells.time_questions import Readers
 from hinterland.inputs.cells.typed import empty, parse_sheet
 from hinterland.inputs.checks import expert_answers, references
 from hinterland.inputs.checks.corrections import with_corrections_applied
@@ -158,9 +159,9 @@ def validate(
     for name, role in sorted(roles.items(), key=lambda item: list(TABLES).index(item[1])):
         options = check_options(name, TABLES[role], settings.options(name), findings)
         readers = _described_readers(settings, name, sheets, site_ids)
-        ask_about_captions(sheets.get(name, ()), TABLES[role], options, readers, findings)
         use = PeriodUse(_readers_of(settings, name), any(mode.speed_kmh for mode in settings.modes.values()))
         own, options = settle_periods(sheets.get(name, ()), name, TABLES[role], options, use, findings)
+        ask_about_captions(own, TABLES[role], options, readers, findings)
         if role == "judgments":
             own, times = expert_answers.split_off_save_times(own, findings)
         parts = [parse_sheet(sheet, TABLES[role], options, site_ids, findings) for sheet in own]
@@ -178,7 +179,7 @@ def validate(
             rows = with_defaults(rows, TABLES[role], findings, settings.usual_mode)
             if role == "distances":
                 rows = with_measures_joined(rows, findings)
-            check_overlaps(rows, TABLES[role], findings)
+            check_overlaps(rows, own, TABLES[role], findings)
             rows = with_corrections_applied(rows, TABLES[role], use, findings)
             check_values(rows, TABLES[role], findings, schemas)
             tables[name] = check_rows(rows, TABLES[role], findings)
@@ -223,6 +224,16 @@ def _readers_of(settings: Settings, table: str) -> list[Section]:
 def _criteria_for(settings: Settings, judgments: str, tables: Mapping[str, pl.DataFrame]) -> list[pl.DataFrame]:
     names = dict.fromkeys(section.table_names()["criteria"] for section in _readers_of(settings, judgments))
     return [tables[name] for name in names if name in tables and tables[name].height]
+
+
+def _described_readers(
+    settings: Settings, table: str, sheets: Mapping[str, Sequence[Sheet]], site_ids: Collection[str]
+) -> Readers:
+    readers = [(name, each) for name, each in sections_with_tables(settings) if table in each.table_names().values()]
+    chain = sheets.get(settings.supply_chain.product_demand, ()) if settings.supply_chain else ()
+    demand = [mention for sheet in chain for mention in sheet.mentions.get("quantity", ())]
+    models = {name.partition(".")[0] for name, _ in readers}
+    return Readers(models, PeriodUse(_readers_of(settings, table)).hours, site_ids, settings.currency, demand)
 
 
 def _site_ids_for(settings: Settings, table: str, tables: Mapping[str, pl.DataFrame]) -> set[str]:

@@ -10,4 +10,5 @@ Start with `sheet`, which defines the input, and `typed`, whose `parse_sheet` ru
 - rows that are not data: `skipped_rows`, `totals`, `sums`, `notes` and `row_features`
 - numbers: `numbers`, `decimal_marks` and `placeholders`
 - dates: `dates`, `date_formats`, `split_dates` and `year_weeks`
+- periods that depend on the whole table: `period_column`, which leads to `yearless_periods` and `spreadsheet_weeks`
 """

@@ -63,14 +63,15 @@ _NAMED_MONTHS = (
 SIX_DIGITS = r"(?<year>(?:19|20)\d\d)(?<number>\d\d)"
 """This pattern matches a year followed by a week or month, such as 202603."""
 _WEEK_OR_MONTH = (SIX_DIGITS, rf"{_LONG_YEAR}[-/](?<number>\d\d?)", rf"(?<number>\d\d?)[-/.]{_LONG_YEAR}")
-_WEEK = r"(?:w|wk|week|cw|kw|woche|semana|semaine|settimana|uke|uge|vecka)\.? ?(?<number>\d\d?)"
+WEEK_WORD = r"(?:w|wk|week|cw|kw|woche|semana|semaine|settimana|uke|uge|vecka)"
+_WEEK = rf"{WEEK_WORD}\.? ?(?<number>\d\d?)"
 _WEEKS = (rf"{_LONG_YEAR}[-/ ]?{_WEEK}", rf"{_WEEK}[-/., ]+'?{_YEAR}")
 _WEEK_DAY = rf"{_LONG_YEAR}-?w(?<number>\d\d)-?(?<day>[1-7])"
-_QUARTER = r"(?:q|qtr|quarter|quartal|t|trim|trimestre)"
+QUARTER_WORD = r"(?:q|qtr|quarter|quartal|t|trim|trimestre)"
 _QUARTERS = (
-    rf"{_YEAR}[-/ ]?{_QUARTER}\.? ?(?<number>[1-4])",
-    rf"{_QUARTER}\.? ?(?<number>[1-4])[-/., ]*['’]?{_YEAR}",
-    rf"(?<number>[1-4])\.? ?{_QUARTER}[-/., ]*['’]?{_YEAR}",
+    rf"{_YEAR}[-/ ]?{QUARTER_WORD}\.? ?(?<number>[1-4])",
+    rf"{QUARTER_WORD}\.? ?(?<number>[1-4])[-/., ]*['’]?{_YEAR}",
+    rf"(?<number>[1-4])\.? ?{QUARTER_WORD}[-/., ]*['’]?{_YEAR}",
 )
 
 
@@ -95,6 +96,22 @@ def possible_dates(texts: pl.Series, weeks: bool = False) -> pl.DataFrame:
     return dated.select(
         pl.col("by_day", "by_month") + pl.col("since_midnight"), "span", "orderless", "dotted", "offset"
     )
+
+
+def month_number(word: str) -> int | None:
+    """Returns the number of the month whose name begins as this lower-case word does, or None."""
+    return next((number for number, names in enumerate(_MONTHS, 1) if word.startswith(tuple(names.split("|")))), None)
+
+
+def years_and_weeks(texts: pl.Series, weeks: bool) -> dict[str, tuple[int, int]]:
+    """Returns the year and the week that each text names, if it names one, even if the ISO calendar lacks that week."""
+    parts = [_parts(pattern).struct for pattern in (*_WEEKS, *(_WEEK_OR_MONTH if weeks else ()))]
+    year, week = (
+        pl.coalesce(each.field(name) for each in parts).cast(pl.Int64, strict=False) for name in ("year", "number")
+    )
+    days = pl.DataFrame({"text": texts}).with_columns(day=without_exact_prefix(pl.col("text")).str.to_lowercase())
+    read = days.select("text", pl.when(year < 100).then(year + 2000).otherwise(year).alias("year"), week.alias("week"))
+    return {text: (year, week) for text, year, week in read.filter(pl.col("year").is_between(1900, 2200)).rows()}
 
 
 def serial_date(text: pl.Expr) -> pl.Expr:

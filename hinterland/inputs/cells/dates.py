@@ -9,7 +9,7 @@ import re
 import polars as pl
 
 from hinterland.errors import Findings, Row, Topic, quoted
-from hinterland.inputs.cells.date_formats import SERIAL_DAYS, Span, possible_dates, serial_date
+from hinterland.inputs.cells.date_formats import SERIAL_DAYS, Span, month_number, possible_dates, serial_date
 from hinterland.inputs.cells.sheet import EXACT, without_exact_prefix
 
 TIMING = {"_span": pl.String(), "_offset": pl.Duration("us")}
@@ -100,6 +100,8 @@ def _refuse(rows: pl.DataFrame, unread: pl.DataFrame, section: str, findings: Fi
 
     def unknown(row: Row) -> str:
         weeks = f" If these are weeks, set weeks = true under {section} in study.toml." if row["as_week"] else ""
+        if re.fullmatch(r"\D{3,12}", row["period"]) and month_number(row["period"].lower()):
+            return f"{quoted(row['period'])} is not a period or a date. If it is a month, add its year: Jan 2026."
         forms = "Write 1, 2, 3… or 2026-01-31 06:00, 2026-01, 2026-W03 or 2026Q1."
         return f"{quoted(row['period'].removeprefix(EXACT))} is not a period or a date. {forms}{weeks}"
 

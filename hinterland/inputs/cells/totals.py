@@ -68,7 +68,9 @@ class Totals:
         unlabelled = ~signs.any_of(labels.values()) & ~notes
         sums = Sums(self.cells, self.table, unlabelled & signs.whole)
         # A period is never called "Total", but "all" may mean that the row applies to every period.
-        if "period" in labels and not self.table.key:
+        # Among months or quarters that are listed by name, a total must add up, as it must in any other column.
+        are_names = signs.sheet.counts and "_column" not in signs.sheet.cells
+        if "period" in labels and not self.table.key and not are_names:
             totals |= labels["period"] & ~signs.where("period", pl.first().str.contains(f"(?i){_ALL}"))
         for name, mask in labels.items():
             for row in np.flatnonzero(mask & ~signs.whole & ~totals).tolist():

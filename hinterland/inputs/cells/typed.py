@@ -4,7 +4,8 @@ from collections.abc import Collection
 
 import polars as pl
 
-from hinterland.errors import Findings, quoted
+from hinterland.errors import Findings, Topic, quoted
+from hinterland.inputs.cells.coordinates import in_decimal_degrees
 from hinterland.inputs.cells.dates import TIMING, fraction_behind, parse_periods
 from hinterland.inputs.cells.header_checks import (
     has_its_columns,
@@ -12,12 +13,13 @@ from hinterland.inputs.cells.header_checks import (
     settle_units,
     without_false_ports,
 )
+from hinterland.inputs.cells.keywords import with_keywords
 from hinterland.inputs.cells.numbers import parse_numbers
 from hinterland.inputs.cells.placeholders import without_placeholders
 from hinterland.inputs.cells.sheet import Sheet, as_keyword, without_exact_prefix
 from hinterland.inputs.cells.skipped_rows import only_data
 from hinterland.inputs.columns import PLACE, Column, Kind, Table, Unit
-from hinterland.inputs.settings.inputs import UNIT_FACTORS, TableOptions, section_for
+from hinterland.inputs.settings.inputs import TableOptions, section_for, unit_factor
 from hinterland.inputs.tables import BELIEFS, CRITERIA, JUDGMENTS
 
 SCORES = pl.List(pl.Struct({"level": pl.String, "score": pl.Float64}))
@@ -56,7 +58,8 @@ def parse_sheet(
     becomes null. Its row is marked in the column `_unread`, so that later checks do not report the cell again as
     missing.
     """
-    sheet = without_false_ports(sheet, options, site_ids)
+    if site_ids or not findings.errors:  # If the sites could not be read, no column can be compared with them.
+        sheet = without_false_ports(sheet, options, site_ids)
     findings.headers |= {(sheet.file, sheet.sheet, name): header for name, header in sheet.headers.items()}
     if not has_its_columns(sheet, table, findings):
         return None
@@ -67,23 +70,30 @@ def parse_sheet(
         *(pl.col(c.name) if c.name in sheet.names else pl.lit(None, pl.String).alias(c.name) for c in columns), *PLACE
     )
     rows = without_placeholders(rows, table, site_ids, findings)
+    rows = with_keywords(rows, sheet, table, findings)
     section = section_for(sheet.called or table.name)
     if table is BELIEFS:
         rows = _with_plain_beliefs(rows, sheet, options, section, findings)
     if table is JUDGMENTS:
         rows = _restore_fractions(rows, findings)
+    rows = in_decimal_degrees(rows, table, findings)
     numeric = [column for column in columns if column.numeric]
     values = parse_numbers(rows, numeric, options.decimal, sheet.comma_separated, findings, section=section)
     timing: dict[str, pl.Series] = {}
     if "period" in table.names:
         values |= parse_periods(rows, options.day_first, findings, weeks=bool(options.weeks), section=section)
         timing = {name: values.pop(name) for name in TIMING}
+        if "_span" in sheet.cells:  # A quarter without a year has a number in place of a date.
+            timing["_span"] = timing["_span"].fill_null(sheet.cells["_span"])
     for name, unit in settle_units(sheet, table, options, findings).items():
-        values[name] *= UNIT_FACTORS[table[name].unit][unit]
+        values[name] *= (factor := unit_factor(table[name].unit, unit) or 1)
+        if factor != 1 and values[name].count():
+            scaled = f"the column {name} of {sheet.called or table.name} is multiplied by {factor:,.7g}"
+            findings.understood(Topic.UNIT, scaled, sheet.file, sheet.sheet)
     read = {name: series.is_not_null() for name, series in values.items() if name != "date"}
     if "date" in values:
         read["period"] |= values["date"].is_not_null()
-    unread = pl.any_horizontal(False, *(pl.col(name).is_not_null() & ~pl.lit(done) for name, done in read.items()))
+    unread = pl.any_horizontal("_refused", *(pl.col(name).is_not_null() & ~pl.lit(done) for name, done in read.items()))
     typed = rows.with_columns(
         *(_normalised_text(column) for column in table.columns if column.kind in (Kind.TEXT, Kind.KEYWORD)),
         *(series.alias(name) for name, series in values.items()),

@@ -32,6 +32,7 @@ from hinterland.inputs.settings.inputs import TableOptions
 from hinterland.inputs.settings.loading import FILE, parse_settings
 from hinterland.inputs.study import sections_with_tables, table_roles
 from hinterland.inputs.tables import TABLES
+from hinterland.paths import require_readable_name
 
 
 def study_folder(path: Path) -> Path:
@@ -43,10 +44,13 @@ def study_folder(path: Path) -> Path:
     if not (folder.is_dir() and settings_files(folder)):
         misnamed = [each.name for each in entries(folder) if FILE in each.name.lower()] if folder.is_dir() else []
         what = f"holds no {FILE}" if folder.is_dir() else "is not a folder"
-        advice = (
-            f"Rename {misnamed[0]} to {FILE}." if misnamed else "`hinterland init FOLDER` writes a study to start from."
-        )
+        advice = "`hinterland init FOLDER` writes an example study to start from."
+        if misnamed:
+            advice = f"Rename {misnamed[0]} to {FILE}."
+        elif folder.is_dir():
+            advice = f'Write one beside your tables, as the manual\'s page "Bring in my own files" shows. Or {advice}'
         raise StudyError(f"{folder} {what}. {advice}")
+    require_readable_name(folder.resolve())
     return folder.resolve()
 
 
@@ -217,18 +221,10 @@ def _read_files(
 ) -> list[Sheet]:
     sheets: list[Sheet] = []
     faults: list[Fault] = []
-    seen: dict[int, str] = {}
     for path in paths:
         file = path.relative_to(folder).as_posix()
         try:
-            data = read_bytes(path, file)
-            if seen.setdefault(hash(data), file) != file and not table.key:
-                findings.warn(
-                    f"this is a copy of {seen[hash(data)]}, and the rows of both count. If that is not meant, "
-                    "delete one.",
-                    file,
-                )
-            sheets += read_file(data, file, name, table, options, findings)
+            sheets += read_file(read_bytes(path, file), file, name, table, options, findings)
         except StudyError as error:
             faults += error.faults
         except MemoryError:

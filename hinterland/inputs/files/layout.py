@@ -1,37 +1,29 @@
 """This module finds a table in a grid of cells: its header, its rows, and the titles, units and footers around them."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
-from itertools import islice, takewhile
+from itertools import islice
 
 import polars as pl
 
 from hinterland.errors import Findings, Topic, listed, quoted
 from hinterland.inputs.cells.header_matching import NUMBER_LIKE, HeaderMatcher
 from hinterland.inputs.cells.notes import NOTE
-from hinterland.inputs.cells.sheet import Sheet, snake_case
+from hinterland.inputs.cells.period_names import year_in, year_named
+from hinterland.inputs.cells.sheet import Sheet
 from hinterland.inputs.cells.skipped_rows import leave_out
 from hinterland.inputs.cells.split_dates import with_joined_date
-from hinterland.inputs.cells.titles import units_in_cells, units_in_title
 from hinterland.inputs.cells.units import parse_unit_phrase
-from hinterland.inputs.columns import Unit
 from hinterland.inputs.files.blocks import first_table, without_table_beside
 from hinterland.inputs.files.grids import Grid
+from hinterland.inputs.files.header_rows import Cells
 from hinterland.inputs.tables import TABLES
 
 TITLE_ROWS = 50
 """The header is looked for in this many rows at the top of a grid."""
 
-_UNITS = ("unit", "units", "uom", "einheit", "unidad")
-_UNIT_COLUMNS = {
-    Unit.KM: (*_UNITS, "distance_unit"),
-    Unit.BOXES: _UNITS,
-    Unit.MONEY: ("currency", "ccy", "währung", "moneda", "devise"),
-}
 _OTHER_MODES = r"(?i)\b(?:rail|train|barge|bahn|schiene|binnenschiff|ferrocarril|tren|ferroviaire)\b"
-
-Cells = Sequence[str | None]
 
 
 class Headers(HeaderMatcher):
@@ -68,7 +60,7 @@ def has_numbers(cells: Cells) -> bool:
 def as_sheet(grid: Grid, headers: Headers, findings: Findings) -> Sheet:
     """Reads a grid as an ordinary table, with a header and a row for each record.
 
-    The columns get Hinterland's names. Units are taken from the header, a row or column of units, a title or a footer.
+    The columns get Hinterland's names. Units are taken from the header, and from any row of units under it.
     """
     position, known = headers.find(grid)
     if not known:
@@ -78,34 +70,11 @@ def as_sheet(grid: Grid, headers: Headers, findings: Findings) -> Sheet:
     header = grid.rows["cells"][position].to_list()
     sheet = placed_sheet(grid, position, header, headers, findings)
     sheet = with_joined_date(headers.headed(sheet, header), headers.table)
-    sheet = _with_row_of_units(sheet, headers, findings)
+    sheet = _with_row_of_units(replace(sheet, year=year_above(grid, position)), headers, findings)
     title = ", ".join(cell for cells in grid.rows["cells"].head(position).to_list() for cell in cells if cell)
     if headers.table.name == "distances":
         _warn_of_a_mode_in_title(sheet, title, findings)
-    return _with_units_from_around(sheet, ", ".join([title, *_footers(sheet)]), headers)
-
-
-def _with_units_from_around(sheet: Sheet, title: str, headers: Headers) -> Sheet:
-    """Fills in the units that the headers do not state, from a column of units or currencies, or else a title or
-    footer.
-    """
-    stated = dict(sheet.stated)
-    for column in (column for column in headers.table.columns if column.name in sheet.names and column.numeric):
-        says_km = column.name == "km" and snake_case(sheet.headers["km"]) == "km"
-        if column.name in stated or says_km or column.unit not in _UNIT_COLUMNS:
-            continue
-        beside = [name for name in sheet.names if name in _UNIT_COLUMNS[column.unit]]
-        listed_units = [text for name in beside for text in sheet.cells[name].drop_nulls().unique().sort().head(20)]
-        if unit := units_in_cells(listed_units, column) or units_in_title(title, column):
-            stated[column.name] = unit
-    return replace(sheet, stated=stated)
-
-
-def _footers(sheet: Sheet) -> list[str]:
-    """Returns the sentences that stand alone in the table's last rows."""
-    rows = sheet.cells.drop("_line").tail(TITLE_ROWS).rows()
-    texts = ([cell for cell in row if cell] for row in reversed(rows))
-    return [cells[0] for cells in takewhile(lambda cells: len(cells) == 1, texts) if " " in cells[0]]
+    return sheet
 
 
 def _warn_of_a_mode_in_title(sheet: Sheet, title: str, findings: Findings) -> None:
@@ -137,6 +106,13 @@ def placed_sheet(grid: Grid, position: int, header: Cells, headers: Headers, fin
     _check_widths(grid, body, header, last_known, findings)
     kept = [place for place in sheet.names if header[int(place)] or sheet.cells[place].count()]
     return replace(sheet, cells=sheet.cells.select("_line", *kept))
+
+
+def year_above(grid: Grid, position: int) -> str | None:
+    """Returns the year that the titles above the row at `position` and the sheet's name mention, if just one."""
+    titles = ", ".join(cell for cells in grid.rows["cells"].head(position).to_list() for cell in cells if cell)
+    year = (len(grid.sheet or "") > 2 and year_named(grid.sheet or "")) or year_in(f"{titles}, {grid.sheet or ''}")
+    return str(year) if year else None
 
 
 def note_header(grid: Grid, position: int, findings: Findings, shape: str = "") -> None:

@@ -9,6 +9,7 @@ import re
 from hinterland.errors import Findings
 from hinterland.inputs.cells.sheet import EXACT
 from hinterland.inputs.columns import Table, Unit
+from hinterland.inputs.files.header_rows import MOST_ROWS, continues_header
 from hinterland.inputs.files.spreadsheets.merges import Rows, covered_lines
 from hinterland.inputs.files.spreadsheets.page import Page, letters
 
@@ -43,17 +44,24 @@ def count_volumes_once(
     unheaded = [""] * (max(map(len, rows.values())) - len(names))
     volumes = guess_volume_places(names + unheaded, table)
     keys = [place for place, name in enumerate(names) if name in table.names and place not in volumes]
+    header = _or_none(rows[header_line])
     for merge, lines in covered_lines(page):
         places = [place for place in sorted(volumes) if merge.left <= place <= merge.right]
         cells = [(line, place) for line in lines for place in places if any(rows[line][place : place + 1])]
         if merge.top <= header_line or len(cells) < 2 or not is_amount(page.at(merge.top, merge.left)):
             continue
+        if keys and merge.top < header_line + MOST_ROWS and continues_header(_or_none(rows[merge.top]), header, keys):
+            continue  # A lower row of the header may have a number, such as a year, merged over its columns.
         owners = {_owner(rows[line], keys, volumes) for line in lines}
         if len(owners) > 1 or len({place for _, place in cells}) > 1:
             message = f"one volume is merged over {merge}. Unmerge these cells, and give each its own share."
             findings.error(message, page.file, sheet=sheet, line=merge.top, column=f"column {letters(merge.left)}")
         for line, place in cells[1:]:
             rows[line][place] = "0"
+
+
+def _or_none(row: list[str]) -> list[str | None]:
+    return [cell or None for cell in row]
 
 
 def _owner(row: list[str], keys: list[int], volumes: set[int]) -> tuple[str, ...]:

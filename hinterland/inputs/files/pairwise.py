@@ -12,7 +12,8 @@ from hinterland.inputs.cells.notes import NOTE
 from hinterland.inputs.cells.sheet import EXACT, Sheet, snake_case
 from hinterland.inputs.cells.totals import ONLY_TOTAL
 from hinterland.inputs.files.grids import Grid
-from hinterland.inputs.files.layout import Cells, Headers
+from hinterland.inputs.files.header_rows import Cells
+from hinterland.inputs.files.layout import Headers
 from hinterland.inputs.tables import IMPACTS
 
 DASHES = ["-", "–", "—", "−", "x", "X", "×"]

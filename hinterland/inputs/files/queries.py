@@ -11,6 +11,7 @@ import pyarrow.parquet as pq
 
 from hinterland.errors import RESULT, Fault, Findings, StudyError, Topic, listed
 from hinterland.inputs.cells.sheet import Sheet
+from hinterland.inputs.checks.overlaps import warn_of_repeated_rows
 from hinterland.inputs.columns import Table
 from hinterland.inputs.files.files import read_bytes, read_grid, read_grids
 from hinterland.inputs.files.layout import Headers
@@ -46,6 +47,9 @@ def read_query(path: Path, table: Table, settings: Settings, options: TableOptio
         for name, sheets in read_raw(path.parent, stem, files, options, findings).items()
         if _mentions(sql, name)
     }
+    if not re.search(r"(?i)\b(?:distinct|qualify|row_number|arg_?max|max_by)\b", sql):
+        for sheets in (sheets for sheets in sources.values() if len(sheets) > 1):
+            warn_of_repeated_rows(sheets, findings)
     tables = {name: _joined(sheets, sql, options, findings) for name, sheets in sources.items()}
     if len(findings.errors) > errors:
         raise StudyError(Fault(f"this query was not run, as its files in {RAW}/ have errors.", file))

@@ -1,32 +1,47 @@
 """This module decides which sheets hold a table, and whether the table is a list of rows or a matrix."""
 
+import polars as pl
+
 from hinterland.errors import Fault, Findings, StudyError, did_you_mean, listed, quoted
 from hinterland.inputs.cells.header_matching import column_setting_hint
+from hinterland.inputs.cells.period_names import year_named
 from hinterland.inputs.cells.sheet import Sheet, snake_case
+from hinterland.inputs.cells.stated_units import with_captions_read
+from hinterland.inputs.cells.surroundings import captions_around
 from hinterland.inputs.files.grids import Grid
 from hinterland.inputs.files.layout import TITLE_ROWS, Headers, as_sheet
 from hinterland.inputs.files.matrices import distance_matrix, find_matrix
 from hinterland.inputs.files.pairwise import judgment_matrices
+from hinterland.inputs.files.two_row_headers import with_joined_header
 from hinterland.inputs.files.wide_demand import months_across
 from hinterland.inputs.files.workbooks import Workbook
 from hinterland.inputs.settings.inputs import TableOptions
+
+_WIDE = ("demand", "scenarios", "stock", "targets")
 
 
 def read_grid(grid: Grid, headers: Headers, findings: Findings) -> Sheet:
     """Returns the table in a grid as a sheet with a row for each record, whatever its shape in the file.
 
-    Distances and judgments may be matrices, and demand and scenarios may have a column for each period.
+    Distances and judgments may be matrices, and demand and scenarios may have a column for each period. Those
+    two, stock and targets may also have a column for each type of box.
     """
     if not grid.rows.height:
         raise grid.fault(f"there is nothing in it. It needs a header with {listed(headers.table.names)}.")
-    sheet = None
+    sheet = months_across(grid, headers, findings) if headers.table.name in _WIDE else None
+    if sheet is None and headers.table.name != "judgments":
+        grid = with_joined_header(grid, headers, findings)
     if _is_distance_matrix(grid, headers):
         sheet = distance_matrix(grid, headers, findings)
     elif headers.table.name == "judgments" and not _exact_names(grid, headers) & {"versus", "value", "middle"}:
         sheet = judgment_matrices(grid, headers, findings)
-    elif headers.table.name in ("demand", "scenarios"):
-        sheet = months_across(grid, headers, findings)
-    return sheet or as_sheet(grid, headers, findings)
+    sheet = sheet or as_sheet(grid, headers, findings)
+    if sheet.captions is not None:  # The captions of a matrix are read later, once the study's modes are known.
+        return sheet
+    above = (
+        grid.rows.head(TITLE_ROWS).filter(pl.col("_line") < (sheet.header_line or 0)).select("_line", "cells").rows()
+    )
+    return with_captions_read(sheet, headers.table, captions_around(sheet, headers.table, above))
 
 
 def _exact_names(grid: Grid, headers: Headers) -> set[str]:
@@ -71,12 +86,20 @@ def _without_notes(matrices: list[Grid]) -> list[Grid]:
     return [grid for grid, *signs in zip(matrices, wide, shared, strict=True) if any(signs)] or matrices
 
 
+def _are_years(grids: list[Grid], headers: Headers) -> bool:
+    """Returns whether each sheet is named for another year, and gives the periods within that year."""
+    years = {year_named(grid.sheet or "") for grid in grids}
+    if headers.table.name != "demand" or None in years or len(years) < len(grids):
+        return False
+    return all("period" in read_grid(grid, headers, Findings()).names for grid in grids)
+
+
 def sheets_of(workbook: Workbook, name: str, headers: Headers, options: TableOptions) -> list[Grid]:
     """Returns the grids of the workbook's sheets that hold the table `name`.
 
     A sheet that the settings name, or that has the table's name, is chosen first. Otherwise the sheets are judged by
-    their headers. Judgments, distance matrices, and imports and exports may be spread over several sheets. For anything
-    else, more than one candidate is an error.
+    their headers. Judgments, distance matrices, imports and exports, and years of demand may be spread over several
+    sheets. For anything else, more than one candidate is an error.
     """
     chosen = [sheet for sheet in workbook.sheets if snake_case(sheet) == snake_case(options.sheet or name)]
     if options.sheet and not chosen:
@@ -96,7 +119,7 @@ def sheets_of(workbook: Workbook, name: str, headers: Headers, options: TableOpt
     if headers.table.name in ("demand", "scenarios") and len(ways) == 2:
         return ways
     grids = lists or [grid for grid in grids if headers.find(grid)[1]] or grids
-    if len(grids) > 1:
+    if len(grids) > 1 and not _are_years(grids, headers):
         choice = "Name one: " + column_setting_hint(name, f'sheet = "{grids[0].sheet}"')
         raise StudyError(Fault(f"{listed(grid.sheet for grid in grids)} could each be {name}. {choice}", workbook.file))
     return grids

@@ -105,7 +105,7 @@ def test_each_row_left_out_and_each_column_is_explained(tmp_path):
         '"Client" is customer',
         '"Imports (\'000)" is imports, in thousands',
         '"exports" is exports, in boxes',
-        '"Notes" is only kept, and no model uses it',
+        '"Notes" is ignored, as no model uses it',
     }
 
 
@@ -135,8 +135,7 @@ def test_the_total_of_sites_is_no_site(tmp_path):
         ("demand", QUARTERS + "A,Q1,4,0\nA,Q2,6,1\nA,Total,12,1\n", "line 4, quarter: this row is labelled as a total"),
         ("demand", "customer,Jan 2026,Feb 2026\nA,1,2\n", "are they imports or exports?"),
         ("demand", "SAP export\ncustomer,Jan 2026,Feb 2026\nA,1,2\n", "are they imports or exports?"),
-        ("demand", "customer,way,Nov,Dec,Jan\nA,import,1,2,3\n", "which year"),
-        ("demand", "Imports 2026\ncustomer,Nov,Dec,Jan\nA,1,2,3\n", "two years"),
+        ("demand", "customer,way,Nov,Dec,Jan 2026\nA,import,1,2,3\n", "which year"),
         ("demand", "Imports in TEU\ncustomer,Jan 2026,Feb 2026\nA,1,2\n", '"TEU" does not fit'),
         ("demand", PLAIN + "Note: all volumes in TEU\n", '"TEU" does not fit'),
         ("demand", "Volumes in tonnes\n" + PLAIN, '"tonnes" does not fit'),
@@ -146,7 +145,7 @@ def test_the_total_of_sites_is_no_site(tmp_path):
         ("distances", "Rates in USD per km\nFrom,To,Rate\nP,W,2\n", "does not fit cost"),
         ("demand", "Volumes in TEU\n" + PLAIN, '"TEU" does not fit'),
         ("demand", "customer,way,Jan 2026,Feb 2026,Mar 2026 F\nA,import,1,2,3\n", "which period is column 5"),
-        ("distances", "From,To,Distance,Unit\nP,W,5,mi\nP,A,5,km\n", '"km or mi" is not known'),
+        ("distances", "From,To,Distance,Unit\nP,W,5,mi\nP,A,5,km\n", 'in "km or mi", row by row'),
         ("distances", "From,To,Rate,Currency\nP,W,5,USD\nP,A,5,EUR\n", "Convert to one currency"),
         ("sites", SITES + "W2,\n", "line 6, kind: this cell is empty"),
         ("distances", "origin,destination,km,Cost per km\nP,W,5,2\n", "does not fit cost"),
