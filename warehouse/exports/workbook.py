@@ -71,12 +71,12 @@ def _write_sheet(book: Any, name: str, tab: Tab, rows: pl.DataFrame) -> None:
     sheet.autofilter(0, 0, rows.height, rows.width - 1)
 
 
-def _escaped(text: str) -> str:
+def _escaped(value: object) -> str:
     """Escapes the characters that XML cannot hold as `_xHHHH_`, and each underscore that could begin such an escape.
 
     This replaces XlsxWriter's own method, which misses the second escape in text such as `_x0041_x0042_`.
     """
-    return _NEEDS_ESCAPING.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
+    return _NEEDS_ESCAPING.sub(lambda found: f"_x{ord(found[0]):04X}_", str(value))
 
 
 def _number_format(column: pl.Series, is_input: bool) -> str:
