@@ -8,6 +8,7 @@ import polars as pl
 
 from hinterland.core.months import in_whole_months
 from hinterland.core.periods import horizon, rows_in_periods, warn_of_missing_periods
+from hinterland.core.unfilled_end import warn_of_unfilled_end
 from hinterland.dry_ports.problem.bookings import Account, as_rows
 from hinterland.errors import Findings, listed, quoted
 from hinterland.inputs import limits
@@ -99,6 +100,7 @@ def resample(stretches: np.ndarray, count: int, seed: int | Sequence[int], *, ev
 
 def forecast_from(demand: pl.DataFrame, customers: Customers, settings: DryPorts, findings: Findings) -> np.ndarray:
     """Checks the rows of the demand table, and returns them as an array by way, account and period."""
+    warn_of_unfilled_end(demand, settings, findings)
     demand = in_whole_months(demand, settings, findings)
     if not demand.height:
         findings.error("[dry_ports] needs rows in the table demand, or a table of scenarios.", "study.toml")
@@ -113,6 +115,7 @@ def forecast_from(demand: pl.DataFrame, customers: Customers, settings: DryPorts
 
 def scenarios_from_table(rows: pl.DataFrame, customers: Customers, settings: DryPorts, findings: Findings) -> Scenarios:
     """Checks the rows of the scenarios table, and returns its scenarios with probabilities that add up to 1."""
+    warn_of_unfilled_end(rows, settings, findings)
     rows = in_whole_months(rows, settings, findings)
     last = horizon(settings, rows)
     inside = pl.col("period").filter(pl.col("period").is_between(1, last)).unique()
