@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hinterland.core.quiet_periods import lasting_periods
 from hinterland.forecasting.history import WAYS, History
 from hinterland.forecasting.methods import has_short_periods
 from hinterland.forecasting.pooling import MethodForecasts, forecast_by_each_method
@@ -60,39 +61,48 @@ class Combined:
     pooled: np.ndarray
     stopped: np.ndarray
     backtest: Backtest
+    excess: np.ndarray
+    steps: np.ndarray
 
 
-def combine(history: History, horizon: int) -> Combined:
+def combine(history: History, horizon: int, *, repair: bool = True) -> Combined:
     """Forecasts every series `horizon` periods ahead as a weighted mean of the methods, and backtests that forecast.
 
-    Imports and exports are forecast separately.
+    Imports and exports are forecast separately. With `repair`, each forecast first takes out the outliers and level
+    shifts that could be seen at its origin.
     """
     count, tested = history.series.height, min(horizon, LONGEST)
     origins = np.arange(max(history.length - max(ORIGINS, tested + SPARE_ORIGINS), 1), history.length)
     mean, pooled, stopped = np.zeros((count, horizon)), np.zeros(count, bool), np.zeros(count, bool)
     past = np.zeros((len(origins), count, tested))
+    excess, steps = np.zeros(history.boxes.shape), np.ones(history.boxes.shape)
     least_silence = history.season if has_short_periods(history.season) else 3
     for way in WAYS:
         own = (history.series["way"] == way).to_numpy()
         if not own.any():
             continue
-        boxes, scores = history.boxes[own], _Scores()
+        boxes, scores = history.estimated[own], _Scores(lasting_periods(history.season))
         for number, origin in enumerate([*origins, history.length]):
             reach = horizon if origin == history.length else tested
-            proposals = forecast_by_each_method(boxes[:, :origin], history.season, least_silence, max(reach, SCORED))
+            proposals = forecast_by_each_method(
+                boxes[:, :origin], history.season, least_silence, max(reach, SCORED), repair=repair
+            )
             combined = scores.weigh(proposals, boxes[:, origin - 1])[:, :reach]
             if origin < history.length:
                 past[number, own] = combined
         mean[own], pooled[own], stopped[own] = combined, proposals.pooled, proposals.stopped
-    padded = np.pad(history.boxes, ((0, 0), (0, tested)), constant_values=np.nan)
+        seen = proposals.repairs.boxes.shape[1]
+        excess[own, -seen:], steps[own, -seen:] = proposals.repairs.excess, proposals.repairs.steps
+    padded = np.pad(history.estimated, ((0, 0), (0, tested)), constant_values=np.nan)
     actuals = padded[:, origins[:, None] + np.arange(tested)].transpose(1, 0, 2)
-    return Combined(mean, pooled, stopped, Backtest(origins, past, actuals))
+    return Combined(mean, pooled, stopped, Backtest(origins, past, actuals), excess, steps)
 
 
 class _Scores:
     """Accumulates each method's squared errors on each series, as the origin advances one period at a time."""
 
-    def __init__(self) -> None:
+    def __init__(self, lasting: int) -> None:
+        self.lasting = lasting
         self.waiting: deque[np.ndarray] = deque(maxlen=SCORED)
         self.loss, self.count = np.zeros((1, 1)), 0
 
@@ -100,9 +110,12 @@ class _Scores:
         """Scores the earlier forecasts against the `latest` actuals, and returns the weighted mean of the new
         `proposals`.
 
-        All pooled series share one set of weights.
+        All pooled series share one set of weights. No method could foresee an outlier or a step, so the errors that
+        those cause are not scored.
         """
-        misses = [(earlier[:, :, ahead] - latest) ** 2 for ahead, earlier in enumerate(self.waiting)]
+        repairs = proposals.repairs
+        is_fair = (repairs.excess[:, -1] == 0) & (repairs.steps[:, -self.lasting - SCORED :] == 1).all(axis=1)
+        misses = [is_fair * (earlier[:, :, ahead] - latest) ** 2 for ahead, earlier in enumerate(self.waiting)]
         self.loss = FADING * self.loss + sum(misses, np.zeros(proposals.boxes.shape[:2]))
         self.count += len(misses)
         self.waiting.appendleft(proposals.boxes[:, :, :SCORED])

@@ -36,7 +36,13 @@ def forecast_of(study: Study, findings: Findings) -> Forecast | None:
             study, ("forecast", "history"), "the table of past shipments has no rows. Add the history to it."
         )
     made = forecast(
-        rows, wanted.periods, as_of=wanted.as_of, period_hours=hours, start=_start(study), findings=findings
+        rows,
+        wanted.periods,
+        as_of=wanted.as_of,
+        period_hours=hours,
+        start=_start(study),
+        findings=findings,
+        repair=wanted.repair,
     )
     length, season = made.history.length, made.history.season
     unit = "period" if hours else "month"

@@ -2,13 +2,17 @@
 
 from dataclasses import dataclass, replace
 from datetime import datetime, time, timedelta
+from functools import cached_property
 
 import numpy as np
 import polars as pl
 
 from hinterland.core.months import DAY, IF_IDLE, guess_date_range, guess_quarters, month_end, split_into_months
 from hinterland.core.periods import Clock, check_times, warn_of_missing_periods, with_timing
-from hinterland.errors import Findings, StudyError, fault_at
+from hinterland.core.quiet_periods import cycle_of, spells
+from hinterland.core.unfilled_end import find_unfilled_end
+from hinterland.errors import Findings, StudyError, fault_at, listed
+from hinterland.forecasting import gaps
 from hinterland.inputs import limits
 from hinterland.inputs.cells.date_formats import Span
 from hinterland.inputs.cells.typed import empty
@@ -26,6 +30,8 @@ LONGEST_GAP = 12
 """If the last period with rows follows a gap of more than this many periods, and that gap is over three times as long
 as any other, its dates are refused as mistyped.
 """
+AS_GIVEN = "To take the history as it is, set repair = false under [forecast]."
+"""This advice ends each warning about a repair."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +50,10 @@ class History:
     """The clock converts between dates and period numbers. It has no start if the history gives numbers instead of
     dates.
     """
+    missing: tuple[int, ...] = ()
+    """The data seems to be missing for these columns of `boxes`, which hold zeros."""
+    with_incomplete: "History | None" = None
+    """If the last periods were left out as incomplete, this is the history that still has them."""
 
     @property
     def length(self) -> int:
@@ -57,19 +67,37 @@ class History:
 
     @property
     def season(self) -> int:
-        """Returns the number of periods in one seasonal cycle, or 1 if no cycle fits.
+        """Returns the number of periods in one seasonal cycle, or 1 if no cycle fits."""
+        return cycle_of(self.clock.hours, self.length)
 
-        The cycle is a year for monthly or weekly periods, and a week for shorter ones. It is a day instead if the
-        periods divide a day, and either the history is under two weeks long or the periods are under an hour.
-        """
-        hours = self.clock.hours
-        if hours is None:
-            return 12
-        if hours == WEEK_HOURS:
-            return 52
-        counts = (cycle / hours for cycle in (WEEK_HOURS, DAY_HOURS))
-        fitting = [int(count) for count in counts if count % 1 == 0 and 1 < count <= WEEK_HOURS] or [1]
-        return next((count for count in fitting if 2 * count <= self.length), fitting[-1])
+    @cached_property
+    def estimated(self) -> np.ndarray:
+        """Returns `boxes` with an estimate in each missing period."""
+        return gaps.with_estimates(self.boxes, np.isin(np.arange(self.length), self.missing), self.season)
+
+    @property
+    def unit(self) -> str:
+        """Returns the word for one period."""
+        units: dict[float | None, str] = {None: "month", DAY_HOURS: "day", WEEK_HOURS: "week"}
+        return units.get(self.clock.hours, "period")
+
+    def counted(self, periods: int) -> str:
+        """Returns a number of periods in words, such as "3 months"."""
+        return f"{periods:,} {self.unit}{'s' * (periods != 1)}"
+
+    def name_of(self, columns: range) -> str:
+        """Returns the name of a run of columns of `boxes`, such as "October 2025" or "period 7 to period 9"."""
+        names = []
+        for period, date in self.calendar(self.first + columns.start, len(columns))[[0, -1]].rows():
+            forms = {"month": "%B %Y", "week": "the week from %Y-%m-%d", "day": "%Y-%m-%d"}
+            names.append(f"{date:{forms.get(self.unit, '%Y-%m-%d %H:%M')}}" if date else f"period {period}")
+        return " to ".join(dict.fromkeys(names))
+
+    def warn(self, findings: Findings, series: int, column: str, message: str) -> None:
+        """Adds a warning that names the file of a series, or its folder if the history has a file for each period."""
+        row = self.series.row(series, named=True)
+        folder = (row["_file"] or "").rpartition("/")[0]
+        findings.warn(message, folder or row["_file"], sheet=None if folder else row["_sheet"], column=column)
 
     def calendar(self, first: int, count: int) -> pl.DataFrame:
         """Returns the `period` number and starting `date` of `count` periods, from period `first` on."""
@@ -84,12 +112,15 @@ class History:
         as_of: int | datetime | None = None,
         period_hours: float | None = None,
         start: datetime | None = None,
+        *,
+        repair: bool = True,
     ) -> "History":
         """Builds a history from `rows`, which have the columns of a demand table.
 
         Periods are months unless `period_hours` is set, and period 1 begins at `start` if that is given. Rows from
-        `as_of` on are ignored. A partly covered period at either end is left out with a warning. Raises StudyError if
-        the rows' periods are unusable, or if no boxes remain.
+        `as_of` on are ignored. A partly covered period at either end is left out with a warning. With `repair`, so are
+        blank or incomplete periods at the end and stray rows, and the periods whose data is missing are marked. Raises
+        StudyError if the rows' periods are unusable, or if no boxes remain.
         """
         absent = [pl.lit(None, column.dtype).alias(column.name) for column in empty(DEMAND) if column.name not in rows]
         given = with_timing(rows.with_columns(absent))
@@ -99,24 +130,77 @@ class History:
             check_times(given, clock, start, findings)
             clock = clock if start or given["_span"].count() else _aligned_clock(clock, as_of)
         end = _period_at(clock, as_of) if isinstance(as_of, datetime) else as_of
-        rows = given if end is None else _before(given, clock, end)
-        if rows.height and rows["date"].count() and not period_hours:
-            rows = _whole_months(rows, clock, end, findings)
-        elif rows.height and rows["date"].count():
-            rows = _whole_periods(clock.number(rows), clock, findings)
+        known = given if end is None else _before(given, clock, end)
+        unfilled = find_unfilled_end(known, period_hours) if repair else None
+        rows = _in_periods(unfilled.kept if unfilled else known, clock, end, findings)
         if not rows.height:
             before = "" if as_of is None else " before `as_of`"
             raise _refusal(given, f"the history has no whole period{before}, so there is nothing to forecast from.")
         first, last = rows["period"].sort()[[0, -1]]
         if period_hours is None and first >= FIRST_YEAR and not rows["date"].count():
             raise _refusal(rows, "this looks like a year, but a history needs months or shorter periods.")
-        last = _last_period(rows, last, end, findings)
+        untrimmed = _in_periods(known, clock, end, Findings()) if unfilled else rows
+        if unfilled:
+            unfilled.warn(findings, f"The forecast leaves out the rows from then on. {AS_GIVEN}")
+        reaches_as_of = end is not None and untrimmed["period"].max() == end - 1
+        last = end - 1 if end and reaches_as_of and unfilled else _last_period(rows, last, end, findings)
         limits.PERIODS.enforce(last - first + 1, rows["_file"][0])
-        if period_hours is None:
-            warn_of_missing_periods(rows, first, last, findings)
-        else:
-            warn_of_gaps(rows, period_hours, findings)
-        return cls(*_as_series(rows, first, last), first, clock)
+        history = cls(*_as_series(rows, first, last), first, clock)
+        if unfilled and _has_boxes(untrimmed.filter(period=(after := rows["period"].sort()[-1] + 1))):
+            incomplete = cls(*_as_series(untrimmed.filter(pl.col("period") <= after), first, after), first, clock)
+            history = replace(history, with_incomplete=incomplete)
+        if repair:
+            return _with_gaps_marked(history, rows, findings)
+        _warn_of_empty_periods(history, rows, findings)
+        return history
+
+
+def _has_boxes(rows: pl.DataFrame) -> bool:
+    return any(rows[way].sum() for way in WAYS)
+
+
+def _with_gaps_marked(history: History, rows: pl.DataFrame, findings: Findings) -> History:
+    """Returns the history with its missing periods marked and without a stray first row, and warns of both."""
+    missing, by_chance = gaps.find_gaps(history.boxes, history.season)
+    if dropped := gaps.stray_start(history.boxes, missing, history.series["customer"].to_numpy(), history.season):
+        first = history.first + dropped
+        message = (
+            f"this row lies long before the rest of the history, which begins with "
+            f"{history.name_of(range(dropped, dropped + 1))}, so its period may be mistyped. The forecast leaves it "
+            f"out. {AS_GIVEN}"
+        )
+        stray = rows.filter(pl.col("period") < first, pl.col("imports") + pl.col("exports") > 0)
+        findings.flag(stray.head(1), "period", message, warning=True)
+        rows = rows.filter(pl.col("period") >= first)
+        series, boxes = _as_series(rows, first, history.last)
+        return _with_gaps_marked(replace(history, series=series, boxes=boxes, first=first), rows, findings)
+    if missing.any():
+        message = (
+            f"there are no boxes at all for {listed(map(history.name_of, spells(missing)))}, so data seems to be "
+            f"missing. The forecast estimates those boxes from the other {history.unit}s. Add the missing rows if you "
+            f"have them. {AS_GIVEN}"
+        )
+        history.warn(findings, 0, "period", message)
+    elif by_chance.any():
+        _warn_of_empty_periods(history, rows, findings)
+    return replace(history, missing=tuple(np.flatnonzero(missing).tolist()))
+
+
+def _warn_of_empty_periods(history: History, rows: pl.DataFrame, findings: Findings) -> None:
+    """Warns of periods without rows that count as periods without boxes."""
+    if history.clock.hours is None:
+        warn_of_missing_periods(rows, history.first, history.last, findings)
+    else:
+        warn_of_gaps(rows, history.clock.hours, findings)
+
+
+def _in_periods(rows: pl.DataFrame, clock: Clock, end: int | None, findings: Findings) -> pl.DataFrame:
+    """Returns the rows with their period's number, without a period at either end that they cover only in part."""
+    if not rows["date"].count():
+        return rows
+    if clock.hours:
+        return _whole_periods(clock.number(rows), clock, findings)
+    return _whole_months(rows, clock, end, findings)
 
 
 def _refusal(rows: pl.DataFrame, message: str) -> StudyError:

@@ -1,6 +1,6 @@
 """Implements the eight forecasting methods that are combined. Each one forecasts all series at once.
 
-Exponential smoothing with fixed parameters is linear in the history. statsmodels therefore runs each smoother only
+Exponential smoothing with fixed parameters is linear in the history. Each smoother is therefore run only
 once, to find its impulse response, and a matrix product applies that response to every series. This is why a backtest
 of thousands of series takes seconds.
 """
@@ -20,6 +20,8 @@ OPENING, SLOPE_PERIODS = 6, 36
 """
 LEAST_FOR_TREND, LEAST_FOR_LINE = 8, 18
 """A method needs the first number of periods to use a trend at all, and the second to extrapolate a straight line."""
+SHARP_PEAK, SHARP_TROUGH = 1.5, 0.4
+"""A period with a seasonal factor beyond these is too unlike the rest of the year to be repeated as the last value."""
 
 
 @dataclass(frozen=True)
@@ -38,22 +40,23 @@ class Smoother:
         """Returns forecasts by series and horizon, from `boxes` by series and period."""
         recent = boxes[:, -MEMORY:]
         opening = recent[:, :OPENING].mean(axis=1, keepdims=True)
-        newest_first = (recent - opening)[:, ::-1]
-        level, slope = (newest_first @ weights[: recent.shape[1], None] for weights in _response(self))
+        level, slope = ((recent - opening) @ _response(self)[-recent.shape[1] :]).T[:, :, None]
         steps = np.cumsum(self.damping ** np.arange(1, horizon + 1)) * (recent.shape[1] >= LEAST_FOR_TREND)
         return opening + level + slope * steps
 
 
 @cache
-def _response(smoother: Smoother) -> tuple[np.ndarray, np.ndarray]:
-    """Returns the smoother's impulse response: what one box adds to the level and to the slope, by the box's age."""
-    from statsmodels.tsa.holtwinters import Holt
-
-    one_box = np.eye(1, MEMORY)[0]
-    model = Holt(one_box, damped_trend=True, initialization_method="known", initial_level=0, initial_trend=0)
-    with np.errstate(divide="ignore"):
-        fitted = model.fit(smoother.level, smoother.trend, damping_trend=smoother.damping, optimized=False)
-    return fitted.level, fitted.trend
+def _response(smoother: Smoother) -> np.ndarray:
+    """Returns the smoother's impulse response: what one box adds to the level and to the slope, with the oldest box
+    first.
+    """
+    response, level, slope = np.zeros((MEMORY, 2)), 0.0, 0.0
+    for age in range(MEMORY):
+        expected = level + smoother.damping * slope
+        correction = smoother.level * ((age == 0) - expected)
+        level, slope = expected + correction, smoother.damping * slope + smoother.trend * correction
+        response[-1 - age] = level, slope
+    return response
 
 
 SLOW, QUICK = Smoother(0.1), Smoother(0.5)
@@ -78,14 +81,19 @@ def candidates(boxes: np.ndarray, seasons: Seasons, horizon: int) -> np.ndarray:
     """Returns the forecasts of all eight methods, indexed by method, series and horizon.
 
     Four smoothers, the theta method and a straight line forecast the seasonally adjusted boxes, and are then multiplied
-    by the seasonal factors. The two naive methods use the boxes as they are.
+    by the seasonal factors. The two naive methods use the boxes as they are, unless the last period is a sharp seasonal
+    peak or trough. Its value is then adjusted too.
     """
     season = seasons.factors.shape[1]
     smoothers = SLOW, QUICK, DAMPED, PATIENT if has_short_periods(season) else STEADY
     smoothed = [smoother.forecast(seasons.adjusted, horizon) for smoother in smoothers]
     trends = _theta(seasons.adjusted, horizon), _line(seasons.adjusted, horizon)
-    seasonal = np.stack([*smoothed, *trends]) * seasons.at(boxes.shape[1], horizon)
-    return np.concatenate([seasonal.clip(0), naive(boxes, season, horizon)])
+    ahead, latest = seasons.at(boxes.shape[1], horizon), seasons.at(boxes.shape[1] - 1, 1)
+    repeated = naive(boxes, season, horizon)
+    if boxes.shape[1] > season and not has_short_periods(season):
+        is_sharp = ((latest >= SHARP_PEAK) & (boxes[:, [-1 - season]] > 0)) | (latest <= SHARP_TROUGH)
+        repeated[0] = np.where(is_sharp, seasons.adjusted[:, -1:] * ahead, repeated[0])
+    return np.concatenate([(np.stack([*smoothed, *trends]) * ahead).clip(0), repeated])
 
 
 def _theta(boxes: np.ndarray, horizon: int) -> np.ndarray:
@@ -95,7 +103,7 @@ def _theta(boxes: np.ndarray, horizon: int) -> np.ndarray:
     smoother, recent = Smoother(0.3), boxes[:, -SLOPE_PERIODS:]
     if recent.shape[1] < LEAST_FOR_TREND:
         return smoother.forecast(boxes, horizon)
-    slope = np.polyfit(np.arange(recent.shape[1]), recent.T, 1)[0]
+    slope = _fitted_line(recent)[0]
     return smoother.forecast(boxes, horizon) + slope[:, None] / 2 * (np.arange(horizon) + 1 / smoother.level)
 
 
@@ -107,8 +115,15 @@ def _line(boxes: np.ndarray, horizon: int) -> np.ndarray:
     recent = boxes[:, -SLOPE_PERIODS:]
     if recent.shape[1] < LEAST_FOR_LINE:
         return DAMPED.forecast(boxes, horizon)
-    slope, level = np.polyfit(np.arange(-recent.shape[1], 0), recent.T, 1)
+    slope, level = _fitted_line(recent)
     return level[:, None] + slope[:, None] * np.arange(horizon)
+
+
+def _fitted_line(boxes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Returns the slope of each series' least-squares line, and that line's level in the next period."""
+    from_middle = np.arange(boxes.shape[1]) - (boxes.shape[1] - 1) / 2
+    slope = boxes @ (from_middle / (from_middle**2).sum())
+    return slope, boxes.mean(axis=1) + slope * (from_middle[-1] + 1)
 
 
 def naive(boxes: np.ndarray, season: int, horizon: int) -> np.ndarray:

@@ -10,6 +10,7 @@ import polars as pl
 from hinterland.errors import Findings
 from hinterland.forecasting.active_spans import LEAST_AGE
 from hinterland.forecasting.backtest import Backtest, combine
+from hinterland.forecasting.explanations import explain
 from hinterland.forecasting.history import KEYS, SERIES, WAYS, History
 from hinterland.forecasting.intervals import interval, with_enough_history
 from hinterland.forecasting.methods import naive
@@ -33,12 +34,23 @@ class Forecast:
     stopped: np.ndarray
     """This is true for each series that appears to have ended, and is forecast as zero."""
     backtest: Backtest
+    excess: np.ndarray | None = None
+    """This many boxes were taken out of each spike, by series and past period. The figure is negative for a dip."""
+    steps: np.ndarray | None = None
+    """The level was found to shift by this factor, by series and past period. It is 1 wherever there is no step."""
 
     @classmethod
-    def of(cls, history: History, periods: int) -> "Forecast":
-        """Forecasts the `periods` periods that follow a history."""
+    def of(cls, history: History, periods: int, *, repair: bool = True, findings: Findings | None = None) -> "Forecast":
+        """Forecasts the `periods` periods that follow a history.
+
+        With `repair`, outliers and level shifts are taken out first. Warnings of those, and of a forecast that is far
+        from the recent history, go to `findings`.
+        """
         limits.SCENARIO_CELLS.enforce(history.series.height * periods, "study.toml")
-        return cls(history, **vars(combine(history, periods)))
+        made = combine(history, periods, repair=repair)
+        if findings is not None:
+            explain(history, made, findings)
+        return cls(history, **vars(made))
 
     @property
     def series(self) -> pl.DataFrame:
@@ -74,7 +86,11 @@ class Forecast:
             "simple (short history)": np.full(len(self.mean), length < LEAST_AGE),
             f"share of pool{note}": self.pooled,
         }
-        return np.select(list(kinds.values()), list(kinds), f"combined{note}")
+        labels = np.select(list(kinds.values()), list(kinds), f"combined{note}")
+        for changes, unchanged, words in ((self.excess, 0, " (outlier replaced)"), (self.steps, 1, " (level shift)")):
+            if changes is not None:
+                labels = np.strings.add(labels, np.where((changes != unchanged).any(axis=1), words, ""))
+        return labels
 
     def whole_boxes(self) -> np.ndarray:
         """Returns the mean in whole boxes, rounded so as to preserve the running total of each way and container
@@ -138,7 +154,7 @@ class Forecast:
         tested = past.forecasts.shape[2]
         missed = np.zeros((2, tested))
         for origin, actual in zip(past.origins, past.actuals, strict=True):
-            missed += np.nansum(np.abs(naive(history.boxes[:, :origin], history.season, tested) - actual), axis=1)
+            missed += np.nansum(np.abs(naive(history.estimated[:, :origin], history.season, tested) - actual), axis=1)
         columns = {
             "horizon": np.arange(1, tested + 1),
             "origins": (~np.isnan(past.actuals[:, 0])).sum(axis=0),
@@ -165,11 +181,15 @@ def forecast(
     period_hours: float | None = None,
     start: datetime | None = None,
     findings: Findings | None = None,
+    repair: bool = True,
 ) -> Forecast:
     """Forecasts imports and exports for the next `periods` periods, from past `rows` with the columns of a demand
     table.
 
     Periods are months unless `period_hours` is set, and period 1 of the history begins at `start` if that is given.
-    Rows from `as_of` on are ignored. Warnings go to `findings`. Raises StudyError if the rows give no usable history.
+    Rows from `as_of` on are ignored. Unless `repair` is false, the forecast allows for blank, missing and stray
+    periods, for outliers and for level shifts. Warnings go to `findings`. Raises StudyError if the rows give no usable
+    history.
     """
-    return Forecast.of(History.of(rows, findings or Findings(), as_of, period_hours, start), periods)
+    history = History.of(rows, findings or Findings(), as_of, period_hours, start, repair=repair)
+    return Forecast.of(history, periods, repair=repair, findings=findings)

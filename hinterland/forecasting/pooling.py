@@ -9,6 +9,7 @@ import numpy as np
 
 from hinterland.forecasting.active_spans import ActiveSpans
 from hinterland.forecasting.methods import MEMORY, SHARES, candidates
+from hinterland.forecasting.repairs import Repairs, without_surprises
 from hinterland.forecasting.seasons import TINY, Seasons, seasons_of
 
 SEASONS_KEPT, PERIODS_KEPT = 5, 72
@@ -27,17 +28,23 @@ class MethodForecasts:
     """The forecast boxes are indexed by method, series and horizon."""
     pooled: np.ndarray
     stopped: np.ndarray
+    repairs: Repairs
+    """These are the repairs to the periods that the forecast looked back over."""
 
 
-def forecast_by_each_method(past: np.ndarray, season: int, least_silence: int, horizon: int) -> MethodForecasts:
+def forecast_by_each_method(
+    past: np.ndarray, season: int, least_silence: int, horizon: int, *, repair: bool = True
+) -> MethodForecasts:
     """Returns every method's forecast of the series in `past`, which is indexed by series and period.
 
     Any of these series may be pooled together, so pass imports and exports separately. `season` is the number of
     periods in a cycle, and `least_silence` is the fewest periods without boxes after which a series can count as
-    stopped.
+    stopped. With `repair`, outliers and level shifts are taken out first.
     """
     past = past[:, -min(max(SEASONS_KEPT * season, PERIODS_KEPT), max(MEMORY, 3 * season)) :]
     lives = ActiveSpans.of(past, least_silence)
+    repairs = without_surprises(past, lives, season) if repair else Repairs.none(past, season)
+    past = repairs.boxes
     lasting = lives.alive[:, 0] & ~lives.stopped
     usual = _of_sum(past[lasting], season)
     boxes = _backfilled(past, lives.alive, usual.at(0, past.shape[1]), season)
@@ -50,7 +57,8 @@ def forecast_by_each_method(past: np.ndarray, season: int, least_silence: int, h
         levels = SHARES.forecast(members, 1).clip(0)
         proposed[:, pooled] = whole * levels / max(levels.sum(), TINY)
     proposed[:, lives.stopped] = 0
-    return MethodForecasts(proposed, pooled, lives.stopped)
+    proposed *= repairs.peaks[:, (past.shape[1] + np.arange(horizon)) % season]
+    return MethodForecasts(proposed, pooled, lives.stopped, repairs)
 
 
 def _of_sum(boxes: np.ndarray, season: int) -> Seasons:

@@ -67,11 +67,11 @@ def _trend(boxes: np.ndarray, season: int) -> np.ndarray:
     At both ends it is extrapolated along a straight line, but stays within 25% of the nearest value that could be
     computed.
     """
-    from statsmodels.tsa.filters.filtertools import convolution_filter
+    from scipy.ndimage import convolve1d
 
     length, half = boxes.shape[1], season // 2
     window = np.ones(season) if season % 2 else np.convolve(np.ones(season), [0.5, 0.5])
-    centred = convolution_filter(boxes.T, window / season).T.reshape(boxes.shape)[:, half : length - half].clip(0)
+    centred = convolve1d(boxes, window / season, axis=1)[:, half : length - half]
     steps = np.arange(1, half + 1) / (season - 1)
 
     def beyond(end: np.ndarray, inward: np.ndarray) -> np.ndarray:

@@ -82,3 +82,13 @@ def test_a_plan_on_a_forecast_can_be_written_out(tmp_path, warehouse):
 def test_the_example_comes_with_its_shipments(tmp_path):
     write_example("levante", tmp_path, as_workbook=True)
     assert len(list((tmp_path / "shipments").iterdir())) == 36
+
+
+@pytest.mark.slow
+def test_a_month_that_the_forecast_leaves_out_as_incomplete_still_fails_the_check(tmp_path, warehouse):
+    folder = write(tmp_path / "study", {"study.toml": "[forecast]\nperiods = 3\n", "shipments/past.csv": PAST})
+    run(folder, warehouse)
+    write(folder, {"shipments/october.csv": HEAD + "B,2025-10,50,0\n"})
+    intake = run_stages(StudyInProgress(folder, (), warehouse), *STAGES)
+    assert intake.forecast.history.length == 9
+    assert intake.checks.filter(check_name=ACTUALS_CHECK)["outcome"].to_list() == ["warned"]

@@ -1,6 +1,7 @@
 """Compares a study's last forecast with the actuals that have arrived since, as a quality check."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import polars as pl
@@ -40,6 +41,8 @@ def check_actuals(study: Study, forecast: Forecast, warehouse: Warehouse, findin
     check is skipped if no earlier forecast covers a period of this history, or if the warehouse cannot be read.
     """
     assert study.settings.forecast
+    # A broken export is what this check is for, so a last period that the forecast left out as incomplete still counts.
+    forecast = replace(forecast, history=forecast.history.with_incomplete or forecast.history)
     row = {"check_name": ACTUALS_CHECK, "table_name": study.settings.forecast.history, "expected": EXPECTED}
     if (earlier := _stored_forecasts(study, forecast, warehouse)) is None:
         return row | {"outcome": "skipped", "observed": "no earlier forecast reaches into this history"}

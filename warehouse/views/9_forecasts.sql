@@ -11,7 +11,7 @@ CREATE OR REPLACE VIEW forecasts AS SELECT
     mean,            -- This is the forecast (boxes).
     p10,             -- This is the lower end of the forecast's 80% interval (boxes).
     p90,             -- This is the upper end of the forecast's 80% interval (boxes).
-    method           -- This is combined, share of pool, stopped or simple. If the history is short, a note says what the forecast lacks.
+    method           -- This is combined, share of pool, stopped or simple. A note says if the history is short, or if the series had outliers or a step.
 FROM stored.forecasts;
 
 -- Each row is the history or forecast of all imports, or all exports, in one period. The interval is that of the total, and not a sum of intervals.

@@ -32,6 +32,10 @@ class Forecasting(Section):
     """The history from this period or date onwards is ignored, as if the forecast were being made at that time. By
     default the whole history is used.
     """
+    repair: bool = True
+    """The forecast leaves out blank or incomplete periods at the end of the history, estimates missing periods, and
+    allows for one-off spikes and lasting steps. Set this to false to forecast from the history exactly as it is.
+    """
 
     def table_names(self) -> dict[str, str]:
         """Returns the history as the table that fills the role of demand."""
