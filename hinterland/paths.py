@@ -2,6 +2,7 @@
 
 import errno
 import os
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -27,6 +28,19 @@ def writing(path: Path) -> Iterator[Path]:
         yield path
     except OSError as error:
         raise _explained(path, error) from None
+
+
+@contextmanager
+def temporary_folder() -> Iterator[Path]:
+    """Yields a new folder, and deletes it afterwards. An OSError that names no file is raised again with its place."""
+    with tempfile.TemporaryDirectory(prefix="hinterland-") as name:
+        try:
+            yield Path(name)
+        except OSError as error:
+            if error.filename:
+                raise
+            advice = "Make room in this folder for temporary files, or set TMPDIR to another"
+            raise OSError(error.errno, f"{error.strerror or error}. {advice}", str(Path(name).parent)) from None
 
 
 def _explained(path: Path, error: OSError) -> OSError:

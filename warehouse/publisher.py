@@ -8,7 +8,6 @@ its own, called a waiting run, so that it is not lost if it cannot be published 
 import os
 import shutil
 import sys
-import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
@@ -17,7 +16,7 @@ from pathlib import Path
 import duckdb
 from filelock import FileLock
 
-from hinterland.paths import described, require_readable_name
+from hinterland.paths import described, require_readable_name, temporary_folder, writing
 from warehouse.damage import damage_of, set_aside
 from warehouse.database import Busy, Connection, WarehouseError, attach, can_create, log_of, opened
 from warehouse.ownership import copy_ownership, make_folder, require_access, restore_owner
@@ -191,13 +190,13 @@ class Warehouse:
         if can_create(self.state / "draft"):
             yield self.state
             return
-        with tempfile.TemporaryDirectory(prefix="hinterland-") as folder:
-            if not can_create(Path(folder, "draft").resolve()):
+        with temporary_folder() as folder:
+            if not can_create(folder.resolve() / "draft"):
                 raise WarehouseError(
-                    f"DuckDB can write neither beside {self.path} nor in {Path(folder).parent}, as both paths hold a "
+                    f"DuckDB can write neither beside {self.path} nor in {folder.parent}, as both paths hold a "
                     "question mark or a backslash. Rename one of those folders."
                 )
-            yield Path(folder)
+            yield folder
 
     def _put_in_place(self, draft: Path, target: Path, model: Path) -> None:
         """Flushes `draft` to disk and atomically renames it to `target`, with the permissions of `model` if that
@@ -206,7 +205,8 @@ class Warehouse:
         if log_of(draft).exists() and log_of(draft).stat().st_size:
             raise OSError(0, "the new copy of the file was not written in full. Check that the disk has room")
         if draft.parent != self.state:  # A file can be renamed in one step only on its own disk.
-            draft = shutil.copyfile(draft, self.state / draft.name)
+            with writing(self.state / draft.name) as copy:
+                draft = shutil.copyfile(draft, copy)
         with draft.open("r+b") as file:
             os.fsync(file.fileno())
         if model.exists():

@@ -2,7 +2,6 @@
 
 import json
 import shutil
-import tempfile
 from pathlib import Path
 
 import polars as pl
@@ -11,7 +10,7 @@ from hinterland.agenda import derive, model_named
 from hinterland.errors import Findings
 from hinterland.inputs.settings import Settings
 from hinterland.inputs.study import Study
-from hinterland.paths import writing
+from hinterland.paths import temporary_folder, writing
 from hinterland.results import Case
 from hinterland.solving.highs import write_program
 from warehouse.database import WarehouseError
@@ -79,7 +78,16 @@ def write_model(run: Run, solution_id: str, path: Path, ending: str) -> None:
         problem, Case(plan["label"], parameters), dict(run.of_plan("kpis", solution_id)["kpi", "value"].rows())
     )
     # HiGHS takes the format from the file's ending and explains write errors badly, so it writes a temporary file.
-    with tempfile.TemporaryDirectory() as folder:
-        write_program(program, draft := Path(folder, f"model.{ending}"))
+    with temporary_folder() as folder:
+        write_program(program, draft := folder / f"model.{ending}")
+        if not _is_whole(draft):
+            raise OSError("The model could not be written in full")
         with writing(path):
             shutil.copyfile(draft, path)
+
+
+def _is_whole(path: Path) -> bool:
+    """Returns whether an LP or MPS file has its last word. HiGHS reports success even if the disk was full."""
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - 20))
+        return file.read().split()[-1:] in ([b"end"], [b"ENDATA"])

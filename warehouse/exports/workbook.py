@@ -10,7 +10,7 @@ from typing import Any
 import polars as pl
 import xlsxwriter
 
-from hinterland.paths import writing
+from hinterland.paths import temporary_folder, writing
 
 MOST_ROWS = 1_048_575
 """One sheet holds this many rows below its header. A longer table continues on further sheets."""
@@ -40,10 +40,14 @@ def write_workbook(path: Path, tabs: Sequence[Tab]) -> None:
         "nan_inf_to_errors": True,
         "constant_memory": True,
     }
-    with xlsxwriter.Workbook(content := io.BytesIO(), options) as book:
-        for tab in tabs:
-            for number, rows in enumerate(list(tab.rows.iter_slices(MOST_ROWS)) or [tab.rows], 1):
-                _write_sheet(book, tab.name if number == 1 else f"{tab.name} {number}", tab, rows)
+    with temporary_folder() as folder:
+        try:
+            with xlsxwriter.Workbook(content := io.BytesIO(), options | {"tmpdir": str(folder)}) as book:
+                for tab in tabs:
+                    for number, rows in enumerate(list(tab.rows.iter_slices(MOST_ROWS)) or [tab.rows], 1):
+                        _write_sheet(book, tab.name if number == 1 else f"{tab.name} {number}", tab, rows)
+        except xlsxwriter.exceptions.FileCreateError as error:
+            raise error.args[0] from None  # That is the OSError.
     with writing(path):
         path.write_bytes(content.getvalue())
 

@@ -7,7 +7,6 @@ import json
 import re
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Mapping
 from contextlib import suppress
@@ -17,6 +16,7 @@ import polars as pl
 import psutil
 
 from hinterland.errors import Fault, StudyError, did_you_mean, listed, quoted
+from hinterland.paths import temporary_folder
 
 SECONDS = 60
 """A query may use this many seconds of processor time. That is measured, rather than elapsed time, so that a busy
@@ -41,8 +41,7 @@ def run_in_sandbox(sql: str, file: str, tables: Mapping[str, pl.DataFrame], know
     A query that fails or exceeds a limit raises a `StudyError` that points into `file`. `known` names all the tables
     that the query could have used, for the hints in that message.
     """
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
+    with temporary_folder() as folder:
         asked = {"sql": sql, "tables": list(tables), "bytes": BYTES * 3 // 4}
         (folder / "query.json").write_text(json.dumps(asked), "utf-8")
         for number, rows in enumerate(tables.values()):

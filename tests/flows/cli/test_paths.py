@@ -85,6 +85,19 @@ def test_every_command_names_the_file_that_it_cannot_write(command, warehouse, t
     assert status == 2 and f"{in_the_way} is a file, and not a folder." in said
 
 
+@pytest.mark.thorough
+def test_a_temporary_file_that_is_cut_short_is_an_error_that_names_its_folder(warehouse, tiny, tmp_path):
+    """A limit on the size of files makes writes fail as a full disk does."""
+    publish(warehouse, tiny)
+    program = (
+        "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, [200] * 2); from flows.cli import main; main()"
+    )
+    shell = Shell(tmp_path, TMPDIR=str(tiny), PYTHONDONTWRITEBYTECODE="1")
+    for output in ("a.lp", "a.xlsx"):
+        said = shell("-c", program, "export", "min_cost", "-o", output, program=[sys.executable], status=2).stderr
+        assert f"error: {tiny}: " in said and not (tmp_path / output).exists()
+
+
 def test_a_run_names_the_report_that_it_cannot_write(run_flow, warehouse, tiny):
     (in_the_way := warehouse.path.with_name("hinterland-reports")).touch()
     with pytest.raises(RunFailed) as failure:
