@@ -12,10 +12,11 @@ from hinterland.inputs.cells.dates import TIMING
 from hinterland.inputs.cells.header_checks import check_currencies, check_options
 from hinterland.inputs.cells.period_column import settle_periods
 from hinterland.inputs.cells.period_use import PeriodUse
-from hinterland.inputs.cells.questions import ask_about_captions, without_scale_of_currency
 from hinterland.inputs.cells.sheet import Sheet, without_exact_prefix
-from hinterland.inputs.cells.time_questions import Readers
 from hinterland.inputs.cells.typed import empty, parse_sheet
+from hinterland.inputs.cells.words.asking import ask_about_captions
+from hinterland.inputs.cells.words.questions import Readers
+from hinterland.inputs.cells.words.stated_units import without_scale_of_currency
 from hinterland.inputs.checks import expert_answers, references
 from hinterland.inputs.checks.corrections import with_corrections_applied
 from hinterland.inputs.checks.overlaps import check_overlaps

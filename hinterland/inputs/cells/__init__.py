@@ -6,7 +6,7 @@ a cell could mean two things and nothing in the file decides, the parser reports
 Start with `sheet`, which defines the input, and `typed`, whose `parse_sheet` runs the steps. The other modules cover:
 
 - headers: `header_matching`, `synonyms` and `header_checks`
-- units: `units`, `titles` and, for distance matrices, `captions`
+- units: `units`, the package `words` for all the text around a table and, for distance matrices, `captions`
 - rows that are not data: `skipped_rows`, `totals`, `sums`, `notes` and `row_features`
 - numbers: `numbers`, `decimal_marks` and `placeholders`
 - dates: `dates`, `date_formats`, `split_dates` and `year_weeks`

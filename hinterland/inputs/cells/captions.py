@@ -12,11 +12,13 @@ import polars as pl
 
 from hinterland.errors import Findings, Topic, quoted
 from hinterland.inputs.cells.header_matching import column_setting_hint
-from hinterland.inputs.cells.mentions import Caption, Place, mentions_in
 from hinterland.inputs.cells.sheet import Sheet
-from hinterland.inputs.cells.stated_units import conversion_of, with_captions_read
-from hinterland.inputs.cells.subjects import PRICES, WORDS_FOR, Subject
 from hinterland.inputs.cells.units import LENGTHS, SCALES, parse_unit_phrase, words_of
+from hinterland.inputs.cells.words.clauses import mentions_in
+from hinterland.inputs.cells.words.mentions import Caption, Place
+from hinterland.inputs.cells.words.scope import conversion_of
+from hinterland.inputs.cells.words.stated_units import with_captions_read
+from hinterland.inputs.cells.words.subjects import PRICES, WORDS_FOR, Subject
 from hinterland.inputs.settings.inputs import TableOptions
 from hinterland.inputs.tables import DISTANCES
 

@@ -10,9 +10,9 @@ from hinterland.inputs.cells.header_matching import HeaderMatcher, column_settin
 from hinterland.inputs.cells.period_names import is_year_header
 from hinterland.inputs.cells.sheet import Sheet, snake_case
 from hinterland.inputs.cells.split_dates import with_joined_date
-from hinterland.inputs.cells.stated_units import with_captions_read
-from hinterland.inputs.cells.surroundings import captions_around
 from hinterland.inputs.cells.units import SCALES, parse_unit_phrase, same_currency
+from hinterland.inputs.cells.words.stated_units import with_captions_read
+from hinterland.inputs.cells.words.surroundings import captions_around
 from hinterland.inputs.columns import Table, Unit
 from hinterland.inputs.settings.inputs import UNIT_FACTORS, TableOptions, unit_factor
 from hinterland.inputs.tables import CRITERIA
@@ -199,7 +199,6 @@ def check_currencies(
                     continue
                 scale = next((word for word in said.meanings if word in (*SCALES, "cents")), "ones")
                 line = column_setting_hint(table, f'units.{name} = "{"ones" if own.meanings else scale}"')
+                advice = f"Convert to one currency. If they are the same currency, then {line}"
                 problem = f"this is in {stated}, but {first[1]} is {currency if own.currencies else f'in {first[0]}'}."
-                findings.add(
-                    sheet.fault(f"{problem} Convert to one currency. If they are the same currency, then {line}", name)
-                )
+                findings.add(sheet.fault(f"{problem} {advice}", sheet.headers.get(name, name)))

@@ -10,7 +10,7 @@ import polars as pl
 from hinterland.errors import Fault
 
 if TYPE_CHECKING:
-    from hinterland.inputs.cells.mentions import Mention
+    from hinterland.inputs.cells.words.mentions import Mention
 
 EXACT = "\ue000"
 """This private-use character is put before a number that the file stored as a number, as workbooks do.

@@ -15,7 +15,7 @@ CURRENCY_CODES = (
 )
 _CURRENCY_NAMES = {
     "€|euros?": "eur",
-    "£|sterling": "gbp",
+    "£": "gbp",
     r"us\$": "usd",
     r"r\$|reais": "brl",
     "rmb|yuan": "cny",
@@ -47,18 +47,19 @@ _PHRASES = {
     "percent": r"%|per cent|percent(?:ages?)?|pct|prozent|porcentaje|pourcentage",
     "kg": r"kgs?|kilograms?",
     "g": r"g|grams?",
-    "tonnes": r"t|(?:metric )?tonnes?|metric tons?|tonnen|toneladas?|tonnellate|тонн\w*",
+    "tonnes": r"t|(?:metric )?tonnes?|metric tons?|tonnage|tonnen|toneladas?|tonnellate|тонн\w*",
     "load": r"tons?|mt|lbs|pallets?|paletten|palets|palettes|cbm|m3|cubic met(?:re|er)s|cartons|litres|liters",
-    "teu": r"teus?|evp|twenty foot equivalents?|дфэ",
-    "feu": r"feus?|ffe|forty foot equivalents?",
+    "teu": r"teus?|evp|(?:twenty|20) (?:foot|ft) equivalents?|дфэ",
+    "feu": r"feus?|ffe|(?:forty|40) (?:foot|ft) equivalents?",
     "box": r"box(?:es)?|containers?|cntrs?|ctrs?|units?|moves?|pcs|pieces?|slots?|stuck|stk"
     r"|contenedor(?:es)?|conteneurs?",
     "year": r"years?|yr|p a|pa|annum|annual|yearly|jahr|ano|an",
     "period": r"periods?",
-    "time": r"min(?:ute|uto)?s?|minuten|h|hrs?|hours?|horas|heures|minuti|uren|stunden|std|sec(?:ond)?s?|days?|tage?|dias?|jours?"
+    "time": r"min(?:ute|uto)?s?|minuten|h|hrs?|hours?|horas|heures"
+    r"|minuti|uren|stunden|std|sec(?:ond)?s?|days?|tage?|dias?|jours?"
     r"|weeks?|wk|months?|monthly|weekly|daily|monat|mes|mois",
     "degrees": r"°(?: [ne])?|deg(?:rees?)?|wgs ?84|dd",
-    "": r"in|en|of|de|d|di|rs|us(?= \$)|pounds(?= gbp)|a|no|number|count|decimal|laden|net|co2e?|(?:19|20)\d\d",
+    "": r"in|en|of|de|d|di|rs|us(?= \$)|a|no|number|count|decimal|laden|net|co2e?|(?:19|20)\d\d",
     "per": r"per|pro|por|par|je|/",
 }
 _PHRASE = re.compile("|".join(rf"(?<!\S)({phrase})(?!\S)" for phrase in _PHRASES.values()) + r"|(\S+)")

@@ -14,6 +14,8 @@ import pyarrow.parquet as pq
 from hinterland.errors import Fault, Findings, StudyError, Topic
 from hinterland.inputs import limits
 from hinterland.inputs.cells.sheet import Sheet, as_text, snake_case
+from hinterland.inputs.cells.words.stated_units import with_more_captions
+from hinterland.inputs.cells.words.surroundings import captions_in_notes, is_a_sheet_of_notes
 from hinterland.inputs.columns import Table
 from hinterland.inputs.files import memory
 from hinterland.inputs.files.extensions import PARQUET, WORKBOOKS, extension_of
@@ -61,7 +63,10 @@ def read_file(
     grids = sheets_of(workbook, name, headers, options)
     if not options.sheet:
         _report_unread_sheets(workbook, [grid.sheet for grid in grids], name, findings)
-    return [read_sheet(workbook, grid, headers, options, findings) for grid in grids]
+    read = [grid.sheet for grid in grids]
+    others = [sheet for sheet in workbook.sheets if sheet not in read and is_a_sheet_of_notes(sheet)]
+    notes = [note for sheet in others for note in captions_in_notes(cells for _, cells in workbook.lines(sheet))]
+    return [with_more_captions(read_sheet(workbook, grid, headers, options, findings), table, notes) for grid in grids]
 
 
 def _is_workbook(data: bytes, file: str) -> bool:

@@ -7,11 +7,11 @@ import polars as pl
 
 from hinterland.errors import Findings
 from hinterland.inputs.cells.captions import MEASURES, guess_measure
-from hinterland.inputs.cells.mentions import without_asides
 from hinterland.inputs.cells.notes import NOTE
 from hinterland.inputs.cells.sheet import EXACT, Sheet
 from hinterland.inputs.cells.skipped_rows import leave_out
 from hinterland.inputs.cells.units import parse_unit_phrase
+from hinterland.inputs.cells.words.clauses import without_asides
 from hinterland.inputs.files.grids import Grid
 from hinterland.inputs.files.header_rows import Cells
 from hinterland.inputs.files.layout import TITLE_ROWS, Headers, note_header

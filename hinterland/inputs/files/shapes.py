@@ -6,8 +6,8 @@ from hinterland.errors import Fault, Findings, StudyError, did_you_mean, listed,
 from hinterland.inputs.cells.header_matching import column_setting_hint
 from hinterland.inputs.cells.period_names import year_named
 from hinterland.inputs.cells.sheet import Sheet, snake_case
-from hinterland.inputs.cells.stated_units import with_captions_read
-from hinterland.inputs.cells.surroundings import captions_around
+from hinterland.inputs.cells.words.stated_units import with_captions_read
+from hinterland.inputs.cells.words.surroundings import captions_around
 from hinterland.inputs.files.grids import Grid
 from hinterland.inputs.files.layout import TITLE_ROWS, Headers, as_sheet
 from hinterland.inputs.files.matrices import distance_matrix, find_matrix

@@ -2,27 +2,32 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 from pathlib import PurePosixPath
 
 import polars as pl
 
 from hinterland.errors import RESULT
 from hinterland.inputs.cells.header_matching import NUMBER_LIKE
-from hinterland.inputs.cells.mentions import Caption, Place, mentions_in
 from hinterland.inputs.cells.notes import MARKED, NOTE
 from hinterland.inputs.cells.sheet import EXACT, Sheet
-from hinterland.inputs.cells.subjects import SUBJECT_WORD
 from hinterland.inputs.cells.units import words_of
+from hinterland.inputs.cells.words.clauses import mentions_in
+from hinterland.inputs.cells.words.mentions import Caption, Place
+from hinterland.inputs.cells.words.subjects import SUBJECT_WORD
 from hinterland.inputs.columns import Table
 
 _MOST = 50
 """At most this many notes, and this many different cells of one unused column, are read."""
 _FEW = 4
+"""A column with any other header may be one of units if it has no more than this many different cells."""
+_NOTES_SHEETS = r"(?i)notes?|read ?me|info|about|legend|assumptions|hinweise?|erl.uterung\w*|notas|toelichting"
 _UNIT_HEADERS = (
     rf"(?:(?:{SUBJECT_WORD}) )?(?:units?|uom|u o m|unit of \w+|\w*einheit|unidad(?:es|e)?|unit[ae]|eenheid|jednostka"
-    rf"|measure|scale|currency|ccy|curr|wahrung|moneda|devise|valuta|moeda|basis|per)(?: (?:code|{SUBJECT_WORD}))?"
+    rf"|measure|scale|currency|ccy|curr|wahrung|moneda|devise|valuta|moeda|basis|per|fa[ck]tor)"
+    rf"(?: (?:code|{SUBJECT_WORD}))?"
 )
-_FACTOR_HEADERS = r"multiplier|(?:scal(?:e|ing) )?factor|faktor"
+_MULTIPLIER_HEADERS = r"multiplier|multiplikator|scal(?:e|ing) factor"
 _REMARK_HEADERS = (
     r"notes?|remarks?|comments?|bemerkung\w*|hinweis\w*|kommentar\w*|notas?|observaciones|remarques?|opmerking\w*"
     r"|frequency|column \d+"
@@ -46,6 +51,17 @@ def captions_around(sheet: Sheet, table: Table, above: Iterable[tuple[int, Seque
     ]
 
 
+def is_a_sheet_of_notes(name: str) -> bool:
+    """Returns whether a sheet's name, such as "Notes" or "Read me", promises remarks on the rest of its workbook."""
+    return bool(re.fullmatch(_NOTES_SHEETS, name.strip()))
+
+
+def captions_in_notes(rows: Iterable[Sequence[str]]) -> list[Caption]:
+    """Returns the first rows of a sheet of notes as captions."""
+    filled = ([cell for cell in cells if cell.strip()] for cells in islice(rows, _MOST))
+    return [Caption(_joined(cells), Place.OTHER_SHEET) for cells in filled if cells]
+
+
 def _joined(cells: Sequence[str]) -> str:
     """Joins a row's cells into one text. A short first cell is the label of the next, as in "Unit" beside "miles"."""
     first, *others = (cell.replace(EXACT, "") for cell in cells)
@@ -58,7 +74,8 @@ def _names(sheet: Sheet) -> Iterator[Caption]:
     if sheet.sheet and sheet.sheet != RESULT:
         yield Caption(sheet.sheet, Place.SHEET)
     *folders, file = PurePosixPath(sheet.file).parts or [""]
-    yield Caption("/".join([*folders, re.sub(r"(?i)\.[a-z]+(?:\.gz)?$", "", file)]), Place.FILE)
+    for name in (re.sub(r"(?i)\.[a-z]+(?:\.gz)?$", "", file), *folders):
+        yield Caption(name, Place.FILE)
 
 
 def _notes(sheet: Sheet, table: Table) -> Iterator[Caption]:
@@ -94,8 +111,8 @@ def _in_other_columns(sheet: Sheet, table: Table) -> Iterator[Caption]:
         words = " ".join(words_of(header))
         if texts.is_empty() and re.search(_SENTENCE, header):
             yield Caption(header, Place.NOTE, sheet.header_line)
-        elif re.fullmatch(f"{_UNIT_HEADERS}|{_FACTOR_HEADERS}", words):
-            lead = "per " if words == "per" else ""
+        elif re.fullmatch(f"{_UNIT_HEADERS}|{_MULTIPLIER_HEADERS}", words):
+            lead = "per " if words == "per" else "" if re.fullmatch(_UNIT_HEADERS, words) else "multiplier "
             yield from (Caption(lead + text, Place.UNIT_COLUMN, sheet.header_line, header) for text in texts)
         elif counting := re.fullmatch(_COUNTING_HEADERS, words):
             counts = texts.filter(texts.str.contains(r"^\d+$")) if len(texts) == 1 else []

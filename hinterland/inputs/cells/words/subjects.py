@@ -31,10 +31,11 @@ class Basis(StrEnum):
 
 
 PRICES = (
-    r"cost[eois]?s?|rates?|tarif\w*|prices?|charges?|fees?|\w*kosten|\w*preise?|\w*raten|precios?|couts?|prix|custos?"
+    r"cost[eois]?s?|rates?|tarif\w*|prices?|charges?|fees?|\w*kosten|\w*preise?|\w*raten|precios?|couts?"
+    r"|prix|custos?"
 )
 WORDS_FOR = {
-    Subject.VOLUME: r"volum\w+|demand[ae]?s?|box(?:es)?|containers?|imports?|exports?|(?:im|ex)port(?:e|acion\w*|ations)"
+    Subject.VOLUME: r"volum\w+|demand[ae]?s?|box(?:es)?|containers?|(?:im|ex)port(?:s?|e|acion\w*|ations)"
     r"|shipments?|orders?|bookings?|traffic|flows?|quantit\w+|qty|stocks?|inventory|empties|liftings|targets?|\w*mengen?"
     r"|\w+volumen|nachfrage|bedarf|aufkommen|\w*bestand|contenedores|conteneurs|cantidad\w*|trafico?|domanda|vraag"
     r"|объем\w*|спрос",
@@ -65,6 +66,8 @@ _OWN_WORDS = {
     "holding_cost": r"holding|storage|lager\w*",
     "initial_stock": r"initial|stocks?",
     "cost": r"transport|freight|haulage|lane|rates?",
+    "import_cost": r"import costs?",
+    "export_cost": r"export costs?",
     "imports": r"imports",
     "exports": r"exports",
 }
@@ -89,8 +92,8 @@ def subject_of(column: Column) -> Subject | None:
 
 def is_singled_out(column: Column, text: str) -> bool:
     """Returns whether the text names this column among others of its kind, as "Fixed costs" names `fixed_cost`."""
-    pattern = _OWN_WORDS.get(column.name, column.name.partition("_")[0] if "_" in column.name else "")
-    return any(re.fullmatch(pattern, word) for word in words_of(text))
+    pattern = _OWN_WORDS.get(column.name, column.name.rpartition("_")[0].replace("_", " "))
+    return bool(pattern and re.search(rf"\b(?:{pattern})\b", " ".join(words_of(text))))
 
 
 def time_basis(table: Table, column: Column) -> Basis | None:

@@ -44,7 +44,8 @@ class TimeSpan:
 
 _NOUNS = {
     HOUR: r"hours?|hrs?|stunden?|horas?|heures?|ore|ora|uur",
-    DAY: r"(?:working |business |calendar )?days?|(?:arbeits|werk)?tage?n?|dias?|jours?|giorn[oi]|dag(?:en)?|день|сутки",
+    DAY: r"(?:working |business |calendar )?days?|(?:arbeits|werk)?tage?n?|dias?|jours?|giorn[oi]"
+    r"|dag(?:en)?|день|сутки",
     WEEK: r"weeks?|wks?|wochen?|semanas?|semaines?|settiman[ae]|weken|tydzien|hafta|недел\w+",
     2 * WEEK: r"fortnights?|quincenas?",
     MONTH: r"months?|mths?|mo|monate?n?|mes(?:es)?|mois|mes[ei]|maand(?:en)?|miesiac\w*|месяц\w*",
@@ -195,12 +196,12 @@ def _rate(match: re.Match[str]) -> TimeSpan:
 
 
 _READERS: dict[str, Callable[[re.Match[str]], TimeSpan | None]] = {
-    r"(?:\b(?:per|pro|por|par|je|al|im|each|every|a(?! (?:day|week|month|year) )|na|в|за) |/ ?)(?:(?P<count>[1-9]\d?) )?"
-    rf"(?P<noun>{_NOUN})\b": _rate,
+    r"(?:\b(?:per|pro|por|par|je|al|im|each|every|a(?! (?:day|week|month|year) )|na|в|за) |/ ?)"
+    rf"(?:(?P<count>[1-9]\d?) )?(?P<noun>{_NOUN})\b": _rate,
     rf"\b(?:average|avg|typical|normal|standard|peak|busiest)\.? (?P<noun>{_NOUN})\b": _rate,
     rf"\b(?:{_MONTH}{_ITS_YEAR} )?(?:ytd|year[ -]to[ -]date|so far|year to(?= {_MONTH})|seit jahresbeginn)"
     rf"(?:\W*(?:to |through )?(?:{_DAY} )?{_MONTH})?": _year_to_date,
-    r"\b(?:mtd|qtd|(?:month|quarter)[ -]to[ -]date|part[ -]year|(?:peak|high|low|harvest) season)\b": (
+    r"\b(?:mtd|qtd|(?:month|quarter)[ -]to[ -]date|part[ -]year|(?:peak|high|low|harvest) season|summer|winter)\b": (
         lambda match: TimeSpan(match[0], Wording.PART, None)
     ),
     r"\b(?:cumulative|cumulated|running totals?|kumuliert\w*|acumulad\w+|cumul(?:e|es|ees?|ato)?)\b": (
@@ -239,7 +240,7 @@ def find_spans(clause: str) -> tuple[list[tuple[TimeSpan, int]], str]:
 
     The clause must have no accents.
     """
-    lower = rest = clause.lower()
+    lower = rest = "".join(char.lower()[0] for char in clause)
     found, year = [], _year_in(lower)
     for pattern, read in _READERS.items():
         for match in re.finditer(pattern, rest):
