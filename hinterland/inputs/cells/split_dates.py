@@ -85,7 +85,9 @@ def _holds_periods(sheet: Sheet, column: str, span: Span) -> bool:
     if sheet.cells[column].n_unique() > _MOST_NAMES:
         return False
     says_total = pl.any_horizontal(pl.col("customer", column).str.contains(SAYS_TOTAL).fill_null(False))
-    rows = sheet.cells.filter(pl.col("customer").is_not_null(), ~says_total).select("customer", column).unique()
+    volumes = [pl.col(name).is_not_null() for name in ("imports", "exports") if name in sheet.names]
+    is_data = pl.col("customer").is_not_null() & ~says_total & pl.any_horizontal(volumes or [True])
+    rows = sheet.cells.filter(is_data).select("customer", column).unique()
     is_headed = _plain(column) in {*_PARTS[span.value], *synonyms(DEMAND.name, "period")}
     names = {text: period_named(text) for text in rows[column].drop_nulls().unique()}
     counted = span if _plain(column) in _PARTS[span.value] else None
@@ -94,7 +96,5 @@ def _holds_periods(sheet: Sheet, column: str, span: Span) -> bool:
         return False
     is_named = pl.col(column).is_in(list(numbers)).fill_null(False)
     if len(set(numbers.values())) == _IN_A_YEAR[span] and not rows.select(is_named.all()).item():
-        has_several = pl.len().over("customer") > 1  # A row that stands alone may be a note.
-        if rows.filter(~is_named, has_several | pl.col(column).is_not_null()).height:
-            return False
+        return False
     return is_headed or bool((rows.filter(is_named)["customer"].unique_counts() >= 3).any())

@@ -162,6 +162,8 @@ def _is_clear(year: Year, wraps: bool, own: Sequence[_Yearless], use: PeriodUse)
 
 def _numbered(each: _Yearless, first: int, use: PeriodUse, findings: Findings) -> Sheet:
     """Numbers the months of a single year from its first month on. A quarter gets the number of its first month."""
+    if each.year_column and each.sheet.cells[each.year_column].drop_nulls().n_unique() > 1:
+        each = replace(each, year_column=None)  # Labels such as "Prior" and "Current" stay, and are reported as unused.
     rows = each.rows.with_columns(_number=(pl.col("_month") - first) % MONTHS + 1)
     sheet, spans = each.sheet, {name.span for name in each.names.values()}
     if Span.MONTH in spans:

@@ -48,7 +48,7 @@ def with_corrections_applied(rows: pl.DataFrame, table: Table, use: PeriodUse, f
         applied, moved = [], []
         reaches_all = table is DEMAND and not use.plans_each_period
         for series in _series_with_corrections(rows, name, table, use):
-            negative = np.flatnonzero(values[series.rows] < 0)
+            negative = np.flatnonzero(values[series.rows] < 0).tolist()
             # Each period's own corrections come first, so that those from other periods take only what is left.
             left = [place for place in negative if not _set_off(values, series, place, _reach(table, use))]
             beyond = [place for place in left if reaches_all and _set_off(values, series, place, inf)]

@@ -32,7 +32,7 @@ _BOX_TYPE = (
     rf"|(?!re\b|st\b|hr\b|fr\b){_KIND}(?: ?[24][05]\b{_FEET}?)?)"
 )
 """This pattern matches a type of box, such as 40HC, 20', 40 ft reefer, or the ISO code 22G1."""
-_BARE_SIZE = r"(?<![\w/.:-])(?:20|40|45)(?![\w/.:-])"
+_BARE_SIZE = r"(?<![\w/.:-])(?:10|20|30|40|45|48|53)(?![\w/.:-])"
 _BARE_NUMBER = r"(?<![\w/.:-])\d\d?(?![\w/.:-])"
 
 
@@ -110,7 +110,9 @@ def _has_bare_sizes(stacks: Iterable[Stack]) -> bool:
 
 def _without_words(place: int, stack: Stack, has_sizes: bool) -> tuple[ColumnLabel, list[str]]:
     """Returns the column's label with its way, type and unit, and the texts that remain, which may name a time."""
-    types, units, texts = [], [], []
+    types: list[str] = []
+    units: list[str] = []
+    texts: list[str] = []
     box_type = rf"{_BOX_TYPE}|{_BARE_SIZE}" if has_sizes else _BOX_TYPE
     for cell in map(_spaced, stack):
         outside = re.sub(_BRACKETS, " ", cell)

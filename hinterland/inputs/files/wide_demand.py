@@ -113,8 +113,12 @@ def _without_totals(
     def is_total(label: ColumnLabel) -> bool:
         if label.way and not ways & {None, label.way}:  # No column of boxes has this direction, so none adds up to it.
             return False
+        first = wide.volumes[0]
+        if is_year_header(label.header) and not first.is_dated and (label.place < first.place or not first.period):
+            return False
         is_bare = not (label.group or label.period or label.box_type)
-        return label.is_total or is_quarter(label) or (is_bare and bool(label.year or label.unit))
+        is_longer = bool(first.period) and (is_quarter(label) or (is_bare and bool(label.year)))
+        return label.is_total or is_longer or (is_bare and "teu" in label.unit.lower())
 
     totals = [label for label in wide.others if f"{label.place}" in {*others} - {years} and is_total(label)]
     if totals:

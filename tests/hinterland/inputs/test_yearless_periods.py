@@ -154,10 +154,16 @@ def test_blank_cells_show_that_years_are_calendar_years(tmp_path):
         ("Volumes 2026\nCustomer,Direction,W2,W3\nA,Import,10,20\n", 15 * 52),
         ("Customer,Direction,Nov 2025,Dec,Jan\nA,Import,1,2,3\n", 24),
         ("customer,Peak month,imports,exports\nA,Mar,10,0\nB,Jul,10,0\n", 20),
+        (down(MONTHS) + "B,,100,0\n", 178),
+        (
+            "Customer,Year,Quarter,Import 20,Import 40\nA,2024,Q1,9,9\n"
+            + "".join(f"A,2025,Q{n},1,2\n" for n in "1234"),
+            12,
+        ),
         (by_year("FY", ["FY25", "FY26"], ["Q1", "Q2", "Q3", "Q4"]), 8),
         (line("Customer,Year,Way", MONTHS) + line("A,2024,In", [""] * 8, [5] * 4) + line("A,2025,In", [5] * 4), 60),
     ],
-    ids=range(12),
+    ids=range(14),
 )
 def test_the_year_that_depots_plan_for(tmp_path, text, imports):
     assert a_year(tmp_path, text) == approx(imports)
@@ -168,12 +174,14 @@ def test_the_year_that_depots_plan_for(tmp_path, text, imports):
     [
         (down(MONTHS + MONTHS), "[depots]", "line 14, period: the months begin again"),
         (by_year("Year", [2024, "", 2025]), "[depots]", "line 3, Year: which year is this row in?"),
+        (by_year("Year", ["Prior", "Current"]), "[depots]", "Current and Prior add up"),
+        ("Customer,Direction,Unit,Jan,Feb\nA,Import,TEU,1,2\n", "[depots]", "TEU"),
         ("Customer,Direction,Week 1,Week 2\nA,Import,1,2\n", "[depots]", "numbered periods are months here"),
         ("customer,FY,imports,exports\nA,FY25,1,0\nA,FY26,1,0\n", "[depots]", "FY25 and FY26 add up"),
         (across(MONTHS), DRY_PORTS + "start = 2026-04-01", "January is period 1, but `start` is in April"),
         (across(MONTHS), REPOSITIONING + "period_hours = 24", "each month is one period"),
     ],
-    ids=range(6),
+    ids=range(8),
 )
 def test_what_is_in_doubt_is_said(tmp_path, text, settings, message):
     assert message in read(tmp_path, text, settings)[1]
