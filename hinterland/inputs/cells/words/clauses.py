@@ -35,11 +35,12 @@ _TRANSLATIONS = {
     "[每毎]月|月間|/月": "per month",
     "[每毎][天日]|/[天日]": "per day",
     "元": "CNY",
+    r"\bRs\.?(?= ?(?:[Ll]a[kc]|[Cc]r|in |\)|$))": "INR",
     "円": "JPY",
     "³": "^3",
     "⁶": "^6",
 }
-"""These scripts put no spaces between words, so their words for units are put into English first."""
+"""These words for units are put into English first, as most come from scripts that have no spaces between words."""
 
 _NEGATIONS = (
     r"not|never|rather than|instead of|converted from|derived from|originally|formerly|previously|was|were|nicht|statt"
@@ -83,8 +84,11 @@ _ROUND_TRIPS = (
     r"|andata e ritorno|heen en terug"
 )
 _DRIVING_TIMES = r"(?:driv\w+|travel|transit|journey) times?|fahr\w?zeit\w*|tiempos? de (?:viaje|transito)|temps de \w+"
-_RATES = r"(?i)(?:\b(?<!as )(?:per|pro|por|par|je) |/ ?)(?:(?:laden|empty|full|loaded|metric|nautical) )?([^\W\d]+)"
-_LOADS = r"shifts?|voyages?|sailings?|calls?|trains?|barges?|vessels?|ships?|wagons?|seasons?|zug|schiff|tren"
+_RATES = r"(?i)(?:\b(?<!as )(?:per|pro|por|par|je) |/ ?)(?:(?:laden|empty|full|loaded|metric|nautical) )?([^\W\d]+\d?)"
+_LOADS = (
+    r"shifts?|voyages?|sailings?|calls?|trains?|barges?|vessels?|ships?|wagons?|seasons?|m2|sqm|hectares?"
+    r"|zug|schiff|tren"
+)
 _REPORT = r"(?i)\b(?:report|forecast|overview|summary|statistics|update|extract|export\s*$)"
 
 

@@ -105,7 +105,7 @@ class Scope:
         if (meaning == "teu" and column.unit is Unit.TEU) or (meaning == "per teu" and column.per_teu):
             return False
         if meaning == "per load" and column.unit is not Unit.MONEY:  # Boxes per train are not boxes per period.
-            return basis in (Basis.ROW, Basis.PERIOD) and "period" not in self.sheet.names
+            return basis in (Basis.ROW, Basis.PERIOD, Basis.YEAR) and "period" not in self.sheet.names
         if meaning == CURRENCY and basis is Basis.ROW:
             return mention.clarity is Clarity.STATED and mention.subjects == {Subject.VOLUME}
         if meaning == "time" and basis is Basis.MOVE:
@@ -113,7 +113,8 @@ class Scope:
         if meaning.startswith("per ") and column.unit is Unit.MONEY and not mention.is_in_header:
             is_for_a_box = re.search(r"(?i)per (?:box|container|move)", mention.caption.text) and not column.per_teu
             has_no_length = meaning.removeprefix("per ") in LENGTHS and not (is_of_a_lane or column.per_teu)
-            if is_for_a_box or has_no_length or column.name in _LUMP_SUMS:
+            is_a_lump_sum = column.name in _LUMP_SUMS and not is_singled_out(column, mention.clause)
+            if is_for_a_box or has_no_length or is_a_lump_sum:
                 return False
         return column.unit in _UNITS_AT_STAKE.get(meaning, ())
 

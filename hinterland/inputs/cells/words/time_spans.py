@@ -57,9 +57,9 @@ _ADJECTIVES = {
     HOUR: r"hourly",
     DAY: r"daily|taglich\w*|tages(?=[a-z])|diari[oa]s?|quotidien\w*|journali\w+|giornalier\w+|dagelijks\w*",
     2 * WEEK: r"fortnightly|bi-?weekly|quincenal\w*",
-    WEEK: r"weekly|wochentlich\w*|wochen(?=[a-z])|semana(?:l|les|is)|hebdo\w*|settimanal\w+|wekelijks\w*"
+    WEEK: r"weekly|p/w|wochentlich\w*|wochen(?=[a-z])|semana(?:l|les|is)|hebdo\w*|settimanal\w+|wekelijks\w*"
     r"|week(?=vol)|tygodniow\w+|haftal\w+|еженедельн\w+",
-    MONTH: r"monthly|pcm|p\.m\.|monatlich\w*|monats(?=[a-z])|mtl|mensual\w*|mensuel\w*|mensil[ei]|mensa(?:l|is)"
+    MONTH: r"monthly|p/m|pcm|p\.m\.|monatlich\w*|monats(?=[a-z])|mtl|mensual\w*|mensuel\w*|mensil[ei]|mensa(?:l|is)"
     r"|maandelijks\w*|maand(?=vol|kost|huur)|miesieczn\w+|ежемесячн\w+",
     QUARTER: r"quarterly|vierteljahrlich\w*|quartals(?=[a-z])|trimestral\w*|trimestriel\w*|kwartaln\w+",
     HALF: r"half[ -]?year(?:ly)?|semi[ -]?annual|halbjahr\w*|semestral\w*|semestriel\w*",
@@ -89,6 +89,7 @@ _ORDINALS = (
 )
 
 _NOUN, _ADJECTIVE, _ORDINAL = ("|".join(each) for each in (_NOUNS.values(), _ADJECTIVES.values(), _ORDINALS))
+_SHORT_NOUN = "|".join(_NOUNS[length] for length in (WEEK, MONTH, QUARTER))
 _MONTH = rf"(?:{'|'.join(_MONTHS)})(?![a-z])\.?"
 _YEAR = r"(?:19|20)\d\d(?!\d)"
 _ITS_YEAR = rf"(?:[ ,/'-]*(?:de |of |fy ?)?(?:{_YEAR}|[23]\d\b))?"
@@ -105,11 +106,13 @@ _ABOUT_THE_DOCUMENT = (
     r"|based on|vs|versus|compared (?:to|with)|stand|erstellt|gultig|ab|actualizado|mis a jour"
 )
 _BEFORE_A_DATE = (
-    rf"\b(?:{_ABOUT_THE_DOCUMENT})\b\W*(?:(?:in|on|of|from|the|end|am|im|en|le)\b\W*)*$|^\W*(?:source|quelle|fuente)"
+    rf"\b(?:{_ABOUT_THE_DOCUMENT})\b\W*(?:by [\w ]+ (?=in |on ))?(?:(?:in|on|of|from|the|end|am|im|en|le)\b\W*)*$"
+    r"|^\W*(?:source|quelle|fuente)"
 )
 _AFTER_A_DATE = (
     r"[ -]*(?:version|edition|update|release|revision|review|meeting|survey|prices|rates|tariffs?|plan\b|contract|lease"
-    r"|service|sailing|call|departure|shuttle|train|deliver|free\b|notice|horizon|outlook|bericht|informe|abschluss)"
+    r"|service|sailing|call|departure|shuttle|train|deliver|free\b|notice|horizon|outlook|bericht|informe|abschluss"
+    r"|(?:per|an?) (?:day|week|month|year))"
 )
 
 
@@ -195,6 +198,10 @@ def _rate(match: re.Match[str]) -> TimeSpan:
     )
 
 
+def _one(match: re.Match[str]) -> TimeSpan:
+    return TimeSpan(match[0], Wording.PART, _length_of(match["noun"], _NOUNS))
+
+
 _READERS: dict[str, Callable[[re.Match[str]], TimeSpan | None]] = {
     r"(?:\b(?:per|pro|por|par|je|al|im|each|every|a(?! (?:day|week|month|year) )|na|в|за) |/ ?)"
     rf"(?:(?P<count>[1-9]\d?) )?(?P<noun>{_NOUN})\b": _rate,
@@ -219,8 +226,13 @@ _READERS: dict[str, Callable[[re.Match[str]], TimeSpan | None]] = {
     rf"(?<![a-z])(?:hy?|hj ?|s(?=[12] {_YEAR}))(?P<first>[12])\b": _numbered(HALF),
     rf"\b(?P<first>{_ORDINAL})(?: ?(?:{_NOUNS[HALF]}|half|hj)\b|h(?= ?\d\d))": _numbered(HALF),
     rf"\b{_WEEK}(?P<first>[0-5]?\d)(?:{_TO}(?:{_WEEK})?(?P<last>[0-5]?\d))?\b": _numbered(WEEK),
-    rf"\b(?:last|this|next|previous|past) (?P<noun>{_NOUNS[WEEK]}|{_NOUNS[MONTH]}|{_NOUNS[QUARTER]})\b": (
-        lambda match: replace(_rate(match), wording=Wording.PART)
+    rf"\b(?:last|this|next|previous|past|for the) (?P<noun>{_SHORT_NOUN})\b(?! of)": _one,
+    rf"\b(?P<noun>{_SHORT_NOUN}) (?:ending|ended|commencing|beginning)\b(?: (?:{_IN_A_MONTH}))?": _one,
+    rf"\b(?:since|to|through|until|seit|bis|hasta) (?!de[cz]|dic){_MONTH}(?={_ITS_YEAR}\W*$)": (
+        lambda match: TimeSpan(match[0], Wording.MONTH, None)
+    ),
+    rf"\b{_YEAR}(?: ?\+ ?{_YEAR}| and {_YEAR} (?:combined|together))": (
+        lambda match: TimeSpan(match[0], Wording.PART, 2 * YEAR, 0)
     ),
     rf"\b(?:{_ADJECTIVE})(?:(?<=[s.n])|\b|(?=vol|kost|huur))": (
         lambda match: TimeSpan(match[0], Wording.ADJECTIVE, _length_of(match[0], _ADJECTIVES))
