@@ -205,6 +205,7 @@ def test_a_query_has_only_so_much_time_and_memory(tmp_path, monkeypatch, limit, 
 
 
 @pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="the launcher that it makes is a shell script")
 def test_the_limits_hold_behind_a_launcher_such_as_the_python_of_a_windows_environment(tmp_path, monkeypatch):
     launcher = write(tmp_path, {"launcher": f'#!/bin/sh\n"{sys.executable}" "$@"\nexit\n'}) / "launcher"
     launcher.chmod(0o755)
