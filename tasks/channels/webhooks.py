@@ -20,9 +20,10 @@ def post(setting: SecretStr, message: Message, tls: Callable[[], SSLContext]) ->
     address = read_address(setting, ("https", "http"))
     content = {"subject": message.subject, "text": f"{message.subject}\n{message.body}"}
     server = httpx.URL(scheme=address.scheme, host=address.host, port=address.port)
+    logins: list[httpx.Auth] = [httpx.BasicAuth(*login) for login in address.logins]
     statuses = []
     with httpx.Client(verify=tls() if address.scheme == "https" else True, timeout=TIMEOUT) as client:
-        for path, login in itertools.product(address.paths, [*address.logins] or [None]):
+        for path, login in itertools.product(address.paths, logins or [httpx.Auth()]):
             answer = client.post(f"{server}{path}", json=content, auth=login)
             if answer.is_success:
                 return
