@@ -177,8 +177,7 @@ def total(block: Any, terms: Iterable[Any]) -> Any:
 def compile_model(model: ConcreteModel) -> Program:
     """Compiles a Pyomo model to a program.
 
-    The first objective becomes the cost. Every objective, without its constant, also becomes a measure. An objective's
-    sense is ignored, because goals say what to minimise.
+    The first objective becomes the cost. Every objective, without its constant, also becomes a measure.
     """
     _refuse_other_rules(model)
     variables: list[Any] = []
@@ -187,6 +186,7 @@ def compile_model(model: ConcreteModel) -> Program:
         columns[variable.name] = Family(len(variables) + np.arange(len(variable)), list(variable))
         variables += variable.values()
     objectives = list(model.component_data_objects(Objective, active=True))
+    _refuse_maximising(objectives)
     costs, offsets = linear_terms([objective.expr for objective in objectives], variables)
     measures = dict(zip((objective.name for objective in objectives), costs.toarray(), strict=True))
     matrix, row_lower, row_upper, rows = _compile_rows(model, variables)
@@ -203,6 +203,13 @@ def _refuse_other_rules(model: ConcreteModel) -> None:
     for kind in model.collect_ctypes(active=True) - {Block, Constraint, Objective, Suffix}:
         if issubclass(kind, ActiveComponent):
             raise ValueError(f"a model cannot have a {kind.__name__}. Write it as linear constraints")
+
+
+def _refuse_maximising(objectives: Sequence[Any]) -> None:
+    """Raises ValueError for an objective that is to be maximised. Every method, bound and audit is for a minimum."""
+    for objective in objectives:
+        if not objective.is_minimizing():
+            raise ValueError(f"the objective {objective.name} cannot be maximised. Minimise its negative instead")
 
 
 def _compile_rows(
