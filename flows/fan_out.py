@@ -12,9 +12,10 @@ from prefect.futures import PrefectFuture, as_completed
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
 from hinterland.agenda import ModelInstance
+from hinterland.core.model import contained
 from hinterland.errors import StudyError, listed
 from hinterland.progress import every
-from hinterland.results import Case, Frames, Solution, Status, tabulate
+from hinterland.results import Case, Frames
 from tasks import solving
 from tasks.case_cache import CaseCache, case_keys, code_fingerprint
 
@@ -124,14 +125,15 @@ class FanOut:
             yield
 
     def _conclude(self, job: Job, future: PrefectFuture[Any], shared: PrefectFuture[Any], progress: str) -> Frames:
-        try:
+        def fetched() -> Frames:
             shared.result()
-            result = future.result()
-        except solving.NoPlan as failure:
-            result = failure.batch
-        except Exception as error:
-            message = f"This case broke off with {type(error).__name__}: {error}"
-            result = tabulate([Solution.without_plan(job.case, Status.FAILED, message)])
+            try:
+                batch: Frames = future.result()
+            except solving.NoPlan as failure:
+                return failure.batch
+            return batch
+
+        result = contained(job.case, fetched)
         with suppress(Exception):  # A worker that has died leaves no state.
             state = (shared if shared.state.is_failed() else future).state
             self.ended += [state] * (state.is_completed() or state.is_failed())

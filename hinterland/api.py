@@ -1,13 +1,15 @@
 """Lets a notebook use Hinterland without the pipeline. Polars frames go in, and Polars frames come out."""
 
 from collections.abc import Mapping
+from concurrent.futures import Future
 from functools import partial
 from os import PathLike
 from typing import Any
 
 import polars as pl
 
-from hinterland.agenda import derive, model_named
+from hinterland.agenda import ModelInstance, derive, model_named
+from hinterland.core.model import contained
 from hinterland.errors import Findings, did_you_mean
 from hinterland.inputs.cells.header_checks import sheet_of_frame
 from hinterland.inputs.cells.sheet import as_text, trimmed
@@ -15,7 +17,7 @@ from hinterland.inputs.settings.loading import settings_from
 from hinterland.inputs.study import Study, table_roles
 from hinterland.inputs.tables import TABLES
 from hinterland.loading import study_for_notebook, study_from_sheets
-from hinterland.results import Frames, combine
+from hinterland.results import Case, Frames, combine
 from hinterland.solving.highs import leaving_threads_free
 from hinterland.views import with_views
 
@@ -69,7 +71,8 @@ def solve(study: Study) -> Frames:
     that compare runs, such as `forecast_accuracy`. The frame `lane_sources` is there only if some lanes were routed or
     had their detour fitted. Some frames and columns are extra, and hold what the views are made from.
 
-    A case that has no plan raises nothing. Its row in `solutions` has a `status` and a `message` that say why.
+    A case that has no plan, or that breaks off with an error, raises nothing, and the other cases are still solved. Its
+    row in `solutions` has a `status` and a `message` that say why.
 
     The function raises `StudyError` if a model cannot use the study's input, and it issues a `StudyWarning` for each
     doubt that a model has about the input.
@@ -79,14 +82,24 @@ def solve(study: Study) -> Frames:
     findings = Findings(headers=dict(study.headers))
     agenda = derive(study, findings)
     findings.pass_on_warnings()
-    batches = []
     with leaving_threads_free():
-        for posed in agenda.problems:
-            model = model_named(posed.model)
-            shared = model.share(posed.problem)
-            batches += [posed.labelled(model.run(posed.problem, case, shared)) for case in posed.cases]
+        batches = [batch for posed in agenda.problems for batch in _solved(posed)]
     stored = {name: frame.rename({"number": "solution_id"}) for name, frame in combine(batches).items()}
     is_measured = (pl.col("source") == "routed") | pl.col("fitted_pairs").is_not_null()
     sources = {name: rows for name, rows in agenda.lane_sources().items() if rows.filter(is_measured).height}
     stored |= study.survey.frames() | sources | agenda.impacts()
     return with_views(stored | (agenda.forecast.frames() if agenda.forecast else {}))
+
+
+def _solved(posed: ModelInstance) -> list[Frames]:
+    """Returns the tables of each of a problem's cases. The work that they share is done once, even if it breaks."""
+    model, shared = model_named(posed.model), Future[Any]()
+    try:
+        shared.set_result(model.share(posed.problem))
+    except Exception as error:
+        shared.set_exception(error)
+
+    def run(case: Case) -> Frames:
+        return model.run(posed.problem, case, shared.result())
+
+    return [posed.labelled(contained(case, partial(run, case))) for case in posed.cases]

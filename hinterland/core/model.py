@@ -94,6 +94,19 @@ class Model(Generic[Problem]):
         return by_name(tabulate(_timed(solutions, time.perf_counter() - began + share_of_groundwork)))
 
 
+def contained(case: Case, solve: Callable[[], Frames]) -> Frames:
+    """Returns the tables that `solve` gives for a case. If it raises an error, they hold a failed solution instead.
+
+    The flow and the library both get every case's tables this way, so that a case that breaks never takes the others
+    with it. If the work that a problem's cases share has broken, `solve` raises that error for each of them.
+    """
+    try:
+        return solve()
+    except Exception as error:
+        message = f"This case broke off with {type(error).__name__}: {error}"
+        return tabulate([Solution.without_plan(case, Status.FAILED, message)])
+
+
 def _timed(solutions: list[Solution], seconds: float) -> list[Solution]:
     """Spreads the part of a case's time that no solution has counted, so that their seconds add up to all of it."""
     uncounted = max(seconds - sum(solution.seconds for solution in solutions), 0.0) / len(solutions)
