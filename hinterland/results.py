@@ -20,7 +20,7 @@ class Status(StrEnum):
 
     OPTIMAL means that the plan is proven to be within the gap, and FEASIBLE that there is a plan without that proof.
     INFEASIBLE means that no plan exists, and NO_PLAN that time ran out before one was found. FAILED means that
-    something went wrong, as when the audit rejects the plan.
+    something went wrong, as when the audit rejects the plan or numerical trouble keeps the solver from finding one.
     """
 
     OPTIMAL = "optimal"
@@ -29,6 +29,13 @@ class Status(StrEnum):
     NO_PLAN = "no_plan"
     FAILED = "failed"
 
+    @classmethod
+    def of_search(cls, *, has_plan: bool, proven: bool, out_of_time: bool) -> "Status":
+        """Returns the status of a search that has ended. `proven` means that its plan is best, or that none exists."""
+        if has_plan:
+            return cls.OPTIMAL if proven else cls.FEASIBLE
+        return cls.INFEASIBLE if proven else cls.NO_PLAN if out_of_time else cls.FAILED
+
     @property
     def has_plan(self) -> bool:
         return self in (Status.OPTIMAL, Status.FEASIBLE)
@@ -36,6 +43,23 @@ class Status(StrEnum):
 
 OUT_OF_TIME = "The time limit struck before any plan was found. Raise time_limit."
 UNPROVEN = "The time limit struck before this plan was proven best."
+"""Reports look for these words in stored runs, so they must not change."""
+CHECK_MAGNITUDES = "Look for costs, capacities or demands that are far larger or smaller than the rest."
+IMPRECISE = f"Numerical trouble kept the solver from proving this plan best. {CHECK_MAGNITUDES}"
+WHY_NOT_FOUND = {
+    Status.NO_PLAN: OUT_OF_TIME,
+    Status.FAILED: f"Numerical trouble kept the solver from finding a plan, although one may exist. {CHECK_MAGNITUDES}",
+}
+"""These are the messages for a search that has neither found a plan nor proven that there is none."""
+WHY_NO_ALTERNATIVE = {
+    Status.NO_PLAN: "The time limit struck before a further alternative was found. Raise time_limit.",
+    Status.FAILED: f"Numerical trouble kept the solver from finding a further alternative. {CHECK_MAGNITUDES}",
+}
+
+
+def why_unproven(out_of_time: bool) -> str:
+    """Returns the message for a plan whose search ended without a proof, at a time limit or for another reason."""
+    return UNPROVEN if out_of_time else IMPRECISE
 
 
 @dataclass(frozen=True)

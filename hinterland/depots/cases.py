@@ -13,12 +13,13 @@ from hinterland.depots.prepare import CompiledModel, SharedWork, combined_impact
 from hinterland.depots.problem import OBJECTIVES, DepotProblem
 from hinterland.depots.rule_lapses import LAPSED_IN_BASELINE
 from hinterland.inputs.priorities import parse_priority
-from hinterland.results import ALTERNATIVE, BASELINE, OUT_OF_TIME, PREVIOUS, Case, Solution, Status
+from hinterland.results import ALTERNATIVE, BASELINE, PREVIOUS, WHY_NOT_FOUND, Case, Solution, Status
 from hinterland.solving.front_measures import with_measures
 from hinterland.solving.fronts import Front, limited
-from hinterland.solving.goals import DesignSpace, Goal, Optimiser, Result, break_ties, no_worse, refine
+from hinterland.solving.goals import DesignSpace, Goal, Optimiser, Result
 from hinterland.solving.highs import Deadline
 from hinterland.solving.program import Program
+from hinterland.solving.ties import break_ties, no_worse, refine, resting_on
 
 COST = {"cost": 1.0}
 PARTS_OF_A_STEP = 5
@@ -133,8 +134,7 @@ def _fuzzy(
     for each in ranges:
         kpis[f"membership_{each.name}"] = each.membership(result)
         kpis |= {f"best_{each.name}": each.best, f"worst_{each.name}": each.worst}
-    status = max(result.status, *(each.status for each in ranges), key=list(Status).index)
-    maximum = replace(result, status=status, value=-result.value, bound=-min(result.bound, result.value))
+    maximum = replace(resting_on(result, *ranges), value=-result.value, bound=-min(result.bound, result.value))
     return plans.solution(case, maximum, seconds, kpis)
 
 
@@ -174,7 +174,7 @@ def _front(problem: DepotProblem, case: Case, network: CompiledModel, seconds: f
 
 def _no_plan(problem: DepotProblem, case: Case, status: Status, seconds: float) -> Solution:
     if status is not Status.INFEASIBLE:
-        return Solution.without_plan(case, status, OUT_OF_TIME, seconds)
+        return Solution.without_plan(case, status, WHY_NOT_FOUND[status], seconds)
     design = _given(problem, case)[1] if case.label in (BASELINE, PREVIOUS) else None
     whose = "the previous" if case.label == PREVIOUS else "the existing"
     return Solution.without_plan(case, status, explain(problem, _tolerance(problem, case), design, whose), seconds)

@@ -18,7 +18,7 @@ from hinterland.depots.outages import outages
 from hinterland.depots.plans import SolutionBuilder
 from hinterland.depots.prepare import CompiledModel, SharedWork
 from hinterland.depots.problem import DepotProblem
-from hinterland.results import ALTERNATIVE, Case, Solution, Status
+from hinterland.results import ALTERNATIVE, WHY_NO_ALTERNATIVE, Case, Solution, Status
 from hinterland.solving.goals import CHEAPEST, DesignSpace, Optimiser, Result
 from hinterland.solving.highs import Deadline
 
@@ -86,7 +86,8 @@ def _alternatives(
         wanted, bounds, sorted(found, key=lambda each: each[0].value), strict=False
     ):
         status = Status.OPTIMAL if CHEAPEST.is_proven(result.value, bound, problem.settings.gap) else Status.FEASIBLE
-        ranked = replace(result, status=status, bound=min(bound, result.value))
+        out_of_time = any(each.out_of_time for each, _ in found[: rank - 1])
+        ranked = replace(result, status=status, bound=min(bound, result.value), out_of_time=out_of_time)
         solutions.append(
             SolutionBuilder(problem, network.space).solution(Case(ALTERNATIVE, {"rank": rank}), ranked, seconds)
         )
@@ -94,7 +95,7 @@ def _alternatives(
         return solutions, None
     if searches[-1][0].status is Status.INFEASIBLE:
         return solutions, "No further set of open depots has a plan, so there are no more alternatives."
-    return solutions, "The time limit struck before a further alternative was found. Raise time_limit."
+    return solutions, WHY_NO_ALTERNATIVE[searches[-1][0].status]
 
 
 def without_cheaper(problem: DepotProblem, network: CompiledModel, rank: int) -> DesignSpace:

@@ -11,8 +11,9 @@ from hinterland.depots.problem import OBJECTIVES
 from hinterland.inputs.priorities import Priority
 from hinterland.inputs.settings.depots import Depots
 from hinterland.results import Status
-from hinterland.solving.goals import Goal, Limit, Optimiser, Result, Terms, break_ties, no_worse, refine
+from hinterland.solving.goals import Goal, Limit, Optimiser, Result, Terms
 from hinterland.solving.highs import Deadline
+from hinterland.solving.ties import break_ties, no_worse, refine, resting_on
 
 LEVELS = tuple(f"level_{name}" for name in OBJECTIVES)
 
@@ -27,6 +28,8 @@ class Range:
     worst: float
     status: Status
     """This says whether both values are proven, or why they could not be found."""
+    out_of_time: bool = False
+    """This is true if a time limit is the reason why a value is not proven."""
 
     @property
     def width(self) -> float:
@@ -56,7 +59,7 @@ def find_ranges(
         own = overall.share(1 / (objectives_left + 1))  # The worst values take about as long as one best.
         found = optimiser.optimise(Goal(terms, gap=gap), own)
         order = [terms, *(other for other in objectives.values() if other is not terms)]
-        return break_ties(optimiser, found, order, own) if settings.worst == "payoff" else found
+        return break_ties(optimiser, found, order, own, gap) if settings.worst == "payoff" else found
 
     def greatest(terms: Terms, gap: float | None = None) -> Result:
         negated = {name: -weight for name, weight in terms.items()}
@@ -69,10 +72,11 @@ def find_ranges(
         for (name, terms), best in zip(objectives.items(), bests, strict=True):
             others = bests if settings.worst == "payoff" or not best.status.has_plan else [best, greatest(terms, gap)]
             status = max((end.status for end in others), key=list(Status).index)
+            out_of_time = any(end.out_of_time for end in others)
             if not status.has_plan:
-                return [Range(name, terms, 0, 0, status)], 0.0
-            found.append(Range(name, terms, best[terms], max(end[terms] for end in others), status))
-            unproven = sum(end.value - end.bound for end in ([best] if settings.worst == "payoff" else others))
+                return [Range(name, terms, 0, 0, status, out_of_time)], 0.0
+            found.append(Range(name, terms, best[terms], max(end[terms] for end in others), status, out_of_time))
+            unproven = sum(end.value - end.bound for end in others)
             doubt = max(
                 doubt, unproven / (found[-1].width or (1e-8 * abs(best.value) or 1e-9) / max(settings.gap, 1e-9))
             )
@@ -80,12 +84,15 @@ def find_ranges(
 
     found, doubt = ranges(None)
     # A gap that is small against an objective may be large against its range, and so against the memberships.
+    # In a payoff table no gap is small, because a plan that is nearly best by one objective may be far off by another.
     proven = all(each.status is Status.OPTIMAL for each in found)
-    if not proven or doubt <= 2 * settings.gap:
+    if not proven or (settings.worst != "payoff" and doubt <= 2 * settings.gap):
         return found
     exact = ranges(0.0)[0]
-    finished = all(each.status is Status.OPTIMAL for each in exact)
-    return exact if finished else [replace(each, status=Status.FEASIBLE) for each in found]
+    if all(each.status is Status.OPTIMAL for each in exact):
+        return exact
+    out_of_time = any(each.out_of_time for each in exact)
+    return [replace(each, status=Status.FEASIBLE, out_of_time=out_of_time) for each in found]
 
 
 def satisfaction_goal(ranges: Sequence[Range], priority: Priority) -> Goal:
@@ -153,8 +160,6 @@ def compromises(
         result = earlier = optimiser.optimise(membership_goal(ranges, [floor, floor]), deadline, near=earlier)
         if result.status.has_plan:
             result = _settle_rangeless(optimiser, ranges, result, deadline)
-        if result.status is Status.OPTIMAL and Status.FEASIBLE in (balanced.status, free.status):
-            result = replace(result, status=Status.FEASIBLE)
-        yield floor, result, deadline
+        yield floor, resting_on(result, balanced, free), deadline
         if floor <= last + 1e-9:
             return

@@ -18,7 +18,7 @@ from hinterland.repositioning.problem.beliefs import Values, values_for
 from hinterland.repositioning.problem.safety_stock import with_safety_stock
 from hinterland.repositioning.problem.unreachable import first_sailings, unreachable_shortage_remark
 from hinterland.repositioning.results.plans import describe_decisions
-from hinterland.results import OUT_OF_TIME, UNPROVEN, Case, Solution, Status, grid
+from hinterland.results import WHY_NOT_FOUND, Case, Solution, Status, grid, why_unproven
 from hinterland.solving.highs import Deadline, OutOfTime, SolverError
 from hinterland.solving.program import Program, building_within, collector_paused, compile_model
 
@@ -51,7 +51,7 @@ def solve(problem: RepositioningProblem, case: Case, shared: None) -> list[Solut
     values = values_for(problem.beliefs, problem.sites, problem.lanes, case.parameters)
     answer = decide(with_safety_stock(problem), values, deadline)
     if not answer.status.has_plan:
-        reason = OUT_OF_TIME if answer.status is Status.NO_PLAN else explain(problem, values)
+        reason = WHY_NOT_FOUND.get(answer.status) or explain(problem, values)
         return [Solution.without_plan(case, answer.status, reason, deadline.spent)]
     kpis, tables = describe_decisions(problem, values, answer.decisions, answer.prices)
     bound = min(max(answer.bound, 0), answer.cost)
@@ -68,8 +68,8 @@ def solve(problem: RepositioningProblem, case: Case, shared: None) -> list[Solut
         answer.prices,
     )
     if answer.status is Status.FEASIBLE:
-        is_patience = problem.settings.time_limit is None and problem.has_liner_rules
-        solution = solution.remarking(OUT_OF_PATIENCE if is_patience else UNPROVEN)
+        is_patience = answer.out_of_time and problem.settings.time_limit is None
+        solution = solution.remarking(OUT_OF_PATIENCE if is_patience else why_unproven(answer.out_of_time))
     if problem.calls.height or problem.has_demand_at_yards:
         reached = first_sailings(problem.sites, problem.lanes, problem.calls, problem.entering)
         solution = solution.remarking(unreachable_shortage_remark(tables["shortages"], reached))
@@ -79,10 +79,13 @@ def solve(problem: RepositioningProblem, case: Case, shared: None) -> list[Solut
 def decide(problem: RepositioningProblem, values: Values, deadline: Deadline) -> MethodResult:
     """Finds the least-cost decisions by the study's method.
 
-    `auto` uses the path method wherever that obeys every rule, because it saves building the arc model.
+    `auto` uses the path method wherever that obeys every rule, because it saves building the arc model. If numerical
+    trouble leaves that method without a plan, the arc model takes over.
     """
     if problem.settings.method == "auto" and paths_can_take(problem, values, formulate):
-        return _by_paths(problem, values, deadline)
+        answer = _by_paths(problem, values, deadline)
+        if answer.status is not Status.FAILED:
+            return answer
     try:
         with building_within(deadline), collector_paused():
             arcs = compile_model(formulate(problem, values))
@@ -99,7 +102,8 @@ def _by_paths(problem: RepositioningProblem, values: Values, deadline: Deadline)
     if (best := search.best) is None:
         return MethodResult(search.status)
     moves, exports = network.moves(best.edges, best.types, best.boxes), network.exports(best.edges, best.boxes)
-    answer = MethodResult(search.status, best.cost, search.bound, Decisions.by_lanes(problem, moves, exports))
+    decisions = Decisions.by_lanes(problem, moves, exports)
+    answer = MethodResult(search.status, best.cost, search.bound, decisions, out_of_time=search.out_of_time)
     with suppress(OutOfTime, SolverError):
         if problem.wants_prices:
             return replace(answer, prices=prices_of_paths(search.master, deadline))

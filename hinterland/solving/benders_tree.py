@@ -11,7 +11,7 @@ is checked against the rows. If that does not give a proof, the goal goes to HiG
 import math
 from contextlib import suppress
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -165,7 +165,7 @@ class BendersTree:
         that fails.
         """
         if search.plan is None:
-            return Result(Status.INFEASIBLE if proven else Status.NO_PLAN)
+            return Result(Status.INFEASIBLE if proven else Status.NO_PLAN, out_of_time=not proven)
         work, tie = earlier.work if earlier else search.nodes, search.tie
         # A Lagrangian search keeps too few of its leaves to start another from.
         worn = isinstance(search, LagrangianSearch) or (earlier is not None and len(search.leaves) > 4 * work + 50)
@@ -175,4 +175,4 @@ class BendersTree:
         is_borne_out = not proven or goal.is_proven(result.value, result.bound, search.gap)
         if not (is_borne_out and self.space.admits(result, goal)):
             raise SolverError("the plan breaks a constraint, or its recomputed value does not meet the bound")
-        return result
+        return replace(result, out_of_time=not proven)

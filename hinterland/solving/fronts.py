@@ -7,8 +7,9 @@ from itertools import pairwise
 import numpy as np
 
 from hinterland.results import Status
-from hinterland.solving.goals import PRECISION, Goal, Limit, Optimiser, Result, Terms, break_ties
+from hinterland.solving.goals import PRECISION, Goal, Limit, Optimiser, Result, Terms
 from hinterland.solving.highs import Deadline
+from hinterland.solving.ties import break_ties
 
 Spacing = Callable[[float, float], Iterable[float]]
 """A spacing returns the impact limits to try, given the impact of the cheapest plan and the least possible impact."""
@@ -65,7 +66,8 @@ class Front:
         for place, point in enumerate(points):
             if point.result.status.has_plan:
                 better = next(other.result for other in kept if self._covers(other.result, point.result))
-                proven = replace(better, status=point.result.status, bound=min(point.result.bound, better.value))
+                own, bound = point.result, min(point.result.bound, better.value)
+                proven = replace(better, status=own.status, bound=bound, out_of_time=own.out_of_time)
                 points[place] = replace(point, result=proven)
         return points
 

@@ -15,8 +15,8 @@ import numpy as np
 from scipy import sparse
 
 from hinterland import progress
-from hinterland.results import UNPROVEN, Case, Frames, Solution, Status
-from hinterland.solving.highs import Deadline, SolverError
+from hinterland.results import Case, Frames, Solution, Status, why_unproven
+from hinterland.solving.highs import Deadline
 from hinterland.solving.program import Program
 from hinterland.solving.safe_bounds import within_gap
 
@@ -33,6 +33,8 @@ PROOF_PRECISION = 1e-8
 """Rounding alone may leave this relative gap between a plan and its bound."""
 FEASIBILITY = 1e-7
 """A plan may violate a row or a limit by this share of the size of its terms."""
+LEEWAY = PRECISION / 10
+"""A limit is widened by this share if rounding has put it just out of a design's reach."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,11 @@ class Goal:
         """
         rounding = PROOF_PRECISION * max(abs(value), abs(self.constant))
         return within_gap(value, bound, gap, rounding)
+
+    def widened(self, share: float) -> "Goal":
+        """Returns the goal with each limit wider by this share of its value."""
+        limits = (Limit(limit.terms, limit.at_most + share * abs(limit.at_most)) for limit in self.limits)
+        return replace(self, limits=tuple(limits))
 
     def post(self, best: float, bound: float) -> None:
         """Reports the best value and the bound as progress. A goal that minimises negative terms is shown as a
@@ -92,6 +99,10 @@ class Result:
     """This holds the value of every column of the program."""
     proof: Any = None
     """The optimiser keeps its search tree here, if it has one, to warm-start a related goal."""
+    out_of_time: bool = False
+    """This is true if a time limit is the reason why the plan is not proven."""
+    remark: str | None = None
+    """This is added to the message of the plan's solution."""
 
     def __getitem__(self, terms: Terms) -> float:
         return sum(weight * self.measures[name] for name, weight in terms.items())
@@ -99,8 +110,9 @@ class Result:
     def as_solution(self, case: Case, seconds: float, kpis: Mapping[str, float | None], tables: Frames) -> Solution:
         """Returns this result as a solution of `case`, with the given KPIs and tables."""
         bound = self.bound if math.isfinite(self.bound) else None
-        message = UNPROVEN if self.status is Status.FEASIBLE else None
-        return Solution(case.label, self.status, self.value, bound, seconds, message, case.parameters, kpis, tables)
+        message = why_unproven(self.out_of_time) if self.status is Status.FEASIBLE else None
+        solution = Solution(case.label, self.status, self.value, bound, seconds, message, case.parameters, kpis, tables)
+        return solution.remarking(self.remark)
 
 
 class Optimiser(Protocol):
@@ -137,7 +149,7 @@ class ScaledGoal:
 
     def loosened(self) -> "ScaledGoal":
         """Returns the goal with each limit very slightly wider, in case rounding has put a limit just out of reach."""
-        return replace(self, sides=self.sides + PRECISION / 10 * np.abs(self.sides))
+        return replace(self, sides=self.sides + LEEWAY * np.abs(self.sides))
 
     def slack(self, scaled: float, gap: float) -> float:
         """Returns how far a bound may lie below a plan's scaled value and still prove the plan optimal within `gap`."""
@@ -205,14 +217,15 @@ class DesignSpace:
     def pursuing(self, goal: ScaledGoal) -> Program:
         """Returns the whole program for a scaled goal, much as one would write it by hand.
 
-        The objective is put on the flows and switches themselves, and each measure that no limit needs is switched off.
+        The objective and the limits are put on the flows and switches themselves, and the measures' own columns are
+        switched off. Their equations hold terms of every size, so rounding alone could make a solver reject a plan.
         """
-        program = self.program.with_rows("limit", self.spread(goal.rows), -np.inf, goal.sides)
-        rows, columns = program.rows["measure"].positions, program["measure"]
-        cost = self.spread(goal.cost[None]).toarray()[0] + goal.cost[: len(rows)] @ program.matrix[rows]
-        idle = ~goal.rows[:, : len(rows)].any(axis=0)
-        program.row_lower[rows[idle]], program.row_upper[rows[idle]] = -np.inf, np.inf
-        return replace(program.fixing(columns[: len(rows)][idle], 0), cost=cost, offset=goal.constant / goal.unit)
+        rows, columns = self.program.rows["measure"].positions, self.program["measure"]
+        terms = np.vstack([goal.cost, goal.rows])
+        written_out = self.spread(terms) + sparse.csr_array(terms[:, : len(rows)]) @ self.program.matrix[rows]
+        program = self.program.with_rows("limit", written_out[1:], -np.inf, goal.sides).fixing(columns[: len(rows)], 0)
+        program.row_lower[rows], program.row_upper[rows] = -np.inf, np.inf
+        return replace(program, cost=written_out[:1].toarray()[0], offset=goal.constant / goal.unit)
 
     def stating(self, goal: Goal) -> Program:
         """Returns the whole program for a goal, with its objective in the planner's units."""
@@ -321,39 +334,3 @@ def cheapest_use(
     if not cheapest.status.has_plan:
         return None
     return cheapest.values[space.program["flow"]] > 0, cheapest.design, cheapest.value
-
-
-def refine(optimiser: Optimiser, result: Result, goal: Goal, deadline: Deadline) -> Result:
-    """Improves `result` by a secondary goal, whose limits preserve what `result` achieved.
-
-    The result that is returned keeps the value and the bound of the first goal.
-    """
-    if not result.status.has_plan:
-        return result
-    try:
-        better = optimiser.optimise(goal, deadline, within=result)
-    except SolverError:  # The limits are so tight that rounding may leave no plan. The first result still holds.
-        return result
-    status = Status.FEASIBLE if better.status in (Status.FEASIBLE, Status.NO_PLAN) else result.status
-    before = result[goal.minimise] + goal.constant
-    if better.value < before - PRECISION * abs(result[goal.minimise]):
-        return replace(better, status=status, value=result.value, bound=result.bound)
-    return replace(result, status=status, proof=better.proof or result.proof)
-
-
-def no_worse(result: Result, *objectives: Terms) -> tuple[Limit, ...]:
-    """Returns the limits that keep each of these objectives at or below its value in `result`."""
-    return tuple(Limit(terms, result[terms]) for terms in objectives)
-
-
-def break_ties(optimiser: Optimiser, result: Result, objectives: Sequence[Terms], deadline: Deadline) -> Result:
-    """Minimises the objectives lexicographically, given a `result` that is already best by the first of them.
-
-    Each further objective is minimised in turn, without making an earlier one worse.
-    """
-    for place in range(1, len(objectives)):
-        if result.status.has_plan:
-            result = refine(optimiser, result, Goal(objectives[place], no_worse(result, *objectives[:place])), deadline)
-    if not result.status.has_plan:
-        return result
-    return replace(result, value=result[objectives[0]], bound=min(result.bound, result[objectives[0]]))

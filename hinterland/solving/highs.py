@@ -23,7 +23,7 @@ _OPTIONS = {"output_flag": False, "small_matrix_value": 1e-12, "large_matrix_val
 _RESTARTS: tuple[dict[str, Any], ...] = (
     {"simplex_strategy": 4},
     {"simplex_strategy": 1, "primal_feasibility_tolerance": 1e-6},
-    {"primal_feasibility_tolerance": 1e-5, "presolve": "on"},
+    {"simplex_strategy": 1, "primal_feasibility_tolerance": 1e-5, "presolve": "on"},
 )
 
 
@@ -43,6 +43,8 @@ class Outcome:
     objective: float = math.inf
     bound: float = -math.inf
     values: np.ndarray | None = None
+    out_of_time: bool = False
+    """This is true if the deadline ended the solve."""
 
 
 class Solver:
@@ -67,6 +69,16 @@ class Solver:
         """Sets HiGHS options by name."""
         for name, value in options.items():
             self._check(self.highs.setOptionValue(name, value))
+
+    @contextmanager
+    def _using(self, **options: Any) -> Iterator[None]:
+        """Sets HiGHS options while the block runs, and then puts back the values that they had."""
+        before = {name: self.highs.getOptionValue(name)[1] for name in options}
+        self.set(**options)
+        try:
+            yield
+        finally:
+            self.set(**before)
 
     def bound_columns(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
         """Replaces the lower and upper bounds of these columns."""
@@ -116,6 +128,17 @@ class Solver:
         self.set(threads=highspy.Highs.getThreadSchedulerNumThreads() or 1)
         self.highs.run()
 
+    def _run_from(self, start: np.ndarray | None) -> None:
+        if start is not None:
+            self.highs.setSolution(len(start), np.arange(len(start)), start)
+        self._run()
+
+    def _has_only_confirmed(self, start: np.ndarray | None) -> bool:
+        """Returns whether the last run called the starting plan optimal straight after presolve."""
+        if start is None or self.highs.getModelStatus() != _Model.kOptimal:
+            return False
+        return self.highs.getInfo().mip_node_count == 0 and np.allclose(self.values, start)
+
     def solve_linear(self, deadline: Deadline | None = None) -> bool:
         """Solves the linear program, and returns whether it is feasible.
 
@@ -125,18 +148,16 @@ class Solver:
         for restart in ({}, *_RESTARTS):
             if restart:  # A warm start now and then ends in numerical trouble that a cold one does not meet.
                 self.forget_basis()
-                self.set(**restart)
             if deadline and deadline.remaining <= 0:
                 raise OutOfTime
             # For linear programs, HiGHS counts the limit over all runs on one object.
             self.set(time_limit=self.highs.getRunTime() + (deadline.remaining if deadline else math.inf))
-            self._run()
+            with self._using(**restart):
+                self._run()
             status = self.highs.getModelStatus()
             if status == _Model.kTimeLimit:
                 raise OutOfTime
             if status in (_Model.kOptimal, _Model.kModelEmpty, _Model.kInfeasible):
-                if restart:
-                    self.set(simplex_strategy=1, primal_feasibility_tolerance=1e-7)
                 return bool(status != _Model.kInfeasible)
         raise SolverError(f"the HiGHS solver ended with the status {self.highs.modelStatusToString(status)}")
 
@@ -145,16 +166,16 @@ class Solver:
         out.
         """
         if deadline.remaining <= 0:
-            return Outcome(Status.NO_PLAN)
+            return Outcome(Status.NO_PLAN, out_of_time=True)
         self.set(mip_rel_gap=gap, mip_abs_gap=1e-9, time_limit=deadline.remaining)
-        if start is not None:
-            self.highs.setSolution(len(start), np.arange(len(start)), start)
-        self._run()
-        if self.highs.getModelStatus() not in (_Model.kOptimal, _Model.kTimeLimit):
-            # Where costs span many orders of magnitude, presolve can take a feasible program for infeasible.
+        self._run_from(start)
+        # Where costs span many orders of magnitude, presolve can take a feasible program for infeasible. If HiGHS was
+        # given a plan to start from, it then calls that plan optimal without having searched.
+        ended = self.highs.getModelStatus()
+        if ended not in (_Model.kOptimal, _Model.kTimeLimit) or self._has_only_confirmed(start):
             self.forget_basis()
-            self.set(presolve="off", time_limit=deadline.remaining)
-            self._run()
+            with self._using(presolve="off", time_limit=deadline.remaining):
+                self._run_from(start)
         status, info = self.highs.getModelStatus(), self.highs.getInfo()
         if status in (_Model.kInfeasible, _Model.kUnboundedOrInfeasible):
             return Outcome(Status.INFEASIBLE, bound=math.inf)
@@ -163,8 +184,8 @@ class Solver:
         proven, branched = status == _Model.kOptimal, info.mip_node_count >= 0
         bound = info.mip_dual_bound if branched else self.objective if proven else -math.inf
         if not proven and info.primal_solution_status != highspy.kSolutionStatusFeasible:
-            return Outcome(Status.NO_PLAN, bound=bound)
-        return Outcome(Status.OPTIMAL if proven else Status.FEASIBLE, self.objective, bound, self.values)
+            return Outcome(Status.NO_PLAN, bound=bound, out_of_time=True)
+        return Outcome(Status.OPTIMAL if proven else Status.FEASIBLE, self.objective, bound, self.values, not proven)
 
     @property
     def objective(self) -> float:

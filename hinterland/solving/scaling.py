@@ -27,6 +27,8 @@ RESOLUTION = 1e4
 """An optimum that is this many times smaller than the largest possible term is too imprecise to trust. The program is
 then tightened and solved again.
 """
+MOST_SOLVES = 12
+"""A program is solved in at most this many sets of units. After that, its plan is left unproven."""
 NARROWING_ROUNDS = 4
 """Bound tightening passes over the rows this many times."""
 
@@ -41,20 +43,28 @@ def solve_scaled(
 
     `see` is called with the incumbent's value and the bound as they change.
     """
-    program, coarse = narrowed(program), None
-    while True:
+    whole = program = narrowed(program)
+    coarse = None
+    for _ in range(MOST_SOLVES):
         outcome = Units.of(program).solve(program, gap, deadline, start, see)
         if outcome.values is None:
-            return outcome if coarse is None else replace(coarse, status=Status.FEASIBLE, bound=_floor(program))
-        dearest = _dearest_term(program)
-        if dearest <= RESOLUTION * abs(outcome.objective - program.offset):
-            return outcome
-        if outcome.objective <= _floor(program):
-            return replace(outcome, status=Status.OPTIMAL, bound=outcome.objective)
-        program = narrowed(program, outcome.objective)
-        if _dearest_term(program) > dearest / 10:  # Terms of both signs cancel, and no unit would be better.
-            return outcome
+            break
+        if coarse and outcome.objective - coarse.objective > (coarse.objective - _floor(whole)) / 2:
+            # Only the solver's tolerances made the coarse plan so cheap, so its cost may have cut off the optimum.
+            program = narrowed(whole, outcome.objective)
+        else:
+            dearest = _dearest_term(program)
+            if dearest <= RESOLUTION * abs(outcome.objective - program.offset):
+                return outcome
+            if outcome.objective <= _floor(program):
+                return replace(outcome, status=Status.OPTIMAL, bound=outcome.objective, out_of_time=False)
+            program = narrowed(program, outcome.objective)
+            if _dearest_term(program) > dearest / 10:  # Terms of both signs cancel, and no unit would be better.
+                return outcome
         coarse, start = outcome, outcome.values
+    if coarse is None:
+        return outcome
+    return replace(coarse, status=Status.FEASIBLE, bound=_floor(whole), out_of_time=outcome.out_of_time)
 
 
 def narrowed(program: Program, ceiling: float = math.inf) -> Program:
@@ -117,7 +127,7 @@ class Units:
             return replace(outcome, bound=outcome.bound * self.money)
         values = (outcome.values * self.columns).clip(program.lower, program.upper)
         objective = float(program.cost @ values) + program.offset
-        return Outcome(outcome.status, objective, min(outcome.bound * self.money, objective), values)
+        return replace(outcome, objective=objective, bound=min(outcome.bound * self.money, objective), values=values)
 
     def _applied_to(self, program: Program) -> Program:
         """Returns the scaled program. A column that can only be 0 loses its coefficients, which may be the ones that

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from hinterland.core import prohibitive_prices
-from hinterland.results import OUT_OF_TIME, Case, Solution, Status
+from hinterland.results import WHY_NOT_FOUND, Case, Solution
 from hinterland.solving.benders_tree import BendersTree
 from hinterland.solving.direct import DirectOptimiser
 from hinterland.solving.front_measures import with_measures
@@ -73,7 +73,7 @@ def _without_forbidden(
 def _solution(problem: SupplyChainProblem, space: DesignSpace, point: Point) -> Solution:
     result, case = point.result, Case("pareto", {"impact_limit": point.limit})
     if not result.status.has_plan:
-        reason = OUT_OF_TIME if result.status is Status.NO_PLAN else explain(problem)
+        reason = WHY_NOT_FOUND.get(result.status) or explain(problem)
         return Solution.without_plan(case, result.status, reason, point.seconds)
     arcs = problem.arcs.with_columns(boxes=result.values[space.program["flow"]]).filter(pl.col("boxes") > 0)
     flows = arcs.select("origin", "destination", "item", "boxes", cost=pl.col("cost") * pl.col("boxes"))

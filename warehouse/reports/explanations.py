@@ -7,7 +7,7 @@ from warehouse.reports.charts import DOWNWARD, Chart, bars
 from warehouse.reports.presenters import design_terms, presenter
 from warehouse.reports.run import Run
 
-_NO_FIGURE = {"infeasible": "no plan exists", "no_plan": "none found in time"}
+_NO_FIGURE = {"infeasible": "no plan exists", "no_plan": "none found in time", "failed": "the solver failed"}
 
 
 def explanations(run: Run, model: str) -> list[Chart | Block]:

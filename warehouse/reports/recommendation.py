@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from hinterland.core.recommend_setting import CHEAPEST, FRONT, WIDEST_GAP, RecommendSetting, is_close_enough
 from hinterland.results import ALTERNATIVE, PREVIOUS, UNPROVEN
 from warehouse.reports.blocks import amount, is_proven
-from warehouse.reports.run import Plan, Run, unproven_warning
+from warehouse.reports.run import Plan, Run, ran_out_of_time, unproven_warning
 
 DEAR = 0.1
 """A plan picked by a default rule gets an alert if it costs this share more than the cheapest plan."""
@@ -128,13 +128,19 @@ def choose_among(run: Run, model: str, ranked: Callable[[list[Plan]], list[Plan]
     shown = next(filter(has_plan, candidates), None)
     refusal = _shortfall(run, model, shown or first)
     if shown:
-        remedy = "Lower gap" if shown["status"] == "optimal" else "Raise time_limit"
-        refusal += f" Nothing is recommended beyond a gap of {WIDEST_GAP:.0%}. {remedy} and run again."
+        refusal += f" Nothing is recommended beyond a gap of {WIDEST_GAP:.0%}. {_remedy(shown)}".rstrip()
     elif first["message"]:
         refusal += f" {first['message']}"
     if wish:
         refusal += f" The study asks for it with recommend = {wish}, so no other is put in its place."
     return Choice(shown, bool(wish), refusal)
+
+
+def _remedy(plan: Plan) -> str:
+    """Says how to narrow a plan's gap. If neither `gap` nor `time_limit` left it open, the plan's message says how."""
+    if plan["status"] == "optimal":
+        return "Lower gap and run again."
+    return "Raise time_limit and run again." if ran_out_of_time(plan) else plan["message"] or ""
 
 
 def _shortfall(run: Run, model: str, plan: Plan) -> str:

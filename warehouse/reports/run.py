@@ -13,6 +13,7 @@ from hinterland.inputs.settings import Settings
 from hinterland.inputs.settings.base import ModelSection
 from hinterland.inputs.settings.loading import variant_settings
 from hinterland.inputs.settings.study import BASE
+from hinterland.results import UNPROVEN
 from warehouse.database import Connection, query
 from warehouse.reports.blocks import Block, in_words, is_proven
 from warehouse.reports.presenters import presenter
@@ -220,12 +221,20 @@ def largest_first(sites: pl.DataFrame) -> pl.DataFrame:
     return sites.sort(pl.col("throughput").round(3), "site", descending=[True, False], nulls_last=True)
 
 
+def ran_out_of_time(plan: dict[str, Any]) -> bool:
+    """Returns whether the study's time limit left a plan unproven. Any other cause is in the plan's message."""
+    return UNPROVEN in (plan["message"] or "")
+
+
 def unproven_warning(plan: dict[str, Any]) -> list[str]:
     """Returns a list with one sentence of warning if a plan is not proven optimal, and otherwise an empty list."""
     if is_proven(plan):
         return []
-    if plan["gap"] is not None and plan["gap"] < 0.00005:  # The limit struck before or after the main solve.
-        return ["A time limit struck, so this plan is not proven best in every respect."]
-    cause = "The study allows a wide gap" if plan["status"] == "optimal" else "A time limit struck"
+    if plan["status"] == "optimal":
+        cause = "The study allows a wide gap"
+    else:
+        cause = "A time limit struck" if ran_out_of_time(plan) else "The search ended without a proof"
+    if plan["gap"] is not None and plan["gap"] < 0.00005:  # A step before or after the main solve is unproven.
+        return [f"{cause}, so this plan is not proven best in every respect."]
     gap = "by an unknown amount" if plan["gap"] is None else f"by a gap of up to {plan['gap']:.2%}"
     return [f"{cause}, so this plan is not proven best: another may beat it {gap}."]

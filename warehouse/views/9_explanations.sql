@@ -7,7 +7,7 @@ CREATE OR REPLACE VIEW site_values AS SELECT
     cost_if_flipped,  -- This is the least cost with the site flipped (currency). For dry ports it is the objective. It is NULL if there is then no plan.
     cost_if_flipped - objective AS extra_cost,  -- Flipping the site costs this much more than the plan that is being explained (currency).
     flipped_bound,    -- It is proven that no plan with the site flipped costs less than this (currency).
-    flipped_status,   -- The search with the site flipped ended as optimal, feasible, infeasible or no_plan.
+    flipped_status,   -- The search with the site flipped ended as optimal, feasible, infeasible, no_plan or failed.
     flipped_sites,    -- These sites are open once the site is flipped. A site at another size than its own is written as id:size.
     model,
     solution_id       -- This is the id of the plan that is being explained.

@@ -103,6 +103,8 @@ class SearchResult:
     objective: float = math.inf
     bound: float = 0.0
     iterations: Sequence[Iteration] = ()
+    out_of_time: bool = False
+    """This is true if a time limit ended the search before it had a proof."""
 
 
 def operate_design(

@@ -50,7 +50,9 @@ class ExtensiveFormSearch(DesignSearch):
 
     def _solve(self, remaining: Program, deadline: Deadline) -> Outcome:
         self.scale = self.scale.suited_to(self.upper)
-        return self.scale.solve(remaining, self.gap, deadline.share(SOLVING_SHARE), self._post)
+        outcome = self.scale.solve(remaining, self.gap, deadline.share(SOLVING_SHARE), self._post)
+        self.out_of_time = outcome.out_of_time
+        return outcome
 
     def _checked_none_left(self, program: Program, deadline: Deadline) -> Outcome:
         """Checks the solver's claim of infeasibility, and returns any design that it overlooked, without a bound."""

@@ -10,7 +10,7 @@ from hinterland.dry_ports.algorithms.extensive_form import DirectSearch, Extensi
 from hinterland.dry_ports.algorithms.recourse import Recourse
 from hinterland.dry_ports.problem import DryPortProblem
 from hinterland.results import Status
-from hinterland.solving.highs import Deadline, OutOfTime
+from hinterland.solving.highs import Deadline, OutOfTime, SolverError
 
 
 def best_design(
@@ -23,16 +23,15 @@ def best_design(
 ) -> SearchResult:
     """Searches for the best design with the study's method, and adds what it learns to `known`.
 
-    If Benders gives up, the extensive form carries on from its incumbent and bound. `of` names the objective in
-    progress reports.
+    If Benders gives up or meets numerical trouble, the extensive form carries on from its incumbent and bound. `of`
+    names the objective in progress reports.
     """
     if not recourse.is_familiar:
         return DirectSearch(problem, risk_weight, recourse, known, of).search(deadline)
     if problem.settings.method == "direct":
         return ExtensiveFormSearch(problem, risk_weight, recourse, known, of).search(deadline)
-    benders = Benders(problem, risk_weight, recourse, known, of)
-    found = benders.search(deadline)
-    if not benders.gave_up:
+    found = Benders(problem, risk_weight, recourse, known, of).search(deadline)
+    if found.status in (Status.OPTIMAL, Status.INFEASIBLE) or found.out_of_time:
         return found
     return ExtensiveFormSearch(problem, risk_weight, recourse, known, of).search(deadline, after=found.iterations)
 
@@ -49,8 +48,10 @@ def plan_for(
     search = DirectSearch(problem, 0, recourse, WarmStart(), "cost of a given design")
     search.only = design
     found = search.search(deadline)
-    if found.status in (Status.FEASIBLE, Status.NO_PLAN):
+    if found.out_of_time:
         raise OutOfTime
+    if found.status in (Status.FEASIBLE, Status.FAILED):
+        raise SolverError("numerical trouble kept the HiGHS solver from proving what a design costs")
     return found.plan
 
 
@@ -63,7 +64,7 @@ def given_design(
     try:
         plan = plan_for(problem, design, recourse, WarmStart(), deadline)
     except OutOfTime:
-        return SearchResult(Status.NO_PLAN)
+        return SearchResult(Status.NO_PLAN, out_of_time=True)
     if plan is None:
         return SearchResult(Status.INFEASIBLE)
     objective = plan.objective(problem, risk_weight)

@@ -3,7 +3,6 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -24,7 +23,7 @@ from hinterland.dry_ports.algorithms.scaling import Scale
 from hinterland.dry_ports.formulation import master
 from hinterland.dry_ports.problem import DryPortProblem
 from hinterland.results import Status
-from hinterland.solving.highs import Deadline, OutOfTime, Solver
+from hinterland.solving.highs import Deadline, OutOfTime, Solver, SolverError
 from hinterland.solving.program import Program, compile_model
 
 DOUBT = 1e-6
@@ -47,14 +46,15 @@ class DesignSearch(ABC):
         self.scale = Scale.guessed(problem, recourse.rejection_cost)
         self.excluded: list[np.ndarray] = []
         self.best: Plan | None = None
-        self.upper = math.inf
+        self.upper, self.out_of_time = math.inf, False
         for plan in known.plans:
             self._offer(plan)
         self.scale = self.scale.suited_to(self.upper)
 
     def search(self, deadline: Deadline, after: Sequence[Iteration] = ()) -> SearchResult:
-        """Searches until the gap is closed or time is up. `after` is the log of an earlier search that this one
-        continues.
+        """Searches until the gap is closed, time is up or the solver fails.
+
+        `after` is the log of an earlier search that this one continues.
         """
         log = list(after)
         solved_before = self.recourse.solved - (after[-1][2] if after else 0)
@@ -67,15 +67,18 @@ class DesignSearch(ABC):
         self._post()
         if self.best and not after:
             note()
-        with suppress(OutOfTime):
+        try:
             for _ in self._iterate(deadline):
                 note()
-        if not self._closed():
+        except (OutOfTime, SolverError) as error:  # The incumbent and the bound still hold.
+            self.out_of_time = isinstance(error, OutOfTime)
+        if not (proven := self._closed()):
             note()
+        out_of_time = self.out_of_time and not proven
+        status = Status.of_search(has_plan=self.best is not None, proven=proven, out_of_time=out_of_time)
         if self.best is None:
-            return SearchResult(Status.INFEASIBLE if math.isinf(self.known.bound) else Status.NO_PLAN)
-        status = Status.OPTIMAL if self._closed() else Status.FEASIBLE
-        return SearchResult(status, self.best, self.upper, min(self.known.bound, self.upper), log)
+            return SearchResult(status, out_of_time=out_of_time)
+        return SearchResult(status, self.best, self.upper, min(self.known.bound, self.upper), log, out_of_time)
 
     @abstractmethod
     def _iterate(self, deadline: Deadline) -> Iterator[None]:

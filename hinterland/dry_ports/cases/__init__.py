@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from hinterland.core.lanes import how_to_add_lanes
 from hinterland.core.opening_rules import RULES, contradiction, how_to_relax
 from hinterland.dry_ports.algorithms import time_budget
 from hinterland.dry_ports.algorithms.designs import SearchResult, WarmStart, without_idle_delay
@@ -24,14 +25,14 @@ from hinterland.dry_ports.problem import DryPortProblem
 from hinterland.dry_ports.recommendation import candidates, grid_of, parameters_of, point_of
 from hinterland.dry_ports.results.solutions import solution_of
 from hinterland.errors import listed
-from hinterland.results import ALTERNATIVE, OUT_OF_TIME, PREVIOUS, Case, Solution, Status
+from hinterland.results import ALTERNATIVE, OUT_OF_TIME, PREVIOUS, WHY_NOT_FOUND, Case, Solution, Status
 from hinterland.solving.elastic import FALSELY_INFEASIBLE, cheapest_violations
 from hinterland.solving.highs import Deadline, SolverError
 from hinterland.solving.program import Program, compile_model
 
 __all__ = [
     "RejectionCostWork",
-    "Shared",
+    "SharedWork",
     "cases",
     "explain",
     "obstacle",
@@ -79,7 +80,8 @@ def obstacle(problem: DryPortProblem) -> str | None:
     cut_off = ~pl.col("id").is_in(from_the_sea)
     if forced := problem.dry_ports.filter(cut_off, force="open")["id"].to_list():
         return (
-            f"{listed(forced)} is forced open, but has no lane to a seaport. Add one to distances, or clear its force."
+            f"{listed(forced)} is forced open, but has no lane to a seaport. {how_to_add_lanes(problem.modes)} "
+            "If it need not open, clear its force."
         )
     ports = problem.dry_ports.with_columns(force=pl.when(cut_off).then(pl.lit("closed")).otherwise("force"))
     hubs = problem.ids("seaport") + ports.filter(pl.col("force").ne_missing("closed"))["id"].to_list()
@@ -105,7 +107,7 @@ def solve(problem: DryPortProblem, case: Case, shared: SharedWork) -> list[Solut
     searched, groundwork = search_at(problem, point, shared), shared.by_rejection_cost[point[1]]
     found, time = searched.found, TimeBudget(settings.time_limit, searched.ended)
     if found.plan is None:
-        reason = OUT_OF_TIME if found.status is Status.NO_PLAN else explain(problem, shared.is_familiar)
+        reason = WHY_NOT_FOUND.get(found.status) or explain(problem, shared.is_familiar)
         return [Solution.without_plan(case, found.status, reason, own_time.spent)]
     recourse = recourse_at(problem, point, shared)
     solution = solution_of(problem, case, found, recourse, time.until(time_budget.LAST_STEP))

@@ -22,11 +22,11 @@ from hinterland.dry_ports.cases.grid import prepare, recourse_at, search_at
 from hinterland.dry_ports.problem import DesignRestrictions, DryPortProblem
 from hinterland.dry_ports.recommendation import point_of
 from hinterland.dry_ports.results.solutions import solution_of
-from hinterland.results import ALTERNATIVE, Case, Solution, Status
+from hinterland.results import ALTERNATIVE, WHY_NO_ALTERNATIVE, Case, Solution, Status
 
 NO_MORE = {
     Status.INFEASIBLE: "No further set of open dry ports has a plan, so there are no more alternatives.",
-    Status.NO_PLAN: "The time limit struck before a further alternative was found. Raise time_limit.",
+    **WHY_NO_ALTERNATIVE,
 }
 _OUTAGES = {"site": pl.String, "extra_cost": pl.Float64, "boxes_unserved": pl.Float64}
 
@@ -107,9 +107,11 @@ class Explainer:
         for rank, (search, own) in enumerate(zip(searches, by_cost, strict=True), 2):
             bound, time = min(search.found.bound, own.found.objective), TimeBudget(settings.time_limit, own.seconds)
             status = Status.OPTIMAL if is_proven(own.found.objective, bound, settings.gap) else Status.FEASIBLE
-            case, found = Case(ALTERNATIVE, {**self.case.parameters, "rank": rank}), replace(own.found, status=status)
+            out_of_time = any(each.found.out_of_time for each in searches[: rank - 1])
+            found = replace(own.found, status=status, bound=bound, out_of_time=out_of_time)
+            case = Case(ALTERNATIVE, {**self.case.parameters, "rank": rank})
             last_step = time.until(time_budget.LAST_STEP)
-            solution = solution_of(self.problem, case, replace(found, bound=bound), self.recourse, last_step)
+            solution = solution_of(self.problem, case, found, self.recourse, last_step)
             solutions.append(replace(solution, seconds=time.spent))
         return solutions
 

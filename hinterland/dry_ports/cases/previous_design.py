@@ -21,7 +21,7 @@ from hinterland.dry_ports.problem import DesignRestrictions, DryPortProblem
 from hinterland.dry_ports.recommendation import parameters_of
 from hinterland.dry_ports.results.solutions import solution_of
 from hinterland.errors import listed
-from hinterland.results import OUT_OF_TIME, PREVIOUS, Case, Solution, Status
+from hinterland.results import PREVIOUS, WHY_NOT_FOUND, Case, Solution, Status
 
 CHANGED_MODEL_INFEASIBLE = (
     "No plan exists: the previous design does not meet the further constraints that were added to the model's code."
@@ -66,7 +66,7 @@ def solve_previous(problem: DryPortProblem, previous: PreviousDesign, shared: Sh
         known = WarmStart(list(shared.by_rejection_cost[point[1]].known.prices))
         found = best_design(kept, point[0], recourse, known, time.until(time_budget.SEARCH))
     if found.plan is None:
-        reason = OUT_OF_TIME if found.status is Status.NO_PLAN else CHANGED_MODEL_INFEASIBLE
+        reason = WHY_NOT_FOUND.get(found.status, CHANGED_MODEL_INFEASIBLE)
         return Solution.without_plan(case, found.status, reason, time.spent)
     solution = solution_of(kept, case, found, recourse, time.until(time_budget.LAST_STEP))
     if linked := sorted(set(links.filter("is_chosen", pl.col("cost") > 0)["destination"])):

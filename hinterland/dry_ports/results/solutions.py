@@ -9,7 +9,7 @@ from hinterland.dry_ports.recommendation import DESIGN
 from hinterland.dry_ports.results.plans import describe
 from hinterland.dry_ports.results.tie_breaking import with_best_service
 from hinterland.errors import listed
-from hinterland.results import UNPROVEN, Case, Solution, Status
+from hinterland.results import Case, Solution, Status, why_unproven
 from hinterland.solving.highs import Deadline
 from hinterland.solving.program import Program
 
@@ -29,7 +29,7 @@ def solution_of(
     Pass None as the deadline if only the cost is wanted. Ties in service are then left as the solver broke them.
     """
     assert found.plan is not None
-    plan, notes = found.plan, [UNPROVEN] if found.status is Status.FEASIBLE else []
+    plan, notes = found.plan, [why_unproven(found.out_of_time)] if found.status is Status.FEASIBLE else []
     if deadline and recourse.is_familiar:  # Tie-breaking uses the subproblem, so it needs a decomposable model.
         plan = with_best_service(problem, plan, recourse, deadline)
         notes += [] if deadline.remaining else [SERVICE_CUT_SHORT]

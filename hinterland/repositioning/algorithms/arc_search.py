@@ -37,13 +37,14 @@ class ArcSearch:
     cost: float = math.inf
     bound: float = 0.0
     prices: ShadowPrices | None = None
+    out_of_time: bool = False
 
     @property
     def outcome(self) -> Outcome:
         """Returns the incumbent, with the status that the lower bound justifies."""
-        if self.best is None:
-            return Outcome(Status.INFEASIBLE if self.bound == math.inf else Status.NO_PLAN)
-        return Outcome(Status.OPTIMAL if self._is_proven else Status.FEASIBLE, self.cost, self.bound, self.best)
+        proven = self.bound == math.inf or self._is_proven
+        status = Status.of_search(has_plan=self.best is not None, proven=proven, out_of_time=self.out_of_time)
+        return Outcome(status, self.cost, self.bound, self.best, self.out_of_time)
 
     @property
     def _is_proven(self) -> bool:
@@ -119,5 +120,6 @@ class ArcSearch:
             program, self.gap, Deadline(PATIENCE) if is_open_ended else self.deadline, self.best, show
         )
         self._offer(outcome.values)
+        self.out_of_time = outcome.out_of_time
         if outcome.values is not None or self.best is None:  # With a plan in hand, "infeasible" proves nothing.
             self.bound = max(self.bound, min(outcome.bound, self.cost))

@@ -51,7 +51,8 @@ def solve_arcs(problem: RepositioningProblem, arcs: Program, deadline: Deadline)
         pl.DataFrame(list(_rides(used("loaded"), used("discharged"))), RIDES, orient="row"),
         pl.DataFrame(used("leased"), LEASES, orient="row"),
     )
-    return MethodResult(outcome.status, float(arcs.cost @ values) + arcs.offset, outcome.bound, decisions, prices)
+    cost = float(arcs.cost @ values) + arcs.offset
+    return MethodResult(outcome.status, cost, outcome.bound, decisions, prices, outcome.out_of_time)
 
 
 def _with_upper_bounds(problem: RepositioningProblem, arcs: Program) -> Program:

@@ -73,3 +73,5 @@ class MethodResult:
     bound: float = 0.0
     decisions: Decisions = field(default_factory=Decisions)
     prices: ShadowPrices | None = None
+    out_of_time: bool = False
+    """This is true if the search ended because its time ran out."""

@@ -1,7 +1,6 @@
 """Turns the linear program over paths into a plan in whole boxes, and proves how near that is to the optimum."""
 
 import math
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -26,14 +25,19 @@ class PathSearch:
     deadline: Deadline
     best: Flows | None = None
     bound: float = 0.0
+    out_of_time: bool = False
 
     @property
     def status(self) -> Status:
         """Returns the status that the incumbent and the lower bound justify so far."""
+        return Status.of_search(has_plan=self.best is not None, proven=self._is_proven, out_of_time=self.out_of_time)
+
+    @property
+    def _is_proven(self) -> bool:
+        """Returns whether the lower bound proves the incumbent best, or proves that there is no plan."""
         if self.best is None:
-            return Status.INFEASIBLE if math.isinf(self.bound) else Status.NO_PLAN
-        proven = within_gap(self.best.cost, self.bound, max(self.gap, 1e-7))
-        return Status.OPTIMAL if proven else Status.FEASIBLE
+            return math.isinf(self.bound)
+        return within_gap(self.best.cost, self.bound, max(self.gap, 1e-7))
 
     def run(self) -> "PathSearch":
         """Searches until the gap is closed or time runs out, and returns this search.
@@ -42,12 +46,15 @@ class PathSearch:
         then another over all the edges that a better plan could use.
         """
         self.master = master = PathMaster(self.network)
-        with suppress(OutOfTime, SolverError):  # The integer programs below go on from wherever this ends.
+        try:
             self._generate(Deadline(self.deadline.remaining * 0.85))
-        if self.status in (Status.NO_PLAN, Status.FEASIBLE) and master.values.size:
+        except (OutOfTime, SolverError) as error:  # The integer programs below go on from wherever this ends.
+            self.out_of_time = isinstance(error, OutOfTime)
+        if not self._is_proven and master.values.size:
             outcome = solve_scaled(master.as_integer_program(), self.gap / 10, self.deadline, see=self._show)
             self._offer(None if outcome.values is None else master.whole(outcome.values))
-        if self.status in (Status.NO_PLAN, Status.FEASIBLE) and self.deadline.remaining and master.values.size:
+            self.out_of_time = outcome.out_of_time or self.deadline.remaining <= 0
+        if not (self._is_proven or self.out_of_time) and master.values.size:
             self._close_the_gap()
         return self
 
@@ -70,7 +77,7 @@ class PathSearch:
             added = master.generate()
             self.bound = math.inf if master.bound > dearest * (1 + 1e-9) + 1 else master.bound
             self._show()
-            if self.status in (Status.OPTIMAL, Status.INFEASIBLE):
+            if self._is_proven:
                 return
             if stranding and not added and master.penalty < 1e14:
                 master.raise_penalty()
@@ -99,6 +106,7 @@ class PathSearch:
         if outcome.values is not None:
             boxes = outcome.values[: len(kept)].round()
             self._offer(Flows(kept[boxes > 0], types[boxes > 0], boxes[boxes > 0], outcome.objective))
+        self.out_of_time = outcome.out_of_time
         self.bound = max(self.bound, min(outcome.bound, self.best.cost if self.best else math.inf))
 
 

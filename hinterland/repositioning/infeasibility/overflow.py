@@ -12,6 +12,7 @@ from hinterland.repositioning.problem import RepositioningProblem
 from hinterland.repositioning.problem.beliefs import Values
 from hinterland.repositioning.problem.unreachable import periods_in_words
 from hinterland.solving.elastic import FALSELY_INFEASIBLE, cheapest_violations
+from hinterland.solving.highs import SolverError
 from hinterland.solving.program import Family, Program, compile_model
 
 MOST_CAUSES = 6
@@ -31,6 +32,8 @@ def explain_overflow(problem: RepositioningProblem, values: Values) -> str:
     sources = {*problem.pickups["customer"], *problem.opening["site"]}
     attempts = (_only_at(sources, linear), linear, arcs)
     broken = next(filter(None, (cheapest_violations(program, reluctance) for program in attempts)), [])
+    if not broken:
+        raise SolverError(FALSELY_INFEASIBLE)
     excess: dict[tuple[str, str], dict[int, float]] = defaultdict(lambda: defaultdict(float))
     for each in broken:
         site, period = each.key[:2]
@@ -40,7 +43,7 @@ def explain_overflow(problem: RepositioningProblem, values: Values) -> str:
         for (family, site), by_period in sorted(excess.items(), key=lambda item: (min(item[1]), item[0]))
     ]
     others = [f"There are {len(causes) - MOST_CAUSES} more such sites."] * (len(causes) > MOST_CAUSES)
-    return f"No plan exists: {' '.join(causes[:MOST_CAUSES] + others)}" if causes else FALSELY_INFEASIBLE
+    return f"No plan exists: {' '.join(causes[:MOST_CAUSES] + others)}"
 
 
 def _only_at(sites: set[str], program: Program) -> Program:

@@ -15,6 +15,7 @@ from hinterland.repositioning.problem.rolling import OPENING
 from hinterland.repositioning.problem.safety_stock import safety_stock, with_safety_stock
 from hinterland.repositioning.replay.problems import calls_during, problem_during, trimmed, values_of
 from hinterland.repositioning.replay.simulation import Simulation
+from hinterland.results import Status
 from hinterland.solving.highs import Deadline
 
 GAP = 0.002
@@ -27,8 +28,8 @@ class Planner:
     def __init__(self, replay: Replay) -> None:
         assert replay.world.settings.replay is not None
         self.replay, self.world, self.section = replay, replay.world, replay.world.settings.replay
-        self.without_plan: list[int] = []
-        """These are the periods in which no plan was found within the time limit."""
+        self.without_plan: dict[Status, list[int]] = {}
+        """These are the periods in which no plan was found, under the status with which the search ended."""
 
     def __call__(self, t: int, state: Simulation) -> None:
         world, every = self.world, self.section.every
@@ -40,7 +41,7 @@ class Planner:
             with_safety_stock(problem), values_of(problem, self.replay.levels), Deadline(world.settings.time_limit)
         )
         if not answer.status.has_plan:
-            self.without_plan.append(t)
+            self.without_plan.setdefault(answer.status, []).append(t)
             return
         on_offer = world.leasing["period"].is_between(t, last)
         offers = (on_offer & world.leasing["container_type"].is_in(problem.container_types)).arg_true()

@@ -9,9 +9,15 @@ from hinterland.repositioning.replay.routes import Routes
 from hinterland.repositioning.replay.simulation import Simulation
 from hinterland.repositioning.replay.threshold import ThresholdRule, best_threshold_levels
 from hinterland.repositioning.results.plans import describe_decisions
-from hinterland.results import Case, Solution, Status
+from hinterland.results import CHECK_MAGNITUDES, Case, Solution, Status
 
 POLICIES = ("plan", "threshold", "none", "foresight")
+_IDLE = "in period {}, so nothing was sent until the next plan."
+_MISSED = {
+    Status.NO_PLAN: f"The time limit struck before a plan was found {_IDLE} Raise time_limit.",
+    Status.INFEASIBLE: f"No plan could keep every rule {_IDLE}",
+    Status.FAILED: f"Numerical trouble kept the solver from finding a plan {_IDLE} {CHECK_MAGNITUDES}",
+}
 
 
 def replay_cases(replay: Replay) -> list[Case]:
@@ -32,11 +38,8 @@ def replay_policy(replay: Replay, case: Case) -> list[Solution]:
     simulation = Simulation(world, values)
     if policy == "plan":
         decisions = simulation.run(planner := Planner(replay))
-        if planner.without_plan:
-            remark = (
-                f"The time limit struck before a plan was found in period {listed(planner.without_plan)}, so nothing "
-                "was sent until the next plan. Raise time_limit."
-            )
+        remarks = (_MISSED[status].format(listed(periods)) for status, periods in planner.without_plan.items())
+        remark = " ".join(remarks) or None
     elif policy == "threshold":
         routes = Routes(world, values)
         parameters["reorder_below"], parameters["order_up_to"] = pair = best_threshold_levels(replay, values, routes)

@@ -231,7 +231,8 @@ def test_a_time_limit_keeps_the_best_plan_and_a_true_bound(method, monkeypatch):
 
         def stopped_early(self, gap, deadline, start=None):
             outcome = original(self, 0.3, deadline, start)
-            return replace(outcome, status=type(outcome.status).FEASIBLE) if outcome.values is not None else outcome
+            stopped = replace(outcome, status=type(outcome.status).FEASIBLE, out_of_time=True)
+            return outcome if outcome.values is None else stopped
 
         monkeypatch.setattr(Solver, "solve_mixed", stopped_early)
     for looks in (1, 10, 20, 40, 60, 80) if method == "auto" else (1, 400):

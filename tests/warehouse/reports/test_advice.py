@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from hinterland.results import IMPRECISE, UNPROVEN
 from tests.support.advised_studies import CHOICE, EMITTING_CHAIN, PLAIN, Advised, with_settings
 from tests.support.studies import TINY
 from warehouse.database import WarehouseError
@@ -77,6 +78,15 @@ def test_a_smaller_gap_comes_first_and_nothing_is_called_best(tmp_path, model):
         for text in (run.opening(), run.blocks()[0].notes[0]):
             assert re.match(r"[^.]*not proven best[^.]*5\.00%", text)
         assert not re.search(CLAIMS, run.everything())
+
+
+@pytest.mark.parametrize("gap", [0, 0.02, 0.5])
+def test_only_a_time_limit_that_struck_is_blamed(tmp_path, gap):
+    run = Advised(tmp_path, PLAIN["depots"]).stopped(gap)
+    assert re.search("time.limit", run.altered("UPDATE stored.solutions SET message = ?", UNPROVEN).opening())
+    run.altered("UPDATE stored.solutions SET message = ?", IMPRECISE)
+    assert "not proven" in run.opening() and "Numerical trouble" in run.everything()
+    assert not re.search("time limit|Raise time_limit", run.everything())
 
 
 def test_an_unproven_rival_is_owned_up_to_and_has_no_vote(tmp_path):

@@ -65,8 +65,6 @@ class Benders(DesignSearch):
 
     core: np.ndarray | None = None
     has_cut_in_between = False
-    gave_up = False
-    """This is true if the search ended because the extensive form is likely to be quicker."""
 
     @cached_property
     def cuts(self) -> CutBuilder:
@@ -84,8 +82,7 @@ class Benders(DesignSearch):
             if deadline.remaining <= 0:
                 raise OutOfTime
             if self.best and patience.is_spent(1 - self.known.bound / self.upper):
-                self.gave_up = True
-                return
+                return  # The extensive form is likely to be quicker.
             if master is None or master.with_mean != self._wants_mean():
                 master = self._new_master(deadline)
             if self.best and self._needs_cuts_in_between(master, len(tried)):
