@@ -6,6 +6,7 @@ from datetime import datetime
 import polars as pl
 
 from hinterland.agenda import Agenda, ModelInstance, model_named
+from hinterland.core.months import split_into_months
 from hinterland.core.periods import with_timing
 from hinterland.errors import Findings, Topic, counted, listed
 from hinterland.forecasting import Forecast
@@ -49,7 +50,7 @@ def _tables(study: Study) -> Iterator[str]:
 
 def _time_covered(rows: pl.DataFrame) -> str | None:
     if not rows["date"].count():
-        periods = rows["period"].drop_nulls().unique()
+        periods = split_into_months(rows)["period"].drop_nulls().unique()
         return f"period{'s' * (len(periods) > 1)} {span(periods, str)}" if len(periods) else None
     # A row for a week, a month or a quarter is dated by its first day.
     length = pl.col("_span").cast(pl.String).replace_strict(_LENGTHS, default="1d").fill_null("1d")

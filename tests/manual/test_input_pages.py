@@ -129,7 +129,7 @@ def test_the_queries_give_the_output_on_the_page(tmp_path):
 
 
 def test_the_layouts_in_the_reference_are_read(tmp_path):
-    distances, judgments, demand = blocks(FILES, "csv")
+    distances, judgments, demand, by_type = blocks(FILES, "csv")
     files = {
         "study.toml": "[depots]\n[modes.road]\ncost_per_km = 1\n",
         "sites.csv": "id,kind,flow_capacity,transport_impact\nPORT,seaport,,\nEAST,depot,9,1\nWEST,depot,9,1\nSHOP,customer,,\n",
@@ -142,3 +142,5 @@ def test_the_layouts_in_the_reference_are_read(tmp_path):
     assert ("PORT", "WEST", 77) in tables["distances"]["origin", "destination", "km"].rows()
     assert ("Ana", "noise", "air", 3) in tables["judgments"]["expert", "criterion", "versus", "value"].rows()
     assert tables["demand"]["imports", "exports"].sum().row(0) == (22, 7)
+    typed = examine(write(tmp_path, {"demand.csv": by_type}))[0].tables["demand"].filter(container_type="40HC")
+    assert typed["imports", "exports"].sum().row(0) == (12, 3)

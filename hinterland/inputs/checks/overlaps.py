@@ -140,7 +140,9 @@ def _pairs_named_alike(sources: list[_Source]) -> set[tuple[int, int]]:
     return {
         (first, second)
         for (first, one), (second, other) in combinations(enumerate(sources), 2)
-        if _are_versions(one, other) or _differ_by_date(one, other)
+        if one.times[0] <= other.times[1]
+        and other.times[0] <= one.times[1]
+        and (_are_versions(one, other) or _differ_by_date(one, other))
     }
 
 
@@ -177,7 +179,7 @@ def _are_other_trades(one: Sheet, other: Sheet, table: Table) -> bool:
 def _report_overlap(one: _Source, other: _Source, is_dated: bool, findings: Findings) -> bool:
     """Compares two sources over the periods that both cover, and returns whether an overlap was reported."""
     first, last = max(one.times[0], other.times[0]), min(one.times[1], other.times[1])
-    if first > last or not (shared := one.figures.join(other.figures, on=["_series", "_time"])).height:
+    if not (shared := one.figures.join(other.figures, on=["_series", "_time"])).height:
         return False
     fewer = min(int(source.figures["_time"].is_between(first, last).sum()) for source in (one, other))
     equal = shared.filter(pl.col("_figure") == pl.col("_figure_right"))["_figure"]
