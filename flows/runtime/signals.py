@@ -29,6 +29,8 @@ FLOW_RUN = "PREFECT__FLOW_RUN_ID"
 """Prefect tells a process which flow run it is for in this environment variable."""
 SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 CAN_REPLACE_PROCESS = os.name != "nt"
+_HANDING_OVER = threading.Lock()
+"""Both the main thread and the listener hear a signal. Only the first of them starts the shutdown process."""
 
 
 @dataclass
@@ -53,6 +55,8 @@ class StopHandler:
         _overhear_signals()
 
     def __call__(self, number: int, frame: object) -> None:
+        if not CAN_REPLACE_PROCESS and not _HANDING_OVER.acquire(blocking=False):
+            return
         try:
             orders = {
                 "farewell": self.farewell,
