@@ -12,12 +12,12 @@ from pathlib import PurePosixPath
 
 import polars as pl
 
-from hinterland.errors import Findings, Topic, listed, quoted
+from hinterland.errors import Findings, Topic, counted, listed, quoted
 from hinterland.inputs.cells.date_formats import Span
 from hinterland.inputs.cells.fiscal_years import MONTHS, are_calendar_years, calendar_year, first_month
 from hinterland.inputs.cells.period_names import PeriodName, Year, is_year_header, period_named, year_in, year_named
 from hinterland.inputs.cells.period_use import PeriodUse
-from hinterland.inputs.cells.sheet import BLANK, Sheet
+from hinterland.inputs.cells.sheet import BLANK, Sheet, snake_case
 from hinterland.inputs.cells.totals import SAYS_TOTAL
 from hinterland.inputs.cells.year_weeks import SAYS_DAYS, span_in_header
 
@@ -71,7 +71,10 @@ def with_years(sheets: Sequence[Sheet], use: PeriodUse, findings: Findings) -> l
         return list(sheets)
     first = 1 if is_weekly else _first_month(own)
     wraps = any(month < first for _, month in periods)
-    if len(years) < 2 and not (years and (is_weekly or beside_dates or _is_clear(years[0], wraps, own, use))):
+    count = len({month for _, month in periods})
+    if not years and count < 4 and not (use.plans_each_period or use.is_history) and all(map(_lists_quarters, own)):
+        placed = [_taken_as_a_year(each.sheet, count, findings) for each in own]
+    elif len(years) < 2 and not (years and (is_weekly or beside_dates or _is_clear(years[0], wraps, own, use))):
         placed = [_numbered(each, first, use, findings) for each in own]
     else:
         is_calendar = not wraps or are_calendar_years(_filled(own), first)
@@ -90,10 +93,10 @@ def _as_yearless(sheet: Sheet, use: PeriodUse) -> _Yearless | None:
     texts = texts.filter(~texts.str.contains(SAYS_TOTAL))
     if 2 * sum(period_named(text) is not None for text in texts) <= len(texts):
         return None
-    counted = span_in_header(header)
-    counted = None if counted is Span.QUARTER and not use.is_monthly else counted
+    span = span_in_header(header)
+    span = None if span is Span.QUARTER and not use.is_monthly else span
     names = {text: name for text in texts if (name := period_named(text, loosely=True))}
-    names = {text: replace(name, span=name.span or counted) for text, name in names.items()}
+    names = {text: replace(name, span=name.span or span) for text, name in names.items()}
     highest = {Span.WEEK: 54, Span.QUARTER: 4}
     if any(not 1 <= name.number <= highest.get(name.span or Span.MONTH, MONTHS) for name in names.values()):
         return None
@@ -158,6 +161,24 @@ def _is_clear(year: Year, wraps: bool, own: Sequence[_Yearless], use: PeriodUse)
         return False
     has_months = any(name.span is Span.MONTH for each in own for name in each.names.values())
     return (year.names_both_years and has_months) or not (wraps or year.is_fiscal)
+
+
+def _lists_quarters(each: _Yearless) -> bool:
+    """Returns whether the periods are quarters in a column that the user has not headed `period`."""
+    is_listed = "_column" not in each.sheet.cells and snake_case(each.sheet.headers.get("period", "period")) != "period"
+    return is_listed and all(name.span is Span.QUARTER for name in each.names.values())
+
+
+def _taken_as_a_year(sheet: Sheet, count: int, findings: Findings) -> Sheet:
+    """Returns the sheet without periods, and warns that its few quarters count as the whole year's demand."""
+    header = sheet.headers["period"]
+    message = (
+        f"the rows name only {counted(count, 'quarter')}, or {3 * count} months, and are taken as a year's boxes. "
+        "To have them scaled up to a year, head this column `period`, or give their year."
+    )
+    findings.add(sheet.fault(message, header), warning=True)
+    headers = {snake_case(header) if name == "period" else name: text for name, text in sheet.headers.items()}
+    return replace(sheet, cells=sheet.cells.rename({"period": snake_case(header)}), headers=headers)
 
 
 def _numbered(each: _Yearless, first: int, use: PeriodUse, findings: Findings) -> Sheet:

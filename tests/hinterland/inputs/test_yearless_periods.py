@@ -145,7 +145,7 @@ def test_blank_cells_show_that_years_are_calendar_years(tmp_path):
     ("text", "imports"),
     [
         (down(MONTHS[:3]), (1 + 2 + 3) * 4),
-        ("Customer,Quarter,Imports,Exports\nA,Q1,30,0\nA,Q2,60,0\n", 180),
+        ("Customer,Period,Imports,Exports\nA,Q1,30,0\nA,Q2,60,0\n", 180),
         ("Customer,Direction,Q1,Q2,Q3,Q4\nA,Import,1,2,3,4\n", 10),
         (line("Customer,Direction", MONTHS[:6], "Q3,Q4") + line("A,Import", [1] * 6, 30, 60), 96),
         (line("Customer,Direction", MONTHS[:3], "Q1,Total") + "A,Import,1,1,1,3,3\n", 12),
@@ -174,6 +174,7 @@ def test_the_year_that_depots_plan_for(tmp_path, text, imports):
     [
         (down(MONTHS + MONTHS), "[depots]", "line 14, period: the months begin again"),
         (by_year("Year", [2024, "", 2025]), "[depots]", "line 3, Year: which year is this row in?"),
+        ("Customer,Quarter,Imports,Exports\nA,Q1,3,0\nA,Q2,6,0\n", "[depots]", "6 months, and are taken as a year"),
         (by_year("Year", ["Prior", "Current"]), "[depots]", "Current and Prior add up"),
         ("Customer,Direction,Unit,Jan,Feb\nA,Import,TEU,1,2\n", "[depots]", "TEU"),
         ("Customer,Direction,Week 1,Week 2\nA,Import,1,2\n", "[depots]", "numbered periods are months here"),
@@ -181,7 +182,7 @@ def test_the_year_that_depots_plan_for(tmp_path, text, imports):
         (across(MONTHS), DRY_PORTS + "start = 2026-04-01", "January is period 1, but `start` is in April"),
         (across(MONTHS), REPOSITIONING + "period_hours = 24", "each month is one period"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_what_is_in_doubt_is_said(tmp_path, text, settings, message):
     assert message in read(tmp_path, text, settings)[1]
