@@ -93,6 +93,8 @@ def has_its_columns(sheet: Sheet, table: Table, findings: Findings) -> bool:
             line = f"columns.{meant or 'NAME'} = {quoted(sheet.headers.get(name, name))}"
             hint = f"Did you mean {quoted(meant)}? If so," if meant else "If it matters, then"
             advice = column_setting_hint(sheet.called or table.name, line)
+            if absent and not meant:
+                advice += f" Replace NAME with the column that it holds, from {listed(absent, 30)}."
             findings.add(
                 sheet.fault(f"no model uses this column, so it is ignored. {hint} {advice}", name), warning=True
             )
