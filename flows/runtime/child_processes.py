@@ -24,3 +24,16 @@ def is_server(process: psutil.Process) -> bool:
 def local_servers() -> list[psutil.Process]:
     """Returns the processes of the local Prefect server that this command has started, if it has started one."""
     return [child for child in psutil.Process().children(recursive=True) if is_server(child)]
+
+
+def keep_ctrl_c_from_prefect() -> None:
+    """Replaces the handler through which Prefect passes Ctrl-C on to its flows' processes on Windows.
+
+    If that handler cannot reach a process, it fails and swallows the Ctrl-C. The shutdown process ends them anyway.
+    """
+    if sys.platform == "win32":
+        from ctypes import WINFUNCTYPE, c_int, c_uint
+
+        from prefect.utilities import processutils
+
+        processutils._win32_ctrl_handler = WINFUNCTYPE(c_int, c_uint)(lambda event: 0)  # 0 calls the next handler.

@@ -21,6 +21,7 @@ from prefect.schedules import Cron
 
 from flows.events import EVENT, STUDY_PREFIX, EventSender, plain_name
 from flows.planning import plan
+from flows.runtime.child_processes import keep_ctrl_c_from_prefect
 from flows.runtime.status_files import StatusFile, now
 from flows.schedule import is_since, last_due, next_due
 from flows.service.flow_runs import ServedRuns
@@ -71,6 +72,7 @@ class Service:
         """
         self._begin(kind="serve", cron=cron, timezone=timezone)
         threading.Thread(target=beat, args=(self.journal, patience), daemon=True).start()
+        keep_ctrl_c_from_prefect()
         try:
             runner = Runner(limit=1, query_seconds=2)
             runs = self._deploy(runner, Cron(cron, timezone=timezone, active=True), workers=workers, dask=dask)
