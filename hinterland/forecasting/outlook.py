@@ -87,10 +87,10 @@ class Forecast:
             f"share of pool{note}": self.pooled,
         }
         labels = np.select(list(kinds.values()), list(kinds), f"combined{note}")
-        for changes, unchanged, words in ((self.excess, 0, " (outlier replaced)"), (self.steps, 1, " (level shift)")):
-            if changes is not None:
-                labels = np.strings.add(labels, np.where((changes != unchanged).any(axis=1), words, ""))
-        return labels
+        if self.steps is None or self.excess is None:
+            return labels
+        repaired = [(self.steps != 1).any(axis=1), self.excess.any(axis=1)]
+        return np.strings.add(labels, np.select(repaired, [" (level shift)", " (outlier replaced)"], ""))
 
     def whole_boxes(self) -> np.ndarray:
         """Returns the mean in whole boxes, rounded so as to preserve the running total of each way and container
