@@ -53,7 +53,7 @@ def assert_right(folder, *overrides, method=None):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "direct"])
-@cases("solving", "rules")
+@cases("solving", "rules", "statuses")
 def test_solving(folder, method):
     [model] = load_study(folder).settings.models
     assert_right(folder, f"{model}.method={method}", method=method)
@@ -62,4 +62,10 @@ def test_solving(folder, method):
 @pytest.mark.slow
 @cases("reading")
 def test_reading(folder):
+    assert_right(folder)
+
+
+@pytest.mark.slow
+@cases("histories")
+def test_histories(folder):
     assert_right(folder)
