@@ -74,6 +74,7 @@ _OTHER_SCALES = (
     rf"(?:per|pro|por|je) {_ZEROS}",
     rf"\b(?:in|units of|lots of) (?!100s|1[ ,.']?000(?:[ ,.']?000)?(?![ ,.']?0)){_ZEROS}"
     r"(?=s\b| ?$| ?\)| (?:box|cont|teu|unit))",
+    r"\b(?:carrying|per|for|with) (?:two|three|four|[234]|(?:a )?pair of) (?:boxes|containers)\b",
     r"\d+ ?% sample|sample of \d+ ?%",
     r"\d{4} ?= ?100",
 )

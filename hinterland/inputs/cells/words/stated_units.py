@@ -65,13 +65,17 @@ def _currency_in_cells(cells: pl.Series) -> tuple[str, ...]:
 
 
 def _unless_mixed(mention: Mention, captions: Iterable[Caption], column: Column) -> Mention:
-    """Keeps a unit from being applied to all rows if a column of units gives other rows another."""
-    if mention.caption.place is not Place.UNIT_COLUMN or not conversion_of(mention, column):
+    """Keeps a unit or a span of time from being taken for all rows if a column of units gives other rows another."""
+    if mention.caption.place is not Place.UNIT_COLUMN or not (mention.span or conversion_of(mention, column)):
         return mention
     cells = [each for each in captions if each.column == mention.caption.column and mentions_in(each)]
-    if all(any(each.meaning in (mention.meaning, "m") for each in mentions_in(cell)) for cell in cells):
+    if mention.span:
+        is_mixed = len({each.span.length for cell in cells for each in mentions_in(cell) if each.span}) > 1
+    else:
+        is_mixed = not all(any(each.meaning in (mention.meaning, "m") for each in mentions_in(cell)) for cell in cells)
+    if not is_mixed:
         return mention
-    return replace(mention, meaning=MIXED, words=" or ".join(sorted(cell.text for cell in cells)))
+    return replace(mention, meaning=MIXED, span=None, words=" or ".join(sorted(cell.text for cell in cells)))
 
 
 def without_scale_of_currency(sheet: Sheet, currency: str) -> Sheet:

@@ -124,8 +124,13 @@ def _in_other_columns(sheet: Sheet, table: Table) -> Iterator[Caption]:
 
 
 def _is_only_a_unit(cell: Caption) -> bool:
-    """Returns whether a cell holds a unit and nothing else. Two letters, such as MI, are more likely a region."""
-    return len(cell.text) > 2 and any(
+    """Returns whether a cell holds a unit and nothing else.
+
+    Two letters, such as MI, are more likely a region, and a count of days is more likely a term of payment.
+    """
+    if len(cell.text) <= 2 or re.fullmatch(r"(?i)\d+ (?:\w+ )?(?:days?|tage|dias|jours)", cell.text):
+        return False
+    return any(
         each.words.casefold() == cell.text.casefold() and (each.span is None or " " in cell.text)
         for each in mentions_in(cell)
     )

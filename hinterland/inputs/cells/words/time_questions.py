@@ -21,6 +21,7 @@ from hinterland.inputs.cells.words.time_spans import (
     MONTH,
     QUARTER,
     WEEK,
+    WORKING_DAY,
     YEAR,
     TimeSpan,
     Wording,
@@ -59,6 +60,8 @@ def spans_for(sheet: Sheet, column: Column) -> Spans:
 
 def _in_words(length: float) -> str:
     """Returns a length of time in the longest unit that it is a whole number of, such as "one week" or "8 months"."""
+    if length == WORKING_DAY:
+        return "one of a year's 250 working days"
     for name, unit in _NAMED_LENGTHS.items():
         if (count := round(length / unit)) and abs(length / unit - count) < 0.1:
             return f"{count} {name}s" if count > 1 else f"one {name}"

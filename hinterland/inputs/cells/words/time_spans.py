@@ -11,7 +11,7 @@ from enum import StrEnum
 
 DAY, WEEK, MONTH, QUARTER, HALF, YEAR = 1 / 365, 1 / 52, 1 / 12, 1 / 4, 1 / 2, 1.0
 """Every length of time in this module is a share of a year."""
-HOUR = DAY / 24
+HOUR, WORKING_DAY = DAY / 24, 1 / 250
 
 
 class Wording(StrEnum):
@@ -44,8 +44,8 @@ class TimeSpan:
 
 _NOUNS = {
     HOUR: r"hours?|hrs?|stunden?|horas?|heures?|ore|ora|uur",
-    DAY: r"(?:working |business |calendar )?days?|(?:arbeits|werk)?tage?n?|dias?|jours?|giorn[oi]"
-    r"|dag(?:en)?|день|сутки",
+    WORKING_DAY: r"(?:work(?:ing)? ?|business |week)days?|(?:arbeits|werk)tage?n?|werkdag(?:en)?|dias? laborables?",
+    DAY: r"(?:calendar )?days?|tage?n?|dias?|jours?|giorn[oi]|dag(?:en)?|день|сутки",
     WEEK: r"weeks?|wks?|wochen?|semanas?|semaines?|settiman[ae]|weken|tydzien|hafta|недел\w+",
     2 * WEEK: r"fortnights?|quincenas?",
     MONTH: r"months?|mths?|mo|monate?n?|mes(?:es)?|mois|mes[ei]|maand(?:en)?|miesiac\w*|месяц\w*",
@@ -89,6 +89,7 @@ _ORDINALS = (
 )
 
 _NOUN, _ADJECTIVE, _ORDINAL = ("|".join(each) for each in (_NOUNS.values(), _ADJECTIVES.values(), _ORDINALS))
+_KIND_OF_SPAN = r"(?:calendar|working(?! day)|trading|operating|full|whole|average|typical|started) |kalender"
 _SHORT_NOUN = "|".join(_NOUNS[length] for length in (WEEK, MONTH, QUARTER))
 _MONTH = rf"(?:{'|'.join(_MONTHS)})(?![a-z])\.?"
 _YEAR = r"(?:19|20)\d\d(?!\d)"
@@ -204,7 +205,7 @@ def _one(match: re.Match[str]) -> TimeSpan:
 
 _READERS: dict[str, Callable[[re.Match[str]], TimeSpan | None]] = {
     r"(?:\b(?:per|pro|por|par|je|al|im|each|every|a(?! (?:day|week|month|year) )|na|в|за) |/ ?)"
-    rf"(?:(?P<count>[1-9]\d?) )?(?P<noun>{_NOUN})\b": _rate,
+    rf"(?:(?P<count>[1-9]\d?) )?(?:{_KIND_OF_SPAN})?(?P<noun>{_NOUN})\b": _rate,
     rf"\b(?:average|avg|typical|normal|standard|peak|busiest)\.? (?P<noun>{_NOUN})\b": _rate,
     rf"\b(?:{_MONTH}{_ITS_YEAR} )?(?:ytd|year[ -]to[ -]date|so far|year to(?= {_MONTH})|seit jahresbeginn)"
     rf"(?:\W*(?:to |through )?(?:{_DAY} )?{_MONTH})?": _year_to_date,
@@ -228,7 +229,8 @@ _READERS: dict[str, Callable[[re.Match[str]], TimeSpan | None]] = {
     rf"\b{_WEEK}(?P<first>[0-5]?\d)(?:{_TO}(?:{_WEEK})?(?P<last>[0-5]?\d))?\b": _numbered(WEEK),
     rf"\b(?:last|this|next|previous|past|for the) (?P<noun>{_SHORT_NOUN})\b(?! of)": _one,
     rf"\b(?P<noun>{_SHORT_NOUN}) (?:ending|ended|commencing|beginning)\b(?: (?:{_IN_A_MONTH}))?": _one,
-    rf"\b(?:since|to|through|until|seit|bis|hasta) (?!de[cz]|dic){_MONTH}(?={_ITS_YEAR}\W*$)": (
+    rf"\b(?:since|to|through|until|seit|bis|hasta) (?:(?:the )?{_DAY} (?:of |de )?)?(?!de[cz]|dic){_MONTH}"
+    rf"(?=(?: {_DAY}(?!\d))?{_ITS_YEAR}\W*$)|\b(?:since|seit|desde|depuis) (?:{_DATE})(?=\W*$)": (
         lambda match: TimeSpan(match[0], Wording.MONTH, None)
     ),
     rf"\b{_YEAR}(?: ?\+ ?{_YEAR}| and {_YEAR} (?:combined|together))": (

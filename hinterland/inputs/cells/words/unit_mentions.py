@@ -11,7 +11,7 @@ FIGURES = r"figures|values|numbers|amounts|data|totals?|average|avg|basis|angabe
 """These words refer to a table's numbers without saying which."""
 _SMALL_WORDS = (
     r"all|and|are|is|in|for|of|the|last|past|first|next|latest|rolling|laden|actuals?|customer|del|fur|im|zeitraum"
-    r"|periodo|\d+"
+    r"|periodo|season|only|\d+"
 )
 _BEFORE_A_UNIT = r"in|en|em|w|в"
 _LABEL = r"\b(?:units?(?: of measure\w*)?|uom|measure|scale|currency|einheit|unidad(?:es)?|unite|eenheid)\s*[:=]"

@@ -244,3 +244,28 @@ def test_a_plainly_stated_unit_is_applied(body, factors, titles):
     assert {
         t: (each.said, each.factors) for t, each in found.items() if each.said or each.factors != approx(factors)
     } == {}
+
+
+@pytest.mark.parametrize(
+    ("body", "title", "advice"),
+    [
+        ("sites", "Depot rents are per calendar month", "units.fixed_cost = 12"),
+        ("demand", "Boxes per working day", "units.imports = 250"),
+        ("demand", "Boxes per working week", "units.imports = 52"),
+        ("demand", "Boxes since 1 July", "Give a factor"),
+        ("demand", "Volumes since 01.07.2026", "Give a factor"),
+        ("demand", "Summer season only", "Give a factor"),
+        ("rates", "Rates per truck carrying two boxes", "give a factor"),
+    ],
+)
+def test_the_advice_fits_the_title(body, title, advice):
+    assert advice in outcomes(body, title)[title].said
+
+
+def test_a_column_of_different_spans_gets_no_single_factor():
+    said = made_of("demand", "customer,imports,exports,basis\nA,10,1,monthly\nB,20,2,yearly\n").said
+    assert '"monthly or yearly", row by row' in said and "= 12" not in said
+
+
+def test_terms_of_payment_are_no_span_of_the_demand():
+    assert made_of("demand", "customer,imports,exports,Terms\nA,10,1,30 days\nB,20,2,60 days\n").said == ""
