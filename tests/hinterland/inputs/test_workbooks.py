@@ -99,7 +99,7 @@ each_format = pytest.mark.parametrize("make", [xlsx, xls, ods])
 
 @pytest.mark.slow
 @each_format
-@pytest.mark.parametrize("place", ["demand", "study", "demand/january"])
+@pytest.mark.parametrize("place", ["demand", "study", "demand/north"])
 def test_each_format_is_read_in_each_place(tiny, make, place):
     rows, said = outcome(tiny, {f"{place}.{make.__name__}": make(DEMAND, name="demand")})
     assert volumes(rows) == [("A", 10, 0), ("B", 0, 4)]
