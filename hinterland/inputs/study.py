@@ -21,7 +21,9 @@ from hinterland.inputs.checks import expert_answers, references
 from hinterland.inputs.checks.corrections import with_corrections_applied
 from hinterland.inputs.checks.overlaps import check_overlaps
 from hinterland.inputs.checks.pandera_schemas import Schemas, check_values
+from hinterland.inputs.checks.repeated_rows import warn_of_pasted_rows
 from hinterland.inputs.checks.row_rules import check_rows, with_defaults
+from hinterland.inputs.checks.row_standing import check_standing
 from hinterland.inputs.checks.zero_cost_lanes import warn_of_zero_cost_lanes
 from hinterland.inputs.columns import PLACE
 from hinterland.inputs.geodata import Geodata
@@ -180,7 +182,8 @@ def validate(
             rows = with_defaults(rows, TABLES[role], findings, settings.usual_mode)
             if role == "distances":
                 rows = with_measures_joined(rows, findings)
-            check_overlaps(rows, own, TABLES[role], findings)
+            for check in (check_overlaps, warn_of_pasted_rows, check_standing):
+                check(rows, own, TABLES[role], findings)
             rows = with_corrections_applied(rows, TABLES[role], use, findings)
             check_values(rows, TABLES[role], findings, schemas)
             tables[name] = check_rows(rows, TABLES[role], findings)

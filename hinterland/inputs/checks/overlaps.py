@@ -1,7 +1,8 @@
 """Finds files or sheets of one table that hold the same boxes, such as two exports that both run from January.
 
 Two ports' files may well list the same customers in the same months, so shared rows alone prove nothing. The evidence
-is that the figures agree, or that one file is named as another version of the other.
+is that the figures agree, that one file is named as another version of the other, or that one file takes over from the
+other a few months too early.
 """
 
 import re
@@ -18,12 +19,13 @@ from hinterland.inputs.cells.period_names import period_named
 from hinterland.inputs.cells.sheet import Sheet
 from hinterland.inputs.cells.units import words_of
 from hinterland.inputs.checks.corrections import added_columns, series_columns
+from hinterland.inputs.checks.row_standing import standing_named
 from hinterland.inputs.columns import Table
 
-_FEW_BOXES = 5
+FEW_BOXES = 5
 """Figures up to this size often agree by chance, as in two lists of single shipments."""
 _CONVINCING = 4
-"""If two files agree on this many different figures above `_FEW_BOXES`, that is no chance."""
+"""If two files agree on this many different figures above `FEW_BOXES`, that is no chance."""
 _VERSION = re.compile(
     r"(?:v|ver|version|rev) ?\d*|copy|copia|copie|kopie|final|new|neu|old|alt|backup|bak|draft|latest|updated?|fixed"
     r"|corrected|korrigiert|revised|restated|amended|re|reexport|rerun|ytd|original"
@@ -31,6 +33,9 @@ _VERSION = re.compile(
 _TRADE = re.compile(
     r"region|(?<![a-z])port|hafen|puerto|terminal|gateway|area|zone|branch|country|office|depot|carrier|division|trade"
 )
+_COMPASS = re.compile(r"north|south|east|west|nord|sud|sued|\b(?:ost|sur|norte|o?este?|ouest|noord|zuid|oost)\b")
+_REVISION = 0.15
+"""A revised figure is taken to lie within this share of the first one."""
 _MOST_NAMED_ALIKE = 60
 """Names are compared pair by pair only in a table that has at most this many files."""
 _REMEDY = "Keep the newer one, and delete the other or begin its name with _."
@@ -78,7 +83,7 @@ def check_overlaps(rows: pl.DataFrame, sheets: Sequence[Sheet], table: Table, fi
         if not sources:
             return
         pairs = _pairs_with_equal_figures(sources) | (set() if by_month else _pairs_named_alike(sources))
-        for pair in sorted(pairs - reported):
+        for pair in sorted((pairs | _pairs_with_shared_periods(sources)) - reported):
             one, other = (sources[index] for index in pair)
             if by_month and one.is_monthly == other.is_monthly:
                 continue
@@ -124,6 +129,13 @@ def _pairs_with_equal_figures(sources: list[_Source]) -> set[tuple[int, int]]:
     return {(before, index) for before, index, _ in _most_in_common(figures, ["_series", "_time", "_figure"])}
 
 
+def _pairs_with_shared_periods(sources: list[_Source]) -> set[tuple[int, int]]:
+    """Returns the sources that have figures for the same rows, but do not begin and end together."""
+    figures = pl.concat(source.figures.with_columns(_source=index) for index, source in enumerate(sources))
+    pairs = _most_in_common(figures, ["_series", "_time"])
+    return {(before, index) for before, index, _ in pairs if sources[before].times != sources[index].times}
+
+
 def _most_in_common(rows: pl.DataFrame, columns: list[str]) -> list[tuple[int, int, int]]:
     """Pairs each `_source` with the earlier one that it shares most rows with, and counts those rows.
 
@@ -151,10 +163,10 @@ def _words_apart(one: _Source, other: _Source) -> set[str]:
 
 
 def _are_versions(one: _Source, other: _Source) -> bool:
-    """Returns whether the names differ only by words such as "v2", "copy" or "corrected"."""
+    """Returns whether the names differ only by words such as "v2", "copy", "corrected" or "budget"."""
     apart = _words_apart(one, other)
     words = [word for word in apart if not word.isdigit() and word != "of"]
-    return bool(words) and all(_VERSION.fullmatch(word) for word in words)
+    return bool(words) and all(_VERSION.fullmatch(word) or standing_named(word) for word in words)
 
 
 def _differ_by_date(one: _Source, other: _Source) -> bool:
@@ -183,7 +195,7 @@ def _report_overlap(one: _Source, other: _Source, is_dated: bool, findings: Find
         return False
     fewer = min(int(source.figures["_time"].is_between(first, last).sum()) for source in (one, other))
     equal = shared.filter(pl.col("_figure") == pl.col("_figure_right"))["_figure"]
-    large, share = equal.filter(equal.abs() > _FEW_BOXES), len(equal) / fewer
+    large, share = equal.filter(equal.abs() > FEW_BOXES), len(equal) / fewer
     when = _describe_times(first, last, is_dated)
     is_clear = share >= 0.5 and large.n_unique() >= _CONVINCING
     if not last and _differ_by_date(one, other) and not is_clear:  # The names give the periods that the rows lack.
@@ -208,7 +220,47 @@ def _report_overlap(one: _Source, other: _Source, is_dated: bool, findings: Find
         )
         findings.warn(message, other.file, sheet=other.sheet)
         return True
+    if shared.height >= 0.8 * fewer and _is_revision(one, other, shared):
+        message = (
+            f"this overlaps {one}: both have figures for the same rows{when}. The rows of both count, so those boxes "
+            "may count twice. Delete those periods from the older file. If the two do add up, put their rows in one "
+            "file."
+        )
+        findings.warn(message, other.file, sheet=other.sheet)
+        return True
     return False
+
+
+def are_close(one: pl.Expr, other: pl.Expr) -> pl.Expr:
+    """Returns an expression that is true where one figure could be a revision of the other."""
+    return (one - other).abs() <= _REVISION * pl.max_horizontal(one.abs(), other.abs())
+
+
+def _is_revision(one: _Source, other: _Source, shared: pl.DataFrame) -> bool:
+    """Returns whether two sources that cover different stretches of time seem to hold the same boxes where they meet.
+
+    That is so if their figures are close, or if one follows on from the other at about the same level.
+    """
+    apart = " ".join(_words_apart(one, other))
+    if one.times == other.times or not (one.times[0] and other.times[0]):
+        return False
+    if _COMPASS.search(apart) or _TRADE.search(apart):
+        return False
+    if 2 * (shared["_figure"] > FEW_BOXES).sum() < shared.height:
+        return False
+    times = shared["_time"].unique().implode()
+    totals = [source.figures.group_by("_time").agg(pl.col("_figure").sum()) for source in (one, other)]
+    inside = [own.filter(pl.col("_time").is_in(times))["_figure"].to_numpy() for own in totals]
+    outside = [own.filter(~pl.col("_time").is_in(times))["_figure"].to_numpy() for own in totals]
+    # An export that ends in the middle of a week or month rightly shares that one period with the next export.
+    usual = min((own.mean() for own in outside if len(own)), default=0)
+    if len(inside[0]) == 1 and inside[0][0] + inside[1][0] < 1.4 * usual:
+        return False
+    if shared.select(are_close(pl.col("_figure"), pl.col("_figure_right")).mean()).item() >= 0.7:
+        return True
+    earlier, later = sorted((one.times, other.times))
+    follows_on = earlier[0] < later[0] and earlier[1] < later[1] and len(inside[0]) <= max(map(len, outside))
+    return follows_on and bool(0.5 < inside[0].sum() / (inside[1].sum() or 1) < 2)
 
 
 def _describe_times(first: int, last: int, is_dated: bool) -> str:

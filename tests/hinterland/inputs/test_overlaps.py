@@ -79,3 +79,38 @@ def test_files_that_add_up_raise_no_question(tmp_path, files):
 def test_raw_files_that_overlap(tmp_path, select):
     files = {"demand.sql": f"{select} * FROM ledger", "raw/ledger/nov.csv": year(11), "raw/ledger/dec.csv": year()}
     assert ("overlaps" in read(tmp_path, files)[1]) == (select == "SELECT")
+
+
+def stretch(first, last, times=1.0):
+    return HEAD + "".join(line("A", f"2025-{n:02}", round(BOXES[n - 1] * times), 0) for n in range(first, last + 1))
+
+
+@pytest.mark.parametrize(
+    ("files", "when"),
+    [
+        ({"ledger": stretch(1, 9), "extract": stretch(7, 12, 1.03)}, "from 2025-07-01 to 2025-09-01"),
+        ({"ledger": stretch(1, 9), "extract": stretch(7, 12, 1.4)}, "from 2025-07-01 to 2025-09-01"),
+        ({"ledger": stretch(1, 7), "extract": stretch(7, 12, 1.03)}, "for 2025-07-01"),
+        ({"export-a": stretch(1, 12), "export-b": stretch(7, 12, 0.97)}, "from 2025-07-01 to 2025-12-01"),
+        ({"actual": stretch(1, 12), "budget": stretch(1, 12, 1.3)}, "from 2025-01-01 to 2025-12-01"),
+    ],
+    ids=range(5),
+)
+def test_shared_months_with_revised_figures_are_named(tmp_path, files, when):
+    rows, said = read(tmp_path, folder(files))
+    assert rows is not None and "this overlaps demand/" in said and when in said
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"hamburg": stretch(1, 11), "bremen": stretch(2, 12, 1.5)},
+        {"hamburg": stretch(1, 12), "bremen": stretch(7, 12, 0.5)},
+        {"north": stretch(1, 9), "south": stretch(7, 12, 1.03)},
+        {"first": stretch(1, 6) + "A,2025-07,48,0\n", "second": stretch(8, 12) + "A,2025-07,51,0\n"},
+    ],
+    ids=range(4),
+)
+def test_other_ports_and_a_split_month_are_no_revisions(tmp_path, files):
+    rows, said = read(tmp_path, folder(files))
+    assert rows is not None and "overlaps" not in said
