@@ -22,6 +22,7 @@ from hinterland.inputs.files.extensions import PARQUET, WORKBOOKS, extension_of
 from hinterland.inputs.files.grids import Grid, without_blank_rows
 from hinterland.inputs.files.hidden_cells import read_sheet, shown_grid
 from hinterland.inputs.files.layout import Headers
+from hinterland.inputs.files.month_sheets import with_periods_of_sheets
 from hinterland.inputs.files.shapes import read_grid, sheets_of
 from hinterland.inputs.files.text import DELIMITERS, decode, encoding_name, find_delimiter, split
 from hinterland.inputs.files.workbooks import Workbook
@@ -66,7 +67,8 @@ def read_file(
     read = [grid.sheet for grid in grids]
     others = [sheet for sheet in workbook.sheets if sheet not in read and is_a_sheet_of_notes(sheet)]
     notes = [note for sheet in others for note in captions_in_notes(cells for _, cells in workbook.lines(sheet))]
-    return [with_more_captions(read_sheet(workbook, grid, headers, options, findings), table, notes) for grid in grids]
+    sheets = [read_sheet(workbook, grid, headers, options, findings) for grid in grids]
+    return [with_more_captions(sheet, table, notes) for sheet in with_periods_of_sheets(sheets, table, findings)]
 
 
 def _is_workbook(data: bytes, file: str) -> bool:

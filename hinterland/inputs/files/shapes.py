@@ -11,6 +11,7 @@ from hinterland.inputs.cells.words.surroundings import captions_around
 from hinterland.inputs.files.grids import Grid
 from hinterland.inputs.files.layout import TITLE_ROWS, Headers, as_sheet
 from hinterland.inputs.files.matrices import distance_matrix, find_matrix
+from hinterland.inputs.files.month_sheets import are_month_sheets, period_of_sheet
 from hinterland.inputs.files.pairwise import judgment_matrices
 from hinterland.inputs.files.two_row_headers import with_joined_header
 from hinterland.inputs.files.wide_demand import months_across
@@ -98,8 +99,8 @@ def sheets_of(workbook: Workbook, name: str, headers: Headers, options: TableOpt
     """Returns the grids of the workbook's sheets that hold the table `name`.
 
     A sheet that the settings name, or that has the table's name, is chosen first. Otherwise the sheets are judged by
-    their headers. Judgments, distance matrices, imports and exports, and years of demand may be spread over several
-    sheets. For anything else, more than one candidate is an error.
+    their headers. Judgments, distance matrices, imports and exports, and years or months of demand may be spread over
+    several sheets. For anything else, more than one candidate is an error.
     """
     chosen = [sheet for sheet in workbook.sheets if snake_case(sheet) == snake_case(options.sheet or name)]
     if options.sheet and not chosen:
@@ -119,7 +120,13 @@ def sheets_of(workbook: Workbook, name: str, headers: Headers, options: TableOpt
     if headers.table.name in ("demand", "scenarios") and len(ways) == 2:
         return ways
     grids = lists or [grid for grid in grids if headers.find(grid)[1]] or grids
-    if len(grids) > 1 and not _are_years(grids, headers):
-        choice = "Name one: " + column_setting_hint(name, f'sheet = "{grids[0].sheet}"')
+    months = [grid.sheet for grid in grids if period_of_sheet(grid.sheet)]
+    has_months = are_month_sheets(months, headers.table)
+    if len(grids) > 1 and not (has_months and len(months) == len(grids)) and not _are_years(grids, headers):
+        hint = column_setting_hint(name, f'sheet = "{grids[0].sheet}"')
+        choice = f"Name one: {hint}"
+        if has_months:
+            others = listed(grid.sheet for grid in grids if grid.sheet not in months)
+            choice = f"To read all the sheets that are named for a period, put _ before {others}. Or name one: {hint}"
         raise StudyError(Fault(f"{listed(grid.sheet for grid in grids)} could each be {name}. {choice}", workbook.file))
     return grids
