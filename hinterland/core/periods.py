@@ -166,15 +166,15 @@ def horizon(section: ContainerSection, *tables: pl.DataFrame) -> int:
     return last
 
 
-def rows_in_periods(rows: pl.DataFrame, first: int, last: int, findings: Findings) -> pl.DataFrame:
+def rows_in_periods(rows: pl.DataFrame, first: int, last: int, findings: Findings, advice: str = "") -> pl.DataFrame:
     """Returns the rows that lie in the periods `first` to `last` or have no period, and warns of those that it leaves
-    out.
+    out. `advice` is added to that warning.
     """
     inside = pl.col("period").is_between(first, last)
     outside = rows.filter(~inside)
     lie, are = ("lies", "is") if outside.height == 1 else ("lie", "are")
     message = f"{outside.height:,} of {counted(rows.height, 'row')} {lie} outside periods {first} to {last}"
-    message += f" and {are} left out."
+    message += f" and {are} left out. {advice}".rstrip()
     findings.flag(outside.head(1), "period", message, warning=True)
     return rows.filter(inside.fill_null(True))
 

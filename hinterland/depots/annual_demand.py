@@ -20,6 +20,7 @@ from hinterland.errors import Findings
 from hinterland.inputs.settings.depots import Depots
 
 MONTHS, WEEKS, DAYS = 12, 52, 365
+_FOUR_WEEK_PERIODS = 13
 
 
 def latest_year(rows: pl.DataFrame, settings: Depots, findings: Findings) -> pl.DataFrame:
@@ -68,12 +69,23 @@ def latest_year(rows: pl.DataFrame, settings: Depots, findings: Findings) -> pl.
 
 def _latest_months(demand: pl.DataFrame, earliest: int, last: int, findings: Findings) -> pl.DataFrame:
     first = max(last - MONTHS + 1, earliest)
-    recent = rows_in_periods(demand, first, last, findings)
+    recent = rows_in_periods(demand, first, last, findings, _doubt_about_months(demand))
     warn_of_missing_periods(recent, first, last, findings)
     if not recent.height:
         findings.flag(demand.head(1), "period", "no row lies in the horizon. Check the settings `start` and `periods`.")
         return recent
     return _scaled(recent, last - first + 1, MONTHS, "months", findings)
+
+
+def _doubt_about_months(demand: pl.DataFrame) -> str:
+    """Returns advice if the periods are numbered up to 13, 26, 39, 52 or 53, as weeks and four-week periods are."""
+    last = demand["period"].drop_nulls().sort()[-1]
+    if demand["date"].count() or last not in (*range(_FOUR_WEEK_PERIODS, WEEKS + 1, _FOUR_WEEK_PERIODS), WEEKS + 1):
+        return ""
+    return (
+        f"The {last} periods are taken as months, of which 12 make a year. If a year has 13 periods of four weeks, "
+        "give one year's boxes without periods. If they are weeks, write them with their year, as in 2026-W03."
+    )
 
 
 def _latest_weeks(rows: pl.DataFrame, earliest: date, last: date, findings: Findings) -> pl.DataFrame:

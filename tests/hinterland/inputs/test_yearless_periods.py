@@ -227,3 +227,11 @@ def test_two_parts_of_a_week_share_a_weekly_period(tmp_path, weeks, mondays):
     text = "customer,period,imports,exports\n" + "".join(line("A", week, 1, 0) for week in weeks)
     rows, _ = read(tmp_path, text, REPOSITIONING + "period_hours = 168")
     assert [f"{day:%Y-%m-%d}" for day in rows["date"]] == mondays
+
+
+@pytest.mark.parametrize(("count", "is_doubted"), [(13, True), (26, True), (14, False)])
+def test_thirteen_periods_are_said_to_be_taken_as_months(tmp_path, count, is_doubted):
+    text = line("Customer", "Direction", [f"P{n + 1}" for n in range(count)]) + line("A", "Import", [90] * count)
+    study = read_study(laid_out(tmp_path, text), (), findings := Findings())
+    assert latest_year(study.timed_rows("demand"), study.settings.depots, findings)["imports"].sum() == 12 * 90
+    assert any("13 periods of four weeks" in fault.message for fault in findings.warnings) == is_doubted
