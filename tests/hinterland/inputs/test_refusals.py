@@ -121,7 +121,8 @@ def test_what_no_model_uses_is_warned_of(tiny):
     )
     warned = warnings(tiny)
     assert (
-        'sites.csv, line 1, fixed_cots: no model uses this column; it is only kept in the warehouse. Did you mean "fixed_cost"?'
+        'sites.csv, line 1, fixed_cots: no model uses this column, so it is ignored. Did you mean "fixed_cost"? '
+        'If so, under [tables.sites] in study.toml, write columns.fixed_cost = "fixed_cots".'
         in warned
     )
     assert "sites.csv, holding_cost: no model in this study uses this column" in warned
@@ -195,6 +196,6 @@ def test_drift_warns_or_stops(tiny):
     previous = {("demand", "drift of imports a period"): 5.0, ("demand", "drift of exports a period"): 4.2}
     _, failed, findings = quality(tiny, previous)
     assert failed == {"drift of imports a period"}
-    assert str(findings.warnings[0]).startswith("demand.csv: imports a period is 10, against 5 in the previous run.")
+    assert str(findings.warnings[0]).startswith("demand.csv: the number of imports a period is 10, against 5 in the")
     checks, _, findings = quality(tiny, previous, "quality.on_failure=stop")
     assert "failed" in checks["outcome"] and len(findings.errors) == 1

@@ -24,7 +24,7 @@ def test_the_parts_of_a_date_are_joined(tiny, headers, cells, date):
     write(tiny, {"demand.csv": f"customer,{headers},imports,exports\nA,{cells},10,0\n"})
     study, findings = examine(tiny)
     assert study.tables["demand"]["date"].to_list() == [datetime.fromisoformat(date)]
-    assert "only kept" not in " ".join(map(str, findings.warnings)) or "quarter,month" in headers
+    assert "no model uses" not in " ".join(map(str, findings.warnings)) or "quarter,month" in headers
 
 
 def test_a_row_that_is_struck_through_is_named(tiny):
