@@ -63,7 +63,7 @@ def _units(study: Study, problems: list[ModelInstance], findings: Findings) -> s
     tables = (model_named(posed.model).lanes(posed.problem) for posed in problems)
     ends = [end for lanes in tables if lanes is not None and "km" in lanes for end in _extremes(lanes["km"])]
     currency = study.settings.currency
-    money = f"Money is in {currency}" if currency else "Money is in the study's own currency"
+    money = f"Money is in {currency}" if currency else "Money has no named unit"
     lanes = f", and lanes are {span(ends)} km long" * bool(ends)
     scaled = dict.fromkeys(reading.text for reading in findings.readings if reading.topic is Topic.UNIT)
     return f"{money}{lanes}." + f" On reading, {listed(scaled, 4)}." * bool(scaled)
