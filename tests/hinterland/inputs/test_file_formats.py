@@ -88,7 +88,7 @@ def test_the_same_accent_written_two_ways_is_one_id(tiny):
         (["1.860", "0.125"], (), [1.86, 0.125]),
         (["1.860", "7"], ("tables.distances.decimal=,",), [1860, 7]),
         (["€ 1.860,50", "12 EUR"], (), [1860.5, 12]),
-        (["$1,860.50", "US$ 3"], (), [1860.5, 3]),
+        (["$1,860.50", "US$ 3"], ("currency=USD",), [1860.5, 3]),
     ],
 )
 def test_numbers_are_settled_from_the_rest_of_the_file(tiny, cells, overrides, values):
