@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from hinterland.errors import Findings, counted
+from hinterland.errors import RESULT, Findings, counted
 from hinterland.inputs.cells.sheet import Sheet
 from hinterland.inputs.checks.corrections import added_columns, series_columns
 from hinterland.inputs.checks.overlaps import FEW_BOXES, are_close
@@ -34,10 +34,11 @@ def warn_of_pasted_rows(rows: pl.DataFrame, sheets: Sequence[Sheet], table: Tabl
         repeats = _repeats(figures, _has_regular_periods(own))
         if repeats.height and 2 * (repeats["_figure"].abs() > FEW_BOXES).sum() >= repeats.height:
             first, more = repeats.row(0, named=True), repeats["_line"].n_unique() - 1
+            earlier = f"row {first['_first_line'] - 1}" if name == RESULT else f"line {first['_first_line']}"
             how = "" if first["_figure"] == first["_first_figure"] else " with slightly different figures"
             others = f", and the same holds for {counted(more, 'more row')}" * bool(more)
             message = (
-                f"this row repeats line {first['_first_line']}{how}{others}. Rows add up, so those boxes count twice. "
+                f"this row repeats {earlier}{how}{others}. Rows add up, so those boxes count twice. "
                 "Delete any row that was pasted twice. If the rows do add up, write their sum in one row."
             )
             findings.warn(message, file, sheet=name, line=first["_line"])
