@@ -8,7 +8,6 @@ from warehouse.reports.blocks import Block, amount, percent
 from warehouse.reports.run import Plan, Run
 
 TODAY, RECOMMENDED = "Today", "Recommended"
-WHAT_TODAY_MEANS = "“Today” means today's depots with every box sent the cheapest way. It is not what you pay now."
 NOTICEABLE = 0.0005
 """A relative difference below this is not mentioned, because it would be shown as 0.0%."""
 
@@ -72,8 +71,7 @@ def side_by_side(plans: Mapping[str, Plan], figures: Sequence[Figure], name: Cal
     ]
     headers = ["", *columns, *(f"Against {role.lower()}" for role in others)]
     names = "; ".join(f"{role}: {name(plan)}" for role, plan in columns.items())
-    notes = [f"{names}.", *[WHAT_TODAY_MEANS] * (TODAY in plans)]
-    return Block("The choice", headers, rows, notes) if others else Block("In figures", headers, rows)
+    return Block("The choice", headers, rows, [f"{names}."]) if others else Block("In figures", headers, rows)
 
 
 def trade_off_sentence(

@@ -1,5 +1,7 @@
 """Chooses the depot plan to recommend, and words the advice: the reasons, the rival plans and the caveats."""
 
+from dataclasses import replace
+
 from hinterland.core.recommend_setting import CHEAPEST, FRONT
 from hinterland.errors import listed
 from hinterland.inputs.settings.depots import Depots
@@ -23,6 +25,7 @@ MODEL = "depots"
 IMPACTS = {"transport_impact": "transport impact", "site_impact": "site impact"}
 GIVEN = (BASELINE, PREVIOUS)
 """In these cases the open depots are given, and not chosen by the solver."""
+WHAT_TODAY_MEANS = "“Today” means today's depots with every box sent the cheapest way. It is not what you pay now."
 PARTS = {
     "handling_cost": "Of which handling",
     "opening_cost": "Of which opening",
@@ -88,11 +91,14 @@ def finding(run: Run) -> Advice | None:
         *_against_today(run, plan, today),
         *trade_off_sentence(run, plan, cheapest, figures, role, " a year"),
     ]
+    table = side_by_side(loaded, figures, lambda each: case_name(run, MODEL, each))
+    if TODAY in plans:
+        table = replace(table, notes=[*table.notes, WHAT_TODAY_MEANS])
     return Advice(
         plan["solution_id"],
         sentences,
         [*choice.alerts, *([] if choice.named else _default_alert(run, plan, cheapest, role))],
-        side_by_side(loaded, figures, lambda each: case_name(run, MODEL, each)),
+        table,
         _caveats(run, loaded[RECOMMENDED], today),
     )
 
