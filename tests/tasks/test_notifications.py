@@ -53,7 +53,10 @@ def test_a_block_that_is_saved_on_the_server():
 @pytest.mark.parametrize(
     ("section", "message"),
     [
-        ('webhook = "htps://example.com/secret"', "line 7, notify.webhook: this setting needs an address that begins with https://"),
+        (
+            'webhook = "htps://example.com/secret"',
+            "line 7, notify.webhook: this setting needs an address that begins with https://",
+        ),
         ('webhook = { url = "https://example.com/secret" }', "needs an address"),
         ('email = "a@example.com"', "email needs a server"),
         ('email = "a@example.com"\nsmtp = "u:secret@example.com"', "notify.smtp: this setting needs a server such as"),

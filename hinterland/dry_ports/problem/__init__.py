@@ -11,7 +11,7 @@ import numpy as np
 import polars as pl
 
 from hinterland.core.canonical_order import CanonicalOrder
-from hinterland.core.lanes import derive_lanes, how_to_add_lanes
+from hinterland.core.lanes import derive_lanes
 from hinterland.core.previous_design import PreviousDesign
 from hinterland.dry_ports.problem.bookings import Account, accounts_in, are_booked, warn_of_unreachable
 from hinterland.dry_ports.problem.scenarios import (

@@ -122,8 +122,7 @@ def test_what_no_model_uses_is_warned_of(tiny):
     warned = warnings(tiny)
     assert (
         'sites.csv, line 1, fixed_cots: no model uses this column, so it is ignored. Did you mean "fixed_cost"? '
-        'If so, under [tables.sites] in study.toml, write columns.fixed_cost = "fixed_cots".'
-        in warned
+        'If so, under [tables.sites] in study.toml, write columns.fixed_cost = "fixed_cots".' in warned
     )
     assert "sites.csv, holding_cost: no model in this study uses this column" in warned
     assert "stock.csv: no model in this study uses this table." in warned
