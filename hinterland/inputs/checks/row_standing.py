@@ -107,7 +107,7 @@ def _report_versions(
 ) -> None:
     """Reports labels that cover the same series and periods. Actual months followed by forecast ones are sound."""
     rows = rows.filter(pl.col("_label").is_in(list(standings)), pl.col("_volume") > 0)
-    time = [pl.col("date").dt.date(), "period"] if "period" in table.names else []
+    time = [pl.col("date").dt.date(), pl.col("period")] if "period" in table.names else []
     rows = rows.with_columns(_key=pl.struct(*series_columns(table), *time).hash())
     rows = rows.with_columns(_is_shared=pl.col("_label").n_unique().over("_key") > 1)
     shared = rows.filter("_is_shared")
