@@ -26,6 +26,7 @@ def with_captions_read(sheet: Sheet, table: Table, captions: Sequence[Caption]) 
     mentions = with_more_captions(sheet, table, captions).mentions
     for column in scope.columns:
         mentions[column.name] = [_unless_mixed(each, captions, column) for each in mentions[column.name]]
+        mentions[column.name] += _currency_in_cells(sheet, column)
         stated[column.name] = _stated_words(sheet, column, mentions[column.name])
     return replace(sheet, stated={name: words for name, words in stated.items() if words}, mentions=mentions)
 
@@ -51,17 +52,23 @@ def _stated_words(sheet: Sheet, column: Column, mentions: Sequence[Mention]) -> 
     if column.unit is Unit.MONEY and not own.currencies:
         named = [each.words for each in mentions if each.meaning == CURRENCY and each.clarity >= Clarity.LOOSE]
         words += "".join(f" {currency}" for currency in dict.fromkeys(named))
-    if column.unit is Unit.MONEY:
-        words += "".join(f" {currency}" for currency in _currency_in_cells(sheet.cells[column.name]))
     return words.strip()
 
 
-def _currency_in_cells(cells: pl.Series) -> tuple[str, ...]:
-    """Returns the currency that stands beside the amounts. A mix is left to `parse_numbers`, which refuses it."""
-    text = pl.first()
-    amounts = cells.to_frame().filter(text.str.contains(r"[\p{L}\p{Sc}]"), text.str.contains(NUMBER_LIKE))
+def _currency_in_cells(sheet: Sheet, column: Column) -> list[Mention]:
+    """Returns the currency that stands beside a column's amounts. A mix is left to `parse_numbers`, which refuses it.
+
+    The mention is doubtful, because a spreadsheet's format may show its own sign whatever the currency is.
+    """
+    if column.unit is not Unit.MONEY:
+        return []
+    text = pl.col(column.name)
+    amounts = sheet.cells.select(text).filter(text.str.contains(r"[\p{L}\p{Sc}]"), text.str.contains(NUMBER_LIKE))
     signs = amounts.select(currency_in(text).drop_nulls().unique()).to_series()
-    return parse_unit_phrase(signs[0]).currencies if len(signs) == 1 else ()
+    if len(signs) != 1:
+        return []
+    caption = Caption(amounts[column.name][0], Place.REMARK, sheet.header_line, sheet.headers.get(column.name))
+    return [Mention(CURRENCY, code, Clarity.DOUBTFUL, caption) for code in parse_unit_phrase(signs[0]).currencies]
 
 
 def _unless_mixed(mention: Mention, captions: Iterable[Caption], column: Column) -> Mention:

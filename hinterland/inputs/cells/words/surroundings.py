@@ -115,8 +115,8 @@ def _in_other_columns(sheet: Sheet, table: Table) -> Iterator[Caption]:
             lead = "per " if words == "per" else "" if re.fullmatch(_UNIT_HEADERS, words) else "multiplier "
             yield from (Caption(lead + text, Place.UNIT_COLUMN, sheet.header_line, header) for text in texts)
         elif counting := re.fullmatch(_COUNTING_HEADERS, words):
-            counts = texts.filter(texts.str.contains(r"^\d+$")) if len(texts) == 1 else []
-            yield from (Caption(f"{count} {counting[1]}", Place.REMARK, sheet.header_line, header) for count in counts)
+            if len(texts) == 1 and texts[0].isdigit():
+                yield Caption(f"{texts[0]} {counting[1]}", Place.REMARK, sheet.header_line, header)
         else:
             remarks = [Caption(text, Place.REMARK, sheet.header_line, header) for text in texts]
             if re.fullmatch(_REMARK_HEADERS, words) or (len(remarks) <= _FEW and all(map(_is_only_a_unit, remarks))):

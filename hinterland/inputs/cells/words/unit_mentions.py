@@ -68,8 +68,11 @@ def _where_a_unit_is_written(words: list[UnitWord], is_bracketed: bool, is_heade
         if not (is_marked or not start or is_header or re.fullmatch(f"{SUBJECT_WORD}|{FIGURES}", before)):
             continue
         end = next((end for end in range(start, len(words)) if words[end].meaning is None), len(words))
-        ends_well = end == len(words) or ((start or is_bracketed) and re.fullmatch(_AFTER_A_UNIT, words[end].words))
-        ends_well = ends_well or (is_marked and start and words[end - 1].words in ("in", "en"))
+        ends_well = (
+            end == len(words)
+            or ((start or is_bracketed) and re.fullmatch(_AFTER_A_UNIT, words[end].words))
+            or (is_marked and start and words[end - 1].words in ("in", "en"))
+        )
         everyday = [each for each in words[start:end] if each.meaning and re.fullmatch(_EVERYDAY_WORDS, each.words)]
         is_priced = any(each.meaning == CURRENCY and each not in everyday for each in words[start:end])
         if ends_well and not before.isdigit() and (is_marked or is_priced or not everyday):

@@ -115,7 +115,7 @@ def test_a_unit_is_applied_wherever_it_is_stated(table, files, factors):
         ("distances", book("distances", Miles=LANES), "read as miles, only because the sheet's name"),
         ("distances", {"distances/miles.csv": LANES}, "read as miles, only because the file's name"),
         ("distances", "From,To,km,Unit\nP,W,10,miles\n", 'says "miles", but the header says "km"'),
-        ("distances", "From,To,Rate\nP,W,10 HUF\n", "this is in HUF, but the study's currency is EUR"),
+        ("distances", "From,To,Rate\nP,W,10 HUF\n", 'the column "Rate" says "10 HUF"'),
         ("distances", "Rates in USD\nFrom,To,Rate (EUR)\nP,W,10\n", 'but the header says "Rate (EUR)"'),
     ],
     ids=lambda value: "" if isinstance(value, dict) or "\n" in value else value,
