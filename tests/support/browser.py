@@ -24,6 +24,7 @@ def viewing(browser, path, width=1280):
     page.on("request", lambda request: troubles.append(request.url) if request.url != path.as_uri() else None)
     for event in ("pageerror", "dialog"):
         page.on(event, lambda what: troubles.append(what))
+    page.set_default_timeout(240_000)  # The limit only keeps a broken test from hanging on a busy machine.
     page.goto(path.as_uri())
     yield page
     page.close()

@@ -3,6 +3,7 @@
 import socket
 from unittest import mock
 
+import httpx
 import pytest
 from prefect.settings import PREFECT_API_URL, temporary_settings
 
@@ -16,7 +17,7 @@ class Stopped(Exception):
 @pytest.fixture
 def beat_until_stopped(monkeypatch):
     """Return a function that beats against a hung server, and returns each posted outage and the requests made."""
-    monkeypatch.setattr(heartbeat, "ANSWER_SECONDS", 0.05)
+    monkeypatch.setattr(heartbeat, "ANSWER_SECONDS", httpx.Timeout(240, read=0.05))
     monkeypatch.setattr(heartbeat, "BEAT_SECONDS", 0)
     monkeypatch.setattr(heartbeat, "stop_service", mock.Mock(side_effect=Stopped))
 
