@@ -5,6 +5,9 @@ from contextlib import contextmanager
 import pytest
 from playwright.sync_api import sync_playwright
 
+PATIENCE_MS = 240_000
+"""A page may take this long on a busy machine. The limit only keeps a broken test from hanging."""
+
 
 @pytest.fixture(scope="module")
 def browser():
@@ -24,7 +27,7 @@ def viewing(browser, path, width=1280):
     page.on("request", lambda request: troubles.append(request.url) if request.url != path.as_uri() else None)
     for event in ("pageerror", "dialog"):
         page.on(event, lambda what: troubles.append(what))
-    page.set_default_timeout(240_000)  # The limit only keeps a broken test from hanging on a busy machine.
+    page.set_default_timeout(PATIENCE_MS)
     page.goto(path.as_uri())
     yield page
     page.close()

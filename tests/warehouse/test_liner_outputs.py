@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 from flows.cli.examples import write_example
+from tests.support.browser import PATIENCE_MS
 from tests.support.liner_studies import PORTS
 from tests.support.processes import publish, rows
 from tests.support.studies import examine, write
@@ -97,6 +98,7 @@ def test_the_reports_tables_can_be_filtered(stored, browser, tmp_path):
     with warehouse.reading() as connection:
         write_report(connection, first, path := tmp_path / "report.html")
     page = browser.new_page(offline=True)
+    page.set_default_timeout(PATIENCE_MS)
     page.goto(path.as_uri())
     assert "Periods 3 to 4 are provisional" in page.inner_text("#finding")
     assert "<b>V" in page.inner_text("main") and page.locator("main b").count() == 0

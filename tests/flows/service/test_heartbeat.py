@@ -19,6 +19,7 @@ def beat_until_stopped(monkeypatch):
     """Return a function that beats against a hung server, and returns each posted outage and the requests made."""
     monkeypatch.setattr(heartbeat, "ANSWER_SECONDS", httpx.Timeout(240, read=0.05))
     monkeypatch.setattr(heartbeat, "BEAT_SECONDS", 0)
+    monkeypatch.setattr(heartbeat, "local_servers", list)  # The server that other tests share is a child of ours too.
     monkeypatch.setattr(heartbeat, "stop_service", mock.Mock(side_effect=Stopped))
 
     def beat():

@@ -11,6 +11,7 @@ from hinterland import load_study, solve
 from hinterland.expert_form.page import write_form
 from hinterland.expert_form.questions import questionnaire
 from hinterland.impacts import ahp
+from tests.support.browser import PATIENCE_MS
 from tests.support.processes import Shell, eventually, history, publish, rows
 from tests.support.studies import edit, write
 
@@ -28,6 +29,7 @@ PANEL = {
 def opened(browser, tmp_path):
     """Opens a study's form at a phone's width. Any request, script error or dialog fails the test."""
     context, troubles = browser.new_context(offline=True, viewport={"width": 390, "height": 844}), []
+    context.set_default_timeout(PATIENCE_MS)
 
     def open_form(study=None, *overrides):
         path = tmp_path / "form.html"
