@@ -21,9 +21,8 @@ def _overview(problem: DryPortProblem) -> str:
     unit = {1.0: "year", 4.0: "quarter", 12.0: "month", 52.0: "week", 365.0: "day"}.get(in_a_year)
     time = counted(problem.periods, unit or "period") + f", of which {in_a_year:g} make a year" * (not unit)
     boxes = trade_in_words(*problem.scenarios.mean().demand[0].sum(axis=(1, 2)))
-    return (
-        f"Dry ports are planned for {time}, with {boxes} on average over {counted(len(problem.scenarios), 'scenario')}."
-    )
+    average = f" on average over {len(problem.scenarios):,} scenarios" if len(problem.scenarios) > 1 else ""
+    return f"Dry ports are planned for {time}, with {boxes}{average}."
 
 
 MODEL = Model(
